@@ -1,0 +1,123 @@
+"""The public face of a connected instrument."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from varioport._internal import backup, flights, settings, storage, upload
+from varioport._internal.adapt import kind_named
+from varioport._internal.address import required_address
+from varioport._internal.options import resolve
+from varioport._internal.report import Report, reporting
+from varioport._internal.session import Session, connected
+from varioport.errors import UsageError
+from varioport.instrument import (
+    Driver,
+    Eraser,
+    FlightEntry,
+    Identity,
+    Inspectable,
+    Plan,
+    Request,
+    Setting,
+    Status,
+    Uploader,
+    Value,
+)
+from varioport.model import Dataset, Kind
+
+
+class Instrument:
+    """What `connect` yields. Methods that remove data need `yes`, or the report's consent."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    @property
+    def device(self) -> str:
+        """The name of the device plugin, which matters after `device:` has detected it."""
+        return self._session.device.name
+
+    @property
+    def driver(self) -> Driver:
+        """For a plugin's own commands. Only the protocols of `varioport.instrument` are stable."""
+        return self._session.driver
+
+    @property
+    def identity(self) -> Identity:
+        return self._session.identity
+
+    def status(self) -> Status:
+        return self.driver.status() if isinstance(self.driver, Inspectable) else Status({})
+
+    def read(self, kinds: Iterable[str] = Kind) -> Dataset:
+        """Waypoints, routes and airspaces; flights take minutes and have their own methods."""
+        return self._session.read([kind_named(kind) for kind in kinds])
+
+    def flights(self) -> Sequence[FlightEntry]:
+        return flights.book(self._session)
+
+    def download(self, folder: str | os.PathLike[str], *, verify: bool = False) -> list[Path]:
+        """Save the flights that the folder lacks."""
+        return flights.fetch_missing(self._session, Path(folder), verify=verify)
+
+    def delete(
+        self, kind: str, names: Sequence[str] | None, *, yes: bool = False, dry_run: bool = False
+    ) -> Plan:
+        """Remove the named items, or with None all of that kind."""
+        eraser: Eraser = self._session.able_to(Eraser, "delete anything")
+        plan = eraser.plan_delete(kind_named(kind), names)
+        if not dry_run:
+            upload.carry_out(self._session, plan, yes=yes)
+        return plan
+
+    def settings(self, *names: str) -> dict[Setting, Value]:
+        """The named settings, or all, with their values."""
+        values = settings.read(self._session, names)
+        return {s: values[s.name] for s in settings.named(self._session, names) if s.name in values}
+
+    def configure(self, values: Mapping[str, object]) -> dict[str, Value]:
+        """Returns those that had to be changed."""
+        return settings.change(self._session, values)
+
+    def backup(self, path: str | os.PathLike[str], *, force: bool = False) -> Dataset:
+        storage.refuse_existing(os.fspath(path), force)
+        taken = backup.take(self._session, list(Kind), settings=True)
+        storage.save(Path(path), backup.dumps(taken, self._session), force=force)
+        return taken.dataset
+
+    def restore(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        keep: bool = False,
+        yes: bool = False,
+        dry_run: bool = False,
+    ) -> tuple[Plan | None, dict[str, Value]]:
+        """Make the instrument hold what the backup does; with `keep`, remove nothing.
+
+        Returns the plan for its items, and the settings that differ.
+        """
+        session, saved = self._session, backup.load(Path(path))
+        if saved.device != self.device:
+            raise UsageError(f"{path} is the backup of a {saved.device}, not of a {self.device}")
+        values = settings.restorable(session, saved.settings) if saved.settings else {}
+        plan = None
+        if saved.items:
+            options = resolve(session.device.write_options, {})
+            request = Request(options, replace=() if keep else tuple(saved.items), restoring=True)
+            plan = session.able_to(Uploader, "be written to").plan(saved.dataset, request)
+        if not dry_run:
+            if plan:
+                upload.carry_out(session, plan, yes=yes, restoring=True)
+            if values:
+                settings.change(session, values)
+        return plan, values
+
+
+@contextmanager
+def connect(address: str, *, report: Report | None = None) -> Iterator[Instrument]:
+    """Open an instrument, such as `compeo:/dev/ttyUSB0`, `6015:sim` or `device:COM3`."""
+    with reporting(report) as report, connected(required_address(address), report) as session:
+        yield Instrument(session)

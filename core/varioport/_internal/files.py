@@ -1,0 +1,110 @@
+"""Reads and writes files through the format plugins."""
+
+import os
+from collections.abc import Callable
+from pathlib import PurePath
+
+from varioport._internal import storage
+from varioport._internal.decoding import known_encoding
+from varioport._internal.options import Given, resolve
+from varioport._internal.registry import registry
+from varioport._internal.report import Level, Report
+from varioport.errors import FormatError, UsageError
+from varioport.model import Dataset
+from varioport.plugin import Format, Option, Source, Target
+
+ENCODING = Option("encoding", "text encoding, if not UTF-8, UTF-16 or Windows-1252", known_encoding)
+
+
+def parse(
+    name: str,
+    data: bytes,
+    report: Report,
+    format_name: str | None = None,
+    given: Given | None = None,
+    *,
+    checking: bool = False,
+) -> tuple[Format, Dataset]:
+    name = "standard input" if name == storage.STANDARD_STREAM else name
+    common = resolve([ENCODING], given or {})
+    sample = Source(name, data, common, report)
+    if len(data) < 1024 and not sample.head.strip():
+        raise FormatError(f"{name} is empty")
+    chosen = registry().format(format_name) if format_name else _detect(sample)
+    if chosen.read is None:
+        raise FormatError(f"{name}: {chosen.title} can be written but not read")
+    options = common | resolve(chosen.read_options, given or {})
+    known = len(report.entries)
+    with report.about(name):
+        try:
+            dataset = chosen.read(Source(name, data, options, report, checking))
+        except FormatError as error:
+            raise FormatError(f"{name}: {error}") from None
+    if not dataset and chosen.sniff and not chosen.sniff(sample):
+        del report.entries[known:]  # complaints about each line of a foreign file help nobody
+        raise FormatError(f"{name}: unknown format; it does not read as {chosen.title}")
+    if not dataset and any(entry.level is Level.ERROR for entry in report.entries[known:]):
+        raise FormatError(f"{name}: nothing in it could be read")
+    return chosen, dataset
+
+
+def _detect(source: Source) -> Format:
+    """By content, then by extension; the extension also settles a tie."""
+    by_extension = _by_extension(source.name)
+    others = [format for format in registry().formats.values() if format not in by_extension]
+    for format in by_extension + others:
+        if format.sniff and format.sniff(source):
+            return format
+    if len(by_extension) == 1:
+        return by_extension[0]
+    raise FormatError(
+        f"{source.name}: unknown format. `varioport formats` lists those known; --from names one"
+    )
+
+
+def _by_extension(name: str) -> list[Format]:
+    name = PurePath(name).name.lower()
+    matches = [
+        (len(extension), format)
+        for format in registry().formats.values()
+        for extension in format.extensions
+        if name.endswith(extension)
+    ]
+    longest = max((length for length, _ in matches), default=0)
+    return [format for length, format in matches if length == longest]
+
+
+def sink_format(name: str, format_name: str | None, report: Report) -> Format:
+    """The format that `--to` or the extension asks for."""
+    candidates = [registry().format(format_name)] if format_name else _by_extension(name)
+    if not candidates:
+        raise FormatError(
+            f"{name}: the name does not tell the format. Give --to; `varioport formats` lists them"
+        )
+    writable = [format for format in candidates if format.write]
+    if not writable:
+        raise UsageError(f"{candidates[0].title} can be read but not written")
+    if len(writable) > 1:
+        others = ", ".join(format.name for format in writable[1:])
+        report.note(f"{name} is written as {writable[0].name}; --to chooses among {others}")
+    return writable[0]
+
+
+def store(
+    name: str,
+    format: Format,
+    fill: Callable[[Target], None],
+    given: Given,
+    report: Report,
+    *,
+    force: bool,
+    dry_run: bool = False,
+) -> None:
+    options = resolve(format.write_options, given)
+    destination = os.devnull if dry_run else name
+    with storage.saving(destination, force=force) as stream, report.about(name):
+        try:
+            fill(Target(name, stream, options, report))
+        except FormatError as error:
+            raise FormatError(f"{name}: {error}") from None
+        report.enforce()

@@ -1,0 +1,1 @@
+"""The transports under a Link: serial ports, simulators and traces."""

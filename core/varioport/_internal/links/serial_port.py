@@ -1,0 +1,101 @@
+"""Real ports, through pyserial."""
+
+import errno
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+import serial
+
+from varioport.errors import InstrumentError
+
+_POLL = 0.05  # changing pyserial's timeout reconfigures the port, so it stays fixed
+_PROLIFIC = (0x067B, 0x2303)
+PROLIFIC_ADVICE = (
+    "This cable has a Prolific PL2303 chip. The likely cause is its driver: on Windows 10 and 11 "
+    "the current one refuses older chips. Install an older driver, and check it again after "
+    "updates, as Windows may swap it back"
+)
+
+
+class PortInfo(NamedTuple):
+    name: str
+    description: str
+    usb_id: tuple[int, int] | None
+
+
+def ports() -> list[PortInfo]:
+    from serial.tools import list_ports
+
+    return [
+        PortInfo(port.device, port.description, (port.vid, port.pid or 0) if port.vid else None)
+        for port in sorted(list_ports.comports())
+    ]
+
+
+def driver_advice(name: str) -> str:
+    """A sentence to add to an error where the USB driver is a likely cause."""
+    suspect = sys.platform == "win32" and any(
+        port.name.upper() == name.upper() and port.usb_id == _PROLIFIC for port in ports()
+    )
+    return f". {PROLIFIC_ADVICE}" if suspect else ""
+
+
+class SerialPort:
+    def __init__(self, name: str, baud: int) -> None:
+        try:
+            # Flow control stays off: drivers must see XON and XOFF themselves.
+            self._port = serial.serial_for_url(
+                name, baud, timeout=_POLL, write_timeout=5, xonxoff=False, exclusive=True
+            )
+        except (OSError, ValueError) as error:
+            raise InstrumentError(_why_not_open(error) + driver_advice(name)) from None
+
+    def send(self, data: bytes) -> None:
+        with _noticing_loss():
+            self._port.write(data)
+
+    def receive(self, timeout: float) -> bytes:
+        deadline = self.now() + timeout
+        with _noticing_loss():
+            while not (data := self._port.read(self._port.in_waiting or 1)):
+                if self.now() >= deadline:
+                    break
+        return data
+
+    def set_baud(self, baud: int) -> None:
+        with _noticing_loss():
+            self._port.baudrate = baud
+            self._port.reset_input_buffer()
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._port.close()
+
+
+@contextmanager
+def _noticing_loss() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # pyserial lets termios.error through, which is no OSError
+        raise InstrumentError(f"the connection was lost; check the cable ({error})") from None
+
+
+def _why_not_open(error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    # Windows reports a port that another program holds as a permission error.
+    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+        return "the port is in use. Close the other program that has it open"
+    if code in (errno.EACCES, errno.EPERM):
+        return (
+            "no permission to open the port. On Linux, join the dialout group "
+            "(sudo usermod -aG dialout $USER), then log in again"
+        )
+    if code == errno.ENOENT or "FileNotFoundError" in str(error):
+        return "no such port. Plug the cable in; `varioport devices` lists the ports"
+    return f"the port cannot be opened: {error}"

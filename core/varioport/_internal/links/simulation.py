@@ -1,0 +1,179 @@
+"""A simulator on a line: its memory file, the time that bytes take, and faults on request."""
+
+import json
+import math
+import os
+import time
+import zlib
+from collections import deque
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from varioport._internal import storage, versioned
+from varioport._internal.options import Given, refuse_unknown, resolve
+from varioport.errors import FormatError, InstrumentError, UsageError
+from varioport.instrument import Simulator
+from varioport.plugin import Device, Option, yes_or_no
+from varioport.toolkit.units import number
+
+MEMORY = versioned.Layout("varioport-simulator", 1, "simulator memory")
+_BITS_PER_BYTE = 10
+_BURST = 64  # bytes that a USB bridge hands over at once
+
+
+def _numbers(text: str) -> range:
+    first, dash, last = text.partition("-")
+    return range(int(first), (int(last) if last else 10**9 if dash else int(first)) + 1)
+
+
+OPTIONS = (
+    Option("serial", "serial number", int),
+    Option("paced", "take as long as a real line and instrument", yes_or_no),
+    Option("lose", "silently lose upload number N (or N-M, or N- for all from N)", _numbers, ()),
+    Option("garble", "damage a byte of reply N", _numbers, ()),
+    Option("drop", "drop a byte of reply N", _numbers, ()),
+    Option("cut", "break reply N off halfway", _numbers, ()),
+    Option("mute", "leave request N unanswered", _numbers, ()),
+    Option("late", "send reply N late", _numbers, ()),
+    Option("delay", "seconds by which a late reply is late", number, 3.0),
+    Option("hangup", "pull the cable after request N", _numbers, ()),
+)
+
+
+class Line:
+    """What lies between a simulator and the computer. It is told the time."""
+
+    def __init__(self, device: Device, memory_file: str | None, given: Given) -> None:
+        if device.simulator is None:
+            raise UsageError(f"{device.title} has no simulator")
+        declared = (*OPTIONS, *device.simulator_options)
+        refuse_unknown(declared, given, f"the {device.name} simulator")
+        self.options = resolve(declared, given)
+        if self.options["serial"] is None:  # each memory file is an instrument of its own
+            path = os.fsencode(os.path.realpath(memory_file)) if memory_file else b""
+            self.options["serial"] = 1001 + zlib.crc32(path) % 60_000
+        self.simulator = device.simulator(self.options)
+        self.simulator.loses_upload = self._loses_upload
+        if memory_file:
+            chosen = {name: self.options[name] for name in given}
+            _keep_in_file(self.simulator, device.name, Path(memory_file), chosen)
+        self.baud = device.baud
+        self.paced = True
+        self.hung_up = False
+        self._replies = self._uploads = 0
+        self._queue: deque[tuple[float, bytes]] = deque()
+        self._free_at = self._sent_until = self._next_second = -math.inf
+
+    def put(self, data: bytes, now: float) -> None:
+        self._sent_until = arrival = max(now, self._sent_until) + self._wire_time(data)
+        for reply in self.simulator.receive(data, self.baud, now):
+            self._replies += 1
+            if self._has("hangup"):
+                self.hung_up = True
+                return
+            late = self.options["delay"] * self._has("late")
+            self._enqueue(self._damaged(reply.data), arrival, reply.delay * self.paced + late)
+
+    def take(self, now: float) -> bytes:
+        if now >= self._next_second:
+            self._next_second = now + 1
+            self._enqueue(self.simulator.each_second(self.baud, now), now, 0)
+        due = []
+        while self._queue and self._queue[0][0] <= now:
+            due.append(self._queue.popleft()[1])
+        return b"".join(due)
+
+    def next_event(self) -> float:
+        return min(self._queue[0][0] if self._queue else math.inf, self._next_second)
+
+    def _enqueue(self, data: bytes, earliest: float, delay: float) -> None:
+        if data:
+            self._free_at = max(self._free_at, earliest) + delay
+        for start in range(0, len(data), _BURST):
+            burst = data[start : start + _BURST]
+            self._free_at += self._wire_time(burst)
+            self._queue.append((self._free_at, burst))
+
+    def _wire_time(self, data: bytes) -> float:
+        return len(data) * _BITS_PER_BYTE / self.baud * self.paced
+
+    def _has(self, fault: str) -> bool:
+        return self._replies in self.options[fault]
+
+    def _damaged(self, data: bytes) -> bytes:
+        middle = len(data) // 2
+        if self._has("mute") or not data:
+            return b""
+        if self._has("cut"):
+            return data[:middle]
+        if self._has("drop"):
+            return data[:middle] + data[middle + 1 :]
+        if self._has("garble"):
+            noise = 1 << self._replies % 8  # a different bit each time, as on a real line
+            return data[:middle] + bytes([data[middle] ^ noise]) + data[middle + 1 :]
+        return data
+
+    def _loses_upload(self) -> bool:
+        self._uploads += 1
+        return self._uploads in self.options["lose"]
+
+
+def _keep_in_file(simulator: Simulator, device: str, path: Path, chosen: Mapping[str, Any]) -> None:
+    def save() -> None:
+        content = MEMORY.stamp({"device": device, "memory": simulator.memory})
+        with storage.saving(str(path), force=True) as stream:
+            stream.write(json.dumps(content, indent=1).encode())
+
+    simulator.on_change = save
+    if not path.exists() or not path.stat().st_size:
+        save()
+        return
+    content = MEMORY.load(path)
+    if content.get("device") != device:
+        raise FormatError(f"{path} is the memory of a simulated {content.get('device')}")
+    stored, fresh = content.get("memory"), simulator.memory
+    if not isinstance(stored, dict) or any(
+        not isinstance(stored.get(key, value), type(value)) for key, value in fresh.items()
+    ):
+        raise FormatError(f"{path} is damaged; delete it to get a new simulator")
+    simulator.memory = fresh | stored | {key: chosen[key] for key in chosen if key in fresh}
+    if simulator.memory != stored:
+        save()
+
+
+class SimulatedPort:
+    """A line inside this process. Unless in real time, waiting only moves its clock."""
+
+    def __init__(self, line: Line, *, real_time: bool) -> None:
+        self.line = line
+        self._real_time = real_time
+        self._clock = 0.0
+
+    def send(self, data: bytes) -> None:
+        self._check_cable()
+        self.line.put(data, self.now())
+
+    def receive(self, timeout: float) -> bytes:
+        self._check_cable()
+        deadline = self.now() + timeout
+        while not (data := self.line.take(self.now())) and self.now() < deadline:
+            wake = min(self.line.next_event(), deadline)
+            if self._real_time:
+                time.sleep(max(wake - self.now(), 0))
+            else:
+                self._clock = wake
+        return data
+
+    def set_baud(self, baud: int) -> None:
+        self.line.baud = baud
+
+    def now(self) -> float:
+        return time.monotonic() if self._real_time else self._clock
+
+    def close(self) -> None:
+        """Memory is saved as it changes, so there is nothing left to do."""
+
+    def _check_cable(self) -> None:
+        if self.line.hung_up:
+            raise InstrumentError("the connection was lost; check the cable")

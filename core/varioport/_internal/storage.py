@@ -1,0 +1,114 @@
+"""Files on this computer: size limits, atomic writes and the user's data folder."""
+
+import io
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from varioport.errors import FormatError, VarioportError
+
+STANDARD_STREAM = "-"
+MAX_FILE_BYTES = 256 * 2**20
+
+
+def load(name: str) -> bytes:
+    too_large = FormatError(f"{name} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    try:
+        if name == STANDARD_STREAM:
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        elif os.stat(name).st_size > MAX_FILE_BYTES:
+            raise too_large
+        else:
+            with open(name, "rb") as stream:
+                data = stream.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise FormatError(f"cannot read {name}: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise too_large
+    return data
+
+
+def refuse_existing(name: str, force: bool) -> None:
+    if name != STANDARD_STREAM and not force and os.path.isfile(name):
+        raise VarioportError(f"{name} exists; give --force to replace it")
+
+
+@contextmanager
+def saving(name: str, *, force: bool) -> Iterator[BinaryIO]:
+    """A stream whose content appears under `name` whole, or not at all."""
+    refuse_existing(name, force)
+    try:
+        if name == STANDARD_STREAM or (os.path.exists(name) and not os.path.isfile(name)):
+            buffer = io.BytesIO()
+            yield buffer
+            _pour(buffer.getvalue(), name)
+        else:
+            with _replacing(Path(os.path.realpath(name))) as stream:
+                yield stream
+                refuse_existing(name, force)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise VarioportError(f"cannot write {name}: {error.strerror}") from None
+
+
+def _pour(data: bytes, name: str) -> None:
+    """Pipes and the like cannot be renamed into place."""
+    if name == STANDARD_STREAM:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    else:
+        Path(name).write_bytes(data)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
+    draft = path.with_name(f".varioport-{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+        if path.exists():
+            draft.chmod(stat.S_IMODE(path.stat().st_mode))
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def save(path: Path, data: bytes, *, force: bool = False) -> None:
+    """Write a file that must outlast a power cut, such as a backup."""
+    with saving(str(path), force=force) as stream:
+        stream.write(data)
+        if not isinstance(stream, io.BytesIO):
+            stream.flush()
+            os.fsync(stream.fileno())
+
+
+def make_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise VarioportError(f"cannot make the folder {folder}: {error.strerror}") from None
+    return folder
+
+
+def data_folder() -> Path:
+    import platformdirs
+
+    chosen = os.environ.get("VARIOPORT_DATA")
+    return Path(chosen) if chosen else platformdirs.user_data_path("varioport", appauthor=False)
+
+
+def safe_name(text: str) -> str:
+    """Text from an instrument or a file, as one harmless part of a file name."""
+    return re.sub(r"[^A-Za-z0-9_+-]+", "_", text).strip("_-")[:80] or "unnamed"
+
+
+def unused(folder: Path, stem: str, suffix: str) -> Path:
+    names = (f"{stem}{suffix}" if n == 1 else f"{stem}-{n}{suffix}" for n in count(1))
+    return next(folder / name for name in names if not (folder / name).exists())

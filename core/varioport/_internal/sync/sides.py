@@ -1,0 +1,111 @@
+"""The two ends of a sync, alike whether file or instrument."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from varioport._internal import backup, files, journal, sinks, storage, upload
+from varioport._internal.address import address_of
+from varioport._internal.options import resolve
+from varioport._internal.report import Level, Report
+from varioport._internal.session import Session, connected
+from varioport.errors import FormatError, UsageError
+from varioport.instrument import Request, Uploader
+from varioport.model import Dataset, Kind, Route, Waypoint
+from varioport.plugin import Device, Format
+from varioport.toolkit.names import NameRules
+
+# Each item to write, after the one that it replaces (None for a new one).
+Incoming = list[tuple[Waypoint | Route | None, Waypoint | Route]]
+
+
+@dataclass(eq=False)
+class Side:
+    """`prepare` checks that incoming items fit, and returns the step that writes them."""
+
+    name: str
+    holder: Format | Device
+    dataset: Dataset
+    names: NameRules | None
+    prepare: Callable[[Incoming], Callable[[], object]]
+    exists: bool = True
+
+    @property
+    def holds_routes(self) -> bool:
+        return Kind.ROUTES in self.holder.reads and Kind.ROUTES in self.holder.writes
+
+    @property
+    def holds_one_route(self) -> bool:
+        return Kind.ROUTES in self.holder.single
+
+
+def open_side(name: str, report: Report, stack: ExitStack) -> Side:
+    if address := address_of(name):
+        session = stack.enter_context(connected(address, report))
+        _need_waypoints(session.device)
+        rules = session.able_to(Uploader, "be written to").names
+        dataset = session.read([Kind.WAYPOINTS, Kind.ROUTES])
+        return Side(name, session.device, dataset, rules, partial(_plan_upload, session))
+    if not os.path.exists(name):
+        format = files.sink_format(name, None, report)
+        _need_waypoints(format)
+        prepare = partial(_plan_file, name, format, Dataset(), False, report)
+        return Side(name, format, Dataset(), format.names, prepare, exists=False)
+    known = len(report.entries)
+    format, dataset = files.parse(name, storage.load(name), report)
+    _need_waypoints(format)
+    damaged = any(entry.level is Level.ERROR for entry in report.entries[known:])
+    prepare = partial(_plan_file, name, format, dataset, damaged, report)
+    return Side(name, format, dataset, format.names, prepare)
+
+
+def _need_waypoints(holder: Format | Device) -> None:
+    if Kind.WAYPOINTS not in holder.reads or Kind.WAYPOINTS not in holder.writes:
+        raise UsageError(f"{holder.title} cannot be synced: waypoints must be read and written")
+
+
+def _plan_upload(session: Session, incoming: Incoming) -> Callable[[], object]:
+    with session.talking():
+        journal.refuse_while_unfinished(session)
+        if not incoming:
+            return lambda: None
+        request = Request(resolve(session.device.write_options, {}))
+        plan = session.able_to(Uploader, "be written to").plan(
+            Dataset.of(new for _, new in incoming), request
+        )
+    return partial(upload.carry_out, session, plan, yes=False)
+
+
+def _plan_file(
+    name: str, format: Format, dataset: Dataset, damaged: bool, report: Report, incoming: Incoming
+) -> Callable[[], object]:
+    if not incoming:
+        return lambda: None
+    if damaged:
+        raise FormatError(f"{name} has unreadable records that rewriting would lose; mend them")
+    merged = _updated(dataset, {old: new for old, new in incoming if old})
+    merged += Dataset.of(new for old, new in incoming if not old)
+    sinks.to_file(name, format, sinks.Delivery(force=True, dry_run=True), report, merged)
+
+    def write() -> None:
+        path = Path(name)
+        if path.exists():
+            copy = backup.keep(path.read_bytes(), path.stem, path.suffix)
+            report.announce(f"Backup saved to {copy}")
+        sinks.to_file(name, format, sinks.Delivery(force=True), Report(), merged)
+
+    return write
+
+
+def _updated(dataset: Dataset, changes: dict[Waypoint | Route, Waypoint | Route]) -> Dataset:
+    """Routes follow the waypoints that move."""
+    moved = {old: new for old, new in changes.items() if isinstance(new, Waypoint)}
+    routes = []
+    for route in dataset.routes:
+        points = (replace(p, waypoint=moved.get(p.waypoint, p.waypoint)) for p in route.points)
+        routes.append(changes.get(route) or replace(route, points=tuple(points)))
+    waypoints = (moved.get(waypoint, waypoint) for waypoint in dataset.waypoints)
+    return dataset.with_items(Kind.WAYPOINTS, waypoints).with_items(Kind.ROUTES, routes)

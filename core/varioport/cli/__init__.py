@@ -1,0 +1,80 @@
+"""The command line. Its commands and flags are stable; this package's Python names are not."""
+
+import io
+import os
+import sys
+
+import click
+
+from varioport import __version__
+from varioport._internal.registry import registry
+from varioport.plugin import Command, lazy
+
+
+def _built_in(name: str, module: str, help: str) -> Command:
+    return Command(name, help, lazy(f"varioport.cli._{module}:{name}_command"))
+
+
+_COMMANDS = (
+    _built_in("convert", "convert", "Merge sources, filter, and write to a sink."),
+    _built_in("info", "inspect", "Show what a file or instrument is and holds."),
+    _built_in("list", "inspect", "List the items of a file or instrument."),
+    _built_in("check", "check", "List what is wrong with files, by line."),
+    _built_in("sync", "sync", "Give two sides the union of their waypoints and routes."),
+    _built_in("flights", "manage", "Download the flights that a folder lacks."),
+    _built_in("backup", "manage", "Save all that an instrument holds but flights."),
+    _built_in("restore", "manage", "Put a backup back on an instrument."),
+    _built_in("delete", "manage", "Remove items from an instrument."),
+    _built_in("settings", "manage", "Show or change an instrument's settings."),
+    _built_in("monitor", "monitor", "Show live data, as a ground test."),
+    _built_in("simulate", "simulate", "Serve a simulated instrument."),
+    _built_in("devices", "catalogue", "List the instruments and serial ports."),
+    _built_in("formats", "catalogue", "List the file formats."),
+    _built_in("completion", "catalogue", "Print the script for shell completion."),
+)
+
+
+class _LazyGroup(click.Group):
+    """Imports only the command that runs."""
+
+    def _known(self) -> dict[str, Command]:
+        built_in = {command.name: command for command in _COMMANDS}
+        return built_in | registry().commands | built_in
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._known())
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        command = self._known().get(cmd_name)
+        try:
+            return command.load() if command else None
+        except ImportError as error:
+            raise click.ClickException(f"{cmd_name} failed to load: {error}") from None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(each.name, each.help) for each in self._known().values()])
+
+
+@click.group(
+    "varioport",
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="varioport %(version)s")
+@click.option("--debug", is_flag=True, help="Show the traceback of an error.")
+def cli(debug: bool) -> None:
+    """Convert waypoints, routes, airspace and flights between files and flight instruments.
+
+    An instrument is written NAME:PORT, or device:PORT to detect it. NAME:sim is its simulator.
+    """
+    for failure in registry().failures:
+        click.echo(f"warning: {failure}", err=True)
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # we need none, and they slow start-up
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+    cli(prog_name="varioport")

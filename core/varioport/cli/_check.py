@@ -1,0 +1,83 @@
+import os
+import subprocess
+
+import click
+
+from varioport._internal.adapt import describe
+from varioport._internal.checks import check_file
+from varioport._internal.report import Level, Report
+from varioport.cli import _shared as shared
+from varioport.errors import VarioportError
+from varioport.toolkit.terminal import job, print_json, say
+from varioport.toolkit.units import counted
+
+_VERDICTS = {
+    0: "the data are valid",
+    1: "the data are not valid: the file is corrupt or was altered",
+    2: "it finds the file bad or missing",
+}
+
+
+def check_command() -> click.Command:
+    @click.command("check")
+    @click.argument("names", metavar="FILE...", nargs=-1, required=True, type=click.Path())
+    @shared.source_flags
+    @click.option("--vali", metavar="PROGRAM", help="Run the recorder maker's validator too.")
+    @shared.json_flag
+    @shared.strict_flag
+    @job
+    def command(
+        run: Report,
+        names: tuple[str, ...],
+        source_format: str | None,
+        source_options: dict[str, str],
+        vali: str | None,
+        as_json: bool,
+    ) -> None:
+        """List what is wrong with files, by line. Exits 1 on errors; with --strict, on warnings."""
+        results, failed = [], False
+        for name in names:
+            report = Report()
+            dataset = check_file(name, source_format, source_options, report)
+            if vali:
+                _validate(vali, name, report)
+            entries = sorted(report.entries, key=lambda entry: entry.line or 0)
+            errors, warnings = (
+                sum(entry.level is level for entry in entries)
+                for level in (Level.ERROR, Level.WARNING)
+            )
+            failed |= bool(errors or (run.strict and warnings))
+            findings = [
+                {"level": e.level, "line": e.line, "problem": e.problem, "detail": e.detail}
+                for e in entries
+            ]
+            results.append({"file": name, "counts": dataset.counts, "findings": findings})
+            if not as_json:
+                for entry in entries:
+                    place = f"{name}:{entry.line}" if entry.line else name
+                    say(f"{place}: {entry.level}: {entry._replace(source=None, line=None)}")
+                tally = f"{counted(errors, 'error')}, {counted(warnings, 'warning')}"
+                say(f"{name}: {describe(dataset)}; {tally}")
+        if as_json:
+            print_json({"ok": not failed, "files": results})
+        if failed:
+            raise click.exceptions.Exit(1)
+
+    return command
+
+
+def _validate(program: str, name: str, report: Report) -> None:
+    try:
+        done = subprocess.run(
+            [program, os.path.abspath(name)],  # absolute, so that no name passes as a flag
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=120,
+            check=False,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise VarioportError(f"cannot run the validator {program}: {error}") from None
+    verdict = _VERDICTS.get(done.returncode, "no meaning is documented for that")
+    output = " ".join((done.stdout + done.stderr).decode(errors="replace").split())[:300]
+    tell = report.error if done.returncode else report.note
+    tell(f"the validator exits {done.returncode}: {verdict}", output)

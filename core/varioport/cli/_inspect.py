@@ -1,0 +1,116 @@
+"""`info` and `list`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import varioport
+from varioport._internal import files, storage
+from varioport._internal.adapt import describe
+from varioport._internal.address import address_of
+from varioport._internal.options import refuse_unknown
+from varioport._internal.report import Report
+from varioport.cli import _shared as shared
+from varioport.cli._listing import flight_json, flight_rows, item_json, print_items, track_figures
+from varioport.model import Dataset, Kind
+from varioport.toolkit.terminal import job, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from varioport.instrument import FlightEntry
+
+
+def info_command() -> click.Command:
+    @click.command("info")
+    @click.argument("source", type=click.Path())
+    @shared.source_flags
+    @shared.json_flag
+    @job
+    def command(
+        report: Report,
+        source: str,
+        source_format: str | None,
+        source_options: dict[str, str],
+        as_json: bool,
+    ) -> None:
+        """Show what a file or instrument is, and what it holds."""
+        if address_of(source):
+            content, rows = _instrument_info(source, report)
+        else:
+            data = storage.load(source)
+            format, dataset = files.parse(source, data, report, source_format, source_options)
+            refuse_unknown([files.ENCODING, *format.read_options], source_options, "the source")
+            content = {"format": format.name, "counts": dataset.counts}
+            content["tracks"] = [item_json(track) for track in dataset.tracks]
+            rows = [("Format", format.title), ("Holds", describe(dataset))]
+            for track in dataset.tracks[:10]:
+                rows += [("", ""), ("Track", track.name), *track_figures(track).items()]
+        if as_json:
+            print_json(content)
+        else:
+            print_table(["", ""], rows)
+
+    return command
+
+
+def _instrument_info(source: str, report: Report) -> tuple[dict[str, Any], list[tuple[str, str]]]:
+    with varioport.connect(source, report=report) as instrument:
+        identity, status = instrument.identity._asdict(), instrument.status()
+        dataset, flights = instrument.read(), len(instrument.flights())
+    content = {
+        "format": instrument.device,
+        "counts": dataset.counts | {"tracks": flights},
+        "identity": identity,
+        "status": dict(status.facts),
+        "memory": [
+            gauge._asdict() | {"free": gauge.capacity and gauge.capacity - gauge.used}
+            for gauge in status.memory
+        ],
+    }
+    rows = [(key.capitalize(), value) for key, value in identity.items() if value]
+    rows += [(key[0].upper() + key[1:], value) for key, value in status.facts.items()]
+    for gauge in status.memory:
+        free = "" if gauge.capacity is None else f" ({gauge.capacity - gauge.used:,} free)"
+        rows.append(("Memory", f"{gauge}{free}"))
+    return content, [*rows, ("Flights", str(flights))]
+
+
+def list_command() -> click.Command:
+    @click.command("list")
+    @click.argument("source", type=click.Path())
+    @shared.source_flags
+    @click.option("--only", metavar="KINDS", help="Any of waypoints,routes,airspaces,tracks.")
+    @shared.filter_flags
+    @shared.json_flag
+    @job
+    def command(report: Report, source: str, only: str | None, as_json: bool, **rest: Any) -> None:
+        """List the items of a file or instrument, and an instrument's flight book."""
+        from varioport._internal.sources import kinds_named
+
+        kinds = kinds_named(only) or tuple(Kind)
+        flights: Sequence[FlightEntry] = ()
+        content: str | Dataset = source
+        if address_of(source):
+            with varioport.connect(source, report=report) as instrument:
+                content = instrument.read(kinds)
+                flights = instrument.flights() if Kind.TRACKS in kinds else ()
+        dataset = varioport.read(
+            content,
+            filters=shared.take_filters(rest),
+            format=rest["source_format"],
+            options=rest["source_options"],
+            only=only,
+            report=report,
+        )
+        if as_json:
+            items = {kind.value: list(map(item_json, dataset.items(kind))) for kind in Kind}
+            print_json(items | {"flights": list(map(flight_json, flights))})
+            return
+        print_items(dataset)
+        if flights:
+            say("")
+            print_table(*flight_rows(flights))
+
+    return command

@@ -1,0 +1,120 @@
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Protocol, TypeVar
+
+from varioport.errors import InstrumentError
+
+_T = TypeVar("_T")
+_QUIET = 0.3
+_PATIENCE = 3.0
+_LONGEST_LEFTOVER = 120.0  # seconds; an aborted download keeps coming until it is complete
+
+
+class LinkTrouble(InstrumentError):
+    """A fault on the line that another try may cure."""
+
+
+class Silence(LinkTrouble):
+    """No answer in time."""
+
+
+class Garbled(LinkTrouble):
+    """An answer that is damaged, or is not the one asked for."""
+
+
+class Transport(Protocol):
+    """A serial port, a simulator or a recording. Simulated ones keep their own clock."""
+
+    def send(self, data: bytes) -> None: ...
+    def receive(self, timeout: float) -> bytes: ...
+    def set_baud(self, baud: int) -> None: ...
+    def now(self) -> float: ...
+    def close(self) -> None: ...
+
+
+class Link:
+    """An open line to an instrument. Every wait is bounded, and none is a fixed sleep."""
+
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
+        self._unread = b""
+
+    def now(self) -> float:
+        """Seconds on the line's clock, which drivers use for their deadlines."""
+        return self._transport.now()
+
+    def set_baud(self, baud: int) -> None:
+        self._transport.set_baud(baud)
+        self._unread = b""
+
+    def write(self, data: bytes) -> None:
+        self._transport.send(data)
+
+    def read(self, timeout: float) -> bytes:
+        """Whatever has come, or nothing after `timeout` seconds."""
+        data, self._unread = self._unread, b""
+        return data or self._transport.receive(timeout)
+
+    def unread(self, data: bytes) -> None:
+        """Put back what was read too early."""
+        self._unread = data + self._unread
+
+    def read_until(self, ends: bytes, timeout: float, limit: int = 1024) -> bytes:
+        """Up to and including any one byte of `ends`. `timeout` is the longest pause."""
+        end = re.compile(b"[" + re.escape(ends) + b"]")
+        while not (found := end.search(self._unread)):
+            if len(self._unread) > limit:
+                self._unread = b""
+                raise Garbled("a line without end")
+            more = self._transport.receive(timeout)
+            if not more:
+                raise Silence("the answer broke off" if self._unread else "no answer")
+            self._unread += more
+        line, self._unread = self._unread[: found.end()], self._unread[found.end() :]
+        return line
+
+    def drain(self, quiet: float, longest: float) -> bool:
+        """Discard input until `quiet` seconds pass without any. False if it never stops."""
+        deadline = self.now() + longest
+        while self.read(quiet):
+            if self.now() > deadline:
+                return False
+        return True
+
+    def retry(self, attempt: Callable[[], _T], recover: Callable[[], object], tries: int = 3) -> _T:
+        """Repeat an exchange after line trouble. `recover` gets both ends back in step."""
+        for _ in range(tries - 1):
+            try:
+                return attempt()
+            except LinkTrouble:
+                recover()
+        return attempt()
+
+    def greet(self, attempt: Callable[[], _T]) -> _T:
+        """The first exchange, which gives up soon if nothing is there."""
+        try:
+            return attempt()
+        except LinkTrouble:
+            if not self.drain(_QUIET, _LONGEST_LEFTOVER):
+                raise Silence("it keeps sending something else") from None
+        answer = self.retry(attempt, lambda: self.drain(_QUIET, _PATIENCE), tries=2)
+        self.drain(_QUIET, _PATIENCE)  # that may have been the late answer to an earlier try
+        return answer
+
+    def resynchronise(self, request: bytes, is_answer: Callable[[bytes], bool]) -> bool:
+        """Read up to the line that answers a harmless request, so that no late reply can pass
+        for the next one. False if that line never comes.
+        """
+        deadline = self.now() + _LONGEST_LEFTOVER
+        for _ in range(3):
+            self.drain(_QUIET, deadline - self.now())
+            self.write(request)
+            with suppress(LinkTrouble):
+                while self.now() < deadline:
+                    if is_answer(self.read_until(b"\n", _PATIENCE)):
+                        return self.drain(_QUIET, _PATIENCE)
+        return False
+
+    def close(self) -> None:
+        self._transport.close()

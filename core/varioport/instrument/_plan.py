@@ -1,0 +1,134 @@
+"""An upload: what is asked, what would change, and the loop that makes it so."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from varioport._internal.report import Report
+from varioport.errors import CapacityError, InstrumentError
+from varioport.model import Dataset, Kind
+
+_ROUNDS = 4
+
+
+class Request(NamedTuple):
+    """`replace` names the kinds whose other items go. `restoring` asks for items just as given."""
+
+    options: Mapping[str, Any]
+    replace: Collection[Kind] = ()
+    tolerance: float = 1000.0
+    fit_nearest: bool = False
+    restoring: bool = False
+
+
+class Action(StrEnum):
+    ADD = "add"
+    UPDATE = "update"
+    REMOVE = "remove"
+    KEEP = "keep"
+
+
+class State(StrEnum):
+    NOT_SENT = "not sent"
+    UNCONFIRMED = "sent but not confirmed"
+    FAILED = "sent but refused or lost"
+    DONE = "done and confirmed"
+
+
+@dataclass(eq=False)
+class Change:
+    """One item of a plan. The driver keeps `state` true, so that a failure can be told truly."""
+
+    action: Action
+    kind: Kind
+    name: str
+    facts: Mapping[str, str] = field(default_factory=dict)
+    state: State = State.NOT_SENT
+
+
+class Gauge(NamedTuple):
+    """`capacity` is None where no document gives it."""
+
+    name: str
+    used: int
+    capacity: int | None
+
+    def __str__(self) -> str:
+        of = "" if self.capacity is None else f" of {self.capacity:,}"
+        return f"{self.used:,}{of} {self.name}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`result` is what the items sent become, and `memory` is its use afterwards.
+
+    If `apply` erases in order to rewrite, `rewrites` holds all that those kinds must hold in the
+    end. The core stores that first, so that an interrupted run can be finished.
+    """
+
+    changes: Sequence[Change]
+    apply: Callable[[], None]
+    _: KW_ONLY
+    result: Dataset = field(default_factory=Dataset)
+    left_out: Dataset = field(default_factory=Dataset)
+    memory: Sequence[Gauge] = ()
+    rewrites: Mapping[Kind, Sequence[Any]] = field(default_factory=dict)
+
+    @classmethod
+    def joined(cls, plans: Sequence["Plan"]) -> "Plan":
+        """One after the other."""
+
+        def apply() -> None:
+            for plan in plans:
+                plan.apply()
+
+        return cls(
+            [change for plan in plans for change in plan.changes],
+            apply,
+            result=sum((plan.result for plan in plans), Dataset()),
+            left_out=sum((plan.left_out for plan in plans), Dataset()),
+            memory=[gauge for plan in plans for gauge in plan.memory],
+            rewrites={kind: items for plan in plans for kind, items in plan.rewrites.items()},
+        )
+
+    def doing(self, *actions: Action) -> list[Change]:
+        return [change for change in self.changes if change.action in actions]
+
+
+class Step(NamedTuple):
+    """`arrived` is handed what was read back."""
+
+    change: Change
+    send: Callable[[], None]
+    arrived: Callable[[Any], bool]
+
+
+def deliver(steps: Sequence[Step], read_back: Callable[[], Any], report: Report) -> None:
+    """Send, read back, and resend what was lost."""
+    missing = list(steps)
+    for step in steps:
+        step.change.state = State.NOT_SENT
+    for _ in range(_ROUNDS):
+        if not missing:
+            return
+        try:
+            for number, step in enumerate(missing, 1):
+                step.change.state = State.UNCONFIRMED
+                step.send()
+                report.progress(f"Writing {step.change.kind}", number, len(missing))
+        except CapacityError:
+            _verify(steps, read_back())
+            raise
+        missing = _verify(steps, read_back())
+    if missing:
+        raise InstrumentError(f"{len(missing)} did not read back right after {_ROUNDS} tries")
+
+
+def _verify(steps: Sequence[Step], found: Any) -> list[Step]:
+    for step in steps:
+        if step.arrived(found):
+            step.change.state = State.DONE
+        elif step.change.state is not State.NOT_SENT:
+            step.change.state = State.FAILED
+    return [step for step in steps if step.change.state is not State.DONE]

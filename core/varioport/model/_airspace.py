@@ -1,0 +1,113 @@
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Literal
+
+from varioport.model._waypoint import Position
+
+_METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "FL": 30.48}
+
+
+class Reference(StrEnum):
+    MSL = "msl"
+    GROUND = "ground"
+    FLIGHT_LEVEL = "flight_level"
+    ELLIPSOID = "ellipsoid"
+    UNLIMITED = "unlimited"
+    UNKNOWN = "unknown"
+
+
+_SUFFIXES = {
+    Reference.MSL: "AMSL",
+    Reference.GROUND: "AGL",
+    Reference.FLIGHT_LEVEL: "STD",
+    Reference.ELLIPSOID: "WGS84",
+}
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A floor or ceiling, in the unit it was published in. `text` is its original spelling."""
+
+    reference: Reference = Reference.UNKNOWN
+    value: float | None = None
+    unit: Literal["m", "ft", "FL"] | None = None
+    text: str | None = field(default=None, compare=False)
+
+    @property
+    def metres(self) -> float | None:
+        """Height above the limit's own reference."""
+        if self.value is None or self.unit is None:
+            return None
+        return self.value * _METRES_PER_UNIT[self.unit]
+
+    def __str__(self) -> str:
+        if self.reference is Reference.UNLIMITED:
+            return "UNL"
+        if self.reference is Reference.UNKNOWN or self.value is None:
+            return self.text or "UNKNOWN"
+        if self.reference is Reference.GROUND and self.value == 0:
+            return "GND"
+        if self.unit == "FL":
+            return f"FL{self.value:.10g}"
+        return f"{self.value:.10g}{self.unit} {_SUFFIXES[self.reference]}"
+
+
+@dataclass(frozen=True)
+class Circle:
+    centre: Position
+    radius: float
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Where the ends lie at different distances from the centre, the radius changes evenly."""
+
+    centre: Position
+    start: Position
+    end: Position
+    clockwise: bool = True
+
+
+@dataclass(frozen=True)
+class Ring:
+    """Points and arcs joined by geodesics. The last part joins the first."""
+
+    parts: tuple[Position | Arc, ...]
+
+
+@dataclass(frozen=True)
+class Activation:
+    """A time when an airspace is active. With both ends unknown, it is announced elsewhere."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Airspace:
+    """Class and type are open vocabularies. With no activations it is always active."""
+
+    name: str
+    boundary: Circle | Ring
+    floor: Limit = field(default_factory=Limit)
+    ceiling: Limit = field(default_factory=Limit)
+    _: KW_ONLY
+    class_: str | None = None
+    type: str | None = None
+    frequency: str | None = None
+    station: str | None = None
+    transponder: str | None = None
+    activations: tuple[Activation, ...] = ()
+    extras: Mapping[str, str] = field(default_factory=dict, hash=False)
+    line: int | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def category(self) -> str | None:
+        """The one word that matters most to a pilot: the class, unless the type says more."""
+        says_little = (self.class_ or "UNC").upper() in {"UNC", "UNCLASSIFIED", "G"}
+        kind = (self.type or "NONE").upper()
+        if kind in {"P", "R", "Q", "TMZ", "RMZ"} and self.class_ in {"E", "F"}:
+            return self.type
+        return self.type if says_little and kind != "NONE" else self.class_

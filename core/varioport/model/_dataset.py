@@ -1,0 +1,86 @@
+from collections.abc import Collection, Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from varioport.model._airspace import Airspace
+from varioport.model._route import Route
+from varioport.model._track import Track
+from varioport.model._waypoint import Position, Waypoint
+
+Item = Waypoint | Route | Airspace | Track
+
+
+class Kind(StrEnum):
+    """The kinds of item. Each value is also the name of its field in a Dataset."""
+
+    WAYPOINTS = "waypoints"
+    ROUTES = "routes"
+    AIRSPACES = "airspaces"
+    TRACKS = "tracks"
+
+    @property
+    def singular(self) -> str:
+        return self.value[:-1]
+
+
+class Focus(NamedTuple):
+    """The place that a selection was made around, and how far it reaches."""
+
+    centre: Position
+    radius: float | None = None
+
+
+@dataclass(frozen=True)
+class Dataset:
+    waypoints: tuple[Waypoint, ...] = ()
+    routes: tuple[Route, ...] = ()
+    airspaces: tuple[Airspace, ...] = ()
+    tracks: tuple[Track, ...] = ()
+    _: KW_ONLY
+    focus: Focus | None = None
+
+    @classmethod
+    def of(cls, items: Iterable[Item]) -> "Dataset":
+        """Items of any kinds, sorted into their places."""
+        mixed = list(items)
+        return cls(
+            tuple(item for item in mixed if isinstance(item, Waypoint)),
+            tuple(item for item in mixed if isinstance(item, Route)),
+            tuple(item for item in mixed if isinstance(item, Airspace)),
+            tuple(item for item in mixed if isinstance(item, Track)),
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self.kinds)
+
+    def __add__(self, other: "Dataset") -> "Dataset":
+        return Dataset(
+            self.waypoints + other.waypoints,
+            self.routes + other.routes,
+            self.airspaces + other.airspaces,
+            self.tracks + other.tracks,
+            focus=self.focus or other.focus,
+        )
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        """The kinds that it has any of."""
+        return tuple(kind for kind in Kind if self.items(kind))
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counts = {kind.value: len(self.items(kind)) for kind in Kind}
+        return counts | {"fixes": sum(map(len, self.tracks))}
+
+    def items(self, kind: Kind) -> tuple[Item, ...]:
+        items: tuple[Item, ...] = getattr(self, kind)
+        return items
+
+    def with_items(self, kind: Kind, items: Iterable[Item]) -> "Dataset":
+        changed: dict[str, Any] = {kind.value: tuple(items)}
+        return replace(self, **changed)
+
+    def only(self, kinds: Collection[Kind]) -> "Dataset":
+        emptied: dict[str, Any] = {kind.value: () for kind in Kind if kind not in kinds}
+        return replace(self, **emptied)

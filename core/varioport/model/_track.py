@@ -1,0 +1,115 @@
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from enum import StrEnum
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from varioport.model._route import Route
+
+if TYPE_CHECKING:  # NumPy takes longer to import than most jobs without tracks take to run.
+    import numpy as np
+    from numpy.typing import NDArray
+
+_COLUMNS = ("lat", "lon", "time", "gnss_altitude", "pressure_altitude", "valid")
+
+
+class Datum(StrEnum):
+    """What GNSS altitude is measured from."""
+
+    GEOID = "geoid"
+    ELLIPSOID = "ellipsoid"
+
+
+@dataclass(frozen=True)
+class FlightHeader:
+    pilot: str | None = None
+    copilot: str | None = None
+    glider_type: str | None = None
+    glider_id: str | None = None
+    competition_id: str | None = None
+    competition_class: str | None = None
+    site: str | None = None
+    recorder: str | None = None
+
+
+class Original(NamedTuple):
+    """The file that a track was read from. `signed` says only that a signature is present."""
+
+    format: str
+    data: bytes
+    signed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Fixes as read-only columns of equal length.
+
+    A column that is unknown throughout is None; single unknown values are NaN or NaT.
+    `time` is datetime64[ms]. `breaks` holds the first index of each segment but the first.
+    `original` does not survive `dataclasses.replace`, so a changed track cannot pass as signed.
+    """
+
+    name: str
+    lat: NDArray[np.float64]
+    lon: NDArray[np.float64]
+    _: KW_ONLY
+    time: NDArray[np.datetime64] | None = None
+    gnss_altitude: NDArray[np.float64] | None = None
+    pressure_altitude: NDArray[np.float64] | None = None
+    valid: NDArray[np.bool_] | None = None
+    channels: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    breaks: tuple[int, ...] = ()
+    datum: Datum | None = None
+    description: str | None = None
+    header: FlightHeader = field(default_factory=FlightHeader)
+    task: Route | None = None
+    extras: Mapping[str, str] = field(default_factory=dict)
+    line: int | None = field(default=None, repr=False)
+    original: Original | None = field(default=None, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name, column in (*self._columns().items(), *self.channels.items()):
+            if len(column) != len(self):
+                raise ValueError(f"column {name} has {len(column)} values for {len(self)} fixes")
+            column.setflags(write=False)
+
+    def __len__(self) -> int:
+        return len(self.lat)
+
+    def _columns(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None}
+
+    @property
+    def altitude(self) -> NDArray[np.float64] | None:
+        """The best height for a map: GNSS, else pressure altitude."""
+        return self.pressure_altitude if self.gnss_altitude is None else self.gnss_altitude
+
+    @property
+    def segments(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise((0, *self.breaks, len(self)))]
+
+    def with_original(self, original: Original) -> Track:
+        """For readers: this track, vouched to be all that `original` says."""
+        track = copy.copy(self)
+        object.__setattr__(track, "original", original)
+        return track
+
+    def take(self, keep: NDArray[np.bool_]) -> Track:
+        """The fixes where `keep` is true."""
+        if keep.all():
+            return self
+        kept_before = keep.cumsum()
+        breaks = {int(kept_before[index - 1]) for index in self.breaks} - {0, int(kept_before[-1])}
+        return replace(
+            self,
+            **{name: column[keep] for name, column in self._columns().items()},
+            channels={name: column[keep] for name, column in self.channels.items()},
+            breaks=tuple(sorted(breaks)),
+        )
+
+    def located(self) -> Track:
+        """The fixes that have a position."""
+        return self.take(self.lat == self.lat)  # NaN alone differs from itself

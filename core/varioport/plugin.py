@@ -1,0 +1,189 @@
+"""What a plugin registers, and what its code is handed. See docs/plugins.md."""
+
+from __future__ import annotations
+
+import importlib
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+
+import pluggy
+
+from varioport._internal import decoding
+from varioport._internal.report import Report
+
+if TYPE_CHECKING:
+    import click
+
+    from varioport.instrument import Driver, Link, Plan, Simulator
+    from varioport.model import Dataset, Item
+    from varioport.toolkit.names import NameRules
+
+__all__ = [
+    "Command",
+    "Conversion",
+    "Device",
+    "Filter",
+    "Format",
+    "Option",
+    "Source",
+    "Target",
+    "hookimpl",
+    "lazy",
+    "yes_or_no",
+]
+
+hookimpl = pluggy.HookimplMarker("varioport")
+
+
+def lazy(reference: str) -> Callable[..., Any]:
+    """Stand in for the callable at `module:name`, and import it on the first call."""
+    module, _, name = reference.partition(":")
+
+    def call(*args: Any, **kwargs: Any) -> Any:
+        return getattr(importlib.import_module(module), name)(*args, **kwargs)
+
+    return call
+
+
+def yes_or_no(text: str) -> bool:
+    word = text.strip().lower()
+    if word not in {"yes", "true", "on", "1", "no", "false", "off", "0"}:
+        raise ValueError("expected yes or no")
+    return word in {"yes", "true", "on", "1"}
+
+
+class Option(NamedTuple):
+    """A typed option. `parse` turns the user's text into its value, or raises ValueError."""
+
+    name: str
+    help: str
+    parse: Callable[[str], Any] = str
+    default: Any = None
+    choices: tuple[str, ...] = ()
+    metavar: str = "VALUE"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file being read. `checking` asks for faults of style too, as `varioport check` does."""
+
+    name: str
+    data: bytes
+    options: Mapping[str, Any]
+    report: Report
+    checking: bool = False
+
+    @cached_property
+    def text(self) -> str:
+        """The content decoded, with every line ending in a bare line feed."""
+        return decoding.decode(self.data, self.options.get("encoding"), self.report)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, for sniffers."""
+        return decoding.peek(self.data, self.options.get("encoding"))
+
+    def shows(self, pattern: str) -> bool:
+        """Whether the start of the text matches, in any letter case; ^ and $ match at lines."""
+        return re.search(pattern, self.head, re.IGNORECASE | re.MULTILINE) is not None
+
+    def lines(self) -> Iterable[tuple[int, str]]:
+        """The lines that are not blank, stripped, with their numbers."""
+        stripped = map(str.strip, self.text.split("\n"))
+        return ((number, line) for number, line in enumerate(stripped, 1) if line)
+
+
+class Target(NamedTuple):
+    """A file being written. It takes its place only if the writer returns."""
+
+    name: str
+    stream: BinaryIO
+    options: Mapping[str, Any]
+    report: Report
+
+    def write_lines(self, lines: Iterable[str], encoding: str = "utf-8") -> None:
+        """Write lines that end in CR LF, which every flight instrument and program reads."""
+        self.stream.write("\r\n".join([*lines, ""]).encode(encoding, "replace"))
+
+
+@dataclass(frozen=True)
+class _Endpoint:
+    """What formats and devices have in common.
+
+    `reads` and `writes` name kinds, and `single` those of which it holds only one. `keeps` names
+    the optional details that it holds (see docs/plugins.md); the core reports the others.
+    """
+
+    name: str
+    title: str
+    _: KW_ONLY
+    reads: Collection[str] = ()
+    writes: Collection[str] = ()
+    single: Collection[str] = ()
+    keeps: Collection[str] = ()
+    write_options: Sequence[Option] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format(_Endpoint):
+    """A file format.
+
+    `names` tells `sync` how the writer shortens names, if it does. `preview` draws an upload:
+    what was sent, and the plan for it.
+    """
+
+    extensions: Sequence[str] = ()
+    sniff: Callable[[Source], bool] | None = None
+    read: Callable[[Source], Dataset] | None = None
+    write: Callable[[Dataset, Target], None] | None = None
+    preview: Callable[[Dataset, Plan, Target], None] | None = None
+    read_options: Sequence[Option] = ()
+    names: NameRules | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Device(_Endpoint):
+    """An instrument on a serial line.
+
+    `probe` tells with read-only requests whether this instrument is on the link; lower
+    `probe_order` goes first. `advice` says what to do when it is silent. `privacy` makes a judge
+    of received lines; those that it calls private are blanked in traces.
+    """
+
+    baud: int
+    driver: Callable[[Link, Report], Driver]
+    probe: Callable[[Link], bool] | None = None
+    probe_order: int = 50
+    advice: str = ""
+    simulator: Callable[[Mapping[str, Any]], Simulator] | None = None
+    simulator_options: Sequence[Option] = ()
+    privacy: Callable[[], Callable[[bytes], bool]] | None = None
+
+
+class Filter(NamedTuple):
+    """Its options become flags of `convert`. It runs, by `order`, when one of them is given."""
+
+    name: str
+    options: Sequence[Option]
+    apply: Callable[[Dataset, Mapping[str, Any], Report], Dataset]
+    order: int = 50
+
+
+class Conversion(NamedTuple):
+    """An edge between two kinds. `how` completes 'made airspaces from routes: ...'."""
+
+    source: str
+    target: str
+    how: str
+    apply: Callable[[Sequence[Any], Report], Iterable[Item]]
+
+
+class Command(NamedTuple):
+    """A subcommand of `varioport`."""
+
+    name: str
+    help: str
+    load: Callable[[], click.Command]

@@ -1,0 +1,153 @@
+"""Airspace boundaries as points, and as shapes on a plane in metres.
+
+Arrays of positions have one row for each, latitude first. Rings do not repeat their first point.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from varioport.errors import VarioportError
+from varioport.model import Arc, Circle, Position, Ring
+from varioport.toolkit.geodesy import distance, wgs84
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from shapely.geometry.base import BaseGeometry
+
+    Points = NDArray[np.float64]
+
+__all__ = ["EARTH_RADIUS", "Plane", "along_geodesics", "distance_to", "distance_to_line", "outline"]
+
+EARTH_RADIUS = 6_371_000.0
+_CHORD_ERROR = 1.5  # metres between an arc and the chords that stand for it
+_LONGEST_EDGE = 20_000.0  # up to here, a geodesic is straight on any of our planes
+_PLANE_REACH = math.radians(80)
+
+
+def outline(boundary: Circle | Ring) -> Points:
+    """The boundary as points only, within 1.5 m of its arcs."""
+    if isinstance(boundary, Circle):
+        return _sweep(boundary.centre, 0, 360, boundary.radius, boundary.radius)[:-1]
+    rows: list[Position | list[float]] = []
+    for part in boundary.parts:
+        rows += _arc(part) if isinstance(part, Arc) else [part]
+    points = np.array(rows, float).reshape(-1, 2)
+    moves_on = (points != np.roll(points, -1, axis=0)).any(axis=1)
+    return points[moves_on] if moves_on.any() else points[:1]
+
+
+def _arc(arc: Arc) -> list[Position | list[float]]:
+    centre = arc.centre
+    first, _, first_radius = wgs84().inv(centre.lon, centre.lat, arc.start.lon, arc.start.lat)
+    last, _, last_radius = wgs84().inv(centre.lon, centre.lat, arc.end.lon, arc.end.lat)
+    turn = (last - first) % 360 if arc.clockwise else -((first - last) % 360)
+    between = _sweep(centre, first, turn, first_radius, last_radius)[1:-1]
+    return [arc.start, *between.tolist(), arc.end]
+
+
+def _sweep(centre: Position, first: float, turn: float, start: float, end: float) -> Points:
+    step = min(math.degrees(math.sqrt(8 * _CHORD_ERROR / max(start, end, 1))), 15)
+    share = np.linspace(0, 1, max(math.ceil(abs(turn) / step), 1) + 1)
+    return _spokes(centre, first + turn * share, start + (end - start) * share)
+
+
+def _spokes(centre: Position, bearings: Points, metres: Points) -> Points:
+    ones = np.ones(len(bearings))
+    lon, lat, _ = wgs84().fwd(centre.lon * ones, centre.lat * ones, bearings, metres)
+    return np.column_stack([lat, lon])
+
+
+def along_geodesics(ring: Points) -> Points:
+    """The ring with points added on long edges, so that they keep their course on any map."""
+    following = np.roll(ring, -1, axis=0)
+    bearings, _, lengths = wgs84().inv(ring[:, 1], ring[:, 0], following[:, 1], following[:, 0])
+    pieces = np.maximum(np.ceil(lengths / _LONGEST_EDGE), 1).astype(int)
+    if pieces.max() == 1:
+        return ring
+    edge = np.repeat(np.arange(len(ring)), pieces)
+    share = (np.arange(len(edge)) - (pieces.cumsum() - pieces)[edge]) / pieces[edge]
+    lon, lat, _ = wgs84().fwd(ring[edge, 1], ring[edge, 0], bearings[edge], lengths[edge] * share)
+    return np.where((share == 0)[:, None], ring[edge], np.column_stack([lat, lon]))
+
+
+class Plane:
+    """A gnomonic projection: geodesics are straight, and no length is understated.
+
+    It has no seam at the antimeridian and no trouble at the poles.
+    """
+
+    def __init__(self, centre: Position) -> None:
+        self.centre = centre
+        squared = wgs84().es * math.sin(math.radians(centre.lat)) ** 2
+        self._radius = wgs84().b / (1 - squared)  # of the sphere that fits best here
+
+    @classmethod
+    def around(cls, points: Points) -> Plane:
+        lat, lon = np.radians(points).T
+        spokes = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        x, y, z = spokes.min(axis=1) + spokes.max(axis=1)
+        return cls(
+            Position(math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x)))
+        )
+
+    def project(self, points: Points) -> Points:
+        """Rows of metres east and north."""
+        ones = np.ones(len(points))
+        bearings, _, metres = wgs84().inv(
+            self.centre.lon * ones, self.centre.lat * ones, points[:, 1], points[:, 0]
+        )
+        angles = metres / self._radius
+        if len(angles) and angles.max() > _PLANE_REACH:
+            raise VarioportError("a shape spans nearly half the Earth; check its coordinates")
+        reach, turn = self._radius * np.tan(angles), np.radians(bearings)
+        return np.column_stack([reach * np.sin(turn), reach * np.cos(turn)])
+
+    def unproject(self, xy: Points) -> Points:
+        metres = self._radius * np.arctan(np.hypot(xy[:, 0], xy[:, 1]) / self._radius)
+        return _spokes(self.centre, np.degrees(np.arctan2(xy[:, 0], xy[:, 1])), metres)
+
+    def area(self, ring: Points) -> BaseGeometry:
+        """All that the ring winds around, as a valid shape, even if the ring crosses itself."""
+        import shapely
+
+        xy = self.project(along_geodesics(ring))
+        if len(xy) < 3:
+            return shapely.MultiPoint(xy).convex_hull
+        polygon = shapely.Polygon(xy)
+        return polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure")
+
+
+def distance_to(boundary: Circle | Ring, position: Position) -> float:
+    """Metres from a position to a boundary, and 0 inside it."""
+    import shapely
+
+    if isinstance(boundary, Circle):
+        return max(distance(boundary.centre, position) - boundary.radius, 0)
+    ring = outline(boundary)
+    plane = Plane.around(ring)
+    if distance(plane.centre, position) > EARTH_RADIUS:  # too far off to project, and outside
+        return min(distance(Position(*point), position) for point in ring.tolist())
+    xy = plane.project(ring)
+    if len(xy) >= 3:
+        area = shapely.make_valid(shapely.Polygon(xy), method="structure")
+        if shapely.intersects_xy(area, *plane.project(np.array([position]))[0]):
+            return 0.0
+    ring = along_geodesics(ring)
+    return distance_to_line(np.vstack([ring, ring[:1]]), position)
+
+
+def distance_to_line(line: Points, position: Position) -> float:
+    """Metres from a position to a line through the points; infinite if there are none."""
+    if not len(line):
+        return math.inf
+    ones = np.ones(len(line))
+    bearings, _, metres = wgs84().inv(position.lon * ones, position.lat * ones, *line.T[::-1])
+    # Seen from the position itself, distances and bearings are true.
+    seen = metres * np.exp(1j * np.radians(bearings))
+    edges = np.diff(seen, append=seen[-1])
+    along = np.clip(-(seen * edges.conjugate()).real / np.maximum(np.abs(edges) ** 2, 1e-9), 0, 1)
+    return float(np.abs(seen + along * edges).min())

@@ -1,0 +1,52 @@
+"""Quantities as people write them."""
+
+import math
+import re
+
+__all__ = ["FOOT", "NAUTICAL_MILE", "counted", "distance_text", "length", "number"]
+
+FOOT = 0.3048
+NAUTICAL_MILE = 1852.0
+
+_METRES_PER = {
+    "": 1.0,
+    "m": 1.0,
+    "km": 1000.0,
+    "ft": FOOT,
+    "f": FOOT,
+    "nm": NAUTICAL_MILE,
+    "mi": 1609.344,
+    "ml": 1609.344,
+}
+
+
+def number(text: str) -> float:
+    """A finite number with a decimal point or comma. Raises ValueError."""
+    tidy = text.strip().replace("\N{MINUS SIGN}", "-")
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", tidy):
+        raise ValueError(f"the comma in {text!r} could mark decimals or thousands")
+    try:
+        value = float(tidy.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e15:
+        raise ValueError(f"{text!r} is not a number")
+    return value
+
+
+def length(text: str) -> float:
+    """Metres from `50km`, `3500 ft`, `1.5NM` or a bare number of metres. Raises ValueError."""
+    tidy = text.strip().lower()
+    digits = tidy.rstrip("abcdefghijklmnopqrstuvwxyz")
+    unit = tidy[len(digits) :]
+    if unit not in _METRES_PER or not digits:
+        raise ValueError(f"{text!r} is not a length such as 500m, 50km, 3500ft or 5nm")
+    return round(number(digits) * _METRES_PER[unit], 6)
+
+
+def distance_text(metres: float) -> str:
+    return f"{metres:.0f} m" if abs(metres) < 1000 else f"{metres / 1000:.1f} km"
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
