@@ -1,0 +1,11 @@
+"""Sets of details for the `keeps` of formats."""
+
+WAYPOINT = ("elevation", "code", "kind", "description", "radius", "country", "airfield")
+# For formats with free-form properties. Only a signature and true arcs cannot pass through them.
+NEARLY_ALL = (
+    *WAYPOINT,
+    *("waypoint extras", "route name", "route description", "roles", "cylinders", "sectors"),
+    *("gates", "start direction", "deadline", "route extras", "type", "radio", "activations"),
+    *("airspace extras", "track name", "track description", "time", "pressure", "channels"),
+    *("segments", "header", "task", "track extras"),
+)

@@ -1,0 +1,25 @@
+"""NMEA framing: `$body*HH`, where HH is the XOR of the body."""
+
+import re
+from functools import reduce
+from operator import xor
+
+_FRAME = re.compile(rb"\$([^$*\r\n]*)\*([0-9A-Fa-f]{2})\s*")
+
+
+def frame(body: str) -> bytes:
+    """Raises ValueError for a body that would break out of its sentence."""
+    if re.search(r"[$*]|[^ -~\xa0-\xff]", body):
+        raise ValueError(f"{body!r} cannot be sent in a sentence")
+    data = body.encode("latin-1")
+    return b"$%s*%02X\r\n" % (data, reduce(xor, data, 0))
+
+
+def unframe(line: bytes) -> str:
+    """The body. Raises ValueError."""
+    match = _FRAME.fullmatch(line)
+    if not match:
+        raise ValueError("not a sentence with a checksum")
+    if reduce(xor, match[1], 0) != int(match[2], 16):
+        raise ValueError("wrong checksum")
+    return match[1].decode("latin-1")

@@ -1,0 +1,81 @@
+"""The built-in filters. Each passes over the kinds that it makes no sense for."""
+
+from collections.abc import Iterator
+
+from varioport.plugin import Filter, Option, hookimpl, lazy
+from varioport.toolkit.units import length
+
+
+def _box(text: str) -> tuple[float, ...]:
+    box = tuple(map(float, text.split(",")))
+    if len(box) != 4 or not (-90 <= box[0] <= box[2] <= 90 and all(abs(x) <= 180 for x in box)):
+        raise ValueError("expected SOUTH,WEST,NORTH,EAST in degrees")
+    return box
+
+
+def _distance(text: str) -> float:
+    if (metres := length(text)) < 0 or not text.strip()[-1].isalpha():
+        raise ValueError("expected a distance with its unit, such as 50km")
+    return metres
+
+
+def _height(text: str) -> float:
+    level = text.strip().upper()
+    if level.startswith("FL"):
+        return length(f"{level[2:]}ft") * 100
+    if not level[-1:].isalpha():
+        raise ValueError("expected a height with its unit, such as 3500m, 9500ft or FL95")
+    return length(text)
+
+
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",") if word.strip()]
+
+
+@hookimpl
+def varioport_filters() -> Iterator[Filter]:
+    # Place comes first, as --near may name a waypoint that the others drop.
+    yield Filter(
+        "near",
+        (
+            Option(
+                "near",
+                "A place: LAT,LON or the name of a waypoint in the sources.",
+                metavar="PLACE",
+            ),
+            Option("radius", "Keep what comes this close to --near.", _distance, metavar="LENGTH"),
+        ),
+        lazy(f"{__name__}.place:near"),
+        order=10,
+    )
+    yield Filter(
+        "bbox",
+        (Option("bbox", "Keep what reaches into this box.", _box, metavar="S,W,N,E"),),
+        lazy(f"{__name__}.place:within_box"),
+    )
+    yield Filter(
+        "name",
+        (Option("name", "Keep items whose name matches, such as 'CTR*,*Zell*'.", metavar="GLOB"),),
+        lazy(f"{__name__}.naming:by_name"),
+    )
+    yield Filter(
+        "route",
+        (Option("route", "Keep only this route, and the waypoints on it.", metavar="NAME"),),
+        lazy(f"{__name__}.naming:one_route"),
+        order=20,
+    )
+    yield Filter(
+        "class",
+        (
+            Option("class", "Keep airspace of these classes or types.", _words, metavar="C,D,CTR"),
+            Option(
+                "exclude-class", "Drop airspace of these classes or types.", _words, metavar="E,G"
+            ),
+        ),
+        lazy(f"{__name__}.airspace:by_class"),
+    )
+    yield Filter(
+        "below",
+        (Option("below", "Keep what may reach below this altitude.", _height, metavar="HEIGHT"),),
+        lazy(f"{__name__}.airspace:below"),
+    )

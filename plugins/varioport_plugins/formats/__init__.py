@@ -1,0 +1,1 @@
+"""File formats. Each package registers itself, and imports its code on first use."""

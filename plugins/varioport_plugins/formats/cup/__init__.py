@@ -1,0 +1,43 @@
+"""SeeYou waypoints and tasks, plain (CUP) and zipped with pictures (CUPX)."""
+
+from collections.abc import Iterator
+
+from varioport.plugin import Format, Source, hookimpl, lazy
+
+_SIGNS = (
+    r"""[,;\t][ "]*\d{3,4}[.,]\d+ ?[NS][ "]*[,;\t][ "]*\d{3,5}[.,]\d+ ?[EW]"""
+    r"""|^[ "]*(name|title)\W{1,5}code\W{1,5}country\W{1,5}lat\w*\W{1,5}lon\w*\W{1,5}elev\w*\W{1,5}style"""
+)
+
+
+def looks_like_cup(source: Source) -> bool:
+    return not source.data.startswith(b"PK") and source.shows(_SIGNS)
+
+
+@hookimpl
+def varioport_formats() -> Iterator[Format]:
+    kinds = ("waypoints", "routes")
+    yield Format(
+        "cup",
+        "SeeYou CUP",
+        extensions=(".cup",),
+        sniff=looks_like_cup,
+        reads=kinds,
+        writes=kinds,
+        keeps=(
+            *("elevation", "code", "kind", "description", "country", "airfield"),
+            *("route name", "roles", "cylinders", "sectors", "gates"),
+        ),
+        read=lazy(f"{__name__}.reader:read"),
+        write=lazy(f"{__name__}.writer:write"),
+    )
+    yield Format(
+        "cupx",
+        "SeeYou CUPX",
+        extensions=(".cupx",),
+        sniff=lambda source: (
+            source.data.startswith((b"PK", b"CUPX")) and b".cup" in source.data[-65_536:].lower()
+        ),
+        reads=kinds,
+        read=lazy(f"{__name__}.reader:read_cupx"),
+    )

@@ -1,0 +1,144 @@
+"""Reads the tasks that follow the waypoints."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import time
+
+from varioport import Report
+from varioport.model import Role, Route, RoutePoint, Shape, Waypoint, Zone
+from varioport.toolkit.geodesy import distance
+from varioport.toolkit.units import length, number
+from varioport_plugins._shared.tables import Row
+from varioport_plugins.formats.cup.vocabulary import FACINGS, UNSET
+
+_BELONGS_TO_TASK = re.compile(r"(?i)options$|(obszone|point|starts) ?=")
+
+
+def read_tasks(
+    rows: Iterable[Row],
+    waypoints: Sequence[Waypoint],
+    read_waypoint: Callable[[Row], Waypoint | None],
+    report: Report,
+) -> list[Route]:
+    by_name: dict[str, list[Waypoint]] = defaultdict(list)
+    for waypoint in waypoints:
+        by_name[waypoint.name.casefold()].append(waypoint)
+    tasks: list[_Task] = []
+    for row in rows:
+        if not _BELONGS_TO_TASK.match(row.cells[0]):
+            tasks.append(_Task(row, report))
+            continue
+        try:
+            if not tasks:
+                raise ValueError("it belongs to no task")
+            tasks[-1].add(row, read_waypoint)
+        except ValueError as error:
+            report.error("task line skipped", f"{row.cells[0]}: {error}", row.line)
+    routes = (task.route(number, by_name) for number, task in enumerate(tasks, 1))
+    return [route for route in routes if route]
+
+
+class _Task:
+    """Slots count from the take-off; observation zones count from the start, which is slot 1."""
+
+    def __init__(self, row: Row, report: Report) -> None:
+        self._row, self._report = row, report
+        self._gates: tuple[time, ...] = ()
+        self._extras: dict[str, str] = {}
+        self._zones: dict[int, tuple[Zone | None, dict[str, str]]] = {}
+        self._inline: dict[int, Waypoint] = {}
+
+    def add(self, row: Row, read_waypoint: Callable[[Row], Waypoint | None]) -> None:
+        key, _, value = (part.strip() for part in row.cells[0].lower().partition("="))
+        if key == "starts":
+            self._extras["cup.STARTS"] = ",".join(row.cells).partition("=")[2]
+        elif key == "point":
+            if waypoint := read_waypoint(Row(row.line, row.cells[1:] or [""])):
+                self._inline[int(value)] = waypoint
+        elif key == "obszone":
+            self._zones[int(value) + 1] = _zone(_pairs(row.cells[1:]))
+        else:
+            options = _pairs(row.cells[1:])
+            start = _take(options, "NoStart")
+            self._extras |= {f"cup.{name}": text for name, text in options.items()}
+            if start:
+                self._gates = (time.fromisoformat(re.sub(r"^(?=\d:)", "0", start)),)
+
+    def route(self, number: int, by_name: Mapping[str, list[Waypoint]]) -> Route | None:
+        title, *names = self._row.cells
+        title, line = title or f"Task {number}", self._row.line
+        slots = dict(enumerate(names)) | {slot: w.name for slot, w in self._inline.items()}
+        last = max(slots, default=0)
+        # An empty last cell is an unset landing, which rows do not show.
+        has_landing = last >= 3 and last not in self._zones and not self._ends_openly(names)
+        roles = {last - has_landing: Role.GOAL, 1: Role.START, 0: Role.TAKEOFF}
+        roles |= {last: Role.LANDING} if has_landing else {}
+        points = []
+        for slot, name in sorted(slots.items()):
+            if name in ("", UNSET) and slot not in self._inline:
+                continue
+            if waypoint := self._inline.get(slot) or self._find(name, by_name, title):
+                zone, extras = self._zones.pop(slot, (None, {}))
+                points.append(RoutePoint(waypoint, roles.get(slot, Role.TURN), zone, extras=extras))
+        for slot in self._zones.keys() - slots.keys():
+            self._report.warn("a zone without a point is left out", f"{title}: {slot - 1}", line)
+        if not points:
+            self._report.error("task skipped: it has no points", title, line)
+            return None
+        return Route(title, tuple(points), gates=self._gates, extras=self._extras, line=line)
+
+    def _ends_openly(self, names: list[str]) -> bool:
+        return bool(names) and not names[0] and names[-1] != UNSET
+
+    def _find(
+        self, name: str, by_name: Mapping[str, list[Waypoint]], title: str
+    ) -> Waypoint | None:
+        alike = by_name.get(name.casefold(), [])
+        found = [waypoint for waypoint in alike if waypoint.name == name] or alike
+        detail, line = f"{name} in {title}", self._row.line
+        if not found:
+            self._report.error("task point skipped: no such waypoint", detail, line)
+        elif len({waypoint.position for waypoint in found}) > 1:
+            problem = (
+                "several waypoints have this name; the nearest to the rest of the task is used"
+            )
+            self._report.warn(problem, detail, line)
+            others = (by_name.get(other.casefold(), []) for other in self._row.cells[1:])
+            if anchor := next((each[0].position for each in others if len(each) == 1), None):
+                return min(found, key=lambda waypoint: distance(anchor, waypoint.position))
+        return found[0] if found else None
+
+
+def _pairs(cells: list[str]) -> dict[str, str]:
+    return {key.strip(): value.strip() for key, _, value in (c.partition("=") for c in cells if c)}
+
+
+def _take(pairs: dict[str, str], name: str) -> str | None:
+    key = next((key for key in pairs if key.lower() == name.lower()), None)
+    return pairs.pop(key).replace(",", ".") if key else None
+
+
+def _zone(pairs: dict[str, str]) -> tuple[Zone | None, dict[str, str]]:
+    def measure(name: str, parse: Callable[[str], float]) -> float | None:
+        text = _take(pairs, name)
+        return parse(text) if text else None
+
+    zone = None
+    if (radius := measure("R1", length)) is not None:
+        style, angle, inner = measure("Style", number), measure("A1", number), measure("R2", length)
+        if style is not None and style not in range(len(FACINGS)):
+            raise ValueError(f"there is no style {style:g}")
+        is_round = angle in (None, 180) and not inner
+        shape = Shape.CYLINDER if is_round else Shape.SECTOR
+        shape = Shape.LINE if (_take(pairs, "Line") or "").lower() in ("1", "true") else shape
+        zone = Zone(
+            radius,
+            shape,
+            half_angle=None if shape is Shape.CYLINDER else angle,
+            inner_radius=inner,
+            inner_half_angle=measure("A2", number),
+            facing=None if style is None else FACINGS[int(style)],
+            bearing=measure("A12", number),
+        )
+    return zone, {f"cup.{name}": text for name, text in pairs.items()}

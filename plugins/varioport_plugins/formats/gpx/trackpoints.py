@@ -1,0 +1,89 @@
+"""Track points, taken out of the tree as columns while it is being parsed."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from varioport import Report
+from varioport_plugins._shared import fixes
+from varioport_plugins._shared.fixes import Columns
+from varioport_plugins._shared.xml_reading import Element
+
+_RENAMED = {"ele": "gnss_altitude"}
+_MOST_CHANNELS = 100
+
+
+class Harvest:
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self._parts: dict[Element, list[Columns]] = defaultdict(list)
+        self._open: list[Element] = []
+
+    def __call__(self, begun: list[Element]) -> None:
+        segments = self._open + begun
+        for segment in segments:
+            self._take(
+                segment, len(segment) - (segment is segments[-1])
+            )  # its last may be unfinished
+        self._open = segments[-1:]
+
+    def columns(self, segment: Element) -> Columns:
+        self._take(segment, len(segment))
+        parts = self._parts.pop(segment, None)
+        return fixes.concatenate(parts) if parts else {"lat": np.empty(0), "lon": np.empty(0)}
+
+    def _take(self, segment: Element, count: int) -> None:
+        if count > 0:
+            points = [point for child in segment[:count] for point in child.iter("{*}trkpt")]
+            if points:
+                self._parts[segment].append(self._decode(points))
+            del points  # lxml frees elements at once only if nothing refers to them
+            del segment[:count]
+
+    def _decode(self, points: list[Element]) -> Columns:
+        texts: dict[Any, list[str | None]] = {}
+        for index, point in enumerate(points):
+            for field in point.iterdescendants():
+                if (text := field.text) is not None:
+                    column = texts.get(tag := field.tag)
+                    if column is None:
+                        column = [None] * len(points) if len(texts) < _MOST_CHANNELS else None
+                        if column is None:
+                            continue
+                        texts[tag] = column
+                    if column[index] is None:
+                        column[index] = text
+        columns: Columns = {}
+        for tag, column in texts.items():
+            name = str(tag).rpartition("}")[2].rpartition(":")[2]
+            if name not in columns or name == "time":
+                columns.setdefault(_RENAMED.get(name, name), self._column(name, column, points))
+        columns |= {
+            key: fixes.numbers([point.get(key) for point in points]) for key in ("lat", "lon")
+        }
+        if "fix" in columns:
+            columns["valid"] = columns.pop("fix")
+        return fixes.on_earth(
+            columns,
+            lambda i: self._report.error(
+                "fix skipped: no usable position", "", points[i].sourceline
+            ),
+        )
+
+    def _column(self, name: str, texts: list[str | None], points: list[Element]) -> Any:
+        def complain(index: int) -> None:
+            problem = f"a fix's {name} is not understood, and is left out"
+            self._report.warn(problem, texts[index] or "", points[index].sourceline)
+
+        if name == "time":
+            return fixes.times(texts, self._report, complain)
+        if name == "fix":
+            return np.array([(text or "").strip() not in ("none", "2d") for text in texts], float)
+        if name == "ele":
+            return fixes.numbers(texts, complain)
+        is_text = name in ("name", "cmt", "desc", "src", "sym", "type", "text", "url", "urlname")
+        values = np.full(len(texts), np.nan) if is_text else fixes.numbers(texts)
+        if np.isnan(values).sum() > texts.count(None):
+            self._report.note("text on track points is not kept", name)
+        return values

@@ -1,0 +1,54 @@
+"""IGC flight logs."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from varioport.plugin import Format, Option, hookimpl, lazy
+from varioport.toolkit.units import length
+
+
+@hookimpl
+def varioport_formats() -> Iterator[Format]:
+    kinds = ("tracks", "routes")
+    yield Format(
+        "igc",
+        "IGC",
+        extensions=(".igc",),
+        sniff=lambda source: source.shows(r"^ *(H[FOP]DTE|B\d{13}[NS]|C\d{7}[NS]\d{8}[EW])"),
+        reads=kinds,
+        writes=kinds,
+        single=kinds,
+        keeps=(
+            "time",
+            "pressure",
+            "channels",
+            "header",
+            "task",
+            "signature",
+            "route name",
+            "roles",
+        ),
+        read=lazy(f"{__name__}.reader:read"),
+        write=lazy(f"{__name__}.writer:write"),
+        read_options=(
+            Option(
+                "date",
+                "the flight's true date; voids the signature",
+                date.fromisoformat,
+                metavar="YYYY-MM-DD",
+            ),
+            Option(
+                "shift-weeks",
+                "move the date, by 1024 after a GPS rollover; voids the signature",
+                int,
+                0,
+                metavar="N",
+            ),
+            Option(
+                "geoid",
+                "geoid height, to bring ellipsoid heights to sea level; voids the signature",
+                length,
+                metavar="HEIGHT",
+            ),
+        ),
+    )

@@ -1,0 +1,176 @@
+"""B records, decoded all at once as a matrix of bytes."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from varioport import Report
+from varioport_plugins._shared.fixes import Column, Columns
+from varioport_plugins._shared.text import excerpt
+
+BASE_LENGTH = 35
+_LONGEST = 99  # an I record has two digits for a place
+_DAY = 86_400
+
+
+class Extension(NamedTuple):
+    code: str
+    start: int
+    stop: int
+
+
+class Lines:
+    """A text, with where each line starts."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data = data + b"\n" + b" " * _LONGEST
+        self.bytes = np.frombuffer(self._data, np.uint8)
+        ends = np.flatnonzero(self.bytes == ord("\n"))
+        self.starts = np.concatenate([[0], ends[:-1] + 1])
+        self.lengths = ends - self.starts
+        self.types = _upper(self.bytes[self.starts])
+
+    def indices(self, types: str) -> NDArray[np.intp]:
+        return np.flatnonzero(np.isin(self.types, list(types.encode())))
+
+    def text(self, index: int) -> str:
+        start = self.starts[index]
+        return self._data[start : start + self.lengths[index]].decode(errors="replace")
+
+
+def parse_extensions(record: str) -> list[Extension]:
+    """From an I record. Raises ValueError."""
+    match = re.fullmatch(r"I(\d\d)((?:\d{4}\w{3})*)", record.upper(), re.ASCII)
+    if not match or int(match[1]) * 7 != len(match[2]):
+        raise ValueError("its fields do not match its count")
+    fields = re.findall(r"(\d\d)(\d\d)(...)", match[2])
+    extensions = [Extension(code, int(first) - 1, int(last)) for first, last, code in fields]
+    if not all(BASE_LENGTH <= each.start < each.stop <= each.start + 11 for each in extensions):
+        raise ValueError("a field is out of place")
+    return extensions
+
+
+def _upper(letters: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    return np.where((letters >= ord("a")) & (letters <= ord("z")), letters - 32, letters)
+
+
+class _Records:
+    def __init__(self, lines: Lines, indices: NDArray[np.intp], width: int, report: Report) -> None:
+        self._lines, self._report, self.indices = lines, report, indices
+        self.lengths = lines.lengths[indices]
+        # One row for each place in the record, so that each is contiguous.
+        self.places = sliding_window_view(lines.bytes, width)[lines.starts[indices]].T.copy()
+
+    def keep(self, good: NDArray[np.bool_]) -> None:
+        self.indices, self.lengths = self.indices[good], self.lengths[good]
+        self.places = self.places[:, good]
+
+    def letter(self, place: int, letters: str) -> NDArray[np.bool_]:
+        return np.isin(_upper(self.places[place]), list(letters.encode()))
+
+    def number(self, start: int, stop: int, *, signed: bool = False) -> Column:
+        """NaN where the places hold anything else, or lie beyond the line's end."""
+        digits = self.places[start:stop] - np.uint8(ord("0"))
+        negative = (self.places[start] == ord("-")) & (signed and stop > start + 1)
+        digits[0, negative] = 0
+        value = np.zeros(digits.shape[1])
+        for digit in digits:
+            value = value * 10 + digit
+        value[(digits.max(axis=0) > 9) | (self.lengths < stop)] = np.nan
+        value[negative] *= -1
+        return value
+
+    def complain(self, tell: Any, problem: str, which: NDArray[np.bool_]) -> None:
+        for index in self.indices[which].tolist():
+            tell(problem, excerpt(self._lines.text(index)), index + 1)
+
+
+def decode(
+    lines: Lines,
+    indices: NDArray[np.intp],
+    extensions: list[Extension],
+    report: Report,
+    checking: bool,
+) -> Columns:
+    """The columns of one recording. `time` is in seconds from the midnight before it."""
+    width = max([BASE_LENGTH, *(extension.stop for extension in extensions)])
+    records = _Records(lines, indices, width, report)
+    seconds, lat, lon = _time_and_place(records)
+    sound = ~np.isnan(seconds + lat + lon) & (records.lengths >= BASE_LENGTH)
+    if not sound.all():
+        records.complain(
+            report.error, "fix skipped: its time or position is damaged or cut", ~sound
+        )
+        records.keep(sound)
+        seconds, lat, lon = seconds[sound], lat[sound], lon[sound]
+    valid = records.letter(24, "A")
+    pressure, gnss = records.number(25, 30, signed=True), records.number(30, 35, signed=True)
+    damaged = np.isnan(pressure + gnss) | ~records.letter(24, "AV")
+    records.complain(report.warn, "a fix's altitude or validity is damaged, so unknown", damaged)
+    odd = "a fix is not as long as the I record says; its extra channels may be wrong"
+    records.complain(report.warn, odd, records.lengths != width)
+    channels = {e.code: records.number(e.start, e.stop, signed=True) for e in extensions}
+    for extension in extensions:
+        # These carry further decimals of a basic field.
+        if (base := {"LAD": lat, "LOD": lon, "TDS": seconds}.get(extension.code)) is not None:
+            decimals = np.abs(np.nan_to_num(channels.pop(extension.code, 0.0)))
+            base += np.copysign(decimals / 10 ** (extension.stop - extension.start), base)
+    nowhere = (lat == 0) & (lon == 0)  # what recorders write before they have a position
+    gnss[(gnss == 0) & ~valid] = np.nan
+    return {
+        "time": _in_order(seconds, records, report, checking),
+        "lat": np.where(nowhere, np.nan, np.clip(lat / 60_000, -90, 90)),
+        "lon": np.where(nowhere, np.nan, np.clip(lon / 60_000, -180, 180)),
+        "valid": valid,
+        "pressure_altitude": pressure,
+        "gnss_altitude": gnss,
+        **channels,
+    }
+
+
+def _time_and_place(records: _Records) -> tuple[Column, Column, Column]:
+    """Seconds of the day, and thousandths of a minute; NaN where damaged."""
+    hours, minutes, seconds = (records.number(place, place + 2) for place in (1, 3, 5))
+    time = hours * 3600 + minutes * 60 + seconds
+    time[(hours > 23) | (minutes > 59) | (seconds > 60)] = np.nan
+
+    def angle(start: int, width: int, hemispheres: str, most: int) -> Column:
+        rest, letter = records.number(start + width, start + width + 5), start + width + 5
+        total = records.number(start, start + width) * 60_000 + rest
+        total[(rest > 60_000) | (total > most * 60_000) | ~records.letter(letter, hemispheres)] = (
+            np.nan
+        )
+        return np.where(records.letter(letter, hemispheres[1]), -total, total)
+
+    return time, angle(7, 2, "NS", 90), angle(15, 3, "EW", 180)
+
+
+def _in_order(seconds: Column, records: _Records, report: Report, checking: bool) -> Column:
+    """Count the midnights. A stray fix gets no say, and a small step back is no new day."""
+
+    def step(later: Column, earlier: Column) -> Column:
+        return (later - earlier + _DAY / 2) % _DAY - _DAY / 2
+
+    stray = np.zeros(len(seconds), bool)
+    before, here, after = seconds[:-2], seconds[1:-1], seconds[2:]
+    around = step(after, before)
+    stray[1:-1] = (around >= 0) & ((here - before) % _DAY > around + 60) & (around < 3600)
+    stray[1:-1] &= np.abs(step(here, before)) > 60
+    steady = seconds[~stray]
+    jumps = np.diff(steady, prepend=steady[:1])
+    days = np.zeros(len(seconds))
+    # A long pause is likelier than a leap back, unless that leap is just across midnight.
+    days[~stray] = (jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600)
+    seconds = seconds + days.cumsum() * _DAY
+    tell = report.error if checking else report.warn
+    records.complain(tell, "time runs backwards around a stray fix, which is kept", stray)
+    backwards = np.zeros(len(seconds), bool)
+    steps = np.diff(seconds[~stray], prepend=seconds[:1])
+    backwards[~stray] = steps < 0
+    records.complain(tell, "time runs backwards; the fix is kept", backwards)
+    if repeats := int((steps[1:] == 0).sum()):
+        report.note("fixes that repeat the time before are kept", str(repeats))
+    return seconds

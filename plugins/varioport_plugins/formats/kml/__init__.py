@@ -1,0 +1,49 @@
+"""KML and KMZ, for Google Earth."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from varioport.plugin import Format, Option, hookimpl, lazy
+from varioport_plugins._shared.details import NEARLY_ALL
+
+# A Data field of this name says what a feature of ours is: a kind of item, or a decoration.
+MARK = "varioport"
+
+
+@hookimpl
+def varioport_formats() -> Iterator[Format]:
+    kinds = ("waypoints", "routes", "airspaces", "tracks")
+    kml = Format(
+        "kml",
+        "KML",
+        extensions=(".kml",),
+        sniff=lambda source: (
+            not source.data.startswith(b"PK") and source.shows(r"<(\w+:)?(kml|Placemark)[\s>/]")
+        ),
+        reads=kinds,
+        writes=kinds,
+        keeps=NEARLY_ALL,
+        read=lazy(f"{__name__}.reader:read"),
+        write=lazy(f"{__name__}.writer:write"),
+        write_options=(
+            Option("style", "plain leaves out all decorations", str, "rich", ("rich", "plain")),
+            Option(
+                "altitude",
+                "draw flights at their altitude, that high above the ground, or on the ground",
+                default="absolute",
+                choices=("absolute", "relative", "ground"),
+            ),
+        ),
+    )
+    yield kml
+    yield replace(
+        kml,
+        name="kmz",
+        title="KMZ",
+        extensions=(".kmz",),
+        sniff=lambda source: (
+            source.data.startswith(b"PK") and b".kml" in source.data[-65_536:].lower()
+        ),
+        read=lazy(f"{__name__}.reader:read_kmz"),
+        write=lazy(f"{__name__}.writer:write_kmz"),
+    )

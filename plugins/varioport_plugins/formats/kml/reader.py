@@ -1,0 +1,157 @@
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePath
+
+from varioport import FormatError, Report
+from varioport.model import (
+    Airspace,
+    Dataset,
+    Item,
+    Limit,
+    Position,
+    Reference,
+    Route,
+    Track,
+    Waypoint,
+)
+from varioport.plugin import Source
+from varioport_plugins._shared import fixes
+from varioport_plugins._shared import xml_reading as xml
+from varioport_plugins._shared.fixes import Columns
+from varioport_plugins._shared.polygons import airspace_from
+from varioport_plugins._shared.properties import TrackFacts, enrich, route_along
+from varioport_plugins._shared.xml_reading import Element
+from varioport_plugins.formats.kml import MARK
+from varioport_plugins.formats.kml.lines import line_columns, track_columns
+
+_CONTAINERS = ("kml", "Document", "Folder")
+
+
+def read_kmz(source: Source) -> Dataset:
+    from varioport_plugins._shared.archives import unpack
+
+    return read(unpack(source, ".kml"))
+
+
+def read(source: Source) -> Dataset:
+    root = xml.parse(source)
+    if xml.name_of(root) not in (*_CONTAINERS, "Placemark"):
+        raise FormatError(f"not KML: its root is <{xml.name_of(root)}>")
+    items: list[Item] = []
+    for number, element in enumerate(_placemarks(root, source.report), 1):
+        name = xml.text_of(element, "name") or f"{PurePath(source.name).stem} {number}"
+        items += _Placemark(element, name, source.report).items()
+    return Dataset.of(items)
+
+
+def _placemarks(element: Element, report: Report) -> Iterator[Element]:
+    name = xml.name_of(element)
+    if name in ("NetworkLink", "GroundOverlay", "PhotoOverlay"):
+        report.warn("links and overlays are not followed", name, element.sourceline)
+    elif name == "Placemark" and _data(element).get(MARK) != "decoration":
+        yield from element.iter("{*}Placemark")  # damaged XML can nest them
+    elif name in _CONTAINERS and _data(element).get(MARK) != "decoration":
+        for child in element:
+            yield from _placemarks(child, report)
+
+
+def _data(element: Element) -> dict[str, str]:
+    data = {}
+    for extended in element.iterfind("{*}ExtendedData"):
+        for field in extended.iter("{*}Data", "{*}SimpleData"):
+            text = field.text if xml.name_of(field) == "SimpleData" else field.findtext("{*}value")
+            data[field.get("name", "")] = text or ""
+    return data
+
+
+class _Placemark:
+    def __init__(self, element: Element, name: str, report: Report) -> None:
+        self._element, self._name, self._report = element, name, report
+        self._line, self._data = element.sourceline, _data(element)
+        self._is_ours = MARK in self._data
+        # In our own files the description element is a balloon, and the text is a Data field.
+        self._description = (
+            self._data.get("description") if self._is_ours else xml.text_of(element, "description")
+        )
+        self._shapes: dict[str, list[Element]] = defaultdict(list)
+        self._collect(element)
+
+    def _collect(self, parent: Element) -> None:
+        for child in parent:
+            name = xml.name_of(child)
+            if name in ("MultiGeometry", "MultiTrack"):
+                self._collect(child)
+            elif name in ("Point", "LineString", "LinearRing", "Track", "Polygon"):
+                self._shapes["LineString" if name == "LinearRing" else name].append(child)
+
+    def items(self) -> list[Item]:
+        if not self._shapes:
+            self._report.warn(
+                "a placemark without a position is passed over", self._name, self._line
+            )
+        return [*self._waypoints(), *self._lines(), *self._airspaces()]
+
+    def _columns(self, geometry: Element) -> Columns:
+        return line_columns(geometry, self._element, self._report)
+
+    def _waypoints(self) -> Iterator[Waypoint]:
+        for point in self._shapes["Point"]:
+            found = _points(self._columns(point))
+            if not found:
+                self._report.error("waypoint skipped: no usable position", self._name, self._line)
+            for waypoint in found[:1]:
+                named = replace(
+                    waypoint, name=self._name, description=self._description, line=self._line
+                )
+                yield enrich(named, self._data, self._report, ("name", "position", "description"))
+
+    def _lines(self) -> Iterator[Route | Track]:
+        segments = [track_columns(track, self._report) for track in self._shapes["Track"]]
+        segments += [self._columns(line) for line in self._shapes["LineString"]]
+        if segments and self._data.get(MARK) == "route":
+            route = Route(self._name, (), description=self._description, line=self._line)
+            yield route_along(route, _points(segments[0]), self._data, self._report)
+        elif segments:
+            facts = enrich(TrackFacts(), self._data if self._is_ours else {}, self._report)
+            known = {"description": self._description, "line": self._line, **vars(facts)}
+            if track := fixes.assemble(self._name, segments, self._report, **known):
+                yield track
+
+    def _airspaces(self) -> Iterator[Airspace]:
+        seen: set[frozenset[Position]] = set()
+        # Ours give the outline first; the others are the floor and walls of its volume.
+        polygons = self._shapes["Polygon"][: 1 if self._is_ours else None]
+        for polygon in polygons:
+            outer = polygon.find("{*}outerBoundaryIs")
+            corners = _points(self._columns(polygon if outer is None else outer))
+            ring = [corner.position for corner in corners]
+            if len(polygons) > 1 and (len(set(ring)) == 2 or frozenset(ring) in seen):
+                continue  # a wall, or the same outline at another height
+            seen.add(frozenset(ring))
+            if polygon.find("{*}innerBoundaryIs") is not None:
+                self._report.warn("a hole in a polygon is filled", self._name, self._line)
+            if airspace := airspace_from(self._name, ring, self._data, self._report, self._line):
+                yield airspace if self._is_ours else _with_drawn_limits(airspace, polygon, corners)
+
+
+def _points(columns: Columns) -> list[Waypoint]:
+    rows = zip(*(columns[key].tolist() for key in ("lat", "lon", "gnss_altitude")), strict=True)
+    return [
+        Waypoint(f"P{number:02}", Position(lat, lon), None if math.isnan(height) else height)
+        for number, (lat, lon, height) in enumerate(rows, 1)
+    ]
+
+
+def _with_drawn_limits(airspace: Airspace, polygon: Element, corners: list[Waypoint]) -> Airspace:
+    """A polygon that is extruded stands on the ground, and reaches up to its corners."""
+    references = {"absolute": Reference.MSL, "relativeToGround": Reference.GROUND}
+    reference = references.get(xml.text_of(polygon, "altitudeMode") or "")
+    top = max(corner.elevation or 0 for corner in corners)
+    has_limits = airspace.floor != Limit() or airspace.ceiling != Limit()
+    if has_limits or not reference or not top or xml.text_of(polygon, "extrude") != "1":
+        return airspace
+    return replace(
+        airspace, floor=Limit(Reference.GROUND, 0, "ft"), ceiling=Limit(reference, top, "m")
+    )

@@ -1,0 +1,35 @@
+"""Routes, with their points and zones as decoration."""
+
+from varioport.model import Route
+from varioport_plugins._shared import palette
+from varioport_plugins._shared.properties import spare
+from varioport_plugins._shared.zones import zone_outlines
+from varioport_plugins.formats.kml import markup
+
+STYLES = (
+    f'<Style id="route">{markup.line_style(palette.TASK, 3)}</Style>\n'
+    f'<Style id="zone"><IconStyle>{markup.colour(palette.TASK)}<scale>0.7</scale></IconStyle>'
+    f"{markup.line_style(palette.TASK, 2, 0.7)}</Style>\n"
+)
+
+
+def route_placemark(route: Route) -> str:
+    line = markup.ground_line((*point.position, point.elevation) for point in route.waypoints)
+    figures = {"Start": ", ".join(f"{gate:%H:%M %Z}".strip() for gate in route.gates)}
+    balloon = markup.balloon(route.description, figures if route.gates else None)
+    return (
+        f"<Placemark>{markup.heading(route.name, balloon, 'route')}"
+        f"{markup.data('route', spare(route, 'name'))}{line}</Placemark>\n"
+    )
+
+
+def points_and_zones(route: Route) -> str:
+    shapes = [
+        (name, f"<Point>{markup.coordinates([position])}</Point>")
+        for name, position in dict.fromkeys((w.name, w.position) for w in route.waypoints)
+    ]
+    shapes += [(f"{name} zone", markup.ground_line(line)) for name, line in zone_outlines(route)]
+    return "".join(
+        f"<Placemark>{markup.heading(name, style='zone')}{shape}</Placemark>\n"
+        for name, shape in shapes
+    )

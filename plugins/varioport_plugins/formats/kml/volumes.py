@@ -1,0 +1,107 @@
+"""Airspace as volumes from floor to ceiling."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from varioport.model import Airspace, Limit, Reference
+from varioport.plugin import Target
+from varioport.toolkit.geometry import outline
+from varioport_plugins._shared.palette import airspace_colour
+from varioport_plugins._shared.polygons import airspace_properties
+from varioport_plugins._shared.xml_writing import decimal
+from varioport_plugins.formats.kml import markup
+
+_DRAWN_TOP = 10_000.0  # metres, for a ceiling that is unlimited or unknown
+
+
+class _Level(NamedTuple):
+    metres: float
+    mode: str
+    caveat: str | None = None
+
+
+def styles(airspaces: Sequence[Airspace]) -> str:
+    return "".join(
+        f'<Style id="airspace{rgb[1:]}">{markup.line_style(rgb, 1, 0.6)}'
+        f"<PolyStyle>{markup.colour(rgb, 0.25)}</PolyStyle></Style>\n"
+        for rgb in sorted(set(map(airspace_colour, airspaces)))
+    )
+
+
+def write_airspaces(airspaces: Sequence[Airspace], target: Target) -> None:
+    if target.options["style"] == "plain":
+        markup.put(target, *(_placemark(airspace, rich=False) for airspace in airspaces))
+        return
+    folders = defaultdict(list)
+    for airspace in airspaces:
+        folders[airspace.category or "Unclassified"].append(airspace)
+    for category, members in folders.items():
+        title = f"Class {category}" if category in set("ABCDEFG") else category
+        placemarks = (_placemark(airspace, rich=True) for airspace in members)
+        markup.put(target, f"<Folder>{markup.heading(title)}\n", *placemarks, "</Folder>\n")
+
+
+def _level(limit: Limit, otherwise: float) -> _Level:
+    if limit.metres is None:
+        return _Level(otherwise, "absolute", f"{limit} is drawn at {otherwise:.0f} m")
+    if limit.reference is Reference.GROUND:
+        return _Level(limit.metres, "relativeToGround")
+    caveats = {
+        Reference.FLIGHT_LEVEL: f"{limit} is drawn at standard pressure",
+        Reference.ELLIPSOID: f"{limit} is drawn above sea level",
+    }
+    return _Level(limit.metres, "absolute", caveats.get(limit.reference))
+
+
+def _placemark(airspace: Airspace, *, rich: bool) -> str:
+    floor = _level(airspace.floor, 0)
+    ceiling = _level(airspace.ceiling, max(_DRAWN_TOP, floor.metres + 1000))
+    corners = [f"{decimal(lon)},{decimal(lat)}" for lat, lon in outline(airspace.boundary).tolist()]
+    corners.append(corners[0])
+    caveats = [floor.caveat, ceiling.caveat]
+    if not rich:
+        geometry = _polygon(corners, "<tessellate>1</tessellate>")
+    elif floor.metres <= 0:
+        geometry = _lid(corners, ceiling, "<extrude>1</extrude>")
+    else:
+        if floor.mode != ceiling.mode:  # one polygon cannot mix the two
+            caveats.append("the walls do not follow the terrain")
+        low, high = f"{floor.metres:.0f}", f"{ceiling.metres:.0f}"
+        walls = "".join(
+            _polygon(
+                [f"{a},{low}", f"{b},{low}", f"{b},{high}", f"{a},{high}", f"{a},{low}"],
+                _mode(ceiling),
+            )
+            for a, b in pairwise(corners)
+        )
+        geometry = (
+            f"<MultiGeometry>{_lid(corners, ceiling)}{_lid(corners, floor)}{walls}</MultiGeometry>"
+        )
+    figures = {
+        "Class": " ".join(filter(None, (airspace.class_, airspace.type))),
+        "Ceiling": str(airspace.ceiling),
+        "Floor": str(airspace.floor),
+        "Radio": " ".join(filter(None, (airspace.station, airspace.frequency))),
+        "Heights are approximate": "; ".join(filter(None, caveats)) if rich else "",
+    }
+    balloon = markup.balloon(None, {label: text for label, text in figures.items() if text})
+    style = f"airspace{airspace_colour(airspace)[1:]}"
+    return (
+        f"<Placemark>{markup.heading(airspace.name, balloon, style)}"
+        f"{markup.data('airspace', airspace_properties(airspace))}{geometry}</Placemark>\n"
+    )
+
+
+def _mode(level: _Level) -> str:
+    return f"<altitudeMode>{level.mode}</altitudeMode>"
+
+
+def _lid(corners: list[str], level: _Level, extrude: str = "") -> str:
+    return _polygon([f"{corner},{level.metres:.0f}" for corner in corners], extrude + _mode(level))
+
+
+def _polygon(tuples: list[str], settings: str) -> str:
+    ring = f"<LinearRing><coordinates>{' '.join(tuples)}</coordinates></LinearRing>"
+    return f"<Polygon>{settings}<outerBoundaryIs>{ring}</outerBoundaryIs></Polygon>"

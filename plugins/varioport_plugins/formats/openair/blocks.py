@@ -1,0 +1,118 @@
+"""Splits an OpenAir file into the records of each airspace."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from varioport.plugin import Source
+from varioport_plugins._shared.text import excerpt
+
+EXACT_ACTIVATION = "*AA "  # our own comment; see the writer
+_GEOMETRY = {"DP", "DA", "DB", "DC", "DY", "V"}
+_TERRAIN = {"TO", "TC"}
+_ATTRIBUTES = {"AC", "AN", "AY", "AL", "AH", "AF", "AR", "AG", "AX", "AA"}
+# Labels, pens and national extensions: kept and written back, but not interpreted.
+CARRIED = {"AI", "AT", "SP", "SB", "AP", "AP!", "AW", "TW"}
+_RECORD = re.compile(
+    r"(?i)(V(?=[A-Z] ?=)|D[PABCY](?=\d)|A[HL](?=\d|FL)|[A-Z]{1,2}!?(?=[\s,]|$))[\s,]*(.*)"
+)
+
+
+class Record(NamedTuple):
+    line: int
+    key: str
+    value: str
+
+
+@dataclass
+class Block:
+    """Geometry is kept as plain lines, beside their numbers, as there is a great deal of it."""
+
+    line: int
+    records: list[Record] = field(default_factory=list)
+    geometry: list[str] = field(default_factory=list)
+    geometry_lines: list[int] = field(default_factory=list)
+    keys: set[str] = field(default_factory=set)
+
+    def add(self, record: Record) -> None:
+        self.records.append(record)
+        self.keys.add(record.key)
+
+    def all(self, *keys: str) -> list[Record]:
+        return [record for record in self.records if record.key in keys]
+
+    @property
+    def is_terrain(self) -> bool:
+        return bool(self.keys & _TERRAIN)
+
+
+def split_blocks(source: Source) -> list[Block]:
+    blocks = [block := Block(1)]
+    in_capitals = False  # whether the line before was geometry with an upper-case key
+    for number, line in source.lines():
+        if line[:3] == "DP ":
+            block.geometry.append(line)
+            block.geometry_lines.append(number)
+            in_capitals = True
+            continue
+        if line.startswith(EXACT_ACTIVATION):
+            block.add(Record(number, EXACT_ACTIVATION, line.removeprefix(EXACT_ACTIVATION)))
+        if line[0] in "*#;":
+            continue
+        match = _RECORD.fullmatch(line)
+        key = match[1].upper() if match else ""
+        if match and key in _GEOMETRY:
+            block.geometry.append(f"{key} {match[2]}")
+            block.geometry_lines.append(number)
+            in_capitals = match[1] == key
+        elif (
+            match and key in _ATTRIBUTES | CARRIED | _TERRAIN and not _is_prose(match, in_capitals)
+        ):
+            record = Record(number, key, re.split(r"(?:^|\s)\*", match[2])[0].strip())
+            if _starts_anew(block, key):
+                blocks.append(block := _following(block, record))
+            if not block.records and not block.geometry:
+                block.line = number
+            block.add(record)
+            in_capitals = False
+        elif in_capitals or block.geometry:
+            problem = "line skipped; a piece of the boundary may be missing"
+            source.report.error(problem, excerpt(line), number)
+        else:
+            source.report.error("line skipped: not an OpenAir record", excerpt(line), number)
+    return _with_late_names(blocks)
+
+
+def _is_prose(match: re.Match[str], in_capitals: bool) -> bool:
+    """'an der Grenze entlang' amid a boundary is no AN record."""
+    return in_capitals and not match[1].isupper() and match[1].upper() != "AC"
+
+
+def _starts_anew(block: Block, key: str) -> bool:
+    if key in _TERRAIN or (block.is_terrain and key in _ATTRIBUTES):
+        return True
+    if key in ("AC", "AN"):
+        return bool(block.geometry) or key in block.keys
+    return key in ("AL", "AH") and bool(block.geometry) and key in block.keys
+
+
+def _following(block: Block, record: Record) -> Block:
+    new = Block(record.line)
+    if record.key == "AC" and not block.geometry and block.records[-1].key == "AN":
+        if block.keys & {"SP", "SB"}:  # a pen block, and then a name that comes before its class
+            block.keys.discard("AN")
+            new.add(block.records.pop())
+    return new
+
+
+def _with_late_names(blocks: list[Block]) -> list[Block]:
+    """A class or name that follows its boundary belongs to it, if the boundary has none."""
+    merged: list[Block] = []
+    for block in blocks:
+        earlier = merged[-1] if merged else None
+        if earlier and earlier.geometry and not block.geometry and not block.keys & earlier.keys:
+            for record in block.records:
+                earlier.add(record)
+        elif block.records or block.geometry:
+            merged.append(block)
+    return merged

@@ -1,0 +1,146 @@
+"""Turns a block's geometry records into boundaries, with `openair` as the parser."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import openair
+
+from varioport import VarioportError
+from varioport.model import Arc, Circle, Position, Ring
+from varioport.plugin import Source
+from varioport.toolkit.geodesy import destination, distance
+from varioport.toolkit.units import NAUTICAL_MILE, distance_text
+from varioport_plugins._shared.rings import arcs_between
+from varioport_plugins.formats.openair.blocks import Block
+from varioport_plugins.formats.openair.repair import SOUND_RECORDS, repair
+
+_STUB = "AC G\nAN x\nAL GND\nAH UNL\n"  # `openair` wants these before any geometry
+_USUAL_MISMATCH = 100.0  # metres; coordinates in whole seconds explain about half of this
+
+
+class BoundaryReader:
+    """One for a file, since a centre stays in force from block to block."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._report = source, source.report
+        self._centre: str | None = None
+
+    def read(self, block: Block, name: str) -> list[Circle | Ring]:
+        text = "\n".join([*block.geometry, ""])
+        if "V" not in text and text.count("DP") == len(block.geometry):
+            if SOUND_RECORDS.fullmatch(text):
+                return list(self._ring(text, [], block, name))
+        ring, airway, arc_lines = [], [], []
+        boundaries: list[Circle | Ring] = []
+        direction, width, own_centre = "V D=+", None, False
+        for line, record in self._repaired(block):
+            if record.startswith("V X="):
+                self._centre, own_centre = record if record != "V X=" else None, True
+            elif record.startswith("V D="):
+                direction = record
+            elif record.startswith("V W="):
+                width = float(record[4:]) * NAUTICAL_MILE
+            elif record.startswith("DP"):
+                ring.append(record)
+            elif record.startswith("DY"):
+                airway.append(f"DP{record[2:]}")
+            elif self._has_centre(own_centre, name, line):
+                own_centre = True  # one warning is enough
+                if record.startswith("DC"):
+                    boundaries += self._circle(f"{self._centre}\n{record}\n", name, line)
+                else:
+                    ring.append(f"{self._centre}\n{direction}\n{record}")
+                    arc_lines.append(line)
+        if ring:
+            boundaries += self._ring("\n".join([*ring, ""]), arc_lines, block, name)
+        if airway:
+            boundaries += self._airway("\n".join([*airway, ""]), width, block, name)
+        return boundaries
+
+    def _repaired(self, block: Block) -> Iterator[tuple[int, str]]:
+        for line, record in zip(block.geometry_lines, block.geometry, strict=True):
+            for sound in (repair(record, line, self._report) or "").splitlines():
+                yield line, sound
+
+    def _has_centre(self, own: bool, name: str, line: int) -> bool:
+        if self._centre is None:
+            self._report.error("arc or circle skipped: it has no centre", name, line)
+        elif not own:
+            self._report.warn("no centre given, so that of an earlier airspace is used", name, line)
+        return self._centre is not None
+
+    def _circle(self, text: str, name: str, line: int) -> Iterator[Circle]:
+        circle = _parse(text)
+        if circle["radius"] > 0:
+            yield Circle(_position(circle["centerpoint"]), _metres(circle["radius"]))
+        else:
+            self._report.error("circle skipped: its radius is zero", name, line)
+
+    def _ring(self, text: str, arc_lines: list[int], block: Block, name: str) -> Iterator[Ring]:
+        segments = _parse(text)["segments"]
+        lines = iter(arc_lines)
+        parts: list[Position | Arc] = []
+        for segment in segments:
+            if segment["type"] == "Point":
+                parts.append(Position(segment["lat"], segment["lng"]))
+            else:
+                parts += self._arcs(segment, name, next(lines), alone=len(segments) == 1)
+        first = parts[0].start if isinstance(parts[0], Arc) else parts[0]
+        if len(parts) > 1 and parts[-1] == first:
+            parts.pop()
+        elif self._source.checking and not arc_lines:
+            self._report.warn("the ring is open: its last point is not its first", name, block.line)
+        if arc_lines or len(set(parts)) >= 3:
+            yield Ring(tuple(parts))
+        else:
+            self._report.error("fewer than three points make no boundary", name, block.line)
+
+    def _arcs(self, segment: Any, name: str, line: int, *, alone: bool) -> list[Arc]:
+        centre = _position(segment["centerpoint"])
+        if segment["type"] == "ArcSegment":
+            start, end = (
+                destination(centre, round(segment[angle], 4), _metres(segment["radius"]))
+                for angle in ("angleStart", "angleEnd")
+            )
+        else:
+            start, end = _position(segment["start"]), _position(segment["end"])
+            near, far = sorted((distance(centre, start), distance(centre, end)))
+            if far - near > max(_USUAL_MISMATCH, far / 100):
+                detail = f"{name}: by {distance_text(far - near)} in {distance_text(far)}"
+                self._report.warn("an arc's ends disagree on its radius", detail, line)
+        return arcs_between(centre, start, end, segment["direction"] == "cw", alone=alone)
+
+    def _airway(self, text: str, width: float | None, block: Block, name: str) -> Iterator[Ring]:
+        import numpy as np
+        import shapely
+
+        from varioport.toolkit.geometry import Plane
+
+        points = np.array([_position(point) for point in _parse(text)["segments"]])
+        try:
+            if width is None or len(points) < 2:
+                raise VarioportError("it needs V W= and two points")
+            plane = Plane.around(points)
+            axis = shapely.LineString(plane.project(points))
+        except VarioportError as error:
+            self._report.error("airway skipped", f"{name}: {error}", block.line)
+            return
+        self._report.note("an airway became the polygon around it", name, block.line)
+        for part in shapely.get_parts(
+            axis.buffer(width / 2, cap_style="square", join_style="mitre")
+        ):
+            if not part.is_empty:
+                outline = plane.unproject(np.array(part.exterior.coords)[:-1])
+                yield Ring(tuple(Position(*point) for point in outline.tolist()))
+
+
+def _parse(geometry: str) -> Any:
+    return openair.parse_string(_STUB + geometry)[0]["geom"]
+
+
+def _position(point: Any) -> Position:
+    return Position(point["lat"], point["lng"])
+
+
+def _metres(miles: float) -> float:
+    return round(float(f"{miles:.7g}") * NAUTICAL_MILE, 2)  # `openair` keeps seven digits
