@@ -1,0 +1,81 @@
+"""Flytec 5020, 5030, 6020 and 6030, and Bräuniger Compeo, Competino and Galileo."""
+
+from collections.abc import Iterator
+
+from varioport.plugin import Device, Option, hookimpl, lazy, yes_or_no
+from varioport.toolkit.units import length
+
+BAUD = 57_600
+_MODELS = (
+    "5020",
+    "5030",
+    "6020",
+    "6030",
+    "compeo",
+    "compeo+",
+    "competino",
+    "competino+",
+    "galileo",
+)
+
+
+def _warning_distance(text: str) -> int:
+    if not 0 <= (metres := round(length(text))) <= 9999:
+        raise ValueError("the instrument holds 0 to 9999 m")
+    return metres
+
+
+@hookimpl
+def varioport_devices() -> Iterator[Device]:
+    yield Device(
+        "compeo",
+        "the Compeo",
+        baud=BAUD,
+        reads=("waypoints", "routes", "airspaces", "tracks"),
+        writes=("waypoints", "routes", "airspaces"),
+        # Its planner tells of task details and arcs, as their fate depends on model and slot.
+        keeps=(
+            "elevation",
+            "route name",
+            "roles",
+            "cylinders",
+            "sectors",
+            "gates",
+            "start direction",
+            "curves",
+            "type",
+        ),
+        write_options=(
+            Option(
+                "competition",
+                "send the route as the competition route",
+                yes_or_no,
+                metavar="yes|no",
+            ),
+            Option(
+                "warning",
+                "distance at which a CTR warns (default 2000m)",
+                _warning_distance,
+                metavar="LENGTH",
+            ),
+            Option(
+                "arcs",
+                "send arcs as such or as polygons (default: by model)",
+                choices=("native", "polygon"),
+            ),
+        ),
+        driver=lazy(f"{__name__}.driver:Compeo"),
+        probe=lazy(f"{__name__}.wire:probe"),
+        probe_order=10,
+        advice="A Compeo or Competino answers only while its menu is open",
+        simulator=lazy(f"{__name__}.simulator:CompeoSimulator"),
+        simulator_options=(
+            Option("model", "what it calls itself", str.upper, "5030", _MODELS),
+            Option("max_ctrs", "CTRs that its licence allows", int, 150),
+            Option("max_elements", "elements of CTR memory (default: 13 for each CTR)", int, 0),
+            Option("header_elements", "elements that a CTR's header really takes", int, 3),
+            Option("menu", "whether its menu is open", yes_or_no, True, metavar="yes|no"),
+            Option("order", "byte order of its memory", str, "big", ("big", "little")),
+            Option("live_baud", "rate of its cyclic output", int, 9600, ("4800", "9600")),
+        ),
+    )

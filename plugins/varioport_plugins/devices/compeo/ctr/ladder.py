@@ -1,0 +1,186 @@
+"""Ever coarser polygons around a ring, each containing the one before.
+
+Every step takes one corner away by adding the smallest triangle that it can: it cuts across a
+notch, or lets two edges run on until they meet. Points are complex numbers, in metres.
+"""
+
+import heapq
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Rung(NamedTuple):
+    """`shift` bounds how far the border has moved, and `added` is the area gained."""
+
+    corners: int
+    shift: float
+    added: float
+
+
+class Ladder:
+    """The ring must be simple and run anticlockwise. No rung moves it by more than `tolerance`."""
+
+    def __init__(self, ring: Sequence[complex], tolerance: float, longest_edge: float) -> None:
+        count = self._count = len(ring)
+        self.rungs = [Rung(count, 0.0, 0.0)]
+        self._tolerance, self._longest_edge = tolerance, longest_edge
+        self._ring = [*ring, *ring, ring[0]]  # twice over, so that any stretch is a slice
+        # Corners are numbered as they are made, and never move.
+        self._at = list(ring)
+        self._next = [(i + 1) % count for i in range(count)]
+        self._previous = [(i - 1) % count for i in range(count)]
+        self._place = list(range(count))  # sorts corners along the ring
+        self._nearest = list(range(count))  # the edge of the original that a corner is nearest to
+        self._born, self._died = [0] * count, [count] * count
+        # For the edge from each corner: west, south, -east, -north.
+        self._boxes = np.full((4, 2 * count), np.inf)
+        self._moves: list[tuple[float, float, int, int, int, int, float, float]] = []
+        for corner in range(count):
+            self._note_edge(corner)
+            self._offer_cut(corner)
+            self._offer_meeting(corner)
+        self._descend()
+
+    def polygon(self, rung: Rung) -> list[complex]:
+        step = self._count - rung.corners
+        alive = (i for i, born in enumerate(self._born) if born <= step < self._died[i])
+        return [self._at[i] for i in sorted(alive, key=self._place.__getitem__)]
+
+    def _offer_cut(self, b: int) -> None:
+        """Drop b, if it is a notch."""
+        a, c, at = self._previous[b], self._next[b], self._at
+        area = -((at[b] - at[a]).conjugate() * (at[c] - at[b])).imag / 2
+        if area >= 0:
+            heapq.heappush(self._moves, (_cost(area, at[c] - at[a]), area, a, b, b, c, 0, 0))
+
+    def _offer_meeting(self, b: int) -> None:
+        """Replace b and the next corner by the point where the edges beside them meet."""
+        a, c, at = self._previous[b], self._next[b], self._at
+        d = self._next[c]
+        before, edge, after = at[b] - at[a], at[c] - at[b], at[d] - at[c]
+        if turn := (before.conjugate() * after).imag:
+            on = (edge.conjugate() * after).imag / turn
+            back = (edge.conjugate() * before).imag / turn
+            area = on * (before.conjugate() * edge).imag / 2
+            if area > 0 and on > -1 and back < 1:
+                apex = at[b] + on * before
+                heapq.heappush(
+                    self._moves, (_cost(area, edge), area, a, b, c, d, apex.real, apex.imag)
+                )
+
+    def _descend(self) -> None:
+        following, at = self._next, self._at
+        while self._moves and self.rungs[-1].corners > 3:
+            _, area, a, b, c, d, x, y = heapq.heappop(self._moves)
+            if following[a] != b or following[c] != d or (b != c and following[b] != c):
+                continue  # an earlier move has changed these corners
+            apex = None if b == c else complex(x, y)
+            shift, nearest = self._measure(a, apex, d)
+            path = (at[a], at[d]) if apex is None else (at[b], apex, at[c])
+            longest = (
+                abs(at[d] - at[a]) if apex is None else max(abs(apex - at[a]), abs(at[d] - apex))
+            )
+            if (
+                shift <= self._tolerance
+                and longest <= self._longest_edge
+                and not self._crosses(path, (a, b, c))
+            ):
+                self._take(a, b, c, d, apex, nearest)
+                last = self.rungs[-1]
+                self.rungs.append(Rung(last.corners - 1, max(shift, last.shift), last.added + area))
+
+    def _measure(self, a: int, apex: complex | None, d: int) -> tuple[float, int]:
+        """The gap between new edges and the stretch of the original that they stand for."""
+        first = self._nearest[a]
+        last = first + (self._nearest[d] - first) % self._count
+        ring, start, end = self._ring, self._at[a], self._at[d]
+        if apex is None:
+            return _farthest(ring[first + 1 : last + 1], start, end), 0
+        gap, nearest = _nearest_edge(apex, ring[first : last + 2])
+        nearest += first
+        before = _farthest(ring[first + 1 : nearest + 1], start, apex)
+        after = _farthest(ring[nearest + 1 : last + 1], apex, end)
+        return max(gap, before, after), nearest % self._count
+
+    def _crosses(self, path: tuple[complex, ...], replaced: tuple[int, ...]) -> bool:
+        xs, ys = [point.real for point in path], [point.imag for point in path]
+        reach = np.array([[max(xs)], [max(ys)], [-min(xs)], [-min(ys)]])
+        near = (self._boxes[:, : len(self._at)] <= reach).all(axis=0).nonzero()[0].tolist()
+        return any(
+            _intersect(path[i], path[i + 1], self._at[corner], self._at[self._next[corner]])
+            for corner in near
+            if corner not in replaced
+            for i in range(len(path) - 1)
+        )
+
+    def _take(self, a: int, b: int, c: int, d: int, apex: complex | None, nearest: int) -> None:
+        step = len(self.rungs)
+        for gone in (b, c):
+            self._died[gone], self._next[gone] = step, -1
+            self._boxes[0, gone] = np.inf
+        self._next[a], self._previous[d] = d, a
+        changed = [a, d]
+        if apex is not None:
+            new = self._next[a] = self._previous[d] = len(self._at)
+            self._at.append(apex)
+            self._next.append(d)
+            self._previous.append(a)
+            self._place.append(self._place[b])
+            self._nearest.append(nearest)
+            self._born.append(step)
+            self._died.append(self._count)
+            self._note_edge(new)
+            changed.append(new)
+        self._note_edge(a)
+        for corner in changed:
+            self._offer_cut(corner)
+        for corner in (*changed, self._previous[a]):
+            self._offer_meeting(corner)
+
+    def _note_edge(self, corner: int) -> None:
+        a, b = self._at[corner], self._at[self._next[corner]]
+        west, east = (a.real, b.real) if a.real < b.real else (b.real, a.real)
+        south, north = (a.imag, b.imag) if a.imag < b.imag else (b.imag, a.imag)
+        self._boxes[:, corner] = west, south, -east, -north
+
+
+def _cost(area: float, base: complex) -> float:
+    """The area, and the height squared, so that a thin spike is not mistaken for a trifle."""
+    height = 2 * area / (abs(base) or 1e-9)
+    return area + height * height
+
+
+def _farthest(points: Sequence[complex], start: complex, end: complex) -> float:
+    """From a segment. Dividing by it puts it between 0 and 1."""
+    edge, worst = (end - start) or 1e-9, 0.0
+    for point in points:
+        seen = (point - start) / edge
+        gap = abs(seen if seen.real < 0 else seen - 1 if seen.real > 1 else seen.imag)
+        if gap > worst:
+            worst = gap
+    return worst * abs(edge)
+
+
+def _nearest_edge(point: complex, line: Sequence[complex]) -> tuple[float, int]:
+    best, index, start = float("inf"), 0, line[0]
+    for number, end in enumerate(line[1:]):
+        edge = (end - start) or 1e-9
+        seen = (point - start) / edge
+        gap = abs((seen if seen.real < 0 else seen - 1 if seen.real > 1 else seen.imag) * edge)
+        if gap < best:
+            best, index = gap, number
+        start = end
+    return best, index
+
+
+def _intersect(a: complex, b: complex, c: complex, d: complex) -> bool:
+    """Whether two segments cross; sharing an end does not count."""
+    one, other = (b - a).conjugate(), (d - c).conjugate()
+    return (
+        (one * (c - a)).imag * (one * (d - a)).imag < 0
+        and (other * (a - c)).imag * (other * (b - c)).imag < 0
+        and a != d
+        and b != c
+    )

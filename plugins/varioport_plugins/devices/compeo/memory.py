@@ -1,0 +1,77 @@
+"""Settings by name. Only addresses in the model's map can be reached."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+
+from varioport import InstrumentError, Report
+from varioport.instrument import Value
+from varioport_plugins._shared.registers import ByteOrder, Register
+from varioport_plugins.devices.compeo import codec
+from varioport_plugins.devices.compeo.memory_maps import MEMORY_MAPS
+from varioport_plugins.devices.compeo.wire import Wire
+
+_BLOCK = 8
+
+
+class Memory:
+    def __init__(self, wire: Wire, series: str, report: Report) -> None:
+        self.registers = MEMORY_MAPS[series]
+        self._wire, self._report = wire, report
+
+    def read(self, names: Sequence[str]) -> dict[str, Value]:
+        blocks: dict[int, bytes] = {}
+        values = {}
+        for name in names:
+            register = self.registers[name]
+            if _is_wide(register) and self._order is None:
+                self._report.warn("its byte order is unclear, so 16-bit values may be misread")
+            order = (self._order if _is_wide(register) else None) or "big"
+            values[name] = register.decode(self._bytes(register, blocks), order)
+        return values
+
+    def write(self, values: Mapping[str, Value]) -> None:
+        self.check(values)
+        for name, value in values.items():
+            register = self.registers[name]
+            present = self._bytes(register, {}) if register.bits else b""
+            data = register.encode(value, present, (_is_wide(register) and self._order) or "big")
+            for start in range(0, len(data), _BLOCK):
+                address = register.address + start
+                request = codec.encode_memory(address, data[start : start + _BLOCK])
+                self._wire.ask(request, partial(codec.decode_memory, address=address))
+        self._wire.tell("PBRCONF,", patience=10)
+
+    def check(self, values: Mapping[str, Value]) -> None:
+        if any(_is_wide(self.registers[name]) for name in values) and self._order is None:
+            raise InstrumentError(
+                "its byte order cannot be told from the climb tone's frequency, so no 16-bit value "
+                "is written. Set that frequency to 1200 Hz on the instrument, and try again"
+            )
+        tones = ("sink_frequency", "climb_frequency")
+        if values.keys() & tones:
+            sink, climb = (float((self.read(tones) | dict(values))[name]) for name in tones)
+            if sink > climb:
+                raise InstrumentError("sink_frequency may not be above climb_frequency")
+
+    @cached_property
+    def _order(self) -> ByteOrder | None:
+        """The documents disagree, so a value of known range decides."""
+        data = self._bytes(self.registers["climb_frequency"], {})
+        orders: list[ByteOrder] = ["big", "little"]
+        plausible = [order for order in orders if 700 <= int.from_bytes(data, order) <= 1400]
+        return plausible[0] if len(plausible) == 1 else None
+
+    def _bytes(self, register: Register, blocks: dict[int, bytes]) -> bytes:
+        first = register.address - register.address % _BLOCK
+        starts = range(first, register.address + register.size, _BLOCK)
+        for start in starts:
+            if start not in blocks:
+                decode = partial(codec.decode_memory, address=start)
+                blocks[start] = self._wire.ask(f"PBRMEMR,{start:04X}", decode)
+        return b"".join(blocks[start] for start in starts)[register.address - first :][
+            : register.size
+        ]
+
+
+def _is_wide(register: Register) -> bool:
+    return register.size == 2

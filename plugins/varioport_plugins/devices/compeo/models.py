@@ -1,0 +1,35 @@
+"""What differs within the family."""
+
+from typing import Literal, NamedTuple
+
+from varioport.instrument import Identity
+
+MAX_WAYPOINTS = 200
+MAX_ROUTES = 20
+MAX_ROUTE_POINTS = 30
+# What an instrument makes of a negative elevation is unknown, so we send none.
+ELEVATIONS = (0, 9999)
+
+_BRAUNIGER = {"COMPEO": "5030", "GALILEO": "5030", "COMPETINO": "5020"}
+_BRAUNIGER |= {"COMPEO+": "6030", "COMPETINO+": "6020"}
+
+
+class Model(NamedTuple):
+    """`series` picks the memory map: 50x0 may be either of two, and 60x0 covers the rest."""
+
+    series: Literal["5020", "5030", "50x0", "60x0"]
+    maker: str
+
+    @property
+    def trusts_arcs(self) -> bool:
+        """The 6030 is reported to place an arc's ends differently by direction."""
+        return self.series != "60x0"
+
+
+def model_of(identity: Identity) -> Model:
+    name = identity.model.upper()
+    maker = "BRA" if name in _BRAUNIGER else "FLY"
+    number = _BRAUNIGER.get(name, name)
+    if number == "5030":  # before firmware 1.16, a 5020 said this too
+        return Model("50x0" if identity.firmware.startswith("1.") else "5030", maker)
+    return Model("5020" if number == "5020" else "60x0", maker)
