@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from varioport._internal import backup, flights, settings, storage, upload
-from varioport._internal.adapt import kind_named
+from varioport._internal.adapt import describe, kind_named
 from varioport._internal.address import required_address
 from varioport._internal.options import resolve
 from varioport._internal.report import Report, reporting
@@ -81,11 +81,16 @@ class Instrument:
         """Returns those that had to be changed."""
         return settings.change(self._session, values)
 
-    def backup(self, path: str | os.PathLike[str], *, force: bool = False) -> Dataset:
+    def backup(self, path: str | os.PathLike[str] | None = None, *, force: bool = False) -> Path:
+        """Save all but the flights; without a path, in the user's data folder."""
+        if path is None:
+            return backup.safeguard(self._session, list(Kind), settings=True)
         storage.refuse_existing(os.fspath(path), force)
         taken = backup.take(self._session, list(Kind), settings=True)
         storage.save(Path(path), backup.dumps(taken, self._session), force=force)
-        return taken.dataset
+        held = f"{describe(taken.dataset)} and " if taken.dataset else ""
+        self._session.report.announce(f"Saved {held}{len(taken.settings)} settings to {path}.")
+        return Path(path)
 
     def restore(
         self,
@@ -117,7 +122,13 @@ class Instrument:
 
 
 @contextmanager
-def connect(address: str, *, report: Report | None = None) -> Iterator[Instrument]:
-    """Open an instrument, such as `compeo:/dev/ttyUSB0`, `6015:sim` or `device:COM3`."""
-    with reporting(report) as report, connected(required_address(address), report) as session:
+def connect(
+    address: str, *, identify: bool = True, report: Report | None = None
+) -> Iterator[Instrument]:
+    """Open an instrument, such as `compeo:/dev/ttyUSB0`, `6015:sim` or `device:COM3`.
+
+    Without `identify`, nothing is sent yet, and the instrument need not answer.
+    """
+    where = required_address(address)
+    with reporting(report) as report, connected(where, report, identify=identify) as session:
         yield Instrument(session)

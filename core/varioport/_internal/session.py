@@ -1,17 +1,18 @@
 """An instrument while it is connected."""
 
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from varioport._internal import journal
 from varioport._internal.address import Address
 from varioport._internal.links.opening import open_link
 from varioport._internal.links.serial_port import driver_advice
 from varioport._internal.report import Report
 from varioport.errors import InstrumentError
-from varioport.instrument import Driver, Identity, Link, LinkTrouble, Reader, Silence
+from varioport.instrument import Closing, Driver, Identity, Link, LinkTrouble, Reader, Silence
 from varioport.model import Dataset, Kind
 from varioport.plugin import Device
 
@@ -72,17 +73,28 @@ def _located(address: Address) -> Iterator[None]:
 
 
 @contextmanager
-def connected(address: Address, report: Report, *, live: bool = False) -> Iterator[Session]:
-    """Unless `live`, the instrument has answered, and an interrupted rewrite has been reported."""
-    from varioport._internal import journal
-
+def connected(
+    address: Address, report: Report, *, identify: bool = True, live: bool = False
+) -> Iterator[Session]:
+    """With `identify`, the instrument has answered, and an interrupted rewrite is reported."""
     with _located(address):
         device, link, address = open_link(address, report, live=live)
-    try:
+    with closing(link):
         session = Session(address, device, link, device.driver(link, report), report)
         with session.talking():
-            if not live:
-                journal.review(session)
-            yield session
-    finally:
-        link.close()
+            try:
+                if identify:
+                    journal.review(session)
+                yield session
+            finally:
+                _close(session)
+
+
+def _close(session: Session) -> None:
+    try:
+        if isinstance(session.driver, Closing):
+            session.driver.close()
+    except InstrumentError as error:
+        session.report.warn(
+            f"it may not be back in its normal mode; switch it off and on ({error})"
+        )

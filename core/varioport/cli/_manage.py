@@ -2,7 +2,6 @@
 
 import click
 
-from varioport._internal.adapt import describe
 from varioport._internal.connection import connect
 from varioport._internal.report import Report
 from varioport.cli import _shared as shared
@@ -32,11 +31,10 @@ def backup_command() -> click.Command:
     @click.argument("file", type=click.Path())
     @shared.force_flag
     @job
-    def command(report: Report, device: str, file: str, force: bool) -> str:
+    def command(report: Report, device: str, file: str, force: bool) -> None:
         """Save an instrument's waypoints, routes, airspaces and settings in FILE."""
         with connect(device, report=report) as instrument:
-            dataset = instrument.backup(file, force=force)
-        return f"Saved {f'{describe(dataset)} and ' if dataset else ''}the settings to {file}."
+            instrument.backup(file, force=force)
 
     return command
 

@@ -43,7 +43,9 @@ def monitor_command() -> click.Command:
             storage.refuse_existing(record, force)
         tell(DISCLAIMER)
         with ExitStack() as stack:
-            session = stack.enter_context(connected(required_address(device), report, live=True))
+            session = stack.enter_context(
+                connected(required_address(device), report, identify=False, live=True)
+            )
             live: Live = session.able_to(Live, "send live data")
             board = Board(session.link.now())
             # A log is worth most when the run ends badly, so it is written as it comes.

@@ -1,6 +1,7 @@
 """What drivers and simulators are built from. See docs/plugins.md."""
 
 from varioport.instrument._capabilities import (
+    Closing,
     Configurable,
     Driver,
     Eraser,
@@ -23,6 +24,7 @@ from varioport.instrument._simulator import Reply, Simulator
 __all__ = [
     "Action",
     "Change",
+    "Closing",
     "Configurable",
     "Driver",
     "Eraser",

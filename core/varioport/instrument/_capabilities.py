@@ -56,6 +56,12 @@ class Driver(Protocol):
 
 
 @runtime_checkable
+class Closing(Protocol):
+    def close(self) -> None:
+        """Put the instrument back into its normal mode. Called however the job ends."""
+
+
+@runtime_checkable
 class Inspectable(Protocol):
     def status(self) -> Status: ...
 

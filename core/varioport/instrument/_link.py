@@ -36,7 +36,8 @@ class Transport(Protocol):
 class Link:
     """An open line to an instrument. Every wait is bounded, and none is a fixed sleep."""
 
-    def __init__(self, transport: Transport) -> None:
+    def __init__(self, transport: Transport, baud: int) -> None:
+        self.baud = baud
         self._transport = transport
         self._unread = b""
 
@@ -46,6 +47,7 @@ class Link:
 
     def set_baud(self, baud: int) -> None:
         self._transport.set_baud(baud)
+        self.baud = baud
         self._unread = b""
 
     def write(self, data: bytes) -> None:

@@ -13,7 +13,7 @@ Value = int | float | str
 class Setting:
     """A setting as the user sees it: one of `choices`, a number within `limits`, or text.
 
-    `check` raises ValueError for text that the instrument cannot take.
+    Beside `limits`, choices are further numbers. `check` raises ValueError for text that the instrument cannot take.
     """
 
     name: str
@@ -42,7 +42,7 @@ class Setting:
             raise ValueError("it is read-only")
         for choice in self.choices:
             if choice.lower() == text.strip().lower():
-                return choice
+                return int(choice) if self.limits else choice
         if not self.limits and not self.choices:
             return self.check(text)
         if self.limits:

@@ -86,10 +86,14 @@ def clock(times: NDArray[np.datetime64], colon: bytes = b"") -> list[Piece]:
     return [hours, colon, minutes, colon, digits(seconds % 60, 2)]
 
 
+def dates(times: NDArray[np.datetime64]) -> Field:
+    """YYYY-MM-DD."""
+    days, which = np.unique(times.astype("datetime64[D]"), return_inverse=True)
+    return np.datetime_as_string(days).astype("S10").view(np.uint8).reshape(-1, 10)[which]
+
+
 def timestamps(times: NDArray[np.datetime64]) -> list[Piece]:
     """ISO 8601 in UTC, with milliseconds only where there are any; nothing for NaT."""
-    days, which = np.unique(times.astype("datetime64[D]"), return_inverse=True)
-    dates = np.datetime_as_string(days).astype("S10").view(np.uint8).reshape(-1, 10)[which]
     milliseconds = times.astype(np.int64) % 1000
     fraction = where(milliseconds > 0, b".", digits(milliseconds, 3))
-    return where(~np.isnat(times), dates, b"T", *clock(times, b":"), *fraction, b"Z")
+    return where(~np.isnat(times), dates(times), b"T", *clock(times, b":"), *fraction, b"Z")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from itertools import accumulate
 from typing import Any
 
@@ -17,6 +17,7 @@ from varioport.toolkit.units import counted
 Column = NDArray[np.float64]
 Columns = dict[str, NDArray[Any]]
 Complain = Callable[[int], None]
+STAND_IN_DATE = date(2000, 1, 1)
 _UTC_TIMES = re.compile(r"(?:(?!0000)\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?Z)*+", re.ASCII)
 _NAT = np.datetime64("NaT", "ms")
 _LARGEST = 1e11
@@ -132,6 +133,22 @@ def gapless_heights(track: Track) -> Column | None:
     if not unknown.any():
         return heights
     return np.interp(np.arange(len(heights)), np.flatnonzero(~unknown), heights[~unknown])
+
+
+def gapless_times(track: Track, report: Report) -> NDArray[np.datetime64]:
+    """For formats that need a time on every fix, and have two digits for the year."""
+    if track.time is None or (unknown := np.isnat(track.time)).all():
+        report.warn(
+            f"the track has no times, so they are made up: one a second from {STAND_IN_DATE}"
+        )
+        return np.datetime64(STAND_IN_DATE, "ms") + np.arange(len(track)) * np.timedelta64(1, "s")
+    known = track.time[~unknown]
+    if unknown.any():
+        report.warn("fixes without a time get one between their neighbours'", str(unknown.sum()))
+    if not np.datetime64("1980") <= known[0] < np.datetime64("2080"):
+        report.warn("the format has two digits for the year, so the century will be wrong")
+    filled = np.interp(np.arange(len(track)), np.flatnonzero(~unknown), known.astype(np.int64))
+    return np.asarray(filled.astype(np.int64).astype("datetime64[ms]"))
 
 
 def carried_columns(track: Track) -> dict[str, Column]:

@@ -65,11 +65,11 @@ def _detect(address: Address, devices: list[Device], report: Report) -> tuple[De
 def _link(address: Address, device: Device, report: Report, live: bool) -> Link:
     transport = _transport(address, device, live)
     if not report.trace:
-        return Link(transport)
+        return Link(transport, device.baud)
     # Every device judges, since anything may be on a port that is being searched.
     judges = [known.privacy() for known in registry().devices.values() if known.privacy]
     try:
-        return Link(Recorder(transport, address.device, report, judges))
+        return Link(Recorder(transport, address.device, report, judges), device.baud)
     except BaseException:
         transport.close()
         raise

@@ -113,6 +113,7 @@ class Compeo:
 
     def stream(self) -> Iterator[Reading | None]:
         from varioport_plugins._shared.nmea.live import listen
+        from varioport_plugins._shared.nmea.messages import Fix
 
         self._unit.report.announce("A Compeo sends live data only with its menu closed and GPS on.")
-        return listen(self._wire.link, _CYCLIC_BAUDS, heartbeat="RMC")
+        return listen(self._wire.link, _CYCLIC_BAUDS, heartbeat=Fix)

@@ -21,7 +21,6 @@ FIELDS = (
     ("SIT", "SITE", "site"),
     ("FTY", "FRTYPE", "recorder"),
 )
-STAND_IN_DATE = date(2000, 1, 1)
 _FIELD_NAMES = {code: name for code, _, name in FIELDS}
 _UNSET = re.compile(r"(?i)|not[ _-]?set|undefined|unknown|nil|nkn")
 _POINT = re.compile(r"(?i)C(\d{7}[NS])(\d{8}[EW])(.*)")

@@ -9,10 +9,10 @@ import numpy as np
 from varioport import FormatError
 from varioport.model import Dataset, Datum, Original, Track
 from varioport.plugin import Source
-from varioport_plugins._shared.fixes import Columns, concatenate
+from varioport_plugins._shared.fixes import STAND_IN_DATE, Columns, concatenate
 from varioport_plugins._shared.text import excerpt
 from varioport_plugins.formats.igc.fixes import Extension, Lines, decode, parse_extensions
-from varioport_plugins.formats.igc.headers import STAND_IN_DATE, Headers, declared_task
+from varioport_plugins.formats.igc.headers import Headers, declared_task
 
 _ROLLOVER = timedelta(weeks=1024)
 

@@ -11,9 +11,9 @@ from varioport.plugin import Target
 from varioport.toolkit.names import NameRules
 from varioport_plugins._shared import columns
 from varioport_plugins._shared.coordinates import THOUSANDTHS, pack
-from varioport_plugins._shared.fixes import Column
+from varioport_plugins._shared.fixes import STAND_IN_DATE, Column, gapless_times
 from varioport_plugins.formats.igc.fixes import BASE_LENGTH, Extension
-from varioport_plugins.formats.igc.headers import FIELDS, STAND_IN_DATE
+from varioport_plugins.formats.igc.headers import FIELDS
 
 _TEXT = NameRules(1000, "$*!\\^~")  # the IGC specification reserves these
 
@@ -55,22 +55,12 @@ def _text(text: str, report: Report) -> str:
 
 
 def _times(track: Track, report: Report) -> NDArray[np.datetime64]:
-    if track.time is None or (unknown := np.isnat(track.time)).all():
-        report.warn(
-            f"the track has no times, so they are made up: one a second from {STAND_IN_DATE}"
-        )
-        return np.datetime64(STAND_IN_DATE, "ms") + np.arange(len(track)) * np.timedelta64(1, "s")
-    known = track.time[~unknown].astype(np.int64)
-    if unknown.any():
-        report.warn("fixes without a time get one between their neighbours'", str(unknown.sum()))
-    if (known % 1000).any():
+    times = gapless_times(track, report)
+    if (times.astype(np.int64) % 1000).any():
         report.warn("times are cut to whole seconds")
-    if (np.abs(np.diff(known)) > 12 * 3_600_000).any():
+    if (np.abs(np.diff(times)) > np.timedelta64(12, "h")).any():
         report.warn("IGC has one date, so after a gap of over 12 hours the day may be wrong")
-    if not np.datetime64("1980") <= track.time[~unknown][0] < np.datetime64("2080"):
-        report.warn("IGC has two digits for the year, so the century will be wrong")
-    filled = np.interp(np.arange(len(track)), np.flatnonzero(~unknown), known)
-    return np.asarray(filled.astype(np.int64).astype("datetime64[ms]"))
+    return times
 
 
 def _headers(track: Track, report: Report) -> Iterator[str]:

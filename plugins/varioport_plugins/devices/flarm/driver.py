@@ -1,0 +1,185 @@
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+
+from varioport import Dataset, InstrumentError, Kind, Report
+from varioport.instrument import (
+    Action,
+    Change,
+    FlightEntry,
+    Garbled,
+    Identity,
+    Link,
+    Plan,
+    Reading,
+    Request,
+    Setting,
+    Silence,
+    State,
+    Status,
+    Value,
+)
+from varioport_plugins._shared import declarations, downloads
+from varioport_plugins._shared.nmea import live, wording
+from varioport_plugins._shared.nmea import messages as m
+from varioport_plugins.devices.flarm import items, recorder
+from varioport_plugins.devices.flarm.text import BAUDS, TextMode
+
+
+class Flarm:
+    names = declarations.NAMES
+
+    def __init__(self, link: Link, report: Report) -> None:
+        self.report = report
+        self._text = TextMode(link)
+        self._recorder = recorder.Recorder(self._text, report)
+        self._records: list[int] = []
+
+    @property
+    def text(self) -> TextMode:
+        self._recorder.leave()
+        return self._text
+
+    def close(self) -> None:
+        self._recorder.leave()
+
+    @cached_property
+    def _versions(self) -> m.Versions:
+        # A run that was killed may have left it in binary mode.
+        if not (self.text.find_baud() or self.text.find_baud(before=recorder.EXIT)):
+            raise Silence("no answer at any baud rate")
+        return self.text.ask("PFLAV,R", m.Versions)
+
+    @cached_property
+    def _identity(self) -> Identity:
+        firmware = self._versions.software or "unknown"
+        model, serial, pilot = map(self.text.read_item, ("DEVTYPE", "SER", "PILOT"))
+        return Identity(
+            model or "FLARM", serial or "0", firmware, None if pilot in ("", "undefined") else pilot
+        )
+
+    def identify(self) -> Identity:
+        return self._identity
+
+    @property
+    def is_power(self) -> bool:
+        """Later PowerFLARM products go by other names, and a Classic has no device ID."""
+        return self._identity.model.lower().startswith("power") or self._has_device_id
+
+    @cached_property
+    def _has_device_id(self) -> bool:
+        return self.text.read_item("DEVICEID") is not None
+
+    def is_flying(self) -> bool | None:
+        text = self.text
+        text.heartbeat = None
+        if self.is_power:
+            with suppress(Silence):  # only protocol version 8 and later answer
+                if (state := text.exchange("PFLAJ,R", m.FlightState).in_flight) is not None:
+                    return state
+        with suppress(Silence):
+            return (text.heartbeat or text.expect(m.Heartbeat, 4)).gps == 2
+        return None
+
+    def require_ground(self) -> None:
+        flying = self.is_flying()
+        if flying:
+            raise InstrumentError("it is in flight, so nothing is changed")
+        if flying is None:
+            self.report.note("it sends no heartbeat, so it is left to FLARM to refuse in flight")
+
+    def _errors(self) -> list[m.SelfTest]:
+        text, found = self.text, []
+        damage = text.damage
+        test = text.exchange("PFLAE,R", m.SelfTest)
+        with suppress(Silence):  # older firmware sends no end mark
+            while test.severity is not None and len(found) < 100:
+                found.append(test)
+                test = text.expect(m.SelfTest, 0.7)
+        if text.damage != damage:  # a lost line could have been an error
+            raise Garbled("the self-test's answer is damaged")
+        return [test for test in dict.fromkeys(found) if test.severity]
+
+    def status(self) -> Status:
+        capabilities = filter(None, (self.text.read_item("CAP") or "").split(";"))
+        errors = self.text.retry(self._errors)
+        facts = {
+            "category": "PowerFLARM" if self.is_power else "Classic FLARM",
+            "hardware": self._versions.hardware or "unknown",
+            "obstacle database": self._versions.obstacles or "none",
+            "capabilities": ", ".join(
+                f"{items.CAPABILITIES[c]} ({c})" if c in items.CAPABILITIES else c
+                for c in capabilities
+            )
+            or "unknown",
+            "baud rate": str(self.text.link.baud),
+            "flight state": {True: "in flight", False: "on the ground", None: "unknown"}[
+                self.is_flying()
+            ],
+            "self-test": " | ".join(map(wording.self_test, errors)) or "no errors",
+        }
+        return Status(facts)
+
+    def settings(self) -> list[Setting]:
+        return items.table(is_power=self.is_power)
+
+    def read_settings(self, names: Sequence[str]) -> dict[str, Value]:
+        table = {setting.name: setting for setting in self.settings()}
+        texts = {name: self.text.read_item(name.upper()) for name in names}
+        return {
+            name: items.decode(table[name], text)
+            for name, text in texts.items()
+            if text is not None
+        }
+
+    def write_settings(self, values: Mapping[str, Value]) -> None:
+        self.require_ground()
+        for setting in (each for each in self.settings() if each.name in values):
+            item = f"{setting.name.upper()},{values[setting.name]}"
+            send = partial(self.text.set_item, item, partial(items.decode, setting))
+            if not setting.name.startswith("baud"):
+                self.text.retry(send)
+                continue
+            with suppress(Silence, Garbled):  # reading back will tell
+                send()
+            if not self.text.find_baud():
+                raise InstrumentError("it does not answer at its new baud rate")
+
+    def plan(self, dataset: Dataset, request: Request) -> Plan:
+        route = dataset.routes[0]
+        declaration = declarations.declare(route, self.report)
+        self.require_ground()
+        change = Change(
+            Action.ADD,
+            Kind.ROUTES,
+            declaration[0].partition(",")[2],
+            {"points": str(len(declaration) - 1)},
+        )
+        self.report.note("a declaration replaces the one before, and FLARM restarts to activate it")
+
+        def apply() -> None:
+            change.state = State.UNCONFIRMED
+            self.text.retry(lambda: list(map(self.text.set_item, declaration)))
+            self.text.send("PFLAR,0")
+            change.state = State.DONE
+
+        return Plan([change], apply, result=Dataset(routes=(route,)))
+
+    def flights(self) -> list[FlightEntry]:
+        if self.is_flying():  # binary mode would silence its warnings
+            self.report.warn("it is in flight, so its flights are not listed")
+            return []
+        serial = self.text.read_item("IGCSER") or self._identity.serial
+        book = self._recorder.book()
+        self._records = sorted(book, key=lambda number: book[number][0], reverse=True)
+        names = downloads.long_names([book[number][0] for number in self._records], "FLA", serial)
+        return [
+            FlightEntry(index, book[number][0], book[number][1], names[index], book[number][2])
+            for index, number in enumerate(self._records)
+        ]
+
+    def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
+        return self._recorder.download(self._records[flight.index], progress)
+
+    def stream(self) -> Iterator[Reading | None]:
+        return live.listen(self._text.link, BAUDS, heartbeat=m.Heartbeat)

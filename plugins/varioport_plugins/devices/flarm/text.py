@@ -1,0 +1,116 @@
+"""Text mode: requests whose answers come mixed with periodic sentences."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import TypeVar
+
+from varioport import InstrumentError
+from varioport.instrument import Garbled, Link, LinkTrouble, Silence
+from varioport_plugins._shared.nmea import messages as m
+from varioport_plugins._shared.nmea.decoding import Decoder, Line
+from varioport_plugins._shared.sentences import frame
+
+_M = TypeVar("_M", bound=m.Message)
+_T = TypeVar("_T")
+BAUDS = (19_200, 57_600, 115_200, 230_400, 38_400, 9600, 4800, 28_800)  # likeliest first
+_PATIENCE = 2.0
+_LONGEST_SENTENCE = 83
+
+
+class TextMode:
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        self.heartbeat: m.Heartbeat | None = None
+        self._decoder = Decoder()
+        self._waiting: Iterator[Line] = iter(())
+
+    @property
+    def damage(self) -> int:
+        """Rises with every line that is no sound sentence."""
+        return sum(
+            count
+            for reason, count in self._decoder.skipped.items()
+            if "checksum" in reason or "no sentences" in reason
+        )
+
+    def send(self, body: str) -> None:
+        sentence = frame(body)
+        if len(sentence) > _LONGEST_SENTENCE:
+            raise InstrumentError(f"${body} is longer than FLARM's {_LONGEST_SENTENCE} characters")
+        self.link.write(b"\n" + sentence)  # the line feed ends whatever noise came before
+
+    def lines(self, seconds: float) -> Iterator[Line]:
+        deadline = self.link.now() + seconds
+        while True:
+            for line in self._waiting:
+                if isinstance(line.message, m.Heartbeat):
+                    self.heartbeat = line.message
+                yield line
+            if (left := deadline - self.link.now()) <= 0:
+                return
+            self._waiting = self._decoder.feed(self.link.read(left))
+
+    def expect(self, sort: type[_M] | tuple[type[_M], ...], seconds: float = _PATIENCE) -> _M:
+        for line in self.lines(seconds):
+            if isinstance(line.message, sort):
+                return line.message
+        raise Silence("no answer")
+
+    def exchange(
+        self, body: str, sort: type[_M] | tuple[type[_M], ...], seconds: float = _PATIENCE
+    ) -> _M:
+        self.send(body)
+        return self.expect(sort, seconds)
+
+    def ask(self, body: str, sort: type[_M] | tuple[type[_M], ...]) -> _M:
+        return self.retry(lambda: self.exchange(body, sort))
+
+    def retry(self, attempt: Callable[[], _T]) -> _T:
+        return self.link.retry(attempt, self._resynchronise)
+
+    def _resynchronise(self) -> None:
+        """A refusal names no item, so a late one must be out of the way before the next request."""
+        if not self.answers(3 * _PATIENCE):
+            raise InstrumentError("the instrument stopped answering")
+
+    def answers(self, seconds: float) -> bool:
+        deadline = self.link.now() + seconds
+        while self.link.now() < deadline:
+            with suppress(LinkTrouble):
+                return bool(self.exchange("PFLAV,R", m.Versions, min(seconds, _PATIENCE)))
+        return False
+
+    def find_baud(self, before: bytes = b"") -> bool:
+        """It is asked, as its periodic output may be off. `before` is sent first at each rate."""
+        for number, baud in enumerate(dict.fromkeys((self.link.baud, *BAUDS))):
+            self.link.set_baud(baud)
+            if before:
+                self.link.write(before)
+            self.send("PFLAV,R")
+            for line in self.lines(0.7 if number else _PATIENCE):
+                if (line.body or "").upper().startswith("PFLA"):
+                    return True
+        return False
+
+    def configure(self, verb: str, item_and_value: str) -> str | None:
+        """One try. The acknowledged value, or None for a refusal."""
+        answer = self.exchange(f"PFLAC,{verb},{item_and_value}", m.Configuration)
+        item = item_and_value.partition(",")[0]
+        if (answer.item or "").upper() not in (item, "ERROR"):
+            raise Garbled(f"the answer is about {answer.item}, not {item}")
+        return (answer.value or "") if answer.item != "ERROR" else None
+
+    def read_item(self, item: str) -> str | None:
+        return self.retry(lambda: self.configure("R", item))
+
+    def set_item(self, item_and_value: str, tidy: Callable[[str], object] = str) -> None:
+        """One try, as adding a task point cannot be repeated. `tidy` makes values comparable."""
+        echo = self.configure("S", item_and_value)
+        if echo is None:
+            raise InstrumentError(f"FLARM refuses $PFLAC,S,{item_and_value}")
+        if tidy(echo) != tidy(item_and_value.partition(",")[2]):
+            raise Garbled(f"FLARM acknowledges {echo!r} for $PFLAC,S,{item_and_value}")
+
+
+def probe(link: Link) -> bool:
+    return TextMode(link).find_baud()

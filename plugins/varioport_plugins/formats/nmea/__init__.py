@@ -1,0 +1,35 @@
+"""NMEA logs, from FLARM, a Compeo or any GPS."""
+
+from collections.abc import Iterator
+
+from varioport.plugin import Format, Option, hookimpl, lazy, yes_or_no
+
+
+@hookimpl
+def varioport_formats() -> Iterator[Format]:
+    yield Format(
+        "nmea",
+        "NMEA",
+        extensions=(".nmea", ".nma", ".log"),
+        sniff=lambda source: source.shows(
+            r"^ *\$(G.(RMC|GGA)|PFLA[UAOEV]|PFLAC,A|PGRMZ|BRSF|VMVABD),"
+        ),
+        reads=("tracks", "airspaces"),
+        writes=("tracks",),
+        single=("tracks",),
+        keeps=("time", "pressure"),
+        read=lazy(f"{__name__}.reader:read"),
+        write=lazy(f"{__name__}.writer:write"),
+        read_options=(
+            Option(
+                "traffic", "add a track for each other aircraft", yes_or_no, False, metavar="yes|no"
+            ),
+            Option(
+                "checksums",
+                "skip sentences without a right checksum",
+                yes_or_no,
+                True,
+                metavar="yes|no",
+            ),
+        ),
+    )

@@ -1,0 +1,86 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from varioport import Dataset, Track
+from varioport.plugin import Target
+from varioport.toolkit.units import FOOT
+from varioport_plugins._shared import columns, fixes
+from varioport_plugins._shared.columns import Piece
+from varioport_plugins._shared.nmea.messages import KNOT
+
+_HEX = np.frombuffer(b"0123456789ABCDEF", np.uint8)
+_UNITS = 6_000_000  # in a degree, for five decimals of a minute
+
+
+def write(dataset: Dataset, target: Target) -> None:
+    track = fixes.for_map(dataset.tracks[0], target.report)
+    times = fixes.gapless_times(track, target.report)
+    if (np.diff(times) == np.timedelta64(0)).any():
+        target.report.warn("some fixes share a time, and readers of NMEA will merge them")
+    columns.write_rows(
+        target.stream, slice(0, len(track)), lambda rows: _sentences(track, times[rows], rows)
+    )
+
+
+def _framed(count: int, *pieces: Piece) -> list[Piece]:
+    body = columns.joined(pieces, count)
+    checksum = np.bitwise_xor.reduce(body, axis=1)
+    return [b"$", body, b"*", _HEX[np.column_stack([checksum >> 4, checksum & 15])], b"\r\n"]
+
+
+def _angle(values: fixes.Column, width: int, hemispheres: str) -> list[Piece]:
+    total = np.rint(values * _UNITS).astype(np.int64)
+    degrees, rest = np.divmod(np.abs(total), _UNITS)
+    minutes = [columns.digits(rest // 100_000, 2), b".", columns.digits(rest % 100_000, 5)]
+    return [
+        columns.digits(degrees, width),
+        *minutes,
+        b",",
+        columns.either(total < 0, hemispheres[1], hemispheres[0]),
+    ]
+
+
+def _sentences(track: Track, times: NDArray[np.datetime64], rows: slice) -> list[Piece]:
+    def number(values: fixes.Column | None, places: int, unit: float = 1) -> Piece:
+        return b"" if values is None else columns.decimal(values[rows] / unit, places)
+
+    count = len(times)
+    valid = np.ones(count, bool) if track.valid is None else track.valid[rows]
+    clock = [*columns.clock(times), b".", columns.digits(times.astype(np.int64) % 1000, 3)]
+    place = [*_angle(track.lat[rows], 2, "NS"), b",", *_angle(track.lon[rows], 3, "EW")]
+    day = columns.dates(times)[:, [8, 9, 5, 6, 2, 3]]
+    motion = [
+        number(track.channels.get("speed"), 1, KNOT),
+        b",",
+        number(track.channels.get("course"), 1),
+    ]
+    pieces = _framed(
+        count,
+        b"GPRMC,",
+        *clock,
+        b",",
+        columns.either(valid, "A", "V"),
+        b",",
+        *place,
+        b",",
+        *motion,
+        b",",
+        day,
+        b",,",
+    )
+    pieces += _framed(
+        count,
+        b"GPGGA,",
+        *clock,
+        b",",
+        *place,
+        b",",
+        columns.either(valid, "1", "0"),
+        b",,,",
+        number(track.gnss_altitude, 1),
+        b",M,,M,,",
+    )
+    if track.pressure_altitude is not None:
+        pressure = _framed(count, b"PGRMZ,", number(track.pressure_altitude, 0, FOOT), b",F,2")
+        pieces += columns.where(~np.isnan(track.pressure_altitude[rows]), *pressure)
+    return pieces
