@@ -1,0 +1,115 @@
+import io
+import json
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from varioport import Airspace, Dataset, Route, Track, Waypoint
+from varioport.plugin import Target
+from varioport.toolkit.geometry import along_geodesics, outline
+from varioport_plugins._shared import columns, fixes
+from varioport_plugins._shared.palette import airspace_colour
+from varioport_plugins._shared.polygons import airspace_properties
+from varioport_plugins._shared.properties import TrackFacts, spare
+from varioport_plugins.formats.geojson import MARK
+
+_Pieces = Callable[[slice], Sequence[columns.Piece]]
+
+
+def write(dataset: Dataset, target: Target) -> None:
+    features = [
+        *map(_waypoint, dataset.waypoints),
+        *map(_route, dataset.routes),
+        *map(_airspace, dataset.airspaces),
+    ]
+    target.stream.write(b'{"type":"FeatureCollection","features":[\n' + b",\n".join(features))
+    tracks = [
+        track for whole in dataset.tracks if len(track := fixes.for_map(whole, target.report))
+    ]
+    for number, track in enumerate(tracks):
+        target.stream.write(b",\n" if features or number else b"")
+        _write_track(track, target)
+    target.stream.write(b"\n]}\n")
+
+
+def _dumps(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":"), ensure_ascii=False).encode("utf-8", "replace")
+
+
+def _feature(sort: str, coordinates: Any, properties: dict[str, Any]) -> bytes:
+    geometry = {"type": sort, "coordinates": coordinates}
+    return _dumps({"type": "Feature", "properties": properties, "geometry": geometry})
+
+
+def _place(waypoint: Waypoint) -> list[float]:
+    values = (waypoint.position.lon, waypoint.position.lat, waypoint.elevation)
+    return [round(value, 7) for value in values if value is not None]
+
+
+def _waypoint(waypoint: Waypoint) -> bytes:
+    return _feature("Point", _place(waypoint), spare(waypoint, "position", "elevation"))
+
+
+def _route(route: Route) -> bytes:
+    return _feature(
+        "LineString", list(map(_place, route.waypoints)), {MARK: "route"} | spare(route)
+    )
+
+
+def _airspace(airspace: Airspace) -> bytes:
+    lat, lon = along_geodesics(outline(airspace.boundary)).T  # GeoJSON's edges are no geodesics
+    east = np.unwrap(lon, period=360)
+    anticlockwise = np.dot(east, np.roll(lat, -1)) >= np.dot(lat, np.roll(east, -1))
+    ring = np.column_stack([lon, lat]).round(7).tolist()
+    ring = [*ring, ring[0]][:: 1 if anticlockwise else -1]
+    looks = dict.fromkeys(("stroke", "fill"), airspace_colour(airspace)) | {"fill-opacity": 0.2}
+    return _feature(
+        "Polygon", [ring], {"name": airspace.name} | airspace_properties(airspace) | looks
+    )
+
+
+def _write_track(track: Track, target: Target) -> None:
+    stream, heights, times = target.stream, fixes.gapless_heights(track), track.time
+
+    def array(pieces: _Pieces) -> None:
+        """One list, or a list of them where there are several segments."""
+        for number, segment in enumerate(track.segments):
+            text = io.BytesIO()
+            columns.write_rows(text, segment, lambda rows: [*pieces(rows), b","])
+            opening = b"," if number else b"[" if track.breaks else b""
+            stream.writelines([opening, b"[", text.getbuffer()[:-1], b"]"])
+        stream.write(b"]" if track.breaks else b"")
+
+    def place(rows: slice) -> list[columns.Piece]:
+        height = [] if heights is None else [b",", columns.decimal(heights[rows], 4)]
+        return [
+            b"[",
+            columns.decimal(track.lon[rows], 7),
+            b",",
+            columns.decimal(track.lat[rows], 7),
+            *height,
+            b"]",
+        ]
+
+    def nullable(values: fixes.Column) -> _Pieces:
+        return lambda rows: [
+            columns.decimal(values[rows], 4),
+            *columns.where(np.isnan(values[rows]), b"null"),
+        ]
+
+    beside = {name: nullable(values) for name, values in fixes.carried_columns(track).items()}
+    if times is not None:
+        beside["times"] = lambda rows: [b'"', *columns.timestamps(times[rows]), b'"']
+    described = {"description": track.description} if track.description else {}
+    properties = {MARK: "track", "name": track.name} | described | spare(TrackFacts.of(track))
+    stream.write(
+        b'{"type":"Feature","properties":' + _dumps(properties)[:-1] + b',"coordinateProperties":{'
+    )
+    for number, (name, pieces) in enumerate(beside.items()):
+        stream.write(b"," * bool(number) + _dumps(name) + b":")
+        array(pieces)
+    sort = b"MultiLineString" if track.breaks else b"LineString"
+    stream.write(b'}},"geometry":{"type":"' + sort + b'","coordinates":')
+    array(place)
+    stream.write(b"}}")

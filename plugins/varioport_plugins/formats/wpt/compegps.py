@@ -1,0 +1,67 @@
+"""CompeGPS: a W line for each point, and a w line for its looks and radius."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+
+from varioport import Dataset, Position, Waypoint
+from varioport.plugin import Source, Target
+from varioport.toolkit.units import number
+from varioport_plugins._shared.coordinates import signed
+from varioport_plugins.formats.wpt import common
+
+# The degree sign is byte 0xBA, or whatever an editor has made of that.
+_DEGREES = r"(?P<{0}>-?\d+(?:[.,]\d+)?)[^\d\sNSEW]{{0,3}} ?(?P<{0}_side>[{1}])"
+_LINE = re.compile(
+    rf"(?i)W (?P<name>.+?) (?:(?:A )?{_DEGREES.format('lat', 'NS')} {_DEGREES.format('lon', 'EW')}|{common.UTM})"
+    r"(?: \S+-\S+-\S+ \S+:\S+)?(?: (?P<elevation>-?\d+(?:[.,]\d+)?))?(?: (?P<description>.*))?"
+)
+_RADIUS_FIELD = 8
+
+
+def read(source: Source) -> Dataset:
+    points, radii = [], {}
+    for line, text in source.lines():
+        key, _, rest = " ".join(text.split()).partition(" ")
+        if key.upper() == "G":
+            common.require_wgs84(rest)
+        elif key == "W" or (key == "w" and _LINE.fullmatch(f"W {rest[:2000]}")):
+            points.append((line, f"W {rest}"))
+        elif key == "w" and points:
+            with suppress(ValueError, IndexError):
+                radii[points[-1][0]] = number(rest.split(",")[_RADIUS_FIELD])
+        elif key.upper() != "U":
+            source.report.note("lines that hold no waypoint are passed over", key[:20], line)
+    waypoints = common.read_lines(source, points, _decode).waypoints
+    return Dataset(
+        tuple(replace(w, radius=max(radii.get(w.line or 0, 0), 0) or None) for w in waypoints)
+    )
+
+
+def _decode(text: str, line: int) -> Waypoint:
+    match = _LINE.fullmatch(text)
+    if not match:
+        raise ValueError("no position")
+    if match["zone"]:
+        position = common.from_utm(match)
+    else:
+        lat, lon = (
+            signed(float(match[k].replace(",", ".")), match[f"{k}_side"]) for k in ("lat", "lon")
+        )
+        position = Position.checked(lat, lon)
+    height = common.elevation(match["elevation"])
+    return Waypoint(match["name"], position, height, description=match["description"], line=line)
+
+
+def write_compegps(dataset: Dataset, target: Target) -> None:
+    lines = ["G  WGS 84", "U  1"]
+    for waypoint in dataset.waypoints:
+        name = common.windows_text(waypoint.name, target.report, " ", "_") or "_"
+        lat, lon = waypoint.position
+        height = common.NO_ELEVATION if waypoint.elevation is None else waypoint.elevation
+        lines += [
+            f"W  {name} A {abs(lat):.10f}\xba{'NS'[lat < 0]} {abs(lon):.10f}\xba{'EW'[lon < 0]} "
+            f"27-MAR-62 00:00:00 {height:.6f} {common.windows_text(waypoint.description or '', target.report)}".rstrip(),
+            f"w Waypoint,0,-1.0,16777215,255,1,7,,{waypoint.radius or 0:.1f}",
+        ]
+    target.write_lines(lines, "cp1252")

@@ -1,0 +1,90 @@
+"""FormatGEO and FormatUTM: a short name, a position, an elevation and a description."""
+
+import re
+from collections.abc import Callable
+
+from varioport import Dataset, Position, Waypoint
+from varioport.plugin import Source, Target
+from varioport.toolkit.names import fit_names
+from varioport_plugins._shared.coordinates import signed, split
+from varioport_plugins._shared.text import one_line
+from varioport_plugins.formats.wpt import SHORT_NAMES, common
+
+_ANGLE = r"(\d{1,3}) +(\d{1,2}) +(\d{1,2}(?:[.,]\d+)?)"
+_LINE = re.compile(
+    rf"(?i)(?P<name>.+?) +(?:(?P<geo>([NS]) *{_ANGLE} +([EW]) *{_ANGLE})|{common.UTM})"
+    r"(?: +(?P<elevation>-?\d+(?:[.,]\d+)?))?(?: +(?P<description>.*))?"
+)
+
+
+def read(source: Source) -> Dataset:
+    lines = list(source.lines())
+    first = next(
+        (i + 1 for i, (_, text) in enumerate(lines) if text.lower().startswith("$format")), 0
+    )
+    if first > 1:
+        source.report.note("lines above the header are passed over")
+    return common.read_lines(source, lines[first:], _decode)
+
+
+def _decode(text: str, line: int) -> Waypoint:
+    match = _LINE.fullmatch(" ".join(text.split()))
+    if not match:
+        raise ValueError("no position")
+    if match["geo"]:
+        position = Position.checked(
+            _angle(*match.group(3, 4, 5, 6)), _angle(*match.group(7, 8, 9, 10))
+        )
+    else:
+        position = common.from_utm(match)
+    height = common.elevation(match["elevation"])
+    return Waypoint(match["name"], position, height, description=match["description"], line=line)
+
+
+def _angle(hemisphere: str, *parts: str) -> float:
+    degrees, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
+    if max(minutes, seconds) > 60:
+        raise ValueError("over 60 minutes or seconds")
+    return signed(degrees + minutes / 60 + seconds / 3600, hemisphere)
+
+
+def write_geo(dataset: Dataset, target: Target) -> None:
+    def angle(value: float, hemispheres: str, width: int) -> str:
+        degrees, hundredths, hemisphere = split(value, hemispheres, 360_000)
+        return f"{hemisphere} {degrees:0{width}} {hundredths // 6000:02} {hundredths % 6000 / 100:05.2f}"
+
+    _write(
+        dataset,
+        target,
+        "$FormatGEO",
+        lambda p: f"  {angle(p.lat, 'NS', 2)}    {angle(p.lon, 'EW', 3)}",
+    )
+
+
+def write_utm(dataset: Dataset, target: Target) -> None:
+    _write(
+        dataset, target, "$FormatUTM", lambda p: " {}   {:07}   {:07} ".format(*common.to_utm(p))
+    )
+
+
+def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Position], str]) -> None:
+    lines, report = [header], target.report
+    names = fit_names([waypoint.name for waypoint in dataset.waypoints], SHORT_NAMES)
+    for waypoint, name in zip(dataset.waypoints, names, strict=True):
+        description = waypoint.description or ""
+        if name != waypoint.name:
+            report.warn(
+                "renamed to 8 characters; the description has the full name",
+                f"{waypoint.name} > {name}",
+            )
+            description = (
+                description if waypoint.name in description else f"{waypoint.name} {description}"
+            )
+        height = common.NO_ELEVATION if waypoint.elevation is None else round(waypoint.elevation)
+        try:
+            lines.append(
+                f"{name:8}{place(waypoint.position)} {height:5}  {one_line(description, report)}".rstrip()
+            )
+        except ValueError as error:
+            report.error(f"waypoint left out: {error}", waypoint.name)
+    target.write_lines(lines)

@@ -1,0 +1,53 @@
+"""Garmin PCX5, whose U line says how its coordinates are to be read."""
+
+import re
+from functools import partial
+
+from varioport import Dataset, FormatError, Position, Waypoint
+from varioport.plugin import Source
+from varioport_plugins._shared.coordinates import signed, unpack
+from varioport_plugins.formats.wpt import common
+
+_LINE = re.compile(
+    r"(?i)W\s+(?P<name>\S.*?)\s+(?P<north>[-+NS])(?P<lat>[\d.]+)\s+(?P<east>[-+EW])(?P<lon>[\d.]+)"
+    r"(?:\s+\S+-\S+-\S+\s+\S+:\S+)?(?:\s+(?P<elevation>-?\d+))?"
+    r"(?P<description>.*?)(?:\s(?P<proximity>\d\.\d+e[-+]\d{1,2})\b.*)?"
+)
+
+
+def read(source: Source) -> Dataset:
+    in_minutes, points = True, []
+    for line, text in source.lines():
+        key, *words = text.upper().split()
+        if key == "M":
+            common.require_wgs84("".join(words[1:3]))
+        elif key == "U":
+            if words[-1:] not in (["DM"], ["DEG"]):
+                raise FormatError(f"line {line}: only the coordinate systems DM and DEG are read")
+            in_minutes = words[-1] == "DM"
+        elif key == "W":
+            points.append((line, text))
+        elif key not in ("H", "I"):
+            source.report.error("line skipped: only waypoints are read", key[:20], line)
+    return common.read_lines(source, points, partial(_decode, in_minutes))
+
+
+def _decode(in_minutes: bool, text: str, line: int) -> Waypoint:
+    match = _LINE.fullmatch(text[:300])
+    if not match:
+        raise ValueError("no position")
+    north, east = "NS"[match["north"] in "-Ss"], "EW"[match["east"] in "-Ww"]
+    if in_minutes:
+        position = unpack(match["lat"] + north, match["lon"] + east)
+    else:
+        position = Position.checked(
+            signed(float(match["lat"]), north), signed(float(match["lon"]), east)
+        )
+    return Waypoint(
+        match["name"],
+        position,
+        common.elevation(match["elevation"]),
+        description=match["description"].strip() or None,
+        radius=float(match["proximity"] or 0) or None,
+        line=line,
+    )
