@@ -1,1 +1,1 @@
-"""Varioport's built-in plugins. They are reached through the hooks; their Python names may change."""
+"""The built-in plugins. They are reached through the hooks; their Python names may change."""

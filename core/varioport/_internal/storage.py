@@ -7,6 +7,7 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
@@ -15,6 +16,7 @@ from varioport.errors import FormatError, VarioportError
 
 STANDARD_STREAM = "-"
 MAX_FILE_BYTES = 256 * 2**20
+_chosen_folder: ContextVar[str | None] = ContextVar("data folder", default=None)
 
 
 def load(name: str) -> bytes:
@@ -100,8 +102,18 @@ def make_folder(folder: Path) -> Path:
 def data_folder() -> Path:
     import platformdirs
 
-    chosen = os.environ.get("VARIOPORT_DATA")
+    chosen = _chosen_folder.get() or os.environ.get("VARIOPORT_DATA")
     return Path(chosen) if chosen else platformdirs.user_data_path("varioport", appauthor=False)
+
+
+@contextmanager
+def using_data_folder(folder: str) -> Iterator[None]:
+    """Keeps a check's backups out of the user's own folder."""
+    token = _chosen_folder.set(folder)
+    try:
+        yield
+    finally:
+        _chosen_folder.reset(token)
 
 
 def safe_name(text: str) -> str:

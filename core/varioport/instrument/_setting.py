@@ -13,7 +13,8 @@ Value = int | float | str
 class Setting:
     """A setting as the user sees it: one of `choices`, a number within `limits`, or text.
 
-    Beside `limits`, choices are further numbers. `check` raises ValueError for text that the instrument cannot take.
+    Beside `limits`, choices are further numbers. `check` raises ValueError for text that the
+    instrument cannot take.
     """
 
     name: str

@@ -122,7 +122,8 @@ def _usable(track: Track) -> NDArray[np.intp]:
     ahead = np.zeros(len(times), bool)  # one stray fix must not hide all that follow it
     ahead[1:-1] = (times[1:-1] > times[2:]) & (times[:-2] <= times[2:])
     indices, times = indices[~ahead], times[~ahead]
-    return indices[np.concatenate([[True], times[1:] > np.maximum.accumulate(times)[:-1]])]
+    is_new: NDArray[np.bool_] = np.append(True, times[1:] > np.maximum.accumulate(times)[:-1])
+    return indices[is_new]
 
 
 def _legs(lat: _Column, lon: _Column) -> _Column:

@@ -124,7 +124,7 @@ def _shorten(text: str, length: int, keep: Collection[str]) -> str:
     trim([i for i, word in enumerate(words) if word.isalpha() and len(word) > 4], 4)
     trim(plain, 3)
     drop(plain[1:])
-    short = " ".join(filter(None, words))
+    short = " ".join(word.rstrip("-/:.") for word in words if word)
     if len(short) > length:  # all numbers, or one long code: both ends tell the most
         short = short[: length - length // 3].rstrip() + short[len(short) - length // 3 :]
     return short.strip()

@@ -44,10 +44,12 @@ def from_json(sort: type[_T], value: Any) -> _T:
         raise ValueError(f"missing or wrong field: {error}") from None
 
 
-@cache
+_type_hints: Any = cache(typing.get_type_hints)
+
+
 def field_types(sort: type) -> dict[str, Any]:
     """The fields of a dataclass that JSON covers, with their types."""
-    hints = typing.get_type_hints(sort)
+    hints = _type_hints(sort)
     return {f.name: hints[f.name] for f in dataclasses.fields(sort) if f.name != "line"}
 
 

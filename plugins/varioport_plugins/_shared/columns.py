@@ -47,7 +47,7 @@ def either(condition: NDArray[np.bool_], yes: str, no: str = "\0") -> Field:
 
 def digits(values: NDArray[Any], width: int) -> Field:
     """Whole numbers that are not negative, padded with zeros."""
-    rest = values.astype(np.uint32 if width <= 9 else np.uint64)
+    rest: NDArray[Any] = values.astype(np.uint32 if width <= 9 else np.uint64)
     field = np.empty((width, len(rest)), np.uint8)
     for place in reversed(range(width)):
         tens = rest // 10

@@ -17,7 +17,8 @@ _REFERENCES = {
 }
 _UNIT = r"(?:FEET|FT|F|'|METERS?|METRES?|M(?!SL))"
 _HEIGHT = re.compile(
-    rf"(?P<number>-?\d{{1,3}}(?:[ ,.']\d{{3}})(?!\d)|-?\d{{1,7}}(?:[.,]\d{{1,9}})?) ?(?P<unit>{_UNIT})?\.? ?"
+    rf"(?P<number>-?\d{{1,3}}(?:[ ,.']\d{{3}})(?!\d)|-?\d{{1,7}}(?:[.,]\d{{1,9}})?) ?"
+    rf"(?P<unit>{_UNIT})?\.? ?"
     rf"(?P<reference>{'|'.join(filter(None, _REFERENCES))})? ?(?P<late_unit>{_UNIT})?"
 )
 

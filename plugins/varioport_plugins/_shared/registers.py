@@ -56,7 +56,7 @@ def number(
     scale: float = 1,
     step: float | None = None,
 ) -> Register:
-    """Limits are in the user's unit, of which one count is `scale`. Without any, it is read-only."""
+    """Limits are in the user's unit, of which one count is `scale`. With none, it is read-only."""
     setting = Setting(
         name, help, unit=unit, limits=limits, step=step or scale, writable=bool(limits)
     )

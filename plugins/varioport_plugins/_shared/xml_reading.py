@@ -42,7 +42,7 @@ def parse(
         remove_blank_text=True,
     )
     declaration = _DECLARATION.match(data)
-    root = None
+    root: Element = None
     with suppress(etree.XMLSyntaxError):
         parser.feed(b"\n" * declaration[0].count(b"\n") if declaration else b"")
         for start in range(declaration.end() if declaration else 0, len(data), _CHUNK):
@@ -53,14 +53,14 @@ def parse(
                 _refuse_depth(root)
                 harvest(begun)
         root = parser.close()
-    errors = list(parser.feed_error_log.filter_from_errors())  # type: ignore[attr-defined]
+    errors = list(parser.feed_error_log.filter_from_errors())
     if root is None:
         raise FormatError(f"not XML: {errors[0].message if errors else 'it has no elements'}")
     _refuse_depth(root)
     if harvest:
         harvest([element for _, element in parser.read_events()])
     for error in errors:
-        harmless = error.domain == etree.ErrorDomains.NAMESPACE  # type: ignore[attr-defined]
+        harmless = error.domain == etree.ErrorDomains.NAMESPACE
         tell = source.report.note if harmless else source.report.error
         tell("damaged XML; what could be read is kept", error.message.strip(), error.line)
     return root.getroottree().getroot()

@@ -110,7 +110,7 @@ class Replay:
             opened = [event for event in events if event.get("open") in (device, "device")]
             if not opened:
                 raise FormatError(f"{path} holds no recording of a {device}")
-            self._events = deque(
+            self._events: deque[tuple[str, float, bytes]] = deque(
                 (sort, float(event["t"]), event[sort].encode("latin-1"))
                 for event in events
                 for sort in ("tx", "rx")

@@ -12,7 +12,7 @@ from varioport.toolkit.names import NameRules
 _SAME_PLACE = 3.0  # metres; a thousandth of a minute is 1.85 m, and both sides round
 _SAME_RADIUS = 10.0
 _METRES_PER_DEGREE = 111_320.0
-_Named = TypeVar("_Named", Waypoint, Route)
+_Named = TypeVar("_Named", bound=Waypoint | Route)
 Rules = tuple[NameRules | None, NameRules | None]
 
 

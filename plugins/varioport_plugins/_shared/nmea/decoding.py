@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple, get_type_hints
 
 from varioport_plugins._shared.nmea import messages as m
@@ -41,7 +40,6 @@ _TYPES: dict[str, type[m.Message]] = {
     "VMVABD": m.Vario,
 }
 _START = re.compile(f"(?i)(?:{'|'.join(f'({start})' for start in _TYPES)})(?:,|$)")
-_IN_ORDER = list(_TYPES.values())
 
 
 class Line(NamedTuple):
@@ -52,9 +50,11 @@ class Line(NamedTuple):
     message: m.Message | None
 
 
-@cache
 def _layout(sort: type) -> list[Field]:
     return [hint.__metadata__[0] for hint in get_type_hints(sort, include_extras=True).values()]
+
+
+_LAYOUTS = [(sort, _layout(sort)) for sort in _TYPES.values()]
 
 
 class Decoder:
@@ -88,11 +88,11 @@ class Decoder:
         if not start or not start.lastindex:
             self.skipped["unknown sentences"] += 1
             return None
-        sort, texts = _IN_ORDER[start.lastindex - 1], body[start.end() :].split(",")
+        (sort, layout), texts = _LAYOUTS[start.lastindex - 1], body[start.end() :].split(",")
         if sort is m.Progress and len(texts) == 2:  # a Classic FLARM omits the middle field
             texts.insert(1, "")
         values = []
-        for parse, width in _layout(sort):
+        for parse, width in layout:
             taken, texts = (texts[:width], texts[width:]) if width else (texts, [])
             # A value that spans fields has its unit or hemisphere after it.
             is_empty = not any(taken[:1] if width in (2, 4) else taken)

@@ -108,9 +108,7 @@ class BySentence:
         for index, mode in self._modes().items():
             if (mode == "L") != (index - base in rules.lines):
                 self._wire.tell(f"PBRRTMS,{index:02},{'E' if mode == 'L' else 'L'}")
-        letter = {word: letter for letter, word in _DIRECTIONS.items()}.get(
-            rules.direction or "", "N"
-        )  # type: ignore[call-overload]
+        letter = {"enter": "E", "exit": "X", None: "N"}[rules.direction]
         gates = rules.gates or (0,)
         index = base + (rules.start or 0)
         self._wire.tell(codec.encode_start(index, gates[0], len(gates), rules.gap, letter))

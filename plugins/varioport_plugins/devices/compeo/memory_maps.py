@@ -5,6 +5,7 @@ from varioport_plugins._shared.registers import S8, S16, U8, U16, Register, choi
 from varioport_plugins.devices.compeo.codec import NAMES
 
 _OFF_ON = ("off", "on")
+_COORDINATES = ("dd'mm.mm", "dd.ddddd", "dd'mm'ss", "UTM", "Swiss")
 
 
 def _text(address: int, size: int, name: str, help: str) -> Register:
@@ -76,7 +77,7 @@ _ALL_MODELS = [
     number(95, U16, "stall_altitude", "Stall alarm altitude", (0, 8000), "m"),
     number(100, U8, "tone_integration", "Tone damping", (40, 1400), "ms", scale=40),
     number(102, U16, "climb_frequency", "Base of the climb tone", (700, 1400), "Hz"),
-    number(104, U16, "sink_frequency", "Base of the sink tone; at most the climb's", (300, 1400), "Hz"),
+    number(104, U16, "sink_frequency", "Base of the sink tone", (300, 1400), "Hz"),
     number(110, U8, "frequency_modulation", "Rise of the tone with climb", (2, 9)),
     choice(120, "vario_mode", "Digital vario", ("integrating", "netto", "integrating/netto")),
     number(121, U8, "vario_integration", "Vario averaging", (1, 30), "s"),
@@ -94,7 +95,7 @@ _5020_AND_5030 = [
     number(78, S8, "temperature_correction", "Added to the temperature", (-10, 10), "C"),
     choice(89, "recording_stop", "How a recording ends", ("manual", "automatic")),
     choice(90, "speed_display", "Airspeed shown", ("indicated", "true")),
-    choice(142, "coordinate_format", "How positions are shown", ("dd'mm.mm", "dd.ddddd", "dd'mm'ss", "UTM", "Swiss")),
+    choice(142, "coordinate_format", "How positions are shown", _COORDINATES),
     number(145, U16, "start_time", "Task start, from local midnight", (0, 1439), "min"),
     number(147, S16, "a2_correction", "QNH correction of A2", (-8000, 8000), "m"),
     number(156, U8, "user_page", "User page shown", (0, 2)),
@@ -103,7 +104,8 @@ _5020_AND_5030 = [
     number(159, U8, "software_version", "Firmware", scale=0.01),
     choice(186, "company", "Brand", {0x24: "Flytec", 0: "Brauniger"}),
     number(316, U8, "geodetic_id", "Map datum; 1 is WGS84", (1, 192)),
-    *(number(256 + 2 * i, U16, f"task_radius_{i + 1}", f"Radius of task point {i + 1}", (20, 50_000), "m") for i in range(30)),
+    *(number(254 + 2 * n, U16, f"task_radius_{n}", f"Radius of task point {n}", (20, 50_000), "m")
+      for n in range(1, 31)),
 ]
 
 _5030 = [
@@ -118,7 +120,8 @@ _5030 = [
     number(183, U8, "mccready_gap", "McCready gap", (0, 50), "cm/s"),
     choice(187, "vario_display", "Style of the vario", ("bar", "circle")),
     choice(188, "speed_scale", "Range of the speed scale, km/h", ("20-70", "30-80")),
-    *(choice(189 + i, f"user_field_{i}_size", f"Lettering of user field {i}", ("large", "small")) for i in range(3)),
+    *(choice(189 + i, f"user_field_{i}_size", f"Lettering of user field {i}", ("large", "small"))
+      for i in range(3)),
     number(380, U8, "start_gates", "Number of start gates", (0, 9)),
     number(381, U8, "start_gate_gap", "Time between start gates", (5, 60), "min"),
     choice(382, "frequency_change", "Tone changes during a beep", _OFF_ON),
@@ -130,7 +133,7 @@ _5030 = [
 
 _5020 = [
     *_5020_AND_5030,
-    number(185, U8, "last_thermal_threshold", "Climb that counts as a thermal", (0, 25.5), "m/s", scale=0.1),
+    number(185, U8, "last_thermal_threshold", "Least thermal", (0, 25.5), "m/s", scale=0.1),
     number(350, U8, "best_glide", "Best glide ratio", (2, 15), scale=0.1),
     number(351, U8, "best_glide_speed", "Speed at best glide", (20, 80), "km/h"),
     choice(352, "battery", "Battery type", ("alkaline", "NiMH")),

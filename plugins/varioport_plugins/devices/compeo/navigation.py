@@ -99,7 +99,7 @@ class NavigationPlanner:
         flown = [] if wish is False else marked if wish is None else list(routes)
         if len(flown) > 1 or (wish and not flown):
             raise UsageError(
-                f"the competition route is one route, and there are {len(flown)}; choose with --route"
+                f"it has one competition route, and there are {len(flown)}; choose with --route"
             )
         others = [route for route in routes if route not in flown]
         names = fit_names([COMPETITION_ROUTE, *(route.name for route in others)], NAMES)[1:]

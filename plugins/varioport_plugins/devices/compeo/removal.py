@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 from varioport import Kind
@@ -14,11 +14,12 @@ class Removal:
     ) -> None:
         self.changes = [Change(Action.REMOVE, kind, name) for name in names]
         self._unit, self._everything = unit, everything
-        self._identifier, self._read = {
+        commands: dict[Kind, tuple[str, Callable[[], Collection[str]]]] = {
             Kind.WAYPOINTS: ("PBRWPX", unit.waypoints),
             Kind.ROUTES: ("PBRRTX", unit.routes),
             Kind.AIRSPACES: ("PBRCTRD", unit.ctrs),
-        }[kind]
+        }
+        self._identifier, self._read = commands[kind]
 
     def apply(self) -> None:
         if self._everything and self.changes:

@@ -10,7 +10,8 @@ from varioport_plugins._shared import demo
 from varioport_plugins.devices.compeo import BAUD
 from varioport_plugins.devices.compeo.simulated_memory import SimulatedMemory, factory_image
 
-_PLACE = r"((?:[0-8]\d[0-5]\d\.\d{3}|9000\.000),[NS],(?:(?:0\d\d|1[0-7]\d)[0-5]\d\.\d{3}|18000\.000),[EW])"
+_MINUTES = r"[0-5]\d\.\d{3}"
+_PLACE = rf"((?:[0-8]\d{_MINUTES}|9000\.000),[NS],(?:(?:0\d\d|1[0-7]\d){_MINUTES}|18000\.000),[EW])"
 _NAME = r"([^,]{17})"
 _COMPETITION = "COMPETITION-ROUTE"
 _OK, _IMPLAUSIBLE, _FULL, _NO_MORE, _SYNTAX = range(1, 6)
@@ -25,7 +26,8 @@ def _sentence(body: str) -> str:
 
 
 def _place(lat: int, lon: int) -> str:
-    return f"{lat // 60_000:02}{lat % 60_000 / 1000:06.3f},N,{lon // 60_000:03}{lon % 60_000 / 1000:06.3f},E"
+    north, east = (value // 60_000 * 100 + value % 60_000 / 1000 for value in (lat, lon))
+    return f"{north:08.3f},N,{east:09.3f},E"
 
 
 class CompeoSimulator(Simulator):

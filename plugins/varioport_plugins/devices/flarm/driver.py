@@ -89,7 +89,8 @@ class Flarm:
             self.report.note("it sends no heartbeat, so it is left to FLARM to refuse in flight")
 
     def _errors(self) -> list[m.SelfTest]:
-        text, found = self.text, []
+        found: list[m.SelfTest] = []
+        text = self.text
         damage = text.damage
         test = text.exchange("PFLAE,R", m.SelfTest)
         with suppress(Silence):  # older firmware sends no end mark

@@ -72,9 +72,10 @@ class SimulatedRecorder:
             return b""
         if sort == 0x21 and flight:
             duration = f"{timedelta(seconds=flight['seconds'])!s:0>8}"
-            return f"{'67JGSIM1.IGC|' * self._names_files}{flight['start'].replace('T', '|')}|{duration}|||".encode()
+            name = "67JGSIM1.IGC|" * self._names_files
+            return f"{name}{flight['start'].replace('T', '|')}|{duration}|||".encode()
         if sort == 0x22 and flight and self._sent <= len(flight["igc"]):
-            whole = flight["igc"].encode("latin-1") + b"\x1a"
+            whole: bytes = flight["igc"].encode("latin-1") + b"\x1a"
             self._sent += _CHUNK
             return (
                 bytes([min(100 * self._sent // len(whole), 100)])

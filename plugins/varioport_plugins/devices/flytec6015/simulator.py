@@ -10,7 +10,8 @@ from varioport_plugins._shared import demo
 from varioport_plugins.devices.flytec6015 import BAUD
 
 _POINT = re.compile(
-    r"([-A-Za-z0-9 &()+./:<=>_]{16});([NS])  ([ \d]\d)'([ 0-5]\d\.\d{3});([EW]) ([ \d]{2}\d)'([ 0-5]\d\.\d{3});"
+    r"([-A-Za-z0-9 &()+./:<=>_]{16});([NS])  ([ \d]\d)'([ 0-5]\d\.\d{3});"
+    r"([EW]) ([ \d]{2}\d)'([ 0-5]\d\.\d{3});"
     r"(?=.{6};.{6}$) *(-?\d+); *(\d+)"
 )
 _DONE = " Done\r\n"
@@ -123,7 +124,8 @@ class Flytec6015Simulator(Simulator):
         ):
             return "full list\r\n"
         if not self.loses_upload():
-            place = f"{north} {int(lat):3}'{float(lat_minutes):06.3f};{east} {int(lon):3}'{float(lon_minutes):06.3f}"
+            place = f"{north} {int(lat):3}'{float(lat_minutes):06.3f};"
+            place += f"{east} {int(lon):3}'{float(lon_minutes):06.3f}"
             stored.append(f"{name};{place};{int(height):6};{int(radius):6}")
             self.on_change()
         return _DONE

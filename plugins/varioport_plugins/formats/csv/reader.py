@@ -104,7 +104,7 @@ def _waypoint(
         field("frequency", str),
     )
     return Waypoint(
-        cells.pop("name", None) or cells.pop("code", None) or f"WP{line:03}",
+        cells.pop("name", "") or cells.pop("code", "") or f"WP{line:03}",
         position,
         field("elevation", length),
         code=cells.pop("code", None),

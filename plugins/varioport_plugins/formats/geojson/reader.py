@@ -22,9 +22,9 @@ def read(source: Source) -> Dataset:
         raise FormatError("this JSON is not GeoJSON")
     if "crs" in document and not re.search(r"CRS84|4326|None", str(document["crs"])):
         raise FormatError("its coordinates are not WGS 84 degrees; export it as EPSG:4326")
-    features = document.get("features", [document])
+    features: Any = document.get("features", [document])
     items: list[Item] = []
-    for index, feature in enumerate(features if isinstance(features, list) else [None], 1):
+    for index, feature in enumerate(features if isinstance(features, list) else [features], 1):
         try:
             properties = dict(feature.get("properties") or {})
             name = next(
@@ -99,7 +99,7 @@ class _Feature:
 
     def _segment(self, line: Any, beside: dict[str, Any]) -> fixes.Columns:
         report = self._report
-        columns = {
+        columns: fixes.Columns = {
             name: fixes.numbers([each[place] if place < len(each) else None for each in line])
             for place, name in enumerate(("lon", "lat", "gnss_altitude"))
         }

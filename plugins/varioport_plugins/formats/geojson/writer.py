@@ -82,7 +82,9 @@ def _write_track(track: Track, target: Target) -> None:
         stream.write(b"]" if track.breaks else b"")
 
     def place(rows: slice) -> list[columns.Piece]:
-        height = [] if heights is None else [b",", columns.decimal(heights[rows], 4)]
+        height: list[columns.Piece] = (
+            [] if heights is None else [b",", columns.decimal(heights[rows], 4)]
+        )
         return [
             b"[",
             columns.decimal(track.lon[rows], 7),

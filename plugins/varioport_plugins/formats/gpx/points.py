@@ -81,7 +81,7 @@ def _plain(element: Element) -> ElementTree.Element:
 
 
 def _parse(fields: list[ElementTree.Element]) -> gpx.GPXWaypoint | None:
-    node = ElementTree.Element("wpt", lat="0", lon="0")
+    node: Element = ElementTree.Element("wpt", lat="0", lon="0")
     node.extend(fields)
     try:
         point: gpx.GPXWaypoint = gpxfield.gpx_fields_from_xml(gpx.GPXWaypoint, node, "1.1")

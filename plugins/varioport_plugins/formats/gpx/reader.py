@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
 
 from varioport import FormatError, Report
 from varioport.model import Dataset, Position, Route, RoutePoint, Track, Waypoint
@@ -86,8 +87,8 @@ def _route(
 
 
 def _track(
-    element: Element, name: str, segments: list, task: Route | None, report: Report
-) -> Track | None:  # type: ignore[type-arg]
+    element: Element, name: str, segments: list[dict[str, Any]], task: Route | None, report: Report
+) -> Track | None:
     from varioport_plugins._shared.fixes import assemble
 
     facts = enrich(TrackFacts(task=task), _ours(element), report)

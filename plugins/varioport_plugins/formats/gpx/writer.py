@@ -99,7 +99,7 @@ def _fixes(track: Track, rows: slice) -> list[columns.Piece]:
 
     side = dict(fixes.side_columns(track))
     lon = np.minimum(track.lon[rows], _LAST_LONGITUDE)
-    pieces = [b'<trkpt lat="', columns.decimal(track.lat[rows], 7), b'" lon="']
+    pieces: list[columns.Piece] = [b'<trkpt lat="', columns.decimal(track.lat[rows], 7), b'" lon="']
     pieces += [columns.decimal(lon, 7), b'">', *tagged("ele", track.altitude)]
     if track.time is not None:
         times = track.time[rows]

@@ -164,7 +164,7 @@ def _in_order(seconds: Column, records: _Records, report: Report, checking: bool
     days = np.zeros(len(seconds))
     # A long pause is likelier than a leap back, unless that leap is just across midnight.
     days[~stray] = (jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600)
-    seconds = seconds + days.cumsum() * _DAY
+    seconds = np.asarray(seconds + days.cumsum() * _DAY)
     tell = report.error if checking else report.warn
     records.complain(tell, "time runs backwards around a stray fix, which is kept", stray)
     backwards = np.zeros(len(seconds), bool)

@@ -80,12 +80,14 @@ class FlightWriter:
 
     def _place(self, rows: slice, separator: bytes) -> list[columns.Piece]:
         track = self._track
-        pieces = [
+        pieces: list[columns.Piece] = [
             columns.decimal(track.lon[rows], 7),
             separator,
             columns.decimal(track.lat[rows], 7),
         ]
-        height = b"0" if self._heights is None else columns.decimal(self._heights[rows], 4)
+        height: columns.Piece = (
+            b"0" if self._heights is None else columns.decimal(self._heights[rows], 4)
+        )
         return [*pieces, separator, height]
 
     def _write_data(self, style: str, balloon: str) -> None:
@@ -94,7 +96,7 @@ class FlightWriter:
             {"description": track.description} if track.description else {}
         )
         self._put(
-            f"<Placemark>{markup.heading(track.name, balloon, style)}{markup.data('track', facts)}\n"
+            "<Placemark>", markup.heading(track.name, balloon, style), markup.data("track", facts)
         )
         carried = fixes.carried_columns(track)
         is_line = track.time is None and not carried
@@ -177,7 +179,8 @@ class FlightWriter:
     def _mark(self, index: int, name: str, style: str, balloon: str) -> str:
         height = None if self._heights is None else self._heights[index]
         place = markup.coordinates([(self._track.lat[index], self._track.lon[index], height)])
-        return f"<Placemark>{markup.heading(name, balloon, style)}<Point>{self._mode}{place}</Point></Placemark>\n"
+        point = f"<Point>{self._mode}{place}</Point>"
+        return f"<Placemark>{markup.heading(name, balloon, style)}{point}</Placemark>\n"
 
     def _write_marks(self, flight: Flight, balloon: str) -> None:
         self._put(

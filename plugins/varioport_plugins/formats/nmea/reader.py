@@ -64,7 +64,7 @@ class _Log:
             self._begin(message.time, message.lat, message.lon)
         match message:
             case m.Fix():
-                day = message.day and message.day.toordinal()
+                day = message.day.toordinal() if message.day else None
                 self._set(
                     day=day, valid=bool(message.valid), speed=message.speed, course=message.course
                 )

@@ -31,7 +31,11 @@ def _framed(count: int, *pieces: Piece) -> list[Piece]:
 def _angle(values: fixes.Column, width: int, hemispheres: str) -> list[Piece]:
     total = np.rint(values * _UNITS).astype(np.int64)
     degrees, rest = np.divmod(np.abs(total), _UNITS)
-    minutes = [columns.digits(rest // 100_000, 2), b".", columns.digits(rest % 100_000, 5)]
+    minutes: list[Piece] = [
+        columns.digits(rest // 100_000, 2),
+        b".",
+        columns.digits(rest % 100_000, 5),
+    ]
     return [
         columns.digits(degrees, width),
         *minutes,

@@ -98,10 +98,10 @@ def _starts_anew(block: Block, key: str) -> bool:
 
 def _following(block: Block, record: Record) -> Block:
     new = Block(record.line)
-    if record.key == "AC" and not block.geometry and block.records[-1].key == "AN":
-        if block.keys & {"SP", "SB"}:  # a pen block, and then a name that comes before its class
-            block.keys.discard("AN")
-            new.add(block.records.pop())
+    is_pen = block.keys & {"SP", "SB"} and not block.geometry
+    if is_pen and record.key == "AC" and block.records[-1].key == "AN":
+        block.keys.discard("AN")  # it is the next airspace's, and comes before its class
+        new.add(block.records.pop())
     return new
 
 

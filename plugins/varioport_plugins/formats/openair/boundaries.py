@@ -27,9 +27,8 @@ class BoundaryReader:
 
     def read(self, block: Block, name: str) -> list[Circle | Ring]:
         text = "\n".join([*block.geometry, ""])
-        if "V" not in text and text.count("DP") == len(block.geometry):
-            if SOUND_RECORDS.fullmatch(text):
-                return list(self._ring(text, [], block, name))
+        if text.count("DP") == len(block.geometry) > 0 and SOUND_RECORDS.fullmatch(text):
+            return list(self._ring(text, [], block, name))
         ring, airway, arc_lines = [], [], []
         boundaries: list[Circle | Ring] = []
         direction, width, own_centre = "V D=+", None, False

@@ -40,10 +40,11 @@ class _Reader:
                 "terrain outlines are no airspace, and are passed over", "", block.line
             )
             return
-        if not (name or any(record.value for record in block.all("AL", "AH"))):
-            if not block.geometry or (block.keys & {"SP", "SB"} and len(block.geometry) == 1):
-                self._report.note("empty and pen-setting blocks are passed over", "", block.line)
-                return
+        is_described = name or any(record.value for record in block.all("AL", "AH"))
+        is_pen = block.keys & {"SP", "SB"} and len(block.geometry) == 1
+        if not is_described and (is_pen or not block.geometry):
+            self._report.note("empty and pen-setting blocks are passed over", "", block.line)
+            return
         label = name or f"Airspace at line {block.line}"
         boundaries = self._boundaries.read(block, label)  # it tells why, if there are none
         if not boundaries:

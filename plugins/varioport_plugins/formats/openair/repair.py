@@ -104,7 +104,7 @@ class _Mender:
 
 
 def repair(record: str, line: int, report: Report) -> str | None:
-    """The record in sound spelling, or None if it does not shape the boundary or is beyond repair."""
+    """The record in sound spelling; None if it shapes nothing, or is beyond repair."""
     if SOUND_RECORDS.fullmatch(record + "\n"):
         return record
     key, _, value = " ".join(re.split(r"[*;]", record)[0].upper().split()).partition(" ")

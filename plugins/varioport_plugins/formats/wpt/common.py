@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     from pyproj import Proj
 
 NO_ELEVATION = -9999
-UTM = r"(?P<zone>\d{1,2}) ?(?P<band>[C-HJ-NP-X]) +(?P<east>\d{5,7}(?:\.\d+)?) +(?P<north>\d{1,8}(?:\.\d+)?)"
+UTM = (
+    r"(?P<zone>\d{1,2}) ?(?P<band>[C-HJ-NP-X]) +"
+    r"(?P<east>\d{5,7}(?:\.\d+)?) +(?P<north>\d{1,8}(?:\.\d+)?)"
+)
 _BANDS = "CDEFGHJKLMNPQRSTUVWXX"
 
 

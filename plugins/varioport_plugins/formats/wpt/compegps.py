@@ -13,7 +13,8 @@ from varioport_plugins.formats.wpt import common
 # The degree sign is byte 0xBA, or whatever an editor has made of that.
 _DEGREES = r"(?P<{0}>-?\d+(?:[.,]\d+)?)[^\d\sNSEW]{{0,3}} ?(?P<{0}_side>[{1}])"
 _LINE = re.compile(
-    rf"(?i)W (?P<name>.+?) (?:(?:A )?{_DEGREES.format('lat', 'NS')} {_DEGREES.format('lon', 'EW')}|{common.UTM})"
+    rf"(?i)W (?P<name>.+?) "
+    rf"(?:(?:A )?{_DEGREES.format('lat', 'NS')} {_DEGREES.format('lon', 'EW')}|{common.UTM})"
     r"(?: \S+-\S+-\S+ \S+:\S+)?(?: (?P<elevation>-?\d+(?:[.,]\d+)?))?(?: (?P<description>.*))?"
 )
 _RADIUS_FIELD = 8
@@ -57,11 +58,12 @@ def write_compegps(dataset: Dataset, target: Target) -> None:
     lines = ["G  WGS 84", "U  1"]
     for waypoint in dataset.waypoints:
         name = common.windows_text(waypoint.name, target.report, " ", "_") or "_"
+        description = common.windows_text(waypoint.description or "", target.report)
         lat, lon = waypoint.position
         height = common.NO_ELEVATION if waypoint.elevation is None else waypoint.elevation
         lines += [
             f"W  {name} A {abs(lat):.10f}\xba{'NS'[lat < 0]} {abs(lon):.10f}\xba{'EW'[lon < 0]} "
-            f"27-MAR-62 00:00:00 {height:.6f} {common.windows_text(waypoint.description or '', target.report)}".rstrip(),
+            f"27-MAR-62 00:00:00 {height:.6f} {description}".rstrip(),
             f"w Waypoint,0,-1.0,16777215,255,1,7,,{waypoint.radius or 0:.1f}",
         ]
     target.write_lines(lines, "cp1252")

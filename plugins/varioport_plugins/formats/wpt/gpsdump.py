@@ -51,7 +51,8 @@ def _angle(hemisphere: str, *parts: str) -> float:
 def write_geo(dataset: Dataset, target: Target) -> None:
     def angle(value: float, hemispheres: str, width: int) -> str:
         degrees, hundredths, hemisphere = split(value, hemispheres, 360_000)
-        return f"{hemisphere} {degrees:0{width}} {hundredths // 6000:02} {hundredths % 6000 / 100:05.2f}"
+        minutes, rest = divmod(hundredths, 6000)
+        return f"{hemisphere} {degrees:0{width}} {minutes:02} {rest / 100:05.2f}"
 
     _write(
         dataset,
@@ -67,9 +68,18 @@ def write_utm(dataset: Dataset, target: Target) -> None:
     )
 
 
+def _short_name(waypoint: Waypoint) -> str:
+    """One that we make up has no spaces, as some programs split these lines at them."""
+    if SHORT_NAMES.allows(waypoint.name):
+        return waypoint.name
+    return (
+        waypoint.code if SHORT_NAMES.allows(waypoint.code or "") else None
+    ) or waypoint.name.replace(" ", "")
+
+
 def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Position], str]) -> None:
     lines, report = [header], target.report
-    names = fit_names([waypoint.name for waypoint in dataset.waypoints], SHORT_NAMES)
+    names = fit_names(list(map(_short_name, dataset.waypoints)), SHORT_NAMES)
     for waypoint, name in zip(dataset.waypoints, names, strict=True):
         description = waypoint.description or ""
         if name != waypoint.name:
@@ -80,11 +90,10 @@ def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Posit
             description = (
                 description if waypoint.name in description else f"{waypoint.name} {description}"
             )
+        description = one_line(description, report)
         height = common.NO_ELEVATION if waypoint.elevation is None else round(waypoint.elevation)
         try:
-            lines.append(
-                f"{name:8}{place(waypoint.position)} {height:5}  {one_line(description, report)}".rstrip()
-            )
+            lines.append(f"{name:8}{place(waypoint.position)} {height:5}  {description}".rstrip())
         except ValueError as error:
             report.error(f"waypoint left out: {error}", waypoint.name)
     target.write_lines(lines)

@@ -107,7 +107,7 @@ class Ladder:
     def _crosses(self, path: tuple[complex, ...], replaced: tuple[int, ...]) -> bool:
         xs, ys = [point.real for point in path], [point.imag for point in path]
         reach = np.array([[max(xs)], [max(ys)], [-min(xs)], [-min(ys)]])
-        near = (self._boxes[:, : len(self._at)] <= reach).all(axis=0).nonzero()[0].tolist()
+        near = np.logical_and.reduce(self._boxes[:, : len(self._at)] <= reach).nonzero()[0].tolist()
         return any(
             _intersect(path[i], path[i + 1], self._at[corner], self._at[self._next[corner]])
             for corner in near

@@ -42,7 +42,7 @@ class Namer:
         return self._parts[index, number]
 
     def _may_take(self, index: int, name: str) -> bool:
-        """A name that we made up may overwrite only what looks like an earlier upload of the same."""
+        """A made-up name may overwrite only what looks like an earlier upload of the same."""
         old = self._staying.get(name.lower())
         if old is None:
             return True

@@ -123,7 +123,7 @@ class Fitting:
         while unfit := [part for part in self.parts if part.rung is None]:
             if len(self.parts) >= _MOST_PARTS:
                 raise CapacityError(
-                    f"{airspace.name} cannot be drawn to within {distance_text(tolerance)}, even in "
+                    f"{airspace.name} cannot be drawn within {distance_text(tolerance)}, even in "
                     f"{_MOST_PARTS} parts. Nothing was written; give a larger --tolerance"
                 )
             self.parts = self.with_halved(unfit[0])

@@ -178,13 +178,11 @@ class CtrPlanner:
         if radius is not None:
             tell = self._report.warn if beyond else self._report.note
             where = f"{centre.lat:.4f},{centre.lon:.4f}"
-            tell(
-                f"coverage of the selection is complete within {distance_text(radius)} of {where}, and no farther"
-            )
+            tell(f"coverage is complete within {distance_text(radius)} of {where}, and no farther")
 
     def _too_much(self, need: Room, room: Room, how: str) -> CapacityError:
         advice = [
-            "--near PLACE --radius 50km, --bbox, --class, --exclude-class or --below to select fewer",
+            "--near PLACE --radius 50km, --bbox, --class, --exclude-class or --below to take fewer",
             "--near PLACE --fit nearest to keep the nearest that fit",
             *(["a larger --tolerance to allow coarser borders"] if need.ctrs <= room.ctrs else []),
             *(

@@ -1,0 +1,10 @@
+from importlib.util import find_spec
+
+from varioport import VarioportError
+
+
+def require(module: str, extra: str) -> None:
+    if find_spec(module) is None:
+        raise VarioportError(
+            f'this needs {module}; in Varioport\'s folder, run: pip install ".[{extra}]"'
+        )

@@ -1,0 +1,133 @@
+"""A map's frame: its projection, scale bar, grid and labels."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
+from numpy.typing import NDArray
+from pyproj import Proj
+
+from varioport.toolkit.geometry import Plane
+
+Points = NDArray[np.float64]
+INK, PAPER, FAINT = "#22303c", "#f7f5ef", "#8b949c"
+HALO = [withStroke(linewidth=2.5, foreground=PAPER)]
+_SMALLEST_SPAN = 1.5  # km
+_MOST_LABELS = 400
+_BESIDE: list[dict[str, Any]] = [{"xytext": (6, 4)}, {"xytext": (-6, -10), "ha": "right"}]
+
+
+class Chart:
+    """Kilometres on an equidistant plane around `subject`, with one scale for both axes."""
+
+    def __init__(self, axes: Axes, subject: Points, aspect: float) -> None:
+        self.axes = axes
+        centre = Plane.around(subject).centre
+        self._project = Proj(
+            proj="aeqd", lat_0=centre.lat, lon_0=centre.lon, ellps="WGS84", units="km"
+        )
+        self._labels: list[tuple[Points, str, dict[str, Any]]] = []
+        xy = self.xy(subject)
+        middle, (width, height) = (xy.min(axis=0) + xy.max(axis=0)) / 2, np.ptp(xy, axis=0)
+        height = max(height, width / aspect, _SMALLEST_SPAN) * 1.16
+        self._size = np.array([height * aspect, height])
+        self._corner = middle - self._size / 2
+        axes.set(
+            xlim=(self._corner[0], self._corner[0] + self._size[0]),
+            ylim=(self._corner[1], self._corner[1] + height),
+        )
+        axes.set(aspect="equal", facecolor=PAPER, xticks=[], yticks=[])
+        self._grid()
+        self._scale_bar()
+
+    def xy(self, points: Sequence[Sequence[float]] | Points) -> Points:
+        lat, lon = np.array(points, float).reshape(-1, 2).T
+        return np.column_stack(self._project(lon.tolist(), lat.tolist()))
+
+    def shows(self, xy: Points) -> bool:
+        return bool(
+            np.all((xy.max(axis=0) > self._corner) & (xy.min(axis=0) < self._corner + self._size))
+        )
+
+    @property
+    def view(self) -> "shapely.Polygon":
+        return shapely.box(*self._corner, *(self._corner + self._size))
+
+    def label(self, at: Points, text: str, **style: Any) -> None:
+        """Drawn by `finish`, first come first served, where there is room."""
+        if len(self._labels) < _MOST_LABELS and self.shows(at[None]):
+            self._labels.append((at, text, style))
+
+    def finish(self) -> None:
+        taken: list[Bbox] = []
+        frame = self.axes.get_window_extent()
+        for at, text, style in self._labels:
+            looks: dict[str, Any] = {"fontsize": 7.5, "color": INK, "path_effects": HALO} | style
+            for place in [{}] if "xytext" in style else _BESIDE:
+                label = self.axes.annotate(
+                    text, (at[0], at[1]), textcoords="offset points", zorder=9, **looks | place
+                )
+                box = label.get_window_extent().padded(3)
+                if not box.count_overlaps(taken) and all(frame.contains(*c) for c in box.corners()):
+                    taken.append(box)
+                    break
+                label.remove()
+
+    def _grid(self) -> None:
+        x, y = np.meshgrid(
+            *(
+                np.linspace(low, low + size, 9)
+                for low, size in zip(self._corner, self._size, strict=True)
+            )
+        )
+        lon, lat = self._project(x, y, inverse=True)
+        if not np.isfinite(lon).all() or np.ptp(lon) > 180:
+            return  # the whole world, a pole or the antimeridian
+        locator = MaxNLocator(5, steps=[1, 2, 5, 10])
+        for axis, values, others, sides in ((0, lon, lat, "EW"), (1, lat, lon, "NS")):
+            ticks = {}
+            for value in locator.tick_values(values.min(), values.max()):
+                along = np.linspace(others.min(), others.max(), 30)
+                fixed = np.full(30, np.clip(value, -90, 90) if axis else value)
+                line = self.xy(np.column_stack([fixed, along] if axis else [along, fixed]))
+                self.axes.plot(
+                    *line.T, color="#ddd9cd", linewidth=0.6, zorder=0, scalex=False, scaley=False
+                )
+                place = float(np.interp(self._corner[1 - axis], line[:, 1 - axis], line[:, axis]))
+                if 0 < place - self._corner[axis] < self._size[axis]:
+                    ticks[place] = f"{abs(value):g}°{sides[int(value < 0)]}"
+            (self.axes.set_yticks if axis else self.axes.set_xticks)(
+                list(ticks), list(ticks.values())
+            )
+        self.axes.tick_params(length=0)
+
+    def _scale_bar(self) -> None:
+        most = self._size[0] / 5
+        power = 10 ** math.floor(math.log10(most))
+        length = max(step * power for step in (1, 2, 5) if step * power <= most)
+        x, y = self._corner + self._size[1] * 0.04
+        rise = self._size[1] * 0.008
+        self.axes.plot(
+            [x, x, x + length, x + length],
+            [y + rise, y, y, y + rise],
+            color=INK,
+            linewidth=1.4,
+            zorder=10,
+        )
+        text = f"{length:g} km" if length >= 1 else f"{length * 1000:g} m"
+        self.axes.text(
+            x + length / 2,
+            y + rise,
+            text,
+            ha="center",
+            va="bottom",
+            fontsize=9,
+            path_effects=HALO,
+            zorder=10,
+        )

@@ -1,0 +1,219 @@
+"""Each kind of item on a chart. Every function returns its entries for the legend."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.dates import DateFormatter, date2num
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from shapely.geometry.base import BaseGeometry
+
+from varioport import Airspace, Route, Track, Waypoint
+from varioport.toolkit.flight import Flight
+from varioport.toolkit.geometry import along_geodesics, outline
+from varioport_plugins._shared import palette
+from varioport_plugins._shared.fixes import gapless_heights
+from varioport_plugins._shared.zones import zone_outlines
+from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
+
+_MOST_FIXES = 20_000
+_TRACK_COLOURS = ("#e4572e", "#1f77b4", "#2ca02c", "#9467bd", "#8c564b", "#17a2b8")
+
+
+def short(text: str) -> str:
+    printable = "".join(char if char.isprintable() else " " for char in text)
+    return printable if len(printable) <= 36 else f"{printable[:35]}…"
+
+
+def ring(airspace: Airspace) -> Points:
+    return along_geodesics(outline(airspace.boundary))
+
+
+def _visible(chart: Chart, xy: Points) -> BaseGeometry:
+    return shapely.make_valid(shapely.Polygon(xy), method="structure").intersection(chart.view)
+
+
+def airspaces(chart: Chart, items: Sequence[Airspace]) -> list[Artist]:
+    rings = [(each, chart.xy(ring(each))) for each in items]
+    shown = [(each, xy) for each, xy in rings if len(xy) > 2 and not _visible(chart, xy).is_empty]
+    shown.sort(key=lambda pair: -np.prod(np.ptp(pair[1], axis=0)))  # small ones on top
+    colours = [palette.airspace_colour(each) for each, _ in shown]
+    is_crowded = len(shown) > 60
+    fills = [to_rgba(colour, 0.05 if is_crowded else 0.08) for colour in colours]
+    shapes = PolyCollection(
+        [xy for _, xy in shown],
+        facecolors=fills,
+        edgecolors=colours,
+        linewidths=0.5 if is_crowded else 1,
+    )
+    chart.axes.add_collection(shapes, autolim=False)
+    for (airspace, xy), colour in zip(shown, colours, strict=True):
+        area = _visible(chart, xy)
+        if not is_crowded and area.area > 0:
+            is_small = area.area < chart.view.area / 150  # a label on it would hide it
+            x, y = shapely.get_coordinates(
+                shapely.maximum_inscribed_circle(
+                    max(shapely.get_parts(area), key=lambda part: part.area)
+                )
+            )[0]
+            chart.label(
+                np.array([x, area.bounds[1] if is_small else y]),
+                f"{short(airspace.name)}\n{airspace.floor} - {airspace.ceiling}",
+                color=colour,
+                fontsize=6.5,
+                ha="center",
+                va="top" if is_small else "center",
+                xytext=(0, -2),
+            )
+    words: dict[str, set[str]] = {}
+    for (airspace, _), colour in zip(shown, colours, strict=True):
+        words.setdefault(colour, set()).add(airspace.category or "other")
+    return [
+        Patch(
+            facecolor=to_rgba(colour, 0.2),
+            edgecolor=colour,
+            label=short(", ".join(sorted(words[colour]))),
+        )
+        for colour in sorted(words, key=lambda colour: min(words[colour]))
+    ]
+
+
+def outlines(chart: Chart, items: Sequence[Airspace], label: str, **style: Any) -> list[Artist]:
+    shapes = PolyCollection([chart.xy(ring(each)) for each in items], facecolors="none", **style)
+    chart.axes.add_collection(shapes, autolim=False)
+    return (
+        [
+            Line2D(
+                [],
+                [],
+                label=f"{label} ({len(items)})",
+                color=style["edgecolor"],
+                linestyle=style["linestyle"],
+            )
+        ]
+        if items
+        else []
+    )
+
+
+def waypoints(chart: Chart, items: Sequence[Waypoint]) -> list[Artist]:
+    if not items:
+        return []
+    xy = chart.xy([waypoint.position for waypoint in items])
+    for waypoint, at in zip(items, xy, strict=True):
+        chart.label(at, short(waypoint.name))
+    size = 4.5 if len(items) < 300 else 2.5
+    return list(
+        chart.axes.plot(
+            *xy.T,
+            "o",
+            color=INK,
+            markeredgecolor="white",
+            markeredgewidth=0.5,
+            markersize=size,
+            label="Waypoint",
+            zorder=6,
+        )
+    )
+
+
+def routes(chart: Chart, items: Sequence[Route]) -> list[Artist]:
+    for route in items:
+        xy = chart.xy([waypoint.position for waypoint in route.waypoints])
+        chart.axes.plot(*xy.T, "--o", color=palette.TASK, linewidth=1.2, markersize=3.5, zorder=4)
+        for _, line in zone_outlines(route):
+            zone = chart.xy(line)
+            chart.axes.fill(
+                *zone.T,
+                facecolor=to_rgba(palette.TASK, 0.07),
+                edgecolor=palette.TASK,
+                linewidth=1,
+                zorder=3,
+            )
+        for waypoint, at in zip(route.waypoints, xy, strict=True):
+            chart.label(at, short(waypoint.name), color=palette.TASK, fontweight="bold")
+    return [Line2D([], [], color=palette.TASK, linestyle="--", label="Task")] if items else []
+
+
+def _by_climb(axes: Axes, xy: Points, track: Track, climb: Points, width: float) -> None:
+    colours = np.array(palette.CLIMB_COLOURS)[np.digitize(climb, palette.CLIMB_STEPS)]
+    for segment in track.segments:
+        rows = slice(segment.start, segment.stop, len(track) // _MOST_FIXES + 1)
+        legs = np.stack([xy[rows][:-1], xy[rows][1:]], axis=1)
+        lines = LineCollection(
+            list(legs), colors=colours[rows][:-1], linewidths=width, capstyle="round", zorder=5
+        )
+        axes.add_collection(lines, autolim=False)
+
+
+def flight(chart: Chart, track: Track, figures: Flight) -> list[Artist]:
+    assert figures.climb is not None
+    xy = chart.xy(np.column_stack([track.lat, track.lon]))
+    _by_climb(chart.axes, xy, track, figures.climb, 1.7)
+    legend: list[Artist] = []
+    for index, marker, name in (
+        (figures.takeoff, "^", "Take-off"),
+        (figures.landing, "s", "Landing"),
+    ):
+        legend += chart.axes.plot(
+            *xy[index],
+            marker,
+            color=INK,
+            markeredgecolor="white",
+            markersize=8,
+            label=name,
+            zorder=8,
+        )
+    for thermal in sorted(figures.thermals, key=lambda thermal: -thermal.gain)[:12]:
+        chart.label(
+            xy[thermal.last],
+            f"{thermal.climb:+.1f}",
+            color=palette.CLIMB_COLOURS[-1],
+            fontweight="bold",
+        )
+    return legend
+
+
+def tracks(chart: Chart, items: Sequence[Track]) -> list[Artist]:
+    legend: list[Artist] = []
+    for number, track in enumerate(items):
+        xy, colour = (
+            chart.xy(np.column_stack([track.lat, track.lon])),
+            _TRACK_COLOURS[number % len(_TRACK_COLOURS)],
+        )
+        for segment in track.segments:
+            chart.axes.plot(*xy[segment].T, color=colour, linewidth=1.3, zorder=5)
+        legend.append(Line2D([], [], color=colour, label=short(track.name).lstrip("_")))
+    return legend[: len(_TRACK_COLOURS)]
+
+
+def barogram(axes: Axes, items: Sequence[Track], climb: Points | None) -> None:
+    """With `climb`, there is one track, and it is coloured by that."""
+    for number, track in enumerate(items):
+        heights = gapless_heights(track)
+        if heights is None or track.time is None:
+            continue
+        days = date2num(track.time)  # type: ignore[no-untyped-call]
+        if climb is None:
+            axes.plot(
+                days, heights, color=_TRACK_COLOURS[number % len(_TRACK_COLOURS)], linewidth=1.1
+            )
+        else:
+            axes.fill_between(
+                days, heights, heights.min() - 0.08 * np.ptp(heights), color="#e7e3d7", linewidth=0
+            )
+            _by_climb(axes, np.column_stack([days, heights]), track, climb, 1.5)
+    axes.xaxis_date()
+    axes.xaxis.set_major_formatter(DateFormatter("%H:%M"))  # type: ignore[no-untyped-call]
+    axes.margins(x=0, y=0.03)
+    axes.set_ylabel("Altitude (m)", color=FAINT)
+    axes.set_xlabel("UTC", color=FAINT, labelpad=1)
+    axes.grid(color="#e3e3e3", linewidth=0.5)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
