@@ -108,7 +108,7 @@ def _run(work: "partial[_Outcome]", jobs: list[_Job], processes: int) -> Iterato
     first = work(jobs[0])  # imports the plugins once, where the workers can inherit them
     pool = ProcessPoolExecutor(min(processes, len(jobs), 32))
     try:
-        rest = pool.map(work, jobs[1:])
+        rest = pool.map(work, jobs[1:], chunksize=min(len(jobs) // (8 * processes) + 1, 8))
         yield first
         yield from rest
     finally:

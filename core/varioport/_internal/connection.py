@@ -8,6 +8,7 @@ from pathlib import Path
 from varioport._internal import backup, flights, settings, storage, upload
 from varioport._internal.adapt import describe, kind_named
 from varioport._internal.address import required_address
+from varioport._internal.backup import Backup
 from varioport._internal.options import resolve
 from varioport._internal.report import Report, reporting
 from varioport._internal.session import Session, connected
@@ -108,17 +109,24 @@ class Instrument:
         if saved.device != self.device:
             raise UsageError(f"{path} is the backup of a {saved.device}, not of a {self.device}")
         values = settings.restorable(session, saved.settings) if saved.settings else {}
-        plan = None
-        if saved.items:
-            options = resolve(session.device.write_options, {})
-            request = Request(options, replace=() if keep else tuple(saved.items), restoring=True)
-            plan = session.able_to(Uploader, "be written to").plan(saved.dataset, request)
+        plan = self._plan_restore(saved, keep)
         if not dry_run:
             if plan:
                 upload.carry_out(session, plan, yes=yes, restoring=True)
             if values:
                 settings.change(session, values)
+                # A setting can change what items mean, as the UTC offset does a start time.
+                if again := self._plan_restore(saved, keep=True):
+                    upload.carry_out(session, again, yes=yes, restoring=True)
         return plan, values
+
+    def _plan_restore(self, saved: Backup, keep: bool) -> Plan | None:
+        if not saved.items:
+            return None
+        options = resolve(self._session.device.write_options, {})
+        request = Request(options, replace=() if keep else tuple(saved.items), restoring=True)
+        uploader: Uploader = self._session.able_to(Uploader, "be written to")
+        return uploader.plan(saved.dataset, request)
 
 
 @contextmanager

@@ -58,4 +58,9 @@ def _decode_line(line: bytes) -> str:
 
 def _tidy(text: str) -> str:
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\r" not in text:
+        return text
+    without = text.replace("\r", "")
+    if len(text) - len(without) == text.count("\r\n"):  # the usual case, and far quicker
+        return without
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

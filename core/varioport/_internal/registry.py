@@ -11,6 +11,7 @@ from varioport._internal import hookspecs
 from varioport.errors import UsageError
 from varioport.plugin import Command, Conversion, Device, Filter, Format
 
+_OURS = ("varioport.", "varioport_plugins.")
 _Record = TypeVar("_Record")
 _Named = TypeVar("_Named", Format, Device, Filter, Command)
 
@@ -24,7 +25,7 @@ class Registry:
         self._manager.add_hookspecs(hookspecs)
         # Ours first, so that a stranger's plugin cannot take over a built-in name.
         found = entry_points(group="varioport")
-        for entry in sorted(found, key=lambda e: not e.dist or e.dist.name != "varioport"):
+        for entry in sorted(found, key=lambda entry: not entry.value.startswith(_OURS)):
             try:
                 self._manager.register(entry.load(), entry.name)
             except Exception as error:  # a plugin can fail in any way

@@ -1,5 +1,7 @@
 """The command line. Its commands and flags are stable; this package's Python names are not."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -77,4 +79,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+    # We make many objects and few cycles, and the last collection would only delay the exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     cli(prog_name="varioport")

@@ -121,9 +121,9 @@ def _shorten(text: str, length: int, keep: Collection[str]) -> str:
     trim(plain[1:] if len(plain) > 2 else [], 6)
     trim(plain, 4)
     drop(plain[2:])
-    trim([i for i, word in enumerate(words) if word.isalpha() and len(word) > 4], 4)
     trim(plain, 3)
     drop(plain[1:])
+    trim([i for i, word in enumerate(words) if word.isalpha() and len(word) > 4], 4)
     short = " ".join(word.rstrip("-/:.") for word in words if word)
     if len(short) > length:  # all numbers, or one long code: both ends tell the most
         short = short[: length - length // 3].rstrip() + short[len(short) - length // 3 :]

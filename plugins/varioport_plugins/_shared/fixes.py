@@ -71,6 +71,8 @@ def on_earth(columns: Columns, complain: Complain) -> Columns:
 
 def concatenate(parts: Sequence[Columns]) -> Columns:
     """A column that a part lacks is unknown there."""
+    if len(parts) == 1:
+        return parts[0]
     return {
         name: np.concatenate(
             [

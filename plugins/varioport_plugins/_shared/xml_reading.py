@@ -17,6 +17,8 @@ _DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*<\?xml[^>]*>", re.IGNORECASE)
 _DOCTYPE = re.compile(
     rb"(?:[^<]|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE[^>]*(\[|SYSTEM|PUBLIC)", re.DOTALL
 )
+_BARE_AMPERSAND = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9A-Fa-f]+);)")
+_VERBATIM = re.compile(rb"(<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z))", re.DOTALL)
 _too_deep = etree.XPath(f"boolean({'/*' * (MAX_DEPTH + 1)})")
 
 
@@ -26,7 +28,7 @@ def parse(
     """The root. While parsing, `harvest` is handed the `tag` elements begun since its last call,
     and may take finished children out of them to keep the tree small.
     """
-    data = _as_utf8(source)
+    data = _with_ampersands_escaped(_as_utf8(source), source)
     if _DOCTYPE.match(data):
         raise FormatError("XML entities and external references are not allowed")
     parser = etree.XMLPullParser(
@@ -69,6 +71,18 @@ def parse(
 def _refuse_depth(element: Element) -> None:
     if element is not None and _too_deep(element):
         raise FormatError(f"XML is nested deeper than the limit of {MAX_DEPTH}")
+
+
+def _with_ampersands_escaped(data: bytes, source: Source) -> bytes:
+    """The commonest fault of XML typed by hand; the parser would drop text over it."""
+    if not _BARE_AMPERSAND.search(data):
+        return data
+    pieces = _VERBATIM.split(data)
+    mended = [_BARE_AMPERSAND.sub(b"&amp;", piece) for piece in pieces[::2]]
+    if mended != pieces[::2]:
+        source.report.warn("an & that starts no entity is read as text")
+    pieces[::2] = mended
+    return b"".join(pieces)
 
 
 def _as_utf8(source: Source) -> bytes:

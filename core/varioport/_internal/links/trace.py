@@ -15,6 +15,7 @@ from varioport.instrument._link import Transport
 
 TRACE = versioned.Layout("varioport-trace", 1, "trace")
 _LONGEST_LINE = 4096
+_LINGERING = 30.0  # seconds of silence after the last event, for drivers that wait for it
 _links_recorded: WeakKeyDictionary[Report, int] = WeakKeyDictionary()
 
 
@@ -119,6 +120,7 @@ class Replay:
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise FormatError(f"{path} is damaged: {error}") from None
         self._clock = 0.0
+        self._end = self._events[-1][1] if self._events else 0.0
         self._early = b""
 
     def send(self, data: bytes) -> None:
@@ -133,9 +135,9 @@ class Replay:
         data, self._early = self._early, b""
         if data:
             return data
-        if not self._events:
+        sort, when, data = self._events[0] if self._events else ("", self._end, b"")
+        if not sort and self._clock > when + _LINGERING:
             raise InstrumentError("the trace has ended")
-        sort, when, data = self._events[0]
         if sort == "rx" and when <= self._clock + timeout + 0.05:  # real timeouts overrun a little
             self._events.popleft()
             self._clock = max(when, self._clock)

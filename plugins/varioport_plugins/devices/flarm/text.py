@@ -21,17 +21,9 @@ class TextMode:
     def __init__(self, link: Link) -> None:
         self.link = link
         self.heartbeat: m.Heartbeat | None = None
+        self.damage = 0  # counts lines that may have been sentences
         self._decoder = Decoder()
         self._waiting: Iterator[Line] = iter(())
-
-    @property
-    def damage(self) -> int:
-        """Rises with every line that is no sound sentence."""
-        return sum(
-            count
-            for reason, count in self._decoder.skipped.items()
-            if "checksum" in reason or "no sentences" in reason
-        )
 
     def send(self, body: str) -> None:
         sentence = frame(body)
@@ -43,6 +35,7 @@ class TextMode:
         deadline = self.link.now() + seconds
         while True:
             for line in self._waiting:
+                self.damage += line.body is None and b"," in line.raw
                 if isinstance(line.message, m.Heartbeat):
                     self.heartbeat = line.message
                 yield line
@@ -87,9 +80,13 @@ class TextMode:
             if before:
                 self.link.write(before)
             self.send("PFLAV,R")
+            is_heard = False  # a sentence of any sort will do, should the answer be lost
             for line in self.lines(0.7 if number else _PATIENCE):
-                if (line.body or "").upper().startswith("PFLA"):
-                    return True
+                is_heard |= (line.body or "").upper().startswith("PFLA")
+                if isinstance(line.message, m.Versions):
+                    break
+            if is_heard:
+                return True
         return False
 
     def configure(self, verb: str, item_and_value: str) -> str | None:

@@ -97,7 +97,7 @@ class _WaypointReader:
             field("rwdir", lambda text: round(number(text))),
             field("rwlen", length),
             field("rwwidth", length),
-            field("freq", str),
+            field("freq", lambda text: re.sub(r"^(1\d\d),(?=\d+$)", r"\1.", text)),
         )
         return Waypoint(
             cells.pop("name", ""),

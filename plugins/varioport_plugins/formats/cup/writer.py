@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count
@@ -65,6 +66,10 @@ def _metres(value: float | None) -> str:
 
 def _row(waypoint: Waypoint, name: str, report: Report) -> str:
     airfield = waypoint.airfield or Airfield()
+    frequency, description = airfield.frequency, waypoint.description
+    if frequency and not re.fullmatch(r"1\d\d\.\d+", frequency):  # readers refuse the whole file
+        report.warn("a frequency that is not like 123.450 moves to the description", name)
+        frequency, description = None, f"{description or ''} Frequency: {frequency}"
     if waypoint.kind not in KINDS:
         report.note(
             "waypoint kinds without a CUP style became plain waypoints", waypoint.kind or ""
@@ -81,8 +86,8 @@ def _row(waypoint: Waypoint, name: str, report: Report) -> str:
             "" if airfield.runway_direction is None else f"{airfield.runway_direction:03}",
             _metres(airfield.runway_length),
             _metres(airfield.runway_width),
-            _text(airfield.frequency, report),
-            _text(waypoint.description, report),
+            _text(frequency, report),
+            _text(description, report),
             *(_text(waypoint.extras.get(f"cup.{key}"), report) for key in ("userdata", "pics")),
         ]
     )

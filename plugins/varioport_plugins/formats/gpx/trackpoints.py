@@ -45,20 +45,19 @@ class Harvest:
         texts: dict[Any, list[str | None]] = {}
         for index, point in enumerate(points):
             for field in point.iterdescendants():
-                if (text := field.text) is not None:
-                    column = texts.get(tag := field.tag)
-                    if column is None:
-                        column = [None] * len(points) if len(texts) < _MOST_CHANNELS else None
-                        if column is None:
-                            continue
-                        texts[tag] = column
-                    if column[index] is None:
-                        column[index] = text
+                if (text := field.text) is None:
+                    continue
+                if (tag := field.tag) not in texts:
+                    if len(texts) == _MOST_CHANNELS:
+                        self._report.warn(f"fields beyond the first {_MOST_CHANNELS} are left out")
+                        continue
+                    texts[tag] = [None] * len(points)
+                if texts[tag][index] is None:
+                    texts[tag][index] = text
         columns: Columns = {}
         for tag, column in texts.items():
             name = str(tag).rpartition("}")[2].rpartition(":")[2]
-            if name not in columns or name == "time":
-                columns.setdefault(_RENAMED.get(name, name), self._column(name, column, points))
+            columns.setdefault(_RENAMED.get(name, name), self._column(name, column, points))
         columns |= {
             key: fixes.numbers([point.get(key) for point in points]) for key in ("lat", "lon")
         }

@@ -26,19 +26,26 @@ class Lines:
     """A text, with where each line starts."""
 
     def __init__(self, data: bytes) -> None:
-        self._data = data + b"\n" + b" " * _LONGEST
+        self._data = data + b"\n".ljust(_LONGEST + 1)
         self.bytes = np.frombuffer(self._data, np.uint8)
         ends = np.flatnonzero(self.bytes == ord("\n"))
         self.starts = np.concatenate([[0], ends[:-1] + 1])
-        self.lengths = ends - self.starts
-        self.types = _upper(self.bytes[self.starts])
+        has_return = self.bytes[ends - 1] == ord("\r")
+        self.lengths = ends - self.starts - has_return
+        self.types = np.where(self.lengths > 0, self.bytes[self.starts], np.uint8(ord("\n")))
+        # Whether lines end in LF or CR LF alone, and begin with their record's letter.
+        self.is_plain = (
+            data.count(b"\r") == has_return.sum()
+            and b"\0" not in data
+            and not len(self.indices(" \t\x1a"))
+        )
 
     def indices(self, types: str) -> NDArray[np.intp]:
-        return np.flatnonzero(np.isin(self.types, list(types.encode())))
+        return np.flatnonzero(among(self.types, types))
 
     def text(self, index: int) -> str:
         start = self.starts[index]
-        return self._data[start : start + self.lengths[index]].decode(errors="replace")
+        return self._data[start : start + self.lengths[index]].decode(errors="replace").rstrip()
 
 
 def parse_extensions(record: str) -> list[Extension]:
@@ -53,8 +60,11 @@ def parse_extensions(record: str) -> list[Extension]:
     return extensions
 
 
-def _upper(letters: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    return np.where((letters >= ord("a")) & (letters <= ord("z")), letters - 32, letters)
+def among(values: NDArray[np.uint8], letters: str) -> NDArray[np.bool_]:
+    """In either letter case."""
+    table = np.zeros(256, bool)
+    table[list((letters + letters.lower()).encode())] = True
+    return table.take(values)
 
 
 class _Records:
@@ -69,7 +79,7 @@ class _Records:
         self.places = self.places[:, good]
 
     def letter(self, place: int, letters: str) -> NDArray[np.bool_]:
-        return np.isin(_upper(self.places[place]), list(letters.encode()))
+        return among(self.places[place], letters)
 
     def number(self, start: int, stop: int, *, signed: bool = False) -> Column:
         """NaN where the places hold anything else, or lie beyond the line's end."""
@@ -78,7 +88,8 @@ class _Records:
         digits[0, negative] = 0
         value = np.zeros(digits.shape[1])
         for digit in digits:
-            value = value * 10 + digit
+            value *= 10
+            value += digit
         value[(digits.max(axis=0) > 9) | (self.lengths < stop)] = np.nan
         value[negative] *= -1
         return value
@@ -111,7 +122,9 @@ def decode(
     damaged = np.isnan(pressure + gnss) | ~records.letter(24, "AV")
     records.complain(report.warn, "a fix's altitude or validity is damaged, so unknown", damaged)
     odd = "a fix is not as long as the I record says; its extra channels may be wrong"
-    records.complain(report.warn, odd, records.lengths != width)
+    for index in records.indices[records.lengths != width].tolist():
+        if len(text := lines.text(index)) != width:  # spaces at its end do not count
+            report.warn(odd, excerpt(text), index + 1)
     channels = {e.code: records.number(e.start, e.stop, signed=True) for e in extensions}
     for extension in extensions:
         # These carry further decimals of a basic field.

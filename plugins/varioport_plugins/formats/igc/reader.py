@@ -1,7 +1,7 @@
 import re
 from bisect import bisect
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import PurePath
 
 import numpy as np
@@ -11,7 +11,7 @@ from varioport.model import Dataset, Datum, Original, Track
 from varioport.plugin import Source
 from varioport_plugins._shared.fixes import STAND_IN_DATE, Columns, concatenate
 from varioport_plugins._shared.text import excerpt
-from varioport_plugins.formats.igc.fixes import Extension, Lines, decode, parse_extensions
+from varioport_plugins.formats.igc.fixes import Extension, Lines, among, decode, parse_extensions
 from varioport_plugins.formats.igc.headers import Headers, declared_task
 
 _ROLLOVER = timedelta(weeks=1024)
@@ -23,15 +23,14 @@ def read(source: Source) -> Dataset:
     for index in lines.indices("H").tolist():
         headers.add(lines.text(index), index + 1)
     task = declared_task([(i + 1, lines.text(i)) for i in lines.indices("C").tolist()], report)
-    foreign = ~np.isin(lines.types, list(b"ABCDEFGHIJKLMN\n"))
-    for index in np.flatnonzero(foreign).tolist():
+    for index in np.flatnonzero(~among(lines.types, "ABCDEFGHIJKLMN\n")).tolist():
         report.error("line skipped: not an IGC record", excerpt(lines.text(index)), index + 1)
     if source.checking:
         _check_structure(lines, headers, source)
     recordings = [part for part in _recordings(lines, headers, source) if len(part["lat"])]
     if not recordings:
         return Dataset(routes=(task,) if task else ())
-    columns = concatenate(recordings) if len(recordings) > 1 else recordings[0]
+    columns = concatenate(recordings)
     for name in ("pressure_altitude", "gnss_altitude"):
         if not np.nan_to_num(columns[name]).any():  # a recorder without the sensor writes zeros
             del columns[name]
@@ -45,9 +44,7 @@ def read(source: Source) -> Dataset:
         pressure_altitude=columns.pop("pressure_altitude", None),
         valid=columns.pop("valid"),
         channels={code: values for code, values in columns.items() if not np.isnan(values).all()},
-        breaks=tuple(np.cumsum([len(part["lat"]) for part in recordings[:-1]], dtype=int).tolist())
-        if len(recordings) > 1
-        else (),
+        breaks=tuple(accumulate(len(part["time"]) for part in recordings[:-1])),
         datum=headers.datum,
         header=headers.flight,
         task=task,
@@ -61,14 +58,11 @@ def read(source: Source) -> Dataset:
 
 
 def _lines(source: Source) -> Lines:
-    data = source.text.encode("utf-8", "replace")
-    if (
-        any(space in data for space in (b" \n", b"\n ", b"\t"))
-        or data[:1] == b" "
-        or data[-1:] == b" "
-    ):
-        data = b"\n".join(map(bytes.strip, data.split(b"\n")))
-    return Lines(data)
+    """Nearly all files need no decoding, which on a long flight saves two copies of it."""
+    lines = Lines(source.data)
+    if source.data.isascii() and lines.is_plain:
+        return lines
+    return Lines(re.sub(r"(?m)^[ \t]+", "", source.text).encode("utf-8", "replace"))
 
 
 def _recordings(lines: Lines, headers: Headers, source: Source) -> list[Columns]:
@@ -144,7 +138,7 @@ def _correct_datum(columns: Columns, headers: Headers, source: Source) -> bool:
 
 def _check_structure(lines: Lines, headers: Headers, source: Source) -> None:
     report, fixes, signature = source.report, lines.indices("B"), lines.indices("G")
-    if lines.types[0] != ord("A"):
+    if 0 not in lines.indices("A"):
         report.warn("the file does not begin with an A record", "", 1)
     if len(fixes) and not headers.dates:
         report.error("there is no date header (HFDTE)")

@@ -1,11 +1,13 @@
 """Splits an OpenAir file into the records of each airspace."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from varioport.plugin import Source
 from varioport_plugins._shared.text import excerpt
+from varioport_plugins.formats.openair.repair import SOUND_POINT
 
 EXACT_ACTIVATION = "*AA "  # our own comment; see the writer
 _GEOMETRY = {"DP", "DA", "DB", "DC", "DY", "V"}
@@ -13,9 +15,14 @@ _TERRAIN = {"TO", "TC"}
 _ATTRIBUTES = {"AC", "AN", "AY", "AL", "AH", "AF", "AR", "AG", "AX", "AA"}
 # Labels, pens and national extensions: kept and written back, but not interpreted.
 CARRIED = {"AI", "AT", "SP", "SB", "AP", "AP!", "AW", "TW"}
+_DESCRIBING = _ATTRIBUTES | CARRIED | _TERRAIN
 _RECORD = re.compile(
     r"(?i)(V(?=[A-Z] ?=)|D[PABCY](?=\d)|A[HL](?=\d|FL)|[A-Z]{1,2}!?(?=[\s,]|$))[\s,]*(.*)"
 )
+
+
+_COMMENT = re.compile(r"(?:^|\s)\*")
+_RUN_OR_LINE = re.compile(rf"((?:DP +{SOUND_POINT}\n)++)|(.*)\n", re.ASCII)
 
 
 class Record(NamedTuple):
@@ -26,12 +33,11 @@ class Record(NamedTuple):
 
 @dataclass
 class Block:
-    """Geometry is kept as plain lines, beside their numbers, as there is a great deal of it."""
+    """`geometry` has line numbers and text: one record, or a run of points in sound spelling."""
 
     line: int
     records: list[Record] = field(default_factory=list)
-    geometry: list[str] = field(default_factory=list)
-    geometry_lines: list[int] = field(default_factory=list)
+    geometry: list[tuple[int, str]] = field(default_factory=list)
     keys: set[str] = field(default_factory=set)
 
     def add(self, record: Record) -> None:
@@ -46,13 +52,21 @@ class Block:
         return bool(self.keys & _TERRAIN)
 
 
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Stripped lines, but for runs of sound points: most of a national file, and taken whole."""
+    number = 1
+    for run, other in _RUN_OR_LINE.findall(text + "\n"):
+        if line := run or other.strip():
+            yield number, line
+        number += run.count("\n") or 1
+
+
 def split_blocks(source: Source) -> list[Block]:
     blocks = [block := Block(1)]
     in_capitals = False  # whether the line before was geometry with an upper-case key
-    for number, line in source.lines():
-        if line[:3] == "DP ":
-            block.geometry.append(line)
-            block.geometry_lines.append(number)
+    for number, line in _lines(source.text):
+        if line.endswith("\n"):
+            block.geometry.append((number, line))
             in_capitals = True
             continue
         if line.startswith(EXACT_ACTIVATION):
@@ -62,13 +76,10 @@ def split_blocks(source: Source) -> list[Block]:
         match = _RECORD.fullmatch(line)
         key = match[1].upper() if match else ""
         if match and key in _GEOMETRY:
-            block.geometry.append(f"{key} {match[2]}")
-            block.geometry_lines.append(number)
+            block.geometry.append((number, f"{key} {match[2]}"))
             in_capitals = match[1] == key
-        elif (
-            match and key in _ATTRIBUTES | CARRIED | _TERRAIN and not _is_prose(match, in_capitals)
-        ):
-            record = Record(number, key, re.split(r"(?:^|\s)\*", match[2])[0].strip())
+        elif match and key in _DESCRIBING and not _is_prose(match, in_capitals):
+            record = Record(number, key, _COMMENT.split(match[2])[0].strip())
             if _starts_anew(block, key):
                 blocks.append(block := _following(block, record))
             if not block.records and not block.geometry:

@@ -1,6 +1,8 @@
 """Turns a block's geometry records into boundaries, with `openair` as the parser."""
 
 from collections.abc import Iterator
+from itertools import repeat
+from operator import itemgetter
 from typing import Any
 
 import openair
@@ -12,7 +14,7 @@ from varioport.toolkit.geodesy import destination, distance
 from varioport.toolkit.units import NAUTICAL_MILE, distance_text
 from varioport_plugins._shared.rings import arcs_between
 from varioport_plugins.formats.openair.blocks import Block
-from varioport_plugins.formats.openair.repair import SOUND_RECORDS, repair
+from varioport_plugins.formats.openair.repair import repair
 
 _STUB = "AC G\nAN x\nAL GND\nAH UNL\n"  # `openair` wants these before any geometry
 _USUAL_MISMATCH = 100.0  # metres; coordinates in whole seconds explain about half of this
@@ -26,9 +28,6 @@ class BoundaryReader:
         self._centre: str | None = None
 
     def read(self, block: Block, name: str) -> list[Circle | Ring]:
-        text = "\n".join([*block.geometry, ""])
-        if text.count("DP") == len(block.geometry) > 0 and SOUND_RECORDS.fullmatch(text):
-            return list(self._ring(text, [], block, name))
         ring, airway, arc_lines = [], [], []
         boundaries: list[Circle | Ring] = []
         direction, width, own_centre = "V D=+", None, False
@@ -49,7 +48,7 @@ class BoundaryReader:
                     boundaries += self._circle(f"{self._centre}\n{record}\n", name, line)
                 else:
                     ring.append(f"{self._centre}\n{direction}\n{record}")
-                    arc_lines.append(line)
+                    arc_lines += [line] * (record.count("\n") + 1)  # a full turn comes in halves
         if ring:
             boundaries += self._ring("\n".join([*ring, ""]), arc_lines, block, name)
         if airway:
@@ -57,9 +56,9 @@ class BoundaryReader:
         return boundaries
 
     def _repaired(self, block: Block) -> Iterator[tuple[int, str]]:
-        for line, record in zip(block.geometry_lines, block.geometry, strict=True):
-            for sound in (repair(record, line, self._report) or "").splitlines():
-                yield line, sound
+        for line, record in block.geometry:
+            if sound := repair(record, line, self._report):
+                yield line, sound.rstrip()
 
     def _has_centre(self, own: bool, name: str, line: int) -> bool:
         if self._centre is None:
@@ -77,11 +76,11 @@ class BoundaryReader:
 
     def _ring(self, text: str, arc_lines: list[int], block: Block, name: str) -> Iterator[Ring]:
         segments = _parse(text)["segments"]
+        parts: list[Position | Arc] = [] if arc_lines else _positions(segments)
         lines = iter(arc_lines)
-        parts: list[Position | Arc] = []
-        for segment in segments:
+        for segment in segments if arc_lines else ():
             if segment["type"] == "Point":
-                parts.append(Position(segment["lat"], segment["lng"]))
+                parts.append(_position(segment))
             else:
                 parts += self._arcs(segment, name, next(lines), alone=len(segments) == 1)
         first = parts[0].start if isinstance(parts[0], Arc) else parts[0]
@@ -89,7 +88,7 @@ class BoundaryReader:
             parts.pop()
         elif self._source.checking and not arc_lines:
             self._report.warn("the ring is open: its last point is not its first", name, block.line)
-        if arc_lines or len(set(parts)) >= 3:
+        if arc_lines or len(set(parts[:3])) == 3 or len(set(parts)) >= 3:
             yield Ring(tuple(parts))
         else:
             self._report.error("fewer than three points make no boundary", name, block.line)
@@ -139,6 +138,11 @@ def _parse(geometry: str) -> Any:
 
 def _position(point: Any) -> Position:
     return Position(point["lat"], point["lng"])
+
+
+def _positions(points: Any) -> list[Position | Arc]:
+    """Without a Python call for each, as a national file has 100,000."""
+    return list(map(tuple.__new__, repeat(Position), map(itemgetter("lat", "lng"), points)))
 
 
 def _metres(miles: float) -> float:

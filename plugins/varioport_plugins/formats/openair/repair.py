@@ -6,16 +6,18 @@ from varioport import Report
 from varioport.toolkit.units import NAUTICAL_MILE, length
 from varioport_plugins._shared.text import excerpt
 
-_SIXTY = r"[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?|\.\d{1,6})"
-_POINT = rf"[0-8]?\d:{_SIXTY} *[NS] +(?:0?\d?\d|1[0-7]\d):{_SIXTY} *[EW]"
+_SIXTY = r"[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?|:60|\.\d{1,6})"  # `openair` carries :60 over
+SOUND_POINT = rf"[0-8]?\d:{_SIXTY} *[NS] +(?:0?\d?\d|1[0-7]\d):{_SIXTY} *[EW]"
 _NUMBER = r"\d{1,3}(?:\.\d{1,9})?"
 _ANGLE = r"(?:[0-2]?\d?\d|3[0-5]\d)(?:\.\d{1,9})?"
-_SOUND = (
-    rf"DP +{_POINT}|V X={_POINT}|V D=[-+]|DB +{_POINT} *, *{_POINT}|DC {_NUMBER}"
-    rf"|DA {_NUMBER}, ?{_ANGLE}, ?{_ANGLE}"
+_SOUND_RECORD = re.compile(
+    rf"DP +{SOUND_POINT}|V X={SOUND_POINT}|V D=[-+]|"
+    rf"DB +{SOUND_POINT} *, *{SOUND_POINT}|DC {_NUMBER}"
+    rf"|DA {_NUMBER}, ?{_ANGLE}, ?{_ANGLE}",
+    re.ASCII,
 )
-SOUND_RECORDS = re.compile(rf"(?:(?:{_SOUND})\n)*+", re.ASCII)
 
+_SIXTY_CARRIED = "60 minutes or seconds, carried over"
 _PART = r"(\d{1,3}(?:[.,]\d{1,12})?)"
 _SEXAGESIMAL = rf"""{_PART}(?: ?[:°º ] ?{_PART}(?: ?[:' ] ?{_PART})?)?[°º'"]{{0,2}}"""
 _RUN_TOGETHER = re.compile(
@@ -58,7 +60,7 @@ class _Mender:
         if max(minutes, seconds) > 60:
             self.warn("over 60 minutes or seconds; carried over, but the point may be wrong")
         elif max(minutes, seconds) == 60:
-            self.warn("60 minutes or seconds, carried over")
+            self.warn(_SIXTY_CARRIED)
         elif any(re.match(r"\d{3}", part or "") for part in parts[1:]):
             self.warn("three digits of minutes or seconds, read as a number")
         units = round((degrees * 3600 + minutes * 60 + seconds) * 10_000)
@@ -105,7 +107,10 @@ class _Mender:
 
 def repair(record: str, line: int, report: Report) -> str | None:
     """The record in sound spelling; None if it shapes nothing, or is beyond repair."""
-    if SOUND_RECORDS.fullmatch(record + "\n"):
+    if record.endswith("\n") or _SOUND_RECORD.fullmatch(record):
+        for number, text in enumerate(record.split("\n") if ":60" in record else (), line):
+            if ":60" in text:
+                report.warn(_SIXTY_CARRIED, text, number)
         return record
     key, _, value = " ".join(re.split(r"[*;]", record)[0].upper().split()).partition(" ")
     mender = _Mender(record, line, report)

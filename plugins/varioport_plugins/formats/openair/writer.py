@@ -2,12 +2,13 @@ import math
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from functools import cache
+from functools import lru_cache
 
 from varioport import __version__
 from varioport.model import Activation, Airspace, Arc, Circle, Dataset, Limit, Position, Reference
 from varioport.plugin import Target
 from varioport.toolkit.units import NAUTICAL_MILE
+from varioport_plugins._shared.coordinates import split
 from varioport_plugins._shared.limits import parse_limit
 from varioport_plugins._shared.text import one_line
 from varioport_plugins.formats.openair.blocks import CARRIED, EXACT_ACTIVATION
@@ -27,8 +28,8 @@ def write(dataset: Dataset, target: Target) -> None:
 
 def _attributes(airspace: Airspace, target: Target) -> Iterator[str]:
     def record(key: str, text: str | None) -> list[str]:
-        safe = one_line(text or "", target.report)
-        if re.search(r"(^|\s)\*", safe):  # it would start a comment
+        safe = one_line(text, target.report) if text else ""
+        if "*" in safe and re.search(r"(^|\s)\*", safe):  # it would start a comment
             safe = one_line(safe, target.report, "*", "+")
         return [f"{key} {safe}"] if safe else []
 
@@ -101,7 +102,7 @@ def _geometry(airspace: Airspace) -> list[str]:
         f"V D={'+' if part.clockwise else '-'}\r\nV X={_point(part.centre)}\r\n"
         f"DB {_point(part.start)}, {_point(part.end)}"
         if isinstance(part, Arc)
-        else f"DP {_point(part)}"
+        else f"DP {_latitude(part[0])} {_longitude(part[1])}"
         for part in boundary.parts
     ]
     first, last = boundary.parts[0], boundary.parts[-1]
@@ -112,19 +113,25 @@ def _geometry(airspace: Airspace) -> list[str]:
 
 
 def _point(position: Position) -> str:
-    lat, lon = round(position[0] * _HUNDREDTHS), round(position[1] * _HUNDREDTHS)
-    lat_degrees, lat_rest = divmod(abs(lat), _HUNDREDTHS)
-    lon_degrees, lon_rest = divmod(abs(lon), _HUNDREDTHS)
-    return (
-        f"{_DEGREES[lat_degrees][1:]}:{_within_degree(lat_rest)} {'NS'[lat < 0]} "
-        f"{_DEGREES[lon_degrees]}:{_within_degree(lon_rest)} {'EW'[lon < 0]}"
-    )
+    return f"{_latitude(position[0])} {_longitude(position[1])}"
 
 
-_DEGREES = [f"{degrees:03}" for degrees in range(181)]
+@lru_cache(maxsize=2**16)  # neighbours share their borders
+def _latitude(value: float) -> str:
+    return _angle(value, "NS")[1:]
 
 
-@cache
+@lru_cache(maxsize=2**16)
+def _longitude(value: float) -> str:
+    return _angle(value, "EW")
+
+
+def _angle(value: float, hemispheres: str) -> str:
+    degrees, hundredths, hemisphere = split(value, hemispheres, _HUNDREDTHS)
+    return f"{degrees:03}:{_within_degree(hundredths)} {hemisphere}"
+
+
+@lru_cache(maxsize=2**13)
 def _within_degree(hundredths: int) -> str:
     seconds, fraction = divmod(hundredths, 100)
     return f"{seconds // 60:02}:{seconds % 60:02}" + (f".{fraction:02}" if fraction else "")

@@ -57,7 +57,8 @@ class Chart:
 
     @property
     def view(self) -> "shapely.Polygon":
-        return shapely.box(*self._corner, *(self._corner + self._size))
+        (west, south), (east, north) = self._corner.tolist(), (self._corner + self._size).tolist()
+        return shapely.box(float(west), float(south), float(east), float(north))
 
     def label(self, at: Points, text: str, **style: Any) -> None:
         """Drawn by `finish`, first come first served, where there is room."""

@@ -184,7 +184,7 @@ class CtrPlanner:
         advice = [
             "--near PLACE --radius 50km, --bbox, --class, --exclude-class or --below to take fewer",
             "--near PLACE --fit nearest to keep the nearest that fit",
-            *(["a larger --tolerance to allow coarser borders"] if need.ctrs <= room.ctrs else []),
+            *(["a larger --tolerance to allow coarser borders"] if self._fittings else []),
             *(
                 [f"--replace to remove the {len(self._staying)} stored CTRs"]
                 if self._staying

@@ -1,0 +1,1 @@
+"""Run from tests/, as `python -m benchmarks.speed`. docs/performance.md has the results."""

@@ -1,0 +1,97 @@
+import json
+import re
+
+import pytest
+import serial
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+from serial.tools import list_ports
+
+import varioport
+from support.places import CORPUS
+from varioport.cli import cli as command_line
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _sandbox(tmp_path, monkeypatch):
+    """No test sees the user's data folder, or can open a real serial port."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("VARIOPORT_DATA", str(tmp_path / "data"))
+    monkeypatch.setattr(list_ports, "comports", list)
+    really_open = serial.serial_for_url
+
+    def open_only_ours(name, *arguments, **settings):
+        ours = rf"/dev/(pts/|ttys)\d+|socket://127\.0\.0\.1:\d+|{re.escape(str(tmp_path))}.*"
+        assert re.fullmatch(ours, name), f"a test tried to open {name}"
+        return really_open(name, *arguments, **settings)
+
+    monkeypatch.setattr(serial, "serial_for_url", open_only_ours)
+
+
+@pytest.fixture
+def corpus():
+    if not CORPUS.is_dir():
+        pytest.skip("the corpus of real files is absent; set VARIOPORT_CORPUS")
+    return CORPUS
+
+
+@pytest.fixture
+def run():
+    """Runs a command, and checks its exit code."""
+
+    def run(*words, code=0, input=None):
+        result = CliRunner().invoke(command_line, list(map(str, words)), input=input)
+        assert "fault in Varioport" not in result.stderr, result.stderr
+        assert code is None or result.exit_code == code, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture
+def run_json(run):
+    return lambda *words, code=0: json.loads(run(*words, "--json", code=code).stdout)
+
+
+@pytest.fixture
+def report():
+    return varioport.Report()
+
+
+@pytest.fixture
+def load(tmp_path, report):
+    """Reads text or bytes as a file of this name. ` / ` stands for a line break."""
+
+    def load(name, content, **options):
+        data = content if isinstance(content, bytes) else content.replace(" / ", "\n").encode()
+        (tmp_path / name).write_bytes(data)
+        return varioport.read(name, options=options, report=report)
+
+    return load
+
+
+@pytest.fixture
+def dump(tmp_path, report):
+    """The text that a Dataset becomes in a file of this name."""
+
+    def dump(dataset, name, format=None, **options):
+        varioport.write(dataset, name, format=format, options=options, force=True, report=report)
+        return (tmp_path / name).read_text("utf-8", "replace")
+
+    return dump
+
+
+@pytest.fixture
+def told(report):
+    """The lines of the findings that have these words; None for a finding without a line."""
+    return lambda words: [entry.line for entry in report.entries if words in str(entry)]

@@ -1,0 +1,89 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import varioport
+from support.builders import memory, names, point, points
+from support.places import ROOT, SAMPLES
+
+COMPEO, BASIC = "compeo:sim=c.json", "6015:sim=s.json"
+STORED = ROOT / "tests" / "stored"
+# Dies without any clean-up once the simulator has had so many writes.
+KILLED = """import os, sys, varioport
+from varioport._internal.links.simulation import Line
+put, left = Line.put, int(sys.argv[1])
+def dying(line, data, now):
+    global left
+    put(line, data, now)
+    left -= data.startswith((b"ACT_30", b"ACT_32"))
+    left or os._exit(9)
+Line.put = dying
+varioport.convert("moved.cup", "6015:sim=s.json")"""
+
+
+@pytest.mark.parametrize("address", [COMPEO, f"{COMPEO},model=6030", BASIC])
+def test_restoring_gives_back_the_very_same_memory(run, address):
+    name = address.partition("=")[2][:6]
+    if "compeo" in address:
+        run(
+            "convert",
+            SAMPLES / "airspace.openair",
+            SAMPLES / "task.cup",
+            address,
+            "-O",
+            "competition=yes",
+            "-O",
+            "warning=750m",
+            "-O",
+            "arcs=native",
+        )
+    run("settings", address, "pilot=Al", "utc_offset=-3")
+    run("backup", address, "b.json")
+    before = memory(name)
+    Path(name).unlink()
+    varioport.write(points(3), address)
+    run("restore", "b.json", address, code=1)  # it would remove those three
+    run("restore", "b.json", address, "--yes")
+    assert memory(name) == before
+
+
+def test_restore_can_keep_the_others_and_refuses_foreign_files(run):
+    run("backup", BASIC, "b.json")
+    run("backup", BASIC, "b.json", code=1)
+    varioport.write(points(1), BASIC)
+    run("restore", "b.json", BASIC, "--keep")
+    assert "P0" in names(BASIC)
+    assert "backup of a 6015" in run("restore", "b.json", COMPEO, code=2).stderr
+    assert "not a Varioport backup" in run("restore", "s.json", BASIC, code=1).stderr
+    Path("new.json").write_text(json.dumps(json.loads(Path("b.json").read_text()) | {"version": 2}))
+    assert "upgrade Varioport" in run("restore", "new.json", BASIC, code=1).stderr
+
+
+@pytest.mark.parametrize("writes", [1, 2, 3])
+@pytest.mark.parametrize(("way", "lat"), [("finish", 45), ("undo", 46.8)])
+def test_after_a_kill_the_next_run_says_how_to_finish_or_undo(run, writes, way, lat):
+    varioport.write(varioport.Dataset.of([point("Eagle Launch", 45)]), "moved.cup")
+    assert subprocess.run([sys.executable, "-c", KILLED, str(writes)], check=False).returncode == 9
+    assert len(memory("s.json")["waypoints"]) == writes - 1
+    notice = run("list", BASIC).stderr
+    assert "interrupted" in run("sync", BASIC, COMPEO, code=1).stderr
+    run(*re.search(rf"To {way} it: +varioport (.*)", notice)[1].split())
+    assert sorted(names(BASIC)) == ["Eagle Launch", "Larch Col", "Meadow Landing"]
+    assert {w.name: w.position.lat for w in varioport.read(BASIC).waypoints}["Eagle Launch"] == lat
+    assert "interrupted" not in run("list", BASIC).stderr
+
+
+@pytest.mark.parametrize("device", ["compeo", "6015", "flarm"])
+def test_files_stored_in_version_1_still_open(run, run_json, device):
+    shutil.copy(STORED / "1" / f"{device}-memory.json", "old.json")
+    assert run_json("settings", f"{device}:sim=old.json", "pilot") == {"pilot": "Version One"}
+    run("restore", STORED / "1" / f"{device}-backup.json", f"{device}:sim=new.json", "--yes")
+    assert run_json("settings", f"{device}:sim=new.json", "pilot") == {"pilot": "Version One"}
+    assert varioport.read(f"{device}:sim=new.json") == varioport.read(f"{device}:sim=old.json")
+    replayed = run_json("list", f"{device}:replay={STORED / '1' / device}.trace")
+    assert replayed == run_json("list", f"{device}:sim=old.json")

@@ -1,0 +1,134 @@
+from pathlib import Path
+
+import pytest
+
+import varioport
+from support.builders import memory, names, point, points, sent
+from varioport import Dataset
+from varioport.model import Route, RoutePoint
+
+COMPEO, BASIC = "compeo:sim=c.json", "6015:sim=s.json"
+
+
+def put(address, *items):
+    varioport.write(Dataset.of(items), address, force=True)
+
+
+def place(address, name):
+    return next(each for each in varioport.read(address).waypoints if each.name == name)
+
+
+def assert_settled(run, a, b, *words):
+    before = {path: path.read_bytes() for path in Path().glob("*.*")}
+    assert "Already in sync" in run("sync", a, b, *words).stderr
+    assert "Already in sync" in run("sync", b, a, *words).stderr
+    assert {path: path.read_bytes() for path in before} == before
+
+
+def test_both_get_the_union_and_a_second_run_writes_nothing(run):
+    assert "Old Mill Crossin" in run("sync", COMPEO, BASIC, "--dry-run").stdout
+    assert len(names(BASIC)) == 3
+    run("sync", COMPEO, BASIC)
+    assert {name[:16] for name in names(COMPEO)} == set(names(BASIC))
+    assert (len(names(BASIC)), place(BASIC, "Larch Col").radius) == (6, 1000)
+    assert_settled(run, COMPEO, BASIC)
+    run("sync", COMPEO, BASIC, "--trace", "t")
+    assert not [
+        line
+        for line in sent("t")
+        if line.startswith(("$PBRWPR", "$PBRRTR", "ACT_30", "ACT_32", "ACT_40"))
+    ]
+
+
+def test_names_that_collide_or_lose_characters_stay_paired(run):
+    put(
+        COMPEO,
+        point("Landing Meadow Aa", 45.1),
+        point("Landing Meadow Ab", 45.2),
+        point("St. John's #1", 45.3),
+        point("###", 45.4),
+    )
+    put(COMPEO, point("Abcdefghijklmnopq", 45.5), point("Abcdefghijklmnopr", 45.6))
+    run("sync", COMPEO, BASIC)
+    assert len(names(COMPEO)) == len(set(names(BASIC))) == 12
+    assert_settled(run, COMPEO, BASIC)
+
+
+def test_a_name_that_another_program_cut_off_is_the_same_point(run):
+    put(COMPEO, point("Landing Field Top", 45))
+    put(BASIC, point("Landing Field To", 45 + 1 / 60_000))
+    run("sync", COMPEO, BASIC)
+    assert len(names(COMPEO)) == len(names(BASIC)) == 7
+
+
+@pytest.mark.parametrize(("prefer", "lat"), [("a", 45), ("b", 44)])
+def test_a_conflict_is_left_alone_until_a_side_is_preferred(run, prefer, lat):
+    put(COMPEO, point("Hut", 45))
+    put(BASIC, point("Hut", 44, radius=2000))
+    assert "conflict  waypoint  Hut" in run("sync", COMPEO, BASIC, code=1).stdout
+    assert (
+        place(COMPEO, "Hut").position.lat,
+        place(BASIC, "Hut").position.lat,
+        len(names(BASIC)),
+    ) == (45, 44, 7)
+    run("sync", COMPEO, BASIC, "--prefer", prefer)
+    assert (place(COMPEO, "Hut").position.lat, place(BASIC, "Hut").position.lat) == (lat, lat)
+    assert place(BASIC, "Hut").radius == 2000
+    assert_settled(run, COMPEO, BASIC)
+
+
+def test_the_6015s_route_pairs_with_the_competition_route(run):
+    run("sync", COMPEO, BASIC)
+    [flown] = [route for route in varioport.read(COMPEO).routes if route.competition]
+    assert [(p.waypoint.name, p.radius) for p in flown.points] == [
+        ("Eagle Launch", 400),
+        ("Larch Col", 1000),
+        ("Meadow Landing", 200),
+    ]
+
+
+def test_or_with_the_named_one(run):
+    assert "conflict  route" in run("sync", COMPEO, BASIC, "--route", "Lake Tour", code=1).stdout
+    run("sync", COMPEO, BASIC, "--route", "Lake Tour", "--prefer", "a")
+    assert [line[:4] for line in memory("s.json")["route"]] == ["Eagl", "Goat", "Mirr", "Mead"]
+    assert_settled(run, COMPEO, BASIC, "--route", "Lake Tour")
+
+
+def test_route_points_that_are_no_waypoints_settle_in_one_run(run):
+    put(BASIC, Route("R", (RoutePoint(point("Only here", 45)), RoutePoint(point("Larch Col", 44)))))
+    run("sync", COMPEO, BASIC)
+    assert place(COMPEO, "Larch Col").position.lat == 46.74
+    assert [w.position.lat for w in varioport.read(COMPEO).routes[-1].waypoints] == [45, 44]
+    assert_settled(run, COMPEO, BASIC)
+
+
+def test_a_route_over_a_conflicting_waypoint_moves_nothing(run):
+    put(COMPEO, point("Larch Col", 45))
+    assert "its waypoint Larch Col is in conflict" in run("sync", COMPEO, BASIC, code=1).stdout
+    assert place(COMPEO, "Larch Col").position.lat == 45
+
+
+@pytest.mark.parametrize("address", [COMPEO, BASIC, "other.gpx"])
+@pytest.mark.parametrize("name", ["a.cup", "a.gpx", "a.kml", "a.csv", "a.wpt"])
+def test_either_side_may_be_a_file(run, name, address):
+    long = point("Grünhorn Hütte am oberen See", 45.123456, description="Keep me")
+    put(name, long, point("Twin", 44), point("Twin", 43))
+    put("other.gpx", point("Elsewhere in the hills", 42))
+    run("sync", name, address)
+    assert "Keep me" in varioport.read(name).waypoints[0].description
+    assert len(names(name)) == len(names(address)) > 3
+    assert_settled(run, name, address)
+
+
+def test_a_missing_file_is_made_and_a_damaged_one_is_not_rewritten(run):
+    run("sync", "new.cup", COMPEO)
+    assert names("new.cup") == names(COMPEO)
+    Path("bad.cup").write_text('"A",,,4700.000N,00800.000E,1m,1\n"B",,,somewhere,,1m,1\n')
+    assert "rewriting would lose" in run("sync", "bad.cup", COMPEO, code=1).stderr
+    assert "A" not in names(COMPEO)
+
+
+def test_neither_side_is_written_if_one_has_no_room(run):
+    varioport.write(points(198), "many.cup")
+    run("sync", "many.cup", COMPEO, code=1)
+    assert len(names("many.cup")) == 198

@@ -1,0 +1,175 @@
+"""Never smaller, never over 100 points, and never farther out than the tolerance."""
+
+import math
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import varioport
+from support.builders import memory, star
+from support.oracle import GEOD, Measure
+from varioport.model import Airspace, Arc, Circle, Position, Ring
+
+CENTRES = [
+    (47, 11),
+    (-33, -70),
+    (-40, 175),
+    (61, -150),
+    (0, 0),
+    (-17, 179.999),
+    (80, 20),
+    (89.9, 0),
+]
+
+
+def upload(airspace, simulator="", report=None, **arguments):
+    """What the instrument holds afterwards, as read back from it."""
+    address = "compeo:sim=c.json"
+    arguments |= {"replace": True, "yes": True, "report": report or varioport.Report()}
+    varioport.convert(varioport.Dataset.of([airspace]), address + simulator, **arguments)
+    assert all(len(rows) - 2 <= 100 for rows in memory("c.json")["ctrs"].values())
+    return [each.boundary for each in varioport.read(address, only="airspaces").airspaces]
+
+
+def at(centre, bearing, metres):
+    lon, lat, _ = GEOD.fwd(centre[1], centre[0], bearing, metres)
+    return Position(lat, lon)
+
+
+def wiggly(seed, count, size):
+    chance, radius, radii = random.Random(seed), size, []
+    for _ in range(count):
+        radius = min(max(radius + chance.gauss(0, size / 25), size / 3), size * 2)
+        radii.append(radius)
+    return radii
+
+
+@given(
+    seed=st.integers(0, 1000),
+    count=st.sampled_from([3, 20, 101, 300]),
+    size=st.sampled_from([60, 2000, 30_000]),
+    centre=st.sampled_from(CENTRES),
+    elements=st.sampled_from([16, 60, 2000]),
+    tolerance=st.sampled_from([200, 1000]),
+)
+def test_a_polygon_is_contained_or_refused(seed, count, size, centre, elements, tolerance):
+    airspace = star("A", wiggly(seed, count, size), centre)
+    try:
+        stored = upload(airspace, f",max_elements={elements}", tolerance=tolerance)
+    except varioport.CapacityError:
+        assert count + 3 > elements
+    else:
+        measure = Measure(airspace.boundary, stored)
+        assert measure.contains()
+        assert measure.shift <= tolerance
+
+
+@given(
+    centre=st.sampled_from(CENTRES[:-1]),
+    first=st.integers(0, 359),
+    sweep=st.integers(2, 340),
+    mismatch=st.sampled_from([0, 2.5, 30, -45, 300]),
+    reverse=st.booleans(),
+    model=st.sampled_from(["5030", "6030"]),
+)
+def test_a_sector_of_a_ring_is_contained(centre, first, sweep, mismatch, reverse, model):
+    def arc(start, end, radius, clockwise):
+        ends = (at(centre, start, radius), at(centre, end, radius + mismatch))
+        return Arc(Position(*centre), *(ends[::-1] if reverse else ends), clockwise != reverse)
+
+    ring = Ring((arc(first, first + sweep, 18_000, True), arc(first + sweep, first, 9000, False)))
+    [stored] = upload(Airspace("A", ring), f",model={model}")
+    assert (Arc in map(type, stored.parts)) == (model == "5030" and mismatch != 300)
+    measure = Measure(ring, [stored])
+    assert measure.contains()
+    assert measure.shift < 200
+
+
+@pytest.mark.parametrize(("model", "style"), [("5030", "polygon"), ("6030", "native")])
+def test_the_style_of_arcs_can_be_chosen(model, style):
+    ring = Ring(
+        (Position(47, 8), Arc(Position(47, 8), at((47, 8), 0, 9260), at((47, 8), 90, 9445)))
+    )
+    [stored] = upload(Airspace("A", ring), f",model={model}", sink_options={"arcs": style})
+    assert (Arc in map(type, stored.parts)) == (style == "native")
+    assert Measure(ring, [stored]).contains()
+
+
+@pytest.mark.parametrize(("radius", "stays"), [(1852.2, True), (99_999, True), (100_001, False)])
+def test_circles_keep_their_centre_and_round_up(radius, stays):
+    circle = Circle(Position(-47.123456, 8.654321), radius)
+    [stored] = upload(Airspace("A", circle))
+    assert isinstance(stored, Circle) == stays
+    assert Measure(circle, [stored]).contains(within=1.5 if stays else 5)
+    assert not stays or (
+        stored.radius >= radius and stored.centre == pytest.approx(circle.centre, abs=1e-5)
+    )
+
+
+@given(seed=st.integers(0, 1000), count=st.integers(4, 9))
+def test_a_tangled_ring_is_repaired_outward(seed, count):
+    chance = random.Random(seed)
+    ring = Ring(
+        tuple(at((47, 11), chance.uniform(0, 360), chance.uniform(500, 9000)) for _ in range(count))
+    )
+    assert Measure(ring, upload(Airspace("A", ring))).contains()
+
+
+def test_a_bow_tie_keeps_both_wings_and_is_warned_of(report, told):
+    ring = Ring(tuple(Position(*p) for p in ((47, 8), (47.1, 8.1), (47.1, 8), (47, 8.1))))
+    measure = Measure(ring, upload(Airspace("Bow", ring), report=report))
+    assert measure.contains()
+    assert measure.growth < 0.01
+    assert told("crosses itself")
+
+
+def test_the_hole_of_a_ring_with_a_slit_is_not_filled():
+    outer = [at((47, 11), bearing, 20_000) for bearing in range(0, 361, 30)]
+    inner = [at((47, 11), bearing, 10_000) for bearing in range(360, -1, -30)]
+    ring = Ring((*outer, *inner))
+    measure = Measure(ring, upload(Airspace("A", ring)))
+    assert measure.contains()
+    assert measure.shift < 50
+
+
+def test_edges_of_a_continent_are_geodesics():
+    airspace = star("A", [1_500_000 + 300 * (i % 2) for i in range(130)], (-25, 134))
+    measure = Measure(airspace.boundary, upload(airspace))
+    assert measure.contains()
+    assert measure.shift <= 1000
+
+
+def test_a_shape_that_would_grow_is_split_where_slots_are_free():
+    airspace = star("Comb", [3000 + 400 * math.sin(i * math.tau / 8) for i in range(640)])
+    whole, parts = (
+        upload(airspace, ",max_ctrs=1,max_elements=2000", tolerance=5000),
+        upload(airspace, ",max_ctrs=20", tolerance=5000),
+    )
+    assert (len(whole), len(parts) > 1) == (1, True)
+    assert (
+        Measure(airspace.boundary, whole).growth > 0.05 >= Measure(airspace.boundary, parts).growth
+    )
+    assert Measure(airspace.boundary, parts).contains()
+
+
+def test_a_shape_that_comes_out_too_small_is_never_written(monkeypatch):
+    from varioport_plugins.devices.compeo.ctr.ladder import Ladder
+
+    real = Ladder.polygon
+    monkeypatch.setattr(Ladder, "polygon", lambda self, rung: [0.99 * p for p in real(self, rung)])
+    with pytest.raises(varioport.CapacityError, match="no shape was found that contains A"):
+        upload(star("A", wiggly(1, 150, 5000)))
+    assert not memory("c.json")["ctrs"]
+
+
+@pytest.mark.parametrize("model", ["5030", "6030"])
+def test_real_airspace_around_a_site(corpus, model):
+    source = corpus / "openair" / "alps_race_restrictions.txt"
+    for airspace in varioport.read(
+        source, filters={"near": "46.7,7.9", "radius": "30km"}
+    ).airspaces:
+        assert Measure(airspace.boundary, upload(airspace, f",model={model}")).contains(), (
+            airspace.name
+        )

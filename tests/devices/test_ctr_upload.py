@@ -1,0 +1,148 @@
+import re
+from dataclasses import replace
+
+import pytest
+
+import varioport
+from support.builders import memory, names, sent, star
+from support.places import SAMPLES
+from varioport.model import Airspace, Circle, Limit, Position, Reference
+
+SIM = "compeo:sim=c.json"
+GND = Limit(Reference.GROUND, 0, "ft")
+
+
+def circle(name, lat=47.0, **more):
+    return Airspace(name, Circle(Position(lat, 8), 1000), **more)
+
+
+def send(airspaces, address=SIM, **arguments):
+    return varioport.convert(varioport.Dataset.of(airspaces), address, **arguments).plan
+
+
+def labels():
+    return {rows[0][:17].rstrip(): rows[1].rstrip() for rows in memory("c.json")["ctrs"].values()}
+
+
+@pytest.mark.parametrize(
+    ("class_", "floor", "ceiling", "remark"),
+    [
+        ("D", "3500ft", "FL95", "D 3500-FL95"),
+        (None, "GND", "1500ft AGL", "GND-1500AGL"),
+        ("CTR", "1500ft AGL", "12500ft", "CTR 1500AGL-12500"),
+        ("RMZ", "1500ft AGL", "2500ft AGL", "1500AGL-2500AGL"),
+        ("R", "900m AGL", "2000m", "R 900mAGL-2000m"),
+        ("UNC", "2500ft", "4500ft", "2500-4500ft"),
+        ("Q", "NOTAM", "UNL", "Q ?-UNL"),
+        ("Q", "5000ft STD", "FL195", "Q 5000STD-FL195"),
+    ],
+)
+def test_remarks_hold_the_limits_whole_and_read_back(load, class_, floor, ceiling, remark):
+    text = (
+        f"AC {class_ or ''} / AN A / AL {floor} / AH {ceiling} / V X=47:00:00 N 008:00:00 E / DC 1"
+    )
+    [airspace] = load("a.txt", text).airspaces
+    send([airspace])
+    assert labels() == {"A": remark}
+    varioport.convert(SIM, "back.txt", only="airspaces")
+    [back] = varioport.read("back.txt").airspaces
+    assert (back.floor, back.ceiling) == (airspace.floor, airspace.ceiling)
+    assert back.class_ == (class_ if " " in remark else "UNC")
+
+
+def test_limits_that_are_too_long_or_fractional_only_widen():
+    high = {
+        "floor": Limit(Reference.GROUND, 10_000, "m"),
+        "ceiling": Limit(Reference.GROUND, 12_000, "m"),
+    }
+    odd = {"floor": Limit(Reference.MSL, 304.8, "m"), "ceiling": Limit(Reference.MSL, 609.2, "m")}
+    send([circle("High", **high), circle("Odd", **odd)])
+    assert labels() == {"High": "GND-12000mAGL", "Odd": "304m-610m"}
+
+
+@pytest.mark.parametrize("remark", ["2500-4500", "up to 3000"])
+def test_another_programs_remark_gives_unknown_limits(dump, remark):
+    send([circle("A", extras={"compeo.remark": remark})])
+    text = dump(varioport.read(SIM, only="airspaces"), "back.txt")
+    assert "AL UNKNOWN\nAH UNKNOWN\n" in text
+    assert remark in text
+
+
+def test_sectors_keep_their_numbers_and_the_warning_distance_is_set(run):
+    run("convert", SAMPLES / "airspace.openair", SIM, "-O", "warning=500m")
+    assert {"TMA Exampleton 1", "TMA Exampleton 2"} <= set(labels())
+    assert {rows[0][-4:] for rows in memory("c.json")["ctrs"].values()} == {"0500"}
+    again = run("convert", SAMPLES / "airspace.openair", SIM, "-O", "warning=500m", "--trace", "t")
+    assert "nothing to write" in again.stderr
+    assert not [line for line in sent("t") if "CTRW" in line]
+
+
+def test_a_shortened_name_does_not_overwrite_an_airspace_elsewhere():
+    send([circle("Restricted Valley of the North", 47)])
+    send([circle("Restricted Valley of the Nordkap", 60)])
+    send([circle("Restricted Valley of the Nordkap", 60)])
+    assert len(labels()) == 2
+
+
+def test_too_much_is_refused_before_any_write_with_figures_and_advice(run):
+    many = [star(f"S{n}", [9000, 3000] * 15, (40 + n, 8)) for n in range(15)]
+    varioport.write(varioport.Dataset.of(many), "a.txt")
+    error = run("convert", "a.txt", f"{SIM},max_ctrs=20", "--trace", "t", code=1).stderr
+    assert "needs 15 CTRs and 495 elements" in error
+    assert "room for 20 CTRs and 260 elements" in error
+    assert "--fit nearest" in error
+    assert not [line for line in sent("t") if "CTRW" in line]
+    run("convert", "a.txt", SIM, "--tolerance", "10km")
+    assert len(labels()) == 15
+
+
+def test_what_stays_and_what_is_overwritten_are_counted():
+    send([circle("A"), circle("B")], f"{SIM},max_ctrs=3")
+    with pytest.raises(varioport.CapacityError, match="room for 1 CTRs"):
+        send([circle("C"), circle("D")])
+    plan = send([circle("B", 48), circle("C")])
+    assert [str(gauge) for gauge in plan.memory] == ["3 of 3 CTRs", "12 of 39 elements"]
+    with pytest.raises(varioport.VarioportError, match="--yes"):
+        send([circle("D")], replace=True)
+    send([circle("D")], replace=True, yes=True)
+    assert list(labels()) == ["D"]
+
+
+def test_scarce_elements_go_where_they_cut_the_error_most():
+    large, small = star("Large", [20_000] * 90), star("Small", [1500] * 90)
+    plan = send([small, large], f"{SIM},max_elements=46")
+    few, many = (len(each.boundary.parts) for each in plan.result.airspaces)
+    assert few + many == 40
+    assert many > 2.5 * few
+
+
+def test_fit_nearest_lists_the_rest_and_states_the_coverage(run):
+    varioport.write(
+        varioport.Dataset.of(circle(f"At {n}", 47 + n / 10) for n in (3, 0, 2, 1)), "a.txt"
+    )
+    told = run("convert", "a.txt", f"{SIM},max_ctrs=2", "--near", "47,8", "--fit", "nearest").stderr
+    assert list(labels()) == ["At 0", "At 1"]
+    assert "nearest first: At 2, At 3" in told
+    assert "complete within 21.2 km" in told  # 0.2 degrees are 22.2 km, less the radius
+
+
+def test_a_dry_run_prints_the_plan_and_writes_nothing(run):
+    table = run("convert", SAMPLES / "airspace.openair", SIM, "--dry-run").stdout
+    assert re.search(r"Name +Remark +Elements +Shift", table)
+    assert re.search(r"Ibex Sanctuary +P GND-300mAGL +4 +\d m", table)
+    assert labels() == {}
+
+
+def test_when_memory_fills_midway_the_account_is_exact():
+    with pytest.raises(varioport.CapacityError, match="memory is full") as failure:
+        send([circle(name) for name in "ABCD"], f"{SIM},max_elements=16,header_elements=6")
+    assert names(SIM, "airspaces") == ["A", "B"]
+    assert "2 airspaces, done and confirmed: A, B\n" in str(failure.value)
+    assert "refused or lost: C\n" in str(failure.value)
+    assert "not sent: D\n" in str(failure.value)
+
+
+def test_overwriting_with_other_limits_is_warned_of(report, told):
+    send([circle("A", floor=GND)])
+    send([replace(circle("A"), floor=Limit(Reference.MSL, 5000, "ft"))], report=report)
+    assert told("A, which was GND-?")

@@ -1,0 +1,142 @@
+"""Every operation, with every fault at every step: a right result, or exit 1 and a true account."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import varioport
+from support.builders import edit_memory, memory, point
+from varioport import Dataset
+from varioport._internal.links.simulation import Line
+from varioport.model import Airspace, Circle, Position, Route, RoutePoint, Zone
+
+A, B = point("New", 45.0), point("Eagle Launch", 45.5)  # an addition and an update
+UPLOAD = Dataset(
+    (A, B),
+    (Route("Task", (RoutePoint(A, zone=Zone(800)), RoutePoint(B, zone=Zone(600)))),),
+    (Airspace("Zone", Circle(Position(45, 8), 900)),),
+)
+SIM = "{device}"
+OPERATIONS = {
+    "upload": ["convert", "up.geojson", SIM],
+    "read": ["convert", SIM, "out/read.geojson"],
+    "flights": ["flights", SIM, "out", "--verify"],
+    "settings": ["settings", SIM, "pilot=Al"],
+    "delete": ["delete", SIM, "waypoints", "{spare}", "--yes"],
+    "sync": ["sync", SIM, "out/sync.cup"],
+    "restore": ["restore", "backup.json", SIM, "--yes"],
+    "task": ["convert", "up.geojson", SIM, "-O", "competition=yes", "--only", "routes"],
+}
+CASES = [
+    *(("compeo", operation) for operation in OPERATIONS),
+    *(("6015", operation) for operation in OPERATIONS if operation != "task"),
+    *(("flarm", operation) for operation in ("upload", "flights", "settings")),
+]
+RECOVERABLE = ("garble", "drop", "cut", "mute", "late", "lose")
+MOST_SECONDS = 400  # on the simulator's clock
+
+
+class Bench:
+    """Runs one operation again and again from the same start."""
+
+    def __init__(self, device, operation, run, monkeypatch):
+        self.address, self.run = f"{device}:sim=m.json", run
+        self.replies, self.seconds, self.interrupt_at = 0, 0.0, None
+        self._words = [
+            w.replace("{spare}", "Old Mill Crossing" if device == "compeo" else "Larch Col")
+            for w in OPERATIONS[operation]
+        ]
+        self._prepare()
+        self._start = Path("m.json").read_bytes()
+        put = Line.put
+
+        def watched(line, data, now):
+            put(line, data, now)
+            self.replies, self.seconds = line._replies, now
+            if self.interrupt_at and line._replies >= self.interrupt_at:
+                self.interrupt_at = None
+                raise KeyboardInterrupt
+
+        monkeypatch.setattr(Line, "put", watched)
+
+    def _prepare(self):
+        varioport.write(UPLOAD, "up.geojson")
+        self.run("backup", self.address, "backup.json")
+        backup = json.loads(Path("backup.json").read_text())
+        kept = backup.get("waypoints", [])[:-1]
+        backup |= {"settings": {"pilot": "Al"}, "waypoints": kept}
+        Path("backup.json").write_text(json.dumps(backup))
+        flight = memory("m.json")["flights"][1]
+        lines = flight["igc"].splitlines(keepends=True)
+        edit_memory("m.json", flights=[flight | {"igc": "".join(lines[:25] + lines[-5:])}])
+
+    def attempt(self, fault=""):
+        Path("m.json").write_bytes(self._start)
+        for folder in ("out", "data"):
+            shutil.rmtree(folder, ignore_errors=True)
+        Path("out").mkdir()
+        result = self.run(
+            *(word.replace(SIM, self.address + fault) for word in self._words), code=None
+        )
+        assert self.seconds < MOST_SECONDS
+        return result
+
+    def outcome(self):
+        stored = {
+            key: sorted(map(str, value))
+            if key == "waypoints" and isinstance(value, list)
+            else value
+            for key, value in memory("m.json").items()
+        }
+        return stored, {path.name: path.read_bytes() for path in Path("out").iterdir()}
+
+
+@pytest.fixture(params=CASES, ids="-".join)
+def bench(request, run, monkeypatch):
+    return Bench(*request.param, run, monkeypatch)
+
+
+@pytest.mark.parametrize("fault", RECOVERABLE)
+def test_a_single_fault_is_overcome(bench, fault):
+    assert bench.attempt().exit_code == 0
+    right = bench.outcome()
+    for step in range(1, 8) if fault == "lose" else range(1, bench.replies + 1):
+        result = bench.attempt(f",{fault}={step}")
+        assert result.exit_code == 0, f"{fault}={step}: {result.stderr}"
+        assert bench.outcome() == right, f"{fault}={step}"
+
+
+@pytest.mark.parametrize("fault", ["hangup={}", "mute={}-", "garble={}-", "interrupt"])
+def test_a_lasting_fault_ends_with_a_true_account_and_nothing_lost(bench, fault):
+    assert bench.attempt().exit_code == 0
+    right = bench.outcome()
+    for step in range(1, bench.replies + 1):
+        bench.interrupt_at = step if fault == "interrupt" else None
+        result = bench.attempt("" if fault == "interrupt" else "," + fault.format(step))
+        stored, files = bench.outcome()
+        assert result.exit_code in (0, 1)
+        assert (stored, files) == right if result.exit_code == 0 else "error: " in result.stderr
+        assert files.items() <= right[1].items(), "a file is partial or wrong"
+        assert_account_is_true(result.stderr, stored)
+        if finish := re.search(r"To finish it: +varioport (.*)", result.stderr):
+            bench.run(*finish[1].split(), "--yes")
+            assert len(memory("m.json")["waypoints"]) == len(right[0]["waypoints"])
+
+
+def assert_account_is_true(account, stored):
+    for action, state, names in re.findall(
+        r"  (add|remove) \d+ (?:waypoint|airspace)s?, (done|not sent).*?: (.*)", account
+    ):
+        held = str([stored["waypoints"], stored.get("ctrs")])
+        for name in names.split(", "):
+            assert (f"{name:16}" in held) == ((action == "add") == (state == "done")), account
+
+
+def test_uploads_that_are_always_lost_fail(run):
+    varioport.write(UPLOAD, "up.geojson")
+    error = run("convert", "up.geojson", "compeo:sim,lose=1-", code=1).stderr
+    assert "add 1 waypoint, sent but refused or lost: New" in error
+    assert "add 1 airspace, not sent: Zone" in error

@@ -1,0 +1,190 @@
+import csv
+import json
+from datetime import UTC, time
+from pathlib import Path
+
+import pytest
+
+import varioport
+from support.builders import point
+from support.places import SAMPLES
+from varioport.model import Role, Shape
+
+OZI = "OziExplorer Waypoint File Version 1.1 / {} / Reserved 2 / Reserved 3"
+# UTM zone 31 has its central meridian at 3 degrees east, where the easting is 500 km.
+FILES = {
+    "geo": "$FormatGEO / A1  N 00 00 00.00    E 003 00 00.00   305  Big Hill",
+    "utm": "$FormatUTM / A1  31N   0500000   0000000    305  Big Hill",
+    "ozi": OZI.format("WGS 84") + " / 1,A1,0.0,3.0,,0,1,3,0,65535,Big Hill,0,0,0,1000",
+    "compegps": "G  WGS 84 / U  1 / W  A1 A 0.0\xbaN 3.0\xbaE 27-MAR-62 00:00:00 305.0 Big Hill",
+    "pcx5": (
+        "H  SOFTWARE NAME / I  PCX5 2.09 / U  LAT LON DM / "
+        "W  A1 N0000.00000 E00300.00000 27-MAR-09 06:29:59 305 Big Hill   0.00000e+00"
+    ),
+}
+
+
+@pytest.mark.parametrize("format", FILES)
+def test_wpt_files_are_told_apart_by_content(load, run_json, format):
+    [waypoint] = load("a.wpt", FILES[format].replace(" / ", "\r\n").encode("cp1252")).waypoints
+    assert (waypoint.name, waypoint.description, round(waypoint.elevation)) == (
+        "A1",
+        "Big Hill",
+        305,
+    )
+    assert waypoint.position == pytest.approx((0, 3), abs=1e-7)
+    assert run_json("info", "a.wpt")["format"] == format
+
+
+def test_minus_9999_is_no_elevation(load):
+    assert load("a.wpt", FILES["compegps"].replace("305.0", "-9999")).waypoints[0].elevation is None
+
+
+def test_another_datum_is_refused(load):
+    with pytest.raises(varioport.FormatError, match="European 1950"):
+        load("a.wpt", OZI.format("European 1950") + " / 1,A1,0.0,3.0")
+
+
+def test_long_names_are_cut_to_their_column_and_kept_in_the_description(dump, told):
+    text = dump(
+        varioport.Dataset.of([point("Landing field 1", 46.9999999), point("Landing field 2")]),
+        "a.wpt",
+        "geo",
+    )
+    assert (
+        text.splitlines()[1] == "Landind1  N 47 00 00.00    E 008 00 00.00   500  Landing field 1"
+    )
+    assert len(told("renamed to 8 characters")) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Lat,Lon,Altitude (ft) / Top,-46.5,8.25,1000",
+        "Sites /  / Longitude;Latitude;Title;Elevation / 8,25;-46,5;Top;304,8",
+        "name\tlatitude\tlongitude\tele / Top\t46°30'S\t8°15'00\"E\t304.8m",
+        'name,lat,lon,elev / Top,"-46,5",00815.000E,1000ft',
+    ],
+)
+def test_csv_columns_by_header(load, text):
+    assert load("a.csv", text).waypoints == (point("Top", -46.5, 8.25, 304.8),)
+
+
+def test_csv_with_unquoted_decimal_commas_names_the_cause(load, told):
+    assert len(load("a.csv", "name,lat,lon / A,46,5,8,25 / B,46.5,8.25").waypoints) == 1
+    assert told("decimal commas") == [2]
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.cup"])
+def test_no_cell_is_a_formula(dump, name):
+    dataset = varioport.Dataset.of(point(f"{sign}SUM(A1)", description="=1") for sign in "=+-@")
+    dump(dataset, name)
+    with Path(name).open(newline="") as stream:
+        assert not [cell for row in csv.reader(stream) for cell in row if cell[:1] in set("=+-@")]
+    assert varioport.read(name) == dataset
+
+
+def turnpoint(name, radius, **more):
+    return {
+        "radius": radius,
+        "waypoint": {"name": name, "lat": 46.5, "lon": radius / 100, "altSmoothed": 900},
+        **more,
+    }
+
+
+def test_a_classic_task_survives_whole(load, dump):
+    task = {
+        "taskType": "CLASSIC",
+        "version": 1,
+        "earthModel": "FAI_SPHERE",
+        "turnpoints": [
+            turnpoint("T", 400, type="TAKEOFF"),
+            turnpoint("S", 3000, type="SSS"),
+            turnpoint("E", 1000, type="ESS"),
+            turnpoint("G", 200),
+        ],
+        "takeoff": {"timeOpen": "10:00:00Z"},
+        "sss": {
+            "type": "ELAPSED-TIME",
+            "direction": "ENTER",
+            "timeGates": ["12:00:00Z", "12:15:00Z"],
+        },
+        "goal": {"type": "LINE", "deadline": "17:00:00Z"},
+    }
+    dataset = load("a.xctsk", json.dumps(task))
+    [route] = dataset.routes
+    assert [p.role for p in route.points] == [
+        Role.TAKEOFF,
+        Role.START,
+        Role.END_OF_SPEED,
+        Role.GOAL,
+    ]
+    assert (route.gates[1], route.points[-1].zone.shape) == (time(12, 15, tzinfo=UTC), Shape.LINE)
+    assert json.loads(dump(dataset, "b.xctsk")) == task
+
+
+def test_the_compact_form_and_empty_words(load):
+    # In Google's description of polylines, _p~iF is 38.5, ? is 0 and A is 1.
+    [route] = load(
+        "a.txt", 'XCTSK:{"taskType":"CLASSIC","t":[{"n":"A","z":"_p~iF_p~iF?A"}],"s":{"g":[]}}'
+    ).routes
+    assert (route.waypoints[0].position, route.points[0].zone.radius) == ((38.5, 38.5), 1)
+    empty = {
+        "turnpoints": [turnpoint("A", 50)],
+        "sss": {"type": "", "direction": "", "timeGates": []},
+    }
+    assert load("b.xctsk", json.dumps(empty)).routes[0].start_direction is None
+
+
+def test_geojson_from_elsewhere(load, told):
+    ring = [[8, 47], [8.1, 47], [8.1, 47.1], [8, 47]]
+    limits = {
+        "name": "A",
+        "upperLimit": {"value": 95, "unit": 6, "referenceDatum": 2},
+        "floor": "GND",
+    }
+    features = [
+        {
+            "type": "Feature",
+            "properties": limits,
+            "geometry": {"type": "MultiPolygon", "coordinates": [[ring], [ring]]},
+        },
+        {
+            "type": "Feature",
+            "properties": None,
+            "geometry": {"type": "Point", "coordinates": [8, 470]},
+        },
+        {
+            "type": "Feature",
+            "properties": {},
+            "geometry": {"type": "LineString", "coordinates": ring},
+        },
+    ]
+    dataset = load("a.json", json.dumps({"type": "FeatureCollection", "features": features}))
+    assert [(str(each.floor), str(each.ceiling)) for each in dataset.airspaces] == [
+        ("GND", "FL95")
+    ] * 2
+    assert (dataset.counts["fixes"], len(told("feature skipped"))) == (4, 1)
+
+
+def test_flarmcfg_is_the_documented_lines_without_checksums(load, dump):
+    text = (
+        "// club glider / $PFLAC,S,ACFT,1 / $PFLAC,S,NEWTASK,Task / "
+        "$PFLAC,S,ADDWP,0000000N,00000000E,Takeoff / "
+        "$PFLAC,S,ADDWP,4710283N,00902433E,Start / $PFLAC,S,ADDWP,4720000S,00900000W,End / "
+        "$PFLAC,S,ADDWP,0000000N,00000000E,Landing"
+    )
+    dataset = load("flarmcfg.txt", text)
+    assert dataset.routes[0].waypoints[0].position == pytest.approx(
+        (47 + 10.283 / 60, 9 + 2.433 / 60)
+    )
+    assert dump(dataset, "my_flarmcfg.txt").splitlines() == text.split(" / ")[1:]
+
+
+def test_every_format_that_is_read_has_a_sample(run_json):
+    found = {
+        run_json("info", path)["format"]
+        for path in SAMPLES.iterdir()
+        if path.is_file() and path.suffix != ".md"
+    }
+    assert found == {format.name for format in varioport.formats() if format.read}

@@ -1,0 +1,138 @@
+from datetime import time
+from pathlib import Path
+
+import aerofiles.seeyou
+import pytest
+
+import varioport
+from support.builders import point
+from support.places import SAMPLES
+from varioport.model import Airfield, Facing, Role, Route, RoutePoint, Shape, Zone
+
+HEADER = "name,code,country,lat,lon,elev,style,rwdir,rwlen,rwwidth,freq,desc,userdata,pics"
+POINTS = f'{HEADER} / "A",,,4700.000N,00800.000E,1m,1 / "B",,,4710.000N,00800.000E,1m,1'
+TASKS = f"{POINTS} / -----Related Tasks-----"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f'{HEADER} / "F",C,CH,4730.000S,00815.000W,1000ft,5,090,0.5nm,30m,"123.500","Home, sweet"',
+        (
+            "Frequency,Longitude,Latitude,Title,Code,Country,Elevation,Style,Direction,Length,"
+            'rwwidth,Description / 123.500,00815.000W,4730.000S,F,C,CH,1000FT,5,90,926,30M,"Home,'
+            ' sweet"'
+        ),
+        '"F",C,CH,4730.000S,00815.000W,304.8,5,090,926m,30m,"123.500","Home, sweet"',
+        (
+            f"My points / {HEADER.replace(',', ';')} / ;;; / "
+            "F;C;CH;4730,000S;00815,000W;304,8m;5;90;926,0m;30m;123,500;Home, sweet;;"
+        ),
+    ],
+    ids=["standard", "other order", "no header", "spreadsheet"],
+)
+def test_layouts(load, text):
+    [waypoint] = load("a.cup", text).waypoints
+    details = {"code": "C", "country": "CH", "kind": "paved airfield", "description": "Home, sweet"}
+    assert waypoint == point(
+        "F", -47.5, -8.25, 304.8, airfield=Airfield(90, 926, 30, "123.500"), **details
+    )
+
+
+def test_without_a_header_the_older_layout_is_recognised_and_a_header_is_written(load, dump):
+    dataset = load("a.cup", '"F",,,4730.000N,00815.000E,1m,5,090,900m,"123.500","Home"')
+    assert (dataset.waypoints[0].airfield.frequency, dataset.waypoints[0].description) == (
+        "123.500",
+        "Home",
+    )
+    assert dump(dataset, "b.cup").splitlines()[0] == HEADER
+
+
+def test_nameless_points_get_unique_names(load):
+    row = ",,CH,4700.000N,00800.000E,500.0M,8,,,,"
+    first, second = load("a.cup", f"{HEADER} / {row} / {row}").waypoints
+    assert (first.name, second.name, first.elevation) == ("WP001", "WP002", 500)
+
+
+def test_junk_costs_a_field_and_no_position_costs_a_row(load, told):
+    rows = (
+        '"J",,,4700.000N,00800.000E,high,1 / "K",,,4790.000N,00800.000E,1m,1 / * note / '
+        '"L", , ,4700.000N ,00800.000E,,1,,,,, "a 20" ditch"'
+    )
+    junk, quoted = load("a.cup", f"{HEADER} / {rows}").waypoints
+    assert (junk.elevation, quoted.description) == (None, 'a 20" ditch')
+    assert (told("elev is not understood"), told("waypoint skipped")) == ([2], [3])
+
+
+def test_an_open_quote_spans_lines_but_swallows_no_waypoint(load):
+    rows = (
+        '"A",,,4700.000N,00800.000E,1m,1,,,,,"one / two" / "B,,,4700.000N,00800.000E / '
+        '"C,,,4701.000N,00800.000E'
+    )
+    waypoints = load("a.cup", f"{HEADER} / {rows}").waypoints
+    assert [(each.name, each.description) for each in waypoints] == [
+        ("A", "one\ntwo"),
+        ("B", None),
+        ("C", None),
+    ]
+
+
+def test_unset_ends_are_no_error_but_unknown_names_are(load, told):
+    [task] = load("a.cup", f'{TASKS} / "T","???","A","Nowhere","B","???"').routes
+    assert [(p.waypoint.name, p.role) for p in task.points] == [("A", Role.START), ("B", Role.GOAL)]
+    assert (told("no such waypoint"), told("???")) == ([5], [])
+
+
+def test_zones_and_options_survive(load, dump):
+    lines = (
+        "Options,NoStart=12:30:00,WpDis=False / "
+        "ObsZone=1,Style=0,R1=1.5nm,A1=30,R2=500m,A2=180,A12=123.4,Reduce=1 / "
+        "ObsZone=0,R1=1km,Line=1,Style=2"
+    )
+    dataset = load("a.cup", f'{TASKS} / "T","A","A","B","A" / {lines} / STARTS=A,B')
+    [task] = dataset.routes
+    sector = Zone(
+        2778,
+        Shape.SECTOR,
+        half_angle=30,
+        inner_radius=500,
+        inner_half_angle=180,
+        facing=Facing.FIXED,
+        bearing=123.4,
+    )
+    assert [p.zone for p in task.points] == [
+        None,
+        Zone(1000, Shape.LINE, facing=Facing.NEXT),
+        sector,
+        None,
+    ]
+    assert task.gates == (time(12, 30),)
+    assert task.points[2].waypoint is dataset.waypoints[1]
+    assert load("c.cup", dump(dataset, "b.cup")) == dataset
+
+
+def test_a_point_defined_in_its_task(load):
+    text = f'{TASKS} / "T","???","A",,"B","???" / Point=2,"Own",,,4705.000N,00800.000E,1m,1'
+    assert [each.name for each in load("a.cup", text).routes[0].waypoints] == ["A", "Own", "B"]
+
+
+def test_a_task_keeps_its_points_when_their_names_clash(load, dump):
+    route = Route("T", (RoutePoint(point("A", 1, 1)), RoutePoint(point("A", 2, 2))))
+    again = load("c.cup", dump(varioport.Dataset((point("A", 3, 3),), (route,)), "b.cup"))
+    assert [each.position.lat for each in again.routes[0].waypoints] == [1, 2]
+
+
+def test_minutes_carry_and_aerofiles_reads_the_task(dump):
+    dataset = varioport.read(SAMPLES / "task.cup") + varioport.Dataset.of(
+        [point("Edge", 46.9999999, -7.9999999)]
+    )
+    assert "4700.000N,00800.000W" in dump(dataset, "b.cup")
+    with Path("b.cup").open(encoding="utf-8") as stream:
+        [task] = aerofiles.seeyou.Reader().read(stream)["tasks"]
+    assert [zone["r1"]["value"] for zone in task["obs_zones"]] == [1000, 800, 1200, 400]
+
+
+def test_cupx_is_read_after_pictures_and_a_prefix(load):
+    points = (SAMPLES / "task.cupx").read_bytes()
+    joined = b"CUPX" + bytes(252) + (SAMPLES / "site.kmz").read_bytes() + points
+    assert load("a.cupx", joined) == varioport.read(SAMPLES / "task.cup")

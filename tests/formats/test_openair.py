@@ -1,0 +1,217 @@
+from datetime import UTC, datetime
+
+import openair
+import pytest
+
+import varioport
+from support.oracle import GEOD, Measure
+from varioport.model import Activation, Arc, Circle, Limit, Position, Reference
+from varioport.toolkit.geometry import outline
+
+SQUARE = "DP 47:00:00 N 008:00:00 E / DP 47:10:00 N 008:00:00 E / DP 47:10:00 N 008:10:00 E"
+HEAD = "AC D / AN Test / AL GND / AH FL95"
+GROUND, MSL, LEVEL = Reference.GROUND, Reference.MSL, Reference.FLIGHT_LEVEL
+
+
+@pytest.fixture
+def one(load):
+    def one(text, **options):
+        [airspace] = load("a.txt", text, **options).airspaces
+        return airspace
+
+    return one
+
+
+def as_dataset(airspace):
+    return varioport.Dataset.of([airspace])
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("900M ASFC", (GROUND, 900, "m")),
+        ("1500FT SFC", (GROUND, 1500, "ft")),
+        ("800F AGL", (GROUND, 800, "ft")),
+        ("1500ft GND", (GROUND, 1500, "ft")),
+        ("3500 ALT", (MSL, 3500, "ft")),
+        ("3500", (MSL, 3500, "ft")),
+        ("5500MSL", (MSL, 5500, "ft")),
+        ("1200mMSL", (MSL, 1200, "m")),
+        ("4000AMSL FT", (MSL, 4000, "ft")),
+        ("10,000 ft", (MSL, 10_000, "ft")),
+        ("19501ft STD", (LEVEL, 19_501, "ft")),
+        ("fl 065", (LEVEL, 65, "FL")),
+        ("UNLIM (Mon-Fri)", (Reference.UNLIMITED,)),
+        ("SFC", (GROUND, 0, "ft")),
+        *((text, ()) for text in ("NOTAM", "BCTA", "FL", "Ask on 122.8")),
+    ],
+)
+def test_spellings_of_a_limit(one, text, limit):
+    ceiling = one(f"AC D / AN Test / AL GND / AH {text} / {SQUARE}").ceiling
+    assert (ceiling, ceiling.text) == (Limit(*limit), text)
+
+
+def test_height_above_ground_is_written_as_agl(one, dump):
+    assert "AH 1500ft AGL\n" in dump(
+        as_dataset(one(f"AC D / AN T / AH 1500ft GND / {SQUARE}")), "b.txt"
+    )
+
+
+def test_of_two_limits_the_more_protective_is_used_and_the_text_is_kept(one, dump, told):
+    both = "800ft/5000ft AGL/AMSL"
+    airspace = one(f"AC D / AN Test / AL {both} / AH {both} / {SQUARE}")
+    assert (airspace.floor, airspace.ceiling) == (Limit(GROUND, 800, "ft"), Limit(MSL, 5000, "ft"))
+    assert told("two limits in one") == [3, 4]
+    assert both in dump(as_dataset(airspace), "b.txt")
+
+
+def test_unitless_metres_are_warned_of_once_and_can_be_named(one, told):
+    text = f"AC D / AN Test / AL 1066 MSL / AH 5943 MSL / {SQUARE}"
+    assert one(text).floor.unit == "ft"
+    assert one(text, unit="m").floor == Limit(MSL, 1066, "m")
+    assert len(told("-I unit=m")) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "lat", "lon"),
+    [
+        ("47:00:00 N 008:00:00 E * mast", 47, 8),
+        ("47:00:00 N 008:00:00 E ; mast", 47, 8),
+        ("47:00:00 N 008:00:00 W   c29", 47, -8),
+        ("45:10:20.55 N 6:05:01.2 E", 45 + 10 / 60 + 20.55 / 3600, 6 + 5 / 60 + 1.2 / 3600),
+        ("45:19.996 N 006:00.000 E", 45 + 19.996 / 60, 6),
+        ("46:59:60 N 008:00:00 E", 47, 8),
+        ("15:0 S 8:30 e", -15, 8.5),
+        ("N00:47:20 W008:00:00", 47 / 60 + 20 / 3600, -8),
+        ("463000N 0081500E", 46.5, 8.25),
+    ],
+)
+def test_spellings_of_a_point(one, text, lat, lon):
+    assert one(f"{HEAD} / DP {text} / {SQUARE}").boundary.parts[0] == pytest.approx((lat, lon))
+
+
+def test_rounding_carries(one, dump):
+    text = dump(as_dataset(one(f"{HEAD} / DP 45:59:59.999 N 008:19:59.997 E / {SQUARE}")), "b.txt")
+    assert "DP 46:00:00 N 008:20:00 E" in text
+
+
+def test_three_digit_seconds_are_read_with_a_warning_and_written_with_two(one, dump, told):
+    airspace = one(f"{HEAD} / V X=45:00:05 N 010:00:030 E / DC 2,7")
+    assert airspace.boundary.radius == pytest.approx(2.7 * 1852)
+    assert told("three digits") == [5]
+    assert "V X=45:00:05 N 010:00:30 E\nDC 2.7\n" in dump(as_dataset(airspace), "b.txt")
+
+
+@pytest.mark.parametrize("prose", ["along the border", "an der Grenze entlang"])
+def test_prose_in_a_boundary_is_reported_by_line(one, told, prose):
+    airspace = one(f"{HEAD} / DP 47:00:00 N 008:10:00 E / {prose} / {SQUARE}")
+    assert len(airspace.boundary.parts) == 4
+    assert told("piece of the boundary may be missing") == [6]
+
+
+def test_an_arc_with_unequal_radii_hits_both_ends(one, told):
+    text = (
+        f"{HEAD} / V X=47:00:00 N 008:00:00 E / DB 47:05:00 N 008:00:00 E, 46:54:54 N 008:00:00 E"
+    )
+    ring = outline(one(text).boundary)
+    assert [*ring[0], *ring[-1]] == pytest.approx([47 + 5 / 60, 8, 46.915, 8])
+    assert (ring[:, 1] >= 8).all()  # clockwise from north is the eastern half
+    assert told("ends disagree") == [6]
+
+
+def test_arcs_by_angle_stay_arcs(one, dump):
+    airspace = one(
+        f"{HEAD} / V X=47:00:00 N 008:00:00 E / V D=- / DA 5,90,10 / DP 47:00:00 N 008:00:00 E"
+    )
+    arc = airspace.boundary.parts[0]
+    bearing, _, metres = GEOD.inv(8, 47, arc.start.lon, arc.start.lat)
+    assert (bearing, metres, arc.clockwise) == (pytest.approx(90), pytest.approx(9260), False)
+    [written] = openair.parse_string(dump(as_dataset(airspace), "b.txt"))
+    assert [each["type"] for each in written["geom"]["segments"]] == ["Arc", "Point", "Point"]
+
+
+def test_an_arc_from_0_to_360_is_a_full_circle(one):
+    ring = one(f"{HEAD} / V X=47:00:00 N 008:00:00 E / DA 1,0,360").boundary
+    assert all(isinstance(part, Arc) for part in ring.parts)
+    assert Measure(Circle(Position(47, 8), 1852), [ring]).contains(within=0.1)
+
+
+def test_an_airway_is_as_wide_as_it_says(one):
+    airway = one(f"{HEAD} / V W=2 / DY 47:00:00 N 008:00:00 E / DY 47:20:00 N 008:00:00 E").boundary
+    assert Measure(Circle(Position(47.2, 8), 1850), [airway]).contains()
+    assert not Measure(Circle(Position(47.2, 8), 1900), [airway]).contains()
+
+
+def test_a_missing_name_is_made_up_and_a_second_name_starts_an_airspace(load, told):
+    text = f"AC R / AL GND / AH FL50 / {SQUARE} / AN Upper / AL FL50 / AH FL95 / {SQUARE}"
+    first, second = load("a.txt", text).airspaces
+    assert (first.name, second.name, second.class_) == ("Airspace at line 1", "Upper", "R")
+    assert (str(first.ceiling), str(second.ceiling)) == ("FL50", "FL95")
+    assert told("without AC") == [7]
+
+
+def test_names_before_classes_pens_and_an_earlier_centre(load, told):
+    pen = "AC,Q / SP 0,2,0,0,255 / SB -1,-1,-1"
+    blocks = (
+        "AN One / AC R / AH FL50 / VX=47:00:00 N 008:00:00 E / DC 1 / AN Two / AC P / "
+        "AH FL50 / DC 2"
+    )
+    one, two = load("a.txt", f"{pen} / {blocks}").airspaces
+    assert [(each.name, each.class_) for each in (one, two)] == [("One", "R"), ("Two", "P")]
+    assert two.boundary == Circle(Position(47, 8), 3704)
+    assert told("earlier airspace") == [12]
+
+
+def test_a_broken_centre_does_not_leave_the_old_one_in_force(load, told):
+    text = f"{HEAD} / V X=47:00:00 N 008:00:00 E / DC 1 / {HEAD} / V X=somewhere / DC 1"
+    assert len(load("a.txt", text).airspaces) == 1
+    assert told("no centre") == [12]
+
+
+@pytest.mark.parametrize("word", ["UNC", "UNCLASSIFIED"])
+def test_class_and_type_are_apart_but_old_programs_get_the_type(one, dump, word):
+    airspace = one(f"AC {word} / AY P / AN Test / AL GND / AH FL95 / {SQUARE}")
+    assert (airspace.class_, airspace.type) == (word, "P")
+    assert "\nAC P\nAN" in dump(as_dataset(airspace), "b.txt", version=1)
+
+
+def test_an_empty_class_and_an_unknown_type_are_kept(one):
+    airspace = one(f"AC / AY FIS_SECTOR / AN Test / AL GND / AH FL95 / {SQUARE}")
+    assert (airspace.class_, airspace.type) == (None, "FIS_SECTOR")
+
+
+@pytest.mark.parametrize("key", ["AF", "AR"])
+def test_radio_details_come_in_any_order_and_survive(one, dump, key):
+    airspace = one(f"{HEAD} / AX 0030 / {SQUARE} / {key} 120.505 / AG Tower")
+    again = one(dump(as_dataset(airspace), "b.txt"))
+    assert (again.frequency, again.station, again.transponder) == ("120.505", "Tower", "0030")
+
+
+def test_every_activation_is_kept_in_a_file_that_openair_reads(one, dump):
+    times = "AA 2026-05-01T08:00Z/2026-05-01T24:00Z / AA 2026-06-01T08:00Z/NONE"
+    airspace = one(f"{HEAD} / {times} / {SQUARE}")
+    moments = [datetime(2026, *parts, tzinfo=UTC) for parts in ((5, 1, 8), (5, 2), (6, 1, 8))]
+    assert airspace.activations == (Activation(*moments[:2]), Activation(moments[2]))
+    text = dump(as_dataset(airspace), "b.txt")
+    assert openair.parse_string(text)[0]["activationTimes"]["end"] is None
+    assert one(text).activations == airspace.activations
+    assert dump(as_dataset(airspace), "b.txt", activations="each").count("\nAA ") == 2
+    assert one(f"{HEAD} / AA NONE/NONE / {SQUARE}").activations == (Activation(),)
+    assert one(f"{HEAD} / {SQUARE}").activations == ()
+
+
+def test_a_rejected_block_costs_only_itself_unless_strict(load, run):
+    load("a.txt", f"{HEAD} / {SQUARE} / AC R / AN Broken / DP nonsense / {HEAD} / {SQUARE}")
+    result = run("convert", "a.txt", "b.txt")
+    assert "a.txt:8: airspace skipped: it has no usable boundary: Broken" in result.stderr
+    assert len(varioport.read("b.txt").airspaces) == 2
+    run("convert", "a.txt", "c.txt", "--strict", code=1)
+    with pytest.raises(varioport.FormatError, match="No such file"):
+        varioport.read("c.txt")
+
+
+def test_twins_with_other_names_are_both_kept(load, dump):
+    twins = load(
+        "a.txt", f"{HEAD} / AF 120.000 / {SQUARE} / {HEAD.replace('Test', 'Other')} / {SQUARE}"
+    )
+    assert dump(twins, "b.txt").count("\nAC ") == 2
