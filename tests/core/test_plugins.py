@@ -27,7 +27,9 @@ def varioport_formats():
 
 @hookimpl
 def varioport_filters():
-    first = lambda data, options, report: replace(data, waypoints=data.waypoints[: options["first"]])
+    def first(data, options, report):
+        return replace(data, waypoints=data.waypoints[: options["first"]])
+
     yield Filter("first", [Option("first", "Keep so many.", int)], first)
 
 @hookimpl

@@ -139,4 +139,4 @@ def test_uploads_that_are_always_lost_fail(run):
     varioport.write(UPLOAD, "up.geojson")
     error = run("convert", "up.geojson", "compeo:sim,lose=1-", code=1).stderr
     assert "add 1 waypoint, sent but refused or lost: New" in error
-    assert "add 1 airspace, not sent: Zone" in error
+    assert "add 1 route, 1 airspace, not sent: Task, Zone" in error

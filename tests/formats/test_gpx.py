@@ -23,7 +23,8 @@ ORDER = {
 }
 FULL = """<gpx version="1.0"><wpt lat="1" lon="180"><sym>Flag</sym><sat>7</sat><url>http://x/?a&amp;b</url>
 <name>W</name><cmt>c</cmt><desc>d</desc><time>2020-01-01T00:00:00</time><ele>5</ele></wpt>
-<trk><trkseg/><trkseg><trkpt lat="1" lon="2"><hdop>1.5</hdop><sat>9</sat><speed>3</speed><fix>none</fix>
+<trk><trkseg/><trkseg><trkpt lat="1" lon="2"><hdop>1.5</hdop><sat>9</sat><speed>3</speed>
+<fix>none</fix>
 <time>2015-12-11T15:43:13.994+01:00</time></trkpt></trkseg></trk></gpx>"""
 
 

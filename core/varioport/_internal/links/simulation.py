@@ -62,7 +62,7 @@ class Line:
         self.paced = True
         self.hung_up = False
         self._replies = self._uploads = 0
-        self._queue: deque[tuple[float, bytes]] = deque()
+        self._queue: deque[tuple[float, int, bytes]] = deque()
         self._free_at = self._sent_until = self._next_second = -math.inf
 
     def put(self, data: bytes, now: float) -> None:
@@ -81,7 +81,8 @@ class Line:
             self._enqueue(self.simulator.each_second(self.baud, now), now, 0)
         due = []
         while self._queue and self._queue[0][0] <= now:
-            due.append(self._queue.popleft()[1])
+            _, baud, data = self._queue.popleft()
+            due.append(data if baud == self.baud else b"\xff" * (len(data) // 8))  # noise
         return b"".join(due)
 
     def next_event(self) -> float:
@@ -93,7 +94,7 @@ class Line:
         for start in range(0, len(data), _BURST):
             burst = data[start : start + _BURST]
             self._free_at += self._wire_time(burst)
-            self._queue.append((self._free_at, burst))
+            self._queue.append((self._free_at, self.baud, burst))
 
     def _wire_time(self, data: bytes) -> float:
         return len(data) * _BITS_PER_BYTE / self.baud * self.paced
