@@ -24,7 +24,7 @@ def check_command() -> click.Command:
     @shared.source_flags
     @click.option("--vali", metavar="PROGRAM", help="Run the recorder maker's validator too.")
     @shared.json_flag
-    @shared.strict_flag
+    @click.option("--strict", is_flag=True, help="Exit 1 on warnings too.")
     @job
     def command(
         run: Report,
@@ -34,7 +34,7 @@ def check_command() -> click.Command:
         vali: str | None,
         as_json: bool,
     ) -> None:
-        """List what is wrong with files, by line. Exits 1 on errors; with --strict, on warnings."""
+        """List what is wrong with files, by line. Exits 1 on errors."""
         results, failed = [], False
         for name in names:
             report = Report()

@@ -7,7 +7,7 @@ from varioport._internal.pipeline import convert
 from varioport._internal.report import Report
 from varioport.cli import _shared as shared
 from varioport.model import Kind
-from varioport.toolkit.terminal import job
+from varioport.toolkit.terminal import job, trace_flag
 from varioport.toolkit.units import counted, length
 
 
@@ -40,6 +40,7 @@ def convert_command() -> click.Command:
     @shared.yes_flag
     @shared.force_flag
     @shared.strict_flag
+    @trace_flag
     @job
     def command(report: Report, sources: tuple[str, ...], sink: str, **arguments: Any) -> str:
         """Merge the sources, filter, and write to the sink.

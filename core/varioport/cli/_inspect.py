@@ -16,7 +16,7 @@ from varioport._internal.report import Report
 from varioport.cli import _shared as shared
 from varioport.cli._listing import flight_json, flight_rows, item_json, print_items, track_figures
 from varioport.model import Dataset, Kind
-from varioport.toolkit.terminal import job, print_json, print_table, say
+from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
 
 if TYPE_CHECKING:
     from varioport.instrument import FlightEntry
@@ -27,6 +27,7 @@ def info_command() -> click.Command:
     @click.argument("source", type=click.Path())
     @shared.source_flags
     @shared.json_flag
+    @trace_flag
     @job
     def command(
         report: Report,
@@ -84,6 +85,7 @@ def list_command() -> click.Command:
     @click.option("--only", metavar="KINDS", help="Any of waypoints,routes,airspaces,tracks.")
     @shared.filter_flags
     @shared.json_flag
+    @trace_flag
     @job
     def command(report: Report, source: str, only: str | None, as_json: bool, **rest: Any) -> None:
         """List the items of a file or instrument, and an instrument's flight book."""

@@ -6,7 +6,7 @@ from varioport._internal.connection import connect
 from varioport._internal.report import Report
 from varioport.cli import _shared as shared
 from varioport.errors import UsageError
-from varioport.toolkit.terminal import job, print_json, print_table
+from varioport.toolkit.terminal import job, print_json, print_table, trace_flag
 from varioport.toolkit.units import counted
 
 
@@ -15,6 +15,7 @@ def flights_command() -> click.Command:
     @click.argument("device")
     @click.argument("folder", type=click.Path())
     @click.option("--verify", is_flag=True, help="Download each until two copies agree.")
+    @trace_flag
     @job
     def command(report: Report, device: str, folder: str, verify: bool) -> str:
         """Download the flights that FOLDER lacks, byte for byte."""
@@ -30,6 +31,7 @@ def backup_command() -> click.Command:
     @click.argument("device")
     @click.argument("file", type=click.Path())
     @shared.force_flag
+    @trace_flag
     @job
     def command(report: Report, device: str, file: str, force: bool) -> None:
         """Save an instrument's waypoints, routes, airspaces and settings in FILE."""
@@ -46,6 +48,7 @@ def restore_command() -> click.Command:
     @click.option("--keep", is_flag=True, help="Keep the items that the backup does not have.")
     @shared.dry_run_flag
     @shared.yes_flag
+    @trace_flag
     @job
     def command(
         report: Report, file: str, device: str, keep: bool, dry_run: bool, yes: bool
@@ -68,6 +71,7 @@ def delete_command() -> click.Command:
     @click.option("--all", "everything", is_flag=True, help="All of that kind.")
     @shared.dry_run_flag
     @shared.yes_flag
+    @trace_flag
     @job
     def command(
         report: Report,
@@ -93,6 +97,7 @@ def settings_command() -> click.Command:
     @click.argument("device")
     @click.argument("words", metavar="[NAME[=VALUE]]...", nargs=-1)
     @shared.json_flag
+    @trace_flag
     @job
     def command(report: Report, device: str, words: tuple[str, ...], as_json: bool) -> str | None:
         """Show all settings or the named ones, or change them."""

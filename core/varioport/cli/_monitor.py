@@ -12,7 +12,7 @@ from varioport.cli import _shared as shared
 from varioport.cli._board import DISCLAIMER, Board
 from varioport.errors import InstrumentError
 from varioport.instrument import Live, Reading
-from varioport.toolkit.terminal import job, plain, say, tell
+from varioport.toolkit.terminal import job, plain, say, tell, trace_flag
 from varioport.toolkit.units import counted
 
 # Shows the board, given the reading that has just come, if any.
@@ -26,6 +26,7 @@ def monitor_command() -> click.Command:
     @click.option("--record", metavar="FILE", help="Save a log.")
     @click.option("--seconds", type=click.FloatRange(0), help="Stop after so long.")
     @shared.force_flag
+    @trace_flag
     @job
     def command(
         report: Report,

@@ -4,7 +4,7 @@ from varioport._internal.report import Report
 from varioport._internal.sync import sync
 from varioport.cli import _shared as shared
 from varioport.errors import VarioportError
-from varioport.toolkit.terminal import job, print_table
+from varioport.toolkit.terminal import job, print_table, trace_flag
 from varioport.toolkit.units import counted
 
 
@@ -16,6 +16,7 @@ def sync_command() -> click.Command:
     @click.option("--route", metavar="NAME", help="The route to pair with a side's only route.")
     @shared.dry_run_flag
     @shared.strict_flag
+    @trace_flag
     @job
     def command(
         report: Report, a: str, b: str, prefer: str | None, route: str | None, dry_run: bool

@@ -16,7 +16,7 @@ from varioport.errors import UsageError, VarioportError
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-__all__ = ["job", "plain", "print_json", "print_table", "say", "tell"]
+__all__ = ["job", "plain", "print_json", "print_table", "say", "tell", "trace_flag"]
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -101,18 +101,20 @@ class _TerminalReport(Report):
             self._bar = None
 
 
+trace_flag = click.option("--trace", metavar="FILE", help="Record the serial line, with times.")
+
+
 def job(command: Callable[..., str | None]) -> Callable[..., None]:
     """Give a click command the common flags, a Report as its first argument, and error handling.
 
-    The text that it returns is the closing summary.
+    The text that it returns is the closing summary. Add `trace_flag` if it may open a port.
     """
 
-    @click.option("--trace", metavar="FILE", help="Record the serial line, with times.")
     @click.option("-v", "--verbose", is_flag=True, help="List every warning, not three of a sort.")
     @click.option("--debug", is_flag=True, help="Show the traceback of an error.")
     @functools.wraps(command)
-    def run(trace: str | None, verbose: bool, debug: bool, **arguments: Any) -> None:
-        strict = arguments.pop("strict", False)
+    def run(verbose: bool, debug: bool, **arguments: Any) -> None:
+        strict, trace = arguments.pop("strict", False), arguments.pop("trace", None)
         report = _TerminalReport(strict=strict, trace=trace, verbose=verbose)
         try:
             try:

@@ -1,6 +1,7 @@
 """What a new simulator holds. The places and flights are made up."""
 
 import cmath
+import functools
 import hashlib
 import math
 from datetime import datetime, timedelta
@@ -17,16 +18,18 @@ PLACES = {
 }
 _METRES_PER_THOUSANDTH = 1.852
 _COURSE = ("Goat Ridge", "Mirror Lake", "Meadow Landing")
+_FLIGHTS = (
+    (datetime(2026, 7, 19, 10, 42, 10), _COURSE),
+    (datetime(2026, 7, 18, 15, 5, 30), _COURSE[2:]),
+)
 
 
 def flights(maker: str, recorder: str, signature_lines: int) -> list[dict[str, Any]]:
     """Newest first."""
-    return [
-        _flight(maker, recorder, signature_lines, datetime(2026, 7, 19, 10, 42, 10), _COURSE),
-        _flight(maker, recorder, signature_lines, datetime(2026, 7, 18, 15, 5, 30), _COURSE[2:]),
-    ]
+    return [dict(_flight(maker, recorder, signature_lines, *flight)) for flight in _FLIGHTS]
 
 
+@functools.cache
 def _flight(
     maker: str, recorder: str, signature_lines: int, start: datetime, course: tuple[str, ...]
 ) -> dict[str, Any]:

@@ -28,16 +28,22 @@ def _numbers(text: str) -> range:
 
 
 OPTIONS = (
-    Option("serial", "serial number", int),
-    Option("paced", "take as long as a real line and instrument", yes_or_no),
-    Option("lose", "silently lose upload number N (or N-M, or N- for all from N)", _numbers, ()),
-    Option("garble", "damage a byte of reply N", _numbers, ()),
-    Option("drop", "drop a byte of reply N", _numbers, ()),
-    Option("cut", "break reply N off halfway", _numbers, ()),
-    Option("mute", "leave request N unanswered", _numbers, ()),
-    Option("late", "send reply N late", _numbers, ()),
-    Option("delay", "seconds by which a late reply is late", number, 3.0),
-    Option("hangup", "pull the cable after request N", _numbers, ()),
+    Option("serial", "serial number", int, metavar="N"),
+    Option("paced", "take as long as a real line and instrument", yes_or_no, metavar="yes|no"),
+    Option(
+        "lose",
+        "silently lose upload number N (or N-M, or N- for all from N)",
+        _numbers,
+        (),
+        metavar="N",
+    ),
+    Option("garble", "damage a byte of reply N", _numbers, (), metavar="N"),
+    Option("drop", "drop a byte of reply N", _numbers, (), metavar="N"),
+    Option("cut", "break reply N off halfway", _numbers, (), metavar="N"),
+    Option("mute", "leave request N unanswered", _numbers, (), metavar="N"),
+    Option("late", "send reply N late", _numbers, (), metavar="N"),
+    Option("delay", "seconds by which a late reply is late", number, 3.0, metavar="SECONDS"),
+    Option("hangup", "pull the cable after request N", _numbers, (), metavar="N"),
 )
 
 

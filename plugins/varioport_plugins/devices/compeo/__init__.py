@@ -71,9 +71,17 @@ def varioport_devices() -> Iterator[Device]:
         simulator=lazy(f"{__name__}.simulator:CompeoSimulator"),
         simulator_options=(
             Option("model", "what it calls itself", str.upper, "5030", _MODELS),
-            Option("max_ctrs", "CTRs that its licence allows", int, 150),
-            Option("max_elements", "elements of CTR memory (default: 13 for each CTR)", int, 0),
-            Option("header_elements", "elements that a CTR's header really takes", int, 3),
+            Option("max_ctrs", "CTRs that its licence allows", int, 150, metavar="N"),
+            Option(
+                "max_elements",
+                "elements of CTR memory (default: 13 for each CTR)",
+                int,
+                0,
+                metavar="N",
+            ),
+            Option(
+                "header_elements", "elements that a CTR's header really takes", int, 3, metavar="N"
+            ),
             Option("menu", "whether its menu is open", yes_or_no, True, metavar="yes|no"),
             Option("order", "byte order of its memory", str, "big", ("big", "little")),
             Option("live_baud", "rate of its cyclic output", int, 9600, ("4800", "9600")),

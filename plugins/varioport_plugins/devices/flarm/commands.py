@@ -5,7 +5,7 @@ import click
 
 import varioport
 from varioport import Report, UsageError, VarioportError
-from varioport.toolkit.terminal import job, print_json, print_table, say
+from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
 from varioport_plugins._shared.nmea import messages as m
 from varioport_plugins.devices.flarm import service
 from varioport_plugins.devices.flarm.driver import Flarm
@@ -43,6 +43,7 @@ def flarm_command() -> click.Command:
 
 @_group.command()
 @_device
+@trace_flag
 @job
 def restart(report: Report, device: str) -> str:
     """Restart it, or wake it from power save. Settings are kept."""
@@ -53,6 +54,7 @@ def restart(report: Report, device: str) -> str:
 
 @_group.command("power-save")
 @_device
+@trace_flag
 @job
 def power_save(report: Report, device: str) -> str:
     """Shut it down until the next restart."""
@@ -64,6 +66,7 @@ def power_save(report: Report, device: str) -> str:
 @_group.command("factory-reset")
 @_device
 @_yes
+@trace_flag
 @job
 def factory_reset(report: Report, device: str, yes: bool) -> str:
     """Set every setting back to its default, after a backup."""
@@ -78,6 +81,7 @@ def factory_reset(report: Report, device: str, yes: bool) -> str:
 
 @_group.command("debug")
 @_device
+@trace_flag
 @job
 def debug_dump(report: Report, device: str) -> None:
     """Print its debug dump."""
@@ -87,6 +91,7 @@ def debug_dump(report: Report, device: str) -> None:
 
 @_group.command()
 @_device
+@trace_flag
 @job
 def readout(report: Report, device: str) -> str:
     """Have it save all flights on its SD card or USB stick."""
@@ -97,6 +102,7 @@ def readout(report: Report, device: str) -> str:
 
 @_group.command("pilot-event")
 @_device
+@trace_flag
 @job
 def pilot_event(report: Report, device: str) -> str:
     """Mark this moment in the flight log."""
@@ -110,6 +116,7 @@ def pilot_event(report: Report, device: str) -> str:
 @click.option("--reset", is_flag=True, help="Start the statistics afresh.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @_yes
+@trace_flag
 @job
 def radio_range(report: Report, device: str, reset: bool, as_json: bool, yes: bool) -> str:
     """Show its radio range by sector, clockwise from the nose."""
@@ -152,6 +159,7 @@ def radio_range(report: Report, device: str, reset: bool, as_json: bool, yes: bo
 @_group.command()
 @_device
 @click.argument("number", type=click.IntRange(1), required=False)
+@trace_flag
 @job
 def scenario(report: Report, device: str, number: int | None) -> str:
     """Run a simulation of 30 seconds to test displays, or show which is running.

@@ -24,7 +24,7 @@ def varioport_devices() -> Iterator[Device]:
         simulator=lazy(f"{__name__}.simulator:Flytec6015Simulator"),
         simulator_options=(
             Option("model", "what it calls itself", str, "6015", ("6015", "iq-basic")),
-            Option("max_waypoints", "waypoints that it holds", int, 200),
-            Option("max_route_points", "points that its route holds", int, 30),
+            Option("max_waypoints", "waypoints that it holds", int, 200, metavar="N"),
+            Option("max_route_points", "points that its route holds", int, 30, metavar="N"),
         ),
     )
