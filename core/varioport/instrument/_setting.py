@@ -34,7 +34,7 @@ class Setting:
         words = list(self.choices)
         if self.limits:
             step = "" if self.step == 1 else f" in steps of {self.step:g}"
-            words.insert(0, f"{self.limits[0]:g} to {self.limits[1]:g}{step}")
+            words.insert(0, f"{self.limits[0]:.10g} to {self.limits[1]:.10g}{step}")
         return ", ".join(words) or "text"
 
     def parse(self, text: str) -> Value:

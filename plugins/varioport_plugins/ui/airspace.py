@@ -59,9 +59,10 @@ class AirspacePanel:
             .classes("w-full")
             .props("no-caps")
         )
-        ui.label("This never replaces official airspace information.").classes(
-            "text-xs text-gray-500"
-        )
+        ui.label(
+            "Dashed black is what the instrument will hold. "
+            "It never replaces official airspace information."
+        ).classes("text-xs text-gray-500")
         for control in (
             self._radius,
             self._classes,

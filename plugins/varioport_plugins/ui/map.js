@@ -5,9 +5,9 @@ window.varioportMap = (() => {
   const TASK = "#c2185b";
   const LOOKS = {
     files: (p) => p.fill
-      ? { color: p.stroke, weight: 1, fillOpacity: 0.07 }
+      ? { color: p.stroke, weight: 1.5, fillOpacity: 0.1 }
       : { color: p.varioport === "route" ? TASK : "#e4572e", weight: 2.5, dashArray: p.varioport === "route" ? "6 6" : null },
-    fitted: () => ({ color: "#111", weight: 2, dashArray: "6 4", fillColor: "#111", fillOpacity: 0.05 }),
+    fitted: () => ({ color: "#111", weight: 2, dashArray: "5 6", fill: false }),
   };
   const dot = { radius: 4, color: "#fff", weight: 1, fillColor: "#22303c", fillOpacity: 1, dashArray: null };
 
@@ -41,6 +41,7 @@ window.varioportMap = (() => {
         pointToLayer: (_, place) => L.circleMarker(place),
         onEachFeature: (feature, shape) => shape.bindTooltip(() => tooltip(feature.properties), { sticky: true }),
         interactive: name === "files",
+        smoothFactor: 0.25, // by default, circles are drawn with corners that they do not have
       });
       put(map, name, layer);
       if (zoom && features.length) map.fitBounds(layer.getBounds(), { padding: [24, 24], maxZoom: 14, animate: false });

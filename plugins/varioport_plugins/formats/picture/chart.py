@@ -62,7 +62,10 @@ class Chart:
 
     def label(self, at: Points, text: str, **style: Any) -> None:
         """Drawn by `finish`, first come first served, where there is room."""
-        if len(self._labels) < _MOST_LABELS and self.shows(at[None]):
+        if len(self._labels) >= _MOST_LABELS or not self.shows(at[None]):
+            return
+        nearby = self._size.max() / 100  # a flight's declaration repeats the task beside it
+        if not any(text == old and math.dist(at, there) < nearby for there, old, _ in self._labels):
             self._labels.append((at, text, style))
 
     def finish(self) -> None:

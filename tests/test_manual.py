@@ -1,0 +1,66 @@
+"""The examples in the README and the manual run as they are written."""
+
+import glob
+import re
+import shlex
+import shutil
+
+import pytest
+
+from support.places import ROOT, SAMPLES
+from varioport._internal.details import DETAILS
+from varioport._internal.registry import registry
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def _samples():
+    shutil.copytree(SAMPLES, "samples")
+
+
+@pages_with("sh")
+def test_the_commands_run(page, run):
+    # Installing needs a network, so CI runs those lines whole; here only our part of them runs.
+    commands = re.findall(r"(?:^|/bin/)varioport (.*)", "".join(blocks(page, "sh")), re.M)
+    assert commands
+    for command in commands:
+        words = [each for word in shlex.split(command) for each in expanded(word)]
+        assert run(*words).output, command
+
+
+def expanded(word):
+    return sorted(glob.glob(word)) if "*" in word else [word]
+
+
+@pages_with("python")
+def test_the_python_examples_run(page):
+    for block in blocks(page, "python"):
+        exec(compile(block, page.name, "exec"), {})
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize(
+    ("page", "names"), [("formats.md", lambda: registry().formats), ("plugins.md", lambda: DETAILS)]
+)
+def test_the_tables_are_complete(page, names):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    assert [name for name in names() if f"`{name}`" not in text] == []
