@@ -14,7 +14,11 @@ RULES = NameRules(17, ",$*!\\^~")
         ("Su\u0308d,Ost", "Sued Ost"),
         ("TMA Example Sector 1", "TMA Example Sec 1"),
         ("CTR M AVIANO L (APP 120.125)", "CTR M AVIANO L"),
-        ("TMA Frankfurt am Main Sektor 12 B", "TMA Fran am 12 B"),
+        ("TMA Frankfurt am Main Sektor 12 B", "TMA Frankfur 12 B"),
+        ("EDR99B Nordsee MON-FRI+", "EDR99B Nordsee"),
+        ("Exampleton (HX-West) 123.455", "Exampleto HX-West"),
+        ("LF-R999 MONT DE CHOSE (VOL LIBRE)", "LF-R999 MONT CHOS"),
+        ("A1234567890123456789", "A123456789..56789"),
         ("***", "Unnamed"),
     ],
 )

@@ -2,17 +2,27 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import count
+from functools import partial
+from itertools import chain, count
 from typing import NamedTuple
 
 __all__ = ["NameRules", "fit_names"]
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue"})
 _FILLERS = re.compile(r"(?i)se[ck]t(or|eur)|settore|area|zon[ae]|airspace")
-_MARKER = re.compile(r".*\d.*|.{1,2}|[IVX]+")  # sector numbers and letters
-_ASIDE = re.compile(r"\([^()]{4,}\)?|\b1[1-3]\d[.,]\d{1,3}\b")  # remarks and radio frequencies
+_PARTICLES = re.compile(r"(?i)a[mn]|d[aeiu]|e[lnt]|i[mn]|l[ae]|of")
+_COMPASS = r"(.*[-/])?(north|south|nord|sued|sud)?(east|west|ost|est|ouest)?(?<=[a-z]{3})"
+_MARKER = re.compile(rf".*\d.*|.{{1,2}}|[IVX]+|(?i:{_COMPASS})")  # what tells sectors apart
+_DAYS_AND_MONTHS = "MON|TUE|WED|THU|FRI|SAT|SUN|JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC"
+# Frequencies, squawks, levels and times would mean something else if they were cut.
+_DETAIL = re.compile(
+    r"1[1-3]\d[.,]\d{1,3}|A[0-7]{4}|NOTAM|FL\d+-FL\d+|"
+    rf"({_DAYS_AND_MONTHS})-({_DAYS_AND_MONTHS})\+?",
+    re.IGNORECASE,
+)
+_ASIDE = re.compile(r"\([^()]{4,}\)?")
 
 
 class NameRules(NamedTuple):
@@ -56,21 +66,43 @@ def fit_names(
 ) -> list[str]:
     """A different name for each, whatever the letter case.
 
-    Names that fit already are served first. `may_take` can veto any other form for the item at
-    an index, such as one that would overwrite something else on the instrument.
+    Names that fit already are served first. Unless such a name is given only once, `may_take` can
+    veto it for the item at an index, as when it would overwrite something else on the instrument.
     """
     keep = _telling_words(names, rules)
     fitted: dict[int, str] = {}
     taken: set[str] = set()
+    uses = Counter(name.lower() for name in names)
     for index, name in enumerate(names):
-        if rules.allows(name) and name.lower() not in taken:
+        is_free = rules.allows(name) and name.lower() not in taken
+        if is_free and (uses[name.lower()] == 1 or may_take(index, name)):
             fitted[index] = name
             taken.add(name.lower())
+    series: dict[str, _Series] = {}
     for index in sorted(set(range(len(names))) - set(fitted), key=lambda i: (names[i], i)):
         forms = rules.forms(names[index], keep[names[index]])
-        fitted[index] = next(f for f in forms if f.lower() not in taken and may_take(index, f))
-        taken.add(fitted[index].lower())
+        first = next(forms)
+        alike = series.setdefault(first, _Series(forms, [first]))
+        fitted[index] = alike.take(taken, partial(may_take, index))
     return [fitted[index] for index in range(len(names))]
+
+
+class _Series(NamedTuple):
+    """Shared by the names that shorten alike, so that each need not count from 2 again."""
+
+    untried: Iterator[str]
+    vetoed: list[str]
+
+    def take(self, taken: set[str], may_take: Callable[[str], bool]) -> str:
+        for form in chain(list(self.vetoed), self.untried):
+            if form in self.vetoed:
+                self.vetoed.remove(form)
+            if form.lower() not in taken:
+                if may_take(form):
+                    taken.add(form.lower())
+                    return form
+                self.vetoed.append(form)
+        raise AssertionError("forms have no end")
 
 
 def _telling_words(names: Sequence[str], rules: NameRules) -> dict[str, set[str]]:
@@ -91,11 +123,15 @@ def _words(text: str) -> list[str]:
 
 
 def _shorten(text: str, length: int, keep: Collection[str]) -> str:
+    """Gives up what tells the least first, and stops as soon as the rest fits."""
     if len(text) <= length:
         return text
-    without_asides = _ASIDE.sub(lambda m: m[0] if set(_words(m[0])) & set(keep) else " ", text)
-    words = _words(without_asides) or _words(text) or [text]
-    fixed = [word in keep or bool(_MARKER.fullmatch(word)) for word in words]
+    whole = _words(text) or [text]
+    words = list(whole)
+    asides = set(_words(" ".join(_ASIDE.findall(text)))) - set(_words(_ASIDE.sub(" ", text)))
+
+    def where(test: Callable[[str], object]) -> list[int]:
+        return [index for index, word in enumerate(words) if word and test(word)]
 
     def excess() -> int:
         return len(" ".join(filter(None, words))) - length
@@ -110,21 +146,48 @@ def _shorten(text: str, length: int, keep: Collection[str]) -> str:
 
     def drop(indices: list[int]) -> None:
         for index in reversed(indices):
-            if excess() > 0:
+            if excess() > 0 and len(where(bool)) > 1:
                 words[index] = ""
 
-    free = [i for i in range(len(words)) if not fixed[i]]
-    fillers = [i for i in free if _FILLERS.fullmatch(words[i])]
-    plain = [i for i in free if i not in fillers]
+    def is_telling(word: str) -> bool:
+        return word in keep or bool(_MARKER.fullmatch(word) or _DETAIL.fullmatch(word))
+
+    def is_aside(word: str) -> bool:
+        return (
+            word in asides and word not in keep and not re.fullmatch(_COMPASS, word, re.IGNORECASE)
+        )
+
+    drop(where(lambda word: word not in keep and _DETAIL.fullmatch(word)))
+    if excess() > 0 and len(remark := where(is_aside)) < len(where(bool)):
+        words = ["" if index in remark else word for index, word in enumerate(words)]
+    fillers = where(lambda word: not is_telling(word) and _FILLERS.fullmatch(word))
+    plain = where(lambda word: not is_telling(word) and not _FILLERS.fullmatch(word))
     trim(fillers, 3)
     drop(fillers if plain else fillers[1:])
+    particles = where(lambda word: word not in keep and _PARTICLES.fullmatch(word))
+    drop([index for index in particles if plain and index < plain[-1]])
     trim(plain[1:] if len(plain) > 2 else [], 6)
     trim(plain, 4)
     drop(plain[2:])
     trim(plain, 3)
     drop(plain[1:])
-    trim([i for i, word in enumerate(words) if word.isalpha() and len(word) > 4], 4)
-    short = " ".join(word.rstrip("-/:.") for word in words if word)
-    if len(short) > length:  # all numbers, or one long code: both ends tell the most
-        short = short[: length - length // 3].rstrip() + short[len(short) - length // 3 :]
-    return short.strip()
+    trim(where(str.isalpha), 4)
+    drop(where(_DETAIL.fullmatch))
+    drop([index for index in plain if index])
+    drop(where(lambda word: word not in keep)[1:])
+    drop(where(bool)[1:])
+    while excess() < 0 and (cut := [i for i in plain if "" != words[i] != whole[i]]):
+        shortest = min(cut, key=lambda i: len(words[i]))  # dropping a word has left room
+        words[shortest] = whole[shortest][: len(words[shortest]) + 1]
+    short = " ".join(word.rstrip("-/:.") or word for word in words if word)
+    return short if len(short) <= length else _cut_code(short, length)
+
+
+def _cut_code(code: str, length: int) -> str:
+    """Both ends of one long word tell the most, but joining them must not make up a number."""
+    stem = code.rstrip("0123456789")
+    head = stem[: max(length - len(code) + len(stem), 0)]
+    if head[-1:].isalpha():
+        return head + code[len(stem) :]
+    tail = length // 3
+    return f"{code[: length - tail - 2]}..{code[-tail:]}" if length >= 8 else code[:length]
