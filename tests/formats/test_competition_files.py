@@ -52,7 +52,7 @@ def test_long_names_are_cut_to_their_column_and_kept_in_the_description(dump, to
         "geo",
     )
     assert (
-        text.splitlines()[1] == "Landind1  N 47 00 00.00    E 008 00 00.00   500  Landing field 1"
+        text.splitlines()[1] == "Landing1  N 47 00 00.00    E 008 00 00.00   500  Landing field 1"
     )
     assert len(told("renamed to 8 characters")) == 2
 
@@ -188,3 +188,59 @@ def test_every_format_that_is_read_has_a_sample(run_json):
         if path.is_file() and path.suffix != ".md"
     }
     assert found == {format.name for format in varioport.formats() if format.read}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,lat,lon,Elevation (ft AMSL) / A,\N{EN DASH}33.5,-70.5,1000",
+        "name,lat,NS,lon,EW,Altitude (feet MSL) / A,33.5,S,70.5,W,1000",
+    ],
+)
+def test_csv_keeps_signs_and_units(load, text):
+    [waypoint] = load("a.csv", text).waypoints
+    assert (waypoint.position, waypoint.elevation) == ((-33.5, -70.5), 304.8)
+
+
+def test_csv_does_not_guess_at_signs_and_units(load, told):
+    text = "name,lat,lon,ele (ells) / A,33.5-,1 / B,(33.5),1 / C,1,1,5"
+    assert [(w.name, w.elevation) for w in load("a.csv", text).waypoints] == [("C", None)]
+    assert (told("waypoint skipped"), told("elevation is not understood")) == ([2, 3], [4])
+
+
+def test_utm_s_is_south_where_it_cannot_be_the_band(load, told):
+    text = "$FormatUTM / A 19S 0500000 6300000 1 / B 19S 0500000 4000000 1"
+    assert [round(w.position.lat) for w in load("a.wpt", text).waypoints] == [-33, 36]
+    assert told("read as south") == [2]
+
+
+def test_stray_commas_in_an_ozi_file(load):
+    text = OZI.format("WGS 84") + " / 1,A,47,5,8,25,,0,1,3,0,65535,Hill, north,0,0,400,1000"
+    assert load("a.wpt", text).waypoints == (
+        point("A", 47.5, 8.25, 304.8, description="Hill, north", radius=400),
+    )
+
+
+def test_a_gate_keeps_its_time_zone(load):
+    task = json.loads((SAMPLES / "task.xctsk").read_text("utf-8"))
+    task["sss"]["timeGates"] = ["12:00:00+02:00"]
+    assert load("a.xctsk", json.dumps(task)).routes[0].gates == (time(10, tzinfo=UTC),)
+
+
+@pytest.mark.parametrize(
+    ("properties", "expected"),
+    [
+        ({"upper": "2500 ft", "upper_ref": "AGL"}, "None 2500ft AGL"),
+        (
+            {"upperLimit": 120, "uomDimensions": "M", "upperVerticalReference": "AGL"},
+            "None 120m AGL",
+        ),
+        ({"CLASS": "B", "UPPER_VAL": 100, "UPPER_UOM": "FL", "UPPER_CODE": "STD"}, "B FL100"),
+        ({"icaoClass": 8, "type": 3, "upperLimit": {"value": 95, "unit": 6}}, "P FL95"),
+    ],
+)
+def test_limits_in_other_programs_geojson(load, properties, expected):
+    geometry = {"type": "Polygon", "coordinates": [[[8, 47], [9, 47], [9, 48], [8, 47]]]}
+    feature = {"type": "Feature", "properties": properties, "geometry": geometry}
+    [airspace] = load("a.geojson", json.dumps(feature)).airspaces
+    assert f"{airspace.category} {airspace.ceiling}" == expected

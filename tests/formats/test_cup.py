@@ -136,3 +136,20 @@ def test_cupx_is_read_after_pictures_and_a_prefix(load):
     points = (SAMPLES / "task.cupx").read_bytes()
     joined = b"CUPX" + bytes(252) + (SAMPLES / "site.kmz").read_bytes() + points
     assert load("a.cupx", joined) == varioport.read(SAMPLES / "task.cup")
+
+
+def test_decimal_degrees_are_not_taken_for_minutes(load, told):
+    [waypoint] = load("a.cup", f'{HEADER} / "A",,,46.8523N,9.5312W,1m,1').waypoints
+    assert (waypoint.position, told("decimal degrees")) == ((46.8523, -9.5312), [2])
+
+
+def test_an_empty_landing_is_no_landing(load):
+    [route] = load("a.cup", f'{TASKS} / "T","A","A","B","A",""').routes
+    assert [p.role for p in route.points] == [Role.TAKEOFF, Role.START, Role.TURN, Role.GOAL]
+
+
+def test_two_files_joined(load):
+    text = f'{TASKS} / "T","","A","C","" / {HEADER} / "C",,,4720.000N,00800.000E,1m,1'
+    dataset = load("a.cup", text)
+    assert [waypoint.name for waypoint in dataset.waypoints] == ["A", "B", "C"]
+    assert [[w.name for w in route.waypoints] for route in dataset.routes] == [["A", "C"]]

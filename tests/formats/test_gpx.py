@@ -115,3 +115,15 @@ def test_points_are_not_lost_where_the_parser_takes_a_breath(load):
 def test_an_empty_document_is_read_but_gives_nothing_to_write(load):
     with pytest.raises(varioport.VarioportError, match="nothing to write"):
         varioport.write(load("a.gpx", "<gpx/>"), "b.kml")
+
+
+def test_points_outside_a_segment_and_a_route_point_of_its_own(load, told):
+    at = 'lat="1" lon="2"'
+    dataset = load(
+        "a.gpx",
+        f"<gpx><wpt {at}><name>A</name><magvar>-3</magvar></wpt><rte><rtept {at}><ele>7</ele>"
+        f"<name>A</name></rtept></rte><trk><trkpt {at}/><trkpt {at}/></trk></gpx>",
+    )
+    assert dataset.waypoints[0].extras["gpx.magvar"] == "357"
+    assert dataset.routes[0].waypoints[0].elevation == 7
+    assert (dataset.counts["fixes"], told("outside a segment")) == (2, [1])

@@ -171,3 +171,14 @@ def test_a_changed_flight_has_no_signature_and_says_so(flight, dump, told):
         [],
         [(47, 1050), (-1.5, 1050)],
     )
+
+
+@pytest.mark.parametrize("place", ["0000000N00000000E", "4700000N00800000E"])
+def test_a_run_of_stray_fixes_starts_no_new_day(flight, place):
+    strays = [fix("000000", place, "V0000000000")] * 2
+    assert clock(flight(DATE, fix("130000"), *strays, fix("130004")))[-1] == "2025-06-15T13:00:04"
+
+
+def test_a_placeholder_before_the_flight_starts_no_new_day(flight):
+    placeholder = fix("235959", "0000000N00000000E", "V0000000000")
+    assert clock(flight(DATE, placeholder, fix("100000")))[-1] == "2025-06-15T10:00:00"

@@ -115,3 +115,15 @@ def test_a_route_that_was_redrawn_follows_the_drawing(load, dump, told):
     [route] = load("u.kml", text.replace("8.29,46.84", "8.3,46.9")).routes
     assert route.waypoints[2].position == (46.9, 8.3)
     assert told("was edited")
+
+
+def test_one_outline_at_two_heights_is_floor_and_ceiling(load, told):
+    faces = "".join(
+        "<Polygon><altitudeMode>absolute</altitudeMode><outerBoundaryIs><LinearRing><coordinates>"
+        f"8,47,{z} 8.1,47,{z} 8.1,47.1,{z}</coordinates></LinearRing></outerBoundaryIs></Polygon>"
+        for z in (1000, 3000)
+    )
+    text = f"<kml><Placemark><MultiGeometry>{faces}</MultiGeometry></Placemark></kml>"
+    [airspace] = load("a.kml", text).airspaces
+    assert (airspace.floor.metres, airspace.ceiling.metres) == (1000, 3000)
+    assert told("taken from the drawing")

@@ -215,3 +215,34 @@ def test_twins_with_other_names_are_both_kept(load, dump):
         "a.txt", f"{HEAD} / AF 120.000 / {SQUARE} / {HEAD.replace('Test', 'Other')} / {SQUARE}"
     )
     assert dump(twins, "b.txt").count("\nAC ") == 2
+
+
+@pytest.mark.parametrize("shape", ["DP {0} / DB {0}, {0}", "DB {0}, {0} / DP {0}"])
+def test_a_full_turn_with_its_own_end_as_a_point(one, shape):
+    airspace = one(f"{HEAD} / V X=47:10:00 N 008:00:00 E / " + shape.format("47:15:00 N 8:00:00 E"))
+    assert outline(airspace.boundary)[:, 0].min() == pytest.approx(47 + 5 / 60, abs=1e-4)
+
+
+def test_a_centre_between_class_and_name(load):
+    text = f"{HEAD} / {SQUARE} / AC P / V X=47:00:00 N 008:00:00 E / AN B / AL GND / AH FL65 / DC 2"
+    assert [each.class_ for each in load("a.txt", text).airspaces] == ["D", "P"]
+
+
+@pytest.mark.parametrize("line", ["DP 47:00:00 N", "47:00:00 N 008:10:00 E"])
+def test_a_boundary_that_lost_a_piece_is_marked(load, line):
+    airspaces = load("a.txt", f"{HEAD} / {SQUARE} / {line} / {HEAD} / {SQUARE}").airspaces
+    assert [each.incomplete for each in airspaces] == [True, False]
+
+
+def test_a_second_limit_that_is_unknown_is_not_overruled(one):
+    assert str(one(f"{HEAD} / AH NOTAM / {SQUARE}").ceiling) == "FL95 / NOTAM"
+
+
+def test_doubtful_limits_are_told_without_check(one, told):
+    one(f"AC R / AN A / AL GND / AH 4500ft AMSL/3000ft AGL / {SQUARE}")
+    one(f"AC R / AN A / AL FL95 / AH FL65 / {SQUARE}")
+    assert (told("high terrain"), told("floor above ceiling")) == ([4], [1])
+
+
+def test_version_1_keeps_a_prohibition(one, dump):
+    assert "AC P\n" in dump(as_dataset(one(f"{HEAD} / AY P / {SQUARE}")), "b.txt", version=1)

@@ -9,10 +9,8 @@ from varioport._internal import files, storage
 from varioport._internal.options import Given
 from varioport._internal.report import Report
 from varioport.errors import VarioportError
-from varioport.model import Airspace, Dataset, Item, Limit, Reference, Ring, Track
+from varioport.model import Airspace, Dataset, Item, Ring, Track
 from varioport.toolkit import geometry
-
-_PRESSURE_SWING = 300.0  # metres by which weather can move a flight level
 
 
 def check_file(name: str, format: str | None, options: Given, report: Report) -> Dataset:
@@ -29,9 +27,6 @@ def check_file(name: str, format: str | None, options: Given, report: Report) ->
             _check_names(dataset.items(kind), kind.singular, report)
         for airspace in dataset.airspaces:
             _check_ring(airspace, report)
-            if _surely_above(airspace.floor, airspace.ceiling):
-                detail = f"{airspace.name}: {airspace.floor} over {airspace.ceiling}"
-                report.error("floor above ceiling", detail, airspace.line)
         for track in dataset.tracks:
             _check_track(track, report)
     return dataset
@@ -63,16 +58,6 @@ def _check_ring(airspace: Airspace, report: Report) -> None:
             xy = np.array([reason.partition("[")[2].rstrip("]").split()], float)
             where = " near {:.4f},{:.4f}".format(*plane.unproject(xy)[0])
         report.error("the ring is self-crossing", airspace.name + where, airspace.line)
-
-
-def _surely_above(floor: Limit, ceiling: Limit) -> bool:
-    if floor.metres is None or ceiling.metres is None:
-        return floor.reference is Reference.UNLIMITED and ceiling.metres is not None
-    if floor.reference is ceiling.reference:
-        return floor.metres > ceiling.metres
-    if ceiling.reference is Reference.GROUND:  # the terrain decides
-        return ceiling.metres == 0 and floor.metres > 0
-    return floor.metres > ceiling.metres + _PRESSURE_SWING
 
 
 def _check_track(track: Track, report: Report) -> None:

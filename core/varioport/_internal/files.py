@@ -40,6 +40,9 @@ def parse(
             dataset = chosen.read(Source(name, data, options, report, checking))
         except FormatError as error:
             raise FormatError(f"{name}: {error}") from None
+        tell = report.error if checking else report.warn
+        for each in filter(lambda airspace: airspace.is_upside_down, dataset.airspaces):
+            tell("floor above ceiling", f"{each.name}: {each.floor} over {each.ceiling}", each.line)
     if not dataset and chosen.sniff and not chosen.sniff(sample):
         del report.entries[known:]  # complaints about each line of a foreign file help nobody
         raise FormatError(f"{name}: unknown format; it does not read as {chosen.title}")

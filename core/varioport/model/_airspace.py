@@ -7,6 +7,7 @@ from typing import Literal
 from varioport.model._waypoint import Position
 
 _METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "FL": 30.48}
+_PRESSURE_SWING = 300.0  # metres by which weather can move a flight level
 
 
 class Reference(StrEnum):
@@ -87,7 +88,10 @@ class Activation:
 
 @dataclass(frozen=True)
 class Airspace:
-    """Class and type are open vocabularies. With no activations it is always active."""
+    """Class and type are open vocabularies. With no activations it is always active.
+
+    `incomplete` means that a piece of the boundary could not be read, so it may be too small.
+    """
 
     name: str
     boundary: Circle | Ring
@@ -100,14 +104,27 @@ class Airspace:
     station: str | None = None
     transponder: str | None = None
     activations: tuple[Activation, ...] = ()
+    incomplete: bool = False
     extras: Mapping[str, str] = field(default_factory=dict, hash=False)
     line: int | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def is_upside_down(self) -> bool:
+        """Whether its floor is above its ceiling, whatever the terrain and the weather."""
+        floor, ceiling = self.floor.metres, self.ceiling.metres
+        if floor is None or ceiling is None:
+            return self.floor.reference is Reference.UNLIMITED and ceiling is not None
+        if self.floor.reference is self.ceiling.reference:
+            return floor > ceiling
+        if self.ceiling.reference is Reference.GROUND:
+            return ceiling == 0 and floor > 0
+        return floor > ceiling + _PRESSURE_SWING
 
     @property
     def category(self) -> str | None:
         """The one word that matters most to a pilot: the class, unless the type says more."""
         says_little = (self.class_ or "UNC").upper() in {"UNC", "UNCLASSIFIED", "G"}
         kind = (self.type or "NONE").upper()
-        if kind in {"P", "R", "Q", "TMZ", "RMZ"} and self.class_ in {"E", "F"}:
+        if kind in {"P", "R"} or (kind in {"Q", "TMZ", "RMZ"} and self.class_ in {"E", "F"}):
             return self.type
         return self.type if says_little and kind != "NONE" else self.class_

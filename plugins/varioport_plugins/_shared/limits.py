@@ -1,6 +1,7 @@
 """Floors and ceilings in the many ways that people spell them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -39,19 +40,29 @@ def parse_limit(text: str, *, floor: bool, unit: Unit = "ft") -> Parsed:
     if parsed and bare != words:
         parsed = parsed._replace(doubt="a remark in a limit is not interpreted")
     if not parsed and (choices := _alternatives(bare, unit)):
-        # Among equal numbers, height above ground is the higher.
-        choices.sort(key=lambda c: (_rank(c), c.reference is Reference.GROUND))
-        doubt = "two limits in one; the one that protects more airspace is used"
-        parsed = Parsed(choices[0 if floor else -1], doubt)
+        limit, choice = wider(choices, floor=floor)
+        parsed = Parsed(limit, f"two limits in one; {choice}")
     parsed = parsed or Parsed(Limit(), "a limit is not understood, and is kept as unknown")
     if words == "UNKNOWN":
         return Parsed(Limit())
     return parsed._replace(limit=replace(parsed.limit, text=text or None))
 
 
-def wider(one: Limit, other: Limit, *, floor: bool) -> Limit:
-    known = [limit for limit in (one, other) if limit.reference is not Reference.UNKNOWN]
-    return (min if floor else max)(known, key=_rank) if known else one
+def wider(limits: Sequence[Limit], *, floor: bool) -> tuple[Limit, str]:
+    """The one that protects more airspace, and words for how sure that is."""
+    if any(limit.reference is Reference.UNKNOWN for limit in limits):
+        text = " / ".join(limit.text or str(limit) for limit in limits)
+        return Limit(text=text), "one is not understood, so the limit is unknown"
+    # Among equal numbers, height above ground is the higher.
+    chosen = (min if floor else max)(limits, key=lambda x: (_rank(x), _is_agl(x)))
+    is_sure = _is_agl(chosen) != floor or len(set(map(_is_agl, limits))) == 1
+    if is_sure or not chosen.metres:
+        return chosen, "the one that protects more airspace is used"
+    return chosen, f"the {'lower' if floor else 'higher'} figure is used, which high terrain undoes"
+
+
+def _is_agl(limit: Limit) -> bool:
+    return limit.reference is Reference.GROUND
 
 
 def _rank(limit: Limit) -> float:

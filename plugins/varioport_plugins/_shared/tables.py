@@ -16,8 +16,11 @@ _LONGEST_CELL = 50  # lines
 
 
 class Row(NamedTuple):
+    """`ends_empty` means one last cell `""`, which unlike a spreadsheet's padding was meant."""
+
     line: int
     cells: list[str]
+    ends_empty: bool = False
 
 
 def find_delimiter(source: Source) -> str:
@@ -36,11 +39,12 @@ def rows(source: Source, delimiter: str) -> Iterator[Row]:
         if not closed and (more := _continuation(lines[index + 1 : index + _LONGEST_CELL])):
             index += more
             cells, _ = _cells("\n".join(lines[first : index + 1]), delimiter)
+        ends_empty = lines[index].rstrip().endswith('""') and not cells[-1] and any(cells[-2:])
         index += 1
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Row(first + 1, cells)
+            yield Row(first + 1, cells, ends_empty)
 
 
 def _continuation(lines: list[str]) -> int:

@@ -26,8 +26,8 @@ def by_class(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Da
 
     def keeps(airspace: Airspace) -> bool:
         words = _words(airspace.class_, airspace.type)
-        if not words:
-            report.note("kept, as it has no class", airspace.name)
+        if not words or (any(map(str.isdecimal, words)) and words.isdisjoint(unwanted)):
+            report.note("kept, as its class or type is missing or a mere number", airspace.name)
             return True
         if words & unwanted and words & _HAZARDS - unwanted:
             report.note("kept, as it is prohibited, restricted or dangerous too", airspace.name)

@@ -17,6 +17,8 @@ _HEADINGS = {
         "name": "name title waypoint waypointname label",
         "lat": "lat latitude y",
         "lon": "lon long lng longitude x",
+        "north": "ns lathemisphere latdir latituderef latref",
+        "east": "ew lonhemisphere londir longituderef lonref",
         "elevation": "elevation elev ele altitude alt height",
         "code": "code id shortname",
         "kind": "kind type",
@@ -30,7 +32,16 @@ _HEADINGS = {
     }.items()
     for heading in headings.split()
 }
-_WITH_UNIT = re.compile(r"(?i)(.*?)[ _]*(?:[(\[](.*)[)\]]|(?<=[ _])(m|ft|km|deg))?")
+_WITH_UNIT = re.compile(r"(?i)(.*?)[ _]*(?:[(\[](.*)[)\]]|(?<=[ _])(m|ft|feet|km|nm|mi|deg))?")
+_SPELLINGS = {
+    "feet": "ft",
+    "metres": "m",
+    "meters": "m",
+    "miles": "mi",
+    "msl": "",
+    "amsl": "",
+    "asl": "",
+}
 
 
 class _Column(NamedTuple):
@@ -75,7 +86,9 @@ def _columns(headings: list[str]) -> list[_Column]:
         if not field or field in columns:
             field = f"csv.{tables.unguard(heading) or index + 1}"
         field = f"{field} {index + 1}" if field in columns else field
-        columns[field] = _Column(field, unit.lower().replace("feet", "ft"))
+        columns[field] = _Column(
+            field, " ".join(_SPELLINGS.get(word, word) for word in unit.lower().split()).strip()
+        )
     return list(columns.values())
 
 
@@ -84,7 +97,7 @@ def _waypoint(
 ) -> Waypoint:
     def field(name: str, parse: Callable[[str], _T]) -> _T | None:
         text = cells.pop(name, "")
-        if text[-1:].isdigit() and parse is length and units[name] in ("ft", "km", "nm"):
+        if text[-1:].isdigit() and parse is length:
             text += units[name]
         try:
             return parse(text.replace(",", ".") if decimal_comma else text) if text else None
@@ -93,7 +106,8 @@ def _waypoint(
             return None
 
     position = Position.checked(
-        _angle(cells.pop("lat", ""), "NS"), _angle(cells.pop("lon", ""), "EW")
+        _angle(cells.pop("lat", "") + cells.pop("north", ""), "NS"),
+        _angle(cells.pop("lon", "") + cells.pop("east", ""), "EW"),
     )
     if "name" not in cells and "code" not in cells:
         report.warn("no name, so one is made up", f"WP{line:03}", line)
@@ -120,7 +134,7 @@ def _waypoint(
 
 def _angle(text: str, hemispheres: str) -> float:
     """Decimal degrees, degrees with minutes and seconds, or ddmm.mmmN."""
-    text = text.upper().replace(",", ".").replace("\N{MINUS SIGN}", "-")
+    text = re.sub("[\u2010-\u2015\u2212]", "-", text.upper().replace(",", "."))
     if re.fullmatch(r"\d{4,5}\.\d+ ?[NSEW]", text):
         return unpack_one(text, hemispheres)
     if re.fullmatch(r"[-+]?\d*\.?\d+E[-+]\d+", text):
@@ -130,6 +144,7 @@ def _angle(text: str, hemispheres: str) -> float:
     if (
         not 1 <= len(parts) <= 3
         or letters not in ("", *hemispheres)
+        or re.search(r"[()\[\]]|\d\W*-\W*$", text)  # a minus sign, as accountants write it
         or max(parts[1:], default=0) > 60
         or (len(parts) > 1 and parts[0] % 1)
     ):

@@ -5,11 +5,11 @@ from itertools import count
 from typing import TypeVar
 
 from varioport import Report
-from varioport.model import Airfield, Dataset, Waypoint
+from varioport.model import Airfield, Dataset, Position, Waypoint
 from varioport.plugin import Source
 from varioport.toolkit.units import length, number
 from varioport_plugins._shared import tables
-from varioport_plugins._shared.coordinates import unpack
+from varioport_plugins._shared.coordinates import signed, unpack
 from varioport_plugins._shared.tables import Row
 from varioport_plugins._shared.text import excerpt
 from varioport_plugins.formats.cup.tasks import read_tasks
@@ -28,6 +28,7 @@ _SYNONYMS = {
     "description": "desc",
     "pictures": "pics",
 }
+_DEGREES = re.compile(r"(\d{1,2}\.\d+) *([NS])/(\d{1,3}\.\d+) *([EW])")
 _WITHOUT_WIDTH = tuple(column for column in COLUMNS if column != "rwwidth")
 
 
@@ -43,21 +44,32 @@ def read_cupx(source: Source) -> Dataset:
 def read(source: Source) -> Dataset:
     delimiter = tables.find_delimiter(source)
     reader = _WaypointReader(source.report, decimal_comma=delimiter != ",")
-    rows = (row for row in tables.rows(source, delimiter) if not _is_comment(row))
-    waypoints = []
-    for row in rows:
+    waypoints, task_rows, in_tasks = [], [], False
+    for row in tables.rows(source, delimiter):
         if re.match(r"(?i)['=]?-* ?related tasks", row.cells[0]):
-            break
-        if waypoint := reader.read(row):
+            in_tasks = True
+        elif row.cells[0].startswith("*") and not _has_position(row):
+            continue
+        elif in_tasks and not _is_waypoint_or_header(row):  # as where two files were joined
+            task_rows.append(row)
+        elif waypoint := reader.read(row):
             waypoints.append(waypoint)
     waypoints = _named(waypoints, source.report)
-    routes = read_tasks(rows, waypoints, reader.read, source.report)
+    routes = read_tasks(task_rows, waypoints, reader.read, source.report)
     return Dataset(tuple(waypoints), tuple(routes))
 
 
-def _is_comment(row: Row) -> bool:
-    has_position = any(re.fullmatch(r"(?i)[\d.,]+ ?[NS]", cell) for cell in row.cells[1:])
-    return row.cells[0].startswith("*") and not has_position
+def _has_position(row: Row) -> bool:
+    return any(re.fullmatch(r"(?i)\d+[.,]\d+ ?[NS]", cell) for cell in row.cells[1:])
+
+
+def _keys(row: Row) -> tuple[str, ...]:
+    return tuple(_SYNONYMS.get(key, key) for key in map(tables.heading_key, row.cells))
+
+
+def _is_waypoint_or_header(row: Row) -> bool:
+    is_task_point = re.match(r"(?i)point ?=", row.cells[0])
+    return {"lat", "lon"} <= set(_keys(row)) or (_has_position(row) and not is_task_point)
 
 
 class _WaypointReader:
@@ -67,13 +79,13 @@ class _WaypointReader:
         self._begun = False
 
     def read(self, row: Row) -> Waypoint | None:
-        keys = tuple(_SYNONYMS.get(key, key) for key in map(tables.heading_key, row.cells))
+        keys = _keys(row)
         if {"lat", "lon"} <= set(keys):
             self._columns, self._begun = keys, True
             return None
         cells = self._by_column(row)
         try:
-            position = unpack(cells.pop("lat", ""), cells.pop("lon", ""))
+            position = self._position(cells.pop("lat", ""), cells.pop("lon", ""), row.line)
         except ValueError as error:
             text = excerpt(",".join(row.cells))
             if row.cells[0].lower().startswith("version=") or (not self._begun and len(keys) < 5):
@@ -111,6 +123,15 @@ class _WaypointReader:
             extras={f"cup.{column}": text for column, text in cells.items()},
             line=row.line,
         )
+
+    def _position(self, lat: str, lon: str, line: int) -> Position:
+        degrees = _DEGREES.fullmatch(f"{lat}/{lon}".upper().replace(",", "."))
+        if not degrees:
+            return unpack(lat, lon)
+        position = Position.checked(*(signed(float(degrees[i]), degrees[i + 1]) for i in (1, 3)))
+        problem = "too few digits for degrees and minutes, so it is read as decimal degrees"
+        self._report.warn(problem, f"{lat} {lon}", line)
+        return position
 
     def _by_column(self, row: Row) -> dict[str, str]:
         # Without a header, a width shows by its unit, where older files have the frequency.

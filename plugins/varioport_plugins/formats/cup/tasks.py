@@ -66,7 +66,7 @@ class _Task:
                 self._gates = (time.fromisoformat(re.sub(r"^(?=\d:)", "0", start)),)
 
     def route(self, number: int, by_name: Mapping[str, list[Waypoint]]) -> Route | None:
-        title, *names = self._row.cells
+        title, *names = self._row.cells + [UNSET] * self._row.ends_empty
         title, line = title or f"Task {number}", self._row.line
         slots = dict(enumerate(names)) | {slot: w.name for slot, w in self._inline.items()}
         last = max(slots, default=0)

@@ -1,7 +1,8 @@
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 from varioport import Report
 from varioport.model import Airfield, Dataset, Facing, Role, Route, RoutePoint, Shape, Waypoint
@@ -46,10 +47,10 @@ def _names(dataset: Dataset, report: Report) -> dict[Waypoint, str]:
     owners: dict[str, Waypoint] = {}
     for waypoint in dataset.waypoints:
         owners.setdefault(waypoint.name, waypoint)
-    names = {}
+    names, numbers = {}, defaultdict[str, Iterator[int]](lambda: count(2))
     for waypoint in dict.fromkeys(w for route in dataset.routes for w in route.waypoints):
         base = waypoint.name if waypoint.name.strip() not in ("", UNSET) else "Point"
-        forms = (base if number == 1 else f"{base} ({number})" for number in count(1))
+        forms = chain([base], (f"{base} ({number})" for number in numbers[base]))
         names[waypoint] = next(f for f in forms if owners.setdefault(f, waypoint) == waypoint)
         if names[waypoint] != waypoint.name:
             report.warn("renamed, as another waypoint has the name", names[waypoint])

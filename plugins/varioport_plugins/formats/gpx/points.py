@@ -50,6 +50,10 @@ def read_point(element: Element, stand_in_name: str, report: Report) -> Waypoint
             )
             fields.remove(bad)
         point = _parse(fields) or gpx.GPXWaypoint()
+    if len(element.findall("{*}link")) > 1:
+        report.note("only the first link of a point is kept", point.name or "", line)
+    if point.magnetic_variation:  # the schema has no negative ones
+        point.magnetic_variation %= 360
     if not point.name:
         report.note("points without a name are numbered", stand_in_name, line)
     extras = {f"gpx.{tag}": _text(getattr(point, name)) for name, tag in _EXTRAS.items()}
@@ -88,7 +92,8 @@ def _parse(fields: list[ElementTree.Element]) -> gpx.GPXWaypoint | None:
     except (gpx.GPXException, ValueError):
         return None
     lost_time = point.time is None and node.findtext("time")
-    return None if lost_time or not abs(point.elevation or 0) < 1e9 else point
+    is_in_range = (point.satellites or 0) >= 0 and (node.findtext("dgpsid") or "0").isdecimal()
+    return None if lost_time or not is_in_range or not abs(point.elevation or 0) < 1e9 else point
 
 
 def _text(value: object) -> str:

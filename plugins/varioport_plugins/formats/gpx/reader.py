@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -22,6 +23,9 @@ def read(source: Source) -> Dataset:
     root = xml.parse(source, "trkseg", harvest)
     if xml.name_of(root) != "gpx":
         raise FormatError(f"not GPX: its root is <{xml.name_of(root)}>")
+    for tag in ("name", "desc", "author", "copyright", "keywords"):
+        if root.find(f"{{*}}metadata/{{*}}{tag}") is not None or xml.children(root, tag):
+            report.note("what the file says of itself is not kept", tag)
     waypoints = tuple(waypoint for _, waypoint in _points(root, "wpt", "WPT", report))
     known = {(waypoint.name, waypoint.position): waypoint for waypoint in reversed(waypoints)}
     routes, tasks = [], {}
@@ -36,6 +40,9 @@ def read(source: Source) -> Dataset:
     tracks = []
     for number, element in enumerate(root.iter("{*}trk"), 1):
         segments = [harvest.columns(segment) for segment in element.iter("{*}trkseg")]
+        if element.find("{*}trkpt") is not None:
+            report.warn("points outside a segment are read as one", "", element.sourceline)
+            segments.append(harvest.columns(deepcopy(element)))
         if _ours(element).get("ele") == "pressure":
             segments = [{k: v for k, v in s.items() if k != "gnss_altitude"} for s in segments]
         name = xml.text_of(element, "name") or PurePath(source.name).stem
@@ -50,8 +57,11 @@ def _ours(element: Element) -> dict[str, str]:
     return {xml.name_of(child): child.text or "" for child in found}
 
 
-def _extras(element: Element) -> dict[str, str]:
+def _extras(element: Element, report: Report) -> dict[str, str]:
     texts = {tag: xml.text_of(element, tag) for tag in ("cmt", "src", "number", "type")}
+    if not (texts["number"] or "0").isdecimal():
+        problem = "a field is not understood, and is left out"
+        report.warn(problem, f"number: {texts.pop('number')}", element.sourceline)
     link = element.find("{*}link")
     texts["link"] = xml.text_of(element, "url") if link is None else link.get("href")
     return {f"gpx.{tag}": text for tag, text in texts.items() if text}
@@ -74,7 +84,8 @@ def _route(
     points = []
     for child, waypoint in _points(element, "rtept", f"R{number}P", report):
         ours = _ours(child)
-        point = RoutePoint(known.setdefault((waypoint.name, waypoint.position), waypoint))
+        namesake = known.setdefault((waypoint.name, waypoint.position), waypoint)
+        point = RoutePoint(namesake if _adds_nothing(waypoint, namesake) else waypoint)
         points.append(enrich(point, ours | {"extras": ours.get("point_extras")}, report, _NATIVE))
     route = Route(
         xml.text_of(element, "name") or f"Route {number}",
@@ -83,7 +94,13 @@ def _route(
         line=element.sourceline,
     )
     route = enrich(route, _ours(element), report, _NATIVE)
-    return replace(route, extras={**_extras(element), **route.extras})
+    return replace(route, extras={**_extras(element, report), **route.extras})
+
+
+def _adds_nothing(point: Waypoint, namesake: Waypoint) -> bool:
+    """Routes often repeat a waypoint with fewer of its fields."""
+    fields = ("elevation", "description", "radius", "kind")
+    return all(getattr(point, name) in (None, getattr(namesake, name)) for name in fields)
 
 
 def _track(
@@ -92,7 +109,7 @@ def _track(
     from varioport_plugins._shared.fixes import assemble
 
     facts = enrich(TrackFacts(task=task), _ours(element), report)
-    facts = replace(facts, extras={**_extras(element), **facts.extras})
+    facts = replace(facts, extras={**_extras(element, report), **facts.extras})
     description = xml.text_of(element, "desc")
     return assemble(
         name, segments, report, description=description, line=element.sourceline, **vars(facts)

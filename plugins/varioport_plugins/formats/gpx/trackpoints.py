@@ -83,6 +83,10 @@ class Harvest:
             return fixes.numbers(texts, complain)
         is_text = name in ("name", "cmt", "desc", "src", "sym", "type", "text", "url", "urlname")
         values = np.full(len(texts), np.nan) if is_text else fixes.numbers(texts)
+        if name == "magvar":  # the schema has no negative ones
+            values %= 360
+        if name == "sat":
+            values[values < 0] = np.nan
         if np.isnan(values).sum() > texts.count(None):
             self._report.note("text on track points is not kept", name)
         return values

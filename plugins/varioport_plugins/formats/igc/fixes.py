@@ -1,6 +1,7 @@
 """B records, decoded all at once as a matrix of bytes."""
 
 import re
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from varioport_plugins._shared.text import excerpt
 
 BASE_LENGTH = 35
 _LONGEST = 99  # an I record has two digits for a place
+_LONGEST_STRAY = 10  # fixes
 _DAY = 86_400
 
 
@@ -134,7 +136,7 @@ def decode(
     nowhere = (lat == 0) & (lon == 0)  # what recorders write before they have a position
     gnss[(gnss == 0) & ~valid] = np.nan
     return {
-        "time": _in_order(seconds, records, report, checking),
+        "time": _in_order(seconds, nowhere, records, report, checking),
         "lat": np.where(nowhere, np.nan, np.clip(lat / 60_000, -90, 90)),
         "lon": np.where(nowhere, np.nan, np.clip(lon / 60_000, -180, 180)),
         "valid": valid,
@@ -161,23 +163,35 @@ def _time_and_place(records: _Records) -> tuple[Column, Column, Column]:
     return time, angle(7, 2, "NS", 90), angle(15, 3, "EW", 180)
 
 
-def _in_order(seconds: Column, records: _Records, report: Report, checking: bool) -> Column:
-    """Count the midnights. A stray fix gets no say, and a small step back is no new day."""
+def _step(later: Column, earlier: Column) -> Column:
+    """The short way round the clock."""
+    return (later - earlier + _DAY / 2) % _DAY - _DAY / 2
 
-    def step(later: Column, earlier: Column) -> Column:
-        return (later - earlier + _DAY / 2) % _DAY - _DAY / 2
 
+def _strays(seconds: Column) -> NDArray[np.bool_]:
+    """Short runs that leap away from the time around them, and back."""
     stray = np.zeros(len(seconds), bool)
-    before, here, after = seconds[:-2], seconds[1:-1], seconds[2:]
-    around = step(after, before)
-    stray[1:-1] = (around >= 0) & ((here - before) % _DAY > around + 60) & (around < 3600)
-    stray[1:-1] &= np.abs(step(here, before)) > 60
-    steady = seconds[~stray]
+    leaps = np.flatnonzero(np.abs(_step(seconds[1:], seconds[:-1])) > 60).tolist()
+    for before, last in pairwise(leaps):
+        around = (seconds[last + 1] - seconds[before]) % _DAY
+        is_outside = (seconds[before + 1] - seconds[before]) % _DAY > around + 60
+        if is_outside and around < 3600 and last - before <= _LONGEST_STRAY and not stray[before]:
+            stray[before + 1 : last + 1] = True
+    return stray
+
+
+def _in_order(
+    seconds: Column, nowhere: NDArray[np.bool_], records: _Records, report: Report, checking: bool
+) -> Column:
+    """Count the midnights. Strays and placeholders get no say; a small step back is no new day."""
+    stray = _strays(seconds)
+    has_say = ~stray if (stray | nowhere).all() else ~stray & ~nowhere
+    steady = seconds[has_say]
     jumps = np.diff(steady, prepend=steady[:1])
-    days = np.zeros(len(seconds))
     # A long pause is likelier than a leap back, unless that leap is just across midnight.
-    days[~stray] = (jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600)
-    seconds = np.asarray(seconds + days.cumsum() * _DAY)
+    steady += ((jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600)).cumsum() * _DAY
+    anchors = steady[np.maximum(has_say.cumsum() - 1, 0)]
+    seconds = np.where(stray, anchors // _DAY * _DAY + seconds, anchors + _step(seconds, anchors))
     tell = report.error if checking else report.warn
     records.complain(tell, "time runs backwards around a stray fix, which is kept", stray)
     backwards = np.zeros(len(seconds), bool)
@@ -186,4 +200,4 @@ def _in_order(seconds: Column, records: _Records, report: Report, checking: bool
     records.complain(tell, "time runs backwards; the fix is kept", backwards)
     if repeats := int((steps[1:] == 0).sum()):
         report.note("fixes that repeat the time before are kept", str(repeats))
-    return seconds
+    return np.asarray(seconds)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
-from varioport import FormatError, Report
+from varioport import FormatError, Level, Report
 from varioport.model import (
     Airspace,
     Dataset,
@@ -27,6 +27,7 @@ from varioport_plugins.formats.kml import MARK
 from varioport_plugins.formats.kml.lines import line_columns, track_columns
 
 _CONTAINERS = ("kml", "Document", "Folder")
+_Face = tuple[Element, list[Waypoint]]
 
 
 def read_kmz(source: Source) -> Dataset:
@@ -120,20 +121,24 @@ class _Placemark:
                 yield track
 
     def _airspaces(self) -> Iterator[Airspace]:
-        seen: set[frozenset[Position]] = set()
         # Ours give the outline first; the others are the floor and walls of its volume.
         polygons = self._shapes["Polygon"][: 1 if self._is_ours else None]
+        by_outline: dict[frozenset[Position], list[_Face]] = defaultdict(list)
+        known = len(self._report.entries)
         for polygon in polygons:
             outer = polygon.find("{*}outerBoundaryIs")
             corners = _points(self._columns(polygon if outer is None else outer))
-            ring = [corner.position for corner in corners]
-            if len(polygons) > 1 and (len(set(ring)) == 2 or frozenset(ring) in seen):
-                continue  # a wall, or the same outline at another height
-            seen.add(frozenset(ring))
+            outline = frozenset(corner.position for corner in corners)
+            if len(polygons) == 1 or len(outline) != 2:  # else it is a wall
+                by_outline[outline].append((polygon, corners))
             if polygon.find("{*}innerBoundaryIs") is not None:
                 self._report.warn("a hole in a polygon is filled", self._name, self._line)
-            if airspace := airspace_from(self._name, ring, self._data, self._report, self._line):
-                yield airspace if self._is_ours else _with_drawn_limits(airspace, polygon, corners)
+        lost = any(entry.level is Level.ERROR for entry in self._report.entries[known:])
+        for faces in by_outline.values():
+            ring = [corner.position for corner in faces[0][1]]
+            place = self._report, self._line, _drawn_limits(faces)
+            if airspace := airspace_from(self._name, ring, self._data, *place):
+                yield replace(airspace, incomplete=True) if lost else airspace
 
 
 def _points(columns: Columns) -> list[Waypoint]:
@@ -144,14 +149,17 @@ def _points(columns: Columns) -> list[Waypoint]:
     ]
 
 
-def _with_drawn_limits(airspace: Airspace, polygon: Element, corners: list[Waypoint]) -> Airspace:
-    """A polygon that is extruded stands on the ground, and reaches up to its corners."""
+def _drawn_limits(faces: list[_Face]) -> tuple[Limit, Limit] | None:
+    """From one outline at several heights. One that is extruded stands on the ground."""
     references = {"absolute": Reference.MSL, "relativeToGround": Reference.GROUND}
-    reference = references.get(xml.text_of(polygon, "altitudeMode") or "")
-    top = max(corner.elevation or 0 for corner in corners)
-    has_limits = airspace.floor != Limit() or airspace.ceiling != Limit()
-    if has_limits or not reference or not top or xml.text_of(polygon, "extrude") != "1":
-        return airspace
-    return replace(
-        airspace, floor=Limit(Reference.GROUND, 0, "ft"), ceiling=Limit(reference, top, "m")
-    )
+    levels = set()
+    for polygon, corners in faces:
+        heights = [corner.elevation or 0 for corner in corners]
+        reference = references.get(xml.text_of(polygon, "altitudeMode") or "")
+        is_raised = reference and any(heights)
+        if reference and is_raised:
+            levels.add(Limit(reference, max(heights), "m"))
+        if not is_raised or xml.text_of(polygon, "extrude") == "1":
+            levels.add(Limit(Reference.GROUND, 0, "ft"))
+    ordered = sorted(levels, key=lambda limit: limit.value or 0)
+    return (ordered[0], ordered[-1]) if len(ordered) > 1 else None

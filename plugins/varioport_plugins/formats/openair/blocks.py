@@ -22,6 +22,7 @@ _RECORD = re.compile(
 
 
 _COMMENT = re.compile(r"(?:^|\s)\*")
+_COORDINATE = re.compile(r"\d[:.,°]\d")
 _RUN_OR_LINE = re.compile(rf"((?:DP +{SOUND_POINT}\n)++)|(.*)\n", re.ASCII)
 
 
@@ -39,6 +40,7 @@ class Block:
     records: list[Record] = field(default_factory=list)
     geometry: list[tuple[int, str]] = field(default_factory=list)
     keys: set[str] = field(default_factory=set)
+    has_gap: bool = False
 
     def add(self, record: Record) -> None:
         self.records.append(record)
@@ -89,6 +91,7 @@ def split_blocks(source: Source) -> list[Block]:
         elif in_capitals or block.geometry:
             problem = "line skipped; a piece of the boundary may be missing"
             source.report.error(problem, excerpt(line), number)
+            block.has_gap |= _COORDINATE.search(line) is not None
         else:
             source.report.error("line skipped: not an OpenAir record", excerpt(line), number)
     return _with_late_names(blocks)
@@ -103,7 +106,7 @@ def _starts_anew(block: Block, key: str) -> bool:
     if key in _TERRAIN or (block.is_terrain and key in _ATTRIBUTES):
         return True
     if key in ("AC", "AN"):
-        return bool(block.geometry) or key in block.keys
+        return key in block.keys or any(not text.startswith("V") for _, text in block.geometry)
     return key in ("AL", "AH") and bool(block.geometry) and key in block.keys
 
 

@@ -78,17 +78,21 @@ class BoundaryReader:
         segments = _parse(text)["segments"]
         parts: list[Position | Arc] = [] if arc_lines else _positions(segments)
         lines = iter(arc_lines)
+        # With no corners to make an area, an arc that ends where it starts must be a full turn.
+        corners = {_position(s) for s in segments if s["type"] == "Point"} if arc_lines else ()
+        alone = len(arc_lines) == 1 and len(corners) < 3
         for segment in segments if arc_lines else ():
             if segment["type"] == "Point":
                 parts.append(_position(segment))
             else:
-                parts += self._arcs(segment, name, next(lines), alone=len(segments) == 1)
+                parts += self._arcs(segment, name, next(lines), alone=alone)
         first = parts[0].start if isinstance(parts[0], Arc) else parts[0]
         if len(parts) > 1 and parts[-1] == first:
             parts.pop()
         elif self._source.checking and not arc_lines:
             self._report.warn("the ring is open: its last point is not its first", name, block.line)
-        if arc_lines or len(set(parts[:3])) == 3 or len(set(parts)) >= 3:
+        has_curve = arc_lines and any(isinstance(p, Arc) and p.start != p.end for p in parts)
+        if has_curve or len(set(parts[:3])) == 3 or len(set(parts)) >= 3:
             yield Ring(tuple(parts))
         else:
             self._report.error("fewer than three points make no boundary", name, block.line)

@@ -2,6 +2,7 @@ import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
+from varioport import Level
 from varioport.model import Activation, Airspace, Dataset, Limit
 from varioport.plugin import Source
 from varioport.toolkit.units import FOOT
@@ -46,7 +47,9 @@ class _Reader:
             self._report.note("empty and pen-setting blocks are passed over", "", block.line)
             return
         label = name or f"Airspace at line {block.line}"
+        known = len(self._report.entries)
         boundaries = self._boundaries.read(block, label)  # it tells why, if there are none
+        lost = [entry for entry in self._report.entries[known:] if entry.level is Level.ERROR]
         if not boundaries:
             self._report.error("airspace skipped: it has no usable boundary", label, block.line)
             return
@@ -71,6 +74,7 @@ class _Reader:
                 station=self._text(block, "AG"),
                 transponder=self._text(block, "AX"),
                 activations=activations,
+                incomplete=block.has_gap or bool(lost),
                 extras={
                     f"openair.{key}": "\n".join(record.value for record in block.all(key))
                     for key in sorted(block.keys & CARRIED)
@@ -104,9 +108,12 @@ class _Reader:
             if parsed.unitless and parsed.limit.value:
                 self.unitless.append(parsed.limit.value)
             if limit:
-                problem = "a limit is given twice; the one that protects more airspace is used"
-                self._report.warn(problem, f"{name}: {key}", record.line)
-            limit = wider(limit, parsed.limit, floor=floor) if limit else parsed.limit
+                limit, choice = wider([limit, parsed.limit], floor=floor)
+                self._report.warn(
+                    f"a limit is given twice; {choice}", f"{name}: {key}", record.line
+                )
+            else:
+                limit = parsed.limit
         if limit is None:
             self._report.warn(f"no {key}, so the limit is unknown", name, block.line)
         return limit or Limit()

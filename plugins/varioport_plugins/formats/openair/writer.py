@@ -53,6 +53,8 @@ def _attributes(airspace: Airspace, target: Target) -> Iterator[str]:
             target.report.note("version 1 has one word for class and type, and no AX or AA")
         return
     is_code = re.fullmatch(r"[0-9]{1,4}", airspace.transponder or "0")
+    if airspace.transponder and is_code:
+        target.report.note("some readers refuse the AX record; -O version=1 leaves it out")
     yield from record("AX" if is_code else "* AX", airspace.transponder)
     yield from _activations(airspace, target)
     for key in sorted(CARRIED) if airspace.extras else ():

@@ -21,13 +21,13 @@ _BANDS = "CDEFGHJKLMNPQRSTUVWXX"
 
 
 def read_lines(
-    source: Source, lines: Iterable[tuple[int, str]], decode: Callable[[str, int], Waypoint]
+    source: Source, lines: Iterable[tuple[int, str]], decode: Callable[[str, int, Report], Waypoint]
 ) -> Dataset:
     """`decode` raises ValueError, which costs that line."""
     waypoints = []
     for line, text in lines:
         try:
-            waypoints.append(decode(text[:2000], line))
+            waypoints.append(decode(text[:2000], line, source.report))
         except ValueError as error:
             source.report.error("waypoint skipped", f"{error} in {excerpt(text)}", line)
     return Dataset(tuple(waypoints))
@@ -61,11 +61,15 @@ def _zone(zone: int, south: bool) -> "Proj":
     return Proj(proj="utm", zone=zone, south=south, ellps="WGS84")
 
 
-def from_utm(match: re.Match[str]) -> Position:
-    if not 1 <= int(match["zone"]) <= 60:
+def from_utm(match: re.Match[str], line: int, report: Report) -> Position:
+    zone, band = int(match["zone"]), match["band"].upper()
+    if not 1 <= zone <= 60:
         raise ValueError("no such UTM zone")
-    project = _zone(int(match["zone"]), match["band"].upper() < "N")
-    lon, lat = project(float(match["east"]), float(match["north"]), inverse=True)
+    place = float(match["east"]), float(match["north"])
+    lon, lat = _zone(zone, band < "N")(*place, inverse=True)
+    if band == "S" and not 31 < lat < 41:
+        lon, lat = _zone(zone, True)(*place, inverse=True)
+        report.warn("the point is not in UTM band S, so S is read as south", "", line)
     return Position.checked(lat, lon)
 
 

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
-from varioport import Dataset, Position, Waypoint
+from varioport import Dataset, Position, Report, Waypoint
 from varioport.plugin import Source, Target
 from varioport.toolkit.units import number
 from varioport_plugins._shared.coordinates import signed
@@ -39,12 +39,12 @@ def read(source: Source) -> Dataset:
     )
 
 
-def _decode(text: str, line: int) -> Waypoint:
+def _decode(text: str, line: int, report: Report) -> Waypoint:
     match = _LINE.fullmatch(text)
     if not match:
         raise ValueError("no position")
     if match["zone"]:
-        position = common.from_utm(match)
+        position = common.from_utm(match, line, report)
     else:
         lat, lon = (
             signed(float(match[k].replace(",", ".")), match[f"{k}_side"]) for k in ("lat", "lon")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from varioport import Dataset, Position, Waypoint
+from varioport import Dataset, Position, Report, Waypoint
 from varioport.plugin import Source, Target
 from varioport.toolkit.names import fit_names
 from varioport_plugins._shared.coordinates import signed, split
@@ -27,7 +27,7 @@ def read(source: Source) -> Dataset:
     return common.read_lines(source, lines[first:], _decode)
 
 
-def _decode(text: str, line: int) -> Waypoint:
+def _decode(text: str, line: int, report: Report) -> Waypoint:
     match = _LINE.fullmatch(" ".join(text.split()))
     if not match:
         raise ValueError("no position")
@@ -36,7 +36,7 @@ def _decode(text: str, line: int) -> Waypoint:
             _angle(*match.group(3, 4, 5, 6)), _angle(*match.group(7, 8, 9, 10))
         )
     else:
-        position = common.from_utm(match)
+        position = common.from_utm(match, line, report)
     height = common.elevation(match["elevation"])
     return Waypoint(match["name"], position, height, description=match["description"], line=line)
 

@@ -1,6 +1,8 @@
 """OziExplorer: four lines of header, then fields by position. Elevations are in feet."""
 
-from varioport import Dataset, Position, Waypoint
+import re
+
+from varioport import Dataset, Position, Report, Waypoint
 from varioport.plugin import Source, Target
 from varioport.toolkit.units import FOOT, number
 from varioport_plugins.formats.wpt import common
@@ -24,9 +26,10 @@ def read(source: Source) -> Dataset:
     )
 
 
-def _decode(text: str, line: int) -> Waypoint:
+def _decode(text: str, line: int, report: Report) -> Waypoint:
     # Character 209 stands for a comma, but in a word it is Spanish.
     fields = [field.strip().replace("Ñ ", ", ") for field in text.split(",")] + [""] * 15
+    _rejoin(fields, line, report)
     feet = number(fields[_ELEVATION] or str(_NO_ELEVATION))
     return Waypoint(
         fields[1] or f"WP{fields[0]}",
@@ -36,6 +39,18 @@ def _decode(text: str, line: int) -> Waypoint:
         radius=max(number(fields[_PROXIMITY] or "0"), 0) or None,
         line=line,
     )
+
+
+def _rejoin(fields: list[str], line: int, report: Report) -> None:
+    """Undo what stray commas have split, as every later field would be taken for another."""
+    if all(re.fullmatch(r"-?\d+", field) for field in fields[2:6]):
+        fields[2:6] = ".".join(fields[2:4]), ".".join(fields[4:6])
+        if re.fullmatch(r"\d{5},\d{2,}", ",".join(fields[4:6])):  # the date, in days
+            del fields[5]
+        report.warn("a position is read with decimal commas", fields[1], line)
+    while not re.fullmatch(r"\d?", fields[_DESCRIPTION + 1]):
+        fields[_DESCRIPTION] += f", {fields.pop(_DESCRIPTION + 1)}"
+        report.warn("a comma is read as part of the description", fields[1], line)
 
 
 def write_ozi(dataset: Dataset, target: Target) -> None:

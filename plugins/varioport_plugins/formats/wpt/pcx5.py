@@ -3,7 +3,7 @@
 import re
 from functools import partial
 
-from varioport import Dataset, FormatError, Position, Waypoint
+from varioport import Dataset, FormatError, Position, Report, Waypoint
 from varioport.plugin import Source
 from varioport_plugins._shared.coordinates import signed, unpack
 from varioport_plugins.formats.wpt import common
@@ -32,7 +32,7 @@ def read(source: Source) -> Dataset:
     return common.read_lines(source, points, partial(_decode, in_minutes))
 
 
-def _decode(in_minutes: bool, text: str, line: int) -> Waypoint:
+def _decode(in_minutes: bool, text: str, line: int, report: Report) -> Waypoint:
     match = _LINE.fullmatch(text[:300])
     if not match:
         raise ValueError("no position")

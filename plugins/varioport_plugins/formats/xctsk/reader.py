@@ -1,7 +1,7 @@
 import json
 import re
 from dataclasses import replace
-from datetime import UTC, time
+from datetime import UTC, date, datetime, time
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -121,11 +121,9 @@ def _times(texts: list[Any], report: Report) -> tuple[time, ...]:
     times = []
     for text in filter(None, texts):
         try:
-            times.append(
-                time.fromisoformat(
-                    re.sub(r"^(?=\d:)|Z$", lambda m: "" if m[0] else "0", str(text))
-                ).replace(tzinfo=UTC)
-            )
+            clock = time.fromisoformat(re.sub(r"^(?=\d:)", "0", str(text)))
+            moment = datetime.combine(date(2000, 1, 2), clock, clock.tzinfo or UTC)
+            times.append(moment.astimezone(UTC).timetz())
         except ValueError:
             report.error("a time is not understood, and is left out", str(text)[:40])
     return tuple(times)
