@@ -87,3 +87,29 @@ def test_files_stored_in_version_1_still_open(run, run_json, device):
     assert varioport.read(f"{device}:sim=new.json") == varioport.read(f"{device}:sim=old.json")
     replayed = run_json("list", f"{device}:replay={STORED / '1' / device}.trace")
     assert replayed == run_json("list", f"{device}:sim=old.json")
+
+
+def test_a_backup_of_other_kinds_does_not_settle_a_rewrite(run):
+    printed = run("delete", BASIC, "routes", "--all", "--yes").stderr
+    routes_only = re.search("Backup saved to (.*)", printed)[1]
+    varioport.write(varioport.Dataset.of([point("Eagle Launch")]), "moved.cup")
+    subprocess.run([sys.executable, "-c", KILLED, "2"], check=False)
+    assert "interrupted" in run("restore", routes_only, BASIC, code=1).stderr
+    assert "interrupted" in run("list", BASIC).stderr
+
+
+def test_a_rewrite_that_fills_the_instrument_leaves_it_usable(run):
+    varioport.write(varioport.Dataset.of([point("Eagle Launch")]) + points(2), "more.cup")
+    told = run("convert", "more.cup", f"{BASIC},max_waypoints=4", code=1).stderr
+    assert "make room" in told
+    assert "write again 2 waypoints, done and confirmed" in told
+    run("delete", BASIC, "waypoints", "P0", "--yes")
+
+
+def test_a_radio_address_is_not_copied_to_another_unit(run, run_json):
+    run("settings", "flarm:sim=a.json", "id=3D1234", "compid=XY")
+    run("backup", "flarm:sim=a.json", "a.bak")
+    assert "belongs to the unit" in run("restore", "a.bak", "flarm:sim=b.json,serial=7").stderr
+    restored = str(run_json("settings", "flarm:sim=b.json", "id", "compid"))
+    assert "XY" in restored
+    assert "3D1234" not in restored

@@ -1,9 +1,12 @@
+from dataclasses import replace
+from datetime import UTC, time
 from pathlib import Path
 
 import pytest
 
 import varioport
 from support.builders import memory, names, point, points, sent
+from support.places import SAMPLES
 from varioport import Dataset
 from varioport.model import Route, RoutePoint
 
@@ -132,3 +135,28 @@ def test_neither_side_is_written_if_one_has_no_room(run):
     varioport.write(points(198), "many.cup")
     run("sync", "many.cup", COMPEO, code=1)
     assert len(names("many.cup")) == 198
+
+
+def test_another_start_time_is_a_conflict(run):
+    [task] = varioport.read(SAMPLES / "task.xctsk").routes
+    sides = [f"compeo:sim={name}.json,model=6030" for name in "ab"]
+    for side, hour in zip(sides, (10, 13), strict=True):
+        timed = Dataset.of([replace(task, gates=(time(hour, tzinfo=UTC),))])
+        varioport.write(timed, side, options={"competition": "yes"})
+    assert "start differ" in run("sync", *sides, code=1).output
+    run("sync", *sides, "--prefer", "a")
+    assert [r.gates[0].hour for r in varioport.read(sides[1]).routes if r.competition] == [10]
+    assert_settled(run, *sides)
+
+
+def test_the_route_follows_a_waypoint_that_moves(run):
+    put("p.cup", point("Eagle Launch", 46.9, 8.2))
+    run("sync", "p.cup", BASIC, "--prefer", "a")
+    assert varioport.read(BASIC).routes[0].waypoints[0].position == (46.9, 8.2)
+    assert_settled(run, "p.cup", BASIC)
+
+
+def test_rewriting_a_file_of_another_program_is_told(run):
+    Path("p.cup").write_text('* my notes\n"A",,,4700.000N,00800.000E,100ft,1\n')
+    assert "written anew" in run("sync", "p.cup", BASIC).stderr
+    assert "written anew" not in run("sync", "p.cup", COMPEO).stderr

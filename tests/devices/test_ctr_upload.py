@@ -34,6 +34,9 @@ def labels():
         ("R", "900m AGL", "2000m", "R 900mAGL-2000m"),
         ("UNC", "2500ft", "4500ft", "2500-4500ft"),
         ("Q", "NOTAM", "UNL", "Q ?-UNL"),
+        ("R", "1500ft", "2000m", "R 1500ft-2000m"),
+        ("R", "900m", "5000ft", "R 900m-5000ft"),
+        ("R", "1000ft", "2500ft AGL", "R 1000MSL-2500AGL"),
         ("Q", "5000ft STD", "FL195", "Q 5000STD-FL195"),
     ],
 )
@@ -146,3 +149,28 @@ def test_overwriting_with_other_limits_is_warned_of(report, told):
     send([circle("A", floor=GND)])
     send([replace(circle("A"), floor=Limit(Reference.MSL, 5000, "ft"))], report=report)
     assert told("A, which was GND-?")
+
+
+def test_a_made_up_name_never_overwrites_the_sector_next_to_it():
+    north, south = (
+        circle(f"National Park Passage {side}", lat) for side, lat in (("One", 47.01), ("Two", 47))
+    )
+    for airspace in (north, south, north, south):
+        send([airspace])
+    assert len(labels()) == 2
+
+
+def test_an_update_that_covers_less_is_told(report, told):
+    send([star("A", [5000] * 4)])
+    send([star("A", [6000] * 4)], report=report)
+    assert not told("overwrites")
+    send([star("A", [5000] * 4)], report=report)
+    assert told("overwrites")
+
+
+def test_an_airspace_that_lost_a_corner_is_named(load, report, told):
+    corners = " / ".join(f"DP 47:{a}:00 N 008:{b}:00 E" for a, b in ("00", "50", "x5", "05"))
+    airspaces = load("a.txt", f"AC P / AN Dam / AL GND / AH FL65 / {corners}").airspaces
+    send(airspaces, filters={"near": "47,8", "radius": "9km"}, fit="nearest", report=report)
+    assert told("could not be read: Dam")
+    assert told("but for what could not be read, coverage")

@@ -119,3 +119,17 @@ def test_a_name_from_an_instrument_cannot_leave_the_folder(monkeypatch):
     with varioport.connect("compeo:sim") as instrument:
         instrument.download("out")
     assert list(folder()) == ["a.igc", "b.x"]
+
+
+def test_verifying_replaces_nothing_but_saves_the_true_flight(run):
+    assert "without a checksum" in run("flights", "compeo:sim=m.json", "out").stderr
+    name, data = folder().popitem()
+    Path("out", name).write_bytes(data.replace(b"N008", b"N009", 1))
+    assert "differs" in run("flights", "compeo:sim=m.json", "out", "--verify").stderr
+    assert len(folder()) == 3
+    assert set(flights()) < set(folder().values())
+
+
+def test_a_flarm_in_flight_is_not_said_to_be_empty(run):
+    assert "in flight" in run("flights", "flarm:sim,flying=yes", "out", code=1).stderr
+    assert "in flight" in run("convert", "flarm:sim,flying=yes", "a.igc", code=1).stderr

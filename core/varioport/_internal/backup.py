@@ -26,6 +26,7 @@ class Backup(NamedTuple):
     device: str
     items: Mapping[Kind, Sequence[Any]]
     settings: Mapping[str, Value]
+    serial: str | None = None
 
     @property
     def dataset(self) -> Dataset:
@@ -61,7 +62,8 @@ def load(path: Path) -> Backup:
             for kind, sort in _TYPES.items()
             if kind in content
         }
-        return Backup(str(content["device"]), items, dict(content.get("settings", {})))
+        serial = dict(content.get("identity", {})).get("serial")
+        return Backup(str(content["device"]), items, dict(content.get("settings", {})), serial)
     except (ValueError, TypeError, KeyError) as error:
         raise FormatError(f"{path} is damaged: {error}") from None
 

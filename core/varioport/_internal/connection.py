@@ -108,16 +108,16 @@ class Instrument:
         session, saved = self._session, backup.load(Path(path))
         if saved.device != self.device:
             raise UsageError(f"{path} is the backup of a {saved.device}, not of a {self.device}")
-        values = settings.restorable(session, saved.settings) if saved.settings else {}
+        values = settings.restorable(session, saved) if saved.settings else {}
         plan = self._plan_restore(saved, keep)
         if not dry_run:
             if plan:
-                upload.carry_out(session, plan, yes=yes, restoring=True)
+                upload.carry_out(session, plan, yes=yes, restoring=saved.items)
             if values:
                 settings.change(session, values)
                 # A setting can change what items mean, as the UTC offset does a start time.
                 if again := self._plan_restore(saved, keep=True):
-                    upload.carry_out(session, again, yes=yes, restoring=True)
+                    upload.carry_out(session, again, yes=yes, restoring=saved.items)
         return plan, values
 
     def _plan_restore(self, saved: Backup, keep: bool) -> Plan | None:

@@ -9,13 +9,31 @@ from varioport._internal import files, storage
 from varioport._internal.report import Report
 from varioport._internal.session import Session
 from varioport.errors import FormatError, InstrumentError, UsageError
-from varioport.instrument import FlightEntry, Logger, ScreenLogger
+from varioport.instrument import Busy, FlightEntry, Logger, ScreenLogger
 from varioport.model import Dataset
 from varioport.toolkit.units import counted
 
 
 def book(session: Session) -> Sequence[FlightEntry]:
-    return session.driver.flights() if isinstance(session.driver, Logger) else ()
+    """For an overview, which is worth having even without the flights."""
+    try:
+        return session.driver.flights() if isinstance(session.driver, Logger) else ()
+    except Busy as error:
+        session.report.warn(str(error))
+        return ()
+
+
+def _required_book(session: Session) -> Sequence[FlightEntry]:
+    logger: Logger = session.able_to(Logger, "send flights")
+    return logger.flights()
+
+
+def _own_up_to_risk(session: Session, entries: Sequence[FlightEntry]) -> None:
+    if not all(entry.checksummed for entry in entries):
+        session.report.note(
+            "this instrument sends flights without a checksum, so only their form was checked. "
+            "For a claim, or before erasing, `varioport flights --verify` compares two copies"
+        )
 
 
 def read(session: Session, which: str) -> Dataset:
@@ -25,7 +43,7 @@ def read(session: Session, which: str) -> Dataset:
         return files.parse("shown-flight", driver.download_shown(), session.report)[1]
     if which not in ("all", "latest") and not which.isdecimal():
         raise UsageError(f"--flight takes a number, latest, all or shown, not {which!r}")
-    entries = book(session)
+    entries = _required_book(session)
     if not entries:
         raise InstrumentError("it holds no flights")
     chosen = [e for e in entries if which == "all" or e.index == int(which.replace("latest", "0"))]
@@ -35,6 +53,7 @@ def read(session: Session, which: str) -> Dataset:
     for entry in chosen:
         data = _download(session, entry, chosen)
         dataset += files.parse(_filename(entry), data, session.report)[1]
+    _own_up_to_risk(session, chosen)
     return dataset
 
 
@@ -58,11 +77,10 @@ def _filename(entry: FlightEntry) -> str:
 
 
 def fetch_missing(session: Session, folder: Path, *, verify: bool) -> list[Path]:
-    """With `verify`, each is downloaded until two copies agree."""
-    session.able_to(Logger, "send flights")
-    entries = book(session)
+    """With `verify`, each is downloaded until two copies agree, even if the folder has it."""
+    entries = _required_book(session)
     storage.make_folder(folder)
-    missing = [entry for entry in entries if not _is_in(folder, entry)]
+    missing = [entry for entry in entries if verify or not _is_in(folder, entry)]
     saved = []
     for number, entry in enumerate(missing):
         try:
@@ -78,6 +96,8 @@ def fetch_missing(session: Session, folder: Path, *, verify: bool) -> list[Path]
         if path := _save(folder, _filename(entry), copies[-1], session.report):
             session.report.announce(f"Saved {path}")
             saved.append(path)
+    if not verify:
+        _own_up_to_risk(session, missing)
     if len(entries) > len(saved):
         session.report.note(f"{folder} already had {counted(len(entries) - len(saved), 'flight')}")
     return saved
@@ -90,7 +110,10 @@ def _save(folder: Path, filename: str, data: bytes, report: Report) -> Path | No
     wanted = Path(filename)
     path = storage.unused(folder, wanted.stem, wanted.suffix)
     if path.name != filename:
-        report.warn("a different file has the flight's name, and is left alone", filename)
+        report.warn(
+            "a file of the flight's name differs from it, and is left alone",
+            f"{filename}; the flight is {path.name}",
+        )
     storage.save(path, data)
     return path
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from varioport._internal.session import Session
 
 MARKER = versioned.Layout("varioport-unfinished", 1, "unfinished rewrite")
+_Items = Mapping[Kind, Sequence[Any]]
 
 
 def _marker(session: Session) -> Path:
@@ -21,7 +23,7 @@ def _marker(session: Session) -> Path:
     return storage.data_folder() / "unfinished" / f"{name}.json"
 
 
-def begin(session: Session, before: Path, rewrites: Mapping[Kind, Sequence[Any]]) -> None:
+def begin(session: Session, before: Path, rewrites: _Items) -> None:
     marker = _marker(session)
     goal = backup.dumps(backup.Backup(session.device.name, rewrites, {}), session)
     after = backup.keep(goal, f"{marker.stem}-goal")
@@ -54,24 +56,41 @@ def _quoted(word: str) -> str:
     return f'"{word}"' if " " in word else word
 
 
-def review(session: Session) -> None:
-    """Warn of an unfinished rewrite, unless the instrument is in its old or its new state."""
-    marker = _marker(session)
-    if not marker.exists():
-        return
+def _states(session: Session) -> tuple[_Items, _Items] | None:
+    """What the rewritten kinds held before, and were to hold after."""
+    if not (marker := _marker(session)).exists():
+        return None
     files = MARKER.load(marker)
     try:
-        states = [backup.load(Path(files[key])).items for key in ("after", "before")]
+        before, after = (backup.load(Path(files[key])).items for key in ("before", "after"))
     except FormatError:
-        states = []
-    for state in states:
+        return None
+    return {kind: before.get(kind, ()) for kind in after}, after
+
+
+def review(session: Session) -> None:
+    """Warn of an unfinished rewrite, unless the instrument is in its old or its new state."""
+    if states := _states(session):
         found = session.read(states[0])
-        if all(set(found.items(kind)) == set(state.get(kind, ())) for kind in states[0]):
+        if any(all(set(found.items(k)) == set(state[k]) for k in state) for state in states):
             end(session)
-            return
-    session.report.warn(advice(session) or "")
+    if warning := advice(session):
+        session.report.warn(warning)
 
 
-def refuse_while_unfinished(session: Session) -> None:
-    if advice(session):
+def end_if_nothing_is_lost(session: Session) -> None:
+    """A rewrite that has filled the instrument cannot be finished, but need not be undone."""
+    if states := _states(session):
+        with suppress(InstrumentError):
+            found = session.read(states[0])
+            before, after = ({(k, each.name) for k in s for each in s[k]} for s in states)
+            if before & after <= {(k, each.name) for k in states[0] for each in found.items(k)}:
+                end(session)
+
+
+def refuse_while_unfinished(session: Session, unless: Collection[Kind] = ()) -> None:
+    """Restoring all the kinds that were being rewritten is what settles it."""
+    states = _states(session)
+    settles = bool(unless) and (not states or set(states[1]) <= set(unless))
+    if advice(session) and not settles:
         raise InstrumentError("nothing is written until the interrupted rewrite is settled")

@@ -67,13 +67,18 @@ def _write(session: Session, values: Mapping[str, Value]) -> None:
         raise InstrumentError(f"{cause}\n  Not confirmed: {', '.join(missing)}") from None
 
 
-def restorable(session: Session, saved: Mapping[str, Value]) -> dict[str, Value]:
+def restorable(session: Session, source: backup.Backup) -> dict[str, Value]:
     """Those saved values that differ from the instrument's, and that it can take."""
+    saved = source.settings
     table = {setting.name: setting for setting in named(session, []) if setting.writable}
     for name in sorted(saved.keys() - table.keys()):
         session.report.error("setting skipped: this model does not have it", name)
     values = {}
     for name, value in _differing(session, {n: saved[n] for n in saved if n in table}).items():
+        if table[name].per_unit and source.serial != session.identity.serial:
+            problem = f"setting skipped: it belongs to the unit with serial {source.serial}"
+            session.report.error(problem, f"{name}={value}")
+            continue
         try:
             values[name] = table[name].parse(str(value))
         except ValueError as error:

@@ -1,13 +1,17 @@
 """Carries out a plan: consent, backup, journal, and a true account if it fails."""
 
+from collections.abc import Collection
+
 from varioport._internal import backup, journal
 from varioport._internal.session import Session
-from varioport.errors import InstrumentError, VarioportError
+from varioport.errors import CapacityError, InstrumentError, VarioportError
 from varioport.instrument import Action, Change, Plan, State
 from varioport.model import Kind
 from varioport.toolkit.units import counted
 
 _WRITING = (Action.ADD, Action.UPDATE, Action.REMOVE)
+_GO_ON = "Running the command again sends only what is still missing."
+_MAKE_ROOM = "Send less, or make room with `varioport delete`."
 
 
 def tally(changes: list[Change]) -> str:
@@ -19,11 +23,11 @@ def tally(changes: list[Change]) -> str:
     )
 
 
-def carry_out(session: Session, plan: Plan, *, yes: bool, restoring: bool = False) -> None:
+def carry_out(session: Session, plan: Plan, *, yes: bool, restoring: Collection[Kind] = ()) -> None:
+    """`restoring` names the kinds that a backup speaks for."""
     with session.talking():
         session.report.enforce()
-        if not restoring:
-            journal.refuse_while_unfinished(session)
+        journal.refuse_while_unfinished(session, unless=restoring)
         if plan.doing(*_WRITING):
             _ask(session, plan, yes)
             _protect(session, plan)
@@ -38,7 +42,7 @@ def _ask(session: Session, plan: Plan, yes: bool) -> None:
         return
     what = tally(removed)
     if any(change.kind is Kind.TRACKS for change in removed):
-        what += " (flights are not backed up; download them first)"
+        what += " (flights are not backed up; first get them with `flights --verify`)"
     if not session.report.confirm(f"Remove {what} from {session.address}?"):
         raise VarioportError(f"nothing was changed. To remove {what}, confirm or give --yes")
 
@@ -55,22 +59,23 @@ def _protect(session: Session, plan: Plan) -> None:
 def _apply(session: Session, plan: Plan) -> None:
     try:
         plan.apply()
+    except CapacityError as error:
+        journal.end_if_nothing_is_lost(session)
+        raise CapacityError(f"{error}\n{_account(session, plan, _MAKE_ROOM)}") from None
     except InstrumentError as error:
         raise type(error)(f"{error}\n{_account(session, plan)}") from None
     except KeyboardInterrupt:
         raise InstrumentError(f"interrupted\n{_account(session, plan)}") from None
 
 
-def _account(session: Session, plan: Plan) -> str:
+def _account(session: Session, plan: Plan, advice: str = _GO_ON) -> str:
+    groups = {action.value: plan.doing(action) for action in _WRITING}
+    groups["write again"] = [each for each in plan.doing(Action.KEEP) if each.kind in plan.rewrites]
     lines = []
     for state in reversed(State):
-        for action in _WRITING:
-            changes = [change for change in plan.doing(action) if change.state is state]
-            if changes:
+        for verb, changes in groups.items():
+            if changes := [change for change in changes if change.state is state]:
                 names = ", ".join(change.name for change in changes)
-                lines.append(f"  {action} {tally(changes)}, {state}: {names}")
+                lines.append(f"  {verb} {tally(changes)}, {state}: {names}")
     unfinished = journal.advice(session)
-    return "\n".join([*lines, f"  Take care: {unfinished}" if unfinished else _GO_ON])
-
-
-_GO_ON = "  Running the command again sends only what is still missing."
+    return "\n".join([*lines, f"  Take care: {unfinished}" if unfinished else f"  {advice}"])

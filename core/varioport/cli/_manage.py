@@ -14,7 +14,7 @@ def flights_command() -> click.Command:
     @click.command("flights")
     @click.argument("device")
     @click.argument("folder", type=click.Path())
-    @click.option("--verify", is_flag=True, help="Download each until two copies agree.")
+    @click.option("--verify", is_flag=True, help="Download all, each until two copies agree.")
     @trace_flag
     @job
     def command(report: Report, device: str, folder: str, verify: bool) -> str:

@@ -16,13 +16,14 @@ from varioport.instrument._capabilities import (
     Status,
     Uploader,
 )
-from varioport.instrument._link import Garbled, Link, LinkTrouble, Silence
+from varioport.instrument._link import Busy, Garbled, Link, LinkTrouble, Silence
 from varioport.instrument._plan import Action, Change, Gauge, Plan, Request, State, Step, deliver
 from varioport.instrument._setting import Setting, Value
 from varioport.instrument._simulator import Reply, Simulator
 
 __all__ = [
     "Action",
+    "Busy",
     "Change",
     "Closing",
     "Configurable",

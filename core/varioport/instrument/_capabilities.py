@@ -25,13 +25,17 @@ class Status(NamedTuple):
 
 @dataclass(frozen=True)
 class FlightEntry:
-    """A line of the flight book. Index 0 is the newest; `filename` is its name in a folder."""
+    """A line of the flight book. Index 0 is the newest; `filename` is its name in a folder.
+
+    `checksummed` says that the protocol guards every byte of its download.
+    """
 
     index: int
     start: datetime
     duration: timedelta
     filename: str
     facts: Mapping[str, str] = field(default_factory=dict, hash=False)
+    checksummed: bool = False
 
 
 class Reading(NamedTuple):
@@ -87,7 +91,8 @@ class Eraser(Protocol):
 
 @runtime_checkable
 class Logger(Protocol):
-    def flights(self) -> Sequence[FlightEntry]: ...
+    def flights(self) -> Sequence[FlightEntry]:
+        """Raises Busy if they cannot be listed now."""
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
         """The whole file or an error, never a part. Progress runs from 0 to 1."""

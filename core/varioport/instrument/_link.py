@@ -23,6 +23,10 @@ class Garbled(LinkTrouble):
     """An answer that is damaged, or is not the one asked for."""
 
 
+class Busy(InstrumentError):
+    """The instrument is in no state for this, as in flight."""
+
+
 class Transport(Protocol):
     """A serial port, a simulator or a recording. Simulated ones keep their own clock."""
 

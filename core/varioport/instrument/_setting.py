@@ -14,7 +14,8 @@ class Setting:
     """A setting as the user sees it: one of `choices`, a number within `limits`, or text.
 
     Beside `limits`, choices are further numbers. `check` raises ValueError for text that the
-    instrument cannot take.
+    instrument cannot take. One that is `per_unit`, such as a calibration or a radio address, is
+    never restored to another unit.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Setting:
     choices: Sequence[str] = ()
     check: Callable[[str], str] = str
     writable: bool = True
+    per_unit: bool = False
 
     @property
     def allowed(self) -> str:

@@ -1,6 +1,7 @@
 """Settings that live in an instrument's memory, as rows of a table."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from varioport.instrument import Setting, Value
@@ -61,6 +62,10 @@ def number(
         name, help, unit=unit, limits=limits, step=step or scale, writable=bool(limits)
     )
     return Register(setting, address, *sort, scale)
+
+
+def calibration(register: Register) -> Register:
+    return register._replace(setting=replace(register.setting, per_unit=True))
 
 
 def choice(

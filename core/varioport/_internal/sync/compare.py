@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from varioport._internal.report import Report
-from varioport._internal.sync.pairing import gap, pair, same_course, same_place
+from varioport._internal.sync.pairing import gap, pair, same_course, same_place, same_start
 from varioport._internal.sync.sides import Incoming, Side
 from varioport.errors import VarioportError
 from varioport.model import Kind, Route, Waypoint
@@ -57,6 +57,8 @@ class Comparison:
         self._compare_waypoints(pools)
         for copy in copies:
             self._copy_route(copy, pools[copy.source])
+        for side in self._other:
+            self._follow_moved_waypoints(side)
 
     def _put(
         self, side: Side, old: Waypoint | Route | None, new: Waypoint | Route, detail: str = ""
@@ -118,7 +120,7 @@ class Comparison:
         for ours, theirs in self._route_pairs(name):
             routes = {a: ours, b: theirs}
             source = a if not theirs else b if not ours else self._winner
-            if ours and theirs and same_course(ours, theirs):
+            if ours and theirs and same_course(ours, theirs) and same_start(ours, theirs):
                 continue
             if source and (route := routes[source]):
                 target = self._other[source]
@@ -126,7 +128,7 @@ class Comparison:
                     route = replace(route, name=name, competition=False)
                 copies.append(_Copy(route, source, target, routes[target]))
             elif ours:
-                detail = "its points or radii differ"
+                detail = "its points, radii or start differ"
                 self.differences.append(
                     Difference("conflict", Kind.ROUTES, ours.name, None, detail)
                 )
@@ -169,12 +171,33 @@ class Comparison:
                 return
             points.append(replace(point, waypoint=twin))
         if old := copy.replaces:
-            route = replace(old, points=tuple(points))
+            route = replace(
+                old,
+                points=tuple(points),
+                gates=copy.route.gates or old.gates,
+                start_direction=copy.route.start_direction or old.start_direction,
+                deadline=copy.route.deadline or old.deadline,
+            )
         else:
             [name] = self._free_names([copy.route.name], Kind.ROUTES, copy.target)
             name = copy.route.name if copy.route.competition else name
             route = replace(copy.route, name=name, points=tuple(points))
         self._put(copy.target, old, route)
+
+    def _follow_moved_waypoints(self, side: Side) -> None:
+        replaced = [old for old, _ in self._incoming[side]]
+        moved = {
+            (old.name, old.position): new
+            for old, new in self._incoming[side]
+            if isinstance(old, Waypoint) and isinstance(new, Waypoint)
+        }
+        for route in side.dataset.routes:
+            points = tuple(
+                replace(p, waypoint=moved.get((p.waypoint.name, p.waypoint.position), p.waypoint))
+                for p in route.points
+            )
+            if points != route.points and route not in replaced:
+                self._put(side, route, replace(route, points=points), "follows its waypoints")
 
 
 def _routes(side: Side, name: str | None) -> list[Route]:

@@ -4,9 +4,10 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from datetime import time, timedelta
 from typing import TypeVar
 
-from varioport.model import Position, Route, Waypoint
+from varioport.model import Position, Role, Route, Waypoint
 from varioport.toolkit.names import NameRules
 
 _SAME_PLACE = 3.0  # metres; a thousandth of a minute is 1.85 m, and both sides round
@@ -33,6 +34,22 @@ def same_course(a: Route, b: Route) -> bool:
     )
 
 
+def same_start(a: Route, b: Route) -> bool:
+    """As far as both tell: some hold fewer gates, no direction, or times without a zone."""
+    starts = [[i for i, p in enumerate(r.points) if p.role is Role.START] for r in (a, b)]
+    pairs = [(a.start_direction, b.start_direction), starts]
+    return all(ours == theirs or not (ours and theirs) for ours, theirs in pairs) and all(
+        (ours.tzinfo is None) != (theirs.tzinfo is None) or _minute(ours) == _minute(theirs)
+        for ours, theirs in zip(a.gates, b.gates, strict=False)
+    )
+
+
+def _minute(gate: time) -> int:
+    """Rounded up, as instruments get it."""
+    offset = (gate.utcoffset() or timedelta()) // timedelta(minutes=1)
+    return (gate.hour * 60 + gate.minute + (gate.second > 0) - offset) % (24 * 60)
+
+
 def _stems_from(short: str, full: str, rules: NameRules | None) -> bool:
     """Whether `short` could be what a side with these rules made of `full`.
 
@@ -42,7 +59,7 @@ def _stems_from(short: str, full: str, rules: NameRules | None) -> bool:
     if rules is None or (rules.allows(full) and bare == short):
         return False
     letters = iter((rules.clean(full) or "Unnamed").lower())
-    return all(letter in letters for letter in bare.lower().replace(" ", ""))
+    return all(letter in letters for letter in re.sub(r"[ .]", "", bare.lower()))
 
 
 def _forms(name: str, rules: NameRules | None) -> list[str]:

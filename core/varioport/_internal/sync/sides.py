@@ -1,9 +1,10 @@
 """The two ends of a sync, alike whether file or instrument."""
 
+import io
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -14,8 +15,8 @@ from varioport._internal.report import Level, Report
 from varioport._internal.session import Session, connected
 from varioport.errors import FormatError, UsageError
 from varioport.instrument import Request, Uploader
-from varioport.model import Dataset, Kind, Route, Waypoint
-from varioport.plugin import Device, Format
+from varioport.model import Dataset, Item, Kind, Route, Waypoint
+from varioport.plugin import Device, Format, Target
 from varioport.toolkit.names import NameRules
 
 # Each item to write, after the one that it replaces (None for a new one).
@@ -86,7 +87,13 @@ def _plan_file(
         return lambda: None
     if damaged:
         raise FormatError(f"{name} has unreadable records that rewriting would lose; mend them")
-    merged = _updated(dataset, {old: new for old, new in incoming if old})
+    if dataset and _rendered(dataset, format) != storage.load(name):
+        report.warn(
+            f"{name} is written anew in Varioport's own layout and units; comments and other "
+            "programs' extensions stay only in its backup"
+        )
+    changes: dict[Item, Item] = {old: new for old, new in incoming if old}
+    merged = Dataset.of(changes.get(item, item) for kind in Kind for item in dataset.items(kind))
     merged += Dataset.of(new for old, new in incoming if not old)
     sinks.to_file(name, format, sinks.Delivery(force=True, dry_run=True), report, merged)
 
@@ -100,12 +107,10 @@ def _plan_file(
     return write
 
 
-def _updated(dataset: Dataset, changes: dict[Waypoint | Route, Waypoint | Route]) -> Dataset:
-    """Routes follow the waypoints that move."""
-    moved = {old: new for old, new in changes.items() if isinstance(new, Waypoint)}
-    routes = []
-    for route in dataset.routes:
-        points = (replace(p, waypoint=moved.get(p.waypoint, p.waypoint)) for p in route.points)
-        routes.append(changes.get(route) or replace(route, points=tuple(points)))
-    waypoints = (moved.get(waypoint, waypoint) for waypoint in dataset.waypoints)
-    return dataset.with_items(Kind.WAYPOINTS, waypoints).with_items(Kind.ROUTES, routes)
+def _rendered(dataset: Dataset, format: Format) -> bytes:
+    assert format.write
+    stream, kinds = io.BytesIO(), [Kind(kind) for kind in format.writes]
+    format.write(
+        dataset.only(kinds), Target("", stream, resolve(format.write_options, {}), Report())
+    )
+    return stream.getvalue()

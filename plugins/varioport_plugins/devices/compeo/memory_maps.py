@@ -1,7 +1,17 @@
 """The settings in each model's memory. Addresses are decimal, as in the vendor's tables."""
 
 from varioport.toolkit.names import NameRules
-from varioport_plugins._shared.registers import S8, S16, U8, U16, Register, choice, number, text
+from varioport_plugins._shared.registers import (
+    S8,
+    S16,
+    U8,
+    U16,
+    Register,
+    calibration,
+    choice,
+    number,
+    text,
+)
 from varioport_plugins.devices.compeo.codec import NAMES
 
 _OFF_ON = ("off", "on")
@@ -81,7 +91,9 @@ _ALL_MODELS = [
     number(110, U8, "frequency_modulation", "Rise of the tone with climb", (2, 9)),
     choice(120, "vario_mode", "Digital vario", ("integrating", "netto", "integrating/netto")),
     number(121, U8, "vario_integration", "Vario averaging", (1, 30), "s"),
-    number(128, U8, "wind_wheel_gain", "Wind wheel correction", (70, 150), "%"),
+    calibration(
+        number(128, U8, "wind_wheel_gain", "Wind wheel correction", (70, 150), "%")
+    ),
     choice(141, "altitude_unit", "Unit of altitude", ("m", "ft"), bits=(0, 1)),
     choice(141, "vario_unit", "Unit of climb", ("m/s", "fpm"), bits=(1, 1)),
     choice(141, "speed_unit", "Unit of speed", ("km/h", "mph", "kn"), bits=(2, 2)),
@@ -92,7 +104,9 @@ _5020_AND_5030 = [
     *_ALL_MODELS,
     number(32, U16, "contrast", "Display contrast", (0, 100), "%", scale=0.1),
     number(73, U8, "response_delay", "Vario and speed delay", (1.2, 8), "s", scale=0.2),
-    number(78, S8, "temperature_correction", "Added to the temperature", (-10, 10), "C"),
+    calibration(
+        number(78, S8, "temperature_correction", "Added to the temperature", (-10, 10), "C")
+    ),
     choice(89, "recording_stop", "How a recording ends", ("manual", "automatic")),
     choice(90, "speed_display", "Airspeed shown", ("indicated", "true")),
     choice(142, "coordinate_format", "How positions are shown", _COORDINATES),
@@ -110,7 +124,9 @@ _5020_AND_5030 = [
 
 _5030 = [
     *_5020_AND_5030,
-    number(72, U8, "pitot_gain", "Pressure speed correction", (90, 100), "%"),
+    calibration(
+        number(72, U8, "pitot_gain", "Pressure speed correction", (90, 100), "%")
+    ),
     number(75, U8, "tec", "Total energy compensation", (0, 99), "%"),
     *_polar(1, 85, 91),
     *_polar(2, 122, 126),

@@ -206,6 +206,6 @@ def _refuse_excess(kind: str, sent: int, total: int, most: int) -> None:
     if total > most:
         raise CapacityError(
             f"{sent:,} {kind} do not fit: with the {total - sent} that stay there would be "
-            f"{total:,}, and the instrument holds {most}. Nothing was written. Select fewer with "
-            "--near and --radius, --name or --route, or make room with --replace"
+            f"{total:,}, and the instrument holds {most}. Nothing was written. `varioport convert` "
+            "can take fewer (--near and --radius, --name, --route) or make room (--replace)"
         )

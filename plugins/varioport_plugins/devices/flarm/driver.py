@@ -5,6 +5,7 @@ from functools import cached_property, partial
 from varioport import Dataset, InstrumentError, Kind, Report
 from varioport.instrument import (
     Action,
+    Busy,
     Change,
     FlightEntry,
     Garbled,
@@ -84,7 +85,7 @@ class Flarm:
     def require_ground(self) -> None:
         flying = self.is_flying()
         if flying:
-            raise InstrumentError("it is in flight, so nothing is changed")
+            raise Busy("it is in flight, so nothing is changed")
         if flying is None:
             self.report.note("it sends no heartbeat, so it is left to FLARM to refuse in flight")
 
@@ -156,7 +157,10 @@ class Flarm:
             declaration[0].partition(",")[2],
             {"points": str(len(declaration) - 1)},
         )
-        self.report.note("a declaration replaces the one before, and FLARM restarts to activate it")
+        self.report.note(
+            "a declaration replaces the one before, and is active after a restart. FLARM does not "
+            "acknowledge that request: if it does not restart, switch it off and on"
+        )
 
         def apply() -> None:
             change.state = State.UNCONFIRMED
@@ -168,15 +172,14 @@ class Flarm:
 
     def flights(self) -> list[FlightEntry]:
         if self.is_flying():  # binary mode would silence its warnings
-            self.report.warn("it is in flight, so its flights are not listed")
-            return []
+            raise Busy("it is in flight, so its flights cannot be read")
         serial = self.text.read_item("IGCSER") or self._identity.serial
         book = self._recorder.book()
         self._records = sorted(book, key=lambda number: book[number][0], reverse=True)
         names = downloads.long_names([book[number][0] for number in self._records], "FLA", serial)
         return [
-            FlightEntry(index, book[number][0], book[number][1], names[index], book[number][2])
-            for index, number in enumerate(self._records)
+            FlightEntry(index, start, duration, names[index], facts, checksummed=True)
+            for index, (start, duration, facts) in enumerate(book[n] for n in self._records)
         ]
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:

@@ -62,7 +62,9 @@ def table(*, is_power: bool) -> list[Setting]:
         _text("gliderid", "Glider ID", 15),
         _text("compid", "Competition ID", 15),
         _text("compclass", "Competition class", 15),
-        Setting("id", "ICAO address; FFFFFF is the fixed ID, 0 random", check=_radio_id),
+        Setting(
+            "id", "ICAO address; FFFFFF is the fixed ID, 0 random", check=_radio_id, per_unit=True
+        ),
         Setting(
             "acft",
             "1 glider, 2 tug, 6 hang glider, 7 paraglider...",

@@ -108,7 +108,7 @@ class Navigation:
             deliver(steps, lambda: set(self._list_waypoints()), self._report)
 
         return Plan(
-            [*removals, *(changes[name] for name in sent)],
+            [*removals, *(changes[name] for name in (final if erases else sent))],
             apply,
             result=Dataset(_waypoints(sent.values())),
             memory=[Gauge("waypoints", len(final), None)],

@@ -9,6 +9,7 @@ from varioport_plugins._shared.registers import (
     U16,
     U32,
     Register,
+    calibration,
     choice,
     number,
     text,
@@ -67,11 +68,15 @@ _FREE = [
     number(0x11, U8, "recording_interval", "Time between fixes", (1, 60), "s"),
     number(0x12, U8, "volume", "Volume; 0 is off", (0, 4)),
     number(0x13, S8, "utc_offset", "Local time less UTC", (-13, 13), "h"),
-    number(0x14, S32, "pressure_offset", "Sensor correction", (-1_000_000, 1_000_000), "mPa"),
+    calibration(
+        number(0x14, S32, "pressure_offset", "Sensor correction", (-1_000_000, 1_000_000), "mPa")
+    ),
     number(0x15, S16, "last_thermal_threshold", "Least thermal", (10, 300), "cm/s"),
     number(0x16, U8, "power_off_time", "Idle time before switching off", (10, 240), "min"),
     number(0x1A, U16, "stall_speed", "Stall alarm below", (417, 2778), "cm/s"),
-    number(0x1C, U8, "wind_wheel_gain", "Wind wheel correction", (50, 150), "%"),
+    calibration(
+        number(0x1C, U8, "wind_wheel_gain", "Wind wheel correction", (50, 150), "%")
+    ),
     number(0x22, S16, "pre_thermal_threshold", "Near-thermal tone begins at", (-100, 0), "cm/s"),
 ]
 

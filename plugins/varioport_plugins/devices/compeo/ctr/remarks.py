@@ -19,7 +19,8 @@ _SUFFIXES = {
 }
 _WORDS = {"GND": Limit(Reference.GROUND, 0, "ft"), "UNL": Limit(Reference.UNLIMITED), "?": Limit()}
 _CLASS = r"[A-Z][A-Z0-9_]*"
-_LIMIT = r"GND|UNL|\?|FL\d+|\d+(?:m|ft)?(?:AGL|STD|ELL)?"
+_BARE_NUMBER = re.compile(r"^\d++(?!m)")
+_LIMIT = r"GND|UNL|\?|FL\d+|\d+(?:m|ft)?(?:MSL|AGL|STD|ELL)?"
 
 
 class Remark(NamedTuple):
@@ -28,7 +29,13 @@ class Remark(NamedTuple):
     ceiling: Limit
 
     def __str__(self) -> str:
-        limits = f"{_word(self.floor, floor=True)}-{_word(self.ceiling, floor=False)}"
+        floor, ceiling = _word(self.floor, floor=True), _word(self.ceiling, floor=False)
+        # In `1500-2000m` or `1000-2500AGL`, a pilot would read the ending as holding for both.
+        if ("m" in floor) != ("m" in ceiling):
+            floor, ceiling = (_BARE_NUMBER.sub(r"\g<0>ft", word) for word in (floor, ceiling))
+        if re.fullmatch(r"\d+(m|ft)?", floor) and ceiling.endswith(("AGL", "STD", "ELL")):
+            floor += "MSL"
+        limits = f"{floor}-{ceiling}"
         if self.class_ and len(self.class_) + 1 + len(limits) <= NAMES.length:
             return f"{self.class_} {limits}"
         # Two bare numbers could be anybody's remark, in any unit.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from varioport import Airspace, CapacityError, Dataset, Kind, Report, VarioportError
+from varioport import Airspace, CapacityError, Dataset, Kind, Level, Report, VarioportError
 from varioport.instrument import Action, Change, Gauge, Plan, Request, Step, deliver
 from varioport.model import Circle, Ring
 from varioport.toolkit.geometry import distance_to
@@ -12,7 +12,7 @@ from varioport_plugins._shared.uploads import action_for
 from varioport_plugins.devices.compeo.codec import NAMES, Ctr
 from varioport_plugins.devices.compeo.ctr import budget, records, remarks
 from varioport_plugins.devices.compeo.ctr.budget import Room
-from varioport_plugins.devices.compeo.ctr.naming import Namer, overlaps
+from varioport_plugins.devices.compeo.ctr.naming import Namer, covers
 from varioport_plugins.devices.compeo.ctr.shapes import Fitting
 from varioport_plugins.devices.compeo.removal import Removal
 from varioport_plugins.devices.compeo.unit import Unit
@@ -31,7 +31,8 @@ class CtrPlanner:
         self._capacity = Room(
             memory.most, memory.free_elements + _size(self._old.values()).elements
         )
-        self._namer = Namer(self._airspaces, self._remarks, self._staying)
+        reach = max(request.tolerance, Request({}).tolerance)
+        self._namer = Namer(self._airspaces, self._remarks, self._staying, reach)
         self._fittings: dict[int, Fitting] = {}
         self._left_out: list[Airspace] = []
 
@@ -105,6 +106,9 @@ class CtrPlanner:
                 )
             elif names != [original]:
                 self._report.warn("renamed to fit the instrument", f"{original} > {names[0]}")
+            if fitting.airspace.incomplete:
+                problem = "MAY BE TOO SMALL, as a piece of its boundary could not be read"
+                self._report.error(problem, original)
             for name, boundary, part in zip(names, boundaries, fitting.parts, strict=True):
                 shifts[name] = part.rung.shift if part.rung else 0
                 yield self._ctr(index, name, boundary), shifts[name]
@@ -153,6 +157,7 @@ class CtrPlanner:
     def _take_nearest(self) -> None:
         assert self._focus
         centre, radius = self._focus
+        is_source_whole = all(entry.level is not Level.ERROR for entry in self._report.entries)
         distances = [distance_to(airspace.boundary, centre) for airspace in self._airspaces]
         order = sorted(range(len(distances)), key=distances.__getitem__)
         need = Room(0, 0)
@@ -178,7 +183,10 @@ class CtrPlanner:
         if radius is not None:
             tell = self._report.warn if beyond else self._report.note
             where = f"{centre.lat:.4f},{centre.lon:.4f}"
-            tell(f"coverage is complete within {distance_text(radius)} of {where}, and no farther")
+            claim = (
+                f"coverage is complete within {distance_text(radius)} of {where}, and no farther"
+            )
+            tell(claim if is_source_whole else f"but for what could not be read, {claim}")
 
     def _too_much(self, need: Room, room: Room, how: str) -> CapacityError:
         advice = [
@@ -199,11 +207,10 @@ class CtrPlanner:
 
     def _step(self, ctr: Ctr, shift: float) -> Step:
         old = self._old.get(ctr.name)
-        if old and old != ctr and ctr.name in self._staying:
-            is_alike = any(overlaps(old, each) for each in records.boundaries(ctr, Report()))
-            if not is_alike or old.remark != ctr.remark:
-                problem = "overwrites a stored CTR of the same name but other limits or place"
-                self._report.warn(problem, f"{ctr.name}, which was {old.remark}")
+        is_overwritten = old != ctr and ctr.name in self._staying
+        if old and is_overwritten and not (old.remark == ctr.remark and covers(ctr, old)):
+            problem = "overwrites a CTR of the same name that had other limits or reached farther"
+            self._report.warn(problem, f"{ctr.name}, which was {old.remark}")
         facts = {
             "remark": ctr.remark,
             "elements": str(records.elements(ctr)),
