@@ -244,3 +244,18 @@ def test_limits_in_other_programs_geojson(load, properties, expected):
     feature = {"type": "Feature", "properties": properties, "geometry": geometry}
     [airspace] = load("a.geojson", json.dumps(feature)).airspaces
     assert f"{airspace.category} {airspace.ceiling}" == expected
+
+
+def test_numbers_as_spreadsheets_group_them(load, told):
+    wide = "\uff14\uff16\uff0e\uff18"
+    waypoints = load("a.csv", f"name;lat;lon;ele / A;{wide};8,2;1 650 / B;46,8;8,2;1.650").waypoints
+    assert [(w.position, w.elevation) for w in waypoints] == [
+        ((46.8, 8.2), 1650),
+        ((46.8, 8.2), None),
+    ]
+    assert told("decimals or thousands") == [3]
+
+
+def test_one_stray_byte_does_not_spoil_a_line_of_utf_8(load):
+    data = "name,lat,lon\nGrün Hütte ".encode() + b"\xe9,1,2"
+    assert load("a.csv", data).waypoints[0].name == "Grün Hütte é"

@@ -1,11 +1,13 @@
 """Bytes to text, however people saved them."""
 
 import codecs
+import re
 
 from varioport._internal.report import Report
 from varioport.errors import FormatError
 
 _HEAD_BYTES = 65_536  # national airspace files open with pages of comments
+_STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,10 +52,12 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
+    """A line that is UTF-8 but for a stray byte stays UTF-8."""
+    text = line.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays and sum(not char.isascii() for char in text) <= 2 * strays:
         return line.decode("cp1252", "replace")
+    return _STRAY.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _tidy(text: str) -> str:

@@ -119,7 +119,7 @@ def _telling_words(names: Sequence[str], rules: NameRules) -> dict[str, set[str]
 
 
 def _words(text: str) -> list[str]:
-    return [word for word in re.split(r"[ _()\[\]]+", text) if word.strip("-:/.")]
+    return [word for word in re.split(r"[ _()\[\]]+", text) if word.strip("-:/.|")]
 
 
 def _shorten(text: str, length: int, keep: Collection[str]) -> str:

@@ -79,6 +79,14 @@ def _cells(line: str, delimiter: str) -> tuple[list[str], bool]:
     return cells, closed
 
 
+def figure(text: str, decimal_comma: bool) -> str:
+    """A cell's number with a decimal point, and no spaces between thousands. Raises ValueError."""
+    if decimal_comma and re.fullmatch(r"(?i)[1-9]\d?\.\d{3} ?(m|ft)?", text):
+        raise ValueError(f"the point in {text!r} could mark decimals or thousands")
+    text = re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))", "", text)
+    return text.replace(",", ".") if decimal_comma else text
+
+
 def quote(text: str, guard: str) -> str:
     """A text cell. `guard` goes before anything that a spreadsheet would run as a formula."""
     if text.lstrip("'").startswith(_FORMULA):

@@ -33,6 +33,7 @@ _HEADINGS = {
     for heading in headings.split()
 }
 _WITH_UNIT = re.compile(r"(?i)(.*?)[ _]*(?:[(\[](.*)[)\]]|(?<=[ _])(m|ft|feet|km|nm|mi|deg))?")
+_WIDE = {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type them
 _SPELLINGS = {
     "feet": "ft",
     "metres": "m",
@@ -100,7 +101,7 @@ def _waypoint(
         if text[-1:].isdigit() and parse is length:
             text += units[name]
         try:
-            return parse(text.replace(",", ".") if decimal_comma else text) if text else None
+            return parse(tables.figure(text, decimal_comma)) if text else None
         except ValueError as error:
             report.warn(f"{name} is not understood, and is left out", str(error), line)
             return None
@@ -134,7 +135,7 @@ def _waypoint(
 
 def _angle(text: str, hemispheres: str) -> float:
     """Decimal degrees, degrees with minutes and seconds, or ddmm.mmmN."""
-    text = re.sub("[\u2010-\u2015\u2212]", "-", text.upper().replace(",", "."))
+    text = re.sub("[\u2010-\u2015\u2212]", "-", text.upper().replace(",", ".").translate(_WIDE))
     if re.fullmatch(r"\d{4,5}\.\d+ ?[NSEW]", text):
         return unpack_one(text, hemispheres)
     if re.fullmatch(r"[-+]?\d*\.?\d+E[-+]\d+", text):

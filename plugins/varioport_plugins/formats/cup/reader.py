@@ -98,9 +98,7 @@ class _WaypointReader:
         def field(column: str, parse: Callable[[str], _T]) -> _T | None:
             text = cells.pop(column, "")
             try:
-                return (
-                    parse(text.replace(",", ".") if self._decimal_comma else text) if text else None
-                )
+                return parse(tables.figure(text, self._decimal_comma)) if text else None
             except ValueError:
                 self._report.warn(f"{column} is not understood, and is left out", text, row.line)
                 return None

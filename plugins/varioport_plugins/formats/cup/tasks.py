@@ -23,7 +23,7 @@ def read_tasks(
 ) -> list[Route]:
     by_name: dict[str, list[Waypoint]] = defaultdict(list)
     for waypoint in waypoints:
-        by_name[waypoint.name.casefold()].append(waypoint)
+        by_name[_key(waypoint.name)].append(waypoint)
     tasks: list[_Task] = []
     for row in rows:
         if not _BELONGS_TO_TASK.match(row.cells[0]):
@@ -94,7 +94,7 @@ class _Task:
     def _find(
         self, name: str, by_name: Mapping[str, list[Waypoint]], title: str
     ) -> Waypoint | None:
-        alike = by_name.get(name.casefold(), [])
+        alike = by_name.get(_key(name), [])
         found = [waypoint for waypoint in alike if waypoint.name == name] or alike
         detail, line = f"{name} in {title}", self._row.line
         if not found:
@@ -104,10 +104,14 @@ class _Task:
                 "several waypoints have this name; the nearest to the rest of the task is used"
             )
             self._report.warn(problem, detail, line)
-            others = (by_name.get(other.casefold(), []) for other in self._row.cells[1:])
+            others = (by_name.get(_key(other), []) for other in self._row.cells[1:])
             if anchor := next((each[0].position for each in others if len(each) == 1), None):
                 return min(found, key=lambda waypoint: distance(anchor, waypoint.position))
         return found[0] if found else None
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())
 
 
 def _pairs(cells: list[str]) -> dict[str, str]:

@@ -29,7 +29,7 @@ def varioport_formats() -> Iterator[Format]:
     yield _format("geo", "GpsDump FormatGEO", r"^ *\$FormatGEO", "gpsdump", basics)
     yield _format("utm", "GpsDump FormatUTM", r"^ *\$FormatUTM", "gpsdump", basics)
     yield _format(
-        "ozi", "OziExplorer waypoints", r"^\W*OziExplorer Waypoint", "ozi", (*basics, "radius")
+        "ozi", "OziExplorer waypoints", r"^\W*OziExplorer\sWaypoint", "ozi", (*basics, "radius")
     )
     yield _format(
         "compegps", "CompeGPS waypoints", r"^ *G +\w.*\n\s*U +\d", "compegps", (*basics, "radius")
