@@ -2,19 +2,19 @@ import math
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from functools import lru_cache
+from functools import cache
 
 from varioport import __version__
 from varioport.model import Activation, Airspace, Arc, Circle, Dataset, Limit, Position, Reference
 from varioport.plugin import Target
 from varioport.toolkit.units import NAUTICAL_MILE
-from varioport_plugins._shared.coordinates import split
 from varioport_plugins._shared.limits import parse_limit
 from varioport_plugins._shared.text import one_line
 from varioport_plugins.formats.openair.blocks import CARRIED, EXACT_ACTIVATION
 from varioport_plugins.formats.openair.reader import span
 
 _HUNDREDTHS = 360_000  # of a second, in a degree; a thousandth of a minute is exactly six
+_DEGREES = [f"{degrees:03}" for degrees in range(181)]
 _WIDELY_READ = {"AI", "AT", "SP", "SB"}
 
 
@@ -104,7 +104,7 @@ def _geometry(airspace: Airspace) -> list[str]:
         f"V D={'+' if part.clockwise else '-'}\r\nV X={_point(part.centre)}\r\n"
         f"DB {_point(part.start)}, {_point(part.end)}"
         if isinstance(part, Arc)
-        else f"DP {_latitude(part[0])} {_longitude(part[1])}"
+        else f"DP {_point(part)}"
         for part in boundary.parts
     ]
     first, last = boundary.parts[0], boundary.parts[-1]
@@ -115,25 +115,16 @@ def _geometry(airspace: Airspace) -> list[str]:
 
 
 def _point(position: Position) -> str:
-    return f"{_latitude(position[0])} {_longitude(position[1])}"
+    """In one go and from tables, as a national file has 100,000 points."""
+    north, east = round(position[0] * _HUNDREDTHS), round(position[1] * _HUNDREDTHS)
+    lat, lon = abs(north), abs(east)
+    return (
+        f"{_DEGREES[lat // _HUNDREDTHS][1:]}:{_within_degree(lat % _HUNDREDTHS)} {'NS'[north < 0]} "
+        f"{_DEGREES[lon // _HUNDREDTHS]}:{_within_degree(lon % _HUNDREDTHS)} {'EW'[east < 0]}"
+    )
 
 
-@lru_cache(maxsize=2**16)  # neighbours share their borders
-def _latitude(value: float) -> str:
-    return _angle(value, "NS")[1:]
-
-
-@lru_cache(maxsize=2**16)
-def _longitude(value: float) -> str:
-    return _angle(value, "EW")
-
-
-def _angle(value: float, hemispheres: str) -> str:
-    degrees, hundredths, hemisphere = split(value, hemispheres, _HUNDREDTHS)
-    return f"{degrees:03}:{_within_degree(hundredths)} {hemisphere}"
-
-
-@lru_cache(maxsize=2**13)
+@cache
 def _within_degree(hundredths: int) -> str:
     seconds, fraction = divmod(hundredths, 100)
     return f"{seconds // 60:02}:{seconds % 60:02}" + (f".{fraction:02}" if fraction else "")
