@@ -28,6 +28,7 @@ _SYNONYMS = {
     "description": "desc",
     "pictures": "pics",
 }
+_LATITUDE = re.compile(r"(?i)\d+[.,]\d+ ?[NS]")
 _DEGREES = re.compile(r"(\d{1,2}\.\d+) *([NS])/(\d{1,3}\.\d+) *([EW])")
 _WITHOUT_WIDTH = tuple(column for column in COLUMNS if column != "rwwidth")
 
@@ -60,7 +61,7 @@ def read(source: Source) -> Dataset:
 
 
 def _has_position(row: Row) -> bool:
-    return any(re.fullmatch(r"(?i)\d+[.,]\d+ ?[NS]", cell) for cell in row.cells[1:])
+    return any(map(_LATITUDE.fullmatch, row.cells[1:]))
 
 
 def _keys(row: Row) -> tuple[str, ...]:
@@ -79,7 +80,7 @@ class _WaypointReader:
         self._begun = False
 
     def read(self, row: Row) -> Waypoint | None:
-        keys = _keys(row)
+        keys = () if _has_position(row) else _keys(row)
         if {"lat", "lon"} <= set(keys):
             self._columns, self._begun = keys, True
             return None
@@ -88,7 +89,9 @@ class _WaypointReader:
             position = self._position(cells.pop("lat", ""), cells.pop("lon", ""), row.line)
         except ValueError as error:
             text = excerpt(",".join(row.cells))
-            if row.cells[0].lower().startswith("version=") or (not self._begun and len(keys) < 5):
+            if row.cells[0].lower().startswith("version=") or (
+                not self._begun and len(row.cells) < 5
+            ):
                 self._report.note("a title or version row is passed over", text, row.line)
             else:
                 self._report.error("waypoint skipped", f"{error} in {text}", row.line)
