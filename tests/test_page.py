@@ -85,7 +85,7 @@ def test_only_the_token_and_our_own_origin_get_in(url):
     for path, headers in [
         ("/", {}),
         ("/?token=guess", {}),
-        ("/work/compeo.json", {}),
+        ("/files/compeo.json", {}),
         ("/", {"Cookie": cookie, "Host": "elsewhere.invalid"}),
         ("/", {"Cookie": cookie, "Origin": "http://elsewhere.invalid"}),
         (socket, upgrade),

@@ -25,7 +25,7 @@ FULL = """<gpx version="1.0"><wpt lat="1" lon="180"><sym>Flag</sym><sat>7</sat><
 <name>W</name><cmt>c</cmt><desc>d</desc><time>2020-01-01T00:00:00</time><ele>5</ele></wpt>
 <trk><trkseg/><trkseg><trkpt lat="1" lon="2"><hdop>1.5</hdop><sat>9</sat><speed>3</speed>
 <fix>none</fix>
-<time>2015-12-11T15:43:13.994+01:00</time></trkpt></trkseg></trk></gpx>"""
+<time>2024-03-05T15:20:07.250+01:00</time></trkpt></trkseg></trk></gpx>"""
 
 
 def test_output_follows_the_schema(load, dump):
@@ -52,7 +52,7 @@ def test_version_1_0_without_a_namespace_keeps_its_fields(load, dump):
         "http://x/?a&b",
     )
     assert (fix.time.isoformat(), fix.horizontal_dilution, fix.satellites) == (
-        "2015-12-11T14:43:13.994000+00:00",
+        "2024-03-05T14:20:07.250000+00:00",
         1.5,
         9,
     )

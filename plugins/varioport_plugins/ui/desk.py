@@ -51,7 +51,7 @@ class Desk:
         return folder / (re.sub(r"[^\w.+ -]", "_", name).strip(". ")[-100:] or "file")
 
     def url(self, path: Path) -> str:
-        return f"/work/{path.relative_to(self._folder).as_posix()}"
+        return f"/files/{path.relative_to(self._folder).as_posix()}"
 
     def instruments(self, kind: Kind | None = None) -> dict[str, str]:
         """Labels by address: the USB ports, and the simulators that take `kind`."""

@@ -32,7 +32,7 @@ def serve(port: int, browser: bool, tiles: str | None) -> None:
 
     with tempfile.TemporaryDirectory(prefix="varioport-") as folder, suppress(KeyboardInterrupt):
         app.add_middleware(Guard, port=port, token=token)
-        app.add_static_files("/work", folder, max_cache_age=0)
+        app.add_static_files("/files", folder, max_cache_age=0)
         app.on_startup(announce)
         ui.run(
             lambda: page.build(Path(folder), tiles),

@@ -27,12 +27,14 @@ def sync(
     if prefer not in (None, "a", "b"):
         raise UsageError(f"prefer takes a or b, not {prefer!r}")
     with reporting(report) as report, ExitStack() as stack:
-        sides = [open_side(os.fspath(name), report, stack) for name in (a, b)]
+        sides = []
+        for name in (a, b):
+            sides.append(open_side(os.fspath(name), report, stack))
+            stack.enter_context(report.about(""))  # what follows is not about this side
         if not any(side.exists for side in sides):
             raise UsageError("neither side exists")
         comparison = Comparison(sides[0], sides[1], prefer, report)
-        with report.about(""):  # its findings belong to neither side
-            comparison.compare(route)
+        comparison.compare(route)
         # Both sides plan before either writes, so that a refusal changes nothing.
         writes = [side.prepare(comparison.incoming(side)) for side in sides]
         report.enforce()
