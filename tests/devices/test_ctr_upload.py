@@ -174,3 +174,11 @@ def test_an_airspace_that_lost_a_corner_is_named(load, report, told):
     send(airspaces, filters={"near": "47,8", "radius": "9km"}, fit="nearest", report=report)
     assert told("could not be read: Dam")
     assert told("but for what could not be read, coverage")
+
+
+def test_a_second_site_does_not_overwrite_a_sector_of_the_same_name():
+    sectors = [circle("City", 47), circle("City", 48)]
+    for near in ("47,8", "48,8", "47,8", "48,8"):
+        plan = send(sectors, filters={"near": near, "radius": "5km"})
+    assert list(labels()) == ["City", "City(2)"]
+    assert [airspace.name for airspace in plan.untouched.airspaces] == ["City"]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import varioport
-from support.builders import point
+from support.builders import point, star
 from support.places import SAMPLES
 from varioport.model import Role, Shape
 
@@ -259,3 +259,8 @@ def test_numbers_as_spreadsheets_group_them(load, told):
 def test_one_stray_byte_does_not_spoil_a_line_of_utf_8(load):
     data = "name,lat,lon\nGrün Hütte ".encode() + b"\xe9,1,2"
     assert load("a.csv", data).waypoints[0].name == "Grün Hütte é"
+
+
+def test_a_polygon_across_the_antimeridian_is_told(dump, told):
+    dump(varioport.Dataset.of([star("Dateline", [9000] * 4, (0, 180))]), "a.geojson")
+    assert told("antimeridian")

@@ -17,6 +17,7 @@ from varioport._internal.sources import OneSource, Selection
 from varioport.errors import UsageError, VarioportError
 from varioport.model import Dataset, Kind
 from varioport.plugin import Format
+from varioport.toolkit.units import counted
 
 _FEWEST_FOR_A_POOL = 8  # with fewer, starting the processes costs more than they save
 
@@ -62,9 +63,8 @@ def convert_each(
         failures += outcome.failed
         report.progress("Converting", done, len(jobs))
     if failures:
-        raise VarioportError(
-            f"{failures} of {len(jobs)} sources failed; {len(results)} files are in {folder}"
-        )
+        wrote = f"{'would write' if delivery.dry_run else 'wrote'} {counted(len(results), 'file')}"
+        raise VarioportError(f"{failures} of {len(jobs)} sources failed; {wrote} to {folder}")
     totals = Counter(Dataset().counts)
     for result in results:
         totals.update(result.counts)

@@ -1,8 +1,9 @@
 """The reading half of the pipeline: sources in, one filtered Dataset out."""
 
 import os
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from varioport._internal import files, storage
 from varioport._internal.adapt import derive, describe, kind_named
@@ -95,7 +96,9 @@ def _from_instrument(address: Address, selection: Selection, report: Report) -> 
 
 
 def select(dataset: Dataset, selection: Selection, report: Report) -> Dataset:
-    chosen = dataset
+    uses = Counter(airspace.name for airspace in dataset.airspaces)
+    shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}
+    chosen = replace(dataset, shared_names=shared)
     for each in sorted(registry().filters.values(), key=lambda each: each.order):
         if any(option.name in selection.filters for option in each.options):
             chosen = each.apply(chosen, resolve(each.options, selection.filters), report)

@@ -35,6 +35,8 @@ class Board:
                 key = (reading.topic, reading.key)
                 self.is_news = self._latest.get(key, (0, ""))[1] != reading.text
                 self._latest[key] = (now, reading.text)
+        if not self.messages:  # nothing is lost while the baud rate is being found
+            self._heartbeat = now
         lost = now - self._heartbeat > _HEARTBEAT_LOST
         self.heartbeat_changed, self.heartbeat_lost = lost != self.heartbeat_lost, lost
 
@@ -43,7 +45,11 @@ class Board:
         if self.heartbeat_lost:
             yield "Heartbeat", f"LOST for {self._now - self._heartbeat:.0f} s", "bold red"
         else:
-            yield "Heartbeat", "ok" if self.messages else "waiting", "green"
+            yield (
+                "Heartbeat",
+                "ok" if self.messages else "waiting, at each baud rate in turn",
+                "green",
+            )
         for topic in _STALE:
             texts = [text for key, (_, text) in sorted(self._latest.items()) if key[0] == topic]
             for number, text in enumerate(texts or ["-"]):

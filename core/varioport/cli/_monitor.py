@@ -61,7 +61,9 @@ def monitor_command() -> click.Command:
                     if seconds is not None and board.age >= seconds:
                         break
             if not board.messages:
-                raise InstrumentError("no live data came. Check the cable and the port")
+                raise InstrumentError(
+                    "no live data came. Allow 20 s to find the baud rate, and check the cable"
+                )
         return f"{counted(board.messages, 'message')}, {board.skipped:,} lines skipped."
 
     return command

@@ -61,7 +61,8 @@ class Gauge(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """`result` is what the items sent become, and `memory` is its use afterwards.
+    """`result` is what the items sent become, and `memory` is its use afterwards. For a preview,
+    `untouched` has the stored airspaces that stay beside them.
 
     If `apply` erases in order to rewrite, `rewrites` holds all that those kinds must hold in the
     end. The core stores that first, so that an interrupted run can be finished.
@@ -72,6 +73,7 @@ class Plan:
     _: KW_ONLY
     result: Dataset = field(default_factory=Dataset)
     left_out: Dataset = field(default_factory=Dataset)
+    untouched: Dataset = field(default_factory=Dataset)
     memory: Sequence[Gauge] = ()
     rewrites: Mapping[Kind, Sequence[Any]] = field(default_factory=dict)
 
@@ -88,6 +90,7 @@ class Plan:
             apply,
             result=sum((plan.result for plan in plans), Dataset()),
             left_out=sum((plan.left_out for plan in plans), Dataset()),
+            untouched=sum((plan.untouched for plan in plans), Dataset()),
             memory=[gauge for plan in plans for gauge in plan.memory],
             rewrites={kind: items for plan in plans for kind, items in plan.rewrites.items()},
         )

@@ -1,5 +1,5 @@
 from collections.abc import Collection, Iterable
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -33,12 +33,17 @@ class Focus(NamedTuple):
 
 @dataclass(frozen=True)
 class Dataset:
+    """`shared_names` are those that several airspaces had before any were filtered out. Such a
+    name alone does not say which airspace an upload updates.
+    """
+
     waypoints: tuple[Waypoint, ...] = ()
     routes: tuple[Route, ...] = ()
     airspaces: tuple[Airspace, ...] = ()
     tracks: tuple[Track, ...] = ()
     _: KW_ONLY
     focus: Focus | None = None
+    shared_names: frozenset[str] = field(default=frozenset(), compare=False)
 
     @classmethod
     def of(cls, items: Iterable[Item]) -> "Dataset":
@@ -61,6 +66,7 @@ class Dataset:
             self.airspaces + other.airspaces,
             self.tracks + other.tracks,
             focus=self.focus or other.focus,
+            shared_names=self.shared_names | other.shared_names,
         )
 
     @property

@@ -63,11 +63,13 @@ def fit_names(
     names: Sequence[str],
     rules: NameRules,
     may_take: Callable[[int, str], bool] = lambda index, name: True,
+    shared: Collection[str] = (),
 ) -> list[str]:
     """A different name for each, whatever the letter case.
 
-    Names that fit already are served first. Unless such a name is given only once, `may_take` can
-    veto it for the item at an index, as when it would overwrite something else on the instrument.
+    Names that fit already are served first. `may_take` can veto a form for the item at an index,
+    as when it would overwrite something else on the instrument. It is not asked about an item's
+    own name, unless that is given twice or is known to be `shared` with others.
     """
     keep = _telling_words(names, rules)
     fitted: dict[int, str] = {}
@@ -75,7 +77,8 @@ def fit_names(
     uses = Counter(name.lower() for name in names)
     for index, name in enumerate(names):
         is_free = rules.allows(name) and name.lower() not in taken
-        if is_free and (uses[name.lower()] == 1 or may_take(index, name)):
+        is_its_own = uses[name.lower()] == 1 and name not in shared
+        if is_free and (is_its_own or may_take(index, name)):
             fitted[index] = name
             taken.add(name.lower())
     series: dict[str, _Series] = {}

@@ -154,7 +154,7 @@ class AirspacePanel:
                     "text-amber-800 font-bold"
                 )
         self._upload.enabled = bool(plan and plan.doing(Action.ADD, Action.UPDATE, Action.REMOVE))
-        await self._chart.show("fitted", plan.result if plan else Dataset())
+        await self._chart.show("fitted", plan.result + plan.untouched if plan else Dataset())
 
     async def _send(self) -> None:
         call = self._convert(dry_run=False)

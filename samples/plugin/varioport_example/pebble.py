@@ -48,10 +48,10 @@ class Pebble:
         return Dataset(tuple(Waypoint(*row) for row in self._stored().items()))
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
-        if request.replace:
-            raise UsageError("the Pebble cannot remove waypoints")
         stored = self._stored()
         names = fit_names([waypoint.name for waypoint in dataset.waypoints], self.names)
+        if request.replace and stored.keys() - set(names):
+            raise UsageError("the Pebble cannot remove waypoints")
         if len(stored.keys() | set(names)) > _CAPACITY:
             raise CapacityError(f"it holds {_CAPACITY} waypoints. Nothing was written")
         steps, result = [], []

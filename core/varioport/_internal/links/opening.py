@@ -54,8 +54,8 @@ def _detect(address: Address, devices: list[Device], report: Report) -> tuple[De
                 return device, link
         advice = " ".join(f"{device.advice}." for device in devices if device.advice)
         raise InstrumentError(
-            f"no instrument answers. {advice} Check the cable"
-            + serial_port.driver_advice(address.port)
+            f"no instrument answers. {advice} After a download was cut off, wait a minute. "
+            "Check the cable" + serial_port.driver_advice(address.port)
         )
     except BaseException:
         link.close()

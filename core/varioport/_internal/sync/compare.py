@@ -47,6 +47,9 @@ class Comparison:
     def compare(self, route_name: str | None) -> None:
         with_routes = self._a.holds_routes and self._b.holds_routes
         copies = self._routes_to_copy(route_name) if with_routes else []
+        for side, other in self._other.items():
+            if side.dataset.routes and not other.holds_routes:
+                self._report.note(f"routes are not synced, as {other.name} holds none")
         pools = {side: _distinct(side.dataset.waypoints) for side in self._other}
         # An instrument may need a route's points as waypoints. Both sides get them at once, as
         # otherwise the next run would find them on one side only.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from varioport import Airspace, Dataset, Route, Track, Waypoint
+from varioport import Airspace, Dataset, Report, Route, Track, Waypoint
 from varioport.plugin import Target
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport_plugins._shared import columns, fixes
@@ -21,7 +21,7 @@ def write(dataset: Dataset, target: Target) -> None:
     features = [
         *map(_waypoint, dataset.waypoints),
         *map(_route, dataset.routes),
-        *map(_airspace, dataset.airspaces),
+        *(_airspace(each, target.report) for each in dataset.airspaces),
     ]
     target.stream.write(b'{"type":"FeatureCollection","features":[\n' + b",\n".join(features))
     tracks = [
@@ -57,9 +57,12 @@ def _route(route: Route) -> bytes:
     )
 
 
-def _airspace(airspace: Airspace) -> bytes:
+def _airspace(airspace: Airspace, report: Report) -> bytes:
     lat, lon = along_geodesics(outline(airspace.boundary)).T  # GeoJSON's edges are no geodesics
     east = np.unwrap(lon, period=360)
+    if np.abs(east).max() > 180:
+        problem = "a polygon is not cut at the antimeridian, so some programs draw it inside out"
+        report.warn(problem, airspace.name)
     anticlockwise = np.dot(east, np.roll(lat, -1)) >= np.dot(lat, np.roll(east, -1))
     ring = np.column_stack([lon, lat]).round(7).tolist()
     ring = [*ring, ring[0]][:: 1 if anticlockwise else -1]

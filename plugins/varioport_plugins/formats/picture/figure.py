@@ -182,9 +182,8 @@ def _climb_scale(page: _Page) -> None:
 def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> None:
     left_out = set(plan.left_out.airspaces)
     taken = [airspace for airspace in sent.airspaces if airspace not in left_out]
-    with _page(
-        _subject(plan.result.only([Kind.AIRSPACES]) or plan.result), target, image_format
-    ) as page:
+    held = plan.result + plan.untouched
+    with _page(_subject(held.only([Kind.AIRSPACES]) or held), target, image_format) as page:
         chart = page.chart
         legend = layers.outlines(
             chart,
@@ -209,7 +208,7 @@ def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> Non
         originals = layers.airspaces(chart, taken)
         legend += layers.outlines(
             chart,
-            plan.result.airspaces,
+            held.airspaces,
             "On the instrument",
             edgecolor="black",
             linestyle="--",

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from varioport import Airspace, Report, VarioportError
+from varioport import Dataset, Report, VarioportError
 from varioport.model import Circle, Ring
 from varioport.toolkit.geometry import Plane, outline
 from varioport.toolkit.names import fit_names
@@ -21,14 +21,15 @@ class Namer:
 
     def __init__(
         self,
-        airspaces: Sequence[Airspace],
+        dataset: Dataset,
         remarks: Sequence[str],
         staying: Mapping[str, Ctr],
         reach: float,
     ) -> None:
-        self._airspaces, self._remarks, self._reach = airspaces, remarks, reach + _ROUNDING
+        self._airspaces, self._remarks, self._reach = dataset.airspaces, remarks, reach + _ROUNDING
         self._staying = {name.lower(): ctr for name, ctr in staying.items()}
-        self._whole = fit_names([airspace.name for airspace in airspaces], NAMES, self._may_take)
+        names = [airspace.name for airspace in dataset.airspaces]
+        self._whole = fit_names(names, NAMES, self._may_take, dataset.shared_names)
         self._taken = {name.lower() for name in self._whole}
         self._parts: dict[tuple[int, int], str] = {}
 
@@ -54,7 +55,7 @@ class Namer:
         return self._parts[index, number]
 
     def _may_take(self, index: int, name: str, *, is_part: bool = False) -> bool:
-        """A made-up name may overwrite only what looks like an earlier upload of the same."""
+        """A made-up or shared name overwrites only what looks like an earlier upload of it."""
         old = self._staying.get(name.lower())
         if old is None or old.remark != self._remarks[index]:
             return old is None

@@ -32,16 +32,15 @@ class CtrPlanner:
             memory.most, memory.free_elements + _size(self._old.values()).elements
         )
         reach = max(request.tolerance, Request({}).tolerance)
-        self._namer = Namer(self._airspaces, self._remarks, self._staying, reach)
+        self._namer = Namer(dataset, self._remarks, self._staying, reach)
         self._fittings: dict[int, Fitting] = {}
         self._left_out: list[Airspace] = []
 
     def plan(self) -> Plan:
         new = list(self._verbatim() if self._request.restoring else self._fitted())
         names = {ctr.name for ctr, _ in new}
-        final = _size(
-            [*(ctr for ctr, _ in new), *(c for c in self._staying.values() if c.name not in names)]
-        )
+        untouched = [ctr for ctr in self._staying.values() if ctr.name not in names]
+        final = _size([*(ctr for ctr, _ in new), *untouched])
         if not self._capacity.holds(final):
             raise self._too_much(final, self._capacity, "")
         dropped = [name for name in self._old if name not in names and name not in self._staying]
@@ -63,9 +62,8 @@ class CtrPlanner:
         return Plan(
             [*removal.changes, *(step.change for step in steps)],
             apply,
-            result=Dataset(
-                airspaces=tuple(a for ctr, _ in new for a in records.airspaces(ctr, Report()))
-            ),
+            result=_as_dataset(ctr for ctr, _ in new),
+            untouched=_as_dataset(untouched),
             left_out=Dataset(airspaces=tuple(self._left_out)),
             memory=[
                 Gauge("CTRs", final.ctrs, self._capacity.ctrs),
@@ -183,10 +181,9 @@ class CtrPlanner:
         if radius is not None:
             tell = self._report.warn if beyond else self._report.note
             where = f"{centre.lat:.4f},{centre.lon:.4f}"
-            claim = (
-                f"coverage is complete within {distance_text(radius)} of {where}, and no farther"
-            )
-            tell(claim if is_source_whole else f"but for what could not be read, {claim}")
+            scope = "of what was selected" if is_source_whole else "but for what could not be read"
+            reach = f"{distance_text(radius)} of {where}"
+            tell(f"{scope}, coverage is complete within {reach}, and no farther")
 
     def _too_much(self, need: Room, room: Room, how: str) -> CapacityError:
         advice = [
@@ -233,6 +230,10 @@ class CtrPlanner:
             # It may want room for the new CTR before it frees the old one.
             self._unit.delete("PBRCTRD", ctr.name)
             self._unit.write_ctr(ctr)
+
+
+def _as_dataset(ctrs: Iterable[Ctr]) -> Dataset:
+    return Dataset.of(each for ctr in ctrs for each in records.airspaces(ctr, Report()))
 
 
 def _size(ctrs: Iterable[Ctr]) -> Room:
