@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
-from itertools import chain, count
+from itertools import count
 from typing import NamedTuple
 
 __all__ = ["NameRules", "fit_names"]
@@ -86,7 +86,8 @@ def fit_names(
         forms = rules.forms(names[index], keep[names[index]])
         first = next(forms)
         alike = series.setdefault(first, _Series(forms, [first]))
-        fitted[index] = alike.take(taken, partial(may_take, index))
+        fitted[index] = alike.first_free(taken, partial(may_take, index))
+        taken.add(fitted[index].lower())
     return [fitted[index] for index in range(len(names))]
 
 
@@ -94,18 +95,15 @@ class _Series(NamedTuple):
     """Shared by the names that shorten alike, so that each need not count from 2 again."""
 
     untried: Iterator[str]
-    vetoed: list[str]
+    offered: list[str]
 
-    def take(self, taken: set[str], may_take: Callable[[str], bool]) -> str:
-        for form in chain(list(self.vetoed), self.untried):
-            if form in self.vetoed:
-                self.vetoed.remove(form)
-            if form.lower() not in taken:
-                if may_take(form):
-                    taken.add(form.lower())
-                    return form
-                self.vetoed.append(form)
-        raise AssertionError("forms have no end")
+    def first_free(self, taken: set[str], may_take: Callable[[str], bool]) -> str:
+        self.offered[:] = [form for form in self.offered if form.lower() not in taken]
+        form = next(filter(may_take, self.offered), None)
+        while form is None:
+            self.offered.append(fresh := next(self.untried))
+            form = fresh if fresh.lower() not in taken and may_take(fresh) else None
+        return form
 
 
 def _telling_words(names: Sequence[str], rules: NameRules) -> dict[str, set[str]]:
