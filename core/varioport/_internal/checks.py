@@ -65,6 +65,6 @@ def _check_track(track: Track, report: Report) -> None:
         state = "present, but only the maker's program can verify it (--vali)"
         report.note(f"signature: {state if track.original.signed else 'none'}")
     elif track.time is not None:
-        for index in np.flatnonzero(np.diff(track.time) < np.timedelta64(0)):
+        for index in np.flatnonzero(np.diff(track.time) < np.timedelta64(0, "ms")):
             detail = f"{track.name}, fix {index + 2}: {track.time[index + 1]}"
             report.error("time runs backwards", detail, track.line)

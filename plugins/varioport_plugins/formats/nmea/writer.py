@@ -15,7 +15,7 @@ _UNITS = 6_000_000  # in a degree, for five decimals of a minute
 def write(dataset: Dataset, target: Target) -> None:
     track = fixes.for_map(dataset.tracks[0], target.report)
     times = fixes.gapless_times(track, target.report)
-    if (np.diff(times) == np.timedelta64(0)).any():
+    if (np.diff(times) == np.timedelta64(0, "ms")).any():
         target.report.warn("some fixes share a time, and readers of NMEA will merge them")
     columns.write_rows(
         target.stream, slice(0, len(track)), lambda rows: _sentences(track, times[rows], rows)
