@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from varioport import InstrumentError
@@ -16,6 +16,12 @@ _SHAPE = re.compile(
     rb"(?:B\d{13}[NS]\d{8}[EW][AV][-\d]+\r\n|[CDEFHIJKL][ -~]*\r\n)*+"
     rb"(?:G[0-9A-F]{64}\r\n|(?:G[0-9A-F]{32}\r\n){4})"
 )
+
+
+def parse_duration(text: str) -> timedelta:
+    """From a flight book's `hh:mm:ss`. Raises ValueError."""
+    hours, minutes, seconds = map(int, text.split(":"))
+    return timedelta(hours=hours, minutes=minutes, seconds=seconds)
 
 
 def long_names(starts: Sequence[datetime], maker: str, serial: str) -> list[str]:

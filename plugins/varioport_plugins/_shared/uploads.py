@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 from varioport import CapacityError, InstrumentError, Kind, Report, Waypoint
-from varioport.instrument import Action, Request
+from varioport.instrument import Action, Request, Step
 from varioport.toolkit.names import NameRules, fit_names
 from varioport_plugins._shared.coordinates import snapped
 
@@ -15,6 +15,10 @@ _SAME_PLACE = 0.0003  # degrees; about 30 m
 
 def action_for(old: object, new: object) -> Action:
     return Action.ADD if old is None else Action.KEEP if old == new else Action.UPDATE
+
+
+def needed(steps: Iterable[Step]) -> list[Step]:
+    return [step for step in steps if step.change.action is not Action.KEEP]
 
 
 def name_waypoints(

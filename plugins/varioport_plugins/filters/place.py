@@ -51,7 +51,8 @@ def _points(item: Item) -> NDArray[np.float64]:
     if isinstance(item, Airspace):
         return geometry.along_geodesics(geometry.outline(item.boundary))
     if isinstance(item, Track):
-        return np.column_stack([item.located().lat, item.located().lon])
+        located = item.located()
+        return np.column_stack([located.lat, located.lon])
     waypoints = item.waypoints if isinstance(item, Route) else [item]
     return np.array([waypoint.position for waypoint in waypoints], float).reshape(-1, 2)
 

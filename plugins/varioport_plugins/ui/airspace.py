@@ -1,6 +1,7 @@
 """Choose airspace around a site, watch it being fitted, and upload it."""
 
 import asyncio
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -96,7 +97,7 @@ class AirspacePanel:
             self._chart.zoom_to(site, self._radius.value * 1000)
             await self._replan()
 
-    def _convert(self, *, dry_run: bool) -> "partial[Result]":
+    def _convert(self, *, dry_run: bool) -> Callable[[Report], Result]:
         """The call for the controls as they stand now."""
         filters: dict[str, Any] = {"class": self._classes.value or None}
         filters |= {"below": f"{self._below.value}m"} if self._below.value is not None else {}
@@ -105,7 +106,7 @@ class AirspacePanel:
             if self._site
             else {}
         )
-        return partial(
+        convert = partial(
             varioport.convert,
             self._desk.dataset.only([Kind.AIRSPACES]),
             self._instrument.value,
@@ -114,6 +115,7 @@ class AirspacePanel:
             replace=self._replace.value,
             dry_run=dry_run,
         )
+        return lambda report: convert(report=report)
 
     async def _replan(self) -> None:
         self._changes += 1
@@ -130,10 +132,7 @@ class AirspacePanel:
         await asyncio.sleep(_SETTLING)
         result = None
         if change == self._changes and self._is_active and has_airspace and self._instrument.value:
-            call = self._convert(dry_run=True)
-            result = await self._jobs.run(
-                "Fitting", lambda report: call(report=report), passing=True
-            )
+            result = await self._jobs.run("Fitting", self._convert(dry_run=True), passing=True)
         if change == self._changes:  # else a later change is on its way
             await self._show(result.plan if result else None)
 
@@ -157,13 +156,8 @@ class AirspacePanel:
         await self._chart.show("fitted", plan.result + plan.untouched if plan else Dataset())
 
     async def _send(self) -> None:
-        call = self._convert(dry_run=False)
-
-        def upload(report: Report) -> Result:
-            return call(report=report)
-
         self._upload.disable()
-        if result := await self._jobs.run("Uploading", upload):
+        if result := await self._jobs.run("Uploading", self._convert(dry_run=False)):
             self._jobs.tell(
                 "done",
                 f"Uploaded and confirmed: {counted(result.counts['airspaces'], 'airspace')}.",

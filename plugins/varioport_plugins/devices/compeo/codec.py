@@ -9,6 +9,7 @@ from varioport.instrument import Identity
 from varioport.model import Position
 from varioport.toolkit.names import NameRules
 from varioport_plugins._shared.coordinates import pack, unpack
+from varioport_plugins._shared.downloads import parse_duration
 
 NAMES = NameRules(17, ",$*!\\^~")
 ACCEPTED, MEMORY_FULL, SYNTAX_ERROR = 1, 3, 5
@@ -128,9 +129,8 @@ def decode_flights(bodies: Sequence[str]) -> list[tuple[datetime, timedelta]]:
         total, number, day, clock, duration = _fields(body, "PBRTL")
         if (int(total), int(number)) != (len(bodies), index):
             raise ValueError("a flight is missing from the list")
-        hours, minutes, seconds = map(int, duration.split(":"))
         start = datetime.strptime(f"{day} {clock}", "%d.%m.%y %H:%M:%S").replace(tzinfo=UTC)
-        flights.append((start, timedelta(hours=hours, minutes=minutes, seconds=seconds)))
+        flights.append((start, parse_duration(duration)))
     return flights
 
 

@@ -49,7 +49,8 @@ class Memory:
             )
         tones = ("sink_frequency", "climb_frequency")
         if values.keys() & tones:
-            sink, climb = (float((self.read(tones) | dict(values))[name]) for name in tones)
+            afterwards = self.read(tones) | dict(values)
+            sink, climb = (float(afterwards[name]) for name in tones)
             if sink > climb:
                 raise InstrumentError("sink_frequency may not be above climb_frequency")
 

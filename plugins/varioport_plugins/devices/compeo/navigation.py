@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Route, UsageError, Waypoint
-from varioport.instrument import Action, Change, Gauge, Plan, Request, Step, deliver
+from varioport.instrument import Change, Gauge, Plan, Request, Step, deliver
 from varioport.model import RoutePoint
 from varioport.toolkit.names import fit_names
 from varioport_plugins._shared import uploads
@@ -160,8 +160,8 @@ class NavigationPlanner:
         def apply() -> None:
             unrouting.apply()
             early.apply()
-            deliver(_needed(points), self._unit.waypoints, self._report)
-            deliver(_needed(routes), partial(_stored_routes, self._unit), self._report)
+            deliver(uploads.needed(points), self._unit.waypoints, self._report)
+            deliver(uploads.needed(routes), partial(_stored_routes, self._unit), self._report)
             late.apply()
 
         written = [step.change for step in (*points, *routes)]
@@ -196,10 +196,6 @@ class NavigationPlanner:
         action = uploads.action_for(self._old_routes.get(name), wanted)
         change = Change(action, Kind.ROUTES, name, {"points": str(len(route.points))})
         return Step(change, send, lambda found: bool(found.get(name) == wanted))
-
-
-def _needed(steps: list[Step]) -> list[Step]:
-    return [step for step in steps if step.change.action is not Action.KEEP]
 
 
 def _refuse_excess(kind: str, sent: int, total: int, most: int) -> None:

@@ -7,6 +7,8 @@ from datetime import UTC, datetime, timedelta
 from enum import IntEnum
 from typing import NamedTuple
 
+from varioport_plugins._shared.downloads import parse_duration
+
 START = b"\x73"
 _HEADER = struct.Struct("<HBHB")  # length, version, sequence, type; the CRC follows
 _ESCAPES = {b"\x73": b"\x78\x31", b"\x78": b"\x78\x55"}
@@ -57,7 +59,6 @@ def decode_record(text: str) -> tuple[datetime, timedelta, dict[str, str]]:
     if not re.fullmatch(r"\d{4}-\d\d-\d\d", fields[0]):
         del fields[0]
     day, clock, duration, *rest = fields
-    hours, minutes, seconds = map(int, (duration or "0:0:0").split(":"))
     start = datetime.fromisoformat(f"{day} {clock or '00:00'}").replace(tzinfo=UTC)
     facts = dict(zip(("pilot", "competition ID", "class"), map(str.strip, rest), strict=False))
-    return start, timedelta(hours=hours, minutes=minutes, seconds=seconds), facts
+    return start, parse_duration(duration or "0:0:0"), facts

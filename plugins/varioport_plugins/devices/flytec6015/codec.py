@@ -7,6 +7,7 @@ from typing import NamedTuple
 from varioport.model import Position
 from varioport.toolkit.names import NameRules
 from varioport_plugins._shared.coordinates import split, unpack
+from varioport_plugins._shared.downloads import parse_duration
 
 NAMES = NameRules(16, "\"#%';?@[]`{|}!$*,\\^~")
 ELEVATIONS = (-2000, 10_000)
@@ -59,7 +60,6 @@ def decode_flight(line: str) -> tuple[int, Logged]:
         field.strip() for field in line.split(";")
     )
     start = datetime.strptime(f"{day} {clock}", "%y.%m.%d %H:%M:%S").replace(tzinfo=UTC)
-    hours, minutes, seconds = map(int, duration.split(":"))
     facts = {
         "highest": f"{int(top)} m",
         "best climb": f"{float(climb):.1f} m/s",
@@ -67,9 +67,7 @@ def decode_flight(line: str) -> tuple[int, Logged]:
         "pilot": pilot,
         "glider": glider,
     }
-    return int(index), Logged(
-        start, timedelta(hours=hours, minutes=minutes, seconds=seconds), facts
-    )
+    return int(index), Logged(start, parse_duration(duration), facts)
 
 
 def decode_size(line: str) -> tuple[int, int]:

@@ -1,7 +1,7 @@
 import json
 import re
 from dataclasses import replace
-from datetime import UTC, date, datetime, time
+from datetime import time
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ from varioport.model import Facing, Role, RoutePoint, Shape, Zone
 from varioport.plugin import Source
 from varioport.toolkit.units import number
 from varioport_plugins._shared import json_reading
+from varioport_plugins.formats.xctsk.times import in_utc
 
 _ROLES = {"TAKEOFF": Role.TAKEOFF, "SSS": Role.START, "ESS": Role.END_OF_SPEED}
 _DIRECTIONS: dict[str, Literal["enter", "exit"]] = {"ENTER": "enter", "EXIT": "exit"}
@@ -122,8 +123,7 @@ def _times(texts: list[Any], report: Report) -> tuple[time, ...]:
     for text in filter(None, texts):
         try:
             clock = time.fromisoformat(re.sub(r"^(?=\d:)", "0", str(text)))
-            moment = datetime.combine(date(2000, 1, 2), clock, clock.tzinfo or UTC)
-            times.append(moment.astimezone(UTC).timetz())
+            times.append(in_utc(clock))
         except ValueError:
             report.error("a time is not understood, and is left out", str(text)[:40])
     return tuple(times)

@@ -1,12 +1,13 @@
 import json
 from contextlib import suppress
-from datetime import UTC, date, datetime, time
+from datetime import time
 from typing import Any
 
 from varioport import Dataset, Report, Route
 from varioport.model import Role, RoutePoint, Shape
 from varioport.plugin import Target
 from varioport_plugins._shared.uploads import USUAL_RADIUS
+from varioport_plugins.formats.xctsk.times import in_utc
 
 _TYPES: dict[Role | None, str] = {
     Role.TAKEOFF: "TAKEOFF",
@@ -68,8 +69,7 @@ def _extra(route: Route, key: str) -> Any:
 def _clock(moment: time, report: Report) -> str:
     if moment.tzinfo is None:
         report.warn("a local time is written as UTC, as its zone is unknown; check it", f"{moment}")
-    whole = datetime.combine(date(2000, 1, 2), moment, moment.tzinfo or UTC)
-    return f"{whole.astimezone(UTC):%H:%M:%S}Z"
+    return f"{in_utc(moment):%H:%M:%S}Z"
 
 
 def _turnpoint(point: RoutePoint, report: Report) -> dict[str, Any]:

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from varioport import Airspace, CapacityError, Dataset, Kind, Level, Report, VarioportError
-from varioport.instrument import Action, Change, Gauge, Plan, Request, Step, deliver
+from varioport.instrument import Change, Gauge, Plan, Request, Step, deliver
 from varioport.model import Circle, Ring
 from varioport.toolkit.geometry import distance_to
 from varioport.toolkit.units import counted, distance_text
-from varioport_plugins._shared.uploads import action_for
+from varioport_plugins._shared.uploads import action_for, needed
 from varioport_plugins.devices.compeo.codec import NAMES, Ctr
 from varioport_plugins.devices.compeo.ctr import budget, records, remarks
 from varioport_plugins.devices.compeo.ctr.budget import Room
@@ -52,12 +52,11 @@ class CtrPlanner:
             for ctr, _ in new
             if len(ctr.members) < len(self._old.get(ctr.name, ctr).members)
         }
-        needed = [step for step in steps if step.change.action is not Action.KEEP]
-        needed.sort(key=lambda step: step.change.name not in shrinks)
+        in_order = sorted(needed(steps), key=lambda step: step.change.name not in shrinks)
 
         def apply() -> None:
             removal.apply()
-            deliver(needed, self._unit.ctrs, self._report)
+            deliver(in_order, self._unit.ctrs, self._report)
 
         return Plan(
             [*removal.changes, *(step.change for step in steps)],
