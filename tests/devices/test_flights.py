@@ -133,3 +133,7 @@ def test_verifying_replaces_nothing_but_saves_the_true_flight(run):
 def test_a_flarm_in_flight_is_not_said_to_be_empty(run):
     assert "in flight" in run("flights", "flarm:sim,flying=yes", "out", code=1).stderr
     assert "in flight" in run("convert", "flarm:sim,flying=yes", "a.igc", code=1).stderr
+
+
+def test_the_flight_on_screen_is_not_passed_off_as_verified(run):
+    assert "without a checksum" in run("convert", "compeo:sim", "a.igc", "--flight", "shown").stderr

@@ -13,6 +13,11 @@ from varioport.instrument import Busy, FlightEntry, Logger, ScreenLogger
 from varioport.model import Dataset
 from varioport.toolkit.units import counted
 
+_UNVERIFIED = (
+    "this instrument sends flights without a checksum, so only their form was checked. "
+    "For a claim, or before erasing, `varioport flights --verify` compares two copies"
+)
+
 
 def book(session: Session) -> Sequence[FlightEntry]:
     """For an overview, which is worth having even without the flights."""
@@ -30,17 +35,16 @@ def _required_book(session: Session) -> Sequence[FlightEntry]:
 
 def _own_up_to_risk(session: Session, entries: Sequence[FlightEntry]) -> None:
     if not all(entry.checksummed for entry in entries):
-        session.report.note(
-            "this instrument sends flights without a checksum, so only their form was checked. "
-            "For a claim, or before erasing, `varioport flights --verify` compares two copies"
-        )
+        session.report.note(_UNVERIFIED)
 
 
 def read(session: Session, which: str) -> Dataset:
     """`which` is a number from the flight book, latest, all or shown."""
     if which == "shown":
         driver = session.able_to(ScreenLogger, "send the flight on its screen")
-        return files.parse("shown-flight", driver.download_shown(), session.report)[1]
+        data = driver.download_shown()
+        session.report.note(_UNVERIFIED)  # no entry of the flight book vouches for it
+        return files.parse("shown-flight", data, session.report)[1]
     if which not in ("all", "latest") and not which.isdecimal():
         raise UsageError(f"--flight takes a number, latest, all or shown, not {which!r}")
     entries = _required_book(session)
