@@ -1,6 +1,8 @@
 """The examples in the README and the manual run as they are written."""
 
 import glob
+import importlib
+import pkgutil
 import re
 import shlex
 import shutil
@@ -8,8 +10,9 @@ import shutil
 import pytest
 
 from support.places import ROOT, SAMPLES
-from varioport._internal.details import DETAILS
-from varioport._internal.registry import registry
+from varioport import toolkit
+from varioport._internal.plugins.kept_details import DETAILS
+from varioport._internal.plugins.registry import registry
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -58,8 +61,20 @@ def test_the_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
+def toolkit_modules():
+    found = pkgutil.walk_packages(toolkit.__path__, "varioport.toolkit.")
+    public = (each.name for each in found if "._" not in each.name)
+    names = (name for name in public if hasattr(importlib.import_module(name), "__all__"))
+    return [name.removeprefix("varioport.toolkit.") for name in names]
+
+
 @pytest.mark.parametrize(
-    ("page", "names"), [("formats.md", lambda: registry().formats), ("plugins.md", lambda: DETAILS)]
+    ("page", "names"),
+    [
+        ("formats.md", lambda: registry().formats),
+        ("plugins.md", lambda: DETAILS),
+        ("plugins.md", toolkit_modules),
+    ],
 )
 def test_the_tables_are_complete(page, names):
     text = (ROOT / "docs" / page).read_text("utf-8")

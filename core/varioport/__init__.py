@@ -1,6 +1,6 @@
 """Varioport converts waypoints, routes, airspace and flights between files and instruments.
 
-The names here, and in `model`, `plugin`, `instrument`, `toolkit` and `testing`, are public.
+Public: the names here, and in `model`, `plugin`, `instrument`, `toolkit`, `flags` and `testing`.
 """
 
 import importlib
@@ -15,11 +15,11 @@ from varioport.errors import (
 )
 
 if TYPE_CHECKING:
-    from varioport._internal.connection import Instrument, connect
-    from varioport._internal.pipeline import convert, read, write
-    from varioport._internal.registry import devices, formats
-    from varioport._internal.report import Level, Report, VarioportWarning
-    from varioport._internal.sinks import Result
+    from varioport._internal.basics.report import Level, Report, VarioportWarning
+    from varioport._internal.instruments.instrument import Instrument, connect
+    from varioport._internal.pipeline.api import convert, read, write
+    from varioport._internal.pipeline.sinks import Result
+    from varioport._internal.plugins.registry import devices, formats
     from varioport._internal.sync import Difference, sync
     from varioport.model import Airspace, Dataset, Kind, Position, Route, Track, Waypoint
 
@@ -54,11 +54,11 @@ __all__ = [
 
 # Imported on first use, so that `varioport --help` does not wait for them.
 _HOMES = {
-    "_internal.connection": ("Instrument", "connect"),
-    "_internal.pipeline": ("convert", "read", "write"),
-    "_internal.registry": ("devices", "formats"),
-    "_internal.report": ("Level", "Report", "VarioportWarning"),
-    "_internal.sinks": ("Result",),
+    "_internal.instruments.instrument": ("Instrument", "connect"),
+    "_internal.pipeline.api": ("convert", "read", "write"),
+    "_internal.plugins.registry": ("devices", "formats"),
+    "_internal.basics.report": ("Level", "Report", "VarioportWarning"),
+    "_internal.pipeline.sinks": ("Result",),
     "_internal.sync": ("Difference", "sync"),
     "model": ("Airspace", "Dataset", "Kind", "Position", "Route", "Track", "Waypoint"),
 }

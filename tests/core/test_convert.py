@@ -99,7 +99,7 @@ def test_an_existing_file_is_replaced_only_with_force_and_only_whole(run, monkey
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr("varioport_plugins._shared.columns.write_rows", full_disk)
+        patch.setattr("varioport.toolkit.writing.columns.write_rows", full_disk)
         assert (
             "No space" in run("convert", SAMPLES / "site.gpx", "last.igc", "--force", code=1).stderr
         )

@@ -4,7 +4,7 @@ import pytest
 
 import varioport
 from support.builders import edit_memory, memory, sent
-from varioport_plugins._shared.downloads import looks_whole
+from varioport_plugins.families.flytec.downloads import looks_whole
 
 devices = pytest.mark.parametrize("device", ["compeo", "6015", "flarm"])
 
@@ -113,7 +113,7 @@ def test_progress_rises_to_the_end(device):
 
 def test_a_name_from_an_instrument_cannot_leave_the_folder(monkeypatch):
     monkeypatch.setattr(
-        "varioport_plugins._shared.downloads.long_names",
+        "varioport_plugins.devices.compeo.driver.long_names",
         lambda starts, *_: ["../../a.igc", "/b./x"],
     )
     with varioport.connect("compeo:sim") as instrument:

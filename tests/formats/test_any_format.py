@@ -17,9 +17,9 @@ import varioport
 from support.oracle import Measure
 from support.places import SAMPLES
 from varioport import model
-from varioport._internal import storage
+from varioport._internal.files import disk
 from varioport.testing import check_format, damaged, sample
-from varioport_plugins._shared import archives
+from varioport.toolkit.reading import archives
 
 EXAMPLES = {"cupx": "task.cupx", "pcx5": "waypoints_pcx5.wpt"}
 FILES = sorted(path for path in SAMPLES.iterdir() if path.is_file() and path.suffix != ".md")
@@ -216,7 +216,7 @@ def test_hostile_documents_are_refused(load, content, cause):
 
 def test_sizes_are_limited(load, monkeypatch):
     with Path("big.igc").open("wb") as stream:
-        stream.truncate(storage.MAX_FILE_BYTES + 1)
+        stream.truncate(disk.MAX_FILE_BYTES + 1)
     with pytest.raises(varioport.FormatError, match="256 MB"):
         varioport.read("big.igc")
     packed = io.BytesIO()

@@ -3,9 +3,9 @@ from datetime import UTC, date, datetime, time
 import pytest
 
 from varioport.model import Limit, Reference
-from varioport_plugins._shared.nmea import messages as m
-from varioport_plugins._shared.nmea.decoding import Decoder
-from varioport_plugins._shared.sentences import frame
+from varioport_plugins.families.nmea import messages as m
+from varioport_plugins.families.nmea.decoding import Decoder
+from varioport_plugins.families.nmea.sentences import frame
 
 UNTIL = datetime(2015, 5, 28, 17, tzinfo=UTC)
 ZONE = "PFLAO,1,1,471122335,85577812,2000,100,4550,1432832400,DF4738,2,41"

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from support.oracle import GEOD
 from support.places import SAMPLES
-from varioport_plugins._shared import extras
+from varioport_plugins.families.maps import extras
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import sys
 import click
 
 from varioport import __version__
-from varioport._internal.registry import registry
+from varioport._internal.plugins.registry import registry
 from varioport.plugin import Command, lazy
 
 

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable
 import click
 from click.shell_completion import get_completion_class
 
-from varioport._internal.details import DETAILS
-from varioport._internal.files import ENCODING
-from varioport._internal.registry import registry
-from varioport._internal.report import Report
+from varioport._internal.basics.report import Report
+from varioport._internal.files.reading import ENCODING
+from varioport._internal.plugins.kept_details import DETAILS
+from varioport._internal.plugins.registry import registry
 from varioport.model import Kind
 from varioport.plugin import Device, Format, Option
 from varioport.toolkit.terminal import job, print_table, say

@@ -3,10 +3,10 @@ import subprocess
 
 import click
 
-from varioport._internal.adapt import describe
-from varioport._internal.checks import check_file
-from varioport._internal.report import Level, Report
-from varioport.cli import _shared as shared
+from varioport import flags
+from varioport._internal.basics.report import Level, Report
+from varioport._internal.kinds import describe
+from varioport._internal.pipeline.checks import check_file
 from varioport.errors import VarioportError
 from varioport.toolkit.terminal import job, print_json, say
 from varioport.toolkit.units import counted
@@ -21,9 +21,9 @@ _VERDICTS = {
 def check_command() -> click.Command:
     @click.command("check")
     @click.argument("names", metavar="FILE...", nargs=-1, required=True, type=click.Path())
-    @shared.source_flags
+    @flags.source_flags
     @click.option("--vali", metavar="PROGRAM", help="Run the recorder maker's validator too.")
-    @shared.json_flag
+    @flags.json_flag
     @click.option("--strict", is_flag=True, help="Exit 1 on warnings too.")
     @job
     def command(

@@ -3,9 +3,9 @@ from typing import Any
 
 import click
 
-from varioport._internal.pipeline import convert
-from varioport._internal.report import Report
-from varioport.cli import _shared as shared
+from varioport import flags
+from varioport._internal.basics.report import Report
+from varioport._internal.pipeline.api import convert
 from varioport.model import Kind
 from varioport.toolkit.terminal import job, trace_flag
 from varioport.toolkit.units import counted, length
@@ -15,13 +15,13 @@ def convert_command() -> click.Command:
     @click.command("convert")
     @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=click.Path())
     @click.argument("sink", type=click.Path())
-    @shared.source_flags
-    @shared.format_option("--to", "sink_format", "The sink's format.")
-    @shared.pairs_option("-O", "sink_options", "An option for the sink.")
+    @flags.source_flags
+    @flags.format_option("--to", "sink_format", "The sink's format.")
+    @flags.pairs_option("-O", "sink_options", "An option for the sink.")
     @click.option("--only", metavar="KINDS", help="Any of waypoints,routes,airspaces,tracks.")
     @click.option("--as", "as_kind", metavar="KIND", help="Turn the data into this kind.")
     @click.option("--flight", metavar="N|latest|all|shown", help="Download these; 0 is the latest.")
-    @shared.filter_flags
+    @flags.filter_flags
     @click.option(
         "--tolerance",
         type=length,
@@ -36,10 +36,10 @@ def convert_command() -> click.Command:
     )
     @click.option("--preview", metavar="PICTURE", help="Draw what the instrument will hold.")
     @click.option("--replace", is_flag=True, help="Remove the instrument's others of these kinds.")
-    @shared.dry_run_flag
-    @shared.yes_flag
-    @shared.force_flag
-    @shared.strict_flag
+    @flags.dry_run_flag
+    @flags.yes_flag
+    @flags.force_flag
+    @flags.strict_flag
     @trace_flag
     @job
     def command(report: Report, sources: tuple[str, ...], sink: str, **arguments: Any) -> str:
@@ -49,13 +49,15 @@ def convert_command() -> click.Command:
         and --to, each source becomes its own file. `varioport formats` and `varioport devices`
         list the options for -I and -O.
         """
-        filters = shared.take_filters(arguments)
+        filters = flags.take_filters(arguments)
         processes = os.cpu_count() or 1
         result = convert(
             sources, sink, filters=filters, processes=processes, report=report, **arguments
         )
         if result.plan:
-            return shared.conclude(result.plan, result.sink, dry_run=arguments["dry_run"])
+            from varioport.cli._conclusion import conclude  # files need no instrument code
+
+            return conclude(result.plan, result.sink, dry_run=arguments["dry_run"])
         what = [counted(result.counts[k], k.singular) for k in Kind if result.counts[k]]
         fixes = f" ({counted(n, 'fix', 'fixes')})" if (n := result.counts["fixes"]) else ""
         files = "" if result.files == (sink,) else f"{counted(len(result.files), 'file')} in "

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import varioport
-from varioport._internal import files, storage
-from varioport._internal.adapt import describe
-from varioport._internal.address import address_of
-from varioport._internal.options import refuse_unknown
-from varioport._internal.report import Report
-from varioport.cli import _shared as shared
+from varioport import flags
+from varioport._internal.basics.report import Report
+from varioport._internal.files import disk, reading
+from varioport._internal.kinds import describe
+from varioport._internal.links.address import address_of
+from varioport._internal.plugins.options import refuse_unknown
 from varioport.cli._listing import flight_json, flight_rows, item_json, print_items, track_figures
 from varioport.model import Dataset, Kind
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 def info_command() -> click.Command:
     @click.command("info")
     @click.argument("source", type=click.Path())
-    @shared.source_flags
-    @shared.json_flag
+    @flags.source_flags
+    @flags.json_flag
     @trace_flag
     @job
     def command(
@@ -40,9 +40,9 @@ def info_command() -> click.Command:
         if address_of(source):
             content, rows = _instrument_info(source, report)
         else:
-            data = storage.load(source)
-            format, dataset = files.parse(source, data, report, source_format, source_options)
-            refuse_unknown([files.ENCODING, *format.read_options], source_options, "the source")
+            data = disk.load(source)
+            format, dataset = reading.parse(source, data, report, source_format, source_options)
+            refuse_unknown([reading.ENCODING, *format.read_options], source_options, "the source")
             content = {"format": format.name, "counts": dataset.counts}
             content["tracks"] = [item_json(track) for track in dataset.tracks]
             rows = [("Format", format.title), ("Holds", describe(dataset))]
@@ -81,15 +81,15 @@ def _instrument_info(source: str, report: Report) -> tuple[dict[str, Any], list[
 def list_command() -> click.Command:
     @click.command("list")
     @click.argument("source", type=click.Path())
-    @shared.source_flags
+    @flags.source_flags
     @click.option("--only", metavar="KINDS", help="Any of waypoints,routes,airspaces,tracks.")
-    @shared.filter_flags
-    @shared.json_flag
+    @flags.filter_flags
+    @flags.json_flag
     @trace_flag
     @job
     def command(report: Report, source: str, only: str | None, as_json: bool, **rest: Any) -> None:
         """List the items of a file or instrument, and an instrument's flight book."""
-        from varioport._internal.sources import kinds_named
+        from varioport._internal.kinds import kinds_named
 
         kinds = kinds_named(only) or tuple(Kind)
         flights: Sequence[FlightEntry] = ()
@@ -100,7 +100,7 @@ def list_command() -> click.Command:
                 flights = instrument.flights() if Kind.TRACKS in kinds else ()
         dataset = varioport.read(
             content,
-            filters=shared.take_filters(rest),
+            filters=flags.take_filters(rest),
             format=rest["source_format"],
             options=rest["source_options"],
             only=only,

@@ -2,9 +2,10 @@
 
 import click
 
-from varioport._internal.connection import connect
-from varioport._internal.report import Report
-from varioport.cli import _shared as shared
+from varioport import flags
+from varioport._internal.basics.report import Report
+from varioport._internal.instruments.instrument import connect
+from varioport.cli._conclusion import conclude
 from varioport.errors import UsageError
 from varioport.toolkit.terminal import job, print_json, print_table, trace_flag
 from varioport.toolkit.units import counted
@@ -30,7 +31,7 @@ def backup_command() -> click.Command:
     @click.command("backup")
     @click.argument("device")
     @click.argument("file", type=click.Path())
-    @shared.force_flag
+    @flags.force_flag
     @trace_flag
     @job
     def command(report: Report, device: str, file: str, force: bool) -> None:
@@ -46,8 +47,8 @@ def restore_command() -> click.Command:
     @click.argument("file", type=click.Path())
     @click.argument("device")
     @click.option("--keep", is_flag=True, help="Keep the items that the backup does not have.")
-    @shared.dry_run_flag
-    @shared.yes_flag
+    @flags.dry_run_flag
+    @flags.yes_flag
     @trace_flag
     @job
     def command(
@@ -56,7 +57,7 @@ def restore_command() -> click.Command:
         """Make an instrument hold what the backup in FILE does."""
         with connect(device, report=report) as instrument:
             plan, values = instrument.restore(file, keep=keep, yes=yes, dry_run=dry_run)
-        lines = [shared.conclude(plan, device, dry_run=dry_run)] if plan else []
+        lines = [conclude(plan, device, dry_run=dry_run)] if plan else []
         changed = ", ".join(f"{name}={value}" for name, value in values.items()) or "none"
         return "\n".join([*lines, f"Settings {'to change' if dry_run else 'changed'}: {changed}."])
 
@@ -69,8 +70,8 @@ def delete_command() -> click.Command:
     @click.argument("kind")
     @click.argument("names", metavar="[NAME]...", nargs=-1)
     @click.option("--all", "everything", is_flag=True, help="All of that kind.")
-    @shared.dry_run_flag
-    @shared.yes_flag
+    @flags.dry_run_flag
+    @flags.yes_flag
     @trace_flag
     @job
     def command(
@@ -87,7 +88,7 @@ def delete_command() -> click.Command:
             raise UsageError("give either names or --all")
         with connect(device, report=report) as instrument:
             plan = instrument.delete(kind, names or None, yes=yes, dry_run=dry_run)
-        return shared.conclude(plan, device, dry_run=dry_run)
+        return conclude(plan, device, dry_run=dry_run)
 
     return command
 
@@ -96,7 +97,7 @@ def settings_command() -> click.Command:
     @click.command("settings")
     @click.argument("device")
     @click.argument("words", metavar="[NAME[=VALUE]]...", nargs=-1)
-    @shared.json_flag
+    @flags.json_flag
     @trace_flag
     @job
     def command(report: Report, device: str, words: tuple[str, ...], as_json: bool) -> str | None:

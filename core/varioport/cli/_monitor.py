@@ -4,11 +4,11 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import click
 
-from varioport._internal import storage
-from varioport._internal.address import required_address
-from varioport._internal.report import Report
-from varioport._internal.session import connected
-from varioport.cli import _shared as shared
+from varioport import flags
+from varioport._internal.basics.report import Report
+from varioport._internal.files import disk
+from varioport._internal.instruments.connecting import connected
+from varioport._internal.links.address import required_address
 from varioport.cli._board import DISCLAIMER, Board
 from varioport.errors import InstrumentError
 from varioport.instrument import Live, Reading
@@ -25,7 +25,7 @@ def monitor_command() -> click.Command:
     @click.option("--json", "as_json", is_flag=True, help="Stream one JSON object per line.")
     @click.option("--record", metavar="FILE", help="Save a log.")
     @click.option("--seconds", type=click.FloatRange(0), help="Stop after so long.")
-    @shared.force_flag
+    @flags.force_flag
     @trace_flag
     @job
     def command(
@@ -41,7 +41,7 @@ def monitor_command() -> click.Command:
         This is a ground test tool, and no collision display.
         """
         if record:
-            storage.refuse_existing(record, force)
+            disk.refuse_existing(record, force)
         tell(DISCLAIMER)
         with ExitStack() as stack:
             session = stack.enter_context(

@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import click
 
+from varioport import flags
+from varioport._internal.basics.report import Report
 from varioport._internal.links import server
 from varioport._internal.links.simulation import Line
-from varioport._internal.registry import registry
-from varioport._internal.report import Report
-from varioport.cli import _shared as shared
+from varioport._internal.plugins.registry import registry
 from varioport.toolkit.terminal import job, say, tell
 
 
@@ -22,7 +22,7 @@ def simulate_command() -> click.Command:
         metavar="PORT",
         help="Serve on loopback TCP, not on a pseudo-terminal; 0 takes any free port.",
     )
-    @shared.pairs_option("-O", "options", "An option or fault; `varioport devices NAME` lists all.")
+    @flags.pairs_option("-O", "options", "An option or fault; `varioport devices NAME` lists all.")
     @job
     def command(
         _: Report, name: str, memory: str | None, tcp: int | None, options: dict[str, str]

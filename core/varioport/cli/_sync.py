@@ -1,8 +1,8 @@
 import click
 
-from varioport._internal.report import Report
+from varioport import flags
+from varioport._internal.basics.report import Report
 from varioport._internal.sync import sync
-from varioport.cli import _shared as shared
 from varioport.errors import VarioportError
 from varioport.toolkit.terminal import job, print_table, trace_flag
 from varioport.toolkit.units import counted
@@ -14,8 +14,8 @@ def sync_command() -> click.Command:
     @click.argument("b", type=click.Path())
     @click.option("--prefer", type=click.Choice(["a", "b"]), help="The side that wins conflicts.")
     @click.option("--route", metavar="NAME", help="The route to pair with a side's only route.")
-    @shared.dry_run_flag
-    @shared.strict_flag
+    @flags.dry_run_flag
+    @flags.strict_flag
     @trace_flag
     @job
     def command(

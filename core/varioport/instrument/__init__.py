@@ -16,12 +16,22 @@ from varioport.instrument._capabilities import (
     Status,
     Uploader,
 )
+from varioport.instrument._flight_book import MAX_FLIGHT_BYTES, long_names, parse_duration
 from varioport.instrument._link import Busy, Garbled, Link, LinkTrouble, Silence
 from varioport.instrument._plan import Action, Change, Gauge, Plan, Request, State, Step, deliver
-from varioport.instrument._setting import Setting, Value
+from varioport.instrument._setting import Setting, Value, text_check
 from varioport.instrument._simulator import Reply, Simulator
+from varioport.instrument._uploading import (
+    action_for,
+    find_stored,
+    fit_elevation,
+    fit_radius,
+    name_waypoints,
+    needed,
+)
 
 __all__ = [
+    "MAX_FLIGHT_BYTES",
     "Action",
     "Busy",
     "Change",
@@ -52,5 +62,14 @@ __all__ = [
     "Step",
     "Uploader",
     "Value",
+    "action_for",
     "deliver",
+    "find_stored",
+    "fit_elevation",
+    "fit_radius",
+    "long_names",
+    "name_waypoints",
+    "needed",
+    "parse_duration",
+    "text_check",
 ]

@@ -2,9 +2,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
+from varioport.toolkit.names import NameRules
 from varioport.toolkit.units import number
-
-__all__ = ["Setting", "Value"]
 
 Value = int | float | str
 
@@ -55,3 +54,17 @@ class Setting:
             if self.limits[0] <= value <= self.limits[1] and on_a_step:
                 return int(value) if value.is_integer() else value
         raise ValueError(f"it takes {self.allowed} {self.unit}".strip())
+
+
+def text_check(rules: NameRules) -> Callable[[str], str]:
+    """A `check` for a setting that holds a name."""
+
+    def check(given: str) -> str:
+        if given.strip() and not rules.allows(given.strip()):
+            raise ValueError(
+                f"it takes at most {rules.length} plain characters, and none of {rules.barred}; "
+                f"{rules.fit(given)!r} would do"
+            )
+        return given.strip()
+
+    return check

@@ -1,12 +1,22 @@
 """What passes between sources and sinks: WGS84 degrees, metres and UTC. Unknown is None."""
 
-from varioport.model._airspace import Activation, Airspace, Arc, Circle, Limit, Reference, Ring
+from varioport.model._airspace import (
+    PRESSURE_SWING,
+    Activation,
+    Airspace,
+    Arc,
+    Circle,
+    Limit,
+    Reference,
+    Ring,
+)
 from varioport.model._dataset import Dataset, Focus, Item, Kind
 from varioport.model._route import Facing, Role, Route, RoutePoint, Shape, Zone
 from varioport.model._track import Datum, FlightHeader, Original, Track
 from varioport.model._waypoint import Airfield, Position, Waypoint
 
 __all__ = [
+    "PRESSURE_SWING",
     "Activation",
     "Airfield",
     "Airspace",

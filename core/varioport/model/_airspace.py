@@ -7,7 +7,7 @@ from typing import Literal
 from varioport.model._waypoint import Position
 
 _METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "FL": 30.48}
-_PRESSURE_SWING = 300.0  # metres by which weather can move a flight level
+PRESSURE_SWING = 300.0  # metres by which weather can move a flight level
 
 
 class Reference(StrEnum):
@@ -118,7 +118,7 @@ class Airspace:
             return floor > ceiling
         if self.ceiling.reference is Reference.GROUND:
             return ceiling == 0 and floor > 0
-        return floor > ceiling + _PRESSURE_SWING
+        return floor > ceiling + PRESSURE_SWING
 
     @property
     def category(self) -> str | None:

@@ -3,12 +3,12 @@
 from functools import cache
 from typing import TYPE_CHECKING
 
-from varioport.model import Position
+from varioport.model import Arc, Position
 
 if TYPE_CHECKING:
     from pyproj import Geod
 
-__all__ = ["bearing", "destination", "distance", "wgs84"]
+__all__ = ["arcs_between", "bearing", "destination", "distance", "wgs84"]
 
 
 @cache
@@ -30,3 +30,13 @@ def bearing(a: Position, b: Position) -> float:
 def destination(start: Position, bearing: float, metres: float) -> Position:
     lon, lat, _ = wgs84().fwd(start.lon, start.lat, bearing, metres)
     return Position(lat, lon)
+
+
+def arcs_between(
+    centre: Position, start: Position, end: Position, clockwise: bool, *, alone: bool
+) -> list[Arc]:
+    """An arc that ends where it starts, and is `alone` in its boundary, means a full turn."""
+    if start != end or not alone:
+        return [Arc(centre, start, end, clockwise)]
+    opposite = destination(centre, bearing(centre, start) + 180, distance(centre, start))
+    return [Arc(centre, start, opposite, clockwise), Arc(centre, opposite, end, clockwise)]

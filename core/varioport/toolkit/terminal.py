@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from varioport._internal.report import Level, Report
+from varioport._internal.basics.report import Level, Report
 from varioport.errors import UsageError, VarioportError
 
 if TYPE_CHECKING:

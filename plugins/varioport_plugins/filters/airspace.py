@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from varioport import Airspace, Dataset, Report
-from varioport.model import Limit, Reference
+from varioport.model import PRESSURE_SWING, Limit, Reference
 
 _ALIASES = {"PROHIBITED": "P", "RESTRICTED": "R", "DANGER": "Q", "UNCLASSIFIED": "UNC"}
 _HAZARDS = {"P", "R", "Q"}
 # How much lower than its figure a floor can be: a low moves a flight level, and the geoid lies
 # up to 85 m above the ellipsoid.
-_SLACK = {Reference.FLIGHT_LEVEL: 300.0, Reference.ELLIPSOID: 100.0}
+_SLACK = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 100.0}
 
 
 def _words(*words: str | None) -> set[str]:

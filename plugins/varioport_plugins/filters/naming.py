@@ -4,7 +4,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from varioport import Dataset, Kind, Report, VarioportError
-from varioport_plugins._shared.text import excerpt
+from varioport.toolkit.text import excerpt
 
 
 def by_name(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:

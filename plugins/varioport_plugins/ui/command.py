@@ -2,7 +2,7 @@ import click
 
 from varioport import Report
 from varioport.toolkit.terminal import job
-from varioport_plugins._shared.extras import require
+from varioport_plugins.families.maps.extras import require
 
 _OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 

@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from varioport._internal.address import ANY_DEVICE, Address
+from varioport._internal.basics.report import Report
 from varioport._internal.links import serial_port
+from varioport._internal.links.address import ANY_DEVICE, Address
 from varioport._internal.links.simulation import Line, SimulatedPort
 from varioport._internal.links.trace import Recorder, Replay
-from varioport._internal.registry import registry
-from varioport._internal.report import Report
+from varioport._internal.plugins.registry import registry
 from varioport.errors import InstrumentError, UsageError
 from varioport.instrument._link import Link, Transport
 from varioport.plugin import Device

@@ -10,8 +10,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from varioport._internal import storage, versioned
-from varioport._internal.options import Given, refuse_unknown, resolve
+from varioport._internal.files import disk, versioned
+from varioport._internal.plugins.options import Given, refuse_unknown, resolve
 from varioport.errors import FormatError, InstrumentError, UsageError
 from varioport.instrument import Simulator
 from varioport.plugin import Device, Option, yes_or_no
@@ -129,7 +129,7 @@ class Line:
 def _keep_in_file(simulator: Simulator, device: str, path: Path, chosen: Mapping[str, Any]) -> None:
     def save() -> None:
         content = MEMORY.stamp({"device": device, "memory": simulator.memory})
-        with storage.saving(str(path), force=True) as stream:
+        with disk.saving(str(path), force=True) as stream:
             stream.write(json.dumps(content, indent=1).encode())
 
     simulator.on_change = save

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from varioport._internal import storage, versioned
-from varioport._internal.report import Report
+from varioport._internal.basics.report import Report
+from varioport._internal.files import disk, versioned
 from varioport.errors import FormatError, InstrumentError, VarioportError
 from varioport.instrument._link import Transport
 
@@ -104,7 +104,7 @@ class Replay:
     """Answers as the recorded instrument did, for as long as it is asked the same."""
 
     def __init__(self, path: Path, device: str) -> None:
-        header, *lines = storage.load(str(path)).splitlines() or [b""]
+        header, *lines = disk.load(str(path)).splitlines() or [b""]
         TRACE.parse(header, path)
         try:
             events = [json.loads(line) for line in lines if line.strip()]

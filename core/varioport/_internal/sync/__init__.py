@@ -3,7 +3,7 @@
 import os
 from contextlib import ExitStack
 
-from varioport._internal.report import Report, reporting
+from varioport._internal.basics.report import Report, reporting
 from varioport._internal.sync.compare import Comparison, Difference
 from varioport._internal.sync.sides import open_side
 from varioport.errors import UsageError

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from varioport._internal.report import Report
+from varioport._internal.basics.report import Report
 from varioport._internal.sync.pairing import gap, pair, same_course, same_place, same_start
 from varioport._internal.sync.sides import Incoming, Side
 from varioport.errors import VarioportError

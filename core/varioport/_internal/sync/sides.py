@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from varioport._internal import backup, files, journal, sinks, storage, upload
-from varioport._internal.address import address_of
-from varioport._internal.options import resolve
-from varioport._internal.report import Level, Report
-from varioport._internal.session import Session, connected
+from varioport._internal.basics.report import Level, Report
+from varioport._internal.files import disk, reading, writing
+from varioport._internal.instruments import backup, journal, upload
+from varioport._internal.instruments.connecting import connected
+from varioport._internal.instruments.session import Session
+from varioport._internal.links.address import address_of
+from varioport._internal.pipeline import sinks
+from varioport._internal.plugins.options import resolve
 from varioport.errors import FormatError, UsageError
 from varioport.instrument import Request, Uploader
 from varioport.model import Dataset, Item, Kind, Route, Waypoint
@@ -51,12 +54,12 @@ def open_side(name: str, report: Report, stack: ExitStack) -> Side:
         dataset = session.read([Kind.WAYPOINTS, Kind.ROUTES])
         return Side(name, session.device, dataset, rules, partial(_plan_upload, session))
     if not os.path.exists(name):
-        format = files.sink_format(name, None, report)
+        format = writing.sink_format(name, None, report)
         _need_waypoints(format)
         prepare = partial(_plan_file, name, format, Dataset(), False, report)
         return Side(name, format, Dataset(), format.names, prepare, exists=False)
     known = len(report.entries)
-    format, dataset = files.parse(name, storage.load(name), report)
+    format, dataset = reading.parse(name, disk.load(name), report)
     _need_waypoints(format)
     damaged = any(entry.level is Level.ERROR for entry in report.entries[known:])
     prepare = partial(_plan_file, name, format, dataset, damaged, report)
@@ -87,7 +90,7 @@ def _plan_file(
         return lambda: None
     if damaged:
         raise FormatError(f"{name} has unreadable records that rewriting would lose; mend them")
-    if dataset and _rendered(dataset, format) != storage.load(name):
+    if dataset and _rendered(dataset, format) != disk.load(name):
         report.warn(
             f"{name} is written anew in Varioport's own layout and units; comments and other "
             "programs' extensions stay only in its backup"

@@ -5,11 +5,10 @@ from datetime import UTC, datetime, timedelta
 from itertools import islice
 from typing import NamedTuple
 
-from varioport.instrument import Identity
+from varioport.instrument import Identity, parse_duration
 from varioport.model import Position
+from varioport.toolkit.coordinates import pack, unpack
 from varioport.toolkit.names import NameRules
-from varioport_plugins._shared.coordinates import pack, unpack
-from varioport_plugins._shared.downloads import parse_duration
 
 NAMES = NameRules(17, ",$*!\\^~")
 ACCEPTED, MEMORY_FULL, SYNTAX_ERROR = 1, 3, 5

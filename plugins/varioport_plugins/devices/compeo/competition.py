@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from varioport import Report, Route
-from varioport.instrument import Silence, Value
+from varioport.instrument import Silence, Value, fit_radius
 from varioport.model import Role, Shape, Zone
-from varioport_plugins._shared.uploads import USUAL_RADIUS, fit_radius
+from varioport.toolkit.zones import USUAL_RADIUS
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.memory import Memory
 from varioport_plugins.devices.compeo.wire import Wire

@@ -12,12 +12,14 @@ from varioport.instrument import (
     Setting,
     Status,
     Value,
+    find_stored,
+    long_names,
 )
-from varioport_plugins._shared import downloads, uploads
 from varioport_plugins.devices.compeo import codec, models, navigation
 from varioport_plugins.devices.compeo.ctr import records
 from varioport_plugins.devices.compeo.removal import Removal
 from varioport_plugins.devices.compeo.unit import Unit
+from varioport_plugins.families.flytec import downloads
 
 _NAVIGATION = {Kind.WAYPOINTS, Kind.ROUTES}
 _CYCLIC_BAUDS = (9600, 4800)
@@ -67,14 +69,14 @@ class Compeo:
             raise InstrumentError("its protocol cannot delete flights; use the instrument's menu")
         if kind in _NAVIGATION:
             return navigation.plan_delete(self._unit, kind, names)
-        chosen = uploads.find_stored(names, self._unit.ctrs(), "CTR")
+        chosen = find_stored(names, self._unit.ctrs(), "CTR")
         removal = Removal(self._unit, kind, chosen, everything=names is None)
         return Plan(removal.changes, removal.apply)
 
     def flights(self) -> list[FlightEntry]:
         book = self._wire.ask("PBRTL,", codec.decode_flights)
         starts = [start for start, _ in book]
-        names = downloads.long_names(starts, self._unit.model.maker, self._unit.identity.serial)
+        names = long_names(starts, self._unit.model.maker, self._unit.identity.serial)
         return [FlightEntry(index, *book[index], name) for index, name in enumerate(names)]
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
@@ -112,8 +114,8 @@ class Compeo:
         self._unit.memory.write(values)
 
     def stream(self) -> Iterator[Reading | None]:
-        from varioport_plugins._shared.nmea.live import listen
-        from varioport_plugins._shared.nmea.messages import Fix
+        from varioport_plugins.families.nmea.live import listen
+        from varioport_plugins.families.nmea.messages import Fix
 
         self._unit.report.announce("A Compeo sends live data only with its menu closed and GPS on.")
         return listen(self._wire.link, _CYCLIC_BAUDS, heartbeat=Fix)

@@ -5,10 +5,10 @@ from functools import cached_property, partial
 
 from varioport import InstrumentError, Report
 from varioport.instrument import Value
-from varioport_plugins._shared.registers import ByteOrder, Register
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.memory_maps import MEMORY_MAPS
 from varioport_plugins.devices.compeo.wire import Wire
+from varioport_plugins.families.flytec.registers import ByteOrder, Register
 
 _BLOCK = 8
 

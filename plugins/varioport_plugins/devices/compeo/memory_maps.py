@@ -1,7 +1,8 @@
 """The settings in each model's memory. Addresses are decimal, as in the vendor's tables."""
 
 from varioport.toolkit.names import NameRules
-from varioport_plugins._shared.registers import (
+from varioport_plugins.devices.compeo.codec import NAMES
+from varioport_plugins.families.flytec.registers import (
     S8,
     S16,
     U8,
@@ -12,7 +13,6 @@ from varioport_plugins._shared.registers import (
     number,
     text,
 )
-from varioport_plugins.devices.compeo.codec import NAMES
 
 _OFF_ON = ("off", "on")
 _COORDINATES = ("dd'mm.mm", "dd.ddddd", "dd'mm'ss", "UTM", "Swiss")

@@ -4,17 +4,28 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Route, UsageError, Waypoint
-from varioport.instrument import Change, Gauge, Plan, Request, Step, deliver
+from varioport.instrument import (
+    Change,
+    Gauge,
+    Plan,
+    Request,
+    Step,
+    action_for,
+    deliver,
+    find_stored,
+    fit_elevation,
+    name_waypoints,
+    needed,
+)
 from varioport.model import RoutePoint
+from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.names import fit_names
-from varioport_plugins._shared import uploads
-from varioport_plugins._shared.coordinates import snapped
-from varioport_plugins._shared.uploads import COMPETITION_ROUTE
 from varioport_plugins.devices.compeo import codec, competition, models
 from varioport_plugins.devices.compeo.codec import NAMES, StoredPoint, StoredRoute
 from varioport_plugins.devices.compeo.competition import Rules
 from varioport_plugins.devices.compeo.removal import Removal
 from varioport_plugins.devices.compeo.unit import Unit
+from varioport_plugins.families.flytec import COMPETITION_ROUTE
 
 _Routes = dict[str, tuple[StoredRoute, Rules | None]]
 
@@ -62,7 +73,7 @@ def plan_delete(unit: Unit, kind: Kind, names: Sequence[str] | None) -> Plan:
     else:
         stored = unit.waypoints()
         refused = {name: _why_kept(name, user) for name, user in _users(routes.values()).items()}
-    chosen = uploads.find_stored(names, stored, kind.singular)
+    chosen = find_stored(names, stored, kind.singular)
     reasons = [refused[name] for name in chosen if name in refused]
     if reasons and names is not None:
         raise InstrumentError(f"nothing was removed: {'; '.join(reasons)}")
@@ -79,7 +90,7 @@ class NavigationPlanner:
         # A route refers to waypoints by name, so its points must be there as waypoints.
         needed = [*dataset.waypoints, *(w for route in dataset.routes for w in route.waypoints)]
         places = {name: point.position for name, point in self._old_points.items()}
-        self._names = uploads.name_waypoints(needed, places, NAMES, request, self._report)
+        self._names = name_waypoints(needed, places, NAMES, request, self._report)
         self._points: dict[str, StoredPoint] = {}
         for waypoint, name in self._names.items():
             if name not in self._points:
@@ -88,7 +99,7 @@ class NavigationPlanner:
 
     def _point(self, waypoint: Waypoint, name: str) -> StoredPoint:
         old = self._old_points.get(name)
-        height = uploads.fit_elevation(
+        height = fit_elevation(
             waypoint, old.elevation if old else None, models.ELEVATIONS, self._report
         )
         return StoredPoint(name, snapped(waypoint.position), height)
@@ -160,8 +171,8 @@ class NavigationPlanner:
         def apply() -> None:
             unrouting.apply()
             early.apply()
-            deliver(uploads.needed(points), self._unit.waypoints, self._report)
-            deliver(uploads.needed(routes), partial(_stored_routes, self._unit), self._report)
+            deliver(needed(points), self._unit.waypoints, self._report)
+            deliver(needed(routes), partial(_stored_routes, self._unit), self._report)
             late.apply()
 
         written = [step.change for step in (*points, *routes)]
@@ -180,7 +191,7 @@ class NavigationPlanner:
         if old and old.position != point.position:
             self._report.note("a stored waypoint of the same name is moved", point.name)
         return Step(
-            Change(uploads.action_for(old, point), Kind.WAYPOINTS, point.name),
+            Change(action_for(old, point), Kind.WAYPOINTS, point.name),
             partial(self._unit.wire.tell, codec.encode_waypoint(point)),
             lambda found: bool(found.get(point.name) == point),
         )
@@ -193,7 +204,7 @@ class NavigationPlanner:
             if rules:
                 self._unit.task.write(rules)
 
-        action = uploads.action_for(self._old_routes.get(name), wanted)
+        action = action_for(self._old_routes.get(name), wanted)
         change = Change(action, Kind.ROUTES, name, {"points": str(len(route.points))})
         return Step(change, send, lambda found: bool(found.get(name) == wanted))
 

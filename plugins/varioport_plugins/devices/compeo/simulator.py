@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from varioport.instrument import Reply, Simulator
-from varioport_plugins._shared import demo
 from varioport_plugins.devices.compeo import BAUD
 from varioport_plugins.devices.compeo.simulated_memory import SimulatedMemory, factory_image
+from varioport_plugins.families.simulators import demo
 
 _MINUTES = r"[0-5]\d\.\d{3}"
 _PLACE = rf"((?:[0-8]\d{_MINUTES}|9000\.000),[NS],(?:(?:0\d\d|1[0-7]\d){_MINUTES}|18000\.000),[EW])"

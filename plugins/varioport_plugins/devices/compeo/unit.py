@@ -4,12 +4,12 @@ from functools import cached_property
 
 from varioport import CapacityError, InstrumentError, Report
 from varioport.instrument import Garbled, Identity, Link
-from varioport_plugins._shared.uploads import COMPETITION_ROUTE
 from varioport_plugins.devices.compeo import codec, competition
 from varioport_plugins.devices.compeo.codec import Ctr, CtrMemory, StoredPoint, StoredRoute
 from varioport_plugins.devices.compeo.memory import Memory
 from varioport_plugins.devices.compeo.models import Model, model_of
 from varioport_plugins.devices.compeo.wire import Wire
+from varioport_plugins.families.flytec import COMPETITION_ROUTE
 
 
 class Unit:

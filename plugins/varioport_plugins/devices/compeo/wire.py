@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from varioport import InstrumentError
-from varioport.instrument import Garbled, Identity, Link, LinkTrouble
-from varioport_plugins._shared.downloads import MAX_FLIGHT_BYTES
-from varioport_plugins._shared.sentences import frame, unframe
+from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Identity, Link, LinkTrouble
 from varioport_plugins.devices.compeo import codec
+from varioport_plugins.families.nmea.sentences import frame, unframe
 
 _T = TypeVar("_T")
 XON, XOFF = b"\x11", b"\x13"

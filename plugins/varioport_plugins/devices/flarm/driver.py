@@ -19,12 +19,13 @@ from varioport.instrument import (
     State,
     Status,
     Value,
+    long_names,
 )
-from varioport_plugins._shared import declarations, downloads
-from varioport_plugins._shared.nmea import live, wording
-from varioport_plugins._shared.nmea import messages as m
 from varioport_plugins.devices.flarm import items, recorder
 from varioport_plugins.devices.flarm.text import BAUDS, TextMode
+from varioport_plugins.families.flarm import declarations
+from varioport_plugins.families.nmea import live, wording
+from varioport_plugins.families.nmea import messages as m
 
 
 class Flarm:
@@ -176,7 +177,7 @@ class Flarm:
         serial = self.text.read_item("IGCSER") or self._identity.serial
         book = self._recorder.book()
         self._records = sorted(book, key=lambda number: book[number][0], reverse=True)
-        names = downloads.long_names([book[number][0] for number in self._records], "FLA", serial)
+        names = long_names([book[number][0] for number in self._records], "FLA", serial)
         return [
             FlightEntry(index, start, duration, names[index], facts, checksummed=True)
             for index, (start, duration, facts) in enumerate(book[n] for n in self._records)

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from enum import IntEnum
 from typing import NamedTuple
 
-from varioport_plugins._shared.downloads import parse_duration
+from varioport.instrument import parse_duration
 
 START = b"\x73"
 _HEADER = struct.Struct("<HBHB")  # length, version, sequence, type; the CRC follows

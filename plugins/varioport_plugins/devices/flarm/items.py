@@ -2,9 +2,8 @@
 
 import re
 
-from varioport.instrument import Setting, Value
-from varioport_plugins._shared.declarations import NAMES
-from varioport_plugins._shared.registers import text_check
+from varioport.instrument import Setting, Value, text_check
+from varioport_plugins.families.flarm.declarations import NAMES
 
 _OUTPUTS = tuple(str(version + output) for version in (40, 60, 70, 80, 90) for output in range(5))
 _FACTS = {

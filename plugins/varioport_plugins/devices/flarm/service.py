@@ -4,9 +4,9 @@ from contextlib import suppress
 
 from varioport import InstrumentError
 from varioport.instrument import Garbled, Silence
-from varioport_plugins._shared.nmea import messages as m
 from varioport_plugins.devices.flarm.driver import Flarm
 from varioport_plugins.devices.flarm.text import BAUDS
+from varioport_plugins.families.nmea import messages as m
 
 REBOOT, POWER_SAVE, FACTORY_RESET = 0, 33, 99
 _REASONS = {

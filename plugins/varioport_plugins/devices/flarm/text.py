@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from varioport import InstrumentError
 from varioport.instrument import Garbled, Link, LinkTrouble, Silence
-from varioport_plugins._shared.nmea import messages as m
-from varioport_plugins._shared.nmea.decoding import Decoder, Line
-from varioport_plugins._shared.sentences import frame
+from varioport_plugins.families.nmea import messages as m
+from varioport_plugins.families.nmea.decoding import Decoder, Line
+from varioport_plugins.families.nmea.sentences import frame
 
 _M = TypeVar("_M", bound=m.Message)
 _T = TypeVar("_T")

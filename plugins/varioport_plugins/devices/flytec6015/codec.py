@@ -4,10 +4,10 @@ import re
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
+from varioport.instrument import parse_duration
 from varioport.model import Position
+from varioport.toolkit.coordinates import split, unpack
 from varioport.toolkit.names import NameRules
-from varioport_plugins._shared.coordinates import split, unpack
-from varioport_plugins._shared.downloads import parse_duration
 
 NAMES = NameRules(16, "\"#%';?@[]`{|}!$*,\\^~")
 ELEVATIONS = (-2000, 10_000)

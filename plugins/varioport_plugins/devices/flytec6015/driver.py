@@ -15,12 +15,13 @@ from varioport.instrument import (
     State,
     Status,
     Value,
+    long_names,
 )
-from varioport_plugins._shared import downloads
 from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.devices.flytec6015.navigation import Navigation
 from varioport_plugins.devices.flytec6015.parameters import PARAMETERS
 from varioport_plugins.devices.flytec6015.wire import Wire
+from varioport_plugins.families.flytec import downloads
 
 
 class Flytec6015:
@@ -81,7 +82,7 @@ class Flytec6015:
     def flights(self) -> list[FlightEntry]:
         book = self._wire.confirmed(partial(self._wire.listing, "ACT_20_00", codec.decode_flight))
         starts = [flight.start for _, flight in book]
-        names = downloads.long_names(starts, "FLY", self._identity.serial)
+        names = long_names(starts, "FLY", self._identity.serial)
         return [
             FlightEntry(index, flight.start, flight.duration, name, flight.facts)
             for (index, flight), name in zip(book, names, strict=True)

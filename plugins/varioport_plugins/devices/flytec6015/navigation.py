@@ -4,14 +4,28 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Report, Route, Waypoint
-from varioport.instrument import Action, Change, Gauge, Plan, Request, State, Step, deliver
+from varioport.instrument import (
+    Action,
+    Change,
+    Gauge,
+    Plan,
+    Request,
+    State,
+    Step,
+    action_for,
+    deliver,
+    find_stored,
+    fit_elevation,
+    fit_radius,
+    name_waypoints,
+)
 from varioport.model import RoutePoint, Zone
-from varioport_plugins._shared import uploads
-from varioport_plugins._shared.coordinates import snapped
-from varioport_plugins._shared.uploads import COMPETITION_ROUTE
+from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.zones import USUAL_RADIUS
 from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.devices.flytec6015.codec import Point
 from varioport_plugins.devices.flytec6015.wire import Wire
+from varioport_plugins.families.flytec import COMPETITION_ROUTE
 
 _ERASING = 5.0  # seconds; it takes about one
 
@@ -47,7 +61,7 @@ class Navigation:
         course = dataset.routes[0].points if dataset.routes else ()
         places = {name: point.position for name, point in old.items()}
         named = [*dataset.waypoints, *(point.waypoint for point in course)]
-        names = uploads.name_waypoints(named, places, codec.NAMES, request, self._report)
+        names = name_waypoints(named, places, codec.NAMES, request, self._report)
         sent: dict[str, Point] = {}
         for waypoint in dataset.waypoints:
             if (name := names[waypoint]) not in sent:
@@ -69,19 +83,19 @@ class Navigation:
     def plan_delete(self, kind: Kind, names: Sequence[str] | None) -> Plan:
         if kind is Kind.WAYPOINTS:
             old = self._stored()
-            return self._plan_waypoints(old, {}, uploads.find_stored(names, old, "waypoint"))
-        uploads.find_stored(names, [COMPETITION_ROUTE], "route")
+            return self._plan_waypoints(old, {}, find_stored(names, old, "waypoint"))
+        find_stored(names, [COMPETITION_ROUTE], "route")
         return self._plan_route([])
 
     def _point(
         self, waypoint: Waypoint, name: str, radius: float | None, old: Point | None
     ) -> Point:
         """What the source does not know stays as the instrument has it."""
-        height = uploads.fit_elevation(
+        height = fit_elevation(
             waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report
         )
-        radius = radius or (old.radius if old else uploads.USUAL_RADIUS)
-        metres = uploads.fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, self._report)
+        radius = radius or (old.radius if old else USUAL_RADIUS)
+        metres = fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, self._report)
         point = Point(name, snapped(waypoint.position), height, metres)
         try:
             codec.encode_point(point)
@@ -95,8 +109,7 @@ class Navigation:
         # The old ones come first, so that a full list can never cost one of them.
         final = {name: point for name, point in (old | sent).items() if name not in dropped}
         changes = {
-            n: Change(uploads.action_for(old.get(n), p), Kind.WAYPOINTS, n)
-            for n, p in final.items()
+            n: Change(action_for(old.get(n), p), Kind.WAYPOINTS, n) for n, p in final.items()
         }
         removals = [Change(Action.REMOVE, Kind.WAYPOINTS, name) for name in old if name in dropped]
         erases = bool(removals) or any(c.action is Action.UPDATE for c in changes.values())
@@ -134,7 +147,7 @@ class Navigation:
 
     def _plan_route(self, route: list[Point]) -> Plan:
         old = self._wire.confirmed(self._list_route)
-        action = uploads.action_for(old or None, route) if route else Action.REMOVE
+        action = action_for(old or None, route) if route else Action.REMOVE
         change = Change(action, Kind.ROUTES, COMPETITION_ROUTE, {"points": str(len(route))})
         if action is Action.UPDATE:
             self._report.note("the instrument's one route is replaced")

@@ -1,7 +1,8 @@
 """The free area (FA), which holds the settings, and the protected area (PA), which is read-only."""
 
 from varioport.instrument import Setting
-from varioport_plugins._shared.registers import (
+from varioport_plugins.devices.flytec6015.codec import NAMES
+from varioport_plugins.families.flytec.registers import (
     S8,
     S16,
     S32,
@@ -14,7 +15,6 @@ from varioport_plugins._shared.registers import (
     number,
     text,
 )
-from varioport_plugins.devices.flytec6015.codec import NAMES
 
 _OFF_ON = ("off", "on")
 

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from varioport.instrument import Reply, Simulator
-from varioport_plugins._shared import demo
 from varioport_plugins.devices.flytec6015 import BAUD
+from varioport_plugins.families.simulators import demo
 
 _POINT = re.compile(
     r"([-A-Za-z0-9 &()+./:<=>_]{16});([NS])  ([ \d]\d)'([ 0-5]\d\.\d{3});"

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from varioport import CapacityError, InstrumentError
-from varioport.instrument import Garbled, Link, LinkTrouble
-from varioport_plugins._shared.downloads import MAX_FLIGHT_BYTES
+from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, LinkTrouble
 from varioport_plugins.devices.flytec6015 import codec
 
 _T = TypeVar("_T")

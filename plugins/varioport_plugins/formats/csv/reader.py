@@ -5,10 +5,10 @@ from typing import NamedTuple, TypeVar
 from varioport import Dataset, FormatError, Position, Report, Waypoint
 from varioport.model import Airfield
 from varioport.plugin import Source
+from varioport.toolkit import tables
+from varioport.toolkit.coordinates import signed, unpack_one
+from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import length, number
-from varioport_plugins._shared import tables
-from varioport_plugins._shared.coordinates import signed, unpack_one
-from varioport_plugins._shared.text import excerpt
 
 _T = TypeVar("_T")
 _HEADINGS = {

@@ -1,9 +1,9 @@
 from varioport import Dataset
 from varioport.model import Airfield
 from varioport.plugin import Target
-from varioport_plugins._shared import tables
-from varioport_plugins._shared.text import one_line
-from varioport_plugins._shared.xml_writing import decimal
+from varioport.toolkit import tables
+from varioport.toolkit.text import one_line
+from varioport.toolkit.writing.xml import decimal
 
 
 def write(dataset: Dataset, target: Target) -> None:

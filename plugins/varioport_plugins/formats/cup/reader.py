@@ -7,11 +7,11 @@ from typing import TypeVar
 from varioport import Report
 from varioport.model import Airfield, Dataset, Position, Waypoint
 from varioport.plugin import Source
+from varioport.toolkit import tables
+from varioport.toolkit.coordinates import signed, unpack
+from varioport.toolkit.tables import Row
+from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import length, number
-from varioport_plugins._shared import tables
-from varioport_plugins._shared.coordinates import signed, unpack
-from varioport_plugins._shared.tables import Row
-from varioport_plugins._shared.text import excerpt
 from varioport_plugins.formats.cup.tasks import read_tasks
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS
 
@@ -34,7 +34,7 @@ _WITHOUT_WIDTH = tuple(column for column in COLUMNS if column != "rwwidth")
 
 
 def read_cupx(source: Source) -> Dataset:
-    from varioport_plugins._shared.archives import unpack as unzip
+    from varioport.toolkit.reading.archives import unpack as unzip
 
     dataset = read(unzip(source, ".cup"))
     if any("cup.pics" in waypoint.extras for waypoint in dataset.waypoints):

@@ -8,8 +8,8 @@ from datetime import time
 from varioport import Report
 from varioport.model import Role, Route, RoutePoint, Shape, Waypoint, Zone
 from varioport.toolkit.geodesy import distance
+from varioport.toolkit.tables import Row
 from varioport.toolkit.units import length, number
-from varioport_plugins._shared.tables import Row
 from varioport_plugins.formats.cup.vocabulary import FACINGS, UNSET
 
 _BELONGS_TO_TASK = re.compile(r"(?i)options$|(obszone|point|starts) ?=")

@@ -7,9 +7,9 @@ from itertools import chain, count
 from varioport import Report
 from varioport.model import Airfield, Dataset, Facing, Role, Route, RoutePoint, Shape, Waypoint
 from varioport.plugin import Target
-from varioport_plugins._shared import tables
-from varioport_plugins._shared.coordinates import pack
-from varioport_plugins._shared.text import one_line
+from varioport.toolkit import tables
+from varioport.toolkit.coordinates import pack
+from varioport.toolkit.text import one_line
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, FACINGS, KINDS, TASKS_HEADING, UNSET
 
 

@@ -5,9 +5,9 @@ import re
 from varioport import CapacityError, Dataset, FormatError, Route, Waypoint
 from varioport.model import Role, RoutePoint
 from varioport.plugin import Source, Target
-from varioport_plugins._shared.coordinates import unpack_pointless
-from varioport_plugins._shared.declarations import NAMES, declare
-from varioport_plugins._shared.text import excerpt
+from varioport.toolkit.coordinates import unpack_pointless
+from varioport.toolkit.text import excerpt
+from varioport_plugins.families.flarm.declarations import NAMES, declare
 
 _PREFIX = "$PFLAC,S,"
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from varioport.plugin import Format, hookimpl, lazy
-from varioport_plugins._shared.details import NEARLY_ALL
+from varioport_plugins.families.maps.details import NEARLY_ALL
 
 MARK = "varioport"  # a property of this name says which kind of item a feature of ours is
 

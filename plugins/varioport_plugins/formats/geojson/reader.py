@@ -7,17 +7,18 @@ from typing import Any
 from varioport import Dataset, FormatError, Position, Report, Route, Waypoint
 from varioport.model import Item
 from varioport.plugin import Source
+from varioport.toolkit import fixes
+from varioport.toolkit.reading.json import WRONG_SHAPE, load
 from varioport.toolkit.units import number
-from varioport_plugins._shared import fixes, json_reading
-from varioport_plugins._shared.polygons import airspace_from
-from varioport_plugins._shared.properties import TrackFacts, enrich, route_along
+from varioport_plugins.families.maps.polygons import airspace_from
+from varioport_plugins.families.maps.properties import TrackFacts, enrich, route_along
 from varioport_plugins.formats.geojson import MARK
 
 _NAMES = ("name", "Name", "NAME", "title")
 
 
 def read(source: Source) -> Dataset:
-    document = json_reading.load(source.text)
+    document = load(source.text)
     if not isinstance(document, dict) or "type" not in document:
         raise FormatError("this JSON is not GeoJSON")
     if "crs" in document and not re.search(r"CRS84|4326|None", str(document["crs"])):
@@ -32,7 +33,7 @@ def read(source: Source) -> Dataset:
             )
             reader = _Feature(str(name), properties, source.report)
             items += reader.items(feature.get("geometry", feature))
-        except (*json_reading.WRONG_SHAPE, RecursionError) as error:
+        except (*WRONG_SHAPE, RecursionError) as error:
             source.report.error("feature skipped", f"number {index}: {error}")
     return Dataset.of(items)
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from varioport import Airspace, Dataset, Report, Route, Track, Waypoint
 from varioport.plugin import Target
+from varioport.toolkit import fixes
 from varioport.toolkit.geometry import along_geodesics, outline
-from varioport_plugins._shared import columns, fixes
-from varioport_plugins._shared.palette import airspace_colour
-from varioport_plugins._shared.polygons import airspace_properties
-from varioport_plugins._shared.properties import TrackFacts, spare
+from varioport.toolkit.writing import columns
+from varioport_plugins.families.maps.palette import airspace_colour
+from varioport_plugins.families.maps.polygons import airspace_properties
+from varioport_plugins.families.maps.properties import TrackFacts, spare
 from varioport_plugins.formats.geojson import MARK
 
 _Pieces = Callable[[slice], Sequence[columns.Piece]]

@@ -11,8 +11,8 @@ from gpxpy import gpx, gpxfield
 
 from varioport import Report
 from varioport.model import Position, Waypoint
-from varioport_plugins._shared.xml_reading import Element, name_of
-from varioport_plugins._shared.xml_writing import decimal
+from varioport.toolkit.reading.xml import Element, name_of
+from varioport.toolkit.writing.xml import decimal
 
 # GPX's own fields that the model has no place for, by gpxpy's name for them.
 _EXTRAS = {

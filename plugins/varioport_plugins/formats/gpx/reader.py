@@ -7,9 +7,9 @@ from typing import Any
 from varioport import FormatError, Report
 from varioport.model import Dataset, Position, Route, RoutePoint, Track, Waypoint
 from varioport.plugin import Source
-from varioport_plugins._shared import xml_reading as xml
-from varioport_plugins._shared.properties import TrackFacts, enrich
-from varioport_plugins._shared.xml_reading import Element
+from varioport.toolkit.reading import xml
+from varioport.toolkit.reading.xml import Element
+from varioport_plugins.families.maps.properties import TrackFacts, enrich
 from varioport_plugins.formats.gpx import NAMESPACE
 
 _NATIVE = ("name", "position", "elevation", "description", "points", "waypoint")
@@ -106,7 +106,7 @@ def _adds_nothing(point: Waypoint, namesake: Waypoint) -> bool:
 def _track(
     element: Element, name: str, segments: list[dict[str, Any]], task: Route | None, report: Report
 ) -> Track | None:
-    from varioport_plugins._shared.fixes import assemble
+    from varioport.toolkit.fixes import assemble
 
     facts = enrich(TrackFacts(task=task), _ours(element), report)
     facts = replace(facts, extras={**_extras(element, report), **facts.extras})

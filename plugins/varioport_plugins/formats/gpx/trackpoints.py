@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from varioport import Report
-from varioport_plugins._shared import fixes
-from varioport_plugins._shared.fixes import Columns
-from varioport_plugins._shared.xml_reading import Element
+from varioport.toolkit import fixes
+from varioport.toolkit.fixes import Columns
+from varioport.toolkit.reading.xml import Element
 
 _RENAMED = {"ele": "gnss_altitude"}
 _MOST_CHANNELS = 100

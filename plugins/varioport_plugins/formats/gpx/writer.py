@@ -6,9 +6,10 @@ import numpy as np
 from varioport import __version__
 from varioport.model import Dataset, Route, Track, Waypoint
 from varioport.plugin import Target
-from varioport_plugins._shared import columns, fixes
-from varioport_plugins._shared.properties import TrackFacts, as_text, spare
-from varioport_plugins._shared.xml_writing import DECLARATION, attribute, decimal, element, encode
+from varioport.toolkit import fixes
+from varioport.toolkit.writing import columns
+from varioport.toolkit.writing.xml import DECLARATION, attribute, decimal, element, encode
+from varioport_plugins.families.maps.properties import TrackFacts, as_text, spare
 from varioport_plugins.formats.gpx import NAMESPACE
 
 # The schema fixes the order of fields.

@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from varioport import Report
-from varioport_plugins._shared.fixes import Column, Columns
-from varioport_plugins._shared.text import excerpt
+from varioport.toolkit.fixes import Column, Columns
+from varioport.toolkit.text import excerpt
 
 BASE_LENGTH = 35
 _LONGEST = 99  # an I record has two digits for a place

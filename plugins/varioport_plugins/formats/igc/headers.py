@@ -7,8 +7,8 @@ from datetime import date
 
 from varioport import Report
 from varioport.model import Datum, FlightHeader, Role, Route, RoutePoint, Waypoint
-from varioport_plugins._shared.coordinates import unpack_pointless
-from varioport_plugins._shared.text import excerpt
+from varioport.toolkit.coordinates import unpack_pointless
+from varioport.toolkit.text import excerpt
 
 # Code, the long name that follows it, and the field of FlightHeader.
 FIELDS = (

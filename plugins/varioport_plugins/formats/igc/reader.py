@@ -9,8 +9,8 @@ import numpy as np
 from varioport import FormatError
 from varioport.model import Dataset, Datum, Original, Track
 from varioport.plugin import Source
-from varioport_plugins._shared.fixes import STAND_IN_DATE, Columns, concatenate
-from varioport_plugins._shared.text import excerpt
+from varioport.toolkit.fixes import STAND_IN_DATE, Columns, concatenate
+from varioport.toolkit.text import excerpt
 from varioport_plugins.formats.igc.fixes import Extension, Lines, among, decode, parse_extensions
 from varioport_plugins.formats.igc.headers import Headers, declared_task
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from varioport import Report, __version__
 from varioport.model import Dataset, Datum, Position, Role, Route, Track
 from varioport.plugin import Target
+from varioport.toolkit.coordinates import pack
+from varioport.toolkit.fixes import STAND_IN_DATE, Column, gapless_times
 from varioport.toolkit.names import NameRules
-from varioport_plugins._shared import columns
-from varioport_plugins._shared.coordinates import THOUSANDTHS, pack
-from varioport_plugins._shared.fixes import STAND_IN_DATE, Column, gapless_times
+from varioport.toolkit.writing import columns
 from varioport_plugins.formats.igc.fixes import BASE_LENGTH, Extension
 from varioport_plugins.formats.igc.headers import FIELDS
 
@@ -108,12 +108,6 @@ def _declaration(route: Route, day: date, report: Report) -> list[str]:
 def _fixes(
     track: Track, times: NDArray[np.datetime64], extensions: list[Extension], rows: slice
 ) -> list[columns.Piece]:
-    def angle(values: Column, width: int, hemispheres: str) -> list[columns.Piece]:
-        total = np.rint(np.nan_to_num(values) * THOUSANDTHS).astype(np.int64)
-        degrees, rest = np.divmod(np.abs(total), THOUSANDTHS)
-        side = columns.either(total < 0, hemispheres[1], hemispheres[0])
-        return [columns.digits(degrees, width), columns.digits(rest, 5), side]
-
     def whole(values: Column | None, width: int, unknown: str = "0") -> columns.Piece:
         if values is None:
             return b"0" * width
@@ -127,8 +121,8 @@ def _fixes(
     return [
         b"B",
         *columns.clock(times[rows]),
-        *angle(track.lat[rows], 2, "NS"),
-        *angle(track.lon[rows], 3, "EW"),
+        *columns.angle(track.lat[rows], "NS", 3, b""),
+        *columns.angle(track.lon[rows], "EW", 3, b""),
         columns.either(valid, "A", "V"),
         whole(track.pressure_altitude, 5),
         whole(track.gnss_altitude, 5),

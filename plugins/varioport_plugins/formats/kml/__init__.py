@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from varioport.plugin import Format, Option, hookimpl, lazy
-from varioport_plugins._shared.details import NEARLY_ALL
+from varioport_plugins.families.maps.details import NEARLY_ALL
 
 # A Data field of this name says what a feature of ours is: a kind of item, or a decoration.
 MARK = "varioport"

@@ -7,9 +7,11 @@ import numpy as np
 
 from varioport.model import Track
 from varioport.plugin import Target
+from varioport.toolkit import fixes
 from varioport.toolkit.flight import Flight, analyse
-from varioport_plugins._shared import columns, fixes, palette
-from varioport_plugins._shared.properties import TrackFacts, spare
+from varioport.toolkit.writing import columns
+from varioport_plugins.families.maps import palette
+from varioport_plugins.families.maps.properties import TrackFacts, spare
 from varioport_plugins.formats.kml import markup, tasks
 
 _MODES = {"absolute": "absolute", "relative": "relativeToGround", "ground": "clampToGround"}

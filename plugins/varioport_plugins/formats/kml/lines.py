@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from varioport import Report
-from varioport_plugins._shared import fixes
-from varioport_plugins._shared import xml_reading as xml
-from varioport_plugins._shared.fixes import Columns
-from varioport_plugins._shared.xml_reading import Element
+from varioport.toolkit import fixes
+from varioport.toolkit.fixes import Columns
+from varioport.toolkit.reading import xml
+from varioport.toolkit.reading.xml import Element
 
 
 def line_columns(geometry: Element, placemark: Element, report: Report) -> Columns:

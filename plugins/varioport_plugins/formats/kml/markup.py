@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from varioport.plugin import Target
-from varioport_plugins._shared.properties import as_text
-from varioport_plugins._shared.xml_writing import decimal, element, encode, escape
+from varioport.toolkit.writing.xml import decimal, element, encode, escape
+from varioport_plugins.families.maps.properties import as_text
 from varioport_plugins.formats.kml import MARK
 
 

@@ -17,12 +17,12 @@ from varioport.model import (
     Waypoint,
 )
 from varioport.plugin import Source
-from varioport_plugins._shared import fixes
-from varioport_plugins._shared import xml_reading as xml
-from varioport_plugins._shared.fixes import Columns
-from varioport_plugins._shared.polygons import airspace_from
-from varioport_plugins._shared.properties import TrackFacts, enrich, route_along
-from varioport_plugins._shared.xml_reading import Element
+from varioport.toolkit import fixes
+from varioport.toolkit.fixes import Columns
+from varioport.toolkit.reading import xml
+from varioport.toolkit.reading.xml import Element
+from varioport_plugins.families.maps.polygons import airspace_from
+from varioport_plugins.families.maps.properties import TrackFacts, enrich, route_along
 from varioport_plugins.formats.kml import MARK
 from varioport_plugins.formats.kml.lines import line_columns, track_columns
 
@@ -31,7 +31,7 @@ _Face = tuple[Element, list[Waypoint]]
 
 
 def read_kmz(source: Source) -> Dataset:
-    from varioport_plugins._shared.archives import unpack
+    from varioport.toolkit.reading.archives import unpack
 
     return read(unpack(source, ".kml"))
 

@@ -1,9 +1,9 @@
 """Routes, with their points and zones as decoration."""
 
 from varioport.model import Route
-from varioport_plugins._shared import palette
-from varioport_plugins._shared.properties import spare
-from varioport_plugins._shared.zones import zone_outlines
+from varioport.toolkit.zones import zone_outlines
+from varioport_plugins.families.maps import palette
+from varioport_plugins.families.maps.properties import spare
 from varioport_plugins.formats.kml import markup
 
 STYLES = (

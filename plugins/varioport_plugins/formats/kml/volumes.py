@@ -8,9 +8,9 @@ from typing import NamedTuple
 from varioport.model import Airspace, Limit, Reference
 from varioport.plugin import Target
 from varioport.toolkit.geometry import outline
-from varioport_plugins._shared.palette import airspace_colour
-from varioport_plugins._shared.polygons import airspace_properties
-from varioport_plugins._shared.xml_writing import decimal
+from varioport.toolkit.writing.xml import decimal
+from varioport_plugins.families.maps.palette import airspace_colour
+from varioport_plugins.families.maps.polygons import airspace_properties
 from varioport_plugins.formats.kml import markup
 
 _DRAWN_TOP = 10_000.0  # metres, for a ceiling that is unlimited or unknown

@@ -2,8 +2,8 @@ from typing import BinaryIO, cast
 
 from varioport.model import Dataset, Waypoint
 from varioport.plugin import Target
-from varioport_plugins._shared.properties import spare
-from varioport_plugins._shared.xml_writing import DECLARATION
+from varioport.toolkit.writing.xml import DECLARATION
+from varioport_plugins.families.maps.properties import spare
 from varioport_plugins.formats.kml import flights, markup, tasks, volumes
 
 _OPENING = (

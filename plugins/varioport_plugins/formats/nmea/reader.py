@@ -10,11 +10,11 @@ import numpy as np
 from varioport import Airspace, Dataset, Position, Track
 from varioport.model import Activation, Circle, Datum, Limit, Reference
 from varioport.plugin import Source
+from varioport.toolkit import fixes
 from varioport.toolkit.geodesy import wgs84
-from varioport_plugins._shared import fixes
-from varioport_plugins._shared.nmea import messages as m
-from varioport_plugins._shared.nmea import wording
-from varioport_plugins._shared.nmea.decoding import Decoder
+from varioport_plugins.families.nmea import messages as m
+from varioport_plugins.families.nmea import wording
+from varioport_plugins.families.nmea.decoding import Decoder
 
 _COLUMNS = (
     "seconds",

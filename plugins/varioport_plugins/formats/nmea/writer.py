@@ -3,13 +3,13 @@ from numpy.typing import NDArray
 
 from varioport import Dataset, Track
 from varioport.plugin import Target
+from varioport.toolkit import fixes
 from varioport.toolkit.units import FOOT
-from varioport_plugins._shared import columns, fixes
-from varioport_plugins._shared.columns import Piece
-from varioport_plugins._shared.nmea.messages import KNOT
+from varioport.toolkit.writing import columns
+from varioport.toolkit.writing.columns import Piece
+from varioport_plugins.families.nmea.messages import KNOT
 
 _HEX = np.frombuffer(b"0123456789ABCDEF", np.uint8)
-_UNITS = 6_000_000  # in a degree, for five decimals of a minute
 
 
 def write(dataset: Dataset, target: Target) -> None:
@@ -28,22 +28,6 @@ def _framed(count: int, *pieces: Piece) -> list[Piece]:
     return [b"$", body, b"*", _HEX[np.column_stack([checksum >> 4, checksum & 15])], b"\r\n"]
 
 
-def _angle(values: fixes.Column, width: int, hemispheres: str) -> list[Piece]:
-    total = np.rint(values * _UNITS).astype(np.int64)
-    degrees, rest = np.divmod(np.abs(total), _UNITS)
-    minutes: list[Piece] = [
-        columns.digits(rest // 100_000, 2),
-        b".",
-        columns.digits(rest % 100_000, 5),
-    ]
-    return [
-        columns.digits(degrees, width),
-        *minutes,
-        b",",
-        columns.either(total < 0, hemispheres[1], hemispheres[0]),
-    ]
-
-
 def _sentences(track: Track, times: NDArray[np.datetime64], rows: slice) -> list[Piece]:
     def number(values: fixes.Column | None, places: int, unit: float = 1) -> Piece:
         return b"" if values is None else columns.decimal(values[rows] / unit, places)
@@ -51,7 +35,8 @@ def _sentences(track: Track, times: NDArray[np.datetime64], rows: slice) -> list
     count = len(times)
     valid = np.ones(count, bool) if track.valid is None else track.valid[rows]
     clock = [*columns.clock(times), b".", columns.digits(times.astype(np.int64) % 1000, 3)]
-    place = [*_angle(track.lat[rows], 2, "NS"), b",", *_angle(track.lon[rows], 3, "EW")]
+    lat = columns.angle(track.lat[rows], "NS", 5, b".", b",")
+    place = [*lat, b",", *columns.angle(track.lon[rows], "EW", 5, b".", b",")]
     day = columns.dates(times)[:, [8, 9, 5, 6, 2, 3]]
     motion = [
         number(track.channels.get("speed"), 1, KNOT),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from varioport.plugin import Source
-from varioport_plugins._shared.text import excerpt
+from varioport.toolkit.text import excerpt
 from varioport_plugins.formats.openair.repair import SOUND_POINT
 
 EXACT_ACTIVATION = "*AA "  # our own comment; see the writer

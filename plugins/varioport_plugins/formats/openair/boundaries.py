@@ -10,9 +10,8 @@ import openair
 from varioport import VarioportError
 from varioport.model import Arc, Circle, Position, Ring
 from varioport.plugin import Source
-from varioport.toolkit.geodesy import destination, distance
+from varioport.toolkit.geodesy import arcs_between, destination, distance
 from varioport.toolkit.units import NAUTICAL_MILE, distance_text
-from varioport_plugins._shared.rings import arcs_between
 from varioport_plugins.formats.openair.blocks import Block
 from varioport_plugins.formats.openair.repair import repair
 

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 from varioport import Level
 from varioport.model import Activation, Airspace, Dataset, Limit
 from varioport.plugin import Source
+from varioport.toolkit.limits import parse_limit, wider
 from varioport.toolkit.units import FOOT
-from varioport_plugins._shared.limits import parse_limit, wider
 from varioport_plugins.formats.openair.blocks import (
     CARRIED,
     EXACT_ACTIVATION,

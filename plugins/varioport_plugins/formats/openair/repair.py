@@ -3,8 +3,8 @@
 import re
 
 from varioport import Report
+from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import NAUTICAL_MILE, length
-from varioport_plugins._shared.text import excerpt
 
 _SIXTY = r"[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?|:60|\.\d{1,6})"  # `openair` carries :60 over
 SOUND_POINT = rf"[0-8]?\d:{_SIXTY} *[NS] +(?:0?\d?\d|1[0-7]\d):{_SIXTY} *[EW]"

@@ -7,9 +7,9 @@ from functools import cache
 from varioport import __version__
 from varioport.model import Activation, Airspace, Arc, Circle, Dataset, Limit, Position, Reference
 from varioport.plugin import Target
+from varioport.toolkit.limits import parse_limit
+from varioport.toolkit.text import one_line
 from varioport.toolkit.units import NAUTICAL_MILE
-from varioport_plugins._shared.limits import parse_limit
-from varioport_plugins._shared.text import one_line
 from varioport_plugins.formats.openair.blocks import CARRIED, EXACT_ACTIVATION
 from varioport_plugins.formats.openair.reader import span
 

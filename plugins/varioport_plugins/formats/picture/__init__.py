@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from varioport.plugin import Format, hookimpl, lazy
-from varioport_plugins._shared.details import NEARLY_ALL
+from varioport_plugins.families.maps.details import NEARLY_ALL
 
 
 def _drawing(function: str, image_format: str) -> Callable[..., None]:
     def draw(*arguments: Any) -> None:
-        from varioport_plugins._shared.extras import require
+        from varioport_plugins.families.maps.extras import require
 
         require("matplotlib", "plot")
         lazy(f"{__name__}.figure:{function}")(*arguments, image_format)

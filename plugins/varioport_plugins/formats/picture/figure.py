@@ -16,8 +16,8 @@ from varioport.instrument import Plan
 from varioport.plugin import Target
 from varioport.toolkit.flight import analyse
 from varioport.toolkit.units import counted
-from varioport_plugins._shared import palette
-from varioport_plugins._shared.zones import zone_outlines
+from varioport.toolkit.zones import zone_outlines
+from varioport_plugins.families.maps import palette
 from varioport_plugins.formats.picture import layers
 from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
 

@@ -15,11 +15,11 @@ from matplotlib.patches import Patch
 from shapely.geometry.base import BaseGeometry
 
 from varioport import Airspace, Route, Track, Waypoint
+from varioport.toolkit.fixes import gapless_heights
 from varioport.toolkit.flight import Flight
 from varioport.toolkit.geometry import along_geodesics, outline
-from varioport_plugins._shared import palette
-from varioport_plugins._shared.fixes import gapless_heights
-from varioport_plugins._shared.zones import zone_outlines
+from varioport.toolkit.zones import zone_outlines
+from varioport_plugins.families.maps import palette
 from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
 
 _MOST_FIXES = 20_000

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from varioport import Dataset, FormatError, Position, Report, Waypoint
 from varioport.plugin import Source
 from varioport.toolkit.names import NameRules
+from varioport.toolkit.text import excerpt, one_line
 from varioport.toolkit.units import number
-from varioport_plugins._shared.text import excerpt, one_line
 
 if TYPE_CHECKING:
     from pyproj import Proj

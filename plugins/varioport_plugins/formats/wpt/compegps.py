@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from varioport import Dataset, Position, Report, Waypoint
 from varioport.plugin import Source, Target
+from varioport.toolkit.coordinates import signed
 from varioport.toolkit.units import number
-from varioport_plugins._shared.coordinates import signed
 from varioport_plugins.formats.wpt import common
 
 # The degree sign is byte 0xBA, or whatever an editor has made of that.

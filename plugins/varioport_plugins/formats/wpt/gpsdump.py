@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from varioport import Dataset, Position, Report, Waypoint
 from varioport.plugin import Source, Target
+from varioport.toolkit.coordinates import signed, split
 from varioport.toolkit.names import fit_names
-from varioport_plugins._shared.coordinates import signed, split
-from varioport_plugins._shared.text import one_line
+from varioport.toolkit.text import one_line
 from varioport_plugins.formats.wpt import SHORT_NAMES, common
 
 _ANGLE = r"(\d{1,3}) +(\d{1,2}) +(\d{1,2}(?:[.,]\d+)?)"

@@ -5,7 +5,7 @@ from functools import partial
 
 from varioport import Dataset, FormatError, Position, Report, Waypoint
 from varioport.plugin import Source
-from varioport_plugins._shared.coordinates import signed, unpack
+from varioport.toolkit.coordinates import signed, unpack
 from varioport_plugins.formats.wpt import common
 
 _LINE = re.compile(

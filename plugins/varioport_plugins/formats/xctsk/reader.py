@@ -8,8 +8,8 @@ from typing import Any, Literal
 from varioport import Dataset, FormatError, Position, Report, Route, Waypoint
 from varioport.model import Facing, Role, RoutePoint, Shape, Zone
 from varioport.plugin import Source
+from varioport.toolkit.reading.json import WRONG_SHAPE, load
 from varioport.toolkit.units import number
-from varioport_plugins._shared import json_reading
 from varioport_plugins.formats.xctsk.times import in_utc
 
 _ROLES = {"TAKEOFF": Role.TAKEOFF, "SSS": Role.START, "ESS": Role.END_OF_SPEED}
@@ -20,11 +20,11 @@ def read(source: Source) -> Dataset:
     text = source.text.strip()
     if text.upper().startswith("XCTSKZ:"):
         raise FormatError("the compressed QR form is not read; save the task as a file in XCTrack")
-    task = json_reading.load(re.sub(r"(?i)^XCTSK:", "", text))
+    task = load(re.sub(r"(?i)^XCTSK:", "", text))
     try:
         classic = _from_compact(task) if "t" in task else task
         route = _route(classic, PurePath(source.name).stem, source.report)
-    except json_reading.WRONG_SHAPE as error:
+    except WRONG_SHAPE as error:
         raise FormatError(f"not an XCTrack task: {error!r}") from None
     return Dataset(tuple(dict.fromkeys(route.waypoints)), (route,) if route.points else ())
 
@@ -134,7 +134,7 @@ def _route(task: Any, name: str, report: Report) -> Route:
     for index, entry in enumerate(task["points"] if "points" in task else task["turnpoints"], 1):
         try:
             points.append(_point(entry, index))
-        except json_reading.WRONG_SHAPE as error:
+        except WRONG_SHAPE as error:
             report.error("turn point skipped", f"number {index}: {error!r}")
     start, goal = dict(task.get("sss") or {}), dict(task.get("goal") or {})
     if points and task.get("taskType") != "WPTLIST":

@@ -6,7 +6,7 @@ from typing import Any
 from varioport import Dataset, Report, Route
 from varioport.model import Role, RoutePoint, Shape
 from varioport.plugin import Target
-from varioport_plugins._shared.uploads import USUAL_RADIUS
+from varioport.toolkit.zones import USUAL_RADIUS
 from varioport_plugins.formats.xctsk.times import in_utc
 
 _TYPES: dict[Role | None, str] = {

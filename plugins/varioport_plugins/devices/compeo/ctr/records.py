@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from varioport import Airspace, Position, Report
 from varioport.model import Arc, Circle, Ring
-from varioport_plugins._shared.coordinates import snapped
-from varioport_plugins._shared.rings import arcs_between
+from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.geodesy import arcs_between
 from varioport_plugins.devices.compeo.codec import Ctr, Member
 from varioport_plugins.devices.compeo.ctr import remarks
 

@@ -4,16 +4,22 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from varioport import Airspace, CapacityError, Dataset, Kind, Level, Report, VarioportError
-from varioport.instrument import Change, Gauge, Plan, Request, Step, deliver
+from varioport.instrument import Change, Gauge, Plan, Request, Step, action_for, deliver, needed
 from varioport.model import Circle, Ring
+from varioport.toolkit.fitting import (
+    Fitting,
+    Medium,
+    Room,
+    coarsen,
+    least_need,
+    present_need,
+    split_loose,
+)
 from varioport.toolkit.geometry import distance_to
 from varioport.toolkit.units import counted, distance_text
-from varioport_plugins._shared.uploads import action_for, needed
 from varioport_plugins.devices.compeo.codec import NAMES, Ctr
-from varioport_plugins.devices.compeo.ctr import budget, records, remarks
-from varioport_plugins.devices.compeo.ctr.budget import Room
+from varioport_plugins.devices.compeo.ctr import records, remarks
 from varioport_plugins.devices.compeo.ctr.naming import Namer, covers
-from varioport_plugins.devices.compeo.ctr.shapes import Fitting
 from varioport_plugins.devices.compeo.removal import Removal
 from varioport_plugins.devices.compeo.unit import Unit
 
@@ -65,7 +71,7 @@ class CtrPlanner:
             untouched=_as_dataset(untouched),
             left_out=Dataset(airspaces=tuple(self._left_out)),
             memory=[
-                Gauge("CTRs", final.ctrs, self._capacity.ctrs),
+                Gauge("CTRs", final.shapes, self._capacity.shapes),
                 Gauge("elements", final.elements, self._capacity.elements),
             ],
         )
@@ -91,8 +97,8 @@ class CtrPlanner:
         else:
             self._take_all()
         fittings = list(self._fittings.values())
-        budget.coarsen(fittings, self._room().elements)
-        budget.split_loose(fittings, self._room)
+        coarsen(fittings, self._room().elements)
+        split_loose(fittings, self._room)
         shifts = {}
         for index, fitting in self._fittings.items():
             original, boundaries = fitting.airspace.name, fitting.boundaries()
@@ -115,10 +121,11 @@ class CtrPlanner:
                 self._report.warn(problem, f"{name}: up to {distance_text(shifts[name])}")
 
     def _fit(self, index: int, report: Report) -> Fitting:
-        usual = "exact" if self._unit.model.trusts_arcs else "polygon"
-        airspace, style = self._airspaces[index], self._request.options["arcs"] or usual
+        airspace, style = self._airspaces[index], self._request.options["arcs"]
+        style = style or ("exact" if self._unit.model.trusts_arcs else "polygon")
+        medium = Medium(records.MAX_MEMBERS, style, records.MAX_RADIUS, records.HEADER_ELEMENTS)
         try:
-            return Fitting(airspace, style, self._request.tolerance, report)
+            return Fitting(airspace, medium, self._request.tolerance, report)
         except CapacityError:
             raise
         except VarioportError as error:
@@ -132,11 +139,13 @@ class CtrPlanner:
     def _room_for(self, parts: dict[int, int]) -> Room:
         ours = {name for index, count in parts.items() for name in self._namer.names(index, count)}
         others = _size([ctr for ctr in self._staying.values() if ctr.name not in ours])
-        return Room(self._capacity.ctrs - others.ctrs, self._capacity.elements - others.elements)
+        return Room(
+            self._capacity.shapes - others.shapes, self._capacity.elements - others.elements
+        )
 
     def _take_all(self) -> None:
         count = len(self._airspaces)
-        if count > self._capacity.ctrs:  # hopeless, so spare the pilot the wait for exact figures
+        if count > self._capacity.shapes:  # hopeless, so spare the pilot the wait for exact figures
             members = sum(len(records.members(each.boundary)) for each in self._airspaces)
             need = Room(count, members + count * records.HEADER_ELEMENTS)
             raise self._too_much(
@@ -144,9 +153,7 @@ class CtrPlanner:
             )
         self._fittings = {index: self._fit(index, self._report) for index in range(count)}
         fittings, room = list(self._fittings.values()), self._room()
-        if not room.holds(budget.present_need(fittings)) and not room.holds(
-            need := budget.least_need(fittings)
-        ):
+        if not room.holds(present_need(fittings)) and not room.holds(need := least_need(fittings)):
             raise self._too_much(
                 need, room, f" with borders moved by up to {distance_text(self._request.tolerance)}"
             )
@@ -161,7 +168,7 @@ class CtrPlanner:
         for index in order:
             findings = Report()
             self._fittings[index] = self._fit(index, findings)
-            need = need.plus(budget.least_need([self._fittings[index]]))
+            need = need.plus(least_need([self._fittings[index]]))
             if not self._room().holds(need):
                 if len(self._fittings) == 1:
                     raise self._too_much(need, self._room(), " for the nearest alone")
@@ -196,8 +203,8 @@ class CtrPlanner:
             ),
         ]
         return CapacityError(
-            f"the airspace does not fit, so nothing was written. It needs {need.ctrs:,} CTRs and "
-            f"{need.elements:,} elements{how}; there is room for {room.ctrs:,} CTRs and "
+            f"the airspace does not fit, so nothing was written. It needs {need.shapes:,} CTRs and "
+            f"{need.elements:,} elements{how}; there is room for {room.shapes:,} CTRs and "
             f"{room.elements:,} elements. Try:" + "".join(f"\n  {line}" for line in advice)
         )
 

@@ -1,0 +1,1 @@
+"""What every layer needs: the Report, and the files that plugins are handed."""

@@ -1,0 +1,61 @@
+"""Reads files through the format plugins."""
+
+from varioport._internal.basics.decoding import known_encoding
+from varioport._internal.basics.report import Level, Report
+from varioport._internal.files import disk
+from varioport._internal.plugins.options import Given, resolve
+from varioport._internal.plugins.registry import registry
+from varioport.errors import FormatError
+from varioport.model import Dataset
+from varioport.plugin import Format, Option, Source
+
+ENCODING = Option("encoding", "text encoding, if not UTF-8, UTF-16 or Windows-1252", known_encoding)
+
+
+def parse(
+    name: str,
+    data: bytes,
+    report: Report,
+    format_name: str | None = None,
+    given: Given | None = None,
+    *,
+    checking: bool = False,
+) -> tuple[Format, Dataset]:
+    name = "standard input" if name == disk.STANDARD_STREAM else name
+    common = resolve([ENCODING], given or {})
+    sample = Source(name, data, common, report)
+    if len(data) < 1024 and not sample.head.strip():
+        raise FormatError(f"{name} is empty")
+    chosen = registry().format(format_name) if format_name else _detect(sample)
+    if chosen.read is None:
+        raise FormatError(f"{name}: {chosen.title} can be written but not read")
+    options = common | resolve(chosen.read_options, given or {})
+    known = len(report.entries)
+    with report.about(name):
+        try:
+            dataset = chosen.read(Source(name, data, options, report, checking))
+        except FormatError as error:
+            raise FormatError(f"{name}: {error}") from None
+        tell = report.error if checking else report.warn
+        for each in filter(lambda airspace: airspace.is_upside_down, dataset.airspaces):
+            tell("floor above ceiling", f"{each.name}: {each.floor} over {each.ceiling}", each.line)
+    if not dataset and chosen.sniff and not chosen.sniff(sample):
+        del report.entries[known:]  # complaints about each line of a foreign file help nobody
+        raise FormatError(f"{name}: unknown format; it does not read as {chosen.title}")
+    if not dataset and any(entry.level is Level.ERROR for entry in report.entries[known:]):
+        raise FormatError(f"{name}: nothing in it could be read")
+    return chosen, dataset
+
+
+def _detect(source: Source) -> Format:
+    """By content, then by extension; the extension also settles a tie."""
+    by_extension = registry().formats_by_extension(source.name)
+    others = [format for format in registry().formats.values() if format not in by_extension]
+    for format in by_extension + others:
+        if format.sniff and format.sniff(source):
+            return format
+    if len(by_extension) == 1:
+        return by_extension[0]
+    raise FormatError(
+        f"{source.name}: unknown format. `varioport formats` lists those known; --from names one"
+    )

@@ -1,0 +1,81 @@
+"""Carries out a plan: consent, backup, journal, and a true account if it fails."""
+
+from collections.abc import Collection
+
+from varioport._internal.instruments import backup, journal
+from varioport._internal.instruments.session import Session
+from varioport.errors import CapacityError, InstrumentError, VarioportError
+from varioport.instrument import Action, Change, Plan, State
+from varioport.model import Kind
+from varioport.toolkit.units import counted
+
+_WRITING = (Action.ADD, Action.UPDATE, Action.REMOVE)
+_GO_ON = "Running the command again sends only what is still missing."
+_MAKE_ROOM = "Send less, or make room with `varioport delete`."
+
+
+def tally(changes: list[Change]) -> str:
+    counts = {kind: sum(change.kind is kind for change in changes) for kind in Kind}
+    return ", ".join(
+        counted(count, "flight" if kind is Kind.TRACKS else kind.singular)
+        for kind, count in counts.items()
+        if count
+    )
+
+
+def carry_out(session: Session, plan: Plan, *, yes: bool, restoring: Collection[Kind] = ()) -> None:
+    """`restoring` names the kinds that a backup speaks for."""
+    with session.talking():
+        session.report.enforce()
+        journal.refuse_while_unfinished(session, unless=restoring)
+        if plan.doing(*_WRITING):
+            _ask(session, plan, yes)
+            _protect(session, plan)
+            _apply(session, plan)
+        if plan.rewrites or restoring:
+            journal.end(session)
+
+
+def _ask(session: Session, plan: Plan, yes: bool) -> None:
+    removed = plan.doing(Action.REMOVE)
+    if not removed or yes:
+        return
+    what = tally(removed)
+    if any(change.kind is Kind.TRACKS for change in removed):
+        what += " (flights are not backed up; first get them with `flights --verify`)"
+    if not session.report.confirm(f"Remove {what} from {session.address}?"):
+        raise VarioportError(f"nothing was changed. To remove {what}, confirm or give --yes")
+
+
+def _protect(session: Session, plan: Plan) -> None:
+    at_risk = {change.kind for change in plan.doing(Action.UPDATE, Action.REMOVE)}
+    at_risk = (at_risk | set(plan.rewrites)) & set(session.stored_kinds)
+    if at_risk:
+        before = backup.safeguard(session, at_risk)
+        if plan.rewrites:
+            journal.begin(session, before, plan.rewrites)
+
+
+def _apply(session: Session, plan: Plan) -> None:
+    try:
+        plan.apply()
+    except CapacityError as error:
+        journal.end_if_nothing_is_lost(session)
+        raise CapacityError(f"{error}\n{_account(session, plan, _MAKE_ROOM)}") from None
+    except InstrumentError as error:
+        raise type(error)(f"{error}\n{_account(session, plan)}") from None
+    except KeyboardInterrupt:
+        raise InstrumentError(f"interrupted\n{_account(session, plan)}") from None
+
+
+def _account(session: Session, plan: Plan, advice: str = _GO_ON) -> str:
+    groups = {action.value: plan.doing(action) for action in _WRITING}
+    groups["write again"] = [each for each in plan.doing(Action.KEEP) if each.kind in plan.rewrites]
+    lines = []
+    for state in reversed(State):
+        for verb, changes in groups.items():
+            if changes := [change for change in changes if change.state is state]:
+                names = ", ".join(change.name for change in changes)
+                lines.append(f"  {verb} {tally(changes)}, {state}: {names}")
+    unfinished = journal.advice(session)
+    return "\n".join([*lines, f"  Take care: {unfinished}" if unfinished else f"  {advice}"])

@@ -1,0 +1,1 @@
+"""From sources, through filters, to a sink."""

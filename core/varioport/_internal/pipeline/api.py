@@ -1,0 +1,114 @@
+"""`read`, `write` and `convert`. Their arguments mirror the flags of `varioport convert`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace as replaced
+
+from varioport._internal.basics.report import Report, reporting
+from varioport._internal.kinds import kind_named, kinds_named
+from varioport._internal.links.address import address_of
+from varioport._internal.pipeline import batch, sinks
+from varioport._internal.pipeline.sinks import Delivery, Result
+from varioport._internal.pipeline.sources import Selection, Sources, gather, listed
+from varioport.model import Dataset, Kind
+
+FileName = str | os.PathLike[str]
+
+
+def read(
+    source: Sources,
+    *,
+    format: str | None = None,
+    options: Mapping[str, object] | None = None,
+    flight: int | str | None = None,
+    only: str | Iterable[str] | None = None,
+    as_kind: str | None = None,
+    filters: Mapping[str, object] | None = None,
+    report: Report | None = None,
+) -> Dataset:
+    """Read and merge files, instruments or Datasets."""
+    selection = _selection(format, options, flight, only, as_kind, filters)
+    with reporting(report) as report:
+        dataset = gather(listed(source), selection, report)
+        report.enforce()
+        return dataset
+
+
+def write(
+    dataset: Dataset,
+    sink: FileName,
+    *,
+    format: str | None = None,
+    options: Mapping[str, object] | None = None,
+    force: bool = False,
+    dry_run: bool = False,
+    replace: bool = False,
+    yes: bool = False,
+    report: Report | None = None,
+) -> Result:
+    """Write to a file or an instrument. `convert` takes a Dataset too, and has more controls."""
+    with reporting(report) as report:
+        delivery = Delivery(format, options or {}, force, dry_run, replace, yes)
+        return sinks.prepare(os.fspath(sink), delivery, report).write(dataset)
+
+
+def convert(
+    source: Sources,
+    sink: FileName,
+    *,
+    source_format: str | None = None,
+    sink_format: str | None = None,
+    source_options: Mapping[str, object] | None = None,
+    sink_options: Mapping[str, object] | None = None,
+    flight: int | str | None = None,
+    only: str | Iterable[str] | None = None,
+    as_kind: str | None = None,
+    filters: Mapping[str, object] | None = None,
+    force: bool = False,
+    dry_run: bool = False,
+    replace: bool = False,
+    yes: bool = False,
+    tolerance: float | None = None,
+    fit: str = "all",
+    preview: FileName | None = None,
+    processes: int = 1,
+    report: Report | None = None,
+) -> Result:
+    """Merge the sources, filter, and write. A folder as the sink gets a file for each source."""
+    selection = _selection(source_format, source_options, flight, only, as_kind, filters)
+    picture = None if preview is None else os.fspath(preview)
+    delivery = Delivery(
+        sink_format, sink_options or {}, force, dry_run, replace, yes, tolerance, fit, picture
+    )
+    sources, name = listed(source), os.fspath(sink)
+    with reporting(report) as report:
+        if batch.is_folder(name):
+            return batch.convert_each(sources, name, selection, delivery, report, processes)
+        prepared = sinks.prepare(name, delivery, report)
+        is_flight_log = prepared.format and Kind.TRACKS in prepared.format.single
+        from_instrument = any(isinstance(each, str) and address_of(each) for each in sources)
+        if is_flight_log and from_instrument and not (selection.flight or selection.only):
+            selection = replaced(selection, flight="latest")
+        return prepared.write(gather(sources, selection, report))
+
+
+def _selection(
+    format: str | None,
+    options: Mapping[str, object] | None,
+    flight: int | str | None,
+    only: str | Iterable[str] | None,
+    as_kind: str | None,
+    filters: Mapping[str, object] | None,
+) -> Selection:
+    return Selection(
+        format,
+        options or {},
+        None if flight is None else str(flight).lower(),
+        kinds_named(only),
+        kind_named(as_kind) if as_kind else None,
+        {
+            key.replace("_", "-"): value
+            for key, value in (filters or {}).items()
+            if value is not None
+        },
+    )

@@ -1,0 +1,110 @@
+"""The reading half of the pipeline: sources in, one filtered Dataset out."""
+
+import os
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+from varioport._internal.basics.report import Report
+from varioport._internal.files import disk, reading
+from varioport._internal.kinds import describe
+from varioport._internal.links.address import Address, address_of
+from varioport._internal.pipeline.adapting import derive
+from varioport._internal.plugins.options import Given, refuse_unknown, resolve
+from varioport._internal.plugins.registry import registry
+from varioport.errors import UsageError, VarioportError
+from varioport.model import Dataset, Kind
+from varioport.toolkit.units import counted
+
+OneSource = str | os.PathLike[str] | Dataset
+Sources = OneSource | Sequence[OneSource]
+
+
+def listed(sources: Sources) -> list[OneSource]:
+    return [sources] if isinstance(sources, str | os.PathLike | Dataset) else list(sources)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """How to read the sources, and what to take from them."""
+
+    format: str | None = None
+    options: Given = field(default_factory=dict)
+    flight: str | None = None
+    only: Collection[Kind] = ()
+    as_kind: Kind | None = None
+    filters: Given = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """Wrong usage shows before any slow reading starts."""
+        declared = [option for each in registry().filters.values() for option in each.options]
+        refuse_unknown(declared, self.filters, "the selection")
+        resolve(declared, self.filters)
+        if self.format:
+            registry().format(self.format)
+
+
+def gather(sources: Sequence[OneSource], selection: Selection, report: Report) -> Dataset:
+    return select(merge(sources, selection, report), selection, report)
+
+
+def merge(sources: Sequence[OneSource], selection: Selection, report: Report) -> Dataset:
+    merged = Dataset()
+    declared = [reading.ENCODING]
+    instruments = 0
+    for source in sources:
+        if isinstance(source, Dataset):
+            merged += source
+        elif address := address_of(name := os.fspath(source)):
+            instruments += 1
+            merged += _from_instrument(address, selection, report)
+        else:
+            format, dataset = reading.parse(
+                name, disk.load(name), report, selection.format, selection.options
+            )
+            if not dataset:
+                report.warn("it holds no waypoints, routes, airspaces or tracks", name)
+            declared += format.read_options
+            merged += dataset
+    refuse_unknown(declared, selection.options, "the source")
+    if selection.flight and not instruments:
+        raise UsageError("--flight applies to instruments only")
+    return merged
+
+
+def _from_instrument(address: Address, selection: Selection, report: Report) -> Dataset:
+    from varioport._internal.instruments import flights
+    from varioport._internal.instruments.connecting import connected
+
+    with connected(address, report) as session:
+        if selection.flight:
+            return flights.read(session, selection.flight)
+        wanted = set(selection.only or Kind)
+        # A filter may name a waypoint, whatever kinds are asked for.
+        dataset = session.read(wanted | {Kind.WAYPOINTS} if selection.filters else wanted)
+        if Kind.TRACKS in selection.only:
+            return dataset + flights.read(session, "latest")
+        if not selection.only and (count := len(flights.book(session))):
+            report.note(
+                f"{counted(count, 'flight')} not read; give --flight latest (or a number, or all), "
+                "or use `varioport flights`"
+            )
+        return dataset
+
+
+def select(dataset: Dataset, selection: Selection, report: Report) -> Dataset:
+    uses = Counter(airspace.name for airspace in dataset.airspaces)
+    shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}
+    chosen = replace(dataset, shared_names=shared)
+    for each in sorted(registry().filters.values(), key=lambda each: each.order):
+        if any(option.name in selection.filters for option in each.options):
+            chosen = each.apply(chosen, resolve(each.options, selection.filters), report)
+    if selection.only:
+        chosen = chosen.only(selection.only)
+    if chosen.counts != dataset.counts:
+        report.note(f"selected {describe(chosen)} of {describe(dataset)}")
+    if selection.as_kind:
+        if not chosen:
+            raise VarioportError(f"there is nothing to make {selection.as_kind} from")
+        chosen = derive(chosen, [selection.as_kind], report)
+    return chosen

@@ -1,0 +1,63 @@
+"""Flags for commands, so that a plugin's take the same ones as `convert`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from varioport._internal.plugins.registry import registry
+
+__all__ = ["filter_flags", "force_flag", "json_flag", "source_flags", "take_filters"]
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if bad := [pair for pair in given if "=" not in pair]:
+        raise click.BadParameter(f"{bad[0]!r} is not KEY=VALUE")
+    return dict(pair.split("=", 1) for pair in given)
+
+
+def pairs_option(flag: str, name: str, help: str) -> Callable[[_F], _F]:
+    return click.option(flag, name, multiple=True, metavar="KEY=VALUE", callback=_pairs, help=help)
+
+
+def format_option(flag: str, name: str, help: str) -> Callable[[_F], _F]:
+    def complete(_: click.Context, __: click.Parameter, begun: str) -> list[str]:
+        return [format for format in registry().formats if format.startswith(begun)]
+
+    return click.option(flag, name, metavar="FORMAT", shell_complete=complete, help=help)
+
+
+def source_flags(command: _F) -> _F:
+    options = pairs_option("-I", "source_options", "An option for the source.")
+    return format_option("--from", "source_format", "The source's format.")(options(command))
+
+
+def filter_flags(command: _F) -> _F:
+    """The flags that filter plugins bring; `take_filters` collects their values."""
+    for each in reversed(registry().filters.values()):
+        for option in reversed(each.options):
+            flag = click.option(
+                f"--{option.name}",
+                f"filter_{option.name.replace('-', '_')}",
+                metavar=option.metavar,
+                multiple=True,
+                help=option.help,
+            )
+            command = flag(command)
+    return command
+
+
+def take_filters(arguments: dict[str, Any]) -> dict[str, object]:
+    keys = [key for key in arguments if key.startswith("filter_")]
+    return {key.removeprefix("filter_"): value for key in keys if (value := arguments.pop(key))}
+
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+yes_flag = click.option("-y", "--yes", is_flag=True, help="Remove data without asking.")
+dry_run_flag = click.option("--dry-run", is_flag=True, help="Show the plan and write nothing.")
+force_flag = click.option("--force", is_flag=True, help="Replace an existing file.")
+strict_flag = click.option("--strict", is_flag=True, help="Fail if anything is skipped or altered.")

@@ -1,0 +1,92 @@
+"""Steps that the plans of most drivers need."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from difflib import get_close_matches
+
+from varioport._internal.basics.report import Report
+from varioport.errors import CapacityError, InstrumentError
+from varioport.instrument._plan import Action, Request, Step
+from varioport.model import Kind, Waypoint
+from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.names import NameRules, fit_names
+
+_SAME_PLACE = 0.0003  # degrees; about 30 m
+
+
+def action_for(old: object, new: object) -> Action:
+    return Action.ADD if old is None else Action.KEEP if old == new else Action.UPDATE
+
+
+def needed(steps: Iterable[Step]) -> list[Step]:
+    return [step for step in steps if step.change.action is not Action.KEEP]
+
+
+def name_waypoints(
+    waypoints: Iterable[Waypoint],
+    stored: Mapping[str, tuple[float, float]],
+    rules: NameRules,
+    request: Request,
+    report: Report,
+) -> dict[Waypoint, str]:
+    """Each waypoint's name on the instrument; those alike in name and place share one.
+
+    A name that we make up never lands on another point that is stored there already.
+    """
+    keys = {waypoint: (waypoint.name, snapped(waypoint.position)) for waypoint in waypoints}
+    if request.restoring:
+        return {waypoint: waypoint.name for waypoint in keys}
+    distinct = list(dict.fromkeys(keys.values()))
+    spelling = {name.lower(): name for name in stored}
+
+    def may_take(index: int, name: str) -> bool:
+        if Kind.WAYPOINTS in request.replace or name.lower() not in spelling:
+            return True
+        there = stored[spelling[name.lower()]]
+        return all(abs(a - b) < _SAME_PLACE for a, b in zip(there, distinct[index][1], strict=True))
+
+    fitted = fit_names([name for name, _ in distinct], rules, may_take)
+    # No document says whether instruments tell letter case apart, so we never make them.
+    names = [name if name in stored else spelling.get(name.lower(), name) for name in fitted]
+    for (original, _), name in zip(distinct, names, strict=True):
+        if name != original:
+            report.warn("renamed to fit the instrument", f"{original} > {name}")
+    by_key = dict(zip(distinct, names, strict=True))
+    return {waypoint: by_key[key] for waypoint, key in keys.items()}
+
+
+def fit_elevation(
+    waypoint: Waypoint, old: int | None, limits: tuple[int, int], report: Report
+) -> int:
+    if waypoint.elevation is None:
+        if old is None:
+            report.note("the instrument needs an elevation, so 0 m stands in", waypoint.name)
+        return old or 0
+    metres = min(max(round(waypoint.elevation), limits[0]), limits[1])
+    if metres != round(waypoint.elevation):
+        report.warn(f"an elevation is out of range, and became {metres} m", waypoint.name)
+    return metres
+
+
+def fit_radius(name: str, radius: float, most: int, step: int, report: Report) -> int:
+    metres = max(round(radius / step) * step, 20)
+    if metres > most:
+        raise CapacityError(
+            f"{name} has a radius of {radius:,.0f} m, and the instrument holds at most {most:,} m. "
+            "Nothing was written"
+        )
+    if abs(metres - radius) >= 1:
+        report.warn("a radius is rounded to what the instrument holds", f"{name}: {metres} m")
+    return metres
+
+
+def find_stored(names: Sequence[str] | None, stored: Collection[str], noun: str) -> list[str]:
+    """The stored names that the user means; None means all."""
+    spelling = {name.lower(): name for name in stored}
+    found = []
+    for name in stored if names is None else names:
+        if name not in stored and name.lower() not in spelling:
+            close = get_close_matches(name, list(stored), 1)
+            hint = f"; did you mean {close[0]!r}?" if close else ""
+            raise InstrumentError(f"nothing was removed: there is no {noun} {name!r}{hint}")
+        found.append(name if name in stored else spelling[name.lower()])
+    return list(dict.fromkeys(found))

@@ -1,0 +1,57 @@
+"""Degrees and minutes. Rounding happens once, in whole units, so it always carries."""
+
+import re
+
+from varioport.model import Position
+
+__all__ = ["pack", "signed", "snapped", "split", "unpack", "unpack_one", "unpack_pointless"]
+
+THOUSANDTHS = 60_000  # of a minute, in a degree
+_PACKED = re.compile(r"(\d{0,3}?)(\d\d(?:[.,]\d+)?|\d[.,]\d+) *([NSEW])")
+
+
+def split(value: float, hemispheres: str, units: int = THOUSANDTHS) -> tuple[int, int, str]:
+    """Whole degrees, the rest in `units` of a degree, and the hemisphere from "NS" or "EW"."""
+    total = round(value * units)
+    degrees, rest = divmod(abs(total), units)
+    return degrees, rest, hemispheres[total < 0]
+
+
+def signed(degrees: float, hemisphere: str) -> float:
+    return -degrees if hemisphere.upper() in "SW" else degrees
+
+
+def snapped(position: Position) -> Position:
+    """The position as it comes back from a store that keeps thousandths of a minute."""
+    return Position(*(round(value * THOUSANDTHS) / THOUSANDTHS for value in position))
+
+
+def pack(position: Position, point: str = ".", comma: str = "") -> tuple[str, str]:
+    """`ddmm.mmmN` and `dddmm.mmmE`, with `point` in the minutes and `comma` before the letter."""
+
+    def one(value: float, hemispheres: str, width: int) -> str:
+        degrees, rest, hemisphere = split(value, hemispheres)
+        return f"{degrees:0{width}}{rest // 1000:02}{point}{rest % 1000:03}{comma}{hemisphere}"
+
+    return one(position.lat, "NS", 2), one(position.lon, "EW", 3)
+
+
+def unpack_one(text: str, hemispheres: str) -> float:
+    """From `ddmm.mmmN`, with any number of decimals. Raises ValueError."""
+    match = _PACKED.fullmatch(text.strip().upper())
+    if not match or match[3] not in hemispheres:
+        raise ValueError(f"{text!r} is not like ddmm.mmm{hemispheres[0]}")
+    minutes = float(match[2].replace(",", "."))
+    if minutes > 60:
+        raise ValueError(f"{text!r} has more than 60 minutes")
+    thousandths = round(int(match[1] or 0) * THOUSANDTHS + minutes * 1000, 6)
+    return signed(thousandths / THOUSANDTHS, match[3])
+
+
+def unpack(lat: str, lon: str) -> Position:
+    return Position.checked(unpack_one(lat, "NS"), unpack_one(lon, "EW"))
+
+
+def unpack_pointless(lat: str, lon: str) -> Position:
+    """From `ddmmmmmN` and `dddmmmmmE`, as in flight declarations."""
+    return unpack(f"{lat[:-4]}.{lat[-4:]}", f"{lon[:-4]}.{lon[-4:]}")

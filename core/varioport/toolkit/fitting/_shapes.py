@@ -1,0 +1,187 @@
+"""The forms that one airspace can take in a sink, each checked to contain it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from varioport._internal.basics.report import Report
+from varioport.errors import CapacityError
+from varioport.model import Airspace, Arc, Circle, Position, Ring
+from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.fitting import _arcs as arcs
+from varioport.toolkit.fitting import _cutting as cutting
+from varioport.toolkit.fitting._ladder import Ladder, Rung
+from varioport.toolkit.fitting._medium import Medium
+from varioport.toolkit.geodesy import distance
+from varioport.toolkit.geometry import EARTH_RADIUS, Plane, outline
+from varioport.toolkit.units import distance_text
+
+_SLACK = 3.4  # metres; with the 1.5 m of arcs drawn as chords, under the 5 m that we promise
+_ROUNDING = 1.4  # the most that the wire's grid moves a point
+_SMOOTH_ENOUGH = 10.0  # more corners than this takes would only fill memory
+_WHOLE_SECONDS = 60.0  # how far coordinates in whole seconds can make an arc's radii differ
+_MOST_PARTS = 60
+_FLATTENING = 1 / 298.257
+
+
+def _covers(outer: BaseGeometry, inner: BaseGeometry, slack: float = _SLACK) -> bool:
+    return bool(outer.buffer(slack, quad_segs=2).covers(inner))
+
+
+class Part:
+    """One stored shape. `rung` is the form that it takes, which a tight budget makes coarser."""
+
+    def __init__(
+        self, owner: Fitting, area: Polygon | None, exact: tuple[Circle | Ring, Rung] | None = None
+    ) -> None:
+        self.area, self.medium, self._owner, self._exact = area, owner.medium, owner, exact
+        self.rung = exact[1] if exact else self.rungs[0] if self.rungs else None
+
+    @cached_property
+    def _ladder(self) -> Ladder:
+        assert self.area
+        margin = self._owner.bend
+        area = (
+            self.area.buffer(margin, join_style="mitre", mitre_limit=1.5) if margin else self.area
+        )
+        area = area.segmentize(self._owner.longest_edge) if margin else area
+        xy = np.array(area.exterior.coords)[:-1][:: 1 if area.exterior.is_ccw else -1]
+        ring, tolerance = (
+            (xy[:, 0] + 1j * xy[:, 1]).tolist(),
+            self._owner.tolerance - self._owner.overhead,
+        )
+        return Ladder(ring, tolerance, self._owner.longest_edge)
+
+    @cached_property
+    def rungs(self) -> list[Rung]:
+        """From fine to coarse. None if the points allowed cannot keep within the tolerance."""
+        most = self._exact[1].corners - 1 if self._exact else self.medium.most_points
+        rungs = (
+            [r for r in self._ladder.rungs if r.corners <= most] if self.area and most >= 3 else []
+        )
+        if not self._exact:
+            smooth = sum(rung.shift <= _SMOOTH_ENOUGH * self._owner.has_curves for rung in rungs)
+            rungs = rungs[max(smooth - 1, 0) :]
+        rungs = [rung._replace(shift=rung.shift + self._owner.overhead) for rung in rungs]
+        return [self._exact[1], *rungs] if self._exact else rungs
+
+    def boundary(self) -> Circle | Ring:
+        assert self.rung
+        if self._exact and self.rung is self._exact[1]:
+            return self._exact[0]
+        # Rounding can make two edges touch that nearly did. A coarser rung then does better.
+        candidates = [rung for rung in self.rungs if rung.corners <= self.rung.corners][:8]
+        for rung in [*candidates, candidates[0]]:
+            corners = np.array(self._ladder.polygon(rung))
+            points = self._owner.plane.unproject(np.column_stack([corners.real, corners.imag]))
+            ring = arcs.circular(Ring(tuple(Position(*p) for p in points.tolist())), False, 0)
+            self.rung = rung
+            if self._owner.is_simple(ring):
+                break
+        return ring
+
+
+class Fitting:
+    """An airspace on its way into one or more stored shapes."""
+
+    def __init__(
+        self, airspace: Airspace, medium: Medium, tolerance: float, report: Report
+    ) -> None:
+        self.airspace, self.medium, self.tolerance = airspace, medium, tolerance
+        boundary = airspace.boundary
+        self._ring = ring = outline(boundary)
+        self.plane = Plane.around(ring)
+        self.area = self.plane.area(ring)
+        self.has_curves = isinstance(boundary, Circle) or Arc in map(type, boundary.parts)
+        # Far from its centre the plane bends geodesics, by the square of their length. A margin
+        # covers that, and on a shape the size of a continent edges are kept short as well.
+        reach = float(np.hypot(*self.plane.project(ring).T).max())
+        bend = _FLATTENING * reach**3 / EARTH_RADIUS**2
+        self.bend = min(bend, tolerance / 10) if bend > 1 else 0
+        self.longest_edge = (
+            2 * reach * math.sqrt(self.bend / bend) if 0 < self.bend < bend else math.inf
+        )
+        self.overhead = 2.5 * self.bend + _ROUNDING + 1.5 * self.has_curves
+        if isinstance(boundary, Circle) and (
+            circle := _stored_circle(boundary, medium.largest_radius)
+        ):
+            self.parts = [
+                Part(self, None, (circle, Rung(1, circle.radius - boundary.radius + _ROUNDING, 0)))
+            ]
+        elif isinstance(self.area, Polygon) and self.is_simple(boundary):
+            exact = self._as_it_is(boundary) if isinstance(boundary, Ring) else None
+            self.parts = [Part(self, self.area, exact)]
+        else:
+            report.warn("a ring crosses itself, and is repaired outward", airspace.name)
+            self.overhead += 2 * cutting.REPAIR_MARGIN
+            xy = self.plane.project(ring)
+            edge = shapely.LineString([*xy, xy[0]])
+            self.parts = [Part(self, each) for each in cutting.repaired(self.area, edge)]
+        while unfit := [part for part in self.parts if part.rung is None]:
+            if len(self.parts) >= _MOST_PARTS:
+                raise CapacityError(
+                    f"{airspace.name} cannot be drawn within {distance_text(tolerance)}, even in "
+                    f"{_MOST_PARTS} parts. Nothing was written; give a larger --tolerance"
+                )
+            self.parts = self.with_halved(unfit[0])
+
+    def is_simple(self, boundary: Circle | Ring) -> bool:
+        ring = self._ring if boundary is self.airspace.boundary else outline(boundary)
+        return len(ring) >= 3 and bool(Polygon(self.plane.project(ring)).is_valid)
+
+    def _as_it_is(self, ring: Ring) -> tuple[Ring, Rung] | None:
+        """The ring with its own points and arcs, if the sink can hold that."""
+        gap = arcs.mismatch(ring)
+        limit = {"native": self.tolerance - 10, "exact": min(_WHOLE_SECONDS, self.tolerance - 10)}
+        if self.has_curves and gap > limit.get(self.medium.arcs, -1):
+            return None
+        assert isinstance(self.area, Polygon)
+        for padding in (0, 3) if self.has_curves else (0,):
+            stored = arcs.circular(ring, not self.area.exterior.is_ccw, padding)
+            count = sum(3 if isinstance(part, Arc) else 1 for part in stored.parts)
+            if not 3 <= count <= self.medium.most_points or not self.is_simple(stored):
+                continue
+            shift = gap + padding + _ROUNDING * (3 if self.has_curves else 1)
+            if not self.has_curves:
+                return stored, Rung(count, shift, 0)
+            area = self.plane.area(outline(stored))
+            # The second test catches a short arc that rounding has turned inside out.
+            if _covers(area, self.area) and area.area < self.area.area + shift * self.area.length:
+                return stored, Rung(count, shift, max(area.area - self.area.area, 0))
+        return None
+
+    def with_halved(self, part: Part) -> list[Part]:
+        assert part.area
+        halves = [Part(self, each) for each in cutting.halves(part.area)]
+        return [new for old in self.parts for new in (halves if old is part else [old])]
+
+    @property
+    def growth(self) -> float:
+        """The area added, as a share of the original."""
+        added = sum(part.rung.added for part in self.parts if part.rung)
+        return added / self.area.area if self.area.area else 0
+
+    def boundaries(self) -> Sequence[Circle | Ring]:
+        """What is to be stored. Raises rather than return anything smaller than the airspace."""
+        stored = [part.boundary() for part in self.parts]
+        areas = [self.plane.area(outline(boundary)) for boundary in stored]
+        if not _covers(areas[0] if len(areas) == 1 else shapely.union_all(areas), self.area):
+            raise CapacityError(
+                f"no shape was found that contains {self.airspace.name}, so nothing was written. "
+                "Try another --tolerance, and please report this"
+            )
+        return stored
+
+
+def _stored_circle(circle: Circle, largest: float) -> Circle | None:
+    centre = snapped(circle.centre)
+    radius: float = math.ceil(round(circle.radius + distance(centre, circle.centre), 2))
+    radius = min(radius, largest) if circle.radius <= largest else radius
+    return Circle(centre, float(max(radius, 1))) if radius <= largest else None

@@ -1,0 +1,1 @@
+"""Safe readers for the containers that formats come in."""

@@ -1,0 +1,41 @@
+"""Reads one member of a zip into memory. No path from an archive ever reaches the disk."""
+
+import io
+import lzma
+import zipfile
+import zlib
+from dataclasses import replace
+
+from varioport._internal.basics.open_files import Source
+from varioport.errors import FormatError
+
+__all__ = ["MAX_UNPACKED_BYTES", "unpack"]
+
+MAX_UNPACKED_BYTES = 512 * 2**20
+_BROKEN = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
+
+
+def unpack(source: Source, suffix: str) -> Source:
+    """The first member that ends in `suffix`. Of zips joined together, the last is read."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            members = [
+                member
+                for member in archive.infolist()
+                if member.filename.lower().endswith(suffix) and "__MACOSX" not in member.filename
+            ]
+            if not members:
+                raise FormatError(f"the archive holds no {suffix} file")
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise FormatError(f"it unpacks to over the limit of {MAX_UNPACKED_BYTES >> 20} MB")
+            # Only with deflate does zipfile bound its work by the size that is asked for.
+            if members[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise FormatError("the archive uses an unusual compression; pack it as a plain zip")
+            for other in members[1:]:
+                source.report.error(
+                    f"only the first {suffix} file is read; skipped", other.filename
+                )
+            with archive.open(members[0]) as stream:
+                return replace(source, data=stream.read(members[0].file_size + 1))
+    except (*_BROKEN, RuntimeError, OverflowError) as error:
+        raise FormatError(f"the archive is damaged or locked: {error}") from None

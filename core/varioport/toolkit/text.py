@@ -1,0 +1,24 @@
+"""Keeps users' text from breaking out of a line."""
+
+import re
+
+from varioport._internal.basics.report import Report
+
+__all__ = ["excerpt", "one_line"]
+
+_BREAKS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
+
+
+def one_line(text: str, report: Report, barred: str = "", stand_in: str = " ") -> str:
+    """Control characters become spaces, and those in `barred` become `stand_in`."""
+    safe = _BREAKS.sub(" ", text)
+    for char in barred:
+        safe = safe.replace(char, stand_in)
+    if safe != text:
+        report.warn("characters that the format cannot hold were replaced", excerpt(safe))
+    return safe.strip()
+
+
+def excerpt(text: str) -> str:
+    """Enough of a record to recognise it in a message."""
+    return text if len(text) <= 80 else f"{text[:77]}..."

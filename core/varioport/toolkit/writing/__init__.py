@@ -1,0 +1,1 @@
+"""Quick and safe text for writers."""

@@ -1,0 +1,1 @@
+"""What FLARM's cable and its configuration file have in common."""

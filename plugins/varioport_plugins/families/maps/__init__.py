@@ -1,0 +1,1 @@
+"""What GPX, KML, GeoJSON, pictures and the page have in common."""
