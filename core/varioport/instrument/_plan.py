@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from varioport._internal.basics.report import Report
 from varioport.errors import CapacityError, InstrumentError
-from varioport.model import Dataset, Kind
+from varioport.model import Coverage, Dataset, Kind
 
 _ROUNDS = 4
 
@@ -20,6 +20,11 @@ class Request(NamedTuple):
     tolerance: float = 1000.0
     fit_nearest: bool = False
     restoring: bool = False
+
+    @property
+    def fit_widest(self) -> bool:
+        """It comes with `fit_nearest`, which is what a driver that knows no better then does."""
+        return bool(self.options.get("fit") == "widest")
 
 
 class Action(StrEnum):
@@ -75,6 +80,7 @@ class Plan:
     left_out: Dataset = field(default_factory=Dataset)
     untouched: Dataset = field(default_factory=Dataset)
     memory: Sequence[Gauge] = ()
+    coverage: Coverage | None = None
     rewrites: Mapping[Kind, Sequence[Any]] = field(default_factory=dict)
 
     @classmethod
@@ -92,6 +98,7 @@ class Plan:
             left_out=sum((plan.left_out for plan in plans), Dataset()),
             untouched=sum((plan.untouched for plan in plans), Dataset()),
             memory=[gauge for plan in plans for gauge in plan.memory],
+            coverage=next((plan.coverage for plan in plans if plan.coverage), None),
             rewrites={kind: items for plan in plans for kind, items in plan.rewrites.items()},
         )
 

@@ -10,7 +10,7 @@ from varioport.model._airspace import (
     Reference,
     Ring,
 )
-from varioport.model._dataset import Dataset, Focus, Item, Kind
+from varioport.model._dataset import Coverage, Dataset, Focus, Item, Kind
 from varioport.model._route import Facing, Role, Route, RoutePoint, Shape, Zone
 from varioport.model._track import Datum, FlightHeader, Original, Track
 from varioport.model._waypoint import Airfield, Position, Waypoint
@@ -22,6 +22,7 @@ __all__ = [
     "Airspace",
     "Arc",
     "Circle",
+    "Coverage",
     "Dataset",
     "Datum",
     "Facing",

@@ -32,9 +32,21 @@ class Focus(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Coverage:
+    """Within `radius` metres of `course`, which is one place or a route, no selected airspace is
+    missing. If `cut`, shapes may end there, and the borders beyond it are not real.
+    """
+
+    course: tuple[Position, ...]
+    radius: float
+    cut: bool = False
+
+
+@dataclass(frozen=True)
 class Dataset:
     """`shared_names` are those that several airspaces had before any were filtered out. Such a
-    name alone does not say which airspace an upload updates.
+    name alone does not say which airspace an upload updates. Where the selection was made along a
+    route, `corridor` has its points, and `focus` the first of them.
     """
 
     waypoints: tuple[Waypoint, ...] = ()
@@ -43,6 +55,7 @@ class Dataset:
     tracks: tuple[Track, ...] = ()
     _: KW_ONLY
     focus: Focus | None = None
+    corridor: tuple[Position, ...] = ()
     shared_names: frozenset[str] = field(default=frozenset(), compare=False)
 
     @classmethod
@@ -66,6 +79,7 @@ class Dataset:
             self.airspaces + other.airspaces,
             self.tracks + other.tracks,
             focus=self.focus or other.focus,
+            corridor=self.corridor if self.focus else other.corridor,
             shared_names=self.shared_names | other.shared_names,
         )
 

@@ -40,7 +40,7 @@ def varioport_filters() -> Iterator[Filter]:
         (
             Option(
                 "near",
-                "A place: LAT,LON or the name of a waypoint in the sources.",
+                "LAT,LON, a waypoint or route in the sources, or a task file.",
                 metavar="PLACE",
             ),
             Option("radius", "Keep what comes this close to --near.", _distance, metavar="LENGTH"),

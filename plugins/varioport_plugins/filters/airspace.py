@@ -6,26 +6,22 @@ from typing import Any
 
 from varioport import Airspace, Dataset, Report
 from varioport.model import PRESSURE_SWING, Limit, Reference
+from varioport.toolkit.classes import words_of
 
-_ALIASES = {"PROHIBITED": "P", "RESTRICTED": "R", "DANGER": "Q", "UNCLASSIFIED": "UNC"}
 _HAZARDS = {"P", "R", "Q"}
 # How much lower than its figure a floor can be: a low moves a flight level, and the geoid lies
 # up to 85 m above the ellipsoid.
 _SLACK = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 100.0}
 
 
-def _words(*words: str | None) -> set[str]:
-    return {_ALIASES.get(word.upper(), word.upper()) for word in words if word} - {"NONE"}
-
-
 def by_class(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
-    wanted, unwanted = (_words(*options[key] or ()) for key in ("class", "exclude-class"))
-    present = _words(*(word for each in dataset.airspaces for word in (each.class_, each.type)))
+    wanted, unwanted = (words_of(*options[key] or ()) for key in ("class", "exclude-class"))
+    present = words_of(*(word for each in dataset.airspaces for word in (each.class_, each.type)))
     for word in sorted((wanted | unwanted) - present):
         report.note("no airspace has this class or type", word)
 
     def keeps(airspace: Airspace) -> bool:
-        words = _words(airspace.class_, airspace.type)
+        words = words_of(airspace.class_, airspace.type)
         if not words or (any(map(str.isdecimal, words)) and words.isdisjoint(unwanted)):
             report.note("kept, as its class or type is missing or a mere number", airspace.name)
             return True

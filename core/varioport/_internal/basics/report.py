@@ -28,6 +28,10 @@ class Entry(NamedTuple):
         return ": ".join(part for part in (place, self.problem, self.detail) if part)
 
 
+class Adjustment(Entry):
+    """A warning that could not change a pilot's decision."""
+
+
 class Report:
     """Where a job tells of every loss, repair and guess.
 
@@ -58,6 +62,10 @@ class Report:
 
     def warn(self, problem: str, detail: str = "", line: int | None = None) -> None:
         self.entries.append(Entry(Level.WARNING, problem, detail, self._source, line))
+
+    def adjust(self, problem: str, detail: str = "", line: int | None = None) -> None:
+        """A warning too slight to change a pilot's decision. All of them share one line."""
+        self.entries.append(Adjustment(Level.WARNING, problem, detail, self._source, line))
 
     def error(self, problem: str, detail: str = "", line: int | None = None) -> None:
         self.entries.append(Entry(Level.ERROR, problem, detail, self._source, line))
