@@ -1,0 +1,1 @@
+"""Checks flights against airspace."""

@@ -1,0 +1,1 @@
+"""Instruments that are a USB drive or a card."""

@@ -1,0 +1,1 @@
+"""openAIP's exports."""

@@ -1,0 +1,1 @@
+"""XCSoar's task files."""
