@@ -160,3 +160,18 @@ def test_rewriting_a_file_of_another_program_is_told(run):
     Path("p.cup").write_text('* my notes\n"A",,,4700.000N,00800.000E,100ft,1\n')
     assert "written anew" in run("sync", "p.cup", BASIC).stderr
     assert "written anew" not in run("sync", "p.cup", COMPEO).stderr
+
+
+def test_each_conflict_can_have_its_own_winner():
+    put(COMPEO, point("Hut", 45), point("Barn", 43), point("Mast", 41))
+    put(BASIC, point("Hut", 44), point("Barn", 42), point("Mast", 40))
+    conflicts = [d for d in varioport.sync(COMPEO, BASIC, dry_run=True) if d.action == "conflict"]
+    choices = {(d.kind, d.name): side for d, side in zip(conflicts, "ab", strict=False)}
+    left = [d.name for d in varioport.sync(COMPEO, BASIC, choices=choices) if not d.side]
+    assert left == ["Mast"]
+    for side in (COMPEO, BASIC):
+        assert [place(side, name).position.lat for name in ("Hut", "Barn")] == [45, 42]
+    varioport.sync(COMPEO, BASIC, prefer="a", choices={("waypoints", "Mast"): "b"})
+    assert place(COMPEO, "Mast").position.lat == 40
+    with pytest.raises(varioport.UsageError, match="a or b"):
+        varioport.sync(COMPEO, BASIC, choices={("waypoints", "Mast"): "both"})

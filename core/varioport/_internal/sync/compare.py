@@ -1,5 +1,6 @@
 """Decides what each side of a sync lacks."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -32,11 +33,18 @@ class _Copy(NamedTuple):
 
 
 class Comparison:
-    def __init__(self, a: Side, b: Side, prefer: str | None, report: Report) -> None:
+    def __init__(
+        self,
+        a: Side,
+        b: Side,
+        prefer: str | None,
+        choices: Mapping[tuple[Kind, str], str],
+        report: Report,
+    ) -> None:
         self.differences: list[Difference] = []
         self._a, self._b, self._report = a, b, report
         self._other = {a: b, b: a}
-        self._winner = {"a": a, "b": b}.get(prefer or "")
+        self._prefer, self._choices = prefer, choices
         self._incoming: dict[Side, Incoming] = {a: [], b: []}
         # For each side, what a waypoint of the other side is there.
         self._twins: dict[Side, dict[Waypoint, Waypoint]] = {a: {}, b: {}}
@@ -62,6 +70,10 @@ class Comparison:
             self._copy_route(copy, pools[copy.source])
         for side in self._other:
             self._follow_moved_waypoints(side)
+
+    def _winner(self, kind: Kind, name: str) -> Side | None:
+        letter = self._choices.get((kind, name), self._prefer)
+        return {"a": self._a, "b": self._b}.get(letter or "")
 
     def _put(
         self, side: Side, old: Waypoint | Route | None, new: Waypoint | Route, detail: str = ""
@@ -105,13 +117,13 @@ class Comparison:
         apart = f"{distance_text(gap(ours.position, theirs.position))} apart"
         if same_place(ours, theirs):
             self._twins[self._b][ours], self._twins[self._a][theirs] = theirs, ours
-        elif self._winner:
-            loser = self._other[self._winner]
-            won, lost = points[self._winner], points[loser]
+        elif winner := self._winner(Kind.WAYPOINTS, ours.name):
+            loser = self._other[winner]
+            won, lost = points[winner], points[loser]
             elevation = lost.elevation if won.elevation is None else won.elevation
             moved = replace(lost, position=won.position, elevation=elevation)
             self._put(loser, lost, moved, f"was {apart}")
-            self._twins[loser][won], self._twins[self._winner][lost] = moved, won
+            self._twins[loser][won], self._twins[winner][lost] = moved, won
         else:
             places = " and ".join("{:.5f},{:.5f}".format(*p.position) for p in points.values())
             detail = f"{apart}: {places}"
@@ -122,7 +134,7 @@ class Comparison:
         copies = []
         for ours, theirs in self._route_pairs(name):
             routes = {a: ours, b: theirs}
-            source = a if not theirs else b if not ours else self._winner
+            source = a if not theirs else b if not ours else self._winner(Kind.ROUTES, ours.name)
             if ours and theirs and same_course(ours, theirs) and same_start(ours, theirs):
                 continue
             if source and (route := routes[source]):
