@@ -6,7 +6,7 @@ from typing import Any
 from varioport import Dataset, Report, Route
 from varioport.model import Role, RoutePoint, Shape
 from varioport.plugin import Target
-from varioport.toolkit.zones import USUAL_RADIUS
+from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
 from varioport_plugins.formats.xctsk.times import in_utc
 
 _TYPES: dict[Role | None, str] = {
@@ -24,11 +24,8 @@ def write(dataset: Dataset, target: Target) -> None:
             "the landing is left out, as the last point is the goal", points.pop().waypoint.name
         )
     is_line = bool(points and points[-1].zone and points[-1].zone.shape is Shape.LINE)
-    for point in points[:-1] if is_line else points:
-        if point.zone and point.zone.shape is not Shape.CYLINDER:
-            report.warn(
-                f"a {point.zone.shape} became a cylinder of its radius", point.waypoint.name
-            )
+    radii = [stand_in_radius(point, report) for point in (points[:-1] if is_line else points)]
+    radii += [points[-1].radius] if is_line else []
     if "xctsk.seeyou" in route.extras:
         report.note(
             "SeeYou's task options have no place in the classic form", route.extras["xctsk.seeyou"]
@@ -42,7 +39,7 @@ def write(dataset: Dataset, target: Target) -> None:
         "taskType": "CLASSIC",
         "version": 1,
         "earthModel": _extra(route, "earthModel"),
-        "turnpoints": [_turnpoint(point, report) for point in points],
+        "turnpoints": [_turnpoint(*each, report) for each in zip(points, radii, strict=True)],
         "takeoff": _extra(route, "takeoff"),
         "sss": start if route.gates or route.start_direction else None,
         "goal": _known(
@@ -72,9 +69,9 @@ def _clock(moment: time, report: Report) -> str:
     return f"{in_utc(moment):%H:%M:%S}Z"
 
 
-def _turnpoint(point: RoutePoint, report: Report) -> dict[str, Any]:
+def _turnpoint(point: RoutePoint, radius: float | None, report: Report) -> dict[str, Any]:
     waypoint = point.waypoint
-    if not point.radius:
+    if not radius:
         report.warn(f"no radius given, so {USUAL_RADIUS} m is used", waypoint.name)
     if waypoint.elevation is None:
         report.note("the format needs an elevation, so 0 m stands in", waypoint.name)
@@ -86,7 +83,7 @@ def _turnpoint(point: RoutePoint, report: Report) -> dict[str, Any]:
     return _known(
         {
             "type": _TYPES.get(point.role),
-            "radius": round(point.radius or USUAL_RADIUS),
+            "radius": round(radius or USUAL_RADIUS),
             "waypoint": _known(place | {"altSmoothed": round(waypoint.elevation or 0)}),
         }
     )
