@@ -16,10 +16,13 @@ from varioport.errors import (
 
 if TYPE_CHECKING:
     from varioport._internal.basics.report import Level, Report, VarioportWarning
+    from varioport._internal.files.disk import data_folder
     from varioport._internal.instruments.instrument import Instrument, connect
+    from varioport._internal.links.address import is_simulator
+    from varioport._internal.links.finding import attached
     from varioport._internal.pipeline.api import convert, read, write
     from varioport._internal.pipeline.sinks import Result
-    from varioport._internal.plugins.registry import devices, formats
+    from varioport._internal.plugins.registry import devices, filters, formats
     from varioport._internal.sync import Difference, sync
     from varioport.model import Airspace, Dataset, Kind, Position, Route, Track, Waypoint
 
@@ -43,10 +46,14 @@ __all__ = [
     "VarioportError",
     "VarioportWarning",
     "Waypoint",
+    "attached",
     "connect",
     "convert",
+    "data_folder",
     "devices",
+    "filters",
     "formats",
+    "is_simulator",
     "read",
     "sync",
     "write",
@@ -56,7 +63,10 @@ __all__ = [
 _HOMES = {
     "_internal.instruments.instrument": ("Instrument", "connect"),
     "_internal.pipeline.api": ("convert", "read", "write"),
-    "_internal.plugins.registry": ("devices", "formats"),
+    "_internal.plugins.registry": ("devices", "filters", "formats"),
+    "_internal.links.address": ("is_simulator",),
+    "_internal.links.finding": ("attached",),
+    "_internal.files.disk": ("data_folder",),
     "_internal.basics.report": ("Level", "Report", "VarioportWarning"),
     "_internal.pipeline.sinks": ("Result",),
     "_internal.sync": ("Difference", "sync"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,6 +14,8 @@ from varioport._internal.basics.open_files import Source, Target
 from varioport._internal.basics.report import Report
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     import click
 
     from varioport.instrument import Driver, Link, Plan, Simulator
@@ -20,11 +23,13 @@ if TYPE_CHECKING:
     from varioport.toolkit.names import NameRules
 
 __all__ = [
+    "Candidate",
     "Command",
     "Conversion",
     "Device",
     "Filter",
     "Format",
+    "Medium",
     "Option",
     "Source",
     "Target",
@@ -99,23 +104,58 @@ class Format(_Endpoint):
     names: NameRules | None = None
 
 
+@dataclass(frozen=True)
+class Candidate:
+    """Where an instrument may be attached. A search tries those that are `likely`."""
+
+    address: str
+    description: str
+    likely: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Medium:
+    """How an instrument without a serial line is reached, at `NAME:PLACE,OPTION=VALUE`.
+
+    `open` takes the place and the values of `options`, and yields what the driver is handed in
+    place of a Link. `simulate` does so for a folder to keep its memory in, and also gets the
+    device's `simulator_options`; `faults` names those that spoil step N, for `check_device`.
+    """
+
+    open: Callable[[str, Mapping[str, Any]], AbstractContextManager[Any]]
+    find: Callable[[], Iterable[Candidate]] = tuple
+    options: Sequence[Option] = ()
+    simulate: Callable[[Path, Mapping[str, Any]], AbstractContextManager[Any]] | None = None
+    faults: Sequence[str] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Device(_Endpoint):
-    """An instrument on a serial line.
+    """An instrument, on a serial line at `baud` or else reached through a `medium`.
 
     `probe` tells with read-only requests whether this instrument is on the link; lower
     `probe_order` goes first. `advice` says what to do when it is silent. `privacy` makes a judge
     of received lines; those that it calls private are blanked in traces.
     """
 
-    baud: int
-    driver: Callable[[Link, Report], Driver]
+    driver: Callable[[Any, Report], Driver]
+    baud: int = 0
+    medium: Medium | None = None
     probe: Callable[[Link], bool] | None = None
     probe_order: int = 50
     advice: str = ""
     simulator: Callable[[Mapping[str, Any]], Simulator] | None = None
     simulator_options: Sequence[Option] = ()
     privacy: Callable[[], Callable[[bytes], bool]] | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.baud or self.medium):
+            raise TypeError(f"the device {self.name} needs a baud rate or a medium")
+
+    @property
+    def can_simulate(self) -> bool:
+        """Whether `NAME:sim` works."""
+        return bool(self.medium.simulate if self.medium else self.simulator)
 
 
 class Filter(NamedTuple):

@@ -2,9 +2,11 @@
 
 import atexit
 import gc
+import glob
 import io
 import os
 import sys
+from typing import Any
 
 import click
 
@@ -30,10 +32,42 @@ _COMMANDS = (
     _built_in("settings", "manage", "Show or change an instrument's settings."),
     _built_in("monitor", "monitor", "Show live data, as a ground test."),
     _built_in("simulate", "simulate", "Serve a simulated instrument."),
-    _built_in("devices", "catalogue", "List the instruments and serial ports."),
+    _built_in("devices", "catalogue", "List the instruments, ports and drives."),
     _built_in("formats", "catalogue", "List the file formats."),
     _built_in("completion", "catalogue", "Print the script for shell completion."),
 )
+
+
+def _matches(pattern: str) -> list[str]:
+    if os.path.lexists(pattern) or not set(pattern) & set("*?["):
+        return [pattern]
+    return sorted(glob.glob(pattern, recursive=True)) or [pattern]
+
+
+def _expanding_sources(command: click.Command) -> click.Command:
+    """Windows shells leave wildcards to the program. Click would expand every word, so that the
+    pattern in `--name "TMA*"` could become two file names, and the second one the sink.
+    """
+    paths = [each for each in command.params if isinstance(each.type, click.Path)]
+    many = [each.name for each in paths if each.name and (each.nargs == -1 or each.multiple)]
+    run = command.callback
+
+    def expanded(**arguments: Any) -> Any:
+        assert run
+        for name in many:
+            arguments[name] = tuple(
+                match
+                for word in arguments[name]
+                for match in (_matches(word) if isinstance(word, str) else [word])
+            )
+        source = arguments.get("source")
+        if isinstance(source, str) and len(found := _matches(source)) == 1:
+            arguments["source"] = found[0]
+        return run(**arguments)
+
+    if run and paths:
+        command.callback = expanded
+    return command
 
 
 class _LazyGroup(click.Group):
@@ -49,7 +83,7 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         command = self._known().get(cmd_name)
         try:
-            return command.load() if command else None
+            return _expanding_sources(command.load()) if command else None
         except ImportError as error:
             raise click.ClickException(f"{cmd_name} failed to load: {error}") from None
 
@@ -82,4 +116,7 @@ def main() -> None:
     # We make many objects and few cycles, and the last collection would only delay the exit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    cli(prog_name="varioport")
+    words = sys.argv[1:]
+    if sys.platform == "win32":  # its shells do not expand these either
+        words = [os.path.expandvars(os.path.expanduser(word)) for word in words]
+    cli(words, prog_name="varioport", windows_expand_args=False)

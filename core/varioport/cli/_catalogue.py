@@ -60,13 +60,17 @@ def devices_command() -> click.Command:
     @click.argument("name", required=False)
     @job
     def command(_: Report, name: str | None) -> str | None:
-        """List the instruments and this computer's serial ports, or show one instrument."""
-        from varioport._internal.links import serial_port, simulation
+        """List the instruments and this computer's ports and drives, or show one instrument."""
+        from varioport._internal.links import finding, serial_port, simulation
 
         if name:
             device = registry().device(name)
             options = [*device.simulator_options, *simulation.OPTIONS] if device.simulator else []
-            _describe(device, _option_rows("sim,", options))
+            rows = _option_rows("sim,", options)
+            if device.medium:
+                rows = _option_rows("PLACE,", device.medium.options)
+                rows += _option_rows("sim,", device.simulator_options)
+            _describe(device, rows)
             return None
         print_table(
             ["Name", "Instrument", "Reads", "Writes"],
@@ -84,6 +88,9 @@ def devices_command() -> click.Command:
                 for p in ports
             ],
         )
+        if others := finding.on_media():
+            say("")
+            print_table(["Address", "Description"], [[c.address, c.description] for c in others])
         return "`varioport devices NAME` shows its options; NAME:sim is its simulator."
 
     return command

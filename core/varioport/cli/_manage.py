@@ -16,12 +16,16 @@ def flights_command() -> click.Command:
     @click.argument("device")
     @click.argument("folder", type=click.Path())
     @click.option("--verify", is_flag=True, help="Download all, each until two copies agree.")
+    @click.option("--since", metavar="WHEN", help="Only flights from this day or time on (UTC).")
+    @click.option("--until", metavar="WHEN", help="Only flights up to this day or time (UTC).")
     @trace_flag
     @job
-    def command(report: Report, device: str, folder: str, verify: bool) -> str:
+    def command(
+        report: Report, device: str, folder: str, verify: bool, since: str | None, until: str | None
+    ) -> str:
         """Download the flights that FOLDER lacks, byte for byte."""
         with connect(device, report=report) as instrument:
-            saved = instrument.download(folder, verify=verify)
+            saved = instrument.download(folder, verify=verify, since=since, until=until)
         return f"Downloaded {counted(len(saved), 'flight')} to {folder}."
 
     return command

@@ -9,6 +9,7 @@ from varioport._internal.basics.report import Report
 from varioport._internal.links import server
 from varioport._internal.links.simulation import Line
 from varioport._internal.plugins.registry import registry
+from varioport.errors import UsageError
 from varioport.toolkit.terminal import job, say, tell
 
 
@@ -29,6 +30,8 @@ def simulate_command() -> click.Command:
     ) -> str:
         """Serve a simulated instrument until Ctrl-C. Its port is printed on stdout."""
         device = registry().device(name)
+        if device.medium:
+            raise UsageError(f"{device.title} has no line to serve; use {device.name}:sim=FOLDER")
         line = Line(device, memory, options)
         line.paced = bool(line.options["paced"])
 

@@ -27,7 +27,8 @@ class Status(NamedTuple):
 class FlightEntry:
     """A line of the flight book. Index 0 is the newest; `filename` is its name in a folder.
 
-    `checksummed` says that the protocol guards every byte of its download.
+    `checksummed` says that the protocol guards every byte of its download. `is_file` says that it
+    lies on a drive, where fetching takes no time and its name says nothing about the recorder.
     """
 
     index: int
@@ -36,6 +37,7 @@ class FlightEntry:
     filename: str
     facts: Mapping[str, str] = field(default_factory=dict, hash=False)
     checksummed: bool = False
+    is_file: bool = False
 
 
 class Reading(NamedTuple):
@@ -81,6 +83,12 @@ class Uploader(Protocol):
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
         """Read what is there and decide what to write. Writes nothing."""
+
+
+@runtime_checkable
+class Limited(Protocol):
+    def lacks(self, kinds: Collection[Kind]) -> Mapping[Kind, str]:
+        """Those of `kinds` that this very unit cannot be sent, each with the reason."""
 
 
 @runtime_checkable

@@ -42,6 +42,7 @@ class Link:
 
     def __init__(self, transport: Transport, baud: int) -> None:
         self.baud = baud
+        self.received = 0  # bytes so far
         self._transport = transport
         self._unread = b""
 
@@ -60,7 +61,12 @@ class Link:
     def read(self, timeout: float) -> bytes:
         """Whatever has come, or nothing after `timeout` seconds."""
         data, self._unread = self._unread, b""
-        return data or self._transport.receive(timeout)
+        return data or self._receive(timeout)
+
+    def _receive(self, timeout: float) -> bytes:
+        data = self._transport.receive(timeout)
+        self.received += len(data)
+        return data
 
     def unread(self, data: bytes) -> None:
         """Put back what was read too early."""
@@ -73,7 +79,7 @@ class Link:
             if len(self._unread) > limit:
                 self._unread = b""
                 raise Garbled("a line without end")
-            more = self._transport.receive(timeout)
+            more = self._receive(timeout)
             if not more:
                 raise Silence("the answer broke off" if self._unread else "no answer")
             self._unread += more
@@ -87,6 +93,10 @@ class Link:
             if self.now() > deadline:
                 return False
         return True
+
+    def wait_out(self) -> bool:
+        """Let a download that was cut off run to its end. False if it has none."""
+        return self.drain(_QUIET, _LONGEST_LEFTOVER)
 
     def retry(self, attempt: Callable[[], _T], recover: Callable[[], object], tries: int = 3) -> _T:
         """Repeat an exchange after line trouble. `recover` gets both ends back in step."""
@@ -102,7 +112,7 @@ class Link:
         try:
             return attempt()
         except LinkTrouble:
-            if not self.drain(_QUIET, _LONGEST_LEFTOVER):
+            if not self.wait_out():
                 raise Silence("it keeps sending something else") from None
         answer = self.retry(attempt, lambda: self.drain(_QUIET, _PATIENCE), tries=2)
         self.drain(_QUIET, _PATIENCE)  # that may have been the late answer to an earlier try

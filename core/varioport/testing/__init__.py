@@ -89,15 +89,16 @@ def check_device(name: str, *, steps: int = 10) -> None:
     """
     device = registry().device(name)
     _check_record(device)
-    _require(device.simulator, "it needs a simulator")
+    _require(device.can_simulate, "it needs a simulator")
     with varioport.connect(f"{name}:sim", report=Report()) as instrument:
         _require(instrument.identity.model, "its identity has no model")
         has_flights = bool(instrument.flights())
     if has_flights:
         _require(varioport.read(f"{name}:sim", flight=0, report=Report()).tracks, "no flight reads")
     sent = sample().only([Kind(kind) for kind in device.writes])
-    faults = [f",{fault}={step}" for fault in _FAULTS for step in range(1, steps + 1)]
-    for fault in ["", ",lose=1", *faults] if sent else ():
+    sorts = device.medium.faults if device.medium else _FAULTS
+    faults = [f",{fault}={step}" for fault in sorts for step in range(1, steps + 1)]
+    for fault in ["", *faults, *([] if device.medium else [",lose=1"])] if sent else ():
         with tempfile.TemporaryDirectory() as folder, using_data_folder(folder):
             address = f"{name}:sim={folder}/memory.json"
             try:
@@ -120,7 +121,7 @@ def _check_stored(sent: Dataset, address: str, device: Device, *, thorough: bool
             for item in sent.items(kind):
                 is_there = any(_same_place(item, other) for other in stored.items(kind))
                 _require(is_there, f"{item.name} does not read back")
-        varioport.write(_renamed(sent, _HOSTILE), address, report=Report())
+        varioport.write(_renamed(sent, _HOSTILE), address, yes=True, report=Report())
 
 
 def _check_record(record: Format | Device) -> None:

@@ -100,6 +100,7 @@ def make_folder(folder: Path) -> Path:
 
 
 def data_folder() -> Path:
+    """Where Varioport keeps backups, and all else that it remembers for this user."""
     import platformdirs
 
     chosen = _chosen_folder.get() or os.environ.get("VARIOPORT_DATA")

@@ -1,13 +1,13 @@
 """From an address to a session, and safely out of it again."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, contextmanager
 
 from varioport._internal.basics.report import Report
 from varioport._internal.instruments import journal
 from varioport._internal.instruments.session import Session, located
 from varioport._internal.links.address import Address
-from varioport._internal.links.opening import open_link
+from varioport._internal.links.opening import reach
 from varioport.errors import InstrumentError
 from varioport.instrument import Closing
 
@@ -17,9 +17,9 @@ def connected(
     address: Address, report: Report, *, identify: bool = True, live: bool = False
 ) -> Iterator[Session]:
     """With `identify`, the instrument has answered, and an interrupted rewrite is reported."""
-    with located(address):
-        device, link, address = open_link(address, report, live=live)
-    with closing(link):
+    with ExitStack() as stack:
+        with located(address):
+            device, link, address = stack.enter_context(reach(address, report, live=live))
         session = Session(address, device, link, device.driver(link, report), report)
         with session.talking():
             try:

@@ -1,9 +1,10 @@
 """Downloads flights, and knows which of them a folder already has."""
 
 import re
-from collections.abc import Sequence
-from datetime import UTC, timedelta
+from collections.abc import Iterable, Sequence
+from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 from varioport._internal.basics.report import Report
 from varioport._internal.files import disk, reading
@@ -19,6 +20,11 @@ _UNVERIFIED = (
 )
 
 
+class Saved(NamedTuple):
+    path: Path
+    is_new: bool
+
+
 def book(session: Session) -> Sequence[FlightEntry]:
     """For an overview, which is worth having even without the flights."""
     try:
@@ -28,7 +34,7 @@ def book(session: Session) -> Sequence[FlightEntry]:
         return ()
 
 
-def _required_book(session: Session) -> Sequence[FlightEntry]:
+def required_book(session: Session) -> Sequence[FlightEntry]:
     logger: Logger = session.able_to(Logger, "send flights")
     return logger.flights()
 
@@ -47,7 +53,7 @@ def read(session: Session, which: str) -> Dataset:
         return reading.parse("shown-flight", data, session.report)[1]
     if which not in ("all", "latest") and not which.isdecimal():
         raise UsageError(f"--flight takes a number, latest, all or shown, not {which!r}")
-    entries = _required_book(session)
+    entries = required_book(session)
     if not entries:
         raise InstrumentError("it holds no flights")
     chosen = [e for e in entries if which == "all" or e.index == int(which.replace("latest", "0"))]
@@ -80,12 +86,66 @@ def _filename(entry: FlightEntry) -> str:
     return f"{disk.safe_name(stem)}.{disk.safe_name(suffix)}"
 
 
-def fetch_missing(session: Session, folder: Path, *, verify: bool) -> list[Path]:
+def between(
+    session: Session, since: date | str | None, until: date | str | None
+) -> list[FlightEntry]:
+    """The flights of which any part lies in this period."""
+    first, last = _moment(since, time.min), _moment(until, time.max)
+    if first and last and first > last:
+        raise UsageError("--since is later than --until")
+    entries = required_book(session)
+    chosen = [
+        entry
+        for entry in entries
+        if not (first and entry.start + entry.duration < first)
+        and not (last and entry.start > last)
+    ]
+    if others := len(entries) - len(chosen):
+        session.report.note(f"passed over {counted(others, 'flight')} from other times")
+    return chosen
+
+
+def _moment(given: date | str | None, clock: time) -> datetime | None:
+    if given is None:
+        return None
+    try:
+        moment = datetime.combine(date.fromisoformat(str(given)), clock)
+    except ValueError:
+        moment = datetime.fromisoformat(str(given))
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def look_up(session: Session, chosen: Iterable[FlightEntry | int]) -> list[FlightEntry]:
+    """An entry may be from an earlier connection, and numbers shift with each new flight."""
+    entries = required_book(session)
+
+    def find(wanted: FlightEntry | int) -> FlightEntry:
+        if isinstance(wanted, int):
+            alike = [entry for entry in entries if entry.index == wanted]
+        else:
+            times = wanted.start, wanted.duration
+            alike = [entry for entry in entries if (entry.start, entry.duration) == times]
+        if not alike:
+            name = wanted if isinstance(wanted, int) else wanted.filename
+            raise InstrumentError(f"its flight book has no flight {name}")
+        return next((entry for entry in alike if entry == wanted), alike[0])
+
+    return [find(wanted) for wanted in chosen]
+
+
+def fetch(
+    session: Session,
+    folder: Path,
+    entries: Sequence[FlightEntry],
+    *,
+    verify: bool = False,
+    prefix: str = "",
+) -> list[Saved]:
     """With `verify`, each is downloaded until two copies agree, even if the folder has it."""
-    entries = _required_book(session)
     disk.make_folder(folder)
-    missing = [entry for entry in entries if verify or not _is_in(folder, entry)]
-    saved = []
+    found = {e: path for e in entries if not verify and (path := _find_in(folder, e, prefix))}
+    saved = {entry: Saved(path, False) for entry, path in found.items()}
+    missing = [entry for entry in dict.fromkeys(entries) if entry not in found]
     for number, entry in enumerate(missing):
         try:
             copies = [_download(session, entry, missing)]
@@ -97,20 +157,18 @@ def fetch_missing(session: Session, folder: Path, *, verify: bool) -> list[Path]
             left = ", ".join(_filename(entry) for entry in missing[number:])
             cause = str(error) or "interrupted"
             raise InstrumentError(f"{cause}\n  Not downloaded: {left}") from None
-        if path := _save(folder, _filename(entry), copies[-1], session.report):
-            session.report.announce(f"Saved {path}")
-            saved.append(path)
+        saved[entry] = _save(folder, prefix + _filename(entry), copies[-1], session.report)
     if not verify:
         _own_up_to_risk(session, missing)
-    if len(entries) > len(saved):
-        session.report.note(f"{folder} already had {counted(len(entries) - len(saved), 'flight')}")
-    return saved
+    if had := sum(not each.is_new for each in saved.values()):
+        session.report.note(f"{folder} already had {counted(had, 'flight')}")
+    return [saved[entry] for entry in entries]
 
 
-def _save(folder: Path, filename: str, data: bytes, report: Report) -> Path | None:
+def _save(folder: Path, filename: str, data: bytes, report: Report) -> Saved:
     for other in folder.iterdir():
         if other.is_file() and other.stat().st_size == len(data) and other.read_bytes() == data:
-            return None
+            return Saved(other, False)
     wanted = Path(filename)
     path = disk.unused(folder, wanted.stem, wanted.suffix)
     if path.name != filename:
@@ -119,15 +177,18 @@ def _save(folder: Path, filename: str, data: bytes, report: Report) -> Path | No
             f"{filename}; the flight is {path.name}",
         )
     disk.save(path, data)
-    return path
+    report.announce(f"Saved {path}")
+    return Saved(path, True)
 
 
-def _is_in(folder: Path, entry: FlightEntry) -> bool:
+def _find_in(folder: Path, entry: FlightEntry, prefix: str) -> Path | None:
     """One recorder cannot log two flights at once, so a whole file that overlaps is this flight.
 
     Names alone would not do: a flight's number within its day shifts when others are erased.
     """
-    same_day_and_recorder = re.sub(r"\d+\.\w+$", "", _filename(entry)).lower()
+    if entry.is_file:  # two pilots' files of one day can be named alike, so only content tells
+        return None
+    same_day_and_recorder = re.sub(r"\d+\.\w+$", "", prefix + _filename(entry)).lower()
     for path in folder.iterdir():
         if not path.name.lower().startswith(same_day_and_recorder):
             continue
@@ -140,5 +201,5 @@ def _is_in(folder: Path, entry: FlightEntry) -> bool:
                 first, last = (track.time[i].item().replace(tzinfo=UTC) for i in (0, -1))
                 overlap = min(last, entry.start + entry.duration) - max(first, entry.start)
                 if overlap > max(entry.duration / 2, timedelta(0)):
-                    return True
-    return False
+                    return path
+    return None

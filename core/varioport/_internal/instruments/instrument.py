@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 from varioport._internal.basics.report import Report, reporting
@@ -12,7 +13,7 @@ from varioport._internal.instruments.backup import Backup
 from varioport._internal.instruments.connecting import connected
 from varioport._internal.instruments.session import Session
 from varioport._internal.kinds import describe, kind_named
-from varioport._internal.links.address import required_address
+from varioport._internal.links.address import is_simulator, required_address
 from varioport._internal.plugins.options import resolve
 from varioport.errors import UsageError
 from varioport.instrument import (
@@ -43,6 +44,15 @@ class Instrument:
         return self._session.device.name
 
     @property
+    def address(self) -> str:
+        """Where it was found, in a form that `connect` takes."""
+        return str(self._session.address)
+
+    @property
+    def simulated(self) -> bool:
+        return is_simulator(self.address)
+
+    @property
     def driver(self) -> Driver:
         """For a plugin's own commands. Only the protocols of `varioport.instrument` are stable."""
         return self._session.driver
@@ -54,6 +64,10 @@ class Instrument:
     def status(self) -> Status:
         return self.driver.status() if isinstance(self.driver, Inspectable) else Status({})
 
+    def lacks(self, kinds: Iterable[str] = Kind) -> dict[Kind, str]:
+        """Those of `kinds` that this very unit cannot be sent, each with the reason."""
+        return self._session.lacks([kind_named(kind) for kind in kinds])
+
     def read(self, kinds: Iterable[str] = Kind) -> Dataset:
         """Waypoints, routes and airspaces; flights take minutes and have their own methods."""
         return self._session.read([kind_named(kind) for kind in kinds])
@@ -61,9 +75,35 @@ class Instrument:
     def flights(self) -> Sequence[FlightEntry]:
         return flights.book(self._session)
 
-    def download(self, folder: str | os.PathLike[str], *, verify: bool = False) -> list[Path]:
-        """Save the flights that the folder lacks."""
-        return flights.fetch_missing(self._session, Path(folder), verify=verify)
+    def download(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        verify: bool = False,
+        since: date | str | None = None,
+        until: date | str | None = None,
+    ) -> list[Path]:
+        """Save the flights that the folder lacks. Returns the new files.
+
+        `since` and `until` are days or times, in UTC unless they say otherwise; both are included.
+        """
+        entries = flights.between(self._session, since, until)
+        saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
+        return [each.path for each in saved if each.is_new]
+
+    def download_flights(
+        self,
+        chosen: Iterable[FlightEntry | int],
+        folder: str | os.PathLike[str],
+        *,
+        verify: bool = False,
+    ) -> list[Path]:
+        """Save these entries of the flight book, or those of these numbers. Returns a file for
+        each, whether it is new or the folder had it.
+        """
+        entries = flights.look_up(self._session, chosen)
+        saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
+        return [each.path for each in saved]
 
     def delete(
         self, kind: str, names: Sequence[str] | None, *, yes: bool = False, dry_run: bool = False

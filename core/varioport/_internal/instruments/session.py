@@ -10,7 +10,7 @@ from varioport._internal.basics.report import Report
 from varioport._internal.links.address import Address
 from varioport._internal.links.serial_port import driver_advice
 from varioport.errors import InstrumentError
-from varioport.instrument import Driver, Identity, Link, LinkTrouble, Reader, Silence
+from varioport.instrument import Driver, Identity, Limited, LinkTrouble, Reader, Silence
 from varioport.model import Dataset, Kind
 from varioport.plugin import Device
 
@@ -19,7 +19,7 @@ from varioport.plugin import Device
 class Session:
     address: Address
     device: Device
-    link: Link
+    link: Any  # a Link, or what the device's medium has opened
     driver: Driver
     report: Report
 
@@ -45,6 +45,14 @@ class Session:
     def read(self, kinds: Collection[Kind]) -> Dataset:
         wanted = [kind for kind in self.stored_kinds if kind in kinds]
         return self.able_to(Reader, "be read").read(wanted) if wanted else Dataset()
+
+    def lacks(self, kinds: Collection[Kind]) -> dict[Kind, str]:
+        """Those of `kinds` that this unit cannot be sent, each with the reason."""
+        held = [kind for kind in kinds if kind in self.device.writes]
+        never = {k: f"{self.device.title} has no place for {k}" for k in kinds if k not in held}
+        if held and isinstance(self.driver, Limited):
+            return never | dict(self.driver.lacks(held))
+        return never
 
     def able_to(self, capability: type, what: str) -> Any:
         """The driver, if it has the capability."""

@@ -8,6 +8,8 @@ from varioport._internal.plugins.registry import registry
 from varioport.errors import UsageError
 
 ANY_DEVICE = "device"
+REPLAY = "replay="
+_OPTIONS = re.compile(r"(?P<place>.*?)(?P<options>(?:,\w+=[^,]*)*)", re.DOTALL)
 
 
 class Address(NamedTuple):
@@ -16,6 +18,21 @@ class Address(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.device}:{self.port}"
+
+    def split(self) -> tuple[str, dict[str, str]]:
+        """The place, and the options that follow it after commas."""
+        parts = _OPTIONS.fullmatch(self.port)
+        assert parts
+        return parts["place"], dict(pair.split("=", 1) for pair in parts["options"].split(",")[1:])
+
+    @property
+    def is_simulator(self) -> bool:
+        return re.fullmatch(r"sim(=.+)?", self.split()[0]) is not None
+
+    @property
+    def memory(self) -> str | None:
+        """Where a simulator keeps its memory, if anywhere."""
+        return os.path.expanduser(self.split()[0].partition("=")[2]) or None
 
 
 def address_of(text: str) -> Address | None:
@@ -28,6 +45,15 @@ def address_of(text: str) -> Address | None:
     if re.match(r"(?i)\w{2,}:(sim\b|/dev/|com\d|$)", text) and not os.path.exists(text):
         registry().device(prefix)  # raises, with the names to choose from
     return None
+
+
+def is_simulator(address: str) -> bool:
+    """Whether this names a built-in simulator or a replayed trace, and so no real instrument.
+
+    A port that `varioport simulate` serves cannot be told from a real one.
+    """
+    found = address_of(address)
+    return found is not None and (found.is_simulator or found.port.startswith(REPLAY))
 
 
 def required_address(text: str) -> Address:

@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 import serial
 
+from varioport._internal.basics.report import Report
 from varioport.errors import InstrumentError
 
 _POLL = 0.05  # changing pyserial's timeout reconfigures the port, so it stays fixed
+_SAFE_BAUD = 9600  # every port opens at it
+_LONGEST_DRAIN = 2.0
 _PROLIFIC = (0x067B, 0x2303)
 PROLIFIC_ADVICE = (
     "This cable has a Prolific PL2303 chip. The likely cause is its driver: on Windows 10 and 11 "
@@ -44,20 +47,33 @@ def driver_advice(name: str) -> str:
 
 
 class SerialPort:
-    def __init__(self, name: str, baud: int) -> None:
+    """At a rate that the port refuses, it is silent, so that a search goes on to the next."""
+
+    def __init__(self, name: str, baud: int, report: Report) -> None:
+        self._report = report
+        self._is_tuned = True
         try:
             # Flow control stays off: drivers must see XON and XOFF themselves.
             self._port = serial.serial_for_url(
-                name, baud, timeout=_POLL, write_timeout=5, xonxoff=False, exclusive=True
+                name, _SAFE_BAUD, timeout=_POLL, write_timeout=5, xonxoff=False, exclusive=True
             )
         except (OSError, ValueError) as error:
             raise InstrumentError(_why_not_open(error) + driver_advice(name)) from None
+        try:
+            self.set_baud(baud)
+        except BaseException:
+            self.close()
+            raise
 
     def send(self, data: bytes) -> None:
-        with _noticing_loss():
-            self._port.write(data)
+        if self._is_tuned:
+            with _noticing_loss():
+                self._port.write(data)
 
     def receive(self, timeout: float) -> bytes:
+        if not self._is_tuned:
+            time.sleep(timeout)
+            return b""
         deadline = self.now() + timeout
         with _noticing_loss():
             while not (data := self._port.read(self._port.in_waiting or 1)):
@@ -67,15 +83,32 @@ class SerialPort:
 
     def set_baud(self, baud: int) -> None:
         with _noticing_loss():
-            self._port.baudrate = baud
+            self._drain()
+            before = self._port.baudrate
+            try:
+                self._port.baudrate, self._is_tuned = baud, True
+            except Exception:  # each platform refuses with another type
+                self._port.baudrate, self._is_tuned = before, False  # fails if the cable is out
+                self._report.note(f"the port refuses {baud:,} baud")
             self._port.reset_input_buffer()
 
     def now(self) -> float:
         return time.monotonic()
 
     def close(self) -> None:
+        with suppress(InstrumentError), _noticing_loss():
+            self._drain()  # macOS drops what is unsent
         with suppress(OSError):
             self._port.close()
+
+    def _drain(self) -> None:
+        """`flush` alone would wait for ever on a line that takes nothing."""
+        deadline = self.now() + _LONGEST_DRAIN
+        while getattr(self._port, "out_waiting", 0):  # sockets have none
+            if self.now() > deadline:
+                return
+            time.sleep(_POLL)
+        self._port.flush()
 
 
 @contextmanager

@@ -88,6 +88,11 @@ def formats() -> list[Format]:
     return list(registry().formats.values())
 
 
+def filters() -> list[Filter]:
+    """The filters that plugins have registered."""
+    return list(registry().filters.values())
+
+
 def devices() -> list[Device]:
     """The instruments that plugins have registered."""
     return list(registry().devices.values())
