@@ -59,7 +59,10 @@ def yes_or_no(text: str) -> bool:
 
 
 class Option(NamedTuple):
-    """A typed option. `parse` turns the user's text into its value, or raises ValueError."""
+    """A typed option. `parse` turns the user's text into its value, or raises ValueError.
+
+    A filter's option with an empty `metavar` is a flag without a value.
+    """
 
     name: str
     help: str

@@ -1,8 +1,8 @@
 """Downloads flights, and knows which of them a folder already has."""
 
 import re
-from collections.abc import Iterable, Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +12,10 @@ from varioport._internal.instruments.session import Session
 from varioport.errors import FormatError, InstrumentError, UsageError
 from varioport.instrument import Busy, FlightEntry, Logger, ScreenLogger
 from varioport.model import Dataset
+from varioport.toolkit import moments
 from varioport.toolkit.units import counted
 
+_OUR_MAKE = "-XVP-"  # in the name of a file that a driver builds, which has no signature to lose
 _UNVERIFIED = (
     "this instrument sends flights without a checksum, so only their form was checked. "
     "For a claim, or before erasing, `varioport flights --verify` compares two copies"
@@ -90,7 +92,7 @@ def between(
     session: Session, since: date | str | None, until: date | str | None
 ) -> list[FlightEntry]:
     """The flights of which any part lies in this period."""
-    first, last = _moment(since, time.min), _moment(until, time.max)
+    first, last = _moment("since", since, moments.since), _moment("until", until, moments.until)
     if first and last and first > last:
         raise UsageError("--since is later than --until")
     entries = required_book(session)
@@ -105,14 +107,13 @@ def between(
     return chosen
 
 
-def _moment(given: date | str | None, clock: time) -> datetime | None:
-    if given is None:
-        return None
+def _moment(
+    name: str, given: date | str | None, parse: Callable[[str], datetime]
+) -> datetime | None:
     try:
-        moment = datetime.combine(date.fromisoformat(str(given)), clock)
-    except ValueError:
-        moment = datetime.fromisoformat(str(given))
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return None if given is None else parse(str(given))
+    except ValueError as error:
+        raise UsageError(f"--{name} {given}: {error}") from None
 
 
 def look_up(session: Session, chosen: Iterable[FlightEntry | int]) -> list[FlightEntry]:
@@ -197,7 +198,8 @@ def _find_in(folder: Path, entry: FlightEntry, prefix: str) -> Path | None:
         except FormatError:
             continue
         for track in tracks:
-            if track.time is not None and track.original and track.original.signed:
+            is_whole = track.original and (track.original.signed or _OUR_MAKE in entry.filename)
+            if track.time is not None and is_whole:
                 first, last = (track.time[i].item().replace(tzinfo=UTC) for i in (0, -1))
                 overlap = min(last, entry.start + entry.duration) - max(first, entry.start)
                 if overlap > max(entry.duration / 2, timedelta(0)):
