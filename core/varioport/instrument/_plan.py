@@ -12,6 +12,10 @@ from varioport.model import Coverage, Dataset, Kind
 _ROUNDS = 4
 
 
+class Refused(InstrumentError):
+    """The instrument will not take one item, which need not stop the others."""
+
+
 class Request(NamedTuple):
     """`replace` names the kinds whose other items go. `restoring` asks for items just as given."""
 
@@ -70,7 +74,8 @@ class Plan:
     `untouched` has the stored airspaces that stay beside them.
 
     If `apply` erases in order to rewrite, `rewrites` holds all that those kinds must hold in the
-    end. The core stores that first, so that an interrupted run can be finished.
+    end. The core stores that first, so that an interrupted run can be finished. A kept item that
+    is not written again is `DONE` from the start.
     """
 
     changes: Sequence[Change]
@@ -88,8 +93,14 @@ class Plan:
         """One after the other."""
 
         def apply() -> None:
+            refusals = []
             for plan in plans:
-                plan.apply()
+                try:
+                    plan.apply()
+                except Refused as refusal:
+                    refusals.append(str(refusal))
+            if refusals:
+                raise Refused("; ".join(refusals))
 
         return cls(
             [change for plan in plans for change in plan.changes],
@@ -115,8 +126,9 @@ class Step(NamedTuple):
 
 
 def deliver(steps: Sequence[Step], read_back: Callable[[], Any], report: Report) -> None:
-    """Send, read back, and resend what was lost."""
+    """Send, read back, and resend what was lost. A refusal is raised once the others are done."""
     missing = list(steps)
+    refusals: dict[Change, Refused] = {}
     for step in steps:
         step.change.state = State.NOT_SENT
     for _ in range(_ROUNDS):
@@ -125,14 +137,19 @@ def deliver(steps: Sequence[Step], read_back: Callable[[], Any], report: Report)
         try:
             for number, step in enumerate(missing, 1):
                 step.change.state = State.UNCONFIRMED
-                step.send()
+                try:
+                    step.send()
+                except Refused as refusal:
+                    refusals[step.change] = refusal
                 report.progress(f"Writing {step.change.kind}", number, len(missing))
         except CapacityError:
             _verify(steps, read_back())
             raise
         missing = _verify(steps, read_back())
-    if missing:
+    if any(step.change not in refusals for step in missing):
         raise InstrumentError(f"{len(missing)} did not read back right after {_ROUNDS} tries")
+    if missing:
+        raise Refused("; ".join(str(refusals[step.change]) for step in missing))
 
 
 def _verify(steps: Sequence[Step], found: Any) -> list[Step]:

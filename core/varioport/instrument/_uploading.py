@@ -1,16 +1,19 @@
 """Steps that the plans of most drivers need."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 from varioport._internal.basics.report import Report
 from varioport.errors import CapacityError, InstrumentError
 from varioport.instrument._plan import Action, Request, Step
-from varioport.model import Kind, Waypoint
+from varioport.model import Kind, Position, Waypoint
 from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.geodesy import distance
 from varioport.toolkit.names import NameRules, fit_names
+from varioport.toolkit.units import distance_text
 
 _SAME_PLACE = 0.0003  # degrees; about 30 m
+_FAR = 100.0  # metres; farther than two surveys of one place differ
 
 
 def action_for(old: object, new: object) -> Action:
@@ -27,31 +30,45 @@ def name_waypoints(
     rules: NameRules,
     request: Request,
     report: Report,
+    verbatim: Callable[[Waypoint], bool] | None = None,
 ) -> dict[Waypoint, str]:
     """Each waypoint's name on the instrument; those alike in name and place share one.
 
-    A name that we make up never lands on another point that is stored there already.
+    A name that we make up never lands on another point that is stored there already. `verbatim`
+    picks those that keep their names whatever the rules; without it, a restore keeps all.
     """
     keys = {waypoint: (waypoint.name, snapped(waypoint.position)) for waypoint in waypoints}
-    if request.restoring:
-        return {waypoint: waypoint.name for waypoint in keys}
-    distinct = list(dict.fromkeys(keys.values()))
+    is_kept = verbatim or (lambda _: request.restoring)
+    by_key = {key: waypoint.name for waypoint, key in keys.items() if is_kept(waypoint)}
+    kept = {name.lower() for name in by_key.values()}
+    distinct = [key for key in dict.fromkeys(keys.values()) if key not in by_key]
     spelling = {name.lower(): name for name in stored}
 
     def may_take(index: int, name: str) -> bool:
+        if name.lower() in kept:
+            return False
         if Kind.WAYPOINTS in request.replace or name.lower() not in spelling:
             return True
         there = stored[spelling[name.lower()]]
         return all(abs(a - b) < _SAME_PLACE for a, b in zip(there, distinct[index][1], strict=True))
 
-    fitted = fit_names([name for name, _ in distinct], rules, may_take)
+    originals = [name for name, _ in distinct]
+    fitted = fit_names(originals, rules, may_take, {n for n in originals if n.lower() in kept})
     # No document says whether instruments tell letter case apart, so we never make them.
     names = [name if name in stored else spelling.get(name.lower(), name) for name in fitted]
-    for (original, _), name in zip(distinct, names, strict=True):
+    for original, name in zip(originals, names, strict=True):
         if name != original:
             report.warn("renamed to fit the instrument", f"{original} > {name}")
-    by_key = dict(zip(distinct, names, strict=True))
+    by_key.update(zip(distinct, names, strict=True))
     return {waypoint: by_key[key] for waypoint, key in keys.items()}
+
+
+def report_move(name: str, old: Position, new: Position, report: Report) -> None:
+    """Tell that an upload overwrites a stored waypoint with one at another place."""
+    if old != new:
+        metres = distance(old, new)
+        tell = report.warn if metres > _FAR else report.note
+        tell("a stored waypoint of the same name is moved", f"{name}: by {distance_text(metres)}")
 
 
 def fit_elevation(

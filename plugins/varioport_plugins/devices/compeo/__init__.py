@@ -63,6 +63,7 @@ def varioport_devices() -> Iterator[Device]:
                 "send arcs as such or as polygons (default: by model)",
                 choices=("native", "polygon"),
             ),
+            Option("unit", "unit of the heights in remarks", choices=("ft", "m")),
         ),
         driver=lazy(f"{__name__}.driver:Compeo"),
         probe=lazy(f"{__name__}.wire:probe"),

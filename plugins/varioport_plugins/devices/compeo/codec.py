@@ -1,5 +1,6 @@
 """The bodies of $PBR sentences, to and from plain records. Decoders raise ValueError."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import islice
@@ -52,6 +53,11 @@ class CtrMemory(NamedTuple):
     stored: int
     most: int
     free_elements: int
+
+
+def can_send(text: str) -> bool:
+    """Whether a name or remark can go to the instrument just as it is."""
+    return bool(re.fullmatch(r"(?:(?![,$*])[ -~\xa0-\xff]){0,17}", text))
 
 
 def _fields(body: str, identifier: str) -> list[str]:

@@ -11,7 +11,7 @@ MAX_ROUTE_POINTS = 30
 ELEVATIONS = (0, 9999)
 
 _BRAUNIGER = {"COMPEO": "5030", "GALILEO": "5030", "COMPETINO": "5020"}
-_BRAUNIGER |= {"COMPEO+": "6030", "COMPETINO+": "6020"}
+_BRAUNIGER |= {"IQ-COMPEO": "5030", "COMPEO+": "6030", "COMPETINO+": "6020"}
 
 
 class Model(NamedTuple):
@@ -21,9 +21,14 @@ class Model(NamedTuple):
     maker: str
 
     @property
+    def warns(self) -> bool:
+        """A 5020 only draws CTRs on its map."""
+        return self.series not in ("5020", "50x0")
+
+    @property
     def trusts_arcs(self) -> bool:
-        """The 6030 is reported to place an arc's ends differently by direction."""
-        return self.series != "60x0"
+        """The 5020 knows only polygons, and the 6030 places an arc's ends by its direction."""
+        return self.series == "5030"
 
 
 def model_of(identity: Identity) -> Model:
