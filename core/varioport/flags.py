@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from varioport._internal.plugins.options import is_switch
 from varioport._internal.plugins.registry import registry
 
 __all__ = ["filter_flags", "force_flag", "json_flag", "source_flags", "take_filters"]
@@ -44,7 +45,8 @@ def filter_flags(command: _F) -> _F:
                 f"--{option.name}",
                 f"filter_{option.name.replace('-', '_')}",
                 metavar=option.metavar,
-                multiple=True,
+                is_flag=is_switch(option),
+                multiple=not is_switch(option),
                 help=option.help,
             )
             command = flag(command)

@@ -6,11 +6,12 @@ from datetime import UTC, date, datetime, time, timedelta
 
 __all__ = ["duration", "since", "until"]
 
+_DAYS_AGO = {"TODAY": 0, "YESTERDAY": 1}
 _SECONDS_PER = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 
 
 def since(text: str) -> datetime:
-    """A date, or a date and a time. It is UTC unless it has an offset."""
+    """A date, `today`, `yesterday`, or a date and a time. It is UTC unless it has an offset."""
     return _moment(text, time.min)
 
 
@@ -21,13 +22,15 @@ def until(text: str) -> datetime:
 
 def _moment(text: str, usual: time) -> datetime:
     tidy = text.strip().upper()
+    if tidy in _DAYS_AGO:
+        return datetime.combine(datetime.now(UTC) - timedelta(_DAYS_AGO[tidy]), usual, UTC)
     with suppress(ValueError):
         return datetime.combine(date.fromisoformat(tidy), usual, UTC)
     try:
         moment = datetime.fromisoformat(tidy)
         return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
-        raise ValueError("expected a date such as 2026-07-19, or 2026-07-19T10:30") from None
+        raise ValueError("expected a date such as today, 2026-07-19 or 2026-07-19T10:30") from None
 
 
 def duration(text: str) -> timedelta:

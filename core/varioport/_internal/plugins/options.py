@@ -17,6 +17,19 @@ def resolve(declared: Iterable[Option], given: Given) -> dict[str, Any]:
     }
 
 
+def is_switch(option: Option) -> bool:
+    """Whether a filter's option is a flag without a value."""
+    return not option.metavar
+
+
+def asks_for(declared: Iterable[Option], given: Given) -> bool:
+    """Whether any of these options is given. A switch that is off is not."""
+    return any(
+        option.name in given and (not is_switch(option) or _parse(option, given[option.name]))
+        for option in declared
+    )
+
+
 def refuse_unknown(declared: Iterable[Option], given: Given, owner: str) -> None:
     names = sorted({option.name for option in declared})
     for key in given:

@@ -1,0 +1,69 @@
+"""A folder as a source: it stands for the files in it, and in its folders, that we can read."""
+
+import os
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from varioport._internal.basics.report import Report, reporting
+from varioport._internal.files import disk
+from varioport._internal.links.address import address_of
+from varioport._internal.plugins.registry import registry
+from varioport.errors import FormatError
+from varioport.plugin import Format, Source
+
+# Anything may end in these, so only the content can tell.
+_VAGUE = (".csv", ".json", ".log", ".tsv", ".txt", ".xml", ".zip")
+_SNIFFED_BYTES = 2**16
+
+
+def is_folder(source: str) -> bool:
+    return source != disk.STANDARD_STREAM and not address_of(source) and os.path.isdir(source)
+
+
+def files_in(
+    source: str | os.PathLike[str], *, format: str | None = None, report: Report | None = None
+) -> list[str]:
+    """The files that a folder stands for, in order. Any other source stands for itself."""
+    name = os.fspath(source)
+    if not is_folder(name):
+        return [name]
+    known = [registry().format(format)] if format else list(registry().formats.values())
+    readable = [each for each in known if each.read]
+    files = []
+    with reporting(report) as report, report.about(name):
+        for file in _walk(name, report):
+            if _is_data(file, readable):
+                files.append(file)
+            else:
+                report.note("passed over, as its format is not read", os.path.relpath(file, name))
+    if not files:
+        raise FormatError(f"{name}: the folder holds no file that can be read")
+    return files
+
+
+def _walk(folder: str, report: Report) -> Iterator[str]:
+    """What is hidden is the system's, such as the twin that macOS leaves beside each file."""
+
+    def complain(error: OSError) -> None:
+        report.error("a folder cannot be read", f"{error.filename}: {error.strerror}")
+
+    for parent, folders, files in os.walk(folder, onerror=complain):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in folders:
+            if os.path.islink(path := os.path.join(parent, name)):
+                report.note("a link to a folder is not followed", path)
+        yield from (os.path.join(parent, name) for name in sorted(files) if name[0] != ".")
+
+
+def _is_data(file: str, formats: Collection[Format]) -> bool:
+    if not os.path.isfile(file):
+        return False
+    endings = [ending for each in formats for ending in each.extensions if ending not in _VAGUE]
+    if file.lower().endswith(tuple(endings)):
+        return True
+    try:
+        with Path(file).open("rb") as stream:
+            sample = Source(file, stream.read(_SNIFFED_BYTES), {}, Report())
+    except OSError:
+        return True  # reading it will tell why not
+    return any(each.sniff and each.sniff(sample) for each in formats)
