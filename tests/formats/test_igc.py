@@ -9,6 +9,7 @@ import pytest
 import varioport
 from support.places import SAMPLES
 from varioport.model import Datum, Role
+from varioport.toolkit.flight import analyse
 
 DATE = "HFDTE150625"
 
@@ -182,3 +183,97 @@ def test_a_run_of_stray_fixes_starts_no_new_day(flight, place):
 def test_a_placeholder_before_the_flight_starts_no_new_day(flight):
     placeholder = fix("235959", "0000000N00000000E", "V0000000000")
     assert clock(flight(DATE, placeholder, fix("100000")))[-1] == "2025-06-15T10:00:00"
+
+
+def heights(*pairs):
+    return [fix(f"1200{n:02}", rest=f"A{p:05}{g:05}") for n, (p, g) in enumerate(pairs)]
+
+
+@pytest.mark.parametrize(
+    ("pairs", "unknown"),
+    [
+        ([(0, 2050), (0, 2050), (2000, 2050)], [0, 1]),
+        ([(200, 250), (0, 250), (200, 250)], [1]),
+        ([(900, 0), (0, 0), (900, 0)], [1]),
+        ([(2, 250), (0, 248), (-1, 247)], []),  # a day of high pressure
+    ],
+)
+def test_a_pressure_altitude_that_drops_out_is_unknown(flight, told, pairs, unknown):
+    track = flight(DATE, *heights(*pairs))
+    assert np.flatnonzero(np.isnan(track.pressure_altitude)).tolist() == unknown
+    assert bool(told("pressure altitude drops out")) == bool(unknown)
+
+
+def test_gnss_measures_the_climb_while_pressure_is_out(flight):
+    pairs = [(0, 2000 + 3 * n) for n in range(30)] + [(2040, 2090)] * 30
+    assert analyse(flight(DATE, *heights(*pairs))).best_climb == pytest.approx(3)
+
+
+def test_a_gnss_altitude_that_drops_out_is_unknown(flight):
+    track = flight(DATE, *heights((900, 950), (900, 0), (900, 950)))
+    assert np.isnan(track.gnss_altitude).tolist() == [False, True, False]
+
+
+UNSET_CLOCK = ("HFDTE010100", fix("000009", "0000001N00000002E"), "AXXX001", DATE, fix())
+
+
+@pytest.mark.parametrize("name", ["g.gpx", "g.kml", "g.igc"])
+def test_fixes_before_the_first_position_are_left_out(flight, dump, told, name):
+    dump(varioport.Dataset.of([replace(flight(*UNSET_CLOCK))]), name)
+    [track] = varioport.read(name).tracks
+    assert (list(track.lat), clock(track)) == ([47], ["2025-06-15T12:00:00"])
+    assert told("without a position")
+
+
+def test_a_given_date_is_that_of_the_first_position(flight):
+    assert clock(flight(*UNSET_CLOCK, date="2025-07-01"))[-1] == "2025-07-01T12:00:00"
+
+
+def test_a_flight_that_is_really_at_the_origin_keeps_its_fixes(flight):
+    places = ("0000001N00000002E", "0130000N00000002E", "0300000N00000002E")
+    assert len(flight(DATE, *(fix(place=place) for place in places)).located()) == 3
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        (["HFDTE010170", fix()], "in the future"),
+        (["HFDTE010100", fix()], "unset clock"),
+        (["HFDTE060180", fix()], "rollover"),
+        ([DATE, fix(), "HFDTE040725", fix()], "over a day"),
+    ],
+)
+def test_dates_and_durations_that_cannot_be(flight, report, lines, words):
+    flight(*lines)
+    [warning] = [entry for entry in report.entries if entry.level == "warning"]
+    assert words in warning.problem
+
+
+@pytest.mark.parametrize("name", ["f.gpx", "f.kml", "f.nmea"])
+def test_heights_above_the_ellipsoid_go_to_sea_level_once(flight, dump, name):
+    track = flight(DATE, "HFALG:ELL", fix())
+    dump(varioport.Dataset.of([track]), name)
+    dump(varioport.read(name), "g.gpx")
+    written = gpxpy.parse(Path("g.gpx").read_text()).tracks[0].segments[0].points[0].elevation
+    assert written == pytest.approx(1050 - 48.4, abs=0.5)  # by PROJ
+    assert analyse(track).highest == written
+
+
+def test_the_geoid_can_be_asked_for_where_no_datum_is_named(flight):
+    assert flight(DATE, fix(), geoid="auto").altitude[0] == pytest.approx(1050 - 48.4, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("place", "flags", "times"),
+    [
+        ("4700000N00800000E", ["--to", "kml"], 1),
+        ("4700000N00800000E", ["--to", "kml", "-O", "altitude=ground"], 0),
+        ("4700000N00800000E", ["--to", "igc"], 0),
+        ("5500000N04000000E", ["--to", "kml"], 0),  # where the geoid is near the ellipsoid
+    ],
+)
+def test_an_unnamed_datum_is_told_once_and_only_where_it_matters(run, place, flags, times):
+    for name in "abc":
+        Path(f"{name}.igc").write_text(f"AXXX\n{DATE}\n{fix(place=place)}\n")
+    result = run("convert", "a.igc", "b.igc", "c.igc", "out/", *flags)
+    assert result.stderr.count("altitude datum") == times

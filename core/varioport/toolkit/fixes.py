@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport._internal.basics.report import Report
-from varioport.model import Datum, Track
+from varioport.model import Track
+from varioport.toolkit import geoid
 from varioport.toolkit.units import counted
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "Columns",
     "assemble",
     "carried_columns",
+    "check_times",
     "concatenate",
     "for_map",
     "gapless_heights",
@@ -37,6 +39,8 @@ STAND_IN_DATE = date(2000, 1, 1)
 _UTC_TIMES = re.compile(r"(?:(?!0000)\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?Z)*+", re.ASCII)
 _NAT = np.datetime64("NaT", "ms")
 _LARGEST = 1e11
+_SURELY_REACHED = date(2026, 12, 31)  # whatever this computer's own clock says
+_GNSS_ERROR = 15.0  # metres of height
 
 
 def numbers(texts: Sequence[Any], complain: Complain = lambda index: None) -> Column:
@@ -115,10 +119,29 @@ def assemble(name: str, segments: Sequence[Columns], report: Report, **facts: An
     }
     if fields["valid"] is not None:
         fields["valid"] = fields["valid"] != 0
-    if fields["time"] is not None and (fields["time"] < np.datetime64("1980")).any():
-        report.warn("times from before GPS existed are kept, but cannot be right", name)
     breaks = tuple(accumulate(len(segment["lat"]) for segment in segments[:-1]))
-    return Track(name, **fields, channels=columns, breaks=breaks, **facts)
+    track = Track(name, **fields, channels=columns, breaks=breaks, **facts)
+    check_times(track, report)
+    return track
+
+
+def check_times(track: Track, report: Report, advice: str = "") -> None:
+    """Warn of a date or a duration that no flight can have. `advice` is on mending the date."""
+    if track.time is None:
+        return
+    known = track.time[~np.isnat(track.time) & ~np.isnan(track.lat)]
+    if not len(known):
+        return
+    first, last = known.min(), known.max()
+    first_day, last_day = first.astype("datetime64[D]"), last.astype("datetime64[D]")
+    day = np.timedelta64(1, "D")
+    if first < np.datetime64("1980"):
+        report.warn("times from before GPS existed are kept, but cannot be right", track.name)
+    elif last_day > np.datetime64(max(date.today(), _SURELY_REACHED)) + day:
+        report.warn("the date is in the future, so it cannot be right", f"{last_day}{advice}")
+    elif last - first > day:
+        problem = "the track lasts over a day: it is several flights, or a date is wrong"
+        report.warn(problem, f"{track.name}, from {first_day} to {last_day}")
 
 
 def side_columns(track: Track) -> Mapping[str, Column]:
@@ -129,18 +152,29 @@ def side_columns(track: Track) -> Mapping[str, Column]:
     return columns
 
 
-def for_map(track: Track, report: Report) -> Track:
-    """The fixes that have a position, with a word on what their heights are."""
+def for_map(track: Track, report: Report, *, heights_matter: bool = True) -> Track:
+    """The fixes that have a position, above sea level, with a word on what their heights are."""
     located = track.located()
     if missing := len(track) - len(located):
         report.warn(f"left out {counted(missing, 'fix', 'fixes')} without a position", track.name)
-    if track.gnss_altitude is None and track.pressure_altitude is not None:
-        report.note("there is no GNSS altitude, so heights are pressure altitude")
-    elif track.datum is Datum.ELLIPSOID:
-        report.note("heights are above the ellipsoid; -I geoid=HEIGHT corrects them to sea level")
-    elif track.original and track.altitude is not None and not track.datum:
-        report.note("the recorder does not name its altitude datum; sea level is assumed")
-    return located
+    lowered = geoid.at_sea_level(located)
+    with report.about(""):  # of no one file, so that a batch says each only once
+        if track.gnss_altitude is None and track.pressure_altitude is not None:
+            report.note("where there is no GNSS altitude, heights are pressure altitude")
+        elif lowered is not located:
+            report.note("heights above the ellipsoid are brought to sea level, by EGM96")
+        elif heights_matter and track.original and _is_datum_in_doubt(located):
+            report.note(
+                "where a recorder names no altitude datum, sea level is assumed; "
+                "if it measures from the ellipsoid, give -I geoid=auto"
+            )
+    return lowered
+
+
+def _is_datum_in_doubt(track: Track) -> bool:
+    if track.datum or track.gnss_altitude is None or not len(track):
+        return False
+    return abs(float(geoid.height(track.lat[0], track.lon[0]))) > _GNSS_ERROR
 
 
 def gapless_heights(track: Track) -> Column | None:

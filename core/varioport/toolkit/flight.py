@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport.model import Track
+from varioport.toolkit.geoid import at_sea_level
 from varioport.toolkit.geometry import EARTH_RADIUS
 from varioport.toolkit.units import distance_text
 
@@ -69,6 +70,7 @@ class Flight(NamedTuple):
 
 def analyse(track: Track) -> Flight:
     """Only valid fixes in time order count."""
+    track = at_sea_level(track)
     usable = _usable(track)
     if not len(usable):
         return Flight(0.0, None, 0, 0)
@@ -91,11 +93,9 @@ def analyse(track: Track) -> Flight:
         start.replace(tzinfo=UTC) if isinstance(start, datetime) else None,
         timedelta(seconds=round(seconds[last] - seconds[first])),
     )
-    # Pressure is the steadier measure of a change in height.
-    column = track.altitude if track.pressure_altitude is None else track.pressure_altitude
-    if column is None or not (known := ~np.isnan(column[usable])).any():
+    heights = _steady_heights(track, usable, seconds)
+    if heights is None:
         return flight
-    heights = np.interp(seconds, seconds[known], column[usable][known])
     climb = _rate(seconds, heights)
     thermals = []
     for begin, end in _climbs(seconds, climb):
@@ -124,6 +124,24 @@ def _usable(track: Track) -> NDArray[np.intp]:
     indices, times = indices[~ahead], times[~ahead]
     is_new: NDArray[np.bool_] = np.append(True, times[1:] > np.maximum.accumulate(times)[:-1])
     return indices[is_new]
+
+
+def _steady_heights(track: Track, usable: NDArray[np.intp], seconds: _Column) -> _Column | None:
+    """Pressure is the steadier measure of a change in height; GNSS carries on where it fails."""
+
+    def bridged(values: _Column) -> _Column | None:
+        known = ~np.isnan(values)
+        return np.interp(seconds, seconds[known], values[known]) if known.any() else None
+
+    pressure, gnss = (
+        np.full(len(usable), np.nan) if column is None else column[usable]
+        for column in (track.pressure_altitude, track.gnss_altitude)
+    )
+    if np.isnan(pressure).all():
+        return bridged(gnss)
+    if (offset := bridged(pressure - gnss)) is not None:
+        pressure = np.where(np.isnan(pressure), gnss + offset, pressure)
+    return bridged(pressure)
 
 
 def _legs(lat: _Column, lon: _Column) -> _Column:

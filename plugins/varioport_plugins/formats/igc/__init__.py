@@ -46,9 +46,9 @@ def varioport_formats() -> Iterator[Format]:
             ),
             Option(
                 "geoid",
-                "geoid height, to bring ellipsoid heights to sea level; voids the signature",
-                length,
-                metavar="HEIGHT",
+                "lower heights from the ellipsoid to sea level, by this much; voids the signature",
+                lambda text: "auto" if text == "auto" else length(text),
+                metavar="auto|HEIGHT",
             ),
         ),
     )

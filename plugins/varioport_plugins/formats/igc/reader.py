@@ -1,20 +1,38 @@
 import re
 from bisect import bisect
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import accumulate, pairwise
 from pathlib import PurePath
 
 import numpy as np
+from numpy.typing import NDArray
 
 from varioport import FormatError
-from varioport.model import Dataset, Datum, Original, Track
+from varioport.model import Dataset, Datum, Original, Route, Track
 from varioport.plugin import Source
-from varioport.toolkit.fixes import STAND_IN_DATE, Columns, concatenate
+from varioport.toolkit import geoid
+from varioport.toolkit.fixes import STAND_IN_DATE, Columns, check_times, concatenate
 from varioport.toolkit.text import excerpt
+from varioport_plugins.formats.igc.contests import flown_task
+from varioport_plugins.formats.igc.declarations import Records, declared_task
 from varioport_plugins.formats.igc.fixes import Extension, Lines, among, decode, parse_extensions
-from varioport_plugins.formats.igc.headers import Headers, declared_task
+from varioport_plugins.formats.igc.headers import Headers
+from varioport_plugins.formats.igc.placeholders import forget_placeholders
 
 _ROLLOVER = timedelta(weeks=1024)
+
+
+@dataclass(frozen=True)
+class _Recording:
+    """Its `time` column is in seconds from the start of `day`."""
+
+    line: int
+    day: date
+    columns: Columns
+
+    def __len__(self) -> int:
+        return len(self.columns["time"])
 
 
 def read(source: Source) -> Dataset:
@@ -22,18 +40,17 @@ def read(source: Source) -> Dataset:
     headers = Headers(report)
     for index in lines.indices("H").tolist():
         headers.add(lines.text(index), index + 1)
-    task = declared_task([(i + 1, lines.text(i)) for i in lines.indices("C").tolist()], report)
+    task = _task(lines, source)
     for index in np.flatnonzero(~among(lines.types, "ABCDEFGHIJKLMN\n")).tolist():
         report.error("line skipped: not an IGC record", excerpt(lines.text(index)), index + 1)
     if source.checking:
         _check_structure(lines, headers, source)
-    recordings = [part for part in _recordings(lines, headers, source) if len(part["lat"])]
+    recordings = _recordings(lines, headers, source)
     if not recordings:
         return Dataset(routes=(task,) if task else ())
-    columns = concatenate(recordings)
-    for name in ("pressure_altitude", "gnss_altitude"):
-        if not np.nan_to_num(columns[name]).any():  # a recorder without the sensor writes zeros
-            del columns[name]
+    columns = concatenate([recording.columns for recording in recordings])
+    forget_placeholders(columns, report)
+    columns["time"] = _times(recordings, columns, headers, source)
     is_corrected = _correct_datum(columns, headers, source)
     track = Track(
         PurePath(source.name).stem,
@@ -44,12 +61,13 @@ def read(source: Source) -> Dataset:
         pressure_altitude=columns.pop("pressure_altitude", None),
         valid=columns.pop("valid"),
         channels={code: values for code, values in columns.items() if not np.isnan(values).all()},
-        breaks=tuple(accumulate(len(part["time"]) for part in recordings[:-1])),
+        breaks=tuple(accumulate(map(len, recordings[:-1]))),
         datum=headers.datum,
         header=headers.flight,
         task=task,
         extras=headers.extras,
     )
+    check_times(track, report, "; -I date=YYYY-MM-DD sets it")
     if is_corrected or source.options["date"] or source.options["shift-weeks"]:
         report.warn("the flight was edited as asked, which voids its signature")
         return Dataset(tracks=(track,))
@@ -65,7 +83,14 @@ def _lines(source: Source) -> Lines:
     return Lines(re.sub(r"(?m)^[ \t]+", "", source.text).encode("utf-8", "replace"))
 
 
-def _recordings(lines: Lines, headers: Headers, source: Source) -> list[Columns]:
+def _task(lines: Lines, source: Source) -> Route | None:
+    def records(letter: str) -> Records:
+        return [(index + 1, lines.text(index)) for index in lines.indices(letter).tolist()]
+
+    return flown_task(declared_task(records("C"), source.report), records("L"), source.report)
+
+
+def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recording]:
     """Some recorders start over within a file, with a new date and I record."""
     layouts: list[tuple[int, list[Extension]]] = [(0, [])]
     for index in lines.indices("I").tolist():
@@ -78,22 +103,32 @@ def _recordings(lines: Lines, headers: Headers, source: Source) -> list[Columns]
     if not len(fixes):
         return []
     dates = headers.dates or [(0, _missing_date(source))]
-    shift = _shift(dates[0][1], headers, source)
     restarts = np.searchsorted(fixes, [line for line, _ in (*dates[1:], *layouts)])
     recordings = []
     for start, stop in pairwise(sorted({0, *restarts.tolist(), len(fixes)})):
         line = int(fixes[start])
         extensions = layouts[bisect(layouts, line, key=lambda each: each[0]) - 1][1]
-        day = dates[max(bisect(dates, line, key=lambda each: each[0]) - 1, 0)][1] + shift
+        day = dates[max(bisect(dates, line, key=lambda each: each[0]) - 1, 0)][1]
         columns = decode(lines, fixes[start:stop], extensions, source.report, source.checking)
-        milliseconds = np.rint(columns["time"] * 1000).astype("timedelta64[ms]")
-        recordings.append(columns | {"time": np.datetime64(day, "ms") + milliseconds})
-        if len(recordings) > 1 and (recordings[-1]["time"][:1] < recordings[-2]["time"][-1:]).any():
-            tell = source.report.error if source.checking else source.report.warn
-            tell("time runs backwards where a new recording starts", "", line + 1)
+        if len(columns["time"]):
+            recordings.append(_Recording(line + 1, day, columns))
     if len(recordings) > 1:
         source.report.note(f"{len(recordings)} recordings in one file are segments of one track")
     return recordings
+
+
+def _times(
+    recordings: list[_Recording], columns: Columns, headers: Headers, source: Source
+) -> NDArray[np.datetime64]:
+    lengths = list(map(len, recordings))
+    days = np.repeat(np.array([each.day for each in recordings], "datetime64[D]"), lengths)
+    times = days + np.rint(columns["time"] * 1000).astype("timedelta64[ms]")
+    for recording, first in zip(recordings[1:], accumulate(lengths), strict=False):
+        if times[first] < times[first - 1]:
+            tell = source.report.error if source.checking else source.report.warn
+            tell("time runs backwards where a new recording starts", "", recording.line)
+    flown_on = days[np.isnan(columns["lat"]).argmin()].item()  # no position, so no date either
+    return np.asarray(times + np.timedelta64(_shift(flown_on, headers, source).days, "D"))
 
 
 def _missing_date(source: Source) -> date:
@@ -111,7 +146,10 @@ def _shift(first: date, headers: Headers, source: Source) -> timedelta:
     is_early = first.year < (2010 if headers.is_modern else 1995) or (
         named and int(named[1]) == (first + _ROLLOVER).year
     )
-    if is_early and headers.dates and not (weeks or source.options["date"]):
+    is_as_recorded = headers.dates and not (weeks or source.options["date"])
+    if is_as_recorded and first == STAND_IN_DATE:
+        source.report.warn(f"the date {first} is that of an unset clock; give -I date=YYYY-MM-DD")
+    elif is_as_recorded and is_early:
         source.report.warn(
             f"the date {first} looks 1024 weeks early (a GPS rollover). -I shift-weeks=1024 makes "
             f"it {first + _ROLLOVER}, but editing voids the signature"
@@ -121,8 +159,8 @@ def _shift(first: date, headers: Headers, source: Source) -> timedelta:
 
 
 def _correct_datum(columns: Columns, headers: Headers, source: Source) -> bool:
-    geoid = source.options["geoid"]
-    if geoid is None or "gnss_altitude" not in columns:
+    height = source.options["geoid"]
+    if height is None or "gnss_altitude" not in columns:
         return False
     if headers.datum is Datum.GEOID:
         source.report.note("heights are above sea level already, so geoid= changes nothing")
@@ -131,7 +169,9 @@ def _correct_datum(columns: Columns, headers: Headers, source: Source) -> bool:
         source.report.warn(
             "the recorder names no datum; the ellipsoid is assumed, as geoid= is given"
         )
-    columns["gnss_altitude"] = columns["gnss_altitude"] - geoid
+    if height == "auto":
+        height = geoid.height(columns["lat"], columns["lon"]).round(1)
+    columns["gnss_altitude"] = columns["gnss_altitude"] - height
     headers.datum = Datum.GEOID
     return True
 

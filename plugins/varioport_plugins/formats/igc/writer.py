@@ -16,6 +16,7 @@ from varioport_plugins.formats.igc.fixes import BASE_LENGTH, Extension
 from varioport_plugins.formats.igc.headers import FIELDS
 
 _TEXT = NameRules(1000, "$*!\\^~")  # the IGC specification reserves these
+_LONGEST_GAP = np.timedelta64(12, "h")
 
 
 def write(dataset: Dataset, target: Target) -> None:
@@ -30,6 +31,7 @@ def write(dataset: Dataset, target: Target) -> None:
     report.warn("this is no recorder's original, so it has no signature (G record)")
     if track and track.task and route and route != track.task:
         report.warn("the route replaces the flight's declared task", route.name)
+    track = track and _from_first_day(track, report)
     times = _times(track, report) if track else np.array([STAND_IN_DATE], "datetime64[ms]")
     day: date = times[0].astype("datetime64[D]").item()
     extensions = _extensions(track, report) if track else []
@@ -39,6 +41,8 @@ def write(dataset: Dataset, target: Target) -> None:
         fields = "".join(f"{each.start + 1}{each.stop}{each.code}" for each in extensions)
         lines.append(f"I{len(extensions):02}{fields}")
     if task := route or (track and track.task):
+        if not route and (task.gates or any(point.zone for point in task.points)):
+            report.warn("the declared task's zones and start times are left out", task.name)
         lines += _declaration(task, day, report)
     target.write_lines(lines)
     if track:
@@ -54,11 +58,22 @@ def _text(text: str, report: Report) -> str:
     return plain
 
 
+def _from_first_day(track: Track, report: Report) -> Track:
+    """A clock that was not set before the first position must not date the whole flight."""
+    located = track.located()
+    if track.time is None or located.time is None or not len(located):
+        return track
+    astray = np.isnan(track.lat) & (np.abs(track.time - located.time[0]) > _LONGEST_GAP)
+    if astray.any():
+        report.warn("fixes without a position or a true time are left out", str(astray.sum()))
+    return track.take(~astray)
+
+
 def _times(track: Track, report: Report) -> NDArray[np.datetime64]:
     times = gapless_times(track, report)
     if (times.astype(np.int64) % 1000).any():
         report.warn("times are cut to whole seconds")
-    if (np.abs(np.diff(times)) > np.timedelta64(12, "h")).any():
+    if (np.abs(np.diff(times)) > _LONGEST_GAP).any():
         report.warn("IGC has one date, so after a gap of over 12 hours the day may be wrong")
     return times
 

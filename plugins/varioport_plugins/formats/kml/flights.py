@@ -49,7 +49,8 @@ def styles(tracks: Sequence[Track]) -> str:
 
 class FlightWriter:
     def __init__(self, track: Track, target: Target) -> None:
-        self._track = track = fixes.for_map(track, target.report)
+        is_afloat = target.options["altitude"] == "absolute"
+        self._track = track = fixes.for_map(track, target.report, heights_matter=is_afloat)
         self._target = target
         self._heights = fixes.gapless_heights(track)
         mode = _MODES["ground" if self._heights is None else target.options["altitude"]]

@@ -1,0 +1,132 @@
+"""The tasks that IGC files declare."""
+
+from datetime import time
+
+import pytest
+
+from support.oracle import GEOD
+from varioport.model import Role, Shape, Zone
+from varioport.toolkit.zones import zone_outlines
+
+NOWHERE = "C0000000N00000000E"
+
+
+def declaration(turns, *texts):
+    points = (f"C47{n:02}000N00800000E{text}" for n, text in enumerate(texts))
+    return [f"C1506251000001506250001{turns:02}", *points]
+
+
+def between_nowheres(*texts):
+    header, *points = declaration(len(texts) - 2, *texts)
+    return [header, NOWHERE, *points, NOWHERE]
+
+
+@pytest.fixture
+def task(load):
+    def task(*lines):
+        text = "\n".join(["AXXX", "HFDTE150625", *lines, "B1200004700000N00800000EA0100001050"])
+        return load("f.igc", text).tracks[0].task
+
+    return task
+
+
+def names(route):
+    return [waypoint.name for waypoint in route.waypoints]
+
+
+def course(route):
+    return [p.waypoint.name for p in route.points if p.role not in (Role.TAKEOFF, Role.LANDING)]
+
+
+def test_areas_are_zones(task):
+    route = task(
+        *between_nowheres(
+            "00000000003000000000360000STARTAREA A",
+            "00120000032000350000030000TURN AREA B",
+            "00000000000400000000000000FINISHAREA",
+        )
+    )
+    assert names(route) == ["A", "B", "FINISHAREA"]
+    assert (route.points[0].zone, route.points[2].zone) == (Zone(3000), Zone(400))
+    lat, lon = route.waypoints[1].position
+    seen = [GEOD.inv(lon, lat, p.lon, p.lat) for p in dict(zone_outlines(route))["B"]]
+    bearings, _, reaches = zip(*seen, strict=True)
+    assert (min(bearings), max(bearings)) == pytest.approx((-10, 30))
+    assert (min(reaches), max(reaches)) == pytest.approx((12_000, 32_000))
+
+
+@pytest.mark.parametrize(
+    ("texts", "expected"),
+    [
+        ("TAKEOFF H|START A|TURN B|FINISH C|LANDING D", "H|A|B|C|D"),
+        ("TAKEOFF|START|TURN 1|FINISH|LANDING", None),
+        ("Home|START NORTH|Turnberry|FINISH LINE|Landing field", None),
+    ],
+)
+def test_role_words_are_no_part_of_names(task, texts, expected):
+    route = task(*declaration(1, *texts.split("|")))
+    assert names(route) == (expected or texts).split("|")
+    assert [p.role for p in route.points] == ["takeoff", "start", "turn", "goal", "landing"]
+
+
+def test_the_start_is_where_the_words_say(task):
+    route = task(*between_nowheres("TURN A", "START B", "FINISH C"))
+    assert [point.role for point in route.points] == ["turn", "start", "goal"]
+
+
+@pytest.mark.parametrize(
+    ("turns", "texts", "is_guess"),
+    [
+        (2, "Home|A|B|C|C", True),
+        (0, "Home|A|B|C|C", True),
+        (2, "TAKEOFF|A|B|C|LANDING", False),
+        (1, "A|B|C", False),
+        (1, "TAKEOFF|A|B|C", False),
+    ],
+)
+def test_a_wrong_count_of_turn_points(task, report, turns, texts, is_guess):
+    assert course(task(*declaration(turns, *texts.split("|")))) == ["A", "B", "C"]
+    assert any(entry.level == "warning" for entry in report.entries) == is_guess
+
+
+def test_the_contests_task_wins_and_has_its_zones(task, told):
+    route = task(
+        *between_nowheres("Own", "Old"),
+        "LLXVOZ=-1,Style=2,R1=1m,A1=180",
+        *(f"LCU::{record}" for record in between_nowheres("A", "B", "C")),
+        "LSEEYOU OZ=-1,Style=2,R1=5000m,A1=180,Line=1",
+        "LSEEYOU OZ=1,Style=3,R1=3km,A1=180",
+        "LSEEYOU OZ=7,Style=3,R1=3km,A1=180",
+        "LSEEYOU OZ=x",
+        "LSEEYOU OZ=8,Style=3,R1=3km,A1=180",
+        "LSEEYOU TSK,NoStart=12:30:00,TaskTime=02:00:00",
+    )
+    assert names(route) == ["A", "B", "C"]
+    assert [point.radius for point in route.points] == [5000, None, 3000]
+    assert (route.points[0].zone.shape, route.gates) == (Shape.LINE, (time(12, 30),))
+    assert told("not the pilot's own")
+    assert (len(told("zone without a point")), len(told("zone skipped"))) == (2, 1)
+
+
+@pytest.mark.parametrize("mark", ["LLXVOZ", "LNAVOZN", "LSEEYOU OZ"])
+def test_a_recorders_zones_belong_to_its_declaration(task, mark):
+    route = task(
+        *between_nowheres("A", "B"),
+        f"{mark}=-1,Style=2,R1=500m,A1=180,R2=0m,A2=0,Lat=4700.000N,Lon=00800.000E",
+        f"{mark}=0,Style=1,R1=10000m,A1=45,R2=500m,A2=180",
+    )
+    start, goal = (point.zone for point in route.points)
+    assert (start.shape, start.radius, goal.inner_radius) == (Shape.CYLINDER, 500, 500)
+
+
+def test_a_task_from_strepla(task):
+    route = task(
+        "LSCSCS:A:N4700000:E00800000",
+        "LSCSCT:B:S4730000:W00815000",
+        "LSCSCF:C:N4700000:E00800000",
+        "LSCSRSLINE:8000",
+        "LSCSRTKEYHOLE:500:10000:90",
+        "LSCSRFCYLINDER:2000",
+    )
+    assert (names(route), route.waypoints[1].position) == (["A", "B", "C"], (-47.5, -8.25))
+    assert [point.radius for point in route.points] == [4000, 10_000, 2000]
