@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from varioport.toolkit.names import NameRules, fit_names
+from varioport.model import Airspace, Circle, Limit, Position, Reference
+from varioport.toolkit.names import NameRules, fit_names, name_airspaces
 
 RULES = NameRules(17, ",$*!\\^~")
 
@@ -41,3 +42,70 @@ def test_names_are_allowed_unique_and_stable(names, length):
     assert all(map(rules.allows, fitted))
     assert len({name.lower() for name in fitted}) == len(names)
     assert fit_names(fitted, rules) == fitted
+
+
+def test_a_selection_is_shortened_as_the_whole_source_is():
+    names = [f"Landing Field Upper Valley {farm}" for farm in ("Barn", "Church")]
+    assert fit_names(names[1:], RULES) != fit_names(names, RULES)[1:]
+    assert fit_names(names[1:], RULES, among=names) == fit_names(names, RULES)[1:]
+
+
+@pytest.mark.parametrize(
+    ("short", "name", "may"),
+    [
+        ("PAR LAR 1000M/SOL", "PARC/RESERVE LARCH RIDGE 1000M/SOL", True),
+        ("Town(5)", "Town", True),
+        ("town", "Town", True),
+        ("Twn", "Town", False),
+        ("Ridge Larch", "PARC/RESERVE LARCH RIDGE 1000M/SOL", False),
+    ],
+)
+def test_a_short_name_is_traced_back(short, name, may):
+    assert RULES.may_stand_for(short, name) == may
+
+
+def zone(name, lat=47.0, lon=8.0, floor=0):
+    return Airspace(name, Circle(Position(lat, lon), 1000), Limit(Reference.MSL, floor, "m"))
+
+
+@pytest.mark.parametrize(
+    ("name", "short"),
+    [
+        ("PARC/RESERVE  LARCHWOOD 1000 M/SOL", "PARC LARCHWOOD"),
+        ("SHADOWFIELD HP UNKNOWN", "SHADOWFIELD HP"),
+        ("LF-R999 EXAMPLON (PROTOCOL EXAMPLON VOL A VOILE)", "LF-R999 EXAMPLON"),
+        ("Mirror Lake Mirror Lake", "Mirror Lake"),
+        ("LF-R9103N EXAMPLEVILLE (MON-FRI)", "R9103N EXAMPLEVIL"),
+        ("LF-R95S6.2 EXAMPLAIS SUD EST", "R95S6.2 EXAMP S E"),
+        ("DROPZONE Exampleton 123.610", "DZ Exampleton"),
+        ("CTR SAINT EXAMPLE SUR MER 2", "CTR EXAMPLE MER 2"),
+        ("TMZ-XXNY HX 119.925 A2677", "TMZ-XXNY HX"),
+        ("TMA Exampleton Sector 2", "TMA Exampleton 2"),
+        ("Town 119.925", "Town 119.925"),
+    ],
+)
+def test_the_place_outranks_the_rest(name, short):
+    assert name_airspaces([zone(name)], RULES) == [short]
+
+
+@pytest.mark.parametrize("lon", [8, 180])
+def test_equal_names_get_their_compass_direction(lon):
+    sides = [(0.1, 0), (0, 0.1), (-0.1, 0), (0, -0.1), (0, 0), (0, 0)]
+    zones = [
+        zone("Town", 47 + north, (lon + east + 180) % 360 - 180, floor=1000 - number)
+        for number, (north, east) in enumerate(sides)
+    ]
+    named = name_airspaces(zones, RULES)
+    assert named == ["Town N", "Town E", "Town S", "Town W", "Town(2)", "Town"]
+    assert name_airspaces(zones[1:3], RULES, among=zones) == named[1:3]
+
+
+@given(
+    st.lists(st.text(max_size=40) | st.sampled_from(["A", "a", "A N", "x" * 30]), max_size=12),
+    st.integers(8, 17),
+)
+def test_airspace_names_are_allowed_and_unique(names, length):
+    rules = RULES._replace(length=length)
+    named = name_airspaces([zone(name, 47 + n % 3) for n, name in enumerate(names)], rules)
+    assert all(map(rules.allows, named))
+    assert len({name.lower() for name in named}) == len(names)
