@@ -34,19 +34,25 @@ class Focus(NamedTuple):
 @dataclass(frozen=True)
 class Coverage:
     """Within `radius` metres of `course`, which is one place or a route, no selected airspace is
-    missing. If `cut`, shapes may end there, and the borders beyond it are not real.
+    missing; or none of `scope`, such as "restricting airspace below FL115". If `cut`, shapes may end
+    there, and the borders beyond it are not real.
     """
 
     course: tuple[Position, ...]
     radius: float
     cut: bool = False
+    scope: str | None = None
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """`shared_names` are those that several airspaces had before any were filtered out. Such a
-    name alone does not say which airspace an upload updates. Where the selection was made along a
-    route, `corridor` has its points, and `focus` the first of them.
+    """The items, and what the filters noted as they selected them.
+
+    `focus` is the place that they were selected around. If that was a route, `corridor` has its
+    points and `focus` the first. `below` is the altitude above which airspace was dropped.
+    `unfiltered` is all that the sources held, by which names are shortened alike in any selection.
+    `shared_names` are those that several airspaces had there. Such a name alone does not say which
+    airspace an upload updates.
     """
 
     waypoints: tuple[Waypoint, ...] = ()
@@ -56,6 +62,8 @@ class Dataset:
     _: KW_ONLY
     focus: Focus | None = None
     corridor: tuple[Position, ...] = ()
+    below: float | None = None
+    unfiltered: "Dataset | None" = field(default=None, compare=False, repr=False)
     shared_names: frozenset[str] = field(default=frozenset(), compare=False)
 
     @classmethod
@@ -73,6 +81,7 @@ class Dataset:
         return bool(self.kinds)
 
     def __add__(self, other: "Dataset") -> "Dataset":
+        heights = [each.below for each in (self, other) if each.below is not None]
         return Dataset(
             self.waypoints + other.waypoints,
             self.routes + other.routes,
@@ -80,8 +89,15 @@ class Dataset:
             self.tracks + other.tracks,
             focus=self.focus or other.focus,
             corridor=self.corridor if self.focus else other.corridor,
+            below=min(heights, default=None),
+            unfiltered=self.whole + other.whole if self.unfiltered or other.unfiltered else None,
             shared_names=self.shared_names | other.shared_names,
         )
+
+    @property
+    def whole(self) -> "Dataset":
+        """What there was before any filter."""
+        return self.unfiltered or self
 
     @property
     def kinds(self) -> tuple[Kind, ...]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from varioport._internal.basics.report import Level, Report
+from varioport._internal.basics.summary import summarise
 from varioport.errors import UsageError, VarioportError
 
 if TYPE_CHECKING:
@@ -90,10 +91,10 @@ class _TerminalReport(Report):
 
     def flush(self) -> None:
         self._hide_bar()
-        fresh = Report()
-        fresh.entries, self._told = self.entries[self._told :], len(self.entries)
-        for level, message in fresh.summary(self._examples):
-            tell(message, *(("note", "cyan") if level is Level.NOTE else ("warning", "yellow")))
+        fresh, self._told = self.entries[self._told :], len(self.entries)
+        for level, text, is_slight in summarise(fresh, self._examples):
+            is_note = level is Level.NOTE or is_slight
+            tell(text, *(("note", "cyan") if is_note else ("warning", "yellow")))
 
     def _hide_bar(self) -> None:
         if self._bar:

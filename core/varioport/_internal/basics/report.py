@@ -1,35 +1,13 @@
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
-from typing import NamedTuple
 
+from varioport._internal.basics.findings import Adjustment, Caution, Entry, Level
+from varioport._internal.basics.summary import summarise
 from varioport.errors import VarioportError
 
-
-class Level(StrEnum):
-    NOTE = "note"  # worth knowing; no item was skipped or altered
-    WARNING = "warning"  # something was repaired, guessed or altered
-    ERROR = "error"  # something was skipped, or is plainly wrong
-
-
-class Entry(NamedTuple):
-    """One finding. `problem` is the same for all findings of a sort; `detail` tells them apart."""
-
-    level: Level
-    problem: str
-    detail: str = ""
-    source: str | None = None
-    line: int | None = None
-
-    def __str__(self) -> str:
-        place = ":".join(str(part) for part in (self.source, self.line) if part)
-        return ": ".join(part for part in (place, self.problem, self.detail) if part)
-
-
-class Adjustment(Entry):
-    """A warning that could not change a pilot's decision."""
+__all__ = ["Entry", "Level", "Report", "VarioportWarning", "reporting"]
 
 
 class Report:
@@ -67,6 +45,10 @@ class Report:
         """A warning too slight to change a pilot's decision. All of them share one line."""
         self.entries.append(Adjustment(Level.WARNING, problem, detail, self._source, line))
 
+    def caution(self, problem: str, detail: str = "") -> None:
+        """A warning that skips and alters nothing, so that even a strict job goes on."""
+        self.entries.append(Caution(Level.WARNING, problem, detail, self._source))
+
     def error(self, problem: str, detail: str = "", line: int | None = None) -> None:
         self.entries.append(Entry(Level.ERROR, problem, detail, self._source, line))
 
@@ -83,31 +65,16 @@ class Report:
 
     def enforce(self) -> None:
         """Raise if this report is strict and anything was skipped or altered."""
-        count = sum(entry.level is not Level.NOTE for entry in self.entries)
+        count = sum(e.level is not Level.NOTE and not isinstance(e, Caution) for e in self.entries)
         if self.strict and count:
             raise VarioportError(f"--strict: {count} skipped or altered, so nothing was written")
 
     def summary(self, examples: int | None = 3) -> list[tuple[Level, str]]:
-        """One message for each sort of finding, with its count and some examples."""
-        groups: dict[tuple[Level, str, str | None], list[Entry]] = {}
-        for entry in self.entries:
-            groups.setdefault((entry.level, entry.problem, entry.source), []).append(entry)
-        return [(key[0], _describe(group, examples)) for key, group in groups.items()]
+        """One message for each sort of finding, with its count and some examples.
 
-
-def _describe(group: list[Entry], examples: int | None) -> str:
-    if len(set(group)) == 1:
-        return str(group[0])
-    lines = [f"{group[0]._replace(line=None, detail='')} ({len(group):,} times)"]
-    lines += filter(None, (str(entry._replace(problem="")) for entry in _told(group[:examples])))
-    if examples is not None and len(group) > examples:
-        lines.append(f"and {len(group) - examples:,} more (--verbose lists all)")
-    return "\n    ".join(lines)
-
-
-def _told(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """The heading names the source, so examples repeat it only to point at a line."""
-    return (entry if entry.line else entry._replace(source=None) for entry in entries)
+        With None for `examples`, nothing is cut or left out.
+        """
+        return [(each.level, each.text) for each in summarise(self.entries, examples)]
 
 
 class VarioportWarning(UserWarning):
