@@ -76,6 +76,9 @@ class Plan:
     If `apply` erases in order to rewrite, `rewrites` holds all that those kinds must hold in the
     end. The core stores that first, so that an interrupted run can be finished. A kept item that
     is not written again is `DONE` from the start.
+
+    `replaces` has the files that `apply` overwrites, with what they hold now. The core asks first,
+    and keeps a copy of each.
     """
 
     changes: Sequence[Change]
@@ -87,6 +90,7 @@ class Plan:
     memory: Sequence[Gauge] = ()
     coverage: Coverage | None = None
     rewrites: Mapping[Kind, Sequence[Any]] = field(default_factory=dict)
+    replaces: Mapping[str, bytes] = field(default_factory=dict)
 
     @classmethod
     def joined(cls, plans: Sequence["Plan"]) -> "Plan":
@@ -111,6 +115,7 @@ class Plan:
             memory=[gauge for plan in plans for gauge in plan.memory],
             coverage=next((plan.coverage for plan in plans if plan.coverage), None),
             rewrites={kind: items for plan in plans for kind, items in plan.rewrites.items()},
+            replaces={name: data for plan in plans for name, data in plan.replaces.items()},
         )
 
     def doing(self, *actions: Action) -> list[Change]:
