@@ -24,9 +24,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def _sandbox(tmp_path, monkeypatch):
-    """No test sees the user's data folder, or can open a real serial port."""
+    """No test sees the user's data folder or drives, or can open a real serial port."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("VARIOPORT_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("VARIOPORT_VOLUMES", str(tmp_path / "volumes"))
     monkeypatch.setattr(list_ports, "comports", list)
     really_open = serial.serial_for_url
 

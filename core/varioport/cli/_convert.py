@@ -6,6 +6,7 @@ import click
 from varioport import flags
 from varioport._internal.basics.report import Report
 from varioport._internal.pipeline.api import convert
+from varioport._internal.pipeline.sinks import FITS
 from varioport.model import Kind
 from varioport.toolkit.terminal import job, trace_flag
 from varioport.toolkit.units import counted, length
@@ -30,9 +31,10 @@ def convert_command() -> click.Command:
     )
     @click.option(
         "--fit",
-        type=click.Choice(["all", "nearest"]),
+        type=click.Choice(FITS),
         default="all",
-        help="If not all airspaces fit: fail, or keep those nearest to --near.",
+        help="If not all airspaces fit: fail; keep those that matter most near --near; or cover the "
+        "widest radius around it, cutting and merging them.",
     )
     @click.option("--preview", metavar="PICTURE", help="Draw what the instrument will hold.")
     @click.option("--replace", is_flag=True, help="Remove the instrument's others of these kinds.")

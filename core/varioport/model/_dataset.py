@@ -34,8 +34,8 @@ class Focus(NamedTuple):
 @dataclass(frozen=True)
 class Coverage:
     """Within `radius` metres of `course`, which is one place or a route, no selected airspace is
-    missing; or none of `scope`, such as "restricting airspace below FL115". If `cut`, shapes may end
-    there, and the borders beyond it are not real.
+    missing; or none of `scope`, such as "restricting airspace below FL115". If `cut`, shapes may
+    end there, and the borders beyond it are not real.
     """
 
     course: tuple[Position, ...]

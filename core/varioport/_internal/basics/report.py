@@ -15,7 +15,7 @@ class Report:
 
     With `strict`, a job fails before it writes if anything was skipped or altered. With `trace`,
     all that passes over a serial line is recorded in that file. A user interface overrides
-    `announce`, `progress` and `confirm`.
+    `announce`, `identified`, `progress` and `confirm`.
     """
 
     def __init__(
@@ -55,6 +55,9 @@ class Report:
     def announce(self, text: str) -> None:
         """Something that the user must learn even if the job is killed next."""
         self.note(text)
+
+    def identified(self, address: str, model: str, serial: str) -> None:
+        """Called when an instrument has said who it is."""
 
     def progress(self, label: str, done: float, total: float) -> None:
         """Called as a long step goes on."""

@@ -18,8 +18,10 @@ from varioport.model import Dataset
 from varioport.plugin import Device, Format
 
 if TYPE_CHECKING:
+    from varioport._internal.instruments.session import Session
     from varioport.instrument import Plan
 
+FITS = ("all", "nearest", "widest")
 _LEAST_TOLERANCE = 10
 
 
@@ -55,8 +57,8 @@ class Sink(NamedTuple):
 
 
 def prepare(name: str, delivery: Delivery, report: Report) -> Sink:
-    if delivery.fit not in ("all", "nearest"):
-        raise UsageError(f"--fit takes all or nearest, not {delivery.fit!r}")
+    if delivery.fit not in FITS:
+        raise UsageError(f"--fit takes all, nearest or widest, not {delivery.fit!r}")
     if delivery.tolerance is not None and delivery.tolerance < _LEAST_TOLERANCE:
         raise UsageError(f"--tolerance must be at least {_LEAST_TOLERANCE}m, as instruments round")
     if address := address_of(name):
@@ -104,26 +106,42 @@ def to_file(
     return Result(name, dataset.counts, files=(name,))
 
 
+def plan_upload(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
+    """Writes nothing."""
+    return _plan(session, delivery, _adapted(session, delivery, dataset))
+
+
+def _adapted(session: Session, delivery: Delivery, dataset: Dataset) -> Dataset:
+    _check_options(session.device, delivery)
+    return adapt(dataset, session.device, session.report)
+
+
+def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
+    from varioport.instrument import Request, Uploader
+
+    options = resolve(session.device.write_options, delivery.options)
+    request = Request(
+        options | ({"fit": "widest"} if delivery.fit == "widest" else {}),
+        replace=dataset.kinds if delivery.replace else (),
+        fit_nearest=delivery.fit != "all",
+    )
+    if delivery.tolerance is not None:
+        request = request._replace(tolerance=delivery.tolerance)
+    uploader: Uploader = session.able_to(Uploader, "be written to")
+    return uploader.plan(dataset, request)
+
+
 def _to_instrument(
     address: Address, delivery: Delivery, picture: Format | None, report: Report, dataset: Dataset
 ) -> Result:
     from varioport._internal.instruments import upload
     from varioport._internal.instruments.connecting import connected
-    from varioport.instrument import Request, Uploader
 
-    if delivery.fit == "nearest" and not dataset.focus:
-        raise UsageError("--fit nearest needs --near")
+    if delivery.fit != "all" and not dataset.focus:
+        raise UsageError(f"--fit {delivery.fit} needs --near")
     with connected(address, report) as session:
-        _check_options(session.device, delivery)
-        dataset = adapt(dataset, session.device, report)
-        request = Request(
-            resolve(session.device.write_options, delivery.options),
-            replace=dataset.kinds if delivery.replace else (),
-            fit_nearest=delivery.fit == "nearest",
-        )
-        if delivery.tolerance is not None:
-            request = request._replace(tolerance=delivery.tolerance)
-        plan = session.able_to(Uploader, "be written to").plan(dataset, request)
+        dataset = _adapted(session, delivery, dataset)
+        plan = _plan(session, delivery, dataset)
         if picture and picture.preview and delivery.preview:
             draw = partial(picture.preview, dataset, plan)
             writing.store(delivery.preview, picture, draw, {}, Report(), force=delivery.force)

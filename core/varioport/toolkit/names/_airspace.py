@@ -12,7 +12,7 @@ from varioport.model import Airspace, Arc, Circle
 from varioport.toolkit.names import _places as places
 from varioport.toolkit.names._fitting import NameRules, telling_words
 
-_ROSE = re.findall(r"\w+", "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW")
+_ROSE = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _OFF_CENTRE = 0.002  # degrees, about 200 m; zones that are closer lie one above the other
 
 
@@ -84,7 +84,7 @@ def _direction(offset: complex, points: int) -> str:
     """`offset` is north + east j, so that its phase is a bearing."""
     if abs(offset) < _OFF_CENTRE:
         return ""
-    return _ROSE[round(cmath.phase(offset) / math.tau * points) % points * (16 // points)]
+    return _ROSE.split()[round(cmath.phase(offset) / math.tau * points) % points * (16 // points)]
 
 
 def _corners(airspace: Airspace) -> list[complex]:
@@ -97,7 +97,7 @@ def _corners(airspace: Airspace) -> list[complex]:
 
 
 def _middle(airspace: Airspace, meridian: float) -> complex:
-    """The centroid of its corners' polygon, with longitudes counted from a meridian that is near."""
+    """The centroid of its corners, with longitudes counted from a meridian that is near."""
     corners = [complex((c.real - meridian + 180) % 360 - 180, c.imag) for c in _corners(airspace)]
     first = corners[0]
     fan = [(((a - first).conjugate() * (b - first)).imag, a + b) for a, b in pairwise(corners)]
