@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from varioport._internal.basics.report import Report
 from varioport.errors import CapacityError, InstrumentError
-from varioport.model import Coverage, Dataset, Kind
+from varioport.model import Coverage, Dataset, Item, Kind
 
 _ROUNDS = 4
 
@@ -47,13 +47,17 @@ class State(StrEnum):
 
 @dataclass(eq=False)
 class Change:
-    """One item of a plan. The driver keeps `state` true, so that a failure can be told truly."""
+    """One item of a plan. The driver keeps `state` true, so that a failure can be told truly.
+
+    `sources` are the items of the source that it stands for.
+    """
 
     action: Action
     kind: Kind
     name: str
     facts: Mapping[str, str] = field(default_factory=dict)
     state: State = State.NOT_SENT
+    sources: tuple[Item, ...] = ()
 
 
 class Gauge(NamedTuple):

@@ -72,6 +72,30 @@ def varioport_devices() -> Iterator[Device]:
         simulator=lazy(f"{__name__}.simulator:CompeoSimulator"),
         simulator_options=(
             Option("model", "what it calls itself", str.upper, "5030", _MODELS),
+            Option(
+                "protocol",
+                "year of the maker's document that it follows (default: by model)",
+                int,
+                0,
+                ("2003", "2005", "2008", "2012"),
+            ),
+            Option(
+                "firmware", "its version; a 5020 before 1.16 has no CTRs", str, "", metavar="N.NN"
+            ),
+            Option("licence", "whether it knows CTRs", yes_or_no, True, metavar="yes|no"),
+            Option(
+                "unknown",
+                "its answer to a request that it lacks",
+                default="silence",
+                choices=("silence", "empty", "refusal"),
+            ),
+            Option(
+                "odd", "start with other programs' odd items", yes_or_no, False, metavar="yes|no"
+            ),
+            Option(
+                "half_hour", "start with :30 in its UTC offset", yes_or_no, False, metavar="yes|no"
+            ),
+            Option("repeat", "repeat a fix in the first N downloads", int, 0, metavar="N"),
             Option("max_ctrs", "CTRs that its licence allows", int, 150, metavar="N"),
             Option(
                 "max_elements",

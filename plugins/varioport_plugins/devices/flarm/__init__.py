@@ -17,6 +17,11 @@ def varioport_devices() -> Iterator[Device]:
         writes=("routes",),
         single=("routes",),
         keeps=("route name", "roles"),
+        write_options=(
+            Option(
+                "competition", "no effect: its one route is the task", yes_or_no, metavar="yes|no"
+            ),
+        ),
         driver=lazy(f"{__name__}.driver:Flarm"),
         probe=lazy(f"{__name__}.text:probe"),
         probe_order=30,

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
 from typing import Any
 
 from varioport.instrument import Reply, Simulator
@@ -14,6 +13,10 @@ _POINT = re.compile(
     r"([EW]) ([ \d]{2}\d)'([ 0-5]\d\.\d{3});"
     r"(?=.{6};.{6}$) *(-?\d+); *(\d+)"
 )
+# The firmware that brought each action.
+_SINCE = {"22": 1300, **dict.fromkeys(("30", "31", "32"), 1107)}
+_SINCE |= dict.fromkeys(("40", "41", "42"), 1121)
+_ODD_NAMES = ("Col d'Or", "Top*, US$;1", "Grünhorn", "  Indented", "", "Twin", "Twin")
 _DONE = " Done\r\n"
 _UNSET = b"not set".ljust(16).hex()
 # Little-endian hex, by parameter.
@@ -46,7 +49,6 @@ _FREE = {
     "22": "E2FF",
 }
 _PROTECTED = {
-    "02": "1B05",
     "03": "01",
     "0C": "B80B0000",
     "0D": "6400",
@@ -65,6 +67,19 @@ def _demo_line(name: str, radius: int) -> str:
     return f"{name:16};N {north};E {east};{height:6};{radius:6}"
 
 
+def _add_odd_items(memory: dict[str, Any]) -> None:
+    """What other programs, the keypad and a flat battery leave behind."""
+    memory["waypoints"] += [
+        f"{name:16};N  47'{number:02}.000;E   8'00.000;  1000;   400"
+        for number, name in enumerate(_ODD_NAMES)
+    ]
+    memory["route"].append(memory["waypoints"][-len(_ODD_NAMES)])
+    memory["parameters"]["00"] = b"Al*Star; Jr.".ljust(16).hex()
+    newest, oldest = memory["flights"]
+    unsigned = newest | {"igc": newest["igc"].rpartition("G")[0], "pilot": "Al*Star; Jr."}
+    memory["flights"] = [unsigned, oldest, demo.undated(oldest)]
+
+
 class Flytec6015Simulator(Simulator):
     def __init__(self, options: Mapping[str, Any]) -> None:
         task = {"Eagle Launch": 400, "Larch Col": 1000, "Meadow Landing": 200}
@@ -73,7 +88,7 @@ class Flytec6015Simulator(Simulator):
             {
                 **{
                     key: options[key]
-                    for key in ("model", "serial", "max_waypoints", "max_route_points")
+                    for key in ("model", "serial", "firmware", "max_waypoints", "max_route_points")
                 },
                 "waypoints": lines,
                 "route": list(lines),
@@ -81,9 +96,16 @@ class Flytec6015Simulator(Simulator):
                 "flights": demo.flights("FLY", "Flytec,6015 SIMULATOR", 1),
             }
         )
+        if options["odd"]:
+            _add_odd_items(self.memory)
+        self._refused = options["refuse"]
         self._input = b""
         self._awaiting: tuple[str, float] | None = None  # a list's name, and a deadline
         self._writable = False
+
+    @property
+    def _version(self) -> int:
+        return int(self.memory["firmware"].replace(".", ""))
 
     def receive(self, data: bytes, baud: int, now: float) -> Iterator[Reply]:
         if baud != BAUD:
@@ -94,6 +116,8 @@ class Flytec6015Simulator(Simulator):
             awaiting, self._awaiting = self._awaiting, None
             if awaiting and now <= awaiting[1]:
                 yield Reply(self._append(awaiting[0], line).encode(), 0.125)
+            elif line.startswith("ACT_") and self._version < _SINCE.get(line[4:6], 0):
+                continue
             elif line in ("ACT_32_00", "ACT_42_00"):
                 self._awaiting = ("waypoints" if line[4] == "3" else "route", now + 0.1)
             elif match := re.fullmatch(r"ACT_([0-9A-F]{2})_([0-9A-F]{2})", line.upper()):
@@ -106,7 +130,7 @@ class Flytec6015Simulator(Simulator):
 
     def _append(self, where: str, line: str) -> str:
         match, stored = _POINT.fullmatch(line), self.memory[where]
-        if not match:
+        if not match or match[1].strip() == self._refused:
             return "Syntax Error\r\n"
         name, north, lat, lat_minutes, east, lon, lon_minutes, height, radius = match.groups()
         on_earth = (
@@ -155,6 +179,10 @@ class Flytec6015Simulator(Simulator):
             lines = [
                 _book_line(index, flight) for index, flight in enumerate(self.memory["flights"])
             ]
+            if self._version < 1120:  # it has a header, and nothing marks its end
+                return "".join(
+                    f"{line}\r\n" for line in ("    No;     Date;     Time", *lines)
+                ), 0.1
         elif action in ("31", "41"):
             lines = self.memory["waypoints" if action == "31" else "route"]
         else:
@@ -163,7 +191,9 @@ class Flytec6015Simulator(Simulator):
 
     def _protected(self) -> dict[str, str]:
         brand = "00" if self.memory["model"] == "6015" else "01"
-        return _PROTECTED | {"00": self.memory["serial"].to_bytes(4, "little").hex(), "01": brand}
+        serial = self.memory["serial"].to_bytes(4, "little").hex()
+        version = self._version.to_bytes(2, "little").hex()
+        return _PROTECTED | {"00": serial, "01": brand, "02": version}
 
     def _parameter(self, line: str, verb: str, number: str, value: str | None) -> str:
         area = self._protected() if verb == "RPA" else self.memory["parameters"]
@@ -180,18 +210,12 @@ class Flytec6015Simulator(Simulator):
 
 
 def _book_line(index: int, flight: Mapping[str, Any]) -> str:
-    start = datetime.fromisoformat(flight["start"])
+    day, clock, duration = demo.listed(flight, "%y.%m.%d")
     heights = [
         int(line[30:35]) for line in flight["igc"].split() if line[0] == "B" and len(line) >= 35
     ] or [0]
-    fields = [
-        f"{start:%y.%m.%d}",
-        f"{start:%H:%M:%S}",
-        2,
-        f"{timedelta(seconds=flight['seconds'])!s:0>8}",
-        0,
-    ]
+    fields = [day, clock, 2, duration, 0]
     figures = "".join(f"{field:>9};" for field in (*fields, max(heights), min(heights)))
     return f"{index:6};{figures}{3.1:12.2f};{-2.5:12.2f};{11:12.2f};" + ";".join(
-        ["not set".ljust(16)] * 3
+        text.ljust(16) for text in (flight.get("pilot", "not set"), "not set", "not set")
     )

@@ -4,6 +4,8 @@ import cmath
 import functools
 import hashlib
 import math
+import re
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -27,6 +29,19 @@ _FLIGHTS = (
 def flights(maker: str, recorder: str, signature_lines: int) -> list[dict[str, Any]]:
     """Newest first."""
     return [dict(_flight(maker, recorder, signature_lines, *flight)) for flight in _FLIGHTS]
+
+
+def undated(flight: dict[str, Any]) -> dict[str, Any]:
+    """The flight as a recorder logs it that does not know the date."""
+    igc = re.sub(r"HFDTE\d{6}", "HFDTE000000", flight["igc"])
+    return flight | {"igc": igc, "undated": True}
+
+
+def listed(flight: Mapping[str, Any], date_format: str) -> tuple[str, str, str]:
+    """Its date, time and duration in a flight book."""
+    start, duration = datetime.fromisoformat(flight["start"]), timedelta(seconds=flight["seconds"])
+    day = "00.00.00" if flight.get("undated") else start.strftime(date_format)
+    return day, f"{start:%H:%M:%S}", f"{duration!s:0>8}"
 
 
 @functools.cache
