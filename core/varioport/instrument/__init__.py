@@ -18,8 +18,18 @@ from varioport.instrument._capabilities import (
     Uploader,
 )
 from varioport.instrument._flight_book import MAX_FLIGHT_BYTES, long_names, parse_duration
-from varioport.instrument._link import Busy, Garbled, Link, LinkTrouble, Silence
-from varioport.instrument._plan import Action, Change, Gauge, Plan, Request, State, Step, deliver
+from varioport.instrument._link import Busy, Garbled, Link, LinkTrouble, Silence, Unrecorded
+from varioport.instrument._plan import (
+    Action,
+    Change,
+    Gauge,
+    Plan,
+    Refused,
+    Request,
+    State,
+    Step,
+    deliver,
+)
 from varioport.instrument._setting import Setting, Value, text_check
 from varioport.instrument._simulator import Reply, Simulator
 from varioport.instrument._uploading import (
@@ -29,6 +39,7 @@ from varioport.instrument._uploading import (
     fit_radius,
     name_waypoints,
     needed,
+    report_move,
 )
 
 __all__ = [
@@ -53,6 +64,7 @@ __all__ = [
     "Plan",
     "Reader",
     "Reading",
+    "Refused",
     "Reply",
     "Request",
     "ScreenLogger",
@@ -62,6 +74,7 @@ __all__ = [
     "State",
     "Status",
     "Step",
+    "Unrecorded",
     "Uploader",
     "Value",
     "action_for",
@@ -73,5 +86,6 @@ __all__ = [
     "name_waypoints",
     "needed",
     "parse_duration",
+    "report_move",
     "text_check",
 ]

@@ -1,7 +1,7 @@
 """Downloads flights, and knows which of them a folder already has."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -23,6 +23,7 @@ _UNVERIFIED = (
 
 
 class Saved(NamedTuple):
+    entry: FlightEntry
     path: Path
     is_new: bool
 
@@ -141,35 +142,66 @@ def fetch(
     *,
     verify: bool = False,
     prefix: str = "",
-) -> list[Saved]:
-    """With `verify`, each is downloaded until two copies agree, even if the folder has it."""
+) -> Iterator[Saved]:
+    """With `verify`, each is downloaded until two copies agree, even if the folder has it.
+
+    A flight that fails keeps no other from being saved; the error comes at the end.
+    """
     disk.make_folder(folder)
     found = {e: path for e in entries if not verify and (path := _find_in(folder, e, prefix))}
-    saved = {entry: Saved(path, False) for entry, path in found.items()}
+    yield from (Saved(entry, path, False) for entry, path in found.items())
     missing = [entry for entry in dict.fromkeys(entries) if entry not in found]
-    for number, entry in enumerate(missing):
+    left, causes, had = list(missing), [], len(found)
+    for entry in missing:
         try:
-            copies = [_download(session, entry, missing)]
-            while verify and copies[-1] not in copies[:-1]:
-                if len(copies) == 4:
-                    raise InstrumentError("no two downloads agree; check the cable")
-                copies.append(_download(session, entry, missing))
-        except (InstrumentError, KeyboardInterrupt) as error:
-            left = ", ".join(_filename(entry) for entry in missing[number:])
-            cause = str(error) or "interrupted"
-            raise InstrumentError(f"{cause}\n  Not downloaded: {left}") from None
-        saved[entry] = _save(folder, prefix + _filename(entry), copies[-1], session.report)
+            data = (
+                _verified(session, entry, missing) if verify else _download(session, entry, missing)
+            )
+        except KeyboardInterrupt:
+            raise _not_downloaded(["interrupted"], left) from None
+        except InstrumentError as error:
+            causes.append(str(error))
+            if entry is missing[-1] or not _still_answers(session):
+                break
+            continue
+        path, is_new = _save(folder, prefix + _filename(entry), data, session.report)
+        left.remove(entry)
+        had += not is_new
+        yield Saved(entry, path, is_new)
+    if left:
+        raise _not_downloaded(causes, left)
     if not verify:
         _own_up_to_risk(session, missing)
-    if had := sum(not each.is_new for each in saved.values()):
+    if had:
         session.report.note(f"{folder} already had {counted(had, 'flight')}")
-    return [saved[entry] for entry in entries]
 
 
-def _save(folder: Path, filename: str, data: bytes, report: Report) -> Saved:
+def _verified(session: Session, entry: FlightEntry, batch: Sequence[FlightEntry]) -> bytes:
+    copies: list[bytes] = []
+    for _ in range(4):
+        if (data := _download(session, entry, batch)) in copies:
+            return data
+        copies.append(data)
+    raise InstrumentError("no two downloads agree; check the cable")
+
+
+def _still_answers(session: Session) -> bool:
+    try:
+        return bool(required_book(session))
+    except InstrumentError:
+        return False
+
+
+def _not_downloaded(causes: Sequence[str], left: Sequence[FlightEntry]) -> InstrumentError:
+    names = ", ".join(map(_filename, left))
+    return InstrumentError(f"{'; '.join(dict.fromkeys(causes))}\n  Not downloaded: {names}")
+
+
+def _save(folder: Path, filename: str, data: bytes, report: Report) -> tuple[Path, bool]:
+    """Where the flight is, and whether that file is new."""
     for other in folder.iterdir():
         if other.is_file() and other.stat().st_size == len(data) and other.read_bytes() == data:
-            return Saved(other, False)
+            return other, False
     wanted = Path(filename)
     path = disk.unused(folder, wanted.stem, wanted.suffix)
     if path.name != filename:
@@ -179,7 +211,7 @@ def _save(folder: Path, filename: str, data: bytes, report: Report) -> Saved:
         )
     disk.save(path, data)
     report.announce(f"Saved {path}")
-    return Saved(path, True)
+    return path, True
 
 
 def _find_in(folder: Path, entry: FlightEntry, prefix: str) -> Path | None:

@@ -103,7 +103,8 @@ class Instrument:
         """
         entries = flights.look_up(self._session, chosen)
         saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
-        return [each.path for each in saved]
+        paths = {each.entry: each.path for each in saved}
+        return [paths[entry] for entry in entries]
 
     def delete(
         self, kind: str, names: Sequence[str] | None, *, yes: bool = False, dry_run: bool = False
