@@ -15,6 +15,7 @@ from varioport._internal.kinds import describe
 from varioport._internal.links.address import address_of
 from varioport._internal.plugins.options import refuse_unknown
 from varioport.cli._listing import flight_json, flight_rows, item_json, print_items, track_figures
+from varioport.cli._tasks import print_routes, route_json
 from varioport.model import Dataset, Kind
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
 
@@ -38,7 +39,7 @@ def info_command() -> click.Command:
     ) -> None:
         """Show what a file or instrument is, and what it holds."""
         if address_of(source):
-            content, rows = _instrument_info(source, report)
+            dataset, content, rows = _instrument_info(source, report)
         else:
             data = disk.load(source)
             format, dataset = reading.parse(source, data, report, source_format, source_options)
@@ -49,14 +50,17 @@ def info_command() -> click.Command:
             for track in dataset.tracks[:10]:
                 rows += [("", ""), ("Track", track.name), *track_figures(track).items()]
         if as_json:
-            print_json(content)
+            print_json(content | {"routes": list(map(route_json, dataset.routes))})
         else:
             print_table(["", ""], rows)
+            print_routes(dataset.routes)
 
     return command
 
 
-def _instrument_info(source: str, report: Report) -> tuple[dict[str, Any], list[tuple[str, str]]]:
+def _instrument_info(
+    source: str, report: Report
+) -> tuple[Dataset, dict[str, Any], list[tuple[str, str]]]:
     with varioport.connect(source, report=report) as instrument:
         identity, status = instrument.identity._asdict(), instrument.status()
         dataset, flights = instrument.read(), len(instrument.flights())
@@ -75,7 +79,7 @@ def _instrument_info(source: str, report: Report) -> tuple[dict[str, Any], list[
     for gauge in status.memory:
         free = "" if gauge.capacity is None else f" ({gauge.capacity - gauge.used:,} free)"
         rows.append(("Memory", f"{gauge}{free}"))
-    return content, [*rows, ("Flights", str(flights))]
+    return dataset, content, [*rows, ("Flights", str(flights))]
 
 
 def list_command() -> click.Command:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from varioport.cli._tasks import clock
 from varioport.model import Airspace, Circle, Dataset, Item, Kind, Route, Track, Waypoint
 from varioport.toolkit.records import to_json
 from varioport.toolkit.terminal import print_table, say
@@ -39,7 +40,7 @@ def _route(route: Route) -> dict[str, object]:
     return {
         "Route": route.name,
         "Points": len(names),
-        "Start": " ".join(f"{gate:%H:%M}{'Z' if gate.tzinfo else ''}" for gate in route.gates),
+        "Start": " ".join(map(clock, route.gates)),
         "Course": " > ".join(names if len(names) <= 16 else [*names[:15], "..."]),
     }
 

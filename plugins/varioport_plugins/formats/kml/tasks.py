@@ -1,7 +1,11 @@
-"""Routes, with their points and zones as decoration."""
+"""Routes, with their points, zones and shortest line as decoration."""
+
+from itertools import pairwise, starmap
 
 from varioport.model import Route
-from varioport.toolkit.zones import zone_outlines
+from varioport.toolkit.geodesy import distance
+from varioport.toolkit.units import distance_text
+from varioport.toolkit.zones import shortest_line, zone_outlines
 from varioport_plugins.families.maps import palette
 from varioport_plugins.families.maps.properties import spare
 from varioport_plugins.formats.kml import markup
@@ -10,6 +14,7 @@ STYLES = (
     f'<Style id="route">{markup.line_style(palette.TASK, 3)}</Style>\n'
     f'<Style id="zone"><IconStyle>{markup.colour(palette.TASK)}<scale>0.7</scale></IconStyle>'
     f"{markup.line_style(palette.TASK, 2, 0.7)}</Style>\n"
+    f'<Style id="shortest">{markup.line_style(palette.TASK, 5, 0.6)}</Style>\n'
 )
 
 
@@ -32,4 +37,13 @@ def points_and_zones(route: Route) -> str:
     return "".join(
         f"<Placemark>{markup.heading(name, style='zone')}{shape}</Placemark>\n"
         for name, shape in shapes
-    )
+    ) + _shortest(route)
+
+
+def _shortest(route: Route) -> str:
+    if not any(point.radius for point in route.points[1:]):
+        return ""
+    line = shortest_line(route)
+    name = f"Shortest line, {distance_text(sum(starmap(distance, pairwise(line))))}"
+    shape = markup.ground_line(line)
+    return f"<Placemark>{markup.heading(name, style='shortest')}{shape}</Placemark>\n"

@@ -1,24 +1,14 @@
-"""A task's observation zones: their outlines, their names, and the cylinders that replace them."""
+"""The geometry of zones, and their names."""
 
 import cmath
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
-from varioport._internal.basics.report import Report
-from varioport.model import Facing, Position, Role, Route, RoutePoint, Shape, Zone
+from varioport.model import Facing, Position, Role, Route, Shape, Zone
 from varioport.toolkit.geodesy import bearing, destination
 
-__all__ = [
-    "USUAL_RADIUS",
-    "Band",
-    "bands",
-    "stand_in_radius",
-    "zone_axis",
-    "zone_outlines",
-    "zone_text",
-]
-
-USUAL_RADIUS = 400  # metres, for a cylinder whose radius nobody gave
+_ARC_STEPS = 72
 
 
 class Band(NamedTuple):
@@ -28,7 +18,7 @@ class Band(NamedTuple):
     half_angle: float
 
 
-def bands(zone: Zone) -> tuple[Band, Band]:
+def zone_bands(zone: Zone) -> tuple[Band, Band]:
     """The inner and the outer part of a sector or cylinder. A ring's inner part has no angle."""
     if zone.shape is Shape.CYLINDER:
         return Band(0, 0), Band(zone.radius, 180)
@@ -44,7 +34,7 @@ def zone_text(zone: Zone) -> str:
     """Such as `cylinder of 400 m`, with the radius; a line is told by its whole length."""
     if zone.shape is Shape.LINE:
         return f"line {2 * zone.radius:.0f} m long"
-    inner, outer = bands(zone)
+    inner, outer = zone_bands(zone)
     if inner.half_angle == 180 > outer.half_angle:
         return f"keyhole of {outer.radius:.0f} m around {inner.radius:.0f} m"
     start = f"{inner.radius:.0f} to " if inner.radius and not inner.half_angle else ""
@@ -52,62 +42,41 @@ def zone_text(zone: Zone) -> str:
     return f"{sort} of {start}{outer.radius:.0f} m"
 
 
-def stand_in_radius(point: RoutePoint, report: Report) -> float | None:
-    """The point's radius for a sink that has only cylinders; None if it has none.
-
-    Whoever reaches the cylinder should have reached the zone. Where no cylinder around the point
-    can promise that, a small one leads the pilot to the point itself. A start line keeps its
-    reach, so that a start anywhere along it counts.
-    """
-    zone = point.zone
-    if zone is None or zone.shape is Shape.CYLINDER:
-        return point.radius
-    round_parts = [band.radius for band in bands(zone) if band.half_angle == 180]
-    if zone.shape is Shape.LINE:
-        radius = zone.radius if point.role is Role.START else min(zone.radius, USUAL_RADIUS)
-        problem = "a line became a cylinder; cross the line itself"
-    elif round_parts:
-        radius, problem = max(round_parts), "a sector became the cylinder that lies inside it"
-    else:
-        radius = min(zone.radius, USUAL_RADIUS)
-        problem = "a sector became a cylinder that is not inside it; fly on into the sector itself"
-    report.warn(problem, f"{point.waypoint.name}: {zone_text(zone)} > cylinder of {radius:.0f} m")
-    return radius
-
-
 def zone_outlines(route: Route) -> list[tuple[str, list[Position]]]:
     """For each point with a radius: its name, and a line that is closed unless the zone is one."""
     outlines = []
     for index, point in enumerate(route.points):
-        centre, zone = point.waypoint.position, point.zone
         if not point.radius:
             continue
-        if zone is None or zone.shape is Shape.CYLINDER:
-            line = _arc(centre, point.radius, -180, 180)
-        elif zone.shape is Shape.LINE:
-            axis = zone_axis(route, index)
-            line = [destination(centre, axis + side, zone.radius) for side in (-90, 90)]
-        else:
-            line = _sector(centre, zone_axis(route, index), *bands(zone))
+        first, *_ = border = corners(route, index)
+        places = [first]
+        for (start, radius), (end, next_radius) in pairwise(border):
+            steps = _ARC_STEPS if radius and start != end else 1
+            places += [(start + (end - start) * (n + 1) / steps, next_radius) for n in range(steps)]
+        line = [destination(point.waypoint.position, turn % 360, far) for turn, far in places]
         outlines.append((point.waypoint.name, line))
     return outlines
 
 
-def _sector(centre: Position, axis: float, inner: Band, outer: Band) -> list[Position]:
-    wide, near = outer.half_angle, inner.half_angle
-    line = _arc(centre, outer.radius, axis - wide, axis + wide)
-    if not inner.radius:
-        line.append(centre)
-    elif near in (0, 180):  # around the front of the point, or behind it
-        line += _arc(centre, inner.radius, axis + wide, axis - wide + 2 * near)
+def corners(route: Route, index: int) -> list[tuple[float, float]]:
+    """A zone's border as bearings and distances from its point. From one corner to the next, only
+    one of the two changes, so that each edge is an arc or a radial.
+    """
+    zone, radius = route.points[index].zone, route.points[index].radius or 0
+    if zone is None or zone.shape is Shape.CYLINDER:
+        return [(0, radius), (360, radius)]
+    axis = zone_axis(route, index)
+    if zone.shape is Shape.LINE:
+        return [(axis - 90, radius), (axis - 90, -radius)]
+    (inner, near), (outer, wide) = zone_bands(zone)
+    border = [(-wide, outer), (wide, outer), (wide, inner)]
+    if near == 180:
+        border += [(360 - wide, inner), (360 - wide, outer)]
+    elif near:
+        border += [(near, inner), (near, 0), (-near, 0), (-near, inner), (-wide, inner), border[0]]
     else:
-        line += [*_arc(centre, inner.radius, axis + wide, axis + near), centre]
-        line += _arc(centre, inner.radius, axis - near, axis - wide)
-    return [*line, line[0]]
-
-
-def _arc(centre: Position, radius: float, first: float, last: float) -> list[Position]:
-    return [destination(centre, first + (last - first) * step / 72, radius) for step in range(73)]
+        border += [(-wide, inner), border[0]]
+    return [(axis + turn, far) for turn, far in border]
 
 
 def zone_axis(route: Route, index: int) -> float:

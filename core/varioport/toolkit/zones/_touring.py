@@ -1,0 +1,79 @@
+"""The shortest way that touches some borders in order.
+
+Moving one touch at a time can settle on the wrong side of a large cylinder. So all combinations of
+places around the borders are weighed at once, and then again ever closer around the best.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from varioport.model import Position
+from varioport.toolkit.geodesy import wgs84
+
+Border = Sequence[tuple[float, float]]
+Floats = NDArray[np.float64]
+
+_FIRST_PLACES = 288  # a multiple of any border's edges, so that its corners are among them
+_LATER_PLACES = 25
+_ROUNDS = 10
+_NARROWING = 3
+_EARTH_DIAMETER = 2 * 6_371_000
+
+
+def tour(centres: Sequence[Position], borders: Sequence[Border | None]) -> list[Position]:
+    """Borders are corners by bearing and distance from their centres; None is the centre itself."""
+    rings = [np.array(_closed(border or [(0, 0), (0, 0)]), float) for border in borders]
+    lat, lon = np.array(centres).T[:, :, None]
+    stops = np.arange(len(centres))
+    best = np.zeros(len(centres))  # as a fraction of the way around each border
+    offsets = np.linspace(0, 1, _FIRST_PLACES, endpoint=False)
+    for turn in range(_ROUNDS):
+        fractions = (best[:, None] + offsets) % 1
+        bearings, reaches = np.stack(list(map(_along, rings, fractions)), axis=1)
+        lons, lats, _ = wgs84().fwd(*np.broadcast_arrays(lon, lat, bearings, reaches))
+        chosen = _cheapest(_in_space(lats, lons))
+        best = fractions[stops, chosen]
+        offsets = np.linspace(-1, 1, _LATER_PLACES) * 8 / _FIRST_PLACES / _NARROWING**turn
+    found = map(Position, lats[stops, chosen].tolist(), lons[stops, chosen].tolist())
+    return [
+        touch if border else centre
+        for touch, centre, border in zip(found, centres, borders, strict=True)
+    ]
+
+
+def _closed(border: Border) -> Border:
+    """A line is gone along and back."""
+    return border if border[0][1] == border[-1][1] else [*border, border[0]]
+
+
+def _along(ring: Floats, fractions: Floats) -> Floats:
+    knots = np.arange(len(ring)) / (len(ring) - 1)
+    return np.array([np.interp(fractions, knots, column) for column in ring.T])
+
+
+def _in_space(lat: Floats, lon: Floats) -> Floats:
+    """Metres from the Earth's centre, where no projection distorts a long task."""
+    lat, lon, earth = np.radians(lat), np.radians(lon), wgs84()
+    normal = earth.a / np.sqrt(1 - earth.es * np.sin(lat) ** 2)
+    across, up = normal * np.cos(lat), normal * (1 - earth.es) * np.sin(lat)
+    return np.stack([across * np.cos(lon), across * np.sin(lon), up], axis=1)
+
+
+def _cheapest(places: Floats) -> list[int]:
+    """One of each stop's places, such that the way through them is shortest."""
+    totals, origins = np.zeros(places.shape[2]), []
+    for here, there in pairwise(places):
+        chords = np.sqrt(
+            sum(np.subtract.outer(*axis) ** 2 for axis in zip(here, there, strict=True))
+        )
+        arcs = _EARTH_DIAMETER * np.arcsin(np.minimum(chords / _EARTH_DIAMETER, 1))
+        ways = totals[:, None] + arcs
+        origins.append(ways.argmin(axis=0))
+        totals = ways.min(axis=0)
+    chosen = [int(totals.argmin())]
+    for origin in reversed(origins):
+        chosen.append(int(origin[chosen[-1]]))
+    return chosen[::-1]
