@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from varioport._internal.links.address import is_simulator
     from varioport._internal.links.finding import attached
     from varioport._internal.pipeline.api import convert, read, write
+    from varioport._internal.pipeline.folders import files_in
     from varioport._internal.pipeline.sinks import Result
     from varioport._internal.plugins.registry import devices, filters, formats
     from varioport._internal.sync import Difference, sync
@@ -51,6 +52,7 @@ __all__ = [
     "convert",
     "data_folder",
     "devices",
+    "files_in",
     "filters",
     "formats",
     "is_simulator",
@@ -68,6 +70,7 @@ _HOMES = {
     "_internal.links.finding": ("attached",),
     "_internal.files.disk": ("data_folder",),
     "_internal.basics.report": ("Level", "Report", "VarioportWarning"),
+    "_internal.pipeline.folders": ("files_in",),
     "_internal.pipeline.sinks": ("Result",),
     "_internal.sync": ("Difference", "sync"),
     "model": ("Airspace", "Dataset", "Kind", "Position", "Route", "Track", "Waypoint"),

@@ -1,8 +1,11 @@
 """The built-in filters. Each passes over the kinds that it makes no sense for."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime, time
 
-from varioport.plugin import Filter, Option, hookimpl, lazy
+from varioport.plugin import Filter, Option, hookimpl, lazy, yes_or_no
+from varioport.toolkit import moments
 from varioport.toolkit.units import length
 
 
@@ -30,6 +33,20 @@ def _height(text: str) -> float:
 
 def _words(text: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]
+
+
+def _or_time_of_day(moment: Callable[[str], datetime]) -> Callable[[str], datetime | time]:
+    def parse(text: str) -> datetime | time:
+        if not (match := re.fullmatch(r"\s*(\d\d?)(:\d\d\S*)\s*", text.upper())):
+            return moment(text)
+        clock = time.fromisoformat(match[1].zfill(2) + match[2])
+        return clock.replace(tzinfo=clock.tzinfo or UTC)
+
+    return parse
+
+
+def _switch(name: str, help: str) -> tuple[Option]:
+    return (Option(name, help, yes_or_no, False, metavar=""),)
 
 
 @hookimpl
@@ -78,4 +95,52 @@ def varioport_filters() -> Iterator[Filter]:
         "below",
         (Option("below", "Keep what may reach below this altitude.", _height, metavar="HEIGHT"),),
         lazy(f"{__name__}.airspace:below"),
+    )
+    yield Filter(
+        "unique",
+        _switch("unique", "Keep once what merged files hold twice."),
+        lazy(f"{__name__}.duplicates:unique"),
+        order=5,
+    )
+    # Take-off and landing are found in all the fixes, before any other filter takes some.
+    yield Filter(
+        "airborne",
+        _switch("airborne", "Cut tracks down to the time from take-off to landing."),
+        lazy(f"{__name__}.airborne:airborne"),
+        order=6,
+    )
+    yield Filter(
+        "period",
+        (
+            Option(
+                "since",
+                "Keep fixes from 2026-07-19, 2026-07-19T10:30 or 10:30 on, in UTC.",
+                _or_time_of_day(moments.since),
+                metavar="TIME",
+            ),
+            Option(
+                "until",
+                "Keep fixes up to this date or time.",
+                _or_time_of_day(moments.until),
+                metavar="TIME",
+            ),
+        ),
+        lazy(f"{__name__}.tracks:period"),
+        order=7,
+    )
+    yield Filter(
+        "every",
+        (
+            Option(
+                "every", "Thin tracks to a fix every 5s, say.", moments.duration, metavar="DURATION"
+            ),
+        ),
+        lazy(f"{__name__}.tracks:every"),
+        order=80,
+    )
+    yield Filter(
+        "anonymous",
+        _switch("anonymous", "Leave out what names a pilot, a glider or a recorder."),
+        lazy(f"{__name__}.anonymity:anonymous"),
+        order=90,
     )

@@ -26,7 +26,7 @@ def read(
     filters: Mapping[str, object] | None = None,
     report: Report | None = None,
 ) -> Dataset:
-    """Read and merge files, instruments or Datasets."""
+    """Read and merge files, folders, instruments or Datasets."""
     selection = _selection(format, options, flight, only, as_kind, filters)
     with reporting(report) as report:
         dataset = gather(listed(source), selection, report)
@@ -89,7 +89,7 @@ def convert(
         from_instrument = any(isinstance(each, str) and address_of(each) for each in sources)
         if is_flight_log and from_instrument and not (selection.flight or selection.only):
             selection = replaced(selection, flight="latest")
-        return prepared.write(gather(sources, selection, report))
+        return prepared.write(gather(sources, selection, report, name))
 
 
 def _selection(

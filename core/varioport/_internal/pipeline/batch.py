@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -11,10 +12,11 @@ from typing import NamedTuple
 from varioport._internal.basics.report import Entry, Report
 from varioport._internal.files import disk, writing
 from varioport._internal.links.address import address_of
-from varioport._internal.pipeline import sinks, sources
+from varioport._internal.pipeline import folders, sinks, sources
 from varioport._internal.pipeline.sinks import Delivery, Result
 from varioport._internal.pipeline.sources import OneSource, Selection
-from varioport._internal.plugins.options import refuse_unknown
+from varioport._internal.plugins.options import asks_for, refuse_unknown
+from varioport._internal.plugins.registry import registry
 from varioport.errors import UsageError, VarioportError
 from varioport.model import Dataset, Kind
 from varioport.plugin import Format
@@ -24,13 +26,16 @@ _FEWEST_FOR_A_POOL = 8  # with fewer, starting the processes costs more than the
 
 
 class _Job(NamedTuple):
+    """`stem` is the file's name within the sink, without its ending."""
+
     source: OneSource
     stem: str
 
 
 class _Outcome(NamedTuple):
-    results: list[Result]
     entries: list[Entry]
+    written: list[Result]
+    current: list[str]
     failed: bool
 
 
@@ -51,28 +56,44 @@ def convert_each(
     sinks.refuse_upload_flags(delivery)
     format = writing.sink_format(folder, delivery.format, report)
     refuse_unknown(format.write_options, delivery.options, format.title)
-    jobs = _with_unique_stems(list(_jobs(given, selection, report)))
+    jobs = list(_jobs(given, selection, folder, format, report))
+    if _is_anonymous(selection):
+        jobs = [job._replace(stem="data") for job in jobs]
+    jobs = _with_unique_stems(jobs)
     report.enforce()
     if not delivery.dry_run:
         disk.make_folder(Path(folder))
     work = partial(_convert_one, folder, selection, delivery, report.strict)
     results: list[Result] = []
-    failures = 0
+    current = failures = 0
     for done, outcome in enumerate(_run(work, jobs, processes), 1):
-        results += outcome.results
+        results += outcome.written
+        current += len(outcome.current)
         report.entries += outcome.entries
         failures += outcome.failed
         report.progress("Converting", done, len(jobs))
+    if current:
+        report.note(f"skipped {counted(current, 'file')} in {folder}: up to date")
     if failures:
         wrote = f"{'would write' if delivery.dry_run else 'wrote'} {counted(len(results), 'file')}"
         raise VarioportError(f"{failures} of {len(jobs)} sources failed; {wrote} to {folder}")
+    if not (results or current):
+        raise VarioportError("there is nothing to write")
     totals = Counter(Dataset().counts)
     for result in results:
         totals.update(result.counts)
     return Result(folder, dict(totals), files=tuple(result.sink for result in results))
 
 
-def _jobs(given: Sequence[OneSource], selection: Selection, report: Report) -> Iterator[_Job]:
+def _is_anonymous(selection: Selection) -> bool:
+    """A filter of this name takes the names out of the data, and we keep them out of the files'."""
+    found = registry().filters.get("anonymous")
+    return found is not None and asks_for(found.options, selection.filters)
+
+
+def _jobs(
+    given: Sequence[OneSource], selection: Selection, folder: str, format: Format, report: Report
+) -> Iterator[_Job]:
     """Instruments are read here, as a port serves one process at a time."""
     for source in given:
         if isinstance(source, Dataset):
@@ -85,6 +106,15 @@ def _jobs(given: Sequence[OneSource], selection: Selection, report: Report) -> I
                 yield _Job(rest, disk.safe_name(address.device))
         elif name == disk.STANDARD_STREAM:
             yield _Job(sources.merge([source], selection, report), "input")
+        elif folders.is_folder(name):
+            sink = Path(folder).resolve()
+            holds_sink = sink.is_relative_to(Path(name).resolve())
+            for file in folders.files_in(name, format=selection.format, report=report):
+                is_ours = (
+                    file.endswith(format.extensions[0]) and sink in Path(file).resolve().parents
+                )
+                if not (holds_sink and is_ours):  # else an earlier run wrote it
+                    yield _Job(file, os.path.splitext(os.path.relpath(file, name))[0])
         else:
             yield _Job(name, Path(name).stem)
 
@@ -121,19 +151,48 @@ def _convert_one(
 ) -> _Outcome:
     report = Report(strict=strict)
     format = writing.sink_format(folder, delivery.format, report)
-    results = []
+    written, current = [], []
+    label = job.source if isinstance(job.source, str) else job.stem
     try:
-        if isinstance(job.source, Dataset):
-            dataset = sources.select(job.source, selection, report)
-        else:
-            dataset = sources.gather([job.source], selection, report)
+        whole = job.source
+        if not isinstance(whole, Dataset):
+            whole = sources.merge([whole], selection, report)
+        dataset = sources.select(whole, selection, report)
+        if whole and not dataset:
+            report.note("passed over, as nothing in it is selected", label)
+            return _Outcome(report.entries, [], [], False)
+        stem = job.stem
+        if dataset.tracks and _is_anonymous(selection):
+            stem = disk.safe_name(dataset.tracks[0].name)
         for mark, part in _parts(dataset, format):
-            name = os.path.join(folder, f"{job.stem}{mark}{format.extensions[0]}")
-            results.append(sinks.to_file(name, format, delivery, report, part))
+            name = os.path.join(folder, f"{stem}{mark}{format.extensions[0]}")
+            if not delivery.force and os.path.isfile(name):
+                _refuse_outdated(name, format, delivery, report, part)
+                current.append(name)
+                continue
+            if not delivery.dry_run:
+                disk.make_folder(Path(name).parent)
+            written.append(sinks.to_file(name, format, delivery, report, part))
     except VarioportError as error:
-        report.error(f"{job.stem} was not converted", str(error))
-        return _Outcome(results, report.entries, True)
-    return _Outcome(results, report.entries, False)
+        report.error("not converted", str(error) if label in str(error) else f"{label}: {error}")
+        return _Outcome(report.entries, written, current, True)
+    # What there is to say of a file that is up to date was said when it was written.
+    return _Outcome(report.entries if written else [], written, current, False)
+
+
+def _refuse_outdated(
+    name: str, format: Format, delivery: Delivery, report: Report, dataset: Dataset
+) -> None:
+    """Compares content, as a file's age shows neither other flags nor another origin."""
+    from tempfile import TemporaryDirectory
+
+    report.enforce()
+    with TemporaryDirectory() as scratch:
+        draft = os.path.join(scratch, os.path.basename(name))
+        trial = Report(strict=report.strict)
+        sinks.to_file(draft, format, replace(delivery, dry_run=False), trial, dataset)
+        if Path(draft).read_bytes() != Path(name).read_bytes():
+            raise VarioportError(f"{name} exists and differs; give --force to replace it")
 
 
 def _parts(dataset: Dataset, format: Format) -> list[tuple[str, Dataset]]:

@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from varioport._internal.basics.report import Report, reporting
-from varioport._internal.files import disk
+from varioport._internal.files import disk, reading
 from varioport._internal.links.address import address_of
 from varioport._internal.plugins.registry import registry
 from varioport.errors import FormatError
 from varioport.plugin import Format, Source
 
 # Anything may end in these, so only the content can tell.
-_VAGUE = (".csv", ".json", ".log", ".tsv", ".txt", ".xml", ".zip")
+_VAGUE = {".csv", ".json", ".log", ".tsv", ".txt", ".xml", ".zip"}
 _SNIFFED_BYTES = 2**16
 
 
@@ -56,14 +56,19 @@ def _walk(folder: str, report: Report) -> Iterator[str]:
 
 
 def _is_data(file: str, formats: Collection[Format]) -> bool:
-    if not os.path.isfile(file):
-        return False
-    endings = [ending for each in formats for ending in each.extensions if ending not in _VAGUE]
-    if file.lower().endswith(tuple(endings)):
+    endings = [end for each in formats for end in each.extensions if file.lower().endswith(end)]
+    if os.path.exists(file) and not os.path.isfile(file):
+        return False  # a pipe could keep us waiting
+    if set(endings) - _VAGUE:
         return True
     try:
         with Path(file).open("rb") as stream:
             sample = Source(file, stream.read(_SNIFFED_BYTES), {}, Report())
+        if any(each.sniff and each.sniff(sample) for each in formats):
+            return True
+        # A long preamble may hide what a file is.
+        return bool(endings and reading.parse(file, disk.load(file), Report())[1])
+    except FormatError:
+        return False
     except OSError:
-        return True  # reading it will tell why not
-    return any(each.sniff and each.sniff(sample) for each in formats)
+        return bool(endings)  # reading it will tell why not

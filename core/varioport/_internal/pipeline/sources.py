@@ -9,8 +9,9 @@ from varioport._internal.basics.report import Report
 from varioport._internal.files import disk, reading
 from varioport._internal.kinds import describe
 from varioport._internal.links.address import Address, address_of
+from varioport._internal.pipeline import folders
 from varioport._internal.pipeline.adapting import derive
-from varioport._internal.plugins.options import Given, refuse_unknown, resolve
+from varioport._internal.plugins.options import Given, asks_for, refuse_unknown, resolve
 from varioport._internal.plugins.registry import registry
 from varioport.errors import UsageError, VarioportError
 from varioport.model import Dataset, Kind
@@ -44,15 +45,35 @@ class Selection:
             registry().format(self.format)
 
 
-def gather(sources: Sequence[OneSource], selection: Selection, report: Report) -> Dataset:
-    return select(merge(sources, selection, report), selection, report)
+def gather(
+    sources: Sequence[OneSource], selection: Selection, report: Report, sink: str | None = None
+) -> Dataset:
+    """A folder does not stand for the `sink` in it, which an earlier run may have left."""
+    return select(
+        merge(_unfolded(sources, selection, report, sink), selection, report), selection, report
+    )
+
+
+def _unfolded(
+    sources: Sequence[OneSource], selection: Selection, report: Report, sink: str | None
+) -> list[OneSource]:
+    unfolded: list[OneSource] = []
+    for source in sources:
+        if isinstance(source, Dataset) or not folders.is_folder(os.fspath(source)):
+            unfolded.append(source)
+        else:
+            files = folders.files_in(source, format=selection.format, report=report)
+            unfolded += [
+                f for f in files if not sink or os.path.realpath(f) != os.path.realpath(sink)
+            ]
+    return unfolded
 
 
 def merge(sources: Sequence[OneSource], selection: Selection, report: Report) -> Dataset:
     merged = Dataset()
     declared = [reading.ENCODING]
     instruments = 0
-    for source in sources:
+    for done, source in enumerate(sources, 1):
         if isinstance(source, Dataset):
             merged += source
         elif address := address_of(name := os.fspath(source)):
@@ -66,6 +87,7 @@ def merge(sources: Sequence[OneSource], selection: Selection, report: Report) ->
                 report.warn("it holds no waypoints, routes, airspaces or tracks", name)
             declared += format.read_options
             merged += dataset
+            report.progress("Reading", done, len(sources))
     refuse_unknown(declared, selection.options, "the source")
     if selection.flight and not instruments:
         raise UsageError("--flight applies to instruments only")
@@ -97,7 +119,7 @@ def select(dataset: Dataset, selection: Selection, report: Report) -> Dataset:
     shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}
     chosen = replace(dataset, shared_names=shared)
     for each in sorted(registry().filters.values(), key=lambda each: each.order):
-        if any(option.name in selection.filters for option in each.options):
+        if asks_for(each.options, selection.filters):
             chosen = each.apply(chosen, resolve(each.options, selection.filters), report)
     if selection.only:
         chosen = chosen.only(selection.only)

@@ -1,0 +1,89 @@
+"""Leaves out what could name a pilot, a glider or a recorder. Any free text could."""
+
+import re
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from varioport import Dataset, Report, Route, Track, Waypoint
+from varioport.model import FlightHeader
+from varioport_plugins.filters.tracks import tell_of_signature
+
+
+def anonymous(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
+    veil = _Veil(dataset.tracks)
+    for track in dataset.tracks:
+        tell_of_signature(track, report)
+    report.note("--anonymous leaves out headers, descriptions and extras; positions and times stay")
+    several = len(dataset.routes) > 1
+    return replace(
+        dataset,
+        waypoints=tuple(map(veil.waypoint, dataset.waypoints)),
+        routes=tuple(
+            veil.route(route, f"Task {number}" if several else "Task")
+            for number, route in enumerate(dataset.routes, 1)
+        ),
+        tracks=tuple(map(veil.track, dataset.tracks)),
+    )
+
+
+class _Veil:
+    """Waypoints name places, so they keep their names unless these repeat a flight's header."""
+
+    def __init__(self, tracks: Iterable[Track]) -> None:
+        self._secrets: set[str] = set()
+        for track in tracks:
+            header = track.header
+            people = _words(f"{header.pilot or ''} {header.copilot or ''}")
+            self._secrets |= {f" {word} " for word in people.split() if len(word) > 2}
+            whole = track.name, header.glider_id, header.competition_id, header.recorder
+            self._secrets |= {_words(text) for text in whole if text}
+        self._stand_ins: dict[str, str] = {}
+
+    def _name(self, name: str) -> str:
+        words = _words(name)
+        if not any(secret in words for secret in self._secrets):
+            return name
+        return self._stand_ins.setdefault(name, f"Point {len(self._stand_ins) + 1}")
+
+    def waypoint(self, waypoint: Waypoint) -> Waypoint:
+        code = waypoint.code and self._name(waypoint.code)
+        return replace(
+            waypoint, name=self._name(waypoint.name), code=code, description=None, extras={}
+        )
+
+    def route(self, route: Route, name: str) -> Route:
+        points = (replace(p, waypoint=self.waypoint(p.waypoint), extras={}) for p in route.points)
+        return replace(route, name=name, points=tuple(points), description=None, extras={})
+
+    def track(self, track: Track) -> Track:
+        task = track.task and self.route(track.task, "Task")
+        return replace(
+            track,
+            name=_stand_in(track),
+            description=None,
+            header=FlightHeader(),
+            task=task,
+            extras={},
+        )
+
+
+def _words(text: str) -> str:
+    """Plain words, with a space on each side of each."""
+    from anyascii import anyascii
+
+    return f" {' '.join(re.findall(r'[a-z0-9]+', anyascii(text).lower()))} "
+
+
+def _stand_in(track: Track) -> str:
+    """The same in every run and another for every flight, as a batch names its files by it."""
+    checksum = 0
+    for column in (track.lat, track.lon, track.time, track.gnss_altitude, track.pressure_altitude):
+        checksum = checksum if column is None else zlib.crc32(column.tobytes(), checksum)
+    days = (
+        () if track.time is None else track.time[~np.isnat(track.time)][:1].astype("datetime64[D]")
+    )
+    return "-".join(["flight", *map(str, days), f"{checksum:08x}"])

@@ -1,0 +1,103 @@
+"""Keeps once what merged files hold twice. When in doubt, both are kept."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+from varioport import Airspace, Dataset, Report, Waypoint
+from varioport.model import Limit
+from varioport.toolkit.classes import words_of
+from varioport.toolkit.geodesy import distance
+
+_Item = TypeVar("_Item", Waypoint, Airspace)
+_SAME_PLACE = 25.0  # metres; formats round a position to as much as a whole second of arc
+_SAME_BORDER = 5.0
+_SAME_ELEVATION = 1.0
+
+
+def unique(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
+    waypoints = _once(dataset.waypoints, _plain_name, _is_same_place, report)
+    airspaces = _once(dataset.airspaces, _identity, _is_same_shape, report)
+    before, after = (Counter(a.name for a in each) for each in (dataset.airspaces, airspaces))
+    return replace(
+        dataset,
+        waypoints=waypoints,
+        routes=tuple(dict.fromkeys(dataset.routes)),
+        airspaces=airspaces,
+        shared_names=dataset.shared_names - {n for n in before if before[n] > 1 >= after[n]},
+    )
+
+
+def _once(
+    items: Iterable[_Item],
+    key: Callable[[_Item], Hashable],
+    is_same: Callable[[_Item, _Item], bool],
+    report: Report,
+) -> tuple[_Item, ...]:
+    kept: list[_Item] = []
+    places: dict[Hashable, list[int]] = {}
+    for item in items:
+        alike = places.setdefault(key(item), [])
+        twin = next((index for index in alike if is_same(kept[index], item)), None)
+        if twin is None:
+            alike.append(len(kept))
+            kept.append(item)
+        else:
+            kept[twin] = _completed(kept[twin], item, report)
+    return tuple(kept)
+
+
+def _completed(first: _Item, twin: _Item, report: Report) -> _Item:
+    """The first, with what only its twin knows."""
+    details = [field.name for field in fields(first) if field.default is None and field.compare]
+    added: dict[str, Any] = {"extras": {**twin.extras, **first.extras}}
+    for name in details:
+        ours, theirs = getattr(first, name), getattr(twin, name)
+        if ours is None:
+            added[name] = theirs
+        elif theirs is not None and _differ(ours, theirs):
+            report.warn("twins differ, and the first is kept", f"{first.name} ({name.strip('_')})")
+    return replace(first, **added)
+
+
+def _differ(ours: object, theirs: object) -> bool:
+    if isinstance(ours, float | int) and isinstance(theirs, float | int):
+        return abs(ours - theirs) > _SAME_ELEVATION
+    return str(ours).casefold() != str(theirs).casefold()
+
+
+def _plain_name(item: Waypoint | Airspace) -> str:
+    return " ".join(item.name.casefold().split())
+
+
+def _is_same_place(a: Waypoint, b: Waypoint) -> bool:
+    return a.position == b.position or distance(a.position, b.position) <= _SAME_PLACE
+
+
+def _identity(airspace: Airspace) -> Hashable:
+    return (
+        _plain_name(airspace),
+        frozenset(words_of(airspace.class_, airspace.type) - {"UNC"}),
+        _level(airspace.floor),
+        _level(airspace.ceiling),
+        frozenset(airspace.activations),
+        airspace.incomplete,
+    )
+
+
+def _level(limit: Limit) -> Hashable:
+    return str(limit) if limit.metres is None else (limit.reference, round(limit.metres))
+
+
+def _is_same_shape(a: Airspace, b: Airspace) -> bool:
+    if a.boundary == b.boundary:
+        return True
+    from varioport.toolkit.geometry import Plane, outline
+
+    rings = outline(a.boundary), outline(b.boundary)
+    plane = Plane.around(rings[0])
+    if distance(plane.centre, Plane.around(rings[1]).centre) > 1000:
+        return False
+    first, second = map(plane.area, rings)
+    return first.buffer(_SAME_BORDER).covers(second) and second.buffer(_SAME_BORDER).covers(first)
