@@ -1,1 +1,14 @@
-"""Checks flights against airspace."""
+"""`varioport infringements`: checks flights against airspace."""
+
+from collections.abc import Iterator
+
+from varioport.plugin import Command, hookimpl, lazy
+
+
+@hookimpl
+def varioport_commands() -> Iterator[Command]:
+    yield Command(
+        "infringements",
+        "Check flights against airspace.",
+        lazy(f"{__name__}.command:infringements_command"),
+    )

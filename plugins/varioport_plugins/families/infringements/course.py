@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from varioport import Track, VarioportError
+from varioport import Track, UsageError, VarioportError
 from varioport.model import Reference
 from varioport.toolkit import geoid
 from varioport_plugins.families.infringements.space import Array, balls, in_space, lengths
@@ -23,6 +23,8 @@ class Course:
     """`rows` are the indices of its fixes in the track. `doubts` marks legs that may be untrue."""
 
     def __init__(self, track: Track, qnh: float | None) -> None:
+        if qnh is not None and not 850 <= qnh <= 1100:
+            raise UsageError(f"a QNH is in hPa, from 850 to 1100, and not {qnh:g}")
         self._track, self.qnh = track, qnh
         self.rows = rows = _telling(track)
         self.points = in_space(track.lat[rows], track.lon[rows])

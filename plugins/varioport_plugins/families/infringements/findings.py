@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from varioport import Airspace, Position
-from varioport.toolkit.units import distance_text
+from varioport.toolkit.units import counted, distance_text
 
 CAUTION = "This is an aid, not a ruling: it knows no terrain, clearances or NOTAMs."
 REACH = 100_000.0  # farther off than this, airspace is no closest approach
@@ -34,6 +34,10 @@ class Infringement:
         return not self.doubts
 
     @property
+    def title(self) -> str:
+        return _titled(self.airspace)
+
+    @property
     def times(self) -> str:
         return f"{self.start:%H:%M:%S} to {self.end:%H:%M:%S} UTC" if self.start else ""
 
@@ -42,7 +46,7 @@ class Infringement:
         return _lengths(self.sideways, self.height)
 
     def __str__(self) -> str:
-        told = ", ".join(filter(None, [_titled(self.airspace), self.times, f"by {self.depth}"]))
+        told = ", ".join(filter(None, [self.title, self.times, f"by {self.depth}"]))
         return f"Inside {told}" if self.certain else f"Possibly in {told}: {'; '.join(self.doubts)}"
 
 
@@ -71,6 +75,15 @@ class Verdict:
     infringements: tuple[Infringement, ...]
     closest: Approach | None
     inactive: tuple[Infringement, ...]
+
+    def __str__(self) -> str:
+        certain = sum(entry.certain for entry in self.infringements)
+        counts = {
+            "infringement": certain,
+            "possible infringement": len(self.infringements) - certain,
+        }
+        told = ", ".join(counted(count, what) for what, count in counts.items() if count)
+        return told or "no infringement found"
 
 
 @dataclass(frozen=True)
