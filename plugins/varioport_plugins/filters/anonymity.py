@@ -27,6 +27,7 @@ def anonymous(dataset: Dataset, options: Mapping[str, Any], report: Report) -> D
             for number, route in enumerate(dataset.routes, 1)
         ),
         tracks=tuple(map(veil.track, dataset.tracks)),
+        unfiltered=None,
     )
 
 

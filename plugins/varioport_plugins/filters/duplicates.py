@@ -20,13 +20,17 @@ def unique(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Data
     waypoints = _once(dataset.waypoints, _plain_name, _is_same_place, report)
     airspaces = _once(dataset.airspaces, _identity, _is_same_shape, report)
     before, after = (Counter(a.name for a in each) for each in (dataset.airspaces, airspaces))
-    return replace(
+    kept = replace(
         dataset,
         waypoints=waypoints,
         routes=tuple(dict.fromkeys(dataset.routes)),
         airspaces=airspaces,
         shared_names=dataset.shared_names - {n for n in before if before[n] > 1 >= after[n]},
     )
+    if dataset.unfiltered is None:
+        return kept
+    # Names are shortened by what there was before any filter, and a twin must not count there.
+    return replace(kept, unfiltered=unique(dataset.unfiltered, options, Report()))
 
 
 def _once(

@@ -118,6 +118,8 @@ def select(dataset: Dataset, selection: Selection, report: Report) -> Dataset:
     uses = Counter(airspace.name for airspace in dataset.airspaces)
     shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}
     chosen = replace(dataset, shared_names=shared)
+    if selection.filters or selection.only:
+        chosen = replace(chosen, unfiltered=dataset.whole)
     for each in sorted(registry().filters.values(), key=lambda each: each.order):
         if asks_for(each.options, selection.filters):
             chosen = each.apply(chosen, resolve(each.options, selection.filters), report)

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from varioport import Report, flags
-from varioport.toolkit.terminal import job, trace_flag
+from varioport.toolkit.terminal import job, tell, trace_flag
 from varioport.toolkit.units import number
 
 
@@ -40,7 +40,9 @@ def infringements_command() -> click.Command:
         """
         from varioport_plugins.commands.infringements.run import Run
 
-        if not Run(report, filters=flags.take_filters(arguments), **arguments).is_clear():
-            raise click.exceptions.Exit(1)
+        is_clear, summary = Run(report, filters=flags.take_filters(arguments), **arguments).check()
+        context = click.get_current_context()
+        context.find_root().call_on_close(lambda: tell(summary))  # after the warnings
+        raise click.exceptions.Exit(0 if is_clear else 1)
 
     return command

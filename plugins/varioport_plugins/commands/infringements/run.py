@@ -10,9 +10,9 @@ import varioport
 from varioport import Dataset, FormatError, Report, Track, UsageError, VarioportError
 from varioport.model import Reference
 from varioport.toolkit import geoid
-from varioport.toolkit.terminal import print_json, say, tell
+from varioport.toolkit.terminal import print_json, say
 from varioport_plugins.commands.infringements import wording
-from varioport_plugins.families.infringements import CAUTION, REACH, Checker, Verdict
+from varioport_plugins.families.infringements import CAUTION, Checker, Verdict
 
 # All other filters choose airspace, so that `--name 'CTR*'` drops no flight.
 _FOR_FLIGHTS = ("airborne", "since", "until", "every", "anonymous")
@@ -35,8 +35,8 @@ class Run:
     _failures: int = 0
     _pictures: set[str] = field(default_factory=set)
 
-    def is_clear(self) -> bool:
-        """Prints all findings."""
+    def check(self) -> tuple[bool, str]:
+        """Prints the findings. Returns whether all is clear, and a summary."""
         able = tuple(ending for f in varioport.formats() if f.preview for ending in f.extensions)
         if self.picture and not self.picture.lower().endswith(able):
             raise UsageError(f"--picture takes a file that ends in {', '.join(able)}")
@@ -55,11 +55,11 @@ class Run:
         if self.as_json:
             print_json(records)
         elif records:
-            say("\n\n".join(map(str, records)))
+            say("\n".join([*map(str, records), CAUTION]))
         if not verdicts:
             raise VarioportError("there is no flight to check")
-        tell(f"{wording.summary(verdicts, len(checker.airspaces), self._failures)}\n{CAUTION}")
-        return not self._failures and not any(verdict.infringements for verdict in verdicts)
+        is_clear = not self._failures and not any(each.infringements for each in verdicts)
+        return is_clear, wording.summary(verdicts, len(checker.airspaces), self._failures)
 
     def _checker(self) -> Checker:
         whole = Dataset()
@@ -84,7 +84,7 @@ class Run:
             except UsageError:
                 raise
             except VarioportError as error:
-                self.report.error("not checked", str(error))
+                tell(error, "not checked", "red")
                 self._failures += 1
             else:
                 yield from ((file, track, len(files) == len(tracks) == 1) for track in tracks)
@@ -122,7 +122,7 @@ class Run:
 def _tell_of_doubts(track: Track, verdict: Verdict, qnh: float | None, report: Report) -> None:
     findings = [*verdict.infringements, *filter(None, [verdict.closest])]
     if not (findings or verdict.inactive):
-        report.warn(f"no restricting airspace within {REACH / 1000:.0f} km; is it the right file?")
+        report.warn(f"{wording.NOTHING_NEAR}; is it the right file?")
     if qnh or track.datum or not track.original:
         return
     for each in findings:

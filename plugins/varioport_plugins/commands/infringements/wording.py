@@ -6,7 +6,9 @@ from typing import Any
 
 from varioport import Track
 from varioport.toolkit.units import counted
-from varioport_plugins.families.infringements import CAUTION, Approach, Infringement, Verdict
+from varioport_plugins.families.infringements import CAUTION, REACH, Approach, Infringement, Verdict
+
+NOTHING_NEAR = f"no restricting airspace within {REACH / 1000:.0f} km"
 
 
 def text(file: str | None, track: Track, verdict: Verdict) -> str:
@@ -20,6 +22,8 @@ def text(file: str | None, track: Track, verdict: Verdict) -> str:
         lines += [f"  Not active by its listed times: {entries[0].title}", *map(_row, entries)]
     if verdict.closest:
         lines.append(f"  {verdict.closest}")
+    elif not (verdict.infringements or verdict.inactive):
+        lines.append(f"  There is {NOTHING_NEAR}")
     return "\n".join(lines)
 
 
