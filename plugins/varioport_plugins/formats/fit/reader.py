@@ -1,0 +1,96 @@
+from array import array
+from math import nan
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from varioport import Dataset, FormatError, Report
+from varioport.model import FlightHeader
+from varioport.plugin import Source
+from varioport.toolkit import fixes
+from varioport.toolkit.units import counted
+from varioport_plugins.formats.fit.messages import messages
+
+# Each column, and the fields of a record that can fill it, best first.
+_FIELDS = {
+    "time": ("timestamp",),
+    "lat": ("position_lat",),
+    "lon": ("position_long",),
+    "gnss_altitude": ("enhanced_altitude", "altitude"),  # a watch blends GNSS and pressure
+    "pressure_altitude": ("absolute_pressure",),
+    "speed": ("enhanced_speed", "speed"),
+    "climb": ("vertical_speed",),
+    "heart_rate": ("heart_rate",),
+    "temperature": ("temperature",),
+}
+_READ = {name for names in _FIELDS.values() for name in names}
+_EPOCH = np.datetime64("1989-12-31", "ms")
+_FIRST_DATE = 0x10000000  # below it, a timestamp counts from power-on
+_SEMICIRCLE = 180 / 2**31
+
+
+def read(source: Source) -> Dataset:
+    report = source.report
+    values = {name: array("d") for name in _FIELDS}
+    unread: set[str] = set()
+    header, course_points = FlightHeader(), 0
+    for message, fields in messages(source.data, report):
+        if message == "record":
+            for name, choices in _FIELDS.items():
+                values[name].append(_first_number(fields, choices))
+            unread |= fields.keys() - _READ
+        elif message == "file_id":
+            header = FlightHeader(recorder=_recorder(fields))
+        course_points += message == "course_point"
+    if unread:
+        report.note("fields of fixes that are not read", ", ".join(sorted(unread)))
+    if course_points:
+        report.error(f"left out {counted(course_points, 'course point')}: only tracks are read")
+    columns = _located({name: np.array(column) for name, column in values.items()}, report)
+    columns["time"] = _times(columns["time"], report)
+    columns["pressure_altitude"] = _standard_altitude(columns["pressure_altitude"])
+    track = fixes.assemble(PurePath(source.name).stem, [columns], report, header=header)
+    return Dataset.of(filter(None, [track]))
+
+
+def _first_number(fields: dict[str, Any], names: tuple[str, ...]) -> float:
+    for name in names:
+        if isinstance(value := fields.get(name), int | float) and abs(value) < 2**32:
+            return value
+    return nan
+
+
+def _recorder(fields: dict[str, Any]) -> str | None:
+    """Only what fitdecode has words for."""
+    keys = ("manufacturer", "product_name" if "product_name" in fields else "garmin_product")
+    words = [word for key in keys if isinstance(word := fields.get(key), str)]
+    return " ".join(words).replace("_", " ").title() or None
+
+
+def _located(columns: fixes.Columns, report: Report) -> fixes.Columns:
+    columns["lat"] *= _SEMICIRCLE
+    columns["lon"] *= _SEMICIRCLE
+    lacking = np.isnan(columns["lat"] + columns["lon"])
+    if lacking.all():
+        raise FormatError("it records no positions")
+    if count := int(lacking.sum()):
+        report.adjust(f"left out {counted(count, 'record')} without a position")
+    return fixes.on_earth(
+        {name: column[~lacking] for name, column in columns.items()},
+        lambda index: report.error("fix skipped: no usable position", f"fix {index + 1}"),
+    )
+
+
+def _times(seconds: fixes.Column, report: Report) -> NDArray[np.datetime64]:
+    undated = seconds < _FIRST_DATE
+    if undated.any():
+        report.warn("times that count from power-on are left out", str(undated.sum()))
+    return np.asarray(_EPOCH + np.where(undated, nan, seconds * 1000).astype("timedelta64[ms]"))
+
+
+def _standard_altitude(pascals: fixes.Column) -> fixes.Column:
+    """In the ICAO standard atmosphere, as an IGC recorder gives it."""
+    ratio = np.where(pascals > 0, pascals, nan) / 101_325
+    return np.asarray(44_330.8 * (1 - ratio**0.190263)).round(1)
