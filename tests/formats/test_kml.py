@@ -127,3 +127,19 @@ def test_one_outline_at_two_heights_is_floor_and_ceiling(load, told):
     [airspace] = load("a.kml", text).airspaces
     assert (airspace.floor.metres, airspace.ceiling.metres) == (1000, 3000)
     assert told("taken from the drawing")
+
+
+@pytest.mark.parametrize(
+    ("html", "text", "link"),
+    [
+        ('W<br/>Grass &amp; <a href="http://x/">rocks</a>', "W\nGrass & rocks", "http://x/"),
+        ("<style>p {}</style><table><tr><td>Wind</td>\n<td>SW</td></tr></table>", "Wind SW", None),
+        ("<img src='a.png'><![x[ ]>", None, None),
+        ("wind < 20, call <name>", "wind < 20, call <name>", None),
+    ],
+)
+def test_a_description_in_html_becomes_plain_text(load, html, text, link):
+    content = f"<description><![CDATA[{html}]]></description>"
+    shape = "<Point><coordinates>8,47</coordinates></Point>"
+    [waypoint] = load("a.kml", f"<kml><Placemark>{content}{shape}</Placemark></kml>").waypoints
+    assert (waypoint.description, waypoint.extras.get("gpx.link")) == (text, link)

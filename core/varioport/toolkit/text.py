@@ -15,7 +15,8 @@ def one_line(text: str, report: Report, barred: str = "", stand_in: str = " ") -
     for char in barred:
         safe = safe.replace(char, stand_in)
     if safe != text:
-        report.warn("characters that the format cannot hold were replaced", excerpt(safe))
+        tell = report.adjust if safe.split() == text.split() else report.warn
+        tell("characters that the format cannot hold were replaced", excerpt(safe))
     return safe.strip()
 
 

@@ -10,7 +10,7 @@ from lxml import etree
 from varioport._internal.basics.open_files import Source
 from varioport.errors import FormatError
 
-__all__ = ["Element", "children", "name_of", "parse", "text_of"]
+__all__ = ["Element", "children", "local_name", "name_of", "parse", "text_of"]
 
 Element: TypeAlias = Any  # lxml's stubs are too strict about what is plainly text
 MAX_DEPTH = 256
@@ -104,8 +104,12 @@ def _as_utf8(source: Source) -> bytes:
 
 
 def name_of(element: Element) -> str:
+    return local_name(element.tag)
+
+
+def local_name(tag: object) -> str:
     """The tag without its namespace, or a prefix that was never declared."""
-    return str(element.tag).rpartition("}")[2].rpartition(":")[2]
+    return str(tag).rpartition("}")[2].rpartition(":")[2]
 
 
 def children(element: Element, name: str) -> list[Element]:

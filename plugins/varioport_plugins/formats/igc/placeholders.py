@@ -41,7 +41,7 @@ def _false_zeros(values: Column, other: Column) -> NDArray[np.bool_]:
     """Zeros that neither the `other` altitude nor the values around them bear out."""
     zero = values == 0
     if not zero.any():
-        return zero
+        return np.asarray(zero)
     other = np.where(other == 0, np.nan, other)
 
     def bridged(column: Column) -> Column:

@@ -1,7 +1,8 @@
 """Reads the coordinates of KML's points, lines and tracks as columns."""
 
-import re
-from typing import Any
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -11,30 +12,50 @@ from varioport.toolkit.fixes import Columns
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
 
+_BAD_POSITION = "point skipped: no usable position"
+_BAD_TIME = "a fix's time is not understood, and is left out"
+
 
 def line_columns(geometry: Element, placemark: Element, report: Report) -> Columns:
     """Of any element with `coordinates`."""
-    text = re.sub(r" ?, ?", ",", " ".join((geometry.findtext(".//{*}coordinates") or "").split()))
-    tuples = text.split()
-    columns = _columns([each.split(",") for each in tuples])
+    tuples = _tuples(geometry)
+    columns = _columns(tuples, ",")
     columns |= _gpsdump_times(placemark, len(tuples), report)
     return _sound(columns, tuples, geometry, report)
 
 
+def point_columns(
+    placemarks: Sequence[Element], whens: Sequence[str | None], report: Report
+) -> Columns:
+    """A fix for each placemark."""
+    tuples = ["".join(_tuples(placemark)[:1]) for placemark in placemarks]
+    lines = [placemark.sourceline for placemark in placemarks]
+    times = fixes.times(whens, report, lambda i: report.warn(_BAD_TIME, whens[i] or "", lines[i]))
+    return fixes.on_earth(
+        _columns(tuples, ",") | {"time": times},
+        lambda i: report.error(_BAD_POSITION, tuples[i][:60], lines[i]),
+    )
+
+
 def track_columns(track: Element, report: Report) -> Columns:
     """Of a gx:Track, which has parallel lists."""
-    lists: dict[str, list[str]] = {"when": [], "coord": []}
+    by_tag: dict[str, list[str]] = defaultdict(list)
     for child in track:
-        lists.get(xml.name_of(child), []).append(child.text or "")
-    whens, coords, line = lists["when"], lists["coord"], track.sourceline
-    columns = _columns([coord.replace(",", " ").split() for coord in coords])
+        by_tag[child.tag].append(child.text or "")
+    whens, coords = (
+        [text for tag, texts in by_tag.items() if xml.local_name(tag) == name for text in texts]
+        for name in ("when", "coord")
+    )
+    line = track.sourceline
+    columns = _columns([coord.replace(",", " ") for coord in coords], None)
     if whens and len(whens) != len(coords):
         problem = "a track has unequal numbers of times and positions; they are paired in order"
         report.warn(problem, f"{len(whens)} and {len(coords)}", line)
     if whens:
         whens = (whens + [""] * len(coords))[: len(coords)]
-        problem = "a fix's time is not understood, and is left out"
-        columns["time"] = fixes.times(whens, report, lambda i: report.warn(problem, whens[i], line))
+        columns["time"] = fixes.times(
+            whens, report, lambda i: report.warn(_BAD_TIME, whens[i], line)
+        )
     for array in track.iter("{*}SimpleArrayData"):
         name, values = array.get("name") or "data", [value.text for value in array]
         if len(values) == len(coords) and name not in ("lat", "lon", "time"):
@@ -46,20 +67,25 @@ def track_columns(track: Element, report: Report) -> Columns:
     return _sound(columns, coords, track, report)
 
 
-def _columns(rows: list[list[str]]) -> Columns:
-    def column(place: int) -> Any:
-        return fixes.numbers([row[place] if place < len(row) < 5 else None for row in rows])
+def _tuples(element: Element) -> list[str]:
+    text = " ".join((element.findtext(".//{*}coordinates") or "").split())
+    return text.replace(" ,", ",").replace(", ", ",").split()
 
-    heights = column(2)
+
+def _columns(tuples: list[str], separator: str | None) -> Columns:
+    rows = (row if len(row := each.split(separator)) < 5 else () for each in tuples)
+    # The first row makes sure of three columns.
+    texts = zip_longest([None] * 3, *rows)
+    lon, lat, heights = (fixes.numbers(next(texts)[1:]) for _ in range(3))
     if not np.nan_to_num(heights).any():  # on the ground, KML writes zeros
-        heights = np.full(len(rows), np.nan)
-    return {"lon": column(0), "lat": column(1), "gnss_altitude": heights}
+        heights = np.full(len(tuples), np.nan)
+    return {"lon": lon, "lat": lat, "gnss_altitude": heights}
 
 
 def _sound(columns: Columns, texts: list[str], element: Element, report: Report) -> Columns:
     def complain(index: int) -> None:
         if texts[index].strip():
-            report.error("point skipped: no usable position", texts[index][:60], element.sourceline)
+            report.error(_BAD_POSITION, texts[index][:60], element.sourceline)
         else:
             report.note("times without a position are passed over", "", element.sourceline)
 
