@@ -108,6 +108,13 @@ class Airspace:
     extras: Mapping[str, str] = field(default_factory=dict, hash=False)
     line: int | None = field(default=None, compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        """Files pad their words, and `"C  "` must be found as `"C"`. Empty words are unknown."""
+        for name in ("class_", "type", "frequency", "station", "transponder"):
+            word = getattr(self, name)
+            if word is not None and (trimmed := word.strip() or None) != word:
+                object.__setattr__(self, name, trimmed)
+
     @property
     def is_upside_down(self) -> bool:
         """Whether its floor is above its ceiling, whatever the terrain and the weather."""

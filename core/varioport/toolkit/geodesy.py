@@ -1,14 +1,17 @@
 """Distances and bearings on the WGS84 ellipsoid."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
-from varioport.model import Arc, Position
+from varioport.model import Arc, Circle, Position
 
 if TYPE_CHECKING:
     from pyproj import Geod
 
-__all__ = ["arcs_between", "bearing", "destination", "distance", "wgs84"]
+__all__ = ["arcs_between", "bearing", "destination", "distance", "full_turn", "wgs84"]
+
+_ROUNDED = 60.0  # metres by which coordinates in whole seconds can part two ends that should meet
 
 
 @cache
@@ -30,6 +33,26 @@ def bearing(a: Position, b: Position) -> float:
 def destination(start: Position, bearing: float, metres: float) -> Position:
     lon, lat, _ = wgs84().fwd(start.lon, start.lat, bearing, metres)
     return Position(lat, lon)
+
+
+def full_turn(parts: Sequence[Position | Arc]) -> Circle | None:
+    """The circle that is meant by one arc whose ends meet, or nearly, if the points beside it
+    make no area of their own. It takes in those points.
+    """
+    arcs = [part for part in parts if isinstance(part, Arc)]
+    points = {part for part in parts if isinstance(part, Position)}
+    if len(arcs) != 1 or len(points) > 3:
+        return None
+    centre, start, end = arcs[0].centre, arcs[0].start, arcs[0].end
+    gap = abs((bearing(centre, end) - bearing(centre, start) + 180) % 360 - 180)
+    if gap > 20:
+        return None
+    apart = [p for p in points if min(distance(p, start), distance(p, end)) > _ROUNDED]
+    do_meet = distance(start, end) <= _ROUNDED or (gap <= 2 and not apart)
+    if not do_meet or len(apart) > (2 if start == end else 1):
+        return None
+    radius = max(distance(centre, point) for point in (start, end, *points))
+    return Circle(centre, radius) if radius else None
 
 
 def arcs_between(

@@ -1,14 +1,15 @@
 """Floors and ceilings in the many ways that people spell them."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from varioport.model import Limit, Reference
+from varioport.model import Airspace, Limit, Reference
 
-__all__ = ["Parsed", "parse_limit", "wider"]
+__all__ = ["Parsed", "at_sea_level", "parse_limit", "wider"]
 
 Unit = Literal["m", "ft"]
 
@@ -18,6 +19,12 @@ _REFERENCES = {
     "STD": Reference.FLIGHT_LEVEL,
     "WGS84": Reference.ELLIPSOID,
 }
+_SEA = r"(?:A?MSL|ASL)"
+_GROUND = r"(?:GND|SFC|GROUND|SURFACE)"
+_LEVEL = re.compile(
+    r"(?:(?:FL|FLIGHT LEVEL)[ .-]?(?P<number>\d{1,4}(?:\.\d{1,9})?)|(?P<early>\d{1,4}) ?FL)"
+    rf" ?(?:STD|(?P<sea>{_SEA}|ALT))?"
+)
 _UNIT = r"(?:FEET|FT|F|'|METERS?|METRES?|M(?!SL))"
 _HEIGHT = re.compile(
     rf"(?P<number>-?\d{{1,3}}(?:[ ,.']\d{{3}})(?!\d)|-?\d{{1,7}}(?:[.,]\d{{1,9}})?) ?"
@@ -39,6 +46,8 @@ def parse_limit(text: str, *, floor: bool, unit: Unit = "ft") -> Parsed:
     words = " ".join(text[:200].upper().split())
     bare = re.sub(r"\(.*?\)", "", words).strip()
     parsed = _one(bare, unit)
+    if floor and re.fullmatch(rf"{_SEA}|SEA LEVEL", bare):  # as a ceiling, it has lost its figure
+        parsed = Parsed(Limit(Reference.MSL, 0, "ft"))
     if parsed and bare != words:
         parsed = parsed._replace(doubt="a remark in a limit is not interpreted")
     if not parsed and (choices := _alternatives(bare, unit)):
@@ -63,6 +72,26 @@ def wider(limits: Sequence[Limit], *, floor: bool) -> tuple[Limit, str]:
     return chosen, f"the {'lower' if floor else 'higher'} figure is used, which high terrain undoes"
 
 
+def at_sea_level(airspace: Airspace) -> Airspace:
+    """With limits above the ellipsoid moved above sea level, outward all along the boundary."""
+    if Reference.ELLIPSOID not in (airspace.floor.reference, airspace.ceiling.reference):
+        return airspace
+    from varioport.toolkit import geoid, geometry  # they load NumPy
+
+    sea = geoid.height(*geometry.outline(airspace.boundary).T)
+
+    def moved(limit: Limit, by: float, outward: Callable[[float], int]) -> Limit:
+        if limit.reference is not Reference.ELLIPSOID or limit.metres is None:
+            return limit
+        return Limit(Reference.MSL, outward(limit.metres - by), "m")
+
+    return replace(
+        airspace,
+        floor=moved(airspace.floor, sea.max(), math.floor),
+        ceiling=moved(airspace.ceiling, sea.min(), math.ceil),
+    )
+
+
 def _is_agl(limit: Limit) -> bool:
     return limit.reference is Reference.GROUND
 
@@ -72,12 +101,15 @@ def _rank(limit: Limit) -> float:
 
 
 def _one(words: str, assumed: Unit) -> Parsed | None:
-    if re.fullmatch(r"(GND|SFC|GROUND|SURFACE)( FT)?", words):
+    if re.fullmatch(rf"{_GROUND}( FT)?( AGL| {_GROUND}| {_SEA})?", words):
         return Parsed(Limit(Reference.GROUND, 0, "ft"))
-    if re.fullmatch(r"UNL(IM|IMITED|TD|D)?( FT)?", words):
+    if re.fullmatch(rf"UNL(IM|IMITED|TD|D)?( FT)?( AGL| STD| {_SEA})?", words):
         return Parsed(Limit(Reference.UNLIMITED))
-    if level := re.fullmatch(r"FL ?(\d{1,4}(?:\.\d{1,9})?)(?: STD)?|(\d{1,4}) ?FL", words):
-        return Parsed(Limit(Reference.FLIGHT_LEVEL, float(level[1] or level[2]), "FL"))
+    if level := _LEVEL.fullmatch(words):
+        limit = Limit(Reference.FLIGHT_LEVEL, float(level["number"] or level["early"]), "FL")
+        return Parsed(
+            limit, level["sea"] and "a flight level marked AMSL is read as a flight level"
+        )
     height = _HEIGHT.fullmatch(words)
     if not height:
         return None

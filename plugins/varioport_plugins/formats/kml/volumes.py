@@ -8,6 +8,7 @@ from typing import NamedTuple
 from varioport.model import Airspace, Limit, Reference
 from varioport.plugin import Target
 from varioport.toolkit.geometry import outline
+from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.writing.xml import decimal
 from varioport_plugins.families.maps.palette import airspace_colour
 from varioport_plugins.families.maps.polygons import airspace_properties
@@ -48,16 +49,15 @@ def _level(limit: Limit, otherwise: float) -> _Level:
         return _Level(otherwise, "absolute", f"{limit} is drawn at {otherwise:.0f} m")
     if limit.reference is Reference.GROUND:
         return _Level(limit.metres, "relativeToGround")
-    caveats = {
-        Reference.FLIGHT_LEVEL: f"{limit} is drawn at standard pressure",
-        Reference.ELLIPSOID: f"{limit} is drawn above sea level",
-    }
-    return _Level(limit.metres, "absolute", caveats.get(limit.reference))
+    if limit.reference is Reference.FLIGHT_LEVEL:
+        return _Level(limit.metres, "absolute", f"{limit} is drawn at standard pressure")
+    return _Level(limit.metres, "absolute")
 
 
 def _placemark(airspace: Airspace, *, rich: bool) -> str:
-    floor = _level(airspace.floor, 0)
-    ceiling = _level(airspace.ceiling, max(_DRAWN_TOP, floor.metres + 1000))
+    drawn = at_sea_level(airspace)
+    floor = _level(drawn.floor, 0)
+    ceiling = _level(drawn.ceiling, max(_DRAWN_TOP, floor.metres + 1000))
     corners = [f"{decimal(lon)},{decimal(lat)}" for lat, lon in outline(airspace.boundary).tolist()]
     corners.append(corners[0])
     caveats = [floor.caveat, ceiling.caveat]

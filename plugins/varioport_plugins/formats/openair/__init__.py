@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, hookimpl, lazy
+from varioport_plugins.families.limits import LIMIT_OPTIONS
+from varioport_plugins.families.openair import shows_faf, shows_openair
 
 
 @hookimpl
@@ -11,17 +13,23 @@ def varioport_formats() -> Iterator[Format]:
         "openair",
         "OpenAir",
         extensions=(".openair", ".txt", ".air"),
-        sniff=lambda source: source.shows(
-            r"^[ \t]*(DP ?\d+:\d|V ?X ?= ?\d|AC[ ,]+\w+ *\n\s*A[NY] |\*VERSION: 2)"
-        ),
+        sniff=lambda source: shows_openair(source) and not shows_faf(source),
         reads=("airspaces",),
         writes=("airspaces",),
         keeps=("curves", "type", "radio", "activations"),
-        read=lazy(f"{__name__}.reader:read"),
+        read=lazy("varioport_plugins.families.openair.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
-        read_options=(Option("unit", "the unit of limits that name none", choices=("ft", "m")),),
+        read_options=(
+            Option("unit", "the unit of limits that name none", choices=("ft", "m")),
+            *LIMIT_OPTIONS,
+        ),
         write_options=(
-            Option("version", "1 puts the type into AC, for old programs", int, 2, ("1", "2")),
+            Option(
+                "version",
+                "1 for old instruments, 2 for strict new programs; else classes stay as they are",
+                int,
+                choices=("1", "2"),
+            ),
             Option(
                 "activations",
                 "several activation times as one AA that spans them, or as an AA for each",

@@ -1,88 +1,162 @@
-import math
+"""Unless a version is asked for, classes and types stay as they are: `AC R` is not version 2,
+but `AC UNC` is no restriction to an old reader. The header claims 2.1 only where that is true.
+"""
+
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from functools import cache
 
 from varioport import __version__
-from varioport.model import Activation, Airspace, Arc, Circle, Dataset, Limit, Position, Reference
+from varioport.model import Activation, Airspace, Dataset, Limit, Reference
 from varioport.plugin import Target
-from varioport.toolkit.limits import parse_limit
+from varioport.toolkit.limits import at_sea_level, parse_limit
 from varioport.toolkit.text import one_line
-from varioport.toolkit.units import NAUTICAL_MILE
-from varioport_plugins.formats.openair.blocks import CARRIED, EXACT_ACTIVATION
-from varioport_plugins.formats.openair.reader import span
+from varioport_plugins.families.openair import vocabulary
+from varioport_plugins.families.openair.blocks import CARRIED, EXACT_ACTIVATION, PUBLISHED
+from varioport_plugins.families.openair.spelling import span, spelled
+from varioport_plugins.formats.openair.geometry import boundary_records
 
-_HUNDREDTHS = 360_000  # of a second, in a degree; a thousandth of a minute is exactly six
-_DEGREES = [f"{degrees:03}" for degrees in range(181)]
-_WIDELY_READ = {"AI", "AT", "SP", "SB"}
+_WIDELY_READ = {"AI", "AT", "SP", "SB"}  # but not part of version 2
+_OLD_LINE = 120  # bytes; old instruments read the rest of a longer line as a new one
 
 
 def write(dataset: Dataset, target: Target) -> None:
-    lines = ["*VERSION: 2.1"] if target.options["version"] == 2 else []
-    lines.append(f"*WRITTEN_BY: Varioport {__version__}")
+    version = target.options["version"]
+    is_version_2 = version == 2 or (version is None and all(map(_is_version_2, dataset.airspaces)))
+    target.write_lines([*["*VERSION: 2.1"] * is_version_2, f"*WRITTEN_BY: Varioport {__version__}"])
+    writer = _Writer(target)
     for airspace in dataset.airspaces:
-        lines += ["", *_attributes(airspace, target), *_geometry(airspace)]
-    target.write_lines(lines)
+        target.write_lines(["", *writer.records(airspace), *boundary_records(airspace.boundary)])
 
 
-def _attributes(airspace: Airspace, target: Target) -> Iterator[str]:
-    def record(key: str, text: str | None) -> list[str]:
-        safe = one_line(text, target.report) if text else ""
-        if "*" in safe and re.search(r"(^|\s)\*", safe):  # it would start a comment
-            safe = one_line(safe, target.report, "*", "+")
-        return [f"{key} {safe}"] if safe else []
-
-    modern = target.options["version"] == 2
-    yield from record("AC", airspace.class_ if modern else airspace.category) or ["AC UNC"]
-    yield from record("AY", airspace.type if modern else None)
-    yield from record("AN", airspace.name) or ["AN Unnamed"]
-    for key, limit in (("AL", airspace.floor), ("AH", airspace.ceiling)):
-        yield from record(key, str(limit)) or [f"{key} UNKNOWN"]
-        yield from record(f"* {key} as published:", _lost_wording(limit))
-        if limit.reference is Reference.ELLIPSOID:
-            problem = "a height above the ellipsoid is marked WGS84; others may take it as AMSL"
-            target.report.warn(problem, airspace.name)
-    yield from record("AF", airspace.frequency)
-    yield from record("AG", airspace.station)
-    for key, value in airspace.extras.items():
-        if not key.startswith("openair."):  # such as a CTR's remark, which a reader may want
-            yield from record("*", f"{key}: {value}")
-    if not modern:
-        if airspace.transponder or airspace.activations or (airspace.type and airspace.class_):
-            target.report.note("version 1 has one word for class and type, and no AX or AA")
-        return
-    is_code = re.fullmatch(r"[0-9]{1,4}", airspace.transponder or "0")
-    if airspace.transponder and is_code:
-        target.report.note("some readers refuse the AX record; -O version=1 leaves it out")
-    yield from record("AX" if is_code else "* AX", airspace.transponder)
-    yield from _activations(airspace, target)
-    for key in sorted(CARRIED) if airspace.extras else ():
-        for value in airspace.extras.get(f"openair.{key}", "").split("\n"):
-            if value and key not in _WIDELY_READ:
-                target.report.note("records that strict readers refuse became comments", key)
-            yield from record(key if key in _WIDELY_READ else f"* {key}", value)
-
-
-def _lost_wording(limit: Limit) -> str | None:
-    interpreted = limit.text and limit.reference is not Reference.UNKNOWN
-    return limit.text if interpreted and parse_limit(limit.text, floor=True).doubt else None
-
-
-def _activations(airspace: Airspace, target: Target) -> list[str]:
-    activations = airspace.activations
-    if len(activations) < 2 or target.options["activations"] == "each":
-        return [f"AA {_interval(each)}" for each in activations]
-    # Some readers refuse a whole file over a second AA. The span errs towards being active.
-    target.report.note(
-        "several activation times are written as one span, and exactly in comments that "
-        "Varioport reads; -O activations=each writes an AA for each",
-        airspace.name,
+def _is_version_2(airspace: Airspace) -> bool:
+    return (
+        (airspace.class_ or "UNC") in vocabulary.CLASSES
+        and (airspace.type or "NONE") in vocabulary.TYPES
+        and not any(f"openair.{key}" in airspace.extras for key in _WIDELY_READ)
     )
-    whole = span(activations)
-    exact = [EXACT_ACTIVATION + _interval(each) for each in activations]
-    # AA NONE would mean inactive, which is the opposite of a span without ends.
-    return exact + ([f"AA {_interval(whole)}"] if whole != Activation() else [])
+
+
+class _Writer:
+    def __init__(self, target: Target) -> None:
+        self._options, self._report = target.options, target.report
+        self._version = target.options["version"]
+
+    def records(self, airspace: Airspace) -> Iterator[str]:
+        yield from self._class_and_type(airspace)
+        yield from self._record("AN", airspace.name) or ["AN Unnamed"]
+        if (moved := at_sea_level(airspace)) is not airspace:
+            detail = f"{airspace.name}: {moved.floor} to {moved.ceiling}"
+            self._report.adjust("heights above the ellipsoid are moved above sea level", detail)
+        yield from self._limits(moved)
+        yield from self._record("AF", airspace.frequency)
+        yield from self._record("AG", airspace.station)
+        for key, value in airspace.extras.items():
+            if not key.startswith("openair."):  # such as a CTR's remark, which a reader may want
+                yield from self._comment(f"* {key}: {value}")
+        if self._version != 1:
+            yield from self._transponder(airspace.transponder)
+            yield from self._activations(airspace)
+            yield from self._carried(airspace)
+        elif airspace.transponder or airspace.activations or (airspace.type and airspace.class_):
+            self._report.note("version 1 has one word for class and type, and no AX or AA")
+
+    def _record(self, key: str, text: str | None) -> list[str]:
+        # To XCSoar a * starts a comment, even within a word.
+        safe = one_line(text, self._report, "*", "+") if text else ""
+        line = f"{key} {safe}"
+        if (short := self._within_line(line)) != line:
+            self._report.adjust("text is cut to the line that old instruments read", short)
+        return [short] if safe else []
+
+    def _comment(self, text: str) -> list[str]:
+        return [self._within_line(" ".join("".join(map(_printable, text)).split()))]
+
+    def _within_line(self, line: str) -> str:
+        if self._version != 1:
+            return line
+        return line.encode("utf-8", "replace")[:_OLD_LINE].decode("utf-8", "ignore")
+
+    def _class_and_type(self, airspace: Airspace) -> list[str]:
+        class_, type_ = airspace.class_ or "UNC", airspace.type
+        if self._version == 1:
+            class_, type_ = vocabulary.version_1_class(airspace), None
+            lost = {vocabulary.plain_word(airspace.category)} - {class_}
+        elif self._version == 2:
+            class_, type_ = vocabulary.version_2_words(airspace)
+            lost = set(map(vocabulary.plain_word, (airspace.class_, airspace.type)))
+            lost -= {None, *map(vocabulary.plain_word, (class_, type_))}
+        else:
+            lost = set()
+        lines = [*(self._record("AC", class_) or ["AC UNC"]), *self._record("AY", type_)]
+        if lost:
+            old = " ".join(filter(None, (airspace.class_, airspace.type))) or "unclassified"
+            problem = f"a class or type that version {self._version} lacks became the nearest"
+            self._report.adjust(problem, f"{airspace.name}: {old} > {type_ or class_}")
+            lines += self._comment(f"* as published: {old}")
+        if class_ == "UNC" and type_:
+            self._report.note("old programs read no AY, so they need -O version=1")
+        return lines
+
+    def _limits(self, airspace: Airspace) -> Iterator[str]:
+        unknown = []
+        for key, limit in (("AL", airspace.floor), ("AH", airspace.ceiling)):
+            text = spelled(limit, floor=key == "AL", old=self._version == 1)
+            yield f"{key} {text}"
+            if text != str(limit) or _was_in_doubt(limit):
+                yield from self._comment(f"{PUBLISHED[key]} {_wording(limit)}")
+            if limit.reference is Reference.UNKNOWN:
+                unknown.append(f"{key} {text}")
+            elif text != str(limit) and limit.value:
+                detail = f"{airspace.name}: {limit} > {text}"
+                self._report.adjust("a limit that readers would get wrong is widened", detail)
+        if unknown:
+            problem = "an unknown limit is written as the widest there is"
+            self._report.warn(problem, f"{airspace.name}: {', '.join(unknown)}")
+
+    def _transponder(self, code: str | None) -> list[str]:
+        if not code:
+            return []
+        if not re.fullmatch(r"[0-9]{1,4}", code):
+            return self._comment(f"* AX {code}")
+        self._report.note("some readers refuse the AX record; -O version=1 leaves it out")
+        return [f"AX {code.zfill(4)}"]
+
+    def _activations(self, airspace: Airspace) -> list[str]:
+        activations = airspace.activations
+        if len(activations) < 2 or self._options["activations"] == "each":
+            return [f"AA {_interval(each)}" for each in activations]
+        # Some readers refuse a whole file over a second AA. The span errs towards being active.
+        self._report.note(
+            "several activation times are written as one span, and exactly in comments that "
+            "Varioport reads; -O activations=each writes an AA for each",
+            airspace.name,
+        )
+        whole = span(activations)
+        exact = [EXACT_ACTIVATION + _interval(each) for each in activations]
+        # AA NONE would mean inactive, which is the opposite of a span without ends.
+        return exact + ([f"AA {_interval(whole)}"] if whole != Activation() else [])
+
+    def _carried(self, airspace: Airspace) -> Iterator[str]:
+        for key in sorted(CARRIED) if airspace.extras else ():
+            for value in filter(None, airspace.extras.get(f"openair.{key}", "").split("\n")):
+                if key in _WIDELY_READ and self._version is None:
+                    yield from self._record(key, value)
+                else:
+                    self._report.note("records that strict readers refuse became comments", key)
+                    yield from self._comment(f"* {key} {value}")
+
+
+def _printable(char: str) -> str:
+    return char if char.isprintable() else " "
+
+
+def _was_in_doubt(limit: Limit) -> bool:
+    return bool(limit.text and parse_limit(limit.text, floor=True).doubt)
+
+
+def _wording(limit: Limit) -> str:
+    return limit.text if limit.text and _was_in_doubt(limit) else str(limit)
 
 
 def _interval(activation: Activation) -> str:
@@ -93,38 +167,3 @@ def _interval(activation: Activation) -> str:
         return utc.isoformat(timespec="seconds" if utc.second else "minutes") + "Z"
 
     return f"{moment(activation.start)}/{moment(activation.end)}".replace("NONE/NONE", "NONE")
-
-
-def _geometry(airspace: Airspace) -> list[str]:
-    boundary = airspace.boundary
-    if isinstance(boundary, Circle):
-        miles = math.ceil(round(boundary.radius / NAUTICAL_MILE * 1e5, 2)) / 1e5
-        return [f"V X={_point(boundary.centre)}", f"DC {miles:.5f}".rstrip("0").rstrip(".")]
-    lines = [
-        f"V D={'+' if part.clockwise else '-'}\r\nV X={_point(part.centre)}\r\n"
-        f"DB {_point(part.start)}, {_point(part.end)}"
-        if isinstance(part, Arc)
-        else f"DP {_point(part)}"
-        for part in boundary.parts
-    ]
-    first, last = boundary.parts[0], boundary.parts[-1]
-    start = _point(first.start if isinstance(first, Arc) else first)
-    if not isinstance(last, Arc) or _point(last.end) != start:
-        lines.append(f"DP {start}")
-    return lines
-
-
-def _point(position: Position) -> str:
-    """In one go and from tables, as a national file has 100,000 points."""
-    north, east = round(position[0] * _HUNDREDTHS), round(position[1] * _HUNDREDTHS)
-    lat, lon = abs(north), abs(east)
-    return (
-        f"{_DEGREES[lat // _HUNDREDTHS][1:]}:{_within_degree(lat % _HUNDREDTHS)} {'NS'[north < 0]} "
-        f"{_DEGREES[lon // _HUNDREDTHS]}:{_within_degree(lon % _HUNDREDTHS)} {'EW'[east < 0]}"
-    )
-
-
-@cache
-def _within_degree(hundredths: int) -> str:
-    seconds, fraction = divmod(hundredths, 100)
-    return f"{seconds // 60:02}:{seconds % 60:02}" + (f".{fraction:02}" if fraction else "")

@@ -1,19 +1,19 @@
 """Turns a block's geometry records into boundaries, with `openair` as the parser."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import repeat
 from operator import itemgetter
 from typing import Any
 
 import openair
 
-from varioport import VarioportError
+from varioport import Report, VarioportError
 from varioport.model import Arc, Circle, Position, Ring
 from varioport.plugin import Source
-from varioport.toolkit.geodesy import arcs_between, destination, distance
+from varioport.toolkit.geodesy import destination, distance, full_turn
 from varioport.toolkit.units import NAUTICAL_MILE, distance_text
-from varioport_plugins.formats.openair.blocks import Block
-from varioport_plugins.formats.openair.repair import repair
+from varioport_plugins.families.openair.blocks import Block
+from varioport_plugins.families.openair.repair import repair
 
 _STUB = "AC G\nAN x\nAL GND\nAH UNL\n"  # `openair` wants these before any geometry
 _USUAL_MISMATCH = 100.0  # metres; coordinates in whole seconds explain about half of this
@@ -30,7 +30,9 @@ class BoundaryReader:
         ring, airway, arc_lines = [], [], []
         boundaries: list[Circle | Ring] = []
         direction, width, own_centre = "V D=+", None, False
-        for line, record in self._repaired(block):
+        for line, written in block.geometry:
+            if not (record := (repair(written, line, self._report) or "").rstrip()):
+                continue
             if record.startswith("V X="):
                 self._centre, own_centre = record if record != "V X=" else None, True
             elif record.startswith("V D="):
@@ -54,10 +56,12 @@ class BoundaryReader:
             boundaries += self._airway("\n".join([*airway, ""]), width, block, name)
         return boundaries
 
-    def _repaired(self, block: Block) -> Iterator[tuple[int, str]]:
-        for line, record in block.geometry:
-            if sound := repair(record, line, self._report):
-                yield line, sound.rstrip()
+    def pass_over(self, block: Block) -> None:
+        """A block that is no airspace can still set the centre for those that follow."""
+        for line, written in block.geometry:
+            record = repair(written, line, Report()) or ""
+            if record.startswith("V X="):
+                self._centre = record if record != "V X=" else None
 
     def _has_centre(self, own: bool, name: str, line: int) -> bool:
         if self._centre is None:
@@ -73,30 +77,44 @@ class BoundaryReader:
         else:
             self._report.error("circle skipped: its radius is zero", name, line)
 
-    def _ring(self, text: str, arc_lines: list[int], block: Block, name: str) -> Iterator[Ring]:
+    def _ring(
+        self, text: str, arc_lines: list[int], block: Block, name: str
+    ) -> Iterator[Circle | Ring]:
         segments = _parse(text)["segments"]
-        parts: list[Position | Arc] = [] if arc_lines else _positions(segments)
-        lines = iter(arc_lines)
-        # With no corners to make an area, an arc that ends where it starts must be a full turn.
-        corners = {_position(s) for s in segments if s["type"] == "Point"} if arc_lines else ()
-        alone = len(arc_lines) == 1 and len(corners) < 3
-        for segment in segments if arc_lines else ():
-            if segment["type"] == "Point":
-                parts.append(_position(segment))
-            else:
-                parts += self._arcs(segment, name, next(lines), alone=alone)
+        parts = self._with_arcs(segments, arc_lines, name) if arc_lines else _positions(segments)
+        if len(arc_lines) == 1 and (circle := full_turn(parts)):
+            arc = next(part for part in parts if isinstance(part, Arc))
+            grown = circle.radius - distance(arc.centre, arc.start)
+            if arc.start != arc.end or grown > _USUAL_MISMATCH:
+                problem = "an arc that makes no area by itself is read as a full turn"
+                self._report.warn(problem, name, arc_lines[0])
+            yield circle
+        else:
+            yield from self._joined(parts, block, name)
+
+    def _joined(self, parts: list[Position | Arc], block: Block, name: str) -> list[Ring]:
         first = parts[0].start if isinstance(parts[0], Arc) else parts[0]
         if len(parts) > 1 and parts[-1] == first:
             parts.pop()
-        elif self._source.checking and not arc_lines:
+        elif self._source.checking and Arc not in map(type, parts):
             self._report.warn("the ring is open: its last point is not its first", name, block.line)
-        has_curve = arc_lines and any(isinstance(p, Arc) and p.start != p.end for p in parts)
-        if has_curve or len(set(parts[:3])) == 3 or len(set(parts)) >= 3:
-            yield Ring(tuple(parts))
-        else:
-            self._report.error("fewer than three points make no boundary", name, block.line)
+        if (
+            len(set(parts[:3])) == 3
+            or len(set(parts)) >= 3
+            or any(isinstance(part, Arc) and part.start != part.end for part in parts)
+        ):
+            return [Ring(tuple(parts))]
+        self._report.error("shape skipped: fewer than three points make no area", name, block.line)
+        return []
 
-    def _arcs(self, segment: Any, name: str, line: int, *, alone: bool) -> list[Arc]:
+    def _with_arcs(self, segments: Any, arc_lines: list[int], name: str) -> list[Position | Arc]:
+        lines = iter(arc_lines)
+        return [
+            _position(each) if each["type"] == "Point" else self._arc(each, name, next(lines))
+            for each in segments
+        ]
+
+    def _arc(self, segment: Any, name: str, line: int) -> Arc:
         centre = _position(segment["centerpoint"])
         if segment["type"] == "ArcSegment":
             start, end = (
@@ -109,30 +127,33 @@ class BoundaryReader:
             if far - near > max(_USUAL_MISMATCH, far / 100):
                 detail = f"{name}: by {distance_text(far - near)} in {distance_text(far)}"
                 self._report.warn("an arc's ends disagree on its radius", detail, line)
-        return arcs_between(centre, start, end, segment["direction"] == "cw", alone=alone)
+        return Arc(centre, start, end, segment["direction"] == "cw")
 
-    def _airway(self, text: str, width: float | None, block: Block, name: str) -> Iterator[Ring]:
-        import numpy as np
-        import shapely
-
-        from varioport.toolkit.geometry import Plane
-
-        points = np.array([_position(point) for point in _parse(text)["segments"]])
+    def _airway(self, text: str, width: float | None, block: Block, name: str) -> list[Ring]:
+        points = [_position(point) for point in _parse(text)["segments"]]
         try:
             if width is None or len(points) < 2:
                 raise VarioportError("it needs V W= and two points")
-            plane = Plane.around(points)
-            axis = shapely.LineString(plane.project(points))
+            rings = corridor(points, width)
         except VarioportError as error:
             self._report.error("airway skipped", f"{name}: {error}", block.line)
-            return
+            return []
         self._report.note("an airway became the polygon around it", name, block.line)
-        for part in shapely.get_parts(
-            axis.buffer(width / 2, cap_style="square", join_style="mitre")
-        ):
-            if not part.is_empty:
-                outline = plane.unproject(np.array(part.exterior.coords)[:-1])
-                yield Ring(tuple(Position(*point) for point in outline.tolist()))
+        return rings
+
+
+def corridor(line: Sequence[Position], width: float) -> list[Ring]:
+    import numpy as np
+    import shapely
+
+    from varioport.toolkit.geometry import Plane
+
+    points = np.array(line)
+    plane = Plane.around(points)
+    axis = shapely.LineString(plane.project(points))
+    parts = shapely.get_parts(axis.buffer(width / 2, cap_style="square", join_style="mitre"))
+    outlines = (np.array(part.exterior.coords)[:-1] for part in parts if not part.is_empty)
+    return [Ring(tuple(map(Position._make, plane.unproject(xy).tolist()))) for xy in outlines]
 
 
 def _parse(geometry: str) -> Any:

@@ -36,6 +36,9 @@ class _Mender:
     def warn(self, problem: str) -> None:
         self._report.warn(problem, excerpt(self._record), self._line)
 
+    def adjust(self, problem: str) -> None:
+        self._report.adjust(problem, excerpt(self._record), self._line)
+
     def points(self, text: str, count: int) -> str:
         points = []
         text = _RUN_TOGETHER.sub(r"\1:\2:\3", text) if ":" not in text else text
@@ -60,7 +63,7 @@ class _Mender:
         if max(minutes, seconds) > 60:
             self.warn("over 60 minutes or seconds; carried over, but the point may be wrong")
         elif max(minutes, seconds) == 60:
-            self.warn(_SIXTY_CARRIED)
+            self.adjust(_SIXTY_CARRIED)
         elif any(re.match(r"\d{3}", part or "") for part in parts[1:]):
             self.warn("three digits of minutes or seconds, read as a number")
         units = round((degrees * 3600 + minutes * 60 + seconds) * 10_000)
@@ -71,7 +74,7 @@ class _Mender:
 
     def miles(self, text: str) -> str:
         if "," in text:
-            self.warn("a comma is read as a decimal point")
+            self.adjust("a comma is read as a decimal point")
         text = text.replace(",", ".").strip()
         miles = length(text if text[-1:].isalpha() else f"{text}nm") / NAUTICAL_MILE
         if not 0 < miles < 1000:
@@ -97,7 +100,7 @@ class _Mender:
             return f"V W={self.miles(value)}"
         if name == "D" and value[:1] in ("+", "-"):
             if len(value) > 1:
-                self.warn("text after the direction is ignored")
+                self.adjust("text after the direction is ignored")
             return f"V D={value[0]}"
         if name not in ("Z", "T"):
             raise ValueError("the variable is not understood")
@@ -110,7 +113,7 @@ def repair(record: str, line: int, report: Report) -> str | None:
     if record.endswith("\n") or _SOUND_RECORD.fullmatch(record):
         for number, text in enumerate(record.split("\n") if ":60" in record else (), line):
             if ":60" in text:
-                report.warn(_SIXTY_CARRIED, text, number)
+                report.adjust(_SIXTY_CARRIED, text, number)
         return record
     key, _, value = " ".join(re.split(r"[*;]", record)[0].upper().split()).partition(" ")
     mender = _Mender(record, line, report)

@@ -1,0 +1,118 @@
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import PurePath
+
+import shapely
+
+from varioport import Airspace, Dataset, Position, Report, VarioportError
+from varioport.model import Circle, Ring
+from varioport.plugin import Target
+from varioport.toolkit.coordinates import split
+from varioport.toolkit.fitting import Medium, fit_airspace
+from varioport.toolkit.geometry import Plane, outline
+from varioport.toolkit.names import NameRules, fit_names
+from varioport.toolkit.units import distance_text
+from varioport_plugins.families.openair.vocabulary import version_1_class
+from varioport_plugins.formats.faf.limits import in_brief, in_metres
+from varioport_plugins.formats.faf.vocabulary import TRANSPONDER, type_of
+
+_TEXT = NameRules(16, "*")
+_MEDIUM = Medium(99)  # the repeat of the first point may count towards the unit's 100
+_USUAL_WARNING = 2000
+_ROUNDING, _NOTICEABLE = 2.0, 100.0  # metres
+
+
+def write(dataset: Dataset, target: Target) -> None:
+    report, airspaces = target.report, dataset.airspaces
+    shapes = []
+    for done, airspace in enumerate(airspaces, 1):
+        shapes.append(_fitted(airspace, target.options["tolerance"], report))
+        report.progress("Fitting airspace", done, len(airspaces))
+    wanted = [each.name for each, rings in zip(airspaces, shapes, strict=True) for _ in rings]
+    names = iter(fit_names(wanted, _TEXT))
+    lines: list[str] = []
+    for airspace, rings in zip(airspaces, shapes, strict=True):
+        radios, rest = _radios(airspace, report), list(_settings(airspace, target))
+        for ring in rings:
+            if (name := next(names)) != airspace.name:
+                report.adjust("renamed to fit the instrument", f"{airspace.name} > {name}")
+            corners = [_point(Position(*corner)) for corner in outline(ring).tolist()]
+            lines += [f"AC {version_1_class(airspace)}", f"AT {type_of(airspace)}"]
+            lines += [f"AD {_kept(airspace, 'AD', report)}", *radios, f"AN {name}", *rest]
+            lines += [*corners, corners[0], "*"]
+    target.write_lines(map(str.rstrip, lines), "ascii")
+    report.note(
+        "Flytec documents FAF only in part, and no real unit has read this: check it on the screen"
+    )
+    if target.name != "-" and not re.fullmatch(r"(?ai)[\w-]{1,8}\.faf", PurePath(target.name).name):
+        report.note("on the card, the file belongs in CTR/, and needs a name like ALPS2026.FAF")
+
+
+def _fitted(airspace: Airspace, tolerance: float, report: Report) -> Sequence[Circle | Ring]:
+    try:
+        rings = fit_airspace(airspace, _MEDIUM, report, tolerance)
+    except VarioportError as error:
+        cause = str(error).replace("--tolerance", "-O tolerance=")
+        raise type(error)(
+            cause if airspace.name in cause else f"{airspace.name}: {cause}"
+        ) from None
+    if len(rings) > 1:
+        report.adjust("split into overlapping parts", f"{airspace.name}: {len(rings)}")
+    if (shift := _shift(airspace, rings)) > _ROUNDING:
+        tell = report.warn if shift > _NOTICEABLE else report.adjust
+        problem = "borders move outward to fit 100 points, and never inward"
+        tell(problem, f"{airspace.name}: about {distance_text(shift)}")
+    return rings
+
+
+def _shift(airspace: Airspace, rings: Sequence[Circle | Ring]) -> float:
+    """How far the new corners, and points along the new edges, lie outside the airspace."""
+    original = outline(airspace.boundary)
+    plane = Plane.around(original)
+    borders = shapely.MultiLineString([plane.project(outline(ring)) for ring in rings])
+    along = shapely.get_coordinates(borders.segmentize(max(borders.length / 200, 1)))
+    return float(shapely.distance(plane.area(original), shapely.points(along)).max())
+
+
+def _radios(airspace: Airspace, report: Report) -> list[str]:
+    frequency = _TEXT.clean(airspace.frequency or "").partition(", ")[0][: _TEXT.length]
+    room = _TEXT.length - len(frequency) - bool(frequency)
+    station = _TEXT.clean(airspace.station or "")[: max(room, 0)].rstrip()
+    first = ":".join(filter(None, (station, frequency)))
+    if (station or None, frequency or None) != (airspace.station, airspace.frequency):
+        report.adjust("radio details are shortened", f"{airspace.name}: {first}")
+    code = airspace.transponder and _short(f"{TRANSPONDER}:{airspace.transponder}", report)
+    texts = [first, code, _kept(airspace, "AR2", report), _kept(airspace, "AR3", report)]
+    padded = [*filter(None, texts), "", "", ""]
+    return [f"AR{number} {text}" for number, text in zip((1, 2, 3), padded, strict=False)]
+
+
+def _settings(airspace: Airspace, target: Target) -> Iterator[str]:
+    report, warning = target.report, target.options["warning"]
+    if warning is None:
+        read = airspace.extras.get("faf.WD", "")
+        warning = read if re.fullmatch(r"[0-9]{1,5}", read) else _USUAL_WARNING
+    floor, ceiling = in_metres(airspace, target.options["ground"], report)
+    yield f"AS {int(airspace.extras.get('faf.AS') != '0')}"
+    yield f"WD {warning}"
+    yield f"CO {_kept(airspace, 'CO', report) or in_brief(airspace, _TEXT.length)}"
+    yield f"AL {floor}"
+    yield f"AH {ceiling}"
+
+
+def _kept(airspace: Airspace, key: str, report: Report) -> str:
+    return _short(airspace.extras.get(f"faf.{key}", ""), report)
+
+
+def _short(text: str, report: Report) -> str:
+    if (short := _TEXT.clean(text)[: _TEXT.length].rstrip()) != text:
+        report.adjust("text is shortened to 16 plain characters", f"{text} > {short}")
+    return short
+
+
+def _point(position: Position) -> str:
+    def angle(value: float, hemispheres: str, width: int) -> str:
+        degrees, rest, hemisphere = split(value, hemispheres)
+        return f"{degrees:0{width}}:{rest // 1000:02}.{rest % 1000:03} {hemisphere}"
+
+    return f"DP {angle(position.lat, 'NS', 2)} {angle(position.lon, 'EW', 3)}"
