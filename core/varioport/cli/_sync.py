@@ -1,3 +1,5 @@
+from typing import Any
+
 import click
 
 from varioport import flags
@@ -14,31 +16,39 @@ def sync_command() -> click.Command:
     @click.argument("b", type=click.Path())
     @click.option("--prefer", type=click.Choice(["a", "b"]), help="The side that wins conflicts.")
     @click.option("--route", metavar="NAME", help="The route to pair with a side's only route.")
+    @click.option(
+        "--track-changes",
+        is_flag=True,
+        help="Remember this pair, and let moves, renames and deletions follow on the other side.",
+    )
+    @flags.yes_flag
     @flags.dry_run_flag
     @flags.strict_flag
     @trace_flag
     @job
-    def command(
-        report: Report, a: str, b: str, prefer: str | None, route: str | None, dry_run: bool
-    ) -> str:
-        """Give A and B the union of their waypoints and routes. Nothing is ever removed.
+    def command(report: Report, a: str, b: str, dry_run: bool, **options: Any) -> str:
+        """Give A and B the union of their waypoints and routes. Only --track-changes removes any.
 
         Either may be a file. The same name at two positions is a conflict, and is left alone.
         """
-        differences = sync(a, b, prefer=prefer, route=route, dry_run=dry_run, report=report)
+        differences = sync(a, b, dry_run=dry_run, report=report, **options)
         names = {"a": a, "b": b, None: ""}
         print_table(
             ["Action", "Kind", "Name", "On", "Detail"],
             [[d.action, d.kind.singular, d.name, names[d.side], d.detail] for d in differences],
         )
-        to_a, to_b, conflicts = (sum(d.side == side for d in differences) for side in names)
-        verb = "Dry run: would write" if dry_run else "Wrote"
-        summary = f"{verb} {counted(to_a, 'item')} to {a} and {to_b} to {b}."
-        if conflicts:
+        written = [d.side for d in differences if d.action != "remove"]
+        removed = [d.side for d in differences if d.action == "remove"]
+        write, remove = ("Dry run: would write", "remove") if dry_run else ("Wrote", "removed")
+        summary = f"{write} {counted(written.count('a'), 'item')} to {a}"
+        summary += f" and {written.count('b')} to {b}"
+        for side in sorted(set(removed), key=str):
+            summary += f", and {remove} {removed.count(side)} from {names[side]}"
+        if conflicts := written.count(None):
             raise VarioportError(
                 f"{counted(conflicts, 'conflict')} left alone; settle with --prefer a or "
-                f"--prefer b. {summary}"
+                f"--prefer b. {summary}."
             )
-        return summary if differences else "Already in sync; nothing written."
+        return f"{summary}." if differences else "Already in sync; nothing written."
 
     return command

@@ -1,16 +1,22 @@
-"""Two-way sync of waypoints and routes. It adds, and updates on request, but never removes."""
+"""Two-way sync of waypoints and routes. Unless it tracks changes, it never removes."""
 
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 
 from varioport._internal.basics.report import Report, reporting
-from varioport._internal.sync.compare import Comparison, Difference
-from varioport._internal.sync.sides import open_side
-from varioport.errors import UsageError
+from varioport._internal.sync.history import History
+from varioport._internal.sync.ledger import Difference, Ledger
+from varioport._internal.sync.routes import Routes
+from varioport._internal.sync.sides import Side, open_side
+from varioport._internal.sync.waypoints import Waypoints
+from varioport.errors import UsageError, VarioportError
 from varioport.model import Kind
+from varioport.toolkit.units import counted
 
 __all__ = ["Difference", "sync"]
+
+_NAMES_SHOWN = 20
 
 
 def sync(
@@ -20,6 +26,8 @@ def sync(
     prefer: str | None = None,
     choices: Mapping[tuple[Kind, str], str] | None = None,
     route: str | None = None,
+    track_changes: bool = False,
+    yes: bool = False,
     dry_run: bool = False,
     report: Report | None = None,
 ) -> list[Difference]:
@@ -27,6 +35,10 @@ def sync(
 
     Conflicts are left alone and returned, unless `prefer` is "a" or "b". `choices` names the
     winner of single conflicts by their kind and name, and outranks `prefer`.
+
+    With `track_changes`, what was moved, renamed or deleted on one side since the last such sync
+    follows on the other. Removal needs `yes`, or the report's `confirm`. Only `confirm` lets a side
+    that looks emptied empty the other.
     """
     if prefer not in (None, "a", "b"):
         raise UsageError(f"prefer takes a or b, not {prefer!r}")
@@ -40,12 +52,45 @@ def sync(
             stack.enter_context(report.about(""))  # what follows is not about this side
         if not any(side.exists for side in sides):
             raise UsageError("neither side exists")
-        comparison = Comparison(sides[0], sides[1], prefer, choices or {}, report)
-        comparison.compare(route)
+        ledger = Ledger(sides[0], sides[1], prefer, choices or {})
+        history = History(ledger, route, report) if track_changes else None
+        if history:
+            history.recall(may_ask=not dry_run)
+        _compare(ledger, route, report)
         # Both sides plan before either writes, so that a refusal changes nothing.
-        writes = [side.prepare(comparison.incoming(side)) for side in sides]
+        writes = {side: side.prepare(ledger.edits[side]) for side in sides}
         report.enforce()
-        if not dry_run:
-            for write in writes:
-                write()
-        return comparison.differences
+        if dry_run:
+            return ledger.differences
+        if not yes:
+            _ask(ledger, [s for s in sides if not (history and s in history.may_empty)], report)
+        if history:
+            history.begin(writes)
+        for write in writes.values():
+            write.apply()
+        if history:
+            history.end()
+        return ledger.differences
+
+
+def _compare(ledger: Ledger, route_name: str | None, report: Report) -> None:
+    """Routes need their waypoints, so those come first and go last."""
+    waypoints = Waypoints(ledger, report)
+    routes = Routes(ledger, waypoints, report)
+    waypoints.follow_changes()
+    routes.decide(route_name)
+    waypoints.bring_back(routes.user_of)
+    waypoints.merge_new()
+    routes.copy()
+    waypoints.remove(routes.user_of)
+
+
+def _ask(ledger: Ledger, sides: list[Side], report: Report) -> None:
+    parts = []
+    for side in sides:
+        for kind in (Kind.WAYPOINTS, Kind.ROUTES):
+            if names := [item.name for item in ledger.removed(side, kind)]:
+                shown = ", ".join(names[:_NAMES_SHOWN] + ["..."] * (len(names) > _NAMES_SHOWN))
+                parts.append(f"{counted(len(names), kind.singular)} ({shown}) from {side.name}")
+    if (what := " and ".join(parts)) and not report.confirm(f"Remove {what}?"):
+        raise VarioportError(f"nothing was changed. To remove {what}, confirm or give --yes")

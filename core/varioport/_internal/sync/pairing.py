@@ -2,18 +2,20 @@
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import time, timedelta
 from typing import TypeVar
 
-from varioport.model import Position, Role, Route, Waypoint
+from varioport._internal.basics.report import Report
+from varioport.model import Position, Role, Route, RoutePoint, Waypoint
 from varioport.toolkit.names import NameRules
+from varioport.toolkit.zones import stand_in_radius
 
-_SAME_PLACE = 3.0  # metres; a thousandth of a minute is 1.85 m, and both sides round
+SAME_PLACE = 3.0  # metres; a thousandth of a minute is 1.85 m, and both sides round
 _SAME_RADIUS = 10.0
 _METRES_PER_DEGREE = 111_320.0
-_Named = TypeVar("_Named", bound=Waypoint | Route)
+Named = TypeVar("Named", Waypoint, Route)
 Rules = tuple[NameRules | None, NameRules | None]
 
 
@@ -22,16 +24,26 @@ def gap(a: Position, b: Position) -> float:
     return math.hypot(a.lat - b.lat, east) * _METRES_PER_DEGREE
 
 
-def same_place(a: Waypoint, b: Waypoint) -> bool:
-    return gap(a.position, b.position) <= _SAME_PLACE
+def same_place(a: Waypoint, b: Waypoint, within: float = SAME_PLACE) -> bool:
+    return gap(a.position, b.position) <= within
+
+
+def same_places(a: Route, b: Route) -> bool:
+    return len(a.points) == len(b.points) and all(map(same_place, a.waypoints, b.waypoints))
 
 
 def same_course(a: Route, b: Route) -> bool:
-    return len(a.points) == len(b.points) and all(
-        same_place(p.waypoint, q.waypoint)
-        and (not p.zone or not q.zone or abs(p.zone.radius - q.zone.radius) <= _SAME_RADIUS)
-        for p, q in zip(a.points, b.points, strict=True)
-    )
+    return same_places(a, b) and all(map(_same_radius, a.points, b.points))
+
+
+def _same_radius(a: RoutePoint, b: RoutePoint) -> bool:
+    """As far as both tell: some hold no zones, and some a cylinder in place of any other."""
+    if not (a.zone and b.zone):
+        return True
+    radii = [(a.zone.radius, b.zone.radius)]
+    if a.zone.shape is not b.zone.shape:
+        radii.append((stand_in_radius(a, Report()) or 0, stand_in_radius(b, Report()) or 0))
+    return any(abs(ours - theirs) <= _SAME_RADIUS for ours, theirs in radii)
 
 
 def same_start(a: Route, b: Route) -> bool:
@@ -55,53 +67,112 @@ def _stems_from(short: str, full: str, rules: NameRules | None) -> bool:
 
     Fitting only ever drops characters and adds a number, whatever it chooses to drop.
     """
-    bare = re.sub(r"\(\d+\)$", "", short)
+    bare = re.sub(r" \d+$" if rules and "(" in rules.barred else r"\(\d+\)$", "", short)
     if rules is None or (rules.allows(full) and bare == short):
         return False
     letters = iter((rules.clean(full) or "Unnamed").lower())
     return all(letter in letters for letter in re.sub(r"[ .]", "", bare.lower()))
 
 
-def _forms(name: str, rules: NameRules | None) -> list[str]:
-    forms = [name, rules.fit(name), rules.clean(name)[: rules.length].strip()] if rules else [name]
-    return [form.lower() for form in dict.fromkeys(forms)]
+def forms(name: str, rules: NameRules | None) -> list[str]:
+    """What the name may be on a side with these rules, in lower case."""
+    fitted = [rules.fit(name), rules.clean(name)[: rules.length].strip()] if rules else []
+    return [form.lower() for form in dict.fromkeys([name, *fitted])]
+
+
+def namesakes(ours: str, theirs: str, rules: Rules) -> bool:
+    if not any(rules):
+        return ours == theirs
+    return theirs.lower() in forms(ours, rules[1]) or ours.lower() in forms(theirs, rules[0])
+
+
+def find(waypoint: Waypoint, pool: Iterable[Waypoint]) -> Waypoint | None:
+    """The waypoint that a route's point stands for: its namesake, or a numbered one."""
+    here = [other for other in pool if same_place(other, waypoint)]
+    named = [other for other in here if other.name == waypoint.name]
+    return next(iter(named or [other for other in here if other.name.endswith(")")]), None)
+
+
+def distinct(waypoints: Iterable[Waypoint]) -> list[Waypoint]:
+    first: dict[object, Waypoint] = {}
+    for waypoint in waypoints:
+        first.setdefault((waypoint.name, waypoint.position), waypoint)
+    return list(first.values())
 
 
 def pair(
-    ours: Sequence[_Named],
-    theirs: Sequence[_Named],
+    ours: Sequence[Named],
+    theirs: Sequence[Named],
     rules: Rules,
-    same: Callable[[_Named, _Named], bool],
-) -> list[tuple[_Named | None, _Named | None]]:
+    same: Callable[[Named, Named], bool],
+) -> list[tuple[Named | None, Named | None]]:
     """Every item once: with its twin, else with its namesake, else alone."""
     left, right = dict(enumerate(ours)), dict(enumerate(theirs))
-    pairs: list[tuple[_Named | None, _Named | None]] = []
+    pairs: list[tuple[Named | None, Named | None]] = []
     by_name, by_form = defaultdict(list), defaultdict(list)
     for j, b in right.items():
         by_name[b.name.lower()].append(j)
-        for form in _forms(b.name, rules[0]):
+        for form in forms(b.name, rules[0]):
             by_form[form].append(j)
 
-    def take(candidates: Callable[[_Named], list[int]], fits: Callable[..., bool]) -> None:
+    def take(candidates: Callable[[Named], list[int]], fits: Callable[..., bool]) -> None:
         for i, a in list(left.items()):
             j = next((j for j in candidates(a) if j in right and fits(a, right[j])), None)
             if j is not None:
                 pairs.append((left.pop(i), right.pop(j)))
 
-    def renamed(a: _Named, b: _Named) -> bool:
+    def renamed(a: Named, b: Named) -> bool:
         return same(a, b) and (
             _stems_from(b.name, a.name, rules[1]) or _stems_from(a.name, b.name, rules[0])
         )
 
-    def namesakes(a: _Named) -> list[int]:
-        return [j for form in _forms(a.name, rules[1]) for j in by_name[form]] + by_form[
+    def alike(a: Named) -> list[int]:
+        return [j for form in forms(a.name, rules[1]) for j in by_name[form]] + by_form[
             a.name.lower()
         ]
 
     take(lambda a: by_name[a.name.lower()], same)
-    take(namesakes, same)
+    take(alike, same)
     if any(rules):
         take(lambda a: list(right), renamed)
     take(lambda a: by_name[a.name.lower()], lambda a, b: True)
-    take(namesakes, lambda a, b: True)
+    take(alike, lambda a, b: True)
     return [*pairs, *((a, None) for a in left.values()), *((None, b) for b in right.values())]
+
+
+def trace(
+    before: Sequence[Named], after: Sequence[Named], within: float = SAME_PLACE
+) -> list[Named | None]:
+    """What each item of one side has become there. It keeps its name, or else its place.
+
+    Where two could be meant, neither is taken, and the item counts as gone.
+    """
+    left, right = dict(enumerate(before)), dict(enumerate(after))
+    found: dict[int, Named] = {}
+
+    def is_in_place(a: Named, b: Named) -> bool:
+        return same_place(a, b, within) if isinstance(a, Waypoint) else same_places(a, b)
+
+    def take(key: Callable[[Named], Hashable], fits: Callable[..., bool], sure: bool) -> None:
+        groups = defaultdict(list)
+        for j, b in right.items():
+            groups[key(b)].append(j)
+        options = {i: [j for j in groups[key(a)] if fits(a, right[j])] for i, a in left.items()}
+        claims = Counter(j for each in options.values() for j in each)
+        for i, each in options.items():
+            free = [j for j in each if j in right]
+            if free and (sure or len(each) == claims[each[0]] == 1):
+                found[i] = right.pop(free[0])
+                del left[i]
+
+    take(lambda item: item, lambda a, b: True, sure=True)
+    take(lambda item: item.name, is_in_place, sure=True)
+    take(lambda item: item.name.lower(), is_in_place, sure=True)
+    take(lambda item: item.name.lower(), lambda a, b: True, sure=False)
+    take(_is_task, lambda a, b: _is_task(a), sure=False)
+    take(lambda item: None, is_in_place, sure=False)
+    return [found.get(i) for i in range(len(before))]
+
+
+def _is_task(item: Waypoint | Route) -> bool:
+    return isinstance(item, Route) and item.competition

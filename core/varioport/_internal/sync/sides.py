@@ -2,11 +2,13 @@
 
 import io
 import os
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from varioport._internal.basics.report import Level, Report
 from varioport._internal.files import disk, reading, writing
@@ -14,28 +16,53 @@ from varioport._internal.instruments import backup, journal, upload
 from varioport._internal.instruments.connecting import connected
 from varioport._internal.instruments.session import Session
 from varioport._internal.links.address import address_of
-from varioport._internal.pipeline import sinks
+from varioport._internal.pipeline.adapting import adapt
 from varioport._internal.plugins.options import resolve
-from varioport.errors import FormatError, UsageError
-from varioport.instrument import Request, Uploader
+from varioport._internal.sync.pairing import SAME_PLACE
+from varioport.errors import FormatError, InstrumentError, UsageError
+from varioport.instrument import Action, Eraser, Plan, Request, Uploader
 from varioport.model import Dataset, Item, Kind, Route, Waypoint
 from varioport.plugin import Device, Format, Target
 from varioport.toolkit.names import NameRules
 
-# Each item to write, after the one that it replaces (None for a new one).
-Incoming = list[tuple[Waypoint | Route | None, Waypoint | Route]]
+_KINDS = (Kind.WAYPOINTS, Kind.ROUTES)
 
 
-@dataclass(eq=False)
-class Side:
-    """`prepare` checks that incoming items fit, and returns the step that writes them."""
+class Edit(NamedTuple):
+    """An addition has no `old`, and a removal no `new`."""
+
+    old: Waypoint | Route | None
+    new: Waypoint | Route | None
+
+
+class Write(NamedTuple):
+    """`rewrites` names the kinds that `apply` erases in order to write them again."""
+
+    apply: Callable[[], object] = lambda: None
+    rewrites: Collection[Kind] = ()
+
+
+def kind_of(item: Waypoint | Route) -> Kind:
+    return Kind.ROUTES if isinstance(item, Route) else Kind.WAYPOINTS
+
+
+def edited(dataset: Dataset, edits: Sequence[Edit]) -> Dataset:
+    changes: dict[Item, Item | None] = {old: new for old, new in edits if old}
+    kept = [changes.get(item, item) for kind in _KINDS for item in dataset.items(kind)]
+    items = filter(None, [*kept, *(new for old, new in edits if not old)])
+    return Dataset.of(items) + dataset.only([Kind.AIRSPACES, Kind.TRACKS])
+
+
+class Side(ABC):
+    """`precision` is how far, in metres, a position may be off when it is read back."""
 
     name: str
     holder: Format | Device
     dataset: Dataset
     names: NameRules | None
-    prepare: Callable[[Incoming], Callable[[], object]]
-    exists: bool = True
+    unreadable: Sequence[str] = ()
+    precision = SAME_PLACE
+    exists = True
 
     @property
     def holds_routes(self) -> bool:
@@ -45,25 +72,35 @@ class Side:
     def holds_one_route(self) -> bool:
         return Kind.ROUTES in self.holder.single
 
+    @abstractmethod
+    def identity(self) -> str:
+        """The same on every run, and different for every other file or unit."""
+
+    @abstractmethod
+    def read(self) -> Dataset:
+        """What it holds by now. The findings were told when it was opened."""
+
+    @abstractmethod
+    def prepare(self, edits: Sequence[Edit]) -> Write:
+        """Checks that the edits can be made, and writes nothing."""
+
+    def obstacle(self, old: Waypoint | Route, new: Waypoint | Route | None) -> str | None:
+        """Why it cannot make this one edit."""
+        return None
+
 
 def open_side(name: str, report: Report, stack: ExitStack) -> Side:
+    side: Side
     if address := address_of(name):
         session = stack.enter_context(connected(address, report))
-        _need_waypoints(session.device)
-        rules = session.able_to(Uploader, "be written to").names
-        dataset = session.read([Kind.WAYPOINTS, Kind.ROUTES])
-        return Side(name, session.device, dataset, rules, partial(_plan_upload, session))
-    if not os.path.exists(name):
-        format = writing.sink_format(name, None, report)
-        _need_waypoints(format)
-        prepare = partial(_plan_file, name, format, Dataset(), False, report)
-        return Side(name, format, Dataset(), format.names, prepare, exists=False)
-    known = len(report.entries)
-    format, dataset = reading.parse(name, disk.load(name), report)
-    _need_waypoints(format)
-    damaged = any(entry.level is Level.ERROR for entry in report.entries[known:])
-    prepare = partial(_plan_file, name, format, dataset, damaged, report)
-    return Side(name, format, dataset, format.names, prepare)
+        known = len(report.entries)
+        side = _Instrument(name, session)
+    else:
+        known = len(report.entries)
+        side = _File(name, report)
+    skipped = [entry for entry in report.entries[known:] if entry.level is Level.ERROR]
+    side.unreadable = [f"{entry.problem}: {entry.detail}" for entry in skipped]
+    return side
 
 
 def _need_waypoints(holder: Format | Device) -> None:
@@ -71,49 +108,126 @@ def _need_waypoints(holder: Format | Device) -> None:
         raise UsageError(f"{holder.title} cannot be synced: waypoints must be read and written")
 
 
-def _plan_upload(session: Session, incoming: Incoming) -> Callable[[], object]:
-    with session.talking():
-        journal.refuse_while_unfinished(session)
-        if not incoming:
-            return lambda: None
-        request = Request(resolve(session.device.write_options, {}))
-        plan = session.able_to(Uploader, "be written to").plan(
-            Dataset.of(new for _, new in incoming), request
-        )
-    return partial(upload.carry_out, session, plan, yes=False)
+class _Instrument(Side):
+    names: NameRules
+
+    def __init__(self, name: str, session: Session) -> None:
+        _need_waypoints(session.device)
+        self.name, self.holder, self._session = name, session.device, session
+        self._driver = session.able_to(Uploader, "be written to")
+        self.names = self._driver.names
+        self.precision = max(getattr(self._driver, "precision", 0), SAME_PLACE)
+        self.dataset = session.read(_KINDS)
+
+    def identity(self) -> str:
+        model, serial, *_ = self._session.identity
+        if not serial.strip("0 "):
+            raise UsageError(
+                f"changes cannot be tracked, as {self.name} has no serial number that would tell "
+                "it from another unit"
+            )
+        return f"{self.holder.name} {model} {serial}"
+
+    def read(self) -> Dataset:
+        entries = self._session.report.entries
+        known = len(entries)
+        with self._session.talking():
+            dataset = self._session.read(_KINDS)
+        del entries[known:]
+        return dataset
+
+    def obstacle(self, old: Waypoint | Route, new: Waypoint | Route | None) -> str | None:
+        kind, is_plain = kind_of(old), self.names.allows(old.name)
+        if sum(each.name == old.name for each in self.dataset.items(kind)) > 1:
+            return "it holds two of that name"
+        if new and new.name == old.name:
+            return None if is_plain or kind in self.holder.single else "that name cannot be sent"
+        if not isinstance(self._driver, Eraser):
+            return "it deletes only in its own menu"
+        if kind is Kind.WAYPOINTS and is_plain:
+            return None  # the driver would refuse it for a route that may be about to go
+        try:
+            self._driver.plan_delete(kind, [old.name])
+        except InstrumentError as refusal:
+            self.read()  # raises if it was the line that failed
+            return str(refusal).removeprefix("nothing was removed: ")
+        return None
+
+    def prepare(self, edits: Sequence[Edit]) -> Write:
+        with self._session.talking():
+            journal.refuse_while_unfinished(self._session)
+            if not edits:
+                return Write()
+            plan = self._plan(edits)
+        return Write(partial(upload.carry_out, self._session, plan, yes=True), plan.rewrites)
+
+    def _plan(self, edits: Sequence[Edit]) -> Plan:
+        """A kind that loses a name is sent whole, as in a restore, so that one plan does it all."""
+        final = edited(self.dataset, edits)
+        going = _names(self.dataset) - _names(final)
+        whole = {kind for kind, _ in going}
+        sent = Dataset.of(new for _, new in edits if new and kind_of(new) not in whole)
+        request = Request(resolve(self.holder.write_options, {}), whole, restoring=bool(whole))
+        plan: Plan = self._driver.plan(final.only(whole) + sent, request)
+        planned = Counter((change.kind, change.name) for change in plan.doing(Action.REMOVE))
+        for verb, names in (("would also", planned - going), ("cannot", going - planned)):
+            if names:
+                listed = ", ".join(name for _, name in names)
+                raise InstrumentError(f"it {verb} remove {listed}, so nothing was written")
+        return plan
 
 
-def _plan_file(
-    name: str, format: Format, dataset: Dataset, damaged: bool, report: Report, incoming: Incoming
-) -> Callable[[], object]:
-    if not incoming:
-        return lambda: None
-    if damaged:
-        raise FormatError(f"{name} has unreadable records that rewriting would lose; mend them")
-    if dataset and _rendered(dataset, format) != disk.load(name):
-        report.warn(
-            f"{name} is written anew in Varioport's own layout and units; comments and other "
-            "programs' extensions stay only in its backup"
-        )
-    changes: dict[Item, Item] = {old: new for old, new in incoming if old}
-    merged = Dataset.of(changes.get(item, item) for kind in Kind for item in dataset.items(kind))
-    merged += Dataset.of(new for old, new in incoming if not old)
-    sinks.to_file(name, format, sinks.Delivery(force=True, dry_run=True), report, merged)
+def _names(dataset: Dataset) -> Counter[tuple[Kind, str]]:
+    return Counter((kind, item.name) for kind in _KINDS for item in dataset.items(kind))
 
-    def write() -> None:
-        path = Path(name)
+
+class _File(Side):
+    holder: Format
+
+    def __init__(self, name: str, report: Report) -> None:
+        self.name, self._report, self.exists = name, report, os.path.exists(name)
+        if self.exists:
+            self.holder, self.dataset = reading.parse(name, disk.load(name), report)
+        else:
+            self.holder, self.dataset = writing.sink_format(name, None, report), Dataset()
+        _need_waypoints(self.holder)
+        self.names = self.holder.names
+
+    def identity(self) -> str:
+        return f"file {os.path.normcase(os.path.realpath(self.name))}"
+
+    def read(self) -> Dataset:
+        return reading.parse(self.name, disk.load(self.name), Report(), self.holder.name)[1]
+
+    def prepare(self, edits: Sequence[Edit]) -> Write:
+        if not edits:
+            return Write()
+        name, report = self.name, self._report
+        if self.unreadable:
+            raise FormatError(f"{name} has unreadable records that rewriting would lose; mend them")
+        if self.dataset and self._rendered(self.dataset, Report()) != disk.load(name):
+            report.warn(
+                f"{name} is written anew in Varioport's own layout and units; comments and other "
+                "programs' extensions stay only in its backup"
+            )
+        final = edited(self.dataset, edits)
+        data = self._rendered(final and adapt(final, self.holder, report), report)
+        return Write(partial(self._write, data))
+
+    def _rendered(self, dataset: Dataset, report: Report) -> bytes:
+        format, stream = self.holder, io.BytesIO()
+        assert format.write
+        target = Target(self.name, stream, resolve(format.write_options, {}), report)
+        try:
+            with report.about(self.name):
+                format.write(dataset.only([Kind(kind) for kind in format.writes]), target)
+        except FormatError as error:
+            raise FormatError(f"{self.name}: {error}") from None
+        return stream.getvalue()
+
+    def _write(self, data: bytes) -> None:
+        path = Path(self.name)
         if path.exists():
             copy = backup.keep(path.read_bytes(), path.stem, path.suffix)
-            report.announce(f"Backup saved to {copy}")
-        sinks.to_file(name, format, sinks.Delivery(force=True), Report(), merged)
-
-    return write
-
-
-def _rendered(dataset: Dataset, format: Format) -> bytes:
-    assert format.write
-    stream, kinds = io.BytesIO(), [Kind(kind) for kind in format.writes]
-    format.write(
-        dataset.only(kinds), Target("", stream, resolve(format.write_options, {}), Report())
-    )
-    return stream.getvalue()
+            self._report.announce(f"Backup saved to {copy}")
+        disk.save(path, data, force=True)
