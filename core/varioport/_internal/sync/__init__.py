@@ -1,14 +1,14 @@
 """Two-way sync of waypoints and routes. Unless it tracks changes, it never removes."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 
 from varioport._internal.basics.report import Report, reporting
 from varioport._internal.sync.history import History
 from varioport._internal.sync.ledger import Difference, Ledger
 from varioport._internal.sync.routes import Routes
-from varioport._internal.sync.sides import Side, open_side
+from varioport._internal.sync.sides import Side, Write, open_side
 from varioport._internal.sync.waypoints import Waypoints
 from varioport.errors import UsageError, VarioportError
 from varioport.model import Kind
@@ -63,7 +63,7 @@ def sync(
         if dry_run:
             return ledger.differences
         if not yes:
-            _ask(ledger, [s for s in sides if not (history and s in history.may_empty)], report)
+            _ask(ledger, writes, history.may_empty if history else (), report)
         if history:
             history.begin(writes)
         for write in writes.values():
@@ -85,12 +85,19 @@ def _compare(ledger: Ledger, route_name: str | None, report: Report) -> None:
     waypoints.remove(routes.user_of)
 
 
-def _ask(ledger: Ledger, sides: list[Side], report: Report) -> None:
+def _ask(
+    ledger: Ledger, writes: Mapping[Side, Write], asked: Collection[Side], report: Report
+) -> None:
+    """One question for both sides, but for the removals that were `asked` about already."""
     parts = []
-    for side in sides:
-        for kind in (Kind.WAYPOINTS, Kind.ROUTES):
+    for side, write in writes.items():
+        for kind in () if side in asked else ledger.matches:
             if names := [item.name for item in ledger.removed(side, kind)]:
                 shown = ", ".join(names[:_NAMES_SHOWN] + ["..."] * (len(names) > _NAMES_SHOWN))
-                parts.append(f"{counted(len(names), kind.singular)} ({shown}) from {side.name}")
-    if (what := " and ".join(parts)) and not report.confirm(f"Remove {what}?"):
-        raise VarioportError(f"nothing was changed. To remove {what}, confirm or give --yes")
+                count = counted(len(names), kind.singular)
+                parts.append(f"remove {count} ({shown}) from {side.name}")
+        if write.replaces:
+            parts.append(f"replace {', '.join(write.replaces)} on {side.name}")
+    what = " and ".join(parts)
+    if what and not report.confirm(f"{what[0].upper()}{what[1:]}?"):
+        raise VarioportError(f"nothing was changed. To {what}, confirm or give --yes")

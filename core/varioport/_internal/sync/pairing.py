@@ -1,11 +1,10 @@
 """Finds which items of two sides are the same, though each side rounds and renames."""
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import time, timedelta
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from varioport._internal.basics.report import Report
 from varioport.model import Position, Role, Route, RoutePoint, Waypoint
@@ -15,7 +14,7 @@ from varioport.toolkit.zones import stand_in_radius
 SAME_PLACE = 3.0  # metres; a thousandth of a minute is 1.85 m, and both sides round
 _SAME_RADIUS = 10.0
 _METRES_PER_DEGREE = 111_320.0
-Named = TypeVar("Named", Waypoint, Route)
+Named = TypeVar("Named", bound=Waypoint | Route)
 Rules = tuple[NameRules | None, NameRules | None]
 
 
@@ -63,15 +62,7 @@ def _minute(gate: time) -> int:
 
 
 def _stems_from(short: str, full: str, rules: NameRules | None) -> bool:
-    """Whether `short` could be what a side with these rules made of `full`.
-
-    Fitting only ever drops characters and adds a number, whatever it chooses to drop.
-    """
-    bare = re.sub(r" \d+$" if rules and "(" in rules.barred else r"\(\d+\)$", "", short)
-    if rules is None or (rules.allows(full) and bare == short):
-        return False
-    letters = iter((rules.clean(full) or "Unnamed").lower())
-    return all(letter in letters for letter in re.sub(r"[ .]", "", bare.lower()))
+    return rules is not None and rules.may_stand_for(short, full)
 
 
 def forms(name: str, rules: NameRules | None) -> list[str]:
@@ -150,7 +141,7 @@ def trace(
     left, right = dict(enumerate(before)), dict(enumerate(after))
     found: dict[int, Named] = {}
 
-    def is_in_place(a: Named, b: Named) -> bool:
+    def is_in_place(a: Any, b: Any) -> bool:
         return same_place(a, b, within) if isinstance(a, Waypoint) else same_places(a, b)
 
     def take(key: Callable[[Named], Hashable], fits: Callable[..., bool], sure: bool) -> None:

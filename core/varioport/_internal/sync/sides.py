@@ -36,10 +36,13 @@ class Edit(NamedTuple):
 
 
 class Write(NamedTuple):
-    """`rewrites` names the kinds that `apply` erases in order to write them again."""
+    """`apply` erases the kinds in `rewrites` to write them again, and overwrites the instrument's
+    files in `replaces`.
+    """
 
     apply: Callable[[], object] = lambda: None
     rewrites: Collection[Kind] = ()
+    replaces: Collection[str] = ()
 
 
 def kind_of(item: Waypoint | Route) -> Kind:
@@ -60,13 +63,10 @@ class Side(ABC):
     holder: Format | Device
     dataset: Dataset
     names: NameRules | None
+    holds_routes: bool
     unreadable: Sequence[str] = ()
     precision = SAME_PLACE
     exists = True
-
-    @property
-    def holds_routes(self) -> bool:
-        return Kind.ROUTES in self.holder.reads and Kind.ROUTES in self.holder.writes
 
     @property
     def holds_one_route(self) -> bool:
@@ -118,6 +118,7 @@ class _Instrument(Side):
         self.names = self._driver.names
         self.precision = max(getattr(self._driver, "precision", 0), SAME_PLACE)
         self.dataset = session.read(_KINDS)
+        self.holds_routes = Kind.ROUTES in self.holder.reads and not session.lacks([Kind.ROUTES])
 
     def identity(self) -> str:
         model, serial, *_ = self._session.identity
@@ -159,7 +160,8 @@ class _Instrument(Side):
             if not edits:
                 return Write()
             plan = self._plan(edits)
-        return Write(partial(upload.carry_out, self._session, plan, yes=True), plan.rewrites)
+        apply = partial(upload.carry_out, self._session, plan, yes=True)  # the sync has asked
+        return Write(apply, plan.rewrites, plan.replaces)
 
     def _plan(self, edits: Sequence[Edit]) -> Plan:
         """A kind that loses a name is sent whole, as in a restore, so that one plan does it all."""
@@ -192,6 +194,7 @@ class _File(Side):
             self.holder, self.dataset = writing.sink_format(name, None, report), Dataset()
         _need_waypoints(self.holder)
         self.names = self.holder.names
+        self.holds_routes = Kind.ROUTES in self.holder.reads and Kind.ROUTES in self.holder.writes
 
     def identity(self) -> str:
         return f"file {os.path.normcase(os.path.realpath(self.name))}"

@@ -57,7 +57,7 @@ def merged(new: Route, old: Route, change: tuple[Route, Route] | None) -> Route:
 
 
 def _merged_point(new: RoutePoint, old: RoutePoint, before: RoutePoint, ends: bool) -> RoutePoint:
-    """A goal that is no longer the last point, or a take-off no longer the first, loses its role."""
+    """A point keeps its role only if it is at the same `ends` of the route as before."""
     return replace(
         old,
         waypoint=new.waypoint,

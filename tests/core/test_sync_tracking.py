@@ -1,0 +1,454 @@
+"""`sync --track-changes`: what follows, what is a conflict, and that nothing is lost."""
+
+import json
+import shutil
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, time
+from pathlib import Path
+
+import pytest
+
+import varioport
+from support.builders import memory, names, point, points
+from support.places import ROOT
+from varioport import Dataset, Report
+from varioport.model import Role, Route, RoutePoint, Shape, Zone
+
+COMPEO, BASIC = "compeo:sim=c.json", "6015:sim=s.json"
+LONG = "Grünhorn Hütte am oberen See"
+PAIRS = [(COMPEO, BASIC), ("a.cup", COMPEO), ("a.gpx", BASIC), ("a.cup", "b.gpx")]
+
+
+class Answering(Report):
+    def __init__(self, answer):
+        super().__init__()
+        self.answer, self.questions = answer, []
+
+    def confirm(self, question):
+        self.questions.append(question)
+        return self.answer
+
+
+def sync(a, b, **options):
+    options.setdefault("report", Report())
+    found = varioport.sync(a, b, track_changes=True, **options)
+    return [(d.action, d.name) for d in found]
+
+
+def read(side):
+    return varioport.read(side, report=Report())
+
+
+def held(side):
+    return {each.name: round(each.position.lat, 4) for each in read(side).waypoints}
+
+
+def edit(side, *added, without=()):
+    """As a pilot would: items replace their namesakes."""
+    if ":" in side:
+        for kind in ("routes", "waypoints"):
+            if going := [name for name in without if name in names(side, kind)]:
+                with varioport.connect(side, report=Report()) as instrument:
+                    instrument.delete(kind, going, yes=True)
+        dataset = Dataset.of(added)
+    else:
+        old = read(side) if Path(side).exists() else Dataset()
+        gone = {*without, *(item.name for item in added)}
+        dataset = Dataset.of(
+            [*(i for i in old.waypoints + old.routes if i.name not in gone), *added]
+        )
+    if dataset:
+        varioport.write(dataset, side, force=True, report=Report())
+
+
+def route(name, *waypoints, **more):
+    return Route(name, tuple(map(RoutePoint, waypoints)), **more)
+
+
+def course(side, name):
+    [found] = [each for each in read(side).routes if each.name == name]
+    return [(w.name, round(w.position.lat, 4)) for w in found.waypoints]
+
+
+def files():
+    return {path: path.read_bytes() for path in [*Path().glob("*.*"), *Path().glob("data/sync/*")]}
+
+
+def go_back_to(start):
+    shutil.rmtree("data/unfinished", ignore_errors=True)
+    for path, data in start.items():
+        path.write_bytes(data)
+
+
+def stores():
+    return {path: path.read_bytes() for path in Path().glob("*.*")}
+
+
+def assert_settled(a, b, **options):
+    before = stores()
+    assert sync(a, b, **options) == sync(b, a, **options) == []
+    assert stores() == before
+
+
+HUT, BARN, MAST = point("Hut", 45), point("Barn", 44), point("Mast", 43)
+
+
+@pytest.fixture(params=[*PAIRS, *(pair[::-1] for pair in PAIRS)], ids="-".join)
+def pair(request):
+    edit(request.param[0], HUT, BARN, MAST)
+    sync(*request.param)
+    return request.param
+
+
+def test_a_move_a_rename_and_a_deletion_follow(pair):
+    ours, theirs = pair
+    others = {name: lat for name, lat in held(theirs).items() if lat > 46}
+    edit(ours, point("Hut", 45.5), point("Shed", 44), without=["Barn", "Mast"])
+    assert sorted(sync(theirs, ours, yes=True)) == [
+        ("remove", "Mast"),
+        ("update", "Hut"),
+        ("update", "Shed"),
+    ]
+    assert held(theirs) == others | {"Hut": 45.5, "Shed": 44}
+    assert_settled(*pair)
+
+
+def test_changes_cross_in_one_run(pair):
+    ours, theirs = pair
+    edit(ours, point("Hut", 45.5), without=["Mast"])
+    edit(theirs, point("Barn", 44, elevation=900), point("New", 42))
+    sync(*pair, yes=True)
+    for side in pair:
+        found = {w.name: (w.position.lat, w.elevation) for w in read(side).waypoints}
+        assert {name: found[name] for name in found if found[name][0] < 46} == {
+            "Hut": (45.5, 500),
+            "Barn": (44, 900),
+            "New": (42, 500),
+        }
+
+
+def test_removal_needs_consent_and_without_it_nothing_changes(run):
+    edit(COMPEO, HUT, BARN)
+    run("sync", COMPEO, BASIC, "--track-changes")
+    edit(COMPEO, point("Hut", 45.5), without=["Barn"])
+    before = stores()
+    assert (
+        "remove  waypoint  Barn"
+        in run("sync", COMPEO, BASIC, "--track-changes", "--dry-run").stdout
+    )
+    refusal = run("sync", COMPEO, BASIC, "--track-changes", code=1).stderr
+    assert f"remove 1 waypoint (Barn) from {BASIC}, confirm or give --yes" in refusal
+    assert stores() == before
+    told = run("sync", COMPEO, BASIC, "--track-changes", "--yes").stderr
+    assert "Backup saved" in told
+    assert f"removed 1 from {BASIC}" in told
+    assert "Barn" not in held(BASIC)
+
+
+def test_without_the_flag_the_past_is_neither_kept_nor_used():
+    varioport.sync(COMPEO, BASIC)
+    sync(COMPEO, BASIC, dry_run=True)
+    assert not Path("data/sync").exists()
+    sync(COMPEO, BASIC)
+    edit(BASIC, without=["Goat Ridge"])
+    varioport.sync(COMPEO, BASIC, yes=True)
+    assert "Goat Ridge" in held(BASIC)
+
+
+@pytest.mark.parametrize(
+    ("change", "on_b"),
+    [
+        ({"added": [point("Hut", 45.2)]}, {"Hut": 45.2}),
+        ({"added": [point("Cabin", 45)], "without": ["Hut"]}, {"Cabin": 45}),
+        ({"added": [], "without": ["Hut"]}, {}),
+    ],
+)
+@pytest.mark.parametrize("winner", "ab")
+def test_a_change_on_both_sides_is_a_conflict_until_settled(change, on_b, winner):
+    edit(COMPEO, HUT)
+    sync(COMPEO, BASIC)
+    edit(COMPEO, point("Hut", 45.1))
+    edit(BASIC, *change["added"], without=change.get("without", ()))
+    before = stores()
+    assert sync(COMPEO, BASIC, yes=True) == sync(COMPEO, BASIC, yes=True) == [("conflict", "Hut")]
+    assert stores() == before
+    sync(COMPEO, BASIC, yes=True, choices={("waypoints", "Hut"): winner})
+    for side in (COMPEO, BASIC):
+        found = {name: lat for name, lat in held(side).items() if lat < 46}
+        assert found == ({"Hut": 45.1} if winner == "a" else on_b)
+    assert_settled(COMPEO, BASIC)
+
+
+def test_the_same_change_on_both_sides_is_none(pair):
+    for side in pair:
+        edit(side, point("Hut", 45.5), point("Shed", 44), without=["Barn", "Mast"])
+    assert_settled(*pair)
+    edit(pair[0], MAST)
+    assert sync(*pair) == [("add", "Mast")]
+
+
+def test_a_side_keeps_its_long_names_and_its_details():
+    edit("a.cup", point(LONG, 45.123456, description="Keep me"), point(LONG + " 2", 44))
+    sync("a.cup", BASIC)
+    assert_settled("a.cup", BASIC)
+    [short] = [name for name, lat in held(BASIC).items() if 45 < lat < 46]
+    edit(BASIC, point(short, 45.5, radius=700))
+    sync("a.cup", BASIC)
+    assert held("a.cup")[LONG] == 45.5
+    assert read("a.cup").waypoints[0].description == "Keep me"
+    edit("a.cup", point("Obere Alpe hinter dem Wald", 45.5), without=[LONG, LONG + " 2"])
+    sync("a.cup", BASIC, yes=True)
+    [left] = [w for w in read(BASIC).waypoints if w.position.lat < 46]
+    assert (left.name[:4], left.radius) == ("Ober", 700)
+    assert_settled("a.cup", BASIC)
+
+
+def test_twins_of_a_file_are_told_apart():
+    edit("a.gpx", point("Twin", 44), point("Twin", 43), HUT)
+    sync("a.gpx", COMPEO)
+    edit("a.gpx", point("Twin", 43))
+    sync("a.gpx", COMPEO, yes=True)
+    assert sorted(lat for lat in held(COMPEO).values() if lat < 46) == [43, 45]
+    assert_settled("a.gpx", COMPEO)
+
+
+def test_a_rename_onto_another_waypoint_is_a_conflict(pair):
+    edit(pair[0], point("Cabin", 45), without=["Hut"])
+    edit(pair[1], point("Cabin", 40))
+    before = stores()
+    assert sync(*pair, yes=True) == [("conflict", "Cabin")]
+    assert stores() == before
+
+
+def test_a_full_instrument_takes_a_rename_and_an_exchange():
+    sync("a.cup", COMPEO)
+    edit("a.cup", *points(195).waypoints)
+    sync("a.cup", COMPEO)
+    edit("a.cup", point("First", 46), HUT, without=["P0", "P1"])
+    sync("a.cup", COMPEO, yes=True)
+    assert held(COMPEO) == held("a.cup")
+
+
+def test_another_unit_on_the_same_port_has_no_past():
+    edit(COMPEO, HUT)
+    sync(COMPEO, BASIC)
+    edit(BASIC, without=["Hut"])
+    assert sync(COMPEO, f"{BASIC},serial=7", yes=True) == [("add", "Hut")]
+
+
+@pytest.mark.parametrize(("other", "why"), [(f"{BASIC},serial=0", "serial"), (COMPEO, "the same")])
+def test_sides_that_cannot_be_told_apart_are_refused(run, other, why):
+    assert why in run("sync", COMPEO, other, "--track-changes", code=2).stderr
+
+
+@pytest.mark.parametrize("emptied", [BASIC, COMPEO, "a.cup"])
+def test_an_emptied_side_has_a_question_of_its_own(run, emptied):
+    edit("b.gpx", HUT, BARN, MAST)
+    sync("b.gpx", emptied)
+    full = held("b.gpx")
+    if ":" in emptied:
+        for kind in ("routes", "waypoints"):
+            run("delete", emptied, kind, "--all", "--yes")
+    else:
+        Path(emptied).write_text("name,code,country,lat,lon,elev,style\n")
+    for words in ([], ["--prefer", "b"]):
+        told = run("sync", "b.gpx", emptied, "--track-changes", "--yes", *words, code=1)
+        assert "looks emptied or reset" in told.stdout
+        assert held("b.gpx") == full
+    start = files()
+    asked = Answering(True)
+    sync("b.gpx", emptied, report=asked)
+    assert ["emptied or reset" in question for question in asked.questions] == [True]
+    assert held("b.gpx") == held(emptied)
+    go_back_to(start)
+    sync("b.gpx", emptied, prefer="a", report=asked)
+    assert (held(emptied), len(asked.questions)) == (full, 1)
+    assert_settled("b.gpx", emptied)
+
+
+def test_a_reset_to_the_makers_examples_counts_as_emptied():
+    edit("a.cup", *points(20).waypoints)
+    sync("a.cup", COMPEO)
+    Path("c.json").unlink()
+    assert {action for action, _ in sync("a.cup", COMPEO, yes=True)} == {"conflict"}
+    assert len(held("a.cup")) == 25
+
+
+def test_a_file_that_is_gone_is_made_again():
+    sync("a.cup", COMPEO)
+    Path("a.cup").unlink()
+    sync("a.cup", COMPEO, yes=True)
+    assert len(held("a.cup")) == len(held(COMPEO)) == 5
+
+
+def test_an_unreadable_record_is_no_deletion():
+    edit("a.cup", HUT, BARN)
+    sync("a.cup", BASIC)
+    whole = Path("a.cup").read_text()
+    Path("a.cup").write_text(whole.replace("4500.000N", "45?0.000N"))
+    for prefer in (None, "a", None):
+        assert sync("a.cup", BASIC, prefer=prefer, report=Answering(True)) == [("conflict", "Hut")]
+    Path("a.cup").write_text(whole)
+    assert_settled("a.cup", BASIC)
+
+
+def test_a_waypoint_stays_while_a_route_uses_it():
+    sync(COMPEO, BASIC)
+    edit(BASIC, without=["Goat Ridge"])
+    for prefer in (None, "b"):
+        [row] = varioport.sync(COMPEO, BASIC, track_changes=True, yes=True, prefer=prefer)
+        assert (row.action, "Lake Tour uses it" in row.detail) == ("conflict", True)
+    assert sync(COMPEO, BASIC, prefer="a", dry_run=True) == [("add", "Goat Ridge")]
+    edit(COMPEO, without=["Lake Tour"])
+    assert sync(COMPEO, BASIC, yes=True) == [("remove", "Goat Ridge")]
+
+
+@pytest.mark.parametrize("sides", [("a.gpx", COMPEO), (COMPEO, "a.cup"), ("a.cup", "b.gpx")])
+def test_routes_follow(sides):
+    ours, theirs = sides
+    tour, hop, old = route("Tour", HUT, BARN), route("Hop", BARN, HUT), route("Old", HUT, MAST)
+    edit(ours, HUT, BARN, MAST, point("Spare", 41), tour, hop, old)
+    sync(*sides)
+    longer = route("Tour", HUT, BARN, point("Far", 42))
+    edit(ours, longer, replace(hop, name="Jump"), without=["Hop", "Old", "Mast"])
+    sync(*sides, yes=True)
+    assert set(names(theirs, "routes")) & {"Tour", "Hop", "Jump", "Old"} == {"Tour", "Jump"}
+    assert course(theirs, "Tour") == [("Hut", 45), ("Barn", 44), ("Far", 42)]
+    assert "Mast" not in held(theirs)
+    assert_settled(*sides)
+    edit(ours, route("Tour", HUT, BARN))
+    edit(theirs, route("Tour", BARN, HUT, BARN))
+    assert sync(*sides) == [("conflict", "Tour")]
+
+
+def test_a_route_follows_waypoints_that_change_on_either_side():
+    edit("a.gpx", HUT, BARN, route("Tour", HUT, BARN))
+    sync("a.gpx", COMPEO)
+    edit("a.gpx", point("Cabin", 45), without=["Hut"])
+    edit(COMPEO, point("Barn", 44.5))
+    assert "conflict" not in dict(sync("a.gpx", COMPEO))
+    assert course("a.gpx", "Tour") == course(COMPEO, "Tour") == [("Cabin", 45), ("Barn", 44.5)]
+    assert "Hut" not in held(COMPEO)
+    assert_settled("a.gpx", COMPEO)
+
+
+def test_a_task_keeps_what_the_side_that_changed_it_cannot_hold():
+    start = RoutePoint(HUT, Role.START, Zone(2000))
+    goal = RoutePoint(BARN, Role.GOAL, Zone(300, Shape.LINE))
+    edit("a.cup", HUT, BARN, Route("Race", (start, goal), gates=(time(12, tzinfo=UTC),)))
+    edit(BASIC, without=["COMPETITION-ROUTE"])
+    sync("a.cup", BASIC)
+    [before], [flown] = read("a.cup").routes, read(BASIC).routes
+    turn = RoutePoint(MAST, zone=Zone(700))
+    edit(BASIC, replace(flown, points=(flown.points[0], turn, flown.points[1])))
+    sync("a.cup", BASIC)
+    [after] = read("a.cup").routes
+    assert (after.name, after.gates, after.points[1].radius) == ("Race", before.gates, 700)
+    assert [p.zone for p in after.points[::2]] == [p.zone for p in before.points]
+    assert_settled("a.cup", BASIC)
+
+
+def test_the_task_of_a_compeo_cannot_go_but_can_be_replaced():
+    sync(COMPEO, BASIC)
+    edit(BASIC, without=["COMPETITION-ROUTE"])
+    assert sync(COMPEO, BASIC, yes=True) == [("conflict", "COMPETITION-ROUTE")]
+    edit(BASIC, HUT, BARN, route("Next", HUT, BARN))
+    sync(COMPEO, BASIC)
+    assert course(COMPEO, "COMPETITION-ROUTE") == [("Hut", 45), ("Barn", 44)]
+
+
+def test_the_past_of_one_route_is_not_taken_for_anothers():
+    sync(COMPEO, BASIC, route="Lake Tour", prefer="a")
+    tour = course(COMPEO, "Lake Tour")
+    edit(BASIC, without=["COMPETITION-ROUTE"])
+    assert sync(COMPEO, BASIC, yes=True) == []
+    assert course(COMPEO, "Lake Tour") == tour
+
+
+@pytest.mark.parametrize(
+    "sides", [("a.cup", COMPEO), (COMPEO, BASIC), (BASIC, COMPEO)], ids="-".join
+)
+def test_a_run_that_is_cut_off_at_any_step_is_finished_by_the_next(run, sides):
+    ours, theirs = sides
+    edit(ours, HUT, BARN, MAST, route("R", HUT, BARN, competition=True))
+    sync(*sides, prefer="a")
+    shed = point("Shed", 44)
+    task = Route("R", (RoutePoint(HUT, zone=Zone(900)), RoutePoint(shed)), competition=True)
+    edit(ours, shed, task, without=["Mast"])
+    edit(ours, without=["Barn"])
+    edit(theirs, point("Eagle Launch", 46.9), point("New", 42))
+    start = files()
+
+    def outcome():
+        return [(held(s), {r.name: course(s, r.name) for r in read(s).routes}) for s in sides]
+
+    sync(*sides, yes=True)
+    right = outcome()
+    for waypoints, _ in right:
+        assert waypoints.keys() & {"Shed", "New", "Barn", "Mast"} == {"Shed", "New"}
+    for step in range(1, 500):
+        go_back_to(start)
+        try:
+            sync(ours, f"{theirs},hangup={step}", yes=True)
+            break
+        except varioport.InstrumentError as error:
+            if "To finish it" in str(error):
+                run(*str(error).split("To finish it:  varioport")[1].split()[:3], "--yes")
+        assert "conflict" not in dict(sync(*sides, yes=True)), step
+        assert outcome() == right, step
+        assert sync(*sides) == [], step
+    assert 10 < step < 499
+
+
+def test_what_an_abandoned_rewrite_erased_is_no_deletion():
+    edit("a.cup", HUT, BARN, MAST)
+    sync("a.cup", BASIC)
+    edit("a.cup", point("Hut", 45.5))
+    start = files()
+    right, sizes = held("a.cup"), set()
+    for step in range(1, 60):
+        go_back_to(start)
+        with suppress(varioport.InstrumentError):
+            sync("a.cup", f"{BASIC},hangup={step}")
+        shutil.rmtree("data/unfinished", ignore_errors=True)
+        sizes.add(len(memory("s.json")["waypoints"]))
+        sync("a.cup", BASIC, report=Answering(True))
+        assert held("a.cup") == held(BASIC) == right
+    assert sizes == set(range(7))
+
+
+def test_what_a_cut_off_run_wrote_is_not_taken_for_the_pilots_change(monkeypatch):
+    edit("a.cup", HUT)
+    sync("a.cup", COMPEO)
+    edit("a.cup", point("Hut", 45.5))
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr("varioport._internal.sync.history.History.end", lambda _: 1 / 0)
+        sync("a.cup", COMPEO)
+    edit("a.cup", HUT)
+    assert sync("a.cup", COMPEO) == sync("a.cup", COMPEO) == [("conflict", "Hut")]
+
+
+def test_a_state_of_version_1_still_opens():
+    shutil.copytree(ROOT / "tests" / "stored" / "sync-1", ".", dirs_exist_ok=True)
+    shutil.copytree("sync", "data/sync")
+    sides = f"{COMPEO},serial=1", f"{BASIC},serial=2"
+    edit(sides[0], without=["Old Mill Crossing"])
+    assert sync(*sides, yes=True) == [("remove", "Old Mill Crossin")]
+
+
+@pytest.mark.parametrize(
+    ("change", "told"),
+    [
+        ({"version": 2}, "upgrade"),
+        ({"waypoints": [{"a": 1}]}, "damaged"),
+        ({"sides": 0}, "damaged"),
+    ],
+)
+def test_a_state_that_cannot_be_read_stops_the_sync(run, change, told):
+    sync(COMPEO, BASIC)
+    [path] = Path("data/sync").iterdir()
+    path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    error = run("sync", COMPEO, BASIC, "--track-changes", code=1).stderr
+    assert told in error
+    assert path.name in error
