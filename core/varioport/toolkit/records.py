@@ -75,6 +75,8 @@ def _build(sort: Any, value: Any) -> Any:
         if not math.isfinite(_expect(int | float, value)):
             raise ValueError(f"{value} is not a number")
         return float(value)
+    if sort is int and isinstance(value, float) and value.is_integer():
+        return int(value)  # JSON has one sort of number, and programs write 120 as 120.0
     return sort(value) if issubclass(sort, Enum) else _expect(sort, value)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from varioport.plugin import Option, Source
 
 if TYPE_CHECKING:
-    from varioport import Airspace, Dataset, Limit
+    from varioport.model import Airspace, Dataset, Limit
 
 
 def _limit(text: str, *, floor: bool) -> Limit:

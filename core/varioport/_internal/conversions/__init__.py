@@ -9,6 +9,7 @@ _EDGES = (
     ("routes", "tracks", "a line through their points"),
     ("routes", "airspaces", "their cylinders"),
     ("tracks", "routes", "the declared task, else a simplified line"),
+    ("tracks", "airspaces", "the declared task's cylinders, else the area inside a closed line"),
     ("airspaces", "tracks", "their outlines"),
     ("waypoints", "routes", "all points in order"),
     ("waypoints", "airspaces", "a cylinder around each"),
@@ -18,6 +19,5 @@ _EDGES = (
 @hookimpl
 def varioport_conversions() -> Iterator[Conversion]:
     for source, target, how in _EDGES:
-        yield Conversion(
-            source, target, how, lazy(f"varioport._internal.conversions.edges:{source}_to_{target}")
-        )
+        module = "outlines" if (source, target) == ("tracks", "airspaces") else "edges"
+        yield Conversion(source, target, how, lazy(f"{__name__}.{module}:{source}_to_{target}"))

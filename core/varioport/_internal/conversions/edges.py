@@ -17,7 +17,7 @@ from varioport.model import (
     Track,
     Waypoint,
 )
-from varioport.toolkit import geometry
+from varioport.toolkit import geoid, geometry
 from varioport.toolkit.zones import USUAL_RADIUS
 
 _MOST_ROUTE_POINTS = 30  # what flight instruments commonly hold
@@ -63,7 +63,7 @@ def waypoints_to_routes(waypoints: Sequence[Waypoint], report: Report) -> list[R
 
 def tracks_to_routes(tracks: Sequence[Track], report: Report) -> Iterator[Route]:
     number = 0  # runs on through all tracks, so that the points' names are unique
-    for track in (track.located() for track in tracks):
+    for track in (geoid.at_sea_level(track.located()) for track in tracks):
         if track.task:
             yield track.task
         elif len(track):

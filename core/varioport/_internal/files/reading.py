@@ -2,7 +2,8 @@
 
 from varioport._internal.basics.decoding import known_encoding
 from varioport._internal.basics.report import Level, Report
-from varioport._internal.files import disk
+from varioport._internal.files import disk, trial
+from varioport._internal.files.airspace_checks import check_airspaces
 from varioport._internal.plugins.options import Given, resolve
 from varioport._internal.plugins.registry import registry
 from varioport.errors import FormatError
@@ -30,15 +31,15 @@ def parse(
     if chosen.read is None:
         raise FormatError(f"{name}: {chosen.title} can be written but not read")
     options = common | resolve(chosen.read_options, given or {})
+    source = Source(name, data, options, report, checking)
     known = len(report.entries)
     with report.about(name):
         try:
-            dataset = chosen.read(Source(name, data, options, report, checking))
+            trial.refuse_too_large(chosen.read, source)
+            dataset = chosen.read(source)
         except FormatError as error:
             raise FormatError(f"{name}: {error}") from None
-        tell = report.error if checking else report.warn
-        for each in filter(lambda airspace: airspace.is_upside_down, dataset.airspaces):
-            tell("floor above ceiling", f"{each.name}: {each.floor} over {each.ceiling}", each.line)
+        check_airspaces(dataset.airspaces, report, checking=checking)
     if not dataset and chosen.sniff and not chosen.sniff(sample):
         del report.entries[known:]  # complaints about each line of a foreign file help nobody
         raise FormatError(f"{name}: unknown format; it does not read as {chosen.title}")

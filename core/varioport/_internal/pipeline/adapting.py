@@ -20,11 +20,16 @@ _HOW_TO_CHOOSE = {
 def derive(dataset: Dataset, targets: list[Kind], report: Report) -> Dataset:
     """Make one of the target kinds by the shortest path from what there is."""
     others = [kind for kind in dataset.kinds if kind not in targets]
+    refusal = None
     for path in _paths(others, targets):
         source, target = Kind(path[0].source), Kind(path[-1].target)
         items: tuple[Item, ...] = dataset.items(source)
-        for edge in path:
-            items = tuple(edge.apply(items, report)) if items else ()
+        try:
+            for edge in path:
+                items = tuple(edge.apply(items, report)) if items else ()
+        except VarioportError as error:  # another kind may still serve
+            refusal = refusal or error
+            continue
         if items:
             for edge in path:
                 report.note(f"made {edge.target} from {edge.source}: {edge.how}")
@@ -33,14 +38,19 @@ def derive(dataset: Dataset, targets: list[Kind], report: Report) -> Dataset:
             merged = dict.fromkeys(dataset.items(target) + items)
             return dataset.only(targets).with_items(target, merged)
     if not dataset.only(targets):
-        raise VarioportError(f"no {' or '.join(targets)} can be made from {describe(dataset)}")
+        nothing = f"no {' or '.join(targets)} can be made from {describe(dataset)}"
+        raise refusal or VarioportError(nothing)
     _report_left_out(dataset, others, f"they do not convert to {' or '.join(targets)}", report)
     return dataset.only(targets)
 
 
 def _paths(sources: list[Kind], targets: list[Kind]) -> Iterator[tuple[Conversion, ...]]:
-    """Paths without loops, shortest first; among equals, in the order of registration."""
+    """Paths without loops, shortest first; among equals, in the order of registration.
+
+    None goes round a direct edge: what that declines, a detour could only make wrongly.
+    """
     edges = registry().conversions
+    direct = {(edge.source, edge.target) for edge in edges}
     paths: list[tuple[Conversion, ...]] = [(edge,) for edge in edges if edge.source in sources]
     while paths:
         yield from (path for path in paths if path[-1].target in targets)
@@ -48,7 +58,8 @@ def _paths(sources: list[Kind], targets: list[Kind]) -> Iterator[tuple[Conversio
             (*path, edge)
             for path in paths
             for edge in edges
-            if edge.source == path[-1].target and all(edge.target != e.source for e in path)
+            if edge.source == path[-1].target
+            and all(edge.target != e.source and (e.source, edge.target) not in direct for e in path)
         ]
 
 

@@ -6,12 +6,14 @@ import zipfile
 import zlib
 from dataclasses import replace
 
+from varioport._internal.basics import memory
 from varioport._internal.basics.open_files import Source
 from varioport.errors import FormatError
 
 __all__ = ["MAX_UNPACKED_BYTES", "unpack"]
 
 MAX_UNPACKED_BYTES = 512 * 2**20
+_LINE_COST = 900  # bytes of memory, for a line that becomes a waypoint
 _BROKEN = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 
 
@@ -36,6 +38,9 @@ def unpack(source: Source, suffix: str) -> Source:
                     f"only the first {suffix} file is read; skipped", other.filename
                 )
             with archive.open(members[0]) as stream:
-                return replace(source, data=stream.read(members[0].file_size + 1))
+                data = stream.read(members[0].file_size + 1)
     except (*_BROKEN, RuntimeError, OverflowError) as error:
         raise FormatError(f"the archive is damaged or locked: {error}") from None
+    if data[:1024].lstrip(b"\xef\xbb\xbf \t\r\n")[:1] != b"<":  # XML is counted when it is parsed
+        memory.require(len(data) * 5 + (data.count(b"\n") or data.count(b"\r")) * _LINE_COST)
+    return replace(source, data=data)

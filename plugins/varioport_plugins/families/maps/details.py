@@ -1,4 +1,6 @@
-"""Sets of details for the `keeps` of formats."""
+"""What the registrations of map formats share."""
+
+MARK = "varioport"  # a property of this name says which kind of item a feature of ours is
 
 WAYPOINT = ("elevation", "code", "kind", "description", "radius", "country", "airfield")
 # For formats with free-form properties. Only a signature and true arcs cannot pass through them.

@@ -1,15 +1,17 @@
 """Carries the fields that a format has no place for in its free-form properties."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from varioport import Report
-from varioport.model import Datum, FlightHeader, Route, RoutePoint, Track, Waypoint
+from varioport.model import Airfield, Datum, FlightHeader, Route, RoutePoint, Track, Waypoint
 from varioport.toolkit.records import field_types, from_json, to_json
 
 _T = TypeVar("_T")
+# Fields made of separate facts, of which a broken one must not cost the others.
+_GROUPS: dict[str, type] = {"airfield": Airfield, "header": FlightHeader}
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ def spare(item: object, *native: str) -> dict[str, Any]:
     return {k: v for k, v in to_json(item).items() if k not in native and v != {}}
 
 
+def lowered(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that have a value, under keys in one spelling."""
+    return {key.strip().lower(): value for key, value in properties.items() if value is not None}
+
+
 def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
 
@@ -39,24 +46,48 @@ def enrich(
     item: _T, properties: Mapping[str, Any], report: Report, native: Collection[str] = ()
 ) -> _T:
     """The item with the fields that `properties` has, as JSON values or as their text."""
-    changes = {}
-    for name, sort in field_types(type(item)).items():
-        value = properties.get(name.rstrip("_"))
-        if value is None or name in native:
+
+    def complain(detail: str) -> None:
+        report.warn("a property is not understood", detail, getattr(item, "line", None))
+
+    wanted = {k: sort for k, sort in field_types(type(item)).items() if k not in native}
+    return replace(item, **_fields(wanted, properties, complain))  # type: ignore[type-var]
+
+
+def _fields(
+    sorts: Mapping[str, Any], properties: Mapping[str, Any], complain: Callable[[str], None]
+) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for name, sort in sorts.items():
+        if (value := properties.get(name.rstrip("_"))) is None:
             continue
         try:
-            changes[name] = _decode(sort, value)
+            if group := _GROUPS.get(name):
+                given = json.loads(value) if isinstance(value, str) else value
+                fields[name] = _group(group, given, complain)
+            else:
+                fields[name] = _decode(sort, value)
         except (ValueError, RecursionError) as error:
-            detail = f"{name}: {error}"
-            report.warn("a property is not understood", detail, getattr(item, "line", None))
-    return replace(item, **changes)  # type: ignore[type-var]
+            complain(f"{name}: {error}")
+    return fields
+
+
+def _group(sort: type, given: Any, complain: Callable[[str], None]) -> Any:
+    if not isinstance(given, dict):
+        raise ValueError("expected an object")
+    sorts = field_types(sort)
+    for stranger in sorted(given.keys() - sorts.keys()):
+        complain(stranger)
+    return sort(**_fields(sorts, given, complain))
 
 
 def _decode(sort: Any, value: Any) -> Any:
     try:
         return from_json(sort, value)
     except ValueError:
-        return from_json(sort, json.loads(value) if isinstance(value, str) else str(value))
+        if isinstance(value, str):
+            return from_json(sort, json.loads(value))
+        return from_json(sort, str(value).removesuffix(".0"))
 
 
 def route_along(

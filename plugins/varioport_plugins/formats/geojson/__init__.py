@@ -2,10 +2,18 @@
 
 from collections.abc import Iterator
 
-from varioport.plugin import Format, hookimpl, lazy
+from varioport.plugin import Format, Option, Source, hookimpl, lazy
+from varioport_plugins.families.limits import LIMIT_OPTIONS
 from varioport_plugins.families.maps.details import NEARLY_ALL
 
-MARK = "varioport"  # a property of this name says which kind of item a feature of ours is
+
+def _sniff(source: Source) -> bool:
+    if not source.shows(r"\A\s*[\[{\x1e]"):
+        return False
+    if source.shows(r'"type"\s*:\s*"Feature(Collection)?"'):
+        return True
+    # A bare geometry; openAIP's objects have theirs under a key.
+    return source.shows(r'"coordinates"\s*:') and not source.shows(r'"geometry"\s*:')
 
 
 @hookimpl
@@ -15,10 +23,14 @@ def varioport_formats() -> Iterator[Format]:
         "geojson",
         "GeoJSON",
         extensions=(".geojson", ".json"),
-        sniff=lambda source: source.shows(r'\A\s*\{[\s\S]*"(coordinates"\s*:|FeatureCollection")'),
+        sniff=_sniff,
         reads=kinds,
         writes=kinds,
         keeps=NEARLY_ALL,
-        read=lazy(f"{__name__}.reader:read"),
+        read=lazy("varioport_plugins.families.maps.features:read"),
         write=lazy(f"{__name__}.writer:write"),
+        read_options=(
+            Option("name", "the property that has the names", metavar="PROPERTY"),
+            *LIMIT_OPTIONS,
+        ),
     )

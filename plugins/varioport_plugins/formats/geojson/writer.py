@@ -10,10 +10,10 @@ from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.writing import columns
+from varioport_plugins.families.maps.details import MARK
 from varioport_plugins.families.maps.palette import airspace_colour
 from varioport_plugins.families.maps.polygons import airspace_properties
 from varioport_plugins.families.maps.properties import TrackFacts, spare
-from varioport_plugins.formats.geojson import MARK
 
 _Pieces = Callable[[slice], Sequence[columns.Piece]]
 
@@ -53,9 +53,13 @@ def _waypoint(waypoint: Waypoint) -> bytes:
 
 
 def _route(route: Route) -> bytes:
-    return _feature(
-        "LineString", list(map(_place, route.waypoints)), {MARK: "route"} | spare(route)
-    )
+    line = list(map(_place, route.waypoints))
+    return _feature("LineString", line * _repeats(len(line)), {MARK: "route"} | spare(route))
+
+
+def _repeats(positions: int) -> int:
+    """RFC 7946 wants two positions in a line, so a single one is written twice."""
+    return 2 if positions == 1 else 1
 
 
 def _airspace(airspace: Airspace, report: Report) -> bytes:
@@ -66,7 +70,7 @@ def _airspace(airspace: Airspace, report: Report) -> bytes:
         report.warn(problem, airspace.name)
     anticlockwise = np.dot(east, np.roll(lat, -1)) >= np.dot(lat, np.roll(east, -1))
     ring = np.column_stack([lon, lat]).round(7).tolist()
-    ring = [*ring, ring[0]][:: 1 if anticlockwise else -1]
+    ring = [*ring, *ring[:1] * max(4 - len(ring), 1)][:: 1 if anticlockwise else -1]
     looks = dict.fromkeys(("stroke", "fill"), airspace_colour(airspace)) | {"fill-opacity": 0.2}
     return _feature(
         "Polygon", [ring], {"name": airspace.name} | airspace_properties(airspace) | looks
@@ -82,7 +86,8 @@ def _write_track(track: Track, target: Target) -> None:
             text = io.BytesIO()
             columns.write_rows(text, segment, lambda rows: [*pieces(rows), b","])
             opening = b"," if number else b"[" if track.breaks else b""
-            stream.writelines([opening, b"[", text.getbuffer()[:-1], b"]"])
+            rows = text.getvalue() * _repeats(len(track.lat[segment]))
+            stream.writelines([opening, b"[", memoryview(rows)[:-1], b"]"])
         stream.write(b"]" if track.breaks else b"")
 
     def place(rows: slice) -> list[columns.Piece]:

@@ -1,0 +1,191 @@
+"""The items in GeoJSON's features, and in openAIP's objects, which are features laid flat."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+from varioport import Airspace, Dataset, FormatError, Position, Route, Waypoint
+from varioport.model import Item
+from varioport.plugin import Source
+from varioport.toolkit import fixes
+from varioport.toolkit.reading.json import WRONG_SHAPE
+from varioport.toolkit.records import field_types
+from varioport.toolkit.units import counted, number
+from varioport_plugins.families.limits import supply_limits
+from varioport_plugins.families.maps.details import MARK
+from varioport_plugins.families.maps.layouts import features_in
+from varioport_plugins.families.maps.polygons import (
+    airspace_from,
+    is_openaip_airspace,
+    tells_a_limit,
+)
+from varioport_plugins.families.maps.properties import TrackFacts, enrich, lowered, route_along
+from varioport_plugins.families.openaip.places import is_place, place
+
+_NAMES = ("name", "title")
+_DESCRIPTIONS = ("description", "desc")
+_LOOKS = ("stroke", "fill", "marker-", "styleurl", "stylehash")
+_BESIDE = ("coordinateproperties", "coordtimes")
+
+
+def read(source: Source) -> Dataset:
+    report, chosen = source.report, source.options.get("name")
+    names = (chosen.strip().lower(),) if chosen else _NAMES
+    items: list[Item] = []
+    unused: Counter[str] = Counter()
+    offers: Counter[str] = Counter()
+    named = nameless = 0
+    for index, feature in enumerate(features_in(source), 1):
+        try:
+            properties = lowered(feature.get("properties") or {})
+            name = next(filter(None, (str(properties.get(key, "")).strip() for key in names)), "")
+            made_up = f"{PurePath(source.name).stem} {index}"
+            reader = _Feature(name or made_up, properties, source)
+            items += reader.items(feature.get("geometry", feature))
+        except (*WRONG_SHAPE, RecursionError) as error:
+            report.error("feature skipped", f"number {index}: {error}")
+            continue
+        left = [key for key in reader.unused() if key not in names]
+        unused.update(left)
+        named += bool(name)
+        if not name and (left or chosen):
+            nameless += 1
+            offers.update(key for key in left if isinstance(properties[key], str | int))
+    choices = ", ".join(key for key, _ in offers.most_common(8)) or "none"
+    if chosen and nameless and not named:
+        raise FormatError(f"no feature has the property {chosen!r}; for a name there is: {choices}")
+    if offers or (chosen and nameless):
+        problem = f"made up {counted(nameless, 'name')}; -I name=PROPERTY takes them from one of"
+        report.caution(problem, choices)
+    if unused:
+        most = [f"{key} ({count:,})" for key, count in unused.most_common(8)]
+        lost = counted(unused.total(), "property", "properties")
+        report.note(
+            f"left out {lost} of unknown meaning", ", ".join(most + ["..."] * (len(unused) > 8))
+        )
+    return supply_limits(Dataset.of(items), source)
+
+
+def _position(coordinates: Any) -> Position:
+    lon, lat = coordinates[:2]
+    if type(lon) is not float or type(lat) is not float:
+        lon, lat = number(str(lon)), number(str(lat))
+    return Position.checked(lat, lon)
+
+
+def _waypoint(name: str, coordinates: Any) -> Waypoint:
+    heights = [number(str(value)) for value in coordinates[2:3] if value is not None]
+    return Waypoint(name, _position(coordinates), *heights)
+
+
+def _is_doubled(values: Any) -> bool:
+    """How our writer makes a line of a single fix."""
+    return isinstance(values, list) and len(values) == 2 and values[0] == values[1]
+
+
+class _Feature:
+    def __init__(self, name: str, properties: dict[str, Any], source: Source) -> None:
+        self._name, self._properties = name, properties
+        self._source, self._report = source, source.report
+        text = next(filter(None, map(properties.get, _DESCRIPTIONS)), None)
+        self._description = str(text) if text else None
+        self._used: set[str] = set()
+
+    def unused(self) -> list[str]:
+        """The properties that went into none of its items, and are not mere looks."""
+        if MARK in self._properties:
+            return []
+        return [
+            key
+            for key, value in self._properties.items()
+            if key not in self._used and value != "" and not key.startswith(_LOOKS)
+        ]
+
+    def items(self, geometry: Any) -> Iterator[Item]:
+        if geometry is None:
+            raise ValueError("it has no geometry")
+        sort = geometry["type"]
+        if sort == "GeometryCollection":
+            yield from (item for each in geometry["geometries"] for item in self.items(each))
+            return
+        is_multiple = sort.startswith("Multi")
+        parts = geometry["coordinates"] if is_multiple else [geometry["coordinates"]]
+        if sort in ("Point", "MultiPoint"):
+            yield from map(self._point, parts)
+        elif sort == "LineString" and self._properties.get(MARK) == "route":
+            line = [_waypoint(f"P{index:02}", each) for index, each in enumerate(parts[0], 1)]
+            if len(self._properties.get("points", ())) == 1:
+                line = list({each.position: each for each in line}.values())  # it was doubled
+            route = Route(self._name, (), description=self._description)
+            yield route_along(route, line, self._properties, self._report)
+        elif sort in ("LineString", "MultiLineString"):
+            yield from self._track(parts, is_multiple)
+        elif sort in ("Polygon", "MultiPolygon"):
+            yield from filter(None, map(self._polygon, parts))
+        else:
+            raise ValueError(f"no geometry is called {sort!r}")
+
+    def _point(self, coordinates: Any) -> Waypoint:
+        waypoint, facts = _waypoint(self._name, coordinates), self._properties
+        if is_place(facts):
+            self._used.update(facts)
+            return place(waypoint, facts, self._source.name, self._report)
+        self._used.update(field_types(Waypoint), _DESCRIPTIONS)
+        waypoint = replace(waypoint, description=self._description)
+        return enrich(waypoint, facts, self._report, ("name", "position", "description"))
+
+    def _polygon(self, rings: Any) -> Airspace | None:
+        (outer, *holes), facts = rings, self._properties
+        if holes:
+            self._report.warn("a hole in a polygon is filled", self._name)
+        self._used.update(facts if is_openaip_airspace(facts) else filter(tells_a_limit, facts))
+        self._used.update(name.rstrip("_") for name in field_types(Airspace))
+        return airspace_from(self._name, list(map(_position, outer)), facts, self._report)
+
+    def _track(self, lines: Any, is_multiple: bool) -> Iterator[Item]:
+        self._used.update(_DESCRIPTIONS, _BESIDE)
+        beside = dict(self._properties.get("coordinateproperties") or {})
+        beside |= {"times": times} if (times := self._properties.get("coordtimes")) else {}
+        segments = [
+            self._segment(
+                line,
+                {name: values[index] if is_multiple else values for name, values in beside.items()},
+            )
+            for index, line in enumerate(lines)
+        ]
+        facts = enrich(
+            TrackFacts(), self._properties if MARK in self._properties else {}, self._report
+        )
+        if track := fixes.assemble(
+            self._name, segments, self._report, description=self._description, **vars(facts)
+        ):
+            yield track
+
+    def _segment(self, line: Any, beside: dict[str, Any]) -> fixes.Columns:
+        report = self._report
+        rows = (line, *beside.values())
+        if MARK in self._properties and all(_is_doubled(row) for row in rows):
+            line, beside = line[:1], {name: values[:1] for name, values in beside.items()}
+        columns: fixes.Columns = {
+            name: fixes.numbers([each[axis] if axis < len(each) else None for each in line])
+            for axis, name in enumerate(("lon", "lat", "gnss_altitude"))
+        }
+        for name, values in beside.items():
+            if not isinstance(values, list) or len(values) != len(line) or name in ("lat", "lon"):
+                report.warn("a channel that does not match its track is left out", name)
+            elif name in ("time", "times"):
+                columns["time"] = fixes.times(
+                    values,
+                    report,
+                    lambda i: report.warn(
+                        "a fix's time is not understood", f"{self._name}, fix {i + 1}"
+                    ),
+                )
+            else:
+                columns[name] = fixes.numbers(values)
+        return fixes.on_earth(
+            columns,
+            lambda i: report.error("fix skipped: no usable position", f"{self._name}, fix {i + 1}"),
+        )

@@ -1,0 +1,1 @@
+"""What openAIP's objects mean, in whichever format they come."""
