@@ -14,10 +14,13 @@ class Detail(NamedTuple):
     of: Callable[[Any], Any]
 
     def lost(self, dataset: Dataset, sink: str) -> int:
-        """How many items have it. Extras under the sink's own name are never lost."""
+        """How many items have it. Extras under the sink's own name are never lost, nor those under
+        the name of the format that it is a form of, before a hyphen.
+        """
+        own = (f"{sink}.", f"{sink.partition('-')[0]}.")
         values = (self.of(item) for item in dataset.items(self.kind))
         return sum(
-            any(not key.startswith(f"{sink}.") for key in value)
+            any(not key.startswith(own) for key in value)
             if isinstance(value, Mapping)
             else value is not None
             for value in values

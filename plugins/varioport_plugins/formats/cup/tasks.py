@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import time
 
 from varioport import Report
-from varioport.model import Role, Route, RoutePoint, Shape, Waypoint, Zone
+from varioport.model import Role, Route, RoutePoint, Waypoint, Zone
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.tables import Row
-from varioport.toolkit.units import length, number
-from varioport_plugins.formats.cup.vocabulary import FACINGS, UNSET
+from varioport_plugins.families.seeyou.zones import read_zone, settings, take
+from varioport_plugins.formats.cup.vocabulary import UNSET
 
 _BELONGS_TO_TASK = re.compile(r"(?i)options$|(obszone|point|starts) ?=")
 
@@ -57,10 +57,10 @@ class _Task:
             if waypoint := read_waypoint(Row(row.line, row.cells[1:] or [""])):
                 self._inline[int(value)] = waypoint
         elif key == "obszone":
-            self._zones[int(value) + 1] = _zone(_pairs(row.cells[1:]))
+            self._zones[int(value) + 1] = read_zone(settings(row.cells[1:]))
         else:
-            options = _pairs(row.cells[1:])
-            start = _take(options, "NoStart")
+            options = settings(row.cells[1:])
+            start = take(options, "NoStart")
             self._extras |= {f"cup.{name}": text for name, text in options.items()}
             if start:
                 self._gates = (time.fromisoformat(re.sub(r"^(?=\d:)", "0", start)),)
@@ -69,27 +69,38 @@ class _Task:
         title, *names = self._row.cells + [UNSET] * self._row.ends_empty
         title, line = title or f"Task {number}", self._row.line
         slots = dict(enumerate(names)) | {slot: w.name for slot, w in self._inline.items()}
-        last = max(slots, default=0)
-        # An empty last cell is an unset landing, which rows do not show.
-        has_landing = last >= 3 and last not in self._zones and not self._ends_openly(names)
-        roles = {last - has_landing: Role.GOAL, 1: Role.START, 0: Role.TAKEOFF}
-        roles |= {last: Role.LANDING} if has_landing else {}
+        named = [slot for slot in slots if slots[slot] not in ("", UNSET) or slot in self._inline]
+        shift = self._zones_outrun(named)
+        if shift:
+            problem = "the zones count from the first point, so it is the start and no take-off"
+            self._report.warn(problem, title, line)
+        if shift or (named == [0, 1] and len(slots) == 2):
+            roles = {max(named): Role.GOAL, min(named): Role.START}
+        else:
+            roles = self._roles(names, max(slots, default=0))
         points = []
-        for slot, name in sorted(slots.items()):
-            if name in ("", UNSET) and slot not in self._inline:
-                continue
-            if waypoint := self._inline.get(slot) or self._find(name, by_name, title):
-                zone, extras = self._zones.pop(slot, (None, {}))
+        for slot in sorted(named):
+            if waypoint := self._inline.get(slot) or self._find(slots[slot], by_name, title):
+                zone, extras = self._zones.get(slot + shift, (None, {}))
                 points.append(RoutePoint(waypoint, roles.get(slot, Role.TURN), zone, extras=extras))
-        for slot in self._zones.keys() - slots.keys():
+        for slot in self._zones.keys() - {slot + shift for slot in named}:
             self._report.warn("a zone without a point is left out", f"{title}: {slot - 1}", line)
         if not points:
             self._report.error("task skipped: it has no points", title, line)
             return None
         return Route(title, tuple(points), gates=self._gates, extras=self._extras, line=line)
 
-    def _ends_openly(self, names: list[str]) -> bool:
-        return bool(names) and not names[0] and names[-1] != UNSET
+    def _zones_outrun(self, named: list[int]) -> bool:
+        """Whether the zones fit the points only if they count from the row's first cell."""
+        zones = self._zones
+        return bool(named and zones) and max(zones) == max(named) + 1 and min(zones) > min(named)
+
+    def _roles(self, names: list[str], last: int) -> dict[int, Role]:
+        # An empty last cell is an unset landing, which rows do not show.
+        ends_openly = bool(names) and not names[0] and names[-1] != UNSET
+        has_landing = last >= 3 and last not in self._zones and not ends_openly
+        roles = {last - has_landing: Role.GOAL, 1: Role.START, 0: Role.TAKEOFF}
+        return roles | {last: Role.LANDING} if has_landing else roles
 
     def _find(
         self, name: str, by_name: Mapping[str, list[Waypoint]], title: str
@@ -112,37 +123,3 @@ class _Task:
 
 def _key(name: str) -> str:
     return " ".join(name.casefold().split())
-
-
-def _pairs(cells: list[str]) -> dict[str, str]:
-    return {key.strip(): value.strip() for key, _, value in (c.partition("=") for c in cells if c)}
-
-
-def _take(pairs: dict[str, str], name: str) -> str | None:
-    key = next((key for key in pairs if key.lower() == name.lower()), None)
-    return pairs.pop(key).replace(",", ".") if key else None
-
-
-def _zone(pairs: dict[str, str]) -> tuple[Zone | None, dict[str, str]]:
-    def measure(name: str, parse: Callable[[str], float]) -> float | None:
-        text = _take(pairs, name)
-        return parse(text) if text else None
-
-    zone = None
-    if (radius := measure("R1", length)) is not None:
-        style, angle, inner = measure("Style", number), measure("A1", number), measure("R2", length)
-        if style is not None and style not in range(len(FACINGS)):
-            raise ValueError(f"there is no style {style:g}")
-        is_round = angle in (None, 180) and not inner
-        shape = Shape.CYLINDER if is_round else Shape.SECTOR
-        shape = Shape.LINE if (_take(pairs, "Line") or "").lower() in ("1", "true") else shape
-        zone = Zone(
-            radius,
-            shape,
-            half_angle=None if shape is Shape.CYLINDER else angle,
-            inner_radius=inner,
-            inner_half_angle=measure("A2", number),
-            facing=None if style is None else FACINGS[int(style)],
-            bearing=measure("A12", number),
-        )
-    return zone, {f"cup.{name}": text for name, text in pairs.items()}

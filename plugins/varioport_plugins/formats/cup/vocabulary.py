@@ -1,7 +1,5 @@
 """The words and numbers that CUP files use."""
 
-from varioport.model import Facing
-
 COLUMNS = (
     *("name", "code", "country", "lat", "lon", "elev", "style"),
     *("rwdir", "rwlen", "rwwidth", "freq", "desc", "userdata", "pics"),
@@ -16,4 +14,3 @@ KINDS = (
     *("tunnel", "bridge", "power plant", "castle", "intersection", "marker", "reporting point"),
     *("paraglider take-off", "paraglider landing"),
 )
-FACINGS = (Facing.FIXED, Facing.SYMMETRIC, Facing.NEXT, Facing.PREVIOUS, Facing.START)

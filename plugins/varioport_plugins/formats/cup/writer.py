@@ -10,7 +10,9 @@ from varioport.plugin import Target
 from varioport.toolkit import tables
 from varioport.toolkit.coordinates import pack
 from varioport.toolkit.text import one_line
-from varioport_plugins.formats.cup.vocabulary import COLUMNS, FACINGS, KINDS, TASKS_HEADING, UNSET
+from varioport_plugins.families.seeyou.areas import assigned_areas, minimum_time
+from varioport_plugins.families.seeyou.zones import FACINGS
+from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS, TASKS_HEADING, UNSET
 
 
 def write(dataset: Dataset, target: Target) -> None:
@@ -95,6 +97,7 @@ def _row(waypoint: Waypoint, name: str, report: Report) -> str:
 
 
 def _task(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterator[str]:
+    route = _with_areas_marked(route)
     points = list(route.points)
     takeoff = points.pop(0) if points and points[0].role is Role.TAKEOFF else None
     landing = points.pop() if points and points[-1].role is Role.LANDING else None
@@ -117,6 +120,20 @@ def _task(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterat
             yield ",".join([f"ObsZone={index}", *_pairs(pairs)])
     if starts:
         yield f"STARTS={one_line(route.extras['cup.STARTS'], report)}"
+
+
+def _with_areas_marked(route: Route) -> Route:
+    """XCSoar's assigned areas, in SeeYou's words."""
+    areas, seconds = assigned_areas(route), minimum_time(route) or 0
+    if "tsk.type" not in route.extras or not any(areas):
+        return route
+    points = tuple(
+        replace(point, extras={**point.extras, "cup.AAT": "1"}) if is_area else point
+        for point, is_area in zip(route.points, areas, strict=True)
+    )
+    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    options = {"cup.TaskTime": clock, "cup.WpDis": "False", **route.extras}
+    return replace(route, points=points, extras=options)
 
 
 def _loses_racing_rules(route: Route, points: list[RoutePoint], takeoff: RoutePoint | None) -> bool:

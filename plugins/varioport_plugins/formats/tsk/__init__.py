@@ -1,1 +1,21 @@
-"""XCSoar's task files."""
+"""XCSoar's tasks."""
+
+from collections.abc import Iterator
+
+from varioport.plugin import Format, hookimpl, lazy
+
+
+@hookimpl
+def varioport_formats() -> Iterator[Format]:
+    yield Format(
+        "tsk",
+        "XCSoar task",
+        extensions=(".tsk",),
+        sniff=lambda source: source.shows(r"\A\s*(?:<[?!][^<]*)*+<Task[\s>/]"),
+        reads=("waypoints", "routes"),
+        writes=("routes",),
+        single=("routes",),
+        keeps=("roles", "cylinders", "sectors", "gates"),
+        read=lazy(f"{__name__}.reader:read"),
+        write=lazy(f"{__name__}.writer:write"),
+    )

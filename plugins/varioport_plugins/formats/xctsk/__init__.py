@@ -1,8 +1,11 @@
-"""XCTrack tasks: the classic form, waypoint lists, and the compact form of QR codes."""
+"""XCTrack tasks: as files, and as the QR codes that get them onto a phone."""
 
 from collections.abc import Iterator
 
-from varioport.plugin import Format, hookimpl, lazy
+from varioport.plugin import Format, Option, hookimpl, lazy, yes_or_no
+
+IMAGES = ("png", "svg", "pdf")
+_KEEPS = ("roles", "cylinders", "sectors", "gates", "start direction", "deadline")
 
 
 @hookimpl
@@ -11,13 +14,32 @@ def varioport_formats() -> Iterator[Format]:
         "xctsk",
         "XCTrack task",
         extensions=(".xctsk",),
-        sniff=lambda source: source.shows(
-            r'\A\s*(XCTSKZ?:|\{[\s\S]*"(taskType|turnpoints|T"\s*:\s*"W)")'
-        ),
+        sniff=lambda source: source.shows(r'\A\s*\{[\s\S]*"(taskType|turnpoints|T"\s*:\s*"W)"'),
         reads=("waypoints", "routes"),
         writes=("routes",),
         single=("routes",),
-        keeps=("roles", "cylinders", "sectors", "gates", "start direction", "deadline"),
+        keeps=_KEEPS,
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
+    )
+    yield Format(
+        "xctsk-qr",
+        "XCTrack QR code",
+        extensions=(".qr.txt",),
+        sniff=lambda source: source.shows(r"\A\s*XCTSKZ?:"),
+        reads=("waypoints", "routes"),
+        writes=("routes",),
+        single=("routes",),
+        keeps=_KEEPS,
+        read=lazy(f"{__name__}.reader:read"),
+        write=lazy(f"{__name__}.qr:write"),
+        write_options=(
+            Option("compress", "write XCTSKZ, which makes a coarser code", yes_or_no, False),
+            Option(
+                "image",
+                "how to draw the code; auto goes by the sink's name, and none gives the text",
+                default="auto",
+                choices=("auto", *IMAGES, "terminal", "none"),
+            ),
+        ),
     )

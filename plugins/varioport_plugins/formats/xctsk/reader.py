@@ -1,5 +1,6 @@
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import time
 from pathlib import PurePath
@@ -10,6 +11,7 @@ from varioport.model import Facing, Role, RoutePoint, Shape, Zone
 from varioport.plugin import Source
 from varioport.toolkit.reading.json import WRONG_SHAPE, load
 from varioport.toolkit.units import number
+from varioport_plugins.formats.xctsk import compact, qr_text
 from varioport_plugins.formats.xctsk.times import in_utc
 
 _ROLES = {"TAKEOFF": Role.TAKEOFF, "SSS": Role.START, "ESS": Role.END_OF_SPEED}
@@ -17,55 +19,27 @@ _DIRECTIONS: dict[str, Literal["enter", "exit"]] = {"ENTER": "enter", "EXIT": "e
 
 
 def read(source: Source) -> Dataset:
-    text = source.text.strip()
-    if text.upper().startswith("XCTSKZ:"):
-        raise FormatError("the compressed QR form is not read; save the task as a file in XCTrack")
-    task = load(re.sub(r"(?i)^XCTSK:", "", text))
+    task = load(qr_text.unwrap(source.text).strip())
     try:
-        classic = _from_compact(task) if "t" in task else task
-        route = _route(classic, PurePath(source.name).stem, source.report)
+        is_compact = "t" in task
+        name = PurePath(source.name).stem.removesuffix(".qr")
+        route = _route(compact.expand(task) if is_compact else task, name, source.report)
     except WRONG_SHAPE as error:
         raise FormatError(f"not an XCTrack task: {error!r}") from None
+    route = _with_takeoff(route) if is_compact else route
     return Dataset(tuple(dict.fromkeys(route.waypoints)), (route,) if route.points else ())
 
 
-def _from_compact(task: Any) -> Any:
-    """The classic form of the same task. Its points stay compact, to be decoded one by one."""
-    start, goal = task.get("s") or {}, task.get("g") or {}
-    classic = {
-        "taskType": "WPTLIST" if task.get("T") == "W" else "CLASSIC",
-        "turnpoints": task["t"],
-        "earthModel": {0: "WGS84", 1: "FAI_SPHERE"}.get(task.get("e", -1)),
-        "takeoff": {
-            new: task[old]
-            for old, new in (("to", "timeOpen"), ("tc", "timeClose"))
-            if task.get(old)
-        },
-        "goal": {
-            "type": "LINE" if goal.get("t") == 1 else None,
-            "deadline": goal.get("d"),
-            "finishAltitude": goal.get("fa"),
-        },
-        "seeyou": task.get("o"),
-    }
-    sss = {
-        "type": {1: "RACE", 2: "ELAPSED-TIME"}.get(start.get("t", 0)),
-        "direction": {1: "ENTER", 2: "EXIT"}.get(start.get("d", 0)),
-        "timeGates": start.get("g"),
-    }
-    return classic | {"sss": sss}
+def _with_takeoff(route: Route) -> Route:
+    """The compact form has no mark for it, but it is what comes before the start."""
+    roles = [point.role for point in route.points]
+    if Role.START not in roles or roles[0] is not Role.TURN:
+        return route
+    return replace(route, points=(replace(route.points[0], role=Role.TAKEOFF), *route.points[1:]))
 
 
-def _polyline(text: str) -> list[int]:
-    """Signed numbers in chunks of five bits, as in Google's polylines."""
-    values, value, shift = [], 0, 0
-    for chunk in (ord(char) - 63 for char in text[:100]):
-        value |= (chunk & 31) << shift
-        shift += 5
-        if chunk < 32:
-            values.append(~(value >> 1) if value & 1 else value >> 1)
-            value = shift = 0
-    return values
+def _extras(fields: Mapping[str, Any]) -> dict[str, str]:
+    return {f"xctsk.{key}": json.dumps(value) for key, value in fields.items() if value}
 
 
 def _measure(value: object) -> float | None:
@@ -73,22 +47,7 @@ def _measure(value: object) -> float | None:
 
 
 def _point(entry: Any, index: int) -> RoutePoint:
-    if "z" in entry:
-        lon, lat, height, *radius = _polyline(entry["z"])
-        place = {
-            "lat": lat / 1e5,
-            "lon": lon / 1e5,
-            "altSmoothed": height,
-            "name": entry.get("n"),
-            "description": entry.get("d"),
-        }
-        sort = {1: "TAKEOFF", 2: "SSS", 3: "ESS"}.get(entry.get("t"))
-        entry = {
-            "waypoint": place,
-            "radius": radius[0] if radius else None,
-            "type": sort,
-            "o": entry.get("o"),
-        }
+    entry = compact.expand_point(entry) if "z" in entry else entry
     place = entry.get("waypoint", entry)
     waypoint = Waypoint(
         str(place.get("name") or f"TP{index:02}"),
@@ -97,8 +56,12 @@ def _point(entry: Any, index: int) -> RoutePoint:
         description=str(place.get("description") or "") or None,
     )
     metres = _measure(entry.get("radius"))
+    if metres and metres < 0:
+        raise ValueError(f"the radius of {waypoint.name} is negative")
     zone = _zone(metres, entry.get("o") or {}) if metres else None
-    return RoutePoint(waypoint, _ROLES.get(str(entry.get("type")).upper()), zone)
+    extras = _extras({"extensions": entry.get("extensions")})
+    extras |= {"xctsk.radius": "0"} if metres == 0 else {}  # the point itself, and no cylinder
+    return RoutePoint(waypoint, _ROLES.get(str(entry.get("type")).upper()), zone, extras=extras)
 
 
 def _zone(radius: float, seeyou: Any) -> Zone:
@@ -143,12 +106,16 @@ def _route(task: Any, name: str, report: Report) -> Route:
             last.zone and goal.pop("type", None) == "LINE" and replace(last.zone, shape=Shape.LINE)
         )
         points = [replace(point, role=point.role or Role.TURN) for point in course]
-        points.append(replace(last, role=last.role or Role.GOAL, zone=line or last.zone))
+        # A goal is the end of the speed section too, unless an earlier point is.
+        is_goal = last.role in (None, Role.END_OF_SPEED)
+        points.append(
+            replace(last, role=Role.GOAL if is_goal else last.role, zone=line or last.zone)
+        )
     gates, deadline = (
         _times(start.get("timeGates") or [], report),
         _times([goal.get("deadline")], report),
     )
-    others = {key: task.get(key) for key in ("earthModel", "takeoff", "seeyou")}
+    others = {key: task.get(key) for key in ("earthModel", "takeoff", "extensions", "seeyou")}
     others |= {"startType": start.get("type"), "finishAltitude": goal.get("finishAltitude")}
     return Route(
         name,
@@ -156,5 +123,5 @@ def _route(task: Any, name: str, report: Report) -> Route:
         gates=gates,
         start_direction=_DIRECTIONS.get(str(start.get("direction")).upper()),
         deadline=deadline[0] if deadline else None,
-        extras={f"xctsk.{key}": json.dumps(value) for key, value in others.items() if value},
+        extras=_extras(others),
     )
