@@ -110,4 +110,4 @@ class _Motion:
         start = np.searchsorted(self._clock, self._times[stretch.start], "right") - 1
         stop = np.searchsorted(self._clock, self._times[stretch.stop - 1], "left")
         rows = np.arange(len(self._clock))
-        return (start <= rows) & (rows <= stop)
+        return np.asarray((start <= rows) & (rows <= stop))

@@ -10,7 +10,7 @@ import varioport
 from varioport import Dataset, FormatError, Report, Track, UsageError, VarioportError
 from varioport.model import Reference
 from varioport.toolkit import geoid
-from varioport.toolkit.terminal import print_json, say
+from varioport.toolkit.terminal import print_json, say, tell
 from varioport_plugins.commands.infringements import wording
 from varioport_plugins.families.infringements import CAUTION, Checker, Verdict
 
@@ -120,7 +120,7 @@ class Run:
 
 
 def _tell_of_doubts(track: Track, verdict: Verdict, qnh: float | None, report: Report) -> None:
-    findings = [*verdict.infringements, *filter(None, [verdict.closest])]
+    findings = (verdict.closest,) if verdict.closest else verdict.infringements
     if not (findings or verdict.inactive):
         report.warn(f"{wording.NOTHING_NEAR}; is it the right file?")
     if qnh or track.datum or not track.original:

@@ -37,7 +37,7 @@ class Checker:
         """With `qnh` in hPa, limits above sea level are judged by pressure too."""
         course = Course(track, qnh)
         distances = self._distances(course)
-        entries = []
+        entries: list[Infringement] = []
         for index in np.flatnonzero(distances <= 0).tolist():
             layer = Layer(self.airspaces[index], course)
             if not layer.clearance:

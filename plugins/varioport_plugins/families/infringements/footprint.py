@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varioport.model import Arc, Circle, Position, Ring
 from varioport.toolkit.geodesy import distance
@@ -111,9 +111,9 @@ class Footprint:
         return best[1:]
 
 
-def runs(marks: NDArray[np.bool_]) -> list[list[int]]:
+def runs(marks: ArrayLike) -> list[list[int]]:
     """The start and the stop of each run of true values."""
-    changes = np.flatnonzero(np.diff(np.concatenate([[False], marks, [False]])))
+    changes = np.flatnonzero(np.diff(np.r_[False, marks, False]))
     pairs: list[list[int]] = changes.reshape(-1, 2).tolist()
     return pairs
 
