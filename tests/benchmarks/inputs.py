@@ -3,10 +3,10 @@
 import math
 
 
-def flight(fixes):
+def flight(fixes, lat=46.5, lon=8.0):
     """One fix a second, gliding and circling by turns, with two extensions as most loggers have."""
     lines = ["AXXX001", "HFDTE190726", "HFGTYGLIDERTYPE:Benchmark", "I023638FXA3940SIU"]
-    lat, lon, height = 46.5, 8.0, 1800.0
+    height = 1800.0
     for second in range(fixes):
         circling = second % 600 < 200
         heading = second / 3.5 if circling else second / 2500

@@ -26,6 +26,13 @@ def seconds(command):
     return time.perf_counter() - began
 
 
+def timed(command):
+    """The finished process, its seconds, and its CPU seconds with those of its children."""
+    began, before = time.perf_counter(), sum(os.times()[2:4])
+    done = subprocess.run(list(map(str, command)), capture_output=True, env=_environment())
+    return done, time.perf_counter() - began, sum(os.times()[2:4]) - before
+
+
 def peak_megabytes(command):
     meter = [sys.executable, "-c", _METER, *map(str, command)]
     done = subprocess.run(meter, check=True, capture_output=True, text=True, env=_environment())

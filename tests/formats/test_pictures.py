@@ -1,10 +1,18 @@
+from io import BytesIO
 from pathlib import Path
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+import varioport
+from support.builders import star
 from support.oracle import GEOD
 from support.places import SAMPLES
+from varioport import Dataset, Position
+from varioport.instrument import Plan
+from varioport.model import Coverage
+from varioport.plugin import Target
 from varioport_plugins.families.maps import extras
 
 
@@ -65,3 +73,59 @@ def test_a_missing_extra_gives_one_line(run, monkeypatch, words, extra):
     monkeypatch.setattr(extras, "find_spec", lambda name: None)
     [line] = run(*words, code=1).stderr.splitlines()
     assert f'pip install ".[{extra}]"' in line
+
+
+def labelled(axes, label):
+    return [
+        each for each in (*axes.lines, *axes.patches) if str(each.get_label()).startswith(label)
+    ]
+
+
+def test_the_optimised_line_touches_each_cylinder(run, figures):
+    run("convert", SAMPLES / "task.cup", "a.png")
+    [line] = labelled(figures[0].axes[0], "Optimised")
+    [dots] = labelled(figures[0].axes[0], "Waypoint")
+    kilometres = [min(np.hypot(*(dots.get_xydata() - at).T)) for at in line.get_xydata()]
+    assert kilometres[-3:] == pytest.approx([0.8, 1.2, 0.4], abs=0.005)
+
+
+def test_an_infringement_shows_in_the_barogram_under_its_airspace(run, load, figures):
+    load("a.openair", "AC D / AN Lid / AL 2200m / AH FL100 / V X=46:48:00N 008:18:00E / DC 20")
+    words = SAMPLES / "flight.igc", "--airspace", "a.openair", "--picture", "a.png"
+    run("infringements", *words, code=1)
+    barogram = figures[0].axes[1]
+    [band], [glow] = labelled(barogram, "Lid"), labelled(barogram, "Infringement")
+    assert (band.get_y(), max(glow.get_ydata())) == (pytest.approx(2200), 2391)
+    assert (min(glow.get_ydata()) > 2180, "Infringement" in legend(figures[0])) == (True, True)
+    assert "--force" in run("infringements", *words, code=1).stderr
+
+
+def test_each_flight_of_a_check_gets_its_picture(run):
+    flights = [SAMPLES / "flight.igc"] * 2
+    run("infringements", *flights, "--airspace", SAMPLES / "airspace.openair", "--picture", "a.svg")
+    assert sorted(map(str, Path().glob("*.svg"))) == ["a-flight-2.svg", "a-flight.svg"]
+
+
+@pytest.mark.parametrize(("length", "cut"), [(0, False), (30_000, True)])
+def test_a_preview_shows_how_far_coverage_is_complete(figures, report, length, cut):
+    east = Position(*GEOD.fwd(11, 47, 90, length)[1::-1])
+    coverage = Coverage((Position(47, 11), east)[: 1 + bool(length)], 20_090, cut)
+    sent = Dataset.of([star("A", [9000] * 5)])
+    plan = Plan([], list, result=sent, coverage=coverage)
+    [png] = [each for each in varioport.formats() if each.name == "png"]
+    png.preview(sent, plan, Target("a.png", BytesIO(), {}, report))
+    [border] = labelled(figures[0].axes[0], "Complete within 20.0 km")
+    size = np.ptp(border.get_path().vertices, axis=0)
+    assert size == pytest.approx([40.18 + length / 1000, 40.18], abs=0.1)
+    assert ("Borders beyond are not real" in legend(figures[0])) == cut
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon", "town"), [(45.9, 6.13, "Annecy"), (-16.43, 179.9, "Labasa")]
+)
+def test_a_map_has_towns_and_their_credit(run, load, figures, lat, lon, town):
+    east = GEOD.fwd(lon, lat, 90, 30_000)[0]
+    load("a.csv", f"name,lat,lon / a,{lat - 0.1},{lon - 0.6} / b,{lat + 0.1},{east}")
+    run("convert", "a.csv", "a.png")
+    assert town in [text.get_text() for text in figures[0].axes[0].texts]
+    assert any("GeoNames" in text.get_text() for text in figures[0].texts)

@@ -20,7 +20,7 @@ _MOST_SAMPLES = 500_000
 _WINDOW, _LONG_WINDOW = 20.0, 90.0
 _MOVING_SPEED, _MOVING_CLIMB = 3.5, 0.5  # m/s; more than a runner's
 _FASTEST_CAR = 45.0
-_PAUSE, _SHORTEST = 40.0, 30.0
+_PAUSE, _SHORTEST, _MARGIN = 40.0, 30.0, 6.0
 _CIRCLING = 1.75 * 2 * np.pi  # within the long window; a roundabout makes one turn
 _GLIDE_SINK, _GLIDE_SLOPE = 0.5, 0.07
 # Soaring into a strong wind looks like a pause, but what follows it is slower than a car.
@@ -107,7 +107,7 @@ class _Motion:
 
     def fixes(self, stretch: slice) -> Marks:
         """From the last fix before a stretch to the first after it."""
-        start = np.searchsorted(self._clock, self._times[stretch.start], "right") - 1
-        stop = np.searchsorted(self._clock, self._times[stretch.stop - 1], "left")
+        start = np.searchsorted(self._clock, self._times[stretch.start] - _MARGIN, "right") - 1
+        stop = np.searchsorted(self._clock, self._times[stretch.stop - 1] + _MARGIN, "left")
         rows = np.arange(len(self._clock))
         return np.asarray((start <= rows) & (rows <= stop))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from anyascii import anyascii
 
 from varioport import Dataset, Report, Route, Track, Waypoint
 from varioport.model import FlightHeader
@@ -73,10 +74,9 @@ class _Veil:
 
 
 def _words(text: str) -> str:
-    """Plain words, with a space on each side of each."""
-    from anyascii import anyascii
-
-    return f" {' '.join(re.findall(r'[a-z0-9]+', anyascii(text).lower()))} "
+    """Plain words, with a space on each side of each. An umlaut is one, however it is spelled."""
+    plain = re.sub(r"(?<=[aou])e", "", anyascii(text).lower())
+    return f" {' '.join(re.findall(r'[a-z0-9]+', plain))} "
 
 
 def _stand_in(track: Track) -> str:

@@ -60,10 +60,13 @@ class Approach:
     sideways: float
     height: float | None
 
+    @property
+    def gap(self) -> str:
+        return _lengths(self.sideways or None, self.height or None) or "0 m"
+
     def __str__(self) -> str:
         when = f" at {self.time:%H:%M:%S} UTC" if self.time else ""
-        gap = _lengths(self.sideways or None, self.height or None) or "0 m"
-        return f"Closest to {_titled(self.airspace)}{when}: {gap}"
+        return f"Closest to {_titled(self.airspace)}{when}: {self.gap}"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ _FAMILIES = {
 }
 _BY_CATEGORY = {word: colour for colour, words in _FAMILIES.items() for word in words}
 TASK = "#c2185b"
+INFRINGEMENT, POSSIBLE_INFRINGEMENT = "#ff4fd8", "#c9b3f5"  # neither is a colour of climb
+COVERAGE = "#1b8a3a"
 
 # From strong sink to strong lift. CLIMB_STEPS are the limits between the colours, in m/s.
 CLIMB_STEPS = (-3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0)

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from varioport.plugin import Format, hookimpl, lazy
+from varioport.plugin import Format, Option, hookimpl, lazy, yes_or_no
+from varioport.toolkit.units import number
 from varioport_plugins.families.maps.details import NEARLY_ALL
 
 
-def _drawing(function: str, image_format: str) -> Callable[..., None]:
+def _drawing(reference: str, image_format: str) -> Callable[..., None]:
     def draw(*arguments: Any) -> None:
         from varioport_plugins.families.maps.extras import require
 
         require("matplotlib", "plot")
-        lazy(f"{__name__}.figure:{function}")(*arguments, image_format)
+        lazy(f"{__name__}.{reference}")(*arguments, image_format)
 
     return draw
 
@@ -26,6 +27,16 @@ def varioport_formats() -> Iterator[Format]:
             extensions=(f".{name}",),
             writes=("waypoints", "routes", "airspaces", "tracks"),
             keeps=(*NEARLY_ALL, "curves", "signature"),  # nobody takes a picture for the data
-            write=_drawing("write", name),
-            preview=_drawing("preview", name),
+            write=_drawing("figure:write", name),
+            preview=_drawing("preview:preview", name),
+            write_options=(
+                Option(
+                    "infringements",
+                    "mark where a flight enters airspace",
+                    yes_or_no,
+                    False,
+                    metavar="yes|no",
+                ),
+                Option("qnh", "judge limits above sea level by pressure", number, metavar="HPA"),
+            ),
         )

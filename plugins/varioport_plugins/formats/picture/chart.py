@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -23,6 +23,13 @@ _MOST_LABELS = 400
 _BESIDE: list[dict[str, Any]] = [{"xytext": (6, 4)}, {"xytext": (-6, -10), "ha": "right"}]
 
 
+class _Label(NamedTuple):
+    at: Points
+    text: str
+    dot: bool
+    style: dict[str, Any]
+
+
 class Chart:
     """Kilometres on an equidistant plane around `subject`, with one scale for both axes."""
 
@@ -32,7 +39,7 @@ class Chart:
         self._project = Proj(
             proj="aeqd", lat_0=centre.lat, lon_0=centre.lon, ellps="WGS84", units="km"
         )
-        self._labels: list[tuple[Points, str, dict[str, Any]]] = []
+        self._labels: list[_Label] = []
         xy = self.xy(subject)
         middle, (width, height) = (xy.min(axis=0) + xy.max(axis=0)) / 2, np.ptp(xy, axis=0)
         height = max(height, width / aspect, _SMALLEST_SPAN) * 1.16
@@ -60,18 +67,36 @@ class Chart:
         (west, south), (east, north) = self._corner.tolist(), (self._corner + self._size).tolist()
         return shapely.box(float(west), float(south), float(east), float(north))
 
-    def label(self, at: Points, text: str, **style: Any) -> None:
-        """Drawn by `finish`, first come first served, where there is room."""
+    def _degrees(self, margin: float = 0) -> tuple[Points, Points] | None:
+        """Longitudes, which run on past 180, and latitudes all over the view; None at a pole."""
+        shares = np.linspace(-margin, 1 + margin, 9)
+        x, y = np.meshgrid(*(self._corner[:, None] + self._size[:, None] * shares))
+        lon, lat = self._project(x, y, inverse=True)
+        if not np.isfinite(lon).all():
+            return None
+        lon = (lon - lon[4, 4] + 180) % 360 - 180 + lon[4, 4]
+        return None if np.ptp(lon) > 180 else (lon, lat)
+
+    @property
+    def box(self) -> tuple[float, float, float, float] | None:
+        """South, west, north and east, a little beyond the view."""
+        if not (degrees := self._degrees(0.03)):
+            return None
+        lon, lat = degrees
+        return lat.min(), lon.min(), lat.max(), lon.max()
+
+    def label(self, at: Points, text: str, *, dot: bool = False, **style: Any) -> None:
+        """Drawn by `finish`, with its `dot`, first come first served, where there is room."""
         if len(self._labels) >= _MOST_LABELS or not self.shows(at[None]):
             return
         nearby = self._size.max() / 100  # a flight's declaration repeats the task beside it
-        if not any(text == old and math.dist(at, there) < nearby for there, old, _ in self._labels):
-            self._labels.append((at, text, style))
+        if not any(text == old.text and math.dist(at, old.at) < nearby for old in self._labels):
+            self._labels.append(_Label(at, text, dot, style))
 
     def finish(self) -> None:
         taken: list[Bbox] = []
         frame = self.axes.get_window_extent()
-        for at, text, style in self._labels:
+        for at, text, dot, style in self._labels:
             looks: dict[str, Any] = {"fontsize": 7.5, "color": INK, "path_effects": HALO} | style
             for place in [{}] if "xytext" in style else _BESIDE:
                 label = self.axes.annotate(
@@ -80,19 +105,15 @@ class Chart:
                 box = label.get_window_extent().padded(3)
                 if not box.count_overlaps(taken) and all(frame.contains(*c) for c in box.corners()):
                     taken.append(box)
+                    if dot:
+                        self.axes.plot(*at, "o", color=looks["color"], markersize=2.5, zorder=2)
                     break
                 label.remove()
 
     def _grid(self) -> None:
-        x, y = np.meshgrid(
-            *(
-                np.linspace(low, low + size, 9)
-                for low, size in zip(self._corner, self._size, strict=True)
-            )
-        )
-        lon, lat = self._project(x, y, inverse=True)
-        if not np.isfinite(lon).all() or np.ptp(lon) > 180:
-            return  # the whole world, a pole or the antimeridian
+        if not (degrees := self._degrees()):
+            return
+        lon, lat = degrees
         locator = MaxNLocator(5, steps=[1, 2, 5, 10])
         for axis, values, others, sides in ((0, lon, lat, "EW"), (1, lat, lon, "NS")):
             ticks = {}
@@ -105,7 +126,8 @@ class Chart:
                 )
                 place = float(np.interp(self._corner[1 - axis], line[:, 1 - axis], line[:, axis]))
                 if 0 < place - self._corner[axis] < self._size[axis]:
-                    ticks[place] = f"{abs(value):g}°{sides[int(value < 0)]}"
+                    signed = round((value + 180) % 360 - 180, 6)
+                    ticks[place] = f"{abs(signed):g}°{sides[int(signed < 0)]}"
             (self.axes.set_yticks if axis else self.axes.set_xticks)(
                 list(ticks), list(ticks.values())
             )

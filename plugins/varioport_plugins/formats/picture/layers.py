@@ -9,21 +9,20 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
-from matplotlib.dates import DateFormatter, date2num
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from shapely.geometry.base import BaseGeometry
 
-from varioport import Airspace, Route, Track, Waypoint
-from varioport.toolkit.fixes import gapless_heights
+from varioport import Airspace, Dataset, Route, Track, Waypoint
 from varioport.toolkit.flight import Flight
 from varioport.toolkit.geometry import along_geodesics, outline
-from varioport.toolkit.zones import zone_outlines
+from varioport.toolkit.units import distance_text
+from varioport.toolkit.zones import shortest_legs, shortest_line, zone_outlines
 from varioport_plugins.families.maps import palette
-from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
+from varioport_plugins.formats.picture.chart import INK, Chart, Points
 
 _MOST_FIXES = 20_000
-_TRACK_COLOURS = ("#e4572e", "#1f77b4", "#2ca02c", "#9467bd", "#8c564b", "#17a2b8")
+TRACK_COLOURS = ("#e4572e", "#1f77b4", "#2ca02c", "#9467bd", "#8c564b", "#17a2b8")
 
 
 def short(text: str) -> str:
@@ -53,9 +52,8 @@ def airspaces(chart: Chart, items: Sequence[Airspace]) -> list[Artist]:
         linewidths=0.5 if is_crowded else 1,
     )
     chart.axes.add_collection(shapes, autolim=False)
-    for (airspace, xy), colour in zip(shown, colours, strict=True):
-        area = _visible(chart, xy)
-        if not is_crowded and area.area > 0:
+    for airspace, xy in shown:
+        if not is_crowded and (area := _visible(chart, xy)).area > 0:
             is_small = area.area < chart.view.area / 150  # a label on it would hide it
             x, y = shapely.get_coordinates(
                 shapely.maximum_inscribed_circle(
@@ -65,7 +63,7 @@ def airspaces(chart: Chart, items: Sequence[Airspace]) -> list[Artist]:
             chart.label(
                 np.array([x, area.bounds[1] if is_small else y]),
                 f"{short(airspace.name)}\n{airspace.floor} - {airspace.ceiling}",
-                color=colour,
+                color=palette.airspace_colour(airspace),
                 fontsize=6.5,
                 ha="center",
                 va="top" if is_small else "center",
@@ -124,11 +122,22 @@ def waypoints(chart: Chart, items: Sequence[Waypoint]) -> list[Artist]:
 
 
 def routes(chart: Chart, items: Sequence[Route]) -> list[Artist]:
+    legend: list[Artist] = [Line2D([], [], color=palette.TASK, linestyle="--", label="Task")]
+    zoned = [route for route in items if any(point.radius for point in route.points[1:])]
+    for route in zoned:
+        label = "Optimised"
+        if len(zoned) == 1:
+            label += f", {distance_text(sum(leg.shortest for leg in shortest_legs(route)))}"
+        line = chart.xy(shortest_line(route))
+        legend[1:] = chart.axes.plot(
+            *line.T, color=palette.TASK, linewidth=1.3, zorder=4, label=label
+        )
     for route in items:
         xy = chart.xy([waypoint.position for waypoint in route.waypoints])
-        chart.axes.plot(*xy.T, "--o", color=palette.TASK, linewidth=1.2, markersize=3.5, zorder=4)
-        for _, line in zone_outlines(route):
-            zone = chart.xy(line)
+        width = 0.6 if zoned else 1.2
+        chart.axes.plot(*xy.T, "--o", color=palette.TASK, linewidth=width, markersize=3.5, zorder=4)
+        for _, border in zone_outlines(route):
+            zone = chart.xy(border)
             chart.axes.fill(
                 *zone.T,
                 facecolor=to_rgba(palette.TASK, 0.07),
@@ -138,10 +147,10 @@ def routes(chart: Chart, items: Sequence[Route]) -> list[Artist]:
             )
         for waypoint, at in zip(route.waypoints, xy, strict=True):
             chart.label(at, short(waypoint.name), color=palette.TASK, fontweight="bold")
-    return [Line2D([], [], color=palette.TASK, linestyle="--", label="Task")] if items else []
+    return legend if items else []
 
 
-def _by_climb(axes: Axes, xy: Points, track: Track, climb: Points, width: float) -> None:
+def by_climb(axes: Axes, xy: Points, track: Track, climb: Points, width: float) -> None:
     colours = np.array(palette.CLIMB_COLOURS)[np.digitize(climb, palette.CLIMB_STEPS)]
     for segment in track.segments:
         rows = slice(segment.start, segment.stop, len(track) // _MOST_FIXES + 1)
@@ -155,7 +164,7 @@ def _by_climb(axes: Axes, xy: Points, track: Track, climb: Points, width: float)
 def flight(chart: Chart, track: Track, figures: Flight) -> list[Artist]:
     assert figures.climb is not None
     xy = chart.xy(np.column_stack([track.lat, track.lon]))
-    _by_climb(chart.axes, xy, track, figures.climb, 1.7)
+    by_climb(chart.axes, xy, track, figures.climb, 1.7)
     legend: list[Artist] = []
     for index, marker, name in (
         (figures.takeoff, "^", "Take-off"),
@@ -185,35 +194,19 @@ def tracks(chart: Chart, items: Sequence[Track]) -> list[Artist]:
     for number, track in enumerate(items):
         xy, colour = (
             chart.xy(np.column_stack([track.lat, track.lon])),
-            _TRACK_COLOURS[number % len(_TRACK_COLOURS)],
+            TRACK_COLOURS[number % len(TRACK_COLOURS)],
         )
         for segment in track.segments:
             chart.axes.plot(*xy[segment].T, color=colour, linewidth=1.3, zorder=5)
         legend.append(Line2D([], [], color=colour, label=short(track.name).lstrip("_")))
-    return legend[: len(_TRACK_COLOURS)]
+    return legend[: len(TRACK_COLOURS)]
 
 
-def barogram(axes: Axes, items: Sequence[Track], climb: Points | None) -> None:
-    """With `climb`, there is one track, and it is coloured by that."""
-    for number, track in enumerate(items):
-        heights = gapless_heights(track)
-        if heights is None or track.time is None:
-            continue
-        days = date2num(track.time)  # type: ignore[no-untyped-call]
-        if climb is None:
-            axes.plot(
-                days, heights, color=_TRACK_COLOURS[number % len(_TRACK_COLOURS)], linewidth=1.1
-            )
-        else:
-            axes.fill_between(
-                days, heights, heights.min() - 0.08 * np.ptp(heights), color="#e7e3d7", linewidth=0
-            )
-            _by_climb(axes, np.column_stack([days, heights]), track, climb, 1.5)
-    axes.xaxis_date()
-    axes.xaxis.set_major_formatter(DateFormatter("%H:%M"))  # type: ignore[no-untyped-call]
-    axes.margins(x=0, y=0.03)
-    axes.set_ylabel("Altitude (m)", color=FAINT)
-    axes.set_xlabel("UTC", color=FAINT, labelpad=1)
-    axes.grid(color="#e3e3e3", linewidth=0.5)
-    axes.set_axisbelow(True)
-    axes.spines[["top", "right"]].set_visible(False)
+def subject_of(dataset: Dataset) -> list[Points]:
+    """What the map frames: a flight or task if there is one, with the rest as its backdrop."""
+    lines = [[waypoint.position for waypoint in route.waypoints] for route in dataset.routes]
+    lines += [line for route in dataset.routes for _, line in zone_outlines(route)]
+    subject = [np.array(line, float).reshape(-1, 2) for line in lines]
+    subject += [np.column_stack([track.lat, track.lon]) for track in dataset.tracks]
+    points = np.array([waypoint.position for waypoint in dataset.waypoints], float).reshape(-1, 2)
+    return subject or [points, *map(ring, dataset.airspaces)]

@@ -1,0 +1,56 @@
+"""Marks where flights enter airspace, or else where they come closest."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from varioport import Track
+from varioport_plugins.families.infringements import Verdict
+from varioport_plugins.families.maps import palette
+from varioport_plugins.formats.picture.barogram import profile
+from varioport_plugins.formats.picture.chart import INK, Chart
+from varioport_plugins.formats.picture.layers import short
+
+_GLOWS: dict[bool, dict[str, Any]] = {
+    True: {"color": palette.INFRINGEMENT, "label": "Infringement", "zorder": 4.6},
+    False: {
+        "color": palette.POSSIBLE_INFRINGEMENT,
+        "label": "Possible infringement",
+        "zorder": 4.5,
+    },
+}
+_NAMES: dict[str, Any] = {"fontweight": "bold", "fontsize": 6.5}
+_WIDE: dict[str, Any] = {"linewidth": 6, "solid_capstyle": "round"}
+
+
+def on_chart(chart: Chart, verdicts: Sequence[Verdict]) -> list[Artist]:
+    found = [entry for verdict in verdicts for entry in verdict.infringements]
+    named = set()
+    for entry in sorted(found, key=lambda entry: (not entry.certain, -entry.sideways)):
+        chart.axes.plot(*chart.xy(entry.line).T, **_GLOWS[entry.certain], **_WIDE)
+        if entry.airspace not in named:
+            named.add(entry.airspace)
+            name = short(entry.airspace.name) + ("" if entry.certain else "?")
+            chart.label(chart.xy([entry.position])[0], name, **_NAMES)
+    legend: list[Artist] = [
+        Line2D([], [], **glow, **_WIDE)
+        for certain, glow in _GLOWS.items()
+        if any(entry.certain == certain for entry in found)
+    ]
+    rings: list[Line2D] = []
+    for closest in filter(None, (verdict.closest for verdict in verdicts)):
+        at = chart.xy([closest.position])[0]
+        chart.label(at, f"{short(closest.airspace.name)}\n{closest.gap}", **_NAMES)
+        rings = chart.axes.plot(
+            *at, "o", color=INK, fillstyle="none", markersize=11, label="Closest approach", zorder=8
+        )
+    return [*legend, *rings]
+
+
+def on_barogram(axes: Axes, track: Track, verdict: Verdict) -> None:
+    if (line := profile(track)) is not None:
+        for entry in verdict.infringements:
+            axes.plot(*line[entry.first : entry.last + 1].T, **_GLOWS[entry.certain], **_WIDE)

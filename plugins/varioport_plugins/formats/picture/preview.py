@@ -1,0 +1,95 @@
+"""What an instrument will hold, over what was sent to it."""
+
+import math
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from varioport import Dataset, Kind
+from varioport.instrument import Plan
+from varioport.model import Coverage
+from varioport.plugin import Target
+from varioport.toolkit.geodesy import destination
+from varioport.toolkit.units import distance_text
+from varioport_plugins.families.maps import palette
+from varioport_plugins.formats.picture import layers
+from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
+from varioport_plugins.formats.picture.sheet import sheet
+
+_SURROUNDINGS = 1.5  # times the complete radius
+_LEAST_SURROUNDINGS = 25_000.0
+
+
+def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> None:
+    left_out = set(plan.left_out.airspaces)
+    taken = [airspace for airspace in sent.airspaces if airspace not in left_out]
+    held = plan.result + plan.untouched
+    coverage = plan.coverage if plan.coverage and math.isfinite(plan.coverage.radius) else None
+    subject = layers.subject_of(held.only([Kind.AIRSPACES]) or held)
+    with sheet([_surroundings(coverage)] if coverage else subject, target, image_format) as page:
+        chart = page.chart
+        legend = _coverage(chart, coverage) if coverage else []
+        legend += layers.outlines(
+            chart,
+            plan.left_out.airspaces,
+            "Left out",
+            edgecolor="#9aa0a6",
+            linestyle=":",
+            linewidth=0.8,
+        )
+        legend += layers.routes(chart, plan.result.routes)
+        legend += layers.waypoints(chart, plan.result.waypoints) + _site(chart, sent)
+        originals = layers.airspaces(chart, taken)
+        legend += layers.outlines(
+            chart,
+            held.airspaces,
+            "On the instrument",
+            edgecolor="black",
+            linestyle="--",
+            linewidth=0.8,
+        )
+        subtitle = "  ·  ".join(["Originals in colour", *map(str, plan.memory)])
+        if coverage and coverage.scope:
+            subtitle += f"  ·  complete for {coverage.scope}"
+        title = "What the instrument will hold"
+        page.finish(title, subtitle, legend + originals, "Not for navigation", 5)
+
+
+def _surroundings(coverage: Coverage) -> Points:
+    """One large airspace would make the frame so wide that the site is a dot."""
+    reach = max(coverage.radius * _SURROUNDINGS, _LEAST_SURROUNDINGS)
+    sides = (0, 90, 180, 270)
+    return np.array([destination(at, side, reach) for at in coverage.course for side in sides])
+
+
+def _site(chart: Chart, sent: Dataset) -> list[Artist]:
+    if sent.corridor:
+        line = chart.xy(sent.corridor).T
+        return [*chart.axes.plot(*line, color=INK, linewidth=2, label="Your route", zorder=8)]
+    if sent.focus:
+        at = chart.xy([sent.focus.centre])[0]
+        return [*chart.axes.plot(*at, "*", color=INK, markersize=12, label="Your site", zorder=8)]
+    return []
+
+
+def _coverage(chart: Chart, coverage: Coverage) -> list[Artist]:
+    course = shapely.LineString(chart.xy([coverage.course[0], *coverage.course]))
+    area = course.buffer(max(coverage.radius, 1) / 1000, quad_segs=90)
+    label = f"Complete within {distance_text(coverage.radius // 100 * 100)}"
+    border = PathPatch(
+        _path(area), fill=False, edgecolor=palette.COVERAGE, linewidth=2.2, zorder=7, label=label
+    )
+    chart.axes.add_artist(border)
+    if not coverage.cut:
+        return [border]
+    veil = _path(chart.view.difference(area))
+    chart.axes.add_artist(PathPatch(veil, facecolor="white", alpha=0.55, linewidth=0, zorder=6.5))
+    return [border, Patch(facecolor="white", edgecolor=FAINT, label="Borders beyond are not real")]
+
+
+def _path(area: shapely.Geometry) -> Path:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))
