@@ -1,6 +1,6 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Position(NamedTuple):
@@ -23,6 +23,11 @@ class Airfield:
     runway_length: float | None = None
     runway_width: float | None = None
     frequency: str | None = None
+
+    @classmethod
+    def of(cls, *facts: Any) -> "Airfield | None":
+        """From the fields in order; None if none of them is known."""
+        return None if facts.count(None) == len(facts) else cls(*facts)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from varioport.model import Position
 __all__ = ["pack", "signed", "snapped", "split", "unpack", "unpack_one", "unpack_pointless"]
 
 THOUSANDTHS = 60_000  # of a minute, in a degree
-_PACKED = re.compile(r"(\d{0,3}?)(\d\d(?:[.,]\d+)?|\d[.,]\d+) *([NSEW])")
+_BILLIONTHS = 60 * 10**9
+_PACKED = re.compile(r"\s*(\d{0,3}?)(\d\d(?:[.,]\d+)?|\d[.,]\d+)\s*([NSEW])\s*")
 
 
 def split(value: float, hemispheres: str, units: int = THOUSANDTHS) -> tuple[int, int, str]:
@@ -38,14 +39,16 @@ def pack(position: Position, point: str = ".", comma: str = "") -> tuple[str, st
 
 def unpack_one(text: str, hemispheres: str) -> float:
     """From `ddmm.mmmN`, with any number of decimals. Raises ValueError."""
-    match = _PACKED.fullmatch(text.strip().upper())
+    match = _PACKED.fullmatch(text.upper())
     if not match or match[3] not in hemispheres:
         raise ValueError(f"{text!r} is not like ddmm.mmm{hemispheres[0]}")
-    minutes = float(match[2].replace(",", "."))
+    degrees, digits, side = match.groups()
+    minutes = float(digits.replace(",", "."))
     if minutes > 60:
         raise ValueError(f"{text!r} has more than 60 minutes")
-    thousandths = round(int(match[1] or 0) * THOUSANDTHS + minutes * 1000, 6)
-    return signed(thousandths / THOUSANDTHS, match[3])
+    # Whole billionths of a minute, so that equal positions come out equal.
+    value = (int(degrees or 0) * _BILLIONTHS + round(minutes * 1e9)) / _BILLIONTHS
+    return -value if side in "SW" else value
 
 
 def unpack(lat: str, lon: str) -> Position:

@@ -37,7 +37,12 @@ def decode(data: bytes, encoding: str | None, report: Report) -> str:
 
 
 def peek(data: bytes, encoding: str | None) -> str:
-    return _tidy(data[:_HEAD_BYTES].decode(encoding or _wide_encoding(data) or "utf-8", "replace"))
+    """The start, for telling formats apart. No-break spaces are plain ones here."""
+    start, encoding = data[:_HEAD_BYTES], encoding or _wide_encoding(data)
+    text = (
+        start.decode(encoding, "replace") if encoding else start.decode("utf-8", "surrogateescape")
+    )
+    return _tidy(_STRAY.sub(_as_windows_1252, text)).replace("\xa0", " ")
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -57,7 +62,11 @@ def _decode_line(line: bytes) -> str:
     strays = len(_STRAY.findall(text))
     if strays and sum(not char.isascii() for char in text) <= 2 * strays:
         return line.decode("cp1252", "replace")
-    return _STRAY.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    return _STRAY.sub(_as_windows_1252, text)
+
+
+def _as_windows_1252(strays: re.Match[str]) -> str:
+    return strays[0].encode("ascii", "surrogateescape").decode("cp1252", "replace")
 
 
 def _tidy(text: str) -> str:

@@ -1,8 +1,8 @@
-"""Waypoints as a table with named columns."""
+"""Waypoints as a table."""
 
 from collections.abc import Iterator
 
-from varioport.plugin import Format, Source, hookimpl, lazy
+from varioport.plugin import Format, Option, Source, hookimpl, lazy
 from varioport_plugins.families.maps.details import WAYPOINT
 
 _CELL = r"""(^|[,;\t])[ "]*({})\b[^,;\t\n]{{0,20}}([,;\t]|$)"""
@@ -26,5 +26,8 @@ def varioport_formats() -> Iterator[Format]:
         writes=("waypoints",),
         keeps=WAYPOINT,
         read=lazy(f"{__name__}.reader:read"),
+        read_options=(
+            Option("columns", "headings for a table without any, such as name,,lat,lon,elev ft"),
+        ),
         write=lazy(f"{__name__}.writer:write"),
     )

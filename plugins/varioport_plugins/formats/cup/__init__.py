@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from varioport.plugin import Format, Source, hookimpl, lazy
+from varioport.plugin import Format, Option, Source, hookimpl, lazy
 
 _SIGNS = (
     r"""[,;\t][ "]*\d{3,4}[.,]\d+ ?[NS][ "]*[,;\t][ "]*\d{3,5}[.,]\d+ ?[EW]"""
@@ -31,6 +31,14 @@ def varioport_formats() -> Iterator[Format]:
         ),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
+        write_options=(
+            Option(
+                "dialect",
+                "skydrop writes only what that instrument reads rightly",
+                default="seeyou",
+                choices=("seeyou", "skydrop"),
+            ),
+        ),
     )
     yield Format(
         "cupx",

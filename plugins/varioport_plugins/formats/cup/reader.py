@@ -1,8 +1,8 @@
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count
-from typing import TypeVar
+from itertools import count, groupby
+from operator import itemgetter
 
 from varioport import Report
 from varioport.model import Airfield, Dataset, Position, Waypoint
@@ -11,11 +11,11 @@ from varioport.toolkit import tables
 from varioport.toolkit.coordinates import signed, unpack
 from varioport.toolkit.tables import Row
 from varioport.toolkit.text import excerpt
-from varioport.toolkit.units import length, number
+from varioport.toolkit.units import number
 from varioport_plugins.formats.cup.tasks import read_tasks
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS
 
-_T = TypeVar("_T")
+Layout = tuple[str, ...]
 _SYNONYMS = {
     "title": "name",
     "latitude": "lat",
@@ -28,7 +28,8 @@ _SYNONYMS = {
     "description": "desc",
     "pictures": "pics",
 }
-_LATITUDE = re.compile(r"(?i)\d+[.,]\d+ ?[NS]")
+_LATITUDE = re.compile(r"(?i)\d+[.,]\d+\s?[NS]")
+_TASKS_HEADING = re.compile(r"(?i)['=]?-*\s?related\stasks")
 _DEGREES = re.compile(r"(\d{1,2}\.\d+) *([NS])/(\d{1,3}\.\d+) *([EW])")
 _WITHOUT_WIDTH = tuple(column for column in COLUMNS if column != "rwwidth")
 
@@ -44,19 +45,19 @@ def read_cupx(source: Source) -> Dataset:
 
 def read(source: Source) -> Dataset:
     delimiter = tables.find_delimiter(source)
-    reader = _WaypointReader(source.report, decimal_comma=delimiter != ",")
-    waypoints, task_rows, in_tasks = [], [], False
+    reader = _WaypointReader(source.report, delimiter)
+    waypoint_rows, task_rows, in_tasks = [], [], False
     for row in tables.rows(source, delimiter):
-        if re.match(r"(?i)['=]?-* ?related tasks", row.cells[0]):
+        if _TASKS_HEADING.match(row.cells[0]):
             in_tasks = True
         elif row.cells[0].startswith("*") and not _has_position(row):
             continue
         elif in_tasks and not _is_waypoint_or_header(row):  # as where two files were joined
             task_rows.append(row)
-        elif waypoint := reader.read(row):
-            waypoints.append(waypoint)
-    waypoints = _named(waypoints, source.report)
-    routes = read_tasks(task_rows, waypoints, reader.read, source.report)
+        else:
+            waypoint_rows.append(row)
+    waypoints = _named(reader.read(waypoint_rows), source.report)
+    routes = read_tasks(task_rows, waypoints, reader.read, source.report) if task_rows else ()
     return Dataset(tuple(waypoints), tuple(routes))
 
 
@@ -74,83 +75,97 @@ def _is_waypoint_or_header(row: Row) -> bool:
 
 
 class _WaypointReader:
-    def __init__(self, report: Report, *, decimal_comma: bool) -> None:
-        self._report, self._decimal_comma = report, decimal_comma
-        self._columns: tuple[str, ...] | None = None
+    def __init__(self, report: Report, delimiter: str) -> None:
+        self._report, self._delimiter = report, delimiter
+        self._header: Layout | None = None
         self._begun = False
 
-    def read(self, row: Row) -> Waypoint | None:
-        keys = () if _has_position(row) else _keys(row)
-        if {"lat", "lon"} <= set(keys):
-            self._columns, self._begun = keys, True
-            return None
-        cells = self._by_column(row)
-        try:
-            position = self._position(cells.pop("lat", ""), cells.pop("lon", ""), row.line)
-        except ValueError as error:
-            text = excerpt(",".join(row.cells))
-            if row.cells[0].lower().startswith("version=") or (
+    def read(self, rows: Iterable[Row]) -> list[Waypoint]:
+        waypoints = []
+        for layout, alike in groupby(self._laid_out(rows), itemgetter(0)):
+            columns = tables.Columns(
+                [row for _, row in alike], layout, self._delimiter, self._report
+            )
+            waypoints += self._waypoints(columns, len(layout))
+        return waypoints
+
+    def _laid_out(self, rows: Iterable[Row]) -> Iterator[tuple[Layout, Row]]:
+        """Each row that should be a waypoint, with the names of its columns."""
+        for row in rows:
+            if _has_position(row):
+                self._begun = True
+            elif {"lat", "lon"} <= set(keys := _keys(row)):
+                self._header, self._begun = keys, True
+                continue
+            elif row.cells[0].lower().startswith("version=") or (
                 not self._begun and len(row.cells) < 5
             ):
+                text = excerpt(",".join(row.cells))
                 self._report.note("a title or version row is passed over", text, row.line)
-            else:
-                self._report.error("waypoint skipped", f"{error} in {text}", row.line)
-            return None
-        self._begun = True
+                continue
+            yield self._header or _usual_layout(row), row
 
-        def field(column: str, parse: Callable[[str], _T]) -> _T | None:
-            text = cells.pop(column, "")
-            try:
-                return parse(tables.figure(text, self._decimal_comma)) if text else None
-            except ValueError:
-                self._report.warn(f"{column} is not understood, and is left out", text, row.line)
-                return None
-
-        airfield = Airfield(
-            field("rwdir", lambda text: round(number(text))),
-            field("rwlen", length),
-            field("rwwidth", length),
-            field("freq", lambda text: re.sub(r"^(1\d\d),(?=\d+$)", r"\1.", text)),
+    def _waypoints(self, columns: tables.Columns, width: int) -> list[Waypoint]:
+        positions = columns.positions(self._position, "lat", "lon")
+        airfields = map(
+            Airfield.of,
+            columns.values("rwdir", lambda text: round(number(text))),
+            columns.lengths("rwlen"),
+            columns.lengths("rwwidth"),
+            columns.values("freq", lambda text: re.sub(r"^(1\d\d),(?=\d+$)", r"\1.", text)),
         )
-        return Waypoint(
-            cells.pop("name", ""),
-            position,
-            field("elev", length),
-            code=cells.pop("code", None),
-            country=cells.pop("country", None),
-            kind=field("style", _kind),
-            description=cells.pop("desc", None),
-            airfield=None if airfield == Airfield() else airfield,
-            extras={f"cup.{column}": text for column, text in cells.items()},
-            line=row.line,
+        fields = zip(
+            columns.rows,
+            positions,
+            *map(columns.take, ("name", "code", "country", "desc")),
+            columns.lengths("elev"),
+            columns.values("style", _kind),
+            airfields,
+            columns.extras("cup."),
+            strict=True,
         )
+        return [
+            Waypoint(
+                name,
+                position,
+                elevation,
+                code=code or None,
+                country=country or None,
+                kind=kind,
+                description=self._overflow(row, text, width) if row.cells[width:] else text or None,
+                airfield=field,
+                extras=extras,
+                line=row.line,
+            )
+            for row, position, name, code, country, text, elevation, kind, field, extras in fields
+        ]
 
-    def _position(self, lat: str, lon: str, line: int) -> Position:
-        degrees = _DEGREES.fullmatch(f"{lat}/{lon}".upper().replace(",", "."))
+    def _position(self, row: Row, lat: str, lon: str) -> Position:
+        has_no_minutes = not lat[:3].isdigit()
+        degrees = has_no_minutes and _DEGREES.fullmatch(f"{lat}/{lon}".upper().replace(",", "."))
         if not degrees:
             return unpack(lat, lon)
         position = Position.checked(*(signed(float(degrees[i]), degrees[i + 1]) for i in (1, 3)))
         problem = "too few digits for degrees and minutes, so it is read as decimal degrees"
-        self._report.warn(problem, f"{lat} {lon}", line)
+        self._report.warn(problem, f"{lat} {lon}", row.line)
         return position
 
-    def _by_column(self, row: Row) -> dict[str, str]:
-        # Without a header, a width shows by its unit, where older files have the frequency.
-        has_width = len(row.cells) > 9 and re.fullmatch(r"(?i)[\d.]+ ?(m|ft)", row.cells[9])
-        is_modern = has_width or (len(row.cells) > 11 and not row.cells[9])
-        columns = self._columns or (COLUMNS if is_modern else _WITHOUT_WIDTH)
-        cells = {key: cell for key, cell in zip(columns, row.cells, strict=False) if cell}
-        if surplus := list(filter(None, row.cells[len(columns) :])):
-            problem = "more cells than columns; the rest is added to the description"
-            self._report.warn(problem, row.cells[0], row.line)
-            cells["desc"] = ", ".join(filter(None, [cells.get("desc"), *surplus]))
-        return cells
+    def _overflow(self, row: Row, description: str, width: int) -> str:
+        problem = "more cells than columns; the rest is added to the description"
+        self._report.warn(problem, row.cells[0], row.line)
+        return ", ".join(filter(None, [description, *row.cells[width:]]))
+
+
+def _usual_layout(row: Row) -> Layout:
+    """Without a header, a width shows by its unit, where older files have the frequency."""
+    has_width = len(row.cells) > 9 and re.fullmatch(r"(?i)[\d.]+ ?(m|ft)", row.cells[9])
+    return COLUMNS if has_width or (len(row.cells) > 11 and not row.cells[9]) else _WITHOUT_WIDTH
 
 
 def _kind(text: str) -> str | None:
     style = number(text)
     if style not in range(len(KINDS)):
-        raise ValueError(text)
+        raise ValueError(f"there is no style {text}")
     return KINDS[int(style)]
 
 

@@ -18,7 +18,7 @@ _BELONGS_TO_TASK = re.compile(r"(?i)options$|(obszone|point|starts) ?=")
 def read_tasks(
     rows: Iterable[Row],
     waypoints: Sequence[Waypoint],
-    read_waypoint: Callable[[Row], Waypoint | None],
+    read_waypoints: Callable[[list[Row]], list[Waypoint]],
     report: Report,
 ) -> list[Route]:
     by_name: dict[str, list[Waypoint]] = defaultdict(list)
@@ -32,7 +32,7 @@ def read_tasks(
         try:
             if not tasks:
                 raise ValueError("it belongs to no task")
-            tasks[-1].add(row, read_waypoint)
+            tasks[-1].add(row, read_waypoints)
         except ValueError as error:
             report.error("task line skipped", f"{row.cells[0]}: {error}", row.line)
     routes = (task.route(number, by_name) for number, task in enumerate(tasks, 1))
@@ -49,12 +49,12 @@ class _Task:
         self._zones: dict[int, tuple[Zone | None, dict[str, str]]] = {}
         self._inline: dict[int, Waypoint] = {}
 
-    def add(self, row: Row, read_waypoint: Callable[[Row], Waypoint | None]) -> None:
+    def add(self, row: Row, read_waypoints: Callable[[list[Row]], list[Waypoint]]) -> None:
         key, _, value = (part.strip() for part in row.cells[0].lower().partition("="))
         if key == "starts":
             self._extras["cup.STARTS"] = ",".join(row.cells).partition("=")[2]
         elif key == "point":
-            if waypoint := read_waypoint(Row(row.line, row.cells[1:] or [""])):
+            for waypoint in read_waypoints([Row(row.line, row.cells[1:] or [""])]):
                 self._inline[int(value)] = waypoint
         elif key == "obszone":
             self._zones[int(value) + 1] = read_zone(settings(row.cells[1:]))

@@ -12,10 +12,14 @@ from varioport.toolkit.coordinates import pack
 from varioport.toolkit.text import one_line
 from varioport_plugins.families.seeyou.areas import assigned_areas, minimum_time
 from varioport_plugins.families.seeyou.zones import FACINGS
+from varioport_plugins.formats.cup import skydrop
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS, TASKS_HEADING, UNSET
 
 
 def write(dataset: Dataset, target: Target) -> None:
+    if target.options["dialect"] == "skydrop":
+        skydrop.write(dataset, target)
+        return
     report = target.report
     dataset = _linked(dataset)
     names = _names(dataset, report)

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from varioport.plugin import Format, hookimpl, lazy
 from varioport.toolkit.names import NameRules
 
-SHORT_NAMES = NameRules(8)  # GpsDump's files are read by column
+SHORT_NAMES = NameRules(
+    8, " "
+)  # some programs read these files by column, and some split at spaces
 
 
 def _format(name: str, title: str, signs: str, module: str, keeps: tuple[str, ...] = ()) -> Format:

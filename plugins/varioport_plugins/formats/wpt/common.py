@@ -12,12 +12,17 @@ from varioport.toolkit.units import number
 if TYPE_CHECKING:
     from pyproj import Proj
 
-NO_ELEVATION = -9999
+NO_ELEVATION = -9999  # read as none, but never written: XCSoar takes it for a height
 UTM = (
     r"(?P<zone>\d{1,2}) ?(?P<band>[C-HJ-NP-X]) +"
     r"(?P<east>\d{5,7}(?:\.\d+)?) +(?P<north>\d{1,8}(?:\.\d+)?)"
 )
 _BANDS = "CDEFGHJKLMNPQRSTUVWXX"
+
+
+def lines_of(source: Source) -> list[tuple[int, str]]:
+    """A file that was copied from a web page has no-break spaces for spaces."""
+    return [(line, text.replace("\xa0", " ")) for line, text in source.lines()]
 
 
 def read_lines(
@@ -43,6 +48,12 @@ def require_wgs84(datum: str) -> None:
 def elevation(text: str | None) -> float | None:
     metres = number(text.replace(",", ".")) if text else NO_ELEVATION
     return None if metres <= NO_ELEVATION else metres
+
+
+def elevation_or_zero(waypoint: Waypoint, report: Report) -> float:
+    if waypoint.elevation is None:
+        report.warn("the format needs an elevation, so 0 m stands in", waypoint.name)
+    return waypoint.elevation or 0
 
 
 def windows_text(text: str, report: Report, barred: str = "", stand_in: str = " ") -> str:

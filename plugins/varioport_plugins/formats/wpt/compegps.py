@@ -60,7 +60,7 @@ def write_compegps(dataset: Dataset, target: Target) -> None:
         name = common.windows_text(waypoint.name, target.report, " ", "_") or "_"
         description = common.windows_text(waypoint.description or "", target.report)
         lat, lon = waypoint.position
-        height = common.NO_ELEVATION if waypoint.elevation is None else waypoint.elevation
+        height = common.elevation_or_zero(waypoint, target.report)
         lines += [
             f"W  {name} A {abs(lat):.10f}\xba{'NS'[lat < 0]} {abs(lon):.10f}\xba{'EW'[lon < 0]} "
             f"27-MAR-62 00:00:00 {height:.6f} {description}".rstrip(),

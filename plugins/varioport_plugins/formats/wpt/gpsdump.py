@@ -69,12 +69,9 @@ def write_utm(dataset: Dataset, target: Target) -> None:
 
 
 def _short_name(waypoint: Waypoint) -> str:
-    """One that we make up has no spaces, as some programs split these lines at them."""
-    if SHORT_NAMES.allows(waypoint.name):
-        return waypoint.name
-    return (
-        waypoint.code if SHORT_NAMES.allows(waypoint.code or "") else None
-    ) or waypoint.name.replace(" ", "")
+    choices = (waypoint.name, waypoint.code or "")
+    usable = (name for name in choices if name and SHORT_NAMES.allows(name))
+    return next(usable, "".join(waypoint.name.split()))
 
 
 def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Position], str]) -> None:
@@ -84,14 +81,14 @@ def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Posit
         description = waypoint.description or ""
         if name != waypoint.name:
             report.warn(
-                "renamed to 8 characters; the description has the full name",
+                "renamed to 8 characters without spaces; the description has the full name",
                 f"{waypoint.name} > {name}",
             )
             description = (
                 description if waypoint.name in description else f"{waypoint.name} {description}"
             )
         description = one_line(description, report)
-        height = common.NO_ELEVATION if waypoint.elevation is None else round(waypoint.elevation)
+        height = round(common.elevation_or_zero(waypoint, report))
         try:
             lines.append(f"{name:8}{place(waypoint.position)} {height:5}  {description}".rstrip())
         except ValueError as error:

@@ -12,7 +12,7 @@ _DESCRIPTION, _PROXIMITY, _ELEVATION = 10, 13, 14
 
 
 def read(source: Source) -> Dataset:
-    lines = list(source.lines())
+    lines = common.lines_of(source)
     first = next((i for i, (_, text) in enumerate(lines) if "oziexplorer" in text.lower()), None)
     if first is not None:
         header, lines = lines[first : first + 4], lines[first + 4 :]

@@ -17,7 +17,7 @@ _LINE = re.compile(
 
 def read(source: Source) -> Dataset:
     in_minutes, points = True, []
-    for line, text in source.lines():
+    for line, text in common.lines_of(source):
         key, *words = text.upper().split()
         if key == "M":
             common.require_wgs84("".join(words[1:3]))

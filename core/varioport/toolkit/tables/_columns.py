@@ -1,0 +1,104 @@
+"""Rows into values."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import compress, zip_longest
+from typing import TypeVar
+
+from varioport._internal.basics.report import Report
+from varioport.model import Position
+from varioport.toolkit.tables._cells import figure, unguard
+from varioport.toolkit.tables._rows import Row
+from varioport.toolkit.text import excerpt
+from varioport.toolkit.units import length
+
+_T = TypeVar("_T")
+_UNIT = re.compile(r"(?<=\d)\D+\Z")
+_SPELLINGS = {
+    "ft": r"feet|foot|ft\.|['\u2019\u2032]",
+    "m": r"met(?:er|re)s?|m\.|mtrs?",
+    "km": r"kilomet(?:er|re)s?",
+    "mi": r"miles?",
+    "": r"a?msl|asl|\.",
+}
+
+
+class Columns:
+    """Rows of waypoints, read a column at a time, which is several times quicker than by row.
+
+    Each column is taken once. A cell that cannot be read is reported with its line.
+    """
+
+    def __init__(
+        self, rows: Sequence[Row], keys: Sequence[str], delimiter: str, report: Report
+    ) -> None:
+        self.rows, self._delimiter, self._report = rows, delimiter, report
+        columns = zip_longest(*(row.cells for row in rows), fillvalue="")
+        self._columns: dict[str, Sequence[str]] = dict(zip(keys, columns, strict=False))
+
+    def unguard(self) -> None:
+        """Restore the cells that were kept from running as formulas."""
+        for key, cells in self._columns.items():
+            if "'" in "".join(cells):
+                self._columns[key] = list(map(unguard, cells))
+
+    def take(self, key: str) -> Sequence[str]:
+        return self._columns.pop(key, None) or [""] * len(self.rows)
+
+    def positions(self, read: Callable[..., Position], *keys: str) -> list[Position]:
+        """`read` gets the row and these columns' cells. Its ValueError drops the row."""
+        positions, kept = [], [True] * len(self.rows)
+        for index, cells in enumerate(zip(self.rows, *map(self.take, keys), strict=True)):
+            try:
+                positions.append(read(*cells))
+            except ValueError as error:
+                row, kept[index] = self.rows[index], False
+                text = excerpt(self._delimiter.join(row.cells))
+                self._report.error("waypoint skipped", f"{error} in {text}", row.line)
+        if not all(kept):
+            self.rows = list(compress(self.rows, kept))
+            self._columns = {k: list(compress(cells, kept)) for k, cells in self._columns.items()}
+        return positions
+
+    def values(self, key: str, parse: Callable[[str], _T]) -> list[_T | None]:
+        """`parse` gets each distinct figure once. Its ValueError costs those cells."""
+        cells, values, faults = self.take(key), {}, {}
+        for text in filter(None, set(cells)):
+            try:
+                values[text] = parse(figure(text, self._delimiter != ","))
+            except ValueError as error:
+                faults[text] = str(error)
+        for row, text in zip(self.rows, cells, strict=True) if faults else ():
+            if text in faults:
+                problem = f"{key} is not understood, and is left out"
+                self._report.warn(problem, faults[text], row.line)
+        return list(map(values.get, cells))
+
+    def lengths(self, key: str, unit: str = "") -> list[float | None]:
+        """Metres. `unit` is that of the cells which name none."""
+        unit = _short_unit(unit)
+
+        def parse(text: str) -> float:
+            digits = _UNIT.sub("", text)
+            return length(digits + (_short_unit(text[len(digits) :]) or unit))
+
+        return self.values(key, parse)
+
+    def extras(self, prefix: str) -> list[dict[str, str]]:
+        """For each row, its cells of the columns that were not taken."""
+        extras: list[dict[str, str]] = [{} for _ in self.rows]
+        for key, cells in self._columns.items():
+            for fields, text in compress(zip(extras, cells, strict=True), cells):
+                fields[prefix + key] = text
+        return extras
+
+
+@lru_cache
+def _short_unit(text: str) -> str:
+    """`ft` for `feet AMSL`. Words that are not known stay, for the error to name."""
+
+    def short(word: str) -> str:
+        return next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, word)), word)
+
+    return " ".join(map(short, text.lower().split())).strip()
