@@ -10,7 +10,7 @@ import openair
 import pytest
 
 import varioport
-from support.oracle import GEOD
+from support.oracle import GEOD, Measure
 from support.places import CORPUS
 from varioport.model import Circle
 
@@ -34,12 +34,32 @@ def test_no_airspace_is_lost_and_openair_reads_them_all_back(path, dump, report,
     assert len(dataset.airspaces) + len(told("fewer than three points")) == len(shaped)
     theirs = openair.parse_string(dump(dataset, "out.openair"))
     for ours, other in zip(dataset.airspaces, theirs, strict=True):
-        assert other["name"] == re.sub("[\x80-\x9f]+", " ", ours.name)  # controls are replaced
+        assert other["name"] == re.sub("[\x80-\x9f]+", " ", ours.name).replace("*", "+")
         if isinstance(ours.boundary, Circle):
             assert other["geom"]["radius"] * 1852 == pytest.approx(ours.boundary.radius, abs=0.1)
         elif isinstance(first := ours.boundary.parts[0], tuple):
             corner = other["geom"]["segments"][0]
             assert (corner["lat"], corner["lng"]) == pytest.approx(first, abs=3e-6)
+
+
+@each("openair/[cinr]*")
+def test_faf_holds_every_airspace_in_100_points(path, dump):
+    for airspace in varioport.read(path).airspaces[::7]:
+        dump(varioport.Dataset.of([airspace]), "a.faf")
+        parts = varioport.read("a.faf").airspaces
+        assert all(len(part.boundary.parts) < 100 for part in parts)
+        assert Measure(airspace.boundary, [part.boundary for part in parts]).contains()
+
+
+@each("openaip/*")
+def test_no_object_of_openaip_is_lost_and_every_type_is_a_word(path, report):
+    dataset, text = varioport.read(path, report=report), path.read_text("utf-8")
+    assert sum(dataset.counts.values()) == len(re.findall(r'<ASP |"type":"Feature"', text))
+    assert all(re.fullmatch("[A-Z]*", each.type or "") for each in dataset.airspaces)
+    radios = [each.frequency for each in dataset.airspaces]
+    radios += [each.airfield and each.airfield.frequency for each in dataset.waypoints]
+    assert len(list(filter(None, radios))) == text.count('"frequencies":[{')
+    assert not [entry for entry in report.entries if "not understood" in entry.problem]
 
 
 @each("igc/*.igc")

@@ -246,3 +246,69 @@ def test_doubtful_limits_are_told_without_check(one, told):
 
 def test_version_1_keeps_a_prohibition(one, dump):
     assert "AC P\n" in dump(as_dataset(one(f"{HEAD} / AY P / {SQUARE}")), "b.txt", version=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("MSL", (MSL, 0, "ft")),
+        ("sea level", (MSL, 0, "ft")),
+        ("FL145 AMSL", (LEVEL, 145, "FL")),
+        ("Flight Level 65", (LEVEL, 65, "FL")),
+        ("SFC AGL", (GROUND, 0, "ft")),
+    ],
+)
+def test_spellings_of_a_floor(one, text, limit):
+    assert one(f"AC D / AN Test / AL {text} / AH UNL / {SQUARE}").floor == Limit(*limit)
+
+
+def test_sea_level_is_no_ceiling(one):
+    assert one(f"AC D / AN Test / AL GND / AH MSL / {SQUARE}").ceiling == Limit()
+
+
+@pytest.mark.parametrize("direction", "+-")
+@pytest.mark.parametrize("end", ["47:05:01 N 008:00:00 E", "47:05:00 N 008:00:01 E"])
+@pytest.mark.parametrize("point", ["* none", "DP 47:05:00 N 8:00:00 E", "DP 47:00:00 N 8:00:00 E"])
+def test_a_lone_arc_whose_ends_nearly_meet_is_a_full_turn(one, told, direction, end, point):
+    arc = f"V D={direction} / V X=47:00:00 N 008:00:00 E / DB 47:05:00 N 008:00:00 E, {end}"
+    circle = one(f"{HEAD} / {point} / {arc}").boundary
+    assert circle.centre == (47, 8)
+    assert 0 <= circle.radius - GEOD.inv(8, 47, 8, 47 + 5 / 60)[2] < 35
+    assert told("full turn") == [8]
+
+
+def test_a_narrow_sector_and_a_rounded_tip_are_no_full_turns(one):
+    centre = "V X=47:00:00 N 008:00:00 E"
+    sector = one(f"{HEAD} / {centre} / DA 10,0,1.5 / DP 47:00:00 N 008:00:00 E")
+    tip = "DB 47:05:00 N 008:00:00 E, 47:05:00 N 008:00:01 E"
+    triangle = one(f"{HEAD} / {centre} / {tip} / DP 47:00:00 N 8:05:00 E / DP 47:00:00 N 7:55:00 E")
+    assert [len(each.boundary.parts) for each in (sector, triangle)] == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("shape", "count"),
+    [
+        ("DP 47:00:00 N 8:00:00 E / DP 47:05:00 N 8:00:00 E / DP 47:10:00 N 8:00:00 E", 1),
+        (f"{SQUARE} / DP 47:10:00 N 008:00:00 E", 1),  # out and back
+        ("V X=47:00:00 N 008:00:00 E / DA 5,0,4", 1),
+        ("V X=47:00:00 N 008:00:00 E / DC 0.001", 1),
+        (f"{SQUARE} / DP 47:20:00 N 008:10:00 E / DP 47:10:00 N 008:05:00 E", 0),
+        ("DP 47:0 N 8:0 E / DP 47:10 N 8:10 E / DP 47:10 N 8:0 E / DP 47:0 N 8:10 E", 0),  # an 8
+        ("V X=47:00:00 N 008:00:00 E / DA 5,0,180", 0),
+    ],
+)
+def test_a_boundary_without_area_is_reported(one, told, shape, count):
+    one(f"{HEAD} / {shape}")
+    assert len(told("next to no area")) == count
+
+
+def test_a_nameless_block_with_pens_and_no_limits_is_a_style_but_sets_the_centre(one):
+    style = "AC R / SP 0,2,255,0,0 / V X=46:00:00 N 008:00:00 E / DC 0.05"
+    assert one(f"{style} / {HEAD} / DC 1").boundary == Circle(Position(46, 8), 1852)
+
+
+def test_slight_repairs_are_adjustments_and_a_skipped_shape_is_told_once(load, report):
+    line = "DP 47:00:00 N 008:00:00 E / DP 47:10:00 N 008:00:00 E"
+    load("a.txt", f"{HEAD} / {SQUARE} / DP 46:59:60 N 008:10:00 E / {HEAD} / {line}")
+    found = [(type(entry).__name__, entry.level, entry.line) for entry in report.entries]
+    assert found == [("Adjustment", "warning", 8), ("Entry", "error", 9)]

@@ -50,12 +50,14 @@ class Block:
 
     def text(self, *keys: str) -> str | None:
         """The values of these records, each once."""
-        values = [record.value for key in keys for record in self.records.get(key, ())]
-        return ", ".join(filter(None, dict.fromkeys(values))) or None if values else None
+        if self.records.keys().isdisjoint(keys):
+            return None
+        values = {record.value: None for key in keys for record in self.all(key) if record.value}
+        return ", ".join(values) or None
 
     @property
     def is_terrain(self) -> bool:
-        return not _TERRAIN.isdisjoint(self.records)
+        return "TO" in self.records or "TC" in self.records
 
     @property
     def has_pens(self) -> bool:

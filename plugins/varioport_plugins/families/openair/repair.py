@@ -111,7 +111,7 @@ class _Mender:
 def repair(record: str, line: int, report: Report) -> str | None:
     """The record in sound spelling; None if it shapes nothing, or is beyond repair."""
     if record.endswith("\n") or _SOUND_RECORD.fullmatch(record):
-        for number, text in enumerate(record.split("\n") if ":60" in record else (), line):
+        for number, text in enumerate(record.split("\n"), line) if ":60" in record else ():
             if ":60" in text:
                 report.adjust(_SIXTY_CARRIED, text, number)
         return record

@@ -1,5 +1,6 @@
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 
 import shapely
@@ -10,7 +11,7 @@ from varioport.plugin import Target
 from varioport.toolkit.coordinates import split
 from varioport.toolkit.fitting import Medium, fit_airspace
 from varioport.toolkit.geometry import Plane, outline
-from varioport.toolkit.names import NameRules, fit_names
+from varioport.toolkit.names import NameRules, name_airspaces
 from varioport.toolkit.units import distance_text
 from varioport_plugins.families.openair.vocabulary import version_1_class
 from varioport_plugins.formats.faf.limits import in_brief, in_metres
@@ -28,8 +29,12 @@ def write(dataset: Dataset, target: Target) -> None:
     for done, airspace in enumerate(airspaces, 1):
         shapes.append(_fitted(airspace, target.options["tolerance"], report))
         report.progress("Fitting airspace", done, len(airspaces))
-    wanted = [each.name for each, rings in zip(airspaces, shapes, strict=True) for _ in rings]
-    names = iter(fit_names(wanted, _TEXT))
+    parts = [
+        airspace if len(rings) == 1 else replace(airspace, boundary=ring)
+        for airspace, rings in zip(airspaces, shapes, strict=True)
+        for ring in rings
+    ]
+    names = iter(name_airspaces(parts, _TEXT, among=dataset.whole.airspaces))
     lines: list[str] = []
     for airspace, rings in zip(airspaces, shapes, strict=True):
         radios, rest = _radios(airspace, report), list(_settings(airspace, target))

@@ -1,0 +1,45 @@
+"""The refusal of files that would not fit in memory, at a small scale."""
+
+import io
+import json
+import zipfile
+
+import pytest
+
+import varioport
+from varioport._internal.basics import memory
+
+ROW = '"Point",,,4600.000N,00800.000E,500m,1\n'
+ZONE = "AC D\nAN Zone\nAL GND\nAH FL95\nDP 47:0 N 8:0 E\nDP 47:9 N 8:0 E\nDP 47:9 N 8:9 E\n"
+
+
+def zipped(text):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("POINTS.CUP", text)
+    return packed.getvalue()
+
+
+FILES = {
+    "a.txt": lambda count: ZONE * count,
+    "a.csv": lambda count: "name,lat,lon\n" + "Point,46,8\n" * count,
+    "a.cupx": lambda count: zipped(ROW * count),
+    "a.geojson": lambda count: json.dumps({"type": "MultiPoint", "coordinates": [[8, 46]] * count}),
+}
+
+
+@pytest.fixture(autouse=True)
+def _small_limit(monkeypatch):
+    monkeypatch.setattr(memory, "MAX_BYTES", 10 * 2**20)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_what_would_not_fit_is_refused(load, name):
+    assert load(name, FILES[name](1000))
+    with pytest.raises(varioport.FormatError, match=rf"{name}: reading it would take .* split it"):
+        load(name, FILES[name](100_000))
+
+
+def test_a_long_file_that_needs_little_is_read_and_its_samples_leave_no_findings(load, report):
+    assert load("a.txt", ZONE + "* a comment\n" * 50_000).counts["airspaces"] == 1
+    assert not report.entries
