@@ -30,16 +30,16 @@ FILES = {
 
 @pytest.fixture(autouse=True)
 def _small_limit(monkeypatch):
-    monkeypatch.setattr(memory, "MAX_BYTES", 10 * 2**20)
+    monkeypatch.setattr(memory, "MAX_BYTES", 4 * 2**20)
 
 
 @pytest.mark.parametrize("name", FILES)
 def test_what_would_not_fit_is_refused(load, name):
-    assert load(name, FILES[name](1000))
+    assert load(name, FILES[name](100))
     with pytest.raises(varioport.FormatError, match=rf"{name}: reading it would take .* split it"):
-        load(name, FILES[name](100_000))
+        load(name, FILES[name](30_000))
 
 
 def test_a_long_file_that_needs_little_is_read_and_its_samples_leave_no_findings(load, report):
-    assert load("a.txt", ZONE + "* a comment\n" * 50_000).counts["airspaces"] == 1
+    assert load("a.txt", ZONE + "* a comment\n" * 20_000).counts["airspaces"] == 1
     assert not report.entries

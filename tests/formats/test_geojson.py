@@ -39,11 +39,11 @@ def test_another_property_can_give_the_names(load, report):
     load("a.geojson", data)
     assert [(entry.problem, entry.detail) for entry in report.entries] == [
         ("made up 1 name; -I name=PROPERTY takes them from one of", "n, wind"),
-        ("left out 2 properties of unknown meaning", "n (1), wind (1)"),
+        ("left out 2 properties that Varioport has no use for", "n (1), wind (1)"),
     ]
-    assert load("a.geojson", data, name="N").waypoints[0].name == "Eagle Top"
+    assert varioport.read("a.geojson", options={"name": "N"}).waypoints[0].name == "Eagle Top"
     with pytest.raises(varioport.FormatError, match="there is: n, wind"):
-        load("a.geojson", data, name="label")
+        varioport.read("a.geojson", options={"name": "label"})
 
 
 def test_whole_numbers_may_have_a_point_and_a_broken_fact_costs_only_itself(load, told):

@@ -1,70 +1,49 @@
 """The items in GeoJSON's features, and in openAIP's objects, which are features laid flat."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-from varioport import Airspace, Dataset, FormatError, Position, Route, Waypoint
+from varioport import Airspace, Dataset, Position, Route, Waypoint
 from varioport.model import Item
 from varioport.plugin import Source
 from varioport.toolkit import fixes
 from varioport.toolkit.reading.json import WRONG_SHAPE
 from varioport.toolkit.records import field_types
-from varioport.toolkit.units import counted, number
+from varioport.toolkit.units import number
 from varioport_plugins.families.limits import supply_limits
 from varioport_plugins.families.maps.details import MARK
 from varioport_plugins.families.maps.layouts import features_in
+from varioport_plugins.families.maps.leftovers import Leftovers
 from varioport_plugins.families.maps.polygons import (
     airspace_from,
     is_openaip_airspace,
     tells_a_limit,
 )
 from varioport_plugins.families.maps.properties import TrackFacts, enrich, lowered, route_along
-from varioport_plugins.families.openaip.places import is_place, place
+from varioport_plugins.families.openaip.airspace import AIRSPACE_KEYS
+from varioport_plugins.families.openaip.places import PLACE_KEYS, is_place, place
 
-_NAMES = ("name", "title")
 _DESCRIPTIONS = ("description", "desc")
 _LOOKS = ("stroke", "fill", "marker-", "styleurl", "stylehash")
 _BESIDE = ("coordinateproperties", "coordtimes")
 
 
 def read(source: Source) -> Dataset:
-    report, chosen = source.report, source.options.get("name")
-    names = (chosen.strip().lower(),) if chosen else _NAMES
+    leftovers = Leftovers(source.options.get("name"))
     items: list[Item] = []
-    unused: Counter[str] = Counter()
-    offers: Counter[str] = Counter()
-    named = nameless = 0
     for index, feature in enumerate(features_in(source), 1):
         try:
             properties = lowered(feature.get("properties") or {})
-            name = next(filter(None, (str(properties.get(key, "")).strip() for key in names)), "")
-            made_up = f"{PurePath(source.name).stem} {index}"
-            reader = _Feature(name or made_up, properties, source)
+            names = (str(properties.get(key, "")).strip() for key in leftovers.name_keys)
+            name = next(filter(None, names), "")
+            reader = _Feature(name or f"{PurePath(source.name).stem} {index}", properties, source)
             items += reader.items(feature.get("geometry", feature))
+            leftovers.count(reader.unused(), is_named=bool(name))
         except (*WRONG_SHAPE, RecursionError) as error:
-            report.error("feature skipped", f"number {index}: {error}")
-            continue
-        left = [key for key in reader.unused() if key not in names]
-        unused.update(left)
-        named += bool(name)
-        if not name and (left or chosen):
-            nameless += 1
-            offers.update(key for key in left if isinstance(properties[key], str | int))
-    choices = ", ".join(key for key, _ in offers.most_common(8)) or "none"
-    if chosen and nameless and not named:
-        raise FormatError(f"no feature has the property {chosen!r}; for a name there is: {choices}")
-    if offers or (chosen and nameless):
-        problem = f"made up {counted(nameless, 'name')}; -I name=PROPERTY takes them from one of"
-        report.caution(problem, choices)
-    if unused:
-        most = [f"{key} ({count:,})" for key, count in unused.most_common(8)]
-        lost = counted(unused.total(), "property", "properties")
-        report.note(
-            f"left out {lost} of unknown meaning", ", ".join(most + ["..."] * (len(unused) > 8))
-        )
+            source.report.error("feature skipped", f"number {index}: {error}")
+    leftovers.tell(source.report)
     return supply_limits(Dataset.of(items), source)
 
 
@@ -93,15 +72,15 @@ class _Feature:
         self._description = str(text) if text else None
         self._used: set[str] = set()
 
-    def unused(self) -> list[str]:
+    def unused(self) -> dict[str, Any]:
         """The properties that went into none of its items, and are not mere looks."""
         if MARK in self._properties:
-            return []
-        return [
-            key
+            return {}
+        return {
+            key: value
             for key, value in self._properties.items()
             if key not in self._used and value != "" and not key.startswith(_LOOKS)
-        ]
+        }
 
     def items(self, geometry: Any) -> Iterator[Item]:
         if geometry is None:
@@ -130,7 +109,7 @@ class _Feature:
     def _point(self, coordinates: Any) -> Waypoint:
         waypoint, facts = _waypoint(self._name, coordinates), self._properties
         if is_place(facts):
-            self._used.update(facts)
+            self._used.update(PLACE_KEYS)
             return place(waypoint, facts, self._source.name, self._report)
         self._used.update(field_types(Waypoint), _DESCRIPTIONS)
         waypoint = replace(waypoint, description=self._description)
@@ -140,7 +119,8 @@ class _Feature:
         (outer, *holes), facts = rings, self._properties
         if holes:
             self._report.warn("a hole in a polygon is filled", self._name)
-        self._used.update(facts if is_openaip_airspace(facts) else filter(tells_a_limit, facts))
+        self._used.update(AIRSPACE_KEYS if is_openaip_airspace(facts) else ())
+        self._used.update(filter(tells_a_limit, facts))
         self._used.update(name.rstrip("_") for name in field_types(Airspace))
         return airspace_from(self._name, list(map(_position, outer)), facts, self._report)
 

@@ -35,7 +35,11 @@ def spare(item: object, *native: str) -> dict[str, Any]:
 
 def lowered(properties: Mapping[str, Any]) -> dict[str, Any]:
     """Those that have a value, under keys in one spelling."""
-    return {key.strip().lower(): value for key, value in properties.items() if value is not None}
+    plain: dict[str, Any] = {}
+    for key, value in properties.items():
+        if value is not None and plain.get(key.strip().lower(), "") == "":
+            plain[key.strip().lower()] = value
+    return plain
 
 
 def as_text(value: Any) -> str:

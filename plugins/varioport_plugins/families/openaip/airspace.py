@@ -10,9 +10,11 @@ from varioport import Airspace, Report
 from varioport.model import Activation
 from varioport.toolkit.reading.json import WRONG_SHAPE
 from varioport_plugins.families.openaip.values import (
+    BOOKKEEPING,
     by_priority,
     code,
     frequency_of,
+    other_radios,
     structure,
     text_of,
 )
@@ -39,6 +41,12 @@ _CONDITIONS = {
     "onrequest": "on request",
     "specialagreement": "by special agreement",
     "requestcompliance": "compliance is requested",
+}
+AIRSPACE_KEYS = {
+    *("icaoclass", "type", "activity", "remarks", "frequencies", "transpondersettings", "country"),
+    *("activefrom", "activeuntil", "hoursofoperation", "lowerlimitmin", "upperlimitmax"),
+    *_CONDITIONS,
+    *BOOKKEEPING,
 }
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -83,8 +91,7 @@ def _radio(facts: Mapping[str, Any]) -> _Facts:
     if radios := by_priority(facts.get("frequencies")):
         yield "frequency", frequency_of(radios[0])
         yield "station", text_of(radios[0].get("name"))
-        others = (f"{text_of(r.get('name')) or ''} {frequency_of(r)}".strip() for r in radios[1:])
-        yield "openaip.frequencies", ", ".join(others)
+        yield "openaip.frequencies", other_radios(radios)
 
 
 def _transponder(facts: Mapping[str, Any]) -> _Facts:

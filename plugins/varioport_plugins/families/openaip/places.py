@@ -12,10 +12,12 @@ from varioport.model import Airfield
 from varioport.toolkit.reading.json import WRONG_SHAPE
 from varioport.toolkit.units import number
 from varioport_plugins.families.openaip.values import (
+    BOOKKEEPING,
     by_priority,
     code,
     frequency_of,
     metres,
+    other_radios,
     structure,
     text_of,
 )
@@ -30,6 +32,12 @@ _PAVED = {0, 1}
 _UNKNOWN_SURFACE = 22
 _FLAGS = {"ppr": "PPR", "private": "private", "winchonly": "winch only"}
 _FLAGS |= {"skydiveactivity": "parachuting"}
+PLACE_KEYS = {
+    *("type", "elevation", "country", "remarks", "description", "frequencies", "runways"),
+    *("icaocode", "altidentifier", "identifier", "traffictype"),
+    *_FLAGS,
+    *BOOKKEEPING,
+}
 _Facts = Iterator[tuple[str, Any]]
 
 
@@ -70,7 +78,7 @@ def _general(facts: Mapping[str, Any]) -> _Facts:
     is_airport = not facts.keys().isdisjoint(_AIRPORT_SIGNS)
     unfit = _NO_LANDING.get(code(facts.get("type")) or 0) if is_airport else None
     flags = [words for key, words in _FLAGS.items() if facts.get(key) is True]
-    remarks = " ".join(str(facts.get("remarks", "")).split())
+    remarks = " ".join(str(facts.get("remarks") or facts.get("description", "")).split())
     yield "description", "; ".join(filter(None, [unfit, *flags, remarks])) or None
 
 
@@ -88,6 +96,7 @@ def _airport(facts: Mapping[str, Any]) -> _Facts:
 def _radio(facts: Mapping[str, Any]) -> _Facts:
     if radios := by_priority(facts.get("frequencies")):
         yield "frequency", frequency_of(radios[0])
+        yield "extras", {"openaip.frequencies": other_radios(radios)} if radios[1:] else {}
 
 
 def _runway(facts: Mapping[str, Any]) -> _Facts:

@@ -9,6 +9,9 @@ from varioport.toolkit.units import FOOT, number
 
 UNITS = {"0": "m", "1": "ft", "6": "FL"}
 REFERENCES = {"0": "GND", "1": "MSL", "2": "STD"}
+# What openAIP keeps for itself, and what follows from other facts. To leave it out is no loss.
+BOOKKEEPING = {"_id", "__v", "createdat", "createdby", "updatedat", "updatedby", "dataingestion"}
+BOOKKEEPING |= {"elevationgeoid", "magneticdeclination"}
 _KILOHERTZ = 1
 
 
@@ -35,6 +38,10 @@ def frequency_of(radio: Mapping[str, Any]) -> str:
     if radio.get("unit") == _KILOHERTZ:
         return f"{value} kHz"
     return value.strip() if isinstance(value, str) else f"{value:.3f}"
+
+
+def other_radios(radios: list[Mapping[str, Any]]) -> str:
+    return ", ".join(f"{r.get('name') or ''} {frequency_of(r)}".strip() for r in radios[1:])
 
 
 def metres(measure: Any) -> float | None:
