@@ -116,8 +116,8 @@ class _Instrument(Side):
         self.name, self.holder, self._session = name, session.device, session
         self._driver = session.able_to(Uploader, "be written to")
         self.names = self._driver.names
-        self.precision = max(getattr(self._driver, "precision", 0), SAME_PLACE)
         self.dataset = session.read(_KINDS)
+        self.precision = max(getattr(self._driver, "precision", 0), SAME_PLACE)
         self.holds_routes = Kind.ROUTES in self.holder.reads and not session.lacks([Kind.ROUTES])
 
     def identity(self) -> str:

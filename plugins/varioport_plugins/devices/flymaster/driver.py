@@ -1,0 +1,144 @@
+from collections import Counter
+from collections.abc import Callable, Collection
+from functools import cached_property
+
+from varioport import Dataset, InstrumentError, Kind, Report
+from varioport.instrument import (
+    FlightEntry,
+    Gauge,
+    Identity,
+    Link,
+    LinkTrouble,
+    Plan,
+    Request,
+    Silence,
+    Status,
+)
+from varioport_plugins.devices.flymaster import codec, packets, sectors, waypoints
+from varioport_plugins.devices.flymaster.recording import MAKER, Recording
+from varioport_plugins.devices.flymaster.wire import ABORT, Wire
+
+_TRIES = 5
+_UNSIGNED = (
+    "flights from a Flymaster come without a signature. For a league or a record, download them "
+    "with Flymaster's own program"
+)
+
+
+class Flymaster:
+    names = codec.NAMES
+
+    def __init__(self, link: Link, report: Report) -> None:
+        self._wire, self._report = Wire(link), report
+        self._asks_for_sectors = True
+        self._stamps: dict[FlightEntry, str] = {}
+        self._has_stopped_live_data = self._has_told_unsigned = self._reads_coarsely = False
+
+    @cached_property
+    def _identity(self) -> Identity:
+        identity = self._wire.identify()
+        if identity.model.endswith("F1") or self._wire.heard_live_data:
+            self._has_stopped_live_data = True
+            self._wire.send("PFMDNL,")
+        return identity
+
+    @property
+    def _is_sd(self) -> bool:
+        return any(series in self._identity.model.upper() for series in ("SD", "LS"))
+
+    @property
+    def precision(self) -> float:
+        return codec.FINE if self._is_sd and not self._reads_coarsely else codec.COARSE
+
+    def identify(self) -> Identity:
+        return self._identity
+
+    def close(self) -> None:
+        if self._has_stopped_live_data:
+            self._wire.send("PFMNAV,")
+
+    def status(self) -> Status:
+        count = len(waypoints.listed(self._wire, Report()))
+        facts = {"free memory": "the protocol cannot tell"}
+        return Status(facts, [Gauge("waypoints", count, None)])
+
+    def read(self, kinds: Collection[Kind]) -> Dataset:
+        points = waypoints.listed(self._wire, self._report) if Kind.WAYPOINTS in kinds else []
+        self._reads_coarsely |= any(point.precision > codec.FINE for point in points)
+        return waypoints.as_dataset(points)
+
+    def plan(self, dataset: Dataset, request: Request) -> Plan:
+        is_b1 = self._identity.model.upper().startswith("B1")  # no other is known to get the flag
+        upload = waypoints.Upload(self._wire, self._report, takes_landing_flag=is_b1)
+        return upload.plan(dataset, request)
+
+    def flights(self) -> list[FlightEntry]:
+        entries: list[FlightEntry] = []
+        uses: Counter[str] = Counter()
+        for flight in self._flight_list():
+            uses[flight.stamp] += 1
+            # A list may be in local time, so only the name can say which flight a file is.
+            stem = f"{flight.start:%Y-%m-%d-%H%M%S}-{MAKER}-{self._identity.serial}"
+            name = f"{stem}-{uses[flight.stamp]:02}.igc"
+            entry = FlightEntry(len(entries), flight.start, flight.duration, name, checksummed=True)
+            self._stamps[entry] = flight.stamp
+            entries.append(entry)
+            if uses[flight.stamp] == 2:
+                problem = "flights are listed with the same start, and only one can be asked for"
+                self._report.warn(problem, f"{flight.start:%Y-%m-%d %H:%M:%S}")
+        return entries
+
+    def _flight_list(self) -> list[codec.Listed]:
+        def is_whole(lines: list[str]) -> bool:
+            return bool(lines) and lines[0].partition(",")[0].lstrip("0 ") == str(len(lines))
+
+        book = []
+        lines = self._wire.listing("PFMDNL,LST,", "PFMLST", is_whole)
+        for line in lines:
+            try:
+                book.append(codec.decode_flight(line))
+            except ValueError as error:
+                self._report.error("flight skipped", f"{line}: {error}")
+        if book and book[0].total > len(lines):
+            self._report.warn(f"it counts {book[0].total} flights, but lists only {len(lines)}")
+        return [flight for flight in book if flight.total]
+
+    def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
+        def watch(seconds: int) -> None:
+            progress(min(max(seconds, 0) / max(flight.duration.total_seconds(), 1), 0.99))
+
+        if flight not in self._stamps:
+            self.flights()
+        if flight not in self._stamps:
+            raise InstrumentError(f"its flight list has no {flight.filename}")
+        recording = self._fetch(self._stamps[flight], watch)
+        data = recording.igc(self._identity, flight.filename, self._report)
+        if not self._has_told_unsigned:
+            self._has_told_unsigned = True
+            self._report.warn(_UNSIGNED)
+        return data
+
+    def _fetch(self, stamp: str, watch: Callable[[int], None]) -> Recording:
+        """An SD model that gives no sectors may still give packets."""
+        link = self._wire.link
+        ways = [("2", sectors.receive)] if self._is_sd and self._asks_for_sectors else []
+        ways += [("", packets.receive)]
+        troubles: list[LinkTrouble] = []
+        for mode, receive in ways:
+            for _ in range(_TRIES):
+                link.drain(0.1, 3)
+                self._wire.send(f"PFMDNL,{stamp},{mode}")
+                try:
+                    recording = receive(link, watch)
+                except LinkTrouble as trouble:
+                    troubles.append(trouble)
+                    link.write(ABORT)
+                    self._wire.resynchronise()
+                except KeyboardInterrupt:
+                    link.write(ABORT)
+                    raise
+                else:
+                    self._asks_for_sectors = receive is sectors.receive
+                    return recording
+        telling = next((each for each in troubles if not isinstance(each, Silence)), troubles[-1])
+        raise InstrumentError(f"the flight did not come whole in {len(troubles)} tries ({telling})")

@@ -1,0 +1,150 @@
+"""A flight as both downloads give it, and the unsigned IGC file that is made of it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from varioport import InstrumentError, Position, Report
+from varioport.instrument import Identity
+from varioport.toolkit.coordinates import THOUSANDTHS, pack
+from varioport.toolkit.names import NameRules
+from varioport_plugins.devices.flymaster.codec import EPOCH
+
+MAKER = "XVP"  # Varioport's own code, never the maker's
+_TEXT = NameRules(100, "$*!\\^~")  # the IGC specification reserves these
+_SEA_LEVEL, _SCALE, _EXPONENT = 10_132.5, 44_307.69, 0.190284  # in tenths of a hPa, and metres
+_HALF_A_DAY = 12 * 3600
+_NOWHERE = "0000000N00000000E"
+
+
+class Fix(NamedTuple):
+    """Seconds since 2000, thousandths of a minute, and metres."""
+
+    time: int
+    north: int
+    west: int
+    gnss_altitude: int
+    pressure_altitude: float
+    is_valid: bool
+
+
+class TaskPoint(NamedTuple):
+    name: str
+    north: int
+    west: int
+
+
+def altitude(pressure: float) -> float:
+    """From tenths of a hPa."""
+    return float(_SCALE * (1 - (max(pressure, 0) / _SEA_LEVEL) ** _EXPONENT))
+
+
+def _pressure(metres: float) -> float:
+    return float(_SEA_LEVEL * max(1 - metres / _SCALE, 0) ** (1 / _EXPONENT))
+
+
+def text(data: bytes) -> str:
+    """A short value may be followed by garbage."""
+    return _TEXT.clean(re.split(rb"[\x00-\x1f\x7f-\x9f\xff]", data)[0].decode("latin-1"))
+
+
+@dataclass
+class Recording:
+    """`losses` counts what the unit sent and the file cannot have, by the words that tell of it."""
+
+    fixes: list[Fix] = field(default_factory=list)
+    headers: dict[str, str] = field(default_factory=dict)
+    task: list[TaskPoint] = field(default_factory=list)
+    declared: int | None = None
+    has_sensors: bool = False
+    losses: Counter[str] = field(default_factory=Counter)
+    running: Fix | None = None
+
+    def add(self, fix: Fix) -> None:
+        self.running = fix
+        self.fixes.append(fix)
+
+    def step(self, delta: tuple[int, ...], is_valid: bool, *, in_metres: bool = False) -> None:
+        """A delta has the changes of north, west, GNSS altitude and pressure, and its seconds."""
+        if (last := self.running) is None:
+            self.losses["fixes are left out, as they build on none that is known"] += 1
+            return
+        north, west, climb, change, seconds = delta
+        height = last.pressure_altitude
+        self.add(
+            Fix(
+                last.time + seconds,
+                last.north + north,
+                last.west + west,
+                last.gnss_altitude + climb,
+                height + change if in_metres else altitude(round(_pressure(height)) + change),
+                is_valid,
+            )
+        )
+
+    def igc(self, identity: Identity, label: str, report: Report) -> bytes:
+        fixes = self._usable_fixes()
+        if not fixes:
+            raise InstrumentError(f"{label} has no fixes")
+        for problem, count in self.losses.items():
+            report.warn(problem, f"{count:,} in {label}")
+        if self.has_sensors:
+            report.note("airspeed, temperature, pulse and g-force are not kept", label)
+        day = _moment(fixes[0].time)
+        model = _TEXT.clean(identity.model).removeprefix("Flymaster ")
+        lines = [
+            f"A{MAKER}000 Varioport",
+            f"HFDTE{day:%d%m%y}",
+            *(f"HF{key}:{value}" for key, value in self.headers.items() if value),
+            "HFDTMGPSDATUM:WGS84",
+            f"HFRFWFIRMWAREVERSION:{_TEXT.clean(identity.firmware)}",
+            f"HFFTYFRTYPE:Flymaster,{model}",
+            *self._declaration(day),
+            f"L{MAKER}Unsigned; built from the fixes of unit {_TEXT.clean(identity.serial)}",
+            *map(_b_record, fixes),
+        ]
+        return "".join(f"{line}\r\n" for line in lines).encode("ascii")
+
+    def _usable_fixes(self) -> list[Fix]:
+        """Each once. IGC has one date, which a clock that GPS has not set yet would spoil."""
+        fixes = list(dict.fromkeys(self.fixes))
+        times = [fix.time for fix in fixes if fix.is_valid] or [fix.time for fix in fixes]
+        usable = [
+            fix
+            for fix in fixes
+            if (fix.is_valid or times[0] - _HALF_A_DAY < fix.time < times[-1] + _HALF_A_DAY)
+            and _is_on_earth(fix)
+        ]
+        if lost := len(fixes) - len(usable):
+            self.losses["fixes are left out, as their time or place is impossible"] = lost
+        return usable
+
+    def _declaration(self, day: datetime) -> Iterator[str]:
+        if len(points := list(filter(_is_on_earth, self.task))) > 1:
+            declared = _moment(self.declared) if self.declared else day
+            yield f"C{declared:%d%m%y%H%M%S}{day:%d%m%y}0001{min(len(points) - 2, 99):02}"
+            yield f"C{_NOWHERE}TAKEOFF"
+            yield from (f"C{_place(point)}{point.name}" for point in points)
+            yield f"C{_NOWHERE}LANDING"
+
+
+def _moment(seconds: int) -> datetime:
+    return EPOCH + timedelta(seconds=seconds)
+
+
+def _is_on_earth(point: Fix | TaskPoint) -> bool:
+    return abs(point.north) <= 90 * THOUSANDTHS and abs(point.west) <= 180 * THOUSANDTHS
+
+
+def _place(point: Fix | TaskPoint) -> str:
+    return "".join(pack(Position(point.north / THOUSANDTHS, -point.west / THOUSANDTHS), point=""))
+
+
+def _b_record(fix: Fix) -> str:
+    heights = (round(fix.pressure_altitude), fix.gnss_altitude if fix.is_valid else 0)
+    return f"B{_moment(fix.time):%H%M%S}{_place(fix)}{'A' if fix.is_valid else 'V'}" + "".join(
+        f"{height if -9999 <= height < _SCALE - 1 else 0:05}" for height in heights
+    )
