@@ -15,7 +15,14 @@ SOURCES = [
 SINKS = [f.name for f in varioport.formats() if f.write and f.name not in ("svg", "pdf")]
 DEVICES = [f"{device.name}:sim" for device in varioport.devices()]
 # The only reasons for which a pair may carry nothing.
-REASONS = ("give --as", "holds one route", "holds one track", "a FLARM task has 2 to 10 points")
+REASONS = (
+    "give --as",
+    "holds one route",
+    "holds one track",
+    "a FLARM task has 2 to 10 points",
+    "encloses no area",
+    "needs a start and a finish",
+)
 
 
 @pytest.mark.parametrize("source", [*SOURCES, *DEVICES])

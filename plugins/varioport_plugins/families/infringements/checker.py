@@ -18,7 +18,7 @@ from varioport_plugins.families.infringements.findings import (
 )
 from varioport_plugins.families.infringements.footprint import Footprint, balls_around, runs
 from varioport_plugins.families.infringements.layer import Layer
-from varioport_plugins.families.infringements.space import Array, on_earth
+from varioport_plugins.families.infringements.space import Array, lengths
 
 _SLACK = 100.0  # metres, for what the balls make of the Earth's flattening
 
@@ -68,10 +68,10 @@ class Checker:
     def _distances(self, course: Course) -> Array:
         """For each airspace, how far off the course stays at least."""
         centres, radii = course.chunks
-        origin = centres[:, :1]  # small numbers keep their precision when squared
-        ours, theirs = centres - origin, self._centres - origin
-        squares = (ours**2).sum(axis=0)[:, None] + (theirs**2).sum(axis=0) - 2 * ours.T @ theirs
-        gaps = (np.sqrt(np.abs(squares)) - radii[:, None]).min(axis=0)
+        middle = centres[:, [len(radii) // 2]]
+        gaps = lengths(self._centres - middle) - (lengths(centres - middle) + radii).max()
+        near = gaps <= self._radii + _SLACK  # these are worth a look at each chunk
+        gaps[near] = (lengths(self._centres[:, near, None] - centres[:, None]) - radii).min(axis=1)
         return np.asarray(gaps - self._radii - _SLACK)
 
     def _closest(
@@ -112,8 +112,9 @@ def _entries(
                 tuple(dict.fromkeys(doubts)),
                 *_fixes(course, start, end),
                 *(times if all(times) else (None, None)),
-                tuple(on_earth(at(course.points, corners(start, end)))),
-                on_earth(at(course.points, places[[deepest]]))[0],
+                course.position_at(start),
+                course.position_at(end),
+                course.position_at(places[deepest]),
                 abs(metres),
                 layer.depth(places),
             )
@@ -165,7 +166,7 @@ def _approach(
     return Approach(
         airspace,
         course.time_at(places[nearest]),
-        on_earth(at(course.points, places[[nearest]]))[0],
+        course.position_at(places[nearest]),
         max(metres, 0),
         float(heights[nearest]) if is_known else None,
     )

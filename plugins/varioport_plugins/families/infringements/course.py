@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from varioport import Track, UsageError, VarioportError
+from varioport import Position, Track, UsageError, VarioportError
 from varioport.model import Reference
 from varioport.toolkit import geoid
-from varioport_plugins.families.infringements.space import Array, balls, in_space, lengths
+from varioport_plugins.families.infringements.space import Array, balls, in_space, lengths, on_earth
 
 CHUNK = 64  # legs that are ruled out together
 _LONGEST_DROPOUT = 10.0  # seconds without a height that a line may bridge, as it does between fixes
 _LONGEST_GAP = 120.0  # seconds without a fix, unless the recorder is always that slow
 _FASTEST = 340.0  # m/s
-_SAMPLE_STEP, _MOST_SAMPLES = 10.0, 4000
+_SAMPLE_STEP, _FEWEST_SAMPLES, _MOST_SAMPLES = 10.0, 64, 4000
 _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
@@ -87,17 +87,21 @@ class Course:
             heights[brief] = np.interp(brief, known, heights[known])
         return heights
 
+    def position_at(self, place: float) -> Position:
+        return on_earth(at(self.points, np.array([place])))
+
     def time_at(self, place: float) -> datetime | None:
         seconds = float(at(self._seconds, np.array([place]))[0])
         return None if np.isnan(seconds) else _EPOCH + timedelta(seconds=round(seconds))
 
     def samples(self, start: float, end: float) -> Array:
         """The fixes of a stretch, and enough places between them to measure it by."""
-        first, last = at(self._path, np.array([start, end]))
-        count = min(int((last - first) / _SAMPLE_STEP), _MOST_SAMPLES)
-        evenly = np.interp(np.linspace(first, last, count), self._path, np.arange(len(self)))
-        places = [corners(start, end), np.linspace(start, end, 33), evenly.clip(start, end)]
-        return np.sort(np.concatenate(places))
+        places = corners(start, end)
+        legs = np.diff(at(self._path, places))
+        step = max(_SAMPLE_STEP, legs.sum() / _MOST_SAMPLES)
+        pieces = np.maximum(legs / step, _FEWEST_SAMPLES / len(legs)).astype(int) + 1
+        counts = np.append(0, pieces.cumsum())
+        return np.interp(np.arange(counts[-1] + 1), counts, places)
 
 
 def corners(start: float, end: float) -> Array:

@@ -14,8 +14,8 @@ REACH = 100_000.0  # farther off than this, airspace is no closest approach
 class Infringement:
     """One entry into an airspace, which is only possible if there are `doubts`.
 
-    `line` runs from where the flight enters to where it leaves. `sideways` and `height` are each
-    the greatest depth of the entry, and `position` is where the first of them is reached.
+    `sideways` and `height` are each the greatest depth of the entry, and `position` is where the
+    first of them is reached. It enters after fix `first`, and leaves before fix `last`.
     """
 
     airspace: Airspace
@@ -24,7 +24,8 @@ class Infringement:
     last: int
     start: datetime | None
     end: datetime | None
-    line: tuple[Position, ...]
+    enters: Position
+    leaves: Position
     position: Position
     sideways: float
     height: float | None

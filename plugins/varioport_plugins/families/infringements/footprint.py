@@ -21,6 +21,7 @@ from varioport_plugins.families.infringements.space import (
 
 Cost = Callable[[Array, NDArray[np.intp]], Array]
 _STRIDES = (256, 16, 1)
+_FEW_EDGES = 100
 _PRECISION = 0.25  # metres
 
 
@@ -44,7 +45,7 @@ class Footprint:
     """A boundary on a gnomonic plane, where the shortest way between two fixes is straight."""
 
     def __init__(self, boundary: Circle | Ring, centre: Array) -> None:
-        self._centre, self._axes = centre[:, None], _axes(on_earth(centre[:, None])[0])
+        self._centre, self._axes = centre[:, None], _axes(on_earth(centre))
         ring = self.project(in_space(*along_geodesics(outline(boundary)).T)).T
         area: shapely.Geometry = shapely.MultiPoint(ring).convex_hull
         if len(ring) > 2:
@@ -88,7 +89,11 @@ class Footprint:
 
     def distances(self, xy: Array) -> Array:
         """Metres to the border, negative inside."""
-        metres = shapely.length(shapely.shortest_line(self._border, shapely.points(xy.T)))
+        points = shapely.points(xy.T)
+        if len(self._edges[0]) < _FEW_EDGES:
+            metres = shapely.distance(self._border, points)
+        else:  # slower to start, but it uses an index
+            metres = shapely.length(shapely.shortest_line(self._border, points))
         return np.asarray(np.where(shapely.contains_xy(self._area, *xy), -metres, metres))
 
     def least(self, xy: Array, cost: Cost = lambda metres, _: metres) -> tuple[int, float]:
@@ -99,6 +104,8 @@ class Footprint:
         rows = np.arange(xy.shape[1])
         best = (np.inf, 0, 0.0)
         for stride in _STRIDES:
+            if 1 < stride > len(rows) / 2:
+                continue
             probes = rows[::stride]
             metres = self.distances(xy[:, probes])
             costs = cost(metres, probes)
@@ -113,7 +120,7 @@ class Footprint:
 
 def runs(marks: ArrayLike) -> list[list[int]]:
     """The start and the stop of each run of true values."""
-    changes = np.flatnonzero(np.diff(np.r_[False, marks, False]))
+    changes = np.flatnonzero(np.diff(np.concatenate([[False], np.ravel(marks), [False]])))
     pairs: list[list[int]] = changes.reshape(-1, 2).tolist()
     return pairs
 

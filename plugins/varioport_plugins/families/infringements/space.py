@@ -4,6 +4,8 @@ From there, a whole flight gets onto any airspace's plane by one product of matr
 Plane solves a geodesic for each point, which would take longer than all the rest of a check.
 """
 
+from math import atan2, degrees, hypot
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,10 +23,9 @@ def in_space(lat: Array, lon: Array) -> Array:
     return np.array([across * np.cos(lon), across * np.sin(lon), radius * (1 - squared) * sine])
 
 
-def on_earth(points: Array) -> list[Position]:
-    x, y, z = points
-    lat, lon = np.degrees([np.arctan2(z, (1 - wgs84().es) * np.hypot(x, y)), np.arctan2(y, x)])
-    return list(map(Position, lat.tolist(), lon.tolist()))
+def on_earth(point: Array) -> Position:
+    x, y, z = point.ravel().tolist()
+    return Position(degrees(atan2(z, (1 - wgs84().es) * hypot(x, y))), degrees(atan2(y, x)))
 
 
 def lengths(vectors: Array) -> Array:

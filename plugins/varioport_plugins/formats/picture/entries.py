@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -26,11 +27,15 @@ _NAMES: dict[str, Any] = {"fontweight": "bold", "fontsize": 6.5}
 _WIDE: dict[str, Any] = {"linewidth": 6, "solid_capstyle": "round"}
 
 
-def on_chart(chart: Chart, verdicts: Sequence[Verdict]) -> list[Artist]:
+def on_chart(chart: Chart, tracks: Sequence[Track], verdicts: Sequence[Verdict]) -> list[Artist]:
+    for track, verdict in zip(tracks, verdicts, strict=False):
+        fixes = np.column_stack([track.lat, track.lon])
+        for entry in verdict.infringements:
+            line = np.vstack([entry.enters, fixes[entry.first + 1 : entry.last], entry.leaves])
+            chart.axes.plot(*chart.xy(line).T, **_GLOWS[entry.certain], **_WIDE)
     found = [entry for verdict in verdicts for entry in verdict.infringements]
     named = set()
     for entry in sorted(found, key=lambda entry: (not entry.certain, -entry.sideways)):
-        chart.axes.plot(*chart.xy(entry.line).T, **_GLOWS[entry.certain], **_WIDE)
         if entry.airspace not in named:
             named.add(entry.airspace)
             name = short(entry.airspace.name) + ("" if entry.certain else "?")

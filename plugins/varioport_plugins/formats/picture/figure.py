@@ -35,7 +35,7 @@ def write(dataset: Dataset, target: Target, image_format: str) -> None:
     verdicts = [checker.check(track, qnh) for track in tracks if target.options["infringements"]]
     with sheet(subject, target, image_format, with_barogram=bool(timed)) as page:
         chart = page.chart
-        legend = entries.on_chart(chart, verdicts) + layers.routes(chart, routes)
+        legend = entries.on_chart(chart, tracks, verdicts) + layers.routes(chart, routes)
         if flight and climb is not None:
             legend += layers.flight(chart, tracks[0], flight)
         else:
