@@ -59,17 +59,17 @@ def test_a_flight_that_inherits_an_erased_ones_name_is_still_fetched(run):
 def test_a_6015_flight_that_always_breaks_off_is_never_saved(run):
     run("info", "6015:sim=m.json")
     first = memory("m.json")["flights"][0]
-    edit_memory("m.json", flights=[first | {"igc": first["igc"].rpartition("G")[0]}])
+    edit_memory("m.json", flights=[first | {"igc": first["igc"][:-100]}])
     assert "Not downloaded: 2026-07-19" in run("flights", "6015:sim=m.json", "out", code=1).stderr
     assert folder() == {}
 
 
-def test_repeated_fixes_look_whole_but_damage_does_not(run):
+def test_damage_and_repeated_fixes_do_not_look_whole(run):
     run("info", "compeo:sim=m.json")
     whole = flights()[1]
     fix = whole.splitlines(keepends=True)[20]
-    assert looks_whole(whole.replace(fix, fix * 2))
-    for damaged in (fix[:9] + fix[10:], fix.replace(b"N", b"O"), b"B00" + fix[3:]):
+    assert looks_whole(whole)
+    for damaged in (fix[:9] + fix[10:], fix.replace(b"N", b"O"), b"B00" + fix[3:], fix * 2):
         assert not looks_whole(whole.replace(fix, damaged))
     assert not looks_whole(whole[:-35])
 

@@ -31,11 +31,13 @@ def name_waypoints(
     request: Request,
     report: Report,
     verbatim: Callable[[Waypoint], bool] | None = None,
+    among: Iterable[Waypoint] = (),
 ) -> dict[Waypoint, str]:
     """Each waypoint's name on the instrument; those alike in name and place share one.
 
     A name that we make up never lands on another point that is stored there already. `verbatim`
-    picks those that keep their names whatever the rules; without it, a restore keeps all.
+    picks those that keep their names whatever the rules; without it, a restore keeps all. With all
+    of the source's waypoints as `among`, any selection from it is named alike.
     """
     keys = {waypoint: (waypoint.name, snapped(waypoint.position)) for waypoint in waypoints}
     is_kept = verbatim or (lambda _: request.restoring)
@@ -49,18 +51,30 @@ def name_waypoints(
             return False
         if Kind.WAYPOINTS in request.replace or name.lower() not in spelling:
             return True
-        there = stored[spelling[name.lower()]]
-        return all(abs(a - b) < _SAME_PLACE for a, b in zip(there, distinct[index][1], strict=True))
+        return _is_near(stored[spelling[name.lower()]], distinct[index][1])
 
     originals = [name for name, _ in distinct]
-    fitted = fit_names(originals, rules, may_take, {n for n in originals if n.lower() in kept})
+    shared = {name for name in originals if name.lower() in kept}
+    fitted = fit_names(originals, rules, may_take, shared, [each.name for each in among])
+    # An earlier upload may have shortened a name otherwise, and must not get a double.
+    unclaimed = stored.keys() - {spelling.get(name.lower()) for name in (*fitted, *kept)}
+    for index, (name, place) in enumerate(distinct):
+        if not rules.allows(name) and fitted[index].lower() not in spelling:
+            here = (old for old in unclaimed if _is_near(stored[old], place) and rules.allows(old))
+            earlier = (old for old in here if rules.may_stand_for(old, name))
+            fitted[index] = min(earlier, default=fitted[index])
+            unclaimed.discard(fitted[index])
     # No document says whether instruments tell letter case apart, so we never make them.
     names = [name if name in stored else spelling.get(name.lower(), name) for name in fitted]
     for original, name in zip(originals, names, strict=True):
         if name != original:
-            report.warn("renamed to fit the instrument", f"{original} > {name}")
+            report.adjust("renamed to fit the instrument", f"{original} > {name}")
     by_key.update(zip(distinct, names, strict=True))
     return {waypoint: by_key[key] for waypoint, key in keys.items()}
+
+
+def _is_near(a: tuple[float, float], b: tuple[float, float]) -> bool:
+    return abs(a[0] - b[0]) < _SAME_PLACE and abs(a[1] - b[1]) < _SAME_PLACE
 
 
 def report_move(name: str, old: Position, new: Position, report: Report) -> None:

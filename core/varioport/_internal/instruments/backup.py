@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from varioport._internal.files import disk, versioned
 from varioport._internal.instruments.session import Session
 from varioport.errors import FormatError
-from varioport.instrument import Configurable, Value
+from varioport.instrument import Configurable, Limited, Value
 from varioport.model import Airspace, Dataset, Kind, Route, Waypoint
 from varioport.toolkit.records import from_json, to_json
 
@@ -30,8 +30,14 @@ class Backup(NamedTuple):
 
 
 def take(session: Session, kinds: Collection[Kind], *, settings: bool) -> Backup:
-    dataset = session.read(kinds)
-    items = {kind: dataset.items(kind) for kind in session.stored_kinds if kind in kinds}
+    """A kind that the unit lacks is left out, so that a restore cannot take it for empty."""
+    wanted = [kind for kind in session.stored_kinds if kind in kinds]
+    lacking = session.driver.lacks(wanted) if isinstance(session.driver, Limited) else {}
+    for kind, reason in lacking.items():
+        session.report.caution(f"the backup has no {kind}", reason)
+    held = [kind for kind in wanted if kind not in lacking]
+    dataset = session.read(held)
+    items = {kind: dataset.items(kind) for kind in held}
     values = {}
     if settings and isinstance(session.driver, Configurable):
         names = [setting.name for setting in session.driver.settings() if setting.writable]

@@ -6,8 +6,7 @@ from pathlib import PurePath
 from varioport._internal.instruments import backup, journal
 from varioport._internal.instruments.session import Session
 from varioport.errors import CapacityError, InstrumentError, VarioportError
-from varioport.instrument import Action, Change, Plan, State
-from varioport.instrument._plan import Refused
+from varioport.instrument import Action, Change, Plan, Refused, State
 from varioport.model import Kind
 from varioport.toolkit.units import counted
 

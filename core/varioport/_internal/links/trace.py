@@ -5,13 +5,13 @@ import os
 from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from varioport._internal.basics.report import Report
 from varioport._internal.files import disk, versioned
 from varioport.errors import FormatError, InstrumentError, VarioportError
-from varioport.instrument._link import Transport
+from varioport.instrument._link import Transport, Unrecorded
 
 TRACE = versioned.Layout("varioport-trace", 1, "trace")
 _LONGEST_LINE = 4096
@@ -100,48 +100,88 @@ def _refuse_other_file(path: Path) -> None:
                 raise VarioportError(f"{path} exists and is no trace; choose another name")
 
 
+class _Exchange(NamedTuple):
+    """A request, and what came until the next one, with the times."""
+
+    request: bytes
+    when: float
+    answers: list[tuple[float, bytes]]
+
+
+def _exchanges(path: Path, device: str) -> list[_Exchange]:
+    """The first has no request, and holds what came unasked."""
+    header, *lines = disk.load(str(path)).splitlines() or [b""]
+    TRACE.parse(header, path)
+    exchanges = [_Exchange(b"", 0.0, [])]
+    try:
+        events = [json.loads(line) for line in lines if line.strip()]
+        opened = [event for event in events if event.get("open") in (device, "device")]
+        if not opened:
+            raise FormatError(f"{path} holds no recording of a {device}")
+        for event in (event for event in events if event["link"] == opened[-1]["link"]):
+            if "tx" in event:
+                exchanges.append(_Exchange(event["tx"].encode("latin-1"), float(event["t"]), []))
+            elif "rx" in event:
+                exchanges[-1].answers.append((float(event["t"]), event["rx"].encode("latin-1")))
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise FormatError(f"{path} is damaged: {error}") from None
+    return exchanges
+
+
 class Replay:
-    """Answers as the recorded instrument did, for as long as it is asked the same."""
+    """Answers as the recorded instrument did.
+
+    A later driver may ask in another order, or twice, so a request need not be the next one.
+    """
 
     def __init__(self, path: Path, device: str) -> None:
-        header, *lines = disk.load(str(path)).splitlines() or [b""]
-        TRACE.parse(header, path)
-        try:
-            events = [json.loads(line) for line in lines if line.strip()]
-            opened = [event for event in events if event.get("open") in (device, "device")]
-            if not opened:
-                raise FormatError(f"{path} holds no recording of a {device}")
-            self._events: deque[tuple[str, float, bytes]] = deque(
-                (sort, float(event["t"]), event[sort].encode("latin-1"))
-                for event in events
-                for sort in ("tx", "rx")
-                if sort in event and event["link"] == opened[-1]["link"]
-            )
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise FormatError(f"{path} is damaged: {error}") from None
-        self._clock = 0.0
-        self._end = self._events[-1][1] if self._events else 0.0
+        self._exchanges = _exchanges(path, device)
+        self._unplayed = set(range(1, len(self._exchanges)))
+        self._position = 0
+        self._coming = deque(self._exchanges[0].answers)
         self._early = b""
+        self._clock = 0.0  # as in the recording
+        self._rewound = 0.0
 
     def send(self, data: bytes) -> None:
-        while self._events and self._events[0][0] == "rx":
-            self._early += self._events.popleft()[2]
-        _, when, recorded = self._events.popleft() if self._events else ("", 0, b"")
-        if data != recorded:
-            raise InstrumentError(f"sent {data!r} where the trace has {recorded or 'its end'!r}")
-        self._clock = when
+        index = self._find(data)
+        if index in self._unplayed:
+            self._unplayed.remove(index)
+            self._position = index
+        exchange = self._exchanges[index]
+        self._early += b"".join(answer for _, answer in self._coming)
+        self._coming = deque(exchange.answers)
+        self._rewound += max(self._clock - exchange.when, 0)
+        self._clock = exchange.when
+
+    def _find(self, request: bytes) -> int:
+        here = self._position
+        if here + 1 in self._unplayed and self._exchanges[here + 1].request == request:
+            return here + 1
+        due = min(self._unplayed, default=0)
+        same = [index for index, each in enumerate(self._exchanges) if each.request == request]
+        if due in same:
+            return due
+        if not same or not (due or self._exchanges[-1].answers):  # or the line died at its end
+            recorded = self._exchanges[due].request or "its end"
+            raise Unrecorded(f"sent {request!r} where the trace has {recorded!r}")
+        played = [index for index in same if index not in self._unplayed]
+        ahead = [index for index in same if index >= here]
+        # After a leap ahead, an earlier answer would not show what has been written since.
+        return ahead[0] if ahead and 0 < due < here else played[-1] if played else same[0]
 
     def receive(self, timeout: float) -> bytes:
         data, self._early = self._early, b""
         if data:
             return data
-        sort, when, data = self._events[0] if self._events else ("", self._end, b"")
-        if not sort and self._clock > when + _LINGERING:
-            raise InstrumentError("the trace has ended")
-        if sort == "rx" and when <= self._clock + timeout + 0.05:  # real timeouts overrun a little
-            self._events.popleft()
+        # Real timeouts overrun a little.
+        if self._coming and self._coming[0][0] <= self._clock + timeout + 0.05:
+            when, data = self._coming.popleft()
             self._clock = max(when, self._clock)
             return data
+        last = self._exchanges[-1]
+        if self._clock > (last.answers[-1][0] if last.answers else last.when) + _LINGERING:
+            raise InstrumentError("the trace has ended")
         self._clock += timeout
         return b""
 
@@ -149,7 +189,7 @@ class Replay:
         """The recording already holds what came at each rate."""
 
     def now(self) -> float:
-        return self._clock
+        return self._clock + self._rewound
 
     def close(self) -> None:
         """Nothing is held open."""

@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from varioport.instrument import Identity, parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import pack, unpack
 from varioport.toolkit.names import NameRules
+from varioport_plugins.families.flytec import flight_book, twins
 
 NAMES = NameRules(17, ",$*!\\^~")
-ACCEPTED, MEMORY_FULL, SYNTAX_ERROR = 1, 3, 5
+ACCEPTED, MEMORY_FULL, NO_MORE, SYNTAX_ERROR = 1, 3, 4, 5
 STATUS_WORDS = {
     2: "it finds the shape implausible",
     MEMORY_FULL: "its memory is full",
-    4: "it allows no more CTRs",
+    NO_MORE: "it allows no more CTRs",
     SYNTAX_ERROR: "it reports a syntax error",
 }
 
@@ -55,6 +56,9 @@ class CtrMemory(NamedTuple):
     free_elements: int
 
 
+_Named = TypeVar("_Named", StoredPoint, Ctr)
+
+
 def can_send(text: str) -> bool:
     """Whether a name or remark can go to the instrument just as it is."""
     return bool(re.fullmatch(r"(?:(?![,$*])[ -~\xa0-\xff]){0,17}", text))
@@ -77,7 +81,17 @@ def _position(lat: str, north: str, lon: str, east: str) -> Position:
 
 def _name(fields: Sequence[str]) -> str:
     """Other programs let commas into names."""
-    return ",".join(fields).rstrip()
+    return ",".join(fields).rstrip(" \0")
+
+
+def _long_name(fields: Sequence[str]) -> str:
+    """The name after a short one, which has its first letters, and so its commas too."""
+    text = ",".join(fields)
+    return _name([text[7:] if text[6:7] == "," and len(text) == 24 else text.partition(",")[2]])
+
+
+def _by_label(items: Sequence[_Named]) -> dict[str, _Named]:
+    return dict(zip(twins.labels([item.name for item in items], NAMES), items, strict=True))
 
 
 def _groups(bodies: Sequence[str], identifier: str, count_at: int) -> Iterator[list[list[str]]]:
@@ -98,12 +112,12 @@ def decode_identity(bodies: Sequence[str]) -> Identity:
 
 
 def decode_waypoints(bodies: Sequence[str]) -> dict[str, StoredPoint]:
-    points = {}
+    points = []
     for body in bodies:
-        lat, north, lon, east, _, *name, elevation = _fields(body, "PBRWPS")
+        lat, north, lon, east, *names, elevation = _fields(body, "PBRWPS")
         position = _position(lat, north, lon, east)
-        points[_name(name)] = StoredPoint(_name(name), position, int(elevation))
-    return points
+        points.append(StoredPoint(_long_name(names), position, int(elevation)))
+    return _by_label(points)
 
 
 def encode_waypoint(point: StoredPoint) -> str:
@@ -112,7 +126,7 @@ def encode_waypoint(point: StoredPoint) -> str:
 
 def decode_routes(bodies: Sequence[str]) -> list[StoredRoute]:
     return [
-        StoredRoute(_name(head[3:]), tuple(_name(row[4:]) for row in rows), int(head[0]) == 0)
+        StoredRoute(_name(head[3:]), tuple(_long_name(row[3:]) for row in rows), int(head[0]) == 0)
         for head, *rows in _groups(bodies, "PBRRTS", 1)
     ]
 
@@ -134,8 +148,7 @@ def decode_flights(bodies: Sequence[str]) -> list[tuple[datetime, timedelta]]:
         total, number, day, clock, duration = _fields(body, "PBRTL")
         if (int(total), int(number)) != (len(bodies), index):
             raise ValueError("a flight is missing from the list")
-        start = datetime.strptime(f"{day} {clock}", "%d.%m.%y %H:%M:%S").replace(tzinfo=UTC)
-        flights.append((start, parse_duration(duration)))
+        flights.append((flight_book.parse_start(day, "%d.%m.%y", clock), parse_duration(duration)))
     return flights
 
 
@@ -154,11 +167,11 @@ def decode_status(bodies: Sequence[str]) -> int | None:
 def decode_ctrs(bodies: Sequence[str]) -> dict[str, Ctr]:
     if decode_status(bodies[-1:]) not in (None, ACCEPTED):
         raise ValueError("the CTR list is not acknowledged")
-    ctrs = {}
+    ctrs = []
     for head, remark, *rows in _groups(bodies[:-1], "PBRCTR", 0):
-        name = _name(head[2:-1])
-        ctrs[name] = Ctr(name, _name(remark[2:]), int(head[-1]), tuple(map(_member, rows)))
-    return ctrs
+        members = tuple(map(_member, rows))
+        ctrs.append(Ctr(_name(head[2:-1]), _name(remark[2:]), int(head[-1]), members))
+    return _by_label(ctrs)
 
 
 def _member(row: list[str]) -> Member:

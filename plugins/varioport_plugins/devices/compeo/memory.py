@@ -1,22 +1,40 @@
 """Settings by name. Only addresses in the model's map can be reached."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
 
 from varioport import InstrumentError, Report
-from varioport.instrument import Value
+from varioport.instrument import Unrecorded, Value
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.memory_maps import MEMORY_MAPS
 from varioport_plugins.devices.compeo.wire import Wire
 from varioport_plugins.families.flytec.registers import ByteOrder, Register
 
 _BLOCK = 8
+_HALF_HOUR = 384  # on the 6020 and 6030
 
 
 class Memory:
     def __init__(self, wire: Wire, series: str, report: Report) -> None:
         self.registers = MEMORY_MAPS[series]
-        self._wire, self._report = wire, report
+        self._wire, self._series, self._report = wire, series, report
+
+    @cached_property
+    def exists(self) -> bool:
+        """Firmware of 2003 gives no access to it."""
+        with suppress(Unrecorded):
+            decode = partial(codec.decode_memory, address=0)
+            return self._wire.ask_if_known("PBRMEMR,0000", decode) is not None
+        return True
+
+    def utc_offset(self) -> int:
+        """In minutes."""
+        minutes = 60 * int(self.read(["utc_offset"])["utc_offset"])
+        with suppress(Unrecorded):
+            if self._series == "60x0" and self._block(_HALF_HOUR)[0] == 1:
+                minutes += 30
+        return minutes
 
     def read(self, names: Sequence[str]) -> dict[str, Value]:
         blocks: dict[int, bytes] = {}
@@ -62,13 +80,15 @@ class Memory:
         plausible = [order for order in orders if 700 <= int.from_bytes(data, order) <= 1400]
         return plausible[0] if len(plausible) == 1 else None
 
+    def _block(self, start: int) -> bytes:
+        return self._wire.ask(f"PBRMEMR,{start:04X}", partial(codec.decode_memory, address=start))
+
     def _bytes(self, register: Register, blocks: dict[int, bytes]) -> bytes:
         first = register.address - register.address % _BLOCK
         starts = range(first, register.address + register.size, _BLOCK)
         for start in starts:
             if start not in blocks:
-                decode = partial(codec.decode_memory, address=start)
-                blocks[start] = self._wire.ask(f"PBRMEMR,{start:04X}", decode)
+                blocks[start] = self._block(start)
         return b"".join(blocks[start] for start in starts)[register.address - first :][
             : register.size
         ]

@@ -1,20 +1,39 @@
-"""The stored contents of one instrument, as the wire has them."""
+"""What one instrument can do, and its stored contents as the wire has them."""
 
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import cached_property
+from typing import TypeVar
 
-from varioport import CapacityError, InstrumentError, Report
-from varioport.instrument import Garbled, Identity, Link
-from varioport_plugins.devices.compeo import codec, competition
+from varioport import CapacityError, Kind, Report
+from varioport.instrument import Garbled, Identity, Link, Refused, Unrecorded
+from varioport.toolkit.units import counted
+from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.codec import Ctr, CtrMemory, StoredPoint, StoredRoute
 from varioport_plugins.devices.compeo.memory import Memory
 from varioport_plugins.devices.compeo.models import Model, model_of
+from varioport_plugins.devices.compeo.task_stores import BySentence, InMemory, Store
 from varioport_plugins.devices.compeo.wire import Wire
-from varioport_plugins.families.flytec import COMPETITION_ROUTE
+from varioport_plugins.families.flytec import COMPETITION_ROUTE, twins
+
+_Item = TypeVar("_Item", StoredPoint, StoredRoute, Ctr)
+_DELETED_BY = {"PBRWPX": Kind.WAYPOINTS, "PBRRTX": Kind.ROUTES, "PBRCTRD": Kind.AIRSPACES}
+CANNOT_DELETE = "its firmware cannot delete over the cable; use the instrument's menu"
+_UNSPELLABLE = "no request can spell a name with * $ or a comma; use the instrument's menu"
+_TWIN = "the instrument cannot tell apart those of one name; remove all of them, or use its menu"
 
 
 class Unit:
+    """Listings name the second item of one name by a label; `real_names` has what is stored.
+
+    What a unit lacks is asked once. Where an older trace lacks the question, it lacks nothing.
+    """
+
     def __init__(self, link: Link, report: Report) -> None:
         self.wire, self.report = Wire(link), report
+        self.real_names: dict[Kind, dict[str, str]] = {kind: {} for kind in Kind}
+        self._lacks_flight_book = False
 
     @cached_property
     def identity(self) -> Identity:
@@ -29,35 +48,96 @@ class Unit:
         return Memory(self.wire, self.model.series, self.report)
 
     @cached_property
-    def task(self) -> competition.Store:
-        if self.model.series == "60x0":
-            return competition.BySentence(self.wire)
-        return competition.InMemory(self.memory)
+    def task(self) -> Store | None:
+        is_spoken = is_60x0 = self.model.series == "60x0"
+        with suppress(Unrecorded):
+            is_spoken = BySentence.is_spoken(self.wire)
+        if is_spoken:
+            return BySentence(self.wire, self.report, may_hold_modes=is_60x0)
+        return InMemory(self.memory, self.report) if not is_60x0 and self.memory.exists else None
 
-    def utc_offset(self) -> int:
-        return int(self.memory.read(["utc_offset"])["utc_offset"])
+    @cached_property
+    def holds_ctrs(self) -> bool:
+        """Two requests must agree that it does not, as a backup would leave them out."""
+        with suppress(Unrecorded):
+            if memory := self.wire.ask_if_known("PBRCTRI", codec.decode_ctr_memory):
+                return bool(memory.most or memory.stored)
+            return bool(self.wire.ask_if_known("PBRCTR,", codec.decode_ctrs))
+        return True
+
+    @cached_property
+    def can_delete(self) -> bool:
+        """There is no harmless way to ask, but it came with the settings and the flight book."""
+        return self.memory.exists or self.flight_book() is not None
+
+    def flight_book(self) -> list[tuple[datetime, timedelta]] | None:
+        """None if it has none. An empty answer may mean either, so the memory decides."""
+        if self._lacks_flight_book:
+            return None
+        book = self.wire.ask_if_known("PBRTL,", codec.decode_flights, may_be_empty=True)
+        self._lacks_flight_book = book is None or not (book or self.memory.exists)
+        return None if self._lacks_flight_book else book
 
     def waypoints(self) -> dict[str, StoredPoint]:
-        return self.wire.ask("PBRWPS,", codec.decode_waypoints)
+        return self._labelled(Kind.WAYPOINTS, self.wire.listing("PBRWPS,", codec.decode_waypoints))
 
     def routes(self) -> dict[str, StoredRoute]:
         """Older firmware calls the competition route FAI-ROUTE; here it has one name."""
-        routes = [
-            route._replace(name=COMPETITION_ROUTE) if route.competition else route
-            for route in self.wire.ask("PBRRTS,", codec.decode_routes)
-            if route.points or not route.competition
-        ]
-        return {route.name: route for route in routes}
+        routes = self.wire.listing("PBRRTS,", codec.decode_routes)
+        names = [COMPETITION_ROUTE, *(route.name for route in routes if not route.competition)]
+        labels = iter(twins.labels(names, codec.NAMES)[1:])
+        by_label = {}
+        for route in routes:
+            if not route.competition:
+                by_label[next(labels)] = route
+            elif route.points:
+                by_label[COMPETITION_ROUTE] = route._replace(name=COMPETITION_ROUTE)
+        return self._labelled(Kind.ROUTES, by_label)
 
     def ctrs(self) -> dict[str, Ctr]:
-        return self.wire.ask("PBRCTR,", codec.decode_ctrs)
+        return self._labelled(Kind.AIRSPACES, self.wire.listing("PBRCTR,", codec.decode_ctrs))
+
+    def _labelled(self, kind: Kind, items: Mapping[str, _Item]) -> dict[str, _Item]:
+        self.real_names[kind] = {label: item.name for label, item in items.items()}
+        return {label: item._replace(name=label) for label, item in items.items()}
 
     def ctr_memory(self) -> CtrMemory:
         return self.wire.ask("PBRCTRI", codec.decode_ctr_memory)
 
+    def obstacles(self, kind: Kind, names: Collection[str]) -> dict[str, str]:
+        """For those of the listed items that cannot be deleted by name, the reason."""
+        if names and not self.can_delete:
+            return dict.fromkeys(names, CANNOT_DELETE)
+        real = self.real_names[kind]
+        staying = {name for label, name in real.items() if label not in names}
+        return {
+            name: _TWIN if real[name] in staying else _UNSPELLABLE
+            for name in names
+            if real[name] in staying or not codec.can_send(real[name])
+        }
+
+    def deletable(self, kind: Kind, names: Collection[str]) -> list[str]:
+        """Those that can be deleted by name. The others are told to stay."""
+        obstacles = self.obstacles(kind, names)
+        self.tell_of_staying(kind, obstacles)
+        return [name for name in names if name not in obstacles]
+
+    def tell_of_staying(self, kind: Kind, reasons: Mapping[str, str]) -> None:
+        """The names are part of the problem, so that no summary leaves one out."""
+        for reason in dict.fromkeys(reasons.values()):
+            names = [repr(name) for name in reasons if reasons[name] == reason]
+            left = f"{counted(len(names), kind.singular)} ({', '.join(names)})"
+            self.report.warn(f"{left} cannot be removed", reason)
+
     def delete(self, identifier: str, name: str | None) -> None:
         """None deletes all, which takes tens of seconds."""
-        self.wire.tell(codec.encode_delete(identifier, name), patience=10 if name else 120)
+        if name is None:
+            self.wire.tell(codec.encode_delete(identifier, None), patience=120)
+            return
+        name = self.real_names[_DELETED_BY[identifier]].get(name, name)
+        if not codec.can_send(name):
+            raise Refused(f"{name} stays: {_UNSPELLABLE}")
+        self.wire.tell(codec.encode_delete(identifier, name), patience=10)
 
     def write_ctr(self, ctr: Ctr) -> None:
         def attempt() -> int:
@@ -72,6 +152,6 @@ class Unit:
 
         status = self.wire.retry(attempt)
         if status != codec.ACCEPTED:
-            refusal = CapacityError if status in (codec.MEMORY_FULL, 4) else InstrumentError
+            refusal = CapacityError if status in (codec.MEMORY_FULL, codec.NO_MORE) else Refused
             why = codec.STATUS_WORDS.get(status, f"status {status}")
             raise refusal(f"the instrument refuses {ctr.name}: {why}")

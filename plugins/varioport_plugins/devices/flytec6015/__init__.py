@@ -23,7 +23,8 @@ def varioport_devices() -> Iterator[Device]:
         reads=("waypoints", "routes", "tracks"),
         writes=("waypoints", "routes"),
         single=("routes",),
-        keeps=("elevation", "radius", "cylinders"),
+        # Its planner tells of the cylinder that stands in for each sector or line.
+        keeps=("elevation", "radius", "cylinders", "sectors"),
         write_options=(
             Option(
                 "competition", "no effect: its one route is the task", yes_or_no, metavar="yes|no"

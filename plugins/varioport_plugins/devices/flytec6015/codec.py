@@ -1,13 +1,13 @@
 """The 6015's lines, to and from plain records. Decoders raise ValueError."""
 
 import re
-from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from varioport.instrument import parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import split, unpack
 from varioport.toolkit.names import NameRules
+from varioport_plugins.families.flytec.flight_book import Logged, parse_start
 
 NAMES = NameRules(16, "\"#%';?@[]`{|}!$*,\\^~")
 ELEVATIONS = (-2000, 10_000)
@@ -15,7 +15,7 @@ MAX_RADIUS, RADIUS_STEP = 200_000, 10
 MODELS = ("Flytec 6015", "IQ-Basic GPS")
 
 _POINT = re.compile(
-    r"([ -~]{1,16});([NS]) +(\d+)'([ \d]\d\.\d{3});([EW]) +(\d+)'([ \d]\d\.\d{3}); *(-?\d+); *(\d+)"
+    r"(.{0,16});([NS]) +(\d+)'([ \d]\d\.\d{3});([EW]) +(\d+)'([ \d]\d\.\d{3}); *(-?\d+); *(\d+)"
 )
 
 
@@ -26,10 +26,8 @@ class Point(NamedTuple):
     radius: int
 
 
-class Logged(NamedTuple):
-    start: datetime
-    duration: timedelta
-    facts: dict[str, str]
+def can_send(name: str) -> bool:
+    return len(name) <= NAMES.length and NAMES.allows(name.lstrip(" "))
 
 
 def encode_point(point: Point) -> str:
@@ -37,7 +35,7 @@ def encode_point(point: Point) -> str:
         degrees, rest, hemisphere = split(value, hemispheres)
         return f"{hemisphere} {degrees:3}'{rest // 1000:02}.{rest % 1000:03}"
 
-    if not re.fullmatch(r"[ -:<-~]{1,16}", point.name):
+    if not can_send(point.name):
         raise ValueError(f"{point.name!r} cannot be sent as a name")
     lat, lon = angle(point.position.lat, "NS"), angle(point.position.lon, "EW")
     return f"{point.name:16};{lat};{lon};{point.elevation:6};{point.radius:6}"
@@ -52,21 +50,30 @@ def decode_point(line: str) -> Point:
         f"{lat}{lat_minutes.replace(' ', '0')}{north}",
         f"{lon}{lon_minutes.replace(' ', '0')}{east}",
     )
-    return Point(name.rstrip(), position, int(elevation), int(radius))
+    return Point(name.rstrip(" "), position, int(elevation), int(radius))
 
 
 def decode_flight(line: str) -> tuple[int, Logged]:
-    index, day, clock, _, duration, _, top, _, climb, _, speed, pilot, glider, *_ = (
-        field.strip() for field in line.split(";")
+    *figures, texts = line.split(";", 11)
+    index, day, clock, zone, duration, offset, top, low, climb, sink, speed = map(
+        str.strip, figures
     )
-    start = datetime.strptime(f"{day} {clock}", "%y.%m.%d %H:%M:%S").replace(tzinfo=UTC)
+    # Their width tells the texts apart even if one has a semicolon.
+    fixed = re.fullmatch(r"(.{16});(.{16});(.{16});?", texts)
+    pilot, glider, glider_id, *_ = map(str.strip, fixed.groups() if fixed else texts.split(";"))
     facts = {
         "highest": f"{int(top)} m",
+        "lowest": f"{int(low)} m",
         "best climb": f"{float(climb):.1f} m/s",
+        "worst sink": f"{float(sink):.1f} m/s",
         "top speed": f"{float(speed) * 3.6:.0f} km/h",
+        "altitude offset": f"{int(offset)} m",
+        "time zone": f"UTC{float(zone):+g}",
         "pilot": pilot,
         "glider": glider,
+        "glider ID": glider_id,
     }
+    start = parse_start(day, "%y.%m.%d", clock)
     return int(index), Logged(start, parse_duration(duration), facts)
 
 

@@ -21,15 +21,16 @@ from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.devices.flytec6015.navigation import Navigation
 from varioport_plugins.devices.flytec6015.parameters import PARAMETERS
 from varioport_plugins.devices.flytec6015.wire import Wire
-from varioport_plugins.families.flytec import downloads
+from varioport_plugins.families.flytec import downloads, flight_book, gaps
 
 
 class Flytec6015:
     names = codec.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
-        self._wire = Wire(link)
+        self._wire, self._report = Wire(link), report
         self._navigation = Navigation(self._wire, report)
+        self._knows = cache(self._wire.knows)
 
     @cached_property
     def _identity(self) -> Identity:
@@ -46,23 +47,44 @@ class Flytec6015:
     def identify(self) -> Identity:
         return self._identity
 
+    def lacks(self, kinds: Collection[Kind]) -> dict[Kind, str]:
+        lacking = {}
+        is_early = self._identity.firmware < "1.1.07"  # only then is the long list worth asking for
+        if Kind.WAYPOINTS in kinds and is_early and not self._knows("ACT_31_00"):
+            lacking[Kind.WAYPOINTS] = "its firmware lacks the waypoint commands of 1.1.07"
+        if Kind.ROUTES in kinds and not self._knows("ACT_41_00"):
+            lacking[Kind.ROUTES] = "its firmware lacks the route commands of 1.1.21"
+        return lacking
+
     def status(self) -> Status:
-        count = len(self.read([Kind.WAYPOINTS]).waypoints)
-        return Status(
-            {"free memory": "the protocol cannot tell"}, [Gauge("waypoints", count, None)]
-        )
+        facts = {"free memory": "the protocol cannot tell"}
+        if lacking := self.lacks(list(Kind)):
+            facts["lacks"] = ", ".join(lacking)
+        if Kind.WAYPOINTS in lacking:
+            return Status(facts)
+        return Status(facts, [Gauge("waypoints", len(self._navigation.stored()), None)])
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
-        return self._navigation.read(kinds)
+        return self._navigation.read(gaps.readable(kinds, self.lacks(kinds), self._report))
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
-        return self._navigation.plan(dataset, request)
+        lacking = self.lacks({Kind.WAYPOINTS, *dataset.kinds, *request.replace})
+        dataset, request = gaps.writable(dataset, request, lacking, self._report)
+        return (
+            Plan.joined([])
+            if Kind.WAYPOINTS in lacking
+            else self._navigation.plan(dataset, request)
+        )
 
     def plan_delete(self, kind: Kind, names: Sequence[str] | None) -> Plan:
         if kind is Kind.AIRSPACES:
             raise InstrumentError("the 6015 holds no airspace")
+        if lacking := self.lacks([kind]):
+            raise InstrumentError(f"it holds no {kind}: {lacking[kind]}")
         if kind is not Kind.TRACKS:
             return self._navigation.plan_delete(kind, names)
+        if self._identity.firmware < "1.3.00":
+            raise InstrumentError("firmware before 1.3.00 cannot erase flights; use its menu")
         if names is not None:
             raise InstrumentError("the 6015 can only erase all its flights at once; give --all")
         changes = [Change(Action.REMOVE, kind, flight.filename) for flight in self.flights()]
@@ -80,17 +102,16 @@ class Flytec6015:
         return Plan(changes, apply)
 
     def flights(self) -> list[FlightEntry]:
-        book = self._wire.confirmed(partial(self._wire.listing, "ACT_20_00", codec.decode_flight))
-        starts = [flight.start for _, flight in book]
-        names = long_names(starts, "FLY", self._identity.serial)
-        return [
-            FlightEntry(index, flight.start, flight.duration, name, flight.facts)
-            for (index, flight), name in zip(book, names, strict=True)
-        ]
+        listing = self._wire.table if self._identity.firmware < "1.1.20" else self._wire.listing
+        book = self._wire.confirmed(partial(listing, "ACT_20_00", codec.decode_flight))
+        names = long_names([flight.start for _, flight in book], "FLY", self._identity.serial)
+        return flight_book.entries(dict(book), names)
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
         attempt = partial(self._wire.flight, flight.index, downloads.watcher(flight, progress))
-        return downloads.fetch_whole(attempt, self._wire.resynchronise)
+        return downloads.fetch_whole(
+            attempt, self._wire.resynchronise, flight.filename, self._report
+        )
 
     @cached_property
     def _sizes(self) -> dict[tuple[str, int], int]:

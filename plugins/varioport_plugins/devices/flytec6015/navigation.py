@@ -1,6 +1,6 @@
 """Waypoints and the route. The 6015 can only add to either, or erase it whole."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Report, Route, Waypoint
@@ -9,23 +9,21 @@ from varioport.instrument import (
     Change,
     Gauge,
     Plan,
+    Refused,
     Request,
     State,
     Step,
     action_for,
     deliver,
     find_stored,
-    fit_elevation,
-    fit_radius,
-    name_waypoints,
+    report_move,
 )
 from varioport.model import RoutePoint, Zone
-from varioport.toolkit.coordinates import snapped
-from varioport.toolkit.zones import USUAL_RADIUS
 from varioport_plugins.devices.flytec6015 import codec
-from varioport_plugins.devices.flytec6015.codec import Point
+from varioport_plugins.devices.flytec6015.codec import NAMES, Point
+from varioport_plugins.devices.flytec6015.fitting import Fitter, writable
 from varioport_plugins.devices.flytec6015.wire import Wire
-from varioport_plugins.families.flytec import COMPETITION_ROUTE
+from varioport_plugins.families.flytec import COMPETITION_ROUTE, twins
 
 _ERASING = 5.0  # seconds; it takes about one
 
@@ -34,6 +32,10 @@ def _waypoints(points: Iterable[Point]) -> tuple[Waypoint, ...]:
     return tuple(
         Waypoint(p.name, p.position, float(p.elevation), radius=float(p.radius)) for p in points
     )
+
+
+def _labelled(stored: Mapping[str, Point]) -> dict[str, Point]:
+    return {label: point._replace(name=label) for label, point in stored.items()}
 
 
 def _routes(points: Sequence[Point]) -> tuple[Route, ...]:
@@ -47,72 +49,62 @@ class Navigation:
         self._list_waypoints = partial(wire.listing, "ACT_31_00", codec.decode_point)
         self._list_route = partial(wire.listing, "ACT_41_00", codec.decode_point)
 
-    def _stored(self) -> dict[str, Point]:
-        return {point.name: point for point in self._wire.confirmed(self._list_waypoints)}
+    def stored(self) -> dict[str, Point]:
+        """The second waypoint of one name has a number in its key only."""
+        points = self._wire.confirmed(self._list_waypoints)
+        return dict(zip(twins.labels([p.name for p in points], NAMES), points, strict=True))
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
+        stored = self.stored() if Kind.WAYPOINTS in kinds else {}
+        twins.report_twins(Kind.WAYPOINTS, {n: p.name for n, p in stored.items()}, self._report)
         return Dataset(
-            _waypoints(self._stored().values()) if Kind.WAYPOINTS in kinds else (),
+            _waypoints(_labelled(stored).values()),
             _routes(self._wire.confirmed(self._list_route)) if Kind.ROUTES in kinds else (),
         )
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
-        old = self._stored()
-        course = dataset.routes[0].points if dataset.routes else ()
-        places = {name: point.position for name, point in old.items()}
-        named = [*dataset.waypoints, *(point.waypoint for point in course)]
-        names = name_waypoints(named, places, codec.NAMES, request, self._report)
-        sent: dict[str, Point] = {}
-        for waypoint in dataset.waypoints:
-            if (name := names[waypoint]) not in sent:
-                sent[name] = self._point(waypoint, name, waypoint.radius, old.get(name))
-        plans = [
-            self._plan_waypoints(
-                old, sent, old.keys() - sent.keys() if Kind.WAYPOINTS in request.replace else ()
-            )
-        ]
-        if dataset.routes or Kind.ROUTES in request.replace:
-            known = old | sent
-            route = [
-                self._point(p.waypoint, names[p.waypoint], p.radius, known.get(names[p.waypoint]))
-                for p in course
-            ]
-            plans.append(self._plan_route(route))
+        stored = self.stored()
+        has_route = bool(dataset.routes) or Kind.ROUTES in request.replace
+        old_route = self._wire.confirmed(self._list_route) if has_route else []
+        fitter = Fitter(dataset, _labelled(stored), old_route, request, self._report)
+        sent = fitter.waypoints()
+        dropped = stored.keys() - sent.keys() if Kind.WAYPOINTS in request.replace else ()
+        plans = [self._plan_waypoints(stored, sent, dropped, fitter.sources)]
+        if has_route:
+            plans.append(self._plan_route(old_route, fitter.route(sent), dataset.routes))
         return Plan.joined(plans)
 
     def plan_delete(self, kind: Kind, names: Sequence[str] | None) -> Plan:
         if kind is Kind.WAYPOINTS:
-            old = self._stored()
-            return self._plan_waypoints(old, {}, find_stored(names, old, "waypoint"))
+            stored = self.stored()
+            return self._plan_waypoints(stored, {}, find_stored(names, stored, "waypoint"), {})
         find_stored(names, [COMPETITION_ROUTE], "route")
-        return self._plan_route([])
-
-    def _point(
-        self, waypoint: Waypoint, name: str, radius: float | None, old: Point | None
-    ) -> Point:
-        """What the source does not know stays as the instrument has it."""
-        height = fit_elevation(
-            waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report
-        )
-        radius = radius or (old.radius if old else USUAL_RADIUS)
-        metres = fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, self._report)
-        point = Point(name, snapped(waypoint.position), height, metres)
-        try:
-            codec.encode_point(point)
-        except ValueError as error:
-            raise InstrumentError(f"{error}. Nothing was written") from None
-        return point
+        return self._plan_route(self._wire.confirmed(self._list_route), [], ())
 
     def _plan_waypoints(
-        self, old: dict[str, Point], sent: dict[str, Point], dropped: Collection[str]
+        self,
+        stored: dict[str, Point],
+        sent: dict[str, Point],
+        dropped: Collection[str],
+        sources: Mapping[str, Sequence[Waypoint]],
     ) -> Plan:
+        old = _labelled(stored)
         # The old ones come first, so that a full list can never cost one of them.
         final = {name: point for name, point in (old | sent).items() if name not in dropped}
-        changes = {
-            n: Change(action_for(old.get(n), p), Kind.WAYPOINTS, n) for n, p in final.items()
-        }
         removals = [Change(Action.REMOVE, Kind.WAYPOINTS, name) for name in old if name in dropped]
-        erases = bool(removals) or any(c.action is Action.UPDATE for c in changes.values())
+        erases = bool(removals) or any(
+            old.get(name, point) != point for name, point in sent.items()
+        )
+        if erases:
+            twin_names = {name: stored[name].name for name in final if name in stored}
+            twins.report_twins(Kind.WAYPOINTS, twin_names, self._report)
+            final = dict(zip(final, writable(list(final.values()), self._report), strict=True))
+        changes = {}
+        for name, point in final.items():
+            action, stands_for = action_for(old.get(name), point), tuple(sources.get(name, ()))
+            changes[name] = Change(action, Kind.WAYPOINTS, point.name, sources=stands_for)
+            if name in old:
+                report_move(name, old[name].position, point.position, self._report)
         steps = [self._step(changes[n], p) for n, p in final.items() if erases or n not in old]
 
         def apply() -> None:
@@ -123,7 +115,7 @@ class Navigation:
         return Plan(
             [*removals, *(changes[name] for name in (final if erases else sent))],
             apply,
-            result=Dataset(_waypoints(sent.values())),
+            result=Dataset(_waypoints(final[name] for name in sent)),
             memory=[Gauge("waypoints", len(final), None)],
             rewrites={Kind.WAYPOINTS: _waypoints(final.values())} if erases else {},
         )
@@ -145,19 +137,28 @@ class Navigation:
                 return
         raise InstrumentError("the list is still there after erasing")
 
-    def _plan_route(self, route: list[Point]) -> Plan:
-        old = self._wire.confirmed(self._list_route)
+    def _plan_route(self, old: list[Point], route: list[Point], sources: Sequence[Route]) -> Plan:
+        if route != old:
+            route = writable(route, self._report)
         action = action_for(old or None, route) if route else Action.REMOVE
-        change = Change(action, Kind.ROUTES, COMPETITION_ROUTE, {"points": str(len(route))})
+        facts = {"points": str(len(route))}
+        change = Change(action, Kind.ROUTES, COMPETITION_ROUTE, facts, sources=tuple(sources))
         if action is Action.UPDATE:
             self._report.note("the instrument's one route is replaced")
+
+        def put_back() -> None:  # half a task is worse than the old one
+            undoing = Change(Action.KEEP, Kind.ROUTES, COMPETITION_ROUTE)
+            self._write_route(undoing, writable(old, self._report))
 
         def apply() -> None:
             try:
                 if route != old:
                     self._write_route(change, route)
-            except CapacityError:  # half a task is worse than the old one
-                self._write_route(Change(Action.KEEP, Kind.ROUTES, COMPETITION_ROUTE), old)
+            except Refused as refusal:
+                put_back()
+                raise Refused(f"{refusal}; the old route is back") from None
+            except CapacityError:
+                put_back()
                 raise CapacityError(
                     f"{len(route)} route points are too many; the old route is back"
                 ) from None

@@ -1,11 +1,13 @@
 """Exchanges of plain lines. With no checksum, an answer counts once it has come twice."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import TypeVar
 
 from varioport import CapacityError, InstrumentError
-from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, LinkTrouble
+from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, LinkTrouble, Refused, Unrecorded
 from varioport_plugins.devices.flytec6015 import codec
+from varioport_plugins.families.flytec.questions import Denied, if_known
 
 _T = TypeVar("_T")
 _IDENTIFY = "ACT_BD_00"
@@ -51,17 +53,45 @@ class Wire:
     def identify(self) -> str:
         return self._link.greet(self.model)
 
+    def _is_quiet(self, seconds: float) -> bool:
+        more = self._link.read(seconds)
+        self._link.unread(more)
+        return not more
+
+    def _lines(
+        self, request: str, wait: float = _PATIENCE, *, has_end: bool = True
+    ) -> Iterator[str]:
+        self.send(request)
+        if self._is_quiet(wait):
+            raise Denied("no answer")
+        for _ in range(_LONGEST_LIST):
+            if (line := self._line()).lower().split() in (["done"], ["no", "data"]):
+                return
+            yield line
+            if not has_end and self._is_quiet(_PATIENCE / 2):
+                return
+        raise Garbled("the list does not end")
+
     def listing(self, request: str, decode: Callable[[str], _T]) -> list[_T]:
+        return self.retry(lambda: [decode(line) for line in self._lines(request)])
+
+    def table(self, request: str, decode: Callable[[str], _T]) -> list[_T]:
+        """A listing of the oldest firmware, which has a header and ends in silence."""
+
         def attempt() -> list[_T]:
-            self.send(request)
-            items: list[_T] = []
-            while (line := self._line()).lower().split() not in (["done"], ["no", "data"]):
-                items.append(decode(line))
-                if len(items) > _LONGEST_LIST:
-                    raise ValueError("the list does not end")
-            return items
+            lines = self._lines(request, has_end=False)
+            return [decode(line) for line in lines if line.lstrip()[:1].isdigit()]
 
         return self.retry(attempt)
+
+    def knows(self, request: str) -> bool:
+        """Whether it has that listing. It does where an older trace lacks the question."""
+        with suppress(Unrecorded):
+            lines = if_known(
+                lambda wait: [*self._lines(request, wait)], self.model, self.resynchronise
+            )
+            return lines is not None
+        return True
 
     def parameter(self, request: str) -> bytes | None:
         def attempt() -> bytes | None:
@@ -76,23 +106,23 @@ class Wire:
         answer = self._line(patience).strip().lower()
         if answer == "full list":
             raise CapacityError("the instrument's list is full")
+        if answer == "syntax error":
+            raise Refused(f"the instrument refuses {lines[-1].partition(';')[0].strip()}")
         if answer.endswith(" fail"):
             raise InstrumentError(f"the instrument could not carry out {lines[0]}")
         if not answer.endswith("done") and answer not in ("already exist", lines[0].lower()):
             raise Garbled(f"the instrument answers {answer[:40]!r} to {lines[-1].strip()}")
 
     def flight(self, index: int, watch: Callable[[bytes], None]) -> bytes:
-        """It has no end mark: a flight is over when silence follows a G line."""
+        """It has no end mark: a flight is over when silence follows a line, soonest a G line."""
         self.send(f"ACT_21_{index:02X}")
         data = bytearray()
         while len(data) < MAX_FLIGHT_BYTES:
             line = self._link.read_until(b"\n", _PATIENCE)
             data += line
             watch(line)
-            if line.startswith(b"G"):
-                if not (more := self._link.read(_QUIET)):
-                    return bytes(data)
-                self._link.unread(more)
+            if self._is_quiet(_QUIET if line.startswith(b"G") else _PATIENCE):
+                return bytes(data)
         raise Garbled("the flight does not end")
 
     def resynchronise(self) -> None:

@@ -1,13 +1,14 @@
 """Flight downloads over lines that have no checksum."""
 
 import re
-from collections.abc import Callable
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from itertools import groupby, pairwise
 
-from varioport import InstrumentError
+from varioport import InstrumentError, Report
 from varioport.instrument import FlightEntry, LinkTrouble
 
 _TRIES = 5
+_REPEATED_FIX = re.compile(rb"^(B.*\n)\1", re.MULTILINE)
 _SHAPE = re.compile(
     rb"A[ -~]*\r\n"
     rb"(?:B\d{13}[NS]\d{8}[EW][AV][-\d]+\r\n|[CDEFHIJKL][ -~]*\r\n)*+"
@@ -31,22 +32,58 @@ def watcher(flight: FlightEntry, progress: Callable[[float], None]) -> Callable[
 def looks_whole(data: bytes) -> bool:
     """Whether every record is in its usual form, and the fixes are equally long and in order."""
     fixes = re.findall(rb"^B.*", data, re.MULTILINE)
-    in_order = all(a[:7] <= b[:7] or a[1:3] + b[1:3] == b"2300" for a, b in pairwise(fixes))
+    in_order = all(
+        a != b and (a[:7] <= b[:7] or a[1:3] + b[1:3] == b"2300") for a, b in pairwise(fixes)
+    )
     return bool(_SHAPE.fullmatch(data)) and len(set(map(len, fixes))) <= 1 and in_order
 
 
-def fetch_whole(attempt: Callable[[], bytes], recover: Callable[[], None]) -> bytes:
+def fetch_whole(
+    attempt: Callable[[], bytes], recover: Callable[[], None], name: str, report: Report
+) -> bytes:
     """A first copy that looks whole is taken. After any sign of trouble, two must agree."""
     copies: list[bytes] = []
     trouble = "the copies differ"
     for number in range(_TRIES):
         try:
-            data = attempt()
+            copies.append(attempt())
         except LinkTrouble as error:
             trouble = str(error)
         else:
-            if data in copies or (number == 0 and looks_whole(data)):
+            if number == 0 and looks_whole(copies[0]):
+                return copies[0]
+            if (data := _agreed(copies)) is not None:
+                if data and b"\nG" not in data:
+                    report.warn(
+                        "the instrument sent the flight without a signature, twice alike", name
+                    )
+                if _REPEATED_FIX.search(data):
+                    report.caution(
+                        "a fix is repeated in every copy; have the signature checked", name
+                    )
                 return data
-            copies.append(data)
         recover()
     raise InstrumentError(f"the flight did not come whole in {_TRIES} tries ({trouble})")
+
+
+def _agreed(copies: Sequence[bytes]) -> bytes | None:
+    """The newest copy, once another confirms it.
+
+    A 5020 sometimes sends a fix twice, so a repeat counts only if three copies all have it.
+    """
+    runs = [_runs(copy) for copy in copies]
+    lines = [line for line, _ in runs[-1]]
+    alike = [[count for _, count in each] for each in runs if [line for line, _ in each] == lines]
+    counts = [min(column) for column in zip(*alike, strict=True)]
+    if len(alike) < (3 if max(counts, default=1) > 1 else 2):
+        return None
+    return b"".join(line * count for line, count in zip(lines, counts, strict=True))
+
+
+def _runs(data: bytes) -> list[tuple[bytes, int]]:
+    """Each line, and for a fix how often it comes in a row."""
+    runs = []
+    for line, group in groupby(data.splitlines(keepends=True)):
+        count = len(list(group))
+        runs.append((line, count) if line.startswith(b"B") else (line * count, 1))
+    return runs

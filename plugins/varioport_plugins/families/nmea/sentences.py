@@ -5,6 +5,7 @@ from functools import reduce
 from operator import xor
 
 _FRAME = re.compile(rb"\$([^$*\r\n]*)\*([0-9A-Fa-f]{2})\s*")
+_ANY_TEXT = re.compile(rb"\$([^\r\n]*)\*([0-9A-Fa-f]{2})\s*")
 
 
 def frame(body: str) -> bytes:
@@ -15,9 +16,9 @@ def frame(body: str) -> bytes:
     return b"$%s*%02X\r\n" % (data, reduce(xor, data, 0))
 
 
-def unframe(line: bytes) -> str:
-    """The body. Raises ValueError."""
-    match = _FRAME.fullmatch(line)
+def unframe(line: bytes, *, any_text: bool = False) -> str:
+    """The body, which with `any_text` may hold `$` and `*`. Raises ValueError."""
+    match = (_ANY_TEXT if any_text else _FRAME).fullmatch(line)
     if not match:
         raise ValueError("not a sentence with a checksum")
     if reduce(xor, match[1], 0) != int(match[2], 16):

@@ -1,0 +1,172 @@
+"""Plans an upload of waypoints and routes whole, before the first write."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+from varioport import CapacityError, Dataset, Kind, Route, UsageError, Waypoint
+from varioport.instrument import (
+    Change,
+    Gauge,
+    Plan,
+    Request,
+    Step,
+    action_for,
+    deliver,
+    fit_elevation,
+    needed,
+    report_move,
+)
+from varioport.toolkit.coordinates import snapped
+from varioport_plugins.devices.compeo import codec, competition, models, navigation
+from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
+from varioport_plugins.devices.compeo.naming import Namer
+from varioport_plugins.devices.compeo.navigation import Routes
+from varioport_plugins.devices.compeo.removal import Removal
+from varioport_plugins.devices.compeo.unit import Unit
+from varioport_plugins.families.flytec import COMPETITION_ROUTE
+
+
+class NavigationPlanner:
+    def __init__(self, unit: Unit, dataset: Dataset, request: Request) -> None:
+        self._unit, self._request, self._report = unit, request, unit.report
+        self._old_points, self._old_routes = unit.waypoints(), navigation.stored_routes(unit)
+        self._old_courses = {name: route for name, (route, _) in self._old_routes.items()}
+        self._namer = Namer(dataset, self._old_points, self._old_courses, request, self._report)
+        self._point_sources: dict[str, list[Waypoint]] = defaultdict(list)
+        for waypoint, name in self._namer.waypoints.items():
+            self._point_sources[name].append(waypoint)
+        self._points = {n: self._point(alike[0], n) for n, alike in self._point_sources.items()}
+        self._route_sources: dict[str, Route] = {}
+        self._routes = self._fit_routes(dataset.routes)
+
+    def _point(self, waypoint: Waypoint, name: str) -> StoredPoint:
+        old = self._old_points.get(name)
+        height = fit_elevation(
+            waypoint, old.elevation if old else None, models.ELEVATIONS, self._report
+        )
+        return StoredPoint(name, snapped(waypoint.position), height)
+
+    def _fit_routes(self, routes: Sequence[Route]) -> Routes:
+        wish = self._request.options["competition"]
+        marked = [r for r in routes if r.competition or r.name == COMPETITION_ROUTE]
+        flown = [] if wish is False else marked if wish is None else list(routes)
+        if len(flown) > 1 or (wish and not flown):
+            raise UsageError(
+                f"it has one competition route, and there are {len(flown)}; choose with --route"
+            )
+        others = [route for route in routes if route not in flown]
+        fitted: Routes = {}
+        for route, name in zip(others, self._namer.routes(others), strict=True):
+            if route.gates or any(point.zone for point in route.points):
+                problem = "zones and start times are lost; only -O competition=yes keeps them"
+                self._report.warn(problem, route.name)
+            fitted[name] = (StoredRoute(name, self._course(route)), None)
+            self._route_sources[name] = route
+        for route in flown:
+            stored = StoredRoute(COMPETITION_ROUTE, self._course(route), competition=True)
+            fitted[COMPETITION_ROUTE] = (stored, competition.rules_for(route, self._unit))
+            self._route_sources[COMPETITION_ROUTE] = route
+        return fitted
+
+    def _course(self, route: Route) -> tuple[str, ...]:
+        if len(route.points) > models.MAX_ROUTE_POINTS:
+            raise CapacityError(
+                f"the route {route.name} has {len(route.points)} points, and the instrument holds "
+                f"{models.MAX_ROUTE_POINTS}. Nothing was written"
+            )
+        return self._namer.course(route)
+
+    def plan(self) -> Plan:
+        dropped_routes = self._dropped_routes()
+        surviving = {n: route for n, route in self._old_courses.items() if n not in dropped_routes}
+        final_routes = surviving | {name: route for name, (route, _) in self._routes.items()}
+        dropped = self._dropped_points(navigation.in_use(final_routes.values()))
+        # Those that an old route uses can go only once that route has been overwritten.
+        real, busy = self._unit.real_names[Kind.WAYPOINTS], navigation.in_use(surviving.values())
+        early = Removal(self._unit, Kind.WAYPOINTS, [n for n in dropped if real[n] not in busy])
+        late = Removal(self._unit, Kind.WAYPOINTS, [n for n in dropped if real[n] in busy])
+        unrouting = Removal(self._unit, Kind.ROUTES, dropped_routes)
+        peak = len(self._old_points | self._points) - len(early.changes)
+        _refuse_excess("waypoints", len(self._points), peak, models.MAX_WAYPOINTS)
+        _refuse_excess("routes", len(self._routes), len(final_routes), models.MAX_ROUTES)
+        points = [self._point_step(point) for point in self._points.values()]
+        routes = [self._route_step(name) for name in self._routes]
+
+        def apply() -> None:
+            unrouting.apply()
+            early.apply()
+            deliver(needed(points), self._unit.waypoints, self._report)
+            deliver(needed(routes), partial(navigation.stored_routes, self._unit), self._report)
+            late.apply()
+
+        written = [step.change for step in (*points, *routes)]
+        return Plan(
+            [*unrouting.changes, *early.changes, *written, *late.changes],
+            apply,
+            result=navigation.as_dataset(self._unit, self._points, self._routes),
+            memory=[
+                Gauge("waypoints", peak - len(late.changes), models.MAX_WAYPOINTS),
+                Gauge("routes", len(final_routes), models.MAX_ROUTES),
+            ],
+        )
+
+    def _dropped_routes(self) -> list[str]:
+        if Kind.ROUTES not in self._request.replace:
+            return []
+        others = [name for name in self._old_routes if name not in self._routes]
+        if COMPETITION_ROUTE in others:
+            self._report.warn("the competition route stays, as it cannot be deleted")
+            others.remove(COMPETITION_ROUTE)
+        return self._unit.deletable(Kind.ROUTES, others)
+
+    def _dropped_points(self, in_use: dict[str, str]) -> list[str]:
+        if Kind.WAYPOINTS not in self._request.replace:
+            return []
+        others = [name for name in self._old_points if name not in self._points]
+        staying = {name: f"each {in_use[name]}" for name in others if name in in_use}
+        self._unit.tell_of_staying(Kind.WAYPOINTS, staying)
+        return self._unit.deletable(Kind.WAYPOINTS, [n for n in others if n not in in_use])
+
+    def _point_step(self, point: StoredPoint) -> Step:
+        name, old = point.name, self._old_points.get(point.name)
+        is_label = old and self._unit.real_names[Kind.WAYPOINTS][name] != name
+        if is_label and any(name in route.points for route, _ in self._routes.values()):
+            old = None  # a route can only use a name that is really stored
+        if old:
+            report_move(name, old.position, point.position, self._report)
+        sources = tuple(self._point_sources[name])
+        return Step(
+            Change(action_for(old, point), Kind.WAYPOINTS, name, sources=sources),
+            partial(self._unit.wire.tell, codec.encode_waypoint(point)),
+            lambda found: bool(found.get(name) == point),
+        )
+
+    def _route_step(self, name: str) -> Step:
+        route, rules = self._routes[name]
+
+        def send() -> None:
+            if all(map(codec.can_send, route.points)):  # or else it is stored, but for its rules
+                self._unit.wire.tell(*codec.encode_route(route))
+            if rules and self._unit.task:
+                self._unit.task.write(rules)
+
+        def arrived(found: Routes) -> bool:
+            # That a unit holds no modes may show only once it has a task.
+            has_modes = rules and self._unit.task and self._unit.task.holds_modes
+            held = rules._replace(modes="") if rules and not has_modes else rules
+            return found.get(name) == (route, held)
+
+        action = action_for(self._old_routes.get(name), (route, rules))
+        facts = {"points": str(len(route.points))}
+        change = Change(action, Kind.ROUTES, name, facts, sources=(self._route_sources[name],))
+        return Step(change, send, arrived)
+
+
+def _refuse_excess(kind: str, sent: int, total: int, most: int) -> None:
+    if total > most:
+        raise CapacityError(
+            f"{sent:,} {kind} do not fit: with the {total - sent} that stay there would be "
+            f"{total:,}, and the instrument holds {most}. Nothing was written. `varioport convert` "
+            "can take fewer (--near and --radius, --name, --route) or make room (--replace)"
+        )

@@ -1,0 +1,137 @@
+"""Where a unit keeps the rules of its competition route: behind sentences, or only in memory."""
+
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import Literal, NamedTuple
+
+from varioport import Report
+from varioport.instrument import Unrecorded, Value
+from varioport_plugins.devices.compeo import codec
+from varioport_plugins.devices.compeo.memory import Memory
+from varioport_plugins.devices.compeo.wire import Wire
+
+DAY = 24 * 60
+ENTER, EXIT, LINE, START = "EXLS"
+_DIRECTIONS: dict[str, Literal["enter", "exit"]] = {ENTER: "enter", EXIT: "exit"}
+_RADII = partial(codec.decode_per_point, identifier="PBRRTLR")
+_MODES = partial(codec.decode_per_point, identifier="PBRRTMR")
+
+
+class Rules(NamedTuple):
+    """`gates` are local minutes of the day. `modes` has a letter for each point, or none at all."""
+
+    radii: tuple[int, ...]
+    gates: tuple[int, ...] = ()
+    start: int | None = None
+    direction: Literal["enter", "exit"] | None = None
+    modes: str = ""
+
+    @property
+    def gap(self) -> int:
+        return (self.gates[1] - self.gates[0]) % DAY if len(self.gates) > 1 else 15
+
+
+def _gates(first: int, count: int, gap: int) -> tuple[int, ...]:
+    return tuple((first + number * gap) % DAY for number in range(count))
+
+
+class InMemory:
+    largest_radius, radius_step, holds_start_point, holds_modes = 50_000, 1, False, False
+
+    def __init__(self, memory: Memory, report: Report) -> None:
+        self._memory, self._report = memory, report
+        # Where the 5030 counts its gates, the 5020 switches its emergency SMS.
+        self.most_gates = 9 if "start_gates" in memory.registers else 1
+
+    def read(self, count: int) -> Rules:
+        radii = [f"task_radius_{number + 1}" for number in range(count)]
+        gating = ["start_gates", "start_gate_gap"] if self.most_gates > 1 else []
+        values = {k: int(v) for k, v in self._memory.read([*radii, "start_time", *gating]).items()}
+        gates = values.get("start_gates", int(values["start_time"] > 0))
+        return Rules(
+            tuple(values[name] for name in radii),
+            _gates(values["start_time"], min(gates, 9), values.get("start_gate_gap", 0)),
+        )
+
+    def _values(self, rules: Rules) -> dict[str, Value]:
+        values: dict[str, Value] = {f"task_radius_{n}": r for n, r in enumerate(rules.radii, 1)}
+        values["start_time"] = rules.gates[0] if rules.gates else 0
+        if self.most_gates > 1:
+            values |= {"start_gates": len(rules.gates), "start_gate_gap": rules.gap}
+        return values
+
+    def check(self, rules: Rules) -> None:
+        self._memory.check(self._values(rules))
+        self._report.caution(
+            "check the radii on the instrument's screen: this firmware takes them only into its "
+            "memory, which may count metres or tens of metres"
+        )
+
+    def write(self, rules: Rules) -> None:
+        self._memory.write(self._values(rules))
+
+
+class BySentence:
+    largest_radius, radius_step, holds_start_point, most_gates = 200_000, 10, True, 10
+
+    def __init__(self, wire: Wire, report: Report, *, may_hold_modes: bool) -> None:
+        self._wire, self._report, self._may_hold_modes = wire, report, may_hold_modes
+        self._has_shown_modes = False
+
+    @staticmethod
+    def is_spoken(wire: Wire) -> bool:
+        """Without a task, only the start has a line that shows the request to be known."""
+        radii = wire.ask_if_known("PBRRTLR,", _RADII, may_be_empty=True)
+        return radii is not None and bool(
+            radii or wire.ask_if_known("PBRRTSL,", codec.decode_start)
+        )
+
+    @cached_property
+    def holds_modes(self) -> bool:
+        """They came in 2012. Until there is a task, an empty answer leaves it open."""
+        if self._may_hold_modes:
+            with suppress(Unrecorded):
+                return self._wire.ask_if_known("PBRRTMR,", _MODES, may_be_empty=True) is not None
+        return self._may_hold_modes
+
+    def _modes(self) -> dict[int, str]:
+        """Those of a task that is stored. A start that was cleared may still be shown."""
+        found = self._wire.ask_if_known("PBRRTMR,", _MODES) if self.holds_modes else None
+        if found is None and self._has_shown_modes:
+            found = self._wire.ask("PBRRTMR,", _MODES)
+        self.holds_modes = self._has_shown_modes = found is not None
+        return {index: mode.replace(START, ENTER) for index, mode in (found or {}).items()}
+
+    def read(self, count: int) -> Rules:
+        radii = self._wire.listing("PBRRTLR,", _RADII)
+        base = min(radii, default=0)  # no real answer shows that indices start at 0
+        modes = self._modes()
+        index, minute, gates, gap, letter = self._wire.ask("PBRRTSL,", codec.decode_start)
+        rules = Rules(tuple(int(radius) * 10 for radius in radii.values()))
+        if index >= 0 and letter in _DIRECTIONS:
+            rules = Rules(
+                rules.radii, _gates(minute, gates, gap), index - base, _DIRECTIONS[letter]
+            )
+            modes = {at: START if at == index else mode for at, mode in modes.items()}
+        return rules._replace(modes="".join(modes.values()))
+
+    def check(self, rules: Rules) -> None:
+        """Sentences leave no doubt of byte order or unit."""
+
+    def write(self, rules: Rules) -> None:
+        base = min(self._wire.listing("PBRRTLR,", _RADII), default=0)
+        for index, radius in enumerate(rules.radii, base):
+            self._wire.tell(f"PBRRTRR,{index:02},{radius // 10:05}")
+        letter = {"enter": ENTER, "exit": EXIT, None: "N"}[rules.direction]
+        gates, start = rules.gates or (0,), base + (rules.start or 0)
+        self._wire.tell(codec.encode_start(start, gates[0], len(gates), rules.gap, letter))
+        # Only now does the point that was the start show the mode that it has kept.
+        found = self._modes()
+        for index, mode in enumerate(rules.modes, base):
+            if found and mode not in (START, found.get(index)):
+                self._wire.tell(f"PBRRTMS,{index:02},{mode}")
+        if not found and {EXIT, LINE} & set(rules.modes):
+            self._report.warn("this firmware took no exit cylinder or goal line; set them by hand")
+
+
+Store = InMemory | BySentence

@@ -1,0 +1,96 @@
+"""Waypoints and tasks as points that the 6015 will take."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from varioport import Dataset, Report, Waypoint
+from varioport.instrument import Request, fit_elevation, fit_radius, name_waypoints
+from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
+from varioport_plugins.devices.flytec6015 import codec
+from varioport_plugins.devices.flytec6015.codec import NAMES, Point
+from varioport_plugins.families.flytec import cylinders
+
+
+class Fitter:
+    def __init__(
+        self,
+        dataset: Dataset,
+        old: Mapping[str, Point],
+        old_route: Sequence[Point],
+        request: Request,
+        report: Report,
+    ) -> None:
+        self._route, self._old, self._report = next(iter(dataset.routes), None), old, report
+        self._held = {*old.values(), *old_route}
+        listed = {(point.name, point.position) for point in old.values()}
+        flown = {(point.name, point.position) for point in old_route}
+        own = set(dataset.waypoints)
+
+        def is_verbatim(waypoint: Waypoint) -> bool:
+            """An odd name stays for as long as it need not be sent."""
+            key = waypoint.name, snapped(waypoint.position)
+            if not NAMES.allows(waypoint.name) and key in (listed if waypoint in own else flown):
+                return True
+            return request.restoring and codec.can_send(waypoint.name)
+
+        named = [*dataset.waypoints, *(self._route.waypoints if self._route else ())]
+        places = {name: point.position for name, point in old.items()}
+        self._names = name_waypoints(
+            named, places, NAMES, request, report, is_verbatim, dataset.whole.waypoints
+        )
+        self.sources: dict[str, list[Waypoint]] = defaultdict(list)
+        for waypoint in dataset.waypoints:
+            self.sources[self._names[waypoint]].append(waypoint)
+
+    def waypoints(self) -> dict[str, Point]:
+        return {
+            name: self._point(first, first.radius, self._old)
+            for name, (first, *_) in self.sources.items()
+        }
+
+    def route(self, sent: Mapping[str, Point]) -> list[Point]:
+        if self._route is None:
+            return []
+        known = {**self._old, **sent}
+        points = [
+            self._point(point.waypoint, stand_in_radius(point, self._report), known)
+            for point in self._route.points
+        ]
+        cylinders.warn_of_exits(self._route, [point.radius for point in points], self._report)
+        return points
+
+    def _point(self, waypoint: Waypoint, radius: float | None, known: Mapping[str, Point]) -> Point:
+        """What the source does not know stays as the instrument has it."""
+        name, place = self._names[waypoint], snapped(waypoint.position)
+        if (name, place, waypoint.elevation, radius) in self._held:
+            return Point(name, place, int(waypoint.elevation or 0), int(radius or 0))
+        old = known.get(name)
+        height = fit_elevation(
+            waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report
+        )
+        radius = radius or (old.radius if old else USUAL_RADIUS)
+        metres = fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, self._report)
+        return Point(name, place, height, metres)
+
+
+def writable(points: Sequence[Point], report: Report) -> list[Point]:
+    """Stored points, changed where the instrument would refuse them once they are erased."""
+    taken = {point.name.lower() for point in points}
+    fitted: dict[Point, Point] = {}
+    for point in dict.fromkeys(points):
+        name = point.name
+        if not codec.can_send(name):
+            name = next(form for form in NAMES.forms(name) if form.lower() not in taken)
+            taken.add(name.lower())
+            report.warn(
+                "renamed, as the instrument would not take it back", f"{point.name} > {name}"
+            )
+        waypoint = Waypoint(name, point.position, point.elevation)
+        height = fit_elevation(waypoint, None, codec.ELEVATIONS, report)
+        radius = min(point.radius, codec.MAX_RADIUS)
+        if radius != point.radius:
+            report.warn("a radius is cut to what the instrument holds", f"{name}: {radius} m")
+        radius = fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, report)
+        fitted[point] = Point(name, point.position, height, radius)
+    return [fitted[point] for point in points]

@@ -1,0 +1,27 @@
+"""Items that are stored under one name."""
+
+from collections.abc import Mapping, Sequence
+from itertools import islice
+
+from varioport import Kind, Report
+from varioport.toolkit.names import NameRules
+
+
+def labels(names: Sequence[str], rules: NameRules) -> list[str]:
+    """The names, with a number on each that has come before."""
+    taken, result = {name.lower() for name in names}, []
+    for name in names:
+        label = name
+        if name in result:
+            label = next(f for f in islice(rules.forms(name), 1, None) if f.lower() not in taken)
+            taken.add(label.lower())
+        result.append(label)
+    return result
+
+
+def report_twins(kind: Kind, real_names: Mapping[str, str], report: Report) -> None:
+    """`real_names` has the stored name for each label."""
+    for label, name in real_names.items():
+        if label != name:
+            problem = f"two {kind} are stored under one name, so the second is given a number"
+            report.warn(problem, f"{name} > {label}")
