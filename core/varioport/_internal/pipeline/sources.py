@@ -114,7 +114,10 @@ def _from_instrument(address: Address, selection: Selection, report: Report) -> 
         return dataset
 
 
-def select(dataset: Dataset, selection: Selection, report: Report) -> Dataset:
+def select(
+    dataset: Dataset, selection: Selection, report: Report, *, one_of_many: str | None = None
+) -> Dataset:
+    """`one_of_many` names a source of a batch, whose notes are all of one sort."""
     uses = Counter(airspace.name for airspace in dataset.airspaces)
     shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}
     chosen = replace(dataset, shared_names=shared)
@@ -126,7 +129,13 @@ def select(dataset: Dataset, selection: Selection, report: Report) -> Dataset:
     if selection.only:
         chosen = chosen.only(selection.only)
     if chosen.counts != dataset.counts:
-        report.note(f"selected {describe(chosen)} of {describe(dataset)}")
+        share = f"{describe(chosen)} of {describe(dataset)}"
+        if one_of_many:
+            report.note(
+                "a part is selected" if chosen else "passed over", f"{one_of_many}: {share}"
+            )
+        else:
+            report.note(f"selected {share}")
     if selection.as_kind:
         if not chosen:
             raise VarioportError(f"there is nothing to make {selection.as_kind} from")
