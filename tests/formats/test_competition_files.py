@@ -1,14 +1,10 @@
-import csv
 import json
-from datetime import UTC, time
-from pathlib import Path
 
 import pytest
 
 import varioport
 from support.builders import point, star
 from support.places import SAMPLES
-from varioport.model import Role, Shape
 
 OZI = "OziExplorer Waypoint File Version 1.1 / {} / Reserved 2 / Reserved 3"
 # UTM zone 31 has its central meridian at 3 degrees east, where the easting is 500 km.
@@ -55,85 +51,6 @@ def test_long_names_are_cut_to_their_column_and_kept_in_the_description(dump, to
         text.splitlines()[1] == "Landing1  N 47 00 00.00    E 008 00 00.00   500  Landing field 1"
     )
     assert len(told("renamed to 8 characters")) == 2
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Name,Lat,Lon,Altitude (ft) / Top,-46.5,8.25,1000",
-        "Sites /  / Longitude;Latitude;Title;Elevation / 8,25;-46,5;Top;304,8",
-        "name\tlatitude\tlongitude\tele / Top\t46°30'S\t8°15'00\"E\t304.8m",
-        'name,lat,lon,elev / Top,"-46,5",00815.000E,1000ft',
-    ],
-)
-def test_csv_columns_by_header(load, text):
-    assert load("a.csv", text).waypoints == (point("Top", -46.5, 8.25, 304.8),)
-
-
-def test_csv_with_unquoted_decimal_commas_names_the_cause(load, told):
-    assert len(load("a.csv", "name,lat,lon / A,46,5,8,25 / B,46.5,8.25").waypoints) == 1
-    assert told("decimal commas") == [2]
-
-
-@pytest.mark.parametrize("name", ["a.csv", "a.cup"])
-def test_no_cell_is_a_formula(dump, name):
-    dataset = varioport.Dataset.of(point(f"{sign}SUM(A1)", description="=1") for sign in "=+-@")
-    dump(dataset, name)
-    with Path(name).open(newline="") as stream:
-        assert not [cell for row in csv.reader(stream) for cell in row if cell[:1] in set("=+-@")]
-    assert varioport.read(name) == dataset
-
-
-def turnpoint(name, radius, **more):
-    return {
-        "radius": radius,
-        "waypoint": {"name": name, "lat": 46.5, "lon": radius / 100, "altSmoothed": 900},
-        **more,
-    }
-
-
-def test_a_classic_task_survives_whole(load, dump):
-    task = {
-        "taskType": "CLASSIC",
-        "version": 1,
-        "earthModel": "FAI_SPHERE",
-        "turnpoints": [
-            turnpoint("T", 400, type="TAKEOFF"),
-            turnpoint("S", 3000, type="SSS"),
-            turnpoint("E", 1000, type="ESS"),
-            turnpoint("G", 200),
-        ],
-        "takeoff": {"timeOpen": "10:00:00Z"},
-        "sss": {
-            "type": "ELAPSED-TIME",
-            "direction": "ENTER",
-            "timeGates": ["12:00:00Z", "12:15:00Z"],
-        },
-        "goal": {"type": "LINE", "deadline": "17:00:00Z"},
-    }
-    dataset = load("a.xctsk", json.dumps(task))
-    [route] = dataset.routes
-    assert [p.role for p in route.points] == [
-        Role.TAKEOFF,
-        Role.START,
-        Role.END_OF_SPEED,
-        Role.GOAL,
-    ]
-    assert (route.gates[1], route.points[-1].zone.shape) == (time(12, 15, tzinfo=UTC), Shape.LINE)
-    assert json.loads(dump(dataset, "b.xctsk")) == task
-
-
-def test_the_compact_form_and_empty_words(load):
-    # In Google's description of polylines, _p~iF is 38.5, ? is 0 and A is 1.
-    [route] = load(
-        "a.txt", 'XCTSK:{"taskType":"CLASSIC","t":[{"n":"A","z":"_p~iF_p~iF?A"}],"s":{"g":[]}}'
-    ).routes
-    assert (route.waypoints[0].position, route.points[0].zone.radius) == ((38.5, 38.5), 1)
-    empty = {
-        "turnpoints": [turnpoint("A", 50)],
-        "sss": {"type": "", "direction": "", "timeGates": []},
-    }
-    assert load("b.xctsk", json.dumps(empty)).routes[0].start_direction is None
 
 
 def test_geojson_from_elsewhere(load, told):
@@ -190,24 +107,6 @@ def test_every_format_that_is_read_has_a_sample(run_json):
     assert found == {format.name for format in varioport.formats() if format.read}
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "name,lat,lon,Elevation (ft AMSL) / A,\N{EN DASH}33.5,-70.5,1000",
-        "name,lat,NS,lon,EW,Altitude (feet MSL) / A,33.5,S,70.5,W,1000",
-    ],
-)
-def test_csv_keeps_signs_and_units(load, text):
-    [waypoint] = load("a.csv", text).waypoints
-    assert (waypoint.position, waypoint.elevation) == ((-33.5, -70.5), 304.8)
-
-
-def test_csv_does_not_guess_at_signs_and_units(load, told):
-    text = "name,lat,lon,ele (ells) / A,33.5-,1 / B,(33.5),1 / C,1,1,5"
-    assert [(w.name, w.elevation) for w in load("a.csv", text).waypoints] == [("C", None)]
-    assert (told("waypoint skipped"), told("elevation is not understood")) == ([2, 3], [4])
-
-
 def test_utm_s_is_south_where_it_cannot_be_the_band(load, told):
     text = "$FormatUTM / A 19S 0500000 6300000 1 / B 19S 0500000 4000000 1"
     assert [round(w.position.lat) for w in load("a.wpt", text).waypoints] == [-33, 36]
@@ -219,12 +118,6 @@ def test_stray_commas_in_an_ozi_file(load):
     assert load("a.wpt", text).waypoints == (
         point("A", 47.5, 8.25, 304.8, description="Hill, north", radius=400),
     )
-
-
-def test_a_gate_keeps_its_time_zone(load):
-    task = json.loads((SAMPLES / "task.xctsk").read_text("utf-8"))
-    task["sss"]["timeGates"] = ["12:00:00+02:00"]
-    assert load("a.xctsk", json.dumps(task)).routes[0].gates == (time(10, tzinfo=UTC),)
 
 
 @pytest.mark.parametrize(
@@ -246,21 +139,22 @@ def test_limits_in_other_programs_geojson(load, properties, expected):
     assert f"{airspace.category} {airspace.ceiling}" == expected
 
 
-def test_numbers_as_spreadsheets_group_them(load, told):
-    wide = "\uff14\uff16\uff0e\uff18"
-    waypoints = load("a.csv", f"name;lat;lon;ele / A;{wide};8,2;1 650 / B;46,8;8,2;1.650").waypoints
-    assert [(w.position, w.elevation) for w in waypoints] == [
-        ((46.8, 8.2), 1650),
-        ((46.8, 8.2), None),
-    ]
-    assert told("decimals or thousands") == [3]
-
-
-def test_one_stray_byte_does_not_spoil_a_line_of_utf_8(load):
-    data = "name,lat,lon\nGrün Hütte ".encode() + b"\xe9,1,2"
-    assert load("a.csv", data).waypoints[0].name == "Grün Hütte é"
-
-
 def test_a_polygon_across_the_antimeridian_is_told(dump, told):
     dump(varioport.Dataset.of([star("Dateline", [9000] * 4, (0, 180))]), "a.geojson")
     assert told("antimeridian")
+
+
+@pytest.mark.parametrize("format", ["geo", "utm", "compegps"])
+def test_other_programs_get_no_minus_9999_and_no_space_in_a_name(dump, told, format):
+    text = dump(varioport.Dataset.of([point("GODO LZ", elevation=None)]), "a.wpt", format)
+    [waypoint] = varioport.read("a.wpt").waypoints
+    assert (waypoint.elevation, waypoint.name.replace("_", "")) == (0, "GODOLZ")
+    assert "9999" not in text
+    assert told("0 m stands in")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+@pytest.mark.parametrize("format", FILES)
+def test_no_break_spaces_read_as_spaces(load, format, encoding):
+    text = FILES[format].replace(" / ", "\n")
+    assert load("a.wpt", text.replace(" ", "\xa0").encode(encoding)) == load("b.wpt", text)

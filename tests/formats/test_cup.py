@@ -1,3 +1,4 @@
+import re
 from datetime import time
 from pathlib import Path
 
@@ -153,3 +154,32 @@ def test_two_files_joined(load):
     dataset = load("a.cup", text)
     assert [waypoint.name for waypoint in dataset.waypoints] == ["A", "B", "C"]
     assert [[w.name for w in route.waypoints] for route in dataset.routes] == [["A", "C"]]
+
+
+@pytest.mark.parametrize(
+    ("cells", "first"), [('"A","B","A"', 0), ('"A","B","A","???"', 0), ('"","A","B","A",""', 1)]
+)
+def test_with_a_zone_for_each_point_the_first_is_the_start(load, told, cells, first):
+    zones = " / ".join(f"ObsZone={first + n},R1={n + 1}km,A1=180" for n in range(3))
+    [route] = load("a.cup", f'{TASKS} / "T",{cells} / {zones}').routes
+    assert [(p.role, p.radius) for p in route.points] == [
+        (Role.START, 1000),
+        (Role.TURN, 2000),
+        (Role.GOAL, 3000),
+    ]
+    assert told("no take-off") == [5]
+
+
+def test_a_line_break_before_the_position_makes_no_waypoint(load):
+    text = 'name,desc,lat,lon,elev,style / "A","one / two",4700.000N,00800.000E,1000 feet,1'
+    assert load("a.cup", text).waypoints == (point("A", 47, 8, 304.8, description="one\ntwo"),)
+
+
+def test_the_skydrop_gets_what_its_narrow_reader_takes(dump, told):
+    field = point('Grün, "the" very long landing field', elevation=None, kind="outlanding")
+    dataset = varioport.Dataset.of([field, Route("T", (RoutePoint(point("Top", code="T" * 60)),))])
+    _, *lines = dump(dataset, "a.cup", dialect="skydrop").splitlines()
+    form = r'"[^",]{1,20}","[^",]*",,4600\.000N,00800\.000E,(\d+)m,1,,,,'
+    assert [re.fullmatch(form, line, re.ASCII)[1] for line in lines] == ["0", "500"]
+    assert all(line.isascii() and len(line) <= 99 for line in lines)
+    assert all(map(told, ["task left out", "renamed", "0 m stands in", "no place for"]))

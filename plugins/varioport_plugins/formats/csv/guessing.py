@@ -52,10 +52,14 @@ def _position(columns: Sequence[Column]) -> dict[int, str]:
             pair = index, index + 1
             if not all(_mostly(columns[each], signs.search) for each in pair):
                 continue
-            # The latitude comes first, unless more rows make sense the other way round.
-            lat, lon = max(pair, pair[::-1], key=lambda order: _sense(*(columns[i] for i in order)))
-            if 2 * _sense(columns[lat], columns[lon]) >= len(columns[lat]):
-                return {lat: "lat", lon: "lon"}
+            first, second = columns[index : index + 2]
+            straight, swapped = _sense(first, second), _sense(second, first)
+            # The latitude comes first. One stray row, such as a total, is too little against that.
+            is_swapped = swapped > straight + (2 * straight > len(first))
+            if 2 * max(straight, swapped) >= len(first):
+                return dict(
+                    zip(pair, ("lon", "lat") if is_swapped else ("lat", "lon"), strict=True)
+                )
     return {}
 
 
