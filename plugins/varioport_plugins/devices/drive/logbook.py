@@ -1,0 +1,164 @@
+"""The flights on a drive. Only the ends of each file are read, as these drives can be slow."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+import varioport
+from varioport import FormatError, Report
+from varioport.instrument import FlightEntry
+from varioport.toolkit.units import counted
+from varioport_plugins.devices.drive.recognising import Unit
+from varioport_plugins.devices.drive.volume import Unreadable, Volume
+
+_END = 8192
+_FIX = re.compile(rb"(?<![^\r\n]) *B([01]\d|2[0-3])([0-5]\d)([0-5]\d)\d{7}[NS]\d{8}[EW]([AV]?)")
+_DAY = re.compile(rb"H[FOP]DTE[^\d\r\n]*(\d\d)(\d\d)(\d\d)")
+_HEADERS = {
+    "pilot": rb"H[FOP]PLT[^:\r\n]*:",
+    "recorder": rb"H[FOP]FTY[^:\r\n]*:",
+    "firmware": rb"H[FOP]RFW[^:\r\n]*:",
+    "maker and serial": rb"\A\W*A",
+}
+
+
+class Flight(NamedTuple):
+    path: Path
+    start: datetime
+    duration: timedelta
+    header: Mapping[str, str]
+    is_dated: bool = True
+
+
+class Logbook(NamedTuple):
+    """Newest first, each once. `findings` are for the user who asks for flights."""
+
+    flights: Sequence[Flight]
+    findings: Report
+
+    def entries(self, volume: Volume) -> list[FlightEntry]:
+        uses = Counter(flight.path.name.lower() for flight in self.flights)
+
+        def entry(index: int, flight: Flight) -> FlightEntry:
+            name = flight.path.name
+            if uses[name.lower()] > 1:  # some units tell flights apart by their folders
+                name = f"{flight.start:%Y-%m-%d}-{name}"
+            facts = {key: flight.header[key] for key in ("pilot",) if key in flight.header}
+            facts["file"] = volume.label(flight.path)
+            times = flight.start, flight.duration
+            return FlightEntry(index, *times, name, facts, checksummed=True, is_file=True)
+
+        return [entry(index, flight) for index, flight in enumerate(self.flights)]
+
+
+def read(volume: Volume, units: Sequence[Unit]) -> Logbook:
+    """A known model's flights are in its own folders; other files may be another pilot's."""
+    report, trouble = Report(), list[str]()
+    folders = [f for unit in units for name in unit.model.flights for f in unit.folders(name)]
+    suffixes = {suffix for unit in units for suffix in unit.model.flight_suffixes}
+    starts = dict.fromkeys([volume.root, *folders])  # a program's folder may be a hidden one
+    everything = dict.fromkeys(path for start in starts for path in volume.walk(start, trouble))
+    own = {p for p in everything if p.suffix.lower() in suffixes and set(p.parents) & set(folders)}
+    strays = {path for path in everything if path.suffix.lower() == ".igc"} - own
+    flights = _distinct(volume, _flights(volume, sorted(own), report))
+    if not flights:
+        flights = _distinct(volume, _flights(volume, sorted(strays), report))
+    elif others := len(
+        _distinct(volume, [*flights, *_flights(volume, strays, Report())])[len(flights) :]
+    ):
+        report.warn(
+            f"passed over {counted(others, 'flight')} outside the instrument's own folders; "
+            "drive:PATH,model=other takes all"
+        )
+    for problem in dict.fromkeys(trouble):
+        report.error("folder skipped", problem)
+    for link in sorted(volume.links):
+        report.note("links are not followed", volume.label(link))
+    for flight in flights:
+        if not flight.is_dated:
+            report.warn("a flight has no date, so its file's stands in", volume.label(flight.path))
+    return Logbook(sorted(flights, key=lambda flight: flight.start, reverse=True), report)
+
+
+def _flights(volume: Volume, paths: Iterable[Path], report: Report) -> list[Flight]:
+    flights = []
+    for path in paths:
+        try:
+            flight = _igc(volume, path) if path.suffix.lower() == ".igc" else _other(path)
+        except (Unreadable, FormatError) as error:
+            report.error("flight skipped", str(error))
+            continue
+        if flight:
+            flights.append(flight)
+        else:
+            report.note("passed over a file without fixes", volume.label(path))
+    return flights
+
+
+def _distinct(volume: Volume, flights: Iterable[Flight]) -> list[Flight]:
+    alike: defaultdict[object, list[Path]] = defaultdict(list)
+    kept = []
+    for flight in flights:
+        twins = alike[flight.start.time(), flight.duration, volume.size(flight.path)]
+        if not any(volume.read(twin) == volume.read(flight.path) for twin in twins):
+            twins.append(flight.path)
+            kept.append(flight)
+    return kept
+
+
+def _igc(volume: Volume, path: Path) -> Flight | None:
+    head = volume.read(path, 0, _END)
+    tail = volume.read(path, max(volume.size(path) - _END, 0), _END)
+    first, last = _clocks(head, b"A"), _clocks(tail, b"A")
+    if not (first and last):
+        head = volume.read(path)
+        first = last = _clocks(head, b"A") or _clocks(head, b"")
+    if not first:
+        return None
+    day = _day(head)
+    stamp = datetime.fromtimestamp(path.stat().st_mtime, UTC).date()
+    start = datetime.combine(day or stamp, first[0], UTC)
+    duration = (datetime.combine(start, last[-1], UTC) - start) % timedelta(days=1)
+    return Flight(path, start, duration, _header(head), is_dated=day is not None)
+
+
+def _clocks(data: bytes, validity: bytes) -> list[time]:
+    """A receiver's clock can be anywhere until it has a valid fix."""
+    fixes = _FIX.findall(data)
+    return [time(int(h), int(m), int(s)) for h, m, s, flag in fixes if flag.startswith(validity)]
+
+
+def _day(head: bytes) -> date | None:
+    if found := _DAY.search(head):
+        with suppress(ValueError):
+            return datetime.strptime(b"".join(found.groups()).decode(), "%d%m%y").date()
+    return None
+
+
+def _header(head: bytes) -> dict[str, str]:
+    found = {key: re.search(lead + rb"([^\r\n]*)", head) for key, lead in _HEADERS.items()}
+    return {key: text for key, value in found.items() if value and (text := _text(value[1]))}
+
+
+def _text(data: bytes) -> str:
+    try:
+        return data.decode().strip()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace").strip()
+
+
+def _other(path: Path) -> Flight | None:
+    """Some units log GPX or KML, by a setting."""
+    tracks = varioport.read(path, report=Report()).tracks
+    if not tracks:
+        return None
+    known = (track.time.tolist() for track in tracks if track.time is not None)
+    times = [moment.replace(tzinfo=UTC) for column in known for moment in column if moment]
+    if not times:
+        stamp = datetime.fromtimestamp(path.stat().st_mtime, UTC)
+        return Flight(path, stamp, timedelta(0), {}, is_dated=False)
+    return Flight(path, min(times), max(times) - min(times), {})

@@ -1,0 +1,183 @@
+"""The files of one drive. Names match in any letter case, and no link is ever followed."""
+
+import errno
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from varioport import CapacityError, InstrumentError
+
+_DRAFT = "VARIOPRT.TMP"  # 8.3, with an ending that no instrument reads
+_LARGEST_FILE = 256 * 2**20
+_TRIES = 2
+_HOUSEKEEPING = ("$recycle.bin", "recycler", "system volume information", "lost+found", "__macosx")
+
+
+class Unreadable(InstrumentError):
+    """One file or folder cannot be read, though the drive is still there."""
+
+
+class Volume:
+    """`model` is the one that the user has named, if any."""
+
+    def __init__(self, root: Path, model: str | None = None) -> None:
+        self.root = Path(os.path.realpath(root))
+        self.model = model
+        self.links: set[Path] = set()  # those that were passed over
+
+    def label(self, path: Path) -> str:
+        return path.relative_to(self.root).as_posix()
+
+    def entries(self, folder: Path) -> list[Path]:
+        """Its plain files and folders, without the `._` twins that macOS leaves."""
+        with self._reading(folder), os.scandir(folder) as listing:
+            found = sorted(listing, key=lambda entry: entry.name)
+            links = {Path(entry) for entry in found if _is_link(entry)}
+            plain = [Path(entry) for entry in found if entry.is_dir() or entry.is_file()]
+        self.links |= links
+        return [path for path in plain if path not in links and not path.name.startswith("._")]
+
+    def find(self, start: Path, pattern: str) -> list[Path]:
+        found = [start]
+        for part in filter(None, pattern.lower().split("/")):
+            inside = (path for folder in found if folder.is_dir() for path in self.entries(folder))
+            found = [path for path in inside if fnmatchcase(path.name.lower(), part)]
+        return [path for path in found if path.is_dir() or not pattern.endswith("/")]
+
+    def walk(self, folder: Path, trouble: list[str]) -> Iterator[Path]:
+        """All files below the folder, but for hidden ones and the waste bins."""
+        waiting = [folder]
+        while waiting:
+            try:
+                entries = self.entries(waiting.pop())
+            except Unreadable as error:
+                trouble.append(str(error))
+                continue
+            for path in entries:
+                if path.name.startswith(".") or path.name.lower() in _HOUSEKEEPING:
+                    continue
+                if path.is_dir():
+                    waiting.append(path)
+                else:
+                    yield path
+
+    def size(self, path: Path) -> int:
+        with self._reading(path):
+            return path.stat().st_size
+
+    def read(self, path: Path, start: int = 0, size: int | None = None) -> bytes:
+        if size is None and self.size(path) > _LARGEST_FILE:
+            raise Unreadable(f"{self.label(path)} is larger than {_LARGEST_FILE >> 20} MB")
+        with self._reading(path), path.open("rb") as stream:
+            stream.seek(start)
+            return stream.read(size)
+
+    def content(self, path: Path) -> bytes | None:
+        """What a write to this path would replace."""
+        if path in self.entries(path.parent) and path.is_file():
+            return self.read(path)
+        if os.path.lexists(path):
+            raise InstrumentError(f"{self.label(path)} is a link or a folder, and is left alone")
+        return None
+
+    def write(self, path: Path, data: bytes, replacing: bytes | None) -> None:
+        """The file appears whole and read back, or stays as it was."""
+        draft, twin = path.with_name(_DRAFT), path.with_name(f"._{path.name}")
+        had_twin = os.path.lexists(twin)
+        try:
+            self._draft(draft, data)
+            if self.content(path) != replacing:
+                raise InstrumentError(f"{self.label(path)} has changed meanwhile; it is left alone")
+            self._touch()
+            draft.replace(path)
+            if not had_twin:  # instruments take it for a file of their sort
+                twin.unlink(missing_ok=True)
+            _flush_folder(path.parent)
+        except OSError as error:
+            raise self._why_not_written(path, len(data), error) from None
+        finally:
+            with suppress(OSError):
+                self._touch()
+                draft.unlink()
+        if self.read(path) != data:
+            raise InstrumentError(f"{self.label(path)} does not read back as it was written")
+
+    def _draft(self, draft: Path, data: bytes) -> None:
+        for _ in range(_TRIES):
+            self._touch()
+            draft.unlink(missing_ok=True)  # one is left behind when a drive is pulled out
+            self._store(draft, data)
+            if self.read(draft) == data:
+                return
+        raise InstrumentError("what is written does not read back; the drive may be faulty")
+
+    def _store(self, path: Path, data: bytes) -> None:
+        with path.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+            if hasattr(os, "posix_fadvise"):  # so that reading back asks the drive, not the cache
+                os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+    def _touch(self) -> None:
+        """Comes before each access. A simulated drive fails here."""
+
+    def _is_there(self) -> bool:
+        """A mount point outlasts its drive, as an empty folder."""
+        try:
+            self._touch()
+            return bool(os.listdir(self.root))
+        except OSError:
+            return False
+
+    @contextmanager
+    def _reading(self, path: Path) -> Iterator[None]:
+        try:
+            self._touch()
+            yield
+        except OSError as error:
+            if isinstance(error, PermissionError) or self._is_there():
+                raise Unreadable(f"cannot read {self.label(path)}: {error.strerror}") from None
+            raise _gone() from None
+
+    def _why_not_written(self, path: Path, size: int, error: OSError) -> InstrumentError:
+        name = self.label(path)
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            return CapacityError(f"the drive is full, and {name} needs {size:,} bytes")
+        if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
+            return InstrumentError(f"cannot write {name}: the drive is write-protected")
+        if not self._is_there():
+            return _gone()
+        return InstrumentError(f"cannot write {name}: {error.strerror}")
+
+
+def _gone() -> InstrumentError:
+    return InstrumentError("the drive is gone; plug it in again")
+
+
+def _is_link(entry: os.DirEntry[str]) -> bool:
+    """Windows junctions are links too."""
+    return entry.is_symlink() or (
+        os.name == "nt" and bool(getattr(entry.stat(follow_symlinks=False), "st_reparse_tag", 0))
+    )
+
+
+def _flush_folder(folder: Path) -> None:
+    """Makes the new name last. Windows cannot, and writes through to removable drives anyway."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+@contextmanager
+def opened(place: str, options: Mapping[str, Any]) -> Iterator[Volume]:
+    root = os.path.expanduser(place + os.sep if place.endswith(":") else place)  # E: is relative
+    if not os.path.isdir(root):
+        raise InstrumentError("no such folder. `varioport devices` lists the mounted drives")
+    yield Volume(Path(root), options["model"])
