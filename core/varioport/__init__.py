@@ -16,6 +16,7 @@ from varioport.errors import (
 
 if TYPE_CHECKING:
     from varioport._internal.basics.report import Level, Report, VarioportWarning
+    from varioport._internal.desk import Visit, desk
     from varioport._internal.files.disk import data_folder
     from varioport._internal.instruments.instrument import Instrument, connect
     from varioport._internal.links.address import is_simulator
@@ -46,11 +47,13 @@ __all__ = [
     "UsageError",
     "VarioportError",
     "VarioportWarning",
+    "Visit",
     "Waypoint",
     "attached",
     "connect",
     "convert",
     "data_folder",
+    "desk",
     "devices",
     "files_in",
     "filters",
@@ -72,6 +75,7 @@ _HOMES = {
     "_internal.basics.report": ("Level", "Report", "VarioportWarning"),
     "_internal.pipeline.folders": ("files_in",),
     "_internal.pipeline.sinks": ("Result",),
+    "_internal.desk": ("Visit", "desk"),
     "_internal.sync": ("Difference", "sync"),
     "model": ("Airspace", "Dataset", "Kind", "Position", "Route", "Track", "Waypoint"),
 }

@@ -26,6 +26,7 @@ _COMMANDS = (
     _built_in("check", "check", "List what is wrong with files, by line."),
     _built_in("sync", "sync", "Give two sides the union of their waypoints and routes."),
     _built_in("flights", "manage", "Download the flights that a folder lacks."),
+    _built_in("desk", "desk", "Serve a field: flights out, task and airspace in."),
     _built_in("backup", "manage", "Save all that an instrument holds but flights."),
     _built_in("restore", "manage", "Put a backup back on an instrument."),
     _built_in("delete", "manage", "Remove items from an instrument."),

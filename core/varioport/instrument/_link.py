@@ -46,7 +46,9 @@ class Link:
 
     def __init__(self, transport: Transport, baud: int) -> None:
         self.baud = baud
+        self.is_closed = False
         self.received = 0  # bytes so far
+        self.on_resynchronised: Callable[[bool], None] = lambda answers: None
         self._transport = transport
         self._unread = b""
 
@@ -126,6 +128,11 @@ class Link:
         """Read up to the line that answers a harmless request, so that no late reply can pass
         for the next one. False if that line never comes.
         """
+        answers = self._find_answer(request, is_answer)
+        self.on_resynchronised(answers)  # where the core can ask who has answered
+        return answers
+
+    def _find_answer(self, request: bytes, is_answer: Callable[[bytes], bool]) -> bool:
         deadline = self.now() + _LONGEST_LEFTOVER
         for _ in range(3):
             self.drain(_QUIET, deadline - self.now())
@@ -137,4 +144,5 @@ class Link:
         return False
 
     def close(self) -> None:
+        self.is_closed = True
         self._transport.close()

@@ -24,10 +24,16 @@ def connected(
         with session.talking():
             try:
                 if identify:
-                    journal.review(session)
+                    introduce(session)
                 yield session
             finally:
                 _close(session)
+
+
+def introduce(session: Session) -> None:
+    identity = session.identity
+    session.report.identified(str(session.address), identity.model, identity.serial)
+    journal.review(session)
 
 
 def _close(session: Session) -> None:

@@ -164,7 +164,7 @@ def fetch(
             if entry is missing[-1] or not _still_answers(session):
                 break
             continue
-        path, is_new = _save(folder, prefix + _filename(entry), data, session.report)
+        path, is_new = _save(folder, prefix, _filename(entry), data, session.report)
         left.remove(entry)
         had += not is_new
         yield Saved(entry, path, is_new)
@@ -197,9 +197,10 @@ def _not_downloaded(causes: Sequence[str], left: Sequence[FlightEntry]) -> Instr
     return InstrumentError(f"{'; '.join(dict.fromkeys(causes))}\n  Not downloaded: {names}")
 
 
-def _save(folder: Path, filename: str, data: bytes, report: Report) -> tuple[Path, bool]:
+def _save(folder: Path, prefix: str, name: str, data: bytes, report: Report) -> tuple[Path, bool]:
     """Where the flight is, and whether that file is new."""
-    for other in folder.iterdir():
+    filename = prefix + name
+    for other in (path for path in folder.iterdir() if path.name.startswith(prefix)):
         if other.is_file() and other.stat().st_size == len(data) and other.read_bytes() == data:
             return other, False
     wanted = Path(filename)

@@ -1,0 +1,68 @@
+"""The CSV log of visits. It is only ever added to."""
+
+import os
+from itertools import count
+from pathlib import Path
+
+from varioport._internal.basics.report import Report
+from varioport._internal.desk.visit import Visit
+from varioport.errors import VarioportError
+from varioport.toolkit import tables
+from varioport.toolkit.terminal import plain
+
+# The heading is the layout's version: a log with another one is left alone.
+_HEADING = "time,pilot,model,serial number,flights,loaded,problems,outcome,notes"
+
+
+class Log:
+    def __init__(self, folder: Path, report: Report) -> None:
+        self._report = report
+        self._waiting: list[str] = []
+        paths = (folder / ("desk.csv" if n == 1 else f"desk-{n}.csv") for n in count(1))
+        try:
+            self._path = next(filter(_is_ours, paths))
+            self._append()
+        except OSError as error:
+            raise VarioportError(f"cannot keep a log in {folder}: {error.strerror}") from None
+
+    def add(self, visit: Visit) -> None:
+        cells = [
+            visit.time.isoformat(timespec="seconds"),
+            visit.pilot,
+            visit.model,
+            visit.serial,
+            "; ".join(path.name for path in visit.flights),
+            "; ".join(visit.loaded),
+            "; ".join(visit.problems + visit.left_out),
+            visit.outcome,
+            "; ".join(visit.notes),
+        ]
+        self._waiting.append(",".join(tables.quote(plain(" ".join(c.split())), "'") for c in cells))
+        try:
+            self._append()
+        except OSError as error:  # Windows locks a file that a spreadsheet has open
+            self._report.announce(
+                f"Cannot write {self._path}: {error.strerror}. The row follows with the next."
+            )
+
+    def close(self) -> None:
+        try:
+            self._append()
+        except OSError:
+            for row in self._waiting:
+                self._report.announce(f"Missing from {self._path}: {row}")
+
+    def _append(self) -> None:
+        with self._path.open("ab") as stream:
+            lines = ([] if stream.tell() else [_HEADING]) + self._waiting
+            stream.write("".join(f"{line}\r\n" for line in lines).encode())
+            stream.flush()
+            os.fsync(stream.fileno())
+        self._waiting.clear()
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return not os.path.lexists(path)
+    with path.open(encoding="utf-8-sig", errors="replace") as stream:
+        return stream.readline().rstrip() in ("", _HEADING)
