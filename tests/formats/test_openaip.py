@@ -98,6 +98,12 @@ def test_a_broken_fact_costs_only_itself(zone, told):
     assert len(told("not understood")) == 2
 
 
+def test_codes_may_be_saved_with_a_point(zone, place):
+    found = zone(type=4.0, upperLimit={"value": 900.0, "unit": 1.0, "referenceDatum": 0.0})
+    assert (found.type, str(found.ceiling)) == ("CTR", "900ft AGL")
+    assert place(elevation={"value": 1000.0, "unit": 1.0}).elevation == 304.8
+
+
 def test_of_two_ceilings_the_higher_is_used(zone):
     higher = {"value": 120, "unit": 6, "referenceDatum": 2}
     assert str(zone(upperLimitMax=higher).ceiling) == "FL120"

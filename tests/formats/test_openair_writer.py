@@ -66,7 +66,7 @@ def test_an_unknown_limit_is_warned_of_and_an_edited_record_outranks_the_comment
     written, load, told
 ):
     text = written(ceiling=Limit(text="NOTAM"))
-    assert told("widest there is") == [None]
+    assert told("written as GND and UNL") == [None]
     assert str(load("b.txt", text.replace("AH UNL", "AH FL65")).airspaces[0].ceiling) == "FL65"
 
 

@@ -50,6 +50,9 @@ def _enclosed(track: Track, report: Report) -> Iterator[Airspace]:
         else Limit()
         for side in ("floor", "ceiling")
     )
+    if lines and Limit() in (floor, ceiling):
+        problem = "a line has no limits; -I floor= and -I ceiling= give them to KML and GeoJSON"
+        report.warn(problem, track.name, track.line)
     for line in lines:
         corners = tuple(map(Position._make, line.tolist()))
         if gap := distance(corners[0], corners[-1]):

@@ -10,7 +10,7 @@ from varioport.model import Airspace, Limit, Position, Ring
 from varioport.toolkit.limits import parse_limit, wider
 from varioport_plugins.families.maps.properties import enrich, lowered, spare
 from varioport_plugins.families.openaip.airspace import described
-from varioport_plugins.families.openaip.values import REFERENCES, UNITS
+from varioport_plugins.families.openaip.values import REFERENCES, UNITS, code
 
 _FLOOR = r"floor|lower|bottom|base|from|al"
 _CEILING = r"ceiling|upper|top|to|ah"
@@ -93,7 +93,7 @@ def _limit(
 def _spelled(*parts: object) -> str:
     """The unit and the reference count only where the value does not have its own."""
     text, unit, reference = (str(part).strip() for part in parts)
-    unit, reference = UNITS.get(unit, unit), REFERENCES.get(reference, reference)
+    unit, reference = UNITS.get(code(unit), unit), REFERENCES.get(code(reference), reference)
     if re.fullmatch(r"0(\.0)?", text) and reference == "GND":
         return "GND"
     if re.fullmatch(r"-?[\d.]+", text):

@@ -95,7 +95,8 @@ def _radio(facts: Mapping[str, Any]) -> _Facts:
 
 
 def _transponder(facts: Mapping[str, Any]) -> _Facts:
-    if codes := [str(each["code"]) for each in by_priority(facts.get("transpondersettings"))]:
+    settings = by_priority(facts.get("transpondersettings"))
+    if codes := [str(each["code"]).removesuffix(".0") for each in settings]:
         yield "transponder", codes[0]
         yield "openaip.transponder codes", ", ".join(codes[1:])
 
@@ -126,7 +127,7 @@ def _is_set(flag: object) -> bool:
 
 def _hours(facts: Mapping[str, Any]) -> _Facts:
     hours = structure(facts.get("hoursofoperation")) or {}
-    days = [(_DAYS[day["dayOfWeek"]], _period(day)) for day in hours.get("operatingHours", ())]
+    days = [(_DAYS[int(day["dayOfWeek"])], _period(day)) for day in hours.get("operatingHours", ())]
     runs = [
         f"{','.join(day for day, _ in run)} {period}"
         for period, run in groupby(days, key=lambda day: day[1])

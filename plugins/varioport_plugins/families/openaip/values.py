@@ -7,8 +7,8 @@ from typing import Any
 
 from varioport.toolkit.units import FOOT, number
 
-UNITS = {"0": "m", "1": "ft", "6": "FL"}
-REFERENCES = {"0": "GND", "1": "MSL", "2": "STD"}
+UNITS: Mapping[int | None, str] = {0: "m", 1: "ft", 6: "FL"}
+REFERENCES: Mapping[int | None, str] = {0: "GND", 1: "MSL", 2: "STD"}
 # What openAIP keeps for itself, and what follows from other facts. To leave it out is no loss.
 BOOKKEEPING = {"_id", "__v", "createdat", "createdby", "updatedat", "updatedby", "dataingestion"}
 BOOKKEEPING |= {"elevationgeoid", "magneticdeclination"}
@@ -35,7 +35,7 @@ def by_priority(entries: Any, flag: str = "primary") -> list[Mapping[str, Any]]:
 
 def frequency_of(radio: Mapping[str, Any]) -> str:
     value = radio["value"]
-    if radio.get("unit") == _KILOHERTZ:
+    if code(radio.get("unit")) == _KILOHERTZ:
         return f"{value} kHz"
     return value.strip() if isinstance(value, str) else f"{value:.3f}"
 
@@ -48,5 +48,5 @@ def metres(measure: Any) -> float | None:
     measure = structure(measure)
     if not measure or measure.get("value") is None:
         return None
-    factor = {"m": 1, "ft": FOOT}[UNITS[str(measure.get("unit", 0))]]
+    factor = {"m": 1, "ft": FOOT}[UNITS[code(measure.get("unit", 0))]]
     return round(number(str(measure["value"])) * factor, 1)

@@ -1,8 +1,11 @@
 """What is written for limits and times that readers would get wrong. Our reader undoes it."""
 
 import math
+from collections.abc import Iterable
 
-from varioport.model import Activation, Limit, Reference
+from varioport import Report
+from varioport.model import Activation, Airspace, Limit, Reference
+from varioport.toolkit.units import counted
 
 _OLD_UNLIMITED = "FL999"  # old instruments take UNL for 0
 _MOST_FEET = 65_535  # they keep the figure in 16 bits
@@ -29,6 +32,13 @@ def spelled(limit: Limit, *, floor: bool, old: bool = False) -> str:
     if value > _MOST_FEET:
         return str(Limit(limit.reference, outward(metres), "m"))
     return str(_with(limit, outward(value)))
+
+
+def tell_unknown_limits(airspaces: Iterable[Airspace], widest: str, report: Report) -> None:
+    """Just their number, as whatever read them has named them."""
+    count = sum(Reference.UNKNOWN in (a.floor.reference, a.ceiling.reference) for a in airspaces)
+    if count:
+        report.warn(f"unknown limits are written as {widest}", counted(count, "airspace"))
 
 
 def _with(limit: Limit, value: float) -> Limit:

@@ -6,7 +6,7 @@ from varioport import Airspace, Report
 from varioport.model import PRESSURE_SWING, Limit, Reference
 from varioport.toolkit.limits import at_sea_level
 
-_UNLIMITED = 32_000  # above all airspace, and within 16 bits
+UNLIMITED = 32_000  # above all airspace, and within 16 bits
 _ANY_GROUND = (-430.0, 8849.0)
 
 
@@ -19,22 +19,20 @@ def in_metres(
         Reference.FLIGHT_LEVEL: (-PRESSURE_SWING, PRESSURE_SWING),
         Reference.GROUND: ground or _ANY_GROUND,
     }
-    low, high = 0, _UNLIMITED
+    low, high = 0, UNLIMITED
     if moved.floor.metres is not None and str(moved.floor) != "GND":
         lowest = moved.floor.metres + offsets.get(moved.floor.reference, (0, 0))[0]
-        low = min(max(math.floor(round(lowest, 6)), 0), _UNLIMITED)
+        low = min(max(math.floor(round(lowest, 6)), 0), UNLIMITED)
     if moved.ceiling.metres is not None:
         highest = moved.ceiling.metres + offsets.get(moved.ceiling.reference, (0, 0))[1]
-        high = min(max(math.ceil(round(highest, 6)), 0), _UNLIMITED)
+        high = min(max(math.ceil(round(highest, 6)), 0), UNLIMITED)
     for limit, metres in ((airspace.floor, low), (airspace.ceiling, high)):
         _tell(limit, f"{airspace.name}: {limit} > {metres} m", ground is not None, report)
     return low, high
 
 
 def _tell(limit: Limit, detail: str, is_ground_known: bool, report: Report) -> None:
-    if limit.reference is Reference.UNKNOWN:
-        report.warn("an unknown limit is written as the widest there is", detail)
-    elif limit.reference is Reference.FLIGHT_LEVEL:
+    if limit.reference is Reference.FLIGHT_LEVEL:
         problem = f"flight levels become metres, {PRESSURE_SWING:.0f} m wider for the weather"
         report.warn(problem, detail)
     elif limit.reference is Reference.GROUND and limit.value:

@@ -13,8 +13,9 @@ from varioport.toolkit.fitting import Medium, fit_airspace
 from varioport.toolkit.geometry import Plane, outline
 from varioport.toolkit.names import NameRules, name_airspaces
 from varioport.toolkit.units import distance_text
+from varioport_plugins.families.openair.spelling import tell_unknown_limits
 from varioport_plugins.families.openair.vocabulary import version_1_class
-from varioport_plugins.formats.faf.limits import in_brief, in_metres
+from varioport_plugins.formats.faf.limits import UNLIMITED, in_brief, in_metres
 from varioport_plugins.formats.faf.vocabulary import TRANSPONDER, type_of
 
 _TEXT = NameRules(16, "*")
@@ -45,6 +46,7 @@ def write(dataset: Dataset, target: Target) -> None:
             lines += [f"AC {version_1_class(airspace)}", f"AT {type_of(airspace)}"]
             lines += [f"AD {_kept(airspace, 'AD', report)}", *radios, f"AN {name}", *rest]
             lines += [*corners, corners[0], "*"]
+    tell_unknown_limits(airspaces, f"0 m and {UNLIMITED} m", report)
     target.write_lines(map(str.rstrip, lines), "ascii")
     report.note(
         "Flytec documents FAF only in part, and no real unit has read this: check it on the screen"

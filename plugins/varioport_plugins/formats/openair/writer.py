@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from varioport import __version__
-from varioport.model import Activation, Airspace, Dataset, Limit, Reference
+from varioport.model import Activation, Airspace, Dataset, Limit
 from varioport.plugin import Target
 from varioport.toolkit.limits import at_sea_level, parse_limit
 from varioport.toolkit.text import one_line
 from varioport_plugins.families.openair import vocabulary
 from varioport_plugins.families.openair.blocks import CARRIED, EXACT_ACTIVATION, PUBLISHED
-from varioport_plugins.families.openair.spelling import span, spelled
+from varioport_plugins.families.openair.spelling import span, spelled, tell_unknown_limits
 from varioport_plugins.formats.openair.geometry import boundary_records
 
 _WIDELY_READ = {"AI", "AT", "SP", "SB"}  # but not part of version 2
@@ -27,6 +27,8 @@ def write(dataset: Dataset, target: Target) -> None:
     writer = _Writer(target)
     for airspace in dataset.airspaces:
         target.write_lines(["", *writer.records(airspace), *boundary_records(airspace.boundary)])
+    highest = spelled(Limit(), floor=False, old=version == 1)
+    tell_unknown_limits(dataset.airspaces, f"GND and {highest}", target.report)
 
 
 def _is_version_2(airspace: Airspace) -> bool:
@@ -99,20 +101,14 @@ class _Writer:
         return lines
 
     def _limits(self, airspace: Airspace) -> Iterator[str]:
-        unknown = []
         for key, limit in (("AL", airspace.floor), ("AH", airspace.ceiling)):
             text = spelled(limit, floor=key == "AL", old=self._version == 1)
             yield f"{key} {text}"
             if text != str(limit) or _was_in_doubt(limit):
                 yield from self._comment(f"{PUBLISHED[key]} {_wording(limit)}")
-            if limit.reference is Reference.UNKNOWN:
-                unknown.append(f"{key} {text}")
-            elif text != str(limit) and limit.value:
+            if text != str(limit) and limit.value:
                 detail = f"{airspace.name}: {limit} > {text}"
                 self._report.adjust("a limit that readers would get wrong is widened", detail)
-        if unknown:
-            problem = "an unknown limit is written as the widest there is"
-            self._report.warn(problem, f"{airspace.name}: {', '.join(unknown)}")
 
     def _transponder(self, code: str | None) -> list[str]:
         if not code:
