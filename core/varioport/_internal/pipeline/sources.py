@@ -131,9 +131,8 @@ def select(
     if chosen.counts != dataset.counts:
         share = f"{describe(chosen)} of {describe(dataset)}"
         if one_of_many:
-            report.note(
-                "a part is selected" if chosen else "passed over", f"{one_of_many}: {share}"
-            )
+            problem = "a part is selected" if chosen else "passed over, as nothing is selected"
+            report.note(problem, f"{one_of_many}: {share}")
         else:
             report.note(f"selected {share}")
     if selection.as_kind:
