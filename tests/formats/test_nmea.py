@@ -1,11 +1,15 @@
 from datetime import UTC, date, datetime, time
 
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from varioport.model import Limit, Reference
 from varioport_plugins.families.nmea import messages as m
 from varioport_plugins.families.nmea.decoding import Decoder
 from varioport_plugins.families.nmea.sentences import frame
+from varioport_plugins.formats.nmea import readings
 
 UNTIL = datetime(2015, 5, 28, 17, tzinfo=UTC)
 ZONE = "PFLAO,1,1,471122335,85577812,2000,100,4550,1432832400,DF4738,2,41"
@@ -144,3 +148,66 @@ def test_written_sentences(load, dump):
         "PGRMZ,-5,F,2",
     )
     assert text.split() == expected.decode().split()
+
+
+@pytest.mark.parametrize(
+    "bodies",
+    [
+        ["GPZDA,235958.00,12,07,2026,00,00", GGA.format("235959"), GGA.format("000000")],
+        [GGA.format("235959"), GGA.format("000000"), "GNZDA,000000,13,7,26,,"],
+        ["GPZDA,000000,13,07,2026,,", GGA.format("235959"), GGA.format("000000")],
+        ["GPZDA,,,,,,", GGA.format("235959"), "GPZDA,235959,12,07,2026", GGA.format("000000")],
+    ],
+)
+def test_the_date_may_come_from_zda(load, report, bodies):
+    [track] = load("a.nmea", log(*bodies)).tracks
+    assert [str(each)[:19] for each in track.time] == ["2026-07-12T23:59:59", "2026-07-13T00:00:00"]
+    assert not report.entries
+
+
+def test_sentences_after_the_position_is_lost_join_no_fix(load):
+    lost = "GPRMC,120001,V,,,,,,,190726,,,N"
+    bodies = ["PGRMZ,1,F,2", RMC.format("120000"), lost, "PGRMZ,2,F,2", RMC.format("120002")]
+    [track] = load("a.nmea", log(*bodies, "PGRMZ,1000,F,2", "PGRMZ,3,F,2")).tracks
+    assert track.pressure_altitude == pytest.approx([np.nan, 304.8], nan_ok=True)
+
+
+ODD_FIELDS = (
+    *("", "0", "7", "V", "S", "W", "a", "M", "-0", "-12.5", "1e3", " 1", "199.9", "201", "359.99"),
+    *("360.1", "999.", "2001", "-2001", "9999.5", "235960", "240000", "120001.25", "310226"),
+    *("010180", "8959.99999999", "9000.1", "4760.5", "17959.9", "18000.1", "0000.0", "1,2", "\xe9"),
+)
+
+
+@st.composite
+def sentences(draw):
+    clock = draw(st.sampled_from(["120000", "120000.00", "120001.5", "000001"]))
+    fields = (
+        draw(st.sampled_from([RMC, GGA, RMC, GGA, "PGRMZ,9,F,2", ZONE])).format(clock).split(",")
+    )
+    for _ in range(draw(st.integers(0, 2))):
+        fields[draw(st.integers(1, len(fields) - 1))] = draw(st.sampled_from(ODD_FIELDS))
+    line = frame(",".join(fields))
+    return draw(st.sampled_from([line] * 5 + [line[:-2], line[:20], line.replace(b"0,", b"1,", 1)]))
+
+
+@settings(max_examples=150)
+@given(lines=st.lists(sentences(), max_size=20), checksums=st.booleans())
+def test_decoding_at_once_equals_decoding_one_by_one(lines, checksums):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(readings, "_CHUNK", 200)
+        quick = readings.Readings(b"".join(lines), checksums=checksums)
+    with pytest.MonkeyPatch.context() as patch:
+        nothing, _ = readings.split_plain(b"", checksums=True)
+        patch.setattr(readings, "split_plain", lambda d, **_: (nothing, [d.decode("latin-1")]))
+        slow = readings.Readings(b"".join(lines), checksums=checksums)
+    assert (quick.skipped, quick.others) == (slow.skipped, slow.others)
+    for name, column in slow.columns.items():
+        assert quick.columns[name] == pytest.approx(column, rel=0, abs=2e-7, nan_ok=True), name
+
+
+def test_usual_sentences_are_decoded_at_once():
+    columns, gaps = readings.split_plain(
+        log(RMC.format("120000"), GGA.format("120000")), checksums=True
+    )
+    assert (len(columns["lat"]), any(gaps)) == (2, False)

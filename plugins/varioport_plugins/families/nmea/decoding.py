@@ -34,6 +34,7 @@ _TYPES: dict[str, type[m.Message]] = {
     "G.RMC(?=(?:,[^,]*){17}$)": m.FixWithGlide,
     "G.RMC": m.Fix,
     "G.GGA": m.FixQuality,
+    "G.ZDA": m.Calendar,
     "G.GSA": m.Satellites,
     "PGRMZ": m.PressureAltitude,
     "BRSF": m.Glide,
@@ -57,6 +58,11 @@ def _layout(sort: type) -> list[Field]:
 _LAYOUTS = [(sort, _layout(sort)) for sort in _TYPES.values()]
 
 
+def pieces(data: bytes) -> list[bytes]:
+    """What may be sentences, in text that is complete."""
+    return [piece[:_LONGEST_LINE] for piece in _PIECES.split(data) if piece.strip()]
+
+
 class Decoder:
     """`skipped` counts what it could not use, by reason."""
 
@@ -66,11 +72,11 @@ class Decoder:
         self._rest = b""
 
     def feed(self, data: bytes) -> Iterator[Line]:
-        *pieces, self._rest = _PIECES.split(self._rest + data)
+        data = self._rest + data
+        self._rest = _PIECES.split(data)[-1]
         if len(self._rest) > _LONGEST_LINE:
-            pieces.append(self._rest)
             self._rest = b""
-        return (self.line(piece[:_LONGEST_LINE]) for piece in pieces if piece.strip())
+        return map(self.line, pieces(data.removesuffix(self._rest)))
 
     def line(self, raw: bytes) -> Line:
         if not raw.startswith(b"$"):

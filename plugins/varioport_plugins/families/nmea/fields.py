@@ -57,6 +57,13 @@ def _day(text: str) -> date:
     return date(year + (1900 if year >= 80 else 2000), int(text[2:4]), int(text[:2]))
 
 
+def _long_day(text: str) -> date:
+    day, month, year = text.split(",")
+    if len(year) == 2:
+        return _day(f"{day:0>2}{month:0>2}{year}")
+    return date(int(year), int(month), int(day))
+
+
 def _identifier(text: str) -> str:
     """Some devices add a callsign after an exclamation mark."""
     if not re.fullmatch(r"[0-9A-F]{1,8}", digits := text.partition("!")[0].upper()):
@@ -74,5 +81,6 @@ REST = Field(str, 0)
 FLAG = Field(lambda text: bool(whole(0, 1).parse(text)))
 VALID = Field(lambda text: text.upper() == "A")
 CLOCK, DAY, EPOCH, ID = Field(_clock), Field(_day), Field(_epoch), Field(_identifier)
+LONG_DAY = Field(_long_day, 3)
 LATITUDE, LONGITUDE = _angle("NS", 90), _angle("EW", 180)
 NUMBERS = Field(lambda text: tuple(int(each) if each else None for each in text.split(",")), 0)

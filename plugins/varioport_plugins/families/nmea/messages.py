@@ -16,6 +16,7 @@ from varioport_plugins.families.nmea.fields import (
     FLAG,
     ID,
     LATITUDE,
+    LONG_DAY,
     LONGITUDE,
     NUMBERS,
     REST,
@@ -261,6 +262,14 @@ class FixQuality(Message):
     hdop: Wire[float | None, real(0, 9999)]
     altitude: Wire[float | None, _HEIGHT]
     geoid_height: Wire[float | None, real(-200, 200, width=2)]
+
+
+@dataclass(frozen=True)
+class Calendar(Message):
+    """ZDA."""
+
+    time: Wire[clock | None, CLOCK]
+    day: Wire[date | None, LONG_DAY]
 
 
 @dataclass(frozen=True)

@@ -1,119 +1,50 @@
-from array import array
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date, time
-from math import isnan, nan
+from datetime import date
 from pathlib import PurePath
 
 import numpy as np
+from numpy.typing import NDArray
 
-from varioport import Airspace, Dataset, Position, Track
+from varioport import Airspace, Dataset, Position, Report, Track
 from varioport.model import Activation, Circle, Datum, Limit, Reference
 from varioport.plugin import Source
 from varioport.toolkit import fixes
 from varioport.toolkit.geodesy import wgs84
 from varioport_plugins.families.nmea import messages as m
 from varioport_plugins.families.nmea import wording
-from varioport_plugins.families.nmea.decoding import Decoder
+from varioport_plugins.formats.nmea.readings import MEASURES, Readings
 
-_COLUMNS = (
-    "seconds",
-    "day",
-    "lat",
-    "lon",
-    "valid",
-    "gnss_altitude",
-    "pressure_altitude",
-    "speed",
-    "course",
-    "climb",
-    "airspeed",
-)
 _DAY = 86_400
-_CHUNK = 1 << 16
 _PROHIBITED = 0x7F
+_NO_FIX = -1
 
 
 def read(source: Source) -> Dataset:
-    decoder, log = Decoder(checksums=source.options["checksums"]), _Log(source)
+    report = source.report
     # Line noise is no text in any encoding, and a checksum is over bytes.
     is_wide = b"\0" in source.data[:8] or source.options["encoding"]
-    data = (source.text.encode("latin-1", "replace") if is_wide else source.data) + b"\n"
-    for start in range(0, len(data), _CHUNK):
-        for line in decoder.feed(data[start : start + _CHUNK]):
-            log.add(line.message)
-    for reason, count in decoder.skipped.items():
+    data = source.text.encode("latin-1", "replace") if is_wide else source.data
+    readings = Readings(data, checksums=source.options["checksums"])
+    for reason, count in readings.skipped.items():
         is_damage = "checksum" in reason or "range" in reason
-        (source.report.warn if is_damage else source.report.note)(f"skipped {reason}", f"{count:,}")
-    return Dataset(airspaces=tuple(log.zones.values()), tracks=tuple(log.tracks()))
+        (report.warn if is_damage else report.note)(f"skipped {reason}", f"{count:,}")
+    alerts = [message for _, message in readings.others if isinstance(message, m.AlertZone)]
+    return Dataset(airspaces=_zones(alerts, report), tracks=tuple(_tracks(readings, source)))
 
 
-class _Log:
-    """Sentences with the same time make one fix; those without a time join the current one."""
-
-    def __init__(self, source: Source) -> None:
-        self.zones: dict[object, Airspace] = {}
-        self._source = source
-        self._columns = {name: array("d") for name in _COLUMNS}
-        self._others: dict[str, dict[int, m.Traffic]] = defaultdict(dict)
-        self._private: set[str | None] = set()
-        self._is_current = False
-
-    def add(self, message: m.Message | None) -> None:
-        if isinstance(message, m.Fix | m.FixQuality):
-            self._begin(message.time, message.lat, message.lon)
-        match message:
-            case m.Fix():
-                day = message.day.toordinal() if message.day else None
-                self._set(
-                    day=day, valid=bool(message.valid), speed=message.speed, course=message.course
-                )
-            case m.FixQuality():
-                self._set(gnss_altitude=message.altitude, valid=None if message.quality else False)
-            case m.PressureAltitude():
-                self._set(pressure_altitude=message.altitude)
-            case m.Vario():
-                self._set(
-                    gnss_altitude=message.gnss_altitude or None,
-                    pressure_altitude=message.pressure_altitude,
-                )
-            case m.AlertZone():
-                self._add_zone(message)
-            case m.Traffic(no_track=True):
-                self._private.add(message.id)
-            case m.Traffic(id=str(name), north=int(), east=int()) if self._is_current:
-                self._others[name][len(self._columns["lat"]) - 1] = message
-        if isinstance(message, m.Glide | m.Vario):
-            self._set(climb=message.climb, airspeed=message.airspeed)
-
-    def _begin(self, clock: time | None, lat: float | None, lon: float | None) -> None:
-        self._is_current = (
-            clock is not None and lat is not None and lon is not None and (lat, lon) != (0, 0)
-        )
-        if clock and self._is_current:
-            seconds = clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6
-            if self._columns["seconds"][-1:] != array("d", [seconds]):
-                for column in self._columns.values():
-                    column.append(nan)
-                self._set(seconds=seconds, lat=lat, lon=lon)
-
-    def _set(self, **values: float | None) -> None:
-        for name, value in values.items():
-            if self._is_current and value is not None and isnan(self._columns[name][-1]):
-                self._columns[name][-1] = value
-
-    def _add_zone(self, zone: m.AlertZone) -> None:
+def _zones(alerts: list[m.AlertZone], report: Report) -> tuple[Airspace, ...]:
+    zones = {}
+    for zone in alerts:
         if zone.lat is None or zone.lon is None or not zone.radius:
-            self._source.report.error(
-                "alert zone skipped: no usable position or radius", zone.id or ""
-            )
-            return
+            report.error("alert zone skipped: no usable position or radius", zone.id or "")
+            continue
         floor, ceiling = (
             Limit() if height is None else Limit(Reference.ELLIPSOID, float(height), "m")
             for height in (zone.bottom, zone.top)
         )
         circle = Circle(Position(zone.lat, zone.lon), float(zone.radius))
-        self.zones[zone.id, circle, floor, ceiling] = Airspace(
+        zones[zone.id, circle, floor, ceiling] = Airspace(
             f"{wording.zone_name(zone.zone_type)} {zone.id or ''}".strip(),
             circle,
             floor,
@@ -121,45 +52,87 @@ class _Log:
             type="P" if zone.zone_type == _PROHIBITED else "Q",
             activations=(Activation(end=zone.until),) if zone.until else (),
         )
+    return tuple(zones.values())
 
-    def tracks(self) -> Iterator[Track]:
-        report = self._source.report
-        own: fixes.Columns = {name: np.array(column) for name, column in self._columns.items()}
-        if not len(own["lat"]):
-            return
-        own["time"] = self._times(own.pop("day"), own.pop("seconds"))
-        name = PurePath(self._source.name).stem
-        yield from filter(None, [fixes.assemble(name, [own], report, datum=Datum.GEOID)])
-        public = {name: seen for name, seen in self._others.items() if name not in self._private}
-        if not self._source.options["traffic"]:
-            if public:
-                report.note(
-                    "the log has other aircraft; -I traffic=yes adds their tracks", str(len(public))
-                )
-            return
-        if self._private:
-            report.note("aircraft that ask not to be tracked are left out", str(len(self._private)))
-        for name, seen in public.items():
-            sort = wording.AIRCRAFT[next(iter(seen.values())).aircraft_type or 0]
-            columns = [_placed(own, seen)]
-            yield from filter(
-                None, [fixes.assemble(name, columns, report, description=sort, datum=Datum.GEOID)]
-            )
 
-    def _times(
-        self, days: fixes.Column, seconds: fixes.Column
-    ) -> "np.typing.NDArray[np.datetime64]":
-        """A fix without a date takes that of the one before, or of the first that has one."""
-        midnights = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -_DAY / 2)
-        dated = np.flatnonzero(~np.isnan(days))
-        if not len(dated):
-            self._source.report.warn(f"the log has no date, so {fixes.STAND_IN_DATE} stands in")
-            days[0], dated = fixes.STAND_IN_DATE.toordinal(), np.array([0])
-        latest = dated[np.maximum(np.searchsorted(dated, np.arange(len(days)), "right") - 1, 0)]
-        days = days[latest] + midnights - midnights[latest] - date(1970, 1, 1).toordinal()
-        return np.asarray(
-            np.rint((days * _DAY + seconds) * 1000).astype(np.int64).astype("datetime64[ms]")
+def _tracks(readings: Readings, source: Source) -> Iterator[Track]:
+    report, rows = source.report, readings.columns
+    firsts, fix_of = _fix_of_each_row(rows)
+    if not len(firsts):
+        return
+    own: fixes.Columns = {name: _first_known(rows[name], fix_of, len(firsts)) for name in MEASURES}
+    own |= {"lat": rows["lat"][firsts], "lon": rows["lon"][firsts]}
+    own["time"] = _times(rows, firsts, fix_of, report)
+    name = PurePath(source.name).stem
+    yield from filter(None, [fixes.assemble(name, [own], report, datum=Datum.GEOID)])
+    rows_before = np.searchsorted(rows["place"], [place for place, _ in readings.others])
+    during = np.append(_NO_FIX, fix_of)[rows_before].tolist()
+    private: set[str | None] = set()
+    seen: dict[str, dict[int, m.Traffic]] = defaultdict(dict)
+    for fix, (_, message) in zip(during, readings.others, strict=True):
+        match message:
+            case m.Traffic(no_track=True):
+                private.add(message.id)
+            case m.Traffic(id=str(name), north=int(), east=int()) if fix != _NO_FIX:
+                seen[name][fix] = message
+    public = {name: sightings for name, sightings in seen.items() if name not in private}
+    if not source.options["traffic"]:
+        if public:
+            advice = "-I traffic=yes adds their tracks"
+            report.note(f"the log has other aircraft; {advice}", str(len(public)))
+        return
+    if private:
+        report.note("aircraft that ask not to be tracked are left out", str(len(private)))
+    for name, sightings in public.items():
+        sort = wording.AIRCRAFT[next(iter(sightings.values())).aircraft_type or 0]
+        columns = [_placed(own, sightings)]
+        yield from filter(
+            None, [fixes.assemble(name, columns, report, description=sort, datum=Datum.GEOID)]
         )
+
+
+def _fix_of_each_row(rows: fixes.Columns) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first row of each fix, and the fix of each row.
+
+    Sentences with the same time make one fix, and the others join it until the position is lost.
+    """
+    lat, lon, seconds = rows["lat"], rows["lon"], rows["seconds"]
+    is_placed = ~np.isnan(lat + lon + seconds) & ((lat != 0) | (lon != 0))
+    placed = np.flatnonzero(is_placed)
+    firsts = placed[~(np.abs(np.diff(seconds[placed], prepend=np.nan)) < 1e-7)]
+    indices = np.arange(len(lat))
+    latest = np.maximum.accumulate(np.where(rows["is_fix"] == 1, indices, 0))
+    fix_of = np.searchsorted(firsts, indices, "right") - 1
+    return firsts, np.where(is_placed[latest], fix_of, _NO_FIX)
+
+
+def _first_known(values: fixes.Column, fix_of: NDArray[np.intp], count: int) -> fixes.Column:
+    known = np.flatnonzero(~np.isnan(values) & (fix_of != _NO_FIX))
+    first = known[np.diff(fix_of[known], prepend=_NO_FIX) > 0]
+    column = np.full(count, np.nan)
+    column[fix_of[first]] = values[first]
+    return column
+
+
+def _times(
+    rows: fixes.Columns, firsts: NDArray[np.intp], fix_of: NDArray[np.intp], report: Report
+) -> NDArray[np.datetime64]:
+    """A fix without a date goes by the last date before it, or by the log's first."""
+    days = rows["day"].copy()
+    days[firsts] = _first_known(np.where(rows["is_fix"] == 1, days, np.nan), fix_of, len(firsts))
+    calendars = np.flatnonzero((rows["is_fix"] != 1) & ~np.isnan(days + rows["seconds"]))
+    timed = np.sort(np.concatenate([firsts, calendars]))
+    days, seconds = days[timed], rows["seconds"][timed]
+    jumps = np.diff(seconds, prepend=seconds[0])
+    midnights = np.cumsum((jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600))
+    dated = np.flatnonzero(~np.isnan(days))
+    if not len(dated):
+        report.warn(f"the log has no date, so {fixes.STAND_IN_DATE} stands in")
+        days[0], dated = fixes.STAND_IN_DATE.toordinal(), np.array([0])
+    latest = dated[np.maximum(np.searchsorted(dated, np.arange(len(days)), "right") - 1, 0)]
+    days = days[latest] + midnights - midnights[latest] - date(1970, 1, 1).toordinal()
+    milliseconds = np.rint((days * _DAY + seconds) * 1000)[np.searchsorted(timed, firsts)]
+    return np.asarray(milliseconds.astype(np.int64).astype("datetime64[ms]"))
 
 
 def _placed(own: fixes.Columns, seen: dict[int, m.Traffic]) -> fixes.Columns:

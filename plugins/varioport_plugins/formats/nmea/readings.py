@@ -1,0 +1,96 @@
+"""A log as a table, with a row for each sentence that says something of our own flight."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from datetime import time
+from math import nan
+
+import numpy as np
+
+from varioport.toolkit import fixes
+from varioport_plugins.families.nmea import messages as m
+from varioport_plugins.families.nmea.decoding import Decoder, pieces
+from varioport_plugins.formats.nmea.plain import split_plain
+
+MEASURES = ("valid", "gnss_altitude", "pressure_altitude", "speed", "course", "climb", "airspeed")
+# `place` sorts rows as the log has them. `is_fix` marks those that have, or lack, a position.
+_COLUMNS = ("place", "is_fix", "seconds", "day", "lat", "lon", *MEASURES)
+_CHUNK = 1 << 20
+_SENTENCE_START = re.compile(rb"\$|\Z")
+
+
+class Readings:
+    """`others` has the messages on other aircraft and zones, each with its place."""
+
+    def __init__(self, data: bytes, *, checksums: bool) -> None:
+        self.skipped: Counter[str] = Counter()
+        self.others: list[tuple[int, m.Traffic | m.AlertZone]] = []
+        self._checksums, self._count = checksums, 0
+        table = fixes.concatenate([part for chunk in _chunks(data) for part in self._read(chunk)])
+        order = table["place"].argsort()
+        self.columns = {name: column[order] for name, column in table.items()}
+
+    def _read(self, chunk: bytes) -> Iterator[fixes.Columns]:
+        plain, gaps = split_plain(chunk, checksums=self._checksums)
+        rest = [pieces(gap.encode("latin-1")) if gap else () for gap in gaps]
+        is_plain = np.zeros(sum(map(len, rest)) + len(gaps) - 1, bool)
+        is_plain[np.cumsum([len(raws) + 1 for raws in rest[:-1]], dtype=int) - 1] = True
+        places = self._count + np.arange(len(is_plain))
+        self._count += len(places)
+        yield self._decode([raw for raws in rest for raw in raws], places[~is_plain].tolist())
+        yield plain | {"place": places[is_plain], "is_fix": np.ones(len(gaps) - 1)}
+
+    def _decode(self, raws: list[bytes], places: list[int]) -> fixes.Columns:
+        """Most of these sentences come again and again, and are decoded once."""
+        messages, rows = {}, {}
+        for raw, count in Counter(raws).items():
+            decoder = Decoder(checksums=self._checksums)
+            messages[raw] = decoder.line(raw).message
+            self.skipped.update({why: each * count for why, each in decoder.skipped.items()})
+            if values := _values(messages[raw]):
+                rows[raw] = [values.get(name, nan) for name in _COLUMNS[1:]]
+        table = []
+        for place, raw in zip(places, raws, strict=True):
+            if raw in rows:
+                table.append([place, *rows[raw]])
+            elif isinstance(message := messages[raw], m.Traffic | m.AlertZone):
+                self.others.append((place, message))
+        return dict(zip(_COLUMNS, np.array(table, float).reshape(-1, len(_COLUMNS)).T, strict=True))
+
+
+def _chunks(data: bytes) -> Iterator[bytes]:
+    start = 0
+    while (found := _SENTENCE_START.search(data, start + _CHUNK)) and found[0]:
+        yield data[start : found.start()]
+        start = found.start()
+    yield data[start:]
+
+
+def _values(message: m.Message | None) -> dict[str, float | None]:
+    values: dict[str, float | None] = {}
+    if isinstance(message, m.Fix | m.FixQuality):
+        values.update(is_fix=1, seconds=_seconds(message.time), lat=message.lat, lon=message.lon)
+    match message:
+        case m.Fix():
+            day = message.day.toordinal() if message.day else None
+            values.update(day=day, valid=bool(message.valid))
+            values.update(speed=message.speed, course=message.course)
+        case m.FixQuality():
+            values.update(gnss_altitude=message.altitude, valid=None if message.quality else False)
+        case m.Calendar() if message.day:
+            values.update(seconds=_seconds(message.time), day=message.day.toordinal())
+        case m.PressureAltitude():
+            values.update(pressure_altitude=message.altitude)
+        case m.Vario():
+            values.update(gnss_altitude=message.gnss_altitude or None)
+            values.update(pressure_altitude=message.pressure_altitude)
+    if isinstance(message, m.Glide | m.Vario):
+        values.update(climb=message.climb, airspeed=message.airspeed)
+    return values
+
+
+def _seconds(clock: time | None) -> float | None:
+    if clock is None:
+        return None
+    return clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6
