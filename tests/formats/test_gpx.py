@@ -1,11 +1,17 @@
+from contextlib import suppress
+from pathlib import Path
+
 import gpxpy
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from lxml import etree
 
 import varioport
 from support.places import SAMPLES
 from varioport.testing import sample
+from varioport_plugins.formats.gpx import runs
 
 # The order of children that the GPX 1.1 schema prescribes.
 POINT = (
@@ -127,3 +133,54 @@ def test_points_outside_a_segment_and_a_route_point_of_its_own(load, told):
     assert dataset.waypoints[0].extras["gpx.magvar"] == "357"
     assert dataset.routes[0].waypoints[0].elevation == 7
     assert (dataset.counts["fixes"], told("outside a segment")) == (2, [1])
+
+
+USUAL_POINTS = (
+    '<trkpt lat="4#.5" lon="8"><ele>#</ele><time>2026-07-12T10:00:0#Z</time></trkpt>\n',
+    "<trkpt lon='#' lat='-1'>\r\n <ele>#</ele>\r\n <name>a b</name><fix>2d</fix>\r\n</trkpt>\r\n",
+    '<trkpt lat="1" lon="#"><extensions><v:a><v:b>#</v:b></v:a><v:b>5</v:b></extensions></trkpt>',
+)
+ODD_POINTS = (
+    *(usual.replace("#", odd) for usual in USUAL_POINTS for odd in ("x", "999", "", "1,5")),
+    '<trkpt lat="1" lon="2"><sat>4</sat></trkpt>\n',
+    '<trkpt lat="1" lon="2">\n',
+    "</trkseg>\n<trkseg>",
+    "</trkseg>",
+    "<!--",
+    "-->",
+    "<desc><![CDATA[",
+    "]]></desc>",
+)
+
+
+def outcome(text):
+    report = varioport.Report()
+    Path("a.gpx").write_bytes(text.encode())
+    tracks = ()
+    with suppress(varioport.FormatError):
+        tracks = varioport.read("a.gpx", report=report).tracks
+    found = [
+        [t.lat, t.lon, t.time, t.gnss_altitude, t.valid, t.channels, t.breaks, t.description]
+        for t in tracks
+    ]
+    return repr(found), set(report.entries)
+
+
+@settings(max_examples=150)
+@given(
+    usual=st.sampled_from(USUAL_POINTS),
+    changes=st.dictionaries(st.integers(0, 59), st.sampled_from(ODD_POINTS), max_size=4),
+)
+def test_folding_runs_of_points_changes_no_result(usual, changes):
+    points = (changes.get(n, usual.replace("#", str(n % 10))) for n in range(60))
+    text = f'<gpx xmlns:v="v"><trk><trkseg>{"".join(points)}</trkseg></trk></gpx>'
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(runs.Runs, "fold", lambda _, chunk: chunk)
+        expected = outcome(text)
+    assert outcome(text) == expected
+
+
+@pytest.mark.parametrize("usual", USUAL_POINTS)
+def test_usual_points_are_folded(usual):
+    data = "".join(usual.replace("#", str(n % 10)) for n in range(60)).encode()
+    assert runs.Runs(data).fold(data).count(b"<trkpt") == 2

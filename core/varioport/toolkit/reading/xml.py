@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from lxml import etree
 
+from varioport._internal.basics import memory
 from varioport._internal.basics.open_files import Source
 from varioport.errors import FormatError
 
@@ -15,6 +16,8 @@ __all__ = ["Element", "children", "local_name", "name_of", "parse", "text_of"]
 Element: TypeAlias = Any  # lxml's stubs are too strict about what is plainly text
 MAX_DEPTH = 256
 _CHUNK = 1 << 20
+# Bytes of memory for each such character, in the tree and the items made of it.
+_COSTS = {b"<": 280, b"=": 130, b",": 100}
 _DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*<\?xml[^>]*>", re.IGNORECASE)
 _DOCTYPE = re.compile(
     rb"(?:[^<]|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE[^>]*(\[|SYSTEM|PUBLIC)", re.DOTALL
@@ -25,14 +28,20 @@ _too_deep = etree.XPath(f"boolean({'/*' * (MAX_DEPTH + 1)})")
 
 
 def parse(
-    source: Source, tag: str = "", harvest: Callable[[list[Element]], None] | None = None
+    source: Source,
+    tag: str = "",
+    harvest: Callable[[list[Element]], None] | None = None,
+    fold: Callable[[bytes], bytes] = lambda chunk: chunk,
 ) -> Element:
     """The root. While parsing, `harvest` is handed the `tag` elements begun since its last call,
-    and may take finished children out of them to keep the tree small.
+    and may take finished children out of them to keep the tree small. `fold` may shorten each
+    chunk of UTF-8 before it is parsed.
     """
     data = _with_ampersands_escaped(_as_utf8(source), source)
     if _DOCTYPE.match(data):
         raise FormatError("XML entities and external references are not allowed")
+    if not (harvest and tag.encode() in data):  # else most of the tree is given up as it is read
+        _refuse_size(data)
     parser = etree.XMLPullParser(
         ["start"] if harvest else [],
         tag=f"{{*}}{tag}" if tag else None,
@@ -50,7 +59,7 @@ def parse(
     with suppress(etree.XMLSyntaxError):
         parser.feed(b"\n" * declaration[0].count(b"\n") if declaration else b"")
         for start in range(declaration.end() if declaration else 0, len(data), _CHUNK):
-            parser.feed(data[start : start + _CHUNK])
+            parser.feed(fold(data[start : start + _CHUNK]))
             if harvest:
                 begun = [element for _, element in parser.read_events()]
                 root = begun[0] if begun else root
@@ -68,6 +77,11 @@ def parse(
         tell = source.report.note if harmless else source.report.error
         tell("damaged XML; what could be read is kept", error.message.strip(), error.line)
     return root.getroottree().getroot()
+
+
+def _refuse_size(data: bytes) -> None:
+    if len(data) * (3 + max(_COSTS.values())) > memory.MAX_BYTES:  # else there is no need to count
+        memory.require(3 * len(data) + sum(data.count(c) * cost for c, cost in _COSTS.items()))
 
 
 def _refuse_depth(element: Element) -> None:

@@ -6,14 +6,14 @@ from varioport._internal.basics.report import Report
 
 __all__ = ["DECLARATION", "attribute", "decimal", "element", "encode", "escape"]
 
-_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
 def escape(text: object) -> str:
     """Safe as the content of an XML or HTML element."""
-    return str(text).translate(_ESCAPES)
+    safe = str(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return safe.replace("\r", "&#13;")
 
 
 def attribute(text: object) -> str:

@@ -16,11 +16,13 @@ _NATIVE = ("name", "position", "elevation", "description", "points", "waypoint")
 
 
 def read(source: Source) -> Dataset:
+    from varioport_plugins.formats.gpx.runs import Runs
     from varioport_plugins.formats.gpx.trackpoints import Harvest
 
     report = source.report
-    harvest = Harvest(report)
-    root = xml.parse(source, "trkseg", harvest)
+    runs = Runs(source.data)
+    harvest = Harvest(runs, report)
+    root = xml.parse(source, "trkseg", harvest, runs.fold)
     if xml.name_of(root) != "gpx":
         raise FormatError(f"not GPX: its root is <{xml.name_of(root)}>")
     for tag in ("name", "desc", "author", "copyright", "keywords"):

@@ -1,6 +1,9 @@
 """Track points, taken out of the tree as columns while it is being parsed."""
 
+from bisect import bisect
 from collections import defaultdict
+from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -8,15 +11,16 @@ import numpy as np
 from varioport import Report
 from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
-from varioport.toolkit.reading.xml import Element
+from varioport.toolkit.reading.xml import Element, local_name
+from varioport_plugins.formats.gpx.runs import Runs
 
 _RENAMED = {"ele": "gnss_altitude"}
 _MOST_CHANNELS = 100
 
 
 class Harvest:
-    def __init__(self, report: Report) -> None:
-        self._report = report
+    def __init__(self, runs: Runs, report: Report) -> None:
+        self._runs, self._report = runs, report
         self._parts: dict[Element, list[Columns]] = defaultdict(list)
         self._open: list[Element] = []
 
@@ -42,8 +46,13 @@ class Harvest:
             del segment[:count]
 
     def _decode(self, points: list[Element]) -> Columns:
+        runs = [self._runs.unfold(point) for point in points]
+        *starts, total = accumulate((run.length if run else 1 for run in runs), initial=0)
         texts: dict[Any, list[str | None]] = {}
-        for index, point in enumerate(points):
+        places: dict[str, list[str | None]] = {"lat": [], "lon": []}
+        for index, point, run in zip(starts, points, runs, strict=True):
+            for key, column in places.items():
+                column += run.values(point.get(key)) if run else [point.get(key)]
             for field in point.iterdescendants():
                 if (text := field.text) is None:
                     continue
@@ -51,29 +60,36 @@ class Harvest:
                     if len(texts) == _MOST_CHANNELS:
                         self._report.warn(f"fields beyond the first {_MOST_CHANNELS} are left out")
                         continue
-                    texts[tag] = [None] * len(points)
-                if texts[tag][index] is None:
+                    texts[tag] = [None] * total
+                if texts[tag][index] is not None:
+                    continue
+                if run:
+                    texts[tag][index : index + run.length] = run.values(text)
+                else:
                     texts[tag][index] = text
+
+        def line(index: int) -> int:
+            at = bisect(starts, index) - 1
+            run = runs[at]
+            return int(
+                points[at].sourceline + ((index - starts[at]) * run.lines_each if run else 0)
+            )
+
         columns: Columns = {}
         for tag, column in texts.items():
-            name = str(tag).rpartition("}")[2].rpartition(":")[2]
-            columns.setdefault(_RENAMED.get(name, name), self._column(name, column, points))
-        columns |= {
-            key: fixes.numbers([point.get(key) for point in points]) for key in ("lat", "lon")
-        }
+            name = local_name(tag)
+            columns.setdefault(_RENAMED.get(name, name), self._column(name, column, line))
+        columns |= {key: fixes.numbers(column) for key, column in places.items()}
         if "fix" in columns:
             columns["valid"] = columns.pop("fix")
         return fixes.on_earth(
-            columns,
-            lambda i: self._report.error(
-                "fix skipped: no usable position", "", points[i].sourceline
-            ),
+            columns, lambda i: self._report.error("fix skipped: no usable position", "", line(i))
         )
 
-    def _column(self, name: str, texts: list[str | None], points: list[Element]) -> Any:
+    def _column(self, name: str, texts: list[str | None], line: Callable[[int], int]) -> Any:
         def complain(index: int) -> None:
             problem = f"a fix's {name} is not understood, and is left out"
-            self._report.warn(problem, texts[index] or "", points[index].sourceline)
+            self._report.warn(problem, texts[index] or "", line(index))
 
         if name == "time":
             return fixes.times(texts, self._report, complain)
@@ -87,6 +103,6 @@ class Harvest:
             values %= 360
         if name == "sat":
             values[values < 0] = np.nan
-        if np.isnan(values).sum() > texts.count(None):
+        if (unknown := np.isnan(values).sum()) and unknown > texts.count(None):
             self._report.note("text on track points is not kept", name)
         return values

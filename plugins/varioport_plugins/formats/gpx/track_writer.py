@@ -1,0 +1,54 @@
+"""Tracks, which alone need NumPy."""
+
+from functools import partial
+
+import numpy as np
+
+from varioport.model import Track
+from varioport.plugin import Target
+from varioport.toolkit import fixes
+from varioport.toolkit.writing import columns
+from varioport.toolkit.writing.xml import encode
+from varioport_plugins.families.maps.properties import TrackFacts, spare
+from varioport_plugins.formats.gpx.markup import AFTER_FIX, BEFORE_NAME, LAST_LONGITUDE, heading
+
+
+def write_track(whole: Track, target: Target) -> None:
+    stream, track = target.stream, fixes.for_map(whole, target.report)
+    ours = spare(TrackFacts.of(track), "task", "extras")
+    if track.gnss_altitude is None and track.altitude is not None:
+        ours["ele"] = "pressure"
+    stream.write(encode(f"<trk>{heading(track, ours)}\n", target.report))
+    for segment in track.segments:
+        stream.write(b"<trkseg>\n")
+        columns.write_rows(stream, segment, partial(_fixes, track))
+        stream.write(b"</trkseg>\n")
+    stream.write(b"</trk>\n")
+
+
+def _fixes(track: Track, rows: slice) -> list[columns.Piece]:
+    def tagged(tag: str, values: fixes.Column | None) -> list[columns.Piece]:
+        if values is None:
+            return []
+        number = columns.decimal(values[rows], 4)
+        return columns.where(
+            ~np.isnan(values[rows]), f"<{tag}>".encode(), number, f"</{tag}>".encode()
+        )
+
+    side = dict(fixes.side_columns(track))
+    lon = np.minimum(track.lon[rows], LAST_LONGITUDE)
+    pieces: list[columns.Piece] = [b'<trkpt lat="', columns.decimal(track.lat[rows], 7), b'" lon="']
+    pieces += [columns.decimal(lon, 7), b'">', *tagged("ele", track.altitude)]
+    if track.time is not None:
+        times = track.time[rows]
+        pieces += columns.where(~np.isnat(times), b"<time>", *columns.timestamps(times), b"</time>")
+    for tag in BEFORE_NAME:
+        pieces += tagged(tag, side.pop(tag, None))
+    if track.valid is not None:
+        pieces += columns.where(~track.valid[rows], b"<fix>2d</fix>")
+    for tag in AFTER_FIX:
+        pieces += tagged(tag, side.pop(tag, None))
+    if side:
+        inner = [piece for name, values in side.items() for piece in tagged(f"vp:{name}", values)]
+        pieces += [b"<extensions>", *inner, b"</extensions>"]
+    return [*pieces, b"</trkpt>\n"]
