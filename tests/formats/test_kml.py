@@ -1,10 +1,14 @@
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from lxml import etree
 
 import varioport
 from support.builders import point, star
 from support.places import SAMPLES
 from varioport.model import Limit, Reference
+from varioport_plugins.formats.kml import lines
 
 GROUND = Limit(Reference.GROUND, 0, "ft")
 RING = (
@@ -143,3 +147,27 @@ def test_a_description_in_html_becomes_plain_text(load, html, text, link):
     shape = "<Point><coordinates>8,47</coordinates></Point>"
     [waypoint] = load("a.kml", f"<kml><Placemark>{content}{shape}</Placemark></kml>").waypoints
     assert (waypoint.description, waypoint.extras.get("gpx.link")) == (text, link)
+
+
+values = st.sampled_from(
+    ["8", "-47.25", "1e3"] * 9 + ["", " ", "0", "x", "nan", "1e99", "1_0", "#"]
+)
+
+
+@settings(max_examples=200)
+@given(
+    rows=st.lists(st.lists(values, min_size=3, max_size=3) | st.lists(values), max_size=3),
+    separator=st.sampled_from([",", None]),
+)
+def test_regular_coordinates_read_as_ragged_ones_do(rows, separator):
+    tuples = [(separator or "\n ").join(row) for row in rows]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lines, "_regular", lambda *_: None)
+        expected = lines._columns(tuples, separator)
+    np.testing.assert_equal(lines._columns(tuples, separator), expected)
+
+
+def test_limits_can_be_supplied(load):
+    text = f"<kml><Placemark><Polygon>{RING}</Polygon></Placemark></kml>"
+    [airspace] = load("a.kml", text, floor="GND", ceiling="1500m").airspaces
+    assert (airspace.floor.value, airspace.ceiling.metres) == (0, 1500)

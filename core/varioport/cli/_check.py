@@ -7,6 +7,7 @@ from varioport import flags
 from varioport._internal.basics.report import Level, Report
 from varioport._internal.kinds import describe
 from varioport._internal.pipeline.checks import check_file
+from varioport._internal.pipeline.folders import files_in
 from varioport.errors import VarioportError
 from varioport.toolkit.terminal import job, print_json, say
 from varioport.toolkit.units import counted
@@ -36,7 +37,9 @@ def check_command() -> click.Command:
     ) -> None:
         """List what is wrong with files, by line. Exits 1 on errors."""
         results, failed = [], False
-        for name in names:
+        for name in [
+            file for each in names for file in files_in(each, format=source_format, report=run)
+        ]:
             report = Report()
             dataset = check_file(name, source_format, source_options, report)
             if vali:

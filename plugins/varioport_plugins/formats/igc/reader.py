@@ -14,8 +14,6 @@ from varioport.plugin import Source
 from varioport.toolkit import geoid
 from varioport.toolkit.fixes import STAND_IN_DATE, Columns, check_times, concatenate
 from varioport.toolkit.text import excerpt
-from varioport_plugins.formats.igc.contests import flown_task
-from varioport_plugins.formats.igc.declarations import Records, declared_task
 from varioport_plugins.formats.igc.fixes import Extension, Lines, among, decode, parse_extensions
 from varioport_plugins.formats.igc.headers import Headers
 from varioport_plugins.formats.igc.placeholders import forget_placeholders
@@ -84,10 +82,16 @@ def _lines(source: Source) -> Lines:
 
 
 def _task(lines: Lines, source: Source) -> Route | None:
-    def records(letter: str) -> Records:
-        return [(index + 1, lines.text(index)) for index in lines.indices(letter).tolist()]
+    declared, comments = (
+        [(index + 1, lines.text(index)) for index in lines.indices(letter).tolist()]
+        for letter in "CL"
+    )
+    if not declared and not any(text[:4].upper() in ("LCU:", "LSCS") for _, text in comments):
+        return None  # most flights have none, and are spared the imports
+    from varioport_plugins.formats.igc.contests import flown_task
+    from varioport_plugins.formats.igc.declarations import declared_task
 
-    return flown_task(declared_task(records("C"), source.report), records("L"), source.report)
+    return flown_task(declared_task(declared, source.report), comments, source.report)
 
 
 def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recording]:

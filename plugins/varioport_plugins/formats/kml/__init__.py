@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from varioport.plugin import Format, Option, hookimpl, lazy
+from varioport_plugins.families.limits import LIMIT_OPTIONS
 from varioport_plugins.families.maps.details import NEARLY_ALL
 
 # A Data field of this name says what a feature of ours is: a kind of item, or a decoration.
@@ -25,6 +26,7 @@ def varioport_formats() -> Iterator[Format]:
         keeps=NEARLY_ALL,
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
+        read_options=LIMIT_OPTIONS,
         write_options=(
             Option("style", "plain leaves out all decorations", str, "rich", ("rich", "plain")),
             Option(

@@ -1,8 +1,9 @@
 """Reads the coordinates of KML's points, lines and tracks as columns."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -39,11 +40,12 @@ def point_columns(
 
 def track_columns(track: Element, report: Report) -> Columns:
     """Of a gx:Track, which has parallel lists."""
-    by_tag: dict[str, list[str]] = defaultdict(list)
-    for child in track:
-        by_tag[child.tag].append(child.text or "")
     whens, coords = (
-        [text for tag, texts in by_tag.items() if xml.local_name(tag) == name for text in texts]
+        # A prefix that was never declared stays in the tag.
+        [
+            each.text or ""
+            for each in track.iterchildren(f"{{*}}{name}", f"gx:{name}", f"kml:{name}")
+        ]
         for name in ("when", "coord")
     )
     line = track.sourceline
@@ -72,11 +74,25 @@ def _tuples(element: Element) -> list[str]:
     return text.replace(" ,", ",").replace(", ", ",").split()
 
 
-def _columns(tuples: list[str], separator: str | None) -> Columns:
+def _regular(tuples: list[str], separator: str | None) -> list[Any] | None:
+    """Longitudes, latitudes and heights, quickly, if every tuple is three numbers."""
+    with suppress(ValueError):
+        if tuples and tuples[0].strip():
+            table = np.loadtxt(tuples, delimiter=separator, comments=None, ndmin=2)
+            return list(table.T) if table.shape == (len(tuples), 3) else None
+    return None
+
+
+def _ragged(tuples: list[str], separator: str | None) -> list[Any]:
     rows = (row if len(row := each.split(separator)) < 5 else () for each in tuples)
     # The first row makes sure of three columns.
-    texts = zip_longest([None] * 3, *rows)
-    lon, lat, heights = (fixes.numbers(next(texts)[1:]) for _ in range(3))
+    return [column[1:] for column in zip_longest([None] * 3, *rows)][:3]
+
+
+def _columns(tuples: list[str], separator: str | None) -> Columns:
+    lon, lat, heights = map(
+        fixes.numbers, _regular(tuples, separator) or _ragged(tuples, separator)
+    )
     if not np.nan_to_num(heights).any():  # on the ground, KML writes zeros
         heights = np.full(len(tuples), np.nan)
     return {"lon": lon, "lat": lat, "gnss_altitude": heights}

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from varioport import Level
 from varioport.model import (
     Airspace,
@@ -65,10 +63,10 @@ class Placemark:
 
     @property
     def is_outline(self) -> bool:
-        """A closed line on the ground draws an area, not a circle in a thermal."""
-        lat, lon, heights = (self.segments[0][key] for key in ("lat", "lon", "gnss_altitude"))
-        is_closed = len(lat) > 3 and (lat[0], lon[0]) == (lat[-1], lon[-1]) and np.ptp(lat) > 0
-        return bool(is_closed and np.isnan(heights).all())
+        """A closed line draws an area; a circle in a thermal never ends just where it began."""
+        lat, lon = self.segments[0]["lat"], self.segments[0]["lon"]
+        is_closed = len(lat) > 3 and (lat[0], lon[0]) == (lat[-1], lon[-1])
+        return is_closed and len(set(zip(lat, lon, strict=True))) > 2
 
     def timed_segments(self) -> list[Columns]:
         """For a piece of a flight, whose placemark may say when it begins and ends."""
@@ -118,7 +116,7 @@ class Placemark:
             if self.when and (
                 moment := fixes.times([self.when], self._report, lambda _: None).item()
             ):
-                extras["gpx.time"] = f"{moment.isoformat()}Z"
+                extras["gpx.time"] = f"{moment:%Y-%m-%dT%H:%M:%SZ}"
             for waypoint in found[:1]:
                 named = replace(
                     waypoint,

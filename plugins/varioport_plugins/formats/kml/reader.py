@@ -6,6 +6,7 @@ from varioport.model import Dataset
 from varioport.plugin import Source
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
+from varioport_plugins.families.limits import supply_limits
 from varioport_plugins.formats.kml import MARK
 from varioport_plugins.formats.kml.gathering import gathered
 from varioport_plugins.formats.kml.placemarks import Placemark, data_of
@@ -28,7 +29,7 @@ def read(source: Source) -> Dataset:
         Placemark(element, f"{stem} {number}", source)
         for number, element in enumerate(_elements(root, source.report), 1)
     ]
-    return Dataset.of(gathered(placemarks, stem, source.report))
+    return supply_limits(Dataset.of(gathered(placemarks, stem, source.report)), source)
 
 
 def _elements(element: Element, report: Report) -> Iterator[Element]:
