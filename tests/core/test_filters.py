@@ -99,3 +99,10 @@ def test_below_keeps_floors_that_may_be_lower():
     }
     items = [zone(name, floor=floor) for name, floor in floors.items()]
     assert kept(items, below="3500m") == ["low", "unknown", "above ground", "level in a low"]
+
+
+@pytest.mark.parametrize("flags", ["--near -33,-70 --radius 1km", "--bbox -34,-71,-32,-69"])
+def test_a_flag_takes_a_place_in_the_south(run_json, flags):
+    varioport.write(Dataset.of([point("South", -33, -70), point("North")]), "a.gpx")
+    found = run_json("list", "a.gpx", *flags.split())["waypoints"]
+    assert [each["name"] for each in found] == ["South"]

@@ -14,21 +14,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import varioport
+from support.fit import record, recording
 from support.oracle import Measure
 from support.places import SAMPLES
 from varioport import model
 from varioport._internal.files import disk
 from varioport.testing import check_format, damaged, sample
+from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.reading import archives
 
-EXAMPLES = {"cupx": "task.cupx", "pcx5": "waypoints_pcx5.wpt"}
+EXAMPLES = {"cupx": "task.cupx", "openaip": "site.aip", "pcx5": "waypoints_pcx5.wpt"}
 FILES = sorted(path for path in SAMPLES.iterdir() if path.is_file() and path.suffix != ".md")
 TEXTS = [path for path in FILES if path.suffix not in (".kmz", ".cupx")]
 
 
 @pytest.mark.parametrize("name", [format.name for format in varioport.formats()])
 def test_contract(name):
-    check_format(name, (SAMPLES / EXAMPLES[name]).read_bytes() if name in EXAMPLES else None)
+    example = (SAMPLES / EXAMPLES[name]).read_bytes() if name in EXAMPLES else None
+    check_format(name, recording(*map(record, range(20))) if name == "fit" else example)
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
@@ -106,7 +109,8 @@ def test_competition_waypoints_survive(dump, format, waypoint):
     dump(varioport.Dataset.of([replace(waypoint, name="A1")]), "a.wpt", format)
     [found] = varioport.read("a.wpt").waypoints
     assert found.position == pytest.approx(waypoint.position, abs=3e-5)
-    assert found.elevation == pytest.approx(waypoint.elevation, abs=0.2)
+    expected = waypoint.elevation if format == "ozi" else waypoint.elevation or 0
+    assert found.elevation == pytest.approx(expected, abs=0.2)
 
 
 limits = st.one_of(
@@ -135,12 +139,13 @@ def test_airspace_survives(dump, format, floor, ceiling, class_, index):
     old = replace(sample().airspaces[index], floor=floor, ceiling=ceiling, class_=class_, extras={})
     dump(varioport.Dataset.of([old]), f"a.{format}")
     [new] = varioport.read(f"a.{format}").airspaces
-    assert replace(new, boundary=old.boundary) == old
+    expected = at_sea_level(old) if format == "openair" else old
+    assert replace(new, boundary=old.boundary) == expected
     assert Measure(old.boundary, [new.boundary]).contains(within=2)
 
 
 fixes = st.tuples(
-    thousandths.filter(bool),
+    thousandths.filter(lambda lat: abs(lat) > 1),  # around 0,0 a receiver has no fix yet
     thousandths,
     st.integers(1, 40_000),
     st.integers(1, 9000),

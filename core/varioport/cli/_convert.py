@@ -33,7 +33,7 @@ def convert_command() -> click.Command:
         "--fit",
         type=click.Choice(FITS),
         default="all",
-        help="If not all airspaces fit: fail; keep those that matter most near --near; or cover the "
+        help="If not all airspaces fit: fail; keep what matters most around --near; or cover the "
         "widest radius around it, cutting and merging them.",
     )
     @click.option("--preview", metavar="PICTURE", help="Draw what the instrument will hold.")
@@ -47,9 +47,9 @@ def convert_command() -> click.Command:
     def command(report: Report, sources: tuple[str, ...], sink: str, **arguments: Any) -> str:
         """Merge the sources, filter, and write to the sink.
 
-        Each is a file, - for stdin or stdout, or an instrument. With a folder as the sink (out/)
-        and --to, each source becomes its own file. `varioport formats` and `varioport devices`
-        list the options for -I and -O.
+        Each is a file, a folder, - for stdin or stdout, or an instrument. With a folder as the sink
+        (out/) and --to, each source becomes its own file. `varioport formats` and
+        `varioport devices` list the options for -I and -O.
         """
         filters = flags.take_filters(arguments)
         processes = os.cpu_count() or 1
@@ -60,6 +60,8 @@ def convert_command() -> click.Command:
             from varioport.cli._conclusion import conclude  # files need no instrument code
 
             return conclude(result.plan, result.sink, dry_run=arguments["dry_run"])
+        if not result.files:
+            return f"Nothing to write: {sink} is up to date."
         what = [counted(result.counts[k], k.singular) for k in Kind if result.counts[k]]
         fixes = f" ({counted(n, 'fix', 'fixes')})" if (n := result.counts["fixes"]) else ""
         files = "" if result.files == (sink,) else f"{counted(len(result.files), 'file')} in "

@@ -19,6 +19,11 @@ class Entry(NamedTuple):
     source: str | None = None
     line: int | None = None
 
+    @property
+    def is_slight(self) -> bool:
+        """Whether it is a change that could not alter a pilot's decision."""
+        return isinstance(self, Adjustment)
+
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.source, self.line) if part)
         return ": ".join(part for part in (place, self.problem, self.detail) if part)

@@ -1,12 +1,13 @@
 """Findings in few enough words to be read, with the gravest last, next to the result."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from varioport._internal.basics.findings import Adjustment, Entry, Level
+from varioport._internal.basics.findings import Entry, Level
 
-_BUDGET = 1600  # characters, which leaves room for the result on one screen
+_BUDGET = 1500  # characters, which leaves room for the result on one screen
 _LONGEST_DETAIL = 150
 _MORE = "--verbose lists all"
 
@@ -22,17 +23,19 @@ class _Sort:
 
     def __init__(self, entries: list[Entry], examples: int | None) -> None:
         self.entries, self.examples, self.level = entries, examples, entries[0].level
+        sources = {entry.source for entry in entries}
+        self.source = entries[0].source if len(sources) == 1 else None
+        self.names_its_source = True
 
     def __str__(self) -> str:
         first, count = self.entries[0], len(self.entries)
+        source = self.source if self.names_its_source else None
         if count == 1:
-            return str(self._cut(first))
-        sources = {entry.source for entry in self.entries}
-        source = first.source if len(sources) == 1 else None
+            return str(self._cut(first)._replace(source=self.source if first.line else source))
         lines = [f"{first._replace(source=source, line=None, detail='')} ({count:,} times)"]
         for entry in self.entries[: self.examples]:
             # The heading names the source, so examples repeat it only to point at a line.
-            place = entry.source if entry.line or not source else None
+            place = entry.source if entry.line or not self.source else None
             lines.append(str(self._cut(entry)._replace(problem="", source=place)))
         if self.examples and count > self.examples:
             lines.append(f"and {count - self.examples:,} more ({_MORE})")
@@ -50,7 +53,7 @@ def summarise(entries: Sequence[Entry], examples: int | None) -> list[Message]:
     groups: dict[tuple[Level, str], list[Entry]] = {}
     slight = []
     for entry in dict.fromkeys(entries):
-        if isinstance(entry, Adjustment) and examples is not None:
+        if entry.is_slight and examples is not None:
             slight.append(entry)
         else:
             groups.setdefault((entry.level, entry.problem), []).append(entry)
@@ -58,19 +61,25 @@ def summarise(entries: Sequence[Entry], examples: int | None) -> list[Message]:
     one_line = [Message(Level.WARNING, _in_one_line(slight), is_slight=True)] if slight else []
     if examples is not None:
         budget = _BUDGET - sum(len(each.text) for each in one_line)
-        for sort, fewer in _savings(sorts):
-            if sum(len(f"warning: {each}\n") for each in sorts) > budget:
-                sort.examples = min(examples, fewer)
+        _shorten(sorts, budget)
     messages = [Message(sort.level, str(sort)) for sort in sorts]
     notes = [each for each in messages if each.level is Level.NOTE]
     return [*notes, *one_line, *(each for each in messages if each.level is not Level.NOTE)]
 
 
-def _savings(sorts: Sequence[_Sort]) -> Iterator[tuple[_Sort, int]]:
-    """The examples that go first when the summary is too long. No sort is ever left out."""
-    steps = ((Level.NOTE, 0), (Level.WARNING, 1), (Level.ERROR, 1), (Level.WARNING, 0))
-    for level, fewer in steps:
-        yield from ((sort, fewer) for sort in sorts if sort.level is level)
+def _shorten(sorts: Sequence[_Sort], budget: int) -> None:
+    """Repeated sources go first, then examples. No sort is ever left out."""
+
+    def is_too_long() -> bool:
+        return sum(len(f"warning: {each}\n") for each in sorts) > budget
+
+    if is_too_long():
+        for before, sort in pairwise(each for each in sorts if each.level is not Level.NOTE):
+            sort.names_its_source = sort.source != before.source
+    for level, fewer in ((Level.NOTE, 0), (Level.WARNING, 1), (Level.ERROR, 1), (Level.WARNING, 0)):
+        for sort in sorts:
+            if sort.level is level and is_too_long():
+                sort.examples = min(sort.examples or 0, fewer)
 
 
 def _in_one_line(entries: Sequence[Entry]) -> str:
