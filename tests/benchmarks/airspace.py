@@ -1,4 +1,6 @@
-"""How tight CTRs are, beside buffering and then simplifying, and how long planning takes."""
+"""How tight CTRs are, beside buffering and then simplifying, how far they reach, and how long
+planning takes.
+"""
 
 import statistics
 import time
@@ -9,11 +11,19 @@ import shapely
 
 import varioport
 from benchmarks.processes import heading, row
+from support.builders import star
 from support.oracle import Measure
 from support.places import CORPUS
 from varioport.model import Ring
+from varioport.toolkit.geometry import distance_to
 
 ROOMY = "compeo:sim,max_ctrs=500,max_elements=50000"
+SITES = (
+    ("nl_2020_8bit_mixed_eol.txt", "52.3,6.4", 20),
+    ("fr_openaip_v2.txt", "43.96,6.51", 20),
+    ("cz_national.txt", "50.40,13.75", 150),
+    ("de_2026_oa1.txt", "47.68,11.55", 150),
+)
 NEAR_FRANKFURT = {"near": "50.0,8.6"}
 
 
@@ -107,6 +117,36 @@ def planning():
         )
 
 
+def reach():
+    heading("File, site, CTRs", "`nearest`", "`nearest`, restricting only", "`widest`", "Planning")
+    for name, site, slots in SITES:
+        airspaces = varioport.read(CORPUS / "openair" / name, report=varioport.Report()).airspaces
+        filters = {"near": site, "below": "3500m", "exclude-class": "E,F,G,FIR,FIS"}
+        (nearest, _), (widest, seconds) = (
+            plan(airspaces, f"compeo:sim,max_ctrs={slots}", filters=filters, fit=fit)
+            for fit in ("nearest", "widest")
+        )
+        [centre] = nearest.coverage.course
+        whole = distance_to(nearest.left_out.airspaces[0].boundary, centre)
+        radii = (whole, nearest.coverage.radius, widest.coverage.radius)
+        row(
+            f"{name}, {site}, {slots}",
+            *(f"{r // 100 / 10:.1f} km" for r in radii),
+            f"{seconds:.1f} s",
+        )
+
+
+def giants():
+    heading("One airspace of so many points", "Smooth", "With 400 m of noise")
+    for count in (2000, 20_000, 200_000):
+        waves = 20_000 + 3000 * np.sin(np.linspace(0, 14 * np.pi, count, endpoint=False))
+        noise = np.random.default_rng(1).uniform(0, 400, count)
+        seconds = (plan([star("A", radii)], ROOMY)[1] for radii in (waves, waves + noise))
+        row(f"{count:,}", *(f"{each:.1f} s" for each in seconds))
+
+
 if __name__ == "__main__":
+    reach()
+    giants()
     planning()
     tightness()

@@ -173,3 +173,13 @@ def test_real_airspace_around_a_site(corpus, model):
         assert Measure(airspace.boundary, upload(airspace, f",model={model}")).contains(), (
             airspace.name
         )
+
+
+@pytest.mark.parametrize("noise", [0, 400])
+def test_a_ring_of_very_many_points_is_contained(noise):
+    chance, count = random.Random(1), 12_000
+    waves = (20_000 + 3000 * math.sin(i * math.tau * 7 / count) for i in range(count))
+    airspace = star("A", [radius + chance.uniform(0, noise) for radius in waves])
+    measure = Measure(airspace.boundary, upload(airspace))
+    assert measure.contains()
+    assert measure.shift <= 1000

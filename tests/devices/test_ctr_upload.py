@@ -1,10 +1,11 @@
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 import varioport
-from support.builders import memory, names, sent, star
+from support.builders import edit_memory, memory, names, sent, star
 from support.places import SAMPLES
 from varioport.model import Airspace, Circle, Limit, Position, Reference
 
@@ -67,7 +68,8 @@ def test_limits_that_are_too_long_or_fractional_only_widen():
 def test_another_programs_remark_gives_unknown_limits(dump, remark):
     send([circle("A", extras={"compeo.remark": remark})])
     text = dump(varioport.read(SIM, only="airspaces"), "back.txt")
-    assert "AL UNKNOWN\nAH UNKNOWN\n" in text
+    [back] = varioport.read("back.txt").airspaces
+    assert (back.floor, back.ceiling) == (Limit(), Limit())
     assert remark in text
 
 
@@ -180,5 +182,150 @@ def test_a_second_site_does_not_overwrite_a_sector_of_the_same_name():
     sectors = [circle("City", 47), circle("City", 48)]
     for near in ("47,8", "48,8", "47,8", "48,8"):
         plan = send(sectors, filters={"near": near, "radius": "5km"})
-    assert list(labels()) == ["City", "City(2)"]
-    assert [airspace.name for airspace in plan.untouched.airspaces] == ["City"]
+    assert list(labels()) == ["City S", "City N"]
+    assert [airspace.name for airspace in plan.untouched.airspaces] == ["City S"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "remarks"),
+    [("m", ["1066m-1372m", "300mAGL-FL95"]), ("ft", ["3500-4500ft", "984AGL-FL95"])],
+)
+def test_remarks_in_one_unit_are_rounded_outward(unit, remarks):
+    feet = {"floor": Limit(Reference.MSL, 3500, "ft"), "ceiling": Limit(Reference.MSL, 4500, "ft")}
+    level = Limit(Reference.FLIGHT_LEVEL, 95, "FL")
+    mixed = circle(
+        "A name that must be shortened", floor=Limit(Reference.GROUND, 300, "m"), ceiling=level
+    )
+    send([circle("A", **feet), mixed])
+    send([circle("A", **feet), mixed], sink_options={"unit": unit})
+    assert list(labels().values()) == remarks
+
+
+def rename_stored(old, new, remark=None):
+    ctrs = memory("c.json")["ctrs"]
+    [key] = [key for key in ctrs if key.strip() == old]
+    head, told, *members = ctrs.pop(key)
+    ctrs[key.replace(old.ljust(len(key)), new.ljust(len(key)))] = [
+        f"{new:17}{head[17:]}",
+        f"{remark:17}" if remark else told,
+        *members,
+    ]
+    edit_memory("c.json", ctrs=ctrs)
+
+
+def test_what_the_release_stored_under_its_short_name_is_recognised():
+    park = circle("PARC/RESERVE  LARCHWOOD RIDGES 1000M/SOL")
+    towns = [circle("Town", 48), circle("Town", 49)]
+    send([park, *towns])
+    for now, then in zip(list(labels()), ["PAR LAR 1000M/SOL", "Town", "Town(2)"], strict=True):
+        rename_stored(now, then)
+    plan = send([park, *towns[::-1], replace(park, name="Another park")])
+    assert [(change.action, change.name) for change in plan.changes] == [
+        ("keep", "PAR LAR 1000M/SOL"),
+        ("keep", "Town(2)"),
+        ("keep", "Town"),
+        ("add", "Another park"),
+    ]
+
+
+def test_names_do_not_depend_on_the_selection():
+    zones = [
+        circle(f"Wildlife Reserve Upper Valley {farm}", lat)
+        for farm, lat in (("Barn", 47), ("Church", 48))
+    ]
+    both = [change.name for change in send(zones, dry_run=True).changes]
+    [alone] = send(zones, filters={"name": "*Church"}).changes
+    assert alone.name == both[1]
+    assert "Church" in alone.name
+
+
+@pytest.mark.parametrize("remark", ["TMZ 1000mAGL-FL19", "CTR 1500mAGL-FL10", "TMZ 1000mAGL-450m"])
+def test_a_remark_that_may_be_cut_off_gives_no_ceiling(remark, report, told):
+    send([circle("A")])
+    rename_stored("A", "A", remark)
+    [back] = varioport.read(SIM, only="airspaces", report=report).airspaces
+    assert (back.floor.reference, back.ceiling) == (Reference.GROUND, Limit())
+    assert told("may be cut off")
+
+
+def test_no_remark_of_ours_looks_cut_off():
+    limits = {
+        "floor": Limit(Reference.GROUND, 1000, "m"),
+        "ceiling": Limit(Reference.FLIGHT_LEVEL, 65, "FL"),
+    }
+    send([circle("A", class_="TMZ", **limits)])
+    assert varioport.read(SIM, only="airspaces").airspaces[0].ceiling == limits["ceiling"]
+
+
+CENTRE, NORTH = "4700.000,N,00800.000,E", "4701.000,N,00800.000,E"
+FOREIGN = {
+    "turn": [f"X,{CENTRE}", f"T,{NORTH},+", f"Z,{NORTH},+", f"P,{NORTH}"],
+    "two circles": [f"C,{CENTRE},01000", f"C,{NORTH},00500"],
+    "end without centre": [f"P,{CENTRE}", f"T,{NORTH},-", "P,4700.000,N,00801.000,E"],
+    "centre only": [f"X,{CENTRE}"],
+}
+
+
+@pytest.mark.parametrize("members", FOREIGN.values(), ids=FOREIGN)
+def test_another_programs_ctr_comes_back_verbatim(run, members):
+    send([circle("A")])
+    [key] = memory("c.json")["ctrs"]
+    ctrs = {key: [f"{'A':17},0250", " bis 2500ft  Höhe", *members]}
+    edit_memory("c.json", ctrs=ctrs)
+    run("backup", SIM, "b.json")
+    assert "nothing to write" in run("restore", "b.json", SIM).stderr
+    run("delete", SIM, "airspaces", "--all", "--yes")
+    # The simulator, which may be stricter than a real unit, takes only the first of these shapes.
+    run("restore", "b.json", SIM, "--trace", "t", code=int(members is not FOREIGN["turn"]))
+    rows = [line[17:-5] for line in sent("t") if line.startswith("$PBRCTRW")]
+    assert rows[: len(ctrs[key])] == ctrs[key]
+
+
+def test_a_full_turn_and_a_point_are_a_circle():
+    send([circle("A")])
+    [(key, rows)] = memory("c.json")["ctrs"].items()
+    edit_memory("c.json", ctrs={key: [*rows[:2], *FOREIGN["turn"]]})
+    [back] = varioport.read(SIM, only="airspaces").airspaces
+    assert back.boundary.radius == pytest.approx(1853, abs=1)  # a minute of latitude
+
+
+@pytest.mark.parametrize("model", ["5020", "competino"])
+def test_a_5020_gets_polygons_and_its_pilot_the_truth_each_time(run, model):
+    varioport.write(
+        varioport.Dataset.of([circle("A", floor=GND, ceiling=Limit(Reference.UNLIMITED))]), "a.txt"
+    )
+    for _ in range(2):
+        told = run("convert", "a.txt", f"{SIM},model={model}").stderr
+        assert re.search("warning: .*NEVER WARNS", told)
+    [rows] = memory("c.json")["ctrs"].values()
+    assert {row[0] for row in rows[2:]} == {"P"}
+    assert "NEVER" not in run("convert", "a.txt", "compeo:sim,model=6020").stderr
+
+
+@pytest.mark.parametrize("slots", [4, 6, 8])
+def test_a_replacement_that_is_cut_off_leaves_the_most_and_can_be_finished(run, slots):
+    old, new = ([circle(f"{age} {n}", 47 + n) for n in range(4)] for age in ("Old", "New"))
+    send(old, f"{SIM},max_ctrs={slots}")
+    start, interrupted = Path("c.json").read_bytes(), 0
+    for step in range(1, 60):
+        Path("c.json").write_bytes(start)
+        try:
+            send(new, f"{SIM},hangup={step}", replace=True, yes=True)
+            break
+        except varioport.InstrumentError:
+            held = set(labels())
+        assert len(held) >= (3 if slots == 4 else 4)
+        told = run("info", SIM).stderr
+        if held not in ({each.name for each in old}, {each.name for each in new}):
+            interrupted += 1
+            run(*re.search(r"To finish it: +varioport (.*)", told)[1].split(), "--yes")
+            assert set(labels()) == {each.name for each in new}
+    assert interrupted > 5
+    assert set(labels()) == {each.name for each in new}
+
+
+def test_a_replacement_makes_room_where_the_instrument_counts_otherwise():
+    old, new = ([circle(f"{age} {n}", 47 + n) for n in range(3)] for age in ("Old", "New"))
+    send(old, f"{SIM},max_elements=21,header_elements=6")
+    send(new, replace=True, yes=True)
+    assert set(labels()) == {each.name for each in new}

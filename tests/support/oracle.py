@@ -67,3 +67,24 @@ class Measure:
         shapely.prepare(self.original)
         outside = points[~shapely.intersects(self.original, points)]
         return float(shapely.distance(self._edge, outside).max(initial=0))
+
+
+class Surroundings:
+    """Areas within a radius of a place or a line, on a plane that is equidistant from its start."""
+
+    def __init__(self, course, radius):
+        self._project = pyproj.Proj(
+            proj="aeqd", lat_0=course[0][0], lon_0=course[0][1], ellps="WGS84"
+        )
+        xy = [self._project(lon, lat) for lat, lon in course]
+        self._within = shapely.LineString([*xy, xy[-1]]).buffer(radius, quad_segs=64)
+
+    def area(self, airspaces):
+        rings = (np.array(dense(each.boundary)).T for each in airspaces)
+        areas = (shapely.Polygon(np.column_stack(self._project(*ring))) for ring in rings)
+        return shapely.union_all([shapely.make_valid(area, method="structure") for area in areas])
+
+    def covers(self, outer, inner, slack):
+        """Whether, within the radius, no part of `inner` lies more than `slack` outside `outer`."""
+        inside = self.area(inner).intersection(self._within)
+        return inside.is_empty or self.area(outer).buffer(slack).covers(inside)

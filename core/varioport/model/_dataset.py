@@ -49,7 +49,8 @@ class Dataset:
     """The items, and what the filters noted as they selected them.
 
     `focus` is the place that they were selected around. If that was a route, `corridor` has its
-    points and `focus` the first. `below` is the altitude above which airspace was dropped.
+    points and `focus` the first. `below` is the altitude above which airspace was dropped, and
+    `by_class` says that classes were chosen.
     `unfiltered` is all that the sources held, by which names are shortened alike in any selection.
     `shared_names` are those that several airspaces had there. Such a name alone does not say which
     airspace an upload updates.
@@ -62,6 +63,7 @@ class Dataset:
     _: KW_ONLY
     focus: Focus | None = None
     corridor: tuple[Position, ...] = ()
+    by_class: bool = False
     below: float | None = None
     unfiltered: "Dataset | None" = field(default=None, compare=False, repr=False)
     shared_names: frozenset[str] = field(default=frozenset(), compare=False)
@@ -89,6 +91,7 @@ class Dataset:
             self.tracks + other.tracks,
             focus=self.focus or other.focus,
             corridor=self.corridor if self.focus else other.corridor,
+            by_class=self.by_class or other.by_class,
             below=min(heights, default=None),
             unfiltered=self.whole + other.whole if self.unfiltered or other.unfiltered else None,
             shared_names=self.shared_names | other.shared_names,

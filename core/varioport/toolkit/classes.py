@@ -1,11 +1,11 @@
-"""What an airspace's class and type mean to a pilot who flies by sight."""
+"""What an airspace's class, type and floor mean to a pilot who flies by sight."""
 
 import re
 from enum import IntEnum
 
-from varioport.model import Airspace
+from varioport.model import PRESSURE_SWING, Airspace, Reference
 
-__all__ = ["Effect", "effect_of", "in_words", "words_of"]
+__all__ = ["Effect", "effect_of", "in_words", "is_excluded", "may_reach_below", "words_of"]
 
 
 class Effect(IntEnum):
@@ -70,18 +70,27 @@ _EFFECTS = {word: effect for effect, words in _MEANINGS.items() for word in word
 _SYNONYMS = {
     "ACCSEC": "ACC",
     "ACC_SECTOR": "ACC",
+    "AERIAL_SPORTING_RECREATIONAL": "ASRA",
+    "AIRWAY": "AWY",
     "DANGER": "Q",
     "FIS_SECTOR": "FIS",
     "GLIDING": "GSEC",
     "GLIDING_SECTOR": "GSEC",
     "GS": "GSEC",
+    "OVERFLIGHT_RESTRICTION": "OFR",
     "PROHIBITED": "P",
     "RESTRICTED": "R",
+    "TRP": "TRZ",
     "UNCLASSIFIED": "UNC",
+    "VFR_SECTOR": "VFRSEC",
     "WAVE": "W",
 }
 # These say how airspace is organised, and leave the rules to its class.
 _LEFT_TO_THE_CLASS = {"AWY", "CTA", "LTA", "TMA", "UTA"}
+_HAZARDS = {"P", "R", "Q"}
+# How much lower than its figure a floor can be: a low moves a flight level, and the geoid lies
+# up to 85 m above the ellipsoid.
+_SLACK = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 100.0}
 _NAMED_FOR_INFORMATION = re.compile(r"\b(FIR|UIR|FIS|SIV)\b")
 
 
@@ -110,3 +119,17 @@ def in_words(word: str) -> str:
     if known == "UNC":
         return "unclassified"
     return _MEANINGS[_EFFECTS[known]][known] if known in _EFFECTS else word
+
+
+def is_excluded(airspace: Airspace, unwanted: set[str]) -> bool:
+    """By its class or type, unless it is prohibited, restricted or dangerous too."""
+    words = words_of(airspace.class_, airspace.type)
+    return bool(words & unwanted) and not words & _HAZARDS - unwanted
+
+
+def may_reach_below(airspace: Airspace, altitude: float) -> bool:
+    """On any terrain and in any weather."""
+    floor = airspace.floor
+    if floor.metres is None or floor.reference is Reference.GROUND:
+        return True
+    return floor.metres - _SLACK.get(floor.reference, 0) <= altitude

@@ -9,7 +9,7 @@ from varioport.model import Arc, Circle, Position
 if TYPE_CHECKING:
     from pyproj import Geod
 
-__all__ = ["arcs_between", "bearing", "destination", "distance", "full_turn", "wgs84"]
+__all__ = ["bearing", "destination", "distance", "full_turn", "wgs84"]
 
 _ROUNDED = 60.0  # metres by which coordinates in whole seconds can part two ends that should meet
 
@@ -53,13 +53,3 @@ def full_turn(parts: Sequence[Position | Arc]) -> Circle | None:
         return None
     radius = max(distance(centre, point) for point in (start, end, *points))
     return Circle(centre, radius) if radius else None
-
-
-def arcs_between(
-    centre: Position, start: Position, end: Position, clockwise: bool, *, alone: bool
-) -> list[Arc]:
-    """An arc that ends where it starts, and is `alone` in its boundary, means a full turn."""
-    if start != end or not alone:
-        return [Arc(centre, start, end, clockwise)]
-    opposite = destination(centre, bearing(centre, start) + 180, distance(centre, start))
-    return [Arc(centre, start, opposite, clockwise), Arc(centre, opposite, end, clockwise)]

@@ -6,6 +6,7 @@ Arrays of positions have one row for each, latitude first. Rings do not repeat t
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,7 +21,15 @@ if TYPE_CHECKING:
 
     Points = NDArray[np.float64]
 
-__all__ = ["EARTH_RADIUS", "Plane", "along_geodesics", "distance_to", "distance_to_line", "outline"]
+__all__ = [
+    "EARTH_RADIUS",
+    "Plane",
+    "along_geodesics",
+    "distance_to",
+    "distance_to_course",
+    "distance_to_line",
+    "outline",
+]
 
 EARTH_RADIUS = 6_371_000.0
 _CHORD_ERROR = 1.5  # metres between an arc and the chords that stand for it
@@ -123,31 +132,53 @@ class Plane:
 
 def distance_to(boundary: Circle | Ring, position: Position) -> float:
     """Metres from a position to a boundary, and 0 inside it."""
-    import shapely
-
     if isinstance(boundary, Circle):
         return max(distance(boundary.centre, position) - boundary.radius, 0)
-    ring = outline(boundary)
-    plane = Plane.around(ring)
-    if distance(plane.centre, position) > EARTH_RADIUS:  # too far off to project, and outside
-        return min(distance(Position(*point), position) for point in ring.tolist())
-    xy = plane.project(ring)
-    if len(xy) >= 3:
-        area = shapely.make_valid(shapely.Polygon(xy), method="structure")
-        if shapely.intersects_xy(area, *plane.project(np.array([position]))[0]):
-            return 0.0
-    ring = along_geodesics(ring)
-    return distance_to_line(np.vstack([ring, ring[:1]]), position)
+    ring = along_geodesics(outline(boundary))
+    seen = _seen_from(position, np.vstack([ring, ring[:1]]))
+    turns = np.angle(seen[1:] * seen[:-1].conjugate()).sum() / math.tau
+    nearest = _nearest(seen)
+    # A ring on the far side of the Earth winds around a position too.
+    return 0.0 if abs(turns) > 0.5 and nearest < EARTH_RADIUS else nearest
 
 
 def distance_to_line(line: Points, position: Position) -> float:
     """Metres from a position to a line through the points; infinite if there are none."""
-    if not len(line):
-        return math.inf
-    ones = np.ones(len(line))
-    bearings, _, metres = wgs84().inv(position.lon * ones, position.lat * ones, *line.T[::-1])
-    # Seen from the position itself, distances and bearings are true.
-    seen = metres * np.exp(1j * np.radians(bearings))
+    return _nearest(_seen_from(position, line)) if len(line) else math.inf
+
+
+def distance_to_course(shape: Circle | Ring | Points, course: Sequence[Position]) -> float:
+    """Metres from a boundary or a line to one place, or to the line through several."""
+    if len(course) == 1 and isinstance(shape, Circle | Ring):
+        return distance_to(shape, course[0])
+    if isinstance(shape, Circle):
+        return max(distance_to_course(np.array([shape.centre]), course) - shape.radius, 0)
+    points = outline(shape) if isinstance(shape, Ring) else shape
+    if len(course) == 1 or not len(points):
+        return distance_to_line(points, course[0])
+    import shapely
+
+    plane = Plane.around(np.array(course))
+    try:
+        xy = plane.project(points)
+    except VarioportError:  # so far off that any of its points will do
+        return distance_to_line(points, course[0])
+    there = plane.area(points) if isinstance(shape, Ring) else shapely.LineString([*xy, xy[-1]])
+    there = shapely.MultiPoint(xy) if there.is_empty or not there.length else there
+    gap = shapely.shortest_line(shapely.LineString(plane.project(np.array(course))), there)
+    return distance(*(Position(*end) for end in plane.unproject(np.array(gap.coords)).tolist()))
+
+
+def _seen_from(position: Position, points: Points) -> NDArray[np.complex128]:
+    """Seen from the position itself, distances and bearings are true."""
+    ones = np.ones(len(points))
+    bearings, _, metres = wgs84().inv(position.lon * ones, position.lat * ones, *points.T[::-1])
+    return np.asarray(metres * np.exp(1j * np.radians(bearings)))
+
+
+def _nearest(seen: NDArray[np.complex128]) -> float:
+    if (least := float(np.abs(seen).min())) > 2 * EARTH_RADIUS:  # edges there are far from straight
+        return least
     edges = np.diff(seen, append=seen[-1])
     along = np.clip(-(seen * edges.conjugate()).real / np.maximum(np.abs(edges) ** 2, 1e-9), 0, 1)
     return float(np.abs(seen + along * edges).min())

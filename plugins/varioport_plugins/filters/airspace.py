@@ -5,13 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from varioport import Airspace, Dataset, Report
-from varioport.model import PRESSURE_SWING, Limit, Reference
-from varioport.toolkit.classes import words_of
-
-_HAZARDS = {"P", "R", "Q"}
-# How much lower than its figure a floor can be: a low moves a flight level, and the geoid lies
-# up to 85 m above the ellipsoid.
-_SLACK = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 100.0}
+from varioport.toolkit.classes import Effect, effect_of, is_excluded, may_reach_below, words_of
 
 
 def by_class(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
@@ -22,29 +16,28 @@ def by_class(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Da
 
     def keeps(airspace: Airspace) -> bool:
         words = words_of(airspace.class_, airspace.type)
-        if not words or (any(map(str.isdecimal, words)) and words.isdisjoint(unwanted)):
-            report.note("kept, as its class or type is missing or a mere number", airspace.name)
+        is_vague = any(word.isdecimal() or word == "CUSTOM" for word in words)
+        if not words or (is_vague and words.isdisjoint(unwanted)):
+            report.note("kept, as its class or type is missing or tells nothing", airspace.name)
             return True
-        if words & unwanted and words & _HAZARDS - unwanted:
-            report.note("kept, as it is prohibited, restricted or dangerous too", airspace.name)
-        elif words & unwanted:
+        if is_excluded(airspace, unwanted):
+            if words & unwanted <= {"E", "F", "G"} and effect_of(airspace) is Effect.RESTRICTING:
+                problem = "dropped with its class, although its type restricts"
+                report.caution(problem, f"{airspace.name} ({airspace.type})")
             return False
+        if words & unwanted:
+            report.note("kept, as it is prohibited, restricted or dangerous too", airspace.name)
         return not wanted or bool(words & wanted)
 
-    return replace(dataset, airspaces=tuple(filter(keeps, dataset.airspaces)))
-
-
-def _may_be_below(floor: Limit, height: float) -> bool:
-    if floor.metres is None or floor.reference is Reference.GROUND:
-        return True
-    return floor.metres - _SLACK.get(floor.reference, 0) <= height
+    return replace(dataset, airspaces=tuple(filter(keeps, dataset.airspaces)), by_class=True)
 
 
 def below(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
     height = options["below"]
     return replace(
         dataset,
-        airspaces=tuple(each for each in dataset.airspaces if _may_be_below(each.floor, height)),
+        airspaces=tuple(each for each in dataset.airspaces if may_reach_below(each, height)),
+        below=height,
         waypoints=tuple(
             w for w in dataset.waypoints if w.elevation is None or w.elevation <= height
         ),

@@ -1,27 +1,26 @@
-"""Airspace in few enough points for a sink, and never smaller than the real thing."""
+"""Airspace in few enough points and shapes for a sink, and never smaller than the real thing."""
 
 from varioport._internal.basics.report import Report
-from varioport.model import Airspace, Circle, Ring
-from varioport.toolkit.fitting._budget import coarsen, least_need, present_need, split_loose
+from varioport.model import Airspace, Circle, Dataset, Ring
+from varioport.toolkit.fitting._choice import Choice, Fitted
+from varioport.toolkit.fitting._fitter import Fitter
 from varioport.toolkit.fitting._medium import Medium, Room
-from varioport.toolkit.fitting._shapes import Fitting
 
-__all__ = [
-    "Fitting",
-    "Medium",
-    "Room",
-    "coarsen",
-    "fit_airspace",
-    "least_need",
-    "present_need",
-    "split_loose",
-]
+__all__ = ["Choice", "Fitted", "Fitter", "Medium", "Room", "fit_airspace"]
+
+_PLENTY = Room(10**9, 10**9)
 
 
 def fit_airspace(
     airspace: Airspace, medium: Medium, report: Report, tolerance: float = 1000.0
 ) -> list[Circle | Ring]:
-    """For a sink with memory to spare: boundaries that together contain the airspace."""
-    fittings = [Fitting(airspace, medium, tolerance, report)]
-    split_loose(fittings, lambda: Room(10**9, 10**9))
-    return list(fittings[0].boundaries())
+    """For a sink with memory to spare: boundaries that together contain the airspace.
+
+    Every change is told to the report.
+    """
+    dataset = Dataset(airspaces=(airspace,))
+    choice = Fitter(dataset, medium, tolerance, Report()).all(_PLENTY)
+    findings = Report()
+    choice.tell(dataset, findings)
+    report.entries += findings.entries
+    return list(choice.fitted[0].boundaries)

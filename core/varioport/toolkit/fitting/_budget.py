@@ -1,7 +1,7 @@
 """Shares a sink's memory out among airspaces."""
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from varioport.toolkit.fitting._medium import Room
 from varioport.toolkit.fitting._shapes import Fitting, Part
@@ -42,7 +42,7 @@ def coarsen(fittings: Sequence[Fitting], elements: int) -> None:
             heapq.heappush(offers, (part.rungs[step + 1].shift, index, step + 1))
 
 
-def split_loose(fittings: Sequence[Fitting], room: Callable[[], Room]) -> None:
+def split_loose(fittings: Sequence[Fitting], room: Room) -> None:
     """Halve the shapes that too few points make too large, while memory is to spare."""
     loose = [fitting for fitting in fittings if fitting.growth > _MOST_GROWTH]
     while loose:
@@ -54,9 +54,7 @@ def split_loose(fittings: Sequence[Fitting], room: Callable[[], Room]) -> None:
                 max(capped, key=lambda p: p.rung.added if p.rung else 0)
             )
         if not (
-            capped
-            and all(part.rung for part in worst.parts)
-            and room().holds(present_need(fittings))
+            capped and all(part.rung for part in worst.parts) and room.holds(present_need(fittings))
         ):
             worst.parts = whole
             loose.remove(worst)

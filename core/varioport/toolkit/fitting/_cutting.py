@@ -28,7 +28,11 @@ def repaired(
         shape.buffer(REPAIR_MARGIN, join_style="mitre", mitre_limit=2, cap_style="square")
         for shape in (area, outline)
     ]
-    todo, parts = polygons(shapely.union_all(grown)), []
+    return without_holes(shapely.union_all(grown))
+
+
+def without_holes(shape: BaseGeometry) -> list[Polygon]:
+    todo, parts = polygons(shape), []
     while todo:
         part = todo.pop()
         # Filling a wide hole would move the border far, so it is cut open.

@@ -11,7 +11,6 @@ import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from varioport._internal.basics.report import Report
 from varioport.errors import CapacityError
 from varioport.model import Airspace, Arc, Circle, Position, Ring
 from varioport.toolkit.coordinates import snapped
@@ -19,8 +18,9 @@ from varioport.toolkit.fitting import _arcs as arcs
 from varioport.toolkit.fitting import _cutting as cutting
 from varioport.toolkit.fitting._ladder import Ladder, Rung
 from varioport.toolkit.fitting._medium import Medium
+from varioport.toolkit.fitting._thinning import MANY_POINTS, thinned
 from varioport.toolkit.geodesy import distance
-from varioport.toolkit.geometry import EARTH_RADIUS, Plane, outline
+from varioport.toolkit.geometry import EARTH_RADIUS, Plane, along_geodesics, outline
 from varioport.toolkit.units import distance_text
 
 _SLACK = 3.4  # metres; with the 1.5 m of arcs drawn as chords, under the 5 m that we promise
@@ -31,8 +31,13 @@ _MOST_PARTS = 60
 _FLATTENING = 1 / 298.257
 
 
-def _covers(outer: BaseGeometry, inner: BaseGeometry, slack: float = _SLACK) -> bool:
+def covers(outer: BaseGeometry, inner: BaseGeometry, slack: float = _SLACK) -> bool:
     return bool(outer.buffer(slack, quad_segs=2).covers(inner))
+
+
+def crosses_itself(airspace: Airspace) -> bool:
+    ring = outline(airspace.boundary)
+    return len(ring) < 3 or not Polygon(Plane.around(ring).project(ring)).is_valid
 
 
 class Part:
@@ -42,7 +47,11 @@ class Part:
         self, owner: Fitting, area: Polygon | None, exact: tuple[Circle | Ring, Rung] | None = None
     ) -> None:
         self.area, self.medium, self._owner, self._exact = area, owner.medium, owner, exact
-        self.rung = exact[1] if exact else self.rungs[0] if self.rungs else None
+        self.rung = self.finest
+
+    @property
+    def finest(self) -> Rung | None:
+        return self._exact[1] if self._exact else self.rungs[0] if self.rungs else None
 
     @cached_property
     def _ladder(self) -> Ladder:
@@ -70,14 +79,33 @@ class Part:
             smooth = sum(rung.shift <= _SMOOTH_ENOUGH * self._owner.has_curves for rung in rungs)
             rungs = rungs[max(smooth - 1, 0) :]
         rungs = [rung._replace(shift=rung.shift + self._owner.overhead) for rung in rungs]
+        if self._circle and (rungs or self._exact):
+            rungs = [*(r for r in rungs if r.shift < self._circle[1].shift), self._circle[1]]
         return [self._exact[1], *rungs] if self._exact else rungs
+
+    @cached_property
+    def _circle(self) -> tuple[Circle, Rung] | None:
+        """The smallest circle around it, if that may stand for it."""
+        if not self.area or not self._owner.may_round:
+            return None
+        middle = shapely.minimum_bounding_circle(self.area).centroid
+        radius = shapely.hausdorff_distance(middle, self.area.exterior) + self._owner.bend
+        gap = radius - middle.distance(self.area.exterior) + self._owner.overhead + 2 * _ROUNDING
+        if gap > self._owner.tolerance - 10 or not self.area.contains(middle):
+            return None
+        centre = Position(*self._owner.plane.unproject(np.array(middle.coords))[0].tolist())
+        circle = _stored_circle(Circle(centre, radius + 2), self.medium.largest_radius)
+        rung = Rung(1, gap + 2, math.pi * radius**2 - self.area.area)
+        return (circle, rung) if circle else None
 
     def boundary(self) -> Circle | Ring:
         assert self.rung
         if self._exact and self.rung is self._exact[1]:
             return self._exact[0]
+        if self._circle and self.rung is self._circle[1]:
+            return self._circle[0]
         # Rounding can make two edges touch that nearly did. A coarser rung then does better.
-        candidates = [rung for rung in self.rungs if rung.corners <= self.rung.corners][:8]
+        candidates = [rung for rung in self.rungs if 1 < rung.corners <= self.rung.corners][:8]
         for rung in [*candidates, candidates[0]]:
             corners = np.array(self._ladder.polygon(rung))
             points = self._owner.plane.unproject(np.column_stack([corners.real, corners.imag]))
@@ -92,13 +120,20 @@ class Fitting:
     """An airspace on its way into one or more stored shapes."""
 
     def __init__(
-        self, airspace: Airspace, medium: Medium, tolerance: float, report: Report
+        self,
+        airspace: Airspace,
+        medium: Medium,
+        tolerance: float,
+        *,
+        may_round: bool = False,
+        moved: float = 0,
     ) -> None:
+        """With `may_round`, it may become a circle. Its border has been `moved` out before."""
         self.airspace, self.medium, self.tolerance = airspace, medium, tolerance
+        self.may_round, self.is_tangled, self._moved = may_round, False, moved
         boundary = airspace.boundary
         self._ring = ring = outline(boundary)
         self.plane = Plane.around(ring)
-        self.area = self.plane.area(ring)
         self.has_curves = isinstance(boundary, Circle) or Arc in map(type, boundary.parts)
         # Far from its centre the plane bends geodesics, by the square of their length. A margin
         # covers that, and on a shape the size of a continent edges are kept short as well.
@@ -108,29 +143,54 @@ class Fitting:
         self.longest_edge = (
             2 * reach * math.sqrt(self.bend / bend) if 0 < self.bend < bend else math.inf
         )
-        self.overhead = 2.5 * self.bend + _ROUNDING + 1.5 * self.has_curves
+        self.overhead = 2.5 * self.bend + _ROUNDING + 1.5 * self.has_curves + moved
+        self.area = self._thinned() if len(ring) > MANY_POINTS else self.plane.area(ring)
         if isinstance(boundary, Circle) and (
             circle := _stored_circle(boundary, medium.largest_radius)
         ):
             self.parts = [
                 Part(self, None, (circle, Rung(1, circle.radius - boundary.radius + _ROUNDING, 0)))
             ]
+        elif len(ring) > MANY_POINTS:
+            self.parts = [Part(self, each) for each in cutting.without_holes(self.area)]
         elif isinstance(self.area, Polygon) and self.is_simple(boundary):
             exact = self._as_it_is(boundary) if isinstance(boundary, Ring) else None
             self.parts = [Part(self, self.area, exact)]
         else:
-            report.warn("a ring crosses itself, and is repaired outward", airspace.name)
+            self.is_tangled = True
             self.overhead += 2 * cutting.REPAIR_MARGIN
             xy = self.plane.project(ring)
             edge = shapely.LineString([*xy, xy[0]])
             self.parts = [Part(self, each) for each in cutting.repaired(self.area, edge)]
         while unfit := [part for part in self.parts if part.rung is None]:
             if len(self.parts) >= _MOST_PARTS:
-                raise CapacityError(
-                    f"{airspace.name} cannot be drawn within {distance_text(tolerance)}, even in "
-                    f"{_MOST_PARTS} parts. Nothing was written; give a larger --tolerance"
-                )
+                raise self._too_jagged()
             self.parts = self.with_halved(unfit[0])
+        self._fewest_parts = self.parts
+
+    def _thinned(self) -> BaseGeometry:
+        xy = self.plane.project(along_geodesics(self._ring))
+        for share in (0.1, 0.3, 0.6):
+            if found := thinned(xy, max(self.tolerance * share, 2)):
+                self.overhead += found[1]
+                return found[0]
+        raise self._too_jagged()
+
+    def _too_jagged(self) -> CapacityError:
+        return CapacityError(
+            f"{self.airspace.name} cannot be drawn within {distance_text(self.tolerance)}, even in "
+            f"{_MOST_PARTS} parts. Nothing was written; give a larger --tolerance"
+        )
+
+    def start_again(self) -> None:
+        """Undo what a budget did."""
+        self.parts = self._fewest_parts
+        for part in self.parts:
+            part.rung = part.finest
+
+    @property
+    def shifts(self) -> list[float]:
+        return [part.rung.shift if part.rung else 0 for part in self.parts]
 
     def is_simple(self, boundary: Circle | Ring) -> bool:
         ring = self._ring if boundary is self.airspace.boundary else outline(boundary)
@@ -148,12 +208,12 @@ class Fitting:
             count = sum(3 if isinstance(part, Arc) else 1 for part in stored.parts)
             if not 3 <= count <= self.medium.most_points or not self.is_simple(stored):
                 continue
-            shift = gap + padding + _ROUNDING * (3 if self.has_curves else 1)
+            shift = gap + padding + _ROUNDING * (3 if self.has_curves else 1) + self._moved
             if not self.has_curves:
                 return stored, Rung(count, shift, 0)
             area = self.plane.area(outline(stored))
             # The second test catches a short arc that rounding has turned inside out.
-            if _covers(area, self.area) and area.area < self.area.area + shift * self.area.length:
+            if covers(area, self.area) and area.area < self.area.area + shift * self.area.length:
                 return stored, Rung(count, shift, max(area.area - self.area.area, 0))
         return None
 
@@ -172,7 +232,7 @@ class Fitting:
         """What is to be stored. Raises rather than return anything smaller than the airspace."""
         stored = [part.boundary() for part in self.parts]
         areas = [self.plane.area(outline(boundary)) for boundary in stored]
-        if not _covers(areas[0] if len(areas) == 1 else shapely.union_all(areas), self.area):
+        if not covers(areas[0] if len(areas) == 1 else shapely.union_all(areas), self.area):
             raise CapacityError(
                 f"no shape was found that contains {self.airspace.name}, so nothing was written. "
                 "Try another --tolerance, and please report this"

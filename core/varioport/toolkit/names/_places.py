@@ -23,6 +23,8 @@ _SORTS = {
     "restriction": "res",
     "prohibited": "proh",
     "takeoff": "toff",
+    "no-takeoff": "notoff",
+    "no-landing": "noland",
     "nasjonalpark": "np",
     "nationalpark": "np",
     "forbudsektor": "forb",
@@ -37,7 +39,7 @@ _SHORT_SORTS = re.compile(
     re.IGNORECASE,
 )
 _DIRECTIONS = {"N": "north|nord", "S": "south|sued|sud", "E": "east|ost|est", "W": "west|ouest"}
-_LINK = re.compile(r"(?i)[dl]|les?|sur|aux?|de[lmnrs]|del+[ao]|auf|[ua]nd|bei|pa")
+_LINK = re.compile(r"(?i)[dl]|les?|sur|aux?|de[lmnrs]|del+[ao]|auf|[ua]nd|bei|pa|nad|pod|e")
 _TAG = re.compile(r"(?![IVX]+$|[NS][EOW]$)[A-Za-z]{2}")
 _SAINT = re.compile(r"(?i)\b(s)a(?:in|nk)(te?)\b")
 _COUNTRY = re.compile(r"^(?:[A-Z]{2}-|E[A-Z]|L[A-Z])(?=(?:[DPR]|TRA|TSA)\d)")
@@ -46,6 +48,7 @@ _COUNTRY = re.compile(r"^(?:[A-Z]{2}-|E[A-Z]|L[A-Z])(?=(?:[DPR]|TRA|TSA)\d)")
 def essence(text: str) -> str:
     """Without frequencies, heights and times, unless it has nothing else."""
     rest = " ".join(_TOLD_ELSEWHERE.sub(" ", text).split())
+    rest = re.sub(r"(?i)\b(no) (?=takeoff|landing)", r"\1-", rest)
     rest = re.sub(r"(?<=[a-z]{4})(?=[A-Z]\d)", " ", rest)  # a designator glued to a word
     rest = re.sub(r" ?[(\[] ?[)\]]", "", rest).strip(" -:,")
     return rest if _words.split(rest) else text or "Unnamed"
@@ -83,6 +86,13 @@ def _abbreviate_what_is_common(words: Words) -> None:
 def _drop_links(words: Words) -> None:
     last = max(_places(words), default=0)
     words.forget([index for index in words.spare(_LINK.fullmatch) if index < last])
+
+
+def _drop_location_codes(words: Words) -> None:
+    """Four capitals after the place only say it again."""
+    first, *later = _places(words) or [0]
+    if not words.now[first].isupper():
+        words.drop([index for index in later if re.fullmatch("[A-Z]{4}", words.now[index])])
 
 
 def _drop_shared_places(words: Words) -> None:
@@ -135,6 +145,7 @@ _RULES = (
     _words.drop_fillers,
     _words.drop_particles,
     _drop_links,
+    _drop_location_codes,
     _drop_shared_places,
     _keep_two_places,
     _drop_the_country,

@@ -29,8 +29,10 @@ class Removal:
             left = self._read()  # deleting all is known to leave some behind
             for change in self.changes:
                 change.state = State.FAILED if change.name in left else State.DONE
-        steps = [self._step(change) for change in self.changes if change.state is not State.DONE]
-        deliver(steps, self._read, self._unit.report)
+        deliver(self.steps(), self._read, self._unit.report)
+
+    def steps(self) -> list[Step]:
+        return [self._step(change) for change in self.changes if change.state is not State.DONE]
 
     def _step(self, change: Change) -> Step:
         send = partial(self._unit.delete, self._identifier, change.name)

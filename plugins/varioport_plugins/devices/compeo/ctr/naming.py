@@ -1,76 +1,126 @@
-"""Names for CTRs, which must not land on other airspaces that are stored already."""
+"""Names for CTRs, which find earlier uploads again and never land on other airspaces."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from varioport import Dataset, Report, VarioportError
 from varioport.model import Circle, Ring
+from varioport.toolkit.fitting import Fitted
 from varioport.toolkit.geometry import Plane, outline
-from varioport.toolkit.names import fit_names
+from varioport.toolkit.names import name_airspaces
 from varioport_plugins.devices.compeo.codec import NAMES, Ctr
-from varioport_plugins.devices.compeo.ctr import records
+from varioport_plugins.devices.compeo.ctr import records, remarks
 
 _ROUNDING = 10.0  # metres
 _FAR_AWAY = shapely.Point(1e9, 1e9)
+_PART = re.compile(r" #\d+(?=(\(\d+\))?$)")
+_DIRECTION = re.compile(r" [NESW]{1,3}\d*$")
+
+
+class _Wish(NamedTuple):
+    """One shape, and the name that it would have on an empty instrument."""
+
+    fitted: Fitted
+    part: int
+    name: str
+
+    @property
+    def is_part(self) -> bool:
+        return len(self.fitted.boundaries) > 1
 
 
 class Namer:
     """`reach` is how far an earlier upload may have moved a border."""
 
-    def __init__(
-        self,
-        dataset: Dataset,
-        remarks: Sequence[str],
-        staying: Mapping[str, Ctr],
-        reach: float,
-    ) -> None:
-        self._airspaces, self._remarks, self._reach = dataset.airspaces, remarks, reach + _ROUNDING
+    def __init__(self, dataset: Dataset, staying: Mapping[str, Ctr], reach: float) -> None:
+        self._whole, self._reach = dataset.whole.airspaces, reach + _ROUNDING
         self._staying = {name.lower(): ctr for name, ctr in staying.items()}
-        names = [airspace.name for airspace in dataset.airspaces]
-        self._whole = fit_names(names, NAMES, self._may_take, dataset.shared_names)
-        self._taken = {name.lower() for name in self._whole}
-        self._parts: dict[tuple[int, int], str] = {}
+        uses = Counter(each.name.lower() for each in self._whole)
+        self._shared = {name for name, count in uses.items() if count > 1}
+        self._shared |= {name.lower() for name in dataset.shared_names}
 
-    def names(self, index: int, count: int) -> list[str]:
-        """For an airspace in so many parts. A stored name keeps its letter case."""
-        names = (
-            [self._part(index, n) for n in range(1, count + 1)]
-            if count > 1
-            else [self._whole[index]]
-        )
-        return [self._staying[n.lower()].name if n.lower() in self._staying else n for n in names]
-
-    def _part(self, index: int, number: int) -> str:
-        if (index, number) not in self._parts:
-            forms = NAMES.forms(f"{self._whole[index]} #{number}")
-            name = next(
-                f
-                for f in forms
-                if f.lower() not in self._taken and self._may_take(index, f, is_part=True)
+    def names(self, fitted: Sequence[Fitted]) -> list[list[str]]:
+        """For each, one for every shape. A stored name keeps its spelling."""
+        wishes = list(self._wishes(fitted))
+        wanted = {wish.name.lower() for wish in wishes}
+        taken: set[str] = set()
+        names = []
+        for wish in wishes:
+            others = taken | (wanted - {wish.name.lower()})
+            name = self._earlier_upload(wish, others) or next(
+                form
+                for form in NAMES.forms(wish.name)
+                if form.lower() not in others and form.lower() not in self._staying
             )
-            self._taken.add(name.lower())
-            self._parts[index, number] = name
-        return self._parts[index, number]
+            taken.add(name.lower())
+            names.append(name)
+        given = iter(names)
+        return [[next(given) for _ in each.boundaries] for each in fitted]
 
-    def _may_take(self, index: int, name: str, *, is_part: bool = False) -> bool:
-        """A made-up or shared name overwrites only what looks like an earlier upload of it."""
-        old = self._staying.get(name.lower())
-        if old is None or old.remark != self._remarks[index]:
-            return old is None
-        original, stored = _areas(self._airspaces[index].boundary, old)
-        is_within_reach = original.buffer(self._reach).covers(stored)
-        shared = original.intersection(stored).area
-        return is_within_reach and shared >= (
-            0.5 * stored.area if is_part else 0.95 * original.area
+    def _wishes(self, fitted: Sequence[Fitted]) -> Iterator[_Wish]:
+        leads = [next(s for s in each.sources if s.name == each.airspace.name) for each in fitted]
+        usual = name_airspaces(leads, NAMES, self._whole)
+        groups = [lead for lead, each in zip(leads, fitted, strict=True) if each.sources[1:]]
+        shorter = iter(name_airspaces(groups, NAMES._replace(length=NAMES.length - 1), self._whole))
+        for each, name in zip(fitted, usual, strict=True):
+            name = f"{next(shorter)}+" if each.sources[1:] else name
+            for part in range(len(each.boundaries)):
+                ending = f" #{part + 1}" if each.boundaries[1:] else ""
+                yield _Wish(each, part, NAMES.fit(name, suffix=ending))
+
+    def _earlier_upload(self, wish: _Wish, barred: Collection[str]) -> str | None:
+        """The stored CTR that it updates. Only an airspace's very own name needs no more proof."""
+        airspace, namesake = wish.fitted.airspace, self._staying.get(wish.name.lower())
+        is_its_own = wish.name == airspace.name and wish.name.lower() not in self._shared
+        if namesake and is_its_own and wish.fitted.is_true and wish.name.lower() not in barred:
+            return namesake.name
+        spellings = remarks.spellings(airspace) if self._staying else ()
+        for key, old in sorted(self._staying.items(), key=lambda item: item[1] is not namesake):
+            if key in barred or old.remark not in spellings:
+                continue
+            is_numbered = re.sub(r"\(\d+\)$", "", key) != key and NAMES.may_stand_for(
+                key, wish.name
+            )
+            if (old is namesake or is_numbered) and _covers(wish.fitted.boundaries[wish.part], old):
+                return old.name
+            is_related = old is namesake or is_numbered or _may_be_named_for(old.name, wish)
+            if is_related and wish.fitted.is_true and self._has_its_shape(wish, old):
+                return old.name
+        return None
+
+    def _has_its_shape(self, wish: _Wish, old: Ctr) -> bool:
+        original, stored = _areas(wish.fitted.airspace.boundary, old)
+        least = 0.5 * stored.area if wish.is_part else 0.95 * original.area
+        return original.intersection(stored).area >= least and bool(
+            original.buffer(self._reach).covers(stored)
         )
+
+
+def _may_be_named_for(stored: str, wish: _Wish) -> bool:
+    """By any release, and from any edition of the file."""
+    number = _PART.search(stored)
+    if (number[0] if number else "") != (f" #{wish.part + 1}" if wish.is_part else ""):
+        return False
+    stem = (
+        _PART.sub("(1)", stored) if number and stored.endswith(number[0]) else _PART.sub("", stored)
+    )
+    name = wish.fitted.airspace.name
+    return NAMES.may_stand_for(stem, name) or NAMES.may_stand_for(_DIRECTION.sub("(1)", stem), name)
 
 
 def covers(new: Ctr, old: Ctr) -> bool:
     """Whether overwriting leaves no area without its warning."""
-    pairs = (_areas(boundary, old) for boundary in records.boundaries(new, Report()))
-    return any(ours.buffer(_ROUNDING).covers(theirs) for ours, theirs in pairs)
+    return any(_covers(boundary, old) for boundary in records.boundaries(new, Report()))
+
+
+def _covers(boundary: Circle | Ring, old: Ctr) -> bool:
+    ours, theirs = _areas(boundary, old)
+    return bool(ours.buffer(_ROUNDING).covers(theirs))
 
 
 def _areas(boundary: Circle | Ring, ctr: Ctr) -> tuple[BaseGeometry, BaseGeometry]:

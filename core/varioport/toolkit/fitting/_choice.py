@@ -1,0 +1,94 @@
+"""What was chosen for a sink's memory, and how that is told."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from varioport._internal.basics.report import Level, Report
+from varioport.model import Airspace, Circle, Coverage, Dataset, Ring
+from varioport.toolkit.fitting._ranking import SORTS, rank_of
+from varioport.toolkit.units import counted, distance_text
+
+_NOTICEABLE = 10.0  # metres; less is rounding
+_WORTH_A_WARNING = 200.0
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """What is stored for one or more `sources`: the name, class and limits of `airspace`, and
+    shapes whose borders lie at most their `shifts` too far out. Unless `is_true`, they were cut or
+    merged, and hold only within the radius of the coverage.
+    """
+
+    airspace: Airspace
+    sources: tuple[Airspace, ...]
+    boundaries: Sequence[Circle | Ring]
+    shifts: Sequence[float]
+    is_true: bool = True
+    was_tangled: bool = False
+
+
+@dataclass(frozen=True)
+class Choice:
+    """`left_out` has the nearest first. `coverage` is None where no radius limits it. Where it
+    has a scope, nothing at all is missing within `whole_radius`.
+    """
+
+    fitted: Sequence[Fitted]
+    left_out: Sequence[Airspace] = ()
+    coverage: Coverage | None = None
+    whole_radius: float = 0
+
+    def tell(self, dataset: Dataset, report: Report) -> None:
+        is_source_whole = all(entry.level is not Level.ERROR for entry in report.entries)
+        for each in self.fitted:
+            _tell_of_changes(each, report)
+        _tell_of_shifts(self.fitted, report)
+        ranks = [rank_of(each, dataset.below) for each in self.left_out]
+        for rank in sorted(set(ranks), reverse=True):
+            names = [
+                each.name for each, its in zip(self.left_out, ranks, strict=True) if its is rank
+            ]
+            what = f"{counted(len(names), 'airspace')} that did not fit ({SORTS[rank]})"
+            report.error(f"left out {what}, nearest first", ", ".join(names))
+        if self.coverage:
+            tell = report.warn if self.left_out or self.coverage.cut else report.note
+            text = _completeness(self.coverage, self.whole_radius, dataset.below)
+            tell(text if is_source_whole else f"but for what could not be read, {text}")
+
+
+def _tell_of_changes(fitted: Fitted, report: Report) -> None:
+    name = fitted.airspace.name
+    if fitted.was_tangled:
+        report.warn("a ring crosses itself, and is repaired outward", name)
+    for source in fitted.sources:
+        if source.incomplete:
+            report.error(
+                "MAY BE TOO SMALL, as a piece of its boundary could not be read", source.name
+            )
+    if len(fitted.sources) > 1:
+        limits = f"{fitted.airspace.floor} to {fitted.airspace.ceiling}"
+        names = " + ".join(source.name for source in fitted.sources)
+        report.warn("stored as one, under a name that ends in +", f"{limits}: {names}")
+
+
+def _tell_of_shifts(fitted: Sequence[Fitted], report: Report) -> None:
+    shifts = sorted(((max(each.shifts), each.airspace.name) for each in fitted), reverse=True)
+    if far := [f"{name} {distance_text(by)}" for by, name in shifts if by > _WORTH_A_WARNING]:
+        report.warn("borders move outward to fit, never inward, by up to", ", ".join(far))
+    for by, name in shifts[len(far) :]:
+        if by > _NOTICEABLE:
+            report.adjust("borders move a little outward", f"{name}: up to {distance_text(by)}")
+
+
+def _completeness(coverage: Coverage, whole_radius: float, below: float | None) -> str:
+    course, radius = coverage.course, distance_text(coverage.radius)
+    place = "{:.4f},{:.4f}".format(*course[0]) if len(course) == 1 else "the route"
+    height = "" if below is None else f" below {below:.0f} m"
+    if coverage.scope and whole_radius:
+        reach = f"{distance_text(whole_radius)} of {place} for all that was selected{height}"
+        reach += f", within {radius} for {coverage.scope}"
+    else:
+        scope = coverage.scope or "all that was selected"
+        reach = f"{radius} of {place} for {scope}{'' if 'below' in scope else height}"
+    unreal = ". Borders beyond that are not real" if coverage.cut else ""
+    return f"coverage is complete within {reach}, and no farther{unreal}"
