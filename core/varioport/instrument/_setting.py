@@ -14,7 +14,7 @@ class Setting:
 
     Beside `limits`, choices are further numbers. `check` raises ValueError for text that the
     instrument cannot take. One that is `per_unit`, such as a calibration or a radio address, is
-    never restored to another unit.
+    never restored to another unit. Text that it `takes_back` is restored in spite of `check`.
     """
 
     name: str
@@ -27,6 +27,7 @@ class Setting:
     check: Callable[[str], str] = str
     writable: bool = True
     per_unit: bool = False
+    takes_back: Callable[[str], bool] = lambda text: False
 
     @property
     def allowed(self) -> str:

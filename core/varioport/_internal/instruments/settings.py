@@ -41,6 +41,11 @@ def change(session: Session, wanted: Mapping[str, object]) -> dict[str, Value]:
             values[setting.name] = setting.parse(str(text))
         except ValueError as error:
             raise VarioportError(f"{setting.name}={text}: {error}. Nothing was changed") from None
+    return store(session, values)
+
+
+def store(session: Session, values: Mapping[str, Value]) -> dict[str, Value]:
+    """For values that are checked already. Returns those that had to be changed."""
     differing = _differing(session, values)
     if differing:
         backup.safeguard(session, (), settings=True)
@@ -80,7 +85,8 @@ def restorable(session: Session, source: backup.Backup) -> dict[str, Value]:
             session.report.error(problem, f"{name}={value}")
             continue
         try:
-            values[name] = table[name].parse(str(value))
+            is_verbatim = isinstance(value, str) and table[name].takes_back(value)
+            values[name] = value if is_verbatim else table[name].parse(str(value))
         except ValueError as error:
             session.report.error("setting skipped", f"{name}={value}: {error}")
     return values

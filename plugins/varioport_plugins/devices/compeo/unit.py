@@ -95,7 +95,14 @@ class Unit:
         return self._labelled(Kind.ROUTES, by_label)
 
     def ctrs(self) -> dict[str, Ctr]:
-        return self._labelled(Kind.AIRSPACES, self.wire.listing("PBRCTR,", codec.decode_ctrs))
+        """A list without even its acknowledgement is empty only if the count agrees."""
+        found = self.wire.listing(
+            "PBRCTR,", lambda lines: codec.decode_ctrs(lines) if lines else None
+        )
+        with suppress(Unrecorded):
+            if found is None and (count := self.ctr_memory().stored):
+                raise Garbled(f"it lists none of its {counted(count, 'CTR')}; check the cable")
+        return self._labelled(Kind.AIRSPACES, found or {})
 
     def _labelled(self, kind: Kind, items: Mapping[str, _Item]) -> dict[str, _Item]:
         self.real_names[kind] = {label: item.name for label, item in items.items()}

@@ -1,5 +1,6 @@
 """Settings that live in an instrument's memory, as rows of a table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -37,7 +38,7 @@ class Register(NamedTuple):
     def encode(self, value: Value, present: bytes, order: ByteOrder) -> bytes:
         """`present` supplies the bits that belong to other settings."""
         if self.padding:
-            return str(value).encode("ascii").ljust(self.size, self.padding)
+            return str(value).encode("latin-1").ljust(self.size, self.padding)
         numbers = {word: code for code, word in self.codes.items()}
         raw = numbers[value] if isinstance(value, str) else round(value / self.scale)
         if self.bits:
@@ -86,4 +87,11 @@ def choice(
 def text(
     address: int, size: int, name: str, help: str, rules: NameRules, padding: bytes
 ) -> Register:
-    return Register(Setting(name, help, check=text_check(rules)), address, size, padding=padding)
+    def takes_back(stored: str) -> bool:
+        """The keypad and other programs write more than we would."""
+        return stored == stored.strip() and bool(
+            re.fullmatch(rf"[ -~\xa0-\xff]{{0,{size}}}", stored)
+        )
+
+    setting = Setting(name, help, check=text_check(rules), takes_back=takes_back)
+    return Register(setting, address, size, padding=padding)
