@@ -116,11 +116,11 @@ def test_6015_flight_book_and_parameters():
         " 3.49;       -2.90;        1.38;not-set         ;not set         ;not set         "
     )
     index, flight = basic.decode_flight(line)
-    assert (index, flight.start, flight.facts["highest"]) == (
-        0,
-        datetime(2009, 11, 16, 12, 43, 3, tzinfo=UTC),
-        "978 m",
-    )
+    assert (index, flight.start) == (0, datetime(2009, 11, 16, 12, 43, 3, tzinfo=UTC))
+    assert list(flight.facts.values()) == [
+        *("978 m", "452 m", "3.5 m/s", "-2.9 m/s", "5 km/h", "-161 m", "UTC+1"),
+        *("not-set", "not set", "not set"),
+    ]
     assert (
         basic.version_text(
             int.from_bytes(basic.decode_parameter("rpa_02_1b05", "RPA_02"), "little")

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from datetime import UTC, time
 from pathlib import Path
 
 import pytest
@@ -14,9 +15,11 @@ from varioport._internal.links.simulation import Line
 from varioport.model import Airspace, Circle, Position, Route, RoutePoint, Zone
 
 A, B = point("New", 45.0), point("Eagle Launch", 45.5)  # an addition and an update
+COURSE = ((A, 800), (B, 600), (B, 2000))  # the last is an exit
+GATES = (time(11, tzinfo=UTC),)
 UPLOAD = Dataset(
     (A, B),
-    (Route("Task", (RoutePoint(A, zone=Zone(800)), RoutePoint(B, zone=Zone(600)))),),
+    (Route("Task", tuple(RoutePoint(w, zone=Zone(radius)) for w, radius in COURSE), gates=GATES),),
     (Airspace("Zone", Circle(Position(45, 8), 900)),),
 )
 SIM = "{device}"
@@ -30,10 +33,32 @@ OPERATIONS = {
     "restore": ["restore", "backup.json", SIM, "--yes"],
     "task": ["convert", "up.geojson", SIM, "-O", "competition=yes", "--only", "routes"],
 }
+MORE_OPERATIONS = {
+    "list": ["list", SIM],
+    "replace": ["convert", "up.geojson", SIM, "--replace", "--yes"],
+    "backup": ["backup", SIM, "saved.json"],
+}
 CASES = [
     *(("compeo", operation) for operation in OPERATIONS),
     *(("6015", operation) for operation in OPERATIONS if operation != "task"),
     *(("flarm", operation) for operation in ("upload", "flights", "settings")),
+]
+# Old and messy units, on the paths that only they take.
+REAL_CASES = [
+    ("compeo,model=galileo,protocol=2003", "list"),
+    ("compeo,model=galileo,protocol=2003", "task"),
+    ("compeo,model=galileo,protocol=2003,unknown=empty", "replace"),
+    ("compeo,model=5020,firmware=1.14,unknown=refusal", "upload"),
+    ("compeo,model=5020,repeat=1", "flights"),
+    ("compeo,protocol=2008", "task"),
+    ("compeo,model=6030,half_hour=yes", "task"),
+    ("compeo,model=6030,protocol=2008,unknown=empty", "task"),
+    ("compeo,model=6030,odd=yes", "backup"),
+    ("compeo,odd=yes", "replace"),
+    ("6015,firmware=1.1.19", "list"),
+    ("6015,firmware=1.1.19", "upload"),
+    ("6015,odd=yes", "delete"),
+    ("6015,odd=yes", "flights"),
 ]
 RECOVERABLE = ("garble", "drop", "cut", "mute", "late", "lose")
 MOST_SECONDS = 400  # on the simulator's clock
@@ -42,12 +67,13 @@ MOST_SECONDS = 400  # on the simulator's clock
 class Bench:
     """Runs one operation again and again from the same start."""
 
-    def __init__(self, device, operation, run, monkeypatch):
-        self.address, self.run = f"{device}:sim=m.json", run
+    def __init__(self, unit, operation, run, monkeypatch):
+        device, *options = unit.split(",")
+        self.address, self.run = ",".join([f"{device}:sim=m.json", *options]), run
         self.replies, self.seconds, self.interrupt_at = 0, 0.0, None
         self._words = [
             w.replace("{spare}", "Old Mill Crossing" if device == "compeo" else "Larch Col")
-            for w in OPERATIONS[operation]
+            for w in (OPERATIONS | MORE_OPERATIONS)[operation]
         ]
         self._prepare()
         self._start = Path("m.json").read_bytes()
@@ -69,7 +95,7 @@ class Bench:
         kept = backup.get("waypoints", [])[:-1]
         backup |= {"settings": {"pilot": "Al"}, "waypoints": kept}
         Path("backup.json").write_text(json.dumps(backup))
-        flight = memory("m.json")["flights"][1]
+        flight = memory("m.json")["flights"][0 if "6015:" in self.address else 1]
         lines = flight["igc"].splitlines(keepends=True)
         edit_memory("m.json", flights=[flight | {"igc": "".join(lines[:25] + lines[-5:])}])
 
@@ -78,6 +104,7 @@ class Bench:
         for folder in ("out", "data"):
             shutil.rmtree(folder, ignore_errors=True)
         Path("out").mkdir()
+        Path("saved.json").unlink(missing_ok=True)
         result = self.run(
             *(word.replace(SIM, self.address + fault) for word in self._words), code=None
         )
@@ -91,7 +118,10 @@ class Bench:
             else value
             for key, value in memory("m.json").items()
         }
-        return stored, {path.name: path.read_bytes() for path in Path("out").iterdir()}
+        files = {path.name: path.read_bytes() for path in Path("out").iterdir()}
+        if Path("saved.json").exists():
+            files["backup"] = re.sub('"made": .*', "", Path("saved.json").read_text())
+        return stored, files
 
 
 @pytest.fixture(params=CASES, ids="-".join)
@@ -99,19 +129,44 @@ def bench(request, run, monkeypatch):
     return Bench(*request.param, run, monkeypatch)
 
 
+@pytest.fixture(params=REAL_CASES, ids="-".join)
+def real_bench(request, run, monkeypatch):
+    return Bench(*request.param, run, monkeypatch)
+
+
 @pytest.mark.parametrize("fault", RECOVERABLE)
 def test_a_single_fault_is_overcome(bench, fault):
-    assert bench.attempt().exit_code == 0
+    check_single_fault(bench, fault)
+
+
+@pytest.mark.parametrize("fault", ["mute", "late"])
+def test_a_lost_answer_is_not_taken_for_a_lacking_command(real_bench, fault):
+    check_single_fault(real_bench, fault)
+
+
+def check_single_fault(bench, fault):
+    clean = bench.attempt()
+    assert clean.exit_code == 0, clean.stderr
     right = bench.outcome()
     for step in range(1, 8) if fault == "lose" else range(1, bench.replies + 1):
         result = bench.attempt(f",{fault}={step}")
         assert result.exit_code == 0, f"{fault}={step}: {result.stderr}"
-        assert bench.outcome() == right, f"{fault}={step}"
+        assert (bench.outcome(), result.stdout) == (right, clean.stdout), f"{fault}={step}"
 
 
 @pytest.mark.parametrize("fault", ["hangup={}", "mute={}-", "garble={}-", "interrupt"])
 def test_a_lasting_fault_ends_with_a_true_account_and_nothing_lost(bench, fault):
-    assert bench.attempt().exit_code == 0
+    check_lasting_fault(bench, fault)
+
+
+@pytest.mark.parametrize("fault", ["hangup={}", "mute={}-"])
+def test_a_pulled_cable_is_not_taken_for_a_lacking_command(real_bench, fault):
+    check_lasting_fault(real_bench, fault)
+
+
+def check_lasting_fault(bench, fault):
+    clean = bench.attempt()
+    assert clean.exit_code == 0, clean.stderr
     right = bench.outcome()
     for step in range(1, bench.replies + 1):
         bench.interrupt_at = step if fault == "interrupt" else None
@@ -119,11 +174,13 @@ def test_a_lasting_fault_ends_with_a_true_account_and_nothing_lost(bench, fault)
         stored, files = bench.outcome()
         assert result.exit_code in (0, 1)
         assert (stored, files) == right if result.exit_code == 0 else "error: " in result.stderr
+        assert result.exit_code or result.stdout == clean.stdout
         assert files.items() <= right[1].items(), "a file is partial or wrong"
         assert_account_is_true(result.stderr, stored)
         if finish := re.search(r"To finish it: +varioport (.*)", result.stderr):
             bench.run(*finish[1].split(), "--yes")
-            assert len(memory("m.json")["waypoints"]) == len(right[0]["waypoints"])
+            kind = "ctrs" if "ctrs" in stored else "waypoints"
+            assert len(memory("m.json")[kind]) == len(right[0][kind])
 
 
 def assert_account_is_true(account, stored):

@@ -137,3 +137,18 @@ def test_a_flarm_in_flight_is_not_said_to_be_empty(run):
 
 def test_the_flight_on_screen_is_not_passed_off_as_verified(run):
     assert "without a checksum" in run("convert", "compeo:sim", "a.igc", "--flight", "shown").stderr
+
+
+@pytest.mark.parametrize(("repeats", "fetched"), [(0, 1), (1, 2), (2, 2), (9, 2)])
+def test_a_fix_that_is_sent_twice_is_not_saved(run, repeats, fetched):
+    run("convert", f"compeo:sim=m.json,model=5020,repeat={repeats}", "a.igc", "--trace", "t")
+    assert (Path("a.igc").read_bytes(), downloads("t")) == (flights()[0], fetched)
+
+
+def test_a_fix_that_was_recorded_twice_stays(run):
+    run("info", "compeo:sim=m.json")
+    flight = memory("m.json")["flights"][1]
+    fix = flight["igc"].splitlines(keepends=True)[30]
+    edit_memory("m.json", flights=[flight | {"igc": flight["igc"].replace(fix, fix * 2)}])
+    assert "in every copy" in run("convert", "compeo:sim=m.json,repeat=1", "a.igc").stderr
+    assert Path("a.igc").read_bytes() == flights()[0]

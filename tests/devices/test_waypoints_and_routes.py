@@ -125,7 +125,9 @@ def test_a_route_too_long_for_the_6015_leaves_the_old_one():
 def test_replace_removes_the_others_but_not_those_that_a_route_needs(run):
     varioport.write(points(2), "a.cup")
     run("convert", "a.cup", COMPEO, "--replace", code=1)
-    assert "is used by Lake Tour" in run("convert", "a.cup", COMPEO, "--replace", "--yes").stderr
+    told = run("convert", "a.cup", COMPEO, "--replace", "--yes").stderr
+    assert "'Eagle Launch', 'Goat Ridge', 'Mirror Lake', 'Meadow Landing'" in told
+    assert "is used by Lake Tour" in told
     assert names(COMPEO) == [
         "Eagle Launch",
         "Goat Ridge",
@@ -236,3 +238,21 @@ def test_deleting_from_the_6015_needs_consent(run, words, key, left):
     assert len(memory("s.json")[key]) > left
     run("delete", BASIC, *words, "--yes")
     assert len(memory("s.json")[key]) == left
+
+
+@both
+@pytest.mark.parametrize(
+    ("lat", "level", "distance"), [(46.8005, "note", "56 m"), (46.801, "warning", "111 m")]
+)
+def test_a_stored_waypoint_that_moves_far_is_a_warning(report, address, lat, level, distance):
+    varioport.write(Dataset.of([point("Eagle Launch", lat, 8.2)]), address, report=report)
+    [moved] = [entry for entry in report.entries if "is moved" in entry.problem]
+    assert (moved.level, moved.detail) == (level, f"Eagle Launch: by {distance}")
+
+
+@both
+def test_a_name_that_was_shortened_otherwise_is_not_stored_twice(address):
+    varioport.write(Dataset.of([point("Lanfield river")]), address)
+    before = names(address)
+    varioport.write(Dataset.of([point("Landingfield by the river")]), address)
+    assert names(address) == before
