@@ -205,6 +205,12 @@ def test_another_log_is_left_alone_and_a_locked_one_loses_no_row():
     assert (Path("out/desk.csv").read_text(), len(log("desk-2.csv"))) == ("mine", 1)
 
 
+def test_a_log_of_the_first_layout_is_continued():
+    shutil.copytree(Path(__file__).parents[1] / "stored" / "desk-1", "out")
+    once("drive:sim")
+    assert [row["pilot"] for row in log()] == ["Ann", "Test Pilot"]
+
+
 def test_ctrl_c_in_a_visit_is_logged_and_closes_the_desk():
     class Impatient(varioport.Report):
         def progress(self, label, done, total):

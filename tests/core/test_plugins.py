@@ -37,6 +37,19 @@ def varioport_conversions():
     yield Conversion("airspaces", "waypoints", "one each",
                      lambda items, report: [Waypoint(each.name, Position(1, 2)) for each in items])
 """
+RADIO = """from contextlib import nullcontext
+from types import SimpleNamespace
+from varioport.instrument import Identity
+from varioport.plugin import *
+
+@hookimpl
+def varioport_devices():
+    medium = Medium(open=lambda place, options: nullcontext(f"{place} {options['pin']}"),
+                    find=lambda: [Candidate("radio:near", "a beacon")],
+                    options=[Option("pin", "its code", int, 0)])
+    yield Device("radio", "a radio", medium=medium,
+                 driver=lambda at, _: SimpleNamespace(identify=lambda: Identity(at, "1", "2")))
+"""
 
 
 def python(*words, path):
@@ -54,10 +67,11 @@ def python(*words, path):
 def strangers(tmp_path, monkeypatch):
     Path("broken_plugin.py").write_text(BROKEN)
     Path("odd_plugin.py").write_text(PLUGIN)
+    Path("radio_plugin.py").write_text(RADIO)
     Path("odd-1.dist-info").mkdir()
     Path("odd-1.dist-info/METADATA").write_text("Name: odd\nVersion: 1\n")
     Path("odd-1.dist-info/entry_points.txt").write_text(
-        "[varioport]\nbroken = broken_plugin\nodd = odd_plugin\n"
+        "[varioport]\nbroken = broken_plugin\nodd = odd_plugin\nradio = radio_plugin\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
     registry.cache_clear()
@@ -85,6 +99,14 @@ def test_broken_plugins_are_reported_and_the_rest_work(run):
 def test_the_contract_catches_a_format_that_claims_too_much():
     with pytest.raises(AssertionError, match="Field lost its code"):
         check_format("lossy")
+
+
+@pytest.mark.usefixtures("strangers")
+def test_a_plugin_can_bring_an_instrument_without_a_serial_line(run, run_json):
+    assert run_json("info", "radio:far,pin=7")["identity"]["model"] == "far 7"
+    assert run_json("info", "radio:")["identity"]["model"] == "near 0"
+    assert "no option 'pun'" in run("info", "radio:far,pun=7", code=2).stderr
+    assert "no simulator" in run("info", "radio:sim", code=2).stderr
 
 
 @pytest.mark.parametrize("name", ["compeo", "6015", "flarm"])

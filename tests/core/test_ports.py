@@ -1,6 +1,8 @@
 import errno
 import os
+import subprocess
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,6 +15,8 @@ from support.builders import names, sent
 from support.places import SAMPLES
 from support.serving import served
 from varioport._internal.links import serial_port
+from varioport._internal.links.simulation import Line, SimulatedPort
+from varioport._internal.plugins.registry import registry
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 READ_ONLY = ("$PBRSNP", "ACT_BD", "\n$PFLAV,R")
@@ -119,3 +123,85 @@ def test_a_trace_does_not_overwrite_another_file(run):
     Path("flight.igc").write_text("precious")
     run("info", "compeo:sim", "--trace", "flight.igc", code=1)
     assert Path("flight.igc").read_text() == "precious"
+
+
+class Wired:
+    """pyserial's port with a simulator behind it, as strict as a macOS driver."""
+
+    def __init__(self, device, refused=(), **options):
+        self.line = Line(registry().device(device), None, options)
+        self.line.paced = False
+        self.refused, self.unsent, self.lost = refused, b"", b""
+
+    in_waiting = 0
+    baudrate = property(lambda self: self.line.baud)
+
+    @baudrate.setter
+    def baudrate(self, baud):
+        if baud in self.refused:
+            raise ValueError(f"Failed to set custom baud rate ({baud})")
+        self.line.baud = baud
+
+    def write(self, data):
+        self.flush()
+        self.unsent = data
+
+    def flush(self):
+        data, self.unsent = self.unsent, b""
+        self.line.put(data, time.monotonic())
+
+    def read(self, size):
+        self.flush()
+        return self.line.take(time.monotonic())
+
+    def reset_input_buffer(self):
+        pass
+
+    def close(self):
+        self.lost += self.unsent
+
+
+@pytest.fixture
+def wired(monkeypatch):
+    def plug(*arguments, **options):
+        port = Wired(*arguments, **options)
+        monkeypatch.setattr(serial, "serial_for_url", lambda *_, **__: port)
+        return port
+
+    return plug
+
+
+def test_a_refused_baud_rate_does_not_end_the_search(run, wired):
+    wired("flarm", refused=[57_600], baud=115_200)
+    result = run("settings", "device:COM3", "pilot")
+    assert "refuses 57,600 baud" in result.stderr
+    assert "found FLARM" in result.stderr
+
+
+def test_the_port_is_drained_before_it_closes(run, wired):
+    port = wired("flarm")
+    run("convert", SAMPLES / "task.cup", "flarm:COM3")
+    assert port.lost == b""
+
+
+def test_detection_waits_out_a_download_that_was_cut_off(monkeypatch):
+    line = Line(registry().device("compeo"), None, {})
+    port = SimulatedPort(line, real_time=False)
+    port.send(b"$PBRTR,00*6A\r\n" * 4)
+    monkeypatch.setattr(serial_port, "SerialPort", lambda *_: port)
+    with varioport.connect("device:COM3", report=varioport.Report()) as instrument:
+        assert instrument.device == "compeo"
+    assert port.now() > 30  # longer than all the probes take
+
+
+def test_wildcards_expand_in_sources_only():
+    for name in ("TMA1.txt", "TMA2.txt"):
+        Path(name).write_bytes((SAMPLES / "airspace.openair").read_bytes())
+    as_on_windows = (
+        "import click.core, os, types; from varioport.cli import main; "
+        "click.core.os = types.SimpleNamespace(**vars(os) | {'name': 'nt'}); main()"
+    )
+    words = ["convert", "TMA?.txt", "out.openair", "--force", "--name", "TMA*"]
+    subprocess.run([sys.executable, "-c", as_on_windows, *words], check=True)
+    assert len(varioport.read("out.openair").airspaces) == 2 * 2
+    assert Path("TMA2.txt").read_bytes() == Path("TMA1.txt").read_bytes()

@@ -193,6 +193,12 @@ def test_flights_come_once_and_byte_for_byte(run, run_json):
     assert Path("latest.igc").read_bytes() == igc()
 
 
+def test_a_flight_is_saved_however_damaged(run):
+    broken = igc().replace(b"N008", b"?").replace(b"190726", b"")
+    assert "date cannot be read" in run("flights", drive("", **{"a.igc": broken}), "out").stderr
+    assert contents("out") == {"a.igc": broken}
+
+
 def test_two_pilots_who_flew_together_and_name_their_files_alike(run):
     for pilot in ("Ann", "Bob"):
         run("flights", drive("", pilot, **{"2026-07-19-XCT-XXX-01.igc": igc(pilot=pilot)}), "out")

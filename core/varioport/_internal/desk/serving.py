@@ -97,7 +97,7 @@ def _save_flights(session: Session, order: Order, visit: Visit) -> None:
         )
     for pilot, entries in by_pilot.items():
         name = disk.safe_name(_IN_FILE_NAMES.clean(pilot or f"{visit.model} {visit.serial}"))
-        is_dated = all(entry.filename.startswith(f"{entry.start:%Y-}") for entry in entries)
+        is_dated = all(entry.filename.startswith(str(entry.start.year)) for entry in entries)
         prefix = f"{name}-" if is_dated else f"{name}-{day}-"
         for saved in flights.fetch(session, order.folder, entries, prefix=prefix):
             visit.flights.append(saved.path)

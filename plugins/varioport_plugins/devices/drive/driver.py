@@ -63,7 +63,7 @@ class Drive:
 
     def identify(self) -> Identity:
         """A drive has no identity of its own, so its latest flight speaks for it."""
-        header = next((flight.header for flight in self._book.flights if flight.header), {})
+        header = logbook.latest_header(self._volume, self._units)
         record = re.match(r"(\w{3})[ :]*([\w-]*)", header.get("maker and serial", ""))
         maker, serial = record.groups() if record else ("", "")
         model = recognising.titled(self._units)

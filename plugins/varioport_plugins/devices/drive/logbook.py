@@ -16,6 +16,8 @@ from varioport_plugins.devices.drive.recognising import Unit
 from varioport_plugins.devices.drive.volume import Unreadable, Volume
 
 _END = 8192
+_RECENT = 10
+_ANY_FIX = re.compile(rb"(?im)^\W*B\0?\d")
 _FIX = re.compile(rb"(?<![^\r\n]) *B([01]\d|2[0-3])([0-5]\d)([0-5]\d)\d{7}[NS]\d{8}[EW]([AV]?)")
 _DAY = re.compile(rb"H[FOP]DTE[^\d\r\n]*(\d\d)(\d\d)(\d\d)")
 _HEADERS = {
@@ -55,32 +57,49 @@ class Logbook(NamedTuple):
         return [entry(index, flight) for index, flight in enumerate(self.flights)]
 
 
+def latest_header(volume: Volume, units: Sequence[Unit]) -> Mapping[str, str]:
+    """From the few files that were written last, as a drive can hold a thousand."""
+    paths = _own(volume, units, []) or _strays(volume, set(), [])
+    recent = sorted(paths, key=lambda path: (volume.modified(path), path))[-_RECENT:]
+    flights = sorted(_flights(volume, recent, Report()), key=lambda flight: flight.start)
+    return next((flight.header for flight in reversed(flights) if flight.header), {})
+
+
+def _own(volume: Volume, units: Sequence[Unit], trouble: list[str]) -> set[Path]:
+    folders = {f for unit in units for name in unit.model.flights for f in unit.folders(name)}
+    suffixes = {suffix for unit in units for suffix in unit.model.flight_suffixes}
+    files = (path for folder in folders for path in volume.walk(folder, trouble))
+    return {path for path in files if path.suffix.lower() in suffixes}
+
+
+def _strays(volume: Volume, own: set[Path], trouble: list[str]) -> set[Path]:
+    return {p for p in volume.walk(volume.root, trouble) if p.suffix.lower() == ".igc"} - own
+
+
 def read(volume: Volume, units: Sequence[Unit]) -> Logbook:
     """A known model's flights are in its own folders; other files may be another pilot's."""
     report, trouble = Report(), list[str]()
-    folders = [f for unit in units for name in unit.model.flights for f in unit.folders(name)]
-    suffixes = {suffix for unit in units for suffix in unit.model.flight_suffixes}
-    starts = dict.fromkeys([volume.root, *folders])  # a program's folder may be a hidden one
-    everything = dict.fromkeys(path for start in starts for path in volume.walk(start, trouble))
-    own = {p for p in everything if p.suffix.lower() in suffixes and set(p.parents) & set(folders)}
-    strays = {path for path in everything if path.suffix.lower() == ".igc"} - own
+    own = _own(volume, units, trouble)
+    strays = sorted(_strays(volume, own, trouble))
     flights = _distinct(volume, _flights(volume, sorted(own), report))
     if not flights:
-        flights = _distinct(volume, _flights(volume, sorted(strays), report))
-    elif others := len(
-        _distinct(volume, [*flights, *_flights(volume, strays, Report())])[len(flights) :]
-    ):
-        report.warn(
-            f"passed over {counted(others, 'flight')} outside the instrument's own folders; "
-            "drive:PATH,model=other takes all"
-        )
+        flights = _distinct(volume, _flights(volume, strays, report))
+    elif strays:
+        everything = _distinct(volume, flights + _flights(volume, strays, Report()))
+        if others := len(everything) - len(flights):
+            report.warn(
+                f"passed over {counted(others, 'flight')} outside the instrument's own folders; "
+                "drive:PATH,model=other takes all"
+            )
     for problem in dict.fromkeys(trouble):
         report.error("folder skipped", problem)
     for link in sorted(volume.links):
         report.note("links are not followed", volume.label(link))
     for flight in flights:
         if not flight.is_dated:
-            report.warn("a flight has no date, so its file's stands in", volume.label(flight.path))
+            report.warn(
+                "a flight's date cannot be read, so its file's stands in", volume.label(flight.path)
+            )
     return Logbook(sorted(flights, key=lambda flight: flight.start, reverse=True), report)
 
 
@@ -88,7 +107,7 @@ def _flights(volume: Volume, paths: Iterable[Path], report: Report) -> list[Flig
     flights = []
     for path in paths:
         try:
-            flight = _igc(volume, path) if path.suffix.lower() == ".igc" else _other(path)
+            flight = _igc(volume, path) if path.suffix.lower() == ".igc" else _other(volume, path)
         except (Unreadable, FormatError) as error:
             report.error("flight skipped", str(error))
             continue
@@ -103,7 +122,7 @@ def _distinct(volume: Volume, flights: Iterable[Flight]) -> list[Flight]:
     alike: defaultdict[object, list[Path]] = defaultdict(list)
     kept = []
     for flight in flights:
-        twins = alike[flight.start.time(), flight.duration, volume.size(flight.path)]
+        twins = alike[flight.is_dated and flight.start, flight.duration, volume.size(flight.path)]
         if not any(volume.read(twin) == volume.read(flight.path) for twin in twins):
             twins.append(flight.path)
             kept.append(flight)
@@ -117,11 +136,10 @@ def _igc(volume: Volume, path: Path) -> Flight | None:
     if not (first and last):
         head = volume.read(path)
         first = last = _clocks(head, b"A") or _clocks(head, b"")
-    if not first:
-        return None
+    if not first:  # a flight is saved however damaged it is, but a declaration is none
+        return _undated(volume, path) if _ANY_FIX.search(head) else None
     day = _day(head)
-    stamp = datetime.fromtimestamp(path.stat().st_mtime, UTC).date()
-    start = datetime.combine(day or stamp, first[0], UTC)
+    start = datetime.combine(day or volume.modified(path), first[0], UTC)
     duration = (datetime.combine(start, last[-1], UTC) - start) % timedelta(days=1)
     return Flight(path, start, duration, _header(head), is_dated=day is not None)
 
@@ -151,7 +169,11 @@ def _text(data: bytes) -> str:
         return data.decode("cp1252", "replace").strip()
 
 
-def _other(path: Path) -> Flight | None:
+def _undated(volume: Volume, path: Path) -> Flight:
+    return Flight(path, volume.modified(path), timedelta(0), {}, is_dated=False)
+
+
+def _other(volume: Volume, path: Path) -> Flight | None:
     """Some units log GPX or KML, by a setting."""
     tracks = varioport.read(path, report=Report()).tracks
     if not tracks:
@@ -159,6 +181,5 @@ def _other(path: Path) -> Flight | None:
     known = (track.time.tolist() for track in tracks if track.time is not None)
     times = [moment.replace(tzinfo=UTC) for column in known for moment in column if moment]
     if not times:
-        stamp = datetime.fromtimestamp(path.stat().st_mtime, UTC)
-        return Flight(path, stamp, timedelta(0), {}, is_dated=False)
+        return _undated(volume, path)
     return Flight(path, min(times), max(times) - min(times), {})

@@ -64,7 +64,11 @@ def _typed(place: Place, before: Place | None = None) -> Place:
 
 _COMPEGPS = {"waypoints": Place("waypoints", "compegps", ".wpt")}
 _CARD_GPX = Place(
-    "WPROUTES", "gpx", ".GPX", advice="import the file on the instrument, which adds to its memory"
+    "WPROUTES",
+    "gpx",
+    ".GPX",
+    most_at_once=200,
+    advice="import the file on the instrument, which adds to its memory",
 )
 _FLYTEC_MARKS = ("flights/", "config/", "waypoints/")
 _OWN_AIRSPACE = {"airspaces": "it reads airspace only in a format of its own"}

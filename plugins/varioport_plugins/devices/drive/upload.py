@@ -198,7 +198,9 @@ class _File:
             except FormatError as error:
                 raise InstrumentError(str(error).replace(str(draft), self._label)) from None
             pass_on(findings, self._label, report)
-            return draft.read_bytes(), found.only(dataset.kinds)
+            if not (found := found.only(dataset.kinds)):
+                raise InstrumentError(f"nothing of it can be put into {self._label}")
+            return draft.read_bytes(), found
 
     def _among_settings(self, data: bytes) -> bytes:
         """The pilot's settings and comments stay to the byte, and only the task is replaced."""
@@ -212,11 +214,11 @@ class _File:
         place, report = self._place, self._report
         if place.caution:
             report.caution(place.caution)
-        if 0 < place.most_at_once < len(content.airspaces):
+        kind = content.kinds[0]
+        if 0 < place.most_at_once < (count := len(content.items(kind))):
             report.caution(
-                f"the instrument holds {place.most_at_once} of the file's "
-                f"{len(content.airspaces):,} airspaces at a time; check on its map that those "
-                "of your flight are among them"
+                f"the instrument holds {place.most_at_once} of the file's {count:,} {kind} at a "
+                "time; check on its screen that those of your flight are among them"
             )
         others = {path for kind in content.kinds for path in self._unit.files(kind)} - {self._path}
         names = ", ".join(sorted(path.name for path in others))

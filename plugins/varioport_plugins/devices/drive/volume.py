@@ -4,6 +4,7 @@ import errno
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -35,10 +36,9 @@ class Volume:
         """Its plain files and folders, without the `._` twins that macOS leaves."""
         with self._reading(folder), os.scandir(folder) as listing:
             found = sorted(listing, key=lambda entry: entry.name)
-            links = {Path(entry) for entry in found if _is_link(entry)}
-            plain = [Path(entry) for entry in found if entry.is_dir() or entry.is_file()]
-        self.links |= links
-        return [path for path in plain if path not in links and not path.name.startswith("._")]
+            self.links.update(folder / entry.name for entry in found if _is_link(entry))
+            plain = (e.name for e in found if not _is_link(e) and (e.is_dir() or e.is_file()))
+            return [folder / name for name in plain if not name.startswith("._")]
 
     def find(self, start: Path, pattern: str) -> list[Path]:
         found = [start]
@@ -67,6 +67,10 @@ class Volume:
     def size(self, path: Path) -> int:
         with self._reading(path):
             return path.stat().st_size
+
+    def modified(self, path: Path) -> datetime:
+        with self._reading(path):
+            return datetime.fromtimestamp(max(int(path.stat().st_mtime), 0), UTC)
 
     def read(self, path: Path, start: int = 0, size: int | None = None) -> bytes:
         if size is None and self.size(path) > _LARGEST_FILE:
