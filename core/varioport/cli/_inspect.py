@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -37,16 +38,14 @@ def info_command() -> click.Command:
         source_options: dict[str, str],
         as_json: bool,
     ) -> None:
-        """Show what a file or instrument is, and what it holds."""
+        """Show what a file, folder or instrument is, and what it holds."""
         if address_of(source):
             dataset, content, rows = _instrument_info(source, report)
         else:
-            data = disk.load(source)
-            format, dataset = reading.parse(source, data, report, source_format, source_options)
-            refuse_unknown([reading.ENCODING, *format.read_options], source_options, "the source")
-            content = {"format": format.name, "counts": dataset.counts}
+            name, title, dataset = _read(source, source_format, source_options, report)
+            content = {"format": name, "counts": dataset.counts}
             content["tracks"] = [item_json(track) for track in dataset.tracks]
-            rows = [("Format", format.title), ("Holds", describe(dataset))]
+            rows = [("Format", title), ("Holds", describe(dataset))]
             for track in dataset.tracks[:10]:
                 rows += [("", ""), ("Track", track.name), *track_figures(track).items()]
         if as_json:
@@ -56,6 +55,18 @@ def info_command() -> click.Command:
             print_routes(dataset.routes)
 
     return command
+
+
+def _read(
+    source: str, format_name: str | None, options: dict[str, str], report: Report
+) -> tuple[str, str, Dataset]:
+    """The format's name and title, and the content."""
+    if os.path.isdir(source):
+        dataset = varioport.read(source, format=format_name, options=options, report=report)
+        return "folder", "Folder", dataset
+    format, dataset = reading.parse(source, disk.load(source), report, format_name, options)
+    refuse_unknown([reading.ENCODING, *format.read_options], options, "the source")
+    return format.name, format.title, dataset
 
 
 def _instrument_info(

@@ -65,7 +65,8 @@ def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, list[
                 index += 1
         if index < len(lines):
             cells, closed = _cells(lines[index], delimiter)
-            last = index if closed else _closing_line(lines, index, delimiter)
+            is_open = not closed and '"' in lines[index].replace('""', "")
+            last = _closing_line(lines, index, delimiter) if is_open else index
             if last > index:
                 cells, _ = _cells("\n".join(lines[index : last + 1]), delimiter)
             yield index, last, cells or [""]

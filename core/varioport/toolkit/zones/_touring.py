@@ -26,14 +26,15 @@ _EARTH_DIAMETER = 2 * 6_371_000
 def tour(centres: Sequence[Position], borders: Sequence[Border | None]) -> list[Position]:
     """Borders are corners by bearing and distance from their centres; None is the centre itself."""
     rings = [np.array(_closed(border or [(0, 0), (0, 0)]), float) for border in borders]
-    lat, lon = np.array(centres).T[:, :, None]
+    centre_lat, centre_lon = np.array(centres).T[:, :, None]
     stops = np.arange(len(centres))
     best = np.zeros(len(centres))  # as a fraction of the way around each border
     offsets = np.linspace(0, 1, _FIRST_PLACES, endpoint=False)
     for turn in range(_ROUNDS):
         fractions = (best[:, None] + offsets) % 1
         bearings, reaches = np.stack(list(map(_along, rings, fractions)), axis=1)
-        lons, lats, _ = wgs84().fwd(*np.broadcast_arrays(lon, lat, bearings, reaches))
+        lon, lat = (np.repeat(each, len(offsets), axis=1) for each in (centre_lon, centre_lat))
+        lons, lats, _ = wgs84().fwd(lon, lat, bearings, reaches)
         chosen = _cheapest(_in_space(lats, lons))
         best = fractions[stops, chosen]
         offsets = np.linspace(-1, 1, _LATER_PLACES) * 8 / _FIRST_PLACES / _NARROWING**turn

@@ -4,7 +4,7 @@ import re
 
 from varioport.toolkit.coordinates import signed, unpack_one
 
-_DECIMAL = re.compile(r"[-+]?[0-9]*\.?[0-9]+(?:[eE][-+][0-9]+)?")
+_DECIMAL = re.compile(r"[-+]?(?:[0-9]++(?:\.[0-9]++)?|\.[0-9]++)(?:[eE][-+][0-9]+)?")
 _PLAIN = {
     **{0xFEE0 + code: code for code in range(0x21, 0x7F)},  # as East Asian keyboards type them
     **dict.fromkeys([*range(0x2010, 0x2016), 0x2212], ord("-")),

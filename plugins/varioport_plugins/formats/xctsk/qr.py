@@ -24,7 +24,8 @@ def write(dataset: Dataset, target: Target) -> None:
     content = json.dumps(compact.shrink(describe(route, target.report)), separators=(",", ":"))
     if image == "none":
         text = qr_text.wrap(content, compress=target.options["compress"])
-        target.stream.write(text.encode() + b"\n")
+        ending = "\n" if _is_terminal(target) else ""  # some readers take it for part of the base64
+        target.stream.write((text + ending).encode())
     elif image == "terminal":
         _draw_in_text(_code(content, target), target)
     else:
@@ -33,10 +34,14 @@ def write(dataset: Dataset, target: Target) -> None:
         code.save(target.stream, kind=image, scale=_MODULE, light="white", **sizing)
 
 
+def _is_terminal(target: Target) -> bool:
+    return target.name == "-" and sys.stdout.isatty()
+
+
 def _image(target: Target) -> str:
     if target.options["image"] != "auto":
         return str(target.options["image"])
-    if target.name == "-" and sys.stdout.isatty():
+    if _is_terminal(target):
         return "terminal"
     ending = PurePath(target.name).suffix[1:].lower()
     return ending if ending in IMAGES else "none"
