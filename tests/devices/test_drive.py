@@ -55,18 +55,18 @@ def points(*names, lat=46.0):
         (
             TYPED,
             "XCSoar",
-            "XCSoarData/airspace/varioport.openair XCSoarData/tasks/Lake_Race.tsk "
+            "XCSoarData/airspace/varioport.openair XCSoarData/tasks/Lake+Race.tsk "
             "XCSoarData/waypoints/varioport.cup",
         ),
         (
             XCSOAR,
             "XCSoar",
-            "XCSoarData/Lake_Race.tsk XCSoarData/varioport.cup XCSoarData/varioport.txt",
+            "XCSoarData/Lake+Race.tsk XCSoarData/varioport.cup XCSoarData/varioport.txt",
         ),
         (
             "LK8000/_Waypoints/ LK8000/_Tasks/ LK8000/_Airspaces/",
             "LK8000",
-            "LK8000/_Airspaces/varioport.txt LK8000/_Tasks/Lake_Race.xctsk "
+            "LK8000/_Airspaces/varioport.txt LK8000/_Tasks/Lake+Race.xctsk "
             "LK8000/_Waypoints/varioport.cup",
         ),
         (
@@ -104,7 +104,9 @@ def test_each_model_gets_its_own_folders_or_a_refusal(run, run_json, layout, mod
     before = contents()
     assert run_json("info", address)["identity"]["model"] == model
     told = run("convert", TASK, AIRSPACE, address, code=0 if written else 1).stderr
-    assert sorted(contents().keys() - before.keys()) == written.split()
+    assert sorted(contents().keys() - before.keys()) == [
+        name.replace("+", " ") for name in written.split()
+    ]
     assert before.items() <= contents().items()
     if written:
         assert "nothing to write" in run("convert", TASK, AIRSPACE, address).stderr
@@ -344,6 +346,12 @@ def test_a_restore_brings_back_what_is_missing(run):
     Path("d/Waypoints/mine.cup").unlink()
     run("restore", "b.json", address)
     assert len(varioport.read(address).waypoints) == 6
+
+
+def test_a_second_sync_with_a_cable_finds_nothing_to_do():
+    pair = drive(TYPED), "compeo:sim=c.json"
+    assert varioport.sync(*pair)
+    assert not varioport.sync(*pair)
 
 
 def test_searching(run):

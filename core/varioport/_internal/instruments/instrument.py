@@ -157,7 +157,7 @@ class Instrument:
             if plan:
                 upload.carry_out(session, plan, yes=yes, restoring=saved.items)
             if values:
-                settings.change(session, values)
+                settings.store(session, values)
                 # A setting can change what items mean, as the UTC offset does a start time.
                 if again := self._plan_restore(saved, keep=True):
                     upload.carry_out(session, again, yes=yes, restoring=saved.items)

@@ -68,12 +68,14 @@ def _files(unit: Unit, dataset: Dataset, stem: str | None) -> Iterator[tuple[Pla
 
 
 def _route_names(unit: Unit, place: Place, titles: list[str]) -> list[str]:
+    """As close to the titles as can be, since these formats know a task by its file's name."""
+
     def free(stem: str) -> str:
         is_taken = unit.owns(stem + place.suffix) or _WINDOWS_DEVICES.fullmatch(stem)
         return f"{stem} task" if is_taken else stem or "Task"
 
     stems = fit_names([free(_FILE_NAMES.clean(title)) for title in titles], _FILE_NAMES)
-    return [stem.replace(" ", "_") + place.suffix for stem in stems]
+    return [stem + place.suffix for stem in stems]
 
 
 class _File:
