@@ -53,7 +53,7 @@ class Fitter:
         """All within the largest radius. The Dataset needs a focus.
 
         Low ranks are left out only where they would make it smaller than the radius of `nearest`,
-        and never classes that the pilot has chosen.
+        and never from what the pilot has narrowed down by class and by height.
         """
         stock = self._stock
         _, left_out, usual = self._by_rank(room)
@@ -83,9 +83,10 @@ class Fitter:
     ) -> Iterator[tuple[list[int], float]]:
         """What `widest` tries to cover, each with the radius that `nearest` reaches for it."""
         stock, least = self._stock, usual.radius if usual else 0
-        spared = {Rank.OPEN, Rank.INFORMATION} if stock.dataset.by_class else set()
         ranks = set(stock.ranks)
-        for dropped in [*sorted(ranks - spared - {Rank.LOW}, reverse=True), None]:
+        is_all_wanted = stock.dataset.by_class and Rank.HIGH not in ranks
+        droppable = () if is_all_wanted else sorted(ranks - {Rank.LOW}, reverse=True)
+        for dropped in [*droppable, None]:
             if dropped is None and (missing := [i for i in left_out if stock.ranks[i] in ranks]):
                 least = min(least, self._short_of(missing))
             yield [index for index, rank in enumerate(stock.ranks) if rank in ranks], least

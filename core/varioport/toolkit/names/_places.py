@@ -105,7 +105,11 @@ def _drop_shared_places(words: Words) -> None:
 
 
 def _keep_two_places(words: Words) -> None:
-    words.drop(_places(words)[2:])
+    """Or three, where they are all that the name has, and five letters of each fit."""
+    places = _places(words)
+    if places == words.where(bool) and len(places) * 6 - 1 <= words.length:
+        words.trim(places, 5)
+    words.drop(places[2:])
     words.trim(_places(words), 8)
 
 

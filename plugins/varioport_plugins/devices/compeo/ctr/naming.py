@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import shapely
@@ -19,7 +19,7 @@ from varioport_plugins.devices.compeo.ctr import records, remarks
 _ROUNDING = 10.0  # metres
 _FAR_AWAY = shapely.Point(1e9, 1e9)
 _PART = re.compile(r" #\d+(?=(\(\d+\))?$)")
-_DIRECTION = re.compile(r" [NESW]{1,3}\d*$")
+_ENDINGS = re.compile(r"( [NESW]{1,3}\d*)?(\(\d+\)| #\d+)*$")  # what we add to a name
 
 
 class _Wish(NamedTuple):
@@ -47,19 +47,19 @@ class Namer:
     def names(self, fitted: Sequence[Fitted]) -> list[list[str]]:
         """For each, one for every shape. A stored name keeps its spelling."""
         wishes = list(self._wishes(fitted))
-        wanted = {wish.name.lower() for wish in wishes}
-        taken: set[str] = set()
-        names = []
-        for wish in wishes:
-            others = taken | (wanted - {wish.name.lower()})
-            name = self._earlier_upload(wish, others) or next(
-                form
-                for form in NAMES.forms(wish.name)
-                if form.lower() not in others and form.lower() not in self._staying
-            )
-            taken.add(name.lower())
-            names.append(name)
-        given = iter(names)
+        free = dict(self._staying)
+        names: dict[int, str] = {}
+        for search in (self._namesake, self._earlier_upload):  # a namesake has the first claim
+            for index, wish in enumerate(wishes):
+                if index not in names and free and (old := search(wish, free)):
+                    names[index] = free.pop(old.name.lower()).name
+        taken = set(self._staying)
+        for is_first_choice in (True, False):
+            for index, wish in enumerate(wishes):
+                if index not in names and is_first_choice == (wish.name.lower() not in taken):
+                    names[index] = next(f for f in NAMES.forms(wish.name) if f.lower() not in taken)
+                    taken.add(names[index].lower())
+        given = (names[index] for index in range(len(wishes)))
         return [[next(given) for _ in each.boundaries] for each in fitted]
 
     def _wishes(self, fitted: Sequence[Fitted]) -> Iterator[_Wish]:
@@ -73,24 +73,28 @@ class Namer:
                 ending = f" #{part + 1}" if each.boundaries[1:] else ""
                 yield _Wish(each, part, NAMES.fit(name, suffix=ending))
 
-    def _earlier_upload(self, wish: _Wish, barred: Collection[str]) -> str | None:
-        """The stored CTR that it updates. Only an airspace's very own name needs no more proof."""
-        airspace, namesake = wish.fitted.airspace, self._staying.get(wish.name.lower())
-        is_its_own = wish.name == airspace.name and wish.name.lower() not in self._shared
-        if namesake and is_its_own and wish.fitted.is_true and wish.name.lower() not in barred:
-            return namesake.name
-        spellings = remarks.spellings(airspace) if self._staying else ()
-        for key, old in sorted(self._staying.items(), key=lambda item: item[1] is not namesake):
-            if key in barred or old.remark not in spellings:
-                continue
-            is_numbered = re.sub(r"\(\d+\)$", "", key) != key and NAMES.may_stand_for(
-                key, wish.name
-            )
-            if (old is namesake or is_numbered) and _covers(wish.fitted.boundaries[wish.part], old):
-                return old.name
-            is_related = old is namesake or is_numbered or _may_be_named_for(old.name, wish)
-            if is_related and wish.fitted.is_true and self._has_its_shape(wish, old):
-                return old.name
+    def _namesake(self, wish: _Wish, stored: Mapping[str, Ctr]) -> Ctr | None:
+        """Only an airspace's very own name needs no proof that the two are the same."""
+        key = wish.name.lower()
+        if key not in stored:
+            return None
+        is_its_own = wish.name == wish.fitted.airspace.name and key not in self._shared
+        if is_its_own and wish.fitted.is_true:
+            return stored[key]
+        return self._earlier_upload(wish, {key: stored[key]})
+
+    def _earlier_upload(self, wish: _Wish, stored: Mapping[str, Ctr]) -> Ctr | None:
+        """One with its limits, a name that it could have had, and its shape."""
+        spellings = remarks.spellings(wish.fitted.airspace)
+        for old in (old for old in stored.values() if old.remark in spellings):
+            has_its_name = NAMES.may_stand_for(old.name, wish.name)
+            if not wish.fitted.is_true:  # it must not take another site's cut of the same airspace
+                if has_its_name and _covers(wish.fitted.boundaries[wish.part], old):
+                    return old
+            elif (has_its_name or _may_be_named_for(old.name, wish)) and self._has_its_shape(
+                wish, old
+            ):
+                return old
         return None
 
     def _has_its_shape(self, wish: _Wish, old: Ctr) -> bool:
@@ -106,11 +110,8 @@ def _may_be_named_for(stored: str, wish: _Wish) -> bool:
     number = _PART.search(stored)
     if (number[0] if number else "") != (f" #{wish.part + 1}" if wish.is_part else ""):
         return False
-    stem = (
-        _PART.sub("(1)", stored) if number and stored.endswith(number[0]) else _PART.sub("", stored)
-    )
-    name = wish.fitted.airspace.name
-    return NAMES.may_stand_for(stem, name) or NAMES.may_stand_for(_DIRECTION.sub("(1)", stem), name)
+    name, stem = wish.fitted.airspace.name, _ENDINGS.sub("", stored)
+    return NAMES.may_stand_for(stored if stem == stored else f"{stem}(2)", name)
 
 
 def covers(new: Ctr, old: Ctr) -> bool:

@@ -80,8 +80,10 @@ class Selection:
                 if self._request.fit_nearest or room.shapes < 1
                 else self._fitter.advice(room)[-2:]
             )
+        elif self._request.fit_widest:
+            ways = [("a larger --tolerance", "allows coarser borders")]
         elif self._request.fit_nearest:
-            return ""
+            ways = [("--fit widest", "cuts airspace off outside a radius")]
         else:
             replace = " --replace" if self._staying else ""
             ways = [(flags + replace, effect) for flags, effect in self._fitter.advice(room)]
