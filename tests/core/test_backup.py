@@ -113,3 +113,15 @@ def test_a_radio_address_is_not_copied_to_another_unit(run, run_json):
     restored = str(run_json("settings", "flarm:sim=b.json", "id", "compid"))
     assert "XY" in restored
     assert "3D1234" not in restored
+
+
+@pytest.mark.parametrize(("way", "count"), [("finish", 7), ("undo", 8)])
+def test_a_replacement_of_ctrs_that_is_cut_off_is_remembered(run, way, count):
+    cut_off = f"{COMPEO},odd=yes,hangup=40"
+    run("convert", SAMPLES / "airspace.openair", cut_off, "--replace", "--yes", code=1)
+    assert len(memory("c.json")["ctrs"]) > 8
+    notice = run("info", COMPEO).stderr
+    run(*re.search(rf"To {way} it: +varioport (.*)", notice)[1].split(), "--yes")
+    undeletable = 3 if way == "finish" else 0
+    assert len(memory("c.json")["ctrs"]) == count + undeletable
+    assert "interrupted" not in run("info", COMPEO).stderr

@@ -36,6 +36,7 @@ OPERATIONS = {
 MORE_OPERATIONS = {
     "list": ["list", SIM],
     "replace": ["convert", "up.geojson", SIM, "--replace", "--yes"],
+    "replace_ctrs": ["convert", "up.geojson", SIM, "--replace", "--yes", "--only", "airspaces"],
     "backup": ["backup", SIM, "saved.json"],
 }
 CASES = [
@@ -54,7 +55,7 @@ REAL_CASES = [
     ("compeo,model=6030,half_hour=yes", "task"),
     ("compeo,model=6030,protocol=2008,unknown=empty", "task"),
     ("compeo,model=6030,odd=yes", "backup"),
-    ("compeo,odd=yes", "replace"),
+    ("compeo,odd=yes", "replace_ctrs"),
     ("6015,firmware=1.1.19", "list"),
     ("6015,firmware=1.1.19", "upload"),
     ("6015,odd=yes", "delete"),
@@ -184,11 +185,11 @@ def check_lasting_fault(bench, fault):
 
 
 def assert_account_is_true(account, stored):
-    for action, state, names in re.findall(
-        r"  (add|remove) \d+ (?:waypoint|airspace)s?, (done|not sent).*?: (.*)", account
+    for action, kind, state, names in re.findall(
+        r"  (add|remove) \d+ (waypoint|airspace)s?, (done|not sent).*?: (.*)", account
     ):
-        held = str([stored["waypoints"], stored.get("ctrs")])
-        for name in names.split(", "):
+        held = str(stored["waypoints" if kind == "waypoint" else "ctrs"])
+        for name in set(names.split(", ")) - {"Twin(2)"}:  # a label, which is not stored
             assert (f"{name:16}" in held) == ((action == "add") == (state == "done")), account
 
 
