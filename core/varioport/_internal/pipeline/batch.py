@@ -78,8 +78,8 @@ def _conclude(
     if total.outdated:
         troubles.append(f"give --force to replace {counted(len(total.outdated), 'file')}")
     if troubles:
-        wrote = f"{'would write' if delivery.dry_run else 'wrote'} {counted(len(total.written), 'file')}"
-        raise VarioportError(f"{'; '.join(troubles)}; {wrote} to {folder}")
+        verb, files = "would write" if delivery.dry_run else "wrote", len(total.written)
+        raise VarioportError(f"{'; '.join(troubles)}; {verb} {counted(files, 'file')} to {folder}")
     if not (total.written or total.current):
         raise VarioportError("there is nothing to write")
     counts = Counter(Dataset().counts)
