@@ -15,17 +15,20 @@ from varioport.model import Position
 __all__ = ["field_types", "from_json", "to_json"]
 
 _T = TypeVar("_T")
+_PLAIN = {str, int, float, bool, type(None)}
 
 
 def to_json(value: Any) -> Any:
     """Fields at their defaults are left out."""
+    if type(value) in _PLAIN:
+        return value
     if isinstance(value, Position):
         return {"lat": value.lat, "lon": value.lon}
     if dataclasses.is_dataclass(value):
         return {
-            field.name.rstrip("_"): to_json(getattr(value, field.name))
-            for field in dataclasses.fields(value)
-            if field.name != "line" and getattr(value, field.name) not in (field.default, {})
+            key: to_json(item)
+            for name, key, defaults in _written_fields(type(value))
+            if (item := getattr(value, name)) not in defaults
         }
     if isinstance(value, Mapping):
         return dict(value)
@@ -34,6 +37,13 @@ def to_json(value: Any) -> Any:
     if isinstance(value, datetime | time):
         return value.isoformat()
     return value.value if isinstance(value, Enum) else value
+
+
+@cache
+def _written_fields(sort: Any) -> list[tuple[str, str, tuple[Any, ...]]]:
+    """The name of each, its key in JSON, and the values that are left out."""
+    fields = (field for field in dataclasses.fields(sort) if field.name != "line")
+    return [(field.name, field.name.rstrip("_"), (field.default, {})) for field in fields]
 
 
 def from_json(sort: type[_T], value: Any) -> _T:

@@ -10,6 +10,7 @@ from varioport.model import Airfield, Datum, FlightHeader, Route, RoutePoint, Tr
 from varioport.toolkit.records import field_types, from_json, to_json
 
 _T = TypeVar("_T")
+_compact = json.JSONEncoder(separators=(",", ":")).encode
 # Fields made of separate facts, of which a broken one must not cost the others.
 _GROUPS: dict[str, type] = {"airfield": Airfield, "header": FlightHeader}
 
@@ -43,7 +44,7 @@ def lowered(properties: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def as_text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+    return value if isinstance(value, str) else _compact(value)
 
 
 def enrich(
