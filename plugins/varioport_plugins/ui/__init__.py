@@ -1,4 +1,4 @@
-"""`varioport ui`: a page on this computer for the three main jobs."""
+"""`varioport ui`: a page on this computer that does every job."""
 
 from collections.abc import Iterator
 
@@ -9,6 +9,6 @@ from varioport.plugin import Command, hookimpl, lazy
 def varioport_commands() -> Iterator[Command]:
     yield Command(
         "ui",
-        "Open a page for the main jobs in your browser.",
+        "Open a page for every job in your browser.",
         lazy(f"{__name__}.command:ui_command"),
     )

@@ -45,7 +45,7 @@ class Guard:
         if self._is_token(request.cookies.get(self._cookie)):
             return None
         return PlainTextResponse(
-            "Open the address that `varioport ui` printed; it has the token.", 403
+            "Start Varioport again, or open the address that it printed; that has the token.", 403
         )
 
     def _is_token(self, given: str | None) -> bool:

@@ -1,21 +1,26 @@
 import secrets
 import socket
 import tempfile
+import time
 import webbrowser
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from nicegui import app, ui
+from nicegui import Client, app, ui
 
 from varioport import VarioportError
 from varioport.toolkit.terminal import say, tell
-from varioport_plugins.ui import page
 from varioport_plugins.ui.guard import Guard
+from varioport_plugins.ui.routes import STATIC, add_routes
+from varioport_plugins.ui.screens import frame
+from varioport_plugins.ui.work.workspace import Workspace
 
 _LOOPBACK = "127.0.0.1"
 
 
-def serve(port: int, browser: bool, tiles: str | None) -> None:
+def serve(port: int, browser: bool, tiles: str | None, patience: float | None) -> None:
+    """With `patience`, it ends once there has been no tab and no job for so many seconds."""
     try:
         with socket.create_server((_LOOPBACK, port)) as trial:
             port = trial.getsockname()[1]
@@ -32,16 +37,35 @@ def serve(port: int, browser: bool, tiles: str | None) -> None:
 
     with tempfile.TemporaryDirectory(prefix="varioport-") as folder, suppress(KeyboardInterrupt):
         app.add_middleware(Guard, port=port, token=token)
-        app.add_static_files("/files", folder, max_cache_age=0)
+        work = Workspace(Path(folder))
+        add_routes(work)
+        app.on_shutdown(work.close)
+        if patience is not None:
+            app.timer(min(patience, 5), _janitor(work, patience))
         app.on_startup(announce)
         ui.run(
-            lambda: page.build(Path(folder), tiles),
+            lambda: frame.build(work, tiles),
             host=_LOOPBACK,
             port=port,
             title="Varioport",
-            favicon="🪂",
+            favicon=STATIC / "icon.svg",
+            tailwind=False,
+            gzip_middleware_factory=None,  # on loopback, packing takes longer than sending
             reload=False,
             show=False,
             show_welcome_message=False,
             reconnect_timeout=60,
         )
+
+
+def _janitor(work: Workspace, patience: float) -> Callable[[], None]:
+    last_used = time.monotonic()
+
+    def check() -> None:
+        nonlocal last_used
+        if work.jobs.running or any(tab.has_socket_connection for tab in Client.instances.values()):
+            last_used = time.monotonic()
+        elif time.monotonic() - last_used > patience:
+            app.shutdown()
+
+    return check

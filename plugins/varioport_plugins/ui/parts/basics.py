@@ -1,0 +1,117 @@
+"""Small pieces with the page's look. Text is always set as text, never as HTML."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from nicegui import context, ui
+
+from varioport_plugins.ui.parts.live import tied
+
+FIELD = "dense outlined options-dense hide-bottom-space"
+
+
+def box(classes: str) -> ui.element:
+    return ui.element().classes(classes)
+
+
+def hint(text: str) -> ui.label:
+    return ui.label(text).classes("hint")
+
+
+def strong(text: str) -> ui.label:
+    return ui.label(text).classes("strong")
+
+
+def tag(text: str, tone: str = "") -> ui.label:
+    return ui.label(text).classes(f"tag {tone}")
+
+
+def titled(title: str, caption: str) -> None:
+    with box("grow"):
+        strong(title)
+        if caption:
+            hint(caption)
+
+
+def figures(facts: Mapping[str, str]) -> None:
+    with box("figures"):
+        for name, value in facts.items():
+            hint(name)
+            ui.label(value)
+
+
+@contextmanager
+def card(title: str, step: int | None = None) -> Iterator[ui.element]:
+    """Yields its heading, where a button can go."""
+    with box("card"):
+        with box("line") as heading:
+            if step:
+                ui.label(str(step)).classes("step")
+            ui.label(title).classes("heading grow")
+        yield heading
+
+
+def more(title: str, is_open: bool = False) -> ui.expansion:
+    return ui.expansion(title, value=is_open).classes("more").props("dense")
+
+
+def button(label: str, icon: str | None, act: Callable[[], Any] | None = None) -> ui.button:
+    return ui.button(label, icon=icon, on_click=act).props("flat no-caps no-wrap").classes("second")
+
+
+def main_button(label: str, icon: str | None, act: Callable[[], Any]) -> ui.button:
+    return ui.button(label, icon=icon, on_click=act).props("unelevated no-caps").classes("main")
+
+
+def icon_button(label: str, icon: str, act: Callable[[], Any]) -> ui.button:
+    element = ui.button(icon=icon, color="blue-grey-7").props("flat round dense size=sm")
+    element.props.update({"aria-label": label, "title": label})
+    return element.on("click", lambda: act(), js_handler="(e) => { e.stopPropagation(); emit(); }")
+
+
+def choice(icon: str, title: str, caption: str, act: Callable[[], Any]) -> ui.element:
+    with ui.element("button").classes("choice").on("click", lambda: act()) as element:
+        ui.icon(icon)
+        titled(title, caption)
+    return element
+
+
+def select(options: Mapping[Any, str], label: str) -> ui.select:
+    return ui.select(dict(options), label=label).props(FIELD)
+
+
+def switcher(options: Mapping[str, str]) -> ui.toggle:
+    return ui.toggle(dict(options)).props("spread no-caps no-wrap unelevated")
+
+
+def checkbox(label: str) -> ui.checkbox:
+    return ui.checkbox(label).props("dense")
+
+
+def tick(name: str, members: set[Any], keys: Iterable[object], *, if_absent: bool) -> ui.checkbox:
+    """A bare tick box that says whether `keys` are in a set; with `if_absent`, that none is."""
+    mine = set(keys)
+
+    def get() -> bool:
+        return members.isdisjoint(mine) if if_absent else mine <= members
+
+    def put(is_ticked: bool) -> None:
+        (members.difference_update if is_ticked == if_absent else members.update)(mine)
+
+    element = checkbox("")
+    element.props["aria-label"] = name
+    return tied(element, get, put)
+
+
+@contextmanager
+def sheet(title: str) -> Iterator[ui.dialog]:
+    """A dialog that outlives the redrawing of whatever opened it."""
+    with context.client.content:
+        dialog = ui.dialog(value=True)
+    dialog.on("hide", dialog.delete)
+    with dialog, ui.card().classes("sheet"):
+        with box("line"):
+            ui.label(title).classes("heading grow strong")
+            icon_button("Close", "close", dialog.close)
+        yield dialog

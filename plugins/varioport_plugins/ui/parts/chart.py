@@ -1,0 +1,94 @@
+"""The map with its legend and barogram. A screen says what it shows by a Scene."""
+
+import json
+from collections.abc import Callable, Collection, Sequence
+from typing import Literal, NamedTuple
+
+from nicegui import events, ui
+
+from varioport import Kind, Position
+from varioport_plugins.families.maps import basemap
+from varioport_plugins.ui.parts.basics import box
+from varioport_plugins.ui.parts.live import live, on_change
+from varioport_plugins.ui.work.layers import Layer
+from varioport_plugins.ui.work.library import Source
+
+_TILE_CREDIT = (
+    '&copy; <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+)
+_ALPS = Position(46.8, 8.2)
+
+
+class Shown(NamedTuple):
+    """The view is fitted to those that are `framed`."""
+
+    layer: Layer
+    look: Literal["plain", "faint", "held", "missing"] = "plain"
+    framed: bool = True
+
+
+class Scene(NamedTuple):
+    """`legend` has words for names of styles. With `pick`, a click on the map is a choice."""
+
+    layers: Sequence[Shown] = ()
+    site: tuple[Position, float] | None = None
+    complete: list[list[float]] | None = None
+    flight: Layer | None = None
+    legend: Sequence[tuple[str, str]] = ()
+    pick: Callable[[Position], None] | None = None
+
+
+def overview(sources: Sequence[Source], kinds: Collection[Kind] = tuple(Kind)) -> list[Shown]:
+    """Airspace lies below the rest. It may be a country's, so it is framed only when alone."""
+
+    def of(*wanted: Kind) -> list[Layer]:
+        return [s.layers[k] for s in sources for k in wanted if k in kinds and k in s.layers]
+
+    flights = [each.layer for source in sources for each in source.flights if Kind.TRACKS in kinds]
+    above = [*flights, *of(Kind.WAYPOINTS, Kind.ROUTES)]
+    return [*(Shown(each, framed=not above) for each in of(Kind.AIRSPACES)), *map(Shown, above)]
+
+
+class Chart:
+    def __init__(self, tiles: str | None, centre: Position | None) -> None:
+        self.scene: Callable[[], Scene] = Scene
+        options = {"preferCanvas": True, "zoomSnap": 0.25, "minZoom": 1, "worldCopyJump": True}
+        lat, lon = centre or _ALPS
+        self._map = ui.leaflet((lat, lon), 8 if centre else 5, options=options).classes("map")
+        self._map.clear_layers()
+        if tiles:
+            credit = _TILE_CREDIT if "openstreetmap" in tiles else ""
+            self._map.tile_layer(url_template=tiles, options={"attribution": credit})
+        self._map.on("init", self._start).on("map-click", self._clicked, ["latlng"])
+        box("barogram")
+
+        @live(lambda: self.scene().legend)
+        def _() -> None:
+            if keys := self.scene().legend:
+                with box("legend"):
+                    for style, words in keys:
+                        ui.label(words).classes(f"key {style}")
+
+    def _start(self) -> None:
+        made = f"new Chart(getElement({self._map.id}).map, {json.dumps(basemap.CREDIT)})"
+        ui.run_javascript(f"window.chart ??= import('/static/map.js').then(({{Chart}}) => {made})")
+        on_change(lambda: self.scene(), self._show)
+
+    def _show(self) -> None:
+        scene = self.scene()
+        described = {
+            "layers": [
+                {"url": layer.url, "look": look, "framed": framed}
+                for layer, look, framed in scene.layers
+            ],
+            "site": scene.site and {"at": scene.site[0], "radius": scene.site[1]},
+            "complete": scene.complete,
+            "flight": scene.flight and scene.flight.url,
+            "picking": bool(scene.pick),
+        }
+        self._map.client.run_javascript(f"chart.then((it) => it.show({json.dumps(described)}))")
+
+    def _clicked(self, event: events.GenericEventArguments) -> None:
+        place, pick = event.args["latlng"], self.scene().pick
+        if pick:
+            pick(Position(place["lat"], (place["lng"] + 180) % 360 - 180))

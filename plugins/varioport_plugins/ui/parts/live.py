@@ -1,0 +1,98 @@
+"""Keeps a tab in step with the workspace, which jobs and other tabs change at any time."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from nicegui import context, ui
+from nicegui.elements.mixins.value_element import ValueElement
+
+_Input = TypeVar("_Input", bound=ValueElement[Any])
+_Item = TypeVar("_Item")
+_BEAT = 0.1  # seconds
+_NEVER = object()
+_watchers: dict[str, list[tuple[ui.element, Callable[[], object]]]] = {}  # by tab
+
+
+def start_beat() -> None:
+    tab = context.client.id
+    watchers = _watchers[tab] = []
+    context.client.on_delete(lambda: _watchers.pop(tab))
+
+    def beat() -> None:
+        for owner, watcher in list(watchers):
+            if not owner.is_deleted:
+                watcher()
+        watchers[:] = [each for each in watchers if not each[0].is_deleted]
+
+    ui.timer(_BEAT, beat)
+
+
+def each_beat(*watchers: Callable[[], object]) -> None:
+    """Call these now, and again for as long as the place where this is called exists."""
+    owner = ui.element().classes("hidden")
+    for watcher in watchers:
+        _watchers[context.client.id].append((owner, watcher))
+        watcher()
+
+
+def on_change(key: Callable[[], object], act: Callable[[], object]) -> None:
+    seen: object = _NEVER
+
+    def watch() -> None:
+        nonlocal seen
+        if (now := key()) != seen:
+            seen = now
+            act()
+
+    each_beat(watch)
+
+
+def live(key: Callable[[], object]) -> Callable[[Callable[[], None]], None]:
+    """Draw the decorated function here, and anew whenever `key` gives something else."""
+
+    def place(draw: Callable[[], None]) -> None:
+        holder = ui.element().classes("live")
+
+        def redraw() -> None:
+            with holder.clear():
+                draw()
+
+        on_change(key, redraw)
+
+    return place
+
+
+def growing(items: Callable[[], Sequence[_Item]], draw: Callable[[_Item], None]) -> None:
+    """A list that is drawn anew only if it changes otherwise than by growing at its end."""
+    holder = ui.element().classes("live")
+    drawn: list[_Item] = []
+
+    def update() -> None:
+        now = list(items())
+        if now[: len(drawn)] != drawn:
+            holder.clear()
+            drawn.clear()
+        with holder:
+            for item in now[len(drawn) :]:
+                draw(item)
+        drawn[:] = now
+
+    each_beat(update)
+
+
+def tied(element: _Input, get: Callable[[], Any], put: Callable[[Any], object]) -> _Input:
+    on_change(get, lambda: element.set_value(get()))
+    return element.on_value_change(lambda event: event.value == get() or put(event.value))
+
+
+def to_field(element: _Input, owner: object, name: str) -> _Input:
+    return tied(element, lambda: getattr(owner, name), lambda value: setattr(owner, name, value))
+
+
+def to_key(element: _Input, values: dict[Any, Any], key: object, empty: object = None) -> _Input:
+    return tied(element, lambda: values.get(key, empty), lambda value: values.update({key: value}))
+
+
+def enabled_if(button: ui.button, condition: Callable[[], object]) -> ui.button:
+    each_beat(lambda: button.set_enabled(bool(condition())))
+    return button

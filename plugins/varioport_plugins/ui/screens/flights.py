@@ -1,0 +1,194 @@
+"""Flights: the instrument's book, those that are open, and one of them in full."""
+
+from functools import partial
+
+from nicegui import ui
+
+from varioport import Kind
+from varioport_plugins.families.infringements import CAUTION, Verdict
+from varioport_plugins.ui.parts.basics import (
+    FIELD,
+    box,
+    button,
+    card,
+    figures,
+    hint,
+    icon_button,
+    main_button,
+    more,
+    select,
+    tag,
+    tick,
+    titled,
+)
+from varioport_plugins.ui.parts.book import flight_book
+from varioport_plugins.ui.parts.chart import Scene, Shown, overview
+from varioport_plugins.ui.parts.destination import format_options
+from varioport_plugins.ui.parts.live import (
+    each_beat,
+    enabled_if,
+    growing,
+    live,
+    on_change,
+    to_field,
+)
+from varioport_plugins.ui.parts.notices import answered, download_after, notice
+from varioport_plugins.ui.parts.picker import instrument
+from varioport_plugins.ui.parts.sources import about_button, openers
+from varioport_plugins.ui.work.flights import Study
+from varioport_plugins.ui.work.library import OpenFlight, Source
+from varioport_plugins.ui.work.saving import format_titles, writers
+from varioport_plugins.ui.work.wording import control
+from varioport_plugins.ui.work.workspace import Workspace
+
+
+def draw(work: Workspace) -> None:
+    flights, library = work.flights, work.library
+    with box("scroll"):
+        with card("On the instrument"):
+            instrument(work, work.slot)
+            answered(flights.book, "Reading the flight book")(partial(flight_book, work))
+        with card("Open flights") as heading:
+            _open_flights(work, heading)
+
+        @live(lambda: flights.shown)
+        def _() -> None:
+            if flights.shown:
+                _one_flight(work, flights.shown)
+
+    @live(lambda: bool(library.flights))
+    def _() -> None:
+        if library.flights:
+            _export(work)
+
+
+def _open_flights(work: Workspace, heading: ui.element) -> None:
+    flights, library = work.flights, work.library
+    each_beat(flights.verdicts.follow)
+    with heading:
+
+        @live(lambda: library.flights)
+        def _() -> None:
+            if len(library.flights) > 1:
+                tick(
+                    "All open flights", flights.unticked, library.flights, if_absent=True
+                ).set_text("All")
+
+    def listed() -> list[tuple[Source, OpenFlight]]:
+        return [(source, flight) for source in library.sources for flight in source.flights]
+
+    @live(lambda: bool(library.flights))
+    def _() -> None:
+        if library.flights:
+            with box("rows flights").style("max-height: 230px"):
+                growing(listed, lambda pair: _row(work, *pair))
+        else:
+            hint("Download some, or drop flight files on this page.")
+
+    openers(work, instruments=False)
+
+
+def _row(work: Workspace, source: Source, flight: OpenFlight) -> None:
+    flights, told = work.flights, flight.figures.figures()
+
+    def verdict() -> Verdict | None:
+        return (flights.verdicts.value or {}).get(flight)
+
+    def mark() -> None:
+        row.classes(add="chosen") if flights.shown is flight else row.classes(remove="chosen")
+
+    def flag() -> None:
+        found = each.infringements if (each := verdict()) else ()
+        if any(entry.certain for entry in found):
+            tag("in airspace", "bad")
+        elif found:
+            tag("maybe in airspace", "caution")
+
+    with box("entry opens") as row:
+        row.on("click", lambda: flights.show(None if flights.shown is flight else flight))
+        tick(flight.name, flights.unticked, [flight], if_absent=True)
+        titled(flight.name, " · ".join(told[key] for key in ("Date", "Duration") if key in told))
+        live(lambda: id(verdict()))(flag)
+        about_button(work.library, source)
+        icon_button(f"Close {source.name}", "close", partial(work.library.close, source))
+        on_change(lambda: flights.shown is flight, mark)
+
+
+def _one_flight(work: Workspace, flight: OpenFlight) -> None:
+    flights, track = work.flights, flight.track
+    with card(flight.name) as heading:
+        into_view = "?.parentElement.scrollIntoView({block: 'nearest'})"
+        ui.run_javascript(f"getHtmlElement({heading.id}){into_view}")
+        with heading:
+            button(
+                "Export", "download", lambda: download_after(work.jobs, flights.export([flight]))
+            ).props('aria-label="Export this flight"')
+        people = {"Pilot": track.header.pilot, "Glider": track.header.glider_type}
+        signed = track.original and track.original.signed
+        signature = {"Signature": "present, but not verified" if signed else "none"}
+        figures({k: v for k, v in people.items() if v} | flight.figures.figures() | signature)
+
+        @answered(flights.study, "Checking the flight")
+        def _(study: Study) -> None:
+            if study.verdict:
+                _verdict(study.verdict)
+            else:
+                hint("Open an airspace file too, and the flight is checked against it.")
+
+        with more("Judge heights by pressure"):
+            qnh = ui.number(control("qnh"), min=850, max=1100, suffix="hPa")
+            to_field(qnh.props(f"{FIELD} debounce=600"), flights, "qnh")
+
+
+def _verdict(verdict: Verdict) -> None:
+    with box("stack verdict"):
+        for entry in verdict.infringements:
+            notice("bad" if entry.certain else "caution", str(entry))
+        if not verdict.infringements and not verdict.closest:
+            notice(
+                "caution", "None of the open airspace is near this flight. Is it the right file?"
+            )
+        elif not verdict.infringements:
+            notice("good", str(verdict.closest), "No infringement of the open airspace found")
+        for entry in verdict.inactive:
+            notice("plain", str(entry), "Not active at that time")
+        hint(CAUTION)
+
+
+def _export(work: Workspace) -> None:
+    flights, formats = work.flights, writers([Kind.TRACKS])
+
+    def label() -> str:
+        count = len(flights.ticked)
+        return f"Export {count} as a zip" if count > 1 else "Export"
+
+    with box("actions"):
+        with box("line"):
+            to_field(
+                select(format_titles(formats), control("to")).classes("grow"),
+                flights,
+                "format_name",
+            )
+            go = main_button(
+                "", "download", lambda: download_after(work.jobs, flights.export(flights.ticked))
+            )
+            each_beat(lambda: go.set_text(label()))
+            enabled_if(go, lambda: flights.ticked and not work.jobs.local.jobs)
+
+        @live(lambda: flights.format_name)
+        def _() -> None:
+            name = flights.format_name
+            format_options(formats[name].write_options, flights.options[name])
+
+
+def scene(work: Workspace) -> Scene:
+    sources, flight, study = work.library.sources, work.flights.shown, work.flights.study.latest
+    around = overview(sources, [Kind.AIRSPACES, Kind.ROUTES])
+    if not flight:
+        tracks = overview(sources, [Kind.TRACKS])
+        return Scene([*(each._replace(framed=not tracks) for each in around), *tracks])
+    layers = [*(each._replace(framed=False) for each in around), Shown(flight.layer, "faint")]
+    if not study:
+        return Scene(layers)
+    legend = [("climb", "Sink to lift")] if flight.figures.climb is not None else []
+    return Scene([*layers, Shown(study.task, framed=False)], flight=study.profile, legend=legend)

@@ -1,0 +1,65 @@
+"""An entry among the computer's programs that starts the page."""
+
+import os
+import plistlib
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import platformdirs
+
+from varioport import VarioportError
+
+_LAUNCHER = f"{__package__}.launcher"
+
+
+def make_shortcut(system: str = sys.platform) -> Path:
+    try:
+        return {"win32": _start_menu, "darwin": _application}.get(system, _desktop_entry)()
+    except OSError as error:
+        raise VarioportError(f"cannot write {error.filename}: {error.strerror}") from None
+
+
+def _write(path: Path, content: bytes) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    path.chmod(0o755)
+    return path
+
+
+def _desktop_entry() -> Path:
+    # The specification escapes once within the quotes, and once more for the value as a whole.
+    python = re.sub(r'(["`$\\])', r"\\\1", sys.executable).replace("\\", "\\\\").replace("%", "%%")
+    lines = [
+        "[Desktop Entry]",
+        "Type=Application",
+        "Name=Varioport",
+        "Comment=Airspace, waypoints, tasks and flights for your instrument",
+        f'Exec="{python}" -m {_LAUNCHER}',
+        f"Icon={Path(__file__).with_name('static') / 'icon.svg'}",
+        "Terminal=false",
+        "Categories=Utility;",
+    ]
+    path = platformdirs.user_data_path() / "applications" / "varioport.desktop"
+    return _write(path, "".join(f"{line}\n" for line in lines).encode())
+
+
+def _application() -> Path:
+    bundle = Path.home() / "Applications" / "Varioport.app"
+    facts = {
+        "CFBundleName": "Varioport",
+        "CFBundleExecutable": "start",
+        "CFBundlePackageType": "APPL",
+    }
+    _write(bundle / "Contents" / "Info.plist", plistlib.dumps(facts))
+    script = f"#!/bin/sh\n{shlex.quote(sys.executable)} -m {_LAUNCHER} >/dev/null 2>&1 &\n"
+    _write(bundle / "Contents" / "MacOS" / "start", script.encode())
+    return bundle
+
+
+def _start_menu() -> Path:
+    roaming = Path(os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming")
+    python = str(Path(sys.executable).with_name("pythonw.exe")).replace("%", "%%")
+    script = f'@chcp 65001 >nul\r\n@start "" "{python}" -m {_LAUNCHER}\r\n'
+    return _write(roaming / "Microsoft/Windows/Start Menu/Programs/Varioport.cmd", script.encode())

@@ -1,0 +1,1 @@
+"""What the page is working on. It is shared by all tabs, and knows nothing of widgets."""
