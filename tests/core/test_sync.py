@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 from datetime import UTC, time
 from pathlib import Path
@@ -6,9 +7,9 @@ import pytest
 
 import varioport
 from support.builders import memory, names, point, points, sent
-from support.places import SAMPLES
+from support.places import ROOT, SAMPLES
 from varioport import Dataset
-from varioport.model import Route, RoutePoint
+from varioport.model import Route, RoutePoint, Shape, Zone
 
 COMPEO, BASIC = "compeo:sim=c.json", "6015:sim=s.json"
 
@@ -175,3 +176,27 @@ def test_each_conflict_can_have_its_own_winner():
     assert place(COMPEO, "Mast").position.lat == 40
     with pytest.raises(varioport.UsageError, match="a or b"):
         varioport.sync(COMPEO, BASIC, choices={("waypoints", "Mast"): "both"})
+
+
+@pytest.mark.parametrize("device", ["compeo", "6015"])
+def test_short_names_that_the_first_release_stored_are_recognised(device):
+    shutil.copytree(ROOT / "tests" / "stored" / "short-names-1", ".", dirs_exist_ok=True)
+    rows = varioport.sync("long.gpx", f"{device}:sim={device}.json", dry_run=True)
+    assert len(names("long.gpx")) == len(memory(f"{device}.json")["waypoints"]) == 8
+    assert rows == []
+
+
+@pytest.mark.parametrize("address", [COMPEO, BASIC])
+@pytest.mark.parametrize("name", ["a.cup", "a.gpx"])
+def test_blank_and_indented_names_stay_paired(run, name, address):
+    run("sync", f"{address},odd=yes", name)
+    assert_settled(run, address, name)
+
+
+def test_a_keyhole_agrees_with_the_cylinder_that_stands_in_for_it(run):
+    keyhole = Zone(10_000, Shape.SECTOR, half_angle=45, inner_radius=500, inner_half_angle=180)
+    course = [RoutePoint(point(f"P{n}", 45 + n), zone=keyhole) for n in range(3)]
+    put("a.cup", Route("Race", tuple(course)))
+    run("sync", "a.cup", BASIC, "--prefer", "a")
+    assert varioport.read(BASIC).routes[0].points[1].radius == 500
+    assert_settled(run, "a.cup", BASIC)

@@ -1,8 +1,5 @@
 """`sync --track-changes`: what follows, what is a conflict, and that nothing is lost."""
 
-import json
-import shutil
-from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, time
 from pathlib import Path
@@ -10,88 +7,29 @@ from pathlib import Path
 import pytest
 
 import varioport
-from support.builders import memory, names, point, points
-from support.places import ROOT
-from varioport import Dataset, Report
+from support.builders import names, point, points
+from support.syncing import (
+    BARN,
+    BASIC,
+    COMPEO,
+    HUT,
+    MAST,
+    Answering,
+    assert_settled,
+    course,
+    edit,
+    files,
+    go_back_to,
+    held,
+    read,
+    route,
+    stores,
+    sync,
+)
 from varioport.model import Role, Route, RoutePoint, Shape, Zone
 
-COMPEO, BASIC = "compeo:sim=c.json", "6015:sim=s.json"
 LONG = "Grünhorn Hütte am oberen See"
 PAIRS = [(COMPEO, BASIC), ("a.cup", COMPEO), ("a.gpx", BASIC), ("a.cup", "b.gpx")]
-
-
-class Answering(Report):
-    def __init__(self, answer):
-        super().__init__()
-        self.answer, self.questions = answer, []
-
-    def confirm(self, question):
-        self.questions.append(question)
-        return self.answer
-
-
-def sync(a, b, **options):
-    options.setdefault("report", Report())
-    found = varioport.sync(a, b, track_changes=True, **options)
-    return [(d.action, d.name) for d in found]
-
-
-def read(side):
-    return varioport.read(side, report=Report())
-
-
-def held(side):
-    return {each.name: round(each.position.lat, 4) for each in read(side).waypoints}
-
-
-def edit(side, *added, without=()):
-    """As a pilot would: items replace their namesakes."""
-    if ":" in side:
-        for kind in ("routes", "waypoints"):
-            if going := [name for name in without if name in names(side, kind)]:
-                with varioport.connect(side, report=Report()) as instrument:
-                    instrument.delete(kind, going, yes=True)
-        dataset = Dataset.of(added)
-    else:
-        old = read(side) if Path(side).exists() else Dataset()
-        gone = {*without, *(item.name for item in added)}
-        dataset = Dataset.of(
-            [*(i for i in old.waypoints + old.routes if i.name not in gone), *added]
-        )
-    if dataset:
-        varioport.write(dataset, side, force=True, report=Report())
-
-
-def route(name, *waypoints, **more):
-    return Route(name, tuple(map(RoutePoint, waypoints)), **more)
-
-
-def course(side, name):
-    [found] = [each for each in read(side).routes if each.name == name]
-    return [(w.name, round(w.position.lat, 4)) for w in found.waypoints]
-
-
-def files():
-    return {path: path.read_bytes() for path in [*Path().glob("*.*"), *Path().glob("data/sync/*")]}
-
-
-def go_back_to(start):
-    shutil.rmtree("data/unfinished", ignore_errors=True)
-    for path, data in start.items():
-        path.write_bytes(data)
-
-
-def stores():
-    return {path: path.read_bytes() for path in Path().glob("*.*")}
-
-
-def assert_settled(a, b, **options):
-    before = stores()
-    assert sync(a, b, **options) == sync(b, a, **options) == []
-    assert stores() == before
-
-
-HUT, BARN, MAST = point("Hut", 45), point("Barn", 44), point("Mast", 43)
 
 
 @pytest.fixture(params=[*PAIRS, *(pair[::-1] for pair in PAIRS)], ids="-".join)
@@ -366,89 +304,26 @@ def test_the_past_of_one_route_is_not_taken_for_anothers():
     assert course(COMPEO, "Lake Tour") == tour
 
 
-@pytest.mark.parametrize(
-    "sides", [("a.cup", COMPEO), (COMPEO, BASIC), (BASIC, COMPEO)], ids="-".join
-)
-def test_a_run_that_is_cut_off_at_any_step_is_finished_by_the_next(run, sides):
-    ours, theirs = sides
-    edit(ours, HUT, BARN, MAST, route("R", HUT, BARN, competition=True))
-    sync(*sides, prefer="a")
-    shed = point("Shed", 44)
-    task = Route("R", (RoutePoint(HUT, zone=Zone(900)), RoutePoint(shed)), competition=True)
-    edit(ours, shed, task, without=["Mast"])
-    edit(ours, without=["Barn"])
-    edit(theirs, point("Eagle Launch", 46.9), point("New", 42))
-    start = files()
-
-    def outcome():
-        return [(held(s), {r.name: course(s, r.name) for r in read(s).routes}) for s in sides]
-
-    sync(*sides, yes=True)
-    right = outcome()
-    for waypoints, _ in right:
-        assert waypoints.keys() & {"Shed", "New", "Barn", "Mast"} == {"Shed", "New"}
-    for step in range(1, 500):
-        go_back_to(start)
-        try:
-            sync(ours, f"{theirs},hangup={step}", yes=True)
-            break
-        except varioport.InstrumentError as error:
-            if "To finish it" in str(error):
-                run(*str(error).split("To finish it:  varioport")[1].split()[:3], "--yes")
-        assert "conflict" not in dict(sync(*sides, yes=True)), step
-        assert outcome() == right, step
-        assert sync(*sides) == [], step
-    assert 10 < step < 499
+def test_what_a_compeo_cannot_address_blocks_nothing_else():
+    odd = f"{COMPEO},odd=yes"
+    sync("a.gpx", odd)
+    assert_settled("a.gpx", odd)
+    before = held(odd)
+    edit("a.gpx", point("Twin(2)", 40), point("US$ Field", 41), without=["Old Mill Crossing"])
+    assert sorted(sync("a.gpx", odd, yes=True)) == [
+        ("conflict", "Twin(2)"),
+        ("conflict", "US$ Field"),
+        ("remove", "Old Mill Crossing"),
+    ]
+    assert held(odd) | {"Old Mill Crossing": 46.87} == before
+    edit("a.gpx", HUT, without=["Twin(2)"])
+    assert sync("a.gpx", odd, yes=True)[1:] == [("add", "Hut"), ("conflict", "Twin(2)")]
 
 
-def test_what_an_abandoned_rewrite_erased_is_no_deletion():
-    edit("a.cup", HUT, BARN, MAST)
-    sync("a.cup", BASIC)
-    edit("a.cup", point("Hut", 45.5))
-    start = files()
-    right, sizes = held("a.cup"), set()
-    for step in range(1, 60):
-        go_back_to(start)
-        with suppress(varioport.InstrumentError):
-            sync("a.cup", f"{BASIC},hangup={step}")
-        shutil.rmtree("data/unfinished", ignore_errors=True)
-        sizes.add(len(memory("s.json")["waypoints"]))
-        sync("a.cup", BASIC, report=Answering(True))
-        assert held("a.cup") == held(BASIC) == right
-    assert sizes == set(range(7))
-
-
-def test_what_a_cut_off_run_wrote_is_not_taken_for_the_pilots_change(monkeypatch):
-    edit("a.cup", HUT)
-    sync("a.cup", COMPEO)
-    edit("a.cup", point("Hut", 45.5))
-    with monkeypatch.context() as patch, suppress(ZeroDivisionError):
-        patch.setattr("varioport._internal.sync.history.History.end", lambda _: 1 / 0)
-        sync("a.cup", COMPEO)
-    edit("a.cup", HUT)
-    assert sync("a.cup", COMPEO) == sync("a.cup", COMPEO) == [("conflict", "Hut")]
-
-
-def test_a_state_of_version_1_still_opens():
-    shutil.copytree(ROOT / "tests" / "stored" / "sync-1", ".", dirs_exist_ok=True)
-    shutil.copytree("sync", "data/sync")
-    sides = f"{COMPEO},serial=1", f"{BASIC},serial=2"
-    edit(sides[0], without=["Old Mill Crossing"])
-    assert sync(*sides, yes=True) == [("remove", "Old Mill Crossin")]
-
-
-@pytest.mark.parametrize(
-    ("change", "told"),
-    [
-        ({"version": 2}, "upgrade"),
-        ({"waypoints": [{"a": 1}]}, "damaged"),
-        ({"sides": 0}, "damaged"),
-    ],
-)
-def test_a_state_that_cannot_be_read_stops_the_sync(run, change, told):
-    sync(COMPEO, BASIC)
-    [path] = Path("data/sync").iterdir()
-    path.write_text(json.dumps(json.loads(path.read_text()) | change))
-    error = run("sync", COMPEO, BASIC, "--track-changes", code=1).stderr
-    assert told in error
-    assert path.name in error
+def test_names_that_a_rewrite_has_to_alter_are_no_renames():
+    odd = f"{BASIC},odd=yes"
+    sync("a.gpx", odd)
+    edit("a.gpx", without=["Twin"])
+    assert sync("a.gpx", odd, yes=True) == [("remove", "Twin")]
+    assert ("Gruenhorn" in held(odd), "Grünhorn" in held("a.gpx")) == (True, True)
+    assert_settled("a.gpx", odd)

@@ -1,14 +1,15 @@
 """Two-way sync of waypoints and routes. Unless it tracks changes, it never removes."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack
+from functools import partial
 
 from varioport._internal.basics.report import Report, reporting
 from varioport._internal.sync.history import History
 from varioport._internal.sync.ledger import Difference, Ledger
 from varioport._internal.sync.routes import Routes
-from varioport._internal.sync.sides import Side, Write, open_side
+from varioport._internal.sync.sides import NewObstacle, Side, Write, open_side
 from varioport._internal.sync.waypoints import Waypoints
 from varioport.errors import UsageError, VarioportError
 from varioport.model import Kind
@@ -52,13 +53,9 @@ def sync(
             stack.enter_context(report.about(""))  # what follows is not about this side
         if not any(side.exists for side in sides):
             raise UsageError("neither side exists")
-        ledger = Ledger(sides[0], sides[1], prefer, choices or {})
-        history = History(ledger, route, report) if track_changes else None
-        if history:
-            history.recall(may_ask=not dry_run)
-        _compare(ledger, route, report)
-        # Both sides plan before either writes, so that a refusal changes nothing.
-        writes = {side: side.prepare(ledger.edits[side]) for side in sides}
+        history = History(sides, route, report, may_ask=not dry_run) if track_changes else None
+        new_ledger = partial(Ledger, sides[0], sides[1], prefer, choices or {})
+        ledger, writes = _plan(new_ledger, history, route, report)
         report.enforce()
         if dry_run:
             return ledger.differences
@@ -73,16 +70,32 @@ def sync(
         return ledger.differences
 
 
+def _plan(
+    new_ledger: Callable[[], Ledger], history: History | None, route: str | None, report: Report
+) -> tuple[Ledger, dict[Side, Write]]:
+    """Both sides plan before either writes, so that a refusal changes nothing."""
+    while True:
+        ledger = new_ledger()
+        if history:
+            history.recall(ledger)
+        known = len(report.entries)
+        _compare(ledger, route, report)
+        try:
+            return ledger, {side: side.prepare(ledger.edits[side]) for side in ledger.sides}
+        except NewObstacle:
+            del report.entries[known:]
+
+
 def _compare(ledger: Ledger, route_name: str | None, report: Report) -> None:
     """Routes need their waypoints, so those come first and go last."""
     waypoints = Waypoints(ledger, report)
     routes = Routes(ledger, waypoints, report)
     waypoints.follow_changes()
     routes.decide(route_name)
-    waypoints.bring_back(routes.user_of)
+    waypoints.bring_back(routes.needing)
     waypoints.merge_new()
     routes.copy()
-    waypoints.remove(routes.user_of)
+    waypoints.remove(routes.needing)
 
 
 def _ask(

@@ -21,36 +21,38 @@ _FEW = 5  # so many can go without being most of a list
 
 
 class History:
-    def __init__(self, ledger: Ledger, route: str | None, report: Report) -> None:
+    _ledger: Ledger
+
+    def __init__(
+        self, sides: Sequence[Side], route: str | None, report: Report, *, may_ask: bool
+    ) -> None:
         self.may_empty: list[Side] = []
-        self._ledger, self._report = ledger, report
-        self._ids = {side: side.identity() for side in ledger.sides}
+        self._report = report
+        self._ids = {side: side.identity() for side in sides}
         if len(set(self._ids.values())) < 2:
             raise UsageError("changes cannot be tracked, as both sides are the same")
-        has_one = any(side.holds_one_route for side in ledger.sides)
-        self._route = route.lower() if route and has_one else None
+        self._unasked = set(sides if may_ask else ())
         self._file = StateFile(list(self._ids.values()))
-        self._state = State()
+        state = self._file.load() if all(side.exists for side in sides) else None
+        if state is None:
+            report.note("these two have no past yet; changes are tracked from this sync on")
+        self._state = state or State()
+        route = route.lower() if route and any(side.holds_one_route for side in sides) else None
+        if self._state.route != route:
+            self._state.route, self._state.links[Kind.ROUTES] = route, []
         # Where an earlier sync was cut off, and what stood there before it wrote.
         self._cut_off: dict[Match[Any], dict[Side, Any]] = {}
 
-    def recall(self, *, may_ask: bool) -> None:
-        """Enters each item that has a past in the ledger."""
-        ledger = self._ledger
-        state = self._file.load() if all(side.exists for side in ledger.sides) else None
-        if state is None:
-            self._report.note("these two have no past yet; changes are tracked from this sync on")
-            return
-        self._state = state
-        if state.route != self._route:
-            state.links[Kind.ROUTES] = []
+    def recall(self, ledger: Ledger) -> None:
+        """Enters each item that has a past."""
+        self._ledger, state = ledger, self._state
         for kind, links in state.links.items():
             self._recall(kind, links)
         for side, identity in self._ids.items():
             ledger.half_sent[side] = state.sending.get(identity, [])
             if not set(side.unreadable) <= set(state.unreadable.get(identity, ())):
                 self._doubt(side, "it has unreadable records")
-            elif self._looks_emptied(side) and not (may_ask and self._confirm_emptying(side)):
+            elif self._looks_emptied(side) and not self._confirm_emptying(side):
                 self._doubt(side, "it looks emptied or reset")
 
     def _recall(self, kind: Kind, links: Sequence[Link]) -> None:
@@ -93,11 +95,12 @@ class History:
         if any(self._ledger.preferred(match) is other for each in lost.values() for match in each):
             return False  # the pilot wants it filled again
         what = " and ".join(counted(len(each), k.singular) for k, each in lost.items() if each)
-        if self._report.confirm(
+        if side in self._unasked and self._report.confirm(
             f"{side.name} looks emptied or reset: it has lost {what} since the last sync. "
             f"Remove them from {other.name} too?"
         ):
             self.may_empty.append(other)
+        self._unasked.discard(side)
         return other in self.may_empty
 
     def begin(self, writes: Mapping[Side, Write]) -> None:
@@ -117,7 +120,6 @@ class History:
         for side, edits in ledger.edits.items():
             routes = [new.name for _, new in edits if isinstance(new, Route)]
             state.sending[self._ids[side]] = sorted({*ledger.half_sent[side], *routes})
-        state.route = self._route
         state.links = {
             kind: [self._old_link(match, at_risk(kind, match)) for match in matches if match.then]
             for kind, matches in ledger.matches.items()
@@ -134,7 +136,7 @@ class History:
         """Records what the sides now hold. What was left alone keeps its old past."""
         ledger = self._ledger
         datasets = {s: s.read() if ledger.edits[s] else s.dataset for s in ledger.sides}
-        state = State(route=self._route, unreadable=self._state.unreadable)
+        state = State(route=self._state.route, unreadable=self._state.unreadable)
         is_settled = True
         for kind, matches in ledger.matches.items():
             arrived = self._arrived(matches, {s: _items(datasets[s], kind) for s in datasets})
@@ -165,6 +167,9 @@ class History:
                 )
                 if item and is_right:
                     found[match][side] = item
+                else:
+                    problem = f"an item is not on {side.name} as it was meant to be; check it there"
+                    self._report.warn(problem, wanted[side].name)
         return {match: items for match, items in found.items() if len(items) == 2}
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import time, timedelta
 from typing import Any, TypeVar
 
@@ -25,6 +25,18 @@ def gap(a: Position, b: Position) -> float:
 
 def same_place(a: Waypoint, b: Waypoint, within: float = SAME_PLACE) -> bool:
     return gap(a.position, b.position) <= within
+
+
+def _neighbours(items: Mapping[int, Named]) -> Callable[[Named], list[int]]:
+    """Looks up those that may be in the same place as an item, without trying all."""
+
+    def strip_of(item: Waypoint | Route) -> int:
+        return round((item if isinstance(item, Waypoint) else item.waypoints[0]).position.lat * 1e3)
+
+    strips = defaultdict(list)
+    for index, item in items.items():
+        strips[strip_of(item)].append(index)
+    return lambda item: sorted(i for step in (-1, 0, 1) for i in strips[strip_of(item) + step])
 
 
 def same_places(a: Route, b: Route) -> bool:
@@ -62,13 +74,14 @@ def _minute(gate: time) -> int:
 
 
 def _stems_from(short: str, full: str, rules: NameRules | None) -> bool:
-    return rules is not None and rules.may_stand_for(short, full)
+    """A side that allows no blank name makes one up."""
+    return not full.strip() or (rules is not None and rules.may_stand_for(short, full))
 
 
 def forms(name: str, rules: NameRules | None) -> list[str]:
     """What the name may be on a side with these rules, in lower case."""
     fitted = [rules.fit(name), rules.clean(name)[: rules.length].strip()] if rules else []
-    return [form.lower() for form in dict.fromkeys([name, *fitted])]
+    return [form.lower() for form in dict.fromkeys([name, name.strip(), *fitted])]
 
 
 def namesakes(ours: str, theirs: str, rules: Rules) -> bool:
@@ -124,8 +137,7 @@ def pair(
 
     take(lambda a: by_name[a.name.lower()], same)
     take(alike, same)
-    if any(rules):
-        take(lambda a: list(right), renamed)
+    take(_neighbours(right), renamed)
     take(lambda a: by_name[a.name.lower()], lambda a, b: True)
     take(alike, lambda a, b: True)
     return [*pairs, *((a, None) for a in left.values()), *((None, b) for b in right.values())]
@@ -144,11 +156,14 @@ def trace(
     def is_in_place(a: Any, b: Any) -> bool:
         return same_place(a, b, within) if isinstance(a, Waypoint) else same_places(a, b)
 
-    def take(key: Callable[[Named], Hashable], fits: Callable[..., bool], sure: bool) -> None:
+    def by(key: Callable[[Named], Hashable]) -> Callable[[Named], list[int]]:
         groups = defaultdict(list)
         for j, b in right.items():
             groups[key(b)].append(j)
-        options = {i: [j for j in groups[key(a)] if fits(a, right[j])] for i, a in left.items()}
+        return lambda a: groups[key(a)]
+
+    def take(look_up: Callable[[Named], list[int]], fits: Callable[..., bool], sure: bool) -> None:
+        options = {i: [j for j in look_up(a) if fits(a, right[j])] for i, a in left.items()}
         claims = Counter(j for each in options.values() for j in each)
         for i, each in options.items():
             free = [j for j in each if j in right]
@@ -156,12 +171,13 @@ def trace(
                 found[i] = right.pop(free[0])
                 del left[i]
 
-    take(lambda item: item, lambda a, b: True, sure=True)
-    take(lambda item: item.name, is_in_place, sure=True)
-    take(lambda item: item.name.lower(), is_in_place, sure=True)
-    take(lambda item: item.name.lower(), lambda a, b: True, sure=False)
-    take(_is_task, lambda a, b: _is_task(a), sure=False)
-    take(lambda item: None, is_in_place, sure=False)
+    take(by(lambda item: item), lambda a, b: True, sure=True)
+    take(by(lambda item: item.name), is_in_place, sure=True)
+    take(by(lambda item: item.name.lower()), is_in_place, sure=True)
+    take(by(lambda item: item.name.lower()), lambda a, b: True, sure=False)
+    tasks = [j for j, b in right.items() if _is_task(b)]
+    take(lambda a: tasks if _is_task(a) else [], lambda a, b: True, sure=False)
+    take(_neighbours(right), is_in_place, sure=False)
     return [found.get(i) for i in range(len(before))]
 
 

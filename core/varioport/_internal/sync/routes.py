@@ -6,7 +6,6 @@ from typing import NamedTuple
 from varioport._internal.basics.report import Report
 from varioport._internal.sync.ledger import Ledger, Match
 from varioport._internal.sync.pairing import (
-    find,
     forms,
     namesakes,
     pair,
@@ -18,7 +17,7 @@ from varioport._internal.sync.sides import Side, edited
 from varioport._internal.sync.task_details import details, merged
 from varioport._internal.sync.waypoints import Waypoints
 from varioport.errors import VarioportError
-from varioport.model import Kind, Route, Waypoint
+from varioport.model import Kind, Route
 
 _DIFFER = "its points, radii or start differ"
 
@@ -68,12 +67,10 @@ class Routes:
                 if followed != route and route not in replaced:
                     self._ledger.put(side, route, followed, "follows its waypoints")
 
-    def user_of(self, waypoint: Waypoint, side: Side) -> Route | None:
-        """A route that needs the waypoint on that side."""
-        waiting = [copy for copy in self._copies if copy.match.agreed is None]
+    def needing(self, side: Side) -> list[Route]:
+        """The routes that need their waypoints on that side."""
         kept = edited(side.dataset, self._ledger.edits[side]).routes
-        routes = [*kept, *(copy.route for copy in waiting)]
-        return next((r for r in routes if any(find(w, [waypoint]) for w in r.waypoints)), None)
+        return [*kept, *(copy.route for copy in self._copies if copy.match.agreed is None)]
 
     def _all(self, name: str | None) -> list[Match[Route]]:
         ledger = self._ledger

@@ -1,5 +1,6 @@
 """The two ends of a sync, alike whether file or instrument."""
 
+import codecs
 import io
 import os
 from abc import ABC, abstractmethod
@@ -45,6 +46,10 @@ class Write(NamedTuple):
     replaces: Collection[str] = ()
 
 
+class NewObstacle(Exception):
+    """Planning has shown an edit to be impossible, which the side's `obstacle` tells from now."""
+
+
 def kind_of(item: Waypoint | Route) -> Kind:
     return Kind.ROUTES if isinstance(item, Route) else Kind.WAYPOINTS
 
@@ -82,7 +87,7 @@ class Side(ABC):
 
     @abstractmethod
     def prepare(self, edits: Sequence[Edit]) -> Write:
-        """Checks that the edits can be made, and writes nothing."""
+        """Checks that the edits can be made, and writes nothing. May raise NewObstacle."""
 
     def obstacle(self, old: Waypoint | Route, new: Waypoint | Route | None) -> str | None:
         """Why it cannot make this one edit."""
@@ -116,6 +121,8 @@ class _Instrument(Side):
         self.name, self.holder, self._session = name, session.device, session
         self._driver = session.able_to(Uploader, "be written to")
         self.names = self._driver.names
+        self._doubling: set[Waypoint | Route] = set()
+        self._undeletable: set[tuple[Kind, str]] = set()
         self.dataset = session.read(_KINDS)
         self.precision = max(getattr(self._driver, "precision", 0), SAME_PLACE)
         self.holds_routes = Kind.ROUTES in self.holder.reads and not session.lacks([Kind.ROUTES])
@@ -138,21 +145,15 @@ class _Instrument(Side):
         return dataset
 
     def obstacle(self, old: Waypoint | Route, new: Waypoint | Route | None) -> str | None:
-        kind, is_plain = kind_of(old), self.names.allows(old.name)
-        if sum(each.name == old.name for each in self.dataset.items(kind)) > 1:
-            return "it holds two of that name"
+        kind = kind_of(old)
         if new and new.name == old.name:
-            return None if is_plain or kind in self.holder.single else "that name cannot be sent"
+            if not self.names.allows(old.name) and kind not in self.holder.single:
+                return "that name cannot be sent"
+            is_twin = _names(self.dataset)[kind, old.name] > 1 or old in self._doubling
+            return "it holds two of that name" if is_twin else None
         if not isinstance(self._driver, Eraser):
             return "it deletes only in its own menu"
-        if kind is Kind.WAYPOINTS and is_plain:
-            return None  # the driver would refuse it for a route that may be about to go
-        try:
-            self._driver.plan_delete(kind, [old.name])
-        except InstrumentError as refusal:
-            self.read()  # raises if it was the line that failed
-            return str(refusal).removeprefix("nothing was removed: ")
-        return None
+        return "it cannot delete this one" if (kind, old.name) in self._undeletable else None
 
     def prepare(self, edits: Sequence[Edit]) -> Write:
         with self._session.talking():
@@ -172,10 +173,21 @@ class _Instrument(Side):
         request = Request(resolve(self.holder.write_options, {}), whole, restoring=bool(whole))
         plan: Plan = self._driver.plan(final.only(whole) + sent, request)
         planned = Counter((change.kind, change.name) for change in plan.doing(Action.REMOVE))
-        for verb, names in (("would also", planned - going), ("cannot", going - planned)):
-            if names:
-                listed = ", ".join(name for _, name in names)
-                raise InstrumentError(f"it {verb} remove {listed}, so nothing was written")
+        if others := planned - going:
+            listed = ", ".join(name for _, name in others)
+            raise InstrumentError(f"it would also remove {listed}, so nothing was written")
+        added = {change.name for change in plan.doing(Action.ADD) if change.kind is Kind.WAYPOINTS}
+        # A twin is read under a numbered name, and sending that would make a third.
+        doubling = {
+            old
+            for old, new in edits
+            if isinstance(old, Waypoint) and new and old.name == new.name and old.name in added
+        }
+        staying = set(going - planned)
+        if doubling - self._doubling or staying - self._undeletable:
+            self._doubling |= doubling
+            self._undeletable |= staying
+            raise NewObstacle
         return plan
 
 
@@ -183,13 +195,20 @@ def _names(dataset: Dataset) -> Counter[tuple[Kind, str]]:
     return Counter((kind, item.name) for kind in _KINDS for item in dataset.items(kind))
 
 
+def _is_blank(data: bytes) -> bool:
+    """As a table without rows is written."""
+    return not data.removeprefix(codecs.BOM_UTF8).strip()
+
+
 class _File(Side):
     holder: Format
 
     def __init__(self, name: str, report: Report) -> None:
-        self.name, self._report, self.exists = name, report, os.path.exists(name)
+        self.name, self._report = name, report
+        data = disk.load(name) if os.path.exists(name) else b""
+        self.exists = not _is_blank(data)
         if self.exists:
-            self.holder, self.dataset = reading.parse(name, disk.load(name), report)
+            self.holder, self.dataset = reading.parse(name, data, report)
         else:
             self.holder, self.dataset = writing.sink_format(name, None, report), Dataset()
         _need_waypoints(self.holder)
@@ -200,7 +219,9 @@ class _File(Side):
         return f"file {os.path.normcase(os.path.realpath(self.name))}"
 
     def read(self) -> Dataset:
-        return reading.parse(self.name, disk.load(self.name), Report(), self.holder.name)[1]
+        if _is_blank(data := disk.load(self.name)):
+            return Dataset()
+        return reading.parse(self.name, data, Report(), self.holder.name)[1]
 
     def prepare(self, edits: Sequence[Edit]) -> Write:
         if not edits:

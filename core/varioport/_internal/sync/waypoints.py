@@ -13,7 +13,7 @@ from varioport.toolkit.units import distance_text
 
 _MOVED, _RENAMED, _NEW_ELEVATION = "moved", "renamed", "given another elevation"
 _Successors = dict[tuple[str, Position], Waypoint]
-_UserOf = Callable[[Waypoint, Side], Route | None]
+_Needing = Callable[[Side], list[Route]]
 
 
 class Waypoints:
@@ -53,20 +53,22 @@ class Waypoints:
         for side in ledger.sides:
             self._copy([match for match in matches if match.now.keys() == {side}], side)
 
-    def bring_back(self, user_of: _UserOf) -> None:
+    def bring_back(self, needing: _Needing) -> None:
         """Those that cannot go, if the side that still has them is preferred."""
+        routes = {side: needing(side) for side in self._ledger.sides}
         for match, side in list(self._leaving):
             point = match.now[side]
             is_wanted = len(match.now) == 1 and self._ledger.preferred(match) is side
-            if is_wanted and (user_of(point, side) or side.obstacle(point, None)):
+            if is_wanted and (_user(point, routes[side]) or side.obstacle(point, None)):
                 self._leaving.remove((match, side))
                 self._copy([match], side)
 
-    def remove(self, user_of: _UserOf) -> None:
+    def remove(self, needing: _Needing) -> None:
+        routes = {side: needing(side) for side in self._ledger.sides}
         for match, side in self._leaving:
             point, other = match.now[side], self._ledger.other[side]
             why = f"{'changed' if match in self._replaced else 'deleted'} on {other.name}"
-            if route := user_of(point, side):
+            if route := _user(point, routes[side]):
                 self._ledger.conflict(match, f"{why}, but the route {route.name} uses it")
             elif not self._ledger.is_blocked(match, side, None):
                 self._ledger.put(side, point, None, why)
@@ -93,7 +95,7 @@ class Waypoints:
             each[side]: match
             for match in self._matches
             for each in (match.then, match.now, self._outcome(match))
-            if side in each
+            if side in each and abs(each[side].position.lat - point.position.lat) < 0.001
         }
         found = find(point, [*known, *self._new[side]])
         return known.get(found) if found else None
@@ -192,6 +194,10 @@ class Waypoints:
             self._ledger.conflict(match, detail)
             return True
         return False
+
+
+def _user(waypoint: Waypoint, routes: list[Route]) -> Route | None:
+    return next((r for r in routes if any(find(each, [waypoint]) for each in r.waypoints)), None)
 
 
 def _other_elevation(a: Waypoint, b: Waypoint) -> bool:
