@@ -200,3 +200,12 @@ def test_a_keyhole_agrees_with_the_cylinder_that_stands_in_for_it(run):
     run("sync", "a.cup", BASIC, "--prefer", "a")
     assert varioport.read(BASIC).routes[0].points[1].radius == 500
     assert_settled(run, "a.cup", BASIC)
+
+
+def test_a_task_agrees_with_itself_without_take_off_and_landing(run):
+    shutil.copy(SAMPLES / "task.cup", "a.cup")
+    run("sync", "a.cup", "drive:sim=card")
+    assert len(varioport.read("drive:sim=card").routes[0].points) < len(
+        varioport.read("a.cup").routes[0].points
+    )
+    assert "Already in sync" in run("sync", "a.cup", "drive:sim=card").stderr

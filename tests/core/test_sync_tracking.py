@@ -309,15 +309,11 @@ def test_what_a_compeo_cannot_address_blocks_nothing_else():
     sync("a.gpx", odd)
     assert_settled("a.gpx", odd)
     before = held(odd)
-    edit("a.gpx", point("Twin(2)", 40), point("US$ Field", 41), without=["Old Mill Crossing"])
-    assert sorted(sync("a.gpx", odd, yes=True)) == [
-        ("conflict", "Twin(2)"),
-        ("conflict", "US$ Field"),
-        ("remove", "Old Mill Crossing"),
-    ]
+    edit("a.gpx", without=["Old Mill Crossing", "Twin(2)", "US$ Field"])  # the routes too
+    rows = sync("a.gpx", odd, yes=True)
+    assert {row for row in rows if row[0] != "conflict"} == {("remove", "Old Mill Crossing")}
+    assert {name for action, name in rows if action == "conflict"} == {"Twin(2)", "US$ Field"}
     assert held(odd) | {"Old Mill Crossing": 46.87} == before
-    edit("a.gpx", HUT, without=["Twin(2)"])
-    assert sync("a.gpx", odd, yes=True)[1:] == [("add", "Hut"), ("conflict", "Twin(2)")]
 
 
 def test_names_that_a_rewrite_has_to_alter_are_no_renames():
@@ -327,3 +323,12 @@ def test_names_that_a_rewrite_has_to_alter_are_no_renames():
     assert sync("a.gpx", odd, yes=True) == [("remove", "Twin")]
     assert ("Gruenhorn" in held(odd), "Grünhorn" in held("a.gpx")) == (True, True)
     assert_settled("a.gpx", odd)
+
+
+def test_firmware_that_cannot_delete_still_takes_the_rest():
+    old = f"{COMPEO},protocol=2003"
+    edit("a.cup", HUT, BARN)
+    sync("a.cup", old)
+    edit("a.cup", MAST, without=["Hut"])
+    assert sync("a.cup", old, yes=True) == [("add", "Mast"), ("conflict", "Hut")]
+    assert sync("a.cup", old, prefer="b") == [("add", "Hut")]

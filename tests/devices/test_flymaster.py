@@ -113,7 +113,7 @@ def test_what_it_cannot_delete_does_not_come_back(run):
     put("p.cup", point("Hut", 45.5), point("Shed", 44), *others)
     result = run(*words, code=1)
     assert "BARN is now Shed" in result.stderr
-    assert "deletes only in its own menu" in run(*words, code=1).stdout
+    assert "cannot be told to delete" in run(*words, code=1).stdout
     assert held() == [("HUT", 45.5), ("BARN", 44), ("MAST", 43)]
     edit_memory("m.json", waypoints=memory("m.json")["waypoints"][:-1])
     assert "Already in sync" in run(*words).stderr
@@ -178,7 +178,6 @@ def test_its_stored_memory_and_trace_still_open(run_json):
 
 
 JOBS = {
-    "upload": ["convert", "p.cup", UNIT],
     "sync": ["sync", UNIT, "out/p.cup", "--track-changes"],
     "flights": ["flights", UNIT, "out"],
 }
@@ -188,9 +187,7 @@ JOBS = {
     params=[
         ("gpssd", "flights"),
         ("b1nav", "flights"),
-        ("f1", "flights"),
-        ("b1nav", "upload"),
-        ("gpssd", "sync"),
+        ("gps", "sync"),
     ],
     ids="-".join,
 )

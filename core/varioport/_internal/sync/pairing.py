@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import time, timedelta
 from typing import Any, TypeVar
 
@@ -44,7 +45,18 @@ def same_places(a: Route, b: Route) -> bool:
 
 
 def same_course(a: Route, b: Route) -> bool:
+    if len(a.points) != len(b.points) and all(Role.START in _roles(route) for route in (a, b)):
+        a, b = _from_start_to_goal(a), _from_start_to_goal(b)  # some hold no more of a task
     return same_places(a, b) and all(map(_same_radius, a.points, b.points))
+
+
+def _roles(route: Route) -> list[Role | None]:
+    return [point.role for point in route.points]
+
+
+def _from_start_to_goal(route: Route) -> Route:
+    points = (point for point in route.points if point.role not in (Role.TAKEOFF, Role.LANDING))
+    return replace(route, points=tuple(points))
 
 
 def _same_radius(a: RoutePoint, b: RoutePoint) -> bool:
@@ -59,7 +71,9 @@ def _same_radius(a: RoutePoint, b: RoutePoint) -> bool:
 
 def same_start(a: Route, b: Route) -> bool:
     """As far as both tell: some hold fewer gates, no direction, or times without a zone."""
-    starts = [[i for i, p in enumerate(r.points) if p.role is Role.START] for r in (a, b)]
+    if len(a.points) != len(b.points):
+        a, b = _from_start_to_goal(a), _from_start_to_goal(b)
+    starts = [[i for i, role in enumerate(_roles(r)) if role is Role.START] for r in (a, b)]
     pairs = [(a.start_direction, b.start_direction), starts]
     return all(ours == theirs or not (ours and theirs) for ours, theirs in pairs) and all(
         (ours.tzinfo is None) != (theirs.tzinfo is None) or _minute(ours) == _minute(theirs)

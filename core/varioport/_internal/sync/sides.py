@@ -121,7 +121,6 @@ class _Instrument(Side):
         self.name, self.holder, self._session = name, session.device, session
         self._driver = session.able_to(Uploader, "be written to")
         self.names = self._driver.names
-        self._doubling: set[Waypoint | Route] = set()
         self._undeletable: set[tuple[Kind, str]] = set()
         self.dataset = session.read(_KINDS)
         self.precision = max(getattr(self._driver, "precision", 0), SAME_PLACE)
@@ -149,10 +148,10 @@ class _Instrument(Side):
         if new and new.name == old.name:
             if not self.names.allows(old.name) and kind not in self.holder.single:
                 return "that name cannot be sent"
-            is_twin = _names(self.dataset)[kind, old.name] > 1 or old in self._doubling
+            is_twin = _names(self.dataset)[kind, old.name] > 1
             return "it holds two of that name" if is_twin else None
         if not isinstance(self._driver, Eraser):
-            return "it deletes only in its own menu"
+            return "it cannot be told to delete"
         return "it cannot delete this one" if (kind, old.name) in self._undeletable else None
 
     def prepare(self, edits: Sequence[Edit]) -> Write:
@@ -176,16 +175,7 @@ class _Instrument(Side):
         if others := planned - going:
             listed = ", ".join(name for _, name in others)
             raise InstrumentError(f"it would also remove {listed}, so nothing was written")
-        added = {change.name for change in plan.doing(Action.ADD) if change.kind is Kind.WAYPOINTS}
-        # A twin is read under a numbered name, and sending that would make a third.
-        doubling = {
-            old
-            for old, new in edits
-            if isinstance(old, Waypoint) and new and old.name == new.name and old.name in added
-        }
-        staying = set(going - planned)
-        if doubling - self._doubling or staying - self._undeletable:
-            self._doubling |= doubling
+        if staying := set(going - planned) - self._undeletable:
             self._undeletable |= staying
             raise NewObstacle
         return plan
