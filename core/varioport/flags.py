@@ -45,7 +45,7 @@ def filter_flags(command: _F) -> _F:
                 f"--{option.name}",
                 f"filter_{option.name.replace('-', '_')}",
                 metavar=option.metavar,
-                is_flag=is_switch(option),
+                is_flag=is_switch(option) or None,  # with False, -33,-70 would be no value
                 multiple=not is_switch(option),
                 help=option.help,
             )
