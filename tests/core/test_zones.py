@@ -14,6 +14,7 @@ import varioport
 from support.builders import point
 from support.oracle import GEOD
 from support.places import SAMPLES
+from support.zones import sector
 from varioport.model import Facing, Role, Route, RoutePoint, Shape, Zone
 from varioport.toolkit.zones import shortest_legs, shortest_line, stand_in_radius, zone_outlines
 
@@ -24,17 +25,6 @@ def at(east, north, zone=None, role=None, origin=(0, 0)):
         *origin, math.degrees(math.atan2(east, north)), 1000 * math.hypot(east, north)
     )
     return RoutePoint(point("P", lat, lon), role, zone)
-
-
-def sector(radius, half, inner=None, inner_half=None, **more):
-    return Zone(
-        radius,
-        Shape.SECTOR,
-        half_angle=half,
-        inner_radius=inner,
-        inner_half_angle=inner_half,
-        **more,
-    )
 
 
 def kilometres(*points):

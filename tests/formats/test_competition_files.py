@@ -104,7 +104,8 @@ def test_every_format_that_is_read_has_a_sample(run_json):
         for path in SAMPLES.iterdir()
         if path.is_file() and path.suffix != ".md"
     }
-    assert found == {format.name for format in varioport.formats() if format.read}
+    made_by_the_tests = {"fit"}
+    assert found | made_by_the_tests == {each.name for each in varioport.formats() if each.read}
 
 
 def test_utm_s_is_south_where_it_cannot_be_the_band(load, told):

@@ -7,18 +7,8 @@ import pytest
 
 import varioport
 from support.builders import point
+from support.zones import sector
 from varioport.model import Facing, Role, Route, RoutePoint, Shape, Zone
-
-
-def sector(radius, half, inner=None, inner_half=None, **more):
-    return Zone(
-        radius,
-        Shape.SECTOR,
-        half_angle=half,
-        inner_radius=inner,
-        inner_half_angle=inner_half,
-        **more,
-    )
 
 
 def their_task(zone, sorts=("Start", "Turn", "Finish"), **rules):

@@ -1,16 +1,16 @@
 """XCTrack tasks: as files, and as the QR codes that get them onto a phone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from varioport.plugin import Format, Option, hookimpl, lazy, yes_or_no
 
 IMAGES = ("png", "svg", "pdf")
-_KEEPS = ("roles", "cylinders", "sectors", "gates", "start direction", "deadline")
 
 
 @hookimpl
 def varioport_formats() -> Iterator[Format]:
-    yield Format(
+    file = Format(
         "xctsk",
         "XCTrack task",
         extensions=(".xctsk",),
@@ -18,20 +18,17 @@ def varioport_formats() -> Iterator[Format]:
         reads=("waypoints", "routes"),
         writes=("routes",),
         single=("routes",),
-        keeps=_KEEPS,
+        keeps=("roles", "cylinders", "sectors", "gates", "start direction", "deadline"),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
     )
-    yield Format(
-        "xctsk-qr",
-        "XCTrack QR code",
+    yield file
+    yield replace(
+        file,
+        name="xctsk-qr",
+        title="XCTrack QR code",
         extensions=(".qr.txt",),
         sniff=lambda source: source.shows(r"\A\s*XCTSKZ?:"),
-        reads=("waypoints", "routes"),
-        writes=("routes",),
-        single=("routes",),
-        keeps=_KEEPS,
-        read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.qr:write"),
         write_options=(
             Option("compress", "write XCTSKZ, which makes a coarser code", yes_or_no, False),
