@@ -115,3 +115,14 @@ def test_a_state_that_cannot_be_read_stops_the_sync(run, change, told):
     error = run("sync", COMPEO, BASIC, "--track-changes", code=1).stderr
     assert told in error
     assert path.name in error
+
+
+def test_an_emptied_side_stays_in_doubt_when_it_has_got_other_items():
+    edit("a.cup", HUT, BARN)
+    sync("a.cup", "b.gpx")
+    edit("a.cup", MAST, point("New", 42), without=["Hut", "Barn"])
+    sync("a.cup", "b.gpx", yes=True)
+    assert sync("a.cup", "b.gpx", yes=True) == [("conflict", "Hut"), ("conflict", "Barn")]
+    sync("a.cup", "b.gpx", prefer="b")
+    edit("a.cup", without=["Hut"])
+    assert sync("a.cup", "b.gpx", yes=True) == [("remove", "Hut")]

@@ -50,9 +50,13 @@ class History:
             self._recall(kind, links)
         for side, identity in self._ids.items():
             ledger.half_sent[side] = state.sending.get(identity, [])
+            if not any(self._lost(side, kind) for kind in ledger.matches):
+                state.emptied.discard(identity)
+            elif self._looks_emptied(side):
+                state.emptied.add(identity)  # it would no longer look so once anything is added
             if not set(side.unreadable) <= set(state.unreadable.get(identity, ())):
                 self._doubt(side, "it has unreadable records")
-            elif self._looks_emptied(side) and not self._confirm_emptying(side):
+            elif identity in state.emptied and not self._confirm_emptying(side):
                 self._doubt(side, "it looks emptied or reset")
 
     def _recall(self, kind: Kind, links: Sequence[Link]) -> None:
@@ -145,6 +149,8 @@ class History:
                     state.links[kind].append(Link(self._by_identity(arrived[match]), {}))
                 elif match.then and match.agreed != {}:
                     is_settled = False
+                    lacking = {self._ids[side] for side in ledger.sides if side not in match.now}
+                    state.emptied |= lacking & self._state.emptied
                     if match.agreed is None or len(match.now) == 2:
                         state.links[kind].append(self._old_link(match, {}))
         if is_settled:

@@ -28,12 +28,14 @@ class Link(NamedTuple):
 class State:
     """`route` is the name by which a side's only route was paired. For each side, `unreadable`
     has the records that could not be read even then, and `sending` the routes on their way to it.
+    `emptied` has the sides that looked so, until their losses are settled.
     """
 
     links: dict[Kind, list[Link]] = field(default_factory=lambda: {kind: [] for kind in _TYPES})
     route: str | None = None
     unreadable: dict[str, list[str]] = field(default_factory=dict)
     sending: dict[str, list[str]] = field(default_factory=dict)
+    emptied: set[str] = field(default_factory=set)
 
 
 class StateFile:
@@ -70,6 +72,7 @@ class StateFile:
             "route": state.route,
             "unreadable": lettered(state.unreadable),
             "sending": lettered(state.sending),
+            "emptied": [key for key, side in self._sides.items() if side in state.emptied],
         } | {
             kind.value: [
                 lettered(link.held) | ({"writing": lettered(link.writing)} if link.writing else {})
@@ -96,4 +99,5 @@ class StateFile:
             content["route"],
             texts(content["unreadable"]),
             texts(content["sending"]),
+            {self._sides[key] for key in content["emptied"]},
         )

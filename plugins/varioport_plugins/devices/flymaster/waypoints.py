@@ -110,7 +110,7 @@ class Upload:
         if any(_is_at(other, point) for other in self._points):
             return
         action = Action.KEEP if _holds(alike, point) else Action.UPDATE if old else Action.ADD
-        if action is Action.ADD and name != point.name:
+        if action is Action.ADD and waypoint.name == name != point.name:
             self._report.adjust("the instrument holds names in capitals", name)
         if old and not _is_at(old, point):
             report_move(old.name, old.position, point.position, self._report)
@@ -145,6 +145,8 @@ class Upload:
         """No source says what a unit does with a name that it holds, so this finds out."""
         try:
             deliver(needed(self._points.values()), self._read_back, self._report)
+        except CapacityError as error:  # the core's advice, to use `delete`, is of no use here
+            raise InstrumentError(str(error)) from None
         finally:
             for point, (change, _, _) in self._points.items():
                 alike = [each for each in self._found if each.name.upper() == point.name]
