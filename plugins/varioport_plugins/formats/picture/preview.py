@@ -1,7 +1,5 @@
 """What an instrument will hold, over what was sent to it."""
 
-import math
-
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
@@ -21,13 +19,14 @@ from varioport_plugins.formats.picture.sheet import sheet
 
 _SURROUNDINGS = 1.5  # times the complete radius
 _LEAST_SURROUNDINGS = 25_000.0
+_WIDEST = 2_000_000.0  # more means airspace from another part of the world, and no map shows both
 
 
 def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> None:
     left_out = set(plan.left_out.airspaces)
     taken = [airspace for airspace in sent.airspaces if airspace not in left_out]
     held = plan.result + plan.untouched
-    coverage = plan.coverage if plan.coverage and math.isfinite(plan.coverage.radius) else None
+    coverage = plan.coverage if plan.coverage and plan.coverage.radius < _WIDEST else None
     subject = layers.subject_of(held.only([Kind.AIRSPACES]) or held)
     with sheet([_surroundings(coverage)] if coverage else subject, target, image_format) as page:
         chart = page.chart
@@ -52,8 +51,9 @@ def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> Non
             linewidth=0.8,
         )
         subtitle = "  ·  ".join(["Originals in colour", *map(str, plan.memory)])
-        if coverage and coverage.scope:
-            subtitle += f"  ·  complete for {coverage.scope}"
+        if coverage:
+            scope = coverage.scope or "what was selected"
+            subtitle += f"\nComplete for {scope}, and only as far as the sources reach"
         title = "What the instrument will hold"
         page.finish(title, subtitle, legend + originals, "Not for navigation", 5)
 

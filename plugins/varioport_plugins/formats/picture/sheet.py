@@ -73,7 +73,9 @@ class Sheet:
     ) -> None:
         figure, tall = self.figure, self.figure.get_figheight()
         figure.text(_LEFT / _WIDTH, 1 - 0.42 / tall, title, fontsize=16, fontweight="bold")
-        figure.text(_LEFT / _WIDTH, 1 - 0.72 / tall, subtitle, fontsize=9, color="#55616c")
+        figure.text(
+            _LEFT / _WIDTH, 1 - 0.69 / tall, subtitle, fontsize=9, color="#55616c", va="center"
+        )
         figure.text(1 - _RIGHT / _WIDTH, 1 - 0.42 / tall, warning, ha="right", color=FAINT)
         if legend:
             corner = (_LEFT / _WIDTH - 0.008, (_LEGEND - 0.25) / tall)
