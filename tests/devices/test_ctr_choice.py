@@ -81,7 +81,7 @@ RANKED = [
     [
         (1, "within 48.9 km of 47.0000,8.0000 for restricting airspace below FL115"),
         (2, "for restricting airspace below FL115"),
-        (3, "for restricting airspace, and"),
+        (3, "for restricting airspace, as far"),
         (4, "for all but information areas"),
     ],
 )
@@ -95,6 +95,11 @@ def test_what_can_be_infringed_goes_first(slots, statement, report, told):
 def test_a_far_unknown_does_not_push_out_the_zone_beside_the_launch():
     [change] = plan([disc("Far", 500, None), disc("Near", 2)], 1, "nearest").changes
     assert change.name == "Near"
+
+
+def test_the_file_of_another_country_is_noticed(report, told):
+    plan([disc("Abroad", 500)], 1, "nearest", report=report)
+    assert told("the nearest airspace is 499.0 km away")
 
 
 def test_the_whole_radius_is_told_beside_the_ranked_one(report, told):

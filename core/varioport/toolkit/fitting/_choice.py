@@ -9,6 +9,7 @@ from varioport.toolkit.fitting._ranking import SORTS, rank_of
 from varioport.toolkit.units import counted, distance_text
 
 _NOTICEABLE = 10.0  # metres; less is rounding
+_SUSPICIOUSLY_FAR = 150_000.0
 _WORTH_A_WARNING = 200.0
 
 
@@ -30,13 +31,15 @@ class Fitted:
 @dataclass(frozen=True)
 class Choice:
     """`left_out` has the nearest first. `coverage` is None where no radius limits it. Where it
-    has a scope, nothing at all is missing within `whole_radius`.
+    has a scope, nothing at all is missing within `whole_radius`. `nearest` is the distance
+    to the first airspace.
     """
 
     fitted: Sequence[Fitted]
     left_out: Sequence[Airspace] = ()
     coverage: Coverage | None = None
     whole_radius: float = 0
+    nearest: float = 0
 
     def tell(self, dataset: Dataset, report: Report) -> None:
         is_source_whole = all(entry.level is not Level.ERROR for entry in report.entries)
@@ -50,6 +53,9 @@ class Choice:
             ]
             what = f"{counted(len(names), 'airspace')} that did not fit ({SORTS[rank]})"
             report.error(f"left out {what}, nearest first", ", ".join(names))
+        if self.nearest > _SUSPICIOUSLY_FAR:
+            away = distance_text(self.nearest)
+            report.caution(f"the nearest airspace is {away} away; are the file and --near right?")
         if self.coverage:
             tell = report.warn if self.left_out or self.coverage.cut else report.note
             text = _completeness(self.coverage, self.whole_radius, dataset.below)
@@ -90,5 +96,5 @@ def _completeness(coverage: Coverage, whole_radius: float, below: float | None) 
     else:
         scope = coverage.scope or "all that was selected"
         reach = f"{radius} of {place} for {scope}{'' if 'below' in scope else height}"
-    unreal = ". Borders beyond that are not real" if coverage.cut else ""
-    return f"coverage is complete within {reach}, and no farther{unreal}"
+    beyond = "Borders beyond that are not real" if coverage.cut else "Beyond that it is not"
+    return f"coverage is complete within {reach}, as far as the sources reach. {beyond}"

@@ -127,7 +127,8 @@ class Fitter:
     ) -> Choice:
         nearest_first = sorted(left_out, key=self._stock.distances.__getitem__)
         airspaces = [self._stock.airspaces[index] for index in nearest_first]
-        return Choice(fitted, airspaces, coverage, self._short_of(left_out) if left_out else 0)
+        whole_radius = self._short_of(left_out) if left_out else 0
+        return Choice(fitted, airspaces, coverage, whole_radius, min(self._stock.distances))
 
     def _finish(self, drafts: Sequence[Draft], room: Room) -> list[Fitted]:
         fittings = fittings_of(drafts)
