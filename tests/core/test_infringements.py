@@ -231,6 +231,13 @@ def test_filters_choose_airspace_or_fixes(run, words, code):
 
 
 @pytest.mark.usefixtures("files")
+def test_many_flights_at_once_keep_their_order(run_json):
+    words = "--airspace", "a.openair"
+    pair = run_json("infringements", "flights", *words, code=1)
+    assert run_json("infringements", *["flights"] * 15, *words, code=1) == pair * 15
+
+
+@pytest.mark.usefixtures("files")
 def test_nothing_passes_as_clear_that_was_not_checked(run):
     Path("flights/through.gpx").write_text("nonsense")
     shutil.copy(SAMPLES / "task.cup", "flights")

@@ -12,6 +12,7 @@ from varioport.model import Reference
 from varioport.toolkit import geoid
 from varioport.toolkit.terminal import print_json, say, tell
 from varioport_plugins.commands.infringements import wording
+from varioport_plugins.commands.infringements.parallel import check_each
 from varioport_plugins.families.infringements import CAUTION, Checker, Verdict
 
 # All other filters choose airspace, so that `--name 'CTR*'` drops no flight.
@@ -32,6 +33,7 @@ class Run:
     source_options: Mapping[str, str]
     as_json: bool
     force: bool
+    _are_several: bool = False
     _failures: int = 0
     _pictures: set[str] = field(default_factory=set)
 
@@ -41,9 +43,15 @@ class Run:
         if self.picture and not self.picture.lower().endswith(able):
             raise UsageError(f"--picture takes a file that ends in {', '.join(able)}")
         checker = self._checker()
+        files = [
+            file
+            for source in self.flights
+            for file in varioport.files_in(source, format=self.source_format, report=self.report)
+        ]
+        self._are_several = len(files) > 1
         verdicts, records = [], []
-        for file, track, is_alone in self._tracks():
-            verdicts.append(verdict := checker.check(track, self.qnh))
+        for file, track, verdict in check_each(checker, self._tracks(files), self.qnh, len(files)):
+            verdicts.append(verdict)
             shown = None if "anonymous" in self.filters else file
             records.append(
                 (wording.record if self.as_json else wording.text)(shown, track, verdict)
@@ -51,7 +59,7 @@ class Run:
             with self.report.about(file):
                 _tell_of_doubts(track, verdict, self.qnh, self.report)
             if self.picture:
-                self._draw(Path(self.picture), track, checker, is_alone)
+                self._draw(Path(self.picture), track, checker)
         if self.as_json:
             print_json(records)
         elif records:
@@ -71,13 +79,7 @@ class Run:
         filters = {key: value for key, value in self.filters.items() if key not in _FOR_FLIGHTS}
         return Checker(varioport.read(whole, filters=filters, report=self.report).airspaces)
 
-    def _tracks(self) -> Iterator[tuple[str, Track, bool]]:
-        """Each with its file, and whether it is the only one."""
-        files = [
-            file
-            for source in self.flights
-            for file in varioport.files_in(source, format=self.source_format, report=self.report)
-        ]
+    def _tracks(self, files: Sequence[str]) -> Iterator[tuple[str, Track]]:
         for done, file in enumerate(files, 1):
             try:
                 tracks = self._read(file)
@@ -87,7 +89,8 @@ class Run:
                 tell(error, "not checked", "red")
                 self._failures += 1
             else:
-                yield from ((file, track, len(files) == len(tracks) == 1) for track in tracks)
+                self._are_several |= len(tracks) > 1
+                yield from ((file, track) for track in tracks)
             self.report.progress("Checking", done, len(files))
 
     def _read(self, file: str) -> Sequence[Track]:
@@ -102,8 +105,8 @@ class Run:
         chosen = varioport.read(whole, filters=filters, report=self.report)
         return [track for track in chosen.tracks if len(track.located())]
 
-    def _draw(self, path: Path, track: Track, checker: Checker, is_alone: bool) -> None:
-        if not is_alone:
+    def _draw(self, path: Path, track: Track, checker: Checker) -> None:
+        if self._are_several:
             own = "".join(c if c.isalnum() or c in "-_" else "_" for c in track.name)[:80]
             stems = (f"{path.stem}-{own}" + (f"-{n}" if n > 1 else "") for n in count(1))
             path = path.with_stem(next(s for s in stems if s.lower() not in self._pictures))
