@@ -27,7 +27,7 @@ def to_json(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         return {
             key: to_json(item)
-            for name, key, defaults in _written_fields(type(value))
+            for name, key, defaults in _written_fields(value.__class__)
             if (item := getattr(value, name)) not in defaults
         }
     if isinstance(value, Mapping):
