@@ -180,9 +180,10 @@ def test_a_run_of_stray_fixes_starts_no_new_day(flight, place):
     assert clock(flight(DATE, fix("130000"), *strays, fix("130004")))[-1] == "2025-06-15T13:00:04"
 
 
-def test_a_placeholder_before_the_flight_starts_no_new_day(flight):
-    placeholder = fix("235959", "0000000N00000000E", "V0000000000")
-    assert clock(flight(DATE, placeholder, fix("100000")))[-1] == "2025-06-15T10:00:00"
+@pytest.mark.parametrize("place", ["0000000N00000000E", "0000003S00000001E"])
+def test_a_placeholder_before_the_flight_starts_no_new_day(flight, place):
+    track = flight(DATE, fix("235959", place, "V0000000000"), fix("100000"))
+    assert clock(track.located()) == ["2025-06-15T10:00:00"]
 
 
 def heights(*pairs):

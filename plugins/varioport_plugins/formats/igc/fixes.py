@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from varioport import Report
 from varioport.toolkit.fixes import Column, Columns
 from varioport.toolkit.text import excerpt
+from varioport_plugins.formats.igc.placeholders import NEAR_ORIGIN
 
 BASE_LENGTH = 35
 _LONGEST = 99  # an I record has two digits for a place
@@ -134,9 +135,10 @@ def decode(
             decimals = np.abs(np.nan_to_num(channels.pop(extension.code, 0.0)))
             base += np.copysign(decimals / 10 ** (extension.stop - extension.start), base)
     nowhere = (lat == 0) & (lon == 0)  # what recorders write before they have a position
+    unsure = np.maximum(np.abs(lat), np.abs(lon)) < NEAR_ORIGIN * 60_000  # and so is its clock
     gnss[(gnss == 0) & ~valid] = np.nan
     return {
-        "time": _in_order(seconds, nowhere, records, report, checking),
+        "time": _in_order(seconds, unsure, records, report, checking),
         "lat": np.where(nowhere, np.nan, np.clip(lat / 60_000, -90, 90)),
         "lon": np.where(nowhere, np.nan, np.clip(lon / 60_000, -180, 180)),
         "valid": valid,

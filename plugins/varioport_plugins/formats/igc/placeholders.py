@@ -7,14 +7,25 @@ from varioport import Report
 from varioport.toolkit.fixes import Column, Columns
 from varioport.toolkit.units import counted
 
-_NEAR_ORIGIN = 1.0  # degrees; the nearest land is five away
+NEAR_ORIGIN = 1.0  # degrees; the nearest land is five away
 _MOST_APART = 500.0  # metres that weather can put between the two altitudes at sea level
 _MOST_SUDDEN = 100.0  # metres between an altitude and what those around it lead one to expect
 
 
-def forget_placeholders(columns: Columns, report: Report) -> None:
-    nowhere = _before_first_position(columns["lat"], columns["lon"])
-    columns["lat"][nowhere] = columns["lon"][nowhere] = np.nan
+def forget_positions(recordings: list[Columns]) -> None:
+    """Some receivers wander about 0,0 until they find themselves, and call that valid."""
+    aways = [np.maximum(np.abs(each["lat"]), np.abs(each["lon"])) for each in recordings]
+    everywhere = np.concatenate(aways)
+    if not (everywhere > 2 * NEAR_ORIGIN).any():
+        return  # a made-up flight may really be there
+    for columns, away in zip(recordings, aways, strict=True):
+        never_found = not (away >= NEAR_ORIGIN).any()
+        has_no_height = np.nan_to_num(columns["gnss_altitude"]) == 0
+        nowhere = (away < NEAR_ORIGIN) & (never_found | has_no_height)
+        columns["lat"][nowhere] = columns["lon"][nowhere] = np.nan
+
+
+def forget_altitudes(columns: Columns, report: Report) -> None:
     pressure, gnss = columns["pressure_altitude"], columns["gnss_altitude"]
     for name, word, tell, values, other in (
         ("pressure_altitude", "pressure", report.warn, pressure, gnss),
@@ -27,14 +38,6 @@ def forget_placeholders(columns: Columns, report: Report) -> None:
             if count := int((false & ~np.isnan(columns["lat"])).sum()):
                 problem = f"the {word} altitude drops out to 00000, and is unknown there"
                 tell(problem, counted(count, "fix", "fixes"))
-
-
-def _before_first_position(lat: Column, lon: Column) -> NDArray[np.bool_]:
-    """Some receivers wander about 0,0 until they find themselves, and call that valid."""
-    away = np.maximum(np.abs(lat), np.abs(lon))
-    near, far = away < _NEAR_ORIGIN, away > 2 * _NEAR_ORIGIN
-    is_leap = far.any() and (near | far | np.isnan(away)).all()
-    return near if is_leap else np.zeros(len(away), bool)
 
 
 def _false_zeros(values: Column, other: Column) -> NDArray[np.bool_]:

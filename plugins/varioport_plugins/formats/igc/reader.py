@@ -16,7 +16,7 @@ from varioport.toolkit.fixes import STAND_IN_DATE, Columns, check_times, concate
 from varioport.toolkit.text import excerpt
 from varioport_plugins.formats.igc.fixes import Extension, Lines, among, decode, parse_extensions
 from varioport_plugins.formats.igc.headers import Headers
-from varioport_plugins.formats.igc.placeholders import forget_placeholders
+from varioport_plugins.formats.igc.placeholders import forget_altitudes, forget_positions
 
 _ROLLOVER = timedelta(weeks=1024)
 
@@ -46,8 +46,10 @@ def read(source: Source) -> Dataset:
     recordings = _recordings(lines, headers, source)
     if not recordings:
         return Dataset(routes=(task,) if task else ())
-    columns = concatenate([recording.columns for recording in recordings])
-    forget_placeholders(columns, report)
+    parts = [recording.columns for recording in recordings]
+    forget_positions(parts)
+    columns = concatenate(parts)
+    forget_altitudes(columns, report)
     columns["time"] = _times(recordings, columns, headers, source)
     is_corrected = _correct_datum(columns, headers, source)
     track = Track(
