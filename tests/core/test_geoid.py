@@ -27,6 +27,10 @@ def test_the_origin_and_the_extremes(lat, lon, metres):
     assert float(geoid.height(lat, lon)) == pytest.approx(metres, abs=0.13)
 
 
+def test_no_places():
+    assert geoid.height([], []).shape == (0,)
+
+
 def test_a_track_is_lowered_once():
     place = np.array([0, np.nan])
     track = Track("t", place, place, gnss_altitude=np.full(2, 1000.0), datum=Datum.ELLIPSOID)

@@ -1,9 +1,9 @@
 """Sea level above the WGS84 ellipsoid, by the EGM96 geoid. README.md credits the grid."""
 
-import zlib
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,10 +12,11 @@ from varioport.model import Datum, Track
 
 __all__ = ["at_sea_level", "height"]
 
-_FILE = Path(__file__).with_name("egm96.bin")
+_FILE = Path(__file__).with_name("egm96.zip")
 _PER_DEGREE = 4
 _ROWS, _COLUMNS = 180 * _PER_DEGREE + 1, 360 * _PER_DEGREE
 _UNIT = 0.25  # metres
+_BAND = 32  # rows that are packed together, so that a flight unpacks only its own
 
 
 def height(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
@@ -23,11 +24,15 @@ def height(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
 
     For one place, `float` turns the result into a number.
     """
-    north, up = _cell(np.add(lat, 90), _ROWS - 2)
-    east, across = _cell(np.add(lon, 180) % 360, _COLUMNS - 1)
+    south, up = _cell(np.add(lat, 90), _ROWS - 2)
+    west, across = _cell(np.add(lon, 180) % 360, _COLUMNS - 1)
+    if not south.size:
+        return up
+    first, last = int(south.min()) // _BAND, (int(south.max()) + 1) // _BAND
+    grid, south = np.vstack([_band(n) for n in range(first, last + 1)]), south - first * _BAND
     below, above = (
-        _grid()[row, east] * (1 - across) + _grid()[row, (east + 1) % _COLUMNS] * across
-        for row in (north, north + 1)
+        grid[row, west] * (1 - across) + grid[row, (west + 1) % _COLUMNS] * across
+        for row in (south, south + 1)
     )
     return np.asarray((below * (1 - up) + above * up) * _UNIT)
 
@@ -48,6 +53,7 @@ def _cell(degrees: ArrayLike, last: int) -> tuple[NDArray[np.intp], NDArray[np.f
 
 
 @cache
-def _grid() -> NDArray[np.int16]:
-    differences = np.frombuffer(zlib.decompress(_FILE.read_bytes()), np.int8)
-    return differences.cumsum(dtype=np.int16).reshape(_ROWS, _COLUMNS)
+def _band(number: int) -> NDArray[np.int16]:
+    with ZipFile(_FILE) as archive:
+        differences = np.frombuffer(archive.read(str(number)), "<i2")
+    return differences.cumsum(dtype=np.int16).reshape(-1, _COLUMNS)

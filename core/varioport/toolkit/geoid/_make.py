@@ -1,28 +1,29 @@
-"""Makes egm96.bin: `python -m varioport.toolkit.geoid._make /usr/share/proj/egm96_15.gtx`."""
+"""Makes egm96.zip: `python -m varioport.toolkit.geoid._make /usr/share/proj/egm96_15.gtx`."""
 
 import struct
 import sys
-import zlib
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 
-from varioport.toolkit.geoid import _COLUMNS, _FILE, _PER_DEGREE, _ROWS, _UNIT
+from varioport.toolkit.geoid import _BAND, _COLUMNS, _FILE, _PER_DEGREE, _ROWS, _UNIT
 
 _HEADER = struct.Struct(">4d2i")  # south, west, the two spacings, rows, columns
 
 
-def packed(gtx: bytes) -> bytes:
-    """Each node as one byte: its difference from the node before."""
+def make(gtx: bytes) -> None:
+    """A member for each band, which has each node as its difference from the one before."""
     spacing = 1 / _PER_DEGREE
     if _HEADER.unpack_from(gtx) != (-90, -180, spacing, spacing, _ROWS, _COLUMNS):
         raise ValueError("this is not a world grid of 15 minutes")
     nodes = np.rint(np.frombuffer(gtx, ">f4", offset=_HEADER.size) / _UNIT)
-    differences = np.diff(nodes, prepend=0)
-    if np.abs(differences).max() > 127:
-        raise ValueError("a difference does not fit in a byte")
-    return zlib.compress(differences.astype(np.int8).tobytes(), 9)
+    with ZipFile(_FILE, "w") as archive:
+        for number, start in enumerate(range(0, len(nodes), _BAND * _COLUMNS)):
+            differences = np.diff(nodes[start : start + _BAND * _COLUMNS], prepend=0)
+            member = ZipInfo(str(number))  # with a fixed date, so that the file can be reproduced
+            archive.writestr(member, differences.astype("<i2").tobytes(), ZIP_DEFLATED, 9)
 
 
 if __name__ == "__main__":
-    _FILE.write_bytes(packed(Path(sys.argv[1]).read_bytes()))
+    make(Path(sys.argv[1]).read_bytes())

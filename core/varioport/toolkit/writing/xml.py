@@ -26,6 +26,8 @@ def element(tag: str, text: object) -> str:
 
 
 def encode(xml: str, report: Report) -> bytes:
+    if xml.replace("\n", "").isprintable():  # as nearly always, and far quicker to find out
+        return xml.encode()
     legal, count = _FORBIDDEN.subn(" ", xml)
     if count:
         report.warn("control characters, which XML cannot hold, became spaces")

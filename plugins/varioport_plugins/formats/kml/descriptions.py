@@ -8,9 +8,9 @@ _OTHER_TAGS = "a|b|body|center|em|font|html|i|img|span|strong|td|u"
 _MARKUP = re.compile(rf"(?i)</?({'|'.join(_LINE_TAGS)}|{_OTHER_TAGS})[\s/>]|&#?\w+;")
 
 
-def plain(description: str | None) -> tuple[str | None, str | None]:
+def plain(description: str) -> tuple[str | None, str | None]:
     """The text, and its first link."""
-    if not description or not _MARKUP.search(description):
+    if not _MARKUP.search(description):
         return description, None
     page = _Page()
     page.feed(description.replace("<![", "<!"))  # HTMLParser raises on a damaged marked section

@@ -34,8 +34,9 @@ def gathered(placemarks: Sequence[Placemark], stem: str, report: Report) -> Iter
     """The items of all placemarks, in order."""
     foreign = [placemark for placemark in placemarks if not placemark.is_ours]
     drawings: dict[bytes, list[Placemark]] = defaultdict(list)
-    for placemark in filter(lambda each: each.is_line, foreign):
-        drawings[_course(fixes.concatenate(placemark.segments))].append(placemark)
+    if any(placemark.is_point for placemark in foreign):
+        for placemark in filter(lambda each: each.is_line, foreign):
+            drawings[_course(fixes.concatenate(placemark.segments))].append(placemark)
     owners: dict[Placemark, _Flight] = {}
     # Pieces may be a level further down, in a folder for each colour.
     for gather, level in ((partial(_log, drawings), 0), (_pieces, 0), (_pieces, 1)):

@@ -25,7 +25,6 @@ from varioport.toolkit.reading.xml import Element
 from varioport_plugins.families.maps.polygons import airspace_from
 from varioport_plugins.families.maps.properties import TrackFacts, enrich, route_along
 from varioport_plugins.formats.kml import MARK
-from varioport_plugins.formats.kml.descriptions import plain
 from varioport_plugins.formats.kml.lines import line_columns, track_columns
 
 _Face = tuple[Element, list[Waypoint]]
@@ -86,7 +85,11 @@ class Placemark:
         """Its description, and the extras for a link in it."""
         if self.is_ours:  # then the description element is a balloon, and the text a Data field
             return self._data.get("description"), {}
-        text, link = plain(xml.text_of(self.element, "description"))
+        if not (description := xml.text_of(self.element, "description")):
+            return None, {}
+        from varioport_plugins.formats.kml.descriptions import plain  # HTML is slow to import
+
+        text, link = plain(description)
         return text, {"gpx.link": link} if link else {}
 
     def _collect(self, parent: Element) -> None:
