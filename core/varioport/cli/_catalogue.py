@@ -13,13 +13,20 @@ from varioport.model import Kind
 from varioport.plugin import Device, Format, Option
 from varioport.toolkit.terminal import job, print_table, say
 
+_MOST_CHOICES = 10  # that fit into a table's first column
+
 
 def _kinds(kinds: Collection[str]) -> str:
     return ", ".join(kind for kind in Kind if kind in kinds) or "-"
 
 
 def _option_rows(prefix: str, options: Iterable[Option]) -> list[list[str]]:
-    return [[f"{prefix}{o.name}={'|'.join(o.choices) or o.metavar}", o.help] for o in options]
+    return [
+        [f"{prefix}{o.name}={o.metavar}", f"{o.help}: {', '.join(o.choices)}"]
+        if len(o.choices) > _MOST_CHOICES
+        else [f"{prefix}{o.name}={'|'.join(o.choices) or o.metavar}", o.help]
+        for o in options
+    ]
 
 
 def _describe(holder: Format | Device, more: list[list[str]]) -> None:

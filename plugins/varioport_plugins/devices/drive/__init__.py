@@ -13,12 +13,6 @@ _FAULTS = (
 )
 
 
-def _model(text: str) -> str:
-    if text.lower() not in MODELS:
-        raise ValueError(f"choose from {', '.join(MODELS)}")
-    return text.lower()
-
-
 @hookimpl
 def varioport_devices() -> Iterator[Device]:
     yield Device(
@@ -37,7 +31,9 @@ def varioport_devices() -> Iterator[Device]:
         medium=Medium(
             open=lazy(f"{__name__}.volume:opened"),
             find=lazy(f"{__name__}.searching:candidates"),
-            options=(Option("model", f"one of {', '.join(MODELS)}", _model, metavar="NAME"),),
+            options=(
+                Option("model", "which instrument it is", choices=tuple(MODELS), metavar="NAME"),
+            ),
             simulate=lazy(f"{__name__}.simulator:simulated"),
             faults=tuple(fault.name for fault in _FAULTS),
         ),
