@@ -141,7 +141,7 @@ def check_times(track: Track, report: Report, advice: str = "") -> None:
         report.warn("the date is in the future, so it cannot be right", f"{last_day}{advice}")
     elif last - first > day:
         problem = "the track lasts over a day: it is several flights, or a date is wrong"
-        report.warn(problem, f"{track.name}, from {first_day} to {last_day}")
+        report.caution(problem, f"{track.name}, from {first_day} to {last_day}")
 
 
 def side_columns(track: Track) -> Mapping[str, Column]:
