@@ -9,6 +9,9 @@ import varioport
 from support.page import Pilot
 from support.places import SAMPLES
 from support.serving import served
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.work.care import Care
+from varioport_plugins.ui.work.slot import Slot
 
 CABLE = "USB-Serial Controller"
 
@@ -159,6 +162,21 @@ def test_a_backup_undoes_a_new_name_and_a_removal(pilot):
     pilot.page.locator(".backups").get_by_role("button").last.click()
     pilot.sees("5 of 200 waypoints")
     pilot.sees("Pilot: not set", ".unit")
+
+
+def test_a_job_for_one_unit_refuses_another(tmp_path):
+    jobs = Jobs(tmp_path)
+    slot = Slot(jobs)
+    slot.choose("compeo:sim=a.json")
+    slot.follow()
+    jobs.cable.thread.submit(int).result()
+    with varioport.connect("compeo:sim=b.json,serial=7"):
+        pass
+    swapped = Path("b.json").replace("a.json").read_bytes()
+    Care(jobs, slot).configure({"pilot": "Ada"})
+    jobs.cable.thread.shutdown()
+    assert "not the instrument that was shown" in jobs.outcome.detail
+    assert Path("a.json").read_bytes() == swapped
 
 
 def test_the_desk_serves_one_after_the_other(pilot, plug):

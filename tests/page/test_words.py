@@ -8,9 +8,9 @@ import pytest
 
 from support.places import ROOT
 from varioport.model import Airspace, Circle, Position
+from varioport_plugins.ui.running.wording import for_the_page
+from varioport_plugins.ui.showing.sorts import sort_of
 from varioport_plugins.ui.work.airspace import find_sites
-from varioport_plugins.ui.work.sorts import sort_of
-from varioport_plugins.ui.work.wording import for_the_page
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_no_message_of_the_core_or_a_plugin_keeps_a_flag():
         "core/varioport/_internal",
         *(f"plugins/varioport_plugins/{name}" for name in ("devices", "filters", "formats")),
     ]
-    flag, texts = re.compile(r"(^|[\s(`])(--[a-z]{2}|-[IO] \w+=\w)|`varioport [a-z]+[^`]*`"), []
+    flag, texts = re.compile(r"(^|[\s(`])(--[a-z]{2}|-[IO] \w+=)|`varioport [a-z]+[^`]*`"), []
     for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
         nodes = ast.walk(ast.parse(path.read_text("utf-8")))
         texts += [

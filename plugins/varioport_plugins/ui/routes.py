@@ -1,6 +1,6 @@
 """What the page's scripts fetch and send. The guard stands before all of it."""
 
-import shutil
+import hashlib
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 from nicegui import app
 
 from varioport_plugins.families.maps import basemap
-from varioport_plugins.ui.work.layers import Layer
+from varioport_plugins.ui.showing.layers import Layer
 from varioport_plugins.ui.work.saving import file_name
 from varioport_plugins.ui.work.workspace import Workspace
 
@@ -26,11 +26,17 @@ def add_routes(work: Workspace) -> None:
 
     @app.post("/open", status_code=204)
     def receive(files: list[UploadFile]) -> None:
-        paths = [work.jobs.new_folder() / file_name(each.filename or "") for each in files]
-        for upload, path in zip(files, paths, strict=True):
-            with path.open("wb") as stream:
-                shutil.copyfileobj(upload.file, stream)
-        work.library.open_files(paths)
+        work.library.open_files([_keep(each, work.jobs.scratch) for each in files])
+
+
+def _keep(upload: UploadFile, scratch: Path) -> Path:
+    """In a folder named for its content, so that a file that is dropped twice is open once."""
+    content = upload.file.read()
+    path = scratch / hashlib.sha256(content).hexdigest()[:24] / file_name(upload.filename or "")
+    if not path.exists():
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content)
+    return path
 
 
 async def _layer(key: str) -> Response:

@@ -1,6 +1,7 @@
 """The map with its legend and barogram. A screen says what it shows by a Scene."""
 
 import json
+import time
 from collections.abc import Callable, Collection, Sequence
 from typing import Literal, NamedTuple
 
@@ -9,13 +10,15 @@ from nicegui import events, ui
 from varioport import Kind, Position
 from varioport_plugins.families.maps import basemap
 from varioport_plugins.ui.parts.basics import box
-from varioport_plugins.ui.parts.live import live, on_change
-from varioport_plugins.ui.work.layers import Layer
+from varioport_plugins.ui.parts.live import each_beat, live
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.showing.layers import Layer
 from varioport_plugins.ui.work.library import Source
 
 _TILE_CREDIT = (
     '&copy; <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 )
+_BUSY_PAUSE = 3.0  # seconds
 _ALPS = Position(46.8, 8.2)
 
 
@@ -50,7 +53,9 @@ def overview(sources: Sequence[Source], kinds: Collection[Kind] = tuple(Kind)) -
 
 
 class Chart:
-    def __init__(self, tiles: str | None, centre: Position | None) -> None:
+    def __init__(self, tiles: str | None, centre: Position | None, jobs: Jobs) -> None:
+        self._jobs, self._next_draw = jobs, 0.0
+        self._drawn: Scene | None = None
         self.scene: Callable[[], Scene] = Scene
         options = {"preferCanvas": True, "zoomSnap": 0.25, "minZoom": 1, "worldCopyJump": True}
         lat, lon = centre or _ALPS
@@ -72,10 +77,18 @@ class Chart:
     def _start(self) -> None:
         made = f"new Chart(getElement({self._map.id}).map, {json.dumps(basemap.CREDIT)})"
         ui.run_javascript(f"window.chart ??= import('/static/map.js').then(({{Chart}}) => {made})")
-        on_change(lambda: self.scene(), self._show)
+        each_beat(self._follow)
 
-    def _show(self) -> None:
-        scene = self.scene()
+    def _follow(self) -> None:
+        """While files pour in, drawing after each would take longer than reading them."""
+        now = time.monotonic()
+        if not self._jobs.local.jobs or now >= self._next_draw:
+            self._next_draw = now + _BUSY_PAUSE
+            if (scene := self.scene()) != self._drawn:
+                self._drawn = scene
+                self._show(scene)
+
+    def _show(self, scene: Scene) -> None:
         described = {
             "layers": [
                 {"url": layer.url, "look": look, "framed": framed}

@@ -25,9 +25,9 @@ from varioport_plugins.ui.parts.notices import answered, download_after, notice
 from varioport_plugins.ui.parts.options import option_fields
 from varioport_plugins.ui.parts.picker import instrument
 from varioport_plugins.ui.parts.plan import plan_view
+from varioport_plugins.ui.running.wording import FITS, control
 from varioport_plugins.ui.work.saving import format_titles
 from varioport_plugins.ui.work.transfer import Transfer
-from varioport_plugins.ui.work.wording import FITS, control
 from varioport_plugins.ui.work.workspace import Workspace
 
 TARGETS = {"instrument": "Instrument", "file": "File", "folder": "Folder"}

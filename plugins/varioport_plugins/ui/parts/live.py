@@ -9,6 +9,7 @@ from nicegui.elements.mixins.value_element import ValueElement
 _Input = TypeVar("_Input", bound=ValueElement[Any])
 _Item = TypeVar("_Item")
 _BEAT = 0.1  # seconds
+_ROWS = 50
 _NEVER = object()
 _watchers: dict[str, list[tuple[ui.element, Callable[[], object]]]] = {}  # by tab
 
@@ -63,12 +64,20 @@ def live(key: Callable[[], object]) -> Callable[[Callable[[], None]], None]:
 
 
 def growing(items: Callable[[], Sequence[_Item]], draw: Callable[[_Item], None]) -> None:
-    """A list that is drawn anew only if it changes otherwise than by growing at its end."""
-    holder = ui.element().classes("live")
+    """A list that is drawn anew only if it changes otherwise than by growing at its end.
+
+    Every row slows each later update of the page, so a long list is shown a part at a time.
+    """
     drawn: list[_Item] = []
+    most = _ROWS
+
+    def show_more() -> None:
+        nonlocal most
+        most += _ROWS
 
     def update() -> None:
-        now = list(items())
+        every = items()
+        now = list(every[:most])
         if now[: len(drawn)] != drawn:
             holder.clear()
             drawn.clear()
@@ -76,7 +85,10 @@ def growing(items: Callable[[], Sequence[_Item]], draw: Callable[[_Item], None])
             for item in now[len(drawn) :]:
                 draw(item)
         drawn[:] = now
+        rest.visible = len(every) > most
 
+    holder = ui.element().classes("live")
+    rest = ui.button("Show more", on_click=show_more).props("flat no-caps")
     each_beat(update)
 
 

@@ -10,10 +10,10 @@ from nicegui import context, ui
 from varioport import Level
 from varioport_plugins.ui.parts.basics import box, button, hint, icon_button, main_button, strong
 from varioport_plugins.ui.parts.live import each_beat, live, on_change
-from varioport_plugins.ui.work.derived import Derived
-from varioport_plugins.ui.work.jobs import Jobs
-from varioport_plugins.ui.work.outcome import Message, Outcome, Tone
-from varioport_plugins.ui.work.report import PageReport
+from varioport_plugins.ui.running.derived import Derived
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.running.outcome import Message, Outcome, Tone
+from varioport_plugins.ui.running.report import PageReport
 
 _T = TypeVar("_T")
 ICONS = {
@@ -153,9 +153,13 @@ def _outcome(jobs: Jobs, outcome: Outcome) -> None:
         if outcome.detail:
             ui.label(outcome.detail)
         findings(outcome.messages)
-        if path := outcome.download:
-            with box("line"):
-                button("Download a copy", "download", partial(ui.download.file, path, path.name))
+        for label, path in (
+            ("Download a copy", outcome.download),
+            ("Get the trace", outcome.trace),
+        ):
+            if path:
+                with box("line"):
+                    button(label, "download", partial(ui.download.file, path, path.name))
         with element:
             icon_button("Dismiss", "close", jobs.dismiss)
 

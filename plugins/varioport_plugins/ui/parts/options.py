@@ -8,7 +8,7 @@ from nicegui import ui
 from varioport.plugin import Option, yes_or_no
 from varioport_plugins.ui.parts.basics import FIELD, box, checkbox, hint, select
 from varioport_plugins.ui.parts.live import to_key
-from varioport_plugins.ui.work.wording import control, for_the_page, sentence
+from varioport_plugins.ui.running.wording import control, for_the_page, sentence
 
 
 def option_fields(options: Iterable[Option], values: dict[str, Any]) -> None:
@@ -24,5 +24,6 @@ def option_fields(options: Iterable[Option], values: dict[str, Any]) -> None:
                 to_key(select(named, label), values, option.name, "")
             else:
                 field = ui.input(label).props(f"{FIELD} debounce=400")
+                field.props["placeholder"] = option.metavar if "," in option.metavar else ""
                 to_key(field, values, option.name, "")
             hint(sentence(for_the_page(option.help)))

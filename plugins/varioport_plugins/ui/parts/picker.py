@@ -20,11 +20,11 @@ from varioport_plugins.ui.parts.basics import (
     tag,
     titled,
 )
-from varioport_plugins.ui.parts.live import each_beat, live
+from varioport_plugins.ui.parts.live import each_beat, live, on_change
 from varioport_plugins.ui.parts.notices import notice, progress
 from varioport_plugins.ui.parts.options import option_fields
+from varioport_plugins.ui.running.wording import TRY, control, sentence
 from varioport_plugins.ui.work.slot import Slot
-from varioport_plugins.ui.work.wording import sentence
 from varioport_plugins.ui.work.workspace import Workspace
 
 _ANY = "device"
@@ -70,13 +70,13 @@ def pick_instrument(work: Workspace, take: Callable[[str], object]) -> None:
                 device = _device_at(each.address)
                 icon = "sd_card" if device and device.medium else "usb"
                 act = partial(choose, each.address)
-                choice(icon, each.description or "Cable", place_of(each.address), act)
+                choice(icon, sentence(each.description) or "Cable", place_of(each.address), act)
             if not any(each.likely for each in found):
                 notice("plain", "Plug your instrument in and switch it on. It then appears here.")
 
         with more("Another port or drive"):
             _by_hand(choose)
-        with more("Try without an instrument"):
+        with more(TRY):
             hint("A simulator answers as the instrument would. Nothing reaches a real one.")
             for device in varioport.devices():
                 if device.can_simulate:
@@ -116,12 +116,20 @@ def instrument(work: Workspace, slot: Slot) -> None:
                 titled(place_of(slot.place), "")
             button("Change", None, pick)
         if slot.trouble:
-            notice("caution", f"{slot.trouble}\nThe page keeps looking.", "Not connected")
+            cause = sentence(slot.trouble.removeprefix(f"{slot.address}: "))
+            notice("caution", f"{cause}\nThe page keeps looking.", "Not connected")
         elif not unit:
             progress("Looking for the instrument", lambda: None)
 
     @live(lambda: slot.place)
     def _() -> None:
         device = _device_at(slot.place)
-        if device and device.medium and not varioport.is_simulator(slot.place):
-            option_fields(device.medium.options, slot.options)
+        if (
+            device
+            and device.medium
+            and device.medium.options
+            and not varioport.is_simulator(slot.place)
+        ):
+            with more(", ".join(control(each.name) for each in device.medium.options)) as fold:
+                option_fields(device.medium.options, slot.options)
+            on_change(lambda: slot.trouble, lambda: slot.trouble and fold.open())

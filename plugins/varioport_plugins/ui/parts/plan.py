@@ -10,8 +10,8 @@ from varioport.toolkit.units import distance_text
 from varioport_plugins.ui.parts.basics import box, hint, tag, tick, titled
 from varioport_plugins.ui.parts.chart import Scene, Shown
 from varioport_plugins.ui.parts.notices import folded
-from varioport_plugins.ui.work.layers import limits
-from varioport_plugins.ui.work.outcome import NOUNS
+from varioport_plugins.ui.running.outcome import NOUNS
+from varioport_plugins.ui.showing.layers import limits
 from varioport_plugins.ui.work.preview import ACTIONS, Preview
 from varioport_plugins.ui.work.transfer import Transfer
 
@@ -70,12 +70,9 @@ def _change(change: Change) -> None:
 def plan_scene(preview: Preview, *, framed: bool) -> Scene:
     legend = [("held", "After the upload")] if preview.held.dataset.airspaces else []
     legend += [("missing", "Left out")] if preview.missing.dataset.airspaces else []
-    coverage = preview.plan.coverage
-    legend += (
-        [("complete", f"Complete within {distance_text(coverage.radius)}")]
-        if coverage and preview.reach
-        else []
-    )
+    if (coverage := preview.plan.coverage) and preview.reach:
+        scope = f"\nfor {coverage.scope}" if coverage.scope else ""
+        legend.append(("complete", f"Complete within {distance_text(coverage.radius)}{scope}"))
     layers = [
         Shown(preview.missing.layer, "missing", False),
         Shown(preview.held.layer, "held", framed),

@@ -23,10 +23,10 @@ from varioport_plugins.ui.parts.live import growing, live
 from varioport_plugins.ui.parts.notices import findings, notice
 from varioport_plugins.ui.parts.options import option_fields
 from varioport_plugins.ui.parts.picker import pick_instrument
+from varioport_plugins.ui.running.outcome import tally
+from varioport_plugins.ui.running.wording import control
 from varioport_plugins.ui.work.library import Library, Source
-from varioport_plugins.ui.work.outcome import tally
 from varioport_plugins.ui.work.transfer import given
-from varioport_plugins.ui.work.wording import control
 from varioport_plugins.ui.work.workspace import Workspace
 
 _ENCODING = Option("encoding", "how the text is encoded, such as cp1250, if names look wrong")

@@ -6,7 +6,7 @@ from varioport.toolkit.units import counted, distance_text
 from varioport.toolkit.zones import shortest_legs, zone_text
 from varioport_plugins.ui.parts.basics import box, figures
 from varioport_plugins.ui.parts.notices import folded
-from varioport_plugins.ui.work.layers import has_zones
+from varioport_plugins.ui.showing.layers import has_zones
 
 
 def task_view(route: Route) -> None:

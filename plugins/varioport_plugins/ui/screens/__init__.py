@@ -1,1 +1,1 @@
-"""One module for each screen, and the frame around them."""
+"""The screens, and the frame around them."""

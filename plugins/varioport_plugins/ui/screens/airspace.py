@@ -6,17 +6,28 @@ from itertools import groupby
 from nicegui import run, ui
 
 from varioport import Kind
-from varioport_plugins.ui.parts.basics import FIELD, box, card, checkbox, hint, select, switcher
+from varioport_plugins.ui.parts.basics import (
+    FIELD,
+    box,
+    button,
+    card,
+    checkbox,
+    hint,
+    select,
+    switcher,
+    tag,
+)
 from varioport_plugins.ui.parts.chart import Scene, Shown, overview
 from varioport_plugins.ui.parts.destination import TARGETS, destination, go_button
 from varioport_plugins.ui.parts.live import each_beat, live, to_field, to_key
 from varioport_plugins.ui.parts.notices import folded, notice
 from varioport_plugins.ui.parts.plan import plan_scene
 from varioport_plugins.ui.parts.sources import openers, source_list
+from varioport_plugins.ui.running.outcome import tally
+from varioport_plugins.ui.running.wording import control, sentence
+from varioport_plugins.ui.showing.sorts import GROUPS
 from varioport_plugins.ui.work.airspace import AirspaceTransfer, find_sites
 from varioport_plugins.ui.work.memory import Site
-from varioport_plugins.ui.work.sorts import GROUPS
-from varioport_plugins.ui.work.wording import control, sentence
 from varioport_plugins.ui.work.workspace import Workspace
 
 _SCOPES = {"site": "Around a site", "route": "Along a task", "all": "Everywhere"}
@@ -126,6 +137,16 @@ def _what(transfer: AirspaceTransfer) -> None:
                 for sort in group:
                     label = f"{sentence(sort.words)} ({sorts[sort]:,})"
                     to_key(checkbox(label), transfer.ticks, sort, sort.is_preset)
+
+    @live(lambda: (transfer.sources, set(transfer.unticked)))
+    def _() -> None:
+        if unticked := transfer.unticked_airspace:
+            with box("line"):
+                tag(f"{tally(unticked)} unticked", "caution")
+                again = partial(
+                    transfer.unticked.difference_update, list(map(id, unticked.airspaces))
+                )
+                button("Tick all again", None, lambda: again())
 
 
 def scene(work: Workspace) -> Scene:

@@ -21,9 +21,9 @@ from varioport_plugins.ui.parts.live import each_beat, enabled_if, live, to_fiel
 from varioport_plugins.ui.parts.notices import ICONS
 from varioport_plugins.ui.parts.picker import pick_instrument, place_of
 from varioport_plugins.ui.parts.sources import openers, source_list
+from varioport_plugins.ui.running.report import PageReport
+from varioport_plugins.ui.running.wording import control, sentence
 from varioport_plugins.ui.work.desk import LOADED, Desk
-from varioport_plugins.ui.work.report import PageReport
-from varioport_plugins.ui.work.wording import control, sentence
 from varioport_plugins.ui.work.workspace import Workspace
 
 _TONES = {"ok": "good", "partial": "caution", "failed": "bad"}

@@ -13,32 +13,26 @@ from varioport_plugins.ui.parts.basics import (
     card,
     figures,
     hint,
-    icon_button,
     main_button,
     more,
     select,
-    tag,
-    tick,
-    titled,
+    strong,
 )
-from varioport_plugins.ui.parts.book import flight_book
 from varioport_plugins.ui.parts.chart import Scene, Shown, overview
 from varioport_plugins.ui.parts.destination import format_options
+from varioport_plugins.ui.parts.flight_lists import flight_book, flight_list
 from varioport_plugins.ui.parts.live import (
     each_beat,
     enabled_if,
-    growing,
     live,
-    on_change,
     to_field,
 )
 from varioport_plugins.ui.parts.notices import answered, download_after, notice
 from varioport_plugins.ui.parts.picker import instrument
-from varioport_plugins.ui.parts.sources import about_button, openers
+from varioport_plugins.ui.running.wording import control, sentence
 from varioport_plugins.ui.work.flights import Study
-from varioport_plugins.ui.work.library import OpenFlight, Source
+from varioport_plugins.ui.work.library import OpenFlight
 from varioport_plugins.ui.work.saving import format_titles, writers
-from varioport_plugins.ui.work.wording import control
 from varioport_plugins.ui.work.workspace import Workspace
 
 
@@ -49,7 +43,7 @@ def draw(work: Workspace) -> None:
             instrument(work, work.slot)
             answered(flights.book, "Reading the flight book")(partial(flight_book, work))
         with card("Open flights") as heading:
-            _open_flights(work, heading)
+            flight_list(work, heading)
 
         @live(lambda: flights.shown)
         def _() -> None:
@@ -60,58 +54,6 @@ def draw(work: Workspace) -> None:
     def _() -> None:
         if library.flights:
             _export(work)
-
-
-def _open_flights(work: Workspace, heading: ui.element) -> None:
-    flights, library = work.flights, work.library
-    each_beat(flights.verdicts.follow)
-    with heading:
-
-        @live(lambda: library.flights)
-        def _() -> None:
-            if len(library.flights) > 1:
-                tick(
-                    "All open flights", flights.unticked, library.flights, if_absent=True
-                ).set_text("All")
-
-    def listed() -> list[tuple[Source, OpenFlight]]:
-        return [(source, flight) for source in library.sources for flight in source.flights]
-
-    @live(lambda: bool(library.flights))
-    def _() -> None:
-        if library.flights:
-            with box("rows flights").style("max-height: 230px"):
-                growing(listed, lambda pair: _row(work, *pair))
-        else:
-            hint("Download some, or drop flight files on this page.")
-
-    openers(work, instruments=False)
-
-
-def _row(work: Workspace, source: Source, flight: OpenFlight) -> None:
-    flights, told = work.flights, flight.figures.figures()
-
-    def verdict() -> Verdict | None:
-        return (flights.verdicts.value or {}).get(flight)
-
-    def mark() -> None:
-        row.classes(add="chosen") if flights.shown is flight else row.classes(remove="chosen")
-
-    def flag() -> None:
-        found = each.infringements if (each := verdict()) else ()
-        if any(entry.certain for entry in found):
-            tag("in airspace", "bad")
-        elif found:
-            tag("maybe in airspace", "caution")
-
-    with box("entry opens") as row:
-        row.on("click", lambda: flights.show(None if flights.shown is flight else flight))
-        tick(flight.name, flights.unticked, [flight], if_absent=True)
-        titled(flight.name, " · ".join(told[key] for key in ("Date", "Duration") if key in told))
-        live(lambda: id(verdict()))(flag)
-        about_button(work.library, source)
-        icon_button(f"Close {source.name}", "close", partial(work.library.close, source))
-        on_change(lambda: flights.shown is flight, mark)
 
 
 def _one_flight(work: Workspace, flight: OpenFlight) -> None:
@@ -142,7 +84,9 @@ def _one_flight(work: Workspace, flight: OpenFlight) -> None:
 
 def _verdict(verdict: Verdict) -> None:
     with box("stack verdict"):
-        for entry in verdict.infringements:
+        if verdict.infringements:
+            strong(sentence(str(verdict)))
+        for entry in sorted(verdict.infringements, key=lambda entry: not entry.certain):
             notice("bad" if entry.certain else "caution", str(entry))
         if not verdict.infringements and not verdict.closest:
             notice(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from nicegui import app, ui
+from nicegui import app, context, ui
 
 from varioport_plugins.ui.parts.basics import box, button, hint, main_button, sheet
 from varioport_plugins.ui.parts.chart import Chart, Scene
@@ -50,7 +50,7 @@ def build(work: Workspace, tiles: str | None) -> None:
     with box("workspace"):
         panel = box("panel")
         with box("stage"):
-            chart = Chart(tiles, work.memory.site and work.memory.site.position)
+            chart = Chart(tiles, work.memory.site and work.memory.site.position, work.jobs)
 
     def opener(path: str) -> Callable[[], None]:
         def open_screen() -> None:
@@ -83,8 +83,10 @@ def _header(work: Workspace) -> dict[str, ui.link]:
 
 def _quit(work: Workspace) -> None:
     def stop() -> None:
-        ui.run_javascript("document.body.textContent = 'Varioport has stopped. Close this tab.'")
-        ui.timer(0.3, app.shutdown, once=True)
+        dialog.close()
+        with context.client.content, box("board plain stopped"), box("call"):
+            ui.label("Varioport has stopped. You can close this tab.").classes("huge")
+            ui.timer(0.5, app.shutdown, once=True)
 
     with sheet("Quit Varioport?") as dialog:
         hint("The running job is cancelled." if work.jobs.running else "The open files are closed.")

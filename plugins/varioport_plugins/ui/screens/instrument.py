@@ -1,37 +1,33 @@
 """One instrument: what it is, what it holds, its settings and its backups."""
 
 from functools import partial
-from pathlib import Path
 
 from nicegui import ui
 
 from varioport import Kind
-from varioport.instrument import Setting, Status, Value
+from varioport.instrument import Status
 from varioport.toolkit.units import counted
 from varioport_plugins.ui.parts.basics import (
-    FIELD,
     box,
     button,
     card,
     checkbox,
     figures,
     hint,
-    main_button,
-    select,
+    more,
     switcher,
-    tag,
     tick,
-    titled,
 )
-from varioport_plugins.ui.parts.browser import browse
 from varioport_plugins.ui.parts.chart import Scene, Shown
 from varioport_plugins.ui.parts.live import enabled_if, live, to_field
 from varioport_plugins.ui.parts.notices import answered, folded
 from varioport_plugins.ui.parts.picker import instrument
 from varioport_plugins.ui.parts.plan import gauges
-from varioport_plugins.ui.work.care import Backup, Contents
-from varioport_plugins.ui.work.outcome import NOUNS
-from varioport_plugins.ui.work.wording import control, for_the_page, sentence
+from varioport_plugins.ui.running.outcome import NOUNS
+from varioport_plugins.ui.running.wording import control, sentence
+from varioport_plugins.ui.screens.backups import backup_list
+from varioport_plugins.ui.screens.settings import settings_form
+from varioport_plugins.ui.work.care import Contents
 from varioport_plugins.ui.work.workspace import Workspace
 
 _TABS = {"contents": "Contents", "settings": "Settings", "backup": "Backup"}
@@ -54,9 +50,15 @@ def draw(work: Workspace) -> None:
                 if care.tab == "contents":
                     answered(care.contents, "Reading what it holds")(partial(_contents, work))
                 elif care.tab == "settings":
-                    answered(care.settings, "Reading its settings")(partial(_settings, work))
+                    answered(care.settings, "Reading its settings")(partial(settings_form, work))
                 else:
-                    _backups(work)
+                    backup_list(work)
+
+        with more("If something is off"):
+            to_field(checkbox(control("trace")), work.jobs, "is_tracing")
+            hint("Each job then offers what passed over the cable, to send with a report.")
+            check = button("Test the connection", "cable", slot.check)
+            enabled_if(check, lambda: slot.place and not work.jobs.cable.jobs)
 
 
 def _status(work: Workspace, status: Status) -> None:
@@ -103,67 +105,6 @@ def _items(work: Workspace, kind: Kind, names: list[str], can_delete: bool) -> N
                 ).set_text("All")
                 go = button("Remove the ticked", "delete", remove).props("color=negative")
                 enabled_if(go, lambda: ticked and not work.jobs.cable.jobs)
-
-
-def _settings(work: Workspace, values: dict[Setting, Value]) -> None:
-    def edits() -> dict[str, str]:
-        return {s.name: f.value for s, f in fields.items() if f.value != str(values[s])}
-
-    if not values:
-        hint("It has no settings that Varioport can change.")
-        return
-    with box("rows settings").style("max-height: 44dvh"):
-        in_order = sorted(values, key=lambda each: (not each.writable, "pilot" not in each.name))
-        fields = {setting: _setting(setting, str(values[setting])) for setting in in_order}
-    go = main_button("Save to the instrument", "upload", lambda: work.care.configure(edits()))
-    enabled_if(go, lambda: edits() and not work.jobs.cable.jobs)
-
-
-def _setting(setting: Setting, value: str) -> ui.select | ui.input:
-    def fault(typed: str) -> str | None:
-        try:
-            return None if typed == value or setting.parse(typed) is not None else ""
-        except ValueError as error:
-            return sentence(str(error))
-
-    label = control(setting.name)
-    field: ui.select | ui.input
-    with box("entry stack").style("align-items: stretch; gap: 2px; padding: 8px"):
-        if setting.choices and not setting.limits:
-            field = select({each: each for each in (*setting.choices, value)}, label)
-        else:
-            field = ui.input(label, suffix=setting.unit or None, validation=fault).props(FIELD)
-        field.value, field.enabled = value, setting.writable
-        allowed = f" ({setting.allowed})" if setting.limits else ""
-        if allowed or setting.help.lower() != label.lower():
-            hint(sentence(for_the_page(setting.help)) + allowed)
-    return field
-
-
-def _backups(work: Workspace) -> None:
-    def restore(path: Path) -> None:
-        work.care.restore(path, keep.value)
-
-    def is_free() -> bool:
-        return not work.jobs.cable.jobs
-
-    hint("A backup has all but the flights. One is also made before anything is overwritten.")
-    enabled_if(main_button("Back up now", "save", work.care.back_up), is_free)
-    keep = checkbox("When restoring, remove nothing")
-
-    @answered(work.care.backups, "Looking for backups")
-    def _(backups: list[Backup]) -> None:
-        with box("rows backups") as rows:
-            rows.visible = bool(backups)
-            for each in backups:
-                with box("entry"):
-                    titled(f"{each.made:%Y-%m-%d %H:%M} · {each.unit}", each.content)
-                    if not each.is_own:
-                        tag("other unit", "caution")
-                    enabled_if(button("Restore", None, partial(restore, each.path)), is_free)
-
-    other = partial(browse, "A backup to restore", work.memory.folder, restore, files=True)
-    button("Restore from a file", "folder_open", lambda: other())
 
 
 def scene(work: Workspace) -> Scene:

@@ -3,14 +3,18 @@
 from functools import partial
 from pathlib import Path
 
+from nicegui import ui
+
 from varioport import Difference
 from varioport_plugins.ui.parts.basics import (
+    FIELD,
     box,
     button,
     card,
     checkbox,
     hint,
     main_button,
+    more,
     switcher,
     tag,
     titled,
@@ -19,8 +23,8 @@ from varioport_plugins.ui.parts.browser import browse
 from varioport_plugins.ui.parts.live import enabled_if, live, to_field, to_key
 from varioport_plugins.ui.parts.notices import answered, folded, notice
 from varioport_plugins.ui.parts.picker import instrument
+from varioport_plugins.ui.running.wording import control
 from varioport_plugins.ui.work.syncing import Syncing
-from varioport_plugins.ui.work.wording import control
 from varioport_plugins.ui.work.workspace import Workspace
 
 _CHOICES = {"a": "Keep A's", "": "Leave both", "b": "Keep B's"}
@@ -37,6 +41,11 @@ def draw(work: Workspace) -> None:
             with heading:
                 button("Compare again", "refresh", work.slot.refresh)
             to_field(checkbox(control("track-changes")), syncing, "track_changes")
+            with more("Options"):
+                to_field(
+                    ui.input(control("route")).props(f"{FIELD} debounce=600"), syncing, "route"
+                )
+                hint("Where one side holds a single route: which route of the other side it is.")
 
             @live(lambda: bool(syncing.pair))
             def _() -> None:

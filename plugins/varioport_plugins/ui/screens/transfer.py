@@ -28,11 +28,11 @@ from varioport_plugins.ui.parts.options import option_fields
 from varioport_plugins.ui.parts.plan import plan_scene
 from varioport_plugins.ui.parts.sources import openers, source_list
 from varioport_plugins.ui.parts.tasks import task_view
-from varioport_plugins.ui.work.layers import limits
-from varioport_plugins.ui.work.outcome import NOUNS, tally
+from varioport_plugins.ui.running.outcome import NOUNS, tally
+from varioport_plugins.ui.running.wording import control, sentence
+from varioport_plugins.ui.showing.layers import limits
 from varioport_plugins.ui.work.preview import Drawn
 from varioport_plugins.ui.work.transfer import QR_FORMAT, Transfer
-from varioport_plugins.ui.work.wording import control, sentence
 from varioport_plugins.ui.work.workspace import Workspace
 
 _MOST_TASKS = 5
@@ -108,7 +108,9 @@ def _pick(transfer: Transfer, kind: Kind, items: list[Item]) -> None:
     with sheet(f"Pick {NOUNS[kind][1]}") as dialog:
         search = ui.input("Search").props(FIELD)
         table = ui.table(rows=rows, columns=columns, selection="multiple")
-        table.props("dense flat bordered virtual-scroll wrap-cells").style("height: 50dvh")
+        table.props("dense flat bordered virtual-scroll wrap-cells color=primary").style(
+            "height: 50dvh"
+        )
         table.selected = [
             row for row, item in zip(rows, items, strict=True) if id(item) not in transfer.unticked
         ]

@@ -17,12 +17,12 @@ export function addBackground(map) {
   const renderer = L.canvas({ pane: "land", padding: MARGIN });
   let shown, newest;
 
-  async function redraw() {
+  async function redraw(withTowns) {
     const box = map.getBounds().pad(MARGIN);
     const { x, y } = map.getSize();
     const query = new URLSearchParams({
       south: Math.max(box.getSouth(), -85), north: Math.min(box.getNorth(), 85),
-      west: box.getWest(), east: box.getEast(), towns: Math.round((x * y) / 11000),
+      west: box.getWest(), east: box.getEast(), towns: withTowns ? Math.round((x * y) / 11000) : 0,
     });
     const request = (newest = fetch(`/basemap?${query}`).then((answer) => answer.json()));
     const found = await request.catch(() => null);
@@ -34,6 +34,6 @@ export function addBackground(map) {
     shown = L.layerGroup([...shapes, ...towns]).addTo(map);
   }
 
-  map.on("moveend", redraw);
-  redraw();
+  map.on("moveend", () => redraw(true));
+  redraw(false).then(() => redraw(true)); // the towns take a moment the first time
 }

@@ -4,6 +4,7 @@ import { label, text } from "./text.js";
 
 const TASK = "#c2185b";
 const FLIGHTS = ["#e4572e", "#1f7a8c", "#7b4fc9", "#c98a00", "#2e8b57", "#b5446e"];
+const SMOOTH = 0.5; // by default, circles are drawn with corners that they do not have
 const MOST_LABELS = 60;
 const AIRSPACE = {
   plain: (colour) => ({ color: colour, weight: 1.3, fillOpacity: 0.04 }),
@@ -18,7 +19,7 @@ const dot = (at, fillColor) => L.circleMarker(at, { radius: 4, color: "#fff", we
 function route({ name, points, zones, shortest }) {
   const course = L.polyline(points.map((point) => point.at), { color: TASK, weight: shortest ? 1.2 : 2.5, dashArray: "6 6" });
   return [
-    ...zones.map((zone) => told(L.polygon(zone.line, { color: TASK, weight: 1.6, fillOpacity: 0.08 }), zone.name)),
+    ...zones.map((zone) => told(L.polygon(zone.line, { color: TASK, weight: 1.6, fillOpacity: 0.08, smoothFactor: SMOOTH }), zone.name)),
     told(course, name),
     ...(shortest ? [told(L.polyline(shortest, { color: TASK, weight: 3 }), `${name}: shortest way`)] : []),
     ...points.map((point) => told(dot(point.at, TASK), point.name)),
@@ -30,9 +31,8 @@ export function shapesOf(data, look, number) {
   const points = [...data.waypoints, ...data.routes.flatMap((each) => each.points)];
   const named = new Map(points.map((point) => [String(point.at), point]));
   return L.featureGroup([
-    // By default, circles are drawn with corners that they do not have.
     ...data.airspaces.map((each) => told(
-      L.polygon(each.ring, { ...AIRSPACE[look](each.colour), smoothFactor: 0.3 }),
+      L.polygon(each.ring, { ...AIRSPACE[look](each.colour), smoothFactor: SMOOTH }),
       look === "missing" ? `Left out: ${each.name}` : each.name)),
     ...data.tracks.map((each) => told(L.polyline(each.lines, flight), each.name)),
     ...data.waypoints.map((each) => told(dot(each.at, "#22303c"), each.name)),
@@ -42,7 +42,7 @@ export function shapesOf(data, look, number) {
 }
 
 export function ringsOf({ site, complete }) {
-  const quiet = { fill: false, interactive: false };
+  const quiet = { fill: false, interactive: false, smoothFactor: SMOOTH };
   return L.layerGroup([
     ...(site?.radius ? [L.circle(site.at, { ...quiet, radius: site.radius, color: "#16283f", weight: 1.2 })] : []),
     ...(complete ? [L.polygon(complete, { ...quiet, color: "#12805c", weight: 3.5 })] : []),

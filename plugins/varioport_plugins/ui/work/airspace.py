@@ -7,11 +7,11 @@ from typing import Any
 from varioport import Kind, Position, Route
 from varioport.toolkit.classes import Effect
 from varioport_plugins.families.maps.basemap import find_towns
-from varioport_plugins.ui.work.jobs import Jobs
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.showing.sorts import Sort
 from varioport_plugins.ui.work.library import Library, Source
 from varioport_plugins.ui.work.memory import Memory, Site
 from varioport_plugins.ui.work.slot import Slot
-from varioport_plugins.ui.work.sorts import Sort
 from varioport_plugins.ui.work.transfer import Transfer
 
 _NUMBER = r"\d+(?:\.\d+)?"

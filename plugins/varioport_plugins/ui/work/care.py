@@ -12,13 +12,13 @@ import varioport
 from varioport import Kind
 from varioport.instrument import Action, Configurable, Eraser, Setting, Value
 from varioport.toolkit.units import counted
-from varioport_plugins.ui.work.derived import Derived
-from varioport_plugins.ui.work.jobs import Jobs
-from varioport_plugins.ui.work.outcome import NOUNS, Outcome
+from varioport_plugins.ui.running.derived import Derived
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.running.outcome import NOUNS, Outcome
+from varioport_plugins.ui.running.report import PageReport
+from varioport_plugins.ui.running.wording import control
 from varioport_plugins.ui.work.preview import Drawn, changes_in_words
-from varioport_plugins.ui.work.report import PageReport
 from varioport_plugins.ui.work.slot import Slot, Unit
-from varioport_plugins.ui.work.wording import control
 
 _MOST_BACKUPS = 30
 

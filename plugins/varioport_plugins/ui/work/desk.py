@@ -5,11 +5,11 @@ from datetime import date
 import varioport
 from varioport import Kind, UsageError, Visit
 from varioport.toolkit.units import counted
-from varioport_plugins.ui.work.jobs import Jobs
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.running.outcome import Outcome, Tone
+from varioport_plugins.ui.running.report import PageReport
 from varioport_plugins.ui.work.library import Library, Source
 from varioport_plugins.ui.work.memory import Memory
-from varioport_plugins.ui.work.outcome import Outcome, Tone
-from varioport_plugins.ui.work.report import PageReport
 from varioport_plugins.ui.work.transfer import folder_named
 
 LOADED = (Kind.WAYPOINTS, Kind.ROUTES, Kind.AIRSPACES)

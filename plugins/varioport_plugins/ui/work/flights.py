@@ -8,14 +8,14 @@ from varioport import Dataset, Kind
 from varioport.instrument import FlightEntry, ScreenLogger
 from varioport.toolkit.units import counted
 from varioport_plugins.families.infringements import Checker, Verdict
-from varioport_plugins.ui.work.derived import Derived
-from varioport_plugins.ui.work.jobs import Jobs
-from varioport_plugins.ui.work.layers import Layer, layer_of
+from varioport_plugins.ui.running.derived import Derived
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.running.outcome import Outcome
+from varioport_plugins.ui.running.report import PageReport
+from varioport_plugins.ui.showing.layers import Layer, layer_of
+from varioport_plugins.ui.showing.profile import profile_of
 from varioport_plugins.ui.work.library import Library, OpenFlight, Source
 from varioport_plugins.ui.work.memory import Memory
-from varioport_plugins.ui.work.outcome import Outcome
-from varioport_plugins.ui.work.profile import profile_of
-from varioport_plugins.ui.work.report import PageReport
 from varioport_plugins.ui.work.saving import Saving, writers
 from varioport_plugins.ui.work.slot import Slot, Unit
 from varioport_plugins.ui.work.transfer import folder_named, given
@@ -121,10 +121,14 @@ def _study(inputs: tuple[OpenFlight, tuple[Source, ...], float | None], _: PageR
     flight, sources, qnh = inputs
     task = layer_of(Dataset.of(filter(None, [flight.track.task])))
     if not sources or not len(flight.track.located()):
-        return Study(profile_of(flight, None, []), task, None)
+        return Study(profile_of(flight.name, flight.track, None, []), task, None)
     checker = _checker(sources)
     verdict = checker.check(flight.track, qnh)
-    return Study(profile_of(flight, verdict, checker.bands(flight.track, qnh)), task, verdict)
+    return Study(
+        profile_of(flight.name, flight.track, verdict, checker.bands(flight.track, qnh)),
+        task,
+        verdict,
+    )
 
 
 def _verdicts(

@@ -11,12 +11,12 @@ import varioport
 from varioport import Dataset, Kind, Report, Track, VarioportError
 from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.units import counted
-from varioport_plugins.ui.work.jobs import Jobs, attempt
-from varioport_plugins.ui.work.layers import Layer, layer_of
-from varioport_plugins.ui.work.outcome import Message, Outcome, tally
-from varioport_plugins.ui.work.report import PageReport
-from varioport_plugins.ui.work.sorts import Sort, sort_of
-from varioport_plugins.ui.work.wording import sentence
+from varioport_plugins.ui.running.jobs import Jobs, attempt
+from varioport_plugins.ui.running.outcome import Message, Outcome, tally
+from varioport_plugins.ui.running.report import PageReport
+from varioport_plugins.ui.running.wording import sentence
+from varioport_plugins.ui.showing.layers import Layer, layer_of
+from varioport_plugins.ui.showing.sorts import Sort, sort_of
 
 _OTHER_FLIGHTS = "Its flights can be downloaded under “Flights”."
 

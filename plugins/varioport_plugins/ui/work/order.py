@@ -8,8 +8,8 @@ import varioport
 from varioport import Dataset, Kind, Level, Report, VarioportError
 from varioport.instrument import Plan
 from varioport.model import Item
+from varioport_plugins.ui.showing.sorts import Sort, sort_of
 from varioport_plugins.ui.work.library import Source
-from varioport_plugins.ui.work.sorts import Sort, sort_of
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from functools import cached_property
 from varioport import Dataset
 from varioport.instrument import Action, Plan
 from varioport.toolkit.units import counted, distance_text
-from varioport_plugins.ui.work.layers import Layer, layer_of, reach_of
-from varioport_plugins.ui.work.outcome import Outcome, tally
-from varioport_plugins.ui.work.wording import sentence
+from varioport_plugins.ui.running.outcome import Outcome, tally
+from varioport_plugins.ui.running.wording import sentence
+from varioport_plugins.ui.showing.layers import Layer, layer_of, reach_of
 
 ACTIONS = {
     Action.ADD: "new",

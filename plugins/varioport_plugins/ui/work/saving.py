@@ -11,8 +11,8 @@ import varioport
 from varioport import Dataset, Kind, VarioportError
 from varioport.plugin import Format
 from varioport.toolkit.units import counted
-from varioport_plugins.ui.work.outcome import Outcome, tally
-from varioport_plugins.ui.work.report import PageReport
+from varioport_plugins.ui.running.outcome import Outcome, tally
+from varioport_plugins.ui.running.report import PageReport
 
 Part = tuple[str, Dataset]  # the stem of a file's name, and its content
 _WHERE = "It is among your browser's downloads."

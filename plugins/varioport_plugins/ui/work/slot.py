@@ -8,23 +8,28 @@ from typing import Any, NamedTuple
 
 import varioport
 from varioport import Instrument
-from varioport.instrument import Identity, Status
+from varioport.instrument import Closing, Identity, Status
 from varioport.plugin import Device
-from varioport_plugins.ui.work.derived import Derived
-from varioport_plugins.ui.work.jobs import Jobs, attempt
-from varioport_plugins.ui.work.outcome import Outcome
-from varioport_plugins.ui.work.report import PageReport, unit_name
+from varioport_plugins.ui.running.derived import Derived
+from varioport_plugins.ui.running.jobs import Jobs, attempt
+from varioport_plugins.ui.running.outcome import Outcome
+from varioport_plugins.ui.running.report import PageReport, unit_name
 
 _LOOK_EVERY = 3.0  # seconds
+_UNWATCHED = 60.0
 
 
 class Unit(NamedTuple):
-    """An instrument as it was last seen. A new `edition` outdates all that was read from it."""
+    """An instrument as it was last seen. A new `edition` outdates all that was read from it.
+
+    One that `restarts` falls silent after some jobs, without having been unplugged.
+    """
 
     address: str
     device: Device
     identity: Identity
-    edition: int
+    restarts: bool
+    edition: int = 0
 
     @property
     def name(self) -> str:
@@ -43,28 +48,28 @@ class Unit(NamedTuple):
 
 
 class Slot:
+    """`place` is what was chosen, and may stand for any instrument on a cable."""
+
     def __init__(self, jobs: Jobs) -> None:
         self._jobs = jobs
         self.place = ""
         self.options: dict[str, Any] = {}
         self.trouble = ""
-        self._seen: Unit | None = None
-        self._next_look = 0.0
+        self._seen: tuple[str, Unit] | None = None
+        self._next_look = self._trusted_until = 0.0
         self.status = Derived(jobs, jobs.cable, lambda: self.unit, _status)
 
     @property
     def address(self) -> str:
-        return self.place + "".join(
-            f",{key}={value}" for key, value in self.options.items() if value
-        )
+        return self.place + "".join(f",{key}={text}" for key, text in self.options.items() if text)
 
     @property
     def unit(self) -> Unit | None:
-        """None until the instrument at the chosen address has answered."""
+        """None while no instrument answers there."""
         seen = self._seen
-        if not seen or seen.address != self.address:
+        if not seen or seen[0] != self.address:
             return None
-        return seen._replace(edition=self._jobs.edition)
+        return seen[1]._replace(edition=self._jobs.edition)
 
     def choose(self, address: str) -> None:
         self.place, self.options, self.trouble, self._seen = address, {}, "", None
@@ -75,34 +80,52 @@ class Slot:
         self._jobs.edition += 1
 
     def follow(self) -> None:
-        if self.address and self._jobs.cable.is_idle and time.monotonic() >= self._next_look:
-            self._jobs.glance(self._jobs.cable, partial(self._look, self.address))
+        """A unit that was out of sight for a while may have been flown, and is read anew."""
+        now = time.monotonic()
+        if self.unit:
+            if now > self._trusted_until:
+                self.refresh()
+            self._trusted_until = now + _UNWATCHED
+        if self.place and self._jobs.cable.is_idle and now >= self._next_look:
+            self._jobs.glance(self._jobs.cable, partial(self._look, self.address, self.unit))
 
     def change(self, title: str, work: Callable[[Unit, PageReport], Outcome]) -> None:
         """Start a job that may write to the unit."""
-        unit = self.unit
+        if not (unit := self.unit):
+            return
 
         def run(report: PageReport) -> Outcome:
             try:
-                assert unit
                 return work(unit, report)
             finally:
                 self.refresh()
 
-        if unit:
-            self._jobs.start(self._jobs.cable, title, run)
+        self._jobs.start(self._jobs.cable, title, run)
 
-    def _look(self, address: str, report: PageReport) -> None:
-        seen, trouble = attempt(partial(_identify, address), report)
-        if address == self.address and not report.cancelled.is_set():
-            self._seen, self.trouble = seen, trouble
-            self._next_look = time.monotonic() + _LOOK_EVERY
+    def check(self) -> None:
+        """Connect as a job, so that a failure to do so can be traced."""
+
+        def work(report: PageReport) -> Outcome:
+            return Outcome(f"Connected to {_identify(self.address, report).name}")
+
+        self._jobs.start(self._jobs.cable, "Connecting", work)
+
+    def _look(self, address: str, last: Unit | None, report: PageReport) -> None:
+        # A unit that stays is asked in its own protocol only, and not searched for again.
+        found, trouble = attempt(partial(_identify, last.address if last else address), report)
+        if address != self.address or report.cancelled.is_set():
+            return
+        self._seen, self.trouble = found and (address, found), "" if last else trouble
+        self._next_look = time.monotonic() + (0 if last and not found else _LOOK_EVERY)
+        if last and not found and not last.restarts:
+            self._trusted_until = 0
 
 
 def _identify(address: str, report: PageReport) -> Unit:
     with varioport.connect(address, report=report) as instrument:
         [device] = (each for each in varioport.devices() if each.name == instrument.device)
-        return Unit(address, device, instrument.identity, 0)
+        restarts = isinstance(instrument.driver, Closing)
+        return Unit(instrument.address, device, instrument.identity, restarts)
 
 
 def _status(unit: Unit, report: PageReport) -> Status:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import varioport
 from varioport import Difference, Kind, UsageError
 from varioport.toolkit.units import counted
-from varioport_plugins.ui.work.derived import Derived
-from varioport_plugins.ui.work.jobs import Jobs
-from varioport_plugins.ui.work.outcome import Outcome
-from varioport_plugins.ui.work.report import PageReport
+from varioport_plugins.ui.running.derived import Derived
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.running.outcome import Outcome
+from varioport_plugins.ui.running.report import PageReport
 from varioport_plugins.ui.work.slot import Slot, Unit
 
 Choices = dict[tuple[Kind, str], str]
@@ -19,6 +19,7 @@ class Pair(NamedTuple):
     a: Unit | Path
     b: Unit | Path
     track_changes: bool
+    route: str | None
 
     @property
     def names(self) -> dict[str, str]:
@@ -30,7 +31,13 @@ class Pair(NamedTuple):
             raise UsageError("A and B are the same; choose another for one of them")
         report.expected = [side.name for side in (self.a, self.b) if isinstance(side, Unit)]
         return varioport.sync(
-            a, b, choices=choices, track_changes=self.track_changes, dry_run=dry_run, report=report
+            a,
+            b,
+            choices=choices,
+            route=self.route,
+            track_changes=self.track_changes,
+            dry_run=dry_run,
+            report=report,
         )
 
 
@@ -40,13 +47,14 @@ class Syncing:
         self.slots = {"a": slot, "b": Slot(jobs)}
         self.files: dict[str, Path] = {}
         self.track_changes = False
+        self.route = ""
         self.choices: Choices = {}
         self.comparison = Derived(jobs, jobs.cable, self._compared, self._compare)
 
     @property
     def pair(self) -> Pair | None:
         a, b = (self.files.get(side) or slot.unit for side, slot in self.slots.items())
-        return Pair(a, b, self.track_changes) if a and b else None
+        return Pair(a, b, self.track_changes, self.route.strip() or None) if a and b else None
 
     @property
     def has_work(self) -> bool:

@@ -2,23 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import varioport
 from varioport import Dataset, Kind, UsageError
 from varioport.plugin import Format
-from varioport_plugins.ui.work.derived import Derived
-from varioport_plugins.ui.work.jobs import Jobs
+from varioport_plugins.ui.running.derived import Derived
+from varioport_plugins.ui.running.jobs import Jobs
+from varioport_plugins.ui.running.outcome import Outcome
+from varioport_plugins.ui.running.report import PageReport
+from varioport_plugins.ui.showing.sorts import Sort
 from varioport_plugins.ui.work.library import Library, Source
 from varioport_plugins.ui.work.memory import Memory
 from varioport_plugins.ui.work.order import Selection, Upload
-from varioport_plugins.ui.work.outcome import Outcome
 from varioport_plugins.ui.work.preview import Drawn, Preview
-from varioport_plugins.ui.work.report import PageReport
 from varioport_plugins.ui.work.saving import Saving, writers
 from varioport_plugins.ui.work.slot import Slot, Unit
-from varioport_plugins.ui.work.sorts import Sort
 
 QR_FORMAT = "xctsk-qr"
 _SETTLING = 0.35
@@ -145,7 +146,9 @@ class Transfer:
         def work(_: Unit, report: PageReport) -> Outcome:
             plan = planned[1].run(report, dry_run=False)
             [unit] = report.units.values()
-            return Preview.of(plan, unticked).outcome(unit, not_chosen)
+            outcome = Preview.of(plan, unticked).outcome(unit, not_chosen)
+            lacks_restricting = any(each.is_preset for each in planned[1].selection.unticked_sorts)
+            return replace(outcome, tone="caution") if lacks_restricting else outcome
 
         self.slot.change("Uploading", work)
 
@@ -154,9 +157,11 @@ class Transfer:
             return None
         saving = Saving(self.format, given(self.options[self.format_name]))
         folder = self.memory.folder if self.target == "folder" else None
-        separately, force = self.separately, self.force
+        separately, force, unticked = self.separately, self.force, self.unticked_airspace
 
         def work(report: PageReport) -> Outcome:
+            for airspace in unticked.airspaces:
+                report.error("left out, as you unticked it", airspace.name)
             if folder is None and not separately:
                 stem = selection.sources[0].stem if len(selection.sources) == 1 else "merged"
                 part = (stem, selection.required(report))

@@ -1,11 +1,11 @@
 from pathlib import Path
 
 import varioport
+from varioport_plugins.ui.running.jobs import Jobs
 from varioport_plugins.ui.work.airspace import AirspaceTransfer
 from varioport_plugins.ui.work.care import Care
 from varioport_plugins.ui.work.desk import Desk
 from varioport_plugins.ui.work.flights import Flights
-from varioport_plugins.ui.work.jobs import Jobs
 from varioport_plugins.ui.work.library import Library
 from varioport_plugins.ui.work.memory import Memory
 from varioport_plugins.ui.work.slot import Slot

@@ -19,6 +19,7 @@ _CONTROLS = {
     "replace": "Remove what else it holds",
     "to": "Format",
     "tolerance": "Borders may grow by",
+    "trace": "Record a trace",
     "track-changes": "Also follow moves and deletions",
     "verify": "Download twice and compare",
 }
@@ -28,26 +29,36 @@ FITS = {
     "widest": "Cover the widest circle",
     "all": "Upload nothing",
 }
+TRY = "Try without an instrument"
+ON_ITS_SCREEN = "The flight on its screen"
 _COMMANDS = {
     "backup": "Instrument > Backup",
+    "convert": "Transfer",
     "delete": "Instrument > Contents",
     "devices": "Choose an instrument",
     "formats": _CONTROLS["from"],
     "info": "Instrument",
     "list": "Instrument > Contents",
-    "restore": "Instrument > Backup > Restore",
+    "restore": "Instrument > Backup > Restore from a file",
     "settings": "Instrument > Settings",
 }
-# What only a terminal needs: the page asks for consent itself, and lists all findings.
-_POINTLESS = re.compile(r" \([^()]*--(verbose|vali)\b[^()]*\)|,? or give --yes| with --debug")
-_VALUE = (
-    rf"(?:{'|'.join(FITS)}|latest|waypoints|routes|airspaces|tracks|[-\dA-Z][\w.,+-]*(?<![.,]))"
-)
+# These come first. The page asks for consent itself, and lists all findings.
+_PHRASES = {
+    r" \([^()]*--(verbose|vali)\b[^()]*\)|,? or give --yes| with --debug": "",
+    r"\b(Run|Running) the command again": r"\1 the job again",
+    r"\btry (the simulator: )?\w+:sim\b(?!=)": f"use “{TRY}”",
+    r"`[^`]*--flight shown`": f"“{ON_ITS_SCREEN}”",
+    r"`varioport devices \w+`(.*), write ": r"the page\1, choose it under ",
+    r"give --flight latest .*": "they are under “Flights”",
+    r"(?:\w+:PATH|(?<= )),(\w+=)": r"-O \1",
+}
+_WORDS = "|".join([*FITS, "waypoints", "routes", "airspaces", "tracks"])
+_VALUE = r"[\w.,+-]*\w"
 _FLAG = re.compile(
-    rf"(?<![^\s(`])(?:--([a-z][a-z-]+)(?: (?!--)({_VALUE})\b)?|-[IO] ([\w-]+)=([\w.+-]*\w))"
+    rf"(?<![^\s(`])(?:--([a-z][a-z-]+)(?: ({_WORDS}|(?=-?[\dA-Z]){_VALUE})\b)?"
+    rf"|-[IO] ([\w-]+)=({_VALUE})?)"
 )
-_IN_ADDRESS = re.compile(r"(?:\w+:PATH|(?<= )),(\w+)=([\w-]+)")
-_PLACEHOLDER = re.compile(r"[A-Z]{4,}|N")
+_PLACEHOLDER = re.compile(r"[A-Z]{4,}[A-Z-]*|N|LAT,LON|LOW,HIGH")
 _COMMAND = re.compile(r"`(?:varioport ([a-z]+)|(flights))([^`]*)`|(?<=  )varioport (restore)\b")
 
 
@@ -63,8 +74,9 @@ def sentence(text: str) -> str:
 
 
 def for_the_page(message: str) -> str:
-    message = _IN_ADDRESS.sub(r"-O \1=\2", message)
-    message = _COMMAND.sub(_screen, _POINTLESS.sub("", message))
+    for phrase, instead in _PHRASES.items():
+        message = re.sub(phrase, instead, message)
+    message = _COMMAND.sub(_screen, message)
     return re.sub(r"\b([Gg])ive (?=(a \w+ )?“)", _use, _FLAG.sub(_setting, message))
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Generic, TypeVar
 
-from varioport_plugins.ui.work.jobs import Jobs, Lane, attempt
-from varioport_plugins.ui.work.outcome import Message
-from varioport_plugins.ui.work.report import PageReport
+from varioport_plugins.ui.running.jobs import Jobs, Lane, attempt
+from varioport_plugins.ui.running.outcome import Message
+from varioport_plugins.ui.running.report import PageReport
 
 _Inputs = TypeVar("_Inputs")
 _Value = TypeVar("_Value")
@@ -62,6 +62,8 @@ class Derived(Generic[_Inputs, _Value]):
         inputs = self._inputs()
         if inputs != self._wanted:
             self._wanted, self._since = inputs, time.monotonic()
+            if self._known[1].failure:  # it may go better when these inputs come back
+                self._known = (None, self._nothing)
             if self.report:
                 self.report.cancel()
         has_rested = time.monotonic() - self._since >= self._settling

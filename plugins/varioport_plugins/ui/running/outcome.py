@@ -32,6 +32,7 @@ class Outcome:
     messages: tuple[Message, ...] = ()
     is_simulated: bool = False
     download: Path | None = None
+    trace: Path | None = None
 
 
 def tally(dataset: Dataset) -> str:

@@ -10,9 +10,9 @@ from typing import TypeVar
 
 import varioport
 from varioport import Level, VarioportError
-from varioport_plugins.ui.work.outcome import Outcome
-from varioport_plugins.ui.work.report import PageReport
-from varioport_plugins.ui.work.wording import sentence
+from varioport_plugins.ui.running.outcome import Outcome
+from varioport_plugins.ui.running.report import PageReport
+from varioport_plugins.ui.running.wording import sentence
 
 _T = TypeVar("_T")
 Work = Callable[[PageReport], Outcome | None]
@@ -52,6 +52,7 @@ class Jobs:
         self.scratch = scratch
         self.cable, self.local = Lane(), Lane()
         self.outcome: Outcome | None = None
+        self.is_tracing = False
         self.edition = 0  # rises whenever an instrument may have changed
 
     @property
@@ -69,6 +70,8 @@ class Jobs:
 
     def start(self, lane: Lane, title: str, work: Work) -> PageReport:
         report = self.report(title)
+        if self.is_tracing and lane is self.cable:
+            report.trace = self.new_folder() / "varioport.trace"
 
         def run() -> None:
             outcome, failure = attempt(work, report)
@@ -115,4 +118,5 @@ def _completed(outcome: Outcome, report: PageReport) -> Outcome:
     if tone == "good" and is_simulated:
         tone = "trial"
     messages = outcome.messages + report.messages()
-    return replace(outcome, tone=tone, messages=messages, is_simulated=is_simulated)
+    trace = Path(report.trace) if report.trace and Path(report.trace).exists() else None
+    return replace(outcome, tone=tone, messages=messages, is_simulated=is_simulated, trace=trace)

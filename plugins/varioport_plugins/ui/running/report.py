@@ -10,15 +10,19 @@ from typing import Any
 
 import varioport
 from varioport import InstrumentError, Level, Report
-from varioport_plugins.ui.work.outcome import Message
-from varioport_plugins.ui.work.wording import for_the_page
+from varioport_plugins.ui.running.outcome import Message
+from varioport_plugins.ui.running.wording import for_the_page
 
 _GRAVEST_FIRST = (Level.ERROR, Level.WARNING, Level.NOTE)
 
 
 def unit_name(address: str, model: str, serial: str) -> str:
+    """A drive that tells no serial number is known by where it is."""
     name = f"{model} no. {serial}" if serial else model
-    return f"simulated {name}" if varioport.is_simulator(address) else name
+    if varioport.is_simulator(address):
+        return f"simulated {name}"
+    place = re.sub(r",\w+=.*", "", address.partition(":")[2])
+    return name if serial else f"{name} at {Path(place).name or place}"
 
 
 class PageReport(Report):

@@ -15,7 +15,7 @@ from varioport.model import Circle, Coverage
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.zones import shortest_line, zone_outlines
 from varioport_plugins.families.maps.palette import airspace_colour
-from varioport_plugins.ui.work.sorts import sort_of
+from varioport_plugins.ui.showing.sorts import sort_of
 
 _OVERVIEW_FIXES = 1500
 _UNSEEN = 0.00005  # degrees; about 5 m

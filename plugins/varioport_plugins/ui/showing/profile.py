@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from varioport import Track
+from varioport.toolkit.flight import analyse
 from varioport_plugins.families.infringements import Band, Verdict
 from varioport_plugins.families.maps.palette import CLIMB_COLOURS, CLIMB_STEPS, airspace_colour
-from varioport_plugins.ui.work.layers import Layer, line
-from varioport_plugins.ui.work.library import OpenFlight
+from varioport_plugins.ui.showing.layers import Layer, line
 
 _MOST_FIXES = 20_000
 _PLAIN = "#e4572e"
 
 
-def profile_of(flight: OpenFlight, verdict: Verdict | None, bands: list[Band]) -> Layer | None:
-    track, climb = flight.track, flight.figures.climb
+def profile_of(name: str, track: Track, verdict: Verdict | None, bands: list[Band]) -> Layer | None:
+    climb = analyse(track).climb
     good = ~np.isnan(track.lat)
     is_timed = track.time is not None and bool((good & ~np.isnat(track.time)).any())
     if track.time is not None and is_timed:
@@ -48,7 +49,7 @@ def profile_of(flight: OpenFlight, verdict: Verdict | None, bands: list[Band]) -
     breaks = fixes.searchsorted(track.breaks).tolist()
     return Layer(
         {
-            "name": flight.name,
+            "name": name,
             "places": line(np.column_stack([track.lat[fixes], track.lon[fixes]])),
             "timed": is_timed,
             "times": times.tolist(),
