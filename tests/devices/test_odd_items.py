@@ -67,6 +67,13 @@ def test_a_new_route_can_use_a_point_that_no_request_can_name(index):
     assert varioport.read(COMPEO).routes[-1].waypoints[0].position == waypoint.position
 
 
+def test_a_twin_that_cannot_be_overwritten_is_said_to_stay(report, told):
+    route = Route("Twin(2)", (RoutePoint(point("Twin(2)", 45)),))
+    plan = varioport.write(Dataset.of([route]), COMPEO, report=report).plan
+    assert [change.action for change in plan.changes] == ["add", "add"]
+    assert len(told("the old one stays")) == 2
+
+
 def test_replace_removes_what_it_can_and_names_the_rest(run):
     run("delete", COMPEO, "routes", "--all", "--yes")
     varioport.write(Dataset.of([point("New")]), "a.cup")

@@ -6,6 +6,7 @@ from functools import partial
 
 from varioport import CapacityError, Dataset, Kind, Route, UsageError, Waypoint
 from varioport.instrument import (
+    Action,
     Change,
     Gauge,
     Plan,
@@ -25,6 +26,8 @@ from varioport_plugins.devices.compeo.navigation import Routes
 from varioport_plugins.devices.compeo.removal import Removal
 from varioport_plugins.devices.compeo.unit import Unit
 from varioport_plugins.families.flytec import COMPETITION_ROUTE
+
+_TWIN_STAYS = "the second of one name cannot be overwritten, so the old one stays beside the new"
 
 
 class NavigationPlanner:
@@ -130,9 +133,12 @@ class NavigationPlanner:
 
     def _point_step(self, point: StoredPoint) -> Step:
         name, old = point.name, self._old_points.get(point.name)
-        is_label = old and self._unit.real_names[Kind.WAYPOINTS][name] != name
-        if is_label and any(name in route.points for route, _ in self._routes.values()):
-            old = None  # a route can only use a name that is really stored
+        # A route can only use a name that is really stored.
+        if self._unit.is_label(Kind.WAYPOINTS, name) and (
+            old != point or any(name in route.points for route, _ in self._routes.values())
+        ):
+            self._report.warn(_TWIN_STAYS, name)
+            old = None
         if old:
             report_move(name, old.position, point.position, self._report)
         sources = tuple(self._point_sources[name])
@@ -158,6 +164,9 @@ class NavigationPlanner:
             return found.get(name) == (route, held)
 
         action = action_for(self._old_routes.get(name), (route, rules))
+        if action is Action.UPDATE and self._unit.is_label(Kind.ROUTES, name):
+            self._report.warn(_TWIN_STAYS, name)
+            action = Action.ADD
         facts = {"points": str(len(route.points))}
         change = Change(action, Kind.ROUTES, name, facts, sources=(self._route_sources[name],))
         return Step(change, send, arrived)

@@ -108,6 +108,10 @@ class Unit:
         self.real_names[kind] = {label: item.name for label, item in items.items()}
         return {label: item._replace(name=label) for label, item in items.items()}
 
+    def is_label(self, kind: Kind, name: str) -> bool:
+        """Whether the name stands for a twin, which no request can overwrite."""
+        return self.real_names[kind].get(name, name) != name
+
     def ctr_memory(self) -> CtrMemory:
         return self.wire.ask("PBRCTRI", codec.decode_ctr_memory)
 
