@@ -1,7 +1,7 @@
-"""Whole processes against GPSBabel and aerofiles."""
+"""Whole processes against GPSBabel, aerofiles and `openair`."""
 
 import compileall
-import shutil
+import re
 import subprocess
 import sys
 import tempfile
@@ -15,6 +15,8 @@ FRANCE = CORPUS / "openair" / "fr_openaip_v2.txt"
 AEROFILES = (
     "import sys, aerofiles.openair as o; list(o.Reader(open(sys.argv[1], encoding='utf-8')))"
 )
+OPENAIR = "import sys, openair; openair.parse_file(sys.argv[1])"
+PLAN = ("compeo:sim", "--near", "45.81,6.25", "--radius", "100km", "--fit", "nearest", "--dry-run")
 TWO_AT_ONCE = "ls {0}/*.igc | xargs -P 2 -I @ gpsbabel -i igc -f @ -o gpx -F @.gpx"
 
 
@@ -23,66 +25,80 @@ def jobs(folder):
         return [VARIOPORT, "convert", source, folder / f"ours.{sink}", "--force"]
 
     def theirs(source, sink):
-        return [
-            "gpsbabel",
-            "-i",
-            source.suffix[1:],
-            "-f",
-            source,
-            "-o",
-            sink,
-            "-F",
-            folder / f"theirs.{sink}",
-        ]
+        format = source.suffix[1:].replace("csv", "unicsv")
+        return ["gpsbabel", "-i", format, "-f", source, "-o", sink, "-F", folder / f"theirs.{sink}"]
 
-    long, typical, points = folder / "long.igc", folder / "typical.igc", folder / "points.gpx"
-    long.write_bytes(inputs.flight(36_000))
-    typical.write_bytes(inputs.flight(3000))
-    subprocess.run(theirs(long, "gpx"), check=True)  # it makes two tracks of one flight
-    shutil.move(folder / "theirs.gpx", points)
+    def made(name, content):
+        (folder / name).write_bytes(content)
+        return folder / name
+
+    def converted(program, source, sink):
+        subprocess.run(program(source, sink), check=True, capture_output=True)
+        return (folder / f"{program.__name__}.{sink}").read_bytes()
+
+    long, typical = (
+        made("long.igc", inputs.flight(36_000)),
+        made("typical.igc", inputs.flight(3500)),
+    )
+    cup = made("points.cup", inputs.waypoints(17_000))
+    twice = made("twice.gpx", converted(theirs, long, "gpx"))  # it makes two tracks of one flight
+    gpx = made("once.gpx", re.sub(rb"(?s)<trk>.*?</trk>", b"", twice.read_bytes(), count=1))
+    nmea = made("log.nmea", converted(ours, long, "nmea"))
+    csv = made("points.csv", converted(ours, cup, "csv"))
+    kml = made("track.kml", inputs.gx_track(gpx.read_text()))
+    for title, target, source, sink in (
+        ("IGC to GPX, 36,000 fixes", 1.0, long, "gpx"),
+        ("IGC to KML, 36,000 fixes", 0.33, long, "kml"),
+        ("NMEA to GPX, 36,000 fixes", 0.5, nmea, "gpx"),
+        ("KML (gx:Track) to GPX, 36,000 fixes", 1.2, kml, "gpx"),
+        ("GPX to GPX, 36,000 fixes", 1.0, gpx, "gpx"),
+        ("GPX to GPX, 72,000 points", 1.5, twice, "gpx"),
+        ("IGC to GPX, a typical 3,500 fixes", 4, typical, "gpx"),
+        ("CUP to GPX, 17,000 waypoints", 3, cup, "gpx"),
+        ("CSV to GPX, 17,000 waypoints", 3, csv, "gpx"),
+    ):
+        yield title, "GPSBabel", target, ours(source, sink), theirs(source, sink)
     (folder / "batch").mkdir()
-    batch = [shutil.copy(typical, folder / "batch" / f"{number}.igc") for number in range(120)]
-    yield "IGC to GPX, 36,000 fixes", 1.0, ours(long, "gpx"), theirs(long, "gpx")
-    yield "IGC to KML, 36,000 fixes", 0.33, ours(long, "kml"), theirs(long, "kml")
-    yield "GPX to GPX, 72,000 points", 1.5, ours(points, "gpx"), theirs(points, "gpx")
+    batch = [made(f"batch/{number}.igc", inputs.flight(3000)) for number in range(120)]
     yield (
         "120 flights of 3,000 fixes to a folder",
+        "Two GPSBabels at once",
         0.33,
         [VARIOPORT, "convert", *batch, f"{folder}/out/", "--to", "gpx", "--force"],
         ["sh", "-c", TWO_AT_ONCE.format(folder / "batch")],
     )
     if FRANCE.exists():
-        yield (
-            "French OpenAIP file",
-            1.0,
-            ours(FRANCE, "openair"),
-            [sys.executable, "-c", AEROFILES, FRANCE],
-        )
-    yield (
-        "`--help`",
-        1.0,
-        [VARIOPORT, "--help"],
-        [sys.executable, "-c", "import numpy, click, pluggy"],
-    )
-    yield "IGC to GPX, a typical 3,000 fixes", "none", ours(typical, "gpx"), theirs(typical, "gpx")
+        aerofiles, openair = ([sys.executable, "-c", code, FRANCE] for code in (AEROFILES, OPENAIR))
+        title = "The French openAIP file, read and rewritten"
+        yield title, "aerofiles, only reading", 1.0, ours(FRANCE, "openair"), aerofiles
+        title = "The same, planned within 100 km of Annecy"
+        yield title, "`openair`, only parsing", 8, [VARIOPORT, "convert", FRANCE, *PLAN], openair
+    importing = [sys.executable, "-c", "import numpy, click, pluggy"]
+    yield "`--help`", "Importing numpy, click and pluggy", 1.0, [VARIOPORT, "--help"], importing
 
 
-def main():
+def main(wanted=""):
+    """With a word, only the jobs that have it in their titles."""
     for package in ("core", "plugins"):  # as pip does on installing
         compileall.compile_dir(ROOT / package, quiet=1)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        heading("Job", "Ours", "Peer", "Ratio", "Target", "Our peak memory")
-        for title, target, ours, theirs in jobs(folder):
+        heading("Job", "Peer", "Ours", "Peer's", "Ratio", "Target", "Our peak memory")
+        for title, peer, target, ours, theirs in jobs(folder):
+            if wanted not in title:
+                continue
             a, b, ratio = side_by_side(ours, theirs, rounds=9)
             row(
                 title,
+                peer,
                 f"{a:.2f} s",
                 f"{b:.2f} s",
                 f"{ratio:.2f}",
                 target,
                 f"{peak_megabytes(ours):.0f} MB",
             )
+        if wanted:
+            return
         heading("A million fixes", "Time", "Peak memory")
         (folder / "million.igc").write_bytes(inputs.flight(1_000_000))
         for source, sink in (("igc", "gpx"), ("igc", "kml"), ("gpx", "again.gpx")):
@@ -101,4 +117,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -7,7 +7,7 @@ from dataclasses import replace as replaced
 from varioport._internal.basics.report import Report, reporting
 from varioport._internal.kinds import kind_named, kinds_named
 from varioport._internal.links.address import address_of
-from varioport._internal.pipeline import batch, sinks
+from varioport._internal.pipeline import sinks
 from varioport._internal.pipeline.sinks import Delivery, Result
 from varioport._internal.pipeline.sources import Selection, Sources, gather, listed
 from varioport.model import Dataset, Kind
@@ -82,8 +82,10 @@ def convert(
     )
     sources, name = listed(source), os.fspath(sink)
     with reporting(report) as report:
-        if batch.is_folder(name):
-            return batch.convert_each(sources, name, selection, delivery, report, processes)
+        if not address_of(name) and (name.endswith(("/", os.sep)) or os.path.isdir(name)):
+            from varioport._internal.pipeline.batch import convert_each
+
+            return convert_each(sources, name, selection, delivery, report, processes)
         prepared = sinks.prepare(name, delivery, report)
         is_flight_log = prepared.format and Kind.TRACKS in prepared.format.single
         from_instrument = any(isinstance(each, str) and address_of(each) for each in sources)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from varioport._internal.basics.report import Entry, Report
 from varioport._internal.files import disk, writing
-from varioport._internal.links.address import address_of
 from varioport._internal.pipeline import sinks
 from varioport._internal.pipeline.jobs import Job, files_of, jobs_for
 from varioport._internal.pipeline.sinks import Delivery, Result
@@ -32,10 +31,6 @@ class _Outcome:
     current: list[str] = field(default_factory=list)
     outdated: list[str] = field(default_factory=list)
     failures: int = 0
-
-
-def is_folder(sink: str) -> bool:
-    return not address_of(sink) and (sink.endswith(("/", os.sep)) or os.path.isdir(sink))
 
 
 def convert_each(

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cache
-from importlib.metadata import entry_points
 from typing import TypeVar
 
 import pluggy
 
 from varioport._internal.plugins import hookspecs
+from varioport._internal.plugins.discovery import entry_points
 from varioport.errors import UsageError
 from varioport.plugin import Command, Conversion, Device, Filter, Format
 
@@ -24,7 +24,7 @@ class Registry:
         self._manager = pluggy.PluginManager("varioport")
         self._manager.add_hookspecs(hookspecs)
         # Ours first, so that a stranger's plugin cannot take over a built-in name.
-        found = entry_points(group="varioport")
+        found = entry_points("varioport")
         for entry in sorted(found, key=lambda entry: not entry.value.startswith(_OURS)):
             try:
                 self._manager.register(entry.load(), entry.name)

@@ -1,7 +1,5 @@
 """Names for airspaces that say where they are, and do not depend on which others are selected."""
 
-from __future__ import annotations
-
 import cmath
 import math
 import re
@@ -9,13 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import count, pairwise
-from typing import TYPE_CHECKING
 
+from varioport.model import Airspace, Arc, Circle
 from varioport.toolkit.names import _places as places
 from varioport.toolkit.names._fitting import NameRules, telling_words
-
-if TYPE_CHECKING:  # plugins declare their NameRules at start-up, which the model would slow
-    from varioport.model import Airspace
 
 _ROSE = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _OFF_CENTRE = 0.002  # degrees, about 200 m; zones that are closer lie one above the other
@@ -93,8 +88,6 @@ def _direction(offset: complex, points: int) -> str:
 
 
 def _corners(airspace: Airspace) -> list[complex]:
-    from varioport.model import Arc, Circle
-
     boundary = airspace.boundary
     parts = [boundary.centre] if isinstance(boundary, Circle) else boundary.parts
     points = (
