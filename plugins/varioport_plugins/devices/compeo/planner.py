@@ -24,10 +24,8 @@ from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
 from varioport_plugins.devices.compeo.naming import Namer
 from varioport_plugins.devices.compeo.navigation import Routes
 from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.unit import Unit
+from varioport_plugins.devices.compeo.unit import TWIN_STAYS, Unit
 from varioport_plugins.families.flytec import COMPETITION_ROUTE
-
-_TWIN_STAYS = "the second of one name cannot be overwritten, so the old one stays beside the new"
 
 
 class NavigationPlanner:
@@ -137,7 +135,7 @@ class NavigationPlanner:
         if self._unit.is_label(Kind.WAYPOINTS, name) and (
             old != point or any(name in route.points for route, _ in self._routes.values())
         ):
-            self._report.warn(_TWIN_STAYS, name)
+            self._report.warn(TWIN_STAYS, name)
             old = None
         if old:
             report_move(name, old.position, point.position, self._report)
@@ -165,7 +163,7 @@ class NavigationPlanner:
 
         action = action_for(self._old_routes.get(name), (route, rules))
         if action is Action.UPDATE and self._unit.is_label(Kind.ROUTES, name):
-            self._report.warn(_TWIN_STAYS, name)
+            self._report.warn(TWIN_STAYS, name)
             action = Action.ADD
         facts = {"points": str(len(route.points))}
         change = Change(action, Kind.ROUTES, name, facts, sources=(self._route_sources[name],))

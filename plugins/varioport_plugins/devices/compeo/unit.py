@@ -20,6 +20,7 @@ from varioport_plugins.families.flytec import COMPETITION_ROUTE, twins
 _Item = TypeVar("_Item", StoredPoint, StoredRoute, Ctr)
 _DELETED_BY = {"PBRWPX": Kind.WAYPOINTS, "PBRRTX": Kind.ROUTES, "PBRCTRD": Kind.AIRSPACES}
 CANNOT_DELETE = "its firmware cannot delete over the cable; use the instrument's menu"
+TWIN_STAYS = "the second of one name cannot be overwritten, so the old one stays beside the new"
 _UNSPELLABLE = "no request can spell a name with * $ or a comma; use the instrument's menu"
 _TWIN = "the instrument cannot tell apart those of one name; remove all of them, or use its menu"
 

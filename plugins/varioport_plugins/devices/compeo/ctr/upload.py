@@ -24,7 +24,7 @@ from varioport_plugins.devices.compeo.ctr import records
 from varioport_plugins.devices.compeo.ctr.naming import covers
 from varioport_plugins.devices.compeo.ctr.selection import Selection, Wanted, size
 from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.unit import Unit
+from varioport_plugins.devices.compeo.unit import TWIN_STAYS, Unit
 
 _NEVER_WARNS = (
     "a 5020 or Competino only draws CTRs on its map, and NEVER WARNS of airspace; watch the map"
@@ -132,6 +132,9 @@ class CtrPlanner:
 
     def _step(self, wanted: Wanted, *, is_overwritten: bool) -> Step:
         ctr, old = wanted.ctr, self._old.get(wanted.ctr.name)
+        if old != ctr and self._unit.is_label(Kind.AIRSPACES, ctr.name):
+            self._report.warn(TWIN_STAYS, ctr.name)
+            old = None
         if (
             old
             and is_overwritten
