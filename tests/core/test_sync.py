@@ -209,3 +209,11 @@ def test_a_task_agrees_with_itself_without_take_off_and_landing(run):
         varioport.read("a.cup").routes[0].points
     )
     assert "Already in sync" in run("sync", "a.cup", "drive:sim=card").stderr
+
+
+def test_a_route_point_that_is_no_waypoint_can_lose_a_conflict(run):
+    put("a.gpx", point("Hut", 45))
+    put("b.gpx", Route("R", (RoutePoint(point("Hut", 44)), RoutePoint(point("Barn", 43)))))
+    run("sync", "a.gpx", "b.gpx", "--prefer", "a")
+    assert place("b.gpx", "Hut").position.lat == 45
+    assert_settled(run, "a.gpx", "b.gpx")

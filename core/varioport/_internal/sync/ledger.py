@@ -93,6 +93,11 @@ class Ledger:
         item = new or old
         assert item
         letter = "a" if side is self.a else "b"
+        if old and Edit(None, old) in self.edits[side]:  # what was to be added has lost a conflict
+            self.edits[side].remove(Edit(None, old))
+            row = ("add", kind_of(old), old.name, letter)
+            self.differences.remove(next(each for each in self.differences if each[:4] == row))
+            old = None
         self.edits[side].append(Edit(old, new))
         self.differences.append(
             Difference(
