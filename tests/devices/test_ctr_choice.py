@@ -89,12 +89,24 @@ def test_what_can_be_infringed_goes_first(slots, statement, report, told):
     planned = plan(RANKED[::-1], slots, "nearest", report=report)
     assert [change.name for change in planned.changes] == [each.name for each in RANKED[:slots]]
     assert told(statement)
-    assert told("(information areas), nearest first: Region")
+    assert planned.left_out.airspaces[0].name == "Region"
+    assert told("1 information area")
 
 
 def test_a_far_unknown_does_not_push_out_the_zone_beside_the_launch():
     [change] = plan([disc("Far", 500, None), disc("Near", 2)], 1, "nearest").changes
     assert change.name == "Near"
+
+
+def test_nothing_is_called_complete_where_a_zone_at_the_site_is_missing(report, told):
+    plan([disc("One", 0.5), disc("Other", -0.5, "R")], 1, "nearest", report=report)
+    assert told("coverage is NOT complete, not even at 47.0000,8.0000")
+    assert not told("is complete")
+
+
+def test_widest_keeps_true_borders_where_it_gains_nothing():
+    zones = [star("Wide", [90_000] * 6, SITE, class_="R"), disc("A", 10), disc("B", 20)]
+    assert not plan(zones, 2, "widest").coverage.cut
 
 
 def test_the_file_of_another_country_is_noticed(report, told):
@@ -141,7 +153,7 @@ def test_no_offer_drops_a_zone_that_restricts(run):
     varioport.write(varioport.Dataset.of(zones), "a.geojson")
     assert "--exclude" not in run("convert", "a.geojson", "compeo:sim,max_ctrs=2", code=1).stderr
     told = run("list", "a.geojson", "--exclude-class", "G").stderr
-    assert "although its type restricts: Field (ATZ)" in told
+    assert "although it restricts: Field (ATZ)" in told
 
 
 @pytest.mark.parametrize(
@@ -151,7 +163,7 @@ def test_no_offer_drops_a_zone_that_restricts(run):
         (
             (GND, feet(1000, Reference.GROUND)),
             (feet(1000, Reference.GROUND), level(65)),
-            "C GND-FL65",
+            "C GND-7500AGL",
         ),
         ((feet(2500), feet(4500)), (level(65), level(100)), "C 2500-FL100"),
         # High ground lifts the one over the other, and high pressure adds 1,000 ft to FL65.

@@ -91,6 +91,8 @@ _HAZARDS = {"P", "R", "Q"}
 # How much lower than its figure a floor can be: a low moves a flight level, and the geoid lies
 # up to 85 m above the ellipsoid.
 _SLACK = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 100.0}
+_NAMED_FOR_A_ZONE = re.compile(r"(?<![A-Za-z])([EL][A-Z])?(CTR|M?ATZ|[RT]MZ|TI[AZ])(?![A-Za-z])")
+_DANGEROUS_SPORT = re.compile(r"(?i)\b(para|pje|drop ?zone|parachut\w*|aerobatic\w*|voltige)\b")
 _NAMED_FOR_INFORMATION = re.compile(r"\b(FIR|UIR|FIS|SIV)\b")
 
 
@@ -106,11 +108,15 @@ def effect_of(airspace: Airspace) -> Effect:
         words -= _LEFT_TO_THE_CLASS
     effects = {_EFFECTS.get(word, Effect.UNKNOWN) for word in words}
     gravest = min(effects, default=Effect.UNKNOWN)
-    # Files without types give an information region the class of its lowest layer.
-    is_named_so = not airspace.type and _NAMED_FOR_INFORMATION.search(airspace.name)
-    if gravest is Effect.OPEN and (Effect.INFORMATION in effects or is_named_so):
-        return Effect.INFORMATION
-    return gravest
+    if gravest is not Effect.OPEN:
+        return gravest
+    # Files without types give a zone the class of the air in it, and only its name tells more.
+    name = "" if words_of(airspace.type) else airspace.name
+    activity = " ".join([airspace.name, *airspace.extras.values()]) if "ASRA" in words else name
+    if _NAMED_FOR_A_ZONE.search(name) or _DANGEROUS_SPORT.search(activity):
+        return Effect.RESTRICTING
+    is_information = Effect.INFORMATION in effects or _NAMED_FOR_INFORMATION.search(name)
+    return Effect.INFORMATION if is_information else Effect.OPEN
 
 
 def in_words(word: str) -> str:

@@ -22,8 +22,8 @@ def by_class(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Da
             return True
         if is_excluded(airspace, unwanted):
             if words & unwanted <= {"E", "F", "G"} and effect_of(airspace) is Effect.RESTRICTING:
-                problem = "dropped with its class, although its type restricts"
-                report.caution(problem, f"{airspace.name} ({airspace.type})")
+                problem = "dropped with its class, although it restricts"
+                report.caution(problem, f"{airspace.name} ({airspace.type or airspace.class_})")
             return False
         if words & unwanted:
             report.note("kept, as it is prohibited, restricted or dangerous too", airspace.name)

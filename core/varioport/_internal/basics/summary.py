@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from varioport._internal.basics.findings import Entry, Level
 
-_BUDGET = 1500  # characters, which leaves room for the result on one screen
+_BUDGET = 1300  # characters, which leaves room for the result on one screen
 _LONGEST_DETAIL = 150
 _MORE = "--verbose lists all"
 
@@ -74,8 +73,10 @@ def _shorten(sorts: Sequence[_Sort], budget: int) -> None:
         return sum(len(f"warning: {each}\n") for each in sorts) > budget
 
     if is_too_long():
-        for before, sort in pairwise(each for each in sorts if each.level is not Level.NOTE):
-            sort.names_its_source = sort.source != before.source
+        named = set()
+        for sort in sorted(sorts, key=lambda each: each.level is not Level.NOTE):
+            sort.names_its_source = sort.source not in named
+            named.add(sort.source)
     for level, fewer in ((Level.NOTE, 0), (Level.WARNING, 1), (Level.ERROR, 1), (Level.WARNING, 0)):
         for sort in sorts:
             if sort.level is level and is_too_long():

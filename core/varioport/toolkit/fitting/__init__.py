@@ -20,7 +20,5 @@ def fit_airspace(
     """
     dataset = Dataset(airspaces=(airspace,))
     choice = Fitter(dataset, medium, tolerance, Report()).all(_PLENTY)
-    findings = Report()
-    choice.tell(dataset, findings)
-    report.entries += findings.entries
+    choice.tell(dataset, report)
     return list(choice.fitted[0].boundaries)

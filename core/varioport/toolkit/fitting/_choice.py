@@ -1,12 +1,14 @@
 """What was chosen for a sink's memory, and how that is told."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 from varioport._internal.basics.report import Level, Report
 from varioport.model import Airspace, Circle, Coverage, Dataset, Ring
 from varioport.toolkit.fitting._ranking import SORTS, rank_of
-from varioport.toolkit.units import counted, distance_text
+from varioport.toolkit.units import distance_text
 
 _NOTICEABLE = 10.0  # metres; less is rounding
 _SUSPICIOUSLY_FAR = 150_000.0
@@ -42,24 +44,30 @@ class Choice:
     nearest: float = 0
 
     def tell(self, dataset: Dataset, report: Report) -> None:
-        is_source_whole = all(entry.level is not Level.ERROR for entry in report.entries)
+        entries_before = len(report.entries)
         for each in self.fitted:
             _tell_of_changes(each, report)
         _tell_of_shifts(self.fitted, report)
-        ranks = [rank_of(each, dataset.below) for each in self.left_out]
-        for rank in sorted(set(ranks), reverse=True):
-            names = [
-                each.name for each, its in zip(self.left_out, ranks, strict=True) if its is rank
-            ]
-            what = f"{counted(len(names), 'airspace')} that did not fit ({SORTS[rank]})"
-            report.error(f"left out {what}, nearest first", ", ".join(names))
+        if self.left_out:
+            _tell_of_left_out(self.left_out, dataset.below, report)
         if self.nearest > _SUSPICIOUSLY_FAR:
             away = distance_text(self.nearest)
             report.caution(f"the nearest airspace is {away} away; are the file and --near right?")
         if self.coverage:
             tell = report.warn if self.left_out or self.coverage.cut else report.note
             text = _completeness(self.coverage, self.whole_radius, dataset.below)
+            is_source_whole = all(
+                e.level is not Level.ERROR for e in report.entries[:entries_before]
+            )
             tell(text if is_source_whole else f"but for what could not be read, {text}")
+
+
+def _tell_of_left_out(airspaces: Sequence[Airspace], below: float | None, report: Report) -> None:
+    ranked = sorted(((rank_of(each, below), each.name) for each in airspaces), key=itemgetter(0))
+    counts = Counter(rank for rank, _ in ranked)
+    sorts = (f"{n:,} {SORTS[rank].format(s='s' * (n > 1))}" for rank, n in counts.items())
+    problem = f"left out, as they did not fit: {', '.join(sorts)}. The gravest and nearest first"
+    report.error(problem, ", ".join(name for _, name in ranked))
 
 
 def _tell_of_changes(fitted: Fitted, report: Report) -> None:
@@ -90,6 +98,8 @@ def _completeness(coverage: Coverage, whole_radius: float, below: float | None) 
     course, radius = coverage.course, distance_text(coverage.radius)
     place = "{:.4f},{:.4f}".format(*course[0]) if len(course) == 1 else "the route"
     height = "" if below is None else f" below {below:.0f} m"
+    if not coverage.radius:
+        return f"coverage is NOT complete, not even {'at' if len(course) == 1 else 'on'} {place}"
     if coverage.scope and whole_radius:
         reach = f"{distance_text(whole_radius)} of {place} for all that was selected{height}"
         reach += f", within {radius} for {coverage.scope}"

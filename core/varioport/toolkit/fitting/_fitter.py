@@ -64,14 +64,16 @@ class Fitter:
             if not found or not found[1]:
                 continue
             radius, drafts = found
+            stored = {id(source) for draft in drafts for source in draft.sources}
+            missing = [i for i, each in enumerate(stock.airspaces) if id(each) not in stored]
+            coverage = self._coverage(radius, missing, cut=not all(each.is_true for each in drafts))
+            if usual and radius <= usual.radius and coverage.scope == usual.scope:
+                break  # nothing is gained, so the borders may as well be true
             fitted = self._finish(drafts, room)
             for draft, each in zip(drafts, fitted, strict=True):
                 if not draft.is_true:
                     self._widening.check(draft, each.boundaries, radius)
-            stored = {id(source) for draft in drafts for source in draft.sources}
-            left_out = [i for i, each in enumerate(stock.airspaces) if id(each) not in stored]
-            is_cut = not all(draft.is_true for draft in drafts)
-            return self._choice(fitted, left_out, self._coverage(radius, left_out, cut=is_cut))
+            return self._choice(fitted, missing, coverage)
         return self.nearest(room)
 
     def advice(self, room: Room) -> list[tuple[str, str]]:

@@ -17,10 +17,10 @@ class Rank(IntEnum):
 
 
 SORTS = {
-    Rank.LOW: "restricting or unknown",
-    Rank.HIGH: "restricting, but starting high",
-    Rank.OPEN: "classes E to G and air sports areas",
-    Rank.INFORMATION: "information areas",
+    Rank.LOW: "restricting or unknown airspace{s}",
+    Rank.HIGH: "restricting airspace{s} starting high",
+    Rank.OPEN: "area{s} of classes E to G or for air sports",
+    Rank.INFORMATION: "information area{s}",
 }
 
 

@@ -14,12 +14,7 @@ _DOUBT = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 110.0}
 def span(airspaces: Sequence[Airspace]) -> tuple[Limit, Limit]:
     """Limits that hold all of them, on any terrain above sea level and in any weather."""
     floors, ceilings = [each.floor for each in airspaces], [each.ceiling for each in airspaces]
-    # Where one ends as the next begins, that limit lies inside the stack.
-    inner = {each for each in floors if each in ceilings and each.metres is not None}
-    return (
-        _outermost([each for each in floors if each not in inner] or floors, -1),
-        _outermost([each for each in ceilings if each not in inner] or ceilings, 1),
-    )
+    return _outermost(floors, -1), _outermost(ceilings, 1)
 
 
 def _outermost(limits: Sequence[Limit], sign: int) -> Limit:

@@ -34,8 +34,8 @@ _SORTS = {
     "atz/rmz": "atz",
 }
 _SHORT_SORTS = re.compile(
-    "m?(ctr|tma|atz)|cta|ctz|[tr]mz|t[rs]a|lta|fi[rs]|ti[az]|siv|z[dir]t|zsm|pje|para|schutz|nature|"
-    + "|".join(_SORTS.values()),
+    "m?(ctr|tma|atz)|cta|ctz|[tr]mz|t[rs]a|lta|fi[rs]|ti[az]|siv|z[dir]t|zsm|pje|"
+    "para|schutz|nature|tempo|drone|" + "|".join(_SORTS.values()),
     re.IGNORECASE,
 )
 _DIRECTIONS = {"N": "north|nord", "S": "south|sued|sud", "E": "east|ost|est", "W": "west|ouest"}

@@ -16,7 +16,7 @@ def varioport_formats() -> Iterator[Format]:
         sniff=shows_faf,
         reads=("airspaces",),
         writes=("airspaces",),
-        keeps=("radio",),
+        keeps=("radio", "type"),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
         read_options=LIMIT_OPTIONS,

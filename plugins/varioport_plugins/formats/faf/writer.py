@@ -3,16 +3,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-import shapely
-
 from varioport import Airspace, Dataset, Position, Report, VarioportError
 from varioport.model import Circle, Ring
 from varioport.plugin import Target
 from varioport.toolkit.coordinates import split
 from varioport.toolkit.fitting import Medium, fit_airspace
-from varioport.toolkit.geometry import Plane, outline
+from varioport.toolkit.geometry import outline
 from varioport.toolkit.names import NameRules, name_airspaces
-from varioport.toolkit.units import distance_text
 from varioport_plugins.families.openair.spelling import tell_unknown_limits
 from varioport_plugins.families.openair.vocabulary import version_1_class
 from varioport_plugins.formats.faf.limits import UNLIMITED, in_brief, in_metres
@@ -21,7 +18,6 @@ from varioport_plugins.formats.faf.vocabulary import TRANSPONDER, type_of
 _TEXT = NameRules(16, "*")
 _MEDIUM = Medium(99)  # the repeat of the first point may count towards the unit's 100
 _USUAL_WARNING = 2000
-_ROUNDING, _NOTICEABLE = 2.0, 100.0  # metres
 
 
 def write(dataset: Dataset, target: Target) -> None:
@@ -65,20 +61,7 @@ def _fitted(airspace: Airspace, tolerance: float, report: Report) -> Sequence[Ci
         ) from None
     if len(rings) > 1:
         report.adjust("split into overlapping parts", f"{airspace.name}: {len(rings)}")
-    if (shift := _shift(airspace, rings)) > _ROUNDING:
-        tell = report.warn if shift > _NOTICEABLE else report.adjust
-        problem = "borders move outward to fit 100 points, and never inward"
-        tell(problem, f"{airspace.name}: about {distance_text(shift)}")
     return rings
-
-
-def _shift(airspace: Airspace, rings: Sequence[Circle | Ring]) -> float:
-    """How far the new corners, and points along the new edges, lie outside the airspace."""
-    original = outline(airspace.boundary)
-    plane = Plane.around(original)
-    borders = shapely.MultiLineString([plane.project(outline(ring)) for ring in rings])
-    along = shapely.get_coordinates(borders.segmentize(max(borders.length / 200, 1)))
-    return float(shapely.distance(plane.area(original), shapely.points(along)).max())
 
 
 def _radios(airspace: Airspace, report: Report) -> list[str]:
