@@ -248,3 +248,10 @@ def test_nothing_passes_as_clear_that_was_not_checked(run):
     assert "no airspace" in run("infringements", flight, "--airspace", flight, code=1).stderr
     assert "right file" in run("infringements", flight, "--airspace", "a.openair").stderr
     run("infringements", SAMPLES / "task.cup", "--airspace", "a.openair", code=1)
+
+
+@pytest.mark.usefixtures("files")
+def test_what_was_not_checked_does_not_pass_for_clear(run):
+    command = ["infringements", "flights", "--airspace", "a.openair"]
+    assert "NOTHING was checked" in run(*command, "--name", "Other").stderr
+    assert "not checked, as the filters" in run(*command, "--until", "9:00", code=1).stderr

@@ -179,3 +179,8 @@ def test_a_file_merged_with_its_copy_uploads_as_if_alone(run):
     run("convert", original, "compeo:sim=a.json")
     result = run("convert", original, "copy.geojson", "compeo:sim=a.json", "--unique")
     assert "nothing to write" in result.stderr
+
+
+@pytest.mark.parametrize("filters", [{"since": "00:00"}, {"since": "9:00", "until": "23:59"}])
+def test_a_time_of_day_is_on_the_flights_own_day(filters):
+    assert seconds(track(range(3), step=3600 * 2), **filters) == [0, 7200, 14_400]

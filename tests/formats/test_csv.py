@@ -163,3 +163,9 @@ def test_columns_can_be_given(load, report):
 def test_a_table_without_positions_gets_advice(load):
     with pytest.raises(varioport.FormatError, match="-I columns="):
         load("a.csv", "Apples,3,4 / Pears,5,6")
+
+
+@pytest.mark.parametrize("heading", ["Altitude [ft a.s.l.]", "Elevation (ft MSL)", "alt (in ft)"])
+def test_a_datum_beside_the_unit(load, heading):
+    [waypoint] = load("a.csv", f"name,lat,lon,{heading} / A,47,8,1000").waypoints
+    assert waypoint.elevation == pytest.approx(304.8)

@@ -183,3 +183,18 @@ def test_the_skydrop_gets_what_its_narrow_reader_takes(dump, told):
     assert [re.fullmatch(form, line, re.ASCII)[1] for line in lines] == ["0", "500"]
     assert all(line.isascii() and len(line) <= 99 for line in lines)
     assert all(map(told, ["task left out", "renamed", "0 m stands in", "no place for"]))
+
+
+def test_a_task_by_codes_with_an_end_of_speed_section(load):
+    points = " / ".join(
+        f"Place {code},{code},,470{n}.000N,00800.000E,1m" for n, code in enumerate("ABC")
+    )
+    task = (
+        "-----Related Tasks----- / T,???,A,B,C,??? / ObsZone=1,Style=1,R1=2000m,A1=180,SpeedStyle=2"
+    )
+    [route] = load("a.cup", f"name,code,country,lat,lon,elev / {points} / {task}").routes
+    assert [(point.waypoint.name, point.role) for point in route.points] == [
+        ("Place A", "start"),
+        ("Place B", "end_of_speed"),
+        ("Place C", "goal"),
+    ]

@@ -1,6 +1,6 @@
 """The tasks that IGC files declare."""
 
-from datetime import time
+from datetime import UTC, time
 
 import pytest
 
@@ -130,3 +130,22 @@ def test_a_task_from_strepla(task):
     )
     assert (names(route), route.waypoints[1].position) == (["A", "B", "C"], (-47.5, -8.25))
     assert [point.radius for point in route.points] == [4000, 10_000, 2000]
+
+
+def test_a_contests_zones_and_time_zone(task):
+    contest = [f"LCU::{line}" for line in between_nowheres("Start", "Finish")]
+    zones = ["LSEEYOU OZ=-1,Style=2SpeedStyle=0,R1=5000m,A1=180,Line=1", "LSEEYOU OZ=0,R1=3km"]
+    route = task("LCU::HPTZNTIMEZONE:2", *contest, *zones, "LSEEYOU TSK,NoStart=13:29:00")
+    assert [point.zone.radius for point in route.points] == [5000, 3000]
+    assert route.gates == (time(11, 29, tzinfo=UTC),)
+
+
+def test_assigned_areas_keep_their_time(task, run, run_json):
+    points = ["LSCSCS:A:N4700000:E00800000", "LSCSCT:B:N4730000:E00800000", "LSCSA0:10000:0:0"]
+    task("LSCSDGate open:10:49", "LSCSDTime window:03:30", *points, "LSCSCF:C:N4701000:E00800000")
+    text = run("convert", "f.igc", "-", "--to", "tsk").stdout
+    assert 'type="AAT" aat_min_time="12600" start_open_time="10:49"' in text
+    [route] = run_json("info", "f.igc")["routes"]
+    assert route["optimised_distance"] == pytest.approx(59 * 1853 - 20_000, abs=100)
+    own = task(*between_nowheres("A", "B"), "LLXVTSK,TaskTime=7200s")
+    assert own.extras == {"cup.TaskTime": "02:00:00"}

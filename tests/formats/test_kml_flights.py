@@ -54,6 +54,7 @@ def test_timed_points_are_one_track(load, path):
         ("Places", ["001", "002", "003"], [0, 200, 400]),
         ("Places", ["001", "002", "003"], [0, 0, 0]),
         ("Waypoints", ["001", "002", "003"], [0, 1, 2]),
+        ("Turnpoints", ["B01", "B02", "B03"], [0, 1, 2]),
     ],
 )
 def test_timed_waypoints_stay_waypoints_and_keep_their_times(load, dump, title, names, minutes):
@@ -121,3 +122,15 @@ def test_pieces_keep_their_times_and_a_line_with_a_name_stays_apart(load):
     flight, retrieve = load("a.kml", f"<kml>{content}</kml>").tracks
     assert [each.minute for each in flight.time.tolist()] == [0, 1, 2, 3]
     assert (flight.name, retrieve.name) == ("Flight", "Retrieve")
+
+
+def test_points_too_far_apart_to_be_flown_stay_waypoints(load):
+    points = (point(20 * n, f"B0{n}", n) for n in range(3))  # 22 km a minute
+    assert len(load("a.kml", f"<kml>{folder('Day 1', *points)}</kml>").waypoints) == 3
+
+
+def test_named_points_of_a_log_are_waypoints_too(load, told):
+    names = ["Launch", "001", "002", "Landing"]
+    dataset = load("a.kml", f"<kml>{folder('Day', *map(point, range(4), names, range(4)))}</kml>")
+    assert [waypoint.name for waypoint in dataset.waypoints] == ["Launch", "Landing"]
+    assert (len(dataset.tracks[0]), len(told("without their names"))) == (4, 1)

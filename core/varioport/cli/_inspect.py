@@ -48,11 +48,12 @@ def info_command() -> click.Command:
             rows = [("Format", title), ("Holds", describe(dataset))]
             for track in dataset.tracks[:10]:
                 rows += [("", ""), ("Track", track.name), *track_figures(track).items()]
+        routes = [*dataset.routes, *(track.task for track in dataset.tracks if track.task)]
         if as_json:
-            print_json(content | {"routes": list(map(route_json, dataset.routes))})
+            print_json(content | {"routes": list(map(route_json, routes))})
         else:
             print_table(["", ""], rows)
-            print_routes(dataset.routes)
+            print_routes(routes)
 
     return command
 

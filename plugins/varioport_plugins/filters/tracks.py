@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime, time
 from typing import Any
 
 import numpy as np
@@ -45,21 +45,21 @@ def period(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Data
         raise UsageError("--since lies after --until")
 
     def within(_: Track, seconds: Seconds) -> Marks:
-        middle = float(np.median(seconds))
-        first = -np.inf if since is None else _timestamp(since, middle)
-        last = np.inf if until is None else _timestamp(until, middle)
+        first = -np.inf if since is None else _timestamp(since, seconds)
+        last = np.inf if until is None else _timestamp(until, seconds)
         return (first <= seconds) & (seconds <= last)
 
     return keep_fixes(dataset, "--since" if since else "--until", within, report)
 
 
-def _timestamp(moment: datetime | time, near: float) -> float:
-    """A time of day means the nearest such time, as a flight may span midnight."""
+def _timestamp(moment: datetime | time, seconds: Seconds) -> float:
+    """A time of day is on the flight's own day; if it spans midnight, on the nearer of the two."""
     if isinstance(moment, datetime):
         return moment.timestamp()
-    day = timedelta(days=1).total_seconds()
-    once = datetime.combine(datetime.fromtimestamp(0, UTC), moment).timestamp()
-    return once + round((near - once) / day) * day
+    first, middle, last = np.quantile(seconds, [0, 0.5, 1]).tolist()
+    days = (datetime.fromtimestamp(each, moment.tzinfo) for each in (first, last))
+    candidates = (datetime.combine(day, moment).timestamp() for day in days)
+    return min(candidates, key=lambda each: abs(each - middle))
 
 
 def every(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:

@@ -52,7 +52,7 @@ def _enclosed(track: Track, report: Report) -> Iterator[Airspace]:
     )
     if lines and Limit() in (floor, ceiling):
         problem = "a line has no limits; -I floor= and -I ceiling= give them to KML and GeoJSON"
-        report.warn(problem, track.name, track.line)
+        report.warn(problem, track.name)
     for line in lines:
         corners = tuple(map(Position._make, line.tolist()))
         if gap := distance(corners[0], corners[-1]):

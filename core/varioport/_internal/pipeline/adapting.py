@@ -69,9 +69,10 @@ def adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
         raise VarioportError("there is nothing to write")
     if not dataset.only(held):
         if isinstance(sink, Device):
+            likeliest = Kind.ROUTES if Kind.ROUTES in held else held[-1]
             raise VarioportError(
                 f"{sink.title} takes only {', '.join(held)}, and the source has "
-                f"{describe(dataset)}. To send data derived from that, give --as {held[-1]}"
+                f"{describe(dataset)}. To send data derived from that, give --as {likeliest}"
             )
         dataset = derive(dataset, held, report)
     dataset = _keep_single(dataset, sink, report)

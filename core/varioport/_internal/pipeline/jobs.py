@@ -81,7 +81,9 @@ def _jobs(
                 is_ours = (
                     file.endswith(format.extensions[0]) and sink in Path(file).resolve().parents
                 )
-                if not (holds_sink and is_ours):  # else an earlier run wrote it
+                if holds_sink and is_ours:
+                    report.note("passed over, as it may be the result of an earlier run", file)
+                else:
                     yield Job(file, os.path.splitext(os.path.relpath(file, name))[0])
         else:
             yield Job(name, Path(name).stem)

@@ -57,7 +57,8 @@ class Run:
                 (wording.record if self.as_json else wording.text)(shown, track, verdict)
             )
             with self.report.about(file):
-                _tell_of_doubts(track, verdict, self.qnh, self.report)
+                if checker.airspaces:
+                    _tell_of_doubts(track, verdict, self.qnh, self.report)
             if self.picture:
                 self._draw(Path(self.picture), track, checker)
         if self.as_json:
@@ -77,7 +78,10 @@ class Run:
                 raise FormatError(f"{source} holds no airspace")
             whole += dataset
         filters = {key: value for key, value in self.filters.items() if key not in _FOR_FLIGHTS}
-        return Checker(varioport.read(whole, filters=filters, report=self.report).airspaces)
+        checker = Checker(varioport.read(whole, filters=filters, report=self.report).airspaces)
+        if not checker.airspaces:
+            self.report.warn("no restricting airspace is selected, so NOTHING was checked")
+        return checker
 
     def _tracks(self, files: Sequence[str]) -> Iterator[tuple[str, Track]]:
         for done, file in enumerate(files, 1):
@@ -103,7 +107,10 @@ class Run:
             raise FormatError(f"{file} holds no flight with positions")
         filters = {key: value for key, value in self.filters.items() if key in _FOR_FLIGHTS}
         chosen = varioport.read(whole, filters=filters, report=self.report)
-        return [track for track in chosen.tracks if len(track.located())]
+        tracks = [track for track in chosen.tracks if len(track.located())]
+        if len(tracks) < len(whole.tracks):
+            self.report.warn("not checked, as the filters leave nothing of it", file)
+        return tracks
 
     def _draw(self, path: Path, track: Track, checker: Checker) -> None:
         if self._are_several:

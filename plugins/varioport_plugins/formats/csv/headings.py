@@ -35,6 +35,7 @@ _ENDINGS = {
     **dict.fromkeys(("elevation", "radius", "runway_length", "runway_width"), _LENGTH),
     **dict.fromkeys(("lat", "lon", "runway_direction"), _ANGLE),
 }
+_DATUM = re.compile(r"(?i)^in | ?(a\.?m?\.?s\.?l\.?|msl|s\.?l\.?m\.?|ü\.? ?(m|nn)\.?)$")
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 
 
@@ -62,5 +63,5 @@ def _meaning(heading: str) -> tuple[str, str]:
     for size in range(len(key), 0, -1):
         field = _FIELDS.get(key[:size])
         if field and (ending := re.fullmatch(_ENDINGS.get(field, "()"), key[size:])):
-            return field, ending[1] or (bracketed[2].removeprefix("in ") if bracketed else "")
+            return field, ending[1] or (_DATUM.sub("", bracketed[2]) if bracketed else "")
     return "", ""

@@ -22,9 +22,15 @@ def read_tasks(
     read_waypoints: Callable[[list[Row]], list[Waypoint]],
     report: Report,
 ) -> list[Route]:
+    rows = list(rows)
     by_name: dict[str, list[Waypoint]] = defaultdict(list)
+    waypoints = waypoints if rows else ()
     for waypoint in waypoints:
         by_name[_key(waypoint.name)].append(waypoint)
+    names = set(by_name)
+    for waypoint in waypoints:  # some programs name a task's points by their codes
+        if waypoint.code and _key(waypoint.code) not in names:
+            by_name[_key(waypoint.code)].append(waypoint)
     tasks: list[_Task] = []
     for row in rows:
         if not _BELONGS_TO_TASK.match(row.cells[0]):
@@ -83,7 +89,8 @@ class _Task:
         for slot in sorted(named):
             if waypoint := self._inline.get(slot) or self._find(slots[slot], by_name, title):
                 zone, extras = self._zones.get(slot + shift, (None, {}))
-                points.append(RoutePoint(waypoint, roles.get(slot, Role.TURN), zone, extras=extras))
+                turn = Role.END_OF_SPEED if extras.get("cup.SpeedStyle") == "2" else Role.TURN
+                points.append(RoutePoint(waypoint, roles.get(slot, turn), zone, extras=extras))
         for slot in self._zones.keys() - {slot + shift for slot in named}:
             self._report.warn("a zone without a point is left out", f"{title}: {slot - 1}", line)
         if not points:

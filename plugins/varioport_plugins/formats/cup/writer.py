@@ -142,7 +142,10 @@ def _with_areas_marked(route: Route) -> Route:
 
 def _loses_racing_rules(route: Route, points: list[RoutePoint], takeoff: RoutePoint | None) -> bool:
     late_start = any(point.role is Role.START for point in points[1:])
-    early_end = any(point.role is Role.END_OF_SPEED for point in points[:-1])
+    early_end = any(
+        point.role is Role.END_OF_SPEED and "cup.SpeedStyle" not in point.extras
+        for point in points[:-1]
+    )
     return len(route.gates) > 1 or late_start or early_end or bool(takeoff and takeoff.zone)
 
 

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import replace
-from datetime import time
+from datetime import time, timedelta, timezone
 
 from varioport import Report
 from varioport.model import Facing, Role, Route, RoutePoint, Shape, Waypoint, Zone
 from varioport.toolkit.coordinates import unpack_pointless
 from varioport.toolkit.text import excerpt
+from varioport.toolkit.units import number
 from varioport_plugins.families.seeyou.zones import read_zone, settings, take
 from varioport_plugins.formats.igc.declarations import Records, declared_task
 
@@ -29,7 +30,8 @@ def flown_task(own: Route | None, comments: Records, report: Report) -> Route | 
         return None
     marks = _ZONE_MARKS[: 1 if contest else None]
     zones = next(filter(None, (_after(mark, comments) for mark in marks)), [])
-    return _with_options(_with_zones(task, zones, report), comments, report)
+    task = _with_zones(task, zones, report)
+    return _with_options(task, comments, report, is_own=not contest)
 
 
 def _after(mark: str, comments: Records) -> Records:
@@ -48,10 +50,10 @@ def _course_places(task: Route) -> list[object]:
 def _with_zones(task: Route, records: Records, report: Report) -> Route:
     zones = {}
     for line, text in records:
-        number, *cells = text.split(",")
+        index, *cells = re.sub(r"(?<=\d)(?=SpeedStyle=)", ",", text).split(",")  # as SeeYou errs
         pairs = settings([cell for cell in cells if not re.fullmatch(r"L(at|on)=.*|.2=0m?", cell)])
         try:
-            zones[int(number) + 1] = read_zone(pairs)  # the start is number -1
+            zones[int(index) + 1] = read_zone(pairs)  # the start is number -1
         except ValueError as error:
             report.error("task zone skipped", f"{excerpt(text)} ({error})", line)
     points, course = list(task.points), _course(task)
@@ -66,16 +68,30 @@ def _with_zones(task: Route, records: Records, report: Report) -> Route:
     return replace(task, points=tuple(points))
 
 
-def _with_options(task: Route, comments: Records, report: Report) -> Route:
-    for line, text in _after("LSEEYOU TSK", comments)[-1:]:
-        options = settings(text.split(","))
-        try:
-            if start := take(options, "NoStart"):
-                task = replace(task, gates=(time.fromisoformat(re.sub(r"^(?=\d:)", "0", start)),))
-        except ValueError as error:
-            report.error("the task's start time is not understood", str(error), line)
-        task = replace(task, extras={f"cup.{name}": text for name, text in options.items()})
-    return task
+def _with_options(task: Route, comments: Records, report: Report, *, is_own: bool) -> Route:
+    marks = ("LSEEYOU TSK", "LLXVTSK")[: None if is_own else 1]
+    line, text = next(filter(None, (_after(mark, comments) for mark in marks)), [(0, "")])[-1]
+    options = settings(text.split(","))
+    for name, mark in (("NoStart", "LSCSDGATE OPEN:"), ("TaskTime", "LSCSDTIME WINDOW:")):
+        for its_line, clock in _after(mark, comments):
+            if clock.strip("0: "):
+                line, options[name] = its_line, f"{clock.strip()}:00"
+    if seconds := re.fullmatch(r"(\d{1,5})s", options.get("TaskTime", "")):
+        options["TaskTime"] = f"{timedelta(seconds=int(seconds[1]))!s:0>8}"
+    try:
+        if start := take(options, "NoStart"):
+            gate = time.fromisoformat(re.sub(r"^(?=\d:)", "0", start))
+            task = replace(task, gates=(gate.replace(tzinfo=_time_zone(comments)),))
+    except ValueError as error:
+        report.error("the task's start time is not understood", str(error), line)
+    return replace(task, extras={f"cup.{name}": text for name, text in options.items()})
+
+
+def _time_zone(comments: Records) -> timezone | None:
+    """The contest's, which its times are in. Raises ValueError."""
+    for _, hours in _after("LCU::HPTZNTIMEZONE:", comments):
+        return timezone(timedelta(hours=min(max(number(hours), -14), 14)))
+    return None
 
 
 def _strepla_task(comments: Records, report: Report) -> Route | None:
@@ -97,10 +113,15 @@ def _strepla_task(comments: Records, report: Report) -> Route | None:
     if len(waypoints) < 2:
         return None
     start, *turns, goal = waypoints
-    zones = areas if len(areas) == len(turns) else [rules.get("T")] * len(turns)
+    are_areas = len(areas) == len(turns)
+    zones = areas if are_areas else [rules.get("T")] * len(turns)
+    marks = {"cup.AAT": "1"} if are_areas else {}
     points = (
         RoutePoint(start, Role.START, rules.get("S")),
-        *(RoutePoint(turn, Role.TURN, zone) for turn, zone in zip(turns, zones, strict=True)),
+        *(
+            RoutePoint(turn, Role.TURN, zone, extras=marks)
+            for turn, zone in zip(turns, zones, strict=True)
+        ),
         RoutePoint(goal, Role.GOAL, rules.get("F")),
     )
     return Route("Declared task", points, line=start.line)

@@ -13,6 +13,7 @@ from varioport import Report
 from varioport.model import Item
 from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
+from varioport.toolkit.geometry import EARTH_RADIUS
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
 from varioport_plugins.formats.kml.lines import point_columns
@@ -20,6 +21,8 @@ from varioport_plugins.formats.kml.placemarks import Placemark
 
 _FIGURES = re.compile(r"[-+.,:\s\d]+")
 _SLOWEST_LOG = np.timedelta64(15, "m")  # satellite trackers send a fix every ten minutes
+_FASTEST = 150.0  # m/s
+_FOLDER_OF_WAYPOINTS = re.compile(r"(?i)(way|turn) ?p(oin)?t|wende|wegpunkt|balise")
 _FOLDERS_OF_PARTS = ("points", "track points", "trackpoints", "segments")
 
 
@@ -102,9 +105,14 @@ def _log(
         return None
     if trial.entries:
         read(report)
-    report.note("points that are the fixes of a track are read as one", f"{len(points):,}")
     if not lines:
-        return _Flight(folder, points, [columns])
+        # Nothing vouches for the guess, so what has a name of its own is kept as a waypoint too.
+        numbered = _alike(points)
+        report.caution(
+            "timed points are read as a track, without their names", numbered[0].given_name or ""
+        )
+        return _Flight(folder, numbered, [columns])
+    report.note("points that are the fixes of a track are read as one", f"{len(points):,}")
     # A line may know the segments, and a gx:Track more channels.
     drawn = max((each.segments for each in lines), key=lambda parts: (len(parts[0]), len(parts)))
     ends = accumulate(len(part["lat"]) for part in drawn)
@@ -133,8 +141,16 @@ def _are_fixes(points: list[Placemark], columns: Columns, folder: Element, is_dr
     if is_drawn:
         return True
     is_steady = (steps >= 0).mean() > 0.9 and 0 < np.median(steps) <= _SLOWEST_LOG
-    is_called_so = "waypoint" in (xml.text_of(folder, "name") or "").lower()
-    return bool(len(steps) > 1 and is_steady and not is_called_so)
+    is_called_so = _FOLDER_OF_WAYPOINTS.search(xml.text_of(folder, "name") or "")
+    return bool(len(steps) > 1 and is_steady and not is_called_so and _can_be_flown(columns))
+
+
+def _can_be_flown(columns: Columns) -> bool:
+    timed = ~np.isnat(columns["time"])
+    lat, lon = np.radians([columns["lat"][timed], columns["lon"][timed]])
+    metres = np.hypot(np.diff(lat), np.diff(np.unwrap(lon)) * np.cos(lat[1:])) * EARTH_RADIUS
+    seconds = np.diff(columns["time"][timed]) / np.timedelta64(1, "s")
+    return bool((metres > _FASTEST * seconds).mean() < 0.5)
 
 
 def _pieces(folder: Element, members: list[Placemark], report: Report) -> _Flight | None:
