@@ -40,7 +40,7 @@ def waypoints(count):
 
 def gx_track(gpx):
     """The points of a GPX track as KML, in the form that phones and Google Earth save."""
-    points = re.findall(r'(?s)lat="(.*?)" lon="(.*?)".*?<ele>(.*?)<.*?<time>(.*?)<', gpx)
+    points = re.findall(r'(?s)<trkpt lat="(.*?)" lon="(.*?)".*?<ele>(.*?)<.*?<time>(.*?)<', gpx)
     times = "".join(f"<when>{time}</when>\n" for *_, time in points)
     places = "".join(f"<gx:coord>{lon} {lat} {ele}</gx:coord>\n" for lat, lon, ele, _ in points)
     return (

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import varioport
+from support.builders import points
 from support.places import SAMPLES
 from varioport import Dataset, Position, Waypoint
 from varioport._internal.desk import watching
@@ -220,3 +221,37 @@ def test_ctrl_c_in_a_visit_is_logged_and_closes_the_desk():
     [visit] = varioport.desk("compeo:sim", "out", day=DAY, load=TASK, report=Impatient())
     assert not visit.loaded
     assert "interrupted" in log()[0]["problems"]
+
+
+@posix
+def test_a_flight_listed_in_local_time_is_of_that_day(zone):
+    address = "flymaster:sim,model=b1nav"
+    with varioport.connect(address) as instrument:
+        listed = instrument.flights()[0].start
+    zone("LOCAL-14")
+    assert listed.astimezone().date() > listed.date()
+    assert len(once(address, day=listed.date()).flights) == 1
+
+
+def test_a_flymasters_flight_is_saved_under_the_pilot_in_it():
+    visit, again = once("flymaster:sim"), once("flymaster:sim")
+    [flight] = varioport.read(visit.flights).tracks
+    assert visit.pilot == flight.header.pilot
+    assert visit.flights[0].name.startswith(visit.pilot.replace(" ", "_"))
+    assert again.flights == visit.flights
+
+
+@pytest.mark.parametrize("address", ["compeo:sim=m.json,model=6030", "6015:sim=m.json"])
+def test_the_task_is_found_among_plain_routes(address):
+    [task] = varioport.read(TASK).routes
+    plain = tuple(varioport.model.RoutePoint(waypoint) for waypoint in task.waypoints[:2])
+    visit = once(address, load=[Dataset.of([varioport.Route("Old", plain)]), TASK], yes=True)
+    assert not visit.problems
+    [flown] = [route for route in varioport.read(address).routes if route.competition]
+    assert [point.radius for point in flown.points] == [point.radius for point in task.points]
+
+
+@pytest.mark.parametrize("address", ["compeo:sim,protocol=2003", "flymaster:sim,max_waypoints=6"])
+def test_an_old_or_full_unit_is_partly_served(address):
+    visit = once(address, load=points(5))
+    assert (visit.outcome, "waypoint" in visit.loaded[0]) == ("partial", True)

@@ -393,3 +393,30 @@ def test_real_flights_are_listed_as_the_reader_times_them(corpus):
         assert entry.duration <= span, entry.filename
         alike += entry.duration > span * 0.95
     assert alike >= len(book) - 3  # a few have stray fixes, hours or days apart
+
+
+def test_a_waypoint_in_the_pilots_own_file_stays_a_conflict_in_a_sync(run):
+    run("info", "drive:sim=card")
+    folder = next(Path("card").rglob("XCSoarData"))
+    for path, lat in ((folder / "mine.cup", 46), ("club.cup", 47)):
+        varioport.write(
+            varioport.Dataset.of([varioport.Waypoint("Alpha", varioport.Position(lat, 8))]), path
+        )
+    for _ in range(2):
+        assert (
+            "conflict"
+            in run("sync", "drive:card", "club.cup", "--prefer", "b", "--yes", code=1).stdout
+        )
+    assert [w.position.lat for w in varioport.read("club.cup").waypoints if w.name == "Alpha"] == [
+        47
+    ]
+
+
+def test_a_drive_with_a_default_id_is_not_tracked(run):
+    Path("card/XCSoarData/logs").mkdir(parents=True)
+    Path("card/XCSoarData/logs/a.igc").write_text(
+        "AXCSAAA\nHFDTE190726\nB1200004700000N00800000EA0100001050\n"
+    )
+    assert (
+        "no serial number" in run("sync", "drive:card", "a.cup", "--track-changes", code=2).stderr
+    )

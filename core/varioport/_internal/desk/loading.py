@@ -39,16 +39,19 @@ class Load:
         if not dataset:
             raise VarioportError("there are no waypoints, routes or airspaces to load")
         unread = sum(entry.level is Level.ERROR for entry in report.entries[known:])
-        return cls(_focused(_with_task(dataset)), unread)
+        return cls(_focused(_with_task(dataset, report)), unread)
 
 
-def _with_task(dataset: Dataset) -> Dataset:
-    """A lone route with zones or start times is the day's task."""
-    if len(dataset.routes) != 1:
+def _with_task(dataset: Dataset, report: Report) -> Dataset:
+    """The day's task is the one route with start times, or else the one with zones."""
+    routes = dataset.routes
+    timed = [route for route in routes if route.competition or route.gates]
+    tasks = timed or [route for route in routes if any(point.zone for point in route.points)]
+    if len(tasks) > 1:
+        names = ", ".join(route.name for route in tasks)
+        report.caution("no route goes in as the competition task; choose one with --route", names)
         return dataset
-    [route] = dataset.routes
-    is_task = route.competition or bool(route.gates) or any(point.zone for point in route.points)
-    return replace(dataset, routes=(replace(route, competition=is_task),))
+    return dataset.with_items(Kind.ROUTES, (replace(r, competition=r in tasks) for r in routes))
 
 
 def _focused(dataset: Dataset) -> Dataset:
@@ -192,4 +195,6 @@ class Loader:
 def _reach(plan: Plan) -> str:
     if not (coverage := plan.coverage):
         return ""
+    if not coverage.radius:
+        return " (some of them on the course itself)"
     return f" ({coverage.scope or 'airspace'} is complete within {distance_text(coverage.radius)})"

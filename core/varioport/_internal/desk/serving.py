@@ -1,19 +1,21 @@
 """One visit: flights out, then waypoints, task and airspace in."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from varioport._internal.basics.report import Report
 from varioport._internal.desk.loading import Load, Loader
 from varioport._internal.desk.visit import Visit
-from varioport._internal.files import disk
+from varioport._internal.files import disk, reading
 from varioport._internal.instruments import flights
 from varioport._internal.instruments.connecting import introduce
 from varioport._internal.instruments.session import Session
 from varioport.errors import UsageError, VarioportError
-from varioport.instrument import FlightEntry, Link, Logger
+from varioport.instrument import Busy, FlightEntry, Link, Logger
 from varioport.toolkit.names import NameRules
 from varioport.toolkit.units import counted
 
@@ -83,21 +85,39 @@ def _save_flights(session: Session, order: Order, visit: Visit) -> None:
     if not isinstance(session.driver, Logger):
         visit.notes.append(f"{session.device.title} sends no flights")
         return
-    day, book = order.day or visit.time.date(), flights.required_book(session)
+    try:
+        day, book = order.day or visit.time.date(), flights.required_book(session)
+    except Busy as error:
+        visit.left_out.append(f"flights not saved: {error}")
+        return
     by_pilot: dict[str, list[FlightEntry]] = {}
     for entry in book:  # a club's instrument may have flown with several
-        if entry.start.astimezone().date() == day:
+        if _day_of(entry) == day:
             by_pilot.setdefault(_named(entry.facts.get("pilot")) or visit.pilot, []).append(entry)
     if undated := sum(entry.facts.get("date") == "unknown" for entry in book):
         visit.notes.append(f"{counted(undated, 'flight')} without a date; `flights` saves all")
     if not by_pilot:
-        latest = max((entry.start.astimezone().date() for entry in book), default=None)
+        latest = max(map(_day_of, book), default=None)
         visit.notes.append(
             f"no flight of {day}" + (f"; the latest is of {latest}" if latest else "")
         )
     for pilot, entries in by_pilot.items():
-        name = disk.safe_name(_IN_FILE_NAMES.clean(pilot or f"{visit.model} {visit.serial}"))
         is_dated = all(entry.filename.startswith(str(entry.start.year)) for entry in entries)
-        prefix = f"{name}-" if is_dated else f"{name}-{day}-"
+        prefix = partial(_prefix, visit, pilot, "" if is_dated else f"{day}-")
         for saved in flights.fetch(session, order.folder, entries, prefix=prefix):
             visit.flights.append(saved.path)
+
+
+def _day_of(entry: FlightEntry) -> date:
+    is_local = entry.facts.get("clock") == "local"
+    return (entry.start if is_local else entry.start.astimezone()).date()
+
+
+def _prefix(visit: Visit, pilot: str, day: str, flight: bytes) -> str:
+    """Some units name their pilot only in the flight itself."""
+    if flight and not pilot:
+        with suppress(VarioportError):
+            for track in reading.parse("flight", flight, Report())[1].tracks:
+                pilot = _named(track.header.pilot)
+                visit.pilot = visit.pilot or pilot
+    return f"{disk.safe_name(_IN_FILE_NAMES.clean(pilot or f'{visit.model} {visit.serial}'))}-{day}"

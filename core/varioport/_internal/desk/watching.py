@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from threading import Event
 
-from varioport._internal.basics.report import Report
+from varioport._internal.basics.report import Level, Report
+from varioport._internal.basics.summary import summarise
 from varioport._internal.desk.serving import Order, serve
 from varioport._internal.desk.visit import Visit
 from varioport._internal.instruments.connecting import connected
@@ -49,12 +50,16 @@ class _VisitReport(Report):
 
 @dataclass
 class _Served:
-    """The last unit in a place. Until `excused_until`, silence does not mean that it has left."""
+    """The last unit in a place. Until `excused_until`, silence does not mean that it has left.
+
+    One that was pulled midway may be back before it is missed, so it `gets_another_try`, once.
+    """
 
     address: Address
     identity: Identity
     excused_until: float = 0.0
     is_silent: bool = False
+    gets_another_try: bool = False
 
 
 class Watch:
@@ -100,16 +105,23 @@ class Watch:
                 raise
             except Exception as error:  # whatever is plugged in, the queue goes on
                 return self._unanswered(place, error)
-            if last and (last.address, last.identity) == (session.address, identity):
+            is_back = bool(last and (last.address, last.identity) == (session.address, identity))
+            if last and is_back and not last.gets_another_try:
                 last.is_silent = False
                 return None
             _cut_off_strangers(session)
             visit, is_interrupted = serve(session, self._order)
-        visit.findings = report.summary()
+            was_pulled = isinstance(session.link, Link) and session.link.is_closed
+        visit.findings = [
+            (Level.NOTE if each.is_slight else each.level, each.text)
+            for each in summarise(report.entries, examples=3)
+        ]
         report.pass_on()
         may_restart = isinstance(session.driver, Closing) and not visit.problems
         excused = time.monotonic() + _RESTART * may_restart
-        self._served[place] = _Served(session.address, identity, excused)
+        self._served[place] = _Served(
+            session.address, identity, excused, gets_another_try=was_pulled and not is_back
+        )
         if is_interrupted:
             self._stop.set()
         return visit

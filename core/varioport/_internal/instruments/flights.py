@@ -141,14 +141,15 @@ def fetch(
     entries: Sequence[FlightEntry],
     *,
     verify: bool = False,
-    prefix: str = "",
+    prefix: Callable[[bytes], str] = lambda flight: "",
 ) -> Iterator[Saved]:
     """With `verify`, each is downloaded until two copies agree, even if the folder has it.
 
-    A flight that fails keeps no other from being saved; the error comes at the end.
+    A flight that fails keeps no other from being saved; the error comes at the end. `prefix` gives
+    the start of a file's name; it is handed the flight, or nothing before that is there.
     """
     disk.make_folder(folder)
-    found = {e: path for e in entries if not verify and (path := _find_in(folder, e, prefix))}
+    found = {e: path for e in entries if not verify and (path := _find_in(folder, e, prefix(b"")))}
     yield from (Saved(entry, path, False) for entry, path in found.items())
     missing = [entry for entry in dict.fromkeys(entries) if entry not in found]
     left, causes, had = list(missing), [], len(found)
@@ -164,7 +165,7 @@ def fetch(
             if entry is missing[-1] or not _still_answers(session):
                 break
             continue
-        path, is_new = _save(folder, prefix, _filename(entry), data, session.report)
+        path, is_new = _save(folder, prefix(data), _filename(entry), data, session.report)
         left.remove(entry)
         had += not is_new
         yield Saved(entry, path, is_new)

@@ -6,13 +6,14 @@ from pathlib import PurePath
 from varioport._internal.instruments import backup, journal
 from varioport._internal.instruments.session import Session
 from varioport.errors import CapacityError, InstrumentError, VarioportError
-from varioport.instrument import Action, Change, Plan, Refused, State
+from varioport.instrument import Action, Change, Eraser, Plan, Refused, State
 from varioport.model import Kind
 from varioport.toolkit.units import counted
 
 _WRITING = (Action.ADD, Action.UPDATE, Action.REMOVE)
 _GO_ON = "Running the command again sends only what is still missing."
 _MAKE_ROOM = "Send less, or make room with `varioport delete`."
+_SEND_LESS = "Send less, or make room on the instrument itself."
 _LEAVE_OUT = "Run the command again without what was refused."
 _ALL_ELSE = "All else is done."
 
@@ -81,7 +82,8 @@ def _apply(session: Session, plan: Plan) -> None:
         plan.apply()
     except CapacityError as error:
         journal.end_if_nothing_is_lost(session)
-        raise CapacityError(f"{error}\n{_account(session, groups, _MAKE_ROOM)}") from None
+        advice = _MAKE_ROOM if isinstance(session.driver, Eraser) else _SEND_LESS
+        raise CapacityError(f"{error}\n{_account(session, groups, advice)}") from None
     except Refused as error:
         if any(change.state is State.NOT_SENT for each in groups.values() for change in each):
             raise Refused(f"{error}\n{_account(session, groups, _LEAVE_OUT)}") from None

@@ -123,12 +123,14 @@ class _Instrument(Side):
         self.names = self._driver.names
         self._undeletable: set[tuple[Kind, str]] = set()
         self.dataset = session.read(_KINDS)
+        self._fixed: set[tuple[Kind, str]] = set()
         self.precision = max(getattr(self._driver, "precision", 0), SAME_PLACE)
         self.holds_routes = Kind.ROUTES in self.holder.reads and not session.lacks([Kind.ROUTES])
 
     def identity(self) -> str:
         model, serial, *_ = self._session.identity
-        if not serial.strip("0 "):
+        # A drive has only the ID in its flights, and three characters there are often a default.
+        if not serial.strip("0 ") or (self._session.device.medium and len(serial) <= 3):
             raise UsageError(
                 f"changes cannot be tracked, as {self.name} has no serial number that would tell "
                 "it from another unit"
@@ -148,6 +150,8 @@ class _Instrument(Side):
         if new and new.name == old.name:
             if not self.names.allows(old.name) and kind not in self.holder.single:
                 return "that name cannot be sent"
+            if (kind, old.name) in self._fixed:
+                return "it would keep the old one beside the new"
             is_twin = _names(self.dataset)[kind, old.name] > 1
             return "it holds two of that name" if is_twin else None
         if not isinstance(self._driver, Eraser):
@@ -175,6 +179,13 @@ class _Instrument(Side):
         if others := planned - going:
             listed = ", ".join(name for _, name in others)
             raise InstrumentError(f"it would also remove {listed}, so nothing was written")
+        added = {(change.kind, change.name) for change in plan.doing(Action.ADD)}
+        moved = {(kind_of(old), old.name) for old, _ in edits if isinstance(old, Waypoint)}
+        if (
+            fixed := (moved & added) - going.keys() - self._fixed
+        ):  # as in a pilot's own file on a drive
+            self._fixed |= fixed
+            raise NewObstacle
         if staying := set(going - planned) - self._undeletable:
             self._undeletable |= staying
             raise NewObstacle

@@ -47,6 +47,11 @@ class Flymaster:
         return any(series in self._identity.model.upper() for series in ("SD", "LS"))
 
     @property
+    def _is_b1(self) -> bool:
+        """It alone is known to get the landing flag, and to list flights in local time."""
+        return self._identity.model.upper().startswith("B1")
+
+    @property
     def precision(self) -> float:
         return codec.FINE if self._is_sd and not self._reads_coarsely else codec.COARSE
 
@@ -68,8 +73,7 @@ class Flymaster:
         return waypoints.as_dataset(points)
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
-        is_b1 = self._identity.model.upper().startswith("B1")  # no other is known to get the flag
-        upload = waypoints.Upload(self._wire, self._report, takes_landing_flag=is_b1)
+        upload = waypoints.Upload(self._wire, self._report, takes_landing_flag=self._is_b1)
         return upload.plan(dataset, request)
 
     def flights(self) -> list[FlightEntry]:
@@ -80,7 +84,10 @@ class Flymaster:
             # A list may be in local time, so only the name can say which flight a file is.
             stem = f"{flight.start:%Y-%m-%d-%H%M%S}-{MAKER}-{self._identity.serial}"
             name = f"{stem}-{uses[flight.stamp]:02}.igc"
-            entry = FlightEntry(len(entries), flight.start, flight.duration, name, checksummed=True)
+            facts = {"clock": "local"} if self._is_b1 else {}
+            entry = FlightEntry(
+                len(entries), flight.start, flight.duration, name, facts, checksummed=True
+            )
             self._stamps[entry] = flight.stamp
             entries.append(entry)
             if uses[flight.stamp] == 2:

@@ -145,8 +145,6 @@ class Upload:
         """No source says what a unit does with a name that it holds, so this finds out."""
         try:
             deliver(needed(self._points.values()), self._read_back, self._report)
-        except CapacityError as error:  # the core's advice, to use `delete`, is of no use here
-            raise InstrumentError(str(error)) from None
         finally:
             for point, (change, _, _) in self._points.items():
                 alike = [each for each in self._found if each.name.upper() == point.name]
