@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from varioport._internal.sync import Difference, sync
     from varioport.model import Airspace, Dataset, Kind, Position, Route, Track, Waypoint
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Airspace",
     "CapacityError",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 from operator import mul
 
 from varioport._internal.basics.report import Report
@@ -9,6 +10,7 @@ from varioport.errors import VarioportError
 from varioport.model import Airspace, Arc, Circle, Ring
 
 _THINNEST = 5.0  # metres, as the mean width
+_SMALL = 0.05  # degrees; across so few, an edge is straight to about a metre
 _DEGREE = 111_000.0  # metres
 
 
@@ -25,8 +27,8 @@ def check_airspaces(airspaces: Iterable[Airspace], report: Report, *, checking: 
 def _is_sliver(boundary: Circle | Ring) -> bool:
     if isinstance(boundary, Circle):
         return boundary.radius < _THINNEST
-    if _is_plainly_wide(boundary):
-        return False
+    if (verdict := _at_a_glance(boundary)) is not None:
+        return verdict
     from varioport.toolkit.geometry import Plane, outline  # slow to import, and rarely needed
 
     if len(ring := outline(boundary)) < 3:
@@ -39,19 +41,26 @@ def _is_sliver(boundary: Circle | Ring) -> bool:
         return False
 
 
-def _is_plainly_wide(ring: Ring) -> bool:
+def _at_a_glance(ring: Ring) -> bool | None:
     """By the area between its corners, with room for the errors of counting in degrees."""
-    corners = ring.parts
-    if Arc in map(type, corners):
+    corners, has_arcs = ring.parts, Arc in map(type, ring.parts)
+    if has_arcs:
         corners = tuple(
             corner
             for part in corners
             for corner in ((part.start, part.end) if isinstance(part, Arc) else (part,))
         )
     if len(corners) < 3:
-        return False
+        return None
     lat, lon = zip(*corners, strict=True)
-    twice = sum(map(mul, lon, lat[1:] + lat[:1])) - sum(map(mul, lat, lon[1:] + lon[:1]))
     squeeze, across = math.cos(math.radians(lat[0])), max(lon) - min(lon)
     length = math.hypot(max(lat) - min(lat), across * squeeze)
-    return across < 180 and abs(twice) / 2 * squeeze * _DEGREE > 4 * _THINNEST * length
+    least = 2 * _THINNEST * length / max(squeeze * _DEGREE, 1e-9)  # twice the area, in degrees
+    margin = 1.2 if length < _SMALL else 4
+    twice = sum(map(mul, lon, lat[1:] + lat[:1])) - sum(map(mul, lat, lon[1:] + lon[:1]))
+    if across < 180 and abs(twice) > least * margin:
+        return False
+    # Where a ring crosses itself its parts cancel, but none holds more than its fan of triangles.
+    spokes = [complex(x - lon[0], y - lat[0]) for y, x in zip(lat, lon, strict=True)]
+    fan = sum(abs((a.conjugate() * b).imag) for a, b in pairwise(spokes))
+    return True if not has_arcs and length < _SMALL and fan * margin < least else None
