@@ -88,9 +88,8 @@ _SYNONYMS = {
 # These say how airspace is organised, and leave the rules to its class.
 _LEFT_TO_THE_CLASS = {"AWY", "CTA", "LTA", "TMA", "UTA"}
 _HAZARDS = {"P", "R", "Q"}
-# How much lower than its figure a floor can be: a low moves a flight level, and the geoid lies
-# up to 85 m above the ellipsoid.
-_SLACK = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 100.0}
+# How far a limit can lie from the same figure above sea level, by the weather or the geoid.
+DOUBT = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 110.0}
 _NAMED_FOR_A_ZONE = re.compile(r"(?<![A-Za-z])([EL][A-Z])?(CTR|M?ATZ|[RT]MZ|TI[AZ])(?![A-Za-z])")
 _DANGEROUS_SPORT = re.compile(r"(?i)\b(para|pje|drop ?zone|parachut\w*|aerobatic\w*|voltige)\b")
 _NAMED_FOR_INFORMATION = re.compile(r"\b(FIR|UIR|FIS|SIV)\b")
@@ -138,4 +137,4 @@ def may_reach_below(airspace: Airspace, altitude: float) -> bool:
     floor = airspace.floor
     if floor.metres is None or floor.reference is Reference.GROUND:
         return True
-    return floor.metres - _SLACK.get(floor.reference, 0) <= altitude
+    return floor.metres - DOUBT.get(floor.reference, 0) <= altitude

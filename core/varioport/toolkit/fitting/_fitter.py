@@ -7,13 +7,13 @@ from varioport._internal.basics.report import Report
 from varioport.errors import CapacityError
 from varioport.model import Coverage, Dataset
 from varioport.toolkit.fitting._advice import ways_to_fit
-from varioport.toolkit.fitting._budget import coarsen, least_need, split_loose
 from varioport.toolkit.fitting._choice import Choice, Fitted
+from varioport.toolkit.fitting._forms.budget import coarsen, least_need, split_loose
+from varioport.toolkit.fitting._forms.shapes import crosses_itself
 from varioport.toolkit.fitting._medium import Medium, Room
 from varioport.toolkit.fitting._ranking import Rank, scope_without
-from varioport.toolkit.fitting._shapes import crosses_itself
 from varioport.toolkit.fitting._stock import Draft, Stock, fits, fittings_of
-from varioport.toolkit.fitting._widest import Widening
+from varioport.toolkit.fitting._widest.search import Widening
 from varioport.toolkit.units import distance_text
 
 

@@ -7,10 +7,10 @@ from functools import cached_property
 from varioport._internal.basics.report import Report
 from varioport.errors import CapacityError, VarioportError
 from varioport.model import Airspace, Dataset, Position
-from varioport.toolkit.fitting._budget import least_need, present_need
+from varioport.toolkit.fitting._forms.budget import least_need, present_need
+from varioport.toolkit.fitting._forms.shapes import Fitting
 from varioport.toolkit.fitting._medium import Medium, Room
 from varioport.toolkit.fitting._ranking import rank_of
-from varioport.toolkit.fitting._shapes import Fitting
 from varioport.toolkit.geometry import distance_to_course
 
 

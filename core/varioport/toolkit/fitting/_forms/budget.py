@@ -3,8 +3,8 @@
 import heapq
 from collections.abc import Sequence
 
+from varioport.toolkit.fitting._forms.shapes import Fitting, Part
 from varioport.toolkit.fitting._medium import Room
-from varioport.toolkit.fitting._shapes import Fitting, Part
 
 _MOST_GROWTH = 0.05
 

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from varioport.model import PRESSURE_SWING, Airspace, Limit, Reference
+from varioport.model import Airspace, Limit, Reference
+from varioport.toolkit.classes import DOUBT
 from varioport.toolkit.units import FOOT
 
 _GROUND = Limit(Reference.GROUND, 0, "ft")
-# How far a limit can lie from the same figure above sea level, but for the terrain.
-_DOUBT = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 110.0}
 
 
 def span(airspaces: Sequence[Airspace]) -> tuple[Limit, Limit]:
@@ -26,7 +25,7 @@ def _outermost(limits: Sequence[Limit], sign: int) -> Limit:
         return Limit()
 
     def figure(limit: Limit, doubt: int = 0) -> float:
-        return sign * (limit.metres or 0) + doubt * _DOUBT.get(limit.reference, 0)
+        return sign * (limit.metres or 0) + doubt * DOUBT.get(limit.reference, 0)
 
     best = max(limits, key=figure)
     others = [limit for limit in limits if limit.reference is not best.reference]

@@ -14,8 +14,8 @@ from shapely.geometry.base import BaseGeometry
 
 from varioport.model import Airspace, Circle, Position, Reference, Ring
 from varioport.toolkit.classes import effect_of
-from varioport.toolkit.fitting._cutting import polygons
-from varioport.toolkit.fitting._spanning import span
+from varioport.toolkit.fitting._forms.cutting import polygons
+from varioport.toolkit.fitting._widest.spanning import span
 from varioport.toolkit.geometry import EARTH_RADIUS, Plane
 
 _MARGIN = 20.0  # metres between the radius and a cut, for all rounding

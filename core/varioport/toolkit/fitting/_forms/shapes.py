@@ -14,11 +14,10 @@ from shapely.geometry.base import BaseGeometry
 from varioport.errors import CapacityError
 from varioport.model import Airspace, Arc, Circle, Position, Ring
 from varioport.toolkit.coordinates import snapped
-from varioport.toolkit.fitting import _arcs as arcs
-from varioport.toolkit.fitting import _cutting as cutting
-from varioport.toolkit.fitting._ladder import Ladder, Rung
+from varioport.toolkit.fitting._forms import arcs, cutting
+from varioport.toolkit.fitting._forms.ladder import Ladder, Rung
+from varioport.toolkit.fitting._forms.thinning import MANY_POINTS, thinned
 from varioport.toolkit.fitting._medium import Medium
-from varioport.toolkit.fitting._thinning import MANY_POINTS, thinned
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.geometry import EARTH_RADIUS, Plane, along_geodesics, outline
 from varioport.toolkit.units import distance_text

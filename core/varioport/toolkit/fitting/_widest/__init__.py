@@ -1,0 +1,1 @@
+"""Covering the widest radius, with shapes that are true only within it."""
