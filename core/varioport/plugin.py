@@ -61,7 +61,7 @@ def yes_or_no(text: str) -> bool:
 class Option(NamedTuple):
     """A typed option. `parse` turns the user's text into its value, or raises ValueError.
 
-    A filter's option with an empty `metavar` is a flag without a value.
+    A filter's `yes_or_no` option with an empty `metavar` is a flag without a value.
     """
 
     name: str

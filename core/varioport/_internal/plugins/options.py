@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from varioport.errors import UsageError
-from varioport.plugin import Option
+from varioport.plugin import Option, yes_or_no
 
 Given = Mapping[str, object]
 
@@ -19,7 +19,7 @@ def resolve(declared: Iterable[Option], given: Given) -> dict[str, Any]:
 
 def is_switch(option: Option) -> bool:
     """Whether a filter's option is a flag without a value."""
-    return not option.metavar
+    return option.parse is yes_or_no and not option.metavar
 
 
 def asks_for(declared: Iterable[Option], given: Given) -> bool:

@@ -4,21 +4,21 @@ from varioport._internal.basics.report import Report
 from varioport.model import Airspace, Circle, Dataset, Ring
 from varioport.toolkit.fitting._choice import Choice, Fitted
 from varioport.toolkit.fitting._fitter import Fitter
-from varioport.toolkit.fitting._medium import Medium, Room
+from varioport.toolkit.fitting._storage import Room, Storage
 
-__all__ = ["Choice", "Fitted", "Fitter", "Medium", "Room", "fit_airspace"]
+__all__ = ["Choice", "Fitted", "Fitter", "Room", "Storage", "fit_airspace"]
 
 _PLENTY = Room(10**9, 10**9)
 
 
 def fit_airspace(
-    airspace: Airspace, medium: Medium, report: Report, tolerance: float = 1000.0
+    airspace: Airspace, storage: Storage, report: Report, tolerance: float = 1000.0
 ) -> list[Circle | Ring]:
     """For a sink with memory to spare: boundaries that together contain the airspace.
 
     Every change is told to the report.
     """
     dataset = Dataset(airspaces=(airspace,))
-    choice = Fitter(dataset, medium, tolerance, Report()).all(_PLENTY)
+    choice = Fitter(dataset, storage, tolerance, Report()).all(_PLENTY)
     choice.tell(dataset, report)
     return list(choice.fitted[0].boundaries)

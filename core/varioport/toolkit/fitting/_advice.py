@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from varioport._internal.basics.report import Report
 from varioport.errors import CapacityError
 from varioport.toolkit.classes import is_excluded, may_reach_below, words_of
-from varioport.toolkit.fitting._medium import Room
 from varioport.toolkit.fitting._ranking import HIGH_FLOOR, Rank
 from varioport.toolkit.fitting._stock import Stock, fits
+from varioport.toolkit.fitting._storage import Room
 
 _COARSER = (2000, 5000, 10_000)
 
@@ -16,7 +16,7 @@ def ways_to_fit(stock: Stock, room: Room) -> Iterator[tuple[str, str]]:
     """Flags, and what they do; those that give up the least come first."""
     everything = range(len(stock.airspaces))
     for tolerance in (each for each in _COARSER if each > stock.tolerance):
-        if _all_fit(Stock(stock.dataset, stock.medium, tolerance, Report()), everything, room):
+        if _all_fit(Stock(stock.dataset, stock.storage, tolerance, Report()), everything, room):
             yield f"--tolerance {tolerance // 1000}km", "keeps all, with coarser borders"
             break
     flags: list[str] = []

@@ -10,9 +10,9 @@ from varioport.toolkit.fitting._advice import ways_to_fit
 from varioport.toolkit.fitting._choice import Choice, Fitted
 from varioport.toolkit.fitting._forms.budget import coarsen, least_need, split_loose
 from varioport.toolkit.fitting._forms.shapes import crosses_itself
-from varioport.toolkit.fitting._medium import Medium, Room
 from varioport.toolkit.fitting._ranking import Rank, scope_without
 from varioport.toolkit.fitting._stock import Draft, Stock, fits, fittings_of
+from varioport.toolkit.fitting._storage import Room, Storage
 from varioport.toolkit.fitting._widest.search import Widening
 from varioport.toolkit.units import distance_text
 
@@ -22,13 +22,15 @@ class Fitter:
     a Choice that has not been told yet. `report` only gets the progress.
     """
 
-    def __init__(self, dataset: Dataset, medium: Medium, tolerance: float, report: Report) -> None:
-        self._stock = Stock(dataset, medium, tolerance, report)
+    def __init__(
+        self, dataset: Dataset, storage: Storage, tolerance: float, report: Report
+    ) -> None:
+        self._stock = Stock(dataset, storage, tolerance, report)
 
     def all(self, room: Room) -> Choice:
         stock, count = self._stock, len(self._stock.airspaces)
         if count > room.shapes:  # hopeless, so spare the pilot the wait for exact figures
-            raise self._refusal(f"{count:,} {stock.medium.noun}s", room)
+            raise self._refusal(f"{count:,} {stock.storage.noun}s", room)
         drafts = []
         for index in range(count):
             stock.report.progress("Fitting airspace", index, count)
@@ -156,7 +158,7 @@ class Fitter:
         return fitted
 
     def _words(self, room: Room) -> str:
-        return f"{room.shapes:,} {self._stock.medium.noun}s and {room.elements:,} elements"
+        return f"{room.shapes:,} {self._stock.storage.noun}s and {room.elements:,} elements"
 
     def _refusal(self, need: str, room: Room) -> CapacityError:
         return CapacityError(

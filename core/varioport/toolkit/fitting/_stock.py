@@ -9,8 +9,8 @@ from varioport.errors import CapacityError, VarioportError
 from varioport.model import Airspace, Dataset, Position
 from varioport.toolkit.fitting._forms.budget import least_need, present_need
 from varioport.toolkit.fitting._forms.shapes import Fitting
-from varioport.toolkit.fitting._medium import Medium, Room
 from varioport.toolkit.fitting._ranking import rank_of
+from varioport.toolkit.fitting._storage import Room, Storage
 from varioport.toolkit.geometry import distance_to_course
 
 
@@ -39,9 +39,11 @@ def fits(drafts: Iterable[Draft], room: Room) -> bool:
 class Stock:
     """Airspaces are known by their indices, since equal ones may come twice."""
 
-    def __init__(self, dataset: Dataset, medium: Medium, tolerance: float, report: Report) -> None:
+    def __init__(
+        self, dataset: Dataset, storage: Storage, tolerance: float, report: Report
+    ) -> None:
         self.dataset, self.airspaces = dataset, dataset.airspaces
-        self.medium, self.tolerance, self.report = medium, tolerance, report
+        self.storage, self.tolerance, self.report = storage, tolerance, report
         self.ranks = [rank_of(each, dataset.below) for each in self.airspaces]
         self.radius = dataset.focus.radius if dataset.focus else None
         self._drafts: dict[tuple[int, bool], Draft] = {}
@@ -60,7 +62,7 @@ class Stock:
         if (index, may_round) not in self._drafts:
             airspace = self.airspaces[index]
             try:
-                fitting = Fitting(airspace, self.medium, self.tolerance, may_round=may_round)
+                fitting = Fitting(airspace, self.storage, self.tolerance, may_round=may_round)
             except CapacityError:
                 raise
             except VarioportError as error:

@@ -174,10 +174,10 @@ class _File:
             return [airspace]
         if sum(1 if isinstance(part, tuple) else 64 for part in boundary.parts) < most:
             return [airspace]
-        from varioport.toolkit.fitting import Medium, fit_airspace  # needs shapely
+        from varioport.toolkit.fitting import Storage, fit_airspace  # needs shapely
 
         self._report.adjust(f"grown slightly, to fit into {most:,} points", airspace.name)
-        shapes = fit_airspace(airspace, Medium(most - 1), self._report, self._request.tolerance)
+        shapes = fit_airspace(airspace, Storage(most - 1), self._report, self._request.tolerance)
         return [replace(airspace, boundary=shape) for shape in shapes]
 
     @cached_property

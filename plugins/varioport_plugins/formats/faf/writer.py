@@ -7,7 +7,7 @@ from varioport import Airspace, Dataset, Position, Report, VarioportError
 from varioport.model import Circle, Ring
 from varioport.plugin import Target
 from varioport.toolkit.coordinates import split
-from varioport.toolkit.fitting import Medium, fit_airspace
+from varioport.toolkit.fitting import Storage, fit_airspace
 from varioport.toolkit.geometry import outline
 from varioport.toolkit.names import NameRules, name_airspaces
 from varioport_plugins.families.openair.spelling import tell_unknown_limits
@@ -16,7 +16,7 @@ from varioport_plugins.formats.faf.limits import UNLIMITED, in_brief, in_metres
 from varioport_plugins.formats.faf.vocabulary import TRANSPONDER, type_of
 
 _TEXT = NameRules(16, "*")
-_MEDIUM = Medium(99)  # the repeat of the first point may count towards the unit's 100
+_STORAGE = Storage(99)  # the repeat of the first point may count towards the unit's 100
 _USUAL_WARNING = 2000
 
 
@@ -53,7 +53,7 @@ def write(dataset: Dataset, target: Target) -> None:
 
 def _fitted(airspace: Airspace, tolerance: float, report: Report) -> Sequence[Circle | Ring]:
     try:
-        rings = fit_airspace(airspace, _MEDIUM, report, tolerance)
+        rings = fit_airspace(airspace, _STORAGE, report, tolerance)
     except VarioportError as error:
         cause = str(error).replace("--tolerance", "-O tolerance=")
         raise type(error)(

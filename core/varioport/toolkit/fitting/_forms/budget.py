@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Sequence
 
 from varioport.toolkit.fitting._forms.shapes import Fitting, Part
-from varioport.toolkit.fitting._medium import Room
+from varioport.toolkit.fitting._storage import Room
 
 _MOST_GROWTH = 0.05
 
@@ -16,13 +16,13 @@ def _parts(fittings: Sequence[Fitting]) -> list[Part]:
 def present_need(fittings: Sequence[Fitting]) -> Room:
     parts = _parts(fittings)
     return Room(
-        len(parts), sum(part.medium.header + part.rung.corners for part in parts if part.rung)
+        len(parts), sum(part.storage.header + part.rung.corners for part in parts if part.rung)
     )
 
 
 def least_need(fittings: Sequence[Fitting]) -> Room:
     parts = _parts(fittings)
-    return Room(len(parts), sum(part.medium.header + part.rungs[-1].corners for part in parts))
+    return Room(len(parts), sum(part.storage.header + part.rungs[-1].corners for part in parts))
 
 
 def coarsen(fittings: Sequence[Fitting], elements: int) -> None:
@@ -47,7 +47,7 @@ def split_loose(fittings: Sequence[Fitting], room: Room) -> None:
     loose = [fitting for fitting in fittings if fitting.growth > _MOST_GROWTH]
     while loose:
         worst = max(loose, key=lambda fitting: fitting.growth)
-        whole, most = worst.parts, worst.medium.most_points
+        whole, most = worst.parts, worst.storage.most_points
         capped = [part for part in whole if part.rung and part.rung.corners > most * 0.9]
         if capped:
             worst.parts = worst.with_halved(

@@ -17,7 +17,7 @@ from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.fitting._forms import arcs, cutting
 from varioport.toolkit.fitting._forms.ladder import Ladder, Rung
 from varioport.toolkit.fitting._forms.thinning import MANY_POINTS, thinned
-from varioport.toolkit.fitting._medium import Medium
+from varioport.toolkit.fitting._storage import Storage
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.geometry import EARTH_RADIUS, Plane, along_geodesics, outline
 from varioport.toolkit.units import distance_text
@@ -45,7 +45,7 @@ class Part:
     def __init__(
         self, owner: Fitting, area: Polygon | None, exact: tuple[Circle | Ring, Rung] | None = None
     ) -> None:
-        self.area, self.medium, self._owner, self._exact = area, owner.medium, owner, exact
+        self.area, self.storage, self._owner, self._exact = area, owner.storage, owner, exact
         self.rung = self.finest
 
     @property
@@ -70,7 +70,7 @@ class Part:
     @cached_property
     def rungs(self) -> list[Rung]:
         """From fine to coarse. None if the points allowed cannot keep within the tolerance."""
-        most = self._exact[1].corners - 1 if self._exact else self.medium.most_points
+        most = self._exact[1].corners - 1 if self._exact else self.storage.most_points
         rungs = (
             [r for r in self._ladder.rungs if r.corners <= most] if self.area and most >= 3 else []
         )
@@ -93,7 +93,7 @@ class Part:
         if gap > self._owner.tolerance - 10 or not self.area.contains(middle):
             return None
         centre = Position(*self._owner.plane.unproject(np.array(middle.coords))[0].tolist())
-        circle = _stored_circle(Circle(centre, radius + 2), self.medium.largest_radius)
+        circle = _stored_circle(Circle(centre, radius + 2), self.storage.largest_radius)
         rung = Rung(1, gap + 2, math.pi * radius**2 - self.area.area)
         return (circle, rung) if circle else None
 
@@ -121,14 +121,14 @@ class Fitting:
     def __init__(
         self,
         airspace: Airspace,
-        medium: Medium,
+        storage: Storage,
         tolerance: float,
         *,
         may_round: bool = False,
         moved: float = 0,
     ) -> None:
         """With `may_round`, it may become a circle. Its border has been `moved` out before."""
-        self.airspace, self.medium, self.tolerance = airspace, medium, tolerance
+        self.airspace, self.storage, self.tolerance = airspace, storage, tolerance
         self.may_round, self.is_tangled, self._moved = may_round, False, moved
         boundary = airspace.boundary
         self._ring = ring = outline(boundary)
@@ -145,7 +145,7 @@ class Fitting:
         self.overhead = 2.5 * self.bend + _ROUNDING + 1.5 * self.has_curves + moved
         self.area = self._thinned() if len(ring) > MANY_POINTS else self.plane.area(ring)
         if isinstance(boundary, Circle) and (
-            circle := _stored_circle(boundary, medium.largest_radius)
+            circle := _stored_circle(boundary, storage.largest_radius)
         ):
             self.parts = [
                 Part(self, None, (circle, Rung(1, circle.radius - boundary.radius + _ROUNDING, 0)))
@@ -199,13 +199,13 @@ class Fitting:
         """The ring with its own points and arcs, if the sink can hold that."""
         gap = arcs.mismatch(ring)
         limit = {"native": self.tolerance - 10, "exact": min(_WHOLE_SECONDS, self.tolerance - 10)}
-        if self.has_curves and gap > limit.get(self.medium.arcs, -1):
+        if self.has_curves and gap > limit.get(self.storage.arcs, -1):
             return None
         assert isinstance(self.area, Polygon)
         for padding in (0, 3) if self.has_curves else (0,):
             stored = arcs.circular(ring, not self.area.exterior.is_ccw, padding)
             count = sum(3 if isinstance(part, Arc) else 1 for part in stored.parts)
-            if not 3 <= count <= self.medium.most_points or not self.is_simple(stored):
+            if not 3 <= count <= self.storage.most_points or not self.is_simple(stored):
                 continue
             shift = gap + padding + _ROUNDING * (3 if self.has_curves else 1) + self._moved
             if not self.has_curves:

@@ -12,8 +12,8 @@ from varioport.model import Circle, Ring
 from varioport.toolkit.fitting._forms.cutting import polygons
 from varioport.toolkit.fitting._forms.shapes import Fitting, covers
 from varioport.toolkit.fitting._forms.thinning import MANY_POINTS
-from varioport.toolkit.fitting._medium import Room
 from varioport.toolkit.fitting._stock import Draft, Stock, fits
+from varioport.toolkit.fitting._storage import Room
 from varioport.toolkit.fitting._widest.stand_ins import Disc, StandIn, merged
 from varioport.toolkit.geometry import Plane, outline
 
@@ -97,7 +97,9 @@ class Widening:
         try:
             for each in stand_ins:
                 shape_cost = room.elements / room.shapes
-                if boundaries := each.cut(stock.tolerance, shape_cost, stock.medium.largest_radius):
+                if boundaries := each.cut(
+                    stock.tolerance, shape_cost, stock.storage.largest_radius
+                ):
                     fittings = [self._fitting(each, boundary) for boundary in boundaries]
                     drafts.append(Draft(each.airspace, each.sources, fittings, is_true=False))
                 else:
@@ -113,7 +115,7 @@ class Widening:
             stock = self._stock
             spent = 3 * self._slack if len(stand_in.sources) > 1 else 0
             airspace = replace(stand_in.airspace, boundary=boundary)
-            fitting = Fitting(airspace, stock.medium, stock.tolerance, may_round=True, moved=spent)
+            fitting = Fitting(airspace, stock.storage, stock.tolerance, may_round=True, moved=spent)
             self._fittings[boundary] = fitting
         return self._fittings[boundary]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from varioport import Airspace, CapacityError, Dataset, Report
 from varioport.instrument import Request
-from varioport.toolkit.fitting import Choice, Fitter, Medium, Room
+from varioport.toolkit.fitting import Choice, Fitter, Room, Storage
 from varioport.toolkit.units import counted
 from varioport_plugins.devices.compeo.codec import Ctr
 from varioport_plugins.devices.compeo.ctr import records, remarks
@@ -38,7 +38,7 @@ class Selection:
     ) -> None:
         self._dataset, self._request, self._report = dataset, request, report
         self._capacity, self._staying = capacity, staying
-        self._fitter = Fitter(dataset, _medium(model, request), request.tolerance, report)
+        self._fitter = Fitter(dataset, _storage(model, request), request.tolerance, report)
         self._namer = Namer(dataset, staying, max(request.tolerance, Request({}).tolerance))
 
     def choose(self) -> tuple[list[Wanted], Choice]:
@@ -116,8 +116,8 @@ class Selection:
         choice.tell(self._dataset, report)
 
 
-def _medium(model: Model, request: Request) -> Medium:
+def _storage(model: Model, request: Request) -> Storage:
     arcs = request.options["arcs"] or ("exact" if model.trusts_arcs else "polygon")
     has_circles = model.warns or arcs == "native"  # a 5020's manual knows only polygons
     largest = records.MAX_RADIUS if has_circles else 0
-    return Medium(records.MAX_MEMBERS, arcs, largest, records.HEADER_ELEMENTS, "CTR")
+    return Storage(records.MAX_MEMBERS, arcs, largest, records.HEADER_ELEMENTS, "CTR")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Medium:
+class Storage:
     """A shape has at most `most_points`, of which an arc takes three, and costs `header` more.
 
     `arcs` is native, polygon, or exact for native where that is exact. Circles are stored as such
