@@ -51,6 +51,7 @@ class Link:
         self.on_resynchronised: Callable[[bool], None] = lambda answers: None
         self._transport = transport
         self._unread = b""
+        self._is_greeting = False
 
     def now(self) -> float:
         """Seconds on the line's clock, which drivers use for their deadlines."""
@@ -81,8 +82,10 @@ class Link:
     def read_until(self, ends: bytes, timeout: float, limit: int = 1024) -> bytes:
         """Up to and including any one byte of `ends`. `timeout` is the longest pause."""
         end = re.compile(b"[" + re.escape(ends) + b"]")
+        # Another instrument's chatter at the wrong speed has no pauses, and no line ends either.
+        deadline = self.now() + 2 * timeout if self._is_greeting else None
         while not (found := end.search(self._unread)):
-            if len(self._unread) > limit:
+            if len(self._unread) > limit or (deadline and self.now() > deadline):
                 self._unread = b""
                 raise Garbled("a line without end")
             more = self._receive(timeout)
@@ -115,6 +118,13 @@ class Link:
 
     def greet(self, attempt: Callable[[], _T]) -> _T:
         """The first exchange, which gives up soon if nothing is there."""
+        self._is_greeting = True
+        try:
+            return self._greet(attempt)
+        finally:
+            self._is_greeting = False
+
+    def _greet(self, attempt: Callable[[], _T]) -> _T:
         try:
             return attempt()
         except LinkTrouble:
