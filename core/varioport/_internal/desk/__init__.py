@@ -35,6 +35,7 @@ def desk(
 
     Each visit is yielded as it ends, failed ones too. `day` is by this computer's clock, and is
     today unless given. Another thread can set `stop`, which lets the visit in hand finish.
+    Errors that `report` already holds count as records that `load` lost when it was read.
     """
     address = required_address(device)
     with reporting(report) as report:

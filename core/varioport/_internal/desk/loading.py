@@ -23,7 +23,10 @@ _KINDS = (Kind.WAYPOINTS, Kind.ROUTES, Kind.AIRSPACES)
 
 @dataclass(frozen=True)
 class Load:
-    """What all units are sent. `unread` counts the records that its files lost on the way in."""
+    """What all units are sent.
+
+    `unread` counts the records that its files lost, also where the caller read them beforehand.
+    """
 
     dataset: Dataset
     unread: int = 0
@@ -34,11 +37,10 @@ class Load:
             if filters:
                 raise UsageError("filters apply to --load only")
             return cls(Dataset())
-        known = len(report.entries)
         dataset = api.read(sources, filters=filters, only=_KINDS, report=report)
         if not dataset:
             raise VarioportError("there are no waypoints, routes or airspaces to load")
-        unread = sum(entry.level is Level.ERROR for entry in report.entries[known:])
+        unread = sum(entry.level is Level.ERROR for entry in report.entries)
         return cls(_focused(_with_task(dataset, report)), unread)
 
 

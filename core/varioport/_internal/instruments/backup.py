@@ -49,6 +49,7 @@ def dumps(backup: Backup, session: Session) -> bytes:
     content = {
         "device": backup.device,
         "identity": session.identity._asdict(),
+        **({"simulated": True} if session.address.is_simulator else {}),
         "made": datetime.now(UTC).isoformat(timespec="seconds"),
         **{kind.value: to_json(tuple(items)) for kind, items in backup.items.items()},
         "settings": dict(backup.settings),

@@ -45,6 +45,9 @@ _COMMANDS = {
 # These come first. The page asks for consent itself, and lists all findings.
 _PHRASES = {
     r" \([^()]*--(verbose|vali)\b[^()]*\)|,? or give --yes| with --debug": "",
+    r"`varioport formats` lists those known; --from names one": "Choose one under --from",
+    r", or give a folder as the sink to get a file for each": ", or save to a folder",
+    r"the file and --near right": "the file and the site right",
     r"\b(Run|Running) the command again": r"\1 the job again",
     r"\btry (the simulator: )?\w+:sim\b(?!=)": f"use “{TRY}”",
     r"`[^`]*--flight shown`": f"“{ON_ITS_SCREEN}”",

@@ -26,8 +26,9 @@ from varioport_plugins.ui.parts.sources import openers, source_list
 from varioport_plugins.ui.running.outcome import tally
 from varioport_plugins.ui.running.wording import control, sentence
 from varioport_plugins.ui.showing.sorts import GROUPS
-from varioport_plugins.ui.work.airspace import AirspaceTransfer, find_sites
+from varioport_plugins.ui.work.airspace import AirspaceTransfer
 from varioport_plugins.ui.work.memory import Site
+from varioport_plugins.ui.work.sites import find_sites
 from varioport_plugins.ui.work.workspace import Workspace
 
 _SCOPES = {"site": "Around a site", "route": "Along a task", "all": "Everywhere"}
@@ -85,11 +86,12 @@ def _site(transfer: AirspaceTransfer) -> None:
     memory = transfer.memory
 
     def choose(site: Site) -> None:
-        memory.site, field.value = site, ""
+        transfer.go_to(site)
+        field.value = ""
 
     async def search(take_first: bool = False) -> None:
-        typed = field.value.strip()
-        sites = await run.io_bound(find_sites, typed, transfer.library) if len(typed) > 1 else None
+        typed, sources = field.value.strip(), transfer.library.sources
+        sites = await run.io_bound(find_sites, typed, sources) if len(typed) > 1 else None
         if typed != field.value.strip():
             return
         if sites and take_first:

@@ -80,12 +80,15 @@ def _board(desk: Desk, report: PageReport) -> None:
         with box("call"):
             ui.icon(ICONS[tone] if visit else "sync" if desk.is_serving else "usb")
             waiting = "Do not unplug" if desk.is_serving else "Plug in your instrument"
-            ui.label(_headline(visit, report) if visit else waiting).classes("huge")
+            verdict, _, done = (_headline(visit, report) if visit else waiting).partition(": ")
+            ui.label(verdict).classes("huge")
             if visit:
+                ui.label(sentence(done)).classes("large strong")
                 ui.label(report.worded(_details(visit))).classes("large")
-                ui.label("Unplug, and let the next pilot plug in.").classes("large strong")
             step = ui.label().classes("large")
             each_beat(lambda: step.set_text(_step(report)))
+        if visit:
+            ui.label("Unplug, and let the next pilot plug in.").classes("large strong")
         if desk.visits:
             with box("visits"):
                 for each in desk.visits:

@@ -5,6 +5,7 @@ from functools import partial
 from nicegui import ui
 
 from varioport import Kind
+from varioport.toolkit.units import counted
 from varioport_plugins.families.infringements import CAUTION, Verdict
 from varioport_plugins.ui.parts.basics import (
     FIELD,
@@ -29,6 +30,7 @@ from varioport_plugins.ui.parts.live import (
 )
 from varioport_plugins.ui.parts.notices import answered, download_after, notice
 from varioport_plugins.ui.parts.picker import instrument
+from varioport_plugins.ui.running.outcome import Tone
 from varioport_plugins.ui.running.wording import control, sentence
 from varioport_plugins.ui.work.flights import Study
 from varioport_plugins.ui.work.library import OpenFlight
@@ -73,7 +75,7 @@ def _one_flight(work: Workspace, flight: OpenFlight) -> None:
         @answered(flights.study, "Checking the flight")
         def _(study: Study) -> None:
             if study.verdict:
-                _verdict(study.verdict)
+                _verdict(study.verdict, study.skipped)
             else:
                 hint("Open an airspace file too, and the flight is checked against it.")
 
@@ -82,7 +84,7 @@ def _one_flight(work: Workspace, flight: OpenFlight) -> None:
             to_field(qnh.props(f"{FIELD} debounce=600"), flights, "qnh")
 
 
-def _verdict(verdict: Verdict) -> None:
+def _verdict(verdict: Verdict, skipped: int) -> None:
     with box("stack verdict"):
         if verdict.infringements:
             strong(sentence(str(verdict)))
@@ -93,7 +95,11 @@ def _verdict(verdict: Verdict) -> None:
                 "caution", "None of the open airspace is near this flight. Is it the right file?"
             )
         elif not verdict.infringements:
-            notice("good", str(verdict.closest), "No infringement of the open airspace found")
+            tone: Tone = "caution" if skipped else "good"
+            notice(tone, str(verdict.closest), "No infringement of the open airspace found")
+        if skipped:
+            lost = counted(skipped, "record")
+            notice("caution", f"Not checked: {lost} of the airspace files that could not be read.")
         for entry in verdict.inactive:
             notice("plain", str(entry), "Not active at that time")
         hint(CAUTION)

@@ -21,7 +21,7 @@ def draw(work: Workspace) -> None:
     library = work.library
 
     def transfer(target: str) -> None:
-        work.transfer.target = target
+        work.transfer.target, work.transfer.separately = target, True
         ui.navigate.to("/transfer")
 
     with box("scroll"):

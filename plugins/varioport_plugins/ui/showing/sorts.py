@@ -30,6 +30,8 @@ def sort_of(airspace: Airspace) -> Sort:
     effect = effect_of(airspace)
     is_type_decisive = airspace.type and effect_of(replace(airspace, type=None)) is not effect
     word = airspace.type if is_type_decisive else airspace.category
+    if effect_of(replace(airspace, name="", extras={})) is not effect:
+        return Sort(effect, f"{_in_words(word)}, going by its name")
     return Sort(effect, _in_words(word))
 
 

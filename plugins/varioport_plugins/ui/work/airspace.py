@@ -1,51 +1,17 @@
 """The transfer of airspace around a site."""
 
-import re
 from collections import Counter
 from typing import Any
 
 from varioport import Kind, Position, Route
 from varioport.toolkit.classes import Effect
-from varioport_plugins.families.maps.basemap import find_towns
 from varioport_plugins.ui.running.jobs import Jobs
 from varioport_plugins.ui.showing.sorts import Sort
 from varioport_plugins.ui.work.library import Library, Source
 from varioport_plugins.ui.work.memory import Memory, Site
+from varioport_plugins.ui.work.sites import site_at
 from varioport_plugins.ui.work.slot import Slot
 from varioport_plugins.ui.work.transfer import Transfer
-
-_NUMBER = r"\d+(?:\.\d+)?"
-_MINUTES = rf"({_NUMBER})['\u2032]\s*(?:({_NUMBER})[\"\u2033]\s*)?"
-_PART = rf"(?:([NSEW])\s*)?([-+]?{_NUMBER})[°\s]*(?:{_MINUTES})?"
-_PLACE = re.compile(rf"\s*{_PART}([NS]?)[,;\s]+{_PART}([EW]?)\s*", re.IGNORECASE)
-_MOST_WAYPOINTS = 4
-
-
-def site_at(position: Position) -> Site:
-    return Site(f"{position.lat:.4f}, {position.lon:.4f}", position)
-
-
-def _degrees(before: str, whole: str, minutes: str, seconds: str, after: str) -> float:
-    size = abs(float(whole)) + float(minutes or 0) / 60 + float(seconds or 0) / 3600
-    return -size if whole.startswith("-") or (before or after).upper() in ("S", "W") else size
-
-
-def find_sites(text: str, library: Library) -> list[Site]:
-    """For coordinates, the name of an open waypoint, or that of a town."""
-    if len(re.findall(r"\d,\d", text)) == 2:  # decimal commas
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
-    if match := _PLACE.fullmatch(text):
-        words = match.groups("")
-        try:
-            return [site_at(Position.checked(_degrees(*words[:5]), _degrees(*words[5:])))]
-        except ValueError:
-            return []
-    waypoints = (each for source in library.sources for each in source.dataset.waypoints)
-    named = [each for each in waypoints if text.strip().casefold() in each.name.casefold()]
-    return [
-        *(Site(f"{each.name} (waypoint)", each.position) for each in named[:_MOST_WAYPOINTS]),
-        *(Site(f"{town.name}, {town.country}", town.position) for town in find_towns(text, 6)),
-    ]
 
 
 class AirspaceTransfer(Transfer):
@@ -88,7 +54,12 @@ class AirspaceTransfer(Transfer):
         return f"Not chosen: {', '.join(dict.fromkeys(told))}." if told else ""
 
     def put_site(self, position: Position) -> None:
-        self.memory.site = site_at(position)
+        self.go_to(site_at(position))
+
+    def go_to(self, site: Site) -> None:
+        """What was unticked at one site may matter at the next."""
+        self.memory.site = site
+        self.unticked.intersection_update(map(id, self.library.sources))
 
     def all_filters(self) -> dict[str, Any] | None:
         filters = {"below": f"{self.below}m"} if self.below else {}

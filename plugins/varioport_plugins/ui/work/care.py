@@ -21,6 +21,7 @@ from varioport_plugins.ui.work.preview import Drawn, changes_in_words
 from varioport_plugins.ui.work.slot import Slot, Unit
 
 _MOST_BACKUPS = 30
+_NO_BACKUP = (OSError, ValueError, KeyError, TypeError, AttributeError)  # other files lie there too
 
 
 class Contents(NamedTuple):
@@ -101,9 +102,10 @@ def _backups(unit: Unit, _: PageReport) -> list[Backup]:
 def _backups_for(unit: Unit) -> Iterator[Backup]:
     paths = (varioport.data_folder() / "backups").glob("*.json")
     for path in sorted(paths, key=lambda path: path.stat().st_mtime, reverse=True):
-        with suppress(OSError, ValueError, KeyError, TypeError):  # other files are kept there too
+        with suppress(*_NO_BACKUP):
             saved = json.loads(path.read_bytes())
-            if saved["device"] == unit.device.name:
+            is_trial = saved.get("simulated", False) and not unit.is_simulated
+            if saved["device"] == unit.device.name and not is_trial:
                 held = [counted(len(saved[kind]), *NOUNS[kind]) for kind in Kind if kind in saved]
                 held += ["settings"] if saved["settings"] else []
                 made = datetime.fromisoformat(saved["made"]).astimezone()

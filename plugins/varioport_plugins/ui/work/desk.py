@@ -41,16 +41,18 @@ class Desk:
 
     def open(self) -> None:
         address, folder, day, replace = self.address, self._memory.folder, self.day, self.replace
-        load = [source.dataset.only(LOADED) for source in self.sources]
+        sources = self.sources
 
         def work(report: PageReport) -> Outcome:
             if not day:
                 raise UsageError("choose the day whose flights are saved")
             report.stops_at_once = False  # the pilot at the desk is served to the end
+            for source in sources:
+                source.retell(report)
             visits = varioport.desk(
                 address,
                 folder_named(folder),
-                load=load,
+                load=[source.dataset.only(LOADED) for source in sources],
                 day=date.fromisoformat(day),
                 replace=replace,
                 yes=replace,

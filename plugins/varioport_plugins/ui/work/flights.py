@@ -27,11 +27,12 @@ class Book(NamedTuple):
 
 
 class Study(NamedTuple):
-    """`verdict` is None while no airspace is open."""
+    """`verdict` is None while no airspace is open. `skipped` counts its unreadable records."""
 
     profile: Layer | None
     task: Layer
     verdict: Verdict | None
+    skipped: int = 0
 
 
 class Flights:
@@ -128,6 +129,7 @@ def _study(inputs: tuple[OpenFlight, tuple[Source, ...], float | None], _: PageR
         profile_of(flight.name, flight.track, verdict, checker.bands(flight.track, qnh)),
         task,
         verdict,
+        sum(source.skipped for source in sources),
     )
 
 

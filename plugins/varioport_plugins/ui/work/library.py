@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 
 import varioport
-from varioport import Dataset, Kind, Report, Track, VarioportError
+from varioport import Dataset, Kind, Level, Report, Track, VarioportError
 from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.units import counted
 from varioport_plugins.ui.running.jobs import Jobs, attempt
@@ -49,6 +49,16 @@ class Source:
     @cached_property
     def sorts(self) -> Counter[Sort]:
         return Counter(map(sort_of, self.dataset.airspaces))
+
+    def retell(self, report: Report) -> bool:
+        """What its reader skipped or guessed holds for every job that uses it. True if any."""
+        doubts = [e for e in self.report.entries if e.level is not Level.NOTE and not e.is_slight]
+        report.entries += doubts
+        return bool(doubts)
+
+    @property
+    def skipped(self) -> int:
+        return sum(entry.level is Level.ERROR for entry in self.report.entries)
 
 
 class Library:

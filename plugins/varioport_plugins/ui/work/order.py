@@ -1,15 +1,19 @@
 """A transfer as its controls stood at one moment, and the calls of the API that it stands for."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import varioport
-from varioport import Dataset, Kind, Level, Report, VarioportError
+from varioport import Dataset, Kind, Report, VarioportError
 from varioport.instrument import Plan
 from varioport.model import Item
+from varioport.toolkit.units import counted
+from varioport_plugins.ui.running.outcome import Outcome
 from varioport_plugins.ui.showing.sorts import Sort, sort_of
 from varioport_plugins.ui.work.library import Source
+
+_PLACE_FILTERS = ("near", "radius", "bbox")
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,9 @@ class Selection:
     def read(self, report: Report, sources: Iterable[Source] = ()) -> Dataset:
         """From the given sources, else from all."""
         chosen = list(sources or self.sources)
-        # What a reader had to skip is missing from the result too, so the result must say so.
         for source in chosen:
             if self.kinds.intersection(source.dataset.kinds):
-                report.entries += [e for e in source.report.entries if e.level is Level.ERROR]
+                source.retell(report)
         # Read whole first, so that short names do not depend on what is ticked.
         dataset = varioport.read([source.dataset for source in chosen], report=report)
         for kind in dataset.kinds:
@@ -42,6 +45,28 @@ class Selection:
         if dataset := self.read(report):
             return dataset
         raise VarioportError("nothing is left by these choices")
+
+    def qualified(self, outcome: Outcome) -> Outcome:
+        """Not green if airspace was guessed at, or any that restricts was not chosen."""
+        if Kind.AIRSPACES not in self.kinds:
+            return outcome
+        if passed_over := self._passed_over():
+            lacking = counted(passed_over, "airspace that restricts", "airspaces that restrict")
+            detail = f"{outcome.detail}\nYour choices leave out {lacking}."
+            return replace(outcome, detail=detail.strip(), tone="caution")
+        is_guessed = any(each.retell(Report()) for each in self.sources if each.dataset.airspaces)
+        return replace(outcome, tone="caution") if is_guessed else outcome
+
+    def _passed_over(self) -> int:
+        place = {name: value for name, value in self.filters.items() if name in _PLACE_FILTERS}
+        if place == self.filters and not any(each.is_preset for each in self.unticked_sorts):
+            return 0
+        all_there = replace(self, filters=place, unticked_sorts=frozenset())
+        return all_there._restricting() - self._restricting()
+
+    def _restricting(self) -> int:
+        airspaces = replace(self, as_kind="").read(Report()).airspaces
+        return sum(sort_of(each).is_preset for each in airspaces)
 
     def _is_ticked(self, item: Item) -> bool:
         is_of_unticked_sort = isinstance(item, varioport.Airspace) and (

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import varioport
-from varioport import Dataset, Kind, UsageError
+from varioport import Dataset, InstrumentError, Kind, UsageError
 from varioport.plugin import Format
 from varioport_plugins.ui.running.derived import Derived
 from varioport_plugins.ui.running.jobs import Jobs
@@ -141,14 +141,19 @@ class Transfer:
         """To whichever unit is on the cable now; the result names it."""
         if not (planned := self._planned()):
             return
+        upload, place = planned[1], self.slot.address
         unticked, not_chosen = self.unticked_airspace, self.not_chosen
 
         def work(_: Unit, report: PageReport) -> Outcome:
-            plan = planned[1].run(report, dry_run=False)
+            try:
+                plan = upload.run(report, dry_run=False)
+            except InstrumentError:
+                if report.units or place == upload.address:
+                    raise
+                # Nothing answered, so another model may have been plugged in just now.
+                plan = replace(upload, address=place).run(report, dry_run=False)
             [unit] = report.units.values()
-            outcome = Preview.of(plan, unticked).outcome(unit, not_chosen)
-            lacks_restricting = any(each.is_preset for each in planned[1].selection.unticked_sorts)
-            return replace(outcome, tone="caution") if lacks_restricting else outcome
+            return upload.selection.qualified(Preview.of(plan, unticked).outcome(unit, not_chosen))
 
         self.slot.change("Uploading", work)
 
@@ -159,7 +164,7 @@ class Transfer:
         folder = self.memory.folder if self.target == "folder" else None
         separately, force, unticked = self.separately, self.force, self.unticked_airspace
 
-        def work(report: PageReport) -> Outcome:
+        def write(report: PageReport) -> Outcome:
             for airspace in unticked.airspaces:
                 report.error("left out, as you unticked it", airspace.name)
             if folder is None and not separately:
@@ -171,7 +176,9 @@ class Transfer:
                 return saving.as_download(parts, "converted", self.jobs.new_folder(), report)
             return saving.into_folder(parts, folder_named(folder), force, report)
 
-        return self.jobs.start(self.jobs.local, "Saving", work)
+        return self.jobs.start(
+            self.jobs.local, "Saving", lambda report: selection.qualified(write(report))
+        )
 
 
 def _drawn(selection: Selection, report: PageReport) -> Drawn:
