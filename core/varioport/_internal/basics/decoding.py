@@ -42,7 +42,8 @@ def peek(data: bytes, encoding: str | None) -> str:
     text = (
         start.decode(encoding, "replace") if encoding else start.decode("utf-8", "surrogateescape")
     )
-    return _tidy(_STRAY.sub(_as_windows_1252, text)).replace("\xa0", " ")
+    text = text if text.isascii() else _STRAY.sub(_as_windows_1252, text)
+    return _tidy(text).replace("\xa0", " ")
 
 
 def _wide_encoding(data: bytes) -> str | None:

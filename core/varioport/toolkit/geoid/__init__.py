@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from zipfile import ZipFile
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -54,6 +53,8 @@ def _cell(degrees: ArrayLike, last: int) -> tuple[NDArray[np.intp], NDArray[np.f
 
 @cache
 def _band(number: int) -> NDArray[np.int16]:
+    from zipfile import ZipFile  # slow to import, and most flights need no geoid
+
     with ZipFile(_FILE) as archive:
         differences = np.frombuffer(archive.read(str(number)), "<i2")
     return differences.cumsum(dtype=np.int16).reshape(-1, _COLUMNS)

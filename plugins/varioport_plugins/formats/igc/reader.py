@@ -80,7 +80,7 @@ def _lines(source: Source) -> Lines:
     lines = Lines(source.data)
     if source.data.isascii() and lines.is_plain:
         return lines
-    return Lines(re.sub(r"(?m)^[ \t]+", "", source.text).encode("utf-8", "replace"))
+    return Lines(re.sub(r"\n[ \t]+", "\n", source.text.lstrip(" \t")).encode("utf-8", "replace"))
 
 
 def _task(lines: Lines, source: Source) -> Route | None:

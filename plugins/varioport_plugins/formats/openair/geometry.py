@@ -1,13 +1,15 @@
 """A boundary as records."""
 
 import math
-from functools import cache
 
 from varioport.model import Arc, Circle, Position, Ring
 from varioport.toolkit.units import NAUTICAL_MILE
 
 _HUNDREDTHS = 360_000  # of a second, in a degree; a thousandth of a minute is exactly six
 _DEGREES = [f"{degrees:03}" for degrees in range(181)]
+_DIGITS = [f"{number:02}" for number in range(100)]
+_CLOCK = [f"{minutes}:{seconds}" for minutes in _DIGITS[:60] for seconds in _DIGITS[:60]]
+_FRACTIONS = tuple(f".{digits}" for digits in _DIGITS)
 
 
 def boundary_records(boundary: Circle | Ring) -> list[str]:
@@ -32,15 +34,11 @@ def _point(position: Position) -> str:
     """In one go and from tables, as a national file has 100,000 points."""
     north, east = round(position[0] * _HUNDREDTHS), round(position[1] * _HUNDREDTHS)
     lat, lon = abs(north), abs(east)
-    fine = bool(lat % 100 or lon % 100)  # the Strato drops a point with one fraction only
+    # The Strato drops a point with one fraction only.
+    fractions = _FRACTIONS if lat % 100 or lon % 100 else ("",)
     return (
-        f"{_DEGREES[lat // _HUNDREDTHS][1:]}:{_within_degree(lat % _HUNDREDTHS, fine)} "
+        f"{_DIGITS[lat // _HUNDREDTHS]}:{_CLOCK[lat // 100 % 3600]}{fractions[lat % 100]} "
         f"{'NS'[north < 0]} "
-        f"{_DEGREES[lon // _HUNDREDTHS]}:{_within_degree(lon % _HUNDREDTHS, fine)} {'EW'[east < 0]}"
+        f"{_DEGREES[lon // _HUNDREDTHS]}:{_CLOCK[lon // 100 % 3600]}{fractions[lon % 100]} "
+        f"{'EW'[east < 0]}"
     )
-
-
-@cache
-def _within_degree(hundredths: int, fine: bool) -> str:
-    seconds, fraction = divmod(hundredths, 100)
-    return f"{seconds // 60:02}:{seconds % 60:02}" + (f".{fraction:02}" if fine else "")
