@@ -1,6 +1,7 @@
 """What the registrations of map formats share."""
 
-MARK = "varioport"  # a property of this name says which kind of item a feature of ours is
+# A property of this name says what a feature of ours is: a kind of item, or a decoration.
+MARK = "varioport"
 
 WAYPOINT = ("elevation", "code", "kind", "description", "radius", "country", "airfield")
 # For formats with free-form properties. Only a signature and true arcs cannot pass through them.

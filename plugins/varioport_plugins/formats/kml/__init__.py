@@ -7,9 +7,6 @@ from varioport.plugin import Format, Option, hookimpl, lazy
 from varioport_plugins.families.limits import LIMIT_OPTIONS
 from varioport_plugins.families.maps.details import NEARLY_ALL
 
-# A Data field of this name says what a feature of ours is: a kind of item, or a decoration.
-MARK = "varioport"
-
 
 @hookimpl
 def varioport_formats() -> Iterator[Format]:

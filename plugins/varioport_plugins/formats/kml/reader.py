@@ -7,7 +7,7 @@ from varioport.plugin import Source
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
 from varioport_plugins.families.limits import supply_limits
-from varioport_plugins.formats.kml import MARK
+from varioport_plugins.families.maps.details import MARK
 from varioport_plugins.formats.kml.gathering import gathered
 from varioport_plugins.formats.kml.placemarks import Placemark, data_of
 
