@@ -104,9 +104,18 @@ class Pilot:
     def type(self, label, text):
         self.page.get_by_label(label, exact=True).fill(str(text))
 
+    def unfold(self, label):
+        field = self.page.locator(".q-select").filter(has_text=label)
+        # At the edge, a preview that arrives above it would push it out of sight, list and all.
+        field.evaluate("(each) => each.scrollIntoView({block: 'center'})")
+        field.click()
+
+    def option(self, name):
+        return self.page.get_by_role("option", name=name).first
+
     def choose(self, label, option):
-        self.page.locator(".q-select").filter(has_text=label).click()
-        self.page.get_by_role("option", name=option).first.click()
+        self.unfold(label)
+        self.option(option).click()
         expect(self.page.get_by_role("listbox")).to_have_count(0)
 
     def open(self, *paths):

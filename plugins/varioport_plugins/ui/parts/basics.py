@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from nicegui import context, ui
+from nicegui import context, events, ui
 
-from varioport_plugins.ui.parts.live import tied
+from varioport_plugins.ui.parts.live import on_change, tied
 
 FIELD = "dense outlined options-dense hide-bottom-space"
 
@@ -52,8 +52,8 @@ def card(title: str, step: int | None = None) -> Iterator[ui.element]:
         yield heading
 
 
-def more(title: str, is_open: bool = False) -> ui.expansion:
-    return ui.expansion(title, value=is_open).classes("more").props("dense")
+def more(title: str) -> ui.expansion:
+    return ui.expansion(title).classes("more").props("dense")
 
 
 def button(label: str, icon: str | None, act: Callable[[], Any] | None = None) -> ui.button:
@@ -79,6 +79,30 @@ def choice(icon: str, title: str, caption: str, act: Callable[[], Any]) -> ui.el
 
 def select(options: Mapping[Any, str], label: str) -> ui.select:
     return ui.select(dict(options), label=label).props(FIELD)
+
+
+class _SelectByWords(ui.select):
+    """NiceGUI goes by the place in the list, where another choice may stand since the click."""
+
+    def _event_args_to_value(self, e: events.GenericEventArguments) -> Any:
+        values = dict(zip(self._labels, self._values, strict=True))
+        return values.get(e.args["label"], self.value)
+
+
+def changing_select(
+    options: Callable[[], Mapping[str, str]], label: str, owner: object, name: str
+) -> None:
+    """Its list changes in place. A choice that drops out of it is back when it returns."""
+
+    def show() -> None:
+        element.set_options(dict(options()), value=getattr(owner, name))
+
+    def keep() -> None:
+        if element.value is not None:
+            setattr(owner, name, element.value)
+
+    element = _SelectByWords({}, label=label, on_change=keep).props(FIELD)
+    on_change(lambda: (list(options()), getattr(owner, name)), show)
 
 
 def switcher(options: Mapping[str, str]) -> ui.toggle:

@@ -12,6 +12,7 @@ from varioport_plugins.ui.parts.basics import (
     FIELD,
     box,
     card,
+    changing_select,
     checkbox,
     hint,
     main_button,
@@ -20,7 +21,7 @@ from varioport_plugins.ui.parts.basics import (
     switcher,
 )
 from varioport_plugins.ui.parts.browser import folder_field
-from varioport_plugins.ui.parts.live import enabled_if, live, to_field
+from varioport_plugins.ui.parts.live import enabled_if, live, on_change, to_field
 from varioport_plugins.ui.parts.notices import answered, download_after, notice
 from varioport_plugins.ui.parts.options import option_fields
 from varioport_plugins.ui.parts.picker import instrument
@@ -57,20 +58,26 @@ def _to_instrument(work: Workspace, transfer: Transfer) -> None:
     slot = work.slot
     instrument(work, slot)
 
-    @live(lambda: (slot.unit and slot.unit.device.name, transfer.kinds))
+    @live(lambda: slot.unit and slot.unit.device.name)
     def _() -> None:
         if not slot.unit:
             return
         device = slot.unit.device
         to_field(checkbox(control("replace")), transfer, "replace")
-        with more("Options", is_open=Kind.ROUTES in transfer.kinds):
-            if Kind.AIRSPACES in transfer.kinds:
-                to_field(select(FITS, control("fit")), transfer, "fit")
-                tolerance = ui.number(control("tolerance"), min=10, suffix="m", placeholder="1000")
-                to_field(
-                    tolerance.props(f"{FIELD} stack-label debounce=400"), transfer, "tolerance"
-                )
+        with more("Options") as fold:
+            live(lambda: Kind.AIRSPACES in transfer.kinds)(partial(_fitting, transfer))
             option_fields(device.write_options, transfer.options[device.name])
+        on_change(
+            lambda: Kind.ROUTES in transfer.kinds,
+            lambda: Kind.ROUTES in transfer.kinds and fold.open(),
+        )
+
+
+def _fitting(transfer: Transfer) -> None:
+    if Kind.AIRSPACES in transfer.kinds:
+        to_field(select(FITS, control("fit")), transfer, "fit")
+        tolerance = ui.number(control("tolerance"), min=10, suffix="m", placeholder="1000")
+        to_field(tolerance.props(f"{FIELD} stack-label debounce=400"), transfer, "tolerance")
 
 
 def _to_phone(transfer: Transfer) -> None:
@@ -84,12 +91,7 @@ def _to_phone(transfer: Transfer) -> None:
 def _to_files(transfer: Transfer) -> None:
     if transfer.target == "folder":
         folder_field(transfer.memory, "Folder")
-
-    @live(lambda: list(transfer.formats))
-    def _() -> None:
-        choices = select(format_titles(transfer.formats), control("to"))
-        to_field(choices, transfer, "format_name")
-
+    changing_select(lambda: format_titles(transfer.formats), control("to"), transfer, "format_name")
     if transfer.target == "folder":
         hint("Each source and each flight becomes a file of its own.")
         to_field(checkbox(control("force")), transfer, "force")

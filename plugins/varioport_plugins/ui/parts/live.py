@@ -49,7 +49,11 @@ def on_change(key: Callable[[], object], act: Callable[[], object]) -> None:
 
 
 def live(key: Callable[[], object]) -> Callable[[Callable[[], None]], None]:
-    """Draw the decorated function here, and anew whenever `key` gives something else."""
+    """Draw the decorated function here, and anew whenever `key` gives something else.
+
+    That closes its open lists and drops what is half typed, so `key` must hold nothing but what
+    its controls stand for.
+    """
 
     def place(draw: Callable[[], None]) -> None:
         holder = ui.element().classes("live")

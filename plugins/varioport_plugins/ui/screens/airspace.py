@@ -11,6 +11,7 @@ from varioport_plugins.ui.parts.basics import (
     box,
     button,
     card,
+    changing_select,
     checkbox,
     hint,
     select,
@@ -56,21 +57,15 @@ def _where(transfer: AirspaceTransfer) -> None:
     memory = transfer.memory
     to_field(switcher(_SCOPES), transfer, "scope")
 
-    @live(lambda: (transfer.scope, [each.name for each in transfer.routes]))
+    @live(lambda: transfer.scope)
     def _() -> None:
         if transfer.scope == "all":
             hint("All that the file has, which may be more than an instrument holds.")
             return
         if transfer.scope == "site":
             _site(transfer)
-        elif transfer.routes:
-            to_field(
-                select({each.name: each.name for each in transfer.routes}, "Task"),
-                transfer,
-                "route",
-            )
         else:
-            notice("plain", "Open a task file first.")
+            live(lambda: bool(transfer.routes))(partial(_task, transfer))
         with box("line"):
             ui.label(control("radius"))
             slider = (
@@ -80,6 +75,15 @@ def _where(transfer: AirspaceTransfer) -> None:
             ui.label().classes("strong").style("min-width: 50px").bind_text_from(
                 slider, "value", "{} km".format
             )
+
+
+def _task(transfer: AirspaceTransfer) -> None:
+    if transfer.routes:
+        changing_select(
+            lambda: {r.name: r.name for r in transfer.routes}, "Task", transfer, "route"
+        )
+    else:
+        notice("plain", "Open a task file first.")
 
 
 def _site(transfer: AirspaceTransfer) -> None:
@@ -127,18 +131,14 @@ def _site(transfer: AirspaceTransfer) -> None:
 def _what(transfer: AirspaceTransfer) -> None:
     to_field(select(_HEIGHTS, control("below")), transfer, "below")
 
-    @live(lambda: transfer.sources)
+    @live(lambda: any(each.sorts for each in transfer.sources))
     def _() -> None:
-        if not (sorts := transfer.sorts):
+        if not transfer.sorts:
             return
         summary = hint("")
         each_beat(lambda: summary.set_text(transfer.not_chosen or "Every kind is chosen."))
         with folded(control("class")), box("stack sorts"):
-            for effect, group in groupby(sorted(sorts), lambda sort: sort.effect):
-                ui.label(GROUPS[effect]).classes("strong").style("margin-top: 6px")
-                for sort in group:
-                    label = f"{sentence(sort.words)} ({sorts[sort]:,})"
-                    to_key(checkbox(label), transfer.ticks, sort, sort.is_preset)
+            live(lambda: transfer.sources)(partial(_sorts, transfer))
 
     @live(lambda: (transfer.sources, set(transfer.unticked)))
     def _() -> None:
@@ -149,6 +149,15 @@ def _what(transfer: AirspaceTransfer) -> None:
                     transfer.unticked.difference_update, list(map(id, unticked.airspaces))
                 )
                 button("Tick all again", None, lambda: again())
+
+
+def _sorts(transfer: AirspaceTransfer) -> None:
+    sorts = transfer.sorts
+    for effect, group in groupby(sorted(sorts), lambda sort: sort.effect):
+        ui.label(GROUPS[effect]).classes("strong").style("margin-top: 6px")
+        for sort in group:
+            label = f"{sentence(sort.words)} ({sorts[sort]:,})"
+            to_key(checkbox(label), transfer.ticks, sort, sort.is_preset)
 
 
 def scene(work: Workspace) -> Scene:

@@ -40,25 +40,30 @@ def draw(work: Workspace) -> None:
             instrument(work, slot)
             answered(slot.status, "Reading its state")(partial(_status, work))
 
-        @live(lambda: (bool(slot.unit), care.tab))
+        @live(lambda: bool(slot.unit))
         def _() -> None:
             if not slot.unit:
                 hint("Then see what it holds, set the pilot's name, or make a backup.")
                 return
             with box("card"):
                 to_field(switcher(_TABS), care, "tab")
-                if care.tab == "contents":
-                    answered(care.contents, "Reading what it holds")(partial(_contents, work))
-                elif care.tab == "settings":
-                    answered(care.settings, "Reading its settings")(partial(settings_form, work))
-                else:
-                    backup_list(work)
+                live(lambda: care.tab)(partial(_tab, work))
 
         with more("If something is off"):
             to_field(checkbox(control("trace")), work.jobs, "is_tracing")
             hint("Each job then offers what passed over the cable, to send with a report.")
             check = button("Test the connection", "cable", slot.check)
             enabled_if(check, lambda: slot.place and not work.jobs.cable.jobs)
+
+
+def _tab(work: Workspace) -> None:
+    care = work.care
+    if care.tab == "contents":
+        answered(care.contents, "Reading what it holds")(partial(_contents, work))
+    elif care.tab == "settings":
+        answered(care.settings, "Reading its settings")(partial(settings_form, work))
+    else:
+        backup_list(work)
 
 
 def _status(work: Workspace, status: Status) -> None:
