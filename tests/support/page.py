@@ -57,7 +57,7 @@ def server(folder, *arguments):
     ) as process:
         try:
             address = process.stdout.readline().strip()
-            for _ in range(100):
+            for _ in range(600):
                 with suppress(ConnectionError):
                     request(address, "/")
                     break

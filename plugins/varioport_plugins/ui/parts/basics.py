@@ -6,7 +6,7 @@ from typing import Any
 
 from nicegui import context, events, ui
 
-from varioport_plugins.ui.parts.live import on_change, tied
+from varioport_plugins.ui.parts.live import beat, on_change, tied
 
 FIELD = "dense outlined options-dense hide-bottom-space"
 
@@ -130,10 +130,13 @@ def tick(name: str, members: set[Any], keys: Iterable[object], *, if_absent: boo
 
 @contextmanager
 def sheet(title: str) -> Iterator[ui.dialog]:
-    """A dialog that outlives the redrawing of whatever opened it."""
+    """A dialog that outlives the redrawing of whatever opened it.
+
+    Close it after acting on its choice: it then never uncovers the buttons of the choice before.
+    """
     with context.client.content:
         dialog = ui.dialog(value=True)
-    dialog.on("hide", dialog.delete)
+    dialog.on_value_change(beat).on("hide", dialog.delete)
     with dialog, ui.card().classes("sheet"):
         with box("line"):
             ui.label(title).classes("heading grow strong")

@@ -25,8 +25,8 @@ _MOST = 300
 
 def browse(title: str, start: str, take: Callable[[Path], object], *, files: bool = False) -> None:
     def choose(path: Path) -> None:
-        dialog.close()
         take(path)
+        dialog.close()
 
     def typed() -> Path:
         return Path(os.path.abspath(os.path.expanduser(field.value.strip())))

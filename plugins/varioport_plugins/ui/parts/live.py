@@ -16,16 +16,18 @@ _watchers: dict[str, list[tuple[ui.element, Callable[[], object]]]] = {}  # by t
 
 def start_beat() -> None:
     tab = context.client.id
-    watchers = _watchers[tab] = []
+    _watchers[tab] = []
     context.client.on_delete(lambda: _watchers.pop(tab))
-
-    def beat() -> None:
-        for owner, watcher in list(watchers):
-            if not owner.is_deleted:
-                watcher()
-        watchers[:] = [each for each in watchers if not each[0].is_deleted]
-
     ui.timer(_BEAT, beat)
+
+
+def beat() -> None:
+    """Bring this tab up to date."""
+    watchers = _watchers[context.client.id]
+    for owner, watcher in list(watchers):
+        if not owner.is_deleted:
+            watcher()
+    watchers[:] = [each for each in watchers if not each[0].is_deleted]
 
 
 def each_beat(*watchers: Callable[[], object]) -> None:

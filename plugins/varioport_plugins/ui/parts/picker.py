@@ -49,10 +49,10 @@ def pick_instrument(work: Workspace, take: Callable[[str], object]) -> None:
     found: list[Candidate] = []
 
     def choose(address: str) -> None:
-        dialog.close()
         if not varioport.is_simulator(address):
             work.memory.instrument = address
         take(address)
+        dialog.close()
 
     async def look() -> None:
         attached = await run.io_bound(varioport.attached) or []

@@ -98,9 +98,9 @@ def _about(library: Library, source: Source) -> None:
 
     def again() -> None:
         assert source.path
-        dialog.close()
         filled = given({option.name: values.get(option.name) for option in options()})
         library.read_again(source.path, format.value or None, filled)
+        dialog.close()
 
     with sheet(source.name) as dialog:
         if source.failure:
