@@ -305,6 +305,15 @@ def test_flarms_settings_stay_beside_a_new_task(run):
     assert contents() == {"FLARMCFG.TXT": settings + Path("task.flarmcfg.txt").read_bytes()}
 
 
+@pytest.mark.parametrize("is_mounted", [True, False])
+def test_a_blank_card_is_told_from_the_folder_that_it_leaves_behind(run, monkeypatch, is_mounted):
+    Path("card").mkdir()
+    monkeypatch.setattr("os.path.ismount", lambda _: is_mounted)
+    for _ in range(2):
+        told = run("convert", TASK, "drive:card,model=flarm").stderr
+        assert ("no drive is mounted there" in told) != is_mounted
+
+
 @links
 @pytest.mark.parametrize("link", ["Waypoints", "Waypoints/varioport.cup"])
 def test_no_link_is_followed(run, link):

@@ -216,6 +216,11 @@ class _File:
         place, report = self._place, self._report
         if place.caution:
             report.caution(place.caution)
+        if self._unit.volume.may_be_unmounted(but_for=self._path):
+            report.caution(
+                f"{self._unit.volume.root} is a folder with nothing else in it, and no drive is "
+                "mounted there. If you meant a card, the file does not reach it"
+            )
         kind = content.kinds[0]
         if 0 < place.most_at_once < (count := len(content.items(kind))):
             report.caution(

@@ -40,6 +40,10 @@ class Volume:
             plain = (e.name for e in found if not _is_link(e) and (e.is_dir() or e.is_file()))
             return [folder / name for name in plain if not name.startswith("._")]
 
+    def may_be_unmounted(self, but_for: Path) -> bool:
+        """A mount point stays behind as an empty folder, which takes files as a blank card does."""
+        return not os.path.ismount(self.root) and set(self.entries(self.root)) <= {but_for}
+
     def find(self, start: Path, pattern: str) -> list[Path]:
         found = [start]
         for part in filter(None, pattern.lower().split("/")):
