@@ -7,7 +7,7 @@ import pytest
 
 from support.places import SAMPLES
 from support.serving import served
-from varioport import Position
+from varioport import Kind, Position
 from varioport_plugins.ui.work.memory import Site
 from varioport_plugins.ui.work.workspace import Workspace
 
@@ -90,6 +90,19 @@ def test_an_upload_finds_a_model_that_was_plugged_in_just_now(work, plug, tmp_pa
         work.transfer.upload()
         finish(work.jobs.cable)
     assert "Uploaded 6 waypoints to Flytec 6015" in work.jobs.outcome.headline
+
+
+def test_a_simulators_waypoints_reach_another_unit_with_a_warning(work):
+    work.library.open_instrument("6015:sim")
+    finish(work.jobs.cable)
+    with served("compeo") as address:
+        choose(work, address)
+        work.transfer.unticked_kinds.add(Kind.ROUTES)
+        work.transfer.upload()
+        finish(work.jobs.cable)
+    outcome = work.jobs.outcome
+    assert outcome.tone == "caution"
+    assert any("from a simulator" in each.text for each in outcome.messages)
 
 
 def test_a_simulators_backup_is_not_offered_to_another_unit(work):

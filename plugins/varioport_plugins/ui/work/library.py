@@ -45,6 +45,7 @@ class Source:
     failure: str = ""
     format: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
+    is_simulated: bool = False
 
     @cached_property
     def sorts(self) -> Counter[Sort]:
@@ -95,7 +96,11 @@ class Library:
         def work(report: PageReport) -> Outcome:
             dataset = varioport.read(address, flight=flight, report=report)
             [name] = report.units.values()
-            self._put(_source(sentence(name), name, dataset, self._jobs.report()))
+            findings, is_simulated = self._jobs.report(), varioport.is_simulator(address)
+            if is_simulated:
+                findings.warn("read from a simulator, so it may be made up", name)
+            source = _source(sentence(name), name, dataset, findings)
+            self._put(replace(source, is_simulated=is_simulated))
             return Outcome(f"Read {tally(dataset)} from {name}", "" if flight else _OTHER_FLIGHTS)
 
         self._jobs.start(self._jobs.cable, "Reading the instrument", work)

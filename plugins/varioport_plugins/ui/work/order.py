@@ -47,7 +47,9 @@ class Selection:
         raise VarioportError("nothing is left by these choices")
 
     def qualified(self, outcome: Outcome) -> Outcome:
-        """Not green if airspace was guessed at, or any that restricts was not chosen."""
+        """Not green with a simulator's data, guessed airspace, or any that restricts not chosen."""
+        if any(each.is_simulated for each in self.sources):
+            outcome = replace(outcome, tone="caution")
         if Kind.AIRSPACES not in self.kinds:
             return outcome
         if passed_over := self._passed_over():
