@@ -25,6 +25,7 @@ def test_a_format_that_stops_fitting_is_back_when_it_fits_again(pilot):
     pilot.press("Convert files")
     pilot.sees("Chosen: 6 waypoints, 7 airspaces")
     pilot.choose("Format", "OpenAir")
+    expect(pilot.button("Save")).to_be_enabled()
     pilot.tick("Airspaces")
     pilot.sees("Choose a format")
     pilot.tick("Airspaces")
