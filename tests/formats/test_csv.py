@@ -169,3 +169,13 @@ def test_a_table_without_positions_gets_advice(load):
 def test_a_datum_beside_the_unit(load, heading):
     [waypoint] = load("a.csv", f"name,lat,lon,{heading} / A,47,8,1000").waypoints
     assert waypoint.elevation == pytest.approx(304.8)
+
+
+@pytest.mark.parametrize("name", ["long.csv", "long.cup"])
+def test_a_long_table_loses_no_row_between_its_parts(load, told, monkeypatch, name):
+    monkeypatch.setattr("varioport.toolkit.tables._columns._ROWS_AT_ONCE", 7)
+    rows = [f"P{n},,,{'bad' if n == 1001 else '4630.000N'},00815.000E,{n}m" for n in range(1100)]
+    waypoints = load(name, " / ".join(["name,code,country,lat,lon,elev", *rows])).waypoints
+    expected = [(f"P{n}", n) for n in range(1100) if n != 1001]
+    assert [(each.name, each.elevation) for each in waypoints] == expected
+    assert told("waypoint skipped") == [1003]

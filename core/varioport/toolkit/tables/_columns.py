@@ -1,9 +1,9 @@
 """Rows into values."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import compress, zip_longest
+from itertools import compress, islice, zip_longest
 from typing import TypeVar
 
 from varioport._internal.basics.report import Report
@@ -14,6 +14,7 @@ from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import length
 
 _T = TypeVar("_T")
+_ROWS_AT_ONCE = 20_000
 _UNIT = re.compile(r"(?<=\d)\D+\Z")
 _SPELLINGS = {
     "ft": r"feet|foot|ft\.|['\u2019\u2032]",
@@ -36,6 +37,15 @@ class Columns:
         self.rows, self._delimiter, self._report = rows, delimiter, report
         columns = zip_longest(*(row.cells for row in rows), fillvalue="")
         self._columns: dict[str, Sequence[str]] = dict(zip(keys, columns, strict=False))
+
+    @classmethod
+    def in_parts(
+        cls, rows: Iterable[Row], keys: Sequence[str], delimiter: str, report: Report
+    ) -> Iterator["Columns"]:
+        """So that a large file's cells are never all in memory."""
+        rest = iter(rows)
+        while part := list(islice(rest, _ROWS_AT_ONCE)):
+            yield cls(part, keys, delimiter, report)
 
     def unguard(self) -> None:
         """Restore the cells that were kept from running as formulas."""

@@ -1,4 +1,5 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 from varioport import Dataset, FormatError, Position, Report, Waypoint
 from varioport.model import Airfield
@@ -16,23 +17,28 @@ _TEXTS = ("name", "code", "kind", "description", "country")
 
 def read(source: Source) -> Dataset:
     delimiter, report = tables.find_delimiter(source), source.report
-    rows = list(tables.rows(source, delimiter))
-    if given := source.options["columns"]:
-        layout = _given(given, rows)
-    elif (header := _find_header(rows)) is not None:
-        for row in rows[:header]:
-            report.note("rows above the header are passed over", excerpt(row.cells[0]), row.line)
-        layout, rows = layout_of(rows[header].cells), rows[header + 1 :]
-    else:
-        layout = _guessed(rows, report)
-    columns = tables.Columns(rows, list(layout), delimiter, report)
-    return Dataset(tuple(_waypoints(columns, layout, report)))
+    layout, rows = _laid_out(tables.rows(source, delimiter), source.options["columns"], report)
+    parts = tables.Columns.in_parts(rows, list(layout), delimiter, report)
+    return Dataset(tuple(each for part in parts for each in _waypoints(part, layout, report)))
+
+
+def _laid_out(
+    rows: Iterator[Row], given: str | None, report: Report
+) -> tuple[Layout, Iterable[Row]]:
+    """The names of the columns, and the rows that should be waypoints."""
+    first = list(islice(rows, _HEADER_WITHIN))
+    if given or (header := _find_header(first)) is None:
+        every = [*first, *rows]
+        return _given(given, every) if given else _guessed(every, report), every
+    for row in first[:header]:
+        report.note("rows above the header are passed over", excerpt(row.cells[0]), row.line)
+    return layout_of(first[header].cells), chain(first[header + 1 :], rows)
 
 
 def _find_header(rows: Sequence[Row]) -> int | None:
     """One that names both latitude and longitude wins, as a title may say `Coordinates`."""
     doubtful = None
-    for index, row in enumerate(rows[:_HEADER_WITHIN]):
+    for index, row in enumerate(rows):
         layout = layout_of(row.cells)
         if {"lat", "lon"} <= layout.keys():
             return index

@@ -46,8 +46,17 @@ def read_cupx(source: Source) -> Dataset:
 def read(source: Source) -> Dataset:
     delimiter = tables.find_delimiter(source)
     reader = _WaypointReader(source.report, delimiter)
-    waypoint_rows, task_rows, in_tasks = [], [], False
-    for row in tables.rows(source, delimiter):
+    task_rows: list[Row] = []
+    waypoint_rows = _waypoint_rows(tables.rows(source, delimiter), task_rows)
+    waypoints = _named(reader.read(waypoint_rows), source.report)
+    routes = read_tasks(task_rows, waypoints, reader.read, source.report) if task_rows else ()
+    return Dataset(tuple(waypoints), tuple(routes))
+
+
+def _waypoint_rows(rows: Iterable[Row], task_rows: list[Row]) -> Iterator[Row]:
+    """The others are added to `task_rows` on the way."""
+    in_tasks = False
+    for row in rows:
         if _TASKS_HEADING.match(row.cells[0]):
             in_tasks = True
         elif row.cells[0].startswith("*") and not _has_position(row):
@@ -55,10 +64,7 @@ def read(source: Source) -> Dataset:
         elif in_tasks and not _is_waypoint_or_header(row):  # as where two files were joined
             task_rows.append(row)
         else:
-            waypoint_rows.append(row)
-    waypoints = _named(reader.read(waypoint_rows), source.report)
-    routes = read_tasks(task_rows, waypoints, reader.read, source.report) if task_rows else ()
-    return Dataset(tuple(waypoints), tuple(routes))
+            yield row
 
 
 def _has_position(row: Row) -> bool:
@@ -83,10 +89,9 @@ class _WaypointReader:
     def read(self, rows: Iterable[Row]) -> list[Waypoint]:
         waypoints = []
         for layout, alike in groupby(self._laid_out(rows), itemgetter(0)):
-            columns = tables.Columns(
-                [row for _, row in alike], layout, self._delimiter, self._report
-            )
-            waypoints += self._waypoints(columns, len(layout))
+            like_rows = (row for _, row in alike)
+            for part in tables.Columns.in_parts(like_rows, layout, self._delimiter, self._report):
+                waypoints += self._waypoints(part, len(layout))
         return waypoints
 
     def _laid_out(self, rows: Iterable[Row]) -> Iterator[tuple[Layout, Row]]:
