@@ -99,7 +99,7 @@ def answered(derived: Derived[Any, _T], waiting: str) -> Callable[[Callable[[_T]
         def show() -> None:
             answer = derived.answer
             waits.visible = answer.is_pending
-            holder.classes(replace="stack answer outdated" if answer.is_pending else "stack answer")
+            frame.classes(replace="answer outdated" if answer.is_pending else "answer")
             if answer.is_pending:
                 return
             with holder.clear():
@@ -110,9 +110,10 @@ def answered(derived: Derived[Any, _T], waiting: str) -> Callable[[Callable[[_T]
                     draw(answer.value)
                 findings([each for each in answer.messages if each.level is Level.NOTE])
 
-        holder = box("")
-        with box("stack") as waits:
-            progress(waiting, lambda: derived.report)
+        with box("") as frame:
+            holder = box("stack content")
+            with box("stack waits") as waits:
+                progress(waiting, lambda: derived.report)
         each_beat(derived.follow)
         on_change(lambda: derived.answer, show)
 

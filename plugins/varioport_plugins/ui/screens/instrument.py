@@ -38,7 +38,6 @@ def draw(work: Workspace) -> None:
     with box("scroll"):
         with card("Instrument"):
             instrument(work, slot)
-            answered(slot.status, "Reading its state")(partial(_status, work))
 
         @live(lambda: bool(slot.unit))
         def _() -> None:
@@ -48,6 +47,8 @@ def draw(work: Workspace) -> None:
             with box("card"):
                 to_field(switcher(_TABS), care, "tab")
                 live(lambda: care.tab)(partial(_tab, work))
+            with card("State"):  # last, so that its arrival moves no control
+                answered(slot.status, "Reading its state")(partial(_status, work))
 
         with more("If something is off"):
             to_field(checkbox(control("trace")), work.jobs, "is_tracing")
