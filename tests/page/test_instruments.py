@@ -42,7 +42,7 @@ def test_airspace_is_fitted_and_a_swap_on_the_cable_just_works(pilot, plug, tmp_
         pilot.map.click()
         pilot.sees("Click the map to move it")
         pilot.type("Town, waypoint or coordinates", "Sarnen")
-        pilot.page.get_by_role("option", name="Sarnen, CH").click()
+        pilot.hit(pilot.page.get_by_role("option", name="Sarnen, CH"))
         expect(pilot.button("Upload")).to_be_disabled()
         pilot.pick(CABLE)
         pilot.sees("of 150 CTRs")
@@ -70,7 +70,7 @@ def test_an_unticked_ctr_is_removed_only_with_consent(pilot):
     pilot.pick("Simulated Compeo")
     pilot.press("Upload to simulated")
     pilot.is_told("This was a simulator", "trial")
-    pilot.page.locator(".answer:not(.outdated) .changes").get_by_role("checkbox").first.click()
+    pilot.hit(pilot.page.locator(".answer:not(.outdated) .changes").get_by_role("checkbox").first)
     pilot.tick("Remove what else it holds")
     pilot.sees("removed", ".changes")
     for answer, told, tone in (
@@ -79,7 +79,7 @@ def test_an_unticked_ctr_is_removed_only_with_consent(pilot):
     ):
         pilot.press("Upload to")
         expect(pilot.dialog).to_contain_text("Remove 1 airspace from simulated 5030 no.")
-        pilot.dialog.get_by_role("button", name=answer).click()
+        pilot.hit(pilot.dialog.get_by_role("button", name=answer))
         pilot.is_told(told, tone)
 
 
@@ -98,6 +98,11 @@ def test_a_task_goes_to_a_compeo_a_flarm_and_a_drive(pilot):
 
 
 def test_ticked_flights_are_downloaded_and_a_job_outlives_its_tab(pilot, plug, context, url):
+    serial = serial_of("compeo:sim=b.json")
+    stored = json.loads(Path("b.json").read_text())
+    for flight in stored["memory"]["flights"]:
+        flight["igc"] *= 30  # minutes on the line, so that it cannot end before it is cancelled
+    Path("b.json").write_text(json.dumps(stored))
     with (
         served("compeo") as quick,
         served("compeo", "--memory", "b.json", "-O", "paced=yes") as slow,
@@ -105,14 +110,14 @@ def test_ticked_flights_are_downloaded_and_a_job_outlives_its_tab(pilot, plug, c
         plug(quick)
         pilot.press("Get flights")
         pilot.pick(CABLE)
-        pilot.tick("2026-07-19")
         pilot.tick("2026-07-18")
+        pilot.sees("Download 2 flights")
+        pilot.tick("2026-07-19")
         pilot.press("Download 1 flight")
         pilot.is_told("Downloaded 1 flight from 5030 no.", "good")
         assert [path.name[:10] for path in Path("Flights").iterdir()] == ["2026-07-18"]
         expect(pilot.page.locator(".barogram")).to_be_visible()
 
-        serial = serial_of(slow)
         plug(slow)
         pilot.sees(serial, ".unit")
         pilot.press("Download 1 flight")
@@ -131,10 +136,10 @@ def test_each_conflict_of_a_sync_has_its_own_choice(pilot, tmp_path):
     )
     pilot.press("Sync waypoints")
     pilot.press("Use a file")
-    pilot.dialog.get_by_text("mine.csv").click()
+    pilot.hit(pilot.dialog.get_by_text("mine.csv"))
     pilot.pick("Simulated 6015")
     conflicts = pilot.page.locator(".differences .entry").filter(has_text="Leave both")
-    conflicts.filter(has_text=stored[0].name).get_by_text("Keep B's").click()
+    pilot.hit(conflicts.filter(has_text=stored[0].name).get_by_text("Keep B's"))
     pilot.press("Sync", exact=True)
     pilot.is_told("left alone", "caution")
     now = {each.name: round(each.position.lat) for each in varioport.read("mine.csv").waypoints}
@@ -152,14 +157,14 @@ def test_a_backup_undoes_a_new_name_and_a_removal(pilot):
     pilot.press("Save to the instrument")
     pilot.sees("Pilot: Ada Example", ".unit")
     pilot.press("Contents")
-    pilot.page.locator("summary").get_by_text("5 waypoints").click()
+    pilot.hit(pilot.page.locator("summary").get_by_text("5 waypoints"))
     pilot.tick("Old Mill")
     pilot.press("Remove the ticked")
     pilot.press("Yes")
     pilot.sees("4 of 200 waypoints")
     pilot.press("Backup", exact=True)
     expect(pilot.page.locator(".backups .entry")).to_have_count(3)
-    pilot.page.locator(".backups").get_by_role("button").last.click()
+    pilot.hit(pilot.page.locator(".backups").get_by_role("button").last)
     pilot.sees("5 of 200 waypoints")
     pilot.sees("Pilot: not set", ".unit")
 

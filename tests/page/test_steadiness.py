@@ -16,7 +16,7 @@ def test_an_open_list_follows_its_choices_and_stays_open(pilot):
     expect(pilot.option("OpenAir")).to_have_count(0)
     pilot.open(SAMPLES / "airspace.openair")
     pilot.sees("Chosen: 6 waypoints, 7 airspaces")
-    pilot.option("OpenAir").click()
+    pilot.hit(pilot.option("OpenAir"))
     pilot.sees("OpenAir", ".q-select:visible")
 
 
@@ -43,14 +43,14 @@ def test_an_instruments_options_stay_open_when_a_file_arrives(pilot):
     expect(pilot.option("yes")).to_be_visible()
     pilot.open(SAMPLES / "airspace.openair")
     pilot.sees("7 airspaces", ".chosen")
-    pilot.option("yes").click()
+    pilot.hit(pilot.option("yes"))
     pilot.sees("COMPETITION-ROUTE", ".changes")
 
 
 def test_a_search_and_the_classes_stay_when_a_file_arrives(pilot):
     pilot.open(SAMPLES / "airspace.openair")
     pilot.press("Load airspace")
-    pilot.page.locator("details:has(.sorts) summary").click()
+    pilot.hit(pilot.page.locator("details:has(.sorts) summary"))
     expect(pilot.page.locator(".sorts")).to_be_visible()
     pilot.type("Town, waypoint or coordinates", "Sarnen")
     expect(pilot.option("Sarnen, CH")).to_be_visible()
@@ -60,5 +60,5 @@ def test_a_search_and_the_classes_stay_when_a_file_arrives(pilot):
     pilot.open(SAMPLES / "task.xctsk", "more.openair")
     pilot.sees("Wave", ".sorts")
     expect(pilot.page.locator(".sorts")).to_be_visible()
-    pilot.option("Sarnen, CH").click()
+    pilot.hit(pilot.option("Sarnen, CH"))
     pilot.sees("Sarnen, CH", ".site")

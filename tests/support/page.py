@@ -35,6 +35,16 @@ def comports():
 list_ports.comports = comports
 runpy.run_module("varioport_plugins.ui.launcher", run_name="__main__")
 """
+# A control that slides away between press and release gets no click.
+_WATCH_CLICKS = """
+const CONTROLS = "a, button, summary, .q-select, .q-checkbox, .q-item, .opens";
+let pressed;
+addEventListener("mousedown", ({ target }) => {
+    pressed = target.closest(CONTROLS) ?? target;
+    window.wasHit = false;
+}, true);
+addEventListener("click", ({ target }) => (window.wasHit ||= pressed?.contains(target)), true);
+"""
 expect.set_options(timeout=30_000)
 
 
@@ -78,28 +88,37 @@ class Pilot:
 
     def __init__(self, context, address):
         self.page = context.new_page()
+        self.page.add_init_script(_WATCH_CLICKS)
         self.page.goto(address)
         self.map = self.page.locator(".map")
         self.outcome = self.page.locator(".outcome")
         self.dialog = self.page.get_by_role("dialog")
         expect(self.map).to_have_attribute("data-picking", "false")
 
+    def hit(self, control):
+        """Clicks again only if the click missed, never because the page ignored it."""
+        for _ in range(3):
+            control.click()
+            if self.page.evaluate("window.wasHit"):
+                return
+        raise AssertionError(f"{control} keeps moving")
+
     def go(self, screen):
         link = self.page.locator("nav").get_by_role("link", name=screen)
-        link.click()
+        self.hit(link)
         expect(link).to_contain_class("here")
 
     def button(self, name, **how):
         return self.page.get_by_role("button", name=name, **how)
 
     def press(self, name, **how):
-        self.button(name, **how).first.click()
+        self.hit(self.button(name, **how).first)
 
     def click(self, text):
-        self.page.get_by_text(text).first.click()
+        self.hit(self.page.get_by_text(text).first)
 
     def tick(self, name):
-        self.page.get_by_role("checkbox", name=name).first.click()
+        self.hit(self.page.get_by_role("checkbox", name=name).first)
 
     def type(self, label, text):
         self.page.get_by_label(label, exact=True).fill(str(text))
@@ -108,24 +127,24 @@ class Pilot:
         field = self.page.locator(".q-select").filter(has_text=label)
         # At the edge, a preview that arrives above it would push it out of sight, list and all.
         field.evaluate("(each) => each.scrollIntoView({block: 'center'})")
-        field.click()
+        self.hit(field)
 
     def option(self, name):
         return self.page.get_by_role("option", name=name).first
 
     def choose(self, label, option):
         self.unfold(label)
-        self.option(option).click()
+        self.hit(self.option(option))
         expect(self.page.get_by_role("listbox")).to_have_count(0)
 
     def open(self, *paths):
         self.page.set_input_files("input[type=file]", [Path(path) for path in paths])
 
     def pick(self, name, button="Choose an instrument"):
-        self.page.locator(".panel").get_by_role("button", name=button).first.click()
+        self.hit(self.page.locator(".panel").get_by_role("button", name=button).first)
         if name.startswith("Simulated"):
             self.click("Try without an instrument")
-        self.dialog.get_by_role("button", name=name).click()
+        self.hit(self.dialog.get_by_role("button", name=name))
         expect(self.dialog).to_have_count(0)
 
     def sees(self, text, within=".panel"):
