@@ -26,10 +26,13 @@ def _laid_out(
     rows: Iterator[Row], given: str | None, report: Report
 ) -> tuple[Layout, Iterable[Row]]:
     """The names of the columns, and the rows that should be waypoints."""
+    if given:
+        every = list(rows)
+        return _given(given, every), every
     first = list(islice(rows, _HEADER_WITHIN))
-    if given or (header := _find_header(first)) is None:
+    if (header := _find_header(first)) is None:
         every = [*first, *rows]
-        return _given(given, every) if given else _guessed(every, report), every
+        return _guessed(every, report), every
     for row in first[:header]:
         report.note("rows above the header are passed over", excerpt(row.cells[0]), row.line)
     return layout_of(first[header].cells), chain(first[header + 1 :], rows)

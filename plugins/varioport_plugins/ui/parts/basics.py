@@ -85,7 +85,7 @@ class _SelectByWords(ui.select):
     """NiceGUI goes by the place in the list, where another choice may stand since the click."""
 
     def _event_args_to_value(self, e: events.GenericEventArguments) -> Any:
-        values = dict(zip(self._labels, self._values, strict=True))
+        values = {label: value for value, label in dict(self.options).items()}
         return values.get(e.args["label"], self.value)
 
 
