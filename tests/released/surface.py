@@ -32,6 +32,7 @@ JSON_COMMANDS = (
     "list compeo:sim",
     "list 6015:sim",
     "check {samples}/flight.igc",
+    "infringements {samples}/flight.igc --airspace {samples}/airspace.openair",
     "settings compeo:sim",
     "settings 6015:sim",
     "settings flarm:sim",
