@@ -15,16 +15,16 @@ from varioport.errors import (
 )
 
 if TYPE_CHECKING:
-    from varioport._internal.basics.report import Level, Report, VarioportWarning
     from varioport._internal.desk import Visit, desk
     from varioport._internal.files.disk import data_folder
     from varioport._internal.instruments.instrument import Instrument, connect
     from varioport._internal.links.address import is_simulator
-    from varioport._internal.links.finding import attached
+    from varioport._internal.links.discovery import attached
     from varioport._internal.pipeline.api import convert, read, write
     from varioport._internal.pipeline.folders import files_in
     from varioport._internal.pipeline.sinks import Result
     from varioport._internal.plugins.registry import devices, filters, formats
+    from varioport._internal.reporting.report import Level, Report, VarioportWarning
     from varioport._internal.sync import Difference, sync
     from varioport.model import Airspace, Dataset, Kind, Position, Route, Track, Waypoint
 
@@ -70,9 +70,9 @@ _HOMES = {
     "_internal.pipeline.api": ("convert", "read", "write"),
     "_internal.plugins.registry": ("devices", "filters", "formats"),
     "_internal.links.address": ("is_simulator",),
-    "_internal.links.finding": ("attached",),
+    "_internal.links.discovery": ("attached",),
     "_internal.files.disk": ("data_folder",),
-    "_internal.basics.report": ("Level", "Report", "VarioportWarning"),
+    "_internal.reporting.report": ("Level", "Report", "VarioportWarning"),
     "_internal.pipeline.folders": ("files_in",),
     "_internal.pipeline.sinks": ("Result",),
     "_internal.desk": ("Visit", "desk"),

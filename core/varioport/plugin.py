@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pluggy
 
-from varioport._internal.basics.open_files import Source, Target
-from varioport._internal.basics.report import Report
+from varioport._internal.io.streams import Source, Target
+from varioport._internal.reporting.report import Report
 
 if TYPE_CHECKING:
     from pathlib import Path

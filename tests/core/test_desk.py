@@ -14,7 +14,7 @@ import varioport
 from support.builders import points
 from support.places import SAMPLES
 from varioport import Dataset, Position, Waypoint
-from varioport._internal.desk import watching
+from varioport._internal.desk import detection
 from varioport._internal.links import server
 from varioport._internal.links.simulation import Line
 from varioport._internal.plugins.registry import registry
@@ -31,7 +31,7 @@ def zone(monkeypatch):
         monkeypatch.setenv("TZ", name)
         getattr(time, "tzset", lambda: None)()
 
-    monkeypatch.setattr(watching, "_PAUSE", 0.01)
+    monkeypatch.setattr(detection, "_PAUSE", 0.01)
     move("UTC0")
     yield move
     monkeypatch.undo()

@@ -14,9 +14,9 @@ from support.flights import START, track
 from support.oracle import GEOD, dense
 from support.places import SAMPLES
 from varioport import Airspace, Dataset, Position
+from varioport._internal.infringements import Checker
 from varioport.model import Activation, Arc, Circle, Datum, Ring
 from varioport.toolkit.limits import parse_limit
-from varioport_plugins.families.infringements import Checker
 
 BEGIN = START.item().replace(tzinfo=UTC)
 ACROSS = np.linspace(-2000, 2000, 401)  # at 10 m/s through the middle of `zone`

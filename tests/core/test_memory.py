@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 import varioport
-from varioport._internal.basics import memory
+from varioport._internal.io import memory_limit
 
 ROW = '"Point",,,4600.000N,00800.000E,500m,1\n'
 ZONE = "AC D\nAN Zone\nAL GND\nAH FL95\nDP 47:0 N 8:0 E\nDP 47:9 N 8:0 E\nDP 47:9 N 8:9 E\n"
@@ -30,7 +30,7 @@ FILES = {
 
 @pytest.fixture(autouse=True)
 def _small_limit(monkeypatch):
-    monkeypatch.setattr(memory, "MAX_BYTES", 4 * 2**20)
+    monkeypatch.setattr(memory_limit, "MAX_BYTES", 4 * 2**20)
 
 
 @pytest.mark.parametrize("name", FILES)

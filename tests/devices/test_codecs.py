@@ -5,10 +5,10 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from varioport.model import Position
+from varioport.toolkit.nmea import frame, unframe
 from varioport_plugins.devices.compeo import codec as compeo
 from varioport_plugins.devices.flarm import frames
 from varioport_plugins.devices.flytec6015 import codec as basic
-from varioport_plugins.families.nmea.sentences import frame, unframe
 
 
 def bodies(*lines):

@@ -9,10 +9,10 @@ from support.places import SAMPLES
 from varioport import Dataset
 from varioport._internal.links.simulation import Line
 from varioport.model import Route, RoutePoint
+from varioport.toolkit.nmea import frame
 from varioport_plugins.devices.flarm import RATES
 from varioport_plugins.devices.flarm.simulator import FlarmSimulator
-from varioport_plugins.families.nmea.privacy import trace_judge
-from varioport_plugins.families.nmea.sentences import frame
+from varioport_plugins.protocols.nmea.privacy import trace_judge
 
 SIM = "flarm:sim=f.json"
 PRIVATE, PUBLIC = "DDA5A5", "DD1234"

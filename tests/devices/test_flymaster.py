@@ -10,7 +10,7 @@ import varioport
 from support.builders import edit_memory, memory, names, point, points, sent
 from support.places import ROOT
 from varioport import Dataset, Report
-from varioport._internal.links import opening
+from varioport._internal.links import transports
 from varioport._internal.links.simulation import Line, SimulatedPort
 from varioport._internal.plugins.registry import registry
 from varioport.testing import check_device
@@ -69,7 +69,7 @@ def test_an_f1_streams_again_afterwards(run):
 def test_it_is_found_even_within_a_download(monkeypatch, model, before):
     line = Line(registry().device("flymaster"), None, {"model": model, "lenient": "yes"})
     line.put(before, 0)
-    monkeypatch.setattr(opening, "_transport", lambda *_: SimulatedPort(line, real_time=False))
+    monkeypatch.setattr(transports, "_transport", lambda *_: SimulatedPort(line, real_time=False))
     with varioport.connect("device:somewhere", report=Report()) as instrument:
         assert instrument.identity.model.lower().endswith(model)
         assert len(instrument.flights()) == 2
@@ -77,7 +77,7 @@ def test_it_is_found_even_within_a_download(monkeypatch, model, before):
 
 def test_a_compeo_is_not_taken_for_one(monkeypatch, run):
     line = Line(registry().device("compeo"), None, {})
-    monkeypatch.setattr(opening, "_transport", lambda *_: SimulatedPort(line, real_time=False))
+    monkeypatch.setattr(transports, "_transport", lambda *_: SimulatedPort(line, real_time=False))
     assert "does not answer" in run("info", "flymaster:somewhere", code=1).stderr
 
 

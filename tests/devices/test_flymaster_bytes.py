@@ -9,9 +9,9 @@ import pytest
 import varioport
 from varioport import Position, Report
 from varioport.instrument import Garbled, Identity, Link, Silence
+from varioport.toolkit.nmea import frame
 from varioport_plugins.devices.flymaster import codec, packets, sectors
 from varioport_plugins.devices.flymaster.driver import Flymaster
-from varioport_plugins.families.nmea.sentences import frame
 
 IDENTITY = b"$PFMSNP,GpsSD,,02988,1.06j, 872.20,*3C\r\n"
 NEXT, AGAIN = b"\xb1", b"\xb2"

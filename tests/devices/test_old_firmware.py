@@ -10,7 +10,7 @@ from support.builders import memory, names, point, sent
 from support.places import SAMPLES
 from varioport import Dataset
 from varioport._internal.links.simulation import Line
-from varioport_plugins.families.nmea.sentences import frame
+from varioport.toolkit.nmea import frame
 
 FIRST = "compeo:sim=m.json,model=galileo,protocol=2003"
 WITHOUT_CTRS = [

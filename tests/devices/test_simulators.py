@@ -4,7 +4,7 @@ import pytest
 
 from varioport._internal.links.simulation import Line
 from varioport._internal.plugins.registry import registry
-from varioport_plugins.families.nmea.sentences import frame
+from varioport.toolkit.nmea import frame
 
 POINT = b"New             ;N  47' 0.847;E 006'13.710;   -20;    20\r\n"
 

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from varioport.model import Limit, Reference
-from varioport_plugins.families.nmea import messages as m
-from varioport_plugins.families.nmea.decoding import Decoder
-from varioport_plugins.families.nmea.sentences import frame
+from varioport.toolkit.nmea import frame
 from varioport_plugins.formats.nmea import readings
+from varioport_plugins.protocols.nmea import messages as m
+from varioport_plugins.protocols.nmea.decoding import Decoder
 
 UNTIL = datetime(2015, 5, 28, 17, tzinfo=UTC)
 ZONE = "PFLAO,1,1,471122335,85577812,2000,100,4550,1432832400,DF4738,2,41"

@@ -13,7 +13,7 @@ from varioport import Dataset, Position
 from varioport.instrument import Plan
 from varioport.model import Coverage
 from varioport.plugin import Target
-from varioport_plugins.families.maps import extras
+from varioport.toolkit import extras
 
 
 @pytest.fixture

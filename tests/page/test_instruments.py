@@ -9,9 +9,9 @@ import varioport
 from support.page import Pilot
 from support.places import SAMPLES
 from support.serving import served
-from varioport_plugins.ui.running.jobs import Jobs
-from varioport_plugins.ui.work.care import Care
-from varioport_plugins.ui.work.slot import Slot
+from varioport_plugins.ui.jobs.runner import Jobs
+from varioport_plugins.ui.state.connection_monitor import Slot
+from varioport_plugins.ui.state.maintenance import Care
 
 CABLE = "USB-Serial Controller"
 

@@ -8,8 +8,8 @@ import pytest
 from support.places import SAMPLES
 from support.serving import served
 from varioport import Kind, Position
-from varioport_plugins.ui.work.memory import Site
-from varioport_plugins.ui.work.workspace import Workspace
+from varioport_plugins.ui.state.preferences import Site
+from varioport_plugins.ui.state.workspace import Workspace
 
 LOW = "AC R\nAN Low\nAL GND\nAH FL65\nV X=46:48:00N 008:12:00E\nDC 3\n"
 HIGH = "AC C\nAN High\nAL FL130\nAH FL195\nV X=46:48:00N 008:12:00E\nDC 9\n"

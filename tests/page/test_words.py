@@ -8,9 +8,9 @@ import pytest
 
 from support.places import ROOT
 from varioport.model import Airspace, Circle, Dataset, Position
-from varioport_plugins.ui.running.wording import for_the_page
-from varioport_plugins.ui.showing.sorts import sort_of
-from varioport_plugins.ui.work.sites import find_sites
+from varioport_plugins.ui.jobs.wording import for_the_page
+from varioport_plugins.ui.serializers.airspace_groups import sort_of
+from varioport_plugins.ui.state.sites import find_sites
 
 
 @pytest.mark.parametrize(

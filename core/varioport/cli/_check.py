@@ -4,10 +4,10 @@ import subprocess
 import click
 
 from varioport import flags
-from varioport._internal.basics.report import Level, Report
 from varioport._internal.kinds import describe
-from varioport._internal.pipeline.checks import check_file
 from varioport._internal.pipeline.folders import files_in
+from varioport._internal.pipeline.validation import check_file
+from varioport._internal.reporting.report import Level, Report
 from varioport.errors import VarioportError
 from varioport.toolkit.terminal import job, print_json, say
 from varioport.toolkit.units import counted

@@ -4,9 +4,9 @@ from typing import Any
 import click
 
 from varioport import flags
-from varioport._internal.basics.report import Report
 from varioport._internal.pipeline.api import convert
 from varioport._internal.pipeline.sinks import FITS
+from varioport._internal.reporting.report import Report
 from varioport.model import Kind
 from varioport.toolkit.terminal import job, trace_flag
 from varioport.toolkit.units import counted, length
@@ -57,7 +57,7 @@ def convert_command() -> click.Command:
             sources, sink, filters=filters, processes=processes, report=report, **arguments
         )
         if result.plan:
-            from varioport.cli._conclusion import conclude  # files need no instrument code
+            from varioport.cli._plan_summary import conclude  # files need no instrument code
 
             return conclude(result.plan, result.sink, dry_run=arguments["dry_run"])
         if not result.files:

@@ -10,12 +10,18 @@ import click
 
 import varioport
 from varioport import flags
-from varioport._internal.basics.report import Report
 from varioport._internal.files import disk, reading
 from varioport._internal.kinds import describe
 from varioport._internal.links.address import address_of
 from varioport._internal.plugins.options import refuse_unknown
-from varioport.cli._listing import flight_json, flight_rows, item_json, print_items, track_figures
+from varioport._internal.reporting.report import Report
+from varioport.cli._item_tables import (
+    flight_json,
+    flight_rows,
+    item_json,
+    print_items,
+    track_figures,
+)
 from varioport.cli._tasks import print_routes, route_json
 from varioport.model import Dataset, Kind
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag

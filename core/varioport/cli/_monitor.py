@@ -5,11 +5,11 @@ from contextlib import ExitStack, contextmanager, suppress
 import click
 
 from varioport import flags
-from varioport._internal.basics.report import Report
 from varioport._internal.files import disk
-from varioport._internal.instruments.connecting import connected
+from varioport._internal.instruments.connection import connected
 from varioport._internal.links.address import required_address
-from varioport.cli._board import DISCLAIMER, Board
+from varioport._internal.reporting.report import Report
+from varioport.cli._monitor_state import DISCLAIMER, Board
 from varioport.errors import InstrumentError
 from varioport.instrument import Live, Reading
 from varioport.toolkit.terminal import job, plain, say, tell, trace_flag

@@ -5,10 +5,10 @@ from contextlib import suppress
 import click
 
 from varioport import flags
-from varioport._internal.basics.report import Report
 from varioport._internal.links import server
 from varioport._internal.links.simulation import Line
 from varioport._internal.plugins.registry import registry
+from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError
 from varioport.toolkit.terminal import job, say, tell
 

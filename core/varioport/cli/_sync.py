@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from varioport import flags
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport._internal.sync import sync
 from varioport.errors import VarioportError
 from varioport.toolkit.terminal import job, print_table, trace_flag

@@ -32,7 +32,7 @@ from varioport.instrument._plan import (
 )
 from varioport.instrument._setting import Setting, Value, text_check
 from varioport.instrument._simulator import Reply, Simulator
-from varioport.instrument._uploading import (
+from varioport.instrument._upload_steps import (
     action_for,
     find_stored,
     fit_elevation,

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
 from varioport.model import Coverage, Dataset, Item, Kind
 

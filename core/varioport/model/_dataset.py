@@ -1,3 +1,4 @@
+import datetime
 from collections.abc import Collection, Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
@@ -44,6 +45,15 @@ class Coverage:
     scope: str | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """A file that airspace was read from, the date that it states, and all that it held."""
+
+    name: str
+    date: datetime.date | None = None
+    airspaces: tuple[Airspace, ...] = field(default=(), repr=False)
+
+
 @dataclass(frozen=True)
 class Dataset:
     """The items, and what the filters noted as they selected them.
@@ -54,6 +64,8 @@ class Dataset:
     `unfiltered` is all that the sources held, by which names are shortened alike in any selection.
     `shared_names` are those that several airspaces had there. Such a name alone does not say which
     airspace an upload updates.
+    `origins` are the files that the airspace came from. `covers` has the ISO codes of the countries
+    that the user says they cover.
     """
 
     waypoints: tuple[Waypoint, ...] = ()
@@ -67,6 +79,8 @@ class Dataset:
     below: float | None = None
     unfiltered: "Dataset | None" = field(default=None, compare=False, repr=False)
     shared_names: frozenset[str] = field(default=frozenset(), compare=False)
+    origins: tuple[Origin, ...] = field(default=(), compare=False, repr=False)
+    covers: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def of(cls, items: Iterable[Item]) -> "Dataset":
@@ -95,6 +109,8 @@ class Dataset:
             below=min(heights, default=None),
             unfiltered=self.whole + other.whole if self.unfiltered or other.unfiltered else None,
             shared_names=self.shared_names | other.shared_names,
+            origins=self.origins + other.origins,
+            covers=self.covers or other.covers,
         )
 
     @property

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport.model import Track
 from varioport.toolkit import geoid
 from varioport.toolkit.units import counted

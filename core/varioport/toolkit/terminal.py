@@ -6,19 +6,36 @@ import functools
 import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from varioport._internal.basics.report import Level, Report
-from varioport._internal.basics.summary import summarise
-from varioport.errors import UsageError, VarioportError
+from varioport._internal.reporting.command_line import (
+    CommandLineWording,
+    finding_lines,
+    verdict_lines,
+)
+from varioport._internal.reporting.report import Report
+from varioport.errors import UsageError
+from varioport.findings import Finding, Verdict
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-__all__ = ["job", "plain", "print_json", "print_table", "say", "tell", "trace_flag"]
+__all__ = [
+    "WORDING",
+    "job",
+    "plain",
+    "print_json",
+    "print_table",
+    "say",
+    "tell",
+    "trace_flag",
+    "verdict_flag",
+]
 
+WORDING = CommandLineWording()
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -34,7 +51,8 @@ def say(text: object) -> None:
 
 def tell(text: object, label: str = "", colour: str | None = None) -> None:
     """A message, on stderr."""
-    click.echo((click.style(f"{label}: ", colour) if label else "") + plain(text), err=True)
+    gap = " " if str(text)[:1] not in "\n" else ""
+    click.echo((click.style(f"{label}:{gap}", colour) if label else "") + plain(text), err=True)
 
 
 def print_json(value: object) -> None:
@@ -63,13 +81,16 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 class _TerminalReport(Report):
     def __init__(self, *, strict: bool, trace: str | None, verbose: bool) -> None:
         super().__init__(strict=strict, trace=trace)
-        self._examples = None if verbose else 3
-        self._told = 0
+        self._verbose, self._examples = verbose, None if verbose else 3
+        self._shown: dict[int, Finding] = {}
         self._bar: Progress | None = None
 
     def announce(self, text: str) -> None:
         self._hide_bar()
-        tell(text)
+        with self.collect() as announced:
+            super().announce(text)
+        self._shown |= {id(finding): finding for finding in announced}
+        tell(WORDING.render(text))
 
     def progress(self, label: str, done: float, total: float) -> None:
         if not sys.stderr.isatty() or done >= total:
@@ -86,15 +107,44 @@ class _TerminalReport(Report):
         self._bar.update(self._bar.task_ids[0], completed=done, total=total)
 
     def confirm(self, question: str) -> bool:
-        self.flush()
-        return sys.stdin.isatty() and click.confirm(plain(question), err=True)
+        return self._can_ask() and click.confirm(plain(WORDING.render(question)), err=True)
+
+    def choose(self, question: str, choices: list[str], default: int = 0) -> int | None:
+        if not self._can_ask():
+            return None
+        tell(WORDING.render(question))
+        for number, choice in enumerate(choices, 1):
+            tell(f"  {number}. {WORDING.render(choice)}")
+        numbers = click.IntRange(1, len(choices))
+        return int(click.prompt("Your choice", default + 1, type=numbers, err=True)) - 1
+
+    def wait_for(self, instruction: str) -> bool:
+        question = f"{plain(WORDING.render(instruction))} Ready?"
+        return self._can_ask() and click.confirm(question, default=True, err=True)
+
+    def _can_ask(self) -> bool:
+        """The user should know the findings so far before answering."""
+        if sys.stdin.isatty():
+            self.flush()
+        return sys.stdin.isatty()
 
     def flush(self) -> None:
         self._hide_bar()
-        fresh, self._told = self.entries[self._told :], len(self.entries)
-        for level, text, is_slight in summarise(fresh, self._examples):
-            is_note = level is Level.NOTE or is_slight
-            tell(text, *(("note", "cyan") if is_note else ("warning", "yellow")))
+        findings = self.verdict(everything=self._verbose).findings
+        fresh = [finding for finding in findings if id(finding) not in self._shown]
+        self._shown |= {id(finding): finding for finding in fresh}
+        for line in finding_lines(fresh, self._examples):
+            tell(*line)
+
+    def conclude(self, summary: str | None, error: BaseException | None, as_json: bool) -> None:
+        self._hide_bar()
+        verdict = self.verdict(error, everything=self._verbose)
+        if as_json:
+            print_json(verdict.to_json(WORDING))
+        # What needs attention is part of the verdict, even if it was shown before a question.
+        rest = [f for f in verdict.findings if f.needs_attention or id(f) not in self._shown]
+        for line in verdict_lines(Verdict([*verdict.done, *rest]), summary, self._examples):
+            tell(*line)
 
     def _hide_bar(self) -> None:
         if self._bar:
@@ -103,41 +153,42 @@ class _TerminalReport(Report):
 
 
 trace_flag = click.option("--trace", metavar="FILE", help="Record the serial line, with times.")
+verdict_flag = click.option(
+    "--json", "verdict_as_json", is_flag=True, help="Print the outcome and the findings as JSON."
+)
 
 
 def job(command: Callable[..., str | None]) -> Callable[..., None]:
     """Give a click command the common flags, a Report as its first argument, and error handling.
 
-    The text that it returns is the closing summary. Add `trace_flag` if it may open a port.
+    The command ends with the report's verdict, and with the text that it returns. Add `trace_flag`
+    if it may open a port, and `verdict_flag` to offer the verdict as JSON.
     """
 
-    @click.option("-v", "--verbose", is_flag=True, help="List every warning, not three of a sort.")
+    @click.option("-v", "--verbose", is_flag=True, help="List every finding in full.")
     @click.option("--debug", is_flag=True, help="Show the traceback of an error.")
     @functools.wraps(command)
     def run(verbose: bool, debug: bool, **arguments: Any) -> None:
         strict, trace = arguments.pop("strict", False), arguments.pop("trace", None)
+        as_json = arguments.pop("verdict_as_json", False)
         report = _TerminalReport(strict=strict, trace=trace, verbose=verbose)
         try:
-            try:
+            with _keeping_stdout_for(as_json):
                 summary = command(report, **arguments)
-            finally:
-                report.flush()
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            report.flush()
             raise
         except (Exception, KeyboardInterrupt) as error:
             if debug or click.get_current_context().find_root().params.get("debug"):
+                report.flush()
                 raise
-            tell(_explain(error), "error", "red")
+            report.conclude(None, error, as_json)
             raise click.exceptions.Exit(2 if isinstance(error, UsageError) else 1) from None
-        if summary:
-            tell(summary)
+        report.conclude(summary, None, as_json)
 
     return run
 
 
-def _explain(error: BaseException) -> str:
-    if isinstance(error, KeyboardInterrupt):
-        return "interrupted"
-    if isinstance(error, VarioportError | OSError):
-        return str(error)
-    return f"{error!r}. This is a fault in Varioport or a plugin; please report it with --debug"
+def _keeping_stdout_for(as_json: bool) -> AbstractContextManager[object]:
+    """With JSON, a command's tables go to stderr, so that stdout holds exactly one object."""
+    return redirect_stdout(sys.stderr) if as_json else nullcontext()

@@ -2,7 +2,7 @@
 
 import re
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 
 __all__ = ["excerpt", "one_line"]
 

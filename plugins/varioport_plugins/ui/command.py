@@ -1,8 +1,8 @@
 import click
 
 from varioport import Report
+from varioport.toolkit.extras import require
 from varioport.toolkit.terminal import job, say
-from varioport_plugins.families.maps.extras import require
 from varioport_plugins.ui.shortcut import make_shortcut
 
 _OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"

@@ -8,10 +8,10 @@ from fastapi import HTTPException, Query, Response, UploadFile
 from fastapi.responses import JSONResponse
 from nicegui import app
 
-from varioport_plugins.families.maps import basemap
-from varioport_plugins.ui.showing.layers import Layer
-from varioport_plugins.ui.work.saving import file_name
-from varioport_plugins.ui.work.workspace import Workspace
+from varioport_plugins.cartography import basemap
+from varioport_plugins.ui.serializers.layers import Layer
+from varioport_plugins.ui.state.saving import file_name
+from varioport_plugins.ui.state.workspace import Workspace
 
 STATIC = Path(__file__).with_name("static")
 _LARGE_TOWN = 100_000

@@ -14,7 +14,7 @@ from varioport.toolkit.terminal import say, tell
 from varioport_plugins.ui.guard import Guard
 from varioport_plugins.ui.routes import STATIC, add_routes
 from varioport_plugins.ui.screens import frame
-from varioport_plugins.ui.work.workspace import Workspace
+from varioport_plugins.ui.state.workspace import Workspace
 
 _LOOPBACK = "127.0.0.1"
 

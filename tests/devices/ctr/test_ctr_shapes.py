@@ -155,7 +155,7 @@ def test_a_shape_that_would_grow_is_split_where_slots_are_free():
 
 
 def test_a_shape_that_comes_out_too_small_is_never_written(monkeypatch):
-    from varioport.toolkit.fitting._forms.ladder import Ladder
+    from varioport.toolkit.fitting._simplification.outward_simplifier import Ladder
 
     real = Ladder.polygon
     monkeypatch.setattr(Ladder, "polygon", lambda self, rung: [0.99 * p for p in real(self, rung)])

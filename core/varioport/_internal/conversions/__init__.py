@@ -19,5 +19,5 @@ _EDGES = (
 @hookimpl
 def varioport_conversions() -> Iterator[Conversion]:
     for source, target, how in _EDGES:
-        module = "outlines" if (source, target) == ("tracks", "airspaces") else "edges"
+        module = "outlines" if (source, target) == ("tracks", "airspaces") else "converters"
         yield Conversion(source, target, how, lazy(f"{__name__}.{module}:{source}_to_{target}"))

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from varioport._internal.basics.report import Report
-from varioport._internal.conversions.edges import routes_to_airspaces
+from varioport._internal.conversions.converters import routes_to_airspaces
+from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
 from varioport.model import Airspace, Limit, Position, Ring, Track
 from varioport.toolkit.geodesy import distance

@@ -6,15 +6,15 @@ from datetime import date
 from pathlib import Path
 from threading import Event
 
-from varioport._internal.basics.report import Report, reporting
-from varioport._internal.desk.loading import Load
+from varioport._internal.desk.detection import Watch
 from varioport._internal.desk.log import Log
-from varioport._internal.desk.serving import Order, day_named
+from varioport._internal.desk.service import Order, day_named
+from varioport._internal.desk.uploads import Load
 from varioport._internal.desk.visit import Visit
-from varioport._internal.desk.watching import Watch
 from varioport._internal.files import disk
 from varioport._internal.links.address import required_address
 from varioport._internal.pipeline.sources import Sources
+from varioport._internal.reporting.report import Report, reporting
 
 __all__ = ["Visit", "desk"]
 

@@ -4,8 +4,8 @@ import os
 from itertools import count
 from pathlib import Path
 
-from varioport._internal.basics.report import Report
 from varioport._internal.desk.visit import Visit
+from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
 from varioport.toolkit import tables
 from varioport.toolkit.terminal import plain

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
-from varioport._internal.basics.report import Level
+from varioport._internal.reporting.report import Level
 from varioport.toolkit.units import counted
 
 _VERDICTS = {"ok": "OK", "partial": "PARTLY DONE", "failed": "FAILED"}

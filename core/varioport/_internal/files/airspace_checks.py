@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from operator import mul
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
 from varioport.model import Airspace, Arc, Circle, Ring
 

@@ -2,17 +2,15 @@
 
 import io
 import os
-import re
-import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from varioport.errors import FormatError, VarioportError
+from varioport.toolkit.files import atomic_write, safe_stem
 
 STANDARD_STREAM = "-"
 MAX_FILE_BYTES = 256 * 2**20
@@ -42,7 +40,7 @@ def refuse_existing(name: str, force: bool) -> None:
 
 
 @contextmanager
-def saving(name: str, *, force: bool) -> Iterator[BinaryIO]:
+def saving(name: str, *, force: bool, durable: bool = False) -> Iterator[BinaryIO]:
     """A stream whose content appears under `name` whole, or not at all."""
     refuse_existing(name, force)
     try:
@@ -51,7 +49,7 @@ def saving(name: str, *, force: bool) -> Iterator[BinaryIO]:
             yield buffer
             _pour(buffer.getvalue(), name)
         else:
-            with _replacing(Path(os.path.realpath(name))) as stream:
+            with atomic_write(Path(os.path.realpath(name)), durable=durable) as stream:
                 yield stream
                 refuse_existing(name, force)
     except BrokenPipeError:
@@ -69,26 +67,10 @@ def _pour(data: bytes, name: str) -> None:
         Path(name).write_bytes(data)
 
 
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    draft = path.with_name(f".varioport-{os.urandom(6).hex()}.part")
-    try:
-        with draft.open("xb") as stream:
-            yield stream
-        if path.exists():
-            draft.chmod(stat.S_IMODE(path.stat().st_mode))
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
 def save(path: Path, data: bytes, *, force: bool = False) -> None:
     """Write a file that must outlast a power cut, such as a backup."""
-    with saving(str(path), force=force) as stream:
+    with saving(str(path), force=force, durable=True) as stream:
         stream.write(data)
-        if not isinstance(stream, io.BytesIO):
-            stream.flush()
-            os.fsync(stream.fileno())
 
 
 def make_folder(folder: Path) -> Path:
@@ -117,11 +99,6 @@ def using_data_folder(folder: str) -> Iterator[None]:
         _chosen_folder.reset(token)
 
 
-def safe_name(text: str) -> str:
-    """Text from an instrument or a file, as one harmless part of a file name."""
-    return re.sub(r"[^A-Za-z0-9_+-]+", "_", text).strip("_-")[:80] or "unnamed"
-
-
-def unused(folder: Path, stem: str, suffix: str) -> Path:
-    names = (f"{stem}{suffix}" if n == 1 else f"{stem}-{n}{suffix}" for n in count(1))
-    return next(folder / name for name in names if not (folder / name).exists())
+def legacy_stem(text: str) -> str:
+    """The stem that releases up to 0.2.0 gave a file. They dropped letters outside ASCII."""
+    return safe_stem(text.encode("ascii", "replace").decode())

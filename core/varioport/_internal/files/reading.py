@@ -1,13 +1,15 @@
 """Reads files through the format plugins."""
 
-from varioport._internal.basics.decoding import known_encoding
-from varioport._internal.basics.report import Level, Report
-from varioport._internal.files import disk, trial
+from dataclasses import replace
+
+from varioport._internal.files import disk, memory_estimate
 from varioport._internal.files.airspace_checks import check_airspaces
+from varioport._internal.io.decoding import known_encoding
 from varioport._internal.plugins.options import Given, resolve
 from varioport._internal.plugins.registry import registry
+from varioport._internal.reporting.report import Level, Report
 from varioport.errors import FormatError
-from varioport.model import Dataset
+from varioport.model import Dataset, Origin
 from varioport.plugin import Format, Option, Source
 
 ENCODING = Option("encoding", "text encoding, if not UTF-8, UTF-16 or Windows-1252", known_encoding)
@@ -35,16 +37,19 @@ def parse(
     known = len(report.entries)
     with report.about(name):
         try:
-            trial.refuse_too_large(chosen.read, source)
+            memory_estimate.refuse_too_large(chosen.read, source)
             dataset = chosen.read(source)
         except FormatError as error:
-            raise FormatError(f"{name}: {error}") from None
+            raise error.at(name) from None
         check_airspaces(dataset.airspaces, report, checking=checking)
     if not dataset and chosen.sniff and not chosen.sniff(sample):
         del report.entries[known:]  # complaints about each line of a foreign file help nobody
         raise FormatError(f"{name}: unknown format; it does not read as {chosen.title}")
     if not dataset and any(entry.level is Level.ERROR for entry in report.entries[known:]):
         raise FormatError(f"{name}: nothing in it could be read")
+    if dataset.airspaces:
+        date = next((origin.date for origin in dataset.origins), None)
+        dataset = replace(dataset, origins=(Origin(name, date, dataset.airspaces),))
     return chosen, dataset
 
 

@@ -3,10 +3,10 @@
 import os
 from collections.abc import Callable
 
-from varioport._internal.basics.report import Report
 from varioport._internal.files import disk
 from varioport._internal.plugins.options import Given, resolve
 from varioport._internal.plugins.registry import registry
+from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, UsageError
 from varioport.plugin import Format, Target
 
@@ -44,5 +44,5 @@ def store(
         try:
             fill(Target(name, stream, options, report))
         except FormatError as error:
-            raise FormatError(f"{name}: {error}") from None
+            raise error.at(name) from None
         report.enforce()

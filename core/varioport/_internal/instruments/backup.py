@@ -10,6 +10,7 @@ from varioport._internal.instruments.session import Session
 from varioport.errors import FormatError
 from varioport.instrument import Configurable, Limited, Value
 from varioport.model import Airspace, Dataset, Kind, Route, Waypoint
+from varioport.toolkit.files import safe_stem, unused_path
 from varioport.toolkit.records import from_json, to_json
 
 BACKUP = versioned.Layout("varioport-backup", 1, "backup")
@@ -74,8 +75,8 @@ def load(path: Path) -> Backup:
 def keep(data: bytes, label: str, suffix: str = ".json") -> Path:
     """Put a copy in the user's data folder."""
     folder = disk.make_folder(disk.data_folder() / "backups")
-    stem = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{disk.safe_name(label)}"
-    path = disk.unused(folder, stem, suffix)
+    stem = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{safe_stem(label)}"
+    path = unused_path(folder, stem, suffix)
     disk.save(path, data)
     return path
 

@@ -6,13 +6,14 @@ from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from varioport._internal.basics.report import Report
 from varioport._internal.files import disk, reading
 from varioport._internal.instruments.session import Session
+from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, InstrumentError, UsageError
 from varioport.instrument import Busy, FlightEntry, Logger, ScreenLogger
 from varioport.model import Dataset
 from varioport.toolkit import moments
+from varioport.toolkit.files import safe_stem, unused_path
 from varioport.toolkit.units import counted
 
 _OUR_MAKE = "-XVP-"  # in the name of a file that a driver builds, which has no signature to lose
@@ -86,7 +87,7 @@ def _download(session: Session, entry: FlightEntry, batch: Sequence[FlightEntry]
 
 def _filename(entry: FlightEntry) -> str:
     stem, _, suffix = entry.filename.rpartition(".")
-    return f"{disk.safe_name(stem)}.{disk.safe_name(suffix)}"
+    return f"{safe_stem(stem)}.{safe_stem(suffix)}"
 
 
 def between(
@@ -205,7 +206,7 @@ def _save(folder: Path, prefix: str, name: str, data: bytes, report: Report) -> 
         if other.is_file() and other.stat().st_size == len(data) and other.read_bytes() == data:
             return other, False
     wanted = Path(filename)
-    path = disk.unused(folder, wanted.stem, wanted.suffix)
+    path = unused_path(folder, wanted.stem, wanted.suffix)
     if path.name != filename:
         report.warn(
             "a file of the flight's name differs from it, and is left alone",

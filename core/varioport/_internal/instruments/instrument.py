@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
-from varioport._internal.basics.report import Report, reporting
 from varioport._internal.files import disk
 from varioport._internal.instruments import backup, flights, settings, upload
 from varioport._internal.instruments.backup import Backup
-from varioport._internal.instruments.connecting import connected
+from varioport._internal.instruments.connection import connected
 from varioport._internal.instruments.session import Session
 from varioport._internal.kinds import describe, kind_named
 from varioport._internal.links.address import is_simulator, required_address
 from varioport._internal.plugins.options import resolve
+from varioport._internal.reporting.report import Report, reporting
 from varioport.errors import UsageError
 from varioport.instrument import (
     Driver,

@@ -10,13 +10,14 @@ from varioport._internal.instruments import backup
 from varioport._internal.instruments.session import Session
 from varioport.errors import FormatError, InstrumentError
 from varioport.model import Kind
+from varioport.toolkit.files import safe_stem
 
 MARKER = versioned.Layout("varioport-unfinished", 1, "unfinished rewrite")
 _Items = Mapping[Kind, Sequence[Any]]
 
 
 def _marker(session: Session) -> Path:
-    name = disk.safe_name(f"{session.device.name}-{session.identity.serial}")
+    name = safe_stem(f"{session.device.name}-{session.identity.serial}")
     return disk.data_folder() / "unfinished" / f"{name}.json"
 
 

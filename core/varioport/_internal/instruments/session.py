@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from varioport._internal.basics.report import Report
 from varioport._internal.links.address import Address
 from varioport._internal.links.serial_port import driver_advice
+from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError
 from varioport.instrument import Driver, Identity, Limited, LinkTrouble, Reader, Silence
 from varioport.model import Dataset, Kind

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import serial
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError
 
 _POLL = 0.05  # changing pyserial's timeout reconfigures the port, so it stays fixed

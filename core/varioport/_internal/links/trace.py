@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from varioport._internal.basics.report import Report
 from varioport._internal.files import disk, versioned
+from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, InstrumentError, VarioportError
 from varioport.instrument._link import Transport, Unrecorded
 

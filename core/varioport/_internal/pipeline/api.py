@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace as replaced
 
-from varioport._internal.basics.report import Report, reporting
 from varioport._internal.kinds import kind_named, kinds_named
 from varioport._internal.links.address import address_of
 from varioport._internal.pipeline import sinks
 from varioport._internal.pipeline.sinks import Delivery, Result
 from varioport._internal.pipeline.sources import Selection, Sources, gather, listed
+from varioport._internal.reporting.report import Report, reporting
 from varioport.model import Dataset, Kind
 
 FileName = str | os.PathLike[str]

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from varioport._internal.basics.report import Entry, Report
 from varioport._internal.files import disk, writing
 from varioport._internal.pipeline import sinks
-from varioport._internal.pipeline.jobs import Job, files_of, jobs_for
+from varioport._internal.pipeline.batch_jobs import Job, files_of, jobs_for
 from varioport._internal.pipeline.sinks import Delivery, Result
 from varioport._internal.pipeline.sources import OneSource, Selection
 from varioport._internal.plugins.options import refuse_unknown
+from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError, VarioportError
+from varioport.findings import Finding
 from varioport.model import Dataset
 from varioport.plugin import Format
 from varioport.toolkit.units import counted
@@ -26,7 +27,7 @@ _FEWEST_FOR_A_POOL = 8  # with fewer, starting the processes costs more than the
 class _Outcome:
     """`current` and `outdated` name files that were there, and stay as they are."""
 
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[Finding] = field(default_factory=list)
     written: list[Result] = field(default_factory=list)
     current: list[str] = field(default_factory=list)
     outdated: list[str] = field(default_factory=list)
@@ -53,7 +54,7 @@ def convert_each(
     work = partial(_convert_one, folder, selection, delivery, report.strict)
     total = _Outcome()
     for done, outcome in enumerate(_run(work, jobs, processes), 1):
-        report.entries += outcome.entries
+        report.extend(outcome.entries)
         total.written += outcome.written
         total.current += outcome.current
         total.outdated += outcome.outdated

@@ -4,10 +4,10 @@ import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from varioport._internal.basics.report import Report, reporting
 from varioport._internal.files import disk, reading
 from varioport._internal.links.address import address_of
 from varioport._internal.plugins.registry import registry
+from varioport._internal.reporting.report import Report, reporting
 from varioport.errors import FormatError
 from varioport.plugin import Format, Source
 

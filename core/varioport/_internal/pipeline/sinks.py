@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from varioport._internal.basics.report import Report
 from varioport._internal.files import disk, writing
 from varioport._internal.links.address import ANY_DEVICE, Address, address_of
-from varioport._internal.pipeline.adapting import adapt
+from varioport._internal.pipeline.adaptation import adapt
 from varioport._internal.plugins.options import Given, refuse_unknown, resolve
 from varioport._internal.plugins.registry import registry
+from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError
 from varioport.model import Dataset
 from varioport.plugin import Device, Format
@@ -135,7 +135,7 @@ def _to_instrument(
     address: Address, delivery: Delivery, picture: Format | None, report: Report, dataset: Dataset
 ) -> Result:
     from varioport._internal.instruments import upload
-    from varioport._internal.instruments.connecting import connected
+    from varioport._internal.instruments.connection import connected
 
     if delivery.fit != "all" and not dataset.focus:
         raise UsageError(f"--fit {delivery.fit} needs --near")

@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
-from varioport._internal.basics.report import Report
 from varioport._internal.files import disk, reading
 from varioport._internal.kinds import describe
 from varioport._internal.links.address import Address, address_of
 from varioport._internal.pipeline import folders
-from varioport._internal.pipeline.adapting import derive
+from varioport._internal.pipeline.adaptation import derive
 from varioport._internal.plugins.options import Given, asks_for, refuse_unknown, resolve
 from varioport._internal.plugins.registry import registry
+from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError, VarioportError
 from varioport.model import Dataset, Kind
 from varioport.toolkit.units import counted
@@ -96,7 +96,7 @@ def merge(sources: Sequence[OneSource], selection: Selection, report: Report) ->
 
 def _from_instrument(address: Address, selection: Selection, report: Report) -> Dataset:
     from varioport._internal.instruments import flights
-    from varioport._internal.instruments.connecting import connected
+    from varioport._internal.instruments.connection import connected
 
     with connected(address, report) as session:
         if selection.flight:

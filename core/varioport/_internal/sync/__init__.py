@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack
 from functools import partial
 
-from varioport._internal.basics.report import Report, reporting
+from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.sync.decisions import Difference, Ledger
 from varioport._internal.sync.history import History
-from varioport._internal.sync.ledger import Difference, Ledger
 from varioport._internal.sync.routes import Routes
 from varioport._internal.sync.sides import NewObstacle, Side, Write, open_side
 from varioport._internal.sync.waypoints import Waypoints

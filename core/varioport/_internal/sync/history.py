@@ -8,9 +8,9 @@ be a conflict, but is never removed.
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from varioport._internal.basics.report import Report
-from varioport._internal.sync.ledger import Ledger, Match
-from varioport._internal.sync.pairing import distinct, same_place, trace
+from varioport._internal.reporting.report import Report
+from varioport._internal.sync.decisions import Ledger, Match
+from varioport._internal.sync.matching import distinct, same_place, trace
 from varioport._internal.sync.sides import Side, Write
 from varioport._internal.sync.state import Link, State, StateFile
 from varioport.errors import UsageError

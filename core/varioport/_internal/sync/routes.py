@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from varioport._internal.basics.report import Report
-from varioport._internal.sync.ledger import Ledger, Match
-from varioport._internal.sync.pairing import (
+from varioport._internal.reporting.report import Report
+from varioport._internal.sync.decisions import Ledger, Match
+from varioport._internal.sync.matching import (
     forms,
     namesakes,
     pair,

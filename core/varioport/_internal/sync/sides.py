@@ -11,15 +11,15 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from varioport._internal.basics.report import Level, Report
 from varioport._internal.files import disk, reading, writing
 from varioport._internal.instruments import backup, journal, upload
-from varioport._internal.instruments.connecting import connected
+from varioport._internal.instruments.connection import connected
 from varioport._internal.instruments.session import Session
 from varioport._internal.links.address import address_of
-from varioport._internal.pipeline.adapting import adapt
+from varioport._internal.pipeline.adaptation import adapt
 from varioport._internal.plugins.options import resolve
-from varioport._internal.sync.pairing import SAME_PLACE
+from varioport._internal.reporting.report import Level, Report
+from varioport._internal.sync.matching import SAME_PLACE
 from varioport.errors import FormatError, InstrumentError, UsageError
 from varioport.instrument import Action, Eraser, Plan, Request, Uploader
 from varioport.model import Dataset, Item, Kind, Route, Waypoint

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 
-from varioport._internal.basics.report import Report
-from varioport._internal.sync.ledger import Ledger, Match
-from varioport._internal.sync.pairing import distinct, find, gap, namesakes, pair, same_place
+from varioport._internal.reporting.report import Report
+from varioport._internal.sync.decisions import Ledger, Match
+from varioport._internal.sync.matching import distinct, find, gap, namesakes, pair, same_place
 from varioport._internal.sync.sides import Side
 from varioport.model import Kind, Position, Route, Waypoint
 from varioport.toolkit.units import distance_text

@@ -1,6 +1,6 @@
 """Airspace in few enough points and shapes for a sink, and never smaller than the real thing."""
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport.model import Airspace, Circle, Dataset, Ring
 from varioport.toolkit.fitting._choice import Choice, Fitted
 from varioport.toolkit.fitting._fitter import Fitter

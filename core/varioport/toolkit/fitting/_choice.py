@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 
-from varioport._internal.basics.report import Level, Report
+from varioport._internal.reporting.report import Level, Report
 from varioport.model import Airspace, Circle, Coverage, Dataset, Ring
 from varioport.toolkit.fitting._ranking import SORTS, rank_of
 from varioport.toolkit.units import distance_text

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError
 from varioport.model import Coverage, Dataset
-from varioport.toolkit.fitting._advice import ways_to_fit
+from varioport.toolkit.fitting._candidates import Draft, Stock, fits, fittings_of
 from varioport.toolkit.fitting._choice import Choice, Fitted
-from varioport.toolkit.fitting._forms.budget import coarsen, least_need, split_loose
-from varioport.toolkit.fitting._forms.shapes import crosses_itself
 from varioport.toolkit.fitting._ranking import Rank, scope_without
-from varioport.toolkit.fitting._stock import Draft, Stock, fits, fittings_of
+from varioport.toolkit.fitting._remedies import ways_to_fit
+from varioport.toolkit.fitting._simplification.allocation import coarsen, least_need, split_loose
+from varioport.toolkit.fitting._simplification.shapes import crosses_itself
 from varioport.toolkit.fitting._storage import Room, Storage
 from varioport.toolkit.fitting._widest.search import Widening
 from varioport.toolkit.units import distance_text

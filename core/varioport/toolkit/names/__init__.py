@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from varioport.toolkit.names._fitting import NameRules, fit_names
+from varioport.toolkit.names._rules import NameRules, fit_names
 
 __all__ = ["NameRules", "fit_names", "name_airspaces"]
 

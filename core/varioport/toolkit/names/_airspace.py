@@ -10,7 +10,7 @@ from itertools import count, pairwise
 
 from varioport.model import Airspace, Arc, Circle
 from varioport.toolkit.names import _places as places
-from varioport.toolkit.names._fitting import NameRules, telling_words
+from varioport.toolkit.names._rules import NameRules, telling_words
 
 _ROSE = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _OFF_CENTRE = 0.002  # degrees, about 200 m; zones that are closer lie one above the other

@@ -6,8 +6,8 @@ import zipfile
 import zlib
 from dataclasses import replace
 
-from varioport._internal.basics import memory
-from varioport._internal.basics.open_files import Source
+from varioport._internal.io import memory_limit
+from varioport._internal.io.streams import Source
 from varioport.errors import FormatError
 
 __all__ = ["MAX_UNPACKED_BYTES", "unpack"]
@@ -42,5 +42,5 @@ def unpack(source: Source, suffix: str) -> Source:
     except (*_BROKEN, RuntimeError, OverflowError) as error:
         raise FormatError(f"the archive is damaged or locked: {error}") from None
     if data[:1024].lstrip(b"\xef\xbb\xbf \t\r\n")[:1] != b"<":  # XML is counted when it is parsed
-        memory.require(len(data) * 5 + (data.count(b"\n") or data.count(b"\r")) * _LINE_COST)
+        memory_limit.require(len(data) * 5 + (data.count(b"\n") or data.count(b"\r")) * _LINE_COST)
     return replace(source, data=data)

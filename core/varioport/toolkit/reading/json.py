@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from varioport._internal.basics import memory
+from varioport._internal.io import memory_limit
 from varioport.errors import FormatError
 
 __all__ = ["WRONG_SHAPE", "load", "load_all"]
@@ -25,7 +25,9 @@ def load_all(text: str) -> list[Any]:
 
 
 def _documents(text: str, *, several: bool) -> list[Any]:
-    memory.require(len(text) * 3 + sum(text.count(mark) * cost for mark, cost in _COSTS.items()))
+    memory_limit.require(
+        len(text) * 3 + sum(text.count(mark) * cost for mark, cost in _COSTS.items())
+    )
     decoder, documents, at = json.JSONDecoder(), [], 0
     try:
         while several and (start := _NEXT.search(text, at)):

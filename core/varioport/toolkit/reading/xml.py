@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from lxml import etree
 
-from varioport._internal.basics import memory
-from varioport._internal.basics.open_files import Source
+from varioport._internal.io import memory_limit
+from varioport._internal.io.streams import Source
 from varioport.errors import FormatError
 
 __all__ = ["Element", "children", "local_name", "name_of", "parse", "text_of"]
@@ -80,8 +80,12 @@ def parse(
 
 
 def _refuse_size(data: bytes) -> None:
-    if len(data) * (3 + max(_COSTS.values())) > memory.MAX_BYTES:  # else there is no need to count
-        memory.require(3 * len(data) + sum(data.count(c) * cost for c, cost in _COSTS.items()))
+    if (
+        len(data) * (3 + max(_COSTS.values())) > memory_limit.MAX_BYTES
+    ):  # else there is no need to count
+        memory_limit.require(
+            3 * len(data) + sum(data.count(c) * cost for c, cost in _COSTS.items())
+        )
 
 
 def _refuse_depth(element: Element) -> None:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import compress, islice, zip_longest
 from typing import TypeVar
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport.model import Position
 from varioport.toolkit.tables._cells import figure, unguard
 from varioport.toolkit.tables._rows import Row

@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
-from varioport._internal.basics.open_files import Source
+from varioport._internal.io.streams import Source
 from varioport.toolkit.text import excerpt
 
 _TWO_COORDINATES = re.compile(r"\d[.,]\d{3}.{1,20}\d[.,]\d{3}")

@@ -2,7 +2,7 @@
 
 from varioport.toolkit.zones._cylinders import USUAL_RADIUS, stand_in_radius
 from varioport.toolkit.zones._shapes import zone_axis, zone_bands, zone_outlines, zone_text
-from varioport.toolkit.zones._shortest import Leg, shortest_legs, shortest_line
+from varioport.toolkit.zones._task_distance import Leg, shortest_legs, shortest_line
 
 __all__ = [
     "USUAL_RADIUS",

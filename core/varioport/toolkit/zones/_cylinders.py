@@ -1,6 +1,6 @@
 """What a sink with nothing but cylinders gets for a zone."""
 
-from varioport._internal.basics.report import Report
+from varioport._internal.reporting.report import Report
 from varioport.model import Role, RoutePoint, Shape
 from varioport.toolkit.zones._shapes import zone_bands, zone_text
 

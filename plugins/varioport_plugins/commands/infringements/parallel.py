@@ -7,7 +7,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import replace
 
 from varioport import Track
-from varioport_plugins.families.infringements import Checker, Verdict
+from varioport._internal.infringements import Checker, Verdict
 
 _FEWEST_FOR_A_POOL = 24  # with fewer, starting the processes costs more than they save
 _MOST_PROCESSES = 4  # more would wait for the reading

@@ -8,12 +8,12 @@ from typing import Any
 
 import varioport
 from varioport import Dataset, FormatError, Report, Track, UsageError, VarioportError
+from varioport._internal.infringements import CAUTION, Checker, Verdict
 from varioport.model import Reference
 from varioport.toolkit import geoid
 from varioport.toolkit.terminal import print_json, say, tell
 from varioport_plugins.commands.infringements import wording
 from varioport_plugins.commands.infringements.parallel import check_each
-from varioport_plugins.families.infringements import CAUTION, Checker, Verdict
 
 # All other filters choose airspace, so that `--name 'CTR*'` drops no flight.
 _FOR_FLIGHTS = ("airborne", "since", "until", "every", "anonymous")

@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import Any
 
 from varioport import Track
+from varioport._internal.infringements import CAUTION, REACH, Approach, Infringement, Verdict
 from varioport.toolkit.units import counted
-from varioport_plugins.families.infringements import CAUTION, REACH, Approach, Infringement, Verdict
 
 NOTHING_NEAR = f"no restricting airspace within {REACH / 1000:.0f} km"
 

@@ -10,7 +10,7 @@ from varioport.instrument import Identity, parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import pack, unpack
 from varioport.toolkit.names import NameRules
-from varioport_plugins.families.flytec import flight_book, twins
+from varioport_plugins.protocols.flytec import duplicate_names, flight_book
 
 NAMES = NameRules(17, ",$*!\\^~")
 ACCEPTED, MEMORY_FULL, NO_MORE, SYNTAX_ERROR = 1, 3, 4, 5
@@ -91,7 +91,9 @@ def _long_name(fields: Sequence[str]) -> str:
 
 
 def _by_label(items: Sequence[_Named]) -> dict[str, _Named]:
-    return dict(zip(twins.labels([item.name for item in items], NAMES), items, strict=True))
+    return dict(
+        zip(duplicate_names.labels([item.name for item in items], NAMES), items, strict=True)
+    )
 
 
 def _groups(bodies: Sequence[str], identifier: str, count_at: int) -> Iterator[list[list[str]]]:

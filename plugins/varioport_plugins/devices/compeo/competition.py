@@ -10,7 +10,7 @@ from varioport.model import Role, Shape, Zone
 from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
 from varioport_plugins.devices.compeo.task_stores import DAY, ENTER, EXIT, LINE, START, Rules
 from varioport_plugins.devices.compeo.unit import Unit
-from varioport_plugins.families.flytec import cylinders
+from varioport_plugins.protocols.flytec import exit_cylinders
 
 _GAPS = range(5, 61)
 
@@ -40,7 +40,7 @@ def rules_for(route: Route, unit: Unit) -> Rules | None:
     if store.holds_modes:
         rules = rules._replace(modes=_modes(route, rules, line, report))
     else:
-        cylinders.warn_of_exits(route, radii, report)
+        exit_cylinders.warn_of_exits(route, radii, report)
     store.check(rules)
     return rules
 
@@ -63,7 +63,7 @@ def _modes(route: Route, rules: Rules, line: int | None, report: Report) -> str:
     def mode(index: int) -> str:
         if index in (rules.start, line):
             return START if index == rules.start else LINE
-        if not cylinders.is_exit(route, rules.radii, index):
+        if not exit_cylinders.is_exit(route, rules.radii, index):
             return ENTER
         report.note("set as an exit cylinder", route.points[index].waypoint.name)
         return EXIT
@@ -100,8 +100,10 @@ def with_rules(route: Route, rules: Rules, unit: Unit) -> Route:
     for index, radius in enumerate(rules.radii[: len(points)]):
         mode, extras = rules.modes[index : index + 1], {}
         zone = Zone(float(radius), Shape.LINE if mode == LINE else Shape.CYLINDER)
-        if mode in (ENTER, EXIT) and (mode == EXIT) != cylinders.is_exit(route, rules.radii, index):
-            extras = {cylinders.DIRECTION: "exit" if mode == EXIT else "enter"}
+        if mode in (ENTER, EXIT) and (mode == EXIT) != exit_cylinders.is_exit(
+            route, rules.radii, index
+        ):
+            extras = {exit_cylinders.DIRECTION: "exit" if mode == EXIT else "enter"}
         role = Role.START if index == rules.start else None
         points[index] = replace(
             points[index], zone=zone if radius >= 20 else None, role=role, extras=extras

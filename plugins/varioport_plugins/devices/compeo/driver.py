@@ -19,7 +19,12 @@ from varioport_plugins.devices.compeo import codec, models, navigation
 from varioport_plugins.devices.compeo.ctr import records
 from varioport_plugins.devices.compeo.planner import NavigationPlanner
 from varioport_plugins.devices.compeo.unit import Unit
-from varioport_plugins.families.flytec import downloads, flight_book, gaps, twins
+from varioport_plugins.protocols.flytec import (
+    downloads,
+    duplicate_names,
+    flight_book,
+    unsupported_kinds,
+)
 
 _NAVIGATION = {Kind.WAYPOINTS, Kind.ROUTES}
 _CYCLIC_BAUDS = (9600, 4800)
@@ -63,16 +68,16 @@ class Compeo:
     def read(self, kinds: Collection[Kind]) -> Dataset:
         unit = self._unit
         dataset = navigation.read(unit, kinds) if _NAVIGATION & set(kinds) else Dataset()
-        kinds = gaps.readable(kinds, self.lacks(kinds), unit.report)
+        kinds = unsupported_kinds.readable(kinds, self.lacks(kinds), unit.report)
         ctrs = unit.ctrs().values() if Kind.AIRSPACES in kinds else ()
         airspaces = [each for ctr in ctrs for each in records.airspaces(ctr, unit.report)]
         for kind in kinds:
-            twins.report_twins(kind, unit.real_names[kind], unit.report)
+            duplicate_names.report_twins(kind, unit.real_names[kind], unit.report)
         return dataset.with_items(Kind.AIRSPACES, airspaces)
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
         lacking = self.lacks({*dataset.kinds, *request.replace})
-        dataset, request = gaps.writable(dataset, request, lacking, self._unit.report)
+        dataset, request = unsupported_kinds.writable(dataset, request, lacking, self._unit.report)
         concerned = {*dataset.kinds, *request.replace}
         plans = []
         if concerned & _NAVIGATION or request.options["competition"]:
@@ -137,8 +142,8 @@ class Compeo:
         self._unit.memory.write(values)
 
     def stream(self) -> Iterator[Reading | None]:
-        from varioport_plugins.families.nmea.live import listen
-        from varioport_plugins.families.nmea.messages import Fix
+        from varioport_plugins.protocols.nmea.live import listen
+        from varioport_plugins.protocols.nmea.messages import Fix
 
         self._unit.report.announce("A Compeo sends live data only with its menu closed and GPS on.")
         return listen(self._wire.link, _CYCLIC_BAUDS, heartbeat=Fix)

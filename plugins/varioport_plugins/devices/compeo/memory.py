@@ -9,7 +9,7 @@ from varioport.instrument import Unrecorded, Value
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.memory_maps import MEMORY_MAPS
 from varioport_plugins.devices.compeo.wire import Wire
-from varioport_plugins.families.flytec.registers import ByteOrder, Register
+from varioport_plugins.protocols.flytec.registers import ByteOrder, Register
 
 _BLOCK = 8
 _HALF_HOUR = 384  # on the 6020 and 6030

@@ -2,7 +2,7 @@
 
 from varioport.toolkit.names import NameRules
 from varioport_plugins.devices.compeo.codec import NAMES
-from varioport_plugins.families.flytec.registers import (
+from varioport_plugins.protocols.flytec.registers import (
     S8,
     S16,
     U8,

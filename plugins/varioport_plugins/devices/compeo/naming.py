@@ -7,7 +7,7 @@ from varioport.instrument import Request, name_waypoints
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.names import fit_names
 from varioport_plugins.devices.compeo.codec import NAMES, StoredPoint, StoredRoute, can_send
-from varioport_plugins.families.flytec import COMPETITION_ROUTE
+from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
 
 class Namer:

@@ -10,7 +10,7 @@ from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
 from varioport_plugins.devices.compeo.removal import Removal
 from varioport_plugins.devices.compeo.task_stores import Rules
 from varioport_plugins.devices.compeo.unit import CANNOT_DELETE, Unit
-from varioport_plugins.families.flytec import COMPETITION_ROUTE
+from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
 Routes = dict[str, tuple[StoredRoute, Rules | None]]
 

@@ -25,7 +25,7 @@ from varioport_plugins.devices.compeo.naming import Namer
 from varioport_plugins.devices.compeo.navigation import Routes
 from varioport_plugins.devices.compeo.removal import Removal
 from varioport_plugins.devices.compeo.unit import TWIN_STAYS, Unit
-from varioport_plugins.families.flytec import COMPETITION_ROUTE
+from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
 
 class NavigationPlanner:

@@ -15,7 +15,7 @@ from varioport_plugins.devices.compeo.memory import Memory
 from varioport_plugins.devices.compeo.models import Model, model_of
 from varioport_plugins.devices.compeo.task_stores import BySentence, InMemory, Store
 from varioport_plugins.devices.compeo.wire import Wire
-from varioport_plugins.families.flytec import COMPETITION_ROUTE, twins
+from varioport_plugins.protocols.flytec import COMPETITION_ROUTE, duplicate_names
 
 _Item = TypeVar("_Item", StoredPoint, StoredRoute, Ctr)
 _DELETED_BY = {"PBRWPX": Kind.WAYPOINTS, "PBRRTX": Kind.ROUTES, "PBRCTRD": Kind.AIRSPACES}
@@ -86,7 +86,7 @@ class Unit:
         """Older firmware calls the competition route FAI-ROUTE; here it has one name."""
         routes = self.wire.listing("PBRRTS,", codec.decode_routes)
         names = [COMPETITION_ROUTE, *(route.name for route in routes if not route.competition)]
-        labels = iter(twins.labels(names, codec.NAMES)[1:])
+        labels = iter(duplicate_names.labels(names, codec.NAMES)[1:])
         by_label = {}
         for route in routes:
             if not route.competition:

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from varioport import InstrumentError
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Identity, Link, LinkTrouble
+from varioport.toolkit.nmea import frame, unframe
 from varioport_plugins.devices.compeo import codec
-from varioport_plugins.families.flytec.questions import Denied, if_known
-from varioport_plugins.families.nmea.sentences import frame, unframe
+from varioport_plugins.protocols.flytec.feature_probe import Denied, if_known
 
 _T = TypeVar("_T")
 XON, XOFF = b"\x11", b"\x13"

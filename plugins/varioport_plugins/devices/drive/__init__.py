@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from varioport.plugin import Device, Medium, Option, hookimpl, lazy
+from varioport.toolkit.details import NEARLY_ALL
 from varioport_plugins.devices.drive.models import MODELS
-from varioport_plugins.families.maps.details import NEARLY_ALL
 
 _FAULTS = (
     Option("pull", "pull the drive out at access N", int, metavar="N"),

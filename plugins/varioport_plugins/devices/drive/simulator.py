@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from varioport import UsageError
+from varioport_plugins import demo_data
 from varioport_plugins.devices.drive.volume import Volume
-from varioport_plugins.families.simulators import demo
 
 _DATED = "%Y-%m-%d_%H%M.igc"
 _SKYTRAXX = "flights/%Y/%m/%Y-%m-%d_%H.%M_Eagle.igc"
@@ -84,7 +84,7 @@ def _lay_out(root: Path, model: str, pilot: str) -> None:
     pattern, *others = _LAYOUTS[model].split()
     files = {name: _CONTENTS.get(name, b"") for name in others}
     serial = f"{zlib.crc32(f'{model} {pilot}'.encode()) % 100_000:05}"
-    for flight in demo.flights("XXX", "Simulated drive", 1):
+    for flight in demo_data.flights("XXX", "Simulated drive", 1):
         path = Path(datetime.fromisoformat(flight["start"]).strftime(pattern))
         text = flight["igc"].replace("00000", serial, 1).replace("not set", pilot, 1)
         files[str(path)] = text.encode()
@@ -101,7 +101,7 @@ def _lay_out(root: Path, model: str, pilot: str) -> None:
 
 def _club_waypoints() -> bytes:
     lines = ["name,code,country,lat,lon,elev,style"]
-    for name, (north, east, height) in demo.PLACES.items():
+    for name, (north, east, height) in demo_data.PLACES.items():
         lat, lon = divmod(north / 1000, 60), divmod(east / 1000, 60)
         lines.append(
             f'"{name}",,,{lat[0]:02.0f}{lat[1]:06.3f}N,{lon[0]:03.0f}{lon[1]:06.3f}E,{height}m,1'

@@ -8,7 +8,7 @@ from varioport import Report, UsageError, VarioportError
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
 from varioport_plugins.devices.flarm import service
 from varioport_plugins.devices.flarm.driver import Flarm
-from varioport_plugins.families.nmea import messages as m
+from varioport_plugins.protocols.nmea import messages as m
 
 _device = click.argument("device")
 _yes = click.option("-y", "--yes", is_flag=True, help="Do not ask.")

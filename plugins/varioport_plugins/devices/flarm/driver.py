@@ -23,9 +23,9 @@ from varioport.instrument import (
 )
 from varioport_plugins.devices.flarm import items, recorder
 from varioport_plugins.devices.flarm.text import BAUDS, TextMode
-from varioport_plugins.families.flarm import declarations
-from varioport_plugins.families.nmea import live, wording
-from varioport_plugins.families.nmea import messages as m
+from varioport_plugins.protocols.flarm import declarations
+from varioport_plugins.protocols.nmea import descriptions, live
+from varioport_plugins.protocols.nmea import messages as m
 
 
 class Flarm:
@@ -119,7 +119,7 @@ class Flarm:
             "flight state": {True: "in flight", False: "on the ground", None: "unknown"}[
                 self.is_flying()
             ],
-            "self-test": " | ".join(map(wording.self_test, errors)) or "no errors",
+            "self-test": " | ".join(map(descriptions.self_test, errors)) or "no errors",
         }
         return Status(facts)
 

@@ -3,7 +3,7 @@
 import re
 
 from varioport.instrument import Setting, Value, text_check
-from varioport_plugins.families.flarm.declarations import NAMES
+from varioport_plugins.protocols.flarm.declarations import NAMES
 
 _OUTPUTS = tuple(str(version + output) for version in (40, 60, 70, 80, 90) for output in range(5))
 _FACTS = {

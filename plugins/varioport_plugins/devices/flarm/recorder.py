@@ -11,7 +11,7 @@ from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, LinkTrouble, Silence
 from varioport_plugins.devices.flarm import frames
 from varioport_plugins.devices.flarm.frames import Frame, Type
 from varioport_plugins.devices.flarm.text import TextMode
-from varioport_plugins.families.nmea.messages import BinaryMode
+from varioport_plugins.protocols.nmea.messages import BinaryMode
 
 EXIT = frames.encode(Frame(Type.EXIT, 0))
 _END_OF_FILE = b"\x1a"

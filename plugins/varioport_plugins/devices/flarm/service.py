@@ -6,7 +6,7 @@ from varioport import InstrumentError
 from varioport.instrument import Garbled, Silence
 from varioport_plugins.devices.flarm.driver import Flarm
 from varioport_plugins.devices.flarm.text import BAUDS
-from varioport_plugins.families.nmea import messages as m
+from varioport_plugins.protocols.nmea import messages as m
 
 REBOOT, POWER_SAVE, FACTORY_RESET = 0, 33, 99
 _REASONS = {

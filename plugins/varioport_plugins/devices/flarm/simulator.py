@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from varioport.instrument import Reply, Simulator
+from varioport_plugins import demo_data
 from varioport_plugins.devices.flarm import RATES
 from varioport_plugins.devices.flarm.simulated_air import periodic
 from varioport_plugins.devices.flarm.simulated_recorder import SimulatedRecorder
-from varioport_plugins.families.simulators import demo
 
 _OUTPUT = r"[46789]?[0-4]"
 # Each item's default, and the values that it takes.
@@ -56,7 +56,7 @@ class FlarmSimulator(Simulator):
                 "active_task": [],
                 "asleep": False,
                 "range_points": 60,
-                "flights": demo.flights("FLA", "FLARM SIMULATOR", 1),
+                "flights": demo_data.flights("FLA", "FLARM SIMULATOR", 1),
             }
         )
         self._options = options

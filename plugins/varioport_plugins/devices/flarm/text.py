@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from varioport import InstrumentError
 from varioport.instrument import Garbled, Link, LinkTrouble, Silence
-from varioport_plugins.families.nmea import messages as m
-from varioport_plugins.families.nmea.decoding import Decoder, Line
-from varioport_plugins.families.nmea.sentences import frame
+from varioport.toolkit.nmea import frame
+from varioport_plugins.protocols.nmea import messages as m
+from varioport_plugins.protocols.nmea.decoding import Decoder, Line
 
 _M = TypeVar("_M", bound=m.Message)
 _T = TypeVar("_T")

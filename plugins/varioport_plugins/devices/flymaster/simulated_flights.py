@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
-from varioport_plugins.families.simulators import demo
+from varioport_plugins import demo_data
 
 _Fix = Sequence[int]
 _KEY_EVERY = 120
@@ -30,7 +30,7 @@ def examples() -> list[dict[str, Any]]:
 def _flown(start: str, course: tuple[str, ...]) -> list[_Fix]:
     first = int((datetime.fromisoformat(start) - datetime(2000, 1, 1)).total_seconds())
     fixes: list[_Fix] = []
-    for second, (place, height) in list(enumerate(demo.fly(course)))[::3]:
+    for second, (place, height) in list(enumerate(demo_data.fly(course)))[::3]:
         pressure = round(10_132.5 * (1 - (height - 35) / 44_307.69) ** 5.2553)
         position = round(place.imag), round(place.real)
         fixes.append((first + second, *position, round(height), pressure, 1))

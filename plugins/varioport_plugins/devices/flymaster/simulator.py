@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from varioport.instrument import Reply, Simulator
+from varioport_plugins import demo_data
 from varioport_plugins.devices.flymaster import BAUD, simulated_flights
-from varioport_plugins.families.simulators import demo
 
 _UPLOAD = re.compile(
     r"PFMWPR,(\d\d)([0-5]\d)\.(\d{3}),([NS]),(\d{3})([0-5]\d)\.(\d{3}),([EW]),,(.{16}),(\d{4})(,[01])?"
@@ -38,7 +38,7 @@ class FlymasterSimulator(Simulator):
 
     def __init__(self, options: Mapping[str, Any]) -> None:
         places = [
-            [name.upper(), *demo.PLACES[name], int("Landing" in name)]
+            [name.upper(), *demo_data.PLACES[name], int("Landing" in name)]
             for name in ("Eagle Launch", "Meadow Landing", "Mirror Lake")
         ]
         kept = {key: options[key] for key in ("model", "max_waypoints", "equal_name", "sectors")}

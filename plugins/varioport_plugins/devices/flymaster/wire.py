@@ -8,8 +8,8 @@ from operator import xor
 
 from varioport import InstrumentError
 from varioport.instrument import Garbled, Identity, Link, LinkTrouble, Silence
+from varioport.toolkit.nmea import frame
 from varioport_plugins.devices.flymaster import codec
-from varioport_plugins.families.nmea.sentences import frame
 
 ABORT = b"\xb3"
 _IDENTIFIERS = ("PFMSNP", "PBRSNP")  # no source shows every model answering either one

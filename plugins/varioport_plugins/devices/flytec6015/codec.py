@@ -7,7 +7,7 @@ from varioport.instrument import parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import split, unpack
 from varioport.toolkit.names import NameRules
-from varioport_plugins.families.flytec.flight_book import Logged, parse_start
+from varioport_plugins.protocols.flytec.flight_book import Logged, parse_start
 
 NAMES = NameRules(16, "\"#%';?@[]`{|}!$*,\\^~")
 ELEVATIONS = (-2000, 10_000)

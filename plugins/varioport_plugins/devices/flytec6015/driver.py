@@ -21,7 +21,7 @@ from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.devices.flytec6015.navigation import Navigation
 from varioport_plugins.devices.flytec6015.parameters import PARAMETERS
 from varioport_plugins.devices.flytec6015.wire import Wire
-from varioport_plugins.families.flytec import downloads, flight_book, gaps
+from varioport_plugins.protocols.flytec import downloads, flight_book, unsupported_kinds
 
 
 class Flytec6015:
@@ -65,11 +65,13 @@ class Flytec6015:
         return Status(facts, [Gauge("waypoints", len(self._navigation.stored()), None)])
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
-        return self._navigation.read(gaps.readable(kinds, self.lacks(kinds), self._report))
+        return self._navigation.read(
+            unsupported_kinds.readable(kinds, self.lacks(kinds), self._report)
+        )
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
         lacking = self.lacks({Kind.WAYPOINTS, *dataset.kinds, *request.replace})
-        dataset, request = gaps.writable(dataset, request, lacking, self._report)
+        dataset, request = unsupported_kinds.writable(dataset, request, lacking, self._report)
         return (
             Plan.joined([])
             if Kind.WAYPOINTS in lacking

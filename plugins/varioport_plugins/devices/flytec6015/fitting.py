@@ -9,7 +9,7 @@ from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
 from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.devices.flytec6015.codec import NAMES, Point
-from varioport_plugins.families.flytec import cylinders
+from varioport_plugins.protocols.flytec import exit_cylinders
 
 
 class Fitter:
@@ -57,7 +57,7 @@ class Fitter:
             self._point(point.waypoint, stand_in_radius(point, self._report), known)
             for point in self._route.points
         ]
-        cylinders.warn_of_exits(self._route, [point.radius for point in points], self._report)
+        exit_cylinders.warn_of_exits(self._route, [point.radius for point in points], self._report)
         return points
 
     def _point(self, waypoint: Waypoint, radius: float | None, known: Mapping[str, Point]) -> Point:

@@ -23,7 +23,7 @@ from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.devices.flytec6015.codec import NAMES, Point
 from varioport_plugins.devices.flytec6015.fitting import Fitter, writable
 from varioport_plugins.devices.flytec6015.wire import Wire
-from varioport_plugins.families.flytec import COMPETITION_ROUTE, twins
+from varioport_plugins.protocols.flytec import COMPETITION_ROUTE, duplicate_names
 
 _ERASING = 5.0  # seconds; it takes about one
 
@@ -52,11 +52,15 @@ class Navigation:
     def stored(self) -> dict[str, Point]:
         """The second waypoint of one name has a number in its key only."""
         points = self._wire.confirmed(self._list_waypoints)
-        return dict(zip(twins.labels([p.name for p in points], NAMES), points, strict=True))
+        return dict(
+            zip(duplicate_names.labels([p.name for p in points], NAMES), points, strict=True)
+        )
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
         stored = self.stored() if Kind.WAYPOINTS in kinds else {}
-        twins.report_twins(Kind.WAYPOINTS, {n: p.name for n, p in stored.items()}, self._report)
+        duplicate_names.report_twins(
+            Kind.WAYPOINTS, {n: p.name for n, p in stored.items()}, self._report
+        )
         return Dataset(
             _waypoints(_labelled(stored).values()),
             _routes(self._wire.confirmed(self._list_route)) if Kind.ROUTES in kinds else (),
@@ -97,7 +101,7 @@ class Navigation:
         )
         if erases:
             twin_names = {name: stored[name].name for name in final if name in stored}
-            twins.report_twins(Kind.WAYPOINTS, twin_names, self._report)
+            duplicate_names.report_twins(Kind.WAYPOINTS, twin_names, self._report)
             final = dict(zip(final, writable(list(final.values()), self._report), strict=True))
         changes = {}
         for name, point in final.items():

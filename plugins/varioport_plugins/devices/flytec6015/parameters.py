@@ -2,7 +2,7 @@
 
 from varioport.instrument import Setting
 from varioport_plugins.devices.flytec6015.codec import NAMES
-from varioport_plugins.families.flytec.registers import (
+from varioport_plugins.protocols.flytec.registers import (
     S8,
     S16,
     S32,

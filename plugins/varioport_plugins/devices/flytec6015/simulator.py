@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from varioport.instrument import Reply, Simulator
+from varioport_plugins import demo_data
 from varioport_plugins.devices.flytec6015 import BAUD
-from varioport_plugins.families.simulators import demo
 
 _POINT = re.compile(
     r"([-A-Za-z0-9 &()+./:<=>_]{16});([NS])  ([ \d]\d)'([ 0-5]\d\.\d{3});"
@@ -62,7 +62,7 @@ _PROTECTED = {
 
 
 def _demo_line(name: str, radius: int) -> str:
-    lat, lon, height = demo.PLACES[name]
+    lat, lon, height = demo_data.PLACES[name]
     north, east = (f"{value // 60_000:3}'{value % 60_000 / 1000:06.3f}" for value in (lat, lon))
     return f"{name:16};N {north};E {east};{height:6};{radius:6}"
 
@@ -77,7 +77,7 @@ def _add_odd_items(memory: dict[str, Any]) -> None:
     memory["parameters"]["00"] = b"Al*Star; Jr.".ljust(16).hex()
     newest, oldest = memory["flights"]
     unsigned = newest | {"igc": newest["igc"].rpartition("G")[0], "pilot": "Al*Star; Jr."}
-    memory["flights"] = [unsigned, oldest, demo.undated(oldest)]
+    memory["flights"] = [unsigned, oldest, demo_data.undated(oldest)]
 
 
 class Flytec6015Simulator(Simulator):
@@ -93,7 +93,7 @@ class Flytec6015Simulator(Simulator):
                 "waypoints": lines,
                 "route": list(lines),
                 "parameters": dict(_FREE),
-                "flights": demo.flights("FLY", "Flytec,6015 SIMULATOR", 1),
+                "flights": demo_data.flights("FLY", "Flytec,6015 SIMULATOR", 1),
             }
         )
         if options["odd"]:
@@ -210,7 +210,7 @@ class Flytec6015Simulator(Simulator):
 
 
 def _book_line(index: int, flight: Mapping[str, Any]) -> str:
-    day, clock, duration = demo.listed(flight, "%y.%m.%d")
+    day, clock, duration = demo_data.listed(flight, "%y.%m.%d")
     heights = [
         int(line[30:35]) for line in flight["igc"].split() if line[0] == "B" and len(line) >= 35
     ] or [0]

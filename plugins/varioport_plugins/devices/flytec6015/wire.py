@@ -7,7 +7,7 @@ from typing import TypeVar
 from varioport import CapacityError, InstrumentError
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, LinkTrouble, Refused, Unrecorded
 from varioport_plugins.devices.flytec6015 import codec
-from varioport_plugins.families.flytec.questions import Denied, if_known
+from varioport_plugins.protocols.flytec.feature_probe import Denied, if_known
 
 _T = TypeVar("_T")
 _IDENTIFY = "ACT_BD_00"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, Source, hookimpl, lazy
-from varioport_plugins.families.maps.details import WAYPOINT
+from varioport.toolkit.details import WAYPOINT
 
 _CELL = r"""(^|[,;\t])[ "]*({})\b[^,;\t\n]{{0,20}}([,;\t]|$)"""
 # A table with these columns too is a CUP file, whatever it is called.

@@ -10,8 +10,8 @@ from varioport import Report
 from varioport.model import Role, Route, RoutePoint, Waypoint, Zone
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.tables import Row
-from varioport_plugins.families.seeyou.zones import read_zone, settings, take
 from varioport_plugins.formats.cup.vocabulary import UNSET
+from varioport_plugins.protocols.seeyou.zones import read_zone, settings, take
 
 _BELONGS_TO_TASK = re.compile(r"(?i)options$|(obszone|point|starts) ?=")
 

@@ -4,10 +4,10 @@ from typing import Any
 from varioport import Dataset, Position, VarioportError
 from varioport.model import Arc, Limit, Reference, Ring
 from varioport.plugin import Source
-from varioport_plugins.families.openair.blocks import Block
-from varioport_plugins.families.openair.boundaries import BoundaryReader, corridor
-from varioport_plugins.families.openair.reader import Reader
 from varioport_plugins.formats.faf.vocabulary import CABLE, MEANINGS, TRANSPONDER
+from varioport_plugins.formats.openair.blocks import Block
+from varioport_plugins.formats.openair.boundaries import BoundaryReader, corridor
+from varioport_plugins.formats.openair.reader import Reader
 
 _RADIOS = ("AR1", "AR2", "AR3")
 _KEPT = ("AT", "AD", "AS", "WD", "CO")

@@ -2,7 +2,7 @@
 
 from varioport import Airspace
 from varioport.toolkit.classes import Effect, effect_of
-from varioport_plugins.families.openair.vocabulary import plain_word, version_1_class
+from varioport_plugins.formats.openair.vocabulary import plain_word, version_1_class
 
 TRANSPONDER = "XPDR"  # our name for the radio record that has a transponder code
 CABLE = "BB"

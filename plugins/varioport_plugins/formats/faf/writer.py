@@ -10,10 +10,10 @@ from varioport.toolkit.coordinates import split
 from varioport.toolkit.fitting import Storage, fit_airspace
 from varioport.toolkit.geometry import outline
 from varioport.toolkit.names import NameRules, name_airspaces
-from varioport_plugins.families.openair.spelling import tell_unknown_limits
-from varioport_plugins.families.openair.vocabulary import version_1_class
 from varioport_plugins.formats.faf.limits import UNLIMITED, in_brief, in_metres
 from varioport_plugins.formats.faf.vocabulary import TRANSPONDER, type_of
+from varioport_plugins.formats.openair.spelling import tell_unknown_limits
+from varioport_plugins.formats.openair.vocabulary import version_1_class
 
 _TEXT = NameRules(16, "*")
 _STORAGE = Storage(99)  # the repeat of the first point may count towards the unit's 100

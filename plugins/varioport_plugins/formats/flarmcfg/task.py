@@ -7,7 +7,7 @@ from varioport.model import Role, RoutePoint
 from varioport.plugin import Source, Target
 from varioport.toolkit.coordinates import unpack_pointless
 from varioport.toolkit.text import excerpt
-from varioport_plugins.families.flarm.declarations import NAMES, declare
+from varioport_plugins.protocols.flarm.declarations import NAMES, declare
 
 _PREFIX = "$PFLAC,S,"
 

@@ -10,10 +10,9 @@ from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.writing import columns
-from varioport_plugins.families.maps.details import MARK
-from varioport_plugins.families.maps.palette import airspace_colour
-from varioport_plugins.families.maps.polygons import airspace_properties
-from varioport_plugins.families.maps.properties import TrackFacts, spare
+from varioport_plugins.cartography.colours import airspace_colour
+from varioport_plugins.formats.geojson.polygons import airspace_properties
+from varioport_plugins.formats.geojson.properties import MARK, TrackFacts, spare
 
 _Pieces = Callable[[slice], Sequence[columns.Piece]]
 

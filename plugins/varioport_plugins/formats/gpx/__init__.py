@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from varioport.plugin import Format, hookimpl, lazy
-from varioport_plugins.families.maps.details import NEARLY_ALL
+from varioport.toolkit.details import NEARLY_ALL
 
 NAMESPACE = "urn:varioport:gpx:1"
 

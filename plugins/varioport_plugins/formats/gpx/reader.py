@@ -9,7 +9,7 @@ from varioport.model import Dataset, Position, Route, RoutePoint, Track, Waypoin
 from varioport.plugin import Source
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
-from varioport_plugins.families.maps.properties import TrackFacts, enrich
+from varioport_plugins.formats.geojson.properties import TrackFacts, enrich
 from varioport_plugins.formats.gpx import NAMESPACE
 
 _NATIVE = ("name", "position", "elevation", "description", "points", "waypoint")

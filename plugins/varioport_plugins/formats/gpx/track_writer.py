@@ -9,7 +9,7 @@ from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.writing import columns
 from varioport.toolkit.writing.xml import encode
-from varioport_plugins.families.maps.properties import TrackFacts, spare
+from varioport_plugins.formats.geojson.properties import TrackFacts, spare
 from varioport_plugins.formats.gpx.markup import AFTER_FIX, BEFORE_NAME, LAST_LONGITUDE, heading
 
 

@@ -9,8 +9,8 @@ from varioport.model import Facing, Role, Route, RoutePoint, Shape, Waypoint, Zo
 from varioport.toolkit.coordinates import unpack_pointless
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import number
-from varioport_plugins.families.seeyou.zones import read_zone, settings, take
 from varioport_plugins.formats.igc.declarations import Records, declared_task
+from varioport_plugins.protocols.seeyou.zones import read_zone, settings, take
 
 # SeeYou, then LXNAV's and Naviter's recorders, which describe the pilot's own task.
 _ZONE_MARKS = ("LSEEYOU OZ=", "LLXVOZ=", "LNAVOZN=")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from varioport.plugin import Format, Option, hookimpl, lazy
-from varioport_plugins.families.limits import LIMIT_OPTIONS
-from varioport_plugins.families.maps.details import NEARLY_ALL
+from varioport.toolkit.details import NEARLY_ALL
+from varioport_plugins.formats.openair.missing_limits import LIMIT_OPTIONS
 
 
 @hookimpl

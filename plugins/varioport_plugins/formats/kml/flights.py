@@ -10,8 +10,8 @@ from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.writing import columns
-from varioport_plugins.families.maps import palette
-from varioport_plugins.families.maps.properties import TrackFacts, spare
+from varioport_plugins.cartography import colours
+from varioport_plugins.formats.geojson.properties import TrackFacts, spare
 from varioport_plugins.formats.kml import markup, tasks
 
 _MODES = {"absolute": "absolute", "relative": "relativeToGround", "ground": "clampToGround"}
@@ -40,7 +40,7 @@ def styles(tracks: Sequence[Track]) -> str:
             f'<Style id="shadow">{markup.line_style("#000000", 1.5, 0.45)}</Style>\n',
             *(
                 f'<Style id="climb{band}">{markup.line_style(rgb, 3)}</Style>\n'
-                for band, rgb in enumerate(palette.CLIMB_COLOURS)
+                for band, rgb in enumerate(colours.CLIMB_COLOURS)
             ),
             f'<Schema id="fixes">{arrays}</Schema>\n',
         ]
@@ -166,7 +166,7 @@ class FlightWriter:
         if flight.climb is None:
             return
         self._put(markup.decoration_folder("Climb rate"))
-        bands = np.digitize(flight.climb, palette.CLIMB_STEPS)
+        bands = np.digitize(flight.climb, colours.CLIMB_STEPS)
         starts = np.union1d([0, *track.breaks], np.flatnonzero(np.diff(bands)) + 1).astype(int)
         stops = np.append(starts[1:], len(track))
         stops += ~np.isin(stops, [*track.breaks, len(track)])  # each stretch joins the next
@@ -206,7 +206,7 @@ class FlightWriter:
 
 
 def _band_name(band: int) -> str:
-    steps = palette.CLIMB_STEPS
+    steps = colours.CLIMB_STEPS
     if band == 0:
         return f"below {steps[0]:+.0f} m/s"
     if band == len(steps):

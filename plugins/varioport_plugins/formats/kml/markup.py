@@ -5,8 +5,7 @@ from typing import Any
 
 from varioport.plugin import Target
 from varioport.toolkit.writing.xml import decimal, element, encode, escape
-from varioport_plugins.families.maps.details import MARK
-from varioport_plugins.families.maps.properties import as_text
+from varioport_plugins.formats.geojson.properties import MARK, as_text
 
 
 def put(target: Target, *xml: str) -> None:

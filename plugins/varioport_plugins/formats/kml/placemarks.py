@@ -22,9 +22,8 @@ from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
-from varioport_plugins.families.maps.details import MARK
-from varioport_plugins.families.maps.polygons import airspace_from
-from varioport_plugins.families.maps.properties import TrackFacts, enrich, route_along
+from varioport_plugins.formats.geojson.polygons import airspace_from
+from varioport_plugins.formats.geojson.properties import MARK, TrackFacts, enrich, route_along
 from varioport_plugins.formats.kml.lines import line_columns, track_columns
 
 _Face = tuple[Element, list[Waypoint]]

@@ -6,10 +6,10 @@ from varioport.model import Dataset
 from varioport.plugin import Source
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
-from varioport_plugins.families.limits import supply_limits
-from varioport_plugins.families.maps.details import MARK
+from varioport_plugins.formats.geojson.properties import MARK
 from varioport_plugins.formats.kml.gathering import gathered
 from varioport_plugins.formats.kml.placemarks import Placemark, data_of
+from varioport_plugins.formats.openair.missing_limits import supply_limits
 
 _CONTAINERS = ("kml", "Document", "Folder")
 

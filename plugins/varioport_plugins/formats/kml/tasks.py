@@ -6,15 +6,15 @@ from varioport.model import Route
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.units import distance_text
 from varioport.toolkit.zones import shortest_line, zone_outlines
-from varioport_plugins.families.maps import palette
-from varioport_plugins.families.maps.properties import spare
+from varioport_plugins.cartography import colours
+from varioport_plugins.formats.geojson.properties import spare
 from varioport_plugins.formats.kml import markup
 
 STYLES = (
-    f'<Style id="route">{markup.line_style(palette.TASK, 3)}</Style>\n'
-    f'<Style id="zone"><IconStyle>{markup.colour(palette.TASK)}<scale>0.7</scale></IconStyle>'
-    f"{markup.line_style(palette.TASK, 2, 0.7)}</Style>\n"
-    f'<Style id="shortest">{markup.line_style(palette.TASK, 5, 0.6)}</Style>\n'
+    f'<Style id="route">{markup.line_style(colours.TASK, 3)}</Style>\n'
+    f'<Style id="zone"><IconStyle>{markup.colour(colours.TASK)}<scale>0.7</scale></IconStyle>'
+    f"{markup.line_style(colours.TASK, 2, 0.7)}</Style>\n"
+    f'<Style id="shortest">{markup.line_style(colours.TASK, 5, 0.6)}</Style>\n'
 )
 
 

@@ -10,8 +10,8 @@ from varioport.plugin import Target
 from varioport.toolkit.geometry import outline
 from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.writing.xml import decimal
-from varioport_plugins.families.maps.palette import airspace_colour
-from varioport_plugins.families.maps.polygons import airspace_properties
+from varioport_plugins.cartography.colours import airspace_colour
+from varioport_plugins.formats.geojson.polygons import airspace_properties
 from varioport_plugins.formats.kml import markup
 
 _DRAWN_TOP = 10_000.0  # metres, for a ceiling that is unlimited or unknown

@@ -3,7 +3,7 @@ from typing import BinaryIO, cast
 from varioport.model import Dataset, Waypoint
 from varioport.plugin import Target
 from varioport.toolkit.writing.xml import DECLARATION
-from varioport_plugins.families.maps.properties import spare
+from varioport_plugins.formats.geojson.properties import spare
 from varioport_plugins.formats.kml import flights, markup, tasks, volumes
 
 _OPENING = (

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from varioport.toolkit.coordinates import THOUSANDTHS
 from varioport.toolkit.fixes import Column, Columns
-from varioport_plugins.families.nmea.fields import DAY
-from varioport_plugins.families.nmea.messages import KNOT
+from varioport_plugins.protocols.nmea.fields import DAY
+from varioport_plugins.protocols.nmea.messages import KNOT
 
 _DECIMALS = r"(?:\.\d{0,9})?+"
 _SENTENCE = re.compile(

@@ -11,9 +11,9 @@ from varioport.model import Activation, Circle, Datum, Limit, Reference
 from varioport.plugin import Source
 from varioport.toolkit import fixes
 from varioport.toolkit.geodesy import wgs84
-from varioport_plugins.families.nmea import messages as m
-from varioport_plugins.families.nmea import wording
 from varioport_plugins.formats.nmea.readings import MEASURES, Readings
+from varioport_plugins.protocols.nmea import descriptions
+from varioport_plugins.protocols.nmea import messages as m
 
 _DAY = 86_400
 _PROHIBITED = 0x7F
@@ -45,7 +45,7 @@ def _zones(alerts: list[m.AlertZone], report: Report) -> tuple[Airspace, ...]:
         )
         circle = Circle(Position(zone.lat, zone.lon), float(zone.radius))
         zones[zone.id, circle, floor, ceiling] = Airspace(
-            f"{wording.zone_name(zone.zone_type)} {zone.id or ''}".strip(),
+            f"{descriptions.zone_name(zone.zone_type)} {zone.id or ''}".strip(),
             circle,
             floor,
             ceiling,
@@ -84,7 +84,7 @@ def _tracks(readings: Readings, source: Source) -> Iterator[Track]:
     if private:
         report.note("aircraft that ask not to be tracked are left out", str(len(private)))
     for name, sightings in public.items():
-        sort = wording.AIRCRAFT[next(iter(sightings.values())).aircraft_type or 0]
+        sort = descriptions.AIRCRAFT[next(iter(sightings.values())).aircraft_type or 0]
         columns = [_placed(own, sightings)]
         yield from filter(
             None, [fixes.assemble(name, columns, report, description=sort, datum=Datum.GEOID)]

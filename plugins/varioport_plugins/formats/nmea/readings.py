@@ -9,9 +9,9 @@ from math import nan
 import numpy as np
 
 from varioport.toolkit import fixes
-from varioport_plugins.families.nmea import messages as m
-from varioport_plugins.families.nmea.decoding import Decoder, pieces
 from varioport_plugins.formats.nmea.plain import split_plain
+from varioport_plugins.protocols.nmea import messages as m
+from varioport_plugins.protocols.nmea.decoding import Decoder, pieces
 
 MEASURES = ("valid", "gnss_altitude", "pressure_altitude", "speed", "course", "climb", "airspeed")
 # `place` sorts rows as the log has them. `is_fix` marks those that have, or lack, a position.

@@ -7,7 +7,7 @@ from varioport.toolkit import fixes
 from varioport.toolkit.units import FOOT
 from varioport.toolkit.writing import columns
 from varioport.toolkit.writing.columns import Piece
-from varioport_plugins.families.nmea.messages import KNOT
+from varioport_plugins.protocols.nmea.messages import KNOT
 
 _HEX = np.frombuffer(b"0123456789ABCDEF", np.uint8)
 

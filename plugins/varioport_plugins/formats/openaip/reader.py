@@ -1,7 +1,7 @@
 from varioport import Dataset
 from varioport.plugin import Source, lazy
 
-_read_json = lazy("varioport_plugins.families.maps.features:read")
+_read_json = lazy("varioport_plugins.formats.geojson.reader:read")
 _read_xml = lazy("varioport_plugins.formats.openaip.legacy:read")
 
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from varioport.plugin import Format, Option, hookimpl, lazy, yes_or_no
+from varioport.toolkit.details import NEARLY_ALL
 from varioport.toolkit.units import number
-from varioport_plugins.families.maps.details import NEARLY_ALL
 
 
 def _drawing(reference: str, image_format: str) -> Callable[..., None]:
     def draw(*arguments: Any) -> None:
-        from varioport_plugins.families.maps.extras import require
+        from varioport.toolkit.extras import require
 
         require("matplotlib", "plot")
         lazy(f"{__name__}.{reference}")(*arguments, image_format)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from matplotlib.collections import LineCollection, PolyCollection
 
-from varioport_plugins.families.maps import basemap
+from varioport_plugins.cartography import basemap
 from varioport_plugins.formats.picture.chart import PAPER, Chart, Points
 
 _WATER, _RIVER, _BORDER, _TOWN = "#d5e6f0", "#b9d5e6", "#8d8578", "#6f6a60"

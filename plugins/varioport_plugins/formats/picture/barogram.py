@@ -10,9 +10,9 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox
 
 from varioport import Track
+from varioport._internal.infringements import Band
 from varioport.toolkit.fixes import gapless_heights
-from varioport_plugins.families.infringements import Band
-from varioport_plugins.families.maps import palette
+from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture.chart import FAINT, HALO, Points
 from varioport_plugins.formats.picture.layers import TRACK_COLOURS, by_climb, short
 
@@ -71,7 +71,7 @@ def airspaces(axes: Axes, track: Track, bands: Sequence[Band]) -> None:
             continue
         start, end = sorted(line[[band.first, band.last], 0])
         colour, is_sure = (
-            palette.airspace_colour(band.airspace),
+            colours.airspace_colour(band.airspace),
             None not in (band.floor, band.ceiling),
         )
         box = Rectangle(

@@ -9,16 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from varioport import Track
-from varioport_plugins.families.infringements import Verdict
-from varioport_plugins.families.maps import palette
+from varioport._internal.infringements import Verdict
+from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture.barogram import profile
 from varioport_plugins.formats.picture.chart import INK, Chart
 from varioport_plugins.formats.picture.layers import short
 
 _GLOWS: dict[bool, dict[str, Any]] = {
-    True: {"color": palette.INFRINGEMENT, "label": "Infringement", "zorder": 4.6},
+    True: {"color": colours.INFRINGEMENT, "label": "Infringement", "zorder": 4.6},
     False: {
-        "color": palette.POSSIBLE_INFRINGEMENT,
+        "color": colours.POSSIBLE_INFRINGEMENT,
         "label": "Possible infringement",
         "zorder": 4.5,
     },

@@ -1,11 +1,11 @@
 """A picture of any mix of items."""
 
 from varioport import Dataset, Kind
+from varioport._internal.infringements import CAUTION, Checker
 from varioport.plugin import Target
 from varioport.toolkit import geoid
 from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.units import counted
-from varioport_plugins.families.infringements import CAUTION, Checker
 from varioport_plugins.formats.picture import barogram, entries, layers
 from varioport_plugins.formats.picture.sheet import sheet
 

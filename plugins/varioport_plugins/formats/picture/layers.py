@@ -18,7 +18,7 @@ from varioport.toolkit.flight import Flight
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.units import distance_text
 from varioport.toolkit.zones import shortest_legs, shortest_line, zone_outlines
-from varioport_plugins.families.maps import palette
+from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture.chart import INK, Chart, Points
 
 _MOST_FIXES = 20_000
@@ -42,13 +42,13 @@ def airspaces(chart: Chart, items: Sequence[Airspace]) -> list[Artist]:
     rings = [(each, chart.xy(ring(each))) for each in items]
     shown = [(each, xy) for each, xy in rings if len(xy) > 2 and not _visible(chart, xy).is_empty]
     shown.sort(key=lambda pair: -np.prod(np.ptp(pair[1], axis=0)))  # small ones on top
-    colours = [palette.airspace_colour(each) for each, _ in shown]
+    shades = [colours.airspace_colour(each) for each, _ in shown]
     is_crowded = len(shown) > 60
-    fills = [to_rgba(colour, 0.05 if is_crowded else 0.08) for colour in colours]
+    fills = [to_rgba(colour, 0.05 if is_crowded else 0.08) for colour in shades]
     shapes = PolyCollection(
         [xy for _, xy in shown],
         facecolors=fills,
-        edgecolors=colours,
+        edgecolors=shades,
         linewidths=0.5 if is_crowded else 1,
     )
     chart.axes.add_collection(shapes, autolim=False)
@@ -63,14 +63,14 @@ def airspaces(chart: Chart, items: Sequence[Airspace]) -> list[Artist]:
             chart.label(
                 np.array([x, area.bounds[1] if is_small else y]),
                 f"{short(airspace.name)}\n{airspace.floor} - {airspace.ceiling}",
-                color=palette.airspace_colour(airspace),
+                color=colours.airspace_colour(airspace),
                 fontsize=6.5,
                 ha="center",
                 va="top" if is_small else "center",
                 xytext=(0, -2),
             )
     words: dict[str, set[str]] = {}
-    for (airspace, _), colour in zip(shown, colours, strict=True):
+    for (airspace, _), colour in zip(shown, shades, strict=True):
         words.setdefault(colour, set()).add(airspace.category or "other")
     return [
         Patch(
@@ -122,7 +122,7 @@ def waypoints(chart: Chart, items: Sequence[Waypoint]) -> list[Artist]:
 
 
 def routes(chart: Chart, items: Sequence[Route]) -> list[Artist]:
-    legend: list[Artist] = [Line2D([], [], color=palette.TASK, linestyle="--", label="Task")]
+    legend: list[Artist] = [Line2D([], [], color=colours.TASK, linestyle="--", label="Task")]
     zoned = [route for route in items if any(point.radius for point in route.points[1:])]
     for route in zoned:
         label = "Optimised"
@@ -130,33 +130,33 @@ def routes(chart: Chart, items: Sequence[Route]) -> list[Artist]:
             label += f", {distance_text(sum(leg.shortest for leg in shortest_legs(route)))}"
         line = chart.xy(shortest_line(route))
         legend[1:] = chart.axes.plot(
-            *line.T, color=palette.TASK, linewidth=1.3, zorder=4, label=label
+            *line.T, color=colours.TASK, linewidth=1.3, zorder=4, label=label
         )
     for route in items:
         xy = chart.xy([waypoint.position for waypoint in route.waypoints])
         width = 0.6 if zoned else 1.2
-        chart.axes.plot(*xy.T, "--o", color=palette.TASK, linewidth=width, markersize=3.5, zorder=4)
+        chart.axes.plot(*xy.T, "--o", color=colours.TASK, linewidth=width, markersize=3.5, zorder=4)
         for _, border in zone_outlines(route):
             zone = chart.xy(border)
             chart.axes.fill(
                 *zone.T,
-                facecolor=to_rgba(palette.TASK, 0.07),
-                edgecolor=palette.TASK,
+                facecolor=to_rgba(colours.TASK, 0.07),
+                edgecolor=colours.TASK,
                 linewidth=1,
                 zorder=3,
             )
         for waypoint, at in zip(route.waypoints, xy, strict=True):
-            chart.label(at, short(waypoint.name), color=palette.TASK, fontweight="bold")
+            chart.label(at, short(waypoint.name), color=colours.TASK, fontweight="bold")
     return legend if items else []
 
 
 def by_climb(axes: Axes, xy: Points, track: Track, climb: Points, width: float) -> None:
-    colours = np.array(palette.CLIMB_COLOURS)[np.digitize(climb, palette.CLIMB_STEPS)]
+    shades = np.array(colours.CLIMB_COLOURS)[np.digitize(climb, colours.CLIMB_STEPS)]
     for segment in track.segments:
         rows = slice(segment.start, segment.stop, len(track) // _MOST_FIXES + 1)
         legs = np.stack([xy[rows][:-1], xy[rows][1:]], axis=1)
         lines = LineCollection(
-            list(legs), colors=colours[rows][:-1], linewidths=width, capstyle="round", zorder=5
+            list(legs), colors=shades[rows][:-1], linewidths=width, capstyle="round", zorder=5
         )
         axes.add_collection(lines, autolim=False)
 
@@ -183,7 +183,7 @@ def flight(chart: Chart, track: Track, figures: Flight) -> list[Artist]:
         chart.label(
             xy[thermal.last],
             f"{thermal.climb:+.1f}",
-            color=palette.CLIMB_COLOURS[-1],
+            color=colours.CLIMB_COLOURS[-1],
             fontweight="bold",
         )
     return legend

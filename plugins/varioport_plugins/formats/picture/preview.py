@@ -12,7 +12,7 @@ from varioport.model import Coverage
 from varioport.plugin import Target
 from varioport.toolkit.geodesy import destination
 from varioport.toolkit.units import distance_text
-from varioport_plugins.families.maps import palette
+from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture import layers
 from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
 from varioport_plugins.formats.picture.sheet import sheet
@@ -80,7 +80,7 @@ def _coverage(chart: Chart, coverage: Coverage) -> list[Artist]:
     area = course.buffer(max(coverage.radius, 1) / 1000, quad_segs=90)
     label = f"Complete within {distance_text(coverage.radius // 100 * 100)}"
     border = PathPatch(
-        _path(area), fill=False, edgecolor=palette.COVERAGE, linewidth=2.2, zorder=7, label=label
+        _path(area), fill=False, edgecolor=colours.COVERAGE, linewidth=2.2, zorder=7, label=label
     )
     chart.axes.add_artist(border)
     if not coverage.cut:

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from varioport import FormatError
 from varioport.plugin import Target
-from varioport_plugins.families.maps import palette
+from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture import backdrop
 from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
 
@@ -61,8 +61,8 @@ class Sheet:
         return self._strip(_LEGEND + 0.15, _BAROGRAM - 0.5)
 
     def climb_scale(self) -> None:
-        colours = ListedColormap(palette.CLIMB_COLOURS)
-        scale = ScalarMappable(BoundaryNorm(palette.CLIMB_STEPS, colours.N, extend="both"), colours)
+        shades = ListedColormap(colours.CLIMB_COLOURS)
+        scale = ScalarMappable(BoundaryNorm(colours.CLIMB_STEPS, shades.N, extend="both"), shades)
         bar = self.figure.colorbar(
             scale, cax=self._strip(_LEGEND - 0.47, 0.1, 0.74, 0.26), orientation="horizontal"
         )

@@ -6,7 +6,19 @@ from itertools import groupby
 from nicegui import run, ui
 
 from varioport import Kind
-from varioport_plugins.ui.parts.basics import (
+from varioport_plugins.ui.jobs.outcome import tally
+from varioport_plugins.ui.jobs.wording import control, sentence
+from varioport_plugins.ui.serializers.airspace_groups import GROUPS
+from varioport_plugins.ui.state.airspace import AirspaceTransfer
+from varioport_plugins.ui.state.preferences import Site
+from varioport_plugins.ui.state.sites import find_sites
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.chart import Scene, Shown, overview
+from varioport_plugins.ui.widgets.destination import TARGETS, destination, go_button
+from varioport_plugins.ui.widgets.live import each_beat, live, to_field, to_key
+from varioport_plugins.ui.widgets.notices import folded, notice
+from varioport_plugins.ui.widgets.plan import plan_scene
+from varioport_plugins.ui.widgets.primitives import (
     FIELD,
     box,
     button,
@@ -18,19 +30,7 @@ from varioport_plugins.ui.parts.basics import (
     switcher,
     tag,
 )
-from varioport_plugins.ui.parts.chart import Scene, Shown, overview
-from varioport_plugins.ui.parts.destination import TARGETS, destination, go_button
-from varioport_plugins.ui.parts.live import each_beat, live, to_field, to_key
-from varioport_plugins.ui.parts.notices import folded, notice
-from varioport_plugins.ui.parts.plan import plan_scene
-from varioport_plugins.ui.parts.sources import openers, source_list
-from varioport_plugins.ui.running.outcome import tally
-from varioport_plugins.ui.running.wording import control, sentence
-from varioport_plugins.ui.showing.sorts import GROUPS
-from varioport_plugins.ui.work.airspace import AirspaceTransfer
-from varioport_plugins.ui.work.memory import Site
-from varioport_plugins.ui.work.sites import find_sites
-from varioport_plugins.ui.work.workspace import Workspace
+from varioport_plugins.ui.widgets.sources import openers, source_list
 
 _SCOPES = {"site": "Around a site", "route": "Along a task", "all": "Everywhere"}
 _HEIGHTS = {0: "Any height"} | {metres: f"{metres} m" for metres in range(1500, 6001, 500)}

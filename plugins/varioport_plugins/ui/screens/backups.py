@@ -3,7 +3,12 @@
 from functools import partial
 from pathlib import Path
 
-from varioport_plugins.ui.parts.basics import (
+from varioport_plugins.ui.state.maintenance import Backup
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.browser import browse
+from varioport_plugins.ui.widgets.live import enabled_if
+from varioport_plugins.ui.widgets.notices import answered
+from varioport_plugins.ui.widgets.primitives import (
     box,
     button,
     checkbox,
@@ -12,11 +17,6 @@ from varioport_plugins.ui.parts.basics import (
     tag,
     titled,
 )
-from varioport_plugins.ui.parts.browser import browse
-from varioport_plugins.ui.parts.live import enabled_if
-from varioport_plugins.ui.parts.notices import answered
-from varioport_plugins.ui.work.care import Backup
-from varioport_plugins.ui.work.workspace import Workspace
 
 
 def backup_list(work: Workspace) -> None:

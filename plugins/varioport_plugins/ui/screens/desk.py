@@ -6,7 +6,15 @@ from nicegui import ui
 
 import varioport
 from varioport import Level, Visit
-from varioport_plugins.ui.parts.basics import (
+from varioport_plugins.ui.jobs.report import PageReport
+from varioport_plugins.ui.jobs.wording import control, sentence
+from varioport_plugins.ui.state.desk import LOADED, Desk
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.browser import folder_field
+from varioport_plugins.ui.widgets.live import each_beat, enabled_if, live, to_field
+from varioport_plugins.ui.widgets.notices import ICONS
+from varioport_plugins.ui.widgets.picker import pick_instrument, place_of
+from varioport_plugins.ui.widgets.primitives import (
     FIELD,
     box,
     button,
@@ -16,15 +24,7 @@ from varioport_plugins.ui.parts.basics import (
     hint,
     main_button,
 )
-from varioport_plugins.ui.parts.browser import folder_field
-from varioport_plugins.ui.parts.live import each_beat, enabled_if, live, to_field
-from varioport_plugins.ui.parts.notices import ICONS
-from varioport_plugins.ui.parts.picker import pick_instrument, place_of
-from varioport_plugins.ui.parts.sources import openers, source_list
-from varioport_plugins.ui.running.report import PageReport
-from varioport_plugins.ui.running.wording import control, sentence
-from varioport_plugins.ui.work.desk import LOADED, Desk
-from varioport_plugins.ui.work.workspace import Workspace
+from varioport_plugins.ui.widgets.sources import openers, source_list
 
 _TONES = {"ok": "good", "partial": "caution", "failed": "bad"}
 _FULL_SCREEN = "() => document.documentElement.requestFullscreen()"

@@ -5,9 +5,26 @@ from functools import partial
 from nicegui import ui
 
 from varioport import Kind
+from varioport._internal.infringements import CAUTION, Verdict
 from varioport.toolkit.units import counted
-from varioport_plugins.families.infringements import CAUTION, Verdict
-from varioport_plugins.ui.parts.basics import (
+from varioport_plugins.ui.jobs.outcome import Tone
+from varioport_plugins.ui.jobs.wording import control, sentence
+from varioport_plugins.ui.state.flights import Study
+from varioport_plugins.ui.state.open_sources import OpenFlight
+from varioport_plugins.ui.state.saving import format_titles, writers
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.chart import Scene, Shown, overview
+from varioport_plugins.ui.widgets.destination import format_options
+from varioport_plugins.ui.widgets.flight_lists import flight_book, flight_list
+from varioport_plugins.ui.widgets.live import (
+    each_beat,
+    enabled_if,
+    live,
+    to_field,
+)
+from varioport_plugins.ui.widgets.notices import answered, download_after, notice
+from varioport_plugins.ui.widgets.picker import instrument
+from varioport_plugins.ui.widgets.primitives import (
     FIELD,
     box,
     button,
@@ -19,23 +36,6 @@ from varioport_plugins.ui.parts.basics import (
     select,
     strong,
 )
-from varioport_plugins.ui.parts.chart import Scene, Shown, overview
-from varioport_plugins.ui.parts.destination import format_options
-from varioport_plugins.ui.parts.flight_lists import flight_book, flight_list
-from varioport_plugins.ui.parts.live import (
-    each_beat,
-    enabled_if,
-    live,
-    to_field,
-)
-from varioport_plugins.ui.parts.notices import answered, download_after, notice
-from varioport_plugins.ui.parts.picker import instrument
-from varioport_plugins.ui.running.outcome import Tone
-from varioport_plugins.ui.running.wording import control, sentence
-from varioport_plugins.ui.work.flights import Study
-from varioport_plugins.ui.work.library import OpenFlight
-from varioport_plugins.ui.work.saving import format_titles, writers
-from varioport_plugins.ui.work.workspace import Workspace
 
 
 def draw(work: Workspace) -> None:

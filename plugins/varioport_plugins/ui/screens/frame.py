@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from nicegui import app, context, ui
 
-from varioport_plugins.ui.parts.basics import box, button, hint, main_button, sheet
-from varioport_plugins.ui.parts.chart import Chart, Scene
-from varioport_plugins.ui.parts.live import each_beat, start_beat
-from varioport_plugins.ui.parts.notices import status
 from varioport_plugins.ui.screens import airspace, desk, flights, home, instrument, sync, transfer
-from varioport_plugins.ui.work.workspace import Workspace
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.chart import Chart, Scene
+from varioport_plugins.ui.widgets.live import each_beat, start_beat
+from varioport_plugins.ui.widgets.notices import status
+from varioport_plugins.ui.widgets.primitives import box, button, hint, main_button, sheet
 
 _HEAD = (
     '<link rel="stylesheet" href="/static/frame.css">'

@@ -4,11 +4,11 @@ from functools import partial
 
 from nicegui import ui
 
-from varioport_plugins.ui.parts.basics import box, button, card, choice
-from varioport_plugins.ui.parts.chart import Scene, overview
-from varioport_plugins.ui.parts.live import live
-from varioport_plugins.ui.parts.sources import openers, source_list
-from varioport_plugins.ui.work.workspace import Workspace
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.chart import Scene, overview
+from varioport_plugins.ui.widgets.live import live
+from varioport_plugins.ui.widgets.primitives import box, button, card, choice
+from varioport_plugins.ui.widgets.sources import openers, source_list
 
 _MAIN_JOBS = (
     ("/airspace", "layers", "Load airspace", "Around your site, into the instrument"),

@@ -7,7 +7,18 @@ from nicegui import ui
 from varioport import Kind
 from varioport.instrument import Status
 from varioport.toolkit.units import counted
-from varioport_plugins.ui.parts.basics import (
+from varioport_plugins.ui.jobs.outcome import NOUNS
+from varioport_plugins.ui.jobs.wording import control, sentence
+from varioport_plugins.ui.screens.backups import backup_list
+from varioport_plugins.ui.screens.settings import settings_form
+from varioport_plugins.ui.state.maintenance import Contents
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.chart import Scene, Shown
+from varioport_plugins.ui.widgets.live import enabled_if, live, to_field
+from varioport_plugins.ui.widgets.notices import answered, folded
+from varioport_plugins.ui.widgets.picker import instrument
+from varioport_plugins.ui.widgets.plan import gauges
+from varioport_plugins.ui.widgets.primitives import (
     box,
     button,
     card,
@@ -18,17 +29,6 @@ from varioport_plugins.ui.parts.basics import (
     switcher,
     tick,
 )
-from varioport_plugins.ui.parts.chart import Scene, Shown
-from varioport_plugins.ui.parts.live import enabled_if, live, to_field
-from varioport_plugins.ui.parts.notices import answered, folded
-from varioport_plugins.ui.parts.picker import instrument
-from varioport_plugins.ui.parts.plan import gauges
-from varioport_plugins.ui.running.outcome import NOUNS
-from varioport_plugins.ui.running.wording import control, sentence
-from varioport_plugins.ui.screens.backups import backup_list
-from varioport_plugins.ui.screens.settings import settings_form
-from varioport_plugins.ui.work.care import Contents
-from varioport_plugins.ui.work.workspace import Workspace
 
 _TABS = {"contents": "Contents", "settings": "Settings", "backup": "Backup"}
 

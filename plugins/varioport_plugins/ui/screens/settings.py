@@ -3,16 +3,16 @@
 from nicegui import ui
 
 from varioport.instrument import Setting, Value
-from varioport_plugins.ui.parts.basics import (
+from varioport_plugins.ui.jobs.wording import control, for_the_page, sentence
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.live import enabled_if
+from varioport_plugins.ui.widgets.primitives import (
     FIELD,
     box,
     hint,
     main_button,
     select,
 )
-from varioport_plugins.ui.parts.live import enabled_if
-from varioport_plugins.ui.running.wording import control, for_the_page, sentence
-from varioport_plugins.ui.work.workspace import Workspace
 
 
 def settings_form(work: Workspace, values: dict[Setting, Value]) -> None:

@@ -6,7 +6,14 @@ from pathlib import Path
 from nicegui import ui
 
 from varioport import Difference
-from varioport_plugins.ui.parts.basics import (
+from varioport_plugins.ui.jobs.wording import control
+from varioport_plugins.ui.state.syncing import Syncing
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.browser import browse
+from varioport_plugins.ui.widgets.live import enabled_if, live, to_field, to_key
+from varioport_plugins.ui.widgets.notices import answered, folded, notice
+from varioport_plugins.ui.widgets.picker import instrument
+from varioport_plugins.ui.widgets.primitives import (
     FIELD,
     box,
     button,
@@ -19,13 +26,6 @@ from varioport_plugins.ui.parts.basics import (
     tag,
     titled,
 )
-from varioport_plugins.ui.parts.browser import browse
-from varioport_plugins.ui.parts.live import enabled_if, live, to_field, to_key
-from varioport_plugins.ui.parts.notices import answered, folded, notice
-from varioport_plugins.ui.parts.picker import instrument
-from varioport_plugins.ui.running.wording import control
-from varioport_plugins.ui.work.syncing import Syncing
-from varioport_plugins.ui.work.workspace import Workspace
 
 _CHOICES = {"a": "Keep A's", "": "Leave both", "b": "Keep B's"}
 _TONES = {"add": "good", "update": "caution", "remove": "bad"}

@@ -8,7 +8,19 @@ import varioport
 from varioport import Airspace, Kind, Route, Waypoint
 from varioport.model import Item
 from varioport.toolkit.units import counted
-from varioport_plugins.ui.parts.basics import (
+from varioport_plugins.ui.jobs.outcome import NOUNS, tally
+from varioport_plugins.ui.jobs.wording import control, sentence
+from varioport_plugins.ui.serializers.layers import limits
+from varioport_plugins.ui.state.preview import Drawn
+from varioport_plugins.ui.state.transfer import QR_FORMAT, Transfer
+from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.chart import Scene, Shown, overview
+from varioport_plugins.ui.widgets.destination import TARGETS, destination, go_button
+from varioport_plugins.ui.widgets.live import live, to_field
+from varioport_plugins.ui.widgets.notices import answered
+from varioport_plugins.ui.widgets.options import option_fields
+from varioport_plugins.ui.widgets.plan import plan_scene
+from varioport_plugins.ui.widgets.primitives import (
     FIELD,
     box,
     button,
@@ -20,20 +32,8 @@ from varioport_plugins.ui.parts.basics import (
     sheet,
     tick,
 )
-from varioport_plugins.ui.parts.chart import Scene, Shown, overview
-from varioport_plugins.ui.parts.destination import TARGETS, destination, go_button
-from varioport_plugins.ui.parts.live import live, to_field
-from varioport_plugins.ui.parts.notices import answered
-from varioport_plugins.ui.parts.options import option_fields
-from varioport_plugins.ui.parts.plan import plan_scene
-from varioport_plugins.ui.parts.sources import openers, source_list
-from varioport_plugins.ui.parts.tasks import task_view
-from varioport_plugins.ui.running.outcome import NOUNS, tally
-from varioport_plugins.ui.running.wording import control, sentence
-from varioport_plugins.ui.showing.layers import limits
-from varioport_plugins.ui.work.preview import Drawn
-from varioport_plugins.ui.work.transfer import QR_FORMAT, Transfer
-from varioport_plugins.ui.work.workspace import Workspace
+from varioport_plugins.ui.widgets.sources import openers, source_list
+from varioport_plugins.ui.widgets.tasks import task_view
 
 _MOST_TASKS = 5
 

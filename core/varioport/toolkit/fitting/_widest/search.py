@@ -9,12 +9,12 @@ from shapely.geometry.base import BaseGeometry
 
 from varioport.errors import CapacityError, VarioportError
 from varioport.model import Circle, Ring
-from varioport.toolkit.fitting._forms.cutting import polygons
-from varioport.toolkit.fitting._forms.shapes import Fitting, covers
-from varioport.toolkit.fitting._forms.thinning import MANY_POINTS
-from varioport.toolkit.fitting._stock import Draft, Stock, fits
+from varioport.toolkit.fitting._candidates import Draft, Stock, fits
+from varioport.toolkit.fitting._simplification.decimate import MANY_POINTS
+from varioport.toolkit.fitting._simplification.shapes import Fitting, covers
+from varioport.toolkit.fitting._simplification.splitting import polygons
 from varioport.toolkit.fitting._storage import Room
-from varioport.toolkit.fitting._widest.stand_ins import Disc, StandIn, merged
+from varioport.toolkit.fitting._widest.merged_airspace import Disc, StandIn, merged
 from varioport.toolkit.geometry import Plane, outline
 
 _FARTHEST = 2_000_000.0  # metres; one plane serves no farther

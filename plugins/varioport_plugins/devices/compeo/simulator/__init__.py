@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from varioport.instrument import Reply, Simulator
+from varioport_plugins import demo_data
 from varioport_plugins.devices.compeo import BAUD
 from varioport_plugins.devices.compeo.simulator.contents import new_memory
 from varioport_plugins.devices.compeo.simulator.ctrs import Ctrs
@@ -13,7 +14,6 @@ from varioport_plugins.devices.compeo.simulator.eeprom import Eeprom
 from varioport_plugins.devices.compeo.simulator.firmware import firmware_of
 from varioport_plugins.devices.compeo.simulator.navigation import Navigation, Task
 from varioport_plugins.devices.compeo.simulator.part import Command, Lines
-from varioport_plugins.families.simulators import demo
 
 _TO_THE_UNKNOWN: dict[str, Lines] = {"silence": None, "empty": [], "refusal": ["PBRANS,4"]}
 
@@ -86,7 +86,7 @@ class CompeoSimulator(Simulator):
     def _list_flights(self) -> Lines:
         flights = self.memory["flights"]
         return [
-            f"PBRTL,{len(flights):02},{index:02},{','.join(demo.listed(flight, '%d.%m.%y'))}"
+            f"PBRTL,{len(flights):02},{index:02},{','.join(demo_data.listed(flight, '%d.%m.%y'))}"
             for index, flight in enumerate(flights)
         ]
 

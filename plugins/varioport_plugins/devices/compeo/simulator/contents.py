@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from varioport_plugins import demo_data
 from varioport_plugins.devices.compeo.simulator.eeprom import factory_image
-from varioport_plugins.families.simulators import demo
 
 _KEPT_OPTIONS = (
     *("model", "serial", "protocol", "firmware", "licence", "unknown"),
@@ -14,7 +14,7 @@ _ODD_NAMES = ("Top*Launch", "US$ Field", "A,B Ridge", "Grünhorn", "  Indented",
 
 
 def new_memory(options: Mapping[str, Any]) -> dict[str, Any]:
-    places = list(demo.PLACES.items())[:5]
+    places = list(demo_data.PLACES.items())[:5]
     waypoints = {f"{name:17}": [_place(lat, lon), height] for name, (lat, lon, height) in places}
     pilot = "Al*Star, Jr." if options["odd"] else "not set"
     memory = {
@@ -24,7 +24,7 @@ def new_memory(options: Mapping[str, Any]) -> dict[str, Any]:
         "ctrs": {},
         "eeprom": factory_image(options["order"], pilot, half_hour=options["half_hour"]),
         "task": {"radii": [], "modes": [], "start": "-1,0000,01,15,N"},
-        "flights": demo.flights("FLY", "FLYTEC,SIMULATOR", 4),
+        "flights": demo_data.flights("FLY", "FLYTEC,SIMULATOR", 4),
         "flight_on_screen": 0,
     }
     if options["odd"]:
@@ -45,4 +45,4 @@ def _add_odd_items(memory: dict[str, Any]) -> None:
         memory["waypoints"][key] = [place, 1000 + 10 * number]
         memory["routes"][key] = ["Eagle Launch     ", key[:17]]
         memory["ctrs"][key] = [f"{name:17},0500", f"{name:17}", f"C,{place},00900"]
-    memory["flights"].append(demo.undated(memory["flights"][-1]))
+    memory["flights"].append(demo_data.undated(memory["flights"][-1]))

@@ -1,1 +1,0 @@
-"""What every layer needs: the Report, and the files that plugins are handed."""

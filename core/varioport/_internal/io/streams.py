@@ -1,0 +1,53 @@
+"""What a format's reader and writer are handed."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, BinaryIO, NamedTuple
+
+from varioport._internal.io import decoding
+from varioport._internal.reporting.report import Report
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file being read. `checking` asks for faults of style too, as `varioport check` does."""
+
+    name: str
+    data: bytes
+    options: Mapping[str, Any]
+    report: Report
+    checking: bool = False
+
+    @cached_property
+    def text(self) -> str:
+        """The content decoded, with every line ending in a bare line feed."""
+        return decoding.decode(self.data, self.options.get("encoding"), self.report)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, for sniffers."""
+        return decoding.peek(self.data, self.options.get("encoding"))
+
+    def shows(self, pattern: str) -> bool:
+        """Whether the start of the text matches, in any letter case; ^ and $ match at lines."""
+        return re.search(pattern, self.head, re.IGNORECASE | re.MULTILINE) is not None
+
+    def lines(self) -> Iterable[tuple[int, str]]:
+        """The lines that are not blank, stripped, with their numbers."""
+        stripped = map(str.strip, self.text.split("\n"))
+        return ((number, line) for number, line in enumerate(stripped, 1) if line)
+
+
+class Target(NamedTuple):
+    """A file being written. It takes its place only if the writer returns."""
+
+    name: str
+    stream: BinaryIO
+    options: Mapping[str, Any]
+    report: Report
+
+    def write_lines(self, lines: Iterable[str], encoding: str = "utf-8") -> None:
+        """Write lines that end in CR LF, which every flight instrument and program reads."""
+        self.stream.write("\r\n".join([*lines, ""]).encode(encoding, "replace"))

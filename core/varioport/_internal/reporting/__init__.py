@@ -1,0 +1,1 @@
+"""The Report, which collects the findings of a job."""

@@ -1,0 +1,199 @@
+"""Finds which items of two sides are the same, though each side rounds and renames."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import time, timedelta
+from typing import Any, TypeVar
+
+from varioport._internal.reporting.report import Report
+from varioport.model import Position, Role, Route, RoutePoint, Waypoint
+from varioport.toolkit.names import NameRules
+from varioport.toolkit.zones import stand_in_radius
+
+SAME_PLACE = 3.0  # metres; a thousandth of a minute is 1.85 m, and both sides round
+_SAME_RADIUS = 10.0
+_METRES_PER_DEGREE = 111_320.0
+Named = TypeVar("Named", bound=Waypoint | Route)
+Rules = tuple[NameRules | None, NameRules | None]
+
+
+def gap(a: Position, b: Position) -> float:
+    east = ((a.lon - b.lon + 180) % 360 - 180) * math.cos(math.radians((a.lat + b.lat) / 2))
+    return math.hypot(a.lat - b.lat, east) * _METRES_PER_DEGREE
+
+
+def same_place(a: Waypoint, b: Waypoint, within: float = SAME_PLACE) -> bool:
+    return gap(a.position, b.position) <= within
+
+
+def _neighbours(items: Mapping[int, Named]) -> Callable[[Named], list[int]]:
+    """Looks up those that may be in the same place as an item, without trying all."""
+
+    def strip_of(item: Waypoint | Route) -> int:
+        return round((item if isinstance(item, Waypoint) else item.waypoints[0]).position.lat * 1e3)
+
+    strips = defaultdict(list)
+    for index, item in items.items():
+        strips[strip_of(item)].append(index)
+    return lambda item: sorted(i for step in (-1, 0, 1) for i in strips[strip_of(item) + step])
+
+
+def same_places(a: Route, b: Route) -> bool:
+    return len(a.points) == len(b.points) and all(map(same_place, a.waypoints, b.waypoints))
+
+
+def same_course(a: Route, b: Route) -> bool:
+    if len(a.points) != len(b.points) and all(Role.START in _roles(route) for route in (a, b)):
+        a, b = _from_start_to_goal(a), _from_start_to_goal(b)  # some hold no more of a task
+    return same_places(a, b) and all(map(_same_radius, a.points, b.points))
+
+
+def _roles(route: Route) -> list[Role | None]:
+    return [point.role for point in route.points]
+
+
+def _from_start_to_goal(route: Route) -> Route:
+    points = (point for point in route.points if point.role not in (Role.TAKEOFF, Role.LANDING))
+    return replace(route, points=tuple(points))
+
+
+def _same_radius(a: RoutePoint, b: RoutePoint) -> bool:
+    """As far as both tell: some hold no zones, and some a cylinder in place of any other."""
+    if not (a.zone and b.zone):
+        return True
+    radii = [(a.zone.radius, b.zone.radius)]
+    if a.zone.shape is not b.zone.shape:
+        radii.append((stand_in_radius(a, Report()) or 0, stand_in_radius(b, Report()) or 0))
+    return any(abs(ours - theirs) <= _SAME_RADIUS for ours, theirs in radii)
+
+
+def same_start(a: Route, b: Route) -> bool:
+    """As far as both tell: some hold fewer gates, no direction, or times without a zone."""
+    if len(a.points) != len(b.points):
+        a, b = _from_start_to_goal(a), _from_start_to_goal(b)
+    starts = [[i for i, role in enumerate(_roles(r)) if role is Role.START] for r in (a, b)]
+    pairs = [(a.start_direction, b.start_direction), starts]
+    return all(ours == theirs or not (ours and theirs) for ours, theirs in pairs) and all(
+        (ours.tzinfo is None) != (theirs.tzinfo is None) or _minute(ours) == _minute(theirs)
+        for ours, theirs in zip(a.gates, b.gates, strict=False)
+    )
+
+
+def _minute(gate: time) -> int:
+    """Rounded up, as instruments get it."""
+    offset = (gate.utcoffset() or timedelta()) // timedelta(minutes=1)
+    return (gate.hour * 60 + gate.minute + (gate.second > 0) - offset) % (24 * 60)
+
+
+def _stems_from(short: str, full: str, rules: NameRules | None) -> bool:
+    """A side that allows no blank name makes one up."""
+    return not full.strip() or (rules is not None and rules.may_stand_for(short, full))
+
+
+def forms(name: str, rules: NameRules | None) -> list[str]:
+    """What the name may be on a side with these rules, in lower case."""
+    fitted = [rules.fit(name), rules.clean(name)[: rules.length].strip()] if rules else []
+    return [form.lower() for form in dict.fromkeys([name, name.strip(), *fitted])]
+
+
+def namesakes(ours: str, theirs: str, rules: Rules) -> bool:
+    if not any(rules):
+        return ours == theirs
+    return theirs.lower() in forms(ours, rules[1]) or ours.lower() in forms(theirs, rules[0])
+
+
+def find(waypoint: Waypoint, pool: Iterable[Waypoint]) -> Waypoint | None:
+    """The waypoint that a route's point stands for: its namesake, or a numbered one."""
+    here = [other for other in pool if same_place(other, waypoint)]
+    named = [other for other in here if other.name == waypoint.name]
+    return next(iter(named or [other for other in here if other.name.endswith(")")]), None)
+
+
+def distinct(waypoints: Iterable[Waypoint]) -> list[Waypoint]:
+    first: dict[object, Waypoint] = {}
+    for waypoint in waypoints:
+        first.setdefault((waypoint.name, waypoint.position), waypoint)
+    return list(first.values())
+
+
+def pair(
+    ours: Sequence[Named],
+    theirs: Sequence[Named],
+    rules: Rules,
+    same: Callable[[Named, Named], bool],
+) -> list[tuple[Named | None, Named | None]]:
+    """Every item once: with its twin, else with its namesake, else alone."""
+    left, right = dict(enumerate(ours)), dict(enumerate(theirs))
+    pairs: list[tuple[Named | None, Named | None]] = []
+    by_name, by_form = defaultdict(list), defaultdict(list)
+    for j, b in right.items():
+        by_name[b.name.lower()].append(j)
+        for form in forms(b.name, rules[0]):
+            by_form[form].append(j)
+
+    def take(candidates: Callable[[Named], list[int]], fits: Callable[..., bool]) -> None:
+        for i, a in list(left.items()):
+            j = next((j for j in candidates(a) if j in right and fits(a, right[j])), None)
+            if j is not None:
+                pairs.append((left.pop(i), right.pop(j)))
+
+    def renamed(a: Named, b: Named) -> bool:
+        return same(a, b) and (
+            _stems_from(b.name, a.name, rules[1]) or _stems_from(a.name, b.name, rules[0])
+        )
+
+    def alike(a: Named) -> list[int]:
+        return [j for form in forms(a.name, rules[1]) for j in by_name[form]] + by_form[
+            a.name.lower()
+        ]
+
+    take(lambda a: by_name[a.name.lower()], same)
+    take(alike, same)
+    take(_neighbours(right), renamed)
+    take(lambda a: by_name[a.name.lower()], lambda a, b: True)
+    take(alike, lambda a, b: True)
+    return [*pairs, *((a, None) for a in left.values()), *((None, b) for b in right.values())]
+
+
+def trace(
+    before: Sequence[Named], after: Sequence[Named], within: float = SAME_PLACE
+) -> list[Named | None]:
+    """What each item of one side has become there. It keeps its name, or else its place.
+
+    Where two could be meant, neither is taken, and the item counts as gone.
+    """
+    left, right = dict(enumerate(before)), dict(enumerate(after))
+    found: dict[int, Named] = {}
+
+    def is_in_place(a: Any, b: Any) -> bool:
+        return same_place(a, b, within) if isinstance(a, Waypoint) else same_places(a, b)
+
+    def by(key: Callable[[Named], Hashable]) -> Callable[[Named], list[int]]:
+        groups = defaultdict(list)
+        for j, b in right.items():
+            groups[key(b)].append(j)
+        return lambda a: groups[key(a)]
+
+    def take(look_up: Callable[[Named], list[int]], fits: Callable[..., bool], sure: bool) -> None:
+        options = {i: [j for j in look_up(a) if fits(a, right[j])] for i, a in left.items()}
+        claims = Counter(j for each in options.values() for j in each)
+        for i, each in options.items():
+            free = [j for j in each if j in right]
+            if free and (sure or len(each) == claims[each[0]] == 1):
+                found[i] = right.pop(free[0])
+                del left[i]
+
+    take(by(lambda item: item), lambda a, b: True, sure=True)
+    take(by(lambda item: item.name), is_in_place, sure=True)
+    take(by(lambda item: item.name.lower()), is_in_place, sure=True)
+    take(by(lambda item: item.name.lower()), lambda a, b: True, sure=False)
+    tasks = [j for j, b in right.items() if _is_task(b)]
+    take(lambda a: tasks if _is_task(a) else [], lambda a, b: True, sure=False)
+    take(_neighbours(right), is_in_place, sure=False)
+    return [found.get(i) for i in range(len(before))]
+
+
+def _is_task(item: Waypoint | Route) -> bool:
+    return isinstance(item, Route) and item.competition

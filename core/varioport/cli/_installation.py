@@ -1,0 +1,117 @@
+"""The commands that tell what this installation can do."""
+
+from collections.abc import Collection, Iterable
+
+import click
+from click.shell_completion import get_completion_class
+
+from varioport._internal.files.reading import ENCODING
+from varioport._internal.plugins.kept_details import DETAILS
+from varioport._internal.plugins.registry import registry
+from varioport._internal.reporting.report import Report
+from varioport.model import Kind
+from varioport.plugin import Device, Format, Option
+from varioport.toolkit.terminal import job, print_table, say
+
+_MOST_CHOICES = 10  # that fit into a table's first column
+
+
+def _kinds(kinds: Collection[str]) -> str:
+    return ", ".join(kind for kind in Kind if kind in kinds) or "-"
+
+
+def _option_rows(prefix: str, options: Iterable[Option]) -> list[list[str]]:
+    return [
+        [f"{prefix}{o.name}={o.metavar}", f"{o.help}: {', '.join(o.choices)}"]
+        if len(o.choices) > _MOST_CHOICES
+        else [f"{prefix}{o.name}={'|'.join(o.choices) or o.metavar}", o.help]
+        for o in options
+    ]
+
+
+def _describe(holder: Format | Device, more: list[list[str]]) -> None:
+    lost = [
+        d.phrase for n, d in DETAILS.items() if d.kind in holder.writes and n not in holder.keeps
+    ]
+    rows = [["Reads", _kinds(holder.reads)], ["Writes", _kinds(holder.writes)]]
+    rows += [["No place for", "; ".join(lost)]] if lost else []
+    say(holder.title)
+    print_table(["", ""], rows + _option_rows("-O ", holder.write_options) + more)
+
+
+def formats_command() -> click.Command:
+    @click.command("formats")
+    @click.argument("name", required=False)
+    @job
+    def command(_: Report, name: str | None) -> str | None:
+        """List the file formats, or show one with its options."""
+        if name:
+            format = registry().format(name)
+            options = [ENCODING, *format.read_options] if format.read else []
+            _describe(format, _option_rows("-I ", options))
+            return None
+        print_table(
+            ["Name", "Format", "Extensions", "Reads", "Writes"],
+            [
+                [f.name, f.title, " ".join(f.extensions), _kinds(f.reads), _kinds(f.writes)]
+                for _, f in sorted(registry().formats.items())
+            ],
+        )
+        return "`varioport formats NAME` shows a format's options and what it loses."
+
+    return command
+
+
+def devices_command() -> click.Command:
+    @click.command("devices")
+    @click.argument("name", required=False)
+    @job
+    def command(_: Report, name: str | None) -> str | None:
+        """List the instruments and this computer's ports and drives, or show one instrument."""
+        from varioport._internal.links import discovery, serial_port, simulation
+
+        if name:
+            device = registry().device(name)
+            options = [*device.simulator_options, *simulation.OPTIONS] if device.simulator else []
+            rows = _option_rows("sim,", options)
+            if device.medium:
+                rows = _option_rows("PLACE,", device.medium.options)
+                rows += _option_rows("sim,", device.simulator_options)
+            _describe(device, rows)
+            return None
+        print_table(
+            ["Name", "Instrument", "Reads", "Writes"],
+            [
+                [d.name, d.title, _kinds(d.reads), _kinds(d.writes)]
+                for d in registry().devices.values()
+            ],
+        )
+        ports = serial_port.ports()
+        say("" if ports else "\nNo serial ports found.")
+        print_table(
+            ["Serial port", "Description", "USB ID"],
+            [
+                [p.name, p.description, p.usb_id and "{:04X}:{:04X}".format(*p.usb_id)]
+                for p in ports
+            ],
+        )
+        if others := discovery.on_media():
+            say("")
+            print_table(["Address", "Description"], [[c.address, c.description] for c in others])
+        return "`varioport devices NAME` shows its options; NAME:sim is its simulator."
+
+    return command
+
+
+def completion_command() -> click.Command:
+    @click.command("completion")
+    @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+    @click.pass_context
+    def command(context: click.Context, shell: str) -> None:
+        """Print the completion script. In ~/.bashrc: eval "$(varioport completion bash)"."""
+        completer = get_completion_class(shell)
+        assert completer
+        root = context.find_root().command
+        click.echo(completer(root, {}, "varioport", "_VARIOPORT_COMPLETE").source())
+
+    return command

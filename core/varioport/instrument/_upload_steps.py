@@ -1,0 +1,123 @@
+"""Steps that the plans of most drivers need."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from difflib import get_close_matches
+
+from varioport._internal.reporting.report import Report
+from varioport.errors import CapacityError, InstrumentError
+from varioport.instrument._plan import Action, Request, Step
+from varioport.model import Kind, Position, Waypoint
+from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.geodesy import distance
+from varioport.toolkit.names import NameRules, fit_names
+from varioport.toolkit.units import distance_text
+
+_SAME_PLACE = 0.0003  # degrees; about 30 m
+_FAR = 100.0  # metres; farther than two surveys of one place differ
+
+
+def action_for(old: object, new: object) -> Action:
+    return Action.ADD if old is None else Action.KEEP if old == new else Action.UPDATE
+
+
+def needed(steps: Iterable[Step]) -> list[Step]:
+    return [step for step in steps if step.change.action is not Action.KEEP]
+
+
+def name_waypoints(
+    waypoints: Iterable[Waypoint],
+    stored: Mapping[str, tuple[float, float]],
+    rules: NameRules,
+    request: Request,
+    report: Report,
+    verbatim: Callable[[Waypoint], bool] | None = None,
+    among: Iterable[Waypoint] = (),
+) -> dict[Waypoint, str]:
+    """Each waypoint's name on the instrument; those alike in name and place share one.
+
+    A name that we make up never lands on another point that is stored there already. `verbatim`
+    picks those that keep their names whatever the rules; without it, a restore keeps all. With all
+    of the source's waypoints as `among`, any selection from it is named alike.
+    """
+    keys = {waypoint: (waypoint.name, snapped(waypoint.position)) for waypoint in waypoints}
+    is_kept = verbatim or (lambda _: request.restoring)
+    by_key = {key: waypoint.name for waypoint, key in keys.items() if is_kept(waypoint)}
+    kept = {name.lower() for name in by_key.values()}
+    distinct = [key for key in dict.fromkeys(keys.values()) if key not in by_key]
+    spelling = {name.lower(): name for name in stored}
+
+    def may_take(index: int, name: str) -> bool:
+        if name.lower() in kept:
+            return False
+        if Kind.WAYPOINTS in request.replace or name.lower() not in spelling:
+            return True
+        return _is_near(stored[spelling[name.lower()]], distinct[index][1])
+
+    originals = [name for name, _ in distinct]
+    shared = {name for name in originals if name.lower() in kept}
+    fitted = fit_names(originals, rules, may_take, shared, [each.name for each in among])
+    # An earlier upload may have shortened a name otherwise, and must not get a double.
+    unclaimed = stored.keys() - {spelling.get(name.lower()) for name in (*fitted, *kept)}
+    for index, (name, place) in enumerate(distinct):
+        if not rules.allows(name) and fitted[index].lower() not in spelling:
+            here = (old for old in unclaimed if _is_near(stored[old], place) and rules.allows(old))
+            earlier = (old for old in here if rules.may_stand_for(old, name))
+            fitted[index] = min(earlier, default=fitted[index])
+            unclaimed.discard(fitted[index])
+    # No document says whether instruments tell letter case apart, so we never make them.
+    names = [name if name in stored else spelling.get(name.lower(), name) for name in fitted]
+    for original, name in zip(originals, names, strict=True):
+        if name != original:
+            report.adjust("renamed to fit the instrument", f"{original} > {name}")
+    by_key.update(zip(distinct, names, strict=True))
+    return {waypoint: by_key[key] for waypoint, key in keys.items()}
+
+
+def _is_near(a: tuple[float, float], b: tuple[float, float]) -> bool:
+    return abs(a[0] - b[0]) < _SAME_PLACE and abs(a[1] - b[1]) < _SAME_PLACE
+
+
+def report_move(name: str, old: Position, new: Position, report: Report) -> None:
+    """Tell that an upload overwrites a stored waypoint with one at another place."""
+    if old != new:
+        metres = distance(old, new)
+        tell = report.warn if metres > _FAR else report.note
+        tell("a stored waypoint of the same name is moved", f"{name}: by {distance_text(metres)}")
+
+
+def fit_elevation(
+    waypoint: Waypoint, old: int | None, limits: tuple[int, int], report: Report
+) -> int:
+    if waypoint.elevation is None:
+        if old is None:
+            report.note("the instrument needs an elevation, so 0 m stands in", waypoint.name)
+        return old or 0
+    metres = min(max(round(waypoint.elevation), limits[0]), limits[1])
+    if metres != round(waypoint.elevation):
+        report.warn(f"an elevation is out of range, and became {metres} m", waypoint.name)
+    return metres
+
+
+def fit_radius(name: str, radius: float, most: int, step: int, report: Report) -> int:
+    metres = max(round(radius / step) * step, 20)
+    if metres > most:
+        raise CapacityError(
+            f"{name} has a radius of {radius:,.0f} m, and the instrument holds at most {most:,} m. "
+            "Nothing was written"
+        )
+    if abs(metres - radius) >= 1:
+        report.warn("a radius is rounded to what the instrument holds", f"{name}: {metres} m")
+    return metres
+
+
+def find_stored(names: Sequence[str] | None, stored: Collection[str], noun: str) -> list[str]:
+    """The stored names that the user means; None means all."""
+    spelling = {name.lower(): name for name in stored}
+    found = []
+    for name in stored if names is None else names:
+        if name not in stored and name.lower() not in spelling:
+            close = get_close_matches(name, list(stored), 1)
+            hint = f"; did you mean {close[0]!r}?" if close else ""
+            raise InstrumentError(f"nothing was removed: there is no {noun} {name!r}{hint}")
+        found.append(name if name in stored else spelling[name.lower()])
+    return list(dict.fromkeys(found))

@@ -1,0 +1,1 @@
+"""The base map, the towns and the colours that all our maps share."""

@@ -1,1 +1,0 @@
-"""What GPX, KML, GeoJSON, pictures and the page have in common."""

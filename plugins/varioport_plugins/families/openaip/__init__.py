@@ -1,1 +1,0 @@
-"""What openAIP's objects mean, in whichever format they come."""

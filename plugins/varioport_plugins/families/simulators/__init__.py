@@ -1,1 +1,0 @@
-"""What the built-in simulators have in common."""

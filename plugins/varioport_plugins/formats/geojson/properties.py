@@ -1,0 +1,114 @@
+"""Carries the fields that a format has no place for in its free-form properties."""
+
+import json
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from varioport import Report
+from varioport.model import Airfield, Datum, FlightHeader, Route, RoutePoint, Track, Waypoint
+from varioport.toolkit.records import field_types, from_json, to_json
+
+# A property of this name says what a feature of ours is: a kind of item, or a decoration.
+MARK = "varioport"
+
+_T = TypeVar("_T")
+_compact = json.JSONEncoder(separators=(",", ":")).encode
+# Fields made of separate facts, of which a broken one must not cost the others.
+_GROUPS: dict[str, type] = {"airfield": Airfield, "header": FlightHeader}
+
+
+@dataclass(frozen=True)
+class TrackFacts:
+    """What a track has beside its name, description and columns."""
+
+    datum: Datum | None = None
+    header: FlightHeader = field(default_factory=FlightHeader)
+    task: Route | None = None
+    extras: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, track: Track) -> "TrackFacts":
+        return cls(track.datum, track.header, track.task, track.extras)
+
+
+def spare(item: object, *native: str) -> dict[str, Any]:
+    """The item's fields, but for those that the format holds itself."""
+    return {k: v for k, v in to_json(item).items() if k not in native and v != {}}
+
+
+def lowered(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that have a value, under keys in one spelling."""
+    plain: dict[str, Any] = {}
+    for key, value in properties.items():
+        if value is not None and plain.get(key.strip().lower(), "") == "":
+            plain[key.strip().lower()] = value
+    return plain
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else _compact(value)
+
+
+def enrich(
+    item: _T, properties: Mapping[str, Any], report: Report, native: Collection[str] = ()
+) -> _T:
+    """The item with the fields that `properties` has, as JSON values or as their text."""
+
+    def complain(detail: str) -> None:
+        report.warn("a property is not understood", detail, getattr(item, "line", None))
+
+    wanted = {k: sort for k, sort in field_types(type(item)).items() if k not in native}
+    return replace(item, **_fields(wanted, properties, complain))  # type: ignore[type-var]
+
+
+def _fields(
+    sorts: Mapping[str, Any], properties: Mapping[str, Any], complain: Callable[[str], None]
+) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for name, sort in sorts.items():
+        if (value := properties.get(name.rstrip("_"))) is None:
+            continue
+        try:
+            if group := _GROUPS.get(name):
+                given = json.loads(value) if isinstance(value, str) else value
+                fields[name] = _group(group, given, complain)
+            else:
+                fields[name] = _decode(sort, value)
+        except (ValueError, RecursionError) as error:
+            complain(f"{name}: {error}")
+    return fields
+
+
+def _group(sort: type, given: Any, complain: Callable[[str], None]) -> Any:
+    if not isinstance(given, dict):
+        raise ValueError("expected an object")
+    sorts = field_types(sort)
+    for stranger in sorted(given.keys() - sorts.keys()):
+        complain(stranger)
+    return sort(**_fields(sorts, given, complain))
+
+
+def _decode(sort: Any, value: Any) -> Any:
+    try:
+        return from_json(sort, value)
+    except ValueError:
+        if isinstance(value, str):
+            return from_json(sort, json.loads(value))
+        return from_json(sort, str(value).removesuffix(".0"))
+
+
+def route_along(
+    route: Route, line: list[Waypoint], properties: Mapping[str, Any], report: Report
+) -> Route:
+    """The route that the properties describe, unless somebody has moved its line since."""
+    route = enrich(route, properties, report, native=("name", "description"))
+    unmoved = len(line) == len(route.points) and all(
+        abs(a - b) < 1e-6
+        for drawn, noted in zip(line, route.waypoints, strict=True)
+        for a, b in zip(drawn.position, noted.position, strict=True)
+    )
+    if unmoved:
+        return route
+    report.warn("a route's line was edited, so its names and zones are lost", route.name)
+    return replace(route, points=tuple(map(RoutePoint, line)))

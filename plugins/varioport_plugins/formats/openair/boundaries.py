@@ -1,0 +1,173 @@
+"""Turns a block's geometry records into boundaries, with `openair` as the parser."""
+
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+from operator import itemgetter
+from typing import Any
+
+import openair
+
+from varioport import Report, VarioportError
+from varioport.model import Arc, Circle, Position, Ring
+from varioport.plugin import Source
+from varioport.toolkit.geodesy import destination, distance, full_turn
+from varioport.toolkit.units import NAUTICAL_MILE, distance_text
+from varioport_plugins.formats.openair.blocks import Block
+from varioport_plugins.formats.openair.repair import repair
+
+_STUB = "AC G\nAN x\nAL GND\nAH UNL\n"  # `openair` wants these before any geometry
+_USUAL_MISMATCH = 100.0  # metres; coordinates in whole seconds explain about half of this
+
+
+class BoundaryReader:
+    """One for a file, since a centre stays in force from block to block."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._report = source, source.report
+        self._centre: str | None = None
+
+    def read(self, block: Block, name: str) -> list[Circle | Ring]:
+        ring, airway, arc_lines = [], [], []
+        boundaries: list[Circle | Ring] = []
+        direction, width, own_centre = "V D=+", None, False
+        for line, written in block.geometry:
+            if not (record := (repair(written, line, self._report) or "").rstrip()):
+                continue
+            if record.startswith("V X="):
+                self._centre, own_centre = record if record != "V X=" else None, True
+            elif record.startswith("V D="):
+                direction = record
+            elif record.startswith("V W="):
+                width = float(record[4:]) * NAUTICAL_MILE
+            elif record.startswith("DP"):
+                ring.append(record)
+            elif record.startswith("DY"):
+                airway.append(f"DP{record[2:]}")
+            elif self._has_centre(own_centre, name, line):
+                own_centre = True  # one warning is enough
+                if record.startswith("DC"):
+                    boundaries += self._circle(f"{self._centre}\n{record}\n", name, line)
+                else:
+                    ring.append(f"{self._centre}\n{direction}\n{record}")
+                    arc_lines += [line] * (record.count("\n") + 1)  # a full turn comes in halves
+        if ring:
+            boundaries += self._ring("\n".join([*ring, ""]), arc_lines, block, name)
+        if airway:
+            boundaries += self._airway("\n".join([*airway, ""]), width, block, name)
+        return boundaries
+
+    def pass_over(self, block: Block) -> None:
+        """A block that is no airspace can still set the centre for those that follow."""
+        for line, written in block.geometry:
+            record = repair(written, line, Report()) or ""
+            if record.startswith("V X="):
+                self._centre = record if record != "V X=" else None
+
+    def _has_centre(self, own: bool, name: str, line: int) -> bool:
+        if self._centre is None:
+            self._report.error("arc or circle skipped: it has no centre", name, line)
+        elif not own:
+            self._report.warn("no centre given, so that of an earlier airspace is used", name, line)
+        return self._centre is not None
+
+    def _circle(self, text: str, name: str, line: int) -> Iterator[Circle]:
+        circle = _parse(text)
+        if circle["radius"] > 0:
+            yield Circle(_position(circle["centerpoint"]), _metres(circle["radius"]))
+        else:
+            self._report.error("circle skipped: its radius is zero", name, line)
+
+    def _ring(
+        self, text: str, arc_lines: list[int], block: Block, name: str
+    ) -> Iterator[Circle | Ring]:
+        segments = _parse(text)["segments"]
+        parts = self._with_arcs(segments, arc_lines, name) if arc_lines else _positions(segments)
+        if len(arc_lines) == 1 and (circle := full_turn(parts)):
+            arc = next(part for part in parts if isinstance(part, Arc))
+            grown = circle.radius - distance(arc.centre, arc.start)
+            if arc.start != arc.end or grown > _USUAL_MISMATCH:
+                problem = "an arc that makes no area by itself is read as a full turn"
+                self._report.warn(problem, name, arc_lines[0])
+            yield circle
+        else:
+            yield from self._joined(parts, block, name)
+
+    def _joined(self, parts: list[Position | Arc], block: Block, name: str) -> list[Ring]:
+        first = parts[0].start if isinstance(parts[0], Arc) else parts[0]
+        if len(parts) > 1 and parts[-1] == first:
+            parts.pop()
+        elif self._source.checking and Arc not in map(type, parts):
+            self._report.warn("the ring is open: its last point is not its first", name, block.line)
+        if (
+            len(set(parts[:3])) == 3
+            or len(set(parts)) >= 3
+            or any(isinstance(part, Arc) and part.start != part.end for part in parts)
+        ):
+            return [Ring(tuple(parts))]
+        self._report.error("shape skipped: fewer than three points make no area", name, block.line)
+        return []
+
+    def _with_arcs(self, segments: Any, arc_lines: list[int], name: str) -> list[Position | Arc]:
+        lines = iter(arc_lines)
+        return [
+            _position(each) if each["type"] == "Point" else self._arc(each, name, next(lines))
+            for each in segments
+        ]
+
+    def _arc(self, segment: Any, name: str, line: int) -> Arc:
+        centre = _position(segment["centerpoint"])
+        if segment["type"] == "ArcSegment":
+            start, end = (
+                destination(centre, round(segment[angle], 4), _metres(segment["radius"]))
+                for angle in ("angleStart", "angleEnd")
+            )
+        else:
+            start, end = _position(segment["start"]), _position(segment["end"])
+            near, far = sorted((distance(centre, start), distance(centre, end)))
+            if far - near > max(_USUAL_MISMATCH, far / 100):
+                detail = f"{name}: by {distance_text(far - near)} in {distance_text(far)}"
+                self._report.warn("an arc's ends disagree on its radius", detail, line)
+        return Arc(centre, start, end, segment["direction"] == "cw")
+
+    def _airway(self, text: str, width: float | None, block: Block, name: str) -> list[Ring]:
+        points = [_position(point) for point in _parse(text)["segments"]]
+        try:
+            if width is None or len(points) < 2:
+                raise VarioportError("it needs V W= and two points")
+            rings = corridor(points, width)
+        except VarioportError as error:
+            self._report.error("airway skipped", f"{name}: {error}", block.line)
+            return []
+        self._report.note("an airway became the polygon around it", name, block.line)
+        return rings
+
+
+def corridor(line: Sequence[Position], width: float) -> list[Ring]:
+    import numpy as np
+    import shapely
+
+    from varioport.toolkit.geometry import Plane
+
+    points = np.array(line)
+    plane = Plane.around(points)
+    axis = shapely.LineString(plane.project(points))
+    parts = shapely.get_parts(axis.buffer(width / 2, cap_style="square", join_style="mitre"))
+    outlines = (np.array(part.exterior.coords)[:-1] for part in parts if not part.is_empty)
+    return [Ring(tuple(map(Position._make, plane.unproject(xy).tolist()))) for xy in outlines]
+
+
+def _parse(geometry: str) -> Any:
+    return openair.parse_string(_STUB + geometry)[0]["geom"]
+
+
+def _position(point: Any) -> Position:
+    return Position(point["lat"], point["lng"])
+
+
+def _positions(points: Any) -> list[Position | Arc]:
+    """Without a Python call for each, as a national file has 100,000."""
+    return list(map(tuple.__new__, repeat(Position), map(itemgetter("lat", "lng"), points)))
+
+
+def _metres(miles: float) -> float:
+    return round(float(f"{miles:.7g}") * NAUTICAL_MILE, 2)  # `openair` keeps seven digits

@@ -1,0 +1,1 @@
+"""Wire protocols and encodings that several plugins share."""

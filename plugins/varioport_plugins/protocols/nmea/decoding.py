@@ -1,0 +1,110 @@
+"""From a stream of bytes to messages. Nothing in the stream can stop it, or grow memory."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple, get_type_hints
+
+from varioport.toolkit.nmea import unframe
+from varioport_plugins.protocols.nmea import messages as m
+from varioport_plugins.protocols.nmea.fields import Field
+
+_LONGEST_LINE = 512  # the standard says 83, but range statistics are longer
+_PIECES = re.compile(rb"[\r\n]+|(?=\$)")
+# By the start of the body, which the message's fields follow.
+_TYPES: dict[str, type[m.Message]] = {
+    "PFLAU": m.Heartbeat,
+    "PFLAA": m.Traffic,
+    "PFLAE,A": m.SelfTest,
+    "PFLAV,A": m.Versions,
+    "PFLAQ": m.Progress,
+    "PFLAO": m.AlertZone,
+    "PFLAJ,A": m.FlightState,
+    "PFLAN,A,RANGE,STATS": m.RangePoints,
+    "PFLAN,A,RANGE,TIMESPAN": m.RangePeriod,
+    "PFLAN,A,RANGE(?=,.)": m.RangeSectors,
+    "PFLAN,A": m.RangeDone,
+    "PFLAF,A,ERROR": m.ScenarioRefusal,
+    "PFLAF,A": m.Scenario,
+    "PFLAI": m.RecorderAnswer,
+    "PFLAC,A": m.Configuration,
+    "PFLAX,A": m.BinaryMode,
+    "PFLAL": m.Debug,
+    "PFLAM": m.Messaging,
+    "G.RMC(?=(?:,[^,]*){17}$)": m.FixWithGlide,
+    "G.RMC": m.Fix,
+    "G.GGA": m.FixQuality,
+    "G.ZDA": m.Calendar,
+    "G.GSA": m.Satellites,
+    "PGRMZ": m.PressureAltitude,
+    "BRSF": m.Glide,
+    "VMVABD": m.Vario,
+}
+_START = re.compile(f"(?i)(?:{'|'.join(f'({start})' for start in _TYPES)})(?:,|$)")
+
+
+class Line(NamedTuple):
+    """`message` is None for a line that was skipped; `body` is None if it was no sound sentence."""
+
+    raw: bytes
+    body: str | None
+    message: m.Message | None
+
+
+def _layout(sort: type) -> list[Field]:
+    return [hint.__metadata__[0] for hint in get_type_hints(sort, include_extras=True).values()]
+
+
+_LAYOUTS = [(sort, _layout(sort)) for sort in _TYPES.values()]
+
+
+def pieces(data: bytes) -> list[bytes]:
+    """What may be sentences, in text that is complete."""
+    return [piece[:_LONGEST_LINE] for piece in _PIECES.split(data) if piece.strip()]
+
+
+class Decoder:
+    """`skipped` counts what it could not use, by reason."""
+
+    def __init__(self, *, checksums: bool = True) -> None:
+        self.skipped: Counter[str] = Counter()
+        self._checksums = checksums
+        self._rest = b""
+
+    def feed(self, data: bytes) -> Iterator[Line]:
+        data = self._rest + data
+        self._rest = _PIECES.split(data)[-1]
+        if len(self._rest) > _LONGEST_LINE:
+            self._rest = b""
+        return map(self.line, pieces(data.removesuffix(self._rest)))
+
+    def line(self, raw: bytes) -> Line:
+        if not raw.startswith(b"$"):
+            self.skipped["lines that are no sentences, such as boot text"] += 1
+            return Line(raw, None, None)
+        try:
+            body = unframe(raw) if self._checksums else raw[1:].partition(b"*")[0].decode("latin-1")
+        except ValueError:
+            self.skipped["sentences with a missing or wrong checksum"] += 1
+            return Line(raw, None, None)
+        return Line(raw, body, self.message(body.strip()))
+
+    def message(self, body: str) -> m.Message | None:
+        start = _START.match(body)
+        if not start or not start.lastindex:
+            self.skipped["unknown sentences"] += 1
+            return None
+        (sort, layout), texts = _LAYOUTS[start.lastindex - 1], body[start.end() :].split(",")
+        if sort is m.Progress and len(texts) == 2:  # a Classic FLARM omits the middle field
+            texts.insert(1, "")
+        values = []
+        for parse, width in layout:
+            taken, texts = (texts[:width], texts[width:]) if width else (texts, [])
+            # A value that spans fields has its unit or hemisphere after it.
+            is_empty = not any(taken[:1] if width in (2, 4) else taken)
+            try:
+                values.append(None if is_empty else parse(",".join(taken)))
+            except (ValueError, OverflowError):
+                self.skipped["fields that are malformed or out of range"] += 1
+                values.append(None)
+        return sort(*values)
