@@ -1,15 +1,25 @@
-"""What an airspace's class, type and floor mean to a pilot who flies by sight."""
+"""What an airspace's class, type, name and floor mean to a pilot who flies by sight."""
 
 import re
 from enum import IntEnum
 
+from varioport.findings import Message
 from varioport.model import PRESSURE_SWING, Airspace, Reference
 
-__all__ = ["Effect", "effect_of", "in_words", "is_excluded", "may_reach_below", "words_of"]
+__all__ = [
+    "Effect",
+    "effect_of",
+    "in_words",
+    "is_excluded",
+    "is_part_time_by_name",
+    "may_reach_below",
+    "type_in_name",
+    "words_of",
+]
 
 
 class Effect(IntEnum):
-    """In the order in which they matter. What is unknown could be anything, so it comes first."""
+    """What an airspace means for a flight, gravest first. An unknown one could be anything."""
 
     UNKNOWN = 0
     RESTRICTING = 1  # needs a clearance or equipment, or is closed or dangerous
@@ -19,51 +29,51 @@ class Effect(IntEnum):
 
 _MEANINGS = {
     Effect.RESTRICTING: {
-        **{letter: f"class {letter}" for letter in "ABCD"},
-        "P": "prohibited area",
-        "R": "restricted area",
-        "Q": "danger area",
-        "GP": "closed to gliders",
-        "N": "NOTAM area",
-        "ADIZ": "air defence identification zone",
-        "ALERT": "alert area",
-        "ATZ": "aerodrome traffic zone",
-        "AWY": "airway",
-        "CTA": "control area",
-        "CTR": "control zone",
-        "HTZ": "helicopter traffic zone",
-        "LTA": "lower traffic area",
-        "MATZ": "military aerodrome traffic zone",
-        "MCTR": "military control zone",
-        "MTA": "military training area",
-        "MTR": "military training route",
-        "OFR": "overflight restriction",
-        "RMZ": "radio mandatory zone",
-        "TFR": "temporary flight restriction",
-        "TIA": "traffic information area",
-        "TIZ": "traffic information zone",
-        "TMA": "terminal area",
-        "TMZ": "transponder mandatory zone",
-        "TRA": "temporary reserved area",
-        "TRAFR": "feeding route of a reserved area",
-        "TSA": "temporary segregated area",
-        "UTA": "upper traffic area",
-        "WARNING": "warning area",
+        **{each: Message("class {letter}", letter=each) for each in "ABCD"},
+        "P": Message("prohibited area"),
+        "R": Message("restricted area"),
+        "Q": Message("danger area"),
+        "GP": Message("closed to gliders"),
+        "N": Message("NOTAM area"),
+        "ADIZ": Message("air defence identification zone"),
+        "ALERT": Message("alert area"),
+        "ATZ": Message("aerodrome traffic zone"),
+        "AWY": Message("airway"),
+        "CTA": Message("control area"),
+        "CTR": Message("control zone"),
+        "HTZ": Message("helicopter traffic zone"),
+        "LTA": Message("lower traffic area"),
+        "MATZ": Message("military aerodrome traffic zone"),
+        "MCTR": Message("military control zone"),
+        "MTA": Message("military training area"),
+        "MTR": Message("military training route"),
+        "OFR": Message("overflight restriction"),
+        "RMZ": Message("radio mandatory zone"),
+        "TFR": Message("temporary flight restriction"),
+        "TIA": Message("traffic information area"),
+        "TIZ": Message("traffic information zone"),
+        "TMA": Message("terminal area"),
+        "TMZ": Message("transponder mandatory zone"),
+        "TRA": Message("temporary reserved area"),
+        "TRAFR": Message("feeding route of a reserved area"),
+        "TSA": Message("temporary segregated area"),
+        "UTA": Message("upper traffic area"),
+        "WARNING": Message("warning area"),
     },
     Effect.OPEN: {
-        **{letter: f"class {letter}" for letter in "EFG"},
-        "ASRA": "air sports area",
-        "GSEC": "gliding sector",
-        "TRZ": "transponder recommended zone",
-        "VFRR": "VFR route",
-        "VFRSEC": "VFR sector",
-        "W": "wave window",
+        **{each: Message("class {letter}", letter=each) for each in "EFG"},
+        "ASRA": Message("air sports area"),
+        "GSEC": Message("gliding sector"),
+        "TRZ": Message("transponder recommended zone"),
+        "VFRR": Message("VFR route"),
+        "VFRSEC": Message("VFR sector"),
+        "W": Message("wave window"),
     },
     Effect.INFORMATION: {
-        "ACC": "area control sector",
-        "FIR": "flight information region",
-        "FIS": "flight information sector",
-        "UIR": "upper information region",
+        "ACC": Message("area control sector"),
+        "FIR": Message("flight information region"),
+        "FIS": Message("flight information sector"),
+        "UIR": Message("upper information region"),
     },
 }
 _EFFECTS = {word: effect for effect, words in _MEANINGS.items() for word in words}
@@ -90,9 +100,42 @@ _LEFT_TO_THE_CLASS = {"AWY", "CTA", "LTA", "TMA", "UTA"}
 _HAZARDS = {"P", "R", "Q"}
 # How far a limit can lie from the same figure above sea level, by the weather or the geoid.
 DOUBT = {Reference.FLIGHT_LEVEL: PRESSURE_SWING, Reference.ELLIPSOID: 110.0}
-_NAMED_FOR_A_ZONE = re.compile(r"(?<![A-Za-z])([EL][A-Z])?(CTR|M?ATZ|[RT]MZ|TI[AZ])(?![A-Za-z])")
-_DANGEROUS_SPORT = re.compile(r"(?i)\b(para|pje|drop ?zone|parachut\w*|aerobatic\w*|voltige)\b")
+_NAMED_FOR_A_ZONE = re.compile(r"(?<![A-Za-z])(?:[EL][A-Z])?(CTR|M?ATZ|[RT]MZ|TI[AZ])(?![A-Za-z])")
+_NAMED_FOR_EQUIPMENT = re.compile(r"(?i)\b(xpndr|xpdr|transponder (mandatory|required))\b")
 _NAMED_FOR_INFORMATION = re.compile(r"\b(FIR|UIR|FIS|SIV)\b")
+# ICAO numbers prohibited, restricted and danger areas like `EG D123A`, `ED-R 7` or `CYR301`.
+_DESIGNATOR = re.compile(
+    r"(?<![\w-])(?:(?:[EL][A-Z]|CY|NZ)[ -]?([PRD])[ -]?\d|(?:[A-Z]{2}-?)?([PRD])-?\d{2}|^([PRD])\d)"
+)
+_NAMED_FOR_A_HAZARD = re.compile(r"(?i)\b(?:(p)rohibited|(r)estricted|(d)anger) (?:area|zone)\b")
+_DANGEROUS_SPORT = re.compile(
+    r"(?i)\b(para|pje|dz|drop ?zone|parachut\w*|skydiv\w*|a(er|cr)obatic\w*|voltige)\b"
+)
+# Canada's advisory areas for aerobatics, test flights, the military and parachuting.
+_DANGEROUS_ADVISORY = re.compile(r"\bCYA ?\d+.*\((?:[A-Z][/, ]*)*[AFMP](?:[/, ]*[A-Z])?\)")
+
+_DAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:days?)?"
+_MONTH = (
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+)
+_UNTIL = r" ?(?:[-\u2013/,&+]|to|and) ?"
+# One short word is not enough, as places are called Sun Valley, Mar del Plata and Cape May.
+_PART_TIME = re.compile(
+    "|".join(
+        rf"(?<![a-z])(?:{sign})(?![a-z])"
+        for sign in (
+            r"notams?|(?-i:H[JNX])|sup aip|aip sup|weekdays?|weekends?|sr-ss",
+            r"active|tempo(?:rary|raire)?",
+            rf"{_DAY}{_UNTIL}{_DAY}|(?=[a-z]+days\b){_DAY}|(?<=[(\[])(?:{_DAY}|{_MONTH})(?=[)\]])",
+            r"(?:mo|lun)-(?:fr|sa|ven|sam)|sa-so|sam-dim",
+            rf"{_MONTH}{_UNTIL}(?:\d\d? ?)?{_MONTH}",
+            r"\d\d?[/.]\d\d\.? ?(?:-|to|au) ?\d\d?[/.]\d\d(?!\d)|\d\d/\d\d/20\d\d",
+            r"(?!00:?00-2(?:4:?00|3:?59))\d\d:\d\d ?- ?\d\d:\d\d",
+        )
+    ),
+    re.IGNORECASE,
+)
 
 
 def words_of(*words: str | None) -> set[str]:
@@ -101,39 +144,70 @@ def words_of(*words: str | None) -> set[str]:
 
 
 def effect_of(airspace: Airspace) -> Effect:
-    """Where class and type disagree, the graver of them."""
+    """What it means for a flight. Of its class, its type and its name, the gravest counts."""
+    effects = _stated_effects(airspace)
+    if (gravest := min(effects)) is not Effect.OPEN:
+        return gravest
+    if type_in_name(airspace):
+        return Effect.RESTRICTING
+    is_named = not words_of(airspace.type) and _NAMED_FOR_INFORMATION.search(airspace.name)
+    return Effect.INFORMATION if is_named or Effect.INFORMATION in effects else Effect.OPEN
+
+
+def _stated_effects(airspace: Airspace) -> set[Effect]:
     words = words_of(airspace.class_, airspace.type) - {"UNC"}
     if words & {"E", "F"}:
         words -= _LEFT_TO_THE_CLASS
-    effects = {_EFFECTS.get(word, Effect.UNKNOWN) for word in words}
-    gravest = min(effects, default=Effect.UNKNOWN)
-    if gravest is not Effect.OPEN:
-        return gravest
-    # Files without types give a zone the class of the air in it, and only its name tells more.
-    name = "" if words_of(airspace.type) else airspace.name
-    activity = " ".join([airspace.name, *airspace.extras.values()]) if "ASRA" in words else name
-    if _NAMED_FOR_A_ZONE.search(name) or _DANGEROUS_SPORT.search(activity):
-        return Effect.RESTRICTING
-    is_information = Effect.INFORMATION in effects or _NAMED_FOR_INFORMATION.search(name)
-    return Effect.INFORMATION if is_information else Effect.OPEN
+    return {_EFFECTS.get(word, Effect.UNKNOWN) for word in words} or {Effect.UNKNOWN}
+
+
+def type_in_name(airspace: Airspace) -> str | None:
+    """The restricting type that only the name reveals, such as `Q` for `D999 RANGE` in class G.
+
+    Many files give a zone the class of the air in it. None if the name tells nothing more.
+    """
+    if min(_stated_effects(airspace)) is not Effect.OPEN:
+        return None
+    name, words = airspace.name, words_of(airspace.class_, airspace.type)
+    if "ASRA" in words and _DANGEROUS_SPORT.search(" ".join([name, *airspace.extras.values()])):
+        return "Q"
+    # A gliding sector or an information sector is often named for the zone that it lies in.
+    if words_of(airspace.type) - _LEFT_TO_THE_CLASS - {"UNC", *"EFG"}:
+        return None
+    numbered = None if words.isdisjoint("EFG") else _DESIGNATOR.search(name)
+    if hazard := numbered or _NAMED_FOR_A_HAZARD.search(name):
+        return "".join(hazard.groups("")).upper().replace("D", "Q")
+    if _DANGEROUS_SPORT.search(name) or _DANGEROUS_ADVISORY.search(name):
+        return "Q"
+    if zone := _NAMED_FOR_A_ZONE.search(name):
+        return zone[1]
+    return "TMZ" if _NAMED_FOR_EQUIPMENT.search(name) else None
+
+
+def is_part_time_by_name(airspace: Airspace) -> bool:
+    """Whether its name says that it is not always active: NOTAM, HX, weekdays, months or hours."""
+    return bool(_PART_TIME.search(airspace.name))
 
 
 def in_words(word: str) -> str:
-    """`restricted area` for `R`. A word that is not known stays as it is."""
+    """`restricted area` for `R`, as a Message. A word that is not known stays as it is."""
     known = min(words_of(word), default="")
     if known == "UNC":
-        return "unclassified"
+        return Message("unclassified")
     return _MEANINGS[_EFFECTS[known]][known] if known in _EFFECTS else word
 
 
 def is_excluded(airspace: Airspace, unwanted: set[str]) -> bool:
-    """By its class or type, unless it is prohibited, restricted or dangerous too."""
+    """Whether its class or type is unwanted, unless it is prohibited, restricted or dangerous.
+
+    Such a hazard goes only if `P`, `R` or `Q` is unwanted too.
+    """
     words = words_of(airspace.class_, airspace.type)
-    return bool(words & unwanted) and not words & _HAZARDS - unwanted
+    return bool(words & unwanted) and not (words | {type_in_name(airspace)}) & _HAZARDS - unwanted
 
 
 def may_reach_below(airspace: Airspace, altitude: float) -> bool:
-    """On any terrain and in any weather."""
+    """Whether its floor can be at or below `altitude` metres, on any terrain and in any weather."""
     floor = airspace.floor
     if floor.metres is None or floor.reference is Reference.GROUND:
         return True
