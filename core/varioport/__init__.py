@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from varioport._internal.instruments.instrument import Instrument, connect
     from varioport._internal.links.address import is_simulator
     from varioport._internal.links.discovery import attached
-    from varioport._internal.pipeline.api import convert, read, write
+    from varioport._internal.pipeline.api import convert, read, write, write_each
     from varioport._internal.pipeline.folders import files_in
     from varioport._internal.pipeline.sinks import Result
     from varioport._internal.plugins.registry import devices, filters, formats
@@ -62,12 +62,13 @@ __all__ = [
     "read",
     "sync",
     "write",
+    "write_each",
 ]
 
 # Imported on first use, so that `varioport --help` does not wait for them.
 _HOMES = {
     "_internal.instruments.instrument": ("Instrument", "connect"),
-    "_internal.pipeline.api": ("convert", "read", "write"),
+    "_internal.pipeline.api": ("convert", "read", "write", "write_each"),
     "_internal.plugins.registry": ("devices", "filters", "formats"),
     "_internal.links.address": ("is_simulator",),
     "_internal.links.discovery": ("attached",),
@@ -87,3 +88,6 @@ if not TYPE_CHECKING:
             if name in names:
                 return getattr(importlib.import_module(f"varioport.{module}"), name)
         raise AttributeError(f"module 'varioport' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

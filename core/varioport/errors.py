@@ -38,6 +38,12 @@ class VarioportError(Exception):
         self.verdict = Verdict([self.finding])
         return self
 
+    def with_hints(self, *hints: str) -> Self:
+        """Add hints on what to do now. Returns itself."""
+        self.finding = self.finding.with_hints(*hints)
+        self.verdict = Verdict([self.finding])
+        return self
+
     def __str__(self) -> str:
         text, hints = str(self.finding), Wording().hints(self.finding.hints)
         return " ".join([text if text.endswith(".") else f"{text}.", *hints]) if hints else text

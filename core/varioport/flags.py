@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import click
@@ -10,9 +10,62 @@ import click
 from varioport._internal.plugins.options import is_switch
 from varioport._internal.plugins.registry import registry
 
-__all__ = ["filter_flags", "force_flag", "json_flag", "source_flags", "take_filters"]
+__all__ = [
+    "GroupedCommand",
+    "filter_flags",
+    "force_flag",
+    "json_flag",
+    "source_flags",
+    "take_filters",
+    "terrain_flag",
+]
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+
+
+class GroupedCommand(click.Command):
+    """A command whose help lists its options under headings, and ends with examples.
+
+    `groups` maps each heading to flags, or to `filters` for those of all filter plugins. The other
+    options come last. `examples` maps a description to the words after `varioport`.
+    """
+
+    def __init__(
+        self,
+        *args: Any,
+        groups: Mapping[str, Sequence[str]] | None = None,
+        examples: Mapping[str, str] | None = None,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(*args, **kwargs)
+        self._groups, self._examples = groups or {}, examples or {}
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Write the options under their headings."""
+        sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in self._groups}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(self._heading(parameter), []).append(record)
+        for heading, records in sections.items():
+            if records:
+                with formatter.section(heading):
+                    formatter.write_dl(records)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Write the examples, with each command on one line so that it can be copied."""
+        if self._examples:
+            with formatter.section("Examples"):
+                for description, words in self._examples.items():
+                    formatter.write_text(f"{description}:")
+                    formatter.write(f"    varioport {words}\n")
+
+    def _heading(self, parameter: click.Parameter) -> str:
+        is_filter = (parameter.name or "").startswith("filter_")
+        for wanted in (set(parameter.opts), {"filters"} if is_filter else set()):
+            for heading, members in self._groups.items():
+                if wanted & set(members):
+                    return heading
+        return "Other options"
 
 
 def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -63,3 +116,8 @@ yes_flag = click.option("-y", "--yes", is_flag=True, help="Remove data without a
 dry_run_flag = click.option("--dry-run", is_flag=True, help="Show the plan and write nothing.")
 force_flag = click.option("--force", is_flag=True, help="Replace an existing file.")
 strict_flag = click.option("--strict", is_flag=True, help="Fail if anything is skipped or altered.")
+terrain_flag = click.option(
+    "--terrain",
+    metavar="FOLDER",
+    help="SRTM tiles, for heights above ground. Those in the data folder are used without this.",
+)

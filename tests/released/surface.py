@@ -18,7 +18,17 @@ import varioport
 from support.places import SAMPLES
 from varioport.cli import cli
 
-PUBLIC = ("errors", "findings", "model", "plugin", "instrument", "testing", "toolkit", "flags")
+PUBLIC = (
+    "errors",
+    "findings",
+    "translations",
+    "model",
+    "plugin",
+    "instrument",
+    "testing",
+    "toolkit",
+    "flags",
+)
 DECLARED = ("reads", "writes", "extensions", "read_options", "write_options", "simulator_options")
 JSON_COMMANDS = (
     "info {samples}/flight.igc",

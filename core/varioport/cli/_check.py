@@ -1,3 +1,5 @@
+"""`check`: what is wrong with files, by line."""
+
 import os
 import subprocess
 
@@ -9,14 +11,21 @@ from varioport._internal.pipeline.folders import files_in
 from varioport._internal.pipeline.validation import check_file
 from varioport._internal.reporting.report import Level, Report
 from varioport.errors import VarioportError
-from varioport.toolkit.terminal import job, print_json, say
+from varioport.findings import FindingType, Impact, Message
+from varioport.toolkit.terminal import WORDING, job, print_json, say
 from varioport.toolkit.units import counted
 
-_VERDICTS = {
-    0: "the data are valid",
-    1: "the data are not valid: the file is corrupt or was altered",
-    2: "it finds the file bad or missing",
+_EXIT_CODES = {
+    0: Message("the data are valid"),
+    1: Message("the data are not valid: the file is corrupt or was altered"),
+    2: Message("it finds the file bad or missing"),
 }
+_VALID = FindingType(
+    "validator-passed", Impact.NOTE, "the validator exits {code:d}: {meaning}", "{output}"
+)
+_INVALID = FindingType(
+    "validator-failed", Impact.SKIPPED, "the validator exits {code:d}: {meaning}", "{output}"
+)
 
 
 def check_command() -> click.Command:
@@ -51,14 +60,23 @@ def check_command() -> click.Command:
             )
             failed |= bool(errors or (run.strict and warnings))
             findings = [
-                {"level": e.level, "line": e.line, "problem": e.problem, "detail": e.detail}
+                {
+                    "code": e.code,
+                    "level": e.level,
+                    "line": e.line,
+                    "problem": e.problem,
+                    "detail": e.detail,
+                }
                 for e in entries
             ]
             results.append({"file": name, "counts": dataset.counts, "findings": findings})
             if not as_json:
                 for entry in entries:
                     place = f"{name}:{entry.line}" if entry.line else name
-                    say(f"{place}: {entry.level}: {entry._replace(source=None, line=None)}")
+                    text = entry._replace(source=None, line=None).render(WORDING)
+                    say(f"{place}: {entry.level}: {text}")
+                for hint in WORDING.hints([hint for entry in entries for hint in entry.hints]):
+                    say(f"{name}: hint: {hint}")
                 tally = f"{counted(errors, 'error')}, {counted(warnings, 'warning')}"
                 say(f"{name}: {describe(dataset)}; {tally}")
         if as_json:
@@ -80,7 +98,7 @@ def _validate(program: str, name: str, report: Report) -> None:
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise VarioportError(f"cannot run the validator {program}: {error}") from None
-    verdict = _VERDICTS.get(done.returncode, "no meaning is documented for that")
+    meaning = _EXIT_CODES.get(done.returncode, Message("no meaning is documented for that"))
     output = " ".join((done.stdout + done.stderr).decode(errors="replace").split())[:300]
-    tell = report.error if done.returncode else report.note
-    tell(f"the validator exits {done.returncode}: {verdict}", output)
+    result = _INVALID if done.returncode else _VALID
+    report.add(result(code=done.returncode, meaning=meaning, output=output))

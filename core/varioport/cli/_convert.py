@@ -1,3 +1,5 @@
+"""`convert`."""
+
 import os
 from typing import Any
 
@@ -7,13 +9,29 @@ from varioport import flags
 from varioport._internal.pipeline.api import convert
 from varioport._internal.pipeline.sinks import FITS
 from varioport._internal.reporting.report import Report
-from varioport.model import Kind
-from varioport.toolkit.terminal import job, trace_flag
-from varioport.toolkit.units import counted, length
+from varioport.errors import UsageError
+from varioport.toolkit.terminal import job, trace_flag, verdict_flag
+from varioport.toolkit.units import length
+
+_GROUPS = {
+    "Reading": ["--from", "-I", "--flight", "--terrain"],
+    "Selecting": ["--only", "--as", "filters"],
+    "Writing": ["--to", "-O", "--force", "--dry-run", "--strict"],
+    "Writing to an instrument": ["--fit", "--tolerance", "--preview", "--replace", "--yes"],
+}
+_EXAMPLES = {
+    "Airspace around a site, into a Compeo": (
+        "convert france.txt compeo:COM3 --near 45.81,6.25 --fit nearest"
+    ),
+    "A flight for Google Earth": "convert flight.igc flight.kml",
+    "All flights of a folder as GPX files": "convert flights/ gpx/ --to gpx",
+    "A task as a QR code for XCTrack": "convert task.cup task.png --to xctsk-qr",
+    "Waypoints from one instrument to another": "convert compeo:COM3 6015:COM4 --only waypoints",
+}
 
 
 def convert_command() -> click.Command:
-    @click.command("convert")
+    @click.command("convert", cls=flags.GroupedCommand, groups=_GROUPS, examples=_EXAMPLES)
     @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=click.Path())
     @click.argument("sink", type=click.Path())
     @flags.source_flags
@@ -43,29 +61,25 @@ def convert_command() -> click.Command:
     @flags.force_flag
     @flags.strict_flag
     @trace_flag
+    @verdict_flag
     @job
-    def command(report: Report, sources: tuple[str, ...], sink: str, **arguments: Any) -> str:
+    def command(report: Report, sources: tuple[str, ...], sink: str, **arguments: Any) -> None:
         """Merge the sources, filter, and write to the sink.
 
         Each is a file, a folder, - for stdin or stdout, or an instrument. With a folder as the sink
         (out/) and --to, each source becomes its own file. `varioport formats` and
         `varioport devices` list the options for -I and -O.
         """
+        if sink == "-" and click.get_current_context().params["verdict_as_json"]:
+            raise UsageError("--json and the sink - would both write to stdout")
         filters = flags.take_filters(arguments)
         processes = os.cpu_count() or 1
         result = convert(
             sources, sink, filters=filters, processes=processes, report=report, **arguments
         )
-        if result.plan:
-            from varioport.cli._plan_summary import conclude  # files need no instrument code
+        if result.plan and arguments["dry_run"]:
+            from varioport.cli._plan_summary import print_plan  # files need no instrument code
 
-            return conclude(result.plan, result.sink, dry_run=arguments["dry_run"])
-        if not result.files:
-            return f"Nothing to write: {sink} is up to date."
-        what = [counted(result.counts[k], k.singular) for k in Kind if result.counts[k]]
-        fixes = f" ({counted(n, 'fix', 'fixes')})" if (n := result.counts["fixes"]) else ""
-        files = "" if result.files == (sink,) else f"{counted(len(result.files), 'file')} in "
-        verb = "Dry run: would write" if arguments["dry_run"] else "Wrote"
-        return f"{verb} {', '.join(what)}{fixes} to {files}{'stdout' if sink == '-' else sink}."
+            print_plan(result.plan)
 
     return command

@@ -12,7 +12,7 @@ A `Hint` refers to an option, and each front end has a `Wording` that names it i
 from varioport.findings._finding import Finding, FindingType, Impact, Level, SkippedRecord
 from varioport.findings._grouping import FindingGroup, group_findings
 from varioport.findings._message import Hint, Message, Wording
-from varioport.findings._phrases import count_of, counts_of
+from varioport.findings._phrases import count_of, counts_of, kind_name
 from varioport.findings._values import (
     CommandRef,
     Height,
@@ -45,4 +45,5 @@ __all__ = [
     "count_of",
     "counts_of",
     "group_findings",
+    "kind_name",
 ]

@@ -47,6 +47,8 @@ class Wording:
     options and commands.
     """
 
+    language = "en"
+
     def render(self, value: object) -> str:
         """The text for a message or for one of its facts. Plain text is returned unchanged."""
         match value:
@@ -191,6 +193,11 @@ class Message(str):
         self = super().__new__(cls, ENGLISH.fill(template, values))
         self.template, self.values = template, values
         return self
+
+    @classmethod
+    def declared(cls, text: str) -> Self:
+        """A plugin's title or help text as a message, so that it is translated where it can be."""
+        return text if isinstance(text, cls) else cls(text.replace("{", "{{").replace("}", "}}"))
 
     def __getnewargs_ex__(self) -> tuple[tuple[Template], dict[str, Any]]:
         return (self.template,), dict(self.values)

@@ -4,6 +4,13 @@ from collections.abc import Mapping
 
 from varioport.findings._message import Message
 
+_KINDS = {
+    "waypoints": Message("waypoints"),
+    "routes": Message("routes"),
+    "airspaces": Message("airspaces"),
+    "tracks": Message("tracks"),
+}
+
 
 def count_of(count: int, what: str) -> Message:
     """`3 waypoints`. `what` is a Kind, or one of flights, fixes, files, settings and tasks."""
@@ -37,3 +44,8 @@ def counts_of(counts: Mapping[str, int]) -> Message:
     if fixes := counts.get("fixes"):
         return Message("{items} ({fixes})", items=items, fixes=count_of(fixes, "fixes"))
     return Message("{items}", items=items)
+
+
+def kind_name(kind: str) -> Message:
+    """The plural that names a Kind, such as `waypoints`."""
+    return _KINDS[kind]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
-from typing import Any
+from typing import Any, Self
 
 from varioport.findings._finding import Finding, Impact
 from varioport.findings._grouping import FindingGroup, group_findings
@@ -86,6 +86,11 @@ class HasVerdict:
     """Gives the result of a job the same three facts that `--json` prints."""
 
     verdict = Verdict()
+
+    def judged(self, verdict: Verdict) -> Self:
+        """Attach the job's verdict. Returns itself."""
+        self.verdict = verdict
+        return self
 
     @property
     def outcome(self) -> Outcome:

@@ -28,6 +28,7 @@ from varioport.instrument._plan import (
     Request,
     State,
     Step,
+    Verification,
     deliver,
 )
 from varioport.instrument._setting import Setting, Value, text_check
@@ -77,6 +78,7 @@ __all__ = [
     "Unrecorded",
     "Uploader",
     "Value",
+    "Verification",
     "action_for",
     "deliver",
     "find_stored",

@@ -7,9 +7,19 @@ from typing import Any, NamedTuple
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
+from varioport.findings import FindingType, Impact, Message, Wording
 from varioport.model import Coverage, Dataset, Item, Kind
 
 _ROUNDS = 4
+_NOT_READ_BACK = FindingType(
+    "not-read-back", Impact.FAILURE, "{count} did not read back right after {tries} tries"
+)
+_WRITING = {
+    Kind.WAYPOINTS: Message("Writing waypoints"),
+    Kind.ROUTES: Message("Writing routes"),
+    Kind.AIRSPACES: Message("Writing airspaces"),
+    Kind.TRACKS: Message("Writing tracks"),
+}
 
 
 class Refused(InstrumentError):
@@ -45,6 +55,14 @@ class State(StrEnum):
     DONE = "done and confirmed"
 
 
+class Verification(StrEnum):
+    """How a driver checks what it wrote, from the strongest evidence to the weakest."""
+
+    READ_BACK = "read back"  # the instrument itself lists what it holds
+    ECHO = "echo"  # the instrument accepts each command, but cannot list the result
+    FILE = "file"  # the files on its drive are read back; the instrument was not asked
+
+
 @dataclass(eq=False)
 class Change:
     """One item of a plan. The driver keeps `state` true, so that a failure can be told truly.
@@ -67,9 +85,14 @@ class Gauge(NamedTuple):
     used: int
     capacity: int | None
 
+    def render(self, wording: Wording) -> str:
+        """`3 of 150 CTRs`, in a front end's words."""
+        if self.capacity is None:
+            return wording.render(Message("{used} {name}", used=self.used, name=self.name))
+        return wording.render(Message("{used} of {capacity} {name}", **self._asdict()))
+
     def __str__(self) -> str:
-        of = "" if self.capacity is None else f" of {self.capacity:,}"
-        return f"{self.used:,}{of} {self.name}"
+        return self.render(Wording())
 
 
 @dataclass(frozen=True)
@@ -82,7 +105,8 @@ class Plan:
     is not written again is `DONE` from the start.
 
     `replaces` has the files that `apply` overwrites, with what they hold now. The core asks first,
-    and keeps a copy of each.
+    and keeps a copy of each. `amends` has the files that it changes at the user's express request,
+    such as a profile. The core keeps a copy of these without asking.
     """
 
     changes: Sequence[Change]
@@ -95,6 +119,8 @@ class Plan:
     coverage: Coverage | None = None
     rewrites: Mapping[Kind, Sequence[Any]] = field(default_factory=dict)
     replaces: Mapping[str, bytes] = field(default_factory=dict)
+    amends: Mapping[str, bytes] = field(default_factory=dict)
+    verification: Verification = Verification.READ_BACK
 
     @classmethod
     def joined(cls, plans: Sequence["Plan"]) -> "Plan":
@@ -106,9 +132,9 @@ class Plan:
                 try:
                     plan.apply()
                 except Refused as refusal:
-                    refusals.append(str(refusal))
+                    refusals.append(refusal)
             if refusals:
-                raise Refused("; ".join(refusals))
+                raise _all_of(refusals)
 
         return cls(
             [change for plan in plans for change in plan.changes],
@@ -120,6 +146,12 @@ class Plan:
             coverage=next((plan.coverage for plan in plans if plan.coverage), None),
             rewrites={kind: items for plan in plans for kind, items in plan.rewrites.items()},
             replaces={name: data for plan in plans for name, data in plan.replaces.items()},
+            amends={name: data for plan in plans for name, data in plan.amends.items()},
+            verification=max(
+                (plan.verification for plan in plans),
+                key=list(Verification).index,
+                default=Verification.READ_BACK,
+            ),
         )
 
     def doing(self, *actions: Action) -> list[Change]:
@@ -150,15 +182,21 @@ def deliver(steps: Sequence[Step], read_back: Callable[[], Any], report: Report)
                     step.send()
                 except Refused as refusal:
                     refusals[step.change] = refusal
-                report.progress(f"Writing {step.change.kind}", number, len(missing))
+                report.progress(_WRITING[step.change.kind], number, len(missing))
         except CapacityError:
             _verify(steps, read_back())
             raise
         missing = _verify(steps, read_back())
     if any(step.change not in refusals for step in missing):
-        raise InstrumentError(f"{len(missing)} did not read back right after {_ROUNDS} tries")
+        raise InstrumentError(_NOT_READ_BACK(count=len(missing), tries=_ROUNDS))
     if missing:
-        raise Refused("; ".join(str(refusals[step.change]) for step in missing))
+        raise _all_of([refusals[step.change] for step in missing])
+
+
+def _all_of(refusals: Sequence[Refused]) -> Refused:
+    return (
+        refusals[0] if len(refusals) == 1 else Refused(Message("{causes}", causes=list(refusals)))
+    )
 
 
 def _verify(steps: Sequence[Step], found: Any) -> list[Step]:

@@ -10,15 +10,30 @@ from pathlib import Path
 from typing import BinaryIO
 
 from varioport.errors import FormatError, VarioportError
+from varioport.findings import FindingType, Hint, Impact, OptionRef
 from varioport.toolkit.files import atomic_write, safe_stem
 
 STANDARD_STREAM = "-"
 MAX_FILE_BYTES = 256 * 2**20
 _chosen_folder: ContextVar[str | None] = ContextVar("data folder", default=None)
+_TOO_LARGE = FindingType(
+    "file-too-large", Impact.FAILURE, "{path} is larger than the limit of {megabytes} MB"
+)
+_UNREADABLE = FindingType("file-unreadable", Impact.FAILURE, "cannot read {path}: {cause}")
+_UNWRITABLE = FindingType("file-unwritable", Impact.FAILURE, "cannot write {path}: {cause}")
+_NO_FOLDER = FindingType(
+    "folder-not-made", Impact.FAILURE, "cannot make the folder {path}: {cause}"
+)
+_EXISTS = FindingType(
+    "file-exists",
+    Impact.FAILURE,
+    "{path} exists",
+    hints=[Hint("To replace it, give {option}.", option=OptionRef("force", True))],
+)
 
 
 def load(name: str) -> bytes:
-    too_large = FormatError(f"{name} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    too_large = FormatError(_TOO_LARGE(path=Path(name), megabytes=MAX_FILE_BYTES >> 20))
     try:
         if name == STANDARD_STREAM:
             data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
@@ -28,7 +43,7 @@ def load(name: str) -> bytes:
             with open(name, "rb") as stream:
                 data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise FormatError(f"cannot read {name}: {error.strerror}") from None
+        raise FormatError(_UNREADABLE(path=Path(name), cause=error.strerror)) from None
     if len(data) > MAX_FILE_BYTES:
         raise too_large
     return data
@@ -36,7 +51,7 @@ def load(name: str) -> bytes:
 
 def refuse_existing(name: str, force: bool) -> None:
     if name != STANDARD_STREAM and not force and os.path.isfile(name):
-        raise VarioportError(f"{name} exists; give --force to replace it")
+        raise VarioportError(_EXISTS(path=Path(name)))
 
 
 @contextmanager
@@ -47,7 +62,7 @@ def saving(name: str, *, force: bool, durable: bool = False) -> Iterator[BinaryI
         if name == STANDARD_STREAM or (os.path.exists(name) and not os.path.isfile(name)):
             buffer = io.BytesIO()
             yield buffer
-            _pour(buffer.getvalue(), name)
+            _write_directly(buffer.getvalue(), name)
         else:
             with atomic_write(Path(os.path.realpath(name)), durable=durable) as stream:
                 yield stream
@@ -55,10 +70,10 @@ def saving(name: str, *, force: bool, durable: bool = False) -> Iterator[BinaryI
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise VarioportError(f"cannot write {name}: {error.strerror}") from None
+        raise VarioportError(_UNWRITABLE(path=Path(name), cause=error.strerror)) from None
 
 
-def _pour(data: bytes, name: str) -> None:
+def _write_directly(data: bytes, name: str) -> None:
     """Pipes and the like cannot be renamed into place."""
     if name == STANDARD_STREAM:
         sys.stdout.buffer.write(data)
@@ -77,7 +92,7 @@ def make_folder(folder: Path) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise VarioportError(f"cannot make the folder {folder}: {error.strerror}") from None
+        raise VarioportError(_NO_FOLDER(path=folder, cause=error.strerror)) from None
     return folder
 
 

@@ -1,18 +1,37 @@
 """Reads files through the format plugins."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from varioport._internal.files import disk, memory_estimate
 from varioport._internal.files.airspace_checks import check_airspaces
 from varioport._internal.io.decoding import known_encoding
 from varioport._internal.plugins.options import Given, resolve
 from varioport._internal.plugins.registry import registry
-from varioport._internal.reporting.report import Level, Report
+from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError
+from varioport.findings import CommandRef, FindingType, Hint, Impact, Level, Message, OptionRef
 from varioport.model import Dataset, Origin
 from varioport.plugin import Format, Option, Source
 
 ENCODING = Option("encoding", "text encoding, if not UTF-8, UTF-16 or Windows-1252", known_encoding)
+_EMPTY = FindingType("file-empty", Impact.FAILURE, "{path} is empty")
+_UNKNOWN_FORMAT = FindingType(
+    "source-format-unknown",
+    Impact.FAILURE,
+    "{path}: unknown format",
+    hints=[
+        Hint(
+            "If you know its format, name it with {option}. {command} lists those known.",
+            option=OptionRef("from"),
+            command=CommandRef("formats"),
+        )
+    ],
+)
+_OTHER_FORMAT = FindingType(
+    "source-format-wrong", Impact.FAILURE, "{path}: unknown format; it does not read as {format}"
+)
+_NOTHING_READ = FindingType("nothing-read", Impact.FAILURE, "{path}: nothing in it could be read")
 
 
 def parse(
@@ -28,14 +47,15 @@ def parse(
     common = resolve([ENCODING], given or {})
     sample = Source(name, data, common, report)
     if len(data) < 1024 and not sample.head.strip():
-        raise FormatError(f"{name} is empty")
+        raise FormatError(_EMPTY(path=Path(name)))
     chosen = registry().format(format_name) if format_name else _detect(sample)
     if chosen.read is None:
-        raise FormatError(f"{name}: {chosen.title} can be written but not read")
+        raise FormatError(
+            Message("{format} can be written but not read", format=Message.declared(chosen.title))
+        ).at(name)
     options = common | resolve(chosen.read_options, given or {})
     source = Source(name, data, options, report, checking)
-    known = len(report.entries)
-    with report.about(name):
+    with report.about(name), report.collect() as findings:
         try:
             memory_estimate.refuse_too_large(chosen.read, source)
             dataset = chosen.read(source)
@@ -43,10 +63,10 @@ def parse(
             raise error.at(name) from None
         check_airspaces(dataset.airspaces, report, checking=checking)
     if not dataset and chosen.sniff and not chosen.sniff(sample):
-        del report.entries[known:]  # complaints about each line of a foreign file help nobody
-        raise FormatError(f"{name}: unknown format; it does not read as {chosen.title}")
-    if not dataset and any(entry.level is Level.ERROR for entry in report.entries[known:]):
-        raise FormatError(f"{name}: nothing in it could be read")
+        report.discard(findings)  # complaints about each line of a foreign file help nobody
+        raise FormatError(_OTHER_FORMAT(path=Path(name), format=Message.declared(chosen.title)))
+    if not dataset and any(finding.level is Level.ERROR for finding in findings):
+        raise FormatError(_NOTHING_READ(path=Path(name)))
     if dataset.airspaces:
         date = next((origin.date for origin in dataset.origins), None)
         dataset = replace(dataset, origins=(Origin(name, date, dataset.airspaces),))
@@ -62,6 +82,4 @@ def _detect(source: Source) -> Format:
             return format
     if len(by_extension) == 1:
         return by_extension[0]
-    raise FormatError(
-        f"{source.name}: unknown format. `varioport formats` lists those known; --from names one"
-    )
+    raise FormatError(_UNKNOWN_FORMAT(path=Path(source.name)))

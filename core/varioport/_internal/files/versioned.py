@@ -6,9 +6,22 @@ from typing import Any, NamedTuple
 
 from varioport._internal.files import disk
 from varioport.errors import FormatError
+from varioport.findings import FindingType, Hint, Impact
+
+_FOREIGN = FindingType(
+    "stored-file-foreign", Impact.FAILURE, "{path} is not a Varioport {layout} file", "{cause}"
+)
+_NEWER = FindingType(
+    "stored-file-newer",
+    Impact.FAILURE,
+    "{path} is in version {found} of the {layout} format, and this Varioport knows version {known}",
+    hints=[Hint("Please upgrade Varioport.")],
+)
 
 
 class Layout(NamedTuple):
+    """One stored JSON format, at the version that this release writes."""
+
     name: str
     version: int
     title: str
@@ -26,12 +39,10 @@ class Layout(NamedTuple):
         try:
             content = json.loads(data)
         except (ValueError, RecursionError) as error:
-            raise FormatError(f"{path} is not a Varioport {self.title} file: {error}") from None
+            raise FormatError(_FOREIGN(path=path, layout=self.title, cause=error)) from None
         if not isinstance(content, dict) or content.get("format") != self.name:
-            raise FormatError(f"{path} is not a Varioport {self.title} file")
+            raise FormatError(_FOREIGN(path=path, layout=self.title, cause=None))
         if content.get("version") != self.version:
-            raise FormatError(
-                f"{path} is in version {content.get('version')} of the {self.title} format, and "
-                f"this Varioport knows version {self.version}; upgrade Varioport"
-            )
+            found = content.get("version")
+            raise FormatError(_NEWER(path=path, layout=self.title, found=found, known=self.version))
         return content

@@ -2,13 +2,29 @@
 
 import os
 from collections.abc import Callable
+from pathlib import Path
 
 from varioport._internal.files import disk
 from varioport._internal.plugins.options import Given, resolve
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, UsageError
+from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, OptionRef
 from varioport.plugin import Format, Target
+
+_NO_FORMAT = FindingType(
+    "sink-format-unknown",
+    Impact.FAILURE,
+    "{path}: the name does not tell the format",
+    hints=[
+        Hint(
+            "Name the format with {option}. {command} lists them.",
+            option=OptionRef("to"),
+            command=CommandRef("formats"),
+        )
+    ],
+)
+_SHARED_EXTENSION = FindingType("sink-format-assumed", Impact.NOTE, "{path} is written as {format}")
 
 
 def sink_format(name: str, format_name: str | None, report: Report) -> Format:
@@ -16,15 +32,18 @@ def sink_format(name: str, format_name: str | None, report: Report) -> Format:
     known = registry()
     candidates = [known.format(format_name)] if format_name else known.formats_by_extension(name)
     if not candidates:
-        raise FormatError(
-            f"{name}: the name does not tell the format. Give --to; `varioport formats` lists them"
-        )
+        raise FormatError(_NO_FORMAT(path=Path(name)))
     writable = [format for format in candidates if format.write]
     if not writable:
-        raise UsageError(f"{candidates[0].title} can be read but not written")
+        raise UsageError(
+            Message(
+                "{format} can be read but not written", format=Message.declared(candidates[0].title)
+            )
+        )
     if len(writable) > 1:
-        others = ", ".join(format.name for format in writable[1:])
-        report.note(f"{name} is written as {writable[0].name}; --to chooses among {others}")
+        others = [OptionRef("to", format.name) for format in writable[1:]]
+        hint = Hint("For another format of that extension, give {options}.", options=others)
+        report.add(_SHARED_EXTENSION(path=Path(name), format=writable[0].name, hints=[hint]))
     return writable[0]
 
 

@@ -1,66 +1,101 @@
 """Carries out a plan: consent, backup, journal, and a true account if it fails."""
 
-from collections.abc import Collection, Mapping
-from pathlib import PurePath
+from collections.abc import Collection
+from pathlib import Path, PurePath
 
-from varioport._internal.instruments import backup, journal
+from varioport._internal.instruments import backup, journal, upload_account
 from varioport._internal.instruments.session import Session
+from varioport._internal.instruments.upload_account import WRITING, tally
 from varioport.errors import CapacityError, InstrumentError, VarioportError
-from varioport.instrument import Action, Change, Eraser, Plan, Refused, State
+from varioport.findings import (
+    CommandRef,
+    FindingType,
+    Hint,
+    Impact,
+    InstrumentAddress,
+    Message,
+    OptionRef,
+)
+from varioport.instrument import Action, Eraser, Plan, Refused, State
 from varioport.model import Kind
-from varioport.toolkit.units import counted
 
-_WRITING = (Action.ADD, Action.UPDATE, Action.REMOVE)
-_GO_ON = "Running the command again sends only what is still missing."
-_MAKE_ROOM = "Send less, or make room with `varioport delete`."
-_SEND_LESS = "Send less, or make room on the instrument itself."
-_LEAVE_OUT = "Run the command again without what was refused."
-_ALL_ELSE = "All else is done."
-
-
-def tally(changes: list[Change]) -> str:
-    counts = {kind: sum(change.kind is kind for change in changes) for kind in Kind}
-    return ", ".join(
-        counted(count, "flight" if kind is Kind.TRACKS else kind.singular)
-        for kind, count in counts.items()
-        if count
-    )
+_NAMES_IN_A_QUESTION = 30
+_GO_ON = Hint("Run the job again. It sends only what is still missing.")
+_MAKE_ROOM = Hint("Send less, or make room with {command}.", command=CommandRef("delete"))
+_SEND_LESS = Hint("Send less, or make room on the instrument itself.")
+_LEAVE_OUT = Hint("Run the job again without what was refused.")
+_ALL_ELSE = Hint("All else is done. Enter what was refused on the instrument itself.")
+_NO_CONSENT = FindingType(
+    "consent-needed",
+    Impact.FAILURE,
+    "this upload was not started, because it needs your consent to {change}",
+    hints=[Hint("To go ahead, confirm or give {option}.", option=OptionRef("yes", True))],
+)
+_INTERRUPTED = FindingType("upload-interrupted", Impact.FAILURE, "interrupted")
 
 
-def carry_out(session: Session, plan: Plan, *, yes: bool, restoring: Collection[Kind] = ()) -> None:
-    """`restoring` names the kinds that a backup speaks for."""
+def carry_out(
+    session: Session,
+    plan: Plan,
+    *,
+    yes: bool,
+    restoring: Collection[Kind] = (),
+    dry_run: bool = False,
+) -> None:
+    """Apply the plan, and report what it did. `restoring` names the kinds that a backup holds."""
     with session.talking():
         session.report.enforce()
-        journal.refuse_while_unfinished(session, unless=restoring)
-        if plan.doing(*_WRITING):
-            _ask(session, plan, yes)
-            _protect(session, plan)
-            _apply(session, plan)
-        if plan.rewrites or restoring:
-            journal.end(session)
+        if not dry_run:
+            journal.refuse_while_unfinished(session, unless=restoring)
+            if plan.doing(*WRITING) or plan.amends:
+                _ask(session, plan, yes)
+                _protect(session, plan)
+                _apply(session, plan)
+            if plan.rewrites or restoring:
+                journal.end(session)
+        upload_account.report_success(plan, _address(session), session.report, dry_run=dry_run)
+
+
+def _address(session: Session) -> InstrumentAddress:
+    return InstrumentAddress(session.address)
 
 
 def _ask(session: Session, plan: Plan, yes: bool) -> None:
     removed = plan.doing(Action.REMOVE)
     if yes or not (removed or plan.replaces):
         return
-    if plan.replaces:
-        verb = "replace"
-        what = ", ".join(plan.replaces) + (f" (which removes {tally(removed)})" if removed else "")
-        question = f"Replace {what} on {session.address}? A copy is kept."
+    names = [change.name for change in removed[:_NAMES_IN_A_QUESTION]]
+    if len(removed) > len(names):
+        names.append(Message("and {count} more", count=len(removed) - len(names)))
+    items = Message("{items} ({names})", items=tally(removed), names=names)
+    address, files = _address(session), list(plan.replaces)
+    if files:
+        what: object = files
+        if removed:
+            what = Message("{files} (which removes {items})", files=files, items=tally(removed))
+        change = Message("replace {items}", items=what)
+        question = Message(
+            "Replace {what} on {address}? A copy is kept.", what=what, address=address
+        )
     else:
-        verb, what = "remove", tally(removed)
-        if any(change.kind is Kind.TRACKS for change in removed):
-            what += " (flights are not backed up; first get them with `flights --verify`)"
-        question = f"Remove {what} from {session.address}?"
+        change = Message("remove {items}", items=items)
+        question = Message("Remove {items} from {address}?", items=items, address=address)
+    hints = []
+    if any(each.kind is Kind.TRACKS for each in removed):
+        download = CommandRef("flights", options=(OptionRef("verify", True),))
+        hints = [
+            Hint("Flights are not backed up. First get them with {command}.", command=download)
+        ]
+        question = Message("{caution} {question}", caution=hints[0], question=question)
     if not session.report.confirm(question):
-        raise VarioportError(f"nothing was changed. To {verb} {what}, confirm or give --yes")
+        raise VarioportError(_NO_CONSENT(change=change, hints=hints))
 
 
 def _protect(session: Session, plan: Plan) -> None:
-    for name, data in plan.replaces.items():
-        copy = backup.keep(data, PurePath(name).stem, PurePath(name).suffix)
-        session.report.announce(f"Backup of {name} saved to {copy}")
+    amended = {name: data for name, data in plan.amends.items() if data}
+    for name, data in {**plan.replaces, **amended}.items():
+        copy = Path(backup.keep(data, PurePath(name).stem, PurePath(name).suffix))
+        session.report.announce(Message("Backup of {name} saved to {path}", name=name, path=copy))
     if plan.replaces:
         return
     at_risk = {change.kind for change in plan.doing(Action.UPDATE, Action.REMOVE)}
@@ -72,36 +107,25 @@ def _protect(session: Session, plan: Plan) -> None:
 
 
 def _apply(session: Session, plan: Plan) -> None:
-    groups = {action.value: plan.doing(action) for action in _WRITING}
-    groups["write again"] = [
+    attempted = plan.doing(*WRITING) + [
         change
         for change in plan.doing(Action.KEEP)
         if change.kind in plan.rewrites and change.state is not State.DONE
     ]
+    failure: InstrumentError
     try:
-        plan.apply()
+        return plan.apply()
     except CapacityError as error:
         journal.end_if_nothing_is_lost(session)
-        advice = _MAKE_ROOM if isinstance(session.driver, Eraser) else _SEND_LESS
-        raise CapacityError(f"{error}\n{_account(session, groups, advice)}") from None
+        failure, hint = error, _MAKE_ROOM if isinstance(session.driver, Eraser) else _SEND_LESS
     except Refused as error:
-        if any(change.state is State.NOT_SENT for each in groups.values() for change in each):
-            raise Refused(f"{error}\n{_account(session, groups, _LEAVE_OUT)}") from None
-        journal.end(session)  # finishing it would only meet the same refusal
-        raise Refused(f"{error}\n{_account(session, groups, _ALL_ELSE)}") from None
+        failure, hint = error, _LEAVE_OUT
+        if all(change.state is not State.NOT_SENT for change in attempted):
+            journal.end(session)  # finishing it would only meet the same refusal
+            hint = _ALL_ELSE
     except InstrumentError as error:
-        raise type(error)(f"{error}\n{_account(session, groups)}") from None
+        failure, hint = error, _GO_ON
     except KeyboardInterrupt:
-        raise InstrumentError(f"interrupted\n{_account(session, groups)}") from None
-
-
-def _account(session: Session, groups: Mapping[str, list[Change]], advice: str = _GO_ON) -> str:
-    """`groups` has the changes under the verb that tells of them."""
-    lines = []
-    for state in reversed(State):
-        for verb, changes in groups.items():
-            if changes := [change for change in changes if change.state is state]:
-                names = ", ".join(change.name for change in changes)
-                lines.append(f"  {verb} {tally(changes)}, {state}: {names}")
-    unfinished = journal.advice(session)
-    return "\n".join([*lines, f"  Take care: {unfinished}" if unfinished else f"  {advice}"])
+        failure, hint = InstrumentError(_INTERRUPTED()), _GO_ON
+    upload_account.report_failure(plan, attempted, _address(session), session.report)
+    raise failure.with_hints(journal.advice(session) or hint) from None

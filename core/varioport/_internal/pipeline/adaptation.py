@@ -1,20 +1,64 @@
 """Fits a Dataset to what a sink can hold, and counts what it cannot."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from varioport._internal.kinds import describe
-from varioport._internal.plugins.kept_details import DETAILS
+from varioport._internal.plugins.kept_details import DETAILS, TASK_RULES
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
+from varioport.findings import (
+    FindingType,
+    Hint,
+    Impact,
+    Labelled,
+    Message,
+    OptionRef,
+    count_of,
+    kind_name,
+)
 from varioport.model import Dataset, Item, Kind
 from varioport.plugin import Conversion, Device, Format
-from varioport.toolkit.units import counted
 
+_CHOOSE_BY_NAME = Hint("Choose one with {option}.", option=OptionRef("name", scope="filter"))
 _HOW_TO_CHOOSE = {
-    Kind.ROUTES: "choose one with --route NAME",
-    Kind.TRACKS: "choose one with --name, or give a folder as the sink to get a file for each",
+    Kind.ROUTES: Hint("Choose one with {option}.", option=OptionRef("route", "NAME", "filter")),
+    Kind.TRACKS: Hint(
+        "Choose one with {option}, or save to a folder to get a file for each.",
+        option=OptionRef("name", scope="filter"),
+    ),
 }
+_DERIVED = FindingType("kind-derived", Impact.NOTE, "made {target} from {origin}: {how}")
+_NOT_DERIVABLE = FindingType(
+    "kind-not-derivable", Impact.FAILURE, "no {targets} can be made from {items}"
+)
+NOTHING_TO_WRITE = FindingType("nothing-to-write", Impact.FAILURE, "there is nothing to write")
+_WRONG_KIND = FindingType(
+    "kind-not-taken", Impact.FAILURE, "{sink} takes only {kinds}, and the source has {items}"
+)
+_LEFT_OUT = FindingType("kind-left-out", Impact.SKIPPED, "left out {items}: {reason}")
+_HOLDS_ONE = FindingType(
+    "sink-holds-one", Impact.FAILURE, "{sink} holds {one}, and there are {count}"
+)
+_ALL_LEFT_OUT = FindingType(
+    "sink-holds-one-left-out",
+    Impact.SKIPPED,
+    "{sink} holds {one}, and there are {count}, so all are left out",
+)
+_OTHERS_LEFT_OUT = FindingType(
+    "sink-holds-one-task",
+    Impact.SKIPPED,
+    "{sink} holds {one}, and there are {count}, so all but the competition route are left out",
+)
+_DETAILS_LOST = FindingType("details-not-kept", Impact.NOTE, "{sink} has no place for", "{details}")
+_TASK_RULES_LOST = FindingType(
+    "task-rules-not-kept",
+    Impact.CAUTION,
+    "{sink} has no place for some rules of the task",
+    columns={"item": "Task", "details": "Missing"},
+    hints=[Hint("Compare the result with the task board, and note down the rules that it lacks.")],
+)
 
 
 def derive(dataset: Dataset, targets: list[Kind], report: Report) -> Dataset:
@@ -32,15 +76,23 @@ def derive(dataset: Dataset, targets: list[Kind], report: Report) -> Dataset:
             continue
         if items:
             for edge in path:
-                report.note(f"made {edge.target} from {edge.source}: {edge.how}")
+                made, origin = kind_name(edge.target), kind_name(edge.source)
+                report.add(_DERIVED(target=made, origin=origin, how=Message.declared(edge.how)))
             unused = [kind for kind in others if kind is not source]
-            _report_left_out(dataset, unused, f"only the {source} became {target}", report)
+            reason = Message(
+                "only the {origin} became {target}",
+                origin=kind_name(source),
+                target=kind_name(target),
+            )
+            _report_left_out(dataset, unused, reason, report)
             merged = dict.fromkeys(dataset.items(target) + items)
             return dataset.only(targets).with_items(target, merged)
+    names = [kind_name(kind) for kind in targets]
     if not dataset.only(targets):
-        nothing = f"no {' or '.join(targets)} can be made from {describe(dataset)}"
-        raise refusal or VarioportError(nothing)
-    _report_left_out(dataset, others, f"they do not convert to {' or '.join(targets)}", report)
+        raise refusal or VarioportError(_NOT_DERIVABLE(targets=names, items=describe(dataset)))
+    _report_left_out(
+        dataset, others, Message("they do not convert to {kinds}", kinds=names), report
+    )
     return dataset.only(targets)
 
 
@@ -66,27 +118,51 @@ def _paths(sources: list[Kind], targets: list[Kind]) -> Iterator[tuple[Conversio
 def adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
     held = [kind for kind in Kind if kind in sink.writes]
     if not dataset:
-        raise VarioportError("there is nothing to write")
+        raise VarioportError(NOTHING_TO_WRITE())
     if not dataset.only(held):
         if isinstance(sink, Device):
-            likeliest = Kind.ROUTES if Kind.ROUTES in held else held[-1]
+            option = OptionRef("as", (Kind.ROUTES if Kind.ROUTES in held else held[-1]).value)
+            hint = Hint("To send data derived from that, give {option}.", option=option)
+            kinds, items = [kind_name(kind) for kind in held], describe(dataset)
             raise VarioportError(
-                f"{sink.title} takes only {', '.join(held)}, and the source has "
-                f"{describe(dataset)}. To send data derived from that, give --as {likeliest}"
+                _WRONG_KIND(
+                    sink=Message.declared(sink.title), kinds=kinds, items=items, hints=[hint]
+                )
             )
         dataset = derive(dataset, held, report)
     dataset = _keep_single(dataset, sink, report)
     others = [kind for kind in dataset.kinds if kind not in held]
-    _report_left_out(dataset, others, f"{sink.title} cannot hold them", report)
-    dataset = dataset.only(held)
-    lost = [
-        f"{detail.phrase} ({count:,})"
-        for name, detail in DETAILS.items()
-        if name not in sink.keeps and (count := detail.lost(dataset, sink.name))
-    ]
-    if lost:
-        report.note(f"{sink.title} has no place for", ", ".join(lost))
+    _report_left_out(
+        dataset,
+        others,
+        Message("{sink} cannot hold them", sink=Message.declared(sink.title)),
+        report,
+    )
+    report.deselect(dataset, dataset := dataset.only(held))
+    _report_lost_details(dataset, sink, report)
     return dataset
+
+
+def _report_lost_details(dataset: Dataset, sink: Format | Device, report: Report) -> None:
+    lost = {
+        name: items
+        for name, detail in DETAILS.items()
+        if name not in sink.keeps and (items := detail.lost(dataset, sink.name))
+    }
+    harmless = [
+        Labelled(name, Message("{detail} ({count})", detail=DETAILS[name].phrase, count=len(items)))
+        for name, items in lost.items()
+        if name not in TASK_RULES
+    ]
+    if harmless:
+        report.add(_DETAILS_LOST(sink=Message.declared(sink.title), details=harmless))
+    for route in dataset.routes:
+        rules = [name for name in TASK_RULES if any(route is each for each in lost.get(name, ()))]
+        if rules:
+            details = [Labelled(name, DETAILS[name].phrase) for name in rules]
+            report.add(
+                _TASK_RULES_LOST(sink=Message.declared(sink.title), item=route, details=details)
+            )
 
 
 def _keep_single(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
@@ -94,22 +170,25 @@ def _keep_single(dataset: Dataset, sink: Format | Device, report: Report) -> Dat
         items = dataset.items(kind)
         if len(items) < 2:
             continue
-        problem = f"{sink.title} holds one {kind.singular}, and there are {len(items)}"
-        advice = _HOW_TO_CHOOSE.get(kind, "choose one with --name")
+        facts: dict[str, Any] = {
+            "sink": Message.declared(sink.title),
+            "one": count_of(1, kind),
+            "count": len(items),
+        }
+        facts["hints"] = [_HOW_TO_CHOOSE.get(kind, _CHOOSE_BY_NAME)]
         flown = [route for route in dataset.routes if route.competition and kind is Kind.ROUTES]
         dataset = dataset.with_items(kind, flown if len(flown) == 1 else ())
         if kind is Kind.TRACKS or not dataset.only([Kind(name) for name in sink.writes]):
-            raise VarioportError(f"{problem}; {advice}")
-        skipped = "all but the competition route" if len(flown) == 1 else "all"
-        report.error(f"{problem}, so {skipped} are left out; {advice}")
+            raise VarioportError(_HOLDS_ONE(**facts))
+        report.add((_OTHERS_LEFT_OUT if len(flown) == 1 else _ALL_LEFT_OUT)(**facts))
     return dataset
 
 
-def _report_left_out(dataset: Dataset, kinds: list[Kind], why: str, report: Report) -> None:
+def _report_left_out(dataset: Dataset, kinds: list[Kind], reason: str, report: Report) -> None:
     in_routes = {(w.name, w.position) for route in dataset.routes for w in route.waypoints}
     for kind in kinds:
         items = dataset.items(kind)
         if kind is Kind.WAYPOINTS and Kind.ROUTES not in kinds:
             items = tuple(w for w in dataset.waypoints if (w.name, w.position) not in in_routes)
         if items:
-            report.error(f"left out {counted(len(items), kind.singular)}: {why}")
+            report.add(_LEFT_OUT(items=count_of(len(items), kind), kind=kind, reason=reason))

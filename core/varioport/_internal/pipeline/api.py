@@ -8,7 +8,7 @@ from varioport._internal.kinds import kind_named, kinds_named
 from varioport._internal.links.address import address_of
 from varioport._internal.pipeline import sinks
 from varioport._internal.pipeline.sinks import Delivery, Result
-from varioport._internal.pipeline.sources import Selection, Sources, gather, listed
+from varioport._internal.pipeline.sources import OneSource, Selection, Sources, gather, listed
 from varioport._internal.reporting.report import Report, reporting
 from varioport.model import Dataset, Kind
 
@@ -47,9 +47,34 @@ def write(
     report: Report | None = None,
 ) -> Result:
     """Write to a file or an instrument. `convert` takes a Dataset too, and has more controls."""
-    with reporting(report) as report:
+    with reporting(report) as report, report.collect() as findings:
         delivery = Delivery(format, options or {}, force, dry_run, replace, yes)
-        return sinks.prepare(os.fspath(sink), delivery, report).write(dataset)
+        result = sinks.prepare(os.fspath(sink), delivery, report).write(dataset)
+        return result.judged(report.verdict(among=findings))
+
+
+def write_each(
+    datasets: Mapping[str, Dataset] | Iterable[tuple[str, Dataset]],
+    folder: FileName,
+    *,
+    format: str,
+    options: Mapping[str, object] | None = None,
+    force: bool = False,
+    report: Report | None = None,
+) -> Result:
+    """Write each named Dataset to its own file in a folder. One that fails stops no other.
+
+    The names are made safe and unique. If a Dataset has several flights, or several items of which
+    the format holds only one, each of them gets a file.
+    """
+    from varioport._internal.pipeline.batch import write_named
+
+    parts = datasets.items() if isinstance(datasets, Mapping) else datasets
+    with reporting(report) as report, report.collect() as findings:
+        result = write_named(
+            parts, os.fspath(folder), Delivery(format, options or {}, force), report
+        )
+        return result.judged(report.verdict(among=findings))
 
 
 def convert(
@@ -80,18 +105,29 @@ def convert(
     delivery = Delivery(
         sink_format, sink_options or {}, force, dry_run, replace, yes, tolerance, fit, picture
     )
-    sources, name = listed(source), os.fspath(sink)
-    with reporting(report) as report:
-        if not address_of(name) and (name.endswith(("/", os.sep)) or os.path.isdir(name)):
-            from varioport._internal.pipeline.batch import convert_each
+    with reporting(report) as report, report.collect() as findings:
+        result = _convert(listed(source), os.fspath(sink), selection, delivery, processes, report)
+        return result.judged(report.verdict(among=findings))
 
-            return convert_each(sources, name, selection, delivery, report, processes)
-        prepared = sinks.prepare(name, delivery, report)
-        is_flight_log = prepared.format and Kind.TRACKS in prepared.format.single
-        from_instrument = any(isinstance(each, str) and address_of(each) for each in sources)
-        if is_flight_log and from_instrument and not (selection.flight or selection.only):
-            selection = replaced(selection, flight="latest")
-        return prepared.write(gather(sources, selection, report, name))
+
+def _convert(
+    sources: list[OneSource],
+    name: str,
+    selection: Selection,
+    delivery: Delivery,
+    processes: int,
+    report: Report,
+) -> Result:
+    if not address_of(name) and (name.endswith(("/", os.sep)) or os.path.isdir(name)):
+        from varioport._internal.pipeline.batch import convert_each
+
+        return convert_each(sources, name, selection, delivery, report, processes)
+    prepared = sinks.prepare(name, delivery, report)
+    is_flight_log = prepared.format and Kind.TRACKS in prepared.format.single
+    from_instrument = any(isinstance(each, str) and address_of(each) for each in sources)
+    if is_flight_log and from_instrument and not (selection.flight or selection.only):
+        selection = replaced(selection, flight="latest")
+    return prepared.write(gather(sources, selection, report, name))
 
 
 def _selection(

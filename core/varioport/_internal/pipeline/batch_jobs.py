@@ -1,8 +1,7 @@
 """Which files a batch makes of its sources, and what it calls them."""
 
 import os
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,12 +12,20 @@ from varioport._internal.pipeline.sources import OneSource, Selection
 from varioport._internal.plugins.options import asks_for
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
+from varioport.findings import FindingType, Impact
 from varioport.model import Dataset, Kind
 from varioport.plugin import Format
-from varioport.toolkit.files import safe_stem
+from varioport.toolkit.files import safe_stem, unique_stem
+
+_EARLIER_RESULT = FindingType(
+    "earlier-result",
+    Impact.NOTE,
+    "passed over, as it may be the result of an earlier run",
+    "{path}",
+)
 
 
-class Job(NamedTuple):
+class BatchJob(NamedTuple):
     """`stem` is the file's name within the sink, without its ending."""
 
     source: OneSource
@@ -31,15 +38,33 @@ class Job(NamedTuple):
 
 def jobs_for(
     given: Sequence[OneSource], selection: Selection, folder: str, format: Format, report: Report
-) -> list[Job]:
+) -> list[BatchJob]:
     jobs = list(_jobs(given, selection, folder, format, report))
     if _is_anonymous(selection):
         jobs = [job._replace(stem="data") for job in jobs]
     return _with_unique_stems(jobs)
 
 
+def jobs_named(parts: Iterable[tuple[str, Dataset]], format: Format) -> list[BatchJob]:
+    """Several flights, or several items of which the format holds one, each get their own file."""
+    jobs = []
+    for name, dataset in parts:
+        for kind in dataset.kinds:
+            if kind in (Kind.TRACKS, *format.single) and len(items := dataset.items(kind)) > 1:
+                jobs += [
+                    BatchJob(
+                        dataset.only(()).with_items(kind, [item]), safe_stem(f"{name} {item.name}")
+                    )
+                    for item in items
+                ]
+                dataset = dataset.with_items(kind, ())
+        if dataset:
+            jobs.append(BatchJob(dataset, safe_stem(name)))
+    return _with_unique_stems(jobs)
+
+
 def files_of(
-    job: Job, selection: Selection, format: Format, report: Report
+    job: BatchJob, selection: Selection, format: Format, report: Report
 ) -> list[tuple[str, Dataset]]:
     """The stems and the contents of a job's files."""
     whole = job.source
@@ -62,19 +87,19 @@ def _is_anonymous(selection: Selection) -> bool:
 
 def _jobs(
     given: Sequence[OneSource], selection: Selection, folder: str, format: Format, report: Report
-) -> Iterator[Job]:
+) -> Iterator[BatchJob]:
     """Instruments are read here, as a port serves one process at a time."""
     for source in given:
         if isinstance(source, Dataset):
-            yield Job(source, "data")
+            yield BatchJob(source, "data")
         elif address := address_of(name := os.fspath(source)):
             dataset = sources.merge([source], selection, report)
             for track in dataset.tracks:
-                yield Job(Dataset(tracks=(track,)), safe_stem(track.name))
+                yield BatchJob(Dataset(tracks=(track,)), _stem_for(track.name, folder, format))
             if rest := dataset.with_items(Kind.TRACKS, ()):
-                yield Job(rest, safe_stem(address.device))
+                yield BatchJob(rest, safe_stem(address.device))
         elif name == disk.STANDARD_STREAM:
-            yield Job(sources.merge([source], selection, report), "input")
+            yield BatchJob(sources.merge([source], selection, report), "input")
         elif folders.is_folder(name):
             sink = Path(folder).resolve()
             holds_sink = sink.is_relative_to(Path(name).resolve())
@@ -83,22 +108,16 @@ def _jobs(
                     file.endswith(format.extensions[0]) and sink in Path(file).resolve().parents
                 )
                 if holds_sink and is_ours:
-                    report.note("passed over, as it may be the result of an earlier run", file)
+                    report.add(_EARLIER_RESULT(path=Path(file)))
                 else:
-                    yield Job(file, os.path.splitext(os.path.relpath(file, name))[0])
+                    yield BatchJob(file, os.path.splitext(os.path.relpath(file, name))[0])
         else:
-            yield Job(name, Path(name).stem)
+            yield BatchJob(name, Path(name).stem)
 
 
-def _with_unique_stems(jobs: list[Job]) -> list[Job]:
+def _with_unique_stems(jobs: list[BatchJob]) -> list[BatchJob]:
     taken: set[str] = set()
-    unique = []
-    for job in jobs:
-        stems = (job.stem if number == 1 else f"{job.stem}-{number}" for number in count(1))
-        stem = next(stem for stem in stems if stem.lower() not in taken)
-        taken.add(stem.lower())
-        unique.append(job._replace(stem=stem))
-    return unique
+    return [job._replace(stem=unique_stem(job.stem, taken)) for job in jobs]
 
 
 def _parts(dataset: Dataset, format: Format) -> list[tuple[str, Dataset]]:
@@ -111,3 +130,9 @@ def _parts(dataset: Dataset, format: Format) -> list[tuple[str, Dataset]]:
                 for number, item in enumerate(items, 1)
             ]
     return [("", dataset)]
+
+
+def _stem_for(name: str, folder: str, format: Format) -> str:
+    """A file that an earlier release named differently keeps its name, so it is not saved twice."""
+    legacy = disk.legacy_stem(name)
+    return legacy if Path(folder, legacy + format.extensions[0]).exists() else safe_stem(name)

@@ -9,11 +9,22 @@ from varioport._internal.links.address import address_of
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report, reporting
 from varioport.errors import FormatError
+from varioport.findings import FindingType, Impact
 from varioport.plugin import Format, Source
 
 # Anything may end in these, so only the content can tell.
 _VAGUE = {".csv", ".json", ".log", ".tsv", ".txt", ".xml", ".zip"}
 _SNIFFED_BYTES = 2**16
+_NOT_DATA = FindingType(
+    "file-passed-over", Impact.NOTE, "passed over, as its format is not read", "{file}"
+)
+_NO_DATA = FindingType(
+    "folder-empty", Impact.FAILURE, "{path}: the folder holds no file that can be read"
+)
+_UNREADABLE = FindingType(
+    "folder-unreadable", Impact.SKIPPED, "a folder cannot be read", "{path}: {cause}"
+)
+_LINK = FindingType("folder-link", Impact.NOTE, "a link to a folder is not followed", "{path}")
 
 
 def is_folder(source: str) -> bool:
@@ -35,23 +46,23 @@ def files_in(
             if _is_data(file, readable):
                 files.append(file)
             else:
-                report.note("passed over, as its format is not read", os.path.relpath(file, name))
+                report.add(_NOT_DATA(file=os.path.relpath(file, name)))
     if not files:
-        raise FormatError(f"{name}: the folder holds no file that can be read")
+        raise FormatError(_NO_DATA(path=Path(name)))
     return files
 
 
 def _walk(folder: str, report: Report) -> Iterator[str]:
-    """What is hidden is the system's, such as the twin that macOS leaves beside each file."""
+    """Hidden files are left out. They are the system's, such as macOS's AppleDouble files."""
 
     def complain(error: OSError) -> None:
-        report.error("a folder cannot be read", f"{error.filename}: {error.strerror}")
+        report.add(_UNREADABLE(path=Path(error.filename), cause=error.strerror))
 
     for parent, folders, files in os.walk(folder, onerror=complain):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for name in folders:
             if os.path.islink(path := os.path.join(parent, name)):
-                report.note("a link to a folder is not followed", path)
+                report.add(_LINK(path=Path(path)))
         yield from (os.path.join(parent, name) for name in sorted(files) if name[0] != ".")
 
 

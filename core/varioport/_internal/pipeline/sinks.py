@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from varioport._internal.files import disk, writing
@@ -14,7 +15,17 @@ from varioport._internal.plugins.options import Given, refuse_unknown, resolve
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError
-from varioport.model import Dataset
+from varioport.findings import (
+    FindingType,
+    HasVerdict,
+    Hint,
+    Impact,
+    Length,
+    Message,
+    OptionRef,
+    counts_of,
+)
+from varioport.model import Dataset, Focus
 from varioport.plugin import Device, Format
 
 if TYPE_CHECKING:
@@ -25,13 +36,36 @@ FITS = ("all", "nearest", "widest")
 _LEAST_TOLERANCE = 10
 
 
-class Result(NamedTuple):
-    """What went, or in a dry run would go, to a sink. Only an instrument has a plan."""
+WRITTEN = FindingType("written", Impact.DONE, "Wrote {items} to {sink}")
+WOULD_WRITE = FindingType("write-planned", Impact.DONE, "Dry run: would write {items} to {sink}")
+_PREVIEW_FORMAT = FindingType(
+    "preview-format", Impact.FAILURE, "a preview must be a file that ends in {extensions}"
+)
+_UPLOAD_OPTIONS = FindingType(
+    "upload-options-for-a-file",
+    Impact.FAILURE,
+    "the sink is a file, and some options apply to instruments only",
+)
+_NO_SITE = FindingType(
+    "site-needed",
+    Impact.FAILURE,
+    "Varioport needs your site to choose which airspace to keep",
+    hints=[Hint("Give the site with {option}.", option=OptionRef("near", scope="filter"))],
+)
 
+
+class _Result(NamedTuple):
     sink: str
     counts: dict[str, int]
     plan: Plan | None = None
     files: tuple[str, ...] = ()
+
+
+class Result(_Result, HasVerdict):
+    """What went, or in a dry run would go, to a sink. Only an instrument has a `plan`.
+
+    `outcome`, `next_steps` and `findings` give the job's verdict, as `--json` does.
+    """
 
 
 @dataclass(frozen=True)
@@ -56,11 +90,22 @@ class Sink(NamedTuple):
     write: Callable[[Dataset], Result]
 
 
-def prepare(name: str, delivery: Delivery, report: Report) -> Sink:
+def check_delivery(delivery: Delivery) -> None:
     if delivery.fit not in FITS:
-        raise UsageError(f"--fit takes all, nearest or widest, not {delivery.fit!r}")
+        raise UsageError(
+            Message("the fit must be one of {fits}, not {fit!r}", fits=FITS, fit=delivery.fit)
+        )
     if delivery.tolerance is not None and delivery.tolerance < _LEAST_TOLERANCE:
-        raise UsageError(f"--tolerance must be at least {_LEAST_TOLERANCE}m, as instruments round")
+        raise UsageError(
+            Message(
+                "the tolerance must be at least {least}, as instruments round",
+                least=Length(_LEAST_TOLERANCE),
+            )
+        )
+
+
+def prepare(name: str, delivery: Delivery, report: Report) -> Sink:
+    check_delivery(delivery)
     if address := address_of(name):
         if address.device != ANY_DEVICE:
             _check_options(registry().device(address.device), delivery)
@@ -70,12 +115,18 @@ def prepare(name: str, delivery: Delivery, report: Report) -> Sink:
     format = writing.sink_format(name, delivery.format, report)
     _check_options(format, delivery)
     disk.refuse_existing(name, delivery.force)
-    return Sink(format, partial(to_file, name, format, delivery, report))
+    return Sink(format, partial(_to_one_file, name, format, delivery, report))
 
 
 def refuse_upload_flags(delivery: Delivery) -> None:
-    if delivery.replace or delivery.preview or delivery.tolerance or delivery.fit != "all":
-        raise UsageError("--replace, --fit, --tolerance and --preview apply to instruments only")
+    given = {
+        "replace": delivery.replace,
+        "fit": delivery.fit != "all",
+        "tolerance": delivery.tolerance,
+        "preview": delivery.preview,
+    }
+    if options := [OptionRef(name) for name, value in given.items() if value]:
+        raise UsageError(_UPLOAD_OPTIONS(hints=[Hint("Leave out {options}.", options=options)]))
 
 
 def _check_options(sink: Format | Device, delivery: Delivery) -> None:
@@ -89,7 +140,7 @@ def _preview_format(delivery: Delivery, report: Report) -> Format | None:
     format = writing.sink_format(delivery.preview, None, report)
     if not format.preview:
         able = [f.extensions[0] for f in registry().formats.values() if f.preview]
-        raise UsageError(f"--preview takes a file that ends in {', '.join(able)}")
+        raise UsageError(_PREVIEW_FORMAT(extensions=able))
     disk.refuse_existing(delivery.preview, delivery.force)
     return format
 
@@ -104,6 +155,17 @@ def to_file(
         name, format, fill, delivery.options, report, force=delivery.force, dry_run=delivery.dry_run
     )
     return Result(name, dataset.counts, files=(name,))
+
+
+def _to_one_file(
+    name: str, format: Format, delivery: Delivery, report: Report, dataset: Dataset
+) -> Result:
+    result = to_file(name, format, delivery, report, dataset)
+    sink = "stdout" if name == disk.STANDARD_STREAM else Path(name)
+    report.add(
+        (WOULD_WRITE if delivery.dry_run else WRITTEN)(items=counts_of(result.counts), sink=sink)
+    )
+    return result
 
 
 def plan_upload(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
@@ -128,7 +190,16 @@ def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
     if delivery.tolerance is not None:
         request = request._replace(tolerance=delivery.tolerance)
     uploader: Uploader = session.able_to(Uploader, "be written to")
-    return uploader.plan(dataset, request)
+    earlier = list(session.report.entries)
+    plan = uploader.plan(dataset, request)
+    if plan.left_out:  # the planner's own findings say what it left out, and they stay
+        gone = {id(item) for kind in plan.left_out.kinds for item in plan.left_out.items(kind)}
+        items = (item for kind in dataset.kinds for item in dataset.items(kind))
+        sent = Dataset.of(item for item in items if id(item) not in gone)
+        if plan.coverage and len(plan.coverage.course) == 1:
+            sent = replace(sent, focus=Focus(plan.coverage.course[0], plan.coverage.radius))
+        session.report.deselect(dataset, sent, among=earlier)
+    return plan
 
 
 def _to_instrument(
@@ -138,16 +209,13 @@ def _to_instrument(
     from varioport._internal.instruments.connection import connected
 
     if delivery.fit != "all" and not dataset.focus:
-        raise UsageError(f"--fit {delivery.fit} needs --near")
+        raise UsageError(_NO_SITE())
     with connected(address, report) as session:
         dataset = _adapted(session, delivery, dataset)
         plan = _plan(session, delivery, dataset)
         if picture and picture.preview and delivery.preview:
             draw = partial(picture.preview, dataset, plan)
             writing.store(delivery.preview, picture, draw, {}, Report(), force=delivery.force)
-            report.announce(f"Preview saved to {delivery.preview}")
-        if delivery.dry_run:
-            report.enforce()
-        else:
-            upload.carry_out(session, plan, yes=delivery.yes)
+            report.announce(Message("Preview saved to {path}", path=Path(delivery.preview)))
+        upload.carry_out(session, plan, yes=delivery.yes, dry_run=delivery.dry_run)
         return Result(str(session.address), plan.result.counts, plan)

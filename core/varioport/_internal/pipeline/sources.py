@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from varioport._internal.files import disk, reading
 from varioport._internal.kinds import describe
@@ -14,11 +15,46 @@ from varioport._internal.plugins.options import Given, asks_for, refuse_unknown,
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError, VarioportError
+from varioport.findings import (
+    CommandRef,
+    FindingType,
+    Hint,
+    Impact,
+    Message,
+    OptionRef,
+    count_of,
+    kind_name,
+)
 from varioport.model import Dataset, Kind
-from varioport.toolkit.units import counted
 
 OneSource = str | os.PathLike[str] | Dataset
 Sources = OneSource | Sequence[OneSource]
+
+_EMPTY = FindingType(
+    "source-empty", Impact.ALTERED, "it holds no waypoints, routes, airspaces or tracks", "{file}"
+)
+_FLIGHTS_NOT_READ = FindingType(
+    "flights-not-read",
+    Impact.NOTE,
+    "{flights} not read",
+    hints=[
+        Hint(
+            "To get flights, give {option} (or a number, or all), or use {command}.",
+            option=OptionRef("flight", "latest"),
+            command=CommandRef("flights"),
+        )
+    ],
+)
+_SELECTED = FindingType("selected", Impact.CHOSEN, "selected {selected} of {whole}")
+_PARTLY_SELECTED = FindingType(
+    "partly-selected", Impact.CHOSEN, "a part is selected", "{name}: {selected} of {whole}"
+)
+_NOT_SELECTED = FindingType(
+    "not-selected",
+    Impact.CHOSEN,
+    "passed over, as nothing is selected",
+    "{name}: {selected} of {whole}",
+)
 
 
 def listed(sources: Sources) -> list[OneSource]:
@@ -39,7 +75,7 @@ class Selection:
     def __post_init__(self) -> None:
         """Wrong usage shows before any slow reading starts."""
         declared = [option for each in registry().filters.values() for option in each.options]
-        refuse_unknown(declared, self.filters, "the selection")
+        refuse_unknown(declared, self.filters, Message("the selection"))
         resolve(declared, self.filters)
         if self.format:
             registry().format(self.format)
@@ -48,25 +84,27 @@ class Selection:
 def gather(
     sources: Sequence[OneSource], selection: Selection, report: Report, sink: str | None = None
 ) -> Dataset:
-    """A folder does not stand for the `sink` in it, which an earlier run may have left."""
+    """Read, merge and filter. If `sink` lies in a source folder, it is not read as a source."""
     return select(
-        merge(_unfolded(sources, selection, report, sink), selection, report), selection, report
+        merge(_expand_folders(sources, selection, report, sink), selection, report),
+        selection,
+        report,
     )
 
 
-def _unfolded(
+def _expand_folders(
     sources: Sequence[OneSource], selection: Selection, report: Report, sink: str | None
 ) -> list[OneSource]:
-    unfolded: list[OneSource] = []
+    expanded: list[OneSource] = []
     for source in sources:
         if isinstance(source, Dataset) or not folders.is_folder(os.fspath(source)):
-            unfolded.append(source)
+            expanded.append(source)
         else:
             files = folders.files_in(source, format=selection.format, report=report)
-            unfolded += [
+            expanded += [
                 f for f in files if not sink or os.path.realpath(f) != os.path.realpath(sink)
             ]
-    return unfolded
+    return expanded
 
 
 def merge(sources: Sequence[OneSource], selection: Selection, report: Report) -> Dataset:
@@ -84,13 +122,16 @@ def merge(sources: Sequence[OneSource], selection: Selection, report: Report) ->
                 name, disk.load(name), report, selection.format, selection.options
             )
             if not dataset:
-                report.warn("it holds no waypoints, routes, airspaces or tracks", name)
+                report.add(_EMPTY(file=Path(name)))
             declared += format.read_options
             merged += dataset
-            report.progress("Reading", done, len(sources))
-    refuse_unknown(declared, selection.options, "the source")
+            report.progress(Message("Reading"), done, len(sources))
+    refuse_unknown(declared, selection.options, Message("the source"))
     if selection.flight and not instruments:
-        raise UsageError("--flight applies to instruments only")
+        raise UsageError(
+            Message("choosing a flight applies to instruments only"),
+            hints=[Hint("Leave out {options}.", options=OptionRef("flight"))],
+        )
     return merged
 
 
@@ -107,17 +148,14 @@ def _from_instrument(address: Address, selection: Selection, report: Report) -> 
         if Kind.TRACKS in selection.only:
             return dataset + flights.read(session, "latest")
         if not selection.only and (count := len(flights.book(session))):
-            report.note(
-                f"{counted(count, 'flight')} not read; give --flight latest (or a number, or all), "
-                "or use `varioport flights`"
-            )
+            report.add(_FLIGHTS_NOT_READ(flights=count_of(count, "flights")))
         return dataset
 
 
 def select(
     dataset: Dataset, selection: Selection, report: Report, *, one_of_many: str | None = None
 ) -> Dataset:
-    """`one_of_many` names a source of a batch, whose notes are all of one sort."""
+    """Apply the filters. `one_of_many` names the source if it is one of a batch."""
     uses = Counter(airspace.name for airspace in dataset.airspaces)
     shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}
     chosen = replace(dataset, shared_names=shared)
@@ -129,14 +167,13 @@ def select(
     if selection.only:
         chosen = chosen.only(selection.only)
     if chosen.counts != dataset.counts:
-        share = f"{describe(chosen)} of {describe(dataset)}"
-        if one_of_many:
-            problem = "a part is selected" if chosen else "passed over, as nothing is selected"
-            report.note(problem, f"{one_of_many}: {share}")
-        else:
-            report.note(f"selected {share}")
+        report.deselect(dataset, chosen)
+        told = _SELECTED if not one_of_many else _PARTLY_SELECTED if chosen else _NOT_SELECTED
+        report.add(told(selected=describe(chosen), whole=describe(dataset), name=one_of_many))
     if selection.as_kind:
         if not chosen:
-            raise VarioportError(f"there is nothing to make {selection.as_kind} from")
+            raise VarioportError(
+                Message("there is nothing to make {kind} from", kind=kind_name(selection.as_kind))
+            )
         chosen = derive(chosen, [selection.as_kind], report)
     return chosen

@@ -4,9 +4,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from varioport.errors import UsageError
+from varioport.findings import FindingType, Impact, Message
 from varioport.plugin import Option, yes_or_no
 
 Given = Mapping[str, object]
+
+_UNKNOWN = FindingType("option-unknown", Impact.FAILURE, "{owner} has no option {name!r}; {known}")
+_INVALID = FindingType("option-invalid", Impact.FAILURE, "{name}={value}: {cause}")
 
 
 def resolve(declared: Iterable[Option], given: Given) -> dict[str, Any]:
@@ -34,16 +38,24 @@ def refuse_unknown(declared: Iterable[Option], given: Given, owner: str) -> None
     names = sorted({option.name for option in declared})
     for key in given:
         if key not in names:
-            known = f"it takes {', '.join(names)}" if names else "it takes none"
-            raise UsageError(f"{owner} has no option {key!r}; {known}")
+            known = Message("it takes {names}", names=names) if names else Message("it takes none")
+            raise UsageError(_UNKNOWN(owner=Message.declared(owner), name=key, known=known))
 
 
 def _parse(option: Option, value: object) -> Any:
     """Programs may pass numbers, flags and sequences; all go through the one text parser."""
-    text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    text = ",".join(map(_as_text, value)) if isinstance(value, list | tuple) else _as_text(value)
     try:
         if option.choices and (text := text.lower()) not in option.choices:
-            raise ValueError(f"choose from {', '.join(option.choices)}")
+            raise ValueError(Message("choose from {choices}", choices=option.choices))
         return option.parse(text)
     except ValueError as error:
-        raise UsageError(f"{option.name}={text}: {error}") from None
+        raise UsageError(_INVALID(name=option.name, value=text, cause=error)) from None
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.12f}".rstrip("0").rstrip(".")  # no parser expects an exponent
+    if position := getattr(value, "position", None):  # a Waypoint
+        return ",".join(map(_as_text, position))
+    return str(value)

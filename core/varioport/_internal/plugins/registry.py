@@ -9,6 +9,7 @@ import pluggy
 from varioport._internal.plugins import hookspecs
 from varioport._internal.plugins.discovery import entry_points
 from varioport.errors import UsageError
+from varioport.findings import Message
 from varioport.plugin import Command, Conversion, Device, Filter, Format
 
 _OURS = ("varioport.", "varioport_plugins.")
@@ -34,11 +35,17 @@ class Registry:
         self.devices = self._by_name("varioport_devices", Device)
         self.filters = self._by_name("varioport_filters", Filter)
         self.commands = self._by_name("varioport_commands", Command)
-        self.conversions = [edge for _, edge in self._collect("varioport_conversions", Conversion)]
+        self.conversions = [each for _, each in self._collect("varioport_conversions", Conversion)]
 
     def format(self, name: str) -> Format:
         if name.lower() not in self.formats:
-            raise UsageError(f"unknown format {name!r}; choose from {', '.join(self.formats)}")
+            raise UsageError(
+                Message(
+                    "unknown format {name!r}; choose from {known}",
+                    name=name,
+                    known=list(self.formats),
+                )
+            )
         return self.formats[name.lower()]
 
     def formats_by_extension(self, file_name: str) -> list[Format]:
@@ -54,24 +61,30 @@ class Registry:
 
     def device(self, name: str) -> Device:
         if name.lower() not in self.devices:
-            raise UsageError(f"unknown instrument {name!r}; choose from {', '.join(self.devices)}")
+            raise UsageError(
+                Message(
+                    "unknown instrument {name!r}; choose from {known}",
+                    name=name,
+                    known=list(self.devices),
+                )
+            )
         return self.devices[name.lower()]
 
-    def _by_name(self, hook: str, sort: type[_Named]) -> dict[str, _Named]:
+    def _by_name(self, hook: str, record_type: type[_Named]) -> dict[str, _Named]:
         records: dict[str, _Named] = {}
-        for plugin, record in self._collect(hook, sort):
+        for plugin, record in self._collect(hook, record_type):
             if records.setdefault(record.name, record) is not record:
                 self.failures.append(f"plugin {plugin}: the name {record.name} is taken; ignored")
         return records
 
-    def _collect(self, hook: str, sort: type[_Record]) -> Iterator[tuple[str, _Record]]:
+    def _collect(self, hook: str, record_type: type[_Record]) -> Iterator[tuple[str, _Record]]:
         # One at a time, as calling the hook would let one exception silence every plugin.
         for implementation in getattr(self._manager.hook, hook).get_hookimpls():
             plugin = implementation.plugin_name
             try:
                 records = list(implementation.function())
-                if not all(isinstance(record, sort) for record in records):
-                    raise TypeError(f"expected {sort.__name__} records")
+                if not all(isinstance(record, record_type) for record in records):
+                    raise TypeError(f"expected {record_type.__name__} records")
             except Exception as error:  # a plugin can fail in any way
                 self.failures.append(f"plugin {plugin} failed in {hook}: {error!r}")
             else:

@@ -139,8 +139,11 @@ class Report:
         """
         from varioport._internal.reporting.relevance import unselected
 
-        findings = self.entries if among is None else among
-        self._unselected |= {id(each): each for each in unselected(findings, whole, selected)}
+        self.hide(unselected(self.entries if among is None else among, whole, selected))
+
+    def hide(self, findings: Iterable[Finding]) -> None:
+        """Leave these recorded findings out of the verdict. They stay in `entries`."""
+        self._unselected |= {id(finding): finding for finding in findings}
 
     def announce(self, text: str) -> None:
         """Something that the user must learn even if the job is killed next."""
