@@ -1,45 +1,52 @@
-"""The geometry of zones, and their names."""
+"""The geometry of observation zones, and their descriptions."""
 
 import cmath
 import math
 from itertools import pairwise
 from typing import NamedTuple
 
+from varioport.findings import Message
 from varioport.model import Facing, Position, Role, Route, Shape, Zone
 from varioport.toolkit.geodesy import bearing, destination
 
 _ARC_STEPS = 72
 
 
-class Band(NamedTuple):
+class ZoneBand(NamedTuple):
     """The part of a zone that ends at `radius`, and reaches `half_angle` to each side."""
 
     radius: float
     half_angle: float
 
 
-def zone_bands(zone: Zone) -> tuple[Band, Band]:
+def zone_bands(zone: Zone) -> tuple[ZoneBand, ZoneBand]:
     """The inner and the outer part of a sector or cylinder. A ring's inner part has no angle."""
     if zone.shape is Shape.CYLINDER:
-        return Band(0, 0), Band(zone.radius, 180)
-    first = Band(zone.radius, min(zone.half_angle or 180, 180))
-    second = Band(zone.inner_radius or 0, min(zone.inner_half_angle or 0, 180))
+        return ZoneBand(0, 0), ZoneBand(zone.radius, 180)
+    first = ZoneBand(zone.radius, min(zone.half_angle or 180, 180))
+    second = ZoneBand(zone.inner_radius or 0, min(zone.inner_half_angle or 0, 180))
     if second.radius < first.radius:
-        return second if second.radius else Band(0, 0), first
+        return second if second.radius else ZoneBand(0, 0), first
     # Some programs give a keyhole's cylinder first.
-    return (first, second) if second.half_angle else (Band(0, 0), first)
+    return (first, second) if second.half_angle else (ZoneBand(0, 0), first)
 
 
 def zone_text(zone: Zone) -> str:
     """Such as `cylinder of 400 m`, with the radius; a line is told by its whole length."""
     if zone.shape is Shape.LINE:
-        return f"line {2 * zone.radius:.0f} m long"
+        return Message("line {length:d} m long", length=round(2 * zone.radius))
     inner, outer = zone_bands(zone)
+    near, far = round(inner.radius), round(outer.radius)
     if inner.half_angle == 180 > outer.half_angle:
-        return f"keyhole of {outer.radius:.0f} m around {inner.radius:.0f} m"
-    start = f"{inner.radius:.0f} to " if inner.radius and not inner.half_angle else ""
-    sort = "sector" if outer.half_angle < 180 else "ring" if start else "cylinder"
-    return f"{sort} of {start}{outer.radius:.0f} m"
+        return Message("keyhole of {far:d} m around {near:d} m", near=near, far=far)
+    is_hollow = inner.radius and not inner.half_angle
+    if outer.half_angle < 180 and is_hollow:
+        return Message("sector of {near:d} to {far:d} m", near=near, far=far)
+    if outer.half_angle < 180:
+        return Message("sector of {far:d} m", far=far)
+    if is_hollow:
+        return Message("ring of {near:d} to {far:d} m", near=near, far=far)
+    return Message("cylinder of {far:d} m", far=far)
 
 
 def zone_outlines(route: Route) -> list[tuple[str, list[Position]]]:

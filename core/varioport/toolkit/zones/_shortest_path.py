@@ -1,7 +1,7 @@
-"""The shortest way that touches some borders in order.
+"""The shortest path that touches some borders in order, by dynamic programming.
 
-Moving one touch at a time can settle on the wrong side of a large cylinder. So all combinations of
-places around the borders are weighed at once, and then again ever closer around the best.
+Moving one touch at a time can settle on the wrong side of a large cylinder. So each border is
+sampled, the best of all combinations is found, and the sampling is refined around it.
 """
 
 from collections.abc import Sequence
@@ -16,28 +16,31 @@ from varioport.toolkit.geodesy import wgs84
 Border = Sequence[tuple[float, float]]
 Floats = NDArray[np.float64]
 
-_FIRST_PLACES = 288  # a multiple of any border's edges, so that its corners are among them
-_LATER_PLACES = 25
-_ROUNDS = 10
+# Samples in the first round, and rounds. The samples are a multiple of any border's edges, so that
+# its corners are among them. A route that is far longer than any task gets the coarse search.
+_FINE, _COARSE = (288, 10), (24, 4)
+_LONGEST_TASK = 100  # points
+_LATER_SAMPLES = 25
 _NARROWING = 3
 _EARTH_DIAMETER = 2 * 6_371_000
 
 
-def tour(centres: Sequence[Position], borders: Sequence[Border | None]) -> list[Position]:
+def shortest_path(centres: Sequence[Position], borders: Sequence[Border | None]) -> list[Position]:
     """Borders are corners by bearing and distance from their centres; None is the centre itself."""
     rings = [np.array(_closed(border or [(0, 0), (0, 0)]), float) for border in borders]
     centre_lat, centre_lon = np.array(centres).T[:, :, None]
     stops = np.arange(len(centres))
     best = np.zeros(len(centres))  # as a fraction of the way around each border
-    offsets = np.linspace(0, 1, _FIRST_PLACES, endpoint=False)
-    for turn in range(_ROUNDS):
+    samples, rounds = _FINE if len(centres) <= _LONGEST_TASK else _COARSE
+    offsets = np.linspace(0, 1, samples, endpoint=False)
+    for turn in range(rounds):
         fractions = (best[:, None] + offsets) % 1
         bearings, reaches = np.stack(list(map(_along, rings, fractions)), axis=1)
         lon, lat = (np.repeat(each, len(offsets), axis=1) for each in (centre_lon, centre_lat))
         lons, lats, _ = wgs84().fwd(lon, lat, bearings, reaches)
-        chosen = _cheapest(_in_space(lats, lons))
+        chosen = _best_samples(_geocentric(lats, lons))
         best = fractions[stops, chosen]
-        offsets = np.linspace(-1, 1, _LATER_PLACES) * 8 / _FIRST_PLACES / _NARROWING**turn
+        offsets = np.linspace(-1, 1, _LATER_SAMPLES) * 8 / samples / _NARROWING**turn
     found = map(Position, lats[stops, chosen].tolist(), lons[stops, chosen].tolist())
     return [
         touch if border else centre
@@ -46,7 +49,7 @@ def tour(centres: Sequence[Position], borders: Sequence[Border | None]) -> list[
 
 
 def _closed(border: Border) -> Border:
-    """A line is gone along and back."""
+    """An open border, such as a line, is followed there and back."""
     return border if border[0][1] == border[-1][1] else [*border, border[0]]
 
 
@@ -55,7 +58,7 @@ def _along(ring: Floats, fractions: Floats) -> Floats:
     return np.array([np.interp(fractions, knots, column) for column in ring.T])
 
 
-def _in_space(lat: Floats, lon: Floats) -> Floats:
+def _geocentric(lat: Floats, lon: Floats) -> Floats:
     """Metres from the Earth's centre, where no projection distorts a long task."""
     lat, lon, earth = np.radians(lat), np.radians(lon), wgs84()
     normal = earth.a / np.sqrt(1 - earth.es * np.sin(lat) ** 2)
@@ -63,8 +66,8 @@ def _in_space(lat: Floats, lon: Floats) -> Floats:
     return np.stack([across * np.cos(lon), across * np.sin(lon), up], axis=1)
 
 
-def _cheapest(places: Floats) -> list[int]:
-    """One of each stop's places, such that the way through them is shortest."""
+def _best_samples(places: Floats) -> list[int]:
+    """The index of one sample of each border, such that the path through them is shortest."""
     totals, origins = np.zeros(places.shape[2]), []
     for here, there in pairwise(places):
         chords = np.sqrt(

@@ -28,10 +28,10 @@ def shortest_line(route: Route) -> list[Position]:
         is_fixed[-1] |= goal.facing is not Facing.FIXED
     if all(is_fixed):
         return centres
-    from varioport.toolkit.zones._shortest_path import tour  # NumPy is slow to import
+    from varioport.toolkit.zones._shortest_path import shortest_path  # it imports NumPy
 
     borders = [None if fixed else corners(route, index) for index, fixed in enumerate(is_fixed)]
-    return tour(centres, borders)
+    return shortest_path(centres, borders)
 
 
 def shortest_legs(route: Route) -> list[Leg]:

@@ -12,8 +12,8 @@ from varioport.toolkit.coordinates import pack
 from varioport.toolkit.text import one_line
 from varioport_plugins.formats.cup import skydrop
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS, TASKS_HEADING, UNSET
-from varioport_plugins.protocols.seeyou.areas import assigned_areas, minimum_time
 from varioport_plugins.protocols.seeyou.zones import FACINGS
+from varioport_plugins.protocols.tasks.rules import assigned_areas, minimum_time
 
 
 def write(dataset: Dataset, target: Target) -> None:

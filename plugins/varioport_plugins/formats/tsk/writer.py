@@ -10,7 +10,7 @@ from varioport.plugin import Target
 from varioport.toolkit.reading.json import WRONG_SHAPE
 from varioport.toolkit.writing.xml import attribute, decimal, encode
 from varioport_plugins.formats.tsk.zones import write_zone
-from varioport_plugins.protocols.seeyou.areas import assigned_areas, minimum_time
+from varioport_plugins.protocols.tasks.rules import assigned_areas, minimum_time
 
 Attributes = Mapping[str, str | float | None]
 

@@ -1,0 +1,1 @@
+"""What the task formats and the instruments share: rules, times of day, and their loss."""
