@@ -1,10 +1,25 @@
-"""Degrees and minutes. Rounding happens once, in whole units, so it always carries."""
+"""Latitudes and longitudes as text: as people write them, and as degrees and minutes in files.
+
+Rounding happens once, in whole units, so 59.9999 minutes always carry into the degrees.
+"""
 
 import re
 
+from varioport.findings import Message
 from varioport.model import Position
+from varioport.toolkit.coordinates._grammar import parse_angle, parse_position
 
-__all__ = ["pack", "signed", "snapped", "split", "unpack", "unpack_one", "unpack_pointless"]
+__all__ = [
+    "pack",
+    "parse_angle",
+    "parse_position",
+    "signed",
+    "snapped",
+    "split",
+    "unpack",
+    "unpack_one",
+    "unpack_pointless",
+]
 
 THOUSANDTHS = 60_000  # of a minute, in a degree
 _BILLIONTHS = 60 * 10**9
@@ -19,6 +34,7 @@ def split(value: float, hemispheres: str, units: int = THOUSANDTHS) -> tuple[int
 
 
 def signed(degrees: float, hemisphere: str) -> float:
+    """The degrees, made negative if the hemisphere is S or W."""
     return -degrees if hemisphere.upper() in "SW" else degrees
 
 
@@ -38,23 +54,26 @@ def pack(position: Position, point: str = ".", comma: str = "") -> tuple[str, st
 
 
 def unpack_one(text: str, hemispheres: str) -> float:
-    """From `ddmm.mmmN`, with any number of decimals. Raises ValueError."""
+    """Degrees from `ddmm.mmmN`, with any number of decimals. Raises ValueError."""
     match = _PACKED.fullmatch(text.upper())
     if not match or match[3] not in hemispheres:
-        raise ValueError(f"{text!r} is not like ddmm.mmm{hemispheres[0]}")
+        raise ValueError(
+            Message("{text!r} is not like ddmm.mmm{letter}", text=text, letter=hemispheres[0])
+        )
     degrees, digits, side = match.groups()
     minutes = float(digits.replace(",", "."))
     if minutes > 60:
-        raise ValueError(f"{text!r} has more than 60 minutes")
+        raise ValueError(Message("{text!r} has more than 60 minutes", text=text))
     # Whole billionths of a minute, so that equal positions come out equal.
     value = (int(degrees or 0) * _BILLIONTHS + round(minutes * 1e9)) / _BILLIONTHS
     return -value if side in "SW" else value
 
 
 def unpack(lat: str, lon: str) -> Position:
+    """A position from `ddmm.mmmN` and `dddmm.mmmE`. Raises ValueError."""
     return Position.checked(unpack_one(lat, "NS"), unpack_one(lon, "EW"))
 
 
 def unpack_pointless(lat: str, lon: str) -> Position:
-    """From `ddmmmmmN` and `dddmmmmmE`, as in flight declarations."""
+    """A position from `ddmmmmmN` and `dddmmmmmE`, as in flight declarations."""
     return unpack(f"{lat[:-4]}.{lat[-4:]}", f"{lon[:-4]}.{lon[-4:]}")
