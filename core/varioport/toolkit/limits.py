@@ -1,17 +1,49 @@
-"""Floors and ceilings in the many ways that people spell them."""
+"""Parses floors and ceilings in the many ways that people spell them."""
 
 import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
+from varioport._internal.reporting.report import Report
+from varioport.findings import Finding, FindingType, Impact, Message
 from varioport.model import Airspace, Limit, Reference
 
-__all__ = ["Parsed", "at_sea_level", "parse_limit", "wider"]
+__all__ = ["Parsed", "at_sea_level", "parse_limit", "read_limit", "wider"]
 
 Unit = Literal["m", "ft"]
+_Doubt = Callable[..., Finding] | None
+
+_UNREADABLE = FindingType(
+    "limit-unreadable",
+    Impact.ALTERED,
+    "a limit is not understood, and is kept as unknown",
+    "{name}: {text}",
+    columns={"name": "Airspace", "text": "Limit"},
+)
+_REMARK = FindingType(
+    "limit-remark", Impact.ALTERED, "a remark in a limit is not interpreted", "{name}: {text}"
+)
+_ALTERNATIVES = FindingType(
+    "limit-alternatives", Impact.ALTERED, "two limits in one; {choice}", "{name}: {text}"
+)
+_LEVEL_ABOVE_SEA = FindingType(
+    "limit-level-above-sea",
+    Impact.ALTERED,
+    "a flight level marked AMSL is read as a flight level",
+    "{name}: {text}",
+)
+_THOUSANDS = FindingType(
+    "limit-thousands-separator",
+    Impact.ALTERED,
+    "a separator in a limit is read as marking thousands",
+    "{name}: {text}",
+)
+_NO_UNIT = FindingType(
+    "limit-without-unit", Impact.ALTERED, "a limit without a unit is read as feet", "{name}: {text}"
+)
 
 _REFERENCES = {
     **dict.fromkeys(("AGL", "AGND", "ASFC", "SFC", "GND", "AAL", "GROUND"), Reference.GROUND),
@@ -34,46 +66,83 @@ _HEIGHT = re.compile(
 
 
 class Parsed(NamedTuple):
-    """`doubt` says what had to be guessed; `unitless` that the unit was assumed."""
+    """A limit as read. `doubt` says what had to be guessed, and `unitless` that it had no unit."""
 
     limit: Limit
     doubt: str | None = None
     unitless: bool = False
 
 
-@lru_cache(maxsize=4096)
+class _Reading(NamedTuple):
+    limit: Limit
+    doubt: _Doubt = None
+    unitless: bool = False
+
+
 def parse_limit(text: str, *, floor: bool, unit: Unit = "ft") -> Parsed:
+    """The limit that a text such as `FL95` or `300m AGL` means. It never raises: a text that is
+    not understood gives an unknown limit. `unit` applies if the text names none.
+    """
+    return _parse(text, floor, unit)[0]
+
+
+def read_limit(
+    text: str,
+    name: str,
+    report: Report,
+    *,
+    floor: bool,
+    unit: Unit | None = None,
+    line: int | None = None,
+) -> Parsed:
+    """As `parse_limit`, and report any doubt about this limit of the airspace called `name`.
+
+    Give `unit` if the format has a default. Otherwise a bare number is feet, and a doubt too.
+    """
+    parsed, doubt = _parse(text, floor, unit or "ft")
+    if not doubt and not unit and parsed.unitless and parsed.limit.value:
+        doubt = _NO_UNIT
+    if doubt:
+        report.add(doubt(name=name, text=text, line=line))
+    return parsed
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str, floor: bool, unit: Unit) -> tuple[Parsed, _Doubt]:
     words = " ".join(text[:200].upper().split())
-    bare = re.sub(r"\(.*?\)", "", words).strip()
-    parsed = _one(bare, unit)
-    if floor and re.fullmatch(rf"{_SEA}|SEA LEVEL", bare):  # as a ceiling, it has lost its figure
-        parsed = Parsed(Limit(Reference.MSL, 0, "ft"))
-    if parsed and bare != words:
-        parsed = parsed._replace(doubt="a remark in a limit is not interpreted")
-    if not parsed and (choices := _alternatives(bare, unit)):
-        limit, choice = wider(choices, floor=floor)
-        parsed = Parsed(limit, f"two limits in one; {choice}")
-    parsed = parsed or Parsed(Limit(), "a limit is not understood, and is kept as unknown")
     if words == "UNKNOWN":
-        return Parsed(Limit())
-    return parsed._replace(limit=replace(parsed.limit, text=text or None))
+        return Parsed(Limit()), None
+    bare = re.sub(r"\(.*?\)", "", words).strip()
+    reading = _single(bare, unit)
+    if floor and re.fullmatch(rf"{_SEA}|SEA LEVEL", bare):  # as a ceiling, it has lost its figure
+        reading = _Reading(Limit(Reference.MSL, 0, "ft"))
+    if reading and bare != words:
+        reading = reading._replace(doubt=_REMARK)
+    if not reading and (choices := _alternatives(bare, unit)):
+        limit, choice = wider(choices, floor=floor)
+        reading = _Reading(limit, partial(_ALTERNATIVES, choice=choice))
+    limit, doubt, unitless = reading or _Reading(Limit(), _UNREADABLE)
+    problem = doubt(name="", text=text).problem if doubt else None
+    return Parsed(replace(limit, text=text or None), problem, unitless), doubt
 
 
 def wider(limits: Sequence[Limit], *, floor: bool) -> tuple[Limit, str]:
-    """The one that protects more airspace, and words for how sure that is."""
+    """The limit that protects more airspace, and a message that says how sure that choice is."""
     if any(limit.reference is Reference.UNKNOWN for limit in limits):
         text = " / ".join(limit.text or str(limit) for limit in limits)
-        return Limit(text=text), "one is not understood, so the limit is unknown"
+        return Limit(text=text), Message("one is not understood, so the limit is unknown")
     # Among equal numbers, height above ground is the higher.
     chosen = (min if floor else max)(limits, key=lambda x: (_rank(x), _is_agl(x)))
     is_sure = _is_agl(chosen) != floor or len(set(map(_is_agl, limits))) == 1
     if is_sure or not chosen.metres:
-        return chosen, "the one that protects more airspace is used"
-    return chosen, f"the {'lower' if floor else 'higher'} figure is used, which high terrain undoes"
+        return chosen, Message("the one that protects more airspace is used")
+    if floor:
+        return chosen, Message("the lower figure is used, which high terrain undoes")
+    return chosen, Message("the higher figure is used, which high terrain undoes")
 
 
 def at_sea_level(airspace: Airspace) -> Airspace:
-    """With limits above the ellipsoid moved above sea level, outward all along the boundary."""
+    """The airspace with its limits above the ellipsoid converted to sea level, never narrower."""
     if Reference.ELLIPSOID not in (airspace.floor.reference, airspace.ceiling.reference):
         return airspace
     from varioport.toolkit import geoid, geometry  # they load NumPy
@@ -100,27 +169,25 @@ def _rank(limit: Limit) -> float:
     return float("inf") if limit.metres is None else limit.metres
 
 
-def _one(words: str, assumed: Unit) -> Parsed | None:
+def _single(words: str, assumed: Unit) -> _Reading | None:
     if re.fullmatch(rf"{_GROUND}( FT)?( AGL| {_GROUND}| {_SEA})?", words):
-        return Parsed(Limit(Reference.GROUND, 0, "ft"))
+        return _Reading(Limit(Reference.GROUND, 0, "ft"))
     if re.fullmatch(rf"UNL(IM|IMITED|TD|D)?( FT)?( AGL| STD| {_SEA})?", words):
-        return Parsed(Limit(Reference.UNLIMITED))
+        return _Reading(Limit(Reference.UNLIMITED))
     if level := _LEVEL.fullmatch(words):
         limit = Limit(Reference.FLIGHT_LEVEL, float(level["number"] or level["early"]), "FL")
-        return Parsed(
-            limit, level["sea"] and "a flight level marked AMSL is read as a flight level"
-        )
+        return _Reading(limit, _LEVEL_ABOVE_SEA if level["sea"] else None)
     height = _HEIGHT.fullmatch(words)
     if not height:
         return None
     number, doubt = height["number"], None
     if re.fullmatch(r"-?[1-9]\d?[,.']\d{3}|-?\d+ \d{3}", number):
-        doubt = "a separator in a limit is read as marking thousands"
+        doubt = _THOUSANDS
         number = re.sub(r"[ ,.']", "", number)
     value = float(number.replace(",", ".").replace("'", ""))
     named = height["unit"] or height["late_unit"]
     unit: Unit = ("m" if named[0] == "M" else "ft") if named else assumed
-    return Parsed(Limit(_REFERENCES[height["reference"] or ""], value, unit), doubt, not named)
+    return _Reading(Limit(_REFERENCES[height["reference"] or ""], value, unit), doubt, not named)
 
 
 def _alternatives(words: str, unit: Unit) -> list[Limit]:
@@ -128,5 +195,5 @@ def _alternatives(words: str, unit: Unit) -> list[Limit]:
         parts = [f"{crossed[1]} {crossed[3]}", f"{crossed[2]} {crossed[4]}"]
     else:
         parts = re.split(r"/| OR ", words)
-    parsed = [_one(part.strip(), unit) for part in parts]
+    parsed = [_single(part.strip(), unit) for part in parts]
     return [each.limit for each in parsed if each] if len(parsed) > 1 and all(parsed) else []

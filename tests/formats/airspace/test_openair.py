@@ -69,7 +69,7 @@ def test_unitless_metres_are_warned_of_once_and_can_be_named(one, told):
     text = f"AC D / AN Test / AL 1066 MSL / AH 5943 MSL / {SQUARE}"
     assert one(text).floor.unit == "ft"
     assert one(text, unit="m").floor == Limit(MSL, 1066, "m")
-    assert len(told("-I unit=m")) == 1
+    assert len(told("look like metres")) == 1
 
 
 @pytest.mark.parametrize(
@@ -84,6 +84,9 @@ def test_unitless_metres_are_warned_of_once_and_can_be_named(one, told):
         ("15:0 S 8:30 e", -15, 8.5),
         ("N00:47:20 W008:00:00", 47 / 60 + 20 / 3600, -8),
         ("463000N 0081500E", 46.5, 8.25),
+        ("46:30:00.N 008:15:00.W", 46.5, -8.25),
+        ("46:30:00:N 008:15:00:E", 46.5, 8.25),
+        ("46:30:00:S:008:15:00:E", -46.5, 8.25),
     ],
 )
 def test_spellings_of_a_point(one, text, lat, lon):
@@ -210,11 +213,11 @@ def test_a_rejected_block_costs_only_itself_unless_strict(load, run):
         varioport.read("c.txt")
 
 
-def test_twins_with_other_names_are_both_kept(load, dump):
-    twins = load(
+def test_equal_shapes_with_other_names_are_both_kept(load, dump):
+    both = load(
         "a.txt", f"{HEAD} / AF 120.000 / {SQUARE} / {HEAD.replace('Test', 'Other')} / {SQUARE}"
     )
-    assert dump(twins, "b.txt").count("\nAC ") == 2
+    assert dump(both, "b.txt").count("\nAC ") == 2
 
 
 @pytest.mark.parametrize("shape", ["DP {0} / DB {0}, {0}", "DB {0}, {0} / DP {0}"])
@@ -310,5 +313,5 @@ def test_a_nameless_block_with_pens_and_no_limits_is_a_style_but_sets_the_centre
 def test_slight_repairs_are_adjustments_and_a_skipped_shape_is_told_once(load, report):
     line = "DP 47:00:00 N 008:00:00 E / DP 47:10:00 N 008:00:00 E"
     load("a.txt", f"{HEAD} / {SQUARE} / DP 46:59:60 N 008:10:00 E / {HEAD} / {line}")
-    found = [(type(entry).__name__, entry.level, entry.line) for entry in report.entries]
-    assert found == [("Adjustment", "warning", 8), ("Entry", "error", 9)]
+    found = [(entry.code, entry.level, entry.line) for entry in report.entries]
+    assert found == [("openair-sixty", "warning", 8), ("too-few-points", "error", 9)]

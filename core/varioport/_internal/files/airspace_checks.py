@@ -1,4 +1,4 @@
-"""What can be wrong with airspace in any format, and is told whenever it is read."""
+"""Checks airspace of any format as it is read, for swapped limits and boundaries without area."""
 
 import math
 from collections.abc import Iterable
@@ -7,28 +7,44 @@ from operator import mul
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
+from varioport.findings import FindingType, Impact, Level
 from varioport.model import Airspace, Arc, Circle, Ring
 
 _THINNEST = 5.0  # metres, as the mean width
 _SMALL = 0.05  # degrees; across so few, an edge is straight to about a metre
 _DEGREE = 111_000.0  # metres
 
+_UPSIDE_DOWN = FindingType(
+    "floor-above-ceiling",
+    Impact.ALTERED,
+    "floor above ceiling",
+    "{item}: {floor} over {ceiling}",
+    columns={"item": "Airspace", "floor": "Floor", "ceiling": "Ceiling"},
+)
+_SLIVER = FindingType(
+    "airspace-without-area",
+    Impact.CAUTION,
+    "a boundary has next to no area, so an instrument may never warn of it",
+    "{item}",
+    strict=True,
+)
+
 
 def check_airspaces(airspaces: Iterable[Airspace], report: Report, *, checking: bool) -> None:
-    tell = report.error if checking else report.warn
+    """With `checking`, swapped limits are an error, so that the file fails its check."""
     for each in airspaces:
         if each.is_upside_down:
-            tell("floor above ceiling", f"{each.name}: {each.floor} over {each.ceiling}", each.line)
+            found = _UPSIDE_DOWN(item=each, floor=each.floor, ceiling=each.ceiling, line=each.line)
+            report.add(found._replace(level=Level.ERROR) if checking else found)
         if _is_sliver(each.boundary):
-            problem = "a boundary has next to no area, so an instrument may never warn of it"
-            report.warn(problem, each.name, each.line)
+            report.add(_SLIVER(item=each, line=each.line))
 
 
 def _is_sliver(boundary: Circle | Ring) -> bool:
     if isinstance(boundary, Circle):
         return boundary.radius < _THINNEST
-    if (verdict := _at_a_glance(boundary)) is not None:
-        return verdict
+    if (estimate := _estimate_sliver(boundary)) is not None:
+        return estimate
     from varioport.toolkit.geometry import Plane, outline  # slow to import, and rarely needed
 
     if len(ring := outline(boundary)) < 3:
@@ -41,8 +57,8 @@ def _is_sliver(boundary: Circle | Ring) -> bool:
         return False
 
 
-def _at_a_glance(ring: Ring) -> bool | None:
-    """By the area between its corners, with room for the errors of counting in degrees."""
+def _estimate_sliver(ring: Ring) -> bool | None:
+    """Decide by the shoelace formula in degrees, with a margin. None if it is too close."""
     corners, has_arcs = ring.parts, Arc in map(type, ring.parts)
     if has_arcs:
         corners = tuple(

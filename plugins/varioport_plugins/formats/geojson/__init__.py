@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, Source, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.formats.openair.missing_limits import LIMIT_OPTIONS
+from varioport_plugins.missing_limits import LIMIT_OPTIONS
 
 
 def _sniff(source: Source) -> bool:
@@ -27,7 +27,7 @@ def varioport_formats() -> Iterator[Format]:
         reads=kinds,
         writes=kinds,
         keeps=NEARLY_ALL,
-        read=lazy("varioport_plugins.formats.geojson.reader:read"),
+        read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
         read_options=(
             Option("name", "the property that has the names", metavar="PROPERTY"),

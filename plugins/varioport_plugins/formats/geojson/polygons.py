@@ -8,9 +8,9 @@ from typing import Any
 from varioport import Report
 from varioport.model import Airspace, Limit, Position, Ring
 from varioport.toolkit.limits import parse_limit, wider
+from varioport_plugins.formats.geojson.openaip.airspace import described
+from varioport_plugins.formats.geojson.openaip.values import REFERENCES, UNITS, code
 from varioport_plugins.formats.geojson.properties import enrich, lowered, spare
-from varioport_plugins.formats.openaip.airspace import described
-from varioport_plugins.formats.openaip.values import REFERENCES, UNITS, code
 
 _FLOOR = r"floor|lower|bottom|base|from|al"
 _CEILING = r"ceiling|upper|top|to|ah"

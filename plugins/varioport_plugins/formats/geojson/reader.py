@@ -13,6 +13,8 @@ from varioport.toolkit.reading.json import WRONG_SHAPE
 from varioport.toolkit.records import field_types
 from varioport.toolkit.units import number
 from varioport_plugins.formats.geojson.containers import features_in
+from varioport_plugins.formats.geojson.openaip.airspace import AIRSPACE_KEYS
+from varioport_plugins.formats.geojson.openaip.places import PLACE_KEYS, is_place, place
 from varioport_plugins.formats.geojson.polygons import (
     airspace_from,
     is_openaip_airspace,
@@ -26,9 +28,7 @@ from varioport_plugins.formats.geojson.properties import (
     route_along,
 )
 from varioport_plugins.formats.geojson.unused_properties import Leftovers
-from varioport_plugins.formats.openaip.airspace import AIRSPACE_KEYS
-from varioport_plugins.formats.openaip.places import PLACE_KEYS, is_place, place
-from varioport_plugins.formats.openair.missing_limits import supply_limits
+from varioport_plugins.missing_limits import supply_limits
 
 _DESCRIPTIONS = ("description", "desc")
 _LOOKS = ("stroke", "fill", "marker-", "styleurl", "stylehash")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from varioport.plugin import Format, Option, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.formats.openair.missing_limits import LIMIT_OPTIONS
+from varioport_plugins.missing_limits import LIMIT_OPTIONS
 
 
 @hookimpl

@@ -9,7 +9,7 @@ from varioport.toolkit.reading.xml import Element
 from varioport_plugins.formats.geojson.properties import MARK
 from varioport_plugins.formats.kml.gathering import gathered
 from varioport_plugins.formats.kml.placemarks import Placemark, data_of
-from varioport_plugins.formats.openair.missing_limits import supply_limits
+from varioport_plugins.missing_limits import supply_limits
 
 _CONTAINERS = ("kml", "Document", "Folder")
 

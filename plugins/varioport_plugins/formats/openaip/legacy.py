@@ -10,8 +10,8 @@ from varioport.toolkit.limits import parse_limit
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
 from varioport.toolkit.units import number
-from varioport_plugins.formats.openaip.places import place
-from varioport_plugins.formats.openair.missing_limits import supply_limits
+from varioport_plugins.formats.geojson.openaip.places import place
+from varioport_plugins.missing_limits import supply_limits
 
 _TYPES = {"DANGER": "Q", "GLIDING": "GSEC", "PROHIBITED": "P", "RESTRICTED": "R", "WAVE": "W"}
 # The numbers that today's exports have for the same things.

@@ -1,10 +1,10 @@
-from varioport import Dataset
-from varioport.plugin import Source, lazy
+"""Reads openAIP's exports: its JSON with the GeoJSON reader, and its XML with `legacy`."""
 
-_read_json = lazy("varioport_plugins.formats.geojson.reader:read")
-_read_xml = lazy("varioport_plugins.formats.openaip.legacy:read")
+from varioport import Dataset
+from varioport.plugin import Source
+from varioport_plugins.formats.geojson import reader as geojson
+from varioport_plugins.formats.openaip import legacy
 
 
 def read(source: Source) -> Dataset:
-    dataset: Dataset = (_read_json if source.shows(r"\A\s*[\[{]") else _read_xml)(source)
-    return dataset
+    return geojson.read(source) if source.shows(r"\A\s*[\[{]") else legacy.read(source)

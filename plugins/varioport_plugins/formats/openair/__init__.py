@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, hookimpl, lazy
 from varioport_plugins.formats.openair.detection import shows_faf, shows_openair
-from varioport_plugins.formats.openair.missing_limits import LIMIT_OPTIONS
+from varioport_plugins.missing_limits import LIMIT_OPTIONS
 
 
 @hookimpl
@@ -17,7 +17,7 @@ def varioport_formats() -> Iterator[Format]:
         reads=("airspaces",),
         writes=("airspaces",),
         keeps=("curves", "type", "radio", "activations"),
-        read=lazy("varioport_plugins.formats.openair.reader:read"),
+        read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
         read_options=(
             Option("unit", "the unit of limits that name none", choices=("ft", "m")),

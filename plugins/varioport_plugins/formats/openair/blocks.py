@@ -5,9 +5,12 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from varioport import Report
+from varioport.findings import Finding
 from varioport.plugin import Source
 from varioport.toolkit.text import excerpt
-from varioport_plugins.formats.openair.repair import SOUND_POINT
+from varioport_plugins.formats.openair import findings
+from varioport_plugins.formats.openair.repair import CANONICAL_POINT
 
 # Comments of our own, for what a record cannot say; see the OpenAir writer.
 EXACT_ACTIVATION = "*AA "
@@ -24,10 +27,13 @@ _RECORD = re.compile(
 )
 _COMMENT = re.compile(r"(?:^|\s)\*")
 _COORDINATE = re.compile(r"\d[:.,°]\d")
-_RUN_OR_LINE = re.compile(rf"((?:DP +{SOUND_POINT}\n)++)|(.*)\n?", re.ASCII)
+_HEADER = re.compile(r"(?im)\A(?:(?![ \t]*(?:A[CNY]|DP|V ?X)\b).*\n)*+")
+_RUN_OR_LINE = re.compile(rf"((?:DP +{CANONICAL_POINT}\n)++)|(.*)\n?", re.ASCII)
 
 
 class Record(NamedTuple):
+    """One line, split into its key and the rest."""
+
     line: int
     key: str
     value: str
@@ -35,11 +41,18 @@ class Record(NamedTuple):
 
 @dataclass
 class Block:
-    """`geometry` has line numbers and text: one record, or a run of points in sound spelling."""
+    """The records of one airspace.
+
+    Each entry of `geometry` is a line number and a text, which is one record or a run of points in
+    canonical spelling. `unknown` has the records with unknown keys, and `skipped` the findings
+    about other lines. `has_gap` says that such a line held coordinates.
+    """
 
     line: int
     records: dict[str, list[Record]] = field(default_factory=dict)
     geometry: list[tuple[int, str]] = field(default_factory=list)
+    unknown: list[Record] = field(default_factory=list)
+    skipped: list[Finding] = field(default_factory=list)
     has_gap: bool = False
 
     def add(self, record: Record) -> None:
@@ -49,11 +62,15 @@ class Block:
         return self.records.get(key, [])
 
     def text(self, *keys: str) -> str | None:
-        """The values of these records, each once."""
+        """The distinct values of the records with these keys, joined by commas."""
         if self.records.keys().isdisjoint(keys):
             return None
         values = {record.value: None for key in keys for record in self.all(key) if record.value}
         return ", ".join(values) or None
+
+    @property
+    def has_shape(self) -> bool:
+        return any(text[0] != "V" for _, text in self.geometry)
 
     @property
     def is_terrain(self) -> bool:
@@ -64,13 +81,21 @@ class Block:
         return "SP" in self.records or "SB" in self.records
 
 
+def header(source: Source) -> str:
+    """The text before the first airspace."""
+    match = _HEADER.match(source.head)
+    return match[0] if match else ""
+
+
 def split_blocks(source: Source, more_keys: Collection[str] = ()) -> Iterator[Block]:
-    """One at a time, so that a large file's records are never all in memory."""
+    """Yield one block at a time, so that a large file's records are never all in memory."""
     return _with_late_names(_blocks(source, {*_ATTRIBUTES, *CARRIED, *_TERRAIN, *more_keys}))
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Stripped lines, but for runs of sound points: most of a national file, and taken whole."""
+    """Stripped lines with their numbers. A run of canonical points, of which a national file
+    mostly consists, comes as one text that ends in a line feed.
+    """
     number = 1
     for match in _RUN_OR_LINE.finditer(text):
         run, other = match.groups()
@@ -79,13 +104,13 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         number += run.count("\n") if run else 1
 
 
-def _blocks(source: Source, describing: set[str]) -> Iterator[Block]:
+def _blocks(source: Source, attribute_keys: set[str]) -> Iterator[Block]:
     block = Block(1)
-    in_capitals = False  # whether the line before was geometry with an upper-case key
+    in_boundary = False  # whether the line before was geometry with an upper-case key
     for number, line in _lines(source.text):
         if line[-1] == "\n":
             block.geometry.append((number, line))
-            in_capitals = True
+            in_boundary = True
             continue
         if line[0] in "*#;":
             for key in filter(line.startswith, _OWN_COMMENTS):
@@ -95,23 +120,36 @@ def _blocks(source: Source, describing: set[str]) -> Iterator[Block]:
         key = match[1].upper() if match else ""
         if match and key in _GEOMETRY:
             block.geometry.append((number, f"{key} {match[2]}"))
-            in_capitals = match[1] == key
-        elif match and key in describing and not (in_capitals and _is_prose(match[1])):
+            in_boundary = match[1] == key
+        elif match and key in attribute_keys and not (in_boundary and _is_prose(match[1])):
             value = _COMMENT.split(match[2])[0].strip() if "*" in line else match[2]
             if _starts_anew(block, key):
-                finished, block = block, _following(block, key, number)
+                finished, block = block, _next_block(block, key, number)
                 yield finished
             if not block.records and not block.geometry:
                 block.line = number
             block.add(Record(number, key, value))
-            in_capitals = False
-        elif in_capitals or block.geometry:
-            problem = "line skipped; a piece of the boundary may be missing"
-            source.report.error(problem, excerpt(line), number)
-            block.has_gap |= _COORDINATE.search(line) is not None
+            in_boundary = False
         else:
-            source.report.error("line skipped: not an OpenAir record", excerpt(line), number)
+            is_record = bool(match and len(key) > 1 and line.startswith(key))
+            _skip(block, Record(number, key if is_record else "", line), source.report)
     yield block
+
+
+def _skip(block: Block, line: Record, report: Report) -> None:
+    """Account for a line that is no known record. Its key is empty if it has none."""
+    has_coordinates = _COORDINATE.search(line.value) is not None
+    record = excerpt(line.value)
+    if not (block.records or block.geometry):  # it belongs to no airspace
+        finding_type = findings.UNKNOWN_RECORD if has_coordinates else findings.STRAY_TEXT
+        report.add(finding_type(record=record, line=line.line))
+    elif line.key and not (block.geometry and has_coordinates):
+        block.unknown.append(line)
+    elif block.geometry:
+        block.skipped.append(findings.TEXT_IN_BOUNDARY(record=record, line=line.line))
+        block.has_gap |= has_coordinates
+    else:
+        block.skipped.append(findings.UNKNOWN_RECORD(record=record, line=line.line))
 
 
 def _is_prose(key: str) -> bool:
@@ -123,16 +161,49 @@ def _starts_anew(block: Block, key: str) -> bool:
     if key in _TERRAIN or (key in _ATTRIBUTES and block.is_terrain):
         return True
     if key in ("AC", "AN"):
-        return key in block.records or any(text[0] != "V" for _, text in block.geometry)
+        return key in block.records or block.has_shape
     return key in ("AL", "AH") and bool(block.geometry) and key in block.records
 
 
-def _following(block: Block, key: str, line: int) -> Block:
+def _next_block(block: Block, key: str, line: int) -> Block:
+    """The block that `key` opens. It takes over those last records of `block` that are its own."""
     new = Block(line)
     is_pen = key == "AC" and block.has_pens and not block.geometry
     if is_pen and max(map(max, block.records.values())).key == "AN":
         new.records["AN"] = block.records.pop("AN")  # the next airspace's, before its class
+    for record in _early_records(block, key, line) if block.geometry else ():
+        block.records[record.key].remove(record)
+        if not block.records[record.key]:
+            del block.records[record.key]
+        new.add(record)
+        new.line = min(new.line, record.line)
     return new
+
+
+def _early_records(block: Block, key: str, line: int) -> list[Record]:
+    """The records after a boundary that describe the next airspace, which `key` opens at `line`.
+
+    Files put a frequency after its boundary, but also a type before its name. Such a record belongs
+    to the side that it touches, if a blank line or a comment parts it from the other. Failing that,
+    a type starts the next airspace if this one has a type, or if it stands in the place of a class.
+    """
+    start, text = block.geometry[-1]
+    end = start + max(text.count("\n"), 1) - 1
+    after = sorted(
+        record
+        for records in block.records.values()
+        for record in records
+        if record.line > end and record.key in _ATTRIBUTES
+    )
+    if not after:
+        return []
+    last_paragraph = [each for at, each in enumerate(after) if line - each.line == len(after) - at]
+    if last_paragraph and line - end > len(after) + 1:
+        return last_paragraph
+    types = [at for at, record in enumerate(after) if record.key == "AY"]
+    is_parted = after[0].line == end + 1 and not last_paragraph
+    is_opening = len(block.all("AY")) > 1 or (key != "AC" and "AC" in block.records)
+    return after[types[-1] :] if types and is_opening and not is_parted else []
 
 
 def _with_late_names(blocks: Iterable[Block]) -> Iterator[Block]:
@@ -142,7 +213,9 @@ def _with_late_names(blocks: Iterable[Block]) -> Iterator[Block]:
         is_late = earlier and earlier.geometry and not block.geometry
         if earlier and is_late and block.records.keys().isdisjoint(earlier.records):
             earlier.records |= block.records
-        elif block.records or block.geometry:
+            earlier.unknown += block.unknown
+            earlier.skipped += block.skipped
+        elif block.records or block.geometry or block.unknown or block.skipped:
             if earlier:
                 yield earlier
             earlier = block

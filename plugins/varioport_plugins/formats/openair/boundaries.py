@@ -8,10 +8,13 @@ from typing import Any
 import openair
 
 from varioport import Report, VarioportError
+from varioport.findings import Length, Message, SkippedRecord
 from varioport.model import Arc, Circle, Position, Ring
 from varioport.plugin import Source
 from varioport.toolkit.geodesy import destination, distance, full_turn
-from varioport.toolkit.units import NAUTICAL_MILE, distance_text
+from varioport.toolkit.reading.findings import TOO_FEW_POINTS
+from varioport.toolkit.units import NAUTICAL_MILE
+from varioport_plugins.formats.openair import findings
 from varioport_plugins.formats.openair.blocks import Block
 from varioport_plugins.formats.openair.repair import repair
 
@@ -20,7 +23,7 @@ _USUAL_MISMATCH = 100.0  # metres; coordinates in whole seconds explain about ha
 
 
 class BoundaryReader:
-    """One for a file, since a centre stays in force from block to block."""
+    """Reads the boundaries of one file, in which a centre stays in force from block to block."""
 
     def __init__(self, source: Source) -> None:
         self._source, self._report = source, source.report
@@ -31,7 +34,8 @@ class BoundaryReader:
         boundaries: list[Circle | Ring] = []
         direction, width, own_centre = "V D=+", None, False
         for line, written in block.geometry:
-            if not (record := (repair(written, line, self._report) or "").rstrip()):
+            record = repair(written, line, self._report, every_line=self._source.checking)
+            if not (record := (record or "").rstrip()):
                 continue
             if record.startswith("V X="):
                 self._centre, own_centre = record if record != "V X=" else None, True
@@ -65,9 +69,9 @@ class BoundaryReader:
 
     def _has_centre(self, own: bool, name: str, line: int) -> bool:
         if self._centre is None:
-            self._report.error("arc or circle skipped: it has no centre", name, line)
+            self._report.add(findings.NO_CENTRE(name=name, line=line))
         elif not own:
-            self._report.warn("no centre given, so that of an earlier airspace is used", name, line)
+            self._report.add(findings.CENTRE_INHERITED(name=name, line=line))
         return self._centre is not None
 
     def _circle(self, text: str, name: str, line: int) -> Iterator[Circle]:
@@ -75,7 +79,7 @@ class BoundaryReader:
         if circle["radius"] > 0:
             yield Circle(_position(circle["centerpoint"]), _metres(circle["radius"]))
         else:
-            self._report.error("circle skipped: its radius is zero", name, line)
+            self._report.add(findings.ZERO_RADIUS(name=name, line=line))
 
     def _ring(
         self, text: str, arc_lines: list[int], block: Block, name: str
@@ -86,8 +90,7 @@ class BoundaryReader:
             arc = next(part for part in parts if isinstance(part, Arc))
             grown = circle.radius - distance(arc.centre, arc.start)
             if arc.start != arc.end or grown > _USUAL_MISMATCH:
-                problem = "an arc that makes no area by itself is read as a full turn"
-                self._report.warn(problem, name, arc_lines[0])
+                self._report.add(findings.ARC_AS_CIRCLE(name=name, line=arc_lines[0]))
             yield circle
         else:
             yield from self._joined(parts, block, name)
@@ -97,14 +100,16 @@ class BoundaryReader:
         if len(parts) > 1 and parts[-1] == first:
             parts.pop()
         elif self._source.checking and Arc not in map(type, parts):
-            self._report.warn("the ring is open: its last point is not its first", name, block.line)
+            self._report.add(findings.RING_OPEN(name=name, line=block.line))
         if (
             len(set(parts[:3])) == 3
             or len(set(parts)) >= 3
             or any(isinstance(part, Arc) and part.start != part.end for part in parts)
         ):
             return [Ring(tuple(parts))]
-        self._report.error("shape skipped: fewer than three points make no area", name, block.line)
+        points = [part for part in parts if isinstance(part, Position)]
+        place = SkippedRecord("airspaces", points if len(points) == len(parts) else ())
+        self._report.add(TOO_FEW_POINTS(item=place, name=name, line=block.line))
         return []
 
     def _with_arcs(self, segments: Any, arc_lines: list[int], name: str) -> list[Position | Arc]:
@@ -125,24 +130,32 @@ class BoundaryReader:
             start, end = _position(segment["start"]), _position(segment["end"])
             near, far = sorted((distance(centre, start), distance(centre, end)))
             if far - near > max(_USUAL_MISMATCH, far / 100):
-                detail = f"{name}: by {distance_text(far - near)} in {distance_text(far)}"
-                self._report.warn("an arc's ends disagree on its radius", detail, line)
+                self._report.add(
+                    findings.ARC_RADII_DIFFER(
+                        name=name,
+                        difference=Length(far - near),
+                        radius=Length(far),
+                        order=near - far,
+                        line=line,
+                    )
+                )
         return Arc(centre, start, end, segment["direction"] == "cw")
 
     def _airway(self, text: str, width: float | None, block: Block, name: str) -> list[Ring]:
         points = [_position(point) for point in _parse(text)["segments"]]
         try:
             if width is None or len(points) < 2:
-                raise VarioportError("it needs V W= and two points")
+                raise VarioportError(Message("it needs V W= and two points"))
             rings = corridor(points, width)
         except VarioportError as error:
-            self._report.error("airway skipped", f"{name}: {error}", block.line)
+            self._report.add(findings.AIRWAY_SKIPPED(name=name, cause=error, line=block.line))
             return []
-        self._report.note("an airway became the polygon around it", name, block.line)
+        self._report.add(findings.AIRWAY_AS_POLYGON(name=name, line=block.line))
         return rings
 
 
 def corridor(line: Sequence[Position], width: float) -> list[Ring]:
+    """The outline of a strip `width` metres wide along a line."""
     import numpy as np
     import shapely
 
@@ -165,7 +178,7 @@ def _position(point: Any) -> Position:
 
 
 def _positions(points: Any) -> list[Position | Arc]:
-    """Without a Python call for each, as a national file has 100,000."""
+    """Convert the points without a Python call for each, as a national file has 100,000."""
     return list(map(tuple.__new__, repeat(Position), map(itemgetter("lat", "lng"), points)))
 
 

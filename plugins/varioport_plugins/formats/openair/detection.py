@@ -1,4 +1,4 @@
-"""OpenAir, and Flytec's FAF, which is OpenAir with other records and units."""
+"""Tells OpenAir from Flytec's FAF, which is OpenAir with other records and units."""
 
 from varioport.plugin import Source
 

@@ -1,4 +1,4 @@
-"""A boundary as records."""
+"""Writes a boundary as OpenAir geometry records."""
 
 import math
 
@@ -31,7 +31,7 @@ def boundary_records(boundary: Circle | Ring) -> list[str]:
 
 
 def _point(position: Position) -> str:
-    """In one go and from tables, as a national file has 100,000 points."""
+    """Format a position from lookup tables, as a national file has 100,000 points."""
     north, east = round(position[0] * _HUNDREDTHS), round(position[1] * _HUNDREDTHS)
     lat, lon = abs(north), abs(east)
     # The Strato drops a point with one fraction only.

@@ -1,40 +1,47 @@
-"""Turns blocks of records into airspace."""
+"""Reads OpenAir, by turning each block of records into airspace."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 
 from varioport import Level
-from varioport.model import Activation, Airspace, Dataset, Limit
+from varioport.findings import Finding, Message, SkippedRecord
+from varioport.model import Activation, Airspace, Dataset, Limit, Origin
 from varioport.plugin import Source
-from varioport.toolkit.limits import parse_limit, wider
+from varioport.toolkit.limits import parse_limit, read_limit, wider
+from varioport.toolkit.reading.dates import stated_date
+from varioport.toolkit.reading.findings import CLASS_MISSING, NAME_MADE_UP
+from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import FOOT
+from varioport_plugins.formats.openair import findings
 from varioport_plugins.formats.openair.blocks import (
     CARRIED,
     EXACT_ACTIVATION,
     PUBLISHED,
     Block,
+    Record,
+    header,
     split_blocks,
 )
 from varioport_plugins.formats.openair.boundaries import BoundaryReader
-from varioport_plugins.formats.openair.missing_limits import supply_limits
 from varioport_plugins.formats.openair.spelling import span, spelled
+from varioport_plugins.missing_limits import supply_limits
 
 
 def read(source: Source) -> Dataset:
-    reader = Reader(source, BoundaryReader(source), source.options["unit"] or "ft")
+    reader = OpenAirReader(source, BoundaryReader(source), source.options["unit"] or "ft")
     dataset = reader.dataset()
     if not source.options["unit"] and _look_like_metres(reader.unitless):
-        source.report.warn(
-            "limits without a unit look like metres, but are read as feet, which makes them too "
-            "low; if they are metres, give -I unit=m"
-        )
+        source.report.add(findings.LIMITS_LOOK_METRIC())
     return dataset
 
 
-class Reader:
-    """A dialect names its `more_keys`, and reads them in `_details`."""
+class OpenAirReader:
+    """Reads one file. A subclass for a dialect lists its own records in `more_keys`, and reads
+    them in `_details`. All that is reported while a block is read belongs to its airspace.
+    """
 
     more_keys: tuple[str, ...] = ()
 
@@ -45,58 +52,81 @@ class Reader:
         self._source, self._report = source, source.report
         self._boundaries, self._unit = boundaries, unit
         self._previous: Airspace | None = None
+        self._unknown: dict[object, list[tuple[Record, object]]] = defaultdict(list)
 
     def dataset(self) -> Dataset:
-        blocks = split_blocks(self._source, self.more_keys)
-        airspaces = tuple(each for block in blocks for each in self._airspaces(block))
-        return supply_limits(Dataset(airspaces=airspaces), self._source)
+        airspaces: list[Airspace] = []
+        for block in split_blocks(self._source, self.more_keys):
+            with self._report.collect() as found:
+                self._report.extend(block.skipped)
+                made = self._airspaces(block)
+            owner = _owner(made, found)
+            if not made:  # a skipped shape that lost lines too may lie anywhere
+                for finding in found:
+                    finding.item = owner
+            self._report.assign(found, owner)
+            for record in block.unknown:
+                key = record.line if self._source.checking else record.key
+                self._unknown[key].append((record, owner))
+            airspaces += made
+        self._report_unknown_records()
+        origin = Origin(self._source.name, stated_date(header(self._source)))
+        return supply_limits(Dataset(airspaces=tuple(airspaces), origins=(origin,)), self._source)
 
-    def _airspaces(self, block: Block) -> Iterator[Airspace]:
+    def _report_unknown_records(self) -> None:
+        """Report each key once, or each line when the file is being checked."""
+        for uses in self._unknown.values():
+            first, owners = uses[0][0], [owner for _, owner in uses]
+            text = excerpt(first.value)
+            finding = findings.UNKNOWN_RECORD(record=text, count=len(uses), line=first.line)
+            self._report.add(finding.concerning(owners if owners[1:] else owners[0]))
+
+    def _airspaces(self, block: Block) -> list[Airspace]:
         report, name = self._report, block.text("AN")
         if block.is_terrain:
-            report.note("terrain outlines are no airspace, and are passed over", "", block.line)
-            return
-        if not (name or block.text("AL", "AH")) and (block.has_pens or not block.geometry):
-            report.note("empty and pen-setting blocks are passed over", "", block.line)
+            report.add(findings.TERRAIN_OUTLINE(line=block.line))
+            return []
+        if _is_style(block):
+            report.add(findings.STYLE_BLOCK(line=block.line))
             self._boundaries.pass_over(block)
-            return
+            return []
         label = name or f"Airspace at line {block.line}"
-        known = len(report.entries)
-        boundaries = self._boundaries.read(block, label)
-        faults = [entry for entry in report.entries[known:] if entry.level is Level.ERROR]
+        with report.collect() as found:
+            boundaries = self._boundaries.read(block, label)
+        faults = [finding for finding in found if finding.level is Level.ERROR]
         if not boundaries:
-            if not any(fault.detail == label and fault.line == block.line for fault in faults):
-                report.error("airspace skipped: it has no usable boundary", label, block.line)
-            return
+            if not any(fault.line == block.line and "name" in fault.data for fault in faults):
+                report.add(findings.NO_BOUNDARY(name=label, line=block.line))
+            return []
         if not name:
-            report.adjust("no name, so one is made up", label, block.line)
+            report.add(NAME_MADE_UP(name=label, line=block.line))
         if len(boundaries) > 1:
-            report.warn("several shapes in one block became an airspace each", label, block.line)
+            report.add(findings.SEVERAL_SHAPES(name=label, line=block.line))
         details = self._details(block, label)
         limits = self._limit(block, "AL", label), self._limit(block, "AH", label)
         incomplete = block.has_gap or bool(faults)
-        for boundary in boundaries:
-            self._previous = Airspace(
-                label, boundary, *limits, **details, incomplete=incomplete, line=block.line
-            )
-            yield self._previous
+        airspaces = [
+            Airspace(label, boundary, *limits, **details, incomplete=incomplete, line=block.line)
+            for boundary in boundaries
+        ]
+        self._previous = airspaces[-1]
+        return airspaces
 
     def _details(self, block: Block, name: str) -> dict[str, Any]:
-        """Fields of an Airspace."""
+        """The keyword arguments for the Airspace, other than its shape and limits."""
         class_, type_ = (block.text("AC") or "").upper(), (block.text("AY") or "").upper()
         if "AC" not in block.records and self._previous:
-            problem = "a new airspace without AC takes the class of the one before"
-            self._report.warn(problem, name, block.line)
+            self._report.add(findings.CLASS_INHERITED(name=name, line=block.line))
             class_, type_ = self._previous.class_ or "", type_ or self._previous.type or ""
         elif not class_:
-            self._report.warn("no class", name, block.line)
+            self._report.add(CLASS_MISSING(name=name, line=block.line))
         return {
             "class_": class_,
             "type": type_,
             "frequency": block.text("AF", "AR"),
             "station": block.text("AG"),
             "transponder": block.text("AX"),
-            "activations": self._activations(block),
+            "activations": self._activations(block, name),
             "extras": {
                 f"openair.{key}": "\n".join(record.value for record in block.all(key))
                 for key in sorted(CARRIED.intersection(block.records))
@@ -114,20 +144,19 @@ class Reader:
                 stand_ins = {spelled(published, floor=floor, old=old) for old in (False, True)}
                 if text in stand_ins - {str(published)}:
                     text = comment.value
-            parsed = parse_limit(text, floor=floor, unit=self._unit)
-            if parsed.doubt:
-                self._report.warn(parsed.doubt, f"{name}: {key} {text}", line)
+            parsed = read_limit(text, name, self._report, floor=floor, unit=self._unit, line=line)
             if parsed.unitless and parsed.limit.value:
                 self.unitless.append(parsed.limit.value)
             if limit:
-                tell = self._report.adjust if limit == parsed.limit else self._report.warn
+                is_same = limit == parsed.limit
+                finding_type = findings.LIMIT_REPEATED if is_same else findings.LIMIT_CONFLICT
                 limit, choice = wider([limit, parsed.limit], floor=floor)
-                tell(f"a limit is given twice; {choice}", f"{name}: {key}", line)
+                self._report.add(finding_type(name=name, key=key, choice=choice, line=line))
             else:
                 limit = parsed.limit
         return limit or Limit()
 
-    def _activations(self, block: Block) -> tuple[Activation, ...]:
+    def _activations(self, block: Block, name: str) -> tuple[Activation, ...]:
         if "AA" not in block.records:
             return ()
         activations = []
@@ -135,8 +164,11 @@ class Reader:
             try:
                 activations.append(_activation(record.value))
             except (ValueError, OverflowError) as error:
-                problem = "an activation time is not understood, so the airspace is always active"
-                self._report.warn(problem, f"{record.value} ({error})", record.line)
+                self._report.add(
+                    findings.ACTIVATION_UNREADABLE(
+                        name=name, record=record.value, cause=error, line=record.line
+                    )
+                )
                 return ()
         try:
             exact = tuple(_activation(record.value) for record in block.all(EXACT_ACTIVATION))
@@ -146,21 +178,43 @@ class Reader:
         return exact if exact and activations == [span(exact)] else tuple(activations)
 
 
+Reader = OpenAirReader
+
+
+def _is_style(block: Block) -> bool:
+    """Whether it only sets colours, or is empty. It may have a name or a shape, but not both."""
+    name = block.text("AN")
+    if block.text("AL", "AH") or (name and block.geometry):
+        return False
+    return block.has_pens or not (name or block.geometry)
+
+
+def _owner(airspaces: Sequence[Airspace], found: Sequence[Finding]) -> object:
+    """What a block's findings belong to. A skipped block has a place only if none of it is lost."""
+    if airspaces:
+        return list(airspaces) if airspaces[1:] else airspaces[0]
+    faults = [finding for finding in found if finding.level is Level.ERROR]
+    return faults[0].item if len(faults) == 1 and faults[0].item else SkippedRecord("airspaces")
+
+
 def _activation(text: str) -> Activation:
     words = text.partition(";")[0].upper().replace(" ", "")
     if words == "NONE":
         return Activation()
     if words.count("/") != 1:
-        raise ValueError("expected START/END")
+        raise ValueError(Message("expected START/END"))
     start, end = (None if word == "NONE" else _moment(word) for word in words.split("/"))
     if start and end and end < start:
-        raise ValueError("it ends before it starts")
+        raise ValueError(Message("it ends before it starts"))
     return Activation(start, end)
 
 
 def _moment(text: str) -> datetime:
-    text, midnights = re.subn(r"T24(?=:00)", "T00", text)
-    moment = datetime.fromisoformat(text) + timedelta(days=midnights)
+    iso, midnights = re.subn(r"T24(?=:00)", "T00", text)
+    try:
+        moment = datetime.fromisoformat(iso) + timedelta(days=midnights)
+    except ValueError:
+        raise ValueError(Message("{text!r} is no date and time", text=text)) from None
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 

@@ -1,19 +1,27 @@
-"""What is written for limits and times that readers would get wrong. Our reader undoes it."""
+"""Safe spellings for the limits and times that other programs would misread.
+
+The writer keeps the exact value in a comment, from which our own reader restores it.
+"""
 
 import math
 from collections.abc import Iterable
 
 from varioport import Report
+from varioport.findings import FindingType, Impact, count_of
 from varioport.model import Activation, Airspace, Limit, Reference
-from varioport.toolkit.units import counted
 
 _OLD_UNLIMITED = "FL999"  # old instruments take UNL for 0
 _MOST_FEET = 65_535  # they keep the figure in 16 bits
+_UNKNOWN_WRITTEN = FindingType(
+    "unknown-limit-widened", Impact.ALTERED, "unknown limits are written as {widest}", "{airspaces}"
+)
 
 
 def spelled(limit: Limit, *, floor: bool, old: bool = False) -> str:
-    """In the specification's words, and never narrower. To XCSoar any other word is 0 m, and a
-    minus sign is nothing. For `old` instruments, figures are whole.
+    """The limit in the specification's words, and never narrower than it is.
+
+    XCSoar reads any other word as 0 m, and ignores a minus sign. `old` instruments need whole
+    numbers.
     """
     value, metres = limit.value, limit.metres
     if floor and limit.reference is Reference.UNLIMITED:
@@ -35,10 +43,10 @@ def spelled(limit: Limit, *, floor: bool, old: bool = False) -> str:
 
 
 def tell_unknown_limits(airspaces: Iterable[Airspace], widest: str, report: Report) -> None:
-    """Just their number, as whatever read them has named them."""
+    """Report how many airspaces have an unknown limit. The reader has named them already."""
     count = sum(Reference.UNKNOWN in (a.floor.reference, a.ceiling.reference) for a in airspaces)
     if count:
-        report.warn(f"unknown limits are written as {widest}", counted(count, "airspace"))
+        report.add(_UNKNOWN_WRITTEN(widest=widest, airspaces=count_of(count, "airspaces")))
 
 
 def _with(limit: Limit, value: float) -> Limit:
@@ -46,6 +54,7 @@ def _with(limit: Limit, value: float) -> Limit:
 
 
 def span(activations: tuple[Activation, ...]) -> Activation:
+    """One activation from the earliest start to the latest end."""
     starts = [each.start for each in activations if each.start]
     ends = [each.end for each in activations if each.end]
     return Activation(

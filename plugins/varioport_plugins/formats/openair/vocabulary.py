@@ -21,12 +21,12 @@ _NEAREST_OLD_CLASS = {
 
 
 def plain_word(word: str | None) -> str | None:
-    """One spelling for each meaning; None for what says nothing."""
+    """The canonical spelling of a class or type; None if it means unclassified."""
     return min(words_of(word) - {"UNC"}, default=None)
 
 
 def version_1_class(airspace: Airspace) -> str:
-    """The one word that old readers know. What nothing is known of counts as restricted."""
+    """The nearest class that old readers know. An unknown class or type becomes restricted."""
     word = plain_word(airspace.category) or ""
     if word in _OLD_CLASSES:
         return word

@@ -1,5 +1,7 @@
-"""Unless a version is asked for, classes and types stay as they are: `AC R` is not version 2,
-but `AC UNC` is no restriction to an old reader. The header claims 2.1 only where that is true.
+"""Writes OpenAir.
+
+Unless a version is asked for, classes and types stay as they are: `AC R` is not version 2, but
+`AC UNC` is no restriction to an old reader. The header claims 2.1 only where that is true.
 """
 
 import re
@@ -7,6 +9,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from varioport import __version__
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
 from varioport.model import Activation, Airspace, Dataset, Limit
 from varioport.plugin import Target
 from varioport.toolkit.limits import at_sea_level, parse_limit
@@ -18,17 +21,76 @@ from varioport_plugins.formats.openair.spelling import span, spelled, tell_unkno
 
 _WIDELY_READ = {"AI", "AT", "SP", "SB"}  # but not part of version 2
 _OLD_LINE = 120  # bytes; old instruments read the rest of a longer line as a new one
+_VERSION_1 = OptionRef("version", 1, "sink")
+
+_ABOVE_SEA = FindingType(
+    "openair-ellipsoid-converted",
+    Impact.MINOR,
+    "heights above the ellipsoid are moved above sea level",
+    "{item}: {floor} to {ceiling}",
+)
+_VERSION_1_LOSS = FindingType(
+    "openair-version-1-fields",
+    Impact.NOTE,
+    "version 1 has one word for class and type, and no AX or AA",
+)
+_LINE_CUT = FindingType(
+    "openair-line-cut", Impact.MINOR, "text is cut to the line that old instruments read", "{text}"
+)
+_CLASS_REPLACED = FindingType(
+    "openair-class-replaced",
+    Impact.MINOR,
+    "a class or type that version {version} lacks became the nearest",
+    "{item}: {old} > {new}",
+)
+_NEEDS_TYPE_RECORD = FindingType(
+    "openair-needs-ay",
+    Impact.NOTE,
+    "old programs read no AY, so they cannot tell the type of some airspaces",
+    hints=[Hint("For such a program, use {option}.", option=_VERSION_1)],
+)
+_LIMIT_WIDENED = FindingType(
+    "openair-limit-widened",
+    Impact.MINOR,
+    "a limit that readers would get wrong is widened",
+    "{item}: {old} > {new}",
+)
+_TRANSPONDER_RECORD = FindingType(
+    "openair-has-ax",
+    Impact.NOTE,
+    "some readers refuse the AX record",
+    hints=[Hint("To leave it out, use {option}.", option=_VERSION_1)],
+)
+_ACTIVATIONS_SPANNED = FindingType(
+    "openair-activations-spanned",
+    Impact.NOTE,
+    "several activation times are written as one span, and exactly in comments for Varioport",
+    "{item}",
+    hints=[
+        Hint(
+            "To write an AA for each, use {option}.",
+            option=OptionRef("activations", "each", "sink"),
+        )
+    ],
+)
+_RECORD_AS_COMMENT = FindingType(
+    "openair-record-as-comment",
+    Impact.NOTE,
+    "records that strict readers refuse became comments",
+    "{key}",
+)
 
 
 def write(dataset: Dataset, target: Target) -> None:
     version = target.options["version"]
     is_version_2 = version == 2 or (version is None and all(map(_is_version_2, dataset.airspaces)))
     target.write_lines([*["*VERSION: 2.1"] * is_version_2, f"*WRITTEN_BY: Varioport {__version__}"])
-    writer = _Writer(target)
+    writer = _AttributeWriter(target)
     for airspace in dataset.airspaces:
         target.write_lines(["", *writer.records(airspace), *boundary_records(airspace.boundary)])
     highest = spelled(Limit(), floor=False, old=version == 1)
-    tell_unknown_limits(dataset.airspaces, f"GND and {highest}", target.report)
+    widest = Message("{floor} and {ceiling}", floor="GND", ceiling=highest)
+    tell_unknown_limits(dataset.airspaces, widest, target.report)
 
 
 def _is_version_2(airspace: Airspace) -> bool:
@@ -39,17 +101,24 @@ def _is_version_2(airspace: Airspace) -> bool:
     )
 
 
-class _Writer:
+class _AttributeWriter:
+    """Makes the records that come before an airspace's boundary."""
+
     def __init__(self, target: Target) -> None:
         self._options, self._report = target.options, target.report
         self._version = target.options["version"]
+        self._noted: set[tuple[FindingType, str]] = set()
+
+    def _note_once(self, finding_type: FindingType, key: str = "") -> None:
+        if (finding_type, key) not in self._noted:
+            self._noted.add((finding_type, key))
+            self._report.add(finding_type(key=key) if key else finding_type())
 
     def records(self, airspace: Airspace) -> Iterator[str]:
         yield from self._class_and_type(airspace)
         yield from self._record("AN", airspace.name) or ["AN Unnamed"]
         if (moved := at_sea_level(airspace)) is not airspace:
-            detail = f"{airspace.name}: {moved.floor} to {moved.ceiling}"
-            self._report.adjust("heights above the ellipsoid are moved above sea level", detail)
+            self._report.add(_ABOVE_SEA(item=airspace, floor=moved.floor, ceiling=moved.ceiling))
         yield from self._limits(moved)
         yield from self._record("AF", airspace.frequency)
         yield from self._record("AG", airspace.station)
@@ -61,14 +130,14 @@ class _Writer:
             yield from self._activations(airspace)
             yield from self._carried(airspace)
         elif airspace.transponder or airspace.activations or (airspace.type and airspace.class_):
-            self._report.note("version 1 has one word for class and type, and no AX or AA")
+            self._note_once(_VERSION_1_LOSS)
 
     def _record(self, key: str, text: str | None) -> list[str]:
         # To XCSoar a * starts a comment, even within a word.
         safe = one_line(text, self._report, "*", "+") if text else ""
         line = f"{key} {safe}"
         if (short := self._within_line(line)) != line:
-            self._report.adjust("text is cut to the line that old instruments read", short)
+            self._report.add(_LINE_CUT(text=short))
         return [short] if safe else []
 
     def _comment(self, text: str) -> list[str]:
@@ -93,11 +162,12 @@ class _Writer:
         lines = [*(self._record("AC", class_) or ["AC UNC"]), *self._record("AY", type_)]
         if lost:
             old = " ".join(filter(None, (airspace.class_, airspace.type))) or "unclassified"
-            problem = f"a class or type that version {self._version} lacks became the nearest"
-            self._report.adjust(problem, f"{airspace.name}: {old} > {type_ or class_}")
+            self._report.add(
+                _CLASS_REPLACED(item=airspace, version=self._version, old=old, new=type_ or class_)
+            )
             lines += self._comment(f"* as published: {old}")
         if class_ == "UNC" and type_:
-            self._report.note("old programs read no AY, so they need -O version=1")
+            self._note_once(_NEEDS_TYPE_RECORD)
         return lines
 
     def _limits(self, airspace: Airspace) -> Iterator[str]:
@@ -107,15 +177,14 @@ class _Writer:
             if text != str(limit) or _was_in_doubt(limit):
                 yield from self._comment(f"{PUBLISHED[key]} {_wording(limit)}")
             if text != str(limit) and limit.value:
-                detail = f"{airspace.name}: {limit} > {text}"
-                self._report.adjust("a limit that readers would get wrong is widened", detail)
+                self._report.add(_LIMIT_WIDENED(item=airspace, old=limit, new=text))
 
     def _transponder(self, code: str | None) -> list[str]:
         if not code:
             return []
         if not re.fullmatch(r"[0-9]{1,4}", code):
             return self._comment(f"* AX {code}")
-        self._report.note("some readers refuse the AX record; -O version=1 leaves it out")
+        self._note_once(_TRANSPONDER_RECORD)
         return [f"AX {code.zfill(4)}"]
 
     def _activations(self, airspace: Airspace) -> list[str]:
@@ -123,11 +192,7 @@ class _Writer:
         if len(activations) < 2 or self._options["activations"] == "each":
             return [f"AA {_interval(each)}" for each in activations]
         # Some readers refuse a whole file over a second AA. The span errs towards being active.
-        self._report.note(
-            "several activation times are written as one span, and exactly in comments that "
-            "Varioport reads; -O activations=each writes an AA for each",
-            airspace.name,
-        )
+        self._report.add(_ACTIVATIONS_SPANNED(item=airspace))
         whole = span(activations)
         exact = [EXACT_ACTIVATION + _interval(each) for each in activations]
         # AA NONE would mean inactive, which is the opposite of a span without ends.
@@ -139,7 +204,7 @@ class _Writer:
                 if key in _WIDELY_READ and self._version is None:
                     yield from self._record(key, value)
                 else:
-                    self._report.note("records that strict readers refuse became comments", key)
+                    self._note_once(_RECORD_AS_COMMENT, key)
                     yield from self._comment(f"* {key} {value}")
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from varioport import Airspace, Report
 from varioport.model import Activation
 from varioport.toolkit.reading.json import WRONG_SHAPE
-from varioport_plugins.formats.openaip.values import (
+from varioport_plugins.formats.geojson.openaip.values import (
     BOOKKEEPING,
     by_priority,
     code,

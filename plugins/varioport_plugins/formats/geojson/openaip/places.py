@@ -11,7 +11,7 @@ from varioport import Report, Waypoint
 from varioport.model import Airfield
 from varioport.toolkit.reading.json import WRONG_SHAPE
 from varioport.toolkit.units import number
-from varioport_plugins.formats.openaip.values import (
+from varioport_plugins.formats.geojson.openaip.values import (
     BOOKKEEPING,
     by_priority,
     code,

@@ -1,0 +1,30 @@
+"""Types of finding that the readers of many formats share, so that each has one code."""
+
+from varioport.findings import FindingType, Impact
+
+__all__ = [
+    "CLASS_MISSING",
+    "FIELD_UNREADABLE",
+    "NAME_MADE_UP",
+    "TEXT_ABOVE_HEADER",
+    "TOO_FEW_POINTS",
+    "WAYPOINT_SKIPPED",
+]
+
+NAME_MADE_UP = FindingType("name-made-up", Impact.MINOR, "no name, so one is made up", "{name}")
+CLASS_MISSING = FindingType("class-missing", Impact.ALTERED, "an airspace has no class", "{name}")
+TOO_FEW_POINTS = FindingType(
+    "too-few-points",
+    Impact.SKIPPED,
+    "shape skipped: fewer than three points make no area",
+    "{name}",
+)
+WAYPOINT_SKIPPED = FindingType(
+    "waypoint-unreadable", Impact.SKIPPED, "waypoint skipped", "{cause} in {record}"
+)
+FIELD_UNREADABLE = FindingType(
+    "field-unreadable", Impact.ALTERED, "{field} is not understood, and is left out", "{cause}"
+)
+TEXT_ABOVE_HEADER = FindingType(
+    "text-above-header", Impact.NOTE, "lines above the header are passed over", "{text}"
+)
