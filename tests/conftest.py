@@ -32,7 +32,9 @@ def _sandbox(tmp_path, monkeypatch):
     really_open = serial.serial_for_url
 
     def open_only_ours(name, *arguments, **settings):
-        ours = rf"/dev/(pts/|ttys)\d+|socket://127\.0\.0\.1:\d+|{re.escape(str(tmp_path))}.*"
+        ours = (
+            rf"/dev/(pts/|ttys)\d+|(socket|rfc2217)://127\.0\.0\.1:\d+|{re.escape(str(tmp_path))}.*"
+        )
         assert re.fullmatch(ours, name), f"a test tried to open {name}"
         return really_open(name, *arguments, **settings)
 

@@ -46,7 +46,7 @@ def test_a_batch_that_runs_again_writes_only_what_is_new(run, format):
     run(*words)
     first = stamps("out")
     assert sorted(first) == [f"out/2025/capture.{format}", f"out/A.{format}"]
-    assert "2 files in out/: up to date" in run(*words).stderr
+    assert "2 files in out: up to date" in run(*words).stderr
     shutil.copy(SAMPLES / "launch.nmea", "in/B.nmea")
     result = varioport.convert("in", "out/", sink_format=format)
     assert (result.files, first.items() < stamps("out").items()) == ((f"out/B.{format}",), True)

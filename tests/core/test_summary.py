@@ -37,14 +37,14 @@ def test_one_problem_in_many_files_is_one_message(report):
         with report.about(name):
             report.warn("no date")
     assert [text.split("\n    ") for _, text in report.summary()] == [
-        ["no date (5 times)", "a", "b", "c", "and 2 more (--verbose lists all)"]
+        ["no date (5 times)", "a", "b", "c", "and 2 more (report.summary(None) lists all)"]
     ]
 
 
-def test_examples_give_way_before_any_sort_does(report):
-    for sort in range(12):
+def test_examples_give_way_before_any_title_does(report):
+    for kind in range(12):
         for line in range(1, 50):
-            report.warn(f"problem {sort}", "a long detail " * 30, line)
+            report.warn(f"problem {kind}", "a long detail " * 30, line)
     report.error("left out", ", ".join(f"Zone {number}" for number in range(2000)))
     texts = [text for _, text in report.summary()]
     assert len(texts) == 13

@@ -40,6 +40,7 @@ def convert_command() -> click.Command:
     @click.option("--only", metavar="KINDS", help="Any of waypoints,routes,airspaces,tracks.")
     @click.option("--as", "as_kind", metavar="KIND", help="Turn the data into this kind.")
     @click.option("--flight", metavar="N|latest|all|shown", help="Download these; 0 is the latest.")
+    @flags.terrain_flag
     @flags.filter_flags
     @click.option(
         "--tolerance",

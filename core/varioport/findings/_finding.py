@@ -91,11 +91,15 @@ class FindingType:
         order: float | None = None,
         **facts: Any,
     ) -> Finding:
-        """`item` is the waypoint, route, airspace, track or SkippedRecord that it concerns, and is
-        also the fact `{item}`. In a list, the lowest `order` comes first: give a distance, or the
-        negative size of the fault. The hints of an error among the facts are passed on.
+        """Make a finding.
+
+        `item` is the waypoint, route, airspace, track or SkippedRecord that it concerns, or a list
+        of them. A single item is also the fact `{item}`. The finding with the lowest `order` is
+        shown first, so give a distance, or the negative size of the fault. The hints of an error
+        among the facts are passed on. A writer that leaves items out gives the fact `left_out`,
+        such as `{"fixes": 3}`, so that the result counts only what was written.
         """
-        if item is not None and not isinstance(item, SkippedRecord):
+        if item is not None and not isinstance(item, SkippedRecord | list):
             facts["item"] = item
         if self.detail:
             detail: str = Message(self.detail, **facts)

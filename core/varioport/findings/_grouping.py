@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from varioport.findings._finding import Finding, Impact
-from varioport.findings._message import Message, Wording
+from varioport.findings._message import Message, Wording, is_item
 
 _RANKS = {impact: rank for rank, impact in enumerate(Impact)}
 
@@ -42,10 +42,10 @@ class FindingGroup(NamedTuple):
         if not columns:
             return [[finding.details(wording)] for finding in self.findings]
         rows = [[wording.render(f.data.get(name)) for name in columns] for f in self.findings]
-        if "item" in columns:
-            at = list(columns).index("item")
-            for row, name in zip(rows, _distinct_names(self.findings), strict=True):
-                row[at] = wording.render(name) or row[at]
+        if named := [at for at, column in enumerate(columns) if column in ("item", "name")]:
+            names = _distinct_names(self.findings, [row[named[0]] for row in rows])
+            for row, name in zip(rows, names, strict=True):
+                row[named[0]] = wording.render(name)
         return rows
 
 
@@ -64,19 +64,17 @@ def _order(finding: Finding) -> float:
     return float("inf") if finding.order is None else finding.order
 
 
-def _distinct_names(findings: Sequence[Finding]) -> list[str]:
+def _distinct_names(findings: Sequence[Finding], shown: Sequence[str]) -> list[str]:
     """Items of equal name get their limits, and if that is not enough, their line or a number."""
-    items = [finding.data.get("item") for finding in findings]
-    names = {id(item): getattr(item, "name", "") for item in items}
+    items = {id(each.item): each.item for each in findings if is_item(each.item)}
+    keys = [(id(finding.item), name) for finding, name in zip(findings, shown, strict=True)]
+    names = {key: key[1] for key in keys}
     for describe in (_with_limits, _with_line):
         uses = Counter(names.values())
-        numbers = {key: number for number, key in enumerate(names, 1)}
-        names |= {
-            id(item): describe(names[id(item)], item, numbers[id(item)])
-            for item in items
-            if item is not None and uses[names[id(item)]] > 1
-        }
-    return [names[id(item)] for item in items]
+        for number, (key, name) in enumerate(names.items(), 1):
+            if uses[name] > 1 and key[0] in items:
+                names[key] = describe(name, items[key[0]], number)
+    return [names[key] for key in keys]
 
 
 def _with_limits(name: str, item: object, _: int) -> str:

@@ -1,16 +1,21 @@
+"""Airspace: its boundary, its limits and its times."""
+
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 
-from varioport.model._waypoint import Position
+from varioport.model._coercion import as_tuple, require, set_field
+from varioport.model._waypoint import Position, as_position
 
 _METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "FL": 30.48}
 PRESSURE_SWING = 300.0  # metres by which weather can move a flight level
 
 
 class Reference(StrEnum):
+    """What a floor or ceiling is measured from."""
+
     MSL = "msl"
     GROUND = "ground"
     FLIGHT_LEVEL = "flight_level"
@@ -36,6 +41,12 @@ class Limit:
     unit: Literal["m", "ft", "FL"] | None = None
     text: str | None = field(default=None, compare=False)
 
+    def __post_init__(self) -> None:
+        if type(self.reference) is not Reference:
+            set_field(self, "reference", Reference(self.reference))
+        if self.unit is not None and self.unit not in _METRES_PER_UNIT:
+            raise ValueError(f"a limit's unit is m, ft or FL, not {self.unit!r}")
+
     @property
     def metres(self) -> float | None:
         """Height above the limit's own reference."""
@@ -57,18 +68,27 @@ class Limit:
 
 @dataclass(frozen=True)
 class Circle:
+    """A circular boundary, with its radius in metres."""
+
     centre: Position
     radius: float
+
+    def __post_init__(self) -> None:
+        set_field(self, "centre", as_position(self.centre))
 
 
 @dataclass(frozen=True)
 class Arc:
-    """Where the ends lie at different distances from the centre, the radius changes evenly."""
+    """A part of a ring. If its ends lie at two distances from the centre, the radius varies."""
 
     centre: Position
     start: Position
     end: Position
     clockwise: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("centre", "start", "end"):
+            set_field(self, name, as_position(getattr(self, name)))
 
 
 @dataclass(frozen=True)
@@ -76,6 +96,11 @@ class Ring:
     """Points and arcs joined by geodesics. The last part joins the first."""
 
     parts: tuple[Position | Arc, ...]
+
+    def __post_init__(self) -> None:
+        if type(self.parts) is not tuple or not set(map(type, self.parts)) <= {Position, Arc}:
+            parts = (each if isinstance(each, Arc) else as_position(each) for each in self.parts)
+            set_field(self, "parts", tuple(parts))
 
 
 @dataclass(frozen=True)
@@ -109,11 +134,22 @@ class Airspace:
     line: int | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        """Files pad their words, and `"C  "` must be found as `"C"`. Empty words are unknown."""
+        if not isinstance(self.boundary, Circle | Ring):
+            set_field(self, "boundary", Ring(self.boundary))
+        for limit in (self.floor, self.ceiling):
+            require(limit, Limit, "a floor or ceiling", 'For example: Limit("msl", 1500, "m")')
+        set_field(self, "activations", as_tuple(self.activations, Activation, "activations"))
+        # Files pad their words, and `"C  "` must be found as `"C"`. Empty words are unknown.
         for name in ("class_", "type", "frequency", "station", "transponder"):
             word = getattr(self, name)
             if word is not None and (trimmed := word.strip() or None) != word:
-                object.__setattr__(self, name, trimmed)
+                set_field(self, name, trimmed)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        from varioport._internal.interop.geo_interface import feature
+
+        return feature(self)
 
     @property
     def is_upside_down(self) -> bool:

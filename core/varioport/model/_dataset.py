@@ -1,15 +1,22 @@
+"""The Dataset, which holds items of all kinds."""
+
 import datetime
 from collections.abc import Collection, Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varioport.model._airspace import Airspace
+from varioport.model._coercion import as_tuple, set_field
 from varioport.model._route import Route
 from varioport.model._track import Track
 from varioport.model._waypoint import Position, Waypoint
 
+if TYPE_CHECKING:
+    from varioport.terrain import Terrain
+
 Item = Waypoint | Route | Airspace | Track
+_FIELDS = {"waypoints": Waypoint, "routes": Route, "airspaces": Airspace, "tracks": Track}
 
 
 class Kind(StrEnum):
@@ -22,6 +29,7 @@ class Kind(StrEnum):
 
     @property
     def singular(self) -> str:
+        """The word for one item."""
         return self.value[:-1]
 
 
@@ -65,7 +73,7 @@ class Dataset:
     `shared_names` are those that several airspaces had there. Such a name alone does not say which
     airspace an upload updates.
     `origins` are the files that the airspace came from. `covers` has the ISO codes of the countries
-    that the user says they cover.
+    that the user says they cover. `terrain` gives the height of the ground, if there are tiles.
     """
 
     waypoints: tuple[Waypoint, ...] = ()
@@ -81,17 +89,45 @@ class Dataset:
     shared_names: frozenset[str] = field(default=frozenset(), compare=False)
     origins: tuple[Origin, ...] = field(default=(), compare=False, repr=False)
     covers: tuple[str, ...] = field(default=(), compare=False)
+    terrain: "Terrain | None" = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name, item_type in _FIELDS.items():
+            set_field(self, name, as_tuple(getattr(self, name), item_type, f"a Dataset's {name}"))
 
     @classmethod
     def of(cls, items: Iterable[Item]) -> "Dataset":
-        """Items of any kinds, sorted into their places."""
+        """A Dataset of items of any kinds."""
         mixed = list(items)
+        if strangers := [each for each in mixed if not isinstance(each, Item)]:
+            raise TypeError(f"{strangers[0]!r} is not a waypoint, route, airspace or track")
         return cls(
             tuple(item for item in mixed if isinstance(item, Waypoint)),
             tuple(item for item in mixed if isinstance(item, Route)),
             tuple(item for item in mixed if isinstance(item, Airspace)),
             tuple(item for item in mixed if isinstance(item, Track)),
         )
+
+    @classmethod
+    def from_dataframe(cls, frame: Any) -> "Dataset":
+        """Waypoints from a pandas DataFrame with the columns `name`, `lat` and `lon`.
+
+        It also takes the columns that `to_dataframe` writes. Any others become `extras`.
+        """
+        from varioport._internal.interop.dataframes import waypoints_from_frame
+
+        return cls(tuple(waypoints_from_frame(frame)))
+
+    def to_dataframe(self) -> Any:
+        """Its waypoints as a pandas DataFrame. Each track has a `to_dataframe` of its own."""
+        from varioport._internal.interop.dataframes import waypoints_to_frame
+
+        return waypoints_to_frame(self.waypoints)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        features = [item.__geo_interface__ for kind in Kind for item in self.items(kind)]
+        return {"type": "FeatureCollection", "features": features}
 
     def __bool__(self) -> bool:
         return bool(self.kinds)
@@ -111,6 +147,7 @@ class Dataset:
             shared_names=self.shared_names | other.shared_names,
             origins=self.origins + other.origins,
             covers=self.covers or other.covers,
+            terrain=other.terrain if self.terrain is None else self.terrain,
         )
 
     @property
@@ -125,17 +162,21 @@ class Dataset:
 
     @property
     def counts(self) -> dict[str, int]:
+        """The number of items of each kind, and of `fixes`."""
         counts = {kind.value: len(self.items(kind)) for kind in Kind}
         return counts | {"fixes": sum(map(len, self.tracks))}
 
     def items(self, kind: Kind) -> tuple[Item, ...]:
+        """The items of one kind."""
         items: tuple[Item, ...] = getattr(self, kind)
         return items
 
     def with_items(self, kind: Kind, items: Iterable[Item]) -> "Dataset":
+        """A copy in which these items replace all those of their kind."""
         changed: dict[str, Any] = {kind.value: tuple(items)}
         return replace(self, **changed)
 
     def only(self, kinds: Collection[Kind]) -> "Dataset":
+        """A copy with the items of these kinds only."""
         emptied: dict[str, Any] = {kind.value: () for kind in Kind if kind not in kinds}
         return replace(self, **emptied)

@@ -1,13 +1,18 @@
+"""Routes and tasks."""
+
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import time
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 
+from varioport.model._coercion import as_tuple, require, set_field
 from varioport.model._waypoint import Waypoint
 
 
 class Role(StrEnum):
+    """What a point is for in a task."""
+
     TAKEOFF = "takeoff"
     START = "start"
     TURN = "turn"
@@ -17,13 +22,15 @@ class Role(StrEnum):
 
 
 class Shape(StrEnum):
+    """The shape of an observation zone."""
+
     CYLINDER = "cylinder"
     SECTOR = "sector"
     LINE = "line"
 
 
 class Facing(StrEnum):
-    """What turns a sector or a line."""
+    """What sets the direction of a sector or a line."""
 
     FIXED = "fixed"
     SYMMETRIC = "symmetric"
@@ -45,14 +52,27 @@ class Zone:
     facing: Facing | None = None
     bearing: float | None = None
 
+    def __post_init__(self) -> None:
+        set_field(self, "shape", Shape(self.shape))
+        set_field(self, "facing", self.facing and Facing(self.facing))
+
 
 @dataclass(frozen=True)
 class RoutePoint:
+    """A waypoint in a route, with its role and its observation zone if it is part of a task."""
+
     waypoint: Waypoint
     role: Role | None = None
     zone: Zone | None = None
     _: KW_ONLY
     extras: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        require(self.waypoint, Waypoint, "a route point's waypoint")
+        if self.role is not None and type(self.role) is not Role:
+            set_field(self, "role", Role(self.role))
+        if self.zone is not None and not isinstance(self.zone, Zone):
+            set_field(self, "zone", Zone(float(self.zone)))  # a radius
 
     @property
     def radius(self) -> float | None:
@@ -79,6 +99,21 @@ class Route:
     extras: Mapping[str, str] = field(default_factory=dict, hash=False)
     line: int | None = field(default=None, compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        given: Any = self.points
+        points = (RoutePoint(each) if isinstance(each, Waypoint) else each for each in given)
+        set_field(self, "points", as_tuple(points, RoutePoint, "a route's points"))
+        set_field(self, "gates", as_tuple(self.gates, time, "a route's gates"))
+        if self.deadline is not None:
+            require(self.deadline, time, "a route's deadline")
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        from varioport._internal.interop.geo_interface import feature
+
+        return feature(self)
+
     @property
     def waypoints(self) -> tuple[Waypoint, ...]:
+        """The waypoints of its points, in order."""
         return tuple(point.waypoint for point in self.points)

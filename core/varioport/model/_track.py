@@ -1,3 +1,5 @@
+"""Tracks: recorded flights and other lines, as NumPy columns."""
+
 from __future__ import annotations
 
 import copy
@@ -7,11 +9,12 @@ from enum import StrEnum
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from varioport.model._coercion import set_field
 from varioport.model._route import Route
 
 if TYPE_CHECKING:  # NumPy takes longer to import than most jobs without tracks take to run.
     import numpy as np
-    from numpy.typing import NDArray
+    from numpy.typing import ArrayLike, NDArray
 
 _COLUMNS = ("lat", "lon", "time", "gnss_altitude", "pressure_altitude", "valid")
 
@@ -25,6 +28,8 @@ class Datum(StrEnum):
 
 @dataclass(frozen=True)
 class FlightHeader:
+    """Who flew what, as a flight log states it."""
+
     pilot: str | None = None
     copilot: str | None = None
     glider_type: str | None = None
@@ -48,7 +53,8 @@ class Track:
     """Fixes as read-only columns of equal length.
 
     A column that is unknown throughout is None; single unknown values are NaN or NaT.
-    `time` is datetime64[ms]. `breaks` holds the first index of each segment but the first.
+    Lists, other arrays and pandas Series are converted. `time` is datetime64[ms] in UTC.
+    `breaks` holds the first index of each segment but the first.
     `original` does not survive `dataclasses.replace`, so a changed track cannot pass as signed.
     """
 
@@ -71,10 +77,40 @@ class Track:
     original: Original | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        for name, column in (*self._columns().items(), *self.channels.items()):
-            if len(column) != len(self):
-                raise ValueError(f"column {name} has {len(column)} values for {len(self)} fixes")
-            column.setflags(write=False)
+        from varioport.model._columns import column
+
+        for name, values in self._columns().items():
+            set_field(self, name, column(name, values))
+        channels = {name: column(f"{name!r}", values) for name, values in self.channels.items()}
+        set_field(self, "channels", channels)
+        set_field(self, "breaks", tuple(self.breaks))
+        for name, values in (*self._columns().items(), *channels.items()):
+            if len(values) != len(self):
+                raise ValueError(f"column {name} has {len(values)} values for {len(self)} fixes")
+            values.setflags(write=False)
+
+    @classmethod
+    def from_dataframe(cls, frame: Any, name: str | None = None) -> Track:
+        """A track from a pandas DataFrame with a row for each fix.
+
+        It needs the columns `lat` and `lon`, and takes those that `to_dataframe` writes. The times
+        may also be its index. Any other column must hold numbers, and becomes a channel.
+        """
+        from varioport._internal.interop.dataframes import track_from_frame
+
+        return track_from_frame(frame, name)
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with a row for each fix. Its `attrs` hold the name and the header."""
+        from varioport._internal.interop.dataframes import track_to_frame
+
+        return track_to_frame(self)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        from varioport._internal.interop.geo_interface import feature
+
+        return feature(self)
 
     def __len__(self) -> int:
         return len(self.lat)
@@ -89,16 +125,20 @@ class Track:
 
     @property
     def segments(self) -> list[slice]:
+        """A slice of the fixes for each unbroken part."""
         return [slice(*ends) for ends in pairwise((0, *self.breaks, len(self)))]
 
     def with_original(self, original: Original) -> Track:
-        """For readers: this track, vouched to be all that `original` says."""
+        """For readers: a copy that is written back as the bytes of `original`, while unchanged."""
         track = copy.copy(self)
         object.__setattr__(track, "original", original)
         return track
 
-    def take(self, keep: NDArray[np.bool_]) -> Track:
-        """The fixes where `keep` is true."""
+    def take(self, keep: ArrayLike | slice) -> Track:
+        """The fixes that `keep` chooses: a mask of booleans, a slice, or rising indices."""
+        from varioport.model._columns import selection_mask
+
+        keep = selection_mask(keep, len(self))
         if keep.all():
             return self
         kept_before = keep.cumsum()

@@ -1,6 +1,10 @@
+"""Positions and waypoints."""
+
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
+
+from varioport.model._coercion import require, set_field
 
 
 class Position(NamedTuple):
@@ -16,9 +20,26 @@ class Position(NamedTuple):
             raise ValueError(f"latitude {lat:g}, longitude {lon:g} is not on Earth")
         return cls(lat, lon)
 
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return {"type": "Point", "coordinates": (self.lon, self.lat)}
+
+
+def as_position(value: Any) -> Position:
+    """From a Position, a Waypoint, or a pair of latitude and longitude."""
+    if isinstance(value := getattr(value, "position", value), Position):
+        return value
+    try:
+        lat, lon = map(float, [] if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        raise TypeError(f"a position is a pair of latitude and longitude, not {value!r}") from None
+    return Position.checked(lat, lon)
+
 
 @dataclass(frozen=True)
 class Airfield:
+    """The main runway, in degrees and metres, and the radio frequency in MHz."""
+
     runway_direction: int | None = None
     runway_length: float | None = None
     runway_width: float | None = None
@@ -50,3 +71,19 @@ class Waypoint:
     airfield: Airfield | None = None
     extras: Mapping[str, str] = field(default_factory=dict, hash=False)
     line: int | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if type(self.position) is not Position:
+            set_field(self, "position", as_position(self.position))
+        if type(self.name) is not str:
+            require(self.name, str, "a waypoint's name")
+        if self.elevation is not None and type(self.elevation) not in (float, int):
+            set_field(self, "elevation", float(self.elevation))
+        if self.elevation != self.elevation:  # NaN, which NumPy and pandas use for unknown
+            set_field(self, "elevation", None)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        from varioport._internal.interop.geo_interface import feature
+
+        return feature(self)

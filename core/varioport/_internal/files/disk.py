@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any, BinaryIO
 
+from varioport._internal.io import file_objects
 from varioport.errors import FormatError, VarioportError
 from varioport.findings import FindingType, Hint, Impact, OptionRef
 from varioport.toolkit.files import atomic_write, safe_stem
@@ -47,6 +48,21 @@ def load(name: str) -> bytes:
     if len(data) > MAX_FILE_BYTES:
         raise too_large
     return data
+
+
+def load_stream(stream: IO[Any]) -> file_objects.Content:
+    content = file_objects.read_all(stream, MAX_FILE_BYTES + 1)
+    if len(content.data) > MAX_FILE_BYTES:
+        raise FormatError(_TOO_LARGE(path=content.name, megabytes=MAX_FILE_BYTES >> 20))
+    return content
+
+
+@contextmanager
+def saving_to(stream: IO[Any]) -> Iterator[BinaryIO]:
+    """Like `saving`, for a file object: it gets all of the content, or none."""
+    buffer = io.BytesIO()
+    yield buffer
+    file_objects.write_all(stream, buffer.getvalue())
 
 
 def refuse_existing(name: str, force: bool) -> None:

@@ -1,10 +1,12 @@
 """Reads files through the format plugins."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from varioport._internal.files import disk, memory_estimate
 from varioport._internal.files.airspace_checks import check_airspaces
+from varioport._internal.files.default_terrain import TerrainSource, find_terrain
 from varioport._internal.io.decoding import known_encoding
 from varioport._internal.plugins.options import Given, resolve
 from varioport._internal.plugins.registry import registry
@@ -42,6 +44,7 @@ def parse(
     given: Given | None = None,
     *,
     checking: bool = False,
+    terrain: TerrainSource = None,
 ) -> tuple[Format, Dataset]:
     name = "standard input" if name == disk.STANDARD_STREAM else name
     common = resolve([ENCODING], given or {})
@@ -54,7 +57,7 @@ def parse(
             Message("{format} can be written but not read", format=Message.declared(chosen.title))
         ).at(name)
     options = common | resolve(chosen.read_options, given or {})
-    source = Source(name, data, options, report, checking)
+    source = Source(name, data, options, report, checking, partial(find_terrain, terrain))
     with report.about(name), report.collect() as findings:
         try:
             memory_estimate.refuse_too_large(chosen.read, source)

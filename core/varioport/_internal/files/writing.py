@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import IO, Any
 
 from varioport._internal.files import disk
 from varioport._internal.plugins.options import Given, resolve
@@ -56,10 +57,14 @@ def store(
     *,
     force: bool,
     dry_run: bool = False,
+    file_object: IO[Any] | None = None,
 ) -> None:
     options = resolve(format.write_options, given)
-    destination = os.devnull if dry_run else name
-    with disk.saving(destination, force=force) as stream, report.about(name):
+    if file_object is None or dry_run:
+        destination = disk.saving(os.devnull if dry_run else name, force=force)
+    else:
+        destination = disk.saving_to(file_object)
+    with destination as stream, report.about(name):
         try:
             fill(Target(name, stream, options, report))
         except FormatError as error:

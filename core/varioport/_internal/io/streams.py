@@ -1,13 +1,16 @@
 """What a format's reader and writer are handed."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 from varioport._internal.io import decoding
 from varioport._internal.reporting.report import Report
+
+if TYPE_CHECKING:
+    from varioport.terrain import Terrain
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,14 @@ class Source:
     options: Mapping[str, Any]
     report: Report
     checking: bool = False
+    find_terrain: Callable[[], "Terrain | None"] = field(
+        default=lambda: None, repr=False, compare=False
+    )
+
+    @cached_property
+    def terrain(self) -> "Terrain | None":
+        """The job's terrain, for heights above ground, or None if it has none."""
+        return self.find_terrain()
 
     @cached_property
     def text(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from varioport._internal.kinds import describe
-from varioport._internal.plugins.kept_details import DETAILS, TASK_RULES
+from varioport._internal.plugins.kept_details import DETAILS, is_task_rule
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
@@ -18,7 +18,7 @@ from varioport.findings import (
     count_of,
     kind_name,
 )
-from varioport.model import Dataset, Item, Kind
+from varioport.model import Dataset, Item, Kind, Route
 from varioport.plugin import Conversion, Device, Format
 
 _CHOOSE_BY_NAME = Hint("Choose one with {option}.", option=OptionRef("name", scope="filter"))
@@ -149,20 +149,20 @@ def _report_lost_details(dataset: Dataset, sink: Format | Device, report: Report
         for name, detail in DETAILS.items()
         if name not in sink.keeps and (items := detail.lost(dataset, sink.name))
     }
-    harmless = [
-        Labelled(name, Message("{detail} ({count})", detail=DETAILS[name].phrase, count=len(items)))
-        for name, items in lost.items()
-        if name not in TASK_RULES
-    ]
+    harmless = []
+    rules: dict[int, tuple[Route, list[Labelled]]] = {}
+    for name, items in lost.items():
+        tasks = [each for each in items if isinstance(each, Route) and is_task_rule(name, each)]
+        for task in tasks:
+            rules.setdefault(id(task), (task, []))[1].append(Labelled(name, DETAILS[name].phrase))
+        if count := len(items) - len(tasks):
+            label = Message("{detail} ({count})", detail=DETAILS[name].phrase, count=count)
+            harmless.append(Labelled(name, label))
+    title = Message.declared(sink.title)
     if harmless:
-        report.add(_DETAILS_LOST(sink=Message.declared(sink.title), details=harmless))
-    for route in dataset.routes:
-        rules = [name for name in TASK_RULES if any(route is each for each in lost.get(name, ()))]
-        if rules:
-            details = [Labelled(name, DETAILS[name].phrase) for name in rules]
-            report.add(
-                _TASK_RULES_LOST(sink=Message.declared(sink.title), item=route, details=details)
-            )
+        report.add(_DETAILS_LOST(sink=title, details=harmless))
+    for task, details in rules.values():
+        report.add(_TASK_RULES_LOST(sink=title, item=task, details=details))
 
 
 def _keep_single(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:

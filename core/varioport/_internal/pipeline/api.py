@@ -3,14 +3,18 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace as replaced
+from typing import IO, Any
 
+from varioport._internal.files.default_terrain import TerrainSource, with_terrain
+from varioport._internal.io import file_objects
 from varioport._internal.kinds import kind_named, kinds_named
 from varioport._internal.links.address import address_of
 from varioport._internal.pipeline import sinks
 from varioport._internal.pipeline.sinks import Delivery, Result
 from varioport._internal.pipeline.sources import OneSource, Selection, Sources, gather, listed
 from varioport._internal.reporting.report import Report, reporting
-from varioport.model import Dataset, Kind
+from varioport.errors import UsageError
+from varioport.model import Dataset, Item, Kind
 
 FileName = str | os.PathLike[str]
 
@@ -24,10 +28,15 @@ def read(
     only: str | Iterable[str] | None = None,
     as_kind: str | None = None,
     filters: Mapping[str, object] | None = None,
+    terrain: TerrainSource = None,
     report: Report | None = None,
 ) -> Dataset:
-    """Read and merge files, folders, instruments or Datasets."""
-    selection = _selection(format, options, flight, only, as_kind, filters)
+    """Read, merge and filter sources: paths, folders, instruments, file objects or Datasets.
+
+    The arguments match the flags of `varioport convert`. `filters` maps a flag's name to its value:
+    lengths may be numbers of metres, and a place may be a Position.
+    """
+    selection = _selection(format, options, flight, only, as_kind, filters, terrain)
     with reporting(report) as report:
         dataset = gather(listed(source), selection, report)
         report.enforce()
@@ -35,8 +44,8 @@ def read(
 
 
 def write(
-    dataset: Dataset,
-    sink: FileName,
+    dataset: Dataset | Item | Iterable[Item],
+    sink: FileName | IO[Any],
     *,
     format: str | None = None,
     options: Mapping[str, object] | None = None,
@@ -44,12 +53,25 @@ def write(
     dry_run: bool = False,
     replace: bool = False,
     yes: bool = False,
+    terrain: TerrainSource = None,
     report: Report | None = None,
 ) -> Result:
-    """Write to a file or an instrument. `convert` takes a Dataset too, and has more controls."""
+    """Write a Dataset or some items to a file, a file object or an instrument.
+
+    `convert` takes a Dataset too, and can also filter it and fit airspace.
+    """
+    if isinstance(dataset, str | os.PathLike):
+        raise UsageError("write takes the data first and the sink second; convert takes two paths")
+    if not isinstance(dataset, Dataset):
+        dataset = Dataset.of([dataset] if isinstance(dataset, Item) else dataset)
+    if dataset.airspaces or terrain is not None:
+        dataset = with_terrain(dataset, terrain)
+    name, file_object = _sink(sink)
     with reporting(report) as report, report.collect() as findings:
-        delivery = Delivery(format, options or {}, force, dry_run, replace, yes)
-        result = sinks.prepare(os.fspath(sink), delivery, report).write(dataset)
+        delivery = Delivery(
+            format, options or {}, force, dry_run, replace, yes, file_object=file_object
+        )
+        result = sinks.prepare(name, delivery, report).write(dataset)
         return result.judged(report.verdict(among=findings))
 
 
@@ -79,7 +101,7 @@ def write_each(
 
 def convert(
     source: Sources,
-    sink: FileName,
+    sink: FileName | IO[Any],
     *,
     source_format: str | None = None,
     sink_format: str | None = None,
@@ -89,6 +111,7 @@ def convert(
     only: str | Iterable[str] | None = None,
     as_kind: str | None = None,
     filters: Mapping[str, object] | None = None,
+    terrain: TerrainSource = None,
     force: bool = False,
     dry_run: bool = False,
     replace: bool = False,
@@ -100,13 +123,23 @@ def convert(
     report: Report | None = None,
 ) -> Result:
     """Merge the sources, filter, and write. A folder as the sink gets a file for each source."""
-    selection = _selection(source_format, source_options, flight, only, as_kind, filters)
+    selection = _selection(source_format, source_options, flight, only, as_kind, filters, terrain)
+    name, file_object = _sink(sink)
     picture = None if preview is None else os.fspath(preview)
     delivery = Delivery(
-        sink_format, sink_options or {}, force, dry_run, replace, yes, tolerance, fit, picture
+        sink_format,
+        sink_options or {},
+        force,
+        dry_run,
+        replace,
+        yes,
+        tolerance,
+        fit,
+        picture,
+        file_object,
     )
     with reporting(report) as report, report.collect() as findings:
-        result = _convert(listed(source), os.fspath(sink), selection, delivery, processes, report)
+        result = _convert(listed(source), name, selection, delivery, processes, report)
         return result.judged(report.verdict(among=findings))
 
 
@@ -130,6 +163,17 @@ def _convert(
     return prepared.write(gather(sources, selection, report, name))
 
 
+def _sink(sink: Any) -> tuple[str, IO[Any] | None]:
+    """Its name, and the file object if it is one."""
+    if isinstance(sink, str | os.PathLike):
+        return os.fspath(sink), None
+    if not hasattr(sink, "write"):
+        raise UsageError(
+            f"a sink is a path, an address or a file object, not a {type(sink).__name__}"
+        )
+    return file_objects.name_of(sink), sink
+
+
 def _selection(
     format: str | None,
     options: Mapping[str, object] | None,
@@ -137,6 +181,7 @@ def _selection(
     only: str | Iterable[str] | None,
     as_kind: str | None,
     filters: Mapping[str, object] | None,
+    terrain: TerrainSource,
 ) -> Selection:
     return Selection(
         format,
@@ -149,4 +194,5 @@ def _selection(
             for key, value in (filters or {}).items()
             if value is not None
         },
+        terrain,
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from varioport._internal.files import disk
+from varioport._internal.io.file_objects import Content
 from varioport._internal.links.address import address_of
 from varioport._internal.pipeline import folders, sources
 from varioport._internal.pipeline.sources import OneSource, Selection
@@ -92,6 +93,8 @@ def _jobs(
     for source in given:
         if isinstance(source, Dataset):
             yield BatchJob(source, "data")
+        elif isinstance(source, Content):
+            yield BatchJob(source, safe_stem(Path(source.name).stem))
         elif address := address_of(name := os.fspath(source)):
             dataset = sources.merge([source], selection, report)
             for track in dataset.tracks:

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from varioport._internal.files import disk, writing
+from varioport._internal.files.default_terrain import with_terrain
 from varioport._internal.links.address import ANY_DEVICE, Address, address_of
 from varioport._internal.pipeline.adaptation import adapt
 from varioport._internal.plugins.options import Given, refuse_unknown, resolve
@@ -81,6 +82,7 @@ class Delivery:
     tolerance: float | None = None
     fit: str = "all"
     preview: str | None = None
+    file_object: IO[Any] | None = None
 
 
 class Sink(NamedTuple):
@@ -106,7 +108,7 @@ def check_delivery(delivery: Delivery) -> None:
 
 def prepare(name: str, delivery: Delivery, report: Report) -> Sink:
     check_delivery(delivery)
-    if address := address_of(name):
+    if delivery.file_object is None and (address := address_of(name)):
         if address.device != ANY_DEVICE:
             _check_options(registry().device(address.device), delivery)
         picture = _preview_format(delivery, report)
@@ -114,7 +116,7 @@ def prepare(name: str, delivery: Delivery, report: Report) -> Sink:
     refuse_upload_flags(delivery)
     format = writing.sink_format(name, delivery.format, report)
     _check_options(format, delivery)
-    disk.refuse_existing(name, delivery.force)
+    disk.refuse_existing(name, delivery.force or delivery.file_object is not None)
     return Sink(format, partial(_to_one_file, name, format, delivery, report))
 
 
@@ -149,12 +151,23 @@ def to_file(
     name: str, format: Format, delivery: Delivery, report: Report, dataset: Dataset
 ) -> Result:
     assert format.write
-    dataset = adapt(dataset, format, report)
-    fill = partial(format.write, dataset)
-    writing.store(
-        name, format, fill, delivery.options, report, force=delivery.force, dry_run=delivery.dry_run
-    )
-    return Result(name, dataset.counts, files=(name,))
+    dataset = adapt(with_terrain(dataset) if format.preview else dataset, format, report)
+    with report.collect() as findings:
+        writing.store(
+            name,
+            format,
+            partial(format.write, dataset),
+            delivery.options,
+            report,
+            force=delivery.force,
+            dry_run=delivery.dry_run,
+            file_object=delivery.file_object,
+        )
+    counts = dataset.counts
+    for finding in findings:
+        if isinstance(left_out := finding.data.get("left_out"), dict):
+            counts = {what: count - left_out.get(what, 0) for what, count in counts.items()}
+    return Result(name, counts, files=(name,))
 
 
 def _to_one_file(

@@ -2,11 +2,14 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import IO, Any
 
 from varioport._internal.files import disk, reading
+from varioport._internal.files.default_terrain import TerrainSource, with_terrain
+from varioport._internal.io.file_objects import Content
 from varioport._internal.kinds import describe
 from varioport._internal.links.address import Address, address_of
 from varioport._internal.pipeline import folders
@@ -25,10 +28,11 @@ from varioport.findings import (
     count_of,
     kind_name,
 )
-from varioport.model import Dataset, Kind
+from varioport.model import Dataset, Item, Kind
 
-OneSource = str | os.PathLike[str] | Dataset
-Sources = OneSource | Sequence[OneSource]
+OneSource = str | os.PathLike[str] | Dataset | Content
+_Given = str | os.PathLike[str] | Dataset | Item | IO[Any] | bytes
+Sources = _Given | Iterable[_Given]
 
 _EMPTY = FindingType(
     "source-empty", Impact.ALTERED, "it holds no waypoints, routes, airspaces or tracks", "{file}"
@@ -58,7 +62,25 @@ _NOT_SELECTED = FindingType(
 
 
 def listed(sources: Sources) -> list[OneSource]:
-    return [sources] if isinstance(sources, str | os.PathLike | Dataset) else list(sources)
+    """The sources one by one. File objects are read, and loose items become one Dataset."""
+    is_one = isinstance(sources, str | bytes | Content) or hasattr(sources, "read")
+    given: list[Any] = list(sources) if isinstance(sources, Iterable) and not is_one else [sources]
+    loose = Dataset.of(each for each in given if isinstance(each, Item))
+    others = [_one_source(each) for each in given if not isinstance(each, Item)]
+    return [*others, loose] if loose else others
+
+
+def _one_source(source: Any) -> OneSource:
+    if isinstance(source, str | os.PathLike | Dataset | Content):
+        return source
+    if isinstance(source, bytes):
+        return Content("the bytes", source)
+    if hasattr(source, "read"):
+        return disk.load_stream(source)
+    raise UsageError(
+        f"a source is a path, an address, a file object, a Dataset or an item, "
+        f"not a {type(source).__name__}"
+    )
 
 
 @dataclass(frozen=True)
@@ -71,6 +93,7 @@ class Selection:
     only: Collection[Kind] = ()
     as_kind: Kind | None = None
     filters: Given = field(default_factory=dict)
+    terrain: TerrainSource = None
 
     def __post_init__(self) -> None:
         """Wrong usage shows before any slow reading starts."""
@@ -97,7 +120,7 @@ def _expand_folders(
 ) -> list[OneSource]:
     expanded: list[OneSource] = []
     for source in sources:
-        if isinstance(source, Dataset) or not folders.is_folder(os.fspath(source)):
+        if isinstance(source, Dataset | Content) or not folders.is_folder(os.fspath(source)):
             expanded.append(source)
         else:
             files = folders.files_in(source, format=selection.format, report=report)
@@ -114,12 +137,18 @@ def merge(sources: Sequence[OneSource], selection: Selection, report: Report) ->
     for done, source in enumerate(sources, 1):
         if isinstance(source, Dataset):
             merged += source
-        elif address := address_of(name := os.fspath(source)):
+        elif not isinstance(source, Content) and (address := address_of(os.fspath(source))):
             instruments += 1
             merged += _from_instrument(address, selection, report)
         else:
+            name, data = source if isinstance(source, Content) else (os.fspath(source), None)
             format, dataset = reading.parse(
-                name, disk.load(name), report, selection.format, selection.options
+                name,
+                disk.load(name) if data is None else data,
+                report,
+                selection.format,
+                selection.options,
+                terrain=selection.terrain,
             )
             if not dataset:
                 report.add(_EMPTY(file=Path(name)))
@@ -156,6 +185,8 @@ def select(
     dataset: Dataset, selection: Selection, report: Report, *, one_of_many: str | None = None
 ) -> Dataset:
     """Apply the filters. `one_of_many` names the source if it is one of a batch."""
+    if dataset.airspaces or dataset.tracks or selection.filters or selection.terrain is not None:
+        dataset = with_terrain(dataset, selection.terrain)  # other jobs need not look for tiles
     uses = Counter(airspace.name for airspace in dataset.airspaces)
     shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}
     chosen = replace(dataset, shared_names=shared)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from varioport.findings import Message
-from varioport.model import Arc, Circle, Dataset, FlightHeader, Item, Kind, Shape
+from varioport.model import Arc, Circle, Dataset, FlightHeader, Item, Kind, Role, Route, Shape
 
 
 class Detail(NamedTuple):
@@ -96,4 +96,15 @@ DETAILS = {
     ),
 }
 # A pilot cannot fly a task as it was set without these.
-TASK_RULES = ("cylinders", "sectors", "gates", "start direction", "deadline")
+_TASK_RULES = ("cylinders", "sectors", "gates", "deadline")
+
+
+def is_task_rule(name: str, route: Route) -> bool:
+    """Whether losing this detail changes how the route is flown."""
+    if name != "start direction":
+        return name in _TASK_RULES
+    from varioport.toolkit.zones import implied_direction
+
+    # Without a direction, pilots and programs assume the one that the course implies.
+    start = next((i for i, point in enumerate(route.points) if point.role is Role.START), None)
+    return route.start_direction != ("exit" if start is None else implied_direction(route, start))

@@ -1,6 +1,7 @@
 """Checks the user's KEY=VALUE pairs against the options that a plugin declares."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from varioport.errors import UsageError
@@ -45,6 +46,8 @@ def refuse_unknown(declared: Iterable[Option], given: Given, owner: str) -> None
 def _parse(option: Option, value: object) -> Any:
     """Programs may pass numbers, flags and sequences; all go through the one text parser."""
     text = ",".join(map(_as_text, value)) if isinstance(value, list | tuple) else _as_text(value)
+    if option.metavar in ("LENGTH", "HEIGHT") and isinstance(value, Real):
+        text += "m"  # people must write the unit; in Python, all lengths are metres
     try:
         if option.choices and (text := text.lower()) not in option.choices:
             raise ValueError(Message("choose from {choices}", choices=option.choices))

@@ -68,6 +68,11 @@ def verdict_lines(verdict: Verdict, summary: str | None, examples: int | None) -
         yield from [Line(summary)] if summary else ()
         return
     yield from (_line(each, with_hints=True) for each in notes)
+    steps = verdict.next_steps(wording)
+    if not done and len(missing) == 1 and len(steps) < 2 and "\n" not in missing[0].text:
+        text = " ".join([_sentence(missing[0].text), *steps]) if steps else missing[0].text
+        yield Line(text, "error", "red")
+        return
     if done:
         label = "Done" if verdict.outcome is Outcome.DONE else "Done so far"
         text = "\n    ".join([*done, *(summary or "").splitlines()])
@@ -77,7 +82,7 @@ def verdict_lines(verdict: Verdict, summary: str | None, examples: int | None) -
     # An error stands last, where a script or a hurried reader looks for it.
     for each in sorted(missing, key=lambda each: each.impact is Impact.FAILURE):
         yield _line(each, with_hints=each.impact is Impact.CHOSEN)
-    if steps := verdict.next_steps(wording):
+    if steps:
         listed = "".join(f"\n    {number}. {step}" for number, step in enumerate(steps, 1))
         yield Line(steps[0] if len(steps) == 1 else listed, "What to do now", "yellow")
 

@@ -12,12 +12,15 @@ def unselected(findings: Iterable[Finding], whole: Dataset, selected: Dataset) -
     if not (placed := [finding for finding in findings if finding.item is not None]):
         return
     dropped = _identities(whole) - _identities(selected)
-    for finding in placed:
-        if isinstance(finding.item, SkippedRecord):
-            if _is_outside(finding.item, whole, selected):
-                yield finding
-        elif isinstance(finding.item, Item) and _identity(finding.item) in dropped:
-            yield finding
+
+    def is_dropped(item: object) -> bool:
+        if isinstance(item, SkippedRecord):
+            return _is_outside(item, whole, selected)
+        if isinstance(item, list):  # a finding that is told once for several items
+            return bool(item) and all(map(is_dropped, item))
+        return isinstance(item, Item) and _identity(item) in dropped
+
+    yield from (finding for finding in placed if is_dropped(finding.item))
 
 
 def _identities(dataset: Dataset) -> set[Hashable]:

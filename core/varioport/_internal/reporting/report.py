@@ -35,7 +35,7 @@ _ANNOUNCEMENT = FindingType("announcement", Impact.NOTE, "something that was tol
 _STRICT = FindingType(
     "strict",
     Impact.FAILURE,
-    "strict: {count} skipped or altered, so nothing was written",
+    "strict: {count:d} skipped or altered, so nothing was written",
 )
 _INTERRUPTED = FindingType("interrupted", Impact.FAILURE, "interrupted")
 _SYSTEM_ERROR = FindingType("system-error", Impact.FAILURE, "{cause}")
@@ -198,10 +198,9 @@ class Report:
         With None for `examples`, nothing is cut or left out.
         """
         findings = self.verdict(everything=examples is None).findings
-        return [
-            (each.level, " ".join([each.text, *each.hints]))
-            for each in summarise(findings, examples, Wording())
-        ]
+        paragraphs = summarise(findings, examples, Wording())
+        paragraphs.sort(key=lambda each: list(Level).index(each.level))
+        return [(each.level, " ".join([each.text, *each.hints])) for each in paragraphs]
 
 
 def _failure(error: BaseException) -> Finding:

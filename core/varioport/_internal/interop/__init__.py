@@ -1,0 +1,1 @@
+"""The model as other libraries take it: GeoJSON mappings and pandas DataFrames."""
