@@ -1,0 +1,62 @@
+"""Where the airspace files of a Dataset end: at national borders, or at the edge of a region.
+
+What a file covers is guessed from where its airspaces lie, unless `Dataset.covers` names the
+countries. Filters do not change it. The borders are loaded only when they are needed.
+
+A polygon here is a list of rings: the outer one, and then its holes. A ring is an array with rows
+of latitude and longitude. Longitudes run on past 180, so that a map can draw them as they are.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from varioport.borders._countries import country_codes, country_name
+from varioport.borders._findings import finding_for
+from varioport.findings import Finding
+from varioport.model import Coverage, Dataset
+
+if TYPE_CHECKING:
+    from varioport.borders._shapes import Points
+
+__all__ = ["country_codes", "country_name", "covered_part", "sources_end", "uncovered_land"]
+
+_LEAST_REACH = 3000.0  # metres; the coasts are so coarse that a launch can seem to be at sea
+
+
+def sources_end(dataset: Dataset, coverage: Coverage | None = None) -> Finding | None:
+    """The finding `sources-end`, if the selection or `coverage` reaches land that is not covered.
+
+    The selection is the radius around `Dataset.focus` or `Dataset.corridor`. The finding's data
+    has the ISO codes in `countries`, with the nearest first, and how far each is in `distances`.
+    """
+    focus = dataset.focus
+    course = coverage.course if coverage else dataset.corridor or (focus and (focus.centre,))
+    if not course or not dataset.whole.airspaces:
+        return None
+    from varioport.borders._area import CoveredArea
+
+    radius = max(coverage.radius if coverage else 0, (focus and focus.radius) or 0)
+    gaps = CoveredArea(dataset).gaps_near(course, radius or _LEAST_REACH)
+    return finding_for(gaps) if gaps else None
+
+
+def uncovered_land(
+    dataset: Dataset, south: float, west: float, north: float, east: float
+) -> list[list[Points]]:
+    """The polygons of land in a box that the airspace files do not cover, for a map to shade."""
+    import shapely
+
+    from varioport.borders._area import CoveredArea, as_rings
+
+    window = shapely.box(west, south, east + 360 if east < west else east, north)
+    return as_rings(CoveredArea(dataset).uncovered_land(window))
+
+
+def covered_part(dataset: Dataset, coverage: Coverage) -> list[list[Points]]:
+    """The polygons of an upload's `coverage`, without the land that the files do not cover."""
+    from varioport.borders._area import CoveredArea, as_rings, surroundings
+
+    area = surroundings(coverage.course, coverage.radius)
+    # The wider window leaves no sliver along the edge of the area.
+    return as_rings(area.difference(CoveredArea(dataset).uncovered_land(area.envelope.buffer(0.1))))

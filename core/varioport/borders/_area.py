@@ -1,0 +1,173 @@
+"""The area that a Dataset's airspace files cover, and the land that they leave uncovered."""
+
+from collections.abc import Iterator, Sequence
+from math import cos, radians
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from varioport.borders._countries import Territory, territories_in
+from varioport.borders._guess import Span, spans_of
+from varioport.borders._shapes import (
+    METRES_PER_DEGREE,
+    Points,
+    clipped,
+    near_meridian,
+    polygons_of,
+)
+from varioport.model import Dataset, Origin, Position
+from varioport.toolkit.geodesy import distance
+from varioport.toolkit.geometry import EARTH_RADIUS, Plane
+
+_FARTHEST = 2_000_000.0  # metres; no flight needs airspace beyond this
+_OFFSHORE = 1.0  # degrees of sea that go with the nearest land
+_MOST_SEA_POINTS = 40
+_STRAIGHT = 0.2  # degrees, up to which an edge is straight in any projection
+_SLIVER = 1e-5  # square degrees, about 0.1 km²
+
+_guesses: WeakKeyDictionary[Origin, list[Span]] = WeakKeyDictionary()
+
+
+class Gap(NamedTuple):
+    """Uncovered land of one country. `is_partial` says that the files cover some other part."""
+
+    country: str
+    distance: float
+    is_partial: bool
+
+
+class CoveredArea:
+    """All that the files of a Dataset cover together, before any filter."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        world = shapely.box(-180, -90, 180, 90)
+        self._spans = [Span(world, code) for code in dataset.covers] or list(_guessed(dataset))
+        self._uncovered: dict[Territory, BaseGeometry] = {}
+
+    def uncovered_land(self, window: BaseGeometry) -> BaseGeometry:
+        """The uncovered land within a window, whose longitudes may run past 180."""
+        return shapely.union_all([land for _, land in self._uncovered_in(window)])
+
+    def gaps_near(self, course: Sequence[Position], radius: float) -> list[Gap]:
+        """The countries with uncovered land near a place or a route, with the nearest first."""
+        radius = min(radius, _FARTHEST)
+        plane, line = _on_plane(course)
+        gaps: dict[str, Gap] = {}
+        for territory, land in self._uncovered_in(surroundings(course, radius * 1.01 + 100)):
+            there = shapely.transform(
+                land.segmentize(_STRAIGHT), lambda p: plane.project(p[:, ::-1])
+            )
+            ends = plane.unproject(shapely.get_coordinates(shapely.shortest_line(line, there)))
+            gap = self._gap(territory, distance(*(Position(*end) for end in ends.tolist())))
+            if gap.distance <= radius:
+                gaps[gap.country] = min(gap, gaps.get(gap.country, gap))
+        return sorted(gaps.values(), key=lambda gap: gap.distance)
+
+    def gaps_under(self, lat: Points, lon: Points) -> list[Gap] | None:
+        """The countries in which any of these points is uncovered, or None if all are covered.
+
+        A point at sea goes with the nearest land, so the list is empty only for the open sea.
+        """
+        onward = near_meridian(lon, lon[0])
+        low, high = np.array([onward.min(), lat.min()]), np.array([onward.max(), lat.max()])
+        at_sea, found = np.ones(len(lat), bool), []
+        for territory in territories_in(*low, *high):
+            inside = shapely.intersects_xy(territory.land, lon, lat)
+            at_sea &= ~inside
+            if not self._covers(territory.country, lon[inside], lat[inside]).all():
+                found.append(territory)
+        at_sea[at_sea] = ~self._covers(None, lon[at_sea], lat[at_sea])
+        offshore = np.column_stack([lon, lat])[at_sea][:: at_sea.sum() // _MOST_SEA_POINTS + 1]
+        is_on_open_sea = False
+        for point in offshore:
+            if (shore := _nearest_shore(point)) is None:
+                is_on_open_sea |= not any(
+                    shapely.intersects_xy(s.shape, *point) for s in self._spans
+                )
+            elif not self._covers(shore[0].country, *shore[1][:, None]).all():
+                found.append(shore[0])
+        gaps = {territory.country: self._gap(territory, 0) for territory in found}
+        return list(gaps.values()) if gaps or is_on_open_sea else None
+
+    def _shapes_for(self, country: str | None) -> list[BaseGeometry]:
+        return [span.shape for span in self._spans if span.country in (None, country)]
+
+    def _covers(self, country: str | None, lon: Points, lat: Points) -> np.ndarray:
+        covered = np.zeros(len(lon), bool)
+        for shape in self._shapes_for(country):
+            covered |= shapely.intersects_xy(shape, lon, lat)
+        return covered
+
+    def _gap(self, territory: Territory, metres: float) -> Gap:
+        shapes = self._shapes_for(territory.country)
+        return Gap(territory.country, metres, any(map(territory.land.intersects, shapes)))
+
+    def _uncovered_in(self, window: BaseGeometry) -> Iterator[tuple[Territory, BaseGeometry]]:
+        for territory in territories_in(*window.bounds):
+            if territory not in self._uncovered:
+                land = territory.land
+                for shape in self._shapes_for(territory.country):
+                    land = shapely.Polygon() if shape.covers(land) else land.difference(shape)
+                self._uncovered[territory] = land
+            if (land := clipped(self._uncovered[territory], window)).area:
+                yield territory, land
+
+
+def surroundings(course: Sequence[Position], radius: float) -> BaseGeometry:
+    """All within a radius of a place or a route, in degrees. Its longitudes may run past 180."""
+    plane, line = _on_plane(course)
+    # The plane is gnomonic, so it stretches a radius by this much.
+    reach = EARTH_RADIUS * np.tan(max(min(radius, _FARTHEST), 1) / EARTH_RADIUS)
+    area = line.buffer(reach, quad_segs=90).segmentize(_STRAIGHT * METRES_PER_DEGREE)
+
+    def in_degrees(xy: Points) -> Points:
+        lat, lon = plane.unproject(xy).T
+        return np.column_stack([near_meridian(lon, plane.centre.lon), lat])
+
+    found = shapely.transform(area, in_degrees)
+    pole = np.copysign(90, plane.centre.lat)
+    if distance(plane.centre, Position(pole, 0)) < radius:  # its border runs right round the Earth
+        _, south, _, north = found.bounds
+        return shapely.box(-180, min(south, pole), 180, max(north, pole))
+    return shapely.make_valid(found, method="structure")
+
+
+def as_rings(shape: BaseGeometry) -> list[list[Points]]:
+    """For each polygon, its outer ring and then its holes, as rows of latitude and longitude."""
+    polygons = [each for each in polygons_of(shape) if each.area > min(_SLIVER, shape.area / 100)]
+    return [
+        [shapely.get_coordinates(ring)[:, ::-1] for ring in shapely.get_rings(polygon)]
+        for polygon in shapely.orient_polygons(shapely.segmentize(polygons, _STRAIGHT))
+    ]
+
+
+def _guessed(dataset: Dataset) -> Iterator[Span]:
+    """Each file counts by itself. Airspace that came from no file counts as one more."""
+    for origin in dataset.origins:
+        if origin not in _guesses:
+            _guesses[origin] = spans_of(origin.airspaces)
+        yield from _guesses[origin]
+    if len(airspaces := dataset.whole.airspaces) > sum(len(o.airspaces) for o in dataset.origins):
+        from_files = {id(each) for origin in dataset.origins for each in origin.airspaces}
+        yield from spans_of([each for each in airspaces if id(each) not in from_files])
+
+
+def _on_plane(course: Sequence[Position]) -> tuple[Plane, BaseGeometry]:
+    points = np.array(course, float)
+    plane = Plane.around(points)
+    xy = plane.project(points)
+    return plane, shapely.LineString(xy) if np.ptp(xy, axis=0).any() else shapely.Point(xy[0])
+
+
+def _nearest_shore(point: Points) -> tuple[Territory, Points] | None:
+    """The nearest land to a point at sea, unless that is far."""
+    shores = []
+    for territory in territories_in(*(point - _OFFSHORE), *(point + _OFFSHORE)):
+        way = shapely.get_coordinates(shapely.shortest_line(territory.land, shapely.Point(point)))
+        degrees = np.hypot(*((way[0] - point) * [cos(radians(point[1])), 1]))
+        if degrees <= _OFFSHORE:
+            shores.append((degrees, territory, way[0]))
+    return min(shores, key=lambda shore: shore[0])[1:] if shores else None
