@@ -72,7 +72,7 @@ def test_a_stray_fix_is_flagged_and_changes_no_day(flight, told, times, line):
 def test_a_rollover_is_offered_a_shift_which_voids_the_signature(flight, told, dump):
     lines = ("HFDTEDATE:301005,01", fix(), "GABC")
     assert flight(*lines).original.signed
-    assert told("shift-weeks=1024")
+    assert told("a GPS rollover")
     shifted = flight(*lines, **{"shift-weeks": 1024})
     assert clock(shifted) == ["2025-06-15T12:00:00"]
     assert told("which voids its signature")

@@ -1,4 +1,4 @@
-"""Tracks from columns of text, and tracks made ready for a map."""
+"""Builds tracks from columns of text for readers, and prepares tracks for writers."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport._internal.reporting.report import Report
+from varioport.findings import Length
 from varioport.model import Track
-from varioport.toolkit import geoid
-from varioport.toolkit.units import counted
+from varioport.toolkit import _track_findings as findings
+from varioport.toolkit import _usable_fixes, geoid
 
 __all__ = [
     "STAND_IN_DATE",
@@ -61,6 +62,7 @@ def numbers(texts: Sequence[Any], complain: Complain = lambda index: None) -> Co
 
 
 def times(texts: Sequence[Any], report: Report, complain: Complain) -> NDArray[np.datetime64]:
+    """ISO 8601 texts as UTC. NaT where a text is missing, and with a complaint where it is bad."""
     with suppress(ValueError, TypeError):
         joined = "".join(texts)
         if _UTC_TIMES.fullmatch(joined) and joined.count("Z") == len(texts) and all(texts):
@@ -77,12 +79,12 @@ def times(texts: Sequence[Any], report: Report, complain: Complain) -> NDArray[n
         except (ValueError, OverflowError):
             complain(index)
     if zoneless:
-        report.note("times without a zone are read as UTC")
+        report.add(findings.ZONELESS_TIMES())
     return values
 
 
 def on_earth(columns: Columns, complain: Complain) -> Columns:
-    """The rows with a position."""
+    """The rows that have a position on Earth, with a complaint for each of the others."""
     good = (np.abs(columns["lat"]) <= 90) & (np.abs(columns["lon"]) <= 180)
     for index in np.flatnonzero(~good):
         complain(int(index))
@@ -90,7 +92,7 @@ def on_earth(columns: Columns, complain: Complain) -> Columns:
 
 
 def concatenate(parts: Sequence[Columns]) -> Columns:
-    """A column that a part lacks is unknown there."""
+    """Join parts end to end. A column that a part lacks is unknown there."""
     if len(parts) == 1:
         return parts[0]
     return {
@@ -107,10 +109,13 @@ def concatenate(parts: Sequence[Columns]) -> Columns:
 
 
 def assemble(name: str, segments: Sequence[Columns], report: Report, **facts: Any) -> Track | None:
-    """Columns go by the names of Track's fields; the others become channels."""
+    """Make a track of segments, or None if they are empty.
+
+    Columns go by the names of Track's fields, and the others become channels.
+    """
     segments = [segment for segment in segments if len(segment["lat"])]
     if not segments:
-        report.note("a track without points is passed over", name, facts.get("line"))
+        report.add(findings.EMPTY_TRACK(name=name, line=facts.get("line")))
         return None
     columns = {k: v for k, v in concatenate(segments).items() if not np.isnan(v).all()}
     fields: dict[str, Any] = {
@@ -126,7 +131,10 @@ def assemble(name: str, segments: Sequence[Columns], report: Report, **facts: An
 
 
 def check_times(track: Track, report: Report, advice: str = "") -> None:
-    """Warn of a date or a duration that no flight can have. `advice` is on mending the date."""
+    """Report a date, a duration or a speed that no flight can have.
+
+    `advice` is a hint on how to correct the date.
+    """
     if track.time is None:
         return
     known = track.time[~np.isnat(track.time) & ~np.isnan(track.lat)]
@@ -136,12 +144,26 @@ def check_times(track: Track, report: Report, advice: str = "") -> None:
     first_day, last_day = first.astype("datetime64[D]"), last.astype("datetime64[D]")
     day = np.timedelta64(1, "D")
     if first < np.datetime64("1980"):
-        report.warn("times from before GPS existed are kept, but cannot be right", track.name)
+        report.add(findings.BEFORE_GPS(item=track))
     elif last_day > np.datetime64(max(date.today(), _SURELY_REACHED)) + day:
-        report.warn("the date is in the future, so it cannot be right", f"{last_day}{advice}")
+        hints = [advice] if advice else []
+        report.add(findings.IN_THE_FUTURE(item=track, date=str(last_day), hints=hints))
     elif last - first > day:
-        problem = "the track lasts over a day: it is several flights, or a date is wrong"
-        report.caution(problem, f"{track.name}, from {first_day} to {last_day}")
+        report.add(findings.OVER_A_DAY(item=track, first=str(first_day), last=str(last_day)))
+    _report_leaps(track, track.time, report)
+
+
+def _report_leaps(track: Track, times: NDArray[np.datetime64], report: Report) -> None:
+    usable = _usable_fixes.valid_in_order(track)
+    if not len(leaps := _usable_fixes.leaps(track, usable)):
+        return
+    lengths = _usable_fixes.leg_lengths(track, usable)[leaps]
+    moment = times[usable[leaps[lengths.argmax()] + 1]].astype("datetime64[s]").item()
+    report.add(
+        findings.POSITION_LEAPS(
+            item=track, count=len(leaps), distance=Length(lengths.max()), time=moment
+        )
+    )
 
 
 def side_columns(track: Track) -> Mapping[str, Column]:
@@ -153,21 +175,18 @@ def side_columns(track: Track) -> Mapping[str, Column]:
 
 
 def for_map(track: Track, report: Report, *, heights_matter: bool = True) -> Track:
-    """The fixes that have a position, above sea level, with a word on what their heights are."""
+    """The fixes that have a position, with heights above sea level. It reports what it assumes."""
     located = track.located()
     if missing := len(track) - len(located):
-        report.warn(f"left out {counted(missing, 'fix', 'fixes')} without a position", track.name)
+        report.add(findings.NO_POSITION(item=track, count=missing, left_out={"fixes": missing}))
     lowered = geoid.at_sea_level(located)
     with report.about(""):  # of no one file, so that a batch says each only once
         if track.gnss_altitude is None and track.pressure_altitude is not None:
-            report.note("where there is no GNSS altitude, heights are pressure altitude")
+            report.add(findings.PRESSURE_HEIGHTS())
         elif lowered is not located:
-            report.note("heights above the ellipsoid are brought to sea level, by EGM96")
+            report.add(findings.HEIGHTS_LOWERED())
         elif heights_matter and track.original and _is_datum_in_doubt(located):
-            report.note(
-                "where a recorder names no altitude datum, sea level is assumed; "
-                "if it measures from the ellipsoid, give -I geoid=auto"
-            )
+            report.add(findings.DATUM_ASSUMED())
     return lowered
 
 
@@ -178,7 +197,7 @@ def _is_datum_in_doubt(track: Track) -> bool:
 
 
 def gapless_heights(track: Track) -> Column | None:
-    """For formats that need a height on every point."""
+    """A height for every fix, with gaps interpolated. None if the track has no heights."""
     heights = track.altitude
     if heights is None or (unknown := np.isnan(heights)).all():
         return None
@@ -188,17 +207,15 @@ def gapless_heights(track: Track) -> Column | None:
 
 
 def gapless_times(track: Track, report: Report) -> NDArray[np.datetime64]:
-    """For formats that need a time on every fix, and have two digits for the year."""
+    """A time for every fix, for formats that need one and have two digits for the year."""
     if track.time is None or (unknown := np.isnat(track.time)).all():
-        report.warn(
-            f"the track has no times, so they are made up: one a second from {STAND_IN_DATE}"
-        )
+        report.add(findings.TIMES_MADE_UP(item=track, date=STAND_IN_DATE))
         return np.datetime64(STAND_IN_DATE, "ms") + np.arange(len(track)) * np.timedelta64(1, "s")
     known = track.time[~unknown]
     if unknown.any():
-        report.warn("fixes without a time get one between their neighbours'", str(unknown.sum()))
+        report.add(findings.TIMES_INTERPOLATED(item=track, count=int(unknown.sum())))
     if not np.datetime64("1980") <= known[0] < np.datetime64("2080"):
-        report.warn("the format has two digits for the year, so the century will be wrong")
+        report.add(findings.CENTURY_LOST(item=track))
     filled = np.interp(np.arange(len(track)), np.flatnonzero(~unknown), known.astype(np.int64))
     return np.asarray(filled.astype(np.int64).astype("datetime64[ms]"))
 

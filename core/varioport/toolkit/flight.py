@@ -1,4 +1,4 @@
-"""The figures of a flight. docs/flights.md defines each."""
+"""The figures of a flight, such as its duration and thermals. docs/flights.md defines each."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from varioport.findings import Message
 from varioport.model import Track
+from varioport.toolkit import _usable_fixes as fixes
 from varioport.toolkit.geoid import at_sea_level
-from varioport.toolkit.geometry import EARTH_RADIUS
 from varioport.toolkit.units import distance_text
 
 __all__ = ["Flight", "Thermal", "analyse"]
@@ -24,7 +25,7 @@ _STRAIGHT = 0.6  # above this share of the path made good, a climb is a tow or r
 
 
 class Thermal(NamedTuple):
-    """`first` and `last` are indices of fixes."""
+    """One climb in circles. `first` and `last` are indices of fixes, and `gain` is in metres."""
 
     first: int
     last: int
@@ -33,11 +34,15 @@ class Thermal(NamedTuple):
 
     @property
     def climb(self) -> float:
+        """The mean rate of climb, in m/s."""
         return self.gain / self.seconds
 
 
 class Flight(NamedTuple):
-    """`climb` has a value for each fix; `takeoff` and `landing` are indices."""
+    """The figures of one flight, in metres and m/s.
+
+    `takeoff` and `landing` are indices of fixes, and `climb` has a value for each fix.
+    """
 
     distance: float
     highest: float | None
@@ -50,32 +55,37 @@ class Flight(NamedTuple):
     thermals: tuple[Thermal, ...] = ()
 
     def figures(self) -> dict[str, str]:
-        """For people; what is unknown is left out."""
-        figures = {}
+        """The figures as text, by their English labels. What is unknown is left out."""
+        figures: dict[str, str] = {}
         if self.start and self.duration is not None:
-            figures["Date"] = f"{self.start:%Y-%m-%d %H:%M} UTC"
-            figures["Duration"] = str(self.duration)
-        figures["Distance"] = f"{distance_text(self.distance)} along the track"
+            figures[Message("Date")] = f"{self.start:%Y-%m-%d %H:%M} UTC"
+            figures[Message("Duration")] = str(self.duration)
+        distance = Message("{distance} along the track", distance=distance_text(self.distance))
+        figures[Message("Distance")] = distance
         if self.highest is not None:
-            figures["Highest point"] = f"{self.highest:.0f} m"
+            figures[Message("Highest point")] = f"{self.highest:.0f} m"
         if self.best_climb is not None:
-            figures["Best climb"] = f"{self.best_climb:.1f} m/s"
-            figures["Thermals"] = str(len(self.thermals))
-        if self.thermals:
-            gain = sum(thermal.gain for thermal in self.thermals)
-            seconds = sum(thermal.seconds for thermal in self.thermals)
-            figures["Thermals"] += f", {gain:.0f} m at {gain / seconds:.1f} m/s"
+            figures[Message("Best climb")] = Message("{rate:.1f} m/s", rate=self.best_climb)
+            figures[Message("Thermals")] = self._thermals_text()
         return figures
+
+    def _thermals_text(self) -> str:
+        if not self.thermals:
+            return "0"
+        gain = sum(thermal.gain for thermal in self.thermals)
+        rate = gain / sum(thermal.seconds for thermal in self.thermals)
+        count = len(self.thermals)
+        return Message("{count}, {gain:.0f} m at {rate:.1f} m/s", count=count, gain=gain, rate=rate)
 
 
 def analyse(track: Track) -> Flight:
-    """Only valid fixes in time order count."""
+    """Measure a flight. Only valid fixes in time order count, and no leaps of the position."""
     track = at_sea_level(track)
-    usable = _usable(track)
+    usable = fixes.without_strays(track, fixes.valid_in_order(track))
     if not len(usable):
         return Flight(0.0, None, 0, 0)
-    legs = _legs(track.lat[usable], track.lon[usable])
-    legs[np.diff(np.searchsorted(track.breaks, usable, "right")) > 0] = 0
+    legs = fixes.leg_lengths(track, usable)
+    legs[fixes.between_segments(track, usable)] = legs[fixes.leaps(track, usable)] = 0
     path = np.concatenate([[0], legs.cumsum()])
     heights = None if track.altitude is None else track.altitude[usable]
     highest = None if heights is None or np.isnan(heights).all() else float(np.nanmax(heights))
@@ -100,7 +110,7 @@ def analyse(track: Track) -> Flight:
     thermals = []
     for begin, end in _climbs(seconds, climb):
         gain, ends = heights[end] - heights[begin], usable[[begin, end]]
-        made_good = _legs(track.lat[ends], track.lon[ends])[0]
+        made_good = fixes.leg_lengths(track, ends)[0]
         if gain >= _THERMAL_GAIN and made_good < _STRAIGHT * (path[end] - path[begin]):
             span = float(seconds[end] - seconds[begin])
             thermals.append(Thermal(int(ends[0]), int(ends[1]), float(gain), span))
@@ -109,21 +119,6 @@ def analyse(track: Track) -> Flight:
         best_climb=float(climb[first : last + 1].max()),
         thermals=tuple(thermals),
     )
-
-
-def _usable(track: Track) -> NDArray[np.intp]:
-    good = ~np.isnan(track.lat)
-    if track.valid is not None and (good & track.valid).any():
-        good &= track.valid
-    if track.time is None or not (good & ~np.isnat(track.time)).any():
-        return np.flatnonzero(good)
-    indices = np.flatnonzero(good & ~np.isnat(track.time))
-    times = track.time[indices].astype(np.int64)
-    ahead = np.zeros(len(times), bool)  # one stray fix must not hide all that follow it
-    ahead[1:-1] = (times[1:-1] > times[2:]) & (times[:-2] <= times[2:])
-    indices, times = indices[~ahead], times[~ahead]
-    is_new: NDArray[np.bool_] = np.append(True, times[1:] > np.maximum.accumulate(times)[:-1])
-    return indices[is_new]
 
 
 def _steady_heights(track: Track, usable: NDArray[np.intp], seconds: _Column) -> _Column | None:
@@ -142,14 +137,6 @@ def _steady_heights(track: Track, usable: NDArray[np.intp], seconds: _Column) ->
     if (offset := bridged(pressure - gnss)) is not None:
         pressure = np.where(np.isnan(pressure), gnss + offset, pressure)
     return bridged(pressure)
-
-
-def _legs(lat: _Column, lon: _Column) -> _Column:
-    """Metres between neighbours, on the FAI sphere."""
-    lat, lon = np.radians(lat), np.radians(lon)
-    across = np.cos(lat[1:]) * np.cos(lat[:-1]) * np.sin(np.diff(lon) / 2) ** 2
-    haversine = np.minimum(np.sin(np.diff(lat) / 2) ** 2 + across, 1)
-    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine)))
 
 
 def _rate(seconds: _Column, values: _Column) -> _Column:

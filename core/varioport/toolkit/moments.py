@@ -4,6 +4,8 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 
+from varioport.findings import Message
+
 __all__ = ["duration", "since", "until"]
 
 _DAYS_AGO = {"TODAY": 0, "YESTERDAY": 1}
@@ -30,12 +32,13 @@ def _moment(text: str, usual: time) -> datetime:
         moment = datetime.fromisoformat(tidy)
         return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
-        raise ValueError("expected a date such as today, 2026-07-19 or 2026-07-19T10:30") from None
+        expected = Message("expected a date such as today, 2026-07-19 or 2026-07-19T10:30")
+        raise ValueError(expected) from None
 
 
 def duration(text: str) -> timedelta:
     """`5s`, `2min`, `1h`, or a bare number of seconds."""
     match = re.fullmatch(r"(\d{1,6}(?:\.\d{1,3})?) ?(s|min|m|h|)", text.strip().lower())
     if not match or not float(match[1]):
-        raise ValueError("expected a duration such as 5s or 2min")
+        raise ValueError(Message("expected a duration such as 5s or 2min"))
     return timedelta(seconds=float(match[1]) * _SECONDS_PER[match[2]])

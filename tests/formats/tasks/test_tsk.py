@@ -122,7 +122,7 @@ def test_what_a_race_loses_is_told(dump, told):
     gates = (time(12, tzinfo=UTC), time(13, tzinfo=UTC))
     route = Route("T", points, gates=gates, start_direction="enter")
     assert len(zones_in(dump(varioport.Dataset.of([route]), "a.tsk"))) == 3
-    assert all(map(told, ["(takeoff)", "no end of speed", "one start time", "on entering"]))
+    assert all(map(told, ["left out: takeoff", "no end of speed", "one start time"]))
 
 
 def test_a_broken_zone_or_place_costs_only_itself(load, told):

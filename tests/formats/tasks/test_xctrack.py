@@ -132,7 +132,7 @@ def test_the_compressed_text_is_zlib_in_base64(dump, load):
 
 def test_compressed_text_that_is_too_large_or_damaged_is_refused(load, dump):
     huge = base64.b64encode(zlib.compress(b" " * (MAX_UNPACKED_BYTES + 1)))
-    with pytest.raises(varioport.FormatError, match="over the limit of 16 MB"):
+    with pytest.raises(varioport.FormatError, match="over the limit of 64 kB"):
         load("a.txt", b"XCTSKZ:" + huge)
     whole = dump(varioport.read(TASK), "a.qr.txt", compress="yes").encode()
     with pytest.raises(varioport.FormatError, match="end is missing"):

@@ -1,4 +1,4 @@
-"""What can be wrong with items that were read without trouble."""
+"""Checks a file for `varioport check`: reads it, and then looks for faults in its items."""
 
 from collections.abc import Sequence
 
@@ -9,8 +9,40 @@ from varioport._internal.files import disk, reading
 from varioport._internal.plugins.options import Given
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
-from varioport.model import Airspace, Dataset, Item, Ring, Track
+from varioport.findings import FindingType, Hint, Impact, Level, Message, OptionRef
+from varioport.model import Airspace, Dataset, Item, Kind, Ring, Track
 from varioport.toolkit import geometry
+
+_EMPTY = FindingType(
+    "file-without-items", Impact.SKIPPED, "it holds no waypoints, routes, airspaces or tracks"
+)
+_DUPLICATE_NAME = FindingType("name-used-twice", Impact.MINOR, "duplicate {kind} name", "{name}")
+_SELF_CROSSING = FindingType(
+    "ring-self-crossing", Impact.ALTERED, "the ring is self-crossing", "{place}", level=Level.ERROR
+)
+_UNCHECKED = FindingType(
+    "ring-unchecked", Impact.SKIPPED, "the ring cannot be checked", "{item}: {cause}"
+)
+_SIGNED = FindingType(
+    "signature-present",
+    Impact.NOTE,
+    "signature: present, but only the maker's program can verify it",
+    hints=[Hint("To run that program, name it with {option}.", option=OptionRef("vali"))],
+)
+_UNSIGNED = FindingType("signature-absent", Impact.NOTE, "signature: none")
+_TIME_BACKWARDS = FindingType(
+    "time-backwards",
+    Impact.MINOR,
+    "time runs backwards",
+    "{item}, fix {number:d}: {time}",
+    level=Level.ERROR,
+)
+_KINDS = {
+    Kind.WAYPOINTS: Message("waypoint"),
+    Kind.ROUTES: Message("route"),
+    Kind.AIRSPACES: Message("airspace"),
+    Kind.TRACKS: Message("track"),
+}
 
 
 def check_file(name: str, format: str | None, options: Given, report: Report) -> Dataset:
@@ -18,13 +50,13 @@ def check_file(name: str, format: str | None, options: Given, report: Report) ->
     try:
         dataset = reading.parse(name, disk.load(name), report, format, options, checking=True)[1]
     except VarioportError as error:
-        report.error(str(error))
+        report.add(error.finding)
         return Dataset()
     with report.about(name):
         if not dataset:
-            report.error("it holds no waypoints, routes, airspaces or tracks")
+            report.add(_EMPTY())
         for kind in dataset.kinds:
-            _check_names(dataset.items(kind), kind.singular, report)
+            _check_names(dataset.items(kind), kind, report)
         for airspace in dataset.airspaces:
             _check_ring(airspace, report)
         for track in dataset.tracks:
@@ -32,13 +64,15 @@ def check_file(name: str, format: str | None, options: Given, report: Report) ->
     return dataset
 
 
-def _check_names(items: Sequence[Item], noun: str, report: Report) -> None:
+def _check_names(items: Sequence[Item], kind: Kind, report: Report) -> None:
     first: dict[str, Item] = {}
     for item in items:
         earlier = first.setdefault(item.name, item)
         if earlier is not item:
-            where = f", as on line {earlier.line}" if earlier.line else ""
-            report.warn(f"duplicate {noun} name", item.name + where, item.line)
+            name = item.name
+            if earlier.line:
+                name = Message("{name}, as on line {first:d}", name=name, first=earlier.line)
+            report.add(_DUPLICATE_NAME(item=item, kind=_KINDS[kind], name=name, line=item.line))
 
 
 def _check_ring(airspace: Airspace, report: Report) -> None:
@@ -49,22 +83,22 @@ def _check_ring(airspace: Airspace, report: Report) -> None:
     try:
         polygon = shapely.Polygon(plane.project(ring)) if len(ring) >= 3 else None
     except VarioportError as error:
-        report.error(str(error), airspace.name, airspace.line)
+        report.add(_UNCHECKED(item=airspace, cause=error, line=airspace.line))
         return
     if polygon is None or not polygon.is_valid:
         reason = shapely.is_valid_reason(polygon) or ""
-        where = ""
+        place = airspace.name
         if "[" in reason:
             xy = np.array([reason.partition("[")[2].rstrip("]").split()], float)
-            where = " near {:.4f},{:.4f}".format(*plane.unproject(xy)[0])
-        report.error("the ring is self-crossing", airspace.name + where, airspace.line)
+            position = "{:.4f},{:.4f}".format(*plane.unproject(xy)[0])
+            place = Message("{name} near {position}", name=place, position=position)
+        report.add(_SELF_CROSSING(item=airspace, place=place, line=airspace.line))
 
 
 def _check_track(track: Track, report: Report) -> None:
     if track.original:  # its reader knows the lines, and has told of backward steps by them
-        state = "present, but only the maker's program can verify it (--vali)"
-        report.note(f"signature: {state if track.original.signed else 'none'}")
+        report.add(_SIGNED() if track.original.signed else _UNSIGNED())
     elif track.time is not None:
         for index in np.flatnonzero(np.diff(track.time) < np.timedelta64(0, "ms")):
-            detail = f"{track.name}, fix {index + 2}: {track.time[index + 1]}"
-            report.error("time runs backwards", detail, track.line)
+            number, time = int(index) + 2, str(track.time[index + 1])
+            report.add(_TIME_BACKWARDS(item=track, number=number, time=time, line=track.line))

@@ -14,7 +14,7 @@ There it needs attention, and a strict job refuses it. Elsewhere it is a note.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -219,9 +219,12 @@ class Fields(Mapping[str, Any]):
         field_name = f"{self._path(name)}={self.get(name)}"
         self._ledger.unknown(field_name, critical=self._critical, line=self.line)
 
-    def rest(self) -> dict[str, Any]:
-        """The fields that were not asked for, which the reader now keeps as extras."""
-        return {name: self[name] for name in self._values if name in self._unread}
+    def rest(self, can_keep: Callable[[str], bool] = bool) -> dict[str, Any]:
+        """The fields that were not asked for, which the reader now keeps as extras.
+
+        `can_keep` judges each name. The fields that it refuses are still reported.
+        """
+        return {key: self[key] for key in self._values if key in self._unread and can_keep(key)}
 
     def skip(self) -> None:
         """The whole record is skipped, and the reader has reported that itself."""

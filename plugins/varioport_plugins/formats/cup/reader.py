@@ -1,3 +1,5 @@
+"""Reads a CUP file's waypoints. Columns that are not in the standard become extras."""
+
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -5,15 +7,40 @@ from itertools import count, groupby
 from operator import itemgetter
 
 from varioport import Report
+from varioport.findings import FindingType, Impact, Message
 from varioport.model import Airfield, Dataset, Position, Waypoint
 from varioport.plugin import Source
 from varioport.toolkit import tables
 from varioport.toolkit.coordinates import signed, unpack
+from varioport.toolkit.reading.findings import NAME_MADE_UP
 from varioport.toolkit.tables import Row
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import number
-from varioport_plugins.formats.cup.tasks import read_tasks
+from varioport_plugins.formats.cup.frequencies import split_frequency, with_frequency
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS
+
+_PICTURES = FindingType("cupx-pictures", Impact.NOTE, "pictures are not read; their names are kept")
+_TITLE_ROW = FindingType(
+    "cup-title-row", Impact.NOTE, "a title or version row is passed over", "{text}"
+)
+_DECIMAL_DEGREES = FindingType(
+    "cup-decimal-degrees",
+    Impact.ALTERED,
+    "too few digits for degrees and minutes, so it is read as decimal degrees",
+    "{lat} {lon}",
+)
+_TOO_MANY_CELLS = FindingType(
+    "cup-too-many-cells",
+    Impact.MINOR,
+    "more cells than columns; the rest is added to the description",
+    "{name}",
+)
+_STATION = FindingType(
+    "cup-frequency-with-text",
+    Impact.NOTE,
+    "a frequency has other text beside it, which is added to the description",
+    "{text}",
+)
 
 Layout = tuple[str, ...]
 _SYNONYMS = {
@@ -39,7 +66,7 @@ def read_cupx(source: Source) -> Dataset:
 
     dataset = read(unzip(source, ".cup"))
     if any("cup.pics" in waypoint.extras for waypoint in dataset.waypoints):
-        source.report.note("pictures are not read; their names are kept")
+        source.report.add(_PICTURES())
     return dataset
 
 
@@ -49,12 +76,16 @@ def read(source: Source) -> Dataset:
     task_rows: list[Row] = []
     waypoint_rows = _waypoint_rows(tables.rows(source, delimiter), task_rows)
     waypoints = _named(reader.read(waypoint_rows), source.report)
-    routes = read_tasks(task_rows, waypoints, reader.read, source.report) if task_rows else ()
+    if not task_rows:
+        return Dataset(tuple(waypoints))
+    from varioport_plugins.formats.cup.tasks import read_tasks  # most files are spared the imports
+
+    routes = read_tasks(task_rows, waypoints, reader.read, source.report)
     return Dataset(tuple(waypoints), tuple(routes))
 
 
 def _waypoint_rows(rows: Iterable[Row], task_rows: list[Row]) -> Iterator[Row]:
-    """The others are added to `task_rows` on the way."""
+    """The rows of waypoints. Those of tasks are added to `task_rows` on the way."""
     in_tasks = False
     for row in rows:
         if _TASKS_HEADING.match(row.cells[0]):
@@ -106,23 +137,25 @@ class _WaypointReader:
                 not self._begun and len(row.cells) < 5
             ):
                 text = excerpt(",".join(row.cells))
-                self._report.note("a title or version row is passed over", text, row.line)
+                self._report.add(_TITLE_ROW(text=text, line=row.line))
                 continue
             yield self._header or _usual_layout(row), row
 
     def _waypoints(self, columns: tables.Columns, width: int) -> list[Waypoint]:
         positions = columns.positions(self._position, "lat", "lon")
+        frequencies, descriptions = self._radio_and_descriptions(columns, width)
         airfields = map(
             Airfield.of,
             columns.values("rwdir", lambda text: round(number(text))),
             columns.lengths("rwlen"),
             columns.lengths("rwwidth"),
-            columns.values("freq", lambda text: re.sub(r"^(1\d\d),(?=\d+$)", r"\1.", text)),
+            frequencies,
         )
         fields = zip(
             columns.rows,
             positions,
-            *map(columns.take, ("name", "code", "country", "desc")),
+            *map(columns.take, ("name", "code", "country")),
+            descriptions,
             columns.lengths("elev"),
             columns.values("style", _kind),
             airfields,
@@ -137,7 +170,7 @@ class _WaypointReader:
                 code=code or None,
                 country=country or None,
                 kind=kind,
-                description=self._overflow(row, text, width) if row.cells[width:] else text or None,
+                description=text or None,
                 airfield=field,
                 extras=extras,
                 line=row.line,
@@ -145,20 +178,33 @@ class _WaypointReader:
             for row, position, name, code, country, text, elevation, kind, field, extras in fields
         ]
 
+    def _radio_and_descriptions(
+        self, columns: tables.Columns, width: int
+    ) -> tuple[list[str | None], list[str]]:
+        """The description also takes the text that has no other place. A frequency column without
+        any frequency is kept as it is.
+        """
+        cells, descriptions = columns.take("freq"), list(columns.take("desc"))
+        parts = {text: split_frequency(text) for text in set(cells)}
+        with_station = {text for text, (found, says_more) in parts.items() if found and says_more}
+        for index, (row, text) in enumerate(zip(columns.rows, cells, strict=True)):
+            if len(row.cells) > width:
+                self._report.add(_TOO_MANY_CELLS(name=row.cells[0], line=row.line))
+                rest = [descriptions[index], *row.cells[width:]]
+                descriptions[index] = ", ".join(filter(None, rest))
+            if text in with_station:
+                self._report.add(_STATION(text=text, line=row.line))
+                descriptions[index] = with_frequency(descriptions[index], text)
+        return [parts[text][0] or text or None for text in cells], descriptions
+
     def _position(self, row: Row, lat: str, lon: str) -> Position:
         has_no_minutes = not lat[:3].isdigit()
         degrees = has_no_minutes and _DEGREES.fullmatch(f"{lat}/{lon}".upper().replace(",", "."))
         if not degrees:
             return unpack(lat, lon)
         position = Position.checked(*(signed(float(degrees[i]), degrees[i + 1]) for i in (1, 3)))
-        problem = "too few digits for degrees and minutes, so it is read as decimal degrees"
-        self._report.warn(problem, f"{lat} {lon}", row.line)
+        self._report.add(_DECIMAL_DEGREES(lat=lat, lon=lon, line=row.line))
         return position
-
-    def _overflow(self, row: Row, description: str, width: int) -> str:
-        problem = "more cells than columns; the rest is added to the description"
-        self._report.warn(problem, row.cells[0], row.line)
-        return ", ".join(filter(None, [description, *row.cells[width:]]))
 
 
 def _usual_layout(row: Row) -> Layout:
@@ -170,7 +216,7 @@ def _usual_layout(row: Row) -> Layout:
 def _kind(text: str) -> str | None:
     style = number(text)
     if style not in range(len(KINDS)):
-        raise ValueError(f"there is no style {text}")
+        raise ValueError(Message("there is no style {style}", style=text))
     return KINDS[int(style)]
 
 
@@ -183,6 +229,6 @@ def _named(waypoints: list[Waypoint], report: Report) -> list[Waypoint]:
         if not name:
             name = waypoint.code if waypoint.code and waypoint.code not in taken else next(made_up)
             taken.add(name)
-            report.warn("no name, so one is made up", name, waypoint.line)
+            report.add(NAME_MADE_UP(item=waypoint, name=name, line=waypoint.line))
         named.append(waypoint if waypoint.name else replace(waypoint, name=name))
     return named

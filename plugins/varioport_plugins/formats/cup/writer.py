@@ -1,51 +1,97 @@
-import re
+"""Writes a CUP file: the waypoints, and then the tasks that refer to them by name."""
+
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from itertools import chain, count
 
 from varioport import Report
-from varioport.model import Airfield, Dataset, Facing, Role, Route, RoutePoint, Shape, Waypoint
+from varioport.findings import FindingType, Hint, Impact
+from varioport.model import Airfield, Dataset, Role, Route, Waypoint
 from varioport.plugin import Target
 from varioport.toolkit import tables
 from varioport.toolkit.coordinates import pack
 from varioport.toolkit.text import one_line
 from varioport_plugins.formats.cup import skydrop
+from varioport_plugins.formats.cup.frequencies import split_frequency, with_frequency
+from varioport_plugins.formats.cup.task_points import with_task_points_listed
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS, TASKS_HEADING, UNSET
-from varioport_plugins.protocols.seeyou.zones import FACINGS
-from varioport_plugins.protocols.tasks.rules import assigned_areas, minimum_time
+from varioport_plugins.protocols.seeyou.tasks import (
+    KEPT_RULES,
+    Course,
+    point_settings,
+    task_options,
+)
+from varioport_plugins.protocols.seeyou.zones import join_settings
+from varioport_plugins.protocols.tasks.losses import report_lost_rules
+
+_RENAMED = FindingType(
+    "cup-task-point-renamed", Impact.MINOR, "renamed, as another waypoint has the name", "{name}"
+)
+_FREQUENCY_MOVED = FindingType(
+    "cup-frequency-moved",
+    Impact.MINOR,
+    "a frequency that is not like 123.450 moves to the description",
+    "{item}",
+)
+_KIND_LOST = FindingType(
+    "cup-kind-lost",
+    Impact.NOTE,
+    "waypoint kinds without a CUP style became plain waypoints",
+    "{kind}",
+)
+_COLUMN_LOST = FindingType(
+    "cup-column-lost", Impact.NOTE, "columns outside the standard are left out", "{column}"
+)
+_TIME_IS_UTC = FindingType(
+    "cup-start-time-is-utc",
+    Impact.ALTERED,
+    "the start time is UTC, but CUP readers take it as local time",
+    "{item}",
+    hints=[Hint("Check the start time on the instrument.")],
+)
+_GATES_LOST = FindingType(
+    "cup-gates-lost",
+    Impact.ALTERED,
+    "CUP has one start time, so later gates are left out",
+    "{item}",
+)
+_START_MOVED = FindingType(
+    "cup-start-moved",
+    Impact.ALTERED,
+    "CUP has no turn points before the start, so the first of them becomes the start",
+    "{item}: {name}",
+)
+_END_ZONE_LOST = FindingType(
+    "cup-takeoff-zone-lost",
+    Impact.ALTERED,
+    "CUP has no zone at take-off or landing, so it is left out",
+    "{item}: {name}",
+)
+_SPEED_SECTION_MARKED = FindingType(
+    "cup-speed-section-marked",
+    Impact.MINOR,
+    "the end of the speed section has SeeYou's own mark, which other programs pass over",
+    "{item}: {name}",
+)
 
 
 def write(dataset: Dataset, target: Target) -> None:
+    report = target.report
+    dataset = with_task_points_listed(dataset, report)
     if target.options["dialect"] == "skydrop":
         skydrop.write(dataset, target)
         return
-    report = target.report
-    dataset = _linked(dataset)
     names = _names(dataset, report)
-    listed = set(dataset.waypoints)
-    waypoints = [*dataset.waypoints, *(waypoint for waypoint in names if waypoint not in listed)]
     lines = [",".join(COLUMNS)]
-    lines += [_row(waypoint, names.get(waypoint, waypoint.name), report) for waypoint in waypoints]
+    for waypoint in dataset.waypoints:
+        name = names.get(waypoint, waypoint.name) if names else waypoint.name
+        lines.append(_row(waypoint, name, report))
     if dataset.routes:
         lines.append(TASKS_HEADING)
     for route in dataset.routes:
         lines += _task(route, names, report)
+        _report_losses(route, report)
     target.write_lines(lines)
-
-
-def _linked(dataset: Dataset) -> Dataset:
-    """Route points that are alike in name and place become one waypoint."""
-    known = {(w.name, w.position): w for w in reversed(dataset.waypoints)}
-
-    def link(point: RoutePoint) -> RoutePoint:
-        waypoint = point.waypoint
-        return replace(
-            point, waypoint=known.setdefault((waypoint.name, waypoint.position), waypoint)
-        )
-
-    routes = (replace(route, points=tuple(map(link, route.points))) for route in dataset.routes)
-    return replace(dataset, routes=tuple(routes))
 
 
 def _names(dataset: Dataset, report: Report) -> dict[Waypoint, str]:
@@ -59,7 +105,7 @@ def _names(dataset: Dataset, report: Report) -> dict[Waypoint, str]:
         forms = chain([base], (f"{base} ({number})" for number in numbers[base]))
         names[waypoint] = next(f for f in forms if owners.setdefault(f, waypoint) == waypoint)
         if names[waypoint] != waypoint.name:
-            report.warn("renamed, as another waypoint has the name", names[waypoint])
+            report.add(_RENAMED(item=waypoint, name=names[waypoint]))
     return names
 
 
@@ -72,18 +118,16 @@ def _metres(value: float | None) -> str:
 
 
 def _row(waypoint: Waypoint, name: str, report: Report) -> str:
-    airfield = waypoint.airfield or Airfield()
-    frequency, description = airfield.frequency, waypoint.description
-    if frequency and not re.fullmatch(r"1\d\d\.\d+", frequency):  # readers refuse the whole file
-        report.warn("a frequency that is not like 123.450 moves to the description", name)
-        frequency, description = None, f"{description or ''} Frequency: {frequency}"
+    airfield, description = waypoint.airfield or Airfield(), waypoint.description
+    frequency, says_more = split_frequency(airfield.frequency or "")
+    if says_more:  # some readers refuse the whole file over it
+        report.add(_FREQUENCY_MOVED(item=waypoint))
+        description = with_frequency(description, airfield.frequency or "")
     if waypoint.kind not in KINDS:
-        report.note(
-            "waypoint kinds without a CUP style became plain waypoints", waypoint.kind or ""
-        )
+        report.add(_KIND_LOST(kind=waypoint.kind))
     for key in waypoint.extras.keys() - {"cup.userdata", "cup.pics"}:
         if key.startswith("cup."):
-            report.note("columns outside the standard are left out", key[4:])
+            report.add(_COLUMN_LOST(column=key[4:]))
     return ",".join(
         [
             *(_text(text, report) for text in (name, waypoint.code, waypoint.country)),
@@ -101,80 +145,32 @@ def _row(waypoint: Waypoint, name: str, report: Report) -> str:
 
 
 def _task(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterator[str]:
-    route = _with_areas_marked(route)
-    points = list(route.points)
-    takeoff = points.pop(0) if points and points[0].role is Role.TAKEOFF else None
-    landing = points.pop() if points and points[-1].role is Role.LANDING else None
+    takeoff, points, landing = Course.of(route)
     slots = [names[point.waypoint] if point else UNSET for point in (takeoff, *points, landing)]
     title = f"{route.name} task" if route.name.lower() == "options" else route.name
     yield ",".join(_text(text, report) for text in (title.replace("=", " "), *slots))
-    options = _own(route.extras, report)
-    starts = options.pop("STARTS", None)
-    if route.gates:
-        options = {"NoStart": f"{route.gates[0]:%H:%M:%S}"} | options
-        if route.gates[0].tzinfo:
-            report.warn("the start time is UTC, but CUP readers take it as local time", route.name)
-    if _loses_racing_rules(route, points, takeoff):
-        problem = "CUP has one start time, no speed section and no zone at take-off; check the task"
-        report.warn(problem, route.name)
-    if options:
-        yield ",".join(["Options", *_pairs(options)])
-    for index, point in enumerate(points):
-        if pairs := _zone(point, index, len(points)) | _own(point.extras, report):
-            yield ",".join([f"ObsZone={index}", *_pairs(pairs)])
-    if starts:
-        yield f"STARTS={one_line(route.extras['cup.STARTS'], report)}"
+    start_time = {"NoStart": f"{route.gates[0]:%H:%M:%S}"} if route.gates else {}
+    if options := start_time | task_options(route, report):
+        yield f"Options,{join_settings(options)}"
+    for index, settings in enumerate(point_settings(route, report)):
+        if settings:
+            yield f"ObsZone={index},{join_settings(settings)}"
+    if starts := route.extras.get("cup.STARTS"):
+        yield f"STARTS={one_line(starts, report)}"
 
 
-def _with_areas_marked(route: Route) -> Route:
-    """XCSoar's assigned areas, in SeeYou's words."""
-    areas, seconds = assigned_areas(route), minimum_time(route) or 0
-    if "tsk.type" not in route.extras or not any(areas):
-        return route
-    points = tuple(
-        replace(point, extras={**point.extras, "cup.AAT": "1"}) if is_area else point
-        for point, is_area in zip(route.points, areas, strict=True)
-    )
-    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    options = {"cup.TaskTime": clock, "cup.WpDis": "False", **route.extras}
-    return replace(route, points=points, extras=options)
-
-
-def _loses_racing_rules(route: Route, points: list[RoutePoint], takeoff: RoutePoint | None) -> bool:
-    late_start = any(point.role is Role.START for point in points[1:])
-    early_end = any(
-        point.role is Role.END_OF_SPEED and "cup.SpeedStyle" not in point.extras
-        for point in points[:-1]
-    )
-    return len(route.gates) > 1 or late_start or early_end or bool(takeoff and takeoff.zone)
-
-
-def _own(extras: Mapping[str, str], report: Report) -> dict[str, str]:
-    return {
-        one_line(key[4:], report, ',"='): one_line(value, report, "" if "STARTS" in key else ',"')
-        for key, value in extras.items()
-        if key.startswith("cup.")
-    }
-
-
-def _pairs(pairs: Mapping[str, str]) -> list[str]:
-    return [f"{key}={value}" for key, value in pairs.items()]
-
-
-def _zone(point: RoutePoint, index: int, count: int) -> dict[str, str]:
-    zone = point.zone
-    if zone is None:
-        return {}
-    usual = (
-        Facing.NEXT if index == 0 else Facing.PREVIOUS if index == count - 1 else Facing.SYMMETRIC
-    )
-    fields = (
-        ("Style", FACINGS.index(zone.facing or usual), ""),
-        ("R1", zone.radius, "m"),
-        ("A1", 180 if zone.shape is Shape.CYLINDER else zone.half_angle, ""),
-        ("R2", zone.inner_radius, "m"),
-        ("A2", zone.inner_half_angle, ""),
-        ("A12", zone.bearing, ""),
-        ("Line", 1 if zone.shape is Shape.LINE else None, ""),
-    )
-    return {key: f"{value:.10g}{unit}" for key, value, unit in fields if value is not None}
+def _report_losses(route: Route, report: Report) -> None:
+    takeoff, points, landing = Course.of(route)
+    if route.gates and route.gates[0].tzinfo:
+        report.add(_TIME_IS_UTC(item=route))
+    if len(route.gates) > 1:
+        report.add(_GATES_LOST(item=route))
+    if any(point.role is Role.START for point in points[1:]):
+        report.add(_START_MOVED(item=route, name=points[0].waypoint.name))
+    for point in filter(None, (takeoff, landing)):
+        if point.zone:
+            report.add(_END_ZONE_LOST(item=route, name=point.waypoint.name))
+    for point in points[:-1]:
+        if point.role is Role.END_OF_SPEED and "cup.SpeedStyle" not in point.extras:
+            report.add(_SPEED_SECTION_MARKED(item=route, name=point.waypoint.name))
+    report_lost_rules(route, report, keeps=(*KEPT_RULES, "speed section"))

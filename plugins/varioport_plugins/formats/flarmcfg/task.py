@@ -3,11 +3,27 @@
 import re
 
 from varioport import CapacityError, Dataset, FormatError, Route, Waypoint
+from varioport.findings import FindingType, Impact
 from varioport.model import Role, RoutePoint
 from varioport.plugin import Source, Target
 from varioport.toolkit.coordinates import unpack_pointless
 from varioport.toolkit.text import excerpt
 from varioport_plugins.protocols.flarm.declarations import NAMES, declare
+from varioport_plugins.protocols.tasks.findings import POINT_SKIPPED
+
+_LINE_SKIPPED = FindingType(
+    "flarmcfg-line-skipped", Impact.SKIPPED, "line skipped: not a setting", "{record}"
+)
+_TASK_REPLACED = FindingType(
+    "flarmcfg-task-replaced",
+    Impact.ALTERED,
+    "a new task replaces the one before, as it would on FLARM",
+)
+_SETTINGS_CHANGED = FindingType(
+    "flarmcfg-settings-changed",
+    Impact.MINOR,
+    "settings are reduced to the characters that FLARM allows",
+)
 
 _PREFIX = "$PFLAC,S,"
 
@@ -21,12 +37,10 @@ def read(source: Source) -> Dataset:
         item, _, value = re.sub(r"\*\w\w$", "", text[len(_PREFIX) :]).partition(",")
         item, value = item.strip().upper(), value.strip()
         if not text.upper().startswith(_PREFIX):
-            source.report.error("line skipped: not a setting", excerpt(text), line)
+            source.report.add(_LINE_SKIPPED(record=excerpt(text), line=line))
         elif item == "NEWTASK":
             if waypoints:
-                source.report.warn(
-                    "a new task replaces the one before, as it would on FLARM", "", line
-                )
+                source.report.add(_TASK_REPLACED(line=line))
             name, first_line, waypoints = value, line, []
         elif item == "ADDWP":
             waypoints.append(_waypoint(value, len(waypoints), line, source))
@@ -51,7 +65,7 @@ def _waypoint(value: str, index: int, line: int, source: Source) -> Waypoint | N
     try:
         position = unpack_pointless(lat, lon)
     except ValueError as error:
-        source.report.error("task point skipped", str(error), line)
+        source.report.add(POINT_SKIPPED(cause=error, line=line))
         return None
     # 0/0 stands for a take-off or landing that is not declared.
     return Waypoint(name or f"TP{index}", position, line=line) if any(position) else None
@@ -64,8 +78,8 @@ def write(dataset: Dataset, target: Target) -> None:
     }
     items = [f"{NAMES.clean(item)},{plain.clean(value)}" for item, value in settings.items()]
     if items != [f"{item},{value}" for item, value in settings.items()]:
-        target.report.warn("settings are reduced to the characters that FLARM allows")
+        target.report.add(_SETTINGS_CHANGED())
     try:
         target.write_lines(_PREFIX + item for item in [*items, *declare(route, target.report)])
     except CapacityError as error:
-        raise FormatError(str(error)) from None
+        raise FormatError(error) from None

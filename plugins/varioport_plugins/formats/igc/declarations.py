@@ -5,9 +5,30 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from varioport import Report
+from varioport.findings import FindingType, Impact, Message
 from varioport.model import Facing, Position, Role, Route, RoutePoint, Shape, Waypoint, Zone
 from varioport.toolkit.coordinates import unpack_pointless
 from varioport.toolkit.text import excerpt
+
+RECORD_SKIPPED = FindingType(
+    "igc-task-record-skipped", Impact.SKIPPED, "task record skipped", "{record} ({cause})"
+)
+_EARLIER_DECLARATION = FindingType(
+    "igc-earlier-declaration", Impact.MINOR, "an earlier declaration is passed over", "{name}"
+)
+_MISCOUNT = FindingType(
+    "igc-declaration-miscounts",
+    Impact.NOTE,
+    "the declaration miscounts its turn points",
+    "it says {count}",
+)
+_ENDS_GUESSED = FindingType(
+    "igc-declaration-ends-guessed",
+    Impact.ALTERED,
+    "the declaration miscounts its turn points; "
+    "its first and last points are read as take-off and landing",
+    "it says {count}",
+)
 
 Records = Sequence[tuple[int, str]]  # each with its line
 
@@ -27,7 +48,7 @@ _NOWHERE = Position(0, 0)  # a take-off or landing that is not declared
 
 
 @dataclass(frozen=True)
-class _Point:
+class _DeclaredPoint:
     line: int
     position: Position
     text: str
@@ -46,18 +67,18 @@ class _Point:
         return self.text if re.fullmatch(r"\d{0,2}", rest) else rest
 
     def is_plainly(self, role: Role) -> bool:
-        named = self.text.replace("-", "").lower().startswith(role)
+        named = re.sub(r"^[\d ]+|[- ]", "", self.text).lower().startswith(role)
         return named or self.called is role or self.position == _NOWHERE
 
 
 @dataclass
 class _Declaration:
-    """`turns` is None where the recorder wrote no header, or no count."""
+    """`turns` is None without a header. Recorders write a negative count for no task."""
 
     line: int
     name: str = ""
     turns: int | None = None
-    points: list[_Point] = field(default_factory=list)
+    points: list[_DeclaredPoint] = field(default_factory=list)
 
 
 def declared_task(records: Records, report: Report) -> Route | None:
@@ -65,7 +86,7 @@ def declared_task(records: Records, report: Report) -> Route | None:
     tasks = list(filter(None, (_task(each, report) for each in _declarations(records, report))))
     for task in tasks[:-1]:
         if task != tasks[-1]:
-            report.warn("an earlier declaration is passed over", task.name, task.line)
+            report.add(_EARLIER_DECLARATION(name=task.name, line=task.line))
     return tasks[-1] if tasks else None
 
 
@@ -76,15 +97,14 @@ def _declarations(records: Records, report: Report) -> Iterator[_Declaration]:
             if point := _POINT.fullmatch(record):
                 text, zone = _split_area(point["text"].strip())
                 position = unpack_pointless(point["lat"], point["lon"])
-                current.points.append(_Point(line, position, text, zone))
+                current.points.append(_DeclaredPoint(line, position, text, zone))
             elif header := _HEADER.fullmatch(record):
                 yield current
-                turns = int(header["turns"])
-                current = _Declaration(line, header["name"].strip(), turns if turns >= 0 else None)
+                current = _Declaration(line, header["name"].strip(), int(header["turns"]))
             else:
-                raise ValueError("neither a declaration nor a point")
+                raise ValueError(Message("neither a declaration nor a point"))
         except ValueError as error:
-            report.error("task record skipped", f"{excerpt(record)} ({error})", line)
+            report.add(RECORD_SKIPPED(record=excerpt(record), cause=error, line=line))
     yield current
 
 
@@ -121,7 +141,7 @@ def _task(declaration: _Declaration, report: Report) -> Route | None:
     start = next((p for p in course if has_words and p.called is Role.START), course[0])
     roles = {course[-1]: Role.GOAL, start: Role.START, landing: Role.LANDING, takeoff: Role.TAKEOFF}
 
-    def route_point(number: int, point: _Point) -> RoutePoint:
+    def route_point(number: int, point: _DeclaredPoint) -> RoutePoint:
         role = roles.get(point, Role.TURN)
         name = point.bare_name if has_words or point.zone else point.text
         name = name or f"{role.value.capitalize()} {number}"
@@ -132,7 +152,9 @@ def _task(declaration: _Declaration, report: Report) -> Route | None:
     return Route(declaration.name or "Declared task", placed, line=declaration.line)
 
 
-def _ends(declaration: _Declaration, report: Report) -> tuple[_Point | None, _Point | None]:
+def _ends(
+    declaration: _Declaration, report: Report
+) -> tuple[_DeclaredPoint | None, _DeclaredPoint | None]:
     """Take-off and landing. The specification wants both, but not all recorders write them."""
     points, stated = declaration.points, declaration.turns
     first, last = points[0], points[-1]
@@ -141,13 +163,11 @@ def _ends(declaration: _Declaration, report: Report) -> tuple[_Point | None, _Po
     if stated == len(points) - 4:
         return first, last
     turns = len(points) - 2 - bool(takeoff) - bool(landing)
-    if stated in (None, turns) or len(points) < 4:
+    if stated is None or stated < 0 or stated == turns or len(points) < 4:
         return takeoff, landing
-    problem, detail = "the declaration miscounts its turn points", f"it says {stated}"
     is_bare = first.called is Role.START and points[1].called is not Role.START
     if is_bare or (takeoff and landing):
-        report.note(problem, detail, declaration.line)
+        report.add(_MISCOUNT(count=stated, line=declaration.line))
         return takeoff, landing
-    guess = "its first and last points are read as take-off and landing"
-    report.warn(f"{problem}; {guess}", detail, declaration.line)
+    report.add(_ENDS_GUESSED(count=stated, line=declaration.line))
     return first, last

@@ -2,24 +2,29 @@
 
 import re
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from varioport import Report
+from varioport.findings import FindingType, Level, Message, count_of
 from varioport.toolkit.fixes import Column, Columns
 from varioport.toolkit.text import excerpt
+from varioport_plugins.formats.igc import findings
 from varioport_plugins.formats.igc.placeholders import NEAR_ORIGIN
 
 BASE_LENGTH = 35
 _LONGEST = 99  # an I record has two digits for a place
 _LONGEST_STRAY = 10  # fixes
 _DAY = 86_400
+_FEW_FIXES = 10  # so many damaged ones, or 1 % of a long flight, leave no gap that matters
 
 
 class Extension(NamedTuple):
+    """An extra channel of the fixes, and the places that it takes in each."""
+
     code: str
     start: int
     stop: int
@@ -55,22 +60,24 @@ def parse_extensions(record: str) -> list[Extension]:
     """From an I record. Raises ValueError."""
     match = re.fullmatch(r"I(\d\d)((?:\d{4}\w{3})*)", record.upper(), re.ASCII)
     if not match or int(match[1]) * 7 != len(match[2]):
-        raise ValueError("its fields do not match its count")
+        raise ValueError(Message("its fields do not match its count"))
     fields = re.findall(r"(\d\d)(\d\d)(...)", match[2])
     extensions = [Extension(code, int(first) - 1, int(last)) for first, last, code in fields]
     if not all(BASE_LENGTH <= each.start < each.stop <= each.start + 11 for each in extensions):
-        raise ValueError("a field is out of place")
+        raise ValueError(Message("a field is out of place"))
     return extensions
 
 
 def among(values: NDArray[np.uint8], letters: str) -> NDArray[np.bool_]:
-    """In either letter case."""
+    """Which of the bytes are one of these letters, in either case."""
     table = np.zeros(256, bool)
     table[list((letters + letters.lower()).encode())] = True
     return table.take(values)
 
 
 class _Records:
+    """The B records of one recording, as a matrix of bytes."""
+
     def __init__(self, lines: Lines, indices: NDArray[np.intp], width: int, report: Report) -> None:
         self._lines, self._report, self.indices = lines, report, indices
         self.lengths = lines.lengths[indices]
@@ -97,9 +104,26 @@ class _Records:
         value[negative] *= -1
         return value
 
-    def complain(self, tell: Any, problem: str, which: NDArray[np.bool_]) -> None:
+    def complain(
+        self, fault: FindingType, which: NDArray[np.bool_], is_error: bool = False
+    ) -> None:
+        """Report each of these records."""
         for index in self.indices[which].tolist():
-            tell(problem, excerpt(self._lines.text(index)), index + 1)
+            finding = fault(record=excerpt(self._lines.text(index)), line=index + 1)
+            self._report.add(finding._replace(level=Level.ERROR) if is_error else finding)
+
+    def check_lengths(self, width: int) -> None:
+        """A fault of the I record is reported once, and not for each fix."""
+        is_odd = self.lengths != width
+        for row in np.flatnonzero(is_odd).tolist():  # spaces at a line's end do not count
+            is_odd[row] = len(self._lines.text(self.indices[row])) != width
+        count, is_declared = int(is_odd.sum()), width > BASE_LENGTH
+        if is_declared and count <= max(len(is_odd) / 2, 1):
+            self.complain(findings.FIX_LENGTH, is_odd)
+        elif count:
+            fault = findings.ALL_FIXES_LENGTH if is_declared else findings.UNDECLARED_CHANNELS
+            line = int(self.indices[is_odd][0]) + 1
+            self._report.add(fault(fixes=count_of(count, "fixes"), line=line))
 
 
 def decode(
@@ -115,19 +139,16 @@ def decode(
     seconds, lat, lon = _time_and_place(records)
     sound = ~np.isnan(seconds + lat + lon) & (records.lengths >= BASE_LENGTH)
     if not sound.all():
-        records.complain(
-            report.error, "fix skipped: its time or position is damaged or cut", ~sound
-        )
+        records.complain(findings.FIX_SKIPPED, ~sound)
+        if (count := int((~sound).sum())) > max(_FEW_FIXES, len(sound) / 100):
+            report.add(findings.MANY_FIXES_SKIPPED(count=count, total=len(sound)))
         records.keep(sound)
         seconds, lat, lon = seconds[sound], lat[sound], lon[sound]
     valid = records.letter(24, "A")
     pressure, gnss = records.number(25, 30, signed=True), records.number(30, 35, signed=True)
     damaged = np.isnan(pressure + gnss) | ~records.letter(24, "AV")
-    records.complain(report.warn, "a fix's altitude or validity is damaged, so unknown", damaged)
-    odd = "a fix is not as long as the I record says; its extra channels may be wrong"
-    for index in records.indices[records.lengths != width].tolist():
-        if len(text := lines.text(index)) != width:  # spaces at its end do not count
-            report.warn(odd, excerpt(text), index + 1)
+    records.complain(findings.FIX_DAMAGED, damaged)
+    records.check_lengths(width)
     channels = {e.code: records.number(e.start, e.stop, signed=True) for e in extensions}
     for extension in extensions:
         # These carry further decimals of a basic field.
@@ -166,7 +187,7 @@ def _time_and_place(records: _Records) -> tuple[Column, Column, Column]:
 
 
 def _step(later: Column, earlier: Column) -> Column:
-    """The short way round the clock."""
+    """The seconds from one time of day to another, the short way round the clock."""
     return (later - earlier + _DAY / 2) % _DAY - _DAY / 2
 
 
@@ -185,7 +206,10 @@ def _strays(seconds: Column) -> NDArray[np.bool_]:
 def _in_order(
     seconds: Column, nowhere: NDArray[np.bool_], records: _Records, report: Report, checking: bool
 ) -> Column:
-    """Count the midnights. Strays and placeholders get no say; a small step back is no new day."""
+    """Seconds that go on counting past midnight.
+
+    Stray times, and fixes without a position, cannot begin a new day. Nor can a small step back.
+    """
     stray = _strays(seconds)
     has_say = ~stray if (stray | nowhere).all() else ~stray & ~nowhere
     steady = seconds[has_say]
@@ -194,12 +218,11 @@ def _in_order(
     steady += ((jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600)).cumsum() * _DAY
     anchors = steady[np.maximum(has_say.cumsum() - 1, 0)]
     seconds = np.where(stray, anchors // _DAY * _DAY + seconds, anchors + _step(seconds, anchors))
-    tell = report.error if checking else report.warn
-    records.complain(tell, "time runs backwards around a stray fix, which is kept", stray)
+    records.complain(findings.STRAY_TIME, stray, is_error=checking)
     backwards = np.zeros(len(seconds), bool)
     steps = np.diff(seconds[~stray], prepend=seconds[:1])
     backwards[~stray] = steps < 0
-    records.complain(tell, "time runs backwards; the fix is kept", backwards)
+    records.complain(findings.TIME_BACKWARDS, backwards, is_error=checking)
     if repeats := int((steps[1:] == 0).sum()):
-        report.note("fixes that repeat the time before are kept", str(repeats))
+        report.add(findings.REPEATED_TIMES(count=repeats))
     return np.asarray(seconds)

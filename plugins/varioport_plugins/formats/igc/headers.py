@@ -1,4 +1,4 @@
-"""The H records."""
+"""H records: the date, the pilot and the glider."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from datetime import date
 from varioport import Report
 from varioport.model import Datum, FlightHeader
 from varioport.toolkit.text import excerpt
+from varioport_plugins.formats.igc import findings
 
 # Code, the long name that follows it, and the field of FlightHeader.
 FIELDS = (
@@ -54,15 +55,13 @@ class Headers:
         elif re.fullmatch(r"[A-Z0-9]{3}", code):
             self.extras.setdefault(f"igc.{code}", rest.strip())
         else:
-            self.report.warn("a header is not understood", excerpt(record), line)
+            self.report.add(findings.HEADER_SKIPPED(record=excerpt(record), line=line))
 
     def _add_date(self, text: str, line: int) -> None:
         self.is_modern |= "DATE" in text.upper()
+        digits = re.search(r"(\d\d)(\d\d)(\d\d)", text)
+        day, month, year = map(int, digits.groups()) if digits else (0, 0, 0)
         try:
-            match = re.search(r"(\d\d)(\d\d)(\d\d)", text)
-            if not match:
-                raise ValueError("expected DDMMYY")
-            day, month, year = map(int, match.groups())
             self.dates.append((line, date(year + (1900 if year >= 80 else 2000), month, day)))
-        except ValueError as error:
-            self.report.error("the date is not understood", f"{excerpt(text)} ({error})", line)
+        except ValueError:
+            self.report.add(findings.DATE_SKIPPED(record=excerpt(text), line=line))

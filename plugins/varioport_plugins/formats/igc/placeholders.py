@@ -1,11 +1,12 @@
-"""What recorders write while they have no reading, made unknown."""
+"""Marks as unknown the zeros that recorders write while they have no reading."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from varioport import Report
+from varioport.findings import count_of
 from varioport.toolkit.fixes import Column, Columns
-from varioport.toolkit.units import counted
+from varioport_plugins.formats.igc import findings
 
 NEAR_ORIGIN = 1.0  # degrees; the nearest land is five away
 _MOST_APART = 500.0  # metres that weather can put between the two altitudes at sea level
@@ -27,17 +28,16 @@ def forget_positions(recordings: list[Columns]) -> None:
 
 def forget_altitudes(columns: Columns, report: Report) -> None:
     pressure, gnss = columns["pressure_altitude"], columns["gnss_altitude"]
-    for name, word, tell, values, other in (
-        ("pressure_altitude", "pressure", report.warn, pressure, gnss),
-        ("gnss_altitude", "GNSS", report.adjust, gnss, pressure),
+    for name, dropout, values, other in (
+        ("pressure_altitude", findings.PRESSURE_DROPOUT, pressure, gnss),
+        ("gnss_altitude", findings.GNSS_DROPOUT, gnss, pressure),
     ):
         if not np.nan_to_num(values).any():  # a recorder without the sensor writes zeros
             del columns[name]
         elif (false := _false_zeros(values, other)).any():
             columns[name] = np.where(false, np.nan, values)
             if count := int((false & ~np.isnan(columns["lat"])).sum()):
-                problem = f"the {word} altitude drops out to 00000, and is unknown there"
-                tell(problem, counted(count, "fix", "fixes"))
+                report.add(dropout(fixes=count_of(count, "fixes")))
 
 
 def _false_zeros(values: Column, other: Column) -> NDArray[np.bool_]:

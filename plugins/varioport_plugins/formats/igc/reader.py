@@ -1,3 +1,5 @@
+"""Reads an IGC file as a track that remembers its original bytes."""
+
 import re
 from bisect import bisect
 from dataclasses import dataclass
@@ -9,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport import FormatError
+from varioport.findings import Level, Message
 from varioport.model import Dataset, Datum, Original, Route, Track
 from varioport.plugin import Source
 from varioport.toolkit import geoid
 from varioport.toolkit.fixes import STAND_IN_DATE, Columns, check_times, concatenate
 from varioport.toolkit.text import excerpt
+from varioport_plugins.formats.igc import findings
 from varioport_plugins.formats.igc.fixes import Extension, Lines, among, decode, parse_extensions
 from varioport_plugins.formats.igc.headers import Headers
 from varioport_plugins.formats.igc.placeholders import forget_altitudes, forget_positions
@@ -40,7 +44,7 @@ def read(source: Source) -> Dataset:
         headers.add(lines.text(index), index + 1)
     task = _task(lines, source)
     for index in np.flatnonzero(~among(lines.types, "ABCDEFGHIJKLMN\n")).tolist():
-        report.error("line skipped: not an IGC record", excerpt(lines.text(index)), index + 1)
+        report.add(findings.LINE_SKIPPED(record=excerpt(lines.text(index)), line=index + 1))
     if source.checking:
         _check_structure(lines, headers, source)
     recordings = _recordings(lines, headers, source)
@@ -67,9 +71,9 @@ def read(source: Source) -> Dataset:
         task=task,
         extras=headers.extras,
     )
-    check_times(track, report, "; -I date=YYYY-MM-DD sets it")
+    check_times(track, report, findings.SET_DATE)
     if is_corrected or source.options["date"] or source.options["shift-weeks"]:
-        report.warn("the flight was edited as asked, which voids its signature")
+        report.add(findings.EDITED())
         return Dataset(tracks=(track,))
     signed = bool((lines.lengths[lines.indices("G")] > 1).any())
     return Dataset(tracks=(track.with_original(Original("igc", source.data, signed)),))
@@ -103,8 +107,8 @@ def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recordi
         try:
             layouts.append((index + 1, parse_extensions(lines.text(index))))
         except ValueError as error:
-            detail = f"{excerpt(lines.text(index))} ({error})"
-            source.report.error("I record skipped, so extra channels are lost", detail, index + 1)
+            record = excerpt(lines.text(index))
+            source.report.add(findings.I_RECORD_SKIPPED(record=record, cause=error, line=index + 1))
     fixes = lines.indices("B")
     if not len(fixes):
         return []
@@ -119,7 +123,7 @@ def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recordi
         if len(columns["time"]):
             recordings.append(_Recording(line + 1, day, columns))
     if len(recordings) > 1:
-        source.report.note(f"{len(recordings)} recordings in one file are segments of one track")
+        source.report.add(findings.SEVERAL_RECORDINGS(count=len(recordings)))
     return recordings
 
 
@@ -131,22 +135,22 @@ def _times(
     times = days + np.rint(columns["time"] * 1000).astype("timedelta64[ms]")
     for recording, first in zip(recordings[1:], accumulate(lengths), strict=False):
         if times[first] < times[first - 1]:
-            tell = source.report.error if source.checking else source.report.warn
-            tell("time runs backwards where a new recording starts", "", recording.line)
+            finding = findings.RESTART_BACKWARDS(line=recording.line)
+            source.report.add(finding._replace(level=Level.ERROR) if source.checking else finding)
     flown_on = days[np.isnan(columns["lat"]).argmin()].item()  # no position, so no date either
     return np.asarray(times + np.timedelta64(_shift(flown_on, headers, source).days, "D"))
 
 
 def _missing_date(source: Source) -> date:
     if not source.options["date"]:
-        source.report.warn(f"no date, so {STAND_IN_DATE} stands in; give -I date=YYYY-MM-DD")
+        source.report.add(findings.NO_DATE(date=STAND_IN_DATE))
     return STAND_IN_DATE
 
 
 def _shift(first: date, headers: Headers, source: Source) -> timedelta:
     weeks = source.options["shift-weeks"]
     if abs(weeks) > 4096:
-        raise FormatError("shift-weeks is at most 4096")
+        raise FormatError(Message("a date can be moved by 4096 weeks at most"))
     # Flight recorders came in 1995, and the long form of the date header in 2016.
     named = re.match(r"(\d{4})-\d\d-\d\d", PurePath(source.name).name)
     is_early = first.year < (2010 if headers.is_modern else 1995) or (
@@ -154,12 +158,9 @@ def _shift(first: date, headers: Headers, source: Source) -> timedelta:
     )
     is_as_recorded = headers.dates and not (weeks or source.options["date"])
     if is_as_recorded and first == STAND_IN_DATE:
-        source.report.warn(f"the date {first} is that of an unset clock; give -I date=YYYY-MM-DD")
+        source.report.add(findings.UNSET_CLOCK(date=first))
     elif is_as_recorded and is_early:
-        source.report.warn(
-            f"the date {first} looks 1024 weeks early (a GPS rollover). -I shift-weeks=1024 makes "
-            f"it {first + _ROLLOVER}, but editing voids the signature"
-        )
+        source.report.add(findings.ROLLOVER(date=first, true_date=first + _ROLLOVER))
     shift: timedelta = (source.options["date"] or first) - first + timedelta(weeks=weeks)
     return shift
 
@@ -169,12 +170,10 @@ def _correct_datum(columns: Columns, headers: Headers, source: Source) -> bool:
     if height is None or "gnss_altitude" not in columns:
         return False
     if headers.datum is Datum.GEOID:
-        source.report.note("heights are above sea level already, so geoid= changes nothing")
+        source.report.add(findings.ALREADY_SEA_LEVEL())
         return False
     if headers.datum is None:
-        source.report.warn(
-            "the recorder names no datum; the ellipsoid is assumed, as geoid= is given"
-        )
+        source.report.add(findings.ELLIPSOID_ASSUMED())
     if height == "auto":
         height = geoid.height(columns["lat"], columns["lon"]).round(1)
     columns["gnss_altitude"] = columns["gnss_altitude"] - height
@@ -185,12 +184,12 @@ def _correct_datum(columns: Columns, headers: Headers, source: Source) -> bool:
 def _check_structure(lines: Lines, headers: Headers, source: Source) -> None:
     report, fixes, signature = source.report, lines.indices("B"), lines.indices("G")
     if 0 not in lines.indices("A"):
-        report.warn("the file does not begin with an A record", "", 1)
+        report.add(findings.NO_A_RECORD(line=1))
     if len(fixes) and not headers.dates:
-        report.error("there is no date header (HFDTE)")
+        report.add(findings.NO_DATE_HEADER())
     if len(fixes) and len(signature) and signature[-1] < fixes[-1]:
-        report.error("fixes follow the signature", "", int(fixes[fixes > signature[-1]][0]) + 1)
-    counts = [
-        f"{len(lines.indices(sort))} {sort}" for sort in "AHICBEFKLG" if len(lines.indices(sort))
-    ]
-    report.note("records", ", ".join(counts))
+        report.add(findings.FIXES_AFTER_SIGNATURE(line=int(fixes[fixes > signature[-1]][0]) + 1))
+    counts = {letter: len(lines.indices(letter)) for letter in "AHICBEFKLG"}
+    report.add(
+        findings.RECORD_COUNTS(counts=[f"{n} {letter}" for letter, n in counts.items() if n])
+    )

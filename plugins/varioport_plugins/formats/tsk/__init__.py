@@ -15,7 +15,7 @@ def varioport_formats() -> Iterator[Format]:
         reads=("waypoints", "routes"),
         writes=("routes",),
         single=("routes",),
-        keeps=("roles", "cylinders", "sectors", "gates"),
+        keeps=("roles", "cylinders", "sectors", "gates", "start direction"),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
     )

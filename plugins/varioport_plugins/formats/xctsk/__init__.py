@@ -6,6 +6,14 @@ from dataclasses import replace
 from varioport.plugin import Format, Option, hookimpl, lazy, yes_or_no
 
 IMAGES = ("png", "svg", "pdf")
+_ZONES = Option(
+    "zones",
+    "naviter keeps sectors and lines for SeeYou and Oudie, and cylinders replaces them for XCTrack",
+    default="auto",
+    choices=("auto", "naviter", "cylinders"),
+)
+# A pasted code may have other lines around it. Inside markup or a quoted cell it is just text.
+_CODE = r"""\A\s*XCTSKZ?:|^[^<"\n]{0,200}\bXCTSK(:\s*\{|Z:\s*[\w+/-]{8})"""
 
 
 @hookimpl
@@ -21,6 +29,7 @@ def varioport_formats() -> Iterator[Format]:
         keeps=("roles", "cylinders", "sectors", "gates", "start direction", "deadline"),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
+        write_options=(_ZONES,),
     )
     yield file
     yield replace(
@@ -28,9 +37,10 @@ def varioport_formats() -> Iterator[Format]:
         name="xctsk-qr",
         title="XCTrack QR code",
         extensions=(".qr.txt",),
-        sniff=lambda source: source.shows(r"\A\s*XCTSKZ?:"),
+        sniff=lambda source: source.shows(_CODE),
         write=lazy(f"{__name__}.qr:write"),
         write_options=(
+            _ZONES,
             Option("compress", "write XCTSKZ, which makes a coarser code", yes_or_no, False),
             Option(
                 "image",

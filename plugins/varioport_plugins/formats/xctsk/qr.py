@@ -10,18 +10,38 @@ from pathlib import PurePath
 import segno
 
 from varioport import Dataset, FormatError
+from varioport.findings import FindingType, Hint, Impact, OptionRef
 from varioport.plugin import Target
 from varioport_plugins.formats.xctsk import IMAGES, compact, qr_text, writer
 
-_MODULE = 8  # pixels
+_COMPRESSED = FindingType(
+    "qr-compressed", Impact.NOTE, "the task is compressed (XCTSKZ), to fit into one code"
+)
+_TOO_LARGE = FindingType(
+    "qr-task-too-large",
+    Impact.FAILURE,
+    "the task is too large for a QR code",
+    hints=[Hint("Write it as a file instead, with {option}.", option=OptionRef("to", "xctsk"))],
+)
+_WINDOW_TOO_SMALL = FindingType(
+    "qr-window-too-small",
+    Impact.NOTE,
+    "the code needs a window of {columns} columns and {lines} lines",
+    hints=[Hint("Make the letters smaller, or write the code to a .png file.")],
+)
+
+_MODULE = 8  # pixels for each square of the code
 # A terminal's own colours may be the other way round, and few scanners read a negative.
 _WHITE_ON_BLACK, _OWN_COLOURS = "\x1b[97;40m", "\x1b[0m"
 
 
 def write(dataset: Dataset, target: Target) -> None:
     route, image = dataset.routes[0], _image(target)
-    describe = writer.waypoint_list if writer.is_plain(route) else writer.classic
-    content = json.dumps(compact.shrink(describe(route, target.report)), separators=(",", ":"))
+    if writer.is_plain(route):
+        task = writer.waypoint_list(route, target.report)
+    else:
+        task = writer.classic(route, target, extends_by_default=True)
+    content = json.dumps(compact.from_classic(task), separators=(",", ":"))
     if image == "none":
         text = qr_text.wrap(content, compress=target.options["compress"])
         ending = "\n" if _is_terminal(target) else ""  # some readers take it for part of the base64
@@ -49,12 +69,12 @@ def _image(target: Target) -> str:
 
 def _code(content: str, target: Target) -> segno.QRCode:
     for compress in sorted({target.options["compress"], True}):
-        with suppress(segno.DataOverflowError):
+        with suppress(segno.DataOverflowError, FormatError):
             code = segno.make_qr(qr_text.wrap(content, compress=compress))
             if compress and not target.options["compress"]:
-                target.report.note("the task is compressed (XCTSKZ), to fit into one code")
+                target.report.add(_COMPRESSED())
             return code
-    raise FormatError("the task is too large for a QR code; write an .xctsk file instead")
+    raise FormatError(_TOO_LARGE())
 
 
 def _draw_in_text(code: segno.QRCode, target: Target) -> None:
@@ -63,8 +83,5 @@ def _draw_in_text(code: segno.QRCode, target: Target) -> None:
     lines = drawing.getvalue().splitlines()
     columns, rows = shutil.get_terminal_size()
     if len(lines[0]) > columns or len(lines) > rows:
-        target.report.note(
-            f"the code needs a window of {len(lines[0])} columns and {len(lines)} lines; "
-            "make the letters smaller, or write it to a .png file"
-        )
+        target.report.add(_WINDOW_TOO_SMALL(columns=len(lines[0]), lines=len(lines)))
     target.stream.write("".join(f"{_WHITE_ON_BLACK}{x}{_OWN_COLOURS}\n" for x in lines).encode())

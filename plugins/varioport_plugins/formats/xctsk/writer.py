@@ -1,24 +1,89 @@
-"""A route in XCTrack's classic form."""
+"""Writes a route in XCTrack's classic form."""
 
 import json
-from collections.abc import Iterator
-from contextlib import suppress
 from datetime import time
 from typing import Any
 
 from varioport import Dataset, Report, Route, Waypoint
-from varioport.model import Role, RoutePoint, Shape
+from varioport.findings import FindingType, Hint, Impact, OptionRef
+from varioport.model import Facing, Role, RoutePoint, Shape, Zone
 from varioport.plugin import Target
-from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
-from varioport_plugins.formats.xctsk.compact import known
-from varioport_plugins.formats.xctsk.times import in_utc
+from varioport.toolkit.zones import (
+    USUAL_RADIUS,
+    implied_direction,
+    stand_in_radius,
+    zone_text,
+)
+from varioport_plugins.formats.xctsk import naviter
+from varioport_plugins.formats.xctsk.compact import without_none
+from varioport_plugins.protocols.tasks.clocks import as_utc
+from varioport_plugins.protocols.tasks.findings import RADIUS_ASSUMED
+from varioport_plugins.protocols.tasks.losses import report_lost_rules
+from varioport_plugins.protocols.tasks.rules import (
+    assigned_areas,
+    finish_height,
+    json_extra,
+    minimum_time,
+    naviter_options,
+)
+
+_LANDING_LOST = FindingType(
+    "xctsk-landing-lost",
+    Impact.ALTERED,
+    "the landing is left out, as the last point is the goal",
+    "{name}",
+)
+_START_ASSUMED = FindingType(
+    "xctsk-start-assumed",
+    Impact.ALTERED,
+    "the task has no start, so the speed section begins with its first point",
+    "{name}",
+)
+_ROLE_LOST = FindingType(
+    "xctsk-second-speed-section",
+    Impact.ALTERED,
+    "a task has one speed section, so this became a plain turn point",
+    "{name}",
+)
+_NO_ELEVATION = FindingType(
+    "xctsk-elevation-missing",
+    Impact.NOTE,
+    "the format needs an elevation, so 0 m stands in",
+    "{name}",
+)
+_ZONE_RISK = FindingType(
+    "xctsk-zone-differs-in-xctrack",
+    Impact.CAUTION,
+    "SeeYou Navigator and Oudie show these zones rightly, but XCTrack takes them for cylinders",
+    "{name}: {zone} > {cylinder}",
+    hints=[
+        Hint(
+            "For XCTrack, write small cylinders in place of these zones with {option}.",
+            option=OptionRef("zones", "cylinders", "sink"),
+        )
+    ],
+    strict=True,
+)
+_EXTENSION_USED = FindingType(
+    "xctsk-extension-used",
+    Impact.NOTE,
+    "sectors, lines and a minimum time are in Naviter's extension, which XCTrack does not read",
+)
+_EXTENSION_UNUSED = FindingType(
+    "xctsk-extension-unused",
+    Impact.NOTE,
+    "XCTrack has only cylinders and a goal line",
+    hints=[
+        Hint(
+            "For SeeYou Navigator and Oudie, keep the sectors and lines with {option}.",
+            option=OptionRef("zones", "naviter", "sink"),
+        )
+    ],
+)
 
 
 def write(dataset: Dataset, target: Target) -> None:
-    task = classic(dataset.routes[0], target.report)
-    if options := task.pop("seeyou", None):
-        problem = "SeeYou's task options have no place in the classic form"
-        target.report.note(problem, json.dumps(options))
+    task = classic(dataset.routes[0], target, extends_by_default=False)
     target.stream.write(json.dumps(task, indent=1).encode() + b"\n")
 
 
@@ -33,59 +98,102 @@ def waypoint_list(route: Route, report: Report) -> dict[str, Any]:
     return {"taskType": "WPTLIST", "turnpoints": points}
 
 
-def classic(route: Route, report: Report) -> dict[str, Any]:
-    points = list(route.points)
+def classic(route: Route, target: Target, *, extends_by_default: bool) -> dict[str, Any]:
+    """With `extends_by_default`, any task's sectors go into Naviter's extension. Else only those
+    of a task that came with it do, unless the user chooses.
+    """
+    report, points = target.report, list(route.points)
     if len(points) > 1 and points[-1].role is Role.LANDING:
-        report.warn(
-            "the landing is left out, as the last point is the goal", points.pop().waypoint.name
-        )
-    is_line = bool(points and points[-1].zone and points[-1].zone.shape is Shape.LINE)
-    start = {
-        "type": _extra(route, "startType") or "RACE",
-        "direction": (route.start_direction or "exit").upper(),
-        "timeGates": [_clock(gate, report) for gate in route.gates],
-    }
-    goal = {
-        "type": "LINE" if is_line else "CYLINDER",
-        "deadline": route.deadline and _clock(route.deadline, report),
-        "finishAltitude": _extra(route, "finishAltitude"),
-    }
-    return known(
+        report.add(_LANDING_LOST(item=route, name=points.pop().waypoint.name))
+    goal_zone = points[-1].zone if points else None
+    ends_in_line = bool(goal_zone and goal_zone.shape is Shape.LINE)
+    zones = _extended_zones(route, points, target, extends_by_default)
+    others = _extensions(route)
+    options = naviter.task_options(route, has_zones=bool(zones))
+    turnpoints = []
+    types = _types(route, points, report) if points else {}
+    for index, point in enumerate(points):
+        is_whole = index in zones or (ends_in_line and index == len(points) - 1)
+        extensions = _extensions(point)
+        if index in zones:  # its entry must stand at the position of the task's
+            padded = (extensions + [{}] * len(others))[: len(others)]
+            extensions = [*padded, naviter.zone_options(zones[index]), *extensions[len(others) :]]
+        entry = {
+            "type": types.get(index),
+            "radius": _radius(route, point, report, is_whole=is_whole),
+            "waypoint": _place(point.waypoint, report),
+            "extensions": extensions or None,
+        }
+        turnpoints.append(without_none(entry))
+    _report_losses(route, report)
+    return without_none(
         {
             "taskType": "CLASSIC",
             "version": 1,
-            "earthModel": _extra(route, "earthModel"),
-            "turnpoints": list(_turnpoints(points, is_line, report)),
-            "takeoff": _extra(route, "takeoff"),
-            "sss": start if route.gates or route.start_direction else None,
-            "goal": known(goal),
-            "extensions": _extra(route, "extensions"),
-            "seeyou": _extra(route, "seeyou"),
+            "earthModel": json_extra(route, "xctsk.earthModel"),
+            "turnpoints": turnpoints,
+            "takeoff": json_extra(route, "xctsk.takeoff"),
+            "sss": _start(route, report),
+            "goal": _goal(route, report, is_line=ends_in_line),
+            "extensions": [*others, *filter(None, [options])] or None,
         }
     )
 
 
-def _turnpoints(
-    points: list[RoutePoint], ends_in_line: bool, report: Report
-) -> Iterator[dict[str, Any]]:
-    types = _types(points, report) if points else {}
-    for index, point in enumerate(points):
-        is_goal_line = ends_in_line and index == len(points) - 1
-        radius = point.radius if is_goal_line else stand_in_radius(point, report)
-        if not radius and "xctsk.radius" not in point.extras:
-            report.warn(f"no radius given, so {USUAL_RADIUS} m is used", point.waypoint.name)
-            radius = USUAL_RADIUS
-        yield known(
-            {
-                "type": types.get(index),
-                "radius": round(radius or 0),
-                "waypoint": _place(point.waypoint, report),
-                "extensions": _extra(point, "extensions"),
-            }
-        )
+def _extended_zones(
+    route: Route, points: list[RoutePoint], target: Target, by_default: bool
+) -> dict[int, Zone]:
+    """The zones that go into Naviter's extension, by the index of their point."""
+    zones = {i: p.zone for i, p in enumerate(points) if p.zone and p.zone.shape != Shape.CYLINDER}
+    last, choice, report = len(points) - 1, target.options["zones"], target.report
+    # XCTrack has a goal line itself, but always lays it square to the last leg.
+    goal_line = zones.pop(last) if last in zones and zones[last].shape is Shape.LINE else None
+    is_meant = choice == "naviter" or (choice == "auto" and bool(naviter_options(route)))
+    is_extended = is_meant or (choice == "auto" and by_default)
+    if minimum_time(route) or (zones and is_meant):
+        report.add(_EXTENSION_USED(item=route))
+    if zones and not is_extended and choice == "auto":
+        report.add(_EXTENSION_UNUSED(item=route))
+    for index, zone in zones.items() if is_extended and not is_meant else ():
+        name, cylinder = points[index].waypoint.name, zone_text(Zone(zone.radius))
+        report.add(_ZONE_RISK(item=route, name=name, zone=zone_text(zone), cylinder=cylinder))
+    is_turned = goal_line and goal_line.facing in (Facing.FIXED, Facing.START)
+    return (zones if is_extended else {}) | ({last: goal_line} if goal_line and is_turned else {})
 
 
-def _types(points: list[RoutePoint], report: Report) -> dict[int, str]:
+def _radius(route: Route, point: RoutePoint, report: Report, *, is_whole: bool) -> int:
+    radius = point.radius if is_whole else stand_in_radius(point, report)
+    if radius or "xctsk.radius" in point.extras:
+        return round(radius or 0)
+    report.add(RADIUS_ASSUMED(item=route, radius=USUAL_RADIUS, name=point.waypoint.name))
+    return USUAL_RADIUS
+
+
+def _start(route: Route, report: Report) -> dict[str, Any] | None:
+    if not (route.gates or route.start_direction):
+        return None
+    starts = (index for index, point in enumerate(route.points) if point.role is Role.START)
+    implied = next((implied_direction(route, index) for index in starts), "exit")
+    return {
+        "type": json_extra(route, "xctsk.startType") or "RACE",
+        "direction": (route.start_direction or implied).upper(),
+        "timeGates": [_clock(gate, report) for gate in route.gates],
+    }
+
+
+def _goal(route: Route, report: Report, *, is_line: bool) -> dict[str, Any]:
+    finish = finish_height(route)
+    above_goal = round(finish.metres) if finish and not finish.is_above_sea else None
+    return without_none(
+        {
+            "type": "LINE" if is_line else "CYLINDER",
+            "deadline": route.deadline and _clock(route.deadline, report),
+            "finishAltitude": json_extra(route, "xctsk.finishAltitude") or above_goal,
+        }
+    )
+
+
+def _types(route: Route, points: list[RoutePoint], report: Report) -> dict[int, str]:
     """The format wants exactly one start of the speed section, and after it one end."""
     roles, last = [point.role for point in points], len(points) - 1
     has_takeoff = roles[0] is Role.TAKEOFF
@@ -93,33 +201,37 @@ def _types(points: list[RoutePoint], report: Report) -> dict[int, str]:
         start = roles.index(Role.START)
     else:
         start = int(has_takeoff and last > 1)
-        problem = "the task has no start, so the speed section begins with its first point"
-        report.warn(problem, points[start].waypoint.name)
+        report.add(_START_ASSUMED(item=route, name=points[start].waypoint.name))
     ends = [i for i, role in enumerate(roles) if role is Role.END_OF_SPEED and i > start]
     end = max(ends, default=last)
     for index, role in enumerate(roles[:last]):
         if role in (Role.START, Role.END_OF_SPEED) and index not in (start, end):
-            problem = "a task has one speed section, so this became a plain turn point"
-            report.warn(problem, points[index].waypoint.name)
+            report.add(_ROLE_LOST(item=route, name=points[index].waypoint.name))
     return ({0: "TAKEOFF"} if has_takeoff else {}) | {end: "ESS", start: "SSS"}
 
 
-def _extra(item: Route | RoutePoint, key: str) -> Any:
-    with suppress(ValueError, RecursionError):
-        return json.loads(item.extras.get(f"xctsk.{key}", "null"))
-    return None
+def _report_losses(route: Route, report: Report) -> None:
+    """A minimum time makes every turn point an assigned area, so only a mixture is lost."""
+    turns = zip(route.points, assigned_areas(route), strict=True)
+    keeps = ["xctsk", "minimum time", "finish height", "speed section"]
+    if minimum_time(route) and all(is_area for p, is_area in turns if p.role is Role.TURN):
+        keeps.append("areas")
+    report_lost_rules(route, report, keeps=keeps)
+
+
+def _extensions(item: Route | RoutePoint) -> list[Any]:
+    extensions = json_extra(item, "xctsk.extensions")
+    return extensions if isinstance(extensions, list) else []
 
 
 def _clock(moment: time, report: Report) -> str:
-    if moment.tzinfo is None:
-        report.warn("a local time is written as UTC, as its zone is unknown; check it", f"{moment}")
-    return f"{in_utc(moment):%H:%M:%S}Z"
+    return f"{as_utc(moment, report):%H:%M:%S}Z"
 
 
 def _place(waypoint: Waypoint, report: Report) -> dict[str, Any]:
     if waypoint.elevation is None:
-        report.note("the format needs an elevation, so 0 m stands in", waypoint.name)
-    return known(
+        report.add(_NO_ELEVATION(name=waypoint.name))
+    return without_none(
         {
             "name": waypoint.name,
             "description": waypoint.description,

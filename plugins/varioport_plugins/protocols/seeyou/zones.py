@@ -1,44 +1,87 @@
 """Observation zones as settings like `Style=1,R1=500m,A1=180`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
+from varioport.findings import Message
 from varioport.model import Facing, Shape, Zone
 from varioport.toolkit.units import length, number
 
-FACINGS = (Facing.FIXED, Facing.SYMMETRIC, Facing.NEXT, Facing.PREVIOUS, Facing.START)
+_FACINGS = (Facing.FIXED, Facing.SYMMETRIC, Facing.NEXT, Facing.PREVIOUS, Facing.START)
+_SWITCHES = {"": False, "0": False, "false": False, "1": True, "true": True}
+SPEED_SECTION_END = ("cup.SpeedStyle", "2")  # as an extra of its point
+
+Settings = dict[str, str]
 
 
-def settings(cells: list[str]) -> dict[str, str]:
+def parse_settings(cells: Iterable[str]) -> Settings:
+    """From cells like `R1=500m`."""
     return {key.strip(): value.strip() for key, _, value in (c.partition("=") for c in cells if c)}
 
 
-def take(pairs: dict[str, str], name: str) -> str | None:
-    key = next((key for key in pairs if key.lower() == name.lower()), None)
-    return pairs.pop(key).replace(",", ".") if key else None
+def join_settings(settings: Settings) -> str:
+    return ",".join(f"{key}={value}" for key, value in settings.items())
 
 
-def read_zone(pairs: dict[str, str]) -> tuple[Zone | None, dict[str, str]]:
+def merge_settings(earlier: Settings, later: Settings) -> Settings:
+    """A zone may take several lines. A line that repeats a setting begins the zone anew."""
+    is_repeat = {key.lower() for key in earlier} & {key.lower() for key in later}
+    return later if is_repeat else earlier | later
+
+
+def pop_setting(settings: Settings, name: str) -> str | None:
+    """Remove a setting, in any letter case, and give its value."""
+    key = next((key for key in settings if key.lower() == name.lower()), None)
+    return settings.pop(key).replace(",", ".") if key else None
+
+
+def as_extras(settings: Settings) -> dict[str, str]:
+    return {f"cup.{name}": text for name, text in settings.items()}
+
+
+def read_zone(settings: Settings) -> tuple[Zone | None, dict[str, str]]:
     """The zone, and the other settings as extras. Raises ValueError."""
+    rest = dict(settings)
 
     def measure(name: str, parse: Callable[[str], float]) -> float | None:
-        text = take(pairs, name)
+        text = pop_setting(rest, name)
         return parse(text) if text else None
 
-    zone = None
-    if (radius := measure("R1", length)) is not None:
-        style, angle, inner = measure("Style", number), measure("A1", number), measure("R2", length)
-        if style is not None and style not in range(len(FACINGS)):
-            raise ValueError(f"there is no style {style:g}")
-        is_round = angle in (None, 180) and not inner
-        shape = Shape.CYLINDER if is_round else Shape.SECTOR
-        shape = Shape.LINE if (take(pairs, "Line") or "").lower() in ("1", "true") else shape
-        zone = Zone(
-            radius,
-            shape,
-            half_angle=None if shape is Shape.CYLINDER else angle,
-            inner_radius=inner,
-            inner_half_angle=measure("A2", number),
-            facing=None if style is None else FACINGS[int(style)],
-            bearing=measure("A12", number),
-        )
-    return zone, {f"cup.{name}": text for name, text in pairs.items()}
+    if (radius := measure("R1", length)) is None:
+        return None, as_extras(rest)
+    style, angle, inner = measure("Style", number), measure("A1", number), measure("R2", length)
+    if style is not None and style not in range(len(_FACINGS)):
+        raise ValueError(Message("there is no style {style}", style=style))
+    line = pop_setting(rest, "Line") or ""
+    if line.lower() not in _SWITCHES:
+        raise ValueError(Message("{setting!r} is not understood", setting=f"Line={line}"))
+    is_round = angle in (None, 180) and not inner
+    shape = Shape.LINE if _SWITCHES[line.lower()] else Shape.CYLINDER if is_round else Shape.SECTOR
+    zone = Zone(
+        radius,
+        shape,
+        half_angle=None if shape is Shape.CYLINDER else angle,
+        inner_radius=inner,
+        inner_half_angle=measure("A2", number),
+        facing=None if style is None else _FACINGS[int(style)],
+        bearing=measure("A12", number),
+    )
+    return zone, as_extras(rest)
+
+
+def zone_settings(zone: Zone | None, index: int, count: int) -> Settings:
+    """For the point at `index` of the `count` points from the start to the finish."""
+    if zone is None:
+        return {}
+    usual = (
+        Facing.NEXT if index == 0 else Facing.PREVIOUS if index == count - 1 else Facing.SYMMETRIC
+    )
+    fields = (
+        ("Style", _FACINGS.index(zone.facing or usual), ""),
+        ("R1", zone.radius, "m"),
+        ("A1", 180 if zone.shape is Shape.CYLINDER else zone.half_angle, ""),
+        ("R2", zone.inner_radius, "m"),
+        ("A2", zone.inner_half_angle, ""),
+        ("A12", zone.bearing, ""),
+        ("Line", 1 if zone.shape is Shape.LINE else None, ""),
+    )
+    return {key: f"{value:.10g}{unit}" for key, value, unit in fields if value is not None}

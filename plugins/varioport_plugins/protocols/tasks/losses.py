@@ -34,10 +34,6 @@ _POINT_SETTING_LOST = FindingType(
 _SETTING_LOST = FindingType(
     "task-setting-lost", Impact.NOTE, "other settings of the task are left out", "{field}"
 )
-RADIUS_ASSUMED = FindingType(
-    "task-radius-assumed", Impact.ALTERED, "no radius given, so {radius:d} m is used", "{name}"
-)
-
 _FORMATS = ("cup", "tsk", "xctsk")
 # Settings that are translated, that steer only one program, or that matter only to the scorer.
 _KNOWN_POINT_SETTINGS = {
