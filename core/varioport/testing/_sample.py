@@ -1,3 +1,5 @@
+"""The made-up data that the contract checks send."""
+
 from datetime import UTC, datetime, time
 
 import numpy as np

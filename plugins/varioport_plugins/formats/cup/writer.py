@@ -17,7 +17,7 @@ from varioport_plugins.formats.cup.task_points import with_task_points_listed
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS, TASKS_HEADING, UNSET
 from varioport_plugins.protocols.seeyou.tasks import (
     KEPT_RULES,
-    Course,
+    TaskCourse,
     point_settings,
     task_options,
 )
@@ -145,7 +145,7 @@ def _row(waypoint: Waypoint, name: str, report: Report) -> str:
 
 
 def _task(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterator[str]:
-    takeoff, points, landing = Course.of(route)
+    takeoff, points, landing = TaskCourse.of(route)
     slots = [names[point.waypoint] if point else UNSET for point in (takeoff, *points, landing)]
     title = f"{route.name} task" if route.name.lower() == "options" else route.name
     yield ",".join(_text(text, report) for text in (title.replace("=", " "), *slots))
@@ -160,7 +160,7 @@ def _task(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterat
 
 
 def _report_losses(route: Route, report: Report) -> None:
-    takeoff, points, landing = Course.of(route)
+    takeoff, points, landing = TaskCourse.of(route)
     if route.gates and route.gates[0].tzinfo:
         report.add(_TIME_IS_UTC(item=route))
     if len(route.gates) > 1:

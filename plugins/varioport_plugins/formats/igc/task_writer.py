@@ -10,7 +10,7 @@ from varioport.toolkit.coordinates import pack
 from varioport_plugins.formats.igc.text import plain_text
 from varioport_plugins.protocols.seeyou.tasks import (
     KEPT_RULES,
-    Course,
+    TaskCourse,
     point_settings,
     task_options,
 )
@@ -37,7 +37,7 @@ _MOST_TURNS = 99
 
 def task_records(route: Route, day: date, report: Report, *, is_flown: bool) -> list[str]:
     """A task that `is_flown` already goes with its flight, and nobody needs to set it again."""
-    course = Course.of(route)
+    course = TaskCourse.of(route)
     comments = [plain_text(text, report) for text in _comments(route, report)]
     if comments and not is_flown:
         report.add(_ZONES_IN_COMMENTS(item=route))
@@ -47,7 +47,7 @@ def task_records(route: Route, day: date, report: Report, *, is_flown: bool) -> 
     return [*_declaration(route.name, course, day, report), *comments]
 
 
-def _declaration(name: str, course: Course, day: date, report: Report) -> Iterator[str]:
+def _declaration(name: str, course: TaskCourse, day: date, report: Report) -> Iterator[str]:
     def record(point: RoutePoint | None, stand_in: str = "") -> str:
         position = point.waypoint.position if point else Position(0, 0)
         text = plain_text(point.waypoint.name, report) if point else stand_in
@@ -77,7 +77,7 @@ def _comments(route: Route, report: Report) -> Iterator[str]:
         yield f"LSEEYOU TSK,{join_settings(options)}"
 
 
-def _lost_parts(route: Route, course: Course) -> Iterator[Message]:
+def _lost_parts(route: Route, course: TaskCourse) -> Iterator[Message]:
     if len(route.gates) > 1:
         yield Message("the later start gates")
     if any(point.role is Role.START for point in course.points[1:]):

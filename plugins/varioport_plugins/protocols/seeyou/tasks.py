@@ -12,7 +12,7 @@ from varioport_plugins.protocols.tasks.rules import assigned_areas, minimum_time
 KEPT_RULES = ("cup", "minimum time", "areas")
 
 
-class Course(NamedTuple):
+class TaskCourse(NamedTuple):
     """A task's points from the start to the finish, and the two that SeeYou keeps apart."""
 
     takeoff: RoutePoint | None
@@ -20,7 +20,7 @@ class Course(NamedTuple):
     landing: RoutePoint | None
 
     @classmethod
-    def of(cls, route: Route) -> "Course":
+    def of(cls, route: Route) -> "TaskCourse":
         points = list(route.points)
         takeoff = points.pop(0) if points and points[0].role is Role.TAKEOFF else None
         landing = points.pop() if points and points[-1].role is Role.LANDING else None
@@ -40,7 +40,7 @@ def task_options(route: Route, report: Report) -> Settings:
 
 def point_settings(route: Route, report: Report) -> list[Settings]:
     """For each point of the course."""
-    takeoff, points, _ = Course.of(route)
+    takeoff, points, _ = TaskCourse.of(route)
     areas = assigned_areas(route)[bool(takeoff) :] if _has_foreign_areas(route) else []
     all_settings = []
     for index, point in enumerate(points):
