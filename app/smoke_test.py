@@ -1,0 +1,94 @@
+"""Runs the three main jobs and the page from a built application, with no Python on the PATH.
+
+`python app/smoke_test.py dist/Varioport`
+"""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import urllib.request
+from http.cookiejar import CookieJar
+from pathlib import Path
+
+_PATIENCE = 180  # seconds for one step
+_JOBS = (
+    "convert samples/airspace.openair compeo:sim=compeo.json --near 46.8,8.2 --fit nearest",
+    "flights compeo:sim flights/",
+    "convert compeo:sim flight.kml --flight latest",
+    "convert samples/flight.igc flight.gpx",
+    "sync compeo:sim=compeo.json 6015:sim=6015.json",
+    "convert samples/flight.igc samples/task.cup samples/airspace.openair flight.png",
+    "convert samples/task.cup task.png --to xctsk-qr",
+    "convert samples/flight.igc " + "samples/flight.igc " * 8 + "batch/ --to kmz",
+)
+
+
+def check_jobs(program: Path, folder: Path, environment: dict[str, str]) -> None:
+    """Each job must end with a verdict that is not `failed`, and leave its file."""
+    for job in _JOBS:
+        result = subprocess.run(
+            [program, *job.split(), "--json"],
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.PIPE,
+            timeout=_PATIENCE,
+            check=True,
+        )
+        print(f"{json.loads(result.stdout)['outcome']}: varioport {job}", flush=True)
+    assert "<trkpt" in (folder / "flight.gpx").read_text("utf-8")
+    assert "<coordinates" in (folder / "flight.kml").read_text("utf-8")
+    assert len(list((folder / "batch").iterdir())) == 9
+
+
+def check_page(program: Path, folder: Path, environment: dict[str, str]) -> None:
+    """The page must come in each language, with every script and style sheet that it names."""
+    command = [str(program), "ui", "--no-browser", "--tiles=none"]
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as server:
+        watchdog = threading.Timer(_PATIENCE, server.kill)
+        watchdog.start()
+        try:
+            assert server.stdout
+            address = server.stdout.readline().decode().strip()
+            assert address.startswith("http://127.0.0.1:"), address
+            _check_languages(address)
+        finally:
+            watchdog.cancel()
+            server.kill()
+
+
+def _check_languages(address: str) -> None:
+    handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor(CookieJar())
+    browser = urllib.request.build_opener(*handlers)
+    for language, word in (("en", "Airspace"), ("de", "Luftraum"), ("fr", "Espace")):
+        browser.addheaders = [("Accept-Language", language)]
+        page = browser.open(address, timeout=_PATIENCE).read().decode()
+        assert word in page, f"the page is not in {language}"
+    files = set(re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css))"', page))
+    assert files
+    for file in files:
+        assert browser.open(address.partition("/?")[0] + file, timeout=_PATIENCE).read()
+    print(f"The page answers in three languages, with {len(files)} files.")
+
+
+def main(application: Path) -> None:
+    """Run all checks in a scratch folder."""
+    name = "varioport.exe" if sys.platform == "win32" else "varioport"
+    program = next(path for path in application.rglob(name) if path.is_file())
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        folder = Path(scratch)
+        shutil.copytree(application / "samples", folder / "samples")
+        environment = {key: os.environ[key] for key in ("SYSTEMROOT", "TEMP") if key in os.environ}
+        for key in ("PATH", "HOME", "USERPROFILE", "VARIOPORT_DATA", "VARIOPORT_VOLUMES"):
+            environment[key] = str(folder / key.lower())
+            (folder / key.lower()).mkdir()
+        check_jobs(program, folder, environment)
+        check_page(program, folder, environment)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve())
