@@ -24,10 +24,12 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def _sandbox(tmp_path, monkeypatch):
-    """No test sees the user's data folder or drives, or can open a real serial port."""
+    """No test sees the user's data folder or drives, or can reach a real port or server."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("VARIOPORT_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("VARIOPORT_VOLUMES", str(tmp_path / "volumes"))
+    for server in ("VARIOPORT_CATALOGUE", "VARIOPORT_TERRAIN_SERVER"):
+        monkeypatch.setenv(server, "http://127.0.0.1:0/")  # nothing can listen on port 0
     monkeypatch.setattr(list_ports, "comports", list)
     really_open = serial.serial_for_url
 

@@ -1,3 +1,5 @@
+"""`python -m varioport`."""
+
 from varioport.cli import main
 
 if __name__ == "__main__":

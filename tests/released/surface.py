@@ -21,6 +21,7 @@ from varioport.cli import cli
 PUBLIC = (
     "errors",
     "findings",
+    "editing",
     "terrain",
     "translations",
     "model",

@@ -38,6 +38,12 @@ _STRICT = FindingType(
     "strict: {count:d} skipped or altered, so nothing was written",
 )
 _INTERRUPTED = FindingType("interrupted", Impact.FAILURE, "interrupted")
+_OUT_OF_MEMORY = FindingType(
+    "out-of-memory",
+    Impact.FAILURE,
+    "the computer ran out of memory",
+    hints=[Hint("Close other programs, or split the file into smaller ones.")],
+)
 _SYSTEM_ERROR = FindingType("system-error", Impact.FAILURE, "{cause}")
 _INTERNAL_ERROR = FindingType(
     "internal-error", Impact.FAILURE, "{cause}. This is a fault in Varioport or a plugin"
@@ -208,6 +214,8 @@ def _failure(error: BaseException) -> Finding:
         return error.finding
     if isinstance(error, KeyboardInterrupt):
         return _INTERRUPTED()
+    if isinstance(error, MemoryError):
+        return _OUT_OF_MEMORY()
     if isinstance(error, OSError):
         return _SYSTEM_ERROR(cause=error)
     hint = Hint("Please report it, with the output of {option}.", option=OptionRef("debug", True))
