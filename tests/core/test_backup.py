@@ -15,14 +15,14 @@ COMPEO, BASIC = "compeo:sim=c.json", "6015:sim=s.json"
 STORED = ROOT / "tests" / "stored"
 # Dies without any clean-up once the simulator has had so many writes.
 KILLED = """import os, sys, varioport
-from varioport._internal.links.simulation import Line
-put, left = Line.put, int(sys.argv[1])
+from varioport._internal.links.simulation import SimulatedLine
+put, left = SimulatedLine.put, int(sys.argv[1])
 def dying(line, data, now):
     global left
     put(line, data, now)
     left -= data.startswith((b"ACT_30", b"ACT_32"))
     left or os._exit(9)
-Line.put = dying
+SimulatedLine.put = dying
 varioport.convert("moved.cup", "6015:sim=s.json")"""
 
 

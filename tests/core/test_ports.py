@@ -15,7 +15,7 @@ from support.builders import names, sent
 from support.places import SAMPLES
 from support.serving import served
 from varioport._internal.links import serial_port
-from varioport._internal.links.simulation import Line, SimulatedPort
+from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
 from varioport._internal.plugins.registry import registry
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
@@ -129,7 +129,7 @@ class Wired:
     """pyserial's port with a simulator behind it, as strict as a macOS driver."""
 
     def __init__(self, device, refused=(), **options):
-        self.line = Line(registry().device(device), None, options)
+        self.line = SimulatedLine(registry().device(device), None, options)
         self.line.paced = False
         self.refused, self.unsent, self.lost = refused, b"", b""
 
@@ -185,7 +185,7 @@ def test_the_port_is_drained_before_it_closes(run, wired):
 
 
 def test_detection_waits_out_a_download_that_was_cut_off(monkeypatch):
-    line = Line(registry().device("compeo"), None, {})
+    line = SimulatedLine(registry().device("compeo"), None, {})
     port = SimulatedPort(line, real_time=False)
     port.send(b"$PBRTR,00*6A\r\n" * 4)
     monkeypatch.setattr(serial_port, "SerialPort", lambda *_: port)

@@ -11,7 +11,7 @@ import pytest
 import varioport
 from support.builders import edit_memory, memory, point
 from varioport import Dataset
-from varioport._internal.links.simulation import Line
+from varioport._internal.links.simulation import SimulatedLine
 from varioport.model import Airspace, Circle, Position, Route, RoutePoint, Zone
 
 A, B = point("New", 45.0), point("Eagle Launch", 45.5)  # an addition and an update
@@ -78,7 +78,7 @@ class Bench:
         ]
         self._prepare()
         self._start = Path("m.json").read_bytes()
-        put = Line.put
+        put = SimulatedLine.put
 
         def watched(line, data, now):
             put(line, data, now)
@@ -87,7 +87,7 @@ class Bench:
                 self.interrupt_at = None
                 raise KeyboardInterrupt
 
-        monkeypatch.setattr(Line, "put", watched)
+        monkeypatch.setattr(SimulatedLine, "put", watched)
 
     def _prepare(self):
         varioport.write(UPLOAD, "up.geojson")

@@ -7,7 +7,7 @@ import varioport
 from support.builders import edit_memory, memory, point, sent
 from support.places import SAMPLES
 from varioport import Dataset
-from varioport._internal.links.simulation import Line
+from varioport._internal.links.simulation import SimulatedLine
 from varioport.model import Route, RoutePoint
 from varioport.toolkit.nmea import frame
 from varioport_plugins.devices.flarm import RATES
@@ -96,8 +96,10 @@ def test_it_returns_to_text_mode_whatever_happens(monkeypatch, failure):
             if failure:
                 raise failure
 
-    lines, start = [], Line.__init__
-    monkeypatch.setattr(Line, "__init__", lambda self, *a: lines.append(self) or start(self, *a))
+    lines, start = [], SimulatedLine.__init__
+    monkeypatch.setattr(
+        SimulatedLine, "__init__", lambda self, *a: lines.append(self) or start(self, *a)
+    )
     with pytest.raises(failure or StopIteration):  # noqa: PT012
         varioport.read("flarm:sim", flight=0, report=Failing())
         raise StopIteration

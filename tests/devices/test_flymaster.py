@@ -11,7 +11,7 @@ from support.builders import edit_memory, memory, names, point, points, sent
 from support.places import ROOT
 from varioport import Dataset, Report
 from varioport._internal.links import transports
-from varioport._internal.links.simulation import Line, SimulatedPort
+from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
 from varioport._internal.plugins.registry import registry
 from varioport.testing import check_device
 
@@ -67,7 +67,7 @@ def test_an_f1_streams_again_afterwards(run):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("before", [b"", b"$PFMDNL,260718150530,*1F\r\n"])
 def test_it_is_found_even_within_a_download(monkeypatch, model, before):
-    line = Line(registry().device("flymaster"), None, {"model": model, "lenient": "yes"})
+    line = SimulatedLine(registry().device("flymaster"), None, {"model": model, "lenient": "yes"})
     line.put(before, 0)
     monkeypatch.setattr(transports, "_transport", lambda *_: SimulatedPort(line, real_time=False))
     with varioport.connect("device:somewhere", report=Report()) as instrument:
@@ -76,7 +76,7 @@ def test_it_is_found_even_within_a_download(monkeypatch, model, before):
 
 
 def test_a_compeo_is_not_taken_for_one(monkeypatch, run):
-    line = Line(registry().device("compeo"), None, {})
+    line = SimulatedLine(registry().device("compeo"), None, {})
     monkeypatch.setattr(transports, "_transport", lambda *_: SimulatedPort(line, real_time=False))
     assert "does not answer" in run("info", "flymaster:somewhere", code=1).stderr
 
@@ -140,12 +140,12 @@ def test_a_unit_that_keeps_its_own_of_a_name_fails(run):
 
 def test_a_unit_that_alters_a_waypoint_is_not_sent_it_again(run, monkeypatch):
     put("p.cup", point("Hut", 45))
-    put_bytes = Line.put
+    put_bytes = SimulatedLine.put
 
     def altering(line, data, now):
         put_bytes(line, data.replace(b"HUT", b"TUH"), now)
 
-    monkeypatch.setattr(Line, "put", altering)
+    monkeypatch.setattr(SimulatedLine, "put", altering)
     assert "stored TUH otherwise" in run("convert", "p.cup", UNIT, code=1).stderr
     assert held() == [("TUH", 45)]
 

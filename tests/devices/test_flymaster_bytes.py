@@ -117,7 +117,7 @@ def test_real_waypoint_lines(report):
         ("B01 ERROR EXAMPL", 47.0737, 47.0737, 0, None),
         ("A*B,$C", -1.5, -70.25, -3, "outlanding"),
     ]
-    point = codec.Point("B01 ERROR EXAMPL", Position(47.0738, 47.0738), 0, False)
+    point = codec.FlymasterPoint("B01 ERROR EXAMPL", Position(47.0738, 47.0738), 0, False)
     request = frame(codec.encode_point(point, with_landing=True))
     assert request == b"$PFMWPR,4704.428,N,04704.428,E,,B01 ERROR EXAMPL,0000,0*13\r\n"
 

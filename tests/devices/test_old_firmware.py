@@ -9,7 +9,7 @@ import varioport
 from support.builders import memory, names, point, sent
 from support.places import SAMPLES
 from varioport import Dataset
-from varioport._internal.links.simulation import Line
+from varioport._internal.links.simulation import SimulatedLine
 from varioport.toolkit.nmea import frame
 
 FIRST = "compeo:sim=m.json,model=galileo,protocol=2003"
@@ -41,8 +41,8 @@ def lose_lines(monkeypatch):
             else:
                 put(line, data, now)
 
-        put, left = Line.put, [request] * times
-        monkeypatch.setattr(Line, "put", losing)
+        put, left = SimulatedLine.put, [request] * times
+        monkeypatch.setattr(SimulatedLine, "put", losing)
 
     return lose_lines
 

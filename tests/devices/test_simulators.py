@@ -2,7 +2,7 @@
 
 import pytest
 
-from varioport._internal.links.simulation import Line
+from varioport._internal.links.simulation import SimulatedLine
 from varioport._internal.plugins.registry import registry
 from varioport.toolkit.nmea import frame
 
@@ -10,7 +10,7 @@ POINT = b"New             ;N  47' 0.847;E 006'13.710;   -20;    20\r\n"
 
 
 def talker(device, **options):
-    simulator = Line(registry().device(device), None, options).simulator
+    simulator = SimulatedLine(registry().device(device), None, options).simulator
 
     def say(data, now=0.0, baud=None):
         replies = simulator.receive(data, baud or registry().device(device).baud, now)

@@ -5,28 +5,41 @@ import click
 from varioport import flags
 from varioport._internal.instruments.instrument import connect
 from varioport._internal.reporting.report import Report
-from varioport.cli._plan_summary import conclude
+from varioport.cli._plan_summary import print_plan
 from varioport.errors import UsageError
-from varioport.toolkit.terminal import job, print_json, print_table, trace_flag
-from varioport.toolkit.units import counted
+from varioport.toolkit.terminal import job, print_json, print_table, trace_flag, verdict_flag
 
 
 def flights_command() -> click.Command:
-    @click.command("flights")
+    @click.command(
+        "flights",
+        cls=flags.GroupedCommand,
+        groups={"Which flights": ["--since", "--until"], "Checking": ["--verify", "--trace"]},
+        examples={
+            "Download the new flights, from whichever instrument is plugged in": (
+                "flights device: flights/"
+            ),
+            "Only those of one day": (
+                "flights compeo:COM3 flights/ --since 2026-07-19 --until 2026-07-19"
+            ),
+            "For a claim, or before erasing": "flights 6015:/dev/ttyUSB0 flights/ --verify",
+            "Try it without an instrument": "flights flarm:sim flights/",
+        },
+    )
     @click.argument("device")
     @click.argument("folder", type=click.Path())
     @click.option("--verify", is_flag=True, help="Download all, each until two copies agree.")
     @click.option("--since", metavar="WHEN", help="Only flights from this day or time on (UTC).")
     @click.option("--until", metavar="WHEN", help="Only flights up to this day or time (UTC).")
     @trace_flag
+    @verdict_flag
     @job
     def command(
         report: Report, device: str, folder: str, verify: bool, since: str | None, until: str | None
-    ) -> str:
+    ) -> None:
         """Download the flights that FOLDER lacks, byte for byte."""
         with connect(device, report=report) as instrument:
-            saved = instrument.download(folder, verify=verify, since=since, until=until)
-        return f"Downloaded {counted(len(saved), 'flight')} to {folder}."
+            instrument.download(folder, verify=verify, since=since, until=until)
 
     return command
 
@@ -54,16 +67,16 @@ def restore_command() -> click.Command:
     @flags.dry_run_flag
     @flags.yes_flag
     @trace_flag
+    @verdict_flag
     @job
     def command(
         report: Report, file: str, device: str, keep: bool, dry_run: bool, yes: bool
-    ) -> str:
+    ) -> None:
         """Make an instrument hold what the backup in FILE does."""
         with connect(device, report=report) as instrument:
-            plan, values = instrument.restore(file, keep=keep, yes=yes, dry_run=dry_run)
-        lines = [conclude(plan, device, dry_run=dry_run)] if plan else []
-        changed = ", ".join(f"{name}={value}" for name, value in values.items()) or "none"
-        return "\n".join([*lines, f"Settings {'to change' if dry_run else 'changed'}: {changed}."])
+            plan, _ = instrument.restore(file, keep=keep, yes=yes, dry_run=dry_run)
+        if plan and dry_run:
+            print_plan(plan)
 
     return command
 
@@ -86,13 +99,14 @@ def delete_command() -> click.Command:
         everything: bool,
         dry_run: bool,
         yes: bool,
-    ) -> str:
+    ) -> None:
         """Remove items from an instrument. KIND is waypoints, routes, airspaces or flights."""
         if bool(names) == everything:
             raise UsageError("give either names or --all")
         with connect(device, report=report) as instrument:
             plan = instrument.delete(kind, names or None, yes=yes, dry_run=dry_run)
-        return conclude(plan, device, dry_run=dry_run)
+        if dry_run:
+            print_plan(plan)
 
     return command
 
@@ -117,6 +131,6 @@ def settings_command() -> click.Command:
                 ["Setting", "Value", "Unit", "Meaning", "Allowed"],
                 [[s.name, value, s.unit, s.help, s.allowed] for s, value in values.items()],
             )
-        return f"Changed {counted(len(changed), 'setting')} and read back." if wanted else None
+        return "No setting had to be changed." if wanted and not changed else None
 
     return command

@@ -10,7 +10,9 @@ _STALE = {"fix": 5.0, "vario": 5.0, "status": 60.0, "traffic": 5.0, "alarm": 3.0
 _STYLES = {"alarm": "bold red", "error": "yellow"}
 
 
-class Board:
+class MonitorState:
+    """The latest text for each topic, the counts of lines, and whether the heartbeat is lost."""
+
     def __init__(self, now: float) -> None:
         self.messages = self.skipped = 0
         self.heartbeat_lost = self.heartbeat_changed = self.is_news = False

@@ -1,3 +1,5 @@
+"""The `simulate` command, which serves a simulated instrument to other programs."""
+
 import signal
 import sys
 from contextlib import suppress
@@ -6,7 +8,7 @@ import click
 
 from varioport import flags
 from varioport._internal.links import server
-from varioport._internal.links.simulation import Line
+from varioport._internal.links.simulation import SimulatedLine
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError
@@ -32,7 +34,7 @@ def simulate_command() -> click.Command:
         device = registry().device(name)
         if device.medium:
             raise UsageError(f"{device.title} has no line to serve; use {device.name}:sim=FOLDER")
-        line = Line(device, memory, options)
+        line = SimulatedLine(device, memory, options)
         line.paced = bool(line.options["paced"])
 
         def ready(port: str) -> None:

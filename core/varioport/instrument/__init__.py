@@ -31,9 +31,10 @@ from varioport.instrument._plan import (
     Verification,
     deliver,
 )
-from varioport.instrument._setting import Setting, Value, text_check
+from varioport.instrument._setting import Setting, SettingGroup, Value, text_check
 from varioport.instrument._simulator import Reply, Simulator
 from varioport.instrument._upload_steps import (
+    RENAMED,
     action_for,
     find_stored,
     fit_elevation,
@@ -45,6 +46,7 @@ from varioport.instrument._upload_steps import (
 
 __all__ = [
     "MAX_FLIGHT_BYTES",
+    "RENAMED",
     "Action",
     "Busy",
     "Change",
@@ -70,6 +72,7 @@ __all__ = [
     "Request",
     "ScreenLogger",
     "Setting",
+    "SettingGroup",
     "Silence",
     "Simulator",
     "State",

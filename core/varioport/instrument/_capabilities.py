@@ -12,6 +12,8 @@ from varioport.toolkit.names import NameRules
 
 
 class Identity(NamedTuple):
+    """Who an instrument says it is. `pilot` is the name that is set in it, if any."""
+
     model: str
     serial: str
     firmware: str
@@ -19,6 +21,8 @@ class Identity(NamedTuple):
 
 
 class Status(NamedTuple):
+    """Facts about an instrument's state, by their labels, and the use of its memory."""
+
     facts: Mapping[str, str]
     memory: Sequence[Gauge] = ()
 
@@ -57,28 +61,40 @@ class Reading(NamedTuple):
 
 
 class Driver(Protocol):
+    """What every driver has. The other protocols of this package are optional."""
+
     def identify(self) -> Identity:
         """Raises InstrumentError with advice if the instrument does not answer."""
 
 
 @runtime_checkable
 class Closing(Protocol):
+    """A driver that has to tidy up at the end of a job."""
+
     def close(self) -> None:
         """Put the instrument back into its normal mode. Called however the job ends."""
 
 
 @runtime_checkable
 class Inspectable(Protocol):
-    def status(self) -> Status: ...
+    """A driver that can describe its instrument's state."""
+
+    def status(self) -> Status:
+        """Ask the instrument for its state and the use of its memory."""
 
 
 @runtime_checkable
 class Reader(Protocol):
-    def read(self, kinds: Collection[Kind]) -> Dataset: ...
+    """A driver that can read waypoints, routes or airspaces."""
+
+    def read(self, kinds: Collection[Kind]) -> Dataset:
+        """All stored items of these kinds."""
 
 
 @runtime_checkable
 class Uploader(Protocol):
+    """A driver that can write items. `names` has the rules for their names."""
+
     names: NameRules
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
@@ -87,20 +103,26 @@ class Uploader(Protocol):
 
 @runtime_checkable
 class Limited(Protocol):
+    """A driver of which some units lack a kind, as with old firmware."""
+
     def lacks(self, kinds: Collection[Kind]) -> Mapping[Kind, str]:
         """Those of `kinds` that this very unit cannot be sent, each with the reason."""
 
 
 @runtime_checkable
 class Eraser(Protocol):
+    """A driver that can delete items."""
+
     def plan_delete(self, kind: Kind, names: Sequence[str] | None) -> Plan:
-        """None stands for all of that kind."""
+        """Plan the removal of the named items, or with None of all items of that kind."""
 
 
 @runtime_checkable
 class Logger(Protocol):
+    """A driver that can list and download flights."""
+
     def flights(self) -> Sequence[FlightEntry]:
-        """Raises Busy if they cannot be listed now."""
+        """The flight book, with the newest first. Raises Busy if it cannot be listed now."""
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
         """The whole file or an error, never a part. Progress runs from 0 to 1."""
@@ -108,21 +130,29 @@ class Logger(Protocol):
 
 @runtime_checkable
 class ScreenLogger(Protocol):
+    """A driver that can download the flight which the pilot has opened on the instrument."""
+
     def download_shown(self) -> bytes:
         """The flight that the instrument's screen shows."""
 
 
 @runtime_checkable
 class Configurable(Protocol):
-    def settings(self) -> Sequence[Setting]: ...
+    """A driver that can read and change settings."""
 
-    def read_settings(self, names: Sequence[str]) -> dict[str, Value]: ...
+    def settings(self) -> Sequence[Setting]:
+        """The settings that this unit has."""
+
+    def read_settings(self, names: Sequence[str]) -> dict[str, Value]:
+        """The present values, by name."""
 
     def write_settings(self, values: Mapping[str, Value]) -> None:
-        """The core checks the values before, and reads them back after."""
+        """Store the values. The core checks them before, and reads them back after."""
 
 
 @runtime_checkable
 class Live(Protocol):
+    """A driver that can stream live data."""
+
     def stream(self) -> Iterator[Reading | None]:
         """Readings without end; None at least every second while there are none."""

@@ -1,9 +1,12 @@
+"""The line to an instrument: reading with timeouts, retries, and getting back in step."""
+
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol, TypeVar
 
 from varioport.errors import InstrumentError
+from varioport.findings import Message
 
 _T = TypeVar("_T")
 _QUIET = 0.3
@@ -58,11 +61,13 @@ class Link:
         return self._transport.now()
 
     def set_baud(self, baud: int) -> None:
+        """Change the baud rate, and discard what has not been read."""
         self._transport.set_baud(baud)
         self.baud = baud
         self._unread = b""
 
     def write(self, data: bytes) -> None:
+        """Send the bytes in one piece."""
         self._transport.send(data)
 
     def read(self, timeout: float) -> bytes:
@@ -87,10 +92,12 @@ class Link:
         while not (found := end.search(self._unread)):
             if len(self._unread) > limit or (deadline and self.now() > deadline):
                 self._unread = b""
-                raise Garbled("a line without end")
+                raise Garbled(Message("a line without end"))
             more = self._receive(timeout)
             if not more:
-                raise Silence("the answer broke off" if self._unread else "no answer")
+                raise Silence(
+                    Message("the answer broke off") if self._unread else Message("no answer")
+                )
             self._unread += more
         line, self._unread = self._unread[: found.end()], self._unread[found.end() :]
         return line
@@ -129,7 +136,7 @@ class Link:
             return attempt()
         except LinkTrouble:
             if not self.wait_out():
-                raise Silence("it keeps sending something else") from None
+                raise Silence(Message("it keeps sending something else")) from None
         answer = self.retry(attempt, lambda: self.drain(_QUIET, _PATIENCE), tries=2)
         self.drain(_QUIET, _PATIENCE)  # that may have been the late answer to an earlier try
         return answer
@@ -154,5 +161,6 @@ class Link:
         return False
 
     def close(self) -> None:
+        """Close the port. The core does this when the job ends."""
         self.is_closed = True
         self._transport.close()

@@ -1,4 +1,4 @@
-"""An upload: what is asked, what would change, and the loop that makes it so."""
+"""The types of an upload (request, plan, change), and the loop that sends and reads back."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -27,7 +27,13 @@ class Refused(InstrumentError):
 
 
 class Request(NamedTuple):
-    """`replace` names the kinds whose other items go. `restoring` asks for items just as given."""
+    """How a driver is to plan an upload.
+
+    `replace` names the kinds whose other items are removed. `restoring` asks for the items just as
+    they are given. `options` holds the device's write options, and may hold two more keys:
+    `backup_identity`, the Identity of the unit that a restored backup came from, and `ask`, which
+    is False if the driver must not ask the user to choose.
+    """
 
     options: Mapping[str, Any]
     replace: Collection[Kind] = ()
@@ -37,11 +43,13 @@ class Request(NamedTuple):
 
     @property
     def fit_widest(self) -> bool:
-        """It comes with `fit_nearest`, which is what a driver that knows no better then does."""
+        """Whether to cut airspace off at the widest radius that fits. It implies `fit_nearest`."""
         return bool(self.options.get("fit") == "widest")
 
 
 class Action(StrEnum):
+    """What a plan does to one item."""
+
     ADD = "add"
     UPDATE = "update"
     REMOVE = "remove"
@@ -49,6 +57,8 @@ class Action(StrEnum):
 
 
 class State(StrEnum):
+    """How far one change of a plan has got."""
+
     NOT_SENT = "not sent"
     UNCONFIRMED = "sent but not confirmed"
     FAILED = "sent but refused or lost"
@@ -67,7 +77,8 @@ class Verification(StrEnum):
 class Change:
     """One item of a plan. The driver keeps `state` true, so that a failure can be told truly.
 
-    `sources` are the items of the source that it stands for.
+    `sources` are the items of the source that it stands for. A change `needs_consent` if it
+    overwrites something that the user did not name. The core then asks first, as for a removal.
     """
 
     action: Action
@@ -76,10 +87,11 @@ class Change:
     facts: Mapping[str, str] = field(default_factory=dict)
     state: State = State.NOT_SENT
     sources: tuple[Item, ...] = ()
+    needs_consent: bool = False
 
 
 class Gauge(NamedTuple):
-    """`capacity` is None where no document gives it."""
+    """How much of one store is used. `capacity` is None where no document gives it."""
 
     name: str
     used: int
@@ -97,7 +109,9 @@ class Gauge(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """`result` is what the items sent become, and `memory` is its use afterwards. For a preview,
+    """The changes that an upload would make, and the function `apply` that makes them.
+
+    `result` is what the items sent become, and `memory` is its use afterwards. For a preview,
     `untouched` has the stored airspaces that stay beside them.
 
     If `apply` erases in order to rewrite, `rewrites` holds all that those kinds must hold in the
@@ -124,7 +138,7 @@ class Plan:
 
     @classmethod
     def joined(cls, plans: Sequence["Plan"]) -> "Plan":
-        """One after the other."""
+        """A plan that applies these plans one after the other."""
 
         def apply() -> None:
             refusals = []
@@ -155,11 +169,12 @@ class Plan:
         )
 
     def doing(self, *actions: Action) -> list[Change]:
+        """The changes that have one of these actions."""
         return [change for change in self.changes if change.action in actions]
 
 
 class Step(NamedTuple):
-    """`arrived` is handed what was read back."""
+    """One change for `deliver`: how to send it, and whether a read-back shows that it arrived."""
 
     change: Change
     send: Callable[[], None]

@@ -1,3 +1,5 @@
+"""The base class of simulated instruments."""
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple

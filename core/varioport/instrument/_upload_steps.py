@@ -5,22 +5,68 @@ from difflib import get_close_matches
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
+from varioport.findings import FindingType, Height, Hint, Impact, Length
 from varioport.instrument._plan import Action, Request, Step
 from varioport.model import Kind, Position, Waypoint
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.names import NameRules, fit_names
-from varioport.toolkit.units import distance_text
 
 _SAME_PLACE = 0.0003  # degrees; about 30 m
 _FAR = 100.0  # metres; farther than two surveys of one place differ
 
 
+RENAMED = FindingType(
+    "renamed-for-instrument", Impact.MINOR, "renamed to fit the instrument", "{item} > {new_name}"
+)
+_MOVED = FindingType(
+    "stored-waypoint-moved",
+    Impact.ALTERED,
+    "a stored waypoint of the same name is moved",
+    "{name}: by {distance}",
+    hints=[Hint("Check the stored routes that use the moved waypoints.")],
+)
+_NUDGED = FindingType(
+    "stored-waypoint-moved-slightly",
+    Impact.NOTE,
+    "a stored waypoint of the same name is moved a little",
+    "{name}: by {distance}",
+)
+_NO_ELEVATION = FindingType(
+    "elevation-set-to-zero",
+    Impact.NOTE,
+    "the instrument needs an elevation, so 0 m stands in",
+    "{item}",
+)
+_ELEVATION_CLAMPED = FindingType(
+    "elevation-out-of-range",
+    Impact.ALTERED,
+    "an elevation is out of range, and became {elevation}",
+    "{item}",
+)
+_RADIUS_TOO_LARGE = FindingType(
+    "radius-too-large",
+    Impact.FAILURE,
+    "{name} has a radius of {radius} m, and the instrument holds at most {most} m",
+)
+_RADIUS_ROUNDED = FindingType(
+    "radius-rounded",
+    Impact.ALTERED,
+    "a radius is rounded to what the instrument holds",
+    "{name}: {radius:d} m",
+)
+_NOT_STORED = FindingType(
+    "item-not-stored", Impact.FAILURE, "nothing was removed: there is no {noun} {name!r}"
+)
+
+
 def action_for(old: object, new: object) -> Action:
+    """What it takes to turn the stored item `old`, or None if there is none, into `new`."""
     return Action.ADD if old is None else Action.KEEP if old == new else Action.UPDATE
 
 
 def needed(steps: Iterable[Step]) -> list[Step]:
+    """The steps that have something to write."""
     return [step for step in steps if step.change.action is not Action.KEEP]
 
 
@@ -66,9 +112,10 @@ def name_waypoints(
             unclaimed.discard(fitted[index])
     # No document says whether instruments tell letter case apart, so we never make them.
     names = [name if name in stored else spelling.get(name.lower(), name) for name in fitted]
-    for original, name in zip(originals, names, strict=True):
-        if name != original:
-            report.adjust("renamed to fit the instrument", f"{original} > {name}")
+    waypoint_of = {key: waypoint for waypoint, key in keys.items()}
+    for key, name in zip(distinct, names, strict=True):
+        if name != waypoint_of[key].name:
+            report.add(RENAMED(item=waypoint_of[key], new_name=name))
     by_key.update(zip(distinct, names, strict=True))
     return {waypoint: by_key[key] for waypoint, key in keys.items()}
 
@@ -81,43 +128,45 @@ def report_move(name: str, old: Position, new: Position, report: Report) -> None
     """Tell that an upload overwrites a stored waypoint with one at another place."""
     if old != new:
         metres = distance(old, new)
-        tell = report.warn if metres > _FAR else report.note
-        tell("a stored waypoint of the same name is moved", f"{name}: by {distance_text(metres)}")
+        moved = _MOVED if metres > _FAR else _NUDGED
+        report.add(moved(name=name, distance=Length(metres), order=-metres))
 
 
 def fit_elevation(
     waypoint: Waypoint, old: int | None, limits: tuple[int, int], report: Report
 ) -> int:
+    """The elevation to store, in metres within `limits`. If it is unknown, `old` stays, or 0."""
     if waypoint.elevation is None:
         if old is None:
-            report.note("the instrument needs an elevation, so 0 m stands in", waypoint.name)
+            report.add(_NO_ELEVATION(item=waypoint))
         return old or 0
     metres = min(max(round(waypoint.elevation), limits[0]), limits[1])
     if metres != round(waypoint.elevation):
-        report.warn(f"an elevation is out of range, and became {metres} m", waypoint.name)
+        report.add(_ELEVATION_CLAMPED(item=waypoint, elevation=Height(metres)))
     return metres
 
 
 def fit_radius(name: str, radius: float, most: int, step: int, report: Report) -> int:
+    """The radius in metres, rounded to `step`. Raises CapacityError if it is above `most`."""
     metres = max(round(radius / step) * step, 20)
     if metres > most:
-        raise CapacityError(
-            f"{name} has a radius of {radius:,.0f} m, and the instrument holds at most {most:,} m. "
-            "Nothing was written"
-        )
+        raise CapacityError(_RADIUS_TOO_LARGE(name=name, radius=round(radius), most=most))
     if abs(metres - radius) >= 1:
-        report.warn("a radius is rounded to what the instrument holds", f"{name}: {metres} m")
+        report.add(_RADIUS_ROUNDED(name=name, radius=metres))
     return metres
 
 
 def find_stored(names: Sequence[str] | None, stored: Collection[str], noun: str) -> list[str]:
-    """The stored names that the user means; None means all."""
+    """The stored names that the user means, in any letter case. None means all.
+
+    Raises InstrumentError for a name that is not stored, and calls such an item a `noun`.
+    """
     spelling = {name.lower(): name for name in stored}
     found = []
     for name in stored if names is None else names:
         if name not in stored and name.lower() not in spelling:
             close = get_close_matches(name, list(stored), 1)
-            hint = f"; did you mean {close[0]!r}?" if close else ""
-            raise InstrumentError(f"nothing was removed: there is no {noun} {name!r}{hint}")
+            hints = [Hint("Did you mean {name!r}?", name=each) for each in close]
+            raise InstrumentError(_NOT_STORED(noun=noun, name=name, hints=hints))
         found.append(name if name in stored else spelling[name.lower()])
     return list(dict.fromkeys(found))

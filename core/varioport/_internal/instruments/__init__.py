@@ -1,1 +1,1 @@
-"""What is done to a connected instrument, whichever it is."""
+"""Jobs on a connected instrument of any make: uploads, flights, settings and backups."""

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from varioport._internal.files import disk, versioned
 from varioport._internal.instruments.session import Session
 from varioport.errors import FormatError
-from varioport.instrument import Configurable, Limited, Value
+from varioport.findings import FindingType, Impact, Level, Message, count_of, counts_of, kind_name
+from varioport.instrument import Configurable, Identity, Limited, Value
 from varioport.model import Airspace, Dataset, Kind, Route, Waypoint
 from varioport.toolkit.files import safe_stem, unused_path
 from varioport.toolkit.records import from_json, to_json
@@ -17,13 +18,28 @@ BACKUP = versioned.Layout("varioport-backup", 1, "backup")
 _TYPES: dict[Kind, type] = {Kind.WAYPOINTS: Waypoint, Kind.ROUTES: Route, Kind.AIRSPACES: Airspace}
 
 
+_KIND_MISSING = FindingType(
+    "backup-lacks-kind",
+    Impact.NOTE,
+    "the backup has no {kind}",
+    "{reason}",
+    level=Level.WARNING,
+    strict=False,
+)
+_SAVED = FindingType("backup-saved", Impact.DONE, "Saved {content} to {path}")
+_SAVED_FIRST = FindingType("backup-saved-first", Impact.DONE, "Saved a backup first")
+
+
 class Backup(NamedTuple):
-    """`items` has a key for each kind that the backup speaks for, even if there were none."""
+    """What a backup file holds.
+
+    `items` has a key for each kind that was backed up, even if there were no items of it.
+    """
 
     device: str
     items: Mapping[Kind, Sequence[Any]]
     settings: Mapping[str, Value]
-    serial: str | None = None
+    identity: Identity | None = None
 
     @property
     def dataset(self) -> Dataset:
@@ -31,11 +47,14 @@ class Backup(NamedTuple):
 
 
 def take(session: Session, kinds: Collection[Kind], *, settings: bool) -> Backup:
-    """A kind that the unit lacks is left out, so that a restore cannot take it for empty."""
+    """Read a backup from the instrument.
+
+    A kind that the unit lacks is left out, so that a restore cannot take it for empty.
+    """
     wanted = [kind for kind in session.stored_kinds if kind in kinds]
     lacking = session.driver.lacks(wanted) if isinstance(session.driver, Limited) else {}
     for kind, reason in lacking.items():
-        session.report.caution(f"the backup has no {kind}", reason)
+        session.report.add(_KIND_MISSING(kind=kind_name(kind), reason=reason))
     held = [kind for kind in wanted if kind not in lacking]
     dataset = session.read(held)
     items = {kind: dataset.items(kind) for kind in held}
@@ -46,11 +65,13 @@ def take(session: Session, kinds: Collection[Kind], *, settings: bool) -> Backup
     return Backup(session.device.name, items, values)
 
 
-def dumps(backup: Backup, session: Session) -> bytes:
+def dumps(backup: Backup, session: Session, *, automatic: bool = True) -> bytes:
+    """The file's content. A backup is `automatic` unless the user asked for it."""
     content = {
         "device": backup.device,
         "identity": session.identity._asdict(),
         **({"simulated": True} if session.address.is_simulator else {}),
+        "automatic": automatic,
         "made": datetime.now(UTC).isoformat(timespec="seconds"),
         **{kind.value: to_json(tuple(items)) for kind, items in backup.items.items()},
         "settings": dict(backup.settings),
@@ -62,21 +83,36 @@ def load(path: Path) -> Backup:
     content = BACKUP.load(path)
     try:
         items: dict[Kind, Sequence[Any]] = {
-            kind: [from_json(sort, record) for record in content[kind]]
-            for kind, sort in _TYPES.items()
+            kind: [from_json(item_type, record) for record in content[kind]]
+            for kind, item_type in _TYPES.items()
             if kind in content
         }
-        serial = dict(content.get("identity", {})).get("serial")
-        return Backup(str(content["device"]), items, dict(content.get("settings", {})), serial)
+        settings = dict(content.get("settings", {}))
+        return Backup(str(content["device"]), items, settings, identity_in(content))
     except (ValueError, TypeError, KeyError) as error:
-        raise FormatError(f"{path} is damaged: {error}") from None
+        raise damaged(path, error) from None
+
+
+def identity_in(content: Mapping[str, Any]) -> Identity:
+    """The unit that a backup file was made of. What the file does not say is empty."""
+    stated = dict(content.get("identity", {}))
+    model, serial, firmware = (str(stated.get(key, "")) for key in ("model", "serial", "firmware"))
+    return Identity(model, serial, firmware)
+
+
+def damaged(path: Path, cause: Exception) -> FormatError:
+    return FormatError(Message("{path} is damaged: {cause}", path=path, cause=cause))
+
+
+def folder() -> Path:
+    return disk.data_folder() / "backups"
 
 
 def keep(data: bytes, label: str, suffix: str = ".json") -> Path:
     """Put a copy in the user's data folder."""
-    folder = disk.make_folder(disk.data_folder() / "backups")
+
     stem = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{safe_stem(label)}"
-    path = unused_path(folder, stem, suffix)
+    path = unused_path(disk.make_folder(folder()), stem, suffix)
     disk.save(path, data)
     return path
 
@@ -84,6 +120,31 @@ def keep(data: bytes, label: str, suffix: str = ".json") -> Path:
 def safeguard(session: Session, kinds: Collection[Kind], *, settings: bool = False) -> Path:
     """Back up what is about to be overwritten or removed, and say where."""
     backup = take(session, kinds, settings=settings)
-    path = keep(dumps(backup, session), f"{session.device.name}-{session.identity.serial}")
-    session.report.announce(f"Backup saved to {path}")
+    path = keep(dumps(backup, session), label_of(session))
+    session.report.announce(Message("Backup saved to {path}", path=path))
+    session.report.add(_SAVED_FIRST(path=path))
     return path
+
+
+def save(session: Session, path: Path | None, *, force: bool) -> Path:
+    """Make the whole backup that a user asks for. Without a path, it goes to the data folder."""
+    if path:
+        disk.refuse_existing(str(path), force)
+    backup = take(session, list(Kind), settings=True)
+    data = dumps(backup, session, automatic=False)
+    if path:
+        disk.save(path, data, force=force)
+    else:
+        path = keep(data, label_of(session))
+        session.report.announce(Message("Backup saved to {path}", path=path))
+    content = count_of(len(backup.settings), "settings")
+    if backup.dataset:
+        items = counts_of(backup.dataset.counts)
+        content = Message("{items} and {settings}", items=items, settings=content)
+    session.report.add(_SAVED(content=content, path=path))
+    return path
+
+
+def label_of(session: Session) -> str:
+    """What tells this unit from others in the name of a file."""
+    return f"{session.device.name}-{session.identity.serial}"

@@ -1,4 +1,4 @@
-"""From an address to a session, and safely out of it again."""
+"""Opens a session with an instrument, and leaves the instrument in its normal mode."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,7 +9,17 @@ from varioport._internal.links.address import Address
 from varioport._internal.links.transports import reach
 from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError
+from varioport.findings import FindingType, Hint, Impact
 from varioport.instrument import Closing
+
+_NOT_CLOSED = FindingType(
+    "instrument-not-closed",
+    Impact.CAUTION,
+    "it may not be back in its normal mode",
+    "{cause}",
+    hints=[Hint("Switch the instrument off and on.")],
+    strict=True,
+)
 
 
 @contextmanager
@@ -31,6 +41,7 @@ def connected(
 
 
 def introduce(session: Session) -> None:
+    """Tell the report who the instrument is, and whether a rewrite of it is unfinished."""
     identity = session.identity
     session.report.identified(str(session.address), identity.model, identity.serial)
     journal.review(session)
@@ -41,6 +52,4 @@ def _close(session: Session) -> None:
         if isinstance(session.driver, Closing):
             session.driver.close()
     except InstrumentError as error:
-        session.report.warn(
-            f"it may not be back in its normal mode; switch it off and on ({error})"
-        )
+        session.report.add(_NOT_CLOSED(cause=error))

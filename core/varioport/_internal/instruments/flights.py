@@ -1,93 +1,132 @@
-"""Downloads flights, and knows which of them a folder already has."""
+"""Lists an instrument's flights, and downloads them."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from varioport._internal.files import disk, reading
+from varioport._internal.instruments.flight_folder import FlightFolder, file_name
 from varioport._internal.instruments.session import Session
-from varioport._internal.reporting.report import Report
-from varioport.errors import FormatError, InstrumentError, UsageError
+from varioport.errors import InstrumentError, UsageError
+from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, OptionRef, count_of
 from varioport.instrument import Busy, FlightEntry, Logger, ScreenLogger
 from varioport.model import Dataset
 from varioport.toolkit import moments
-from varioport.toolkit.files import safe_stem, unused_path
-from varioport.toolkit.units import counted
 
-_OUR_MAKE = "-XVP-"  # in the name of a file that a driver builds, which has no signature to lose
-_UNVERIFIED = (
-    "this instrument sends flights without a checksum, so only their form was checked. "
-    "For a claim, or before erasing, `varioport flights --verify` compares two copies"
+_SAVED = FindingType("flights-saved", Impact.DONE, "Downloaded {flights} to {folder}")
+_ALREADY_SAVED = FindingType("flights-already-saved", Impact.NOTE, "{folder} already had {flights}")
+_OTHER_TIMES = FindingType(
+    "flights-of-other-times", Impact.NOTE, "passed over {flights} from other times"
+)
+_UNVERIFIED = FindingType(
+    "flights-unverified",
+    Impact.NOTE,
+    "this instrument sends flights without a checksum, so only their form was checked",
+    hints=[
+        Hint(
+            "For a claim, or before erasing, compare two copies with {command}.",
+            command=CommandRef("flights", options=(OptionRef("verify", True),)),
+        )
+    ],
+)
+_NOT_LISTED = FindingType("flights-not-listed", Impact.ALTERED, "{cause}")
+_NOT_DISTINCT = FindingType(
+    "flight-not-distinct",
+    Impact.SKIPPED,
+    "a flight is not saved, because the instrument sent another one in its place",
+    "{name}",
+    hints=[Hint("Do not erase the instrument. Try to get that flight with its maker's program.")],
+)
+_NOT_DOWNLOADED = FindingType(
+    "flights-not-downloaded",
+    Impact.FAILURE,
+    "{causes}. Not downloaded: {names}",
+    hints=[Hint("Download again. Only the flights that are still missing are fetched.")],
 )
 
 
-class Saved(NamedTuple):
+class SavedFlight(NamedTuple):
+    """A flight in the folder. It `is_new` unless the folder had it before."""
+
     entry: FlightEntry
     path: Path
     is_new: bool
 
 
 def book(session: Session) -> Sequence[FlightEntry]:
-    """For an overview, which is worth having even without the flights."""
+    """The flight book, or nothing if the instrument has none or cannot list it now."""
     try:
         return session.driver.flights() if isinstance(session.driver, Logger) else ()
     except Busy as error:
-        session.report.warn(str(error))
+        session.report.add(_NOT_LISTED(cause=error))
         return ()
 
 
 def required_book(session: Session) -> Sequence[FlightEntry]:
-    logger: Logger = session.able_to(Logger, "send flights")
+    """The flight book, or an error."""
+    logger: Logger = session.able_to(Logger)
     return logger.flights()
 
 
-def _own_up_to_risk(session: Session, entries: Sequence[FlightEntry]) -> None:
-    if not all(entry.checksummed for entry in entries):
-        session.report.note(_UNVERIFIED)
-
-
 def read(session: Session, which: str) -> Dataset:
-    """`which` is a number from the flight book, latest, all or shown."""
+    """Download flights as tracks. `which` is a number in the flight book, latest, all or shown."""
+    report = session.report
     if which == "shown":
-        driver = session.able_to(ScreenLogger, "send the flight on its screen")
-        data = driver.download_shown()
-        session.report.note(_UNVERIFIED)  # no entry of the flight book vouches for it
-        return reading.parse("shown-flight", data, session.report)[1]
-    if which not in ("all", "latest") and not which.isdecimal():
-        raise UsageError(f"--flight takes a number, latest, all or shown, not {which!r}")
-    entries = required_book(session)
-    if not entries:
-        raise InstrumentError("it holds no flights")
-    chosen = [e for e in entries if which == "all" or e.index == int(which.replace("latest", "0"))]
-    if not chosen:
-        raise InstrumentError(f"no flight {which}; they run from 0 (latest) to {len(entries) - 1}")
-    dataset = Dataset()
+        data = session.able_to(ScreenLogger).download_shown()
+        report.add(_UNVERIFIED())
+        return reading.parse("shown-flight", data, report)[1]
+    chosen = _numbered(session, which)
+    dataset, copies = Dataset(), set()
     for entry in chosen:
         data = _download(session, entry, chosen)
-        dataset += reading.parse(_filename(entry), data, session.report)[1]
-    _own_up_to_risk(session, chosen)
+        if data in copies and not entry.is_file:
+            report.add(_NOT_DISTINCT(name=file_name(entry)))
+        else:
+            dataset += reading.parse(file_name(entry), data, report)[1]
+        copies.add(data)
+    if not all(entry.checksummed for entry in chosen):
+        report.add(_UNVERIFIED())
     return dataset
+
+
+def _numbered(session: Session, which: str) -> list[FlightEntry]:
+    if which not in ("all", "latest") and not which.isdecimal():
+        raise UsageError(
+            Message(
+                "{option} takes a number, latest, all or shown, not {given!r}",
+                option=OptionRef("flight"),
+                given=which,
+            )
+        )
+    entries = required_book(session)
+    if not entries:
+        raise InstrumentError(Message("it holds no flights"))
+    chosen = [e for e in entries if which == "all" or e.index == int(which.replace("latest", "0"))]
+    if not chosen:
+        raise InstrumentError(
+            Message(
+                "no flight {number}; they run from 0 (latest) to {last}",
+                number=which,
+                last=len(entries) - 1,
+            )
+        )
+    return chosen
 
 
 def _download(session: Session, entry: FlightEntry, batch: Sequence[FlightEntry]) -> bytes:
     """Progress counts seconds flown, as these are what a download's time depends on."""
     seconds = [max(other.duration.total_seconds(), 1) for other in batch]
     place = batch.index(entry)
+    label = Message("Downloading {flights}", flights=count_of(len(batch), "flights"))
 
     def progress(share: float) -> None:
         done = sum(seconds[:place]) + seconds[place] * min(share, 1)
-        session.report.progress(f"Downloading {counted(len(batch), 'flight')}", done, sum(seconds))
+        session.report.progress(label, done, sum(seconds))
 
-    data: bytes = session.able_to(Logger, "send flights").download(entry, progress)
+    data: bytes = session.able_to(Logger).download(entry, progress)
     progress(1)
     return data
-
-
-def _filename(entry: FlightEntry) -> str:
-    stem, _, suffix = entry.filename.rpartition(".")
-    return f"{safe_stem(stem)}.{safe_stem(suffix)}"
 
 
 def between(
@@ -96,7 +135,11 @@ def between(
     """The flights of which any part lies in this period."""
     first, last = _moment("since", since, moments.since), _moment("until", until, moments.until)
     if first and last and first > last:
-        raise UsageError("--since is later than --until")
+        raise UsageError(
+            Message(
+                "{since} is later than {until}", since=OptionRef("since"), until=OptionRef("until")
+            )
+        )
     entries = required_book(session)
     chosen = [
         entry
@@ -105,7 +148,7 @@ def between(
         and not (last and entry.start > last)
     ]
     if others := len(entries) - len(chosen):
-        session.report.note(f"passed over {counted(others, 'flight')} from other times")
+        session.report.add(_OTHER_TIMES(flights=count_of(others, "flights")))
     return chosen
 
 
@@ -115,11 +158,15 @@ def _moment(
     try:
         return None if given is None else parse(str(given))
     except ValueError as error:
-        raise UsageError(f"--{name} {given}: {error}") from None
+        option = OptionRef(name, str(given))
+        raise UsageError(Message("{option}: {cause}", option=option, cause=error)) from None
 
 
 def look_up(session: Session, chosen: Iterable[FlightEntry | int]) -> list[FlightEntry]:
-    """An entry may be from an earlier connection, and numbers shift with each new flight."""
+    """The present entries for these entries or numbers.
+
+    An entry may be from an earlier connection, and numbers shift with each new flight.
+    """
     entries = required_book(session)
 
     def find(wanted: FlightEntry | int) -> FlightEntry:
@@ -130,7 +177,7 @@ def look_up(session: Session, chosen: Iterable[FlightEntry | int]) -> list[Fligh
             alike = [entry for entry in entries if (entry.start, entry.duration) == times]
         if not alike:
             name = wanted if isinstance(wanted, int) else wanted.filename
-            raise InstrumentError(f"its flight book has no flight {name}")
+            raise InstrumentError(Message("its flight book has no flight {name}", name=name))
         return next((entry for entry in alike if entry == wanted), alike[0])
 
     return [find(wanted) for wanted in chosen]
@@ -143,39 +190,57 @@ def fetch(
     *,
     verify: bool = False,
     prefix: Callable[[bytes], str] = lambda flight: "",
-) -> Iterator[Saved]:
-    """With `verify`, each is downloaded until two copies agree, even if the folder has it.
+) -> Iterator[SavedFlight]:
+    """Save the flights that the folder lacks, and yield each flight that it then has.
 
-    A flight that fails keeps no other from being saved; the error comes at the end. `prefix` gives
-    the start of a file's name; it is handed the flight, or nothing before that is there.
+    With `verify`, each is downloaded until two copies agree, even if the folder has it. `prefix`
+    gives the start of a file's name; it is handed the flight, or nothing before that is there.
     """
-    disk.make_folder(folder)
-    found = {e: path for e in entries if not verify and (path := _find_in(folder, e, prefix(b"")))}
-    yield from (Saved(entry, path, False) for entry, path in found.items())
-    missing = [entry for entry in dict.fromkeys(entries) if entry not in found]
-    left, causes, had = list(missing), [], len(found)
+    report, saved = session.report, list[SavedFlight]()
+    target = FlightFolder(disk.make_folder(folder), prefix, report)
+    is_complete = False
+    try:
+        for flight in _fetch(session, target, list(dict.fromkeys(entries)), verify=verify):
+            # A unit that is asked for flights by their start cannot tell two of one start apart.
+            if not flight.entry.is_file and any(flight.path == each.path for each in saved):
+                report.add(_NOT_DISTINCT(name=file_name(flight.entry)))
+            else:
+                saved.append(flight)
+                yield flight
+        is_complete = True
+    finally:
+        new = [each.path for each in saved if each.is_new]
+        if new or is_complete:
+            report.add(_SAVED(flights=count_of(len(new), "flights"), folder=folder, files=new))
+        if had := len(saved) - len(new):
+            report.add(_ALREADY_SAVED(folder=folder, flights=count_of(had, "flights")))
+        if not verify and any(each.is_new and not each.entry.checksummed for each in saved):
+            report.add(_UNVERIFIED())
+
+
+def _fetch(
+    session: Session, folder: FlightFolder, entries: Sequence[FlightEntry], *, verify: bool
+) -> Iterator[SavedFlight]:
+    """A flight that fails keeps no other from being saved; the error comes at the end."""
+    found = {entry: path for entry in entries if not verify and (path := folder.find(entry))}
+    yield from (SavedFlight(entry, path, False) for entry, path in found.items())
+    missing = [entry for entry in entries if entry not in found]
+    left, causes = list(missing), dict[str, InstrumentError]()
     for entry in missing:
         try:
-            data = (
-                _verified(session, entry, missing) if verify else _download(session, entry, missing)
-            )
+            data = (_verified if verify else _download)(session, entry, missing)
         except KeyboardInterrupt:
-            raise _not_downloaded(["interrupted"], left) from None
+            raise _not_downloaded([InstrumentError(Message("interrupted"))], left) from None
         except InstrumentError as error:
-            causes.append(str(error))
+            causes[str(error)] = error
             if entry is missing[-1] or not _still_answers(session):
                 break
             continue
-        path, is_new = _save(folder, prefix(data), _filename(entry), data, session.report)
+        saved = SavedFlight(entry, *folder.save(entry, data))
         left.remove(entry)
-        had += not is_new
-        yield Saved(entry, path, is_new)
+        yield saved
     if left:
-        raise _not_downloaded(causes, left)
-    if not verify:
-        _own_up_to_risk(session, missing)
-    if had:
-        session.report.note(f"{folder} already had {counted(had, 'flight')}")
+        raise _not_downloaded(list(causes.values()), left)
 
 
 def _verified(session: Session, entry: FlightEntry, batch: Sequence[FlightEntry]) -> bytes:
@@ -184,7 +249,7 @@ def _verified(session: Session, entry: FlightEntry, batch: Sequence[FlightEntry]
         if (data := _download(session, entry, batch)) in copies:
             return data
         copies.append(data)
-    raise InstrumentError("no two downloads agree; check the cable")
+    raise InstrumentError(Message("no two downloads agree; check the cable"))
 
 
 def _still_answers(session: Session) -> bool:
@@ -194,49 +259,7 @@ def _still_answers(session: Session) -> bool:
         return False
 
 
-def _not_downloaded(causes: Sequence[str], left: Sequence[FlightEntry]) -> InstrumentError:
-    names = ", ".join(map(_filename, left))
-    return InstrumentError(f"{'; '.join(dict.fromkeys(causes))}\n  Not downloaded: {names}")
-
-
-def _save(folder: Path, prefix: str, name: str, data: bytes, report: Report) -> tuple[Path, bool]:
-    """Where the flight is, and whether that file is new."""
-    filename = prefix + name
-    for other in (path for path in folder.iterdir() if path.name.startswith(prefix)):
-        if other.is_file() and other.stat().st_size == len(data) and other.read_bytes() == data:
-            return other, False
-    wanted = Path(filename)
-    path = unused_path(folder, wanted.stem, wanted.suffix)
-    if path.name != filename:
-        report.warn(
-            "a file of the flight's name differs from it, and is left alone",
-            f"{filename}; the flight is {path.name}",
-        )
-    disk.save(path, data)
-    report.announce(f"Saved {path}")
-    return path, True
-
-
-def _find_in(folder: Path, entry: FlightEntry, prefix: str) -> Path | None:
-    """One recorder cannot log two flights at once, so a whole file that overlaps is this flight.
-
-    Names alone would not do: a flight's number within its day shifts when others are erased.
-    """
-    if entry.is_file:  # two pilots' files of one day can be named alike, so only content tells
-        return None
-    same_day_and_recorder = re.sub(r"\d+\.\w+$", "", prefix + _filename(entry)).lower()
-    for path in folder.iterdir():
-        if not path.name.lower().startswith(same_day_and_recorder):
-            continue
-        try:
-            tracks = reading.parse(path.name, disk.load(str(path)), Report())[1].tracks
-        except FormatError:
-            continue
-        for track in tracks:
-            is_whole = track.original and (track.original.signed or _OUR_MAKE in entry.filename)
-            if track.time is not None and is_whole:
-                first, last = (track.time[i].item().replace(tzinfo=UTC) for i in (0, -1))
-                overlap = min(last, entry.start + entry.duration) - max(first, entry.start)
-                if overlap > max(entry.duration / 2, timedelta(0)):
-                    return path
-    return None
+def _not_downloaded(causes: list[InstrumentError], left: Sequence[FlightEntry]) -> InstrumentError:
+    hints = [hint for error in causes for hint in error.finding.hints]
+    names = [file_name(entry) for entry in left]
+    return InstrumentError(_NOT_DOWNLOADED(causes=causes, names=names, hints=hints))

@@ -1,21 +1,19 @@
-"""The public face of a connected instrument."""
+"""`connect`, and the Instrument that it yields."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
-from varioport._internal.files import disk
-from varioport._internal.instruments import backup, flights, settings, upload
-from varioport._internal.instruments.backup import Backup
+from varioport._internal.instruments import backup, flights, restore, settings, upload
 from varioport._internal.instruments.connection import connected
 from varioport._internal.instruments.session import Session
-from varioport._internal.kinds import describe, kind_named
+from varioport._internal.kinds import kind_named
 from varioport._internal.links.address import is_simulator, required_address
-from varioport._internal.plugins.options import resolve
 from varioport._internal.reporting.report import Report, reporting
-from varioport.errors import UsageError
+from varioport.errors import VarioportError
+from varioport.findings import Finding, HasVerdict, Verdict
 from varioport.instrument import (
     Driver,
     Eraser,
@@ -23,20 +21,49 @@ from varioport.instrument import (
     Identity,
     Inspectable,
     Plan,
-    Request,
     Setting,
     Status,
-    Uploader,
     Value,
 )
 from varioport.model import Dataset, Kind
 
 
-class Instrument:
-    """What `connect` yields. Methods that remove data need `yes`, or the report's consent."""
+class SavedFlights(list[Path], HasVerdict):
+    """The files of a download, as a list that also has `outcome`, `next_steps` and `findings`."""
 
-    def __init__(self, session: Session) -> None:
-        self._session = session
+
+class RestoreResult(tuple[Plan | None, dict[str, Value]], HasVerdict):
+    """The pair of a restore's plan and the settings that differ.
+
+    It also has `outcome`, `next_steps` and `findings`.
+    """
+
+
+class Instrument:
+    """A connected instrument, as `connect` yields it.
+
+    Methods that remove data need `yes`, or the consent of the report.
+    """
+
+    def __init__(self, session: Session, on_connecting: Sequence[Finding] = ()) -> None:
+        self._session, self._on_connecting = session, on_connecting
+
+    @contextmanager
+    def _job(self) -> Iterator[Callable[[], Verdict]]:
+        """Yields a function for the verdict on this block. An error gets that verdict too."""
+        report = self._session.report
+
+        def verdict(error: VarioportError | None = None) -> Verdict:
+            standing = [each for each in self._on_connecting if each in report.entries]
+            return report.verdict(error, among=[*standing, *findings])
+
+        with report.collect() as findings:
+            try:
+                with self._session.talking():
+                    yield verdict
+            except VarioportError as error:
+                error.verdict = verdict(error)
+                raise
 
     @property
     def device(self) -> str:
@@ -50,6 +77,7 @@ class Instrument:
 
     @property
     def simulated(self) -> bool:
+        """Whether it is a built-in simulator or a replayed trace."""
         return is_simulator(self.address)
 
     @property
@@ -59,9 +87,11 @@ class Instrument:
 
     @property
     def identity(self) -> Identity:
+        """Its model, serial number, firmware and pilot."""
         return self._session.identity
 
     def status(self) -> Status:
+        """Facts about its state, and how much of its memory is in use."""
         return self.driver.status() if isinstance(self.driver, Inspectable) else Status({})
 
     def lacks(self, kinds: Iterable[str] = Kind) -> dict[Kind, str]:
@@ -73,6 +103,7 @@ class Instrument:
         return self._session.read([kind_named(kind) for kind in kinds])
 
     def flights(self) -> Sequence[FlightEntry]:
+        """Its flight book, with the newest flight first."""
         return flights.book(self._session)
 
     def download(
@@ -82,14 +113,15 @@ class Instrument:
         verify: bool = False,
         since: date | str | None = None,
         until: date | str | None = None,
-    ) -> list[Path]:
+    ) -> SavedFlights:
         """Save the flights that the folder lacks. Returns the new files.
 
         `since` and `until` are days or times, in UTC unless they say otherwise; both are included.
         """
-        entries = flights.between(self._session, since, until)
-        saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
-        return [each.path for each in saved if each.is_new]
+        with self._job() as verdict:
+            entries = flights.between(self._session, since, until)
+            saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
+            return SavedFlights(each.path for each in saved if each.is_new).judged(verdict())
 
     def download_flights(
         self,
@@ -97,23 +129,24 @@ class Instrument:
         folder: str | os.PathLike[str],
         *,
         verify: bool = False,
-    ) -> list[Path]:
-        """Save these entries of the flight book, or those of these numbers. Returns a file for
-        each, whether it is new or the folder had it.
+    ) -> SavedFlights:
+        """Save these entries of the flight book, or those of these numbers.
+
+        Returns a file for each that the instrument can send, whether new or already in the folder.
         """
-        entries = flights.look_up(self._session, chosen)
-        saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
-        paths = {each.entry: each.path for each in saved}
-        return [paths[entry] for entry in entries]
+        with self._job() as verdict:
+            entries = flights.look_up(self._session, chosen)
+            saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
+            paths = {each.entry: each.path for each in saved}
+            return SavedFlights(paths[each] for each in entries if each in paths).judged(verdict())
 
     def delete(
         self, kind: str, names: Sequence[str] | None, *, yes: bool = False, dry_run: bool = False
     ) -> Plan:
         """Remove the named items, or with None all of that kind."""
-        eraser: Eraser = self._session.able_to(Eraser, "delete anything")
+        eraser: Eraser = self._session.able_to(Eraser)
         plan = eraser.plan_delete(kind_named(kind), names)
-        if not dry_run:
-            upload.carry_out(self._session, plan, yes=yes)
+        upload.carry_out(self._session, plan, yes=yes, dry_run=dry_run)
         return plan
 
     def settings(self, *names: str) -> dict[Setting, Value]:
@@ -122,19 +155,13 @@ class Instrument:
         return {s: values[s.name] for s in settings.named(self._session, names) if s.name in values}
 
     def configure(self, values: Mapping[str, object]) -> dict[str, Value]:
-        """Returns those that had to be changed."""
-        return settings.change(self._session, values)
+        """Change settings by name, after a backup. Returns those that had to be changed."""
+        with self._job():
+            return settings.change(self._session, values)
 
     def backup(self, path: str | os.PathLike[str] | None = None, *, force: bool = False) -> Path:
         """Save all but the flights; without a path, in the user's data folder."""
-        if path is None:
-            return backup.safeguard(self._session, list(Kind), settings=True)
-        disk.refuse_existing(os.fspath(path), force)
-        taken = backup.take(self._session, list(Kind), settings=True)
-        disk.save(Path(path), backup.dumps(taken, self._session), force=force)
-        held = f"{describe(taken.dataset)} and " if taken.dataset else ""
-        self._session.report.announce(f"Saved {held}{len(taken.settings)} settings to {path}.")
-        return Path(path)
+        return backup.save(self._session, None if path is None else Path(path), force=force)
 
     def restore(
         self,
@@ -143,33 +170,16 @@ class Instrument:
         keep: bool = False,
         yes: bool = False,
         dry_run: bool = False,
-    ) -> tuple[Plan | None, dict[str, Value]]:
+    ) -> RestoreResult:
         """Make the instrument hold what the backup does; with `keep`, remove nothing.
 
         Returns the plan for its items, and the settings that differ.
         """
-        session, saved = self._session, backup.load(Path(path))
-        if saved.device != self.device:
-            raise UsageError(f"{path} is the backup of a {saved.device}, not of a {self.device}")
-        values = settings.restorable(session, saved) if saved.settings else {}
-        plan = self._plan_restore(saved, keep)
-        if not dry_run:
-            if plan:
-                upload.carry_out(session, plan, yes=yes, restoring=saved.items)
-            if values:
-                settings.store(session, values)
-                # A setting can change what items mean, as the UTC offset does a start time.
-                if again := self._plan_restore(saved, keep=True):
-                    upload.carry_out(session, again, yes=yes, restoring=saved.items)
-        return plan, values
-
-    def _plan_restore(self, saved: Backup, keep: bool) -> Plan | None:
-        if not saved.items:
-            return None
-        options = resolve(self._session.device.write_options, {})
-        request = Request(options, replace=() if keep else tuple(saved.items), restoring=True)
-        uploader: Uploader = self._session.able_to(Uploader, "be written to")
-        return uploader.plan(saved.dataset, request)
+        with self._job() as verdict:
+            restored = restore.restore(
+                self._session, Path(path), keep=keep, yes=yes, dry_run=dry_run
+            )
+            return RestoreResult(restored).judged(verdict())
 
 
 @contextmanager
@@ -181,5 +191,9 @@ def connect(
     Without `identify`, nothing is sent yet, and the instrument need not answer.
     """
     where = required_address(address)
-    with reporting(report) as report, connected(where, report, identify=identify) as session:
-        yield Instrument(session)
+    with (
+        reporting(report) as report,
+        report.collect() as findings,
+        connected(where, report, identify=identify) as session,
+    ):
+        yield Instrument(session, on_connecting=list(findings))

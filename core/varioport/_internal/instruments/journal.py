@@ -1,4 +1,4 @@
-"""Remembers an erase-and-rewrite until it is complete, so that a kill loses nothing."""
+"""A write-ahead journal of erase-and-rewrite jobs, so that an interrupted one loses nothing."""
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -9,6 +9,7 @@ from varioport._internal.files import disk, versioned
 from varioport._internal.instruments import backup
 from varioport._internal.instruments.session import Session
 from varioport.errors import FormatError, InstrumentError
+from varioport.findings import CommandRef, Finding, FindingType, Hint, Impact, InstrumentAddress
 from varioport.model import Kind
 from varioport.toolkit.files import safe_stem
 
@@ -16,15 +17,30 @@ MARKER = versioned.Layout("varioport-unfinished", 1, "unfinished rewrite")
 _Items = Mapping[Kind, Sequence[Any]]
 
 
+_UNFINISHED = FindingType(
+    "rewrite-unfinished",
+    Impact.ALTERED,
+    "a rewrite of this instrument was interrupted, so items may be missing",
+)
+_BLOCKED = FindingType(
+    "rewrite-not-settled",
+    Impact.FAILURE,
+    "nothing is written until the interrupted rewrite is settled",
+)
+
+
 def _marker(session: Session) -> Path:
-    name = safe_stem(f"{session.device.name}-{session.identity.serial}")
-    return disk.data_folder() / "unfinished" / f"{name}.json"
+    """The file that exists while a rewrite of this unit is unfinished."""
+    folder, label = disk.data_folder() / "unfinished", backup.label_of(session)
+    released = folder / f"{disk.legacy_stem(label)}.json"
+    return released if released.exists() else folder / f"{safe_stem(label)}.json"
 
 
 def begin(session: Session, before: Path, rewrites: _Items) -> None:
+    """Record the backup from before the rewrite, and the items that it is to leave."""
     marker = _marker(session)
-    goal = backup.dumps(backup.Backup(session.device.name, rewrites, {}), session)
-    after = backup.keep(goal, f"{marker.stem}-goal")
+    wanted = backup.dumps(backup.Backup(session.device.name, rewrites, {}), session)
+    after = backup.keep(wanted, f"{marker.stem}-goal")
     if marker.exists():  # a restore that is cut off too must not lose the first backup
         before = Path(MARKER.load(marker)["before"])
     disk.make_folder(marker.parent)
@@ -33,25 +49,40 @@ def begin(session: Session, before: Path, rewrites: _Items) -> None:
 
 
 def end(session: Session) -> None:
+    """Forget the rewrite, and take back the finding that it is unfinished."""
     _marker(session).unlink(missing_ok=True)
+    session.report.discard(session.unfinished)
 
 
-def advice(session: Session) -> str | None:
+def goal(session: Session) -> Path | None:
+    """The backup that holds what an unfinished rewrite was to leave on the instrument."""
+    marker = _marker(session)
+    return Path(MARKER.load(marker)["after"]) if marker.exists() else None
+
+
+def unfinished(session: Session) -> Finding | None:
+    """The finding that a rewrite is unfinished, with the ways to settle it, if one is."""
     marker = _marker(session)
     if not marker.exists():
         return None
     files = MARKER.load(marker)
-    device = str(session.address).split(",")[0]  # without a simulator's faults
-    return (
-        "a rewrite of this instrument was interrupted, so items may be missing.\n"
-        f"    To finish it:  varioport restore {_quoted(files['after'])} {_quoted(device)}\n"
-        f"    To undo it:    varioport restore {_quoted(files['before'])} {_quoted(device)}\n"
-        f"    To leave the instrument as it is, delete {marker}"
-    )
+    before, after = Path(files["before"]), Path(files["after"])
+    device = InstrumentAddress(str(session.address).split(",")[0])  # without a simulator's faults
+    hints = [
+        Hint("To finish it, use {command}.", command=CommandRef("restore", (after, device))),
+        Hint("To undo it, use {command}.", command=CommandRef("restore", (before, device))),
+        Hint("To leave the instrument as it is, delete {path}.", path=marker),
+    ]
+    return _UNFINISHED(before=before, after=after, hints=hints)
 
 
-def _quoted(word: str) -> str:
-    return f'"{word}"' if " " in word else word
+def report_unfinished(session: Session) -> Finding | None:
+    """Report that a rewrite is unfinished, if one is, in place of any earlier such finding."""
+    session.report.discard(session.unfinished)
+    with session.report.collect() as session.unfinished:
+        if finding := unfinished(session):
+            session.report.add(finding)
+    return finding
 
 
 def _states(session: Session) -> tuple[_Items, _Items] | None:
@@ -72,8 +103,7 @@ def review(session: Session) -> None:
         found = session.read(states[0])
         if any(all(set(found.items(k)) == set(state[k]) for k in state) for state in states):
             end(session)
-    if warning := advice(session):
-        session.report.warn(warning)
+    report_unfinished(session)
 
 
 def end_if_nothing_is_lost(session: Session) -> None:
@@ -87,8 +117,8 @@ def end_if_nothing_is_lost(session: Session) -> None:
 
 
 def refuse_while_unfinished(session: Session, unless: Collection[Kind] = ()) -> None:
-    """Restoring all the kinds that were being rewritten is what settles it."""
+    """Raise if a rewrite is unfinished, unless all its kinds are among those being restored."""
     states = _states(session)
     settles = bool(unless) and (not states or set(states[1]) <= set(unless))
-    if advice(session) and not settles:
-        raise InstrumentError("nothing is written until the interrupted rewrite is settled")
+    if not settles and (finding := unfinished(session)):
+        raise InstrumentError(_BLOCKED(hints=finding.hints))

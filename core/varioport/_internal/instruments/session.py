@@ -1,41 +1,59 @@
-"""An instrument while it is connected."""
+"""The state of one connection to an instrument."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from varioport._internal.links.address import Address
-from varioport._internal.links.serial_port import driver_advice
+from varioport._internal.links.transports import NO_ANSWER, connection_hints
 from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError
-from varioport.instrument import Driver, Identity, Limited, LinkTrouble, Reader, Silence
+from varioport.findings import Finding, Message, kind_name
+from varioport.instrument import (
+    Configurable,
+    Driver,
+    Eraser,
+    Identity,
+    Limited,
+    LinkTrouble,
+    Live,
+    Logger,
+    Reader,
+    ScreenLogger,
+    Silence,
+    Uploader,
+)
 from varioport.model import Dataset, Kind
 from varioport.plugin import Device
 
 
 @dataclass
 class Session:
+    """An open instrument, with its driver and the report of the job."""
+
     address: Address
     device: Device
     link: Any  # a Link, or what the device's medium has opened
     driver: Driver
     report: Report
+    unfinished: list[Finding] = field(default_factory=list)  # as reported by the journal
 
     @cached_property
     def identity(self) -> Identity:
         try:
             return self.driver.identify()
         except LinkTrouble as trouble:
-            how = (
-                "" if isinstance(trouble, Silence) else f" as {self.device.title} would ({trouble})"
-            )
-            advice = f"{self.device.advice}. " if self.device.advice else ""
-            raise InstrumentError(
-                f"the instrument does not answer{how}. {advice}Check the cable and the port"
-                + driver_advice(self.address.port)
-            ) from None
+            problem = Message("the instrument does not answer")
+            if not isinstance(trouble, Silence):
+                problem = Message(
+                    "the instrument does not answer as {device} would ({cause})",
+                    device=Message.declared(self.device.title),
+                    cause=trouble,
+                )
+            hints = connection_hints([self.device], self.address.port)
+            raise InstrumentError(NO_ANSWER(problem=problem, hints=hints)) from None
 
     @property
     def stored_kinds(self) -> list[Kind]:
@@ -44,36 +62,52 @@ class Session:
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
         wanted = [kind for kind in self.stored_kinds if kind in kinds]
-        return self.able_to(Reader, "be read").read(wanted) if wanted else Dataset()
+        return self.able_to(Reader).read(wanted) if wanted else Dataset()
 
     def lacks(self, kinds: Collection[Kind]) -> dict[Kind, str]:
         """Those of `kinds` that this unit cannot be sent, each with the reason."""
         held = [kind for kind in kinds if kind in self.device.writes]
-        never = {k: f"{self.device.title} has no place for {k}" for k in kinds if k not in held}
+        title = Message.declared(self.device.title)
+        never: dict[Kind, str] = {
+            kind: Message("{device} has no place for {kind}", device=title, kind=kind_name(kind))
+            for kind in kinds
+            if kind not in held
+        }
         if held and isinstance(self.driver, Limited):
             return never | dict(self.driver.lacks(held))
         return never
 
-    def able_to(self, capability: type, what: str) -> Any:
+    def able_to(self, capability: type, what: str = "") -> Any:
         """The driver, if it has the capability."""
         if not isinstance(self.driver, capability):
-            raise InstrumentError(f"{self.device.title} cannot {what}")
+            raise InstrumentError(_inability(capability, Message.declared(self.device.title)))
         return self.driver
 
     @contextmanager
     def talking(self) -> Iterator[None]:
-        """Findings and errors in this block are told with the address."""
-        with self.report.about(str(self.address)), located(self.address):
+        """Findings and errors in this block come from the instrument's address."""
+        with self.report.about(self.address.fact), located(self.address):
             yield
 
 
 @contextmanager
 def located(address: Address) -> Iterator[None]:
-    """Errors in this block are told with the address, once."""
+    """An instrument's error in this block gets the address, unless it has a source already."""
     try:
         yield
     except InstrumentError as error:
-        if not getattr(error, "located", False):
-            error.args = (f"{address}: {error}",)
-            error.located = True  # type: ignore[attr-defined]
+        error.at(address.fact)
         raise
+
+
+def _inability(capability: type, device: str) -> Message:
+    reasons: dict[type, Message] = {
+        Reader: Message("{device} cannot be read", device=device),
+        Uploader: Message("{device} cannot be written to", device=device),
+        Eraser: Message("{device} cannot delete anything", device=device),
+        Logger: Message("{device} cannot send flights", device=device),
+        ScreenLogger: Message("{device} cannot send the flight on its screen", device=device),
+        Configurable: Message("{device} cannot be configured", device=device),
+        Live: Message("{device} cannot send live data", device=device),
+    }
+    return reasons[capability]

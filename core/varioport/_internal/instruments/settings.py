@@ -2,29 +2,57 @@
 
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from pathlib import Path
 
 from varioport._internal.instruments import backup
 from varioport._internal.instruments.session import Session
 from varioport.errors import InstrumentError, VarioportError
+from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, count_of
 from varioport.instrument import Configurable, Setting, Value
+
+_CHANGED = FindingType(
+    "settings-changed", Impact.DONE, "Changed {settings}, confirmed by the instrument", "{changes}"
+)
+_UNKNOWN = FindingType("setting-unknown", Impact.FAILURE, "the {model} has no setting {name!r}")
+_INVALID = FindingType(
+    "setting-invalid", Impact.FAILURE, "{name}={value}: {cause}. Nothing was changed"
+)
+_UNCONFIRMED = FindingType(
+    "settings-unconfirmed", Impact.FAILURE, "{cause}. Not confirmed: {names}"
+)
+_NOT_IN_MODEL = FindingType(
+    "setting-not-in-model",
+    Impact.SKIPPED,
+    "setting skipped: this model does not have it",
+    "{name}",
+)
+_OF_OTHER_UNIT = FindingType(
+    "setting-of-other-unit",
+    Impact.SKIPPED,
+    "setting skipped: it belongs to the unit with serial {serial}",
+    "{name}={value}",
+)
+_NOT_RESTORABLE = FindingType(
+    "setting-not-restorable", Impact.SKIPPED, "setting skipped", "{name}={value}: {cause}"
+)
 
 
 def _driver(session: Session) -> Configurable:
-    driver: Configurable = session.able_to(Configurable, "be configured")
+    driver: Configurable = session.able_to(Configurable)
     return driver
 
 
 def named(session: Session, names: Sequence[str]) -> list[Setting]:
-    """All settings if no name is given."""
+    """The settings of these names, or all if no name is given."""
     table = {setting.name: setting for setting in _driver(session).settings()}
     keys = [name.strip().lower().replace("-", "_") for name in names]
     for key in keys:
         if key not in table:
-            close = get_close_matches(key, table, 3)
-            hint = (
-                f"did you mean {' or '.join(close)}?" if close else "run without names for a list"
-            )
-            raise VarioportError(f"the {session.identity.model} has no setting {key!r}; {hint}")
+            listing = CommandRef("settings", (session.address.fact,))
+            hint = Hint("To list its settings, use {command}.", command=listing)
+            if close := get_close_matches(key, table, 3):
+                hint = Hint("Did you mean {names}?", names=close)
+            raise VarioportError(_UNKNOWN(model=session.identity.model, name=key, hints=[hint]))
     return [table[key] for key in keys or table]
 
 
@@ -33,23 +61,24 @@ def read(session: Session, names: Sequence[str]) -> dict[str, Value]:
 
 
 def change(session: Session, wanted: Mapping[str, object]) -> dict[str, Value]:
-    """Returns those that had to be changed."""
+    """Check the values, and then store them. Returns those that had to be changed."""
     values = {}
     for name, text in wanted.items():
         [setting] = named(session, [name])
         try:
             values[setting.name] = setting.parse(str(text))
         except ValueError as error:
-            raise VarioportError(f"{setting.name}={text}: {error}. Nothing was changed") from None
+            raise VarioportError(
+                _INVALID(name=setting.name, value=str(text), cause=error)
+            ) from None
     return store(session, values)
 
 
 def store(session: Session, values: Mapping[str, Value]) -> dict[str, Value]:
-    """For values that are checked already. Returns those that had to be changed."""
+    """Write values that are already checked. Returns those that had to be changed."""
     differing = _differing(session, values)
     if differing:
-        backup.safeguard(session, (), settings=True)
-        _write(session, differing)
+        _write(session, differing, backup.safeguard(session, (), settings=True))
     return differing
 
 
@@ -58,7 +87,7 @@ def _differing(session: Session, values: Mapping[str, Value]) -> dict[str, Value
     return {name: value for name, value in values.items() if found.get(name) != value}
 
 
-def _write(session: Session, values: Mapping[str, Value]) -> None:
+def _write(session: Session, values: Mapping[str, Value], before: Path) -> None:
     missing = dict(values)
     try:
         for _ in range(3):
@@ -66,27 +95,33 @@ def _write(session: Session, values: Mapping[str, Value]) -> None:
             missing = _differing(session, values)
             if not missing:
                 return
-        raise InstrumentError("the new value does not read back")
+        raise InstrumentError(Message("the new value does not read back"))
     except (InstrumentError, KeyboardInterrupt) as error:
-        cause = str(error) or "interrupted"
-        raise InstrumentError(f"{cause}\n  Not confirmed: {', '.join(missing)}") from None
+        cause = error if isinstance(error, InstrumentError) else Message("interrupted")
+        undo = CommandRef("restore", (before, session.address.fact))
+        hint = Hint("To get the old settings back, use {command}.", command=undo)
+        raise InstrumentError(
+            _UNCONFIRMED(cause=cause, names=list(missing), hints=[hint])
+        ) from None
+    finally:
+        if done := [f"{name}={value}" for name, value in values.items() if name not in missing]:
+            session.report.add(_CHANGED(settings=count_of(len(done), "settings"), changes=done))
 
 
 def restorable(session: Session, source: backup.Backup) -> dict[str, Value]:
     """Those saved values that differ from the instrument's, and that it can take."""
-    saved = source.settings
+    saved, serial = source.settings, source.identity and source.identity.serial
     table = {setting.name: setting for setting in named(session, []) if setting.writable}
     for name in sorted(saved.keys() - table.keys()):
-        session.report.error("setting skipped: this model does not have it", name)
+        session.report.add(_NOT_IN_MODEL(name=name))
     values = {}
     for name, value in _differing(session, {n: saved[n] for n in saved if n in table}).items():
-        if table[name].per_unit and source.serial != session.identity.serial:
-            problem = f"setting skipped: it belongs to the unit with serial {source.serial}"
-            session.report.error(problem, f"{name}={value}")
+        if table[name].per_unit and serial != session.identity.serial:
+            session.report.add(_OF_OTHER_UNIT(serial=serial, name=name, value=str(value)))
             continue
         try:
             is_verbatim = isinstance(value, str) and table[name].takes_back(value)
             values[name] = value if is_verbatim else table[name].parse(str(value))
         except ValueError as error:
-            session.report.error("setting skipped", f"{name}={value}: {error}")
+            session.report.add(_NOT_RESTORABLE(name=name, value=str(value), cause=error))
     return values

@@ -12,7 +12,6 @@ from varioport.findings import (
     FindingType,
     Hint,
     Impact,
-    InstrumentAddress,
     Message,
     OptionRef,
 )
@@ -53,22 +52,19 @@ def carry_out(
                 _apply(session, plan)
             if plan.rewrites or restoring:
                 journal.end(session)
-        upload_account.report_success(plan, _address(session), session.report, dry_run=dry_run)
-
-
-def _address(session: Session) -> InstrumentAddress:
-    return InstrumentAddress(session.address)
+        upload_account.report_success(plan, session.address.fact, session.report, dry_run=dry_run)
 
 
 def _ask(session: Session, plan: Plan, yes: bool) -> None:
     removed = plan.doing(Action.REMOVE)
-    if yes or not (removed or plan.replaces):
+    overwritten = [change.name for change in plan.doing(Action.UPDATE) if change.needs_consent]
+    if yes or not (removed or plan.replaces or overwritten):
         return
     names = [change.name for change in removed[:_NAMES_IN_A_QUESTION]]
     if len(removed) > len(names):
         names.append(Message("and {count} more", count=len(removed) - len(names)))
     items = Message("{items} ({names})", items=tally(removed), names=names)
-    address, files = _address(session), list(plan.replaces)
+    address, files = session.address.fact, [*plan.replaces, *overwritten]
     if files:
         what: object = files
         if removed:
@@ -127,5 +123,6 @@ def _apply(session: Session, plan: Plan) -> None:
         failure, hint = error, _GO_ON
     except KeyboardInterrupt:
         failure, hint = InstrumentError(_INTERRUPTED()), _GO_ON
-    upload_account.report_failure(plan, attempted, _address(session), session.report)
-    raise failure.with_hints(journal.advice(session) or hint) from None
+    upload_account.report_failure(plan, attempted, session.address.fact, session.report)
+    unfinished = journal.report_unfinished(session)
+    raise failure.with_hints(*(unfinished.hints if unfinished else [hint])) from None

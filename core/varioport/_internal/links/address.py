@@ -6,18 +6,30 @@ from typing import NamedTuple
 
 from varioport._internal.plugins.registry import registry
 from varioport.errors import UsageError
+from varioport.findings import FindingType, Hint, Impact, InstrumentAddress
 
 ANY_DEVICE = "device"
 REPLAY = "replay="
 _OPTIONS = re.compile(r"(?P<place>.*?)(?P<options>(?:,\w+=[^,]*)*)", re.DOTALL)
 
 
+_IS_A_PORT = FindingType("address-is-a-port", Impact.FAILURE, "{text} is a serial port")
+_NOT_AN_INSTRUMENT = FindingType("not-an-instrument", Impact.FAILURE, "{text} is not an instrument")
+
+
 class Address(NamedTuple):
+    """Where an instrument is: the name of its device plugin, and its port or folder."""
+
     device: str
     port: str
 
     def __str__(self) -> str:
         return f"{self.device}:{self.port}"
+
+    @property
+    def fact(self) -> InstrumentAddress:
+        """The address as a fact of a message."""
+        return InstrumentAddress(self)
 
     def split(self) -> tuple[str, dict[str, str]]:
         """The place, and the options that follow it after commas."""
@@ -36,12 +48,13 @@ class Address(NamedTuple):
 
 
 def address_of(text: str) -> Address | None:
-    """None for a file."""
+    """The instrument's address that the text spells, or None if it names a file."""
     prefix, colon, port = text.partition(":")
     if colon and prefix.lower() in (ANY_DEVICE, *registry().devices):
         return Address(prefix.lower(), port)
     if re.fullmatch(r"(?i)/dev/(tty\w|cu\.|pts/|serial/).*|com\d+", text):
-        raise UsageError(f"{text} is a serial port; write {ANY_DEVICE}:{text}")
+        hint = Hint("Write {address} instead.", address=f"{ANY_DEVICE}:{text}")
+        raise UsageError(_IS_A_PORT(text=text, hints=[hint]))
     if re.match(r"(?i)\w{2,}:(sim\b|/dev/|com\d|$)", text) and not os.path.exists(text):
         registry().device(prefix)  # raises, with the names to choose from
     return None
@@ -59,6 +72,7 @@ def is_simulator(address: str) -> bool:
 def required_address(text: str) -> Address:
     address = address_of(text)
     if address is None:
-        names = ", ".join(f"{name}:PORT" for name in (*registry().devices, ANY_DEVICE))
-        raise UsageError(f"{text} is not an instrument; write one of {names}")
+        forms = [f"{name}:PORT" for name in (*registry().devices, ANY_DEVICE)]
+        hint = Hint("Write one of {forms}.", forms=forms)
+        raise UsageError(_NOT_AN_INSTRUMENT(text=text, hints=[hint]))
     return address

@@ -9,15 +9,25 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from varioport._internal.links.simulation import Line
+from varioport._internal.links.simulation import SimulatedLine
 from varioport.errors import VarioportError
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
+
+_NO_PTY = FindingType(
+    "no-pseudo-terminals",
+    Impact.FAILURE,
+    "Windows has no pseudo-terminals",
+    hints=[Hint("Serve on a TCP port with {option}.", option=OptionRef("tcp", 0))],
+)
 
 
-def serve_tcp(line: Line, port: int, ready: Callable[[str], None]) -> None:
+def serve_tcp(line: SimulatedLine, port: int, ready: Callable[[str], None]) -> None:
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        raise VarioportError(f"cannot listen on port {port}: {error.strerror}") from None
+        raise VarioportError(
+            Message("cannot listen on port {port:d}: {cause}", port=port, cause=error.strerror)
+        ) from None
     with listener:
         ready(f"socket://127.0.0.1:{listener.getsockname()[1]}")
         while not line.hung_up:
@@ -30,9 +40,9 @@ def serve_tcp(line: Line, port: int, ready: Callable[[str], None]) -> None:
                 _pump(line, client, client.recv, client.send, lambda: line.baud)
 
 
-def serve_pty(line: Line, ready: Callable[[str], None]) -> None:
+def serve_pty(line: SimulatedLine, ready: Callable[[str], None]) -> None:
     if sys.platform == "win32":
-        raise VarioportError("Windows has no pseudo-terminals; give --tcp 0")
+        raise VarioportError(_NO_PTY())
     import termios
     import tty
 
@@ -60,7 +70,7 @@ def serve_pty(line: Line, ready: Callable[[str], None]) -> None:
 
 
 def _pump(
-    line: Line,
+    line: SimulatedLine,
     end: Any,
     read: Callable[[int], bytes],
     write: Callable[[bytes], int],

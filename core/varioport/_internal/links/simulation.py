@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from varioport._internal.files import disk, versioned
+from varioport._internal.links.serial_port import CONNECTION_LOST
 from varioport._internal.plugins.options import Given, refuse_unknown, resolve
 from varioport.errors import FormatError, InstrumentError, UsageError
+from varioport.findings import Message
 from varioport.instrument import Simulator
 from varioport.plugin import Device, Option, yes_or_no
 from varioport.toolkit.units import number
@@ -47,14 +49,14 @@ OPTIONS = (
 )
 
 
-class Line:
-    """What lies between a simulator and the computer. It is told the time."""
+class SimulatedLine:
+    """The cable between a simulator and the computer. It has no clock: callers pass the time."""
 
     def __init__(self, device: Device, memory_file: str | None, given: Given) -> None:
         if device.simulator is None:
-            raise UsageError(f"{device.title} has no simulator")
+            raise UsageError(Message("{device} has no simulator", device=device.title))
         declared = (*OPTIONS, *device.simulator_options)
-        refuse_unknown(declared, given, f"the {device.name} simulator")
+        refuse_unknown(declared, given, Message("the {name} simulator", name=device.name))
         self.options = resolve(declared, given)
         if self.options["serial"] is None:  # each memory file is an instrument of its own
             path = os.fsencode(os.path.realpath(memory_file)) if memory_file else b""
@@ -138,21 +140,30 @@ def _keep_in_file(simulator: Simulator, device: str, path: Path, chosen: Mapping
         return
     content = MEMORY.load(path)
     if content.get("device") != device:
-        raise FormatError(f"{path} is the memory of a simulated {content.get('device')}")
+        raise FormatError(
+            Message(
+                "{path} is the memory of a simulated {device}",
+                path=path,
+                device=content.get("device"),
+            )
+        )
     stored, fresh = content.get("memory"), simulator.memory
     if not isinstance(stored, dict) or any(
         not isinstance(stored.get(key, value), type(value)) for key, value in fresh.items()
     ):
-        raise FormatError(f"{path} is damaged; delete it to get a new simulator")
+        raise FormatError(Message("{path} is damaged; delete it to get a new simulator", path=path))
     simulator.memory = fresh | stored | {key: chosen[key] for key in chosen if key in fresh}
     if simulator.memory != stored:
         save()
 
 
 class SimulatedPort:
-    """A line inside this process. Unless in real time, waiting only moves its clock."""
+    """The Transport for a simulator in this process.
 
-    def __init__(self, line: Line, *, real_time: bool) -> None:
+    Without `real_time`, waiting only moves its own clock, so a job takes no time.
+    """
+
+    def __init__(self, line: SimulatedLine, *, real_time: bool) -> None:
         self.line = line
         self._real_time = real_time
         self._clock = 0.0
@@ -183,4 +194,7 @@ class SimulatedPort:
 
     def _check_cable(self) -> None:
         if self.line.hung_up:
-            raise InstrumentError("the connection was lost; check the cable")
+            raise InstrumentError(CONNECTION_LOST(cause=None))
+
+
+Line = SimulatedLine  # MOVING

@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 from varioport._internal.files import disk, versioned
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, InstrumentError, VarioportError
+from varioport.findings import Message
 from varioport.instrument._link import Transport, Unrecorded
 
 TRACE = versioned.Layout("varioport-trace", 1, "trace")
@@ -19,11 +20,11 @@ _LINGERING = 30.0  # seconds of silence after the last event, for drivers that w
 _links_recorded: WeakKeyDictionary[Report, int] = WeakKeyDictionary()
 
 
-class Recorder:
-    """Passes everything through, and appends it to the report's trace file.
+class TraceRecorder:
+    """A Transport that wraps another, and appends all traffic to the report's trace file.
 
-    Received bytes are written only once their line is whole and has been judged. A private line
-    is blanked byte for byte, so that the timing of a replay stays true.
+    Received bytes are written only once their line is whole. If one of `judges` calls the line
+    private, it is blanked byte for byte, so that the timing of a replay stays true.
     """
 
     def __init__(
@@ -67,13 +68,13 @@ class Recorder:
         self._inner.close()
         self._release()
 
-    def _event(self, sort: str, value: object) -> dict[str, Any]:
-        event = {"link": self._number, "t": round(self.now() - self._began, 4), sort: value}
+    def _event(self, kind: str, value: object) -> dict[str, Any]:
+        event = {"link": self._number, "t": round(self.now() - self._began, 4), kind: value}
         self._held.append(event)
         return event
 
-    def _add(self, sort: str, value: object) -> None:
-        self._event(sort, value)
+    def _add(self, kind: str, value: object) -> None:
+        self._event(kind, value)
         if not self._line:
             self._release()
 
@@ -90,14 +91,18 @@ class Recorder:
             with self._path.open(mode, encoding="ascii") as stream:
                 stream.writelines(json.dumps(event) + "\n" for event in events)
         except OSError as error:
-            raise VarioportError(f"cannot write {self._path}: {error.strerror}") from None
+            raise VarioportError(
+                Message("cannot write {path}: {cause}", path=self._path, cause=error.strerror)
+            ) from None
 
 
 def _refuse_other_file(path: Path) -> None:
     if path.is_file() and os.path.getsize(path):
         with path.open("rb") as stream:
             if TRACE.name.encode() not in stream.read(100):
-                raise VarioportError(f"{path} exists and is no trace; choose another name")
+                raise VarioportError(
+                    Message("{path} exists and is no trace; choose another name", path=path)
+                )
 
 
 class _Exchange(NamedTuple):
@@ -109,7 +114,7 @@ class _Exchange(NamedTuple):
 
 
 def _exchanges(path: Path, device: str) -> list[_Exchange]:
-    """The first has no request, and holds what came unasked."""
+    """The device's last recording in the file. Its first exchange holds what came unasked."""
     header, *lines = disk.load(str(path)).splitlines() or [b""]
     TRACE.parse(header, path)
     exchanges = [_Exchange(b"", 0.0, [])]
@@ -117,19 +122,21 @@ def _exchanges(path: Path, device: str) -> list[_Exchange]:
         events = [json.loads(line) for line in lines if line.strip()]
         opened = [event for event in events if event.get("open") in (device, "device")]
         if not opened:
-            raise FormatError(f"{path} holds no recording of a {device}")
+            raise FormatError(
+                Message("{path} holds no recording of a {device}", path=path, device=device)
+            )
         for event in (event for event in events if event["link"] == opened[-1]["link"]):
             if "tx" in event:
                 exchanges.append(_Exchange(event["tx"].encode("latin-1"), float(event["t"]), []))
             elif "rx" in event:
                 exchanges[-1].answers.append((float(event["t"]), event["rx"].encode("latin-1")))
     except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise FormatError(f"{path} is damaged: {error}") from None
+        raise FormatError(Message("{path} is damaged: {cause}", path=path, cause=error)) from None
     return exchanges
 
 
-class Replay:
-    """Answers as the recorded instrument did.
+class TraceReplay:
+    """A Transport that answers as the instrument in a trace did.
 
     A later driver may ask in another order, or twice, so a request need not be the next one.
     """
@@ -163,8 +170,14 @@ class Replay:
         if due in same:
             return due
         if not same or not (due or self._exchanges[-1].answers):  # or the line died at its end
-            recorded = self._exchanges[due].request or "its end"
-            raise Unrecorded(f"sent {request!r} where the trace has {recorded!r}")
+            recorded = self._exchanges[due].request
+            raise Unrecorded(
+                Message(
+                    "sent {request} where the trace has {recorded}",
+                    request=repr(request),
+                    recorded=repr(recorded) if recorded else Message("its end"),
+                )
+            )
         played = [index for index in same if index not in self._unplayed]
         ahead = [index for index in same if index >= here]
         # After a leap ahead, an earlier answer would not show what has been written since.
@@ -181,7 +194,7 @@ class Replay:
             return data
         last = self._exchanges[-1]
         if self._clock > (last.answers[-1][0] if last.answers else last.when) + _LINGERING:
-            raise InstrumentError("the trace has ended")
+            raise InstrumentError(Message("the trace has ended"))
         self._clock += timeout
         return b""
 

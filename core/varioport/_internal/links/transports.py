@@ -1,22 +1,52 @@
-"""From an address to what is open there, and the device at its end."""
+"""Opens an address: finds the port or drive, detects the device, and picks the transport."""
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from varioport._internal.links import discovery, serial_port
 from varioport._internal.links.address import ANY_DEVICE, REPLAY, Address, required_address
-from varioport._internal.links.simulation import Line, SimulatedPort
-from varioport._internal.links.trace import Recorder, Replay
+from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
+from varioport._internal.links.trace import TraceRecorder, TraceReplay
 from varioport._internal.plugins.options import refuse_unknown, resolve
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError, UsageError
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument._link import Link, Transport
 from varioport.plugin import Candidate, Device, Medium
+
+NO_ANSWER = FindingType("no-answer", Impact.FAILURE, "{problem}")
+_FOUND_DRIVE = FindingType("drive-found", Impact.NOTE, "found {description} at {place}")
+_FOUND = FindingType("instrument-found", Impact.NOTE, "found {device} on {port}")
+_NO_TRACE = FindingType(
+    "nothing-to-trace", Impact.NOTE, "{device} has no serial line, so there is nothing to trace"
+)
+_SEVERAL = FindingType(
+    "several-instruments", Impact.FAILURE, "several are attached; name one", "{addresses}"
+)
+_NONE_ATTACHED = FindingType("no-instrument-attached", Impact.FAILURE, "none found")
+_NO_USB_PORT = FindingType("no-usb-port", Impact.FAILURE, "no USB serial port found")
+
+
+def connection_hints(devices: Iterable[Device], port: str = "") -> list[Hint]:
+    """What to check when none of these devices answers."""
+    return [
+        *_advice(devices),
+        Hint("Check the cable and the port."),
+        *serial_port.driver_hints(port),
+    ]
+
+
+def _advice(devices: Iterable[Device]) -> list[Hint]:
+    return [
+        Hint("{advice}.", advice=Message.declared(device.advice))
+        for device in devices
+        if device.advice
+    ]
 
 
 @contextmanager
@@ -40,10 +70,10 @@ def reach(address: Address, report: Report, *, live: bool) -> Iterator[tuple[Dev
 
 def _the_only(candidates: list[Candidate], report: Report) -> Address:
     if len(candidates) > 1:
-        listed = "".join(f"\n  {each.address}  ({each.description})" for each in candidates)
-        raise InstrumentError(f"several are attached; name one:{listed}")
+        listed = [f"{each.address} ({each.description})" for each in candidates]
+        raise InstrumentError(_SEVERAL(addresses=listed))
     address = required_address(candidates[0].address)
-    report.note(f"found {candidates[0].description} at {address.port}")
+    report.add(_FOUND_DRIVE(description=candidates[0].description, place=address.port))
     return address
 
 
@@ -51,13 +81,13 @@ def _open_medium(
     address: Address, device: Device, medium: Medium, report: Report, stack: ExitStack
 ) -> tuple[Any, Address]:
     if report.trace:
-        report.note(f"{device.title} has no serial line, so there is nothing to trace")
+        report.add(_NO_TRACE(device=device.title))
     place, given = address.split()
     if address.is_simulator:
         if not medium.simulate:
-            raise UsageError(f"{device.title} has no simulator")
+            raise UsageError(Message("{device} has no simulator", device=device.title))
         declared = (*medium.options, *device.simulator_options)
-        refuse_unknown(declared, given, f"the {device.name} simulator")
+        refuse_unknown(declared, given, Message("the {name} simulator", name=device.name))
         options = resolve(declared, given)
         folder = address.memory or stack.enter_context(tempfile.TemporaryDirectory())
         return stack.enter_context(medium.simulate(Path(folder), options)), address
@@ -67,7 +97,7 @@ def _open_medium(
     options = resolve(medium.options, given)
     if not place:
         if not (found := discovery.on_media(device.name)):
-            raise InstrumentError(f"none found. {device.advice}")
+            raise InstrumentError(_NONE_ATTACHED(hints=_advice([device])))
         place = _the_only([each for each in found if each.likely] or found, report).port
         address = address._replace(port=place + address.port)
     return stack.enter_context(medium.open(place, options)), address
@@ -81,15 +111,22 @@ def _open_link(address: Address, report: Report, *, live: bool) -> tuple[Device,
         devices = [registry().device(address.device)]
     if address.port and os.path.isdir(address.port):
         others = [f"{d.name}:{address.port}" for d in registry().devices.values() if d.medium]
-        raise UsageError(f"{address.port} is a folder, not a port; write {' or '.join(others)}")
+        raise UsageError(
+            Message(
+                "{port} is a folder, not a port; write {addresses}",
+                port=address.port,
+                addresses=others,
+            )
+        )
     if address.port and address.device != ANY_DEVICE:
         return devices[0], _link(address, devices[0], report, live), address
     names = [address.port] if address.port else [p.name for p in serial_port.ports() if p.usb_id]
     if not names:
-        raise InstrumentError(
-            "no USB serial port found. Plug the instrument in, name its port, "
-            f"or try the simulator: {devices[0].name}:sim"
+        hint = Hint(
+            "Plug the instrument in, name its port, or try the simulator: {address}.",
+            address=f"{devices[0].name}:sim",
         )
+        raise InstrumentError(_NO_USB_PORT(hints=[hint]))
     if live and len(names) == len(devices) == 1:  # a streaming instrument may not answer probes
         return _open_link(address._replace(port=names[0]), report, live=live)
     failures = []
@@ -97,11 +134,14 @@ def _open_link(address: Address, report: Report, *, live: bool) -> tuple[Device,
         try:
             device, link = _detect(address._replace(port=name), devices, report)
         except InstrumentError as error:
-            failures.append(str(error) if address.port else f"{name}: {error}")
+            failures.append(error if address.port else error.at(name))
         else:
-            report.note(f"found {device.title} on {name}")
+            report.add(_FOUND(device=Message.declared(device.title), port=name))
             return device, link, Address(device.name, name)
-    raise InstrumentError("\n".join(failures))
+    if address.port:
+        raise failures[0]
+    hints = dict.fromkeys(hint for error in failures for hint in error.finding.hints)
+    raise InstrumentError(NO_ANSWER(problem=failures, hints=list(hints)))
 
 
 def _detect(address: Address, devices: list[Device], report: Report) -> tuple[Device, Link]:
@@ -109,10 +149,9 @@ def _detect(address: Address, devices: list[Device], report: Report) -> tuple[De
     try:
         if device := _probe(link, devices):
             return device, link
-        advice = " ".join(f"{device.advice}." for device in devices if device.advice)
+        problem = Message("no instrument answers")
         raise InstrumentError(
-            f"no instrument answers. {advice} Check the cable"
-            + serial_port.driver_advice(address.port)
+            NO_ANSWER(problem=problem), hints=connection_hints(devices, address.port)
         )
     except BaseException:
         link.close()
@@ -120,7 +159,9 @@ def _detect(address: Address, devices: list[Device], report: Report) -> tuple[De
 
 
 def _probe(link: Link, devices: list[Device]) -> Device | None:
-    """A unit goes on sending a download that was cut off, and answers only after it. So those
+    """The first device whose probe is answered.
+
+    A unit goes on sending a download that was cut off, and answers only after it. So the devices
     whose probes heard anything are asked again, once the line is quiet.
     """
     drowned = []
@@ -147,7 +188,7 @@ def _link(address: Address, device: Device, report: Report, live: bool) -> Link:
     # Every device judges, since anything may be on a port that is being searched.
     judges = [known.privacy() for known in registry().devices.values() if known.privacy]
     try:
-        return Link(Recorder(transport, address.device, report, judges), device.baud)
+        return Link(TraceRecorder(transport, address.device, report, judges), device.baud)
     except BaseException:
         transport.close()
         raise
@@ -155,11 +196,14 @@ def _link(address: Address, device: Device, report: Report, live: bool) -> Link:
 
 def _transport(address: Address, device: Device, report: Report, live: bool) -> Transport:
     if address.port.startswith(REPLAY):
-        return Replay(Path(address.port.removeprefix(REPLAY)), address.device)
+        return TraceReplay(Path(address.port.removeprefix(REPLAY)), address.device)
     if not address.is_simulator:
         return serial_port.SerialPort(address.port, device.baud, report)
     if address.device == ANY_DEVICE:
-        raise UsageError(f"say which instrument to simulate, such as {device.name}:sim")
-    line = Line(device, address.memory, address.split()[1])
+        example = f"{device.name}:sim"
+        raise UsageError(
+            Message("say which instrument to simulate, such as {example}", example=example)
+        )
+    line = SimulatedLine(device, address.memory, address.split()[1])
     paced = line.options["paced"]
     return SimulatedPort(line, real_time=live if paced is None else paced)

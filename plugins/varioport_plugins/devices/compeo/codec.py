@@ -177,12 +177,12 @@ def decode_ctrs(bodies: Sequence[str]) -> dict[str, Ctr]:
 
 
 def _member(row: list[str]) -> Member:
-    _, _, sort, lat, north, lon, east, *more = row
-    if sort not in ("P", "C", "X", "T", "Z") or len(more) != (sort in "CTZ"):
+    _, _, kind, lat, north, lon, east, *more = row
+    if kind not in ("P", "C", "X", "T", "Z") or len(more) != (kind in "CTZ"):
         raise ValueError(f"no CTR has a member like {','.join(row)}")
-    radius = int(more[0]) if sort == "C" else None
-    clockwise = more[0] == "+" if sort in "TZ" else None
-    return Member(sort, _position(lat, north, lon, east), radius, clockwise)
+    radius = int(more[0]) if kind == "C" else None
+    clockwise = more[0] == "+" if kind in "TZ" else None
+    return Member(kind, _position(lat, north, lon, east), radius, clockwise)
 
 
 def encode_ctr(ctr: Ctr) -> list[str]:

@@ -8,14 +8,14 @@ from varioport import Report, Route
 from varioport.instrument import fit_radius
 from varioport.model import Role, Shape, Zone
 from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
-from varioport_plugins.devices.compeo.task_stores import DAY, ENTER, EXIT, LINE, START, Rules
-from varioport_plugins.devices.compeo.unit import Unit
+from varioport_plugins.devices.compeo.task_stores import DAY, ENTER, EXIT, LINE, START, TaskRules
+from varioport_plugins.devices.compeo.unit import CompeoUnit
 from varioport_plugins.protocols.flytec import exit_cylinders
 
 _GAPS = range(5, 61)
 
 
-def rules_for(route: Route, unit: Unit) -> Rules | None:
+def rules_for(route: Route, unit: CompeoUnit) -> TaskRules | None:
     """None where the unit takes only the points."""
     store, report = unit.task, unit.report
     if store is None:
@@ -35,7 +35,7 @@ def rules_for(route: Route, unit: Unit) -> Rules | None:
             report.note(f"task points without a radius get {USUAL_RADIUS} m", name)
         radius = radius or USUAL_RADIUS
         radii.append(fit_radius(name, radius, store.largest_radius, store.radius_step, report))
-    rules = Rules(tuple(radii), _fit_gates(route, store.most_gates, unit))
+    rules = TaskRules(tuple(radii), _fit_gates(route, store.most_gates, unit))
     rules = _with_start(rules, route, store.holds_start_point, report)
     if store.holds_modes:
         rules = rules._replace(modes=_modes(route, rules, line, report))
@@ -45,7 +45,7 @@ def rules_for(route: Route, unit: Unit) -> Rules | None:
     return rules
 
 
-def _with_start(rules: Rules, route: Route, can_be_sent: bool, report: Report) -> Rules:
+def _with_start(rules: TaskRules, route: Route, can_be_sent: bool, report: Report) -> TaskRules:
     start = next((i for i, point in enumerate(route.points) if point.role is Role.START), 0)
     if not (rules.gates and can_be_sent):
         if start or route.start_direction:
@@ -59,7 +59,7 @@ def _with_start(rules: Rules, route: Route, can_be_sent: bool, report: Report) -
     return rules._replace(start=start, direction=route.start_direction or "exit")
 
 
-def _modes(route: Route, rules: Rules, line: int | None, report: Report) -> str:
+def _modes(route: Route, rules: TaskRules, line: int | None, report: Report) -> str:
     def mode(index: int) -> str:
         if index in (rules.start, line):
             return START if index == rules.start else LINE
@@ -71,7 +71,7 @@ def _modes(route: Route, rules: Rules, line: int | None, report: Report) -> str:
     return "".join(map(mode, range(len(route.points))))
 
 
-def _fit_gates(route: Route, most: int, unit: Unit) -> tuple[int, ...]:
+def _fit_gates(route: Route, most: int, unit: CompeoUnit) -> tuple[int, ...]:
     offset = unit.memory.utc_offset() if route.gates else 0
     wanted = tuple(
         (gate.hour * 60 + gate.minute + (gate.second > 0) + _shift(gate, offset)) % DAY
@@ -95,7 +95,7 @@ def _shift(gate: time, utc_offset: int) -> int:
     return 0 if zone is None else utc_offset - round(zone.total_seconds() / 60)
 
 
-def with_rules(route: Route, rules: Rules, unit: Unit) -> Route:
+def with_rules(route: Route, rules: TaskRules, unit: CompeoUnit) -> Route:
     points = list(route.points)
     for index, radius in enumerate(rules.radii[: len(points)]):
         mode, extras = rules.modes[index : index + 1], {}

@@ -18,7 +18,7 @@ from varioport.instrument import (
 from varioport_plugins.devices.compeo import codec, models, navigation
 from varioport_plugins.devices.compeo.ctr import records
 from varioport_plugins.devices.compeo.planner import NavigationPlanner
-from varioport_plugins.devices.compeo.unit import Unit
+from varioport_plugins.devices.compeo.unit import CompeoUnit
 from varioport_plugins.protocols.flytec import (
     downloads,
     duplicate_names,
@@ -35,7 +35,7 @@ class Compeo:
     names = codec.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
-        self._unit = Unit(link, report)
+        self._unit = CompeoUnit(link, report)
         self._wire = self._unit.wire
 
     def identify(self) -> Identity:
@@ -72,7 +72,7 @@ class Compeo:
         ctrs = unit.ctrs().values() if Kind.AIRSPACES in kinds else ()
         airspaces = [each for ctr in ctrs for each in records.airspaces(ctr, unit.report)]
         for kind in kinds:
-            duplicate_names.report_twins(kind, unit.real_names[kind], unit.report)
+            duplicate_names.report_duplicates(kind, unit.real_names[kind], unit.report)
         return dataset.with_items(Kind.AIRSPACES, airspaces)
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
@@ -101,7 +101,7 @@ class Compeo:
                 "its firmware has no flight book. Open a flight on its flight analysis page, and "
                 "get that one with `varioport convert --flight shown`"
             )
-        logged = {index: flight_book.Logged(*flight) for index, flight in enumerate(book)}
+        logged = {index: flight_book.LoggedFlight(*flight) for index, flight in enumerate(book)}
         starts = [start for start, _ in book]
         names = long_names(starts, self._unit.model.maker, self._unit.identity.serial)
         return flight_book.entries(logged, names)

@@ -14,7 +14,7 @@ _BRAUNIGER = {"COMPEO": "5030", "GALILEO": "5030", "COMPETINO": "5020"}
 _BRAUNIGER |= {"IQ-COMPEO": "5030", "COMPEO+": "6030", "COMPETINO+": "6020"}
 
 
-class Model(NamedTuple):
+class CompeoModel(NamedTuple):
     """`series` picks the memory map: 50x0 may be either of two, and 60x0 covers the rest."""
 
     series: Literal["5020", "5030", "50x0", "60x0"]
@@ -31,10 +31,13 @@ class Model(NamedTuple):
         return self.series == "5030"
 
 
-def model_of(identity: Identity) -> Model:
+def model_of(identity: Identity) -> CompeoModel:
     name = identity.model.upper()
     maker = "BRA" if name in _BRAUNIGER else "FLY"
     number = _BRAUNIGER.get(name, name)
     if number == "5030":  # before firmware 1.16, a 5020 said this too
-        return Model("50x0" if identity.firmware.startswith("1.") else "5030", maker)
-    return Model("5020" if number == "5020" else "60x0", maker)
+        return CompeoModel("50x0" if identity.firmware.startswith("1.") else "5030", maker)
+    return CompeoModel("5020" if number == "5020" else "60x0", maker)
+
+
+Model = CompeoModel  # MOVING

@@ -10,7 +10,7 @@ from varioport_plugins.devices.compeo.codec import NAMES, StoredPoint, StoredRou
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
 
-class Namer:
+class NavigationNamer:
     def __init__(
         self,
         dataset: Dataset,

@@ -8,20 +8,20 @@ from varioport.model import RoutePoint
 from varioport_plugins.devices.compeo import competition
 from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
 from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.task_stores import Rules
-from varioport_plugins.devices.compeo.unit import CANNOT_DELETE, Unit
+from varioport_plugins.devices.compeo.task_stores import TaskRules
+from varioport_plugins.devices.compeo.unit import CANNOT_DELETE, CompeoUnit
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
-Routes = dict[str, tuple[StoredRoute, Rules | None]]
+StoredRoutes = dict[str, tuple[StoredRoute, TaskRules | None]]
 
 
-def read(unit: Unit, kinds: Collection[Kind]) -> Dataset:
+def read(unit: CompeoUnit, kinds: Collection[Kind]) -> Dataset:
     points = unit.waypoints()
     routes = stored_routes(unit) if Kind.ROUTES in kinds else {}
     return as_dataset(unit, points, routes).only(kinds)
 
 
-def stored_routes(unit: Unit) -> Routes:
+def stored_routes(unit: CompeoUnit) -> StoredRoutes:
     return {
         name: (
             route,
@@ -31,7 +31,9 @@ def stored_routes(unit: Unit) -> Routes:
     }
 
 
-def as_dataset(unit: Unit, points: Mapping[str, StoredPoint], routes: Routes) -> Dataset:
+def as_dataset(
+    unit: CompeoUnit, points: Mapping[str, StoredPoint], routes: StoredRoutes
+) -> Dataset:
     waypoints = {name: Waypoint(name, p.position, float(p.elevation)) for name, p in points.items()}
     result = []
     for name, (stored, rules) in routes.items():
@@ -53,7 +55,7 @@ def in_use(routes: Iterable[StoredRoute]) -> dict[str, str]:
     }
 
 
-def plan_delete(unit: Unit, kind: Kind, names: Sequence[str] | None) -> Plan:
+def plan_delete(unit: CompeoUnit, kind: Kind, names: Sequence[str] | None) -> Plan:
     """For CTRs too."""
     if not unit.can_delete:
         raise InstrumentError(CANNOT_DELETE)

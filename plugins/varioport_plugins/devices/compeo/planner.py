@@ -21,19 +21,21 @@ from varioport.instrument import (
 from varioport.toolkit.coordinates import snapped
 from varioport_plugins.devices.compeo import codec, competition, models, navigation
 from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
-from varioport_plugins.devices.compeo.naming import Namer
-from varioport_plugins.devices.compeo.navigation import Routes
+from varioport_plugins.devices.compeo.naming import NavigationNamer
+from varioport_plugins.devices.compeo.navigation import StoredRoutes
 from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.unit import TWIN_STAYS, Unit
+from varioport_plugins.devices.compeo.unit import TWIN_STAYS, CompeoUnit
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
 
 class NavigationPlanner:
-    def __init__(self, unit: Unit, dataset: Dataset, request: Request) -> None:
+    def __init__(self, unit: CompeoUnit, dataset: Dataset, request: Request) -> None:
         self._unit, self._request, self._report = unit, request, unit.report
         self._old_points, self._old_routes = unit.waypoints(), navigation.stored_routes(unit)
         self._old_courses = {name: route for name, (route, _) in self._old_routes.items()}
-        self._namer = Namer(dataset, self._old_points, self._old_courses, request, self._report)
+        self._namer = NavigationNamer(
+            dataset, self._old_points, self._old_courses, request, self._report
+        )
         self._point_sources: dict[str, list[Waypoint]] = defaultdict(list)
         for waypoint, name in self._namer.waypoints.items():
             self._point_sources[name].append(waypoint)
@@ -48,7 +50,7 @@ class NavigationPlanner:
         )
         return StoredPoint(name, snapped(waypoint.position), height)
 
-    def _fit_routes(self, routes: Sequence[Route]) -> Routes:
+    def _fit_routes(self, routes: Sequence[Route]) -> StoredRoutes:
         wish = self._request.options["competition"]
         marked = [r for r in routes if r.competition or r.name == COMPETITION_ROUTE]
         flown = [] if wish is False else marked if wish is None else list(routes)
@@ -57,7 +59,7 @@ class NavigationPlanner:
                 f"it has one competition route, and there are {len(flown)}; choose with --route"
             )
         others = [route for route in routes if route not in flown]
-        fitted: Routes = {}
+        fitted: StoredRoutes = {}
         for route, name in zip(others, self._namer.routes(others), strict=True):
             if route.gates or any(point.zone for point in route.points):
                 problem = "zones and start times are lost; only -O competition=yes keeps them"
@@ -155,7 +157,7 @@ class NavigationPlanner:
             if rules and self._unit.task:
                 self._unit.task.write(rules)
 
-        def arrived(found: Routes) -> bool:
+        def arrived(found: StoredRoutes) -> bool:
             # That a unit holds no modes may show only once it has a task.
             has_modes = rules and self._unit.task and self._unit.task.holds_modes
             held = rules._replace(modes="") if rules and not has_modes else rules

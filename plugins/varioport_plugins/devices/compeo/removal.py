@@ -3,14 +3,14 @@ from functools import partial
 
 from varioport import Kind
 from varioport.instrument import Action, Change, State, Step, deliver
-from varioport_plugins.devices.compeo.unit import Unit
+from varioport_plugins.devices.compeo.unit import CompeoUnit
 
 
 class Removal:
     """Deletes items by name, until the list that is read back lacks them."""
 
     def __init__(
-        self, unit: Unit, kind: Kind, names: Sequence[str], everything: bool = False
+        self, unit: CompeoUnit, kind: Kind, names: Sequence[str], everything: bool = False
     ) -> None:
         self.changes = [Change(Action.REMOVE, kind, name) for name in names]
         self._unit, self._everything = unit, everything

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 from varioport import Report
 from varioport.instrument import Unrecorded, Value
 from varioport_plugins.devices.compeo import codec
-from varioport_plugins.devices.compeo.memory import Memory
-from varioport_plugins.devices.compeo.wire import Wire
+from varioport_plugins.devices.compeo.settings_memory import SettingsMemory
+from varioport_plugins.devices.compeo.wire import CompeoWire
 
 DAY = 24 * 60
 ENTER, EXIT, LINE, START = "EXLS"
@@ -17,7 +17,7 @@ _RADII = partial(codec.decode_per_point, identifier="PBRRTLR")
 _MODES = partial(codec.decode_per_point, identifier="PBRRTMR")
 
 
-class Rules(NamedTuple):
+class TaskRules(NamedTuple):
     """`gates` are local minutes of the day. `modes` has a letter for each point, or none at all."""
 
     radii: tuple[int, ...]
@@ -35,51 +35,51 @@ def _gates(first: int, count: int, gap: int) -> tuple[int, ...]:
     return tuple((first + number * gap) % DAY for number in range(count))
 
 
-class InMemory:
+class MemoryTaskStore:
     largest_radius, radius_step, holds_start_point, holds_modes = 50_000, 1, False, False
 
-    def __init__(self, memory: Memory, report: Report) -> None:
+    def __init__(self, memory: SettingsMemory, report: Report) -> None:
         self._memory, self._report = memory, report
         # Where the 5030 counts its gates, the 5020 switches its emergency SMS.
         self.most_gates = 9 if "start_gates" in memory.registers else 1
 
-    def read(self, count: int) -> Rules:
+    def read(self, count: int) -> TaskRules:
         radii = [f"task_radius_{number + 1}" for number in range(count)]
         gating = ["start_gates", "start_gate_gap"] if self.most_gates > 1 else []
         values = {k: int(v) for k, v in self._memory.read([*radii, "start_time", *gating]).items()}
         gates = values.get("start_gates", int(values["start_time"] > 0))
-        return Rules(
+        return TaskRules(
             tuple(values[name] for name in radii),
             _gates(values["start_time"], min(gates, 9), values.get("start_gate_gap", 0)),
         )
 
-    def _values(self, rules: Rules) -> dict[str, Value]:
+    def _values(self, rules: TaskRules) -> dict[str, Value]:
         values: dict[str, Value] = {f"task_radius_{n}": r for n, r in enumerate(rules.radii, 1)}
         values["start_time"] = rules.gates[0] if rules.gates else 0
         if self.most_gates > 1:
             values |= {"start_gates": len(rules.gates), "start_gate_gap": rules.gap}
         return values
 
-    def check(self, rules: Rules) -> None:
+    def check(self, rules: TaskRules) -> None:
         self._memory.check(self._values(rules))
         self._report.caution(
             "check the radii on the instrument's screen: this firmware takes them only into its "
             "memory, which may count metres or tens of metres"
         )
 
-    def write(self, rules: Rules) -> None:
+    def write(self, rules: TaskRules) -> None:
         self._memory.write(self._values(rules))
 
 
-class BySentence:
+class SentenceTaskStore:
     largest_radius, radius_step, holds_start_point, most_gates = 200_000, 10, True, 10
 
-    def __init__(self, wire: Wire, report: Report, *, may_hold_modes: bool) -> None:
+    def __init__(self, wire: CompeoWire, report: Report, *, may_hold_modes: bool) -> None:
         self._wire, self._report, self._may_hold_modes = wire, report, may_hold_modes
         self._has_shown_modes = False
 
     @staticmethod
-    def is_spoken(wire: Wire) -> bool:
+    def is_spoken(wire: CompeoWire) -> bool:
         """Without a task, only the start has a line that shows the request to be known."""
         radii = wire.ask_if_known("PBRRTLR,", _RADII, may_be_empty=True)
         return radii is not None and bool(
@@ -102,23 +102,23 @@ class BySentence:
         self.holds_modes = self._has_shown_modes = found is not None
         return {index: mode.replace(START, ENTER) for index, mode in (found or {}).items()}
 
-    def read(self, count: int) -> Rules:
+    def read(self, count: int) -> TaskRules:
         radii = self._wire.listing("PBRRTLR,", _RADII)
         base = min(radii, default=0)  # no real answer shows that indices start at 0
         modes = self._modes()
         index, minute, gates, gap, letter = self._wire.ask("PBRRTSL,", codec.decode_start)
-        rules = Rules(tuple(int(radius) * 10 for radius in radii.values()))
+        rules = TaskRules(tuple(int(radius) * 10 for radius in radii.values()))
         if index >= 0 and letter in _DIRECTIONS:
-            rules = Rules(
+            rules = TaskRules(
                 rules.radii, _gates(minute, gates, gap), index - base, _DIRECTIONS[letter]
             )
             modes = {at: START if at == index else mode for at, mode in modes.items()}
         return rules._replace(modes="".join(modes.values()))
 
-    def check(self, rules: Rules) -> None:
+    def check(self, rules: TaskRules) -> None:
         """Sentences leave no doubt of byte order or unit."""
 
-    def write(self, rules: Rules) -> None:
+    def write(self, rules: TaskRules) -> None:
         base = min(self._wire.listing("PBRRTLR,", _RADII), default=0)
         for index, radius in enumerate(rules.radii, base):
             self._wire.tell(f"PBRRTRR,{index:02},{radius // 10:05}")
@@ -134,4 +134,4 @@ class BySentence:
             self._report.warn("this firmware took no exit cylinder or goal line; set them by hand")
 
 
-Store = InMemory | BySentence
+TaskStore = MemoryTaskStore | SentenceTaskStore

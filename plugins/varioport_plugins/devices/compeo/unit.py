@@ -11,10 +11,14 @@ from varioport.instrument import Garbled, Identity, Link, Refused, Unrecorded
 from varioport.toolkit.units import counted
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.codec import Ctr, CtrMemory, StoredPoint, StoredRoute
-from varioport_plugins.devices.compeo.memory import Memory
-from varioport_plugins.devices.compeo.models import Model, model_of
-from varioport_plugins.devices.compeo.task_stores import BySentence, InMemory, Store
-from varioport_plugins.devices.compeo.wire import Wire
+from varioport_plugins.devices.compeo.models import CompeoModel, model_of
+from varioport_plugins.devices.compeo.settings_memory import SettingsMemory
+from varioport_plugins.devices.compeo.task_stores import (
+    MemoryTaskStore,
+    SentenceTaskStore,
+    TaskStore,
+)
+from varioport_plugins.devices.compeo.wire import CompeoWire
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE, duplicate_names
 
 _Item = TypeVar("_Item", StoredPoint, StoredRoute, Ctr)
@@ -25,14 +29,14 @@ _UNSPELLABLE = "no request can spell a name with * $ or a comma; use the instrum
 _TWIN = "the instrument cannot tell apart those of one name; remove all of them, or use its menu"
 
 
-class Unit:
+class CompeoUnit:
     """Listings name the second item of one name by a label; `real_names` has what is stored.
 
     What a unit lacks is asked once. Where an older trace lacks the question, it lacks nothing.
     """
 
     def __init__(self, link: Link, report: Report) -> None:
-        self.wire, self.report = Wire(link), report
+        self.wire, self.report = CompeoWire(link), report
         self.real_names: dict[Kind, dict[str, str]] = {kind: {} for kind in Kind}
         self._lacks_flight_book = False
 
@@ -41,21 +45,25 @@ class Unit:
         return self.wire.identify()
 
     @cached_property
-    def model(self) -> Model:
+    def model(self) -> CompeoModel:
         return model_of(self.identity)
 
     @cached_property
-    def memory(self) -> Memory:
-        return Memory(self.wire, self.model.series, self.report)
+    def memory(self) -> SettingsMemory:
+        return SettingsMemory(self.wire, self.model.series, self.report)
 
     @cached_property
-    def task(self) -> Store | None:
+    def task(self) -> TaskStore | None:
         is_spoken = is_60x0 = self.model.series == "60x0"
         with suppress(Unrecorded):
-            is_spoken = BySentence.is_spoken(self.wire)
+            is_spoken = SentenceTaskStore.is_spoken(self.wire)
         if is_spoken:
-            return BySentence(self.wire, self.report, may_hold_modes=is_60x0)
-        return InMemory(self.memory, self.report) if not is_60x0 and self.memory.exists else None
+            return SentenceTaskStore(self.wire, self.report, may_hold_modes=is_60x0)
+        return (
+            MemoryTaskStore(self.memory, self.report)
+            if not is_60x0 and self.memory.exists
+            else None
+        )
 
     @cached_property
     def holds_ctrs(self) -> bool:
@@ -167,3 +175,6 @@ class Unit:
             refusal = CapacityError if status in (codec.MEMORY_FULL, codec.NO_MORE) else Refused
             why = codec.STATUS_WORDS.get(status, f"status {status}")
             raise refusal(f"the instrument refuses {ctr.name}: {why}")
+
+
+Unit = CompeoUnit  # MOVING

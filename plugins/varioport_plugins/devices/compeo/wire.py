@@ -17,7 +17,7 @@ _PATIENCE = 3.0  # seconds; clients wait between 0.25 and 3
 _WAIT = 1.0  # for XOFF, which takes a millisecond
 
 
-class Wire:
+class CompeoWire:
     def __init__(self, link: Link) -> None:
         self.link = link
 
@@ -99,6 +99,6 @@ class Wire:
 
 def probe(link: Link) -> bool:
     try:
-        return bool(Wire(link).once(_IDENTIFY, codec.decode_identity, 0.5))
+        return bool(CompeoWire(link).once(_IDENTIFY, codec.decode_identity, 0.5))
     except LinkTrouble:
         return False

@@ -34,7 +34,7 @@ class Flarm:
     def __init__(self, link: Link, report: Report) -> None:
         self.report = report
         self._text = TextMode(link)
-        self._recorder = recorder.Recorder(self._text, report)
+        self._recorder = recorder.FlightRecorder(self._text, report)
         self._records: list[int] = []
 
     @property

@@ -15,7 +15,7 @@ _ESCAPES = {b"\x73": b"\x78\x31", b"\x78": b"\x78\x55"}
 _UNESCAPES = {escaped: plain for plain, escaped in _ESCAPES.items()}
 
 
-class Type(IntEnum):
+class FrameType(IntEnum):
     PING = 0x01
     EXIT = 0x12
     SELECT = 0x20
@@ -45,12 +45,12 @@ def decode(data: bytes) -> Frame | None:
     )
     if len(plain) < 8:
         return None
-    length, version, sequence, sort = _HEADER.unpack_from(plain)
+    length, version, sequence, kind = _HEADER.unpack_from(plain)
     if len(plain) < length:
         return None
     if crc_hqx(plain[:6] + plain[8:length], 0) != int.from_bytes(plain[6:8], "little"):
         raise ValueError("wrong CRC")
-    return Frame(sort, sequence, plain[8:length], version)
+    return Frame(kind, sequence, plain[8:length], version)
 
 
 def decode_record(text: str) -> tuple[datetime, timedelta, dict[str, str]]:

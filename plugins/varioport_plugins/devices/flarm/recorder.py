@@ -9,17 +9,17 @@ from itertools import count
 from varioport import InstrumentError, Report
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, LinkTrouble, Silence
 from varioport_plugins.devices.flarm import frames
-from varioport_plugins.devices.flarm.frames import Frame, Type
+from varioport_plugins.devices.flarm.frames import Frame, FrameType
 from varioport_plugins.devices.flarm.text import TextMode
 from varioport_plugins.protocols.nmea.messages import BinaryMode
 
-EXIT = frames.encode(Frame(Type.EXIT, 0))
+EXIT = frames.encode(Frame(FrameType.EXIT, 0))
 _END_OF_FILE = b"\x1a"
 _LONGEST_FRAME = 8192
 _RESTART = 20.0  # seconds; leaving binary mode may restart the unit
 
 
-class Recorder:
+class FlightRecorder:
     """It stays in binary mode from its first use until `leave`, as each switch takes seconds."""
 
     def __init__(self, text: TextMode, report: Report) -> None:
@@ -39,7 +39,7 @@ class Recorder:
                     raise InstrumentError(f"FLARM refuses to send flights: {refusal}")
             for _ in range(10):
                 with suppress(LinkTrouble):
-                    self._request(Type.PING, patience=0.5)
+                    self._request(FrameType.PING, patience=0.5)
                     return
         raise InstrumentError("FLARM does not switch to binary mode; over Bluetooth it may not")
 
@@ -49,24 +49,24 @@ class Recorder:
         self._is_active = False
         for _ in range(3):
             with suppress(LinkTrouble):
-                self._request(Type.EXIT, patience=3)
+                self._request(FrameType.EXIT, patience=3)
             if self._text.answers(_RESTART):
                 return
         self._report.warn(
             "FLARM may still be in binary mode, and give no warnings; switch it off and on"
         )
 
-    def _request(self, sort: Type, payload: bytes = b"", patience: float = 5) -> bytes | None:
+    def _request(self, kind: FrameType, payload: bytes = b"", patience: float = 5) -> bytes | None:
         """The answer's payload, or None for a NACK."""
         self._sequence = (self._sequence + 1) % 0x10000
-        self._link.write(frames.encode(Frame(sort, self._sequence, payload)))
+        self._link.write(frames.encode(Frame(kind, self._sequence, payload)))
         ours, deadline = self._sequence.to_bytes(2, "little"), self._link.now() + patience
         while True:
             answer = self._next_frame(deadline)
-            if answer.type == Type.ACK and answer.payload[:2] == ours:
+            if answer.type == FrameType.ACK and answer.payload[:2] == ours:
                 return answer.payload[2:]
             # A PowerMouse can get the high byte wrong in a NACK.
-            if answer.type == Type.NACK and answer.payload[:1] == ours[:1]:
+            if answer.type == FrameType.NACK and answer.payload[:1] == ours[:1]:
                 return None
 
     def _next_frame(self, deadline: float) -> Frame:
@@ -85,9 +85,9 @@ class Recorder:
                 self._unread = (start + body)[:_LONGEST_FRAME] + self._link.read(left)
 
     def _describe(self, number: int) -> str | None:
-        if self._request(Type.SELECT, bytes([number])) is None:
+        if self._request(FrameType.SELECT, bytes([number])) is None:
             return None
-        return (self._request(Type.INFO) or b"").decode("latin-1")
+        return (self._request(FrameType.INFO) or b"").decode("latin-1")
 
     def book(self) -> dict[int, tuple[datetime, timedelta, dict[str, str]]]:
         """By record number."""
@@ -107,11 +107,11 @@ class Recorder:
         """Asking again for a chunk might skip one, so any failure starts the flight over."""
 
         def attempt() -> bytes:
-            if self._request(Type.SELECT, bytes([number])) is None:
+            if self._request(FrameType.SELECT, bytes([number])) is None:
                 raise Garbled("the flight cannot be selected")
             data = bytearray()
             for chunks in count():
-                if not (chunk := self._request(Type.DATA, patience=10)):
+                if not (chunk := self._request(FrameType.DATA, patience=10)):
                     raise Garbled("FLARM broke the flight off")
                 data += chunk[1:]
                 if data.endswith(_END_OF_FILE):

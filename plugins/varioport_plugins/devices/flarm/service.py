@@ -91,8 +91,8 @@ def pilot_event(flarm: Flarm) -> None:
         raise _refusal(answer.reason)
 
 
-def radio_range(flarm: Flarm) -> list[m.Message]:
-    def attempt() -> list[m.Message]:
+def radio_range(flarm: Flarm) -> list[m.Sentence]:
+    def attempt() -> list[m.Sentence]:
         damage = flarm.text.damage
         answers = [flarm.text.exchange("PFLAN,R,RANGE", _RANGE)]
         while not isinstance(answers[-1], m.RangeDone) and len(answers) < 100:

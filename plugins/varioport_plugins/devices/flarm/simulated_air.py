@@ -24,24 +24,24 @@ def periodic(now: float, output: int, flying: bool, scenario: tuple[int, float])
     ]
 
     def other(
-        level: int, where: str, name: str, sort: int, private: int = 0, source: int = 0
+        level: int, where: str, name: str, kind: int, private: int = 0, source: int = 0
     ) -> str:
         later = [f",{private}"] * (protocol >= 8) + [f",{source},-71.0"] * (protocol >= 9)
-        return f"PFLAA,{level},{where},2,{name},180,,25,1.2,{sort}{''.join(later)}"
+        return f"PFLAA,{level},{where},2,{name},180,,25,1.2,{kind}{''.join(later)}"
 
     seen = [other(0, f"{1200 - int(now) % 60 * 10},400,150", "DD1234", 1)]
     seen += [other(0, "-90,120,40", "DDA5A5", 7, private=1)] * (protocol >= 8)
     threat = "0,,0,,,"
     number, age = scenario
     if number in _THREATS:
-        sort, where, source = _THREATS[number]
+        kind, where, source = _THREATS[number]
         left = 30 - int(age)
         level = int(4 <= age < 28) if number == 5 else sum(left <= limit for limit in (20, 15, 10))
         seen += [other(level, f"{where.format(left * 100)},0", "123456", 8, source=source)] * bool(
             where
         )
         bearing = {2: "-90", 3: ""}.get(number, "0")
-        threat = f"{level},{bearing},{sort if level else 0:X},0,{left * 100 * (number != 5)},123456"
+        threat = f"{level},{bearing},{kind if level else 0:X},0,{left * 100 * (number != 5)},123456"
     if number in (5, 6) and protocol >= 7:
         seen.append(f"PFLAO,{threat[0]},{threat[0]},{_ZONE}")
     flarm = ["PGRMZ,5300,F,2", *seen, f"PFLAU,{len(seen)},1,{1 + flying},1,{threat}"]

@@ -49,32 +49,32 @@ class SimulatedRecorder:
                             _NACK if answer is None else _ACK, frame[3:5] + (answer or b"")
                         )
 
-    def _reply(self, sort: int, payload: bytes) -> Reply:
+    def _reply(self, kind: int, payload: bytes) -> Reply:
         self._sequence = (self._sequence + 1) % 65_536
         header = (
             (8 + len(payload)).to_bytes(2, "little")
             + b"\0"
             + self._sequence.to_bytes(2, "little")
-            + bytes([sort])
+            + bytes([kind])
         )
         plain = header + _crc(header + payload) + payload
         return Reply(
             b"\x73" + plain.replace(b"\x78", b"\x78\x55").replace(b"\x73", b"\x78\x31"), 0.005
         )
 
-    def _answer(self, sort: int, payload: bytes) -> bytes | None:
+    def _answer(self, kind: int, payload: bytes) -> bytes | None:
         flight = self._selected
-        if sort in (0x01, 0x12):
-            self.has_exited = sort == 0x12
+        if kind in (0x01, 0x12):
+            self.has_exited = kind == 0x12
             return b""
-        if sort == 0x20 and len(payload) == 1 and payload[0] < len(self._flights):
+        if kind == 0x20 and len(payload) == 1 and payload[0] < len(self._flights):
             self._selected, self._sent = self._flights[payload[0]], 0
             return b""
-        if sort == 0x21 and flight:
+        if kind == 0x21 and flight:
             duration = f"{timedelta(seconds=flight['seconds'])!s:0>8}"
             name = "67JGSIM1.IGC|" * self._names_files
             return f"{name}{flight['start'].replace('T', '|')}|{duration}|||".encode()
-        if sort == 0x22 and flight and self._sent <= len(flight["igc"]):
+        if kind == 0x22 and flight and self._sent <= len(flight["igc"]):
             whole: bytes = flight["igc"].encode("latin-1") + b"\x1a"
             self._sent += _CHUNK
             return (

@@ -8,9 +8,9 @@ from varioport import InstrumentError
 from varioport.instrument import Garbled, Link, LinkTrouble, Silence
 from varioport.toolkit.nmea import frame
 from varioport_plugins.protocols.nmea import messages as m
-from varioport_plugins.protocols.nmea.decoding import Decoder, Line
+from varioport_plugins.protocols.nmea.decoding import Decoder, NmeaLine
 
-_M = TypeVar("_M", bound=m.Message)
+_M = TypeVar("_M", bound=m.Sentence)
 _T = TypeVar("_T")
 BAUDS = (19_200, 57_600, 115_200, 230_400, 38_400, 9600, 4800, 28_800)  # likeliest first
 _PATIENCE = 2.0
@@ -23,7 +23,7 @@ class TextMode:
         self.heartbeat: m.Heartbeat | None = None
         self.damage = 0  # counts lines that may have been sentences
         self._decoder = Decoder()
-        self._waiting: Iterator[Line] = iter(())
+        self._waiting: Iterator[NmeaLine] = iter(())
 
     def send(self, body: str) -> None:
         sentence = frame(body)
@@ -31,7 +31,7 @@ class TextMode:
             raise InstrumentError(f"${body} is longer than FLARM's {_LONGEST_SENTENCE} characters")
         self.link.write(b"\n" + sentence)  # the line feed ends whatever noise came before
 
-    def lines(self, seconds: float) -> Iterator[Line]:
+    def lines(self, seconds: float) -> Iterator[NmeaLine]:
         deadline = self.link.now() + seconds
         while True:
             for line in self._waiting:
@@ -43,20 +43,22 @@ class TextMode:
                 return
             self._waiting = self._decoder.feed(self.link.read(left))
 
-    def expect(self, sort: type[_M] | tuple[type[_M], ...], seconds: float = _PATIENCE) -> _M:
+    def expect(
+        self, sentence_type: type[_M] | tuple[type[_M], ...], seconds: float = _PATIENCE
+    ) -> _M:
         for line in self.lines(seconds):
-            if isinstance(line.message, sort):
+            if isinstance(line.message, sentence_type):
                 return line.message
         raise Silence("no answer")
 
     def exchange(
-        self, body: str, sort: type[_M] | tuple[type[_M], ...], seconds: float = _PATIENCE
+        self, body: str, sentence_type: type[_M] | tuple[type[_M], ...], seconds: float = _PATIENCE
     ) -> _M:
         self.send(body)
-        return self.expect(sort, seconds)
+        return self.expect(sentence_type, seconds)
 
-    def ask(self, body: str, sort: type[_M] | tuple[type[_M], ...]) -> _M:
-        return self.retry(lambda: self.exchange(body, sort))
+    def ask(self, body: str, sentence_type: type[_M] | tuple[type[_M], ...]) -> _M:
+        return self.retry(lambda: self.exchange(body, sentence_type))
 
     def retry(self, attempt: Callable[[], _T]) -> _T:
         return self.link.retry(attempt, self._resynchronise)
@@ -80,7 +82,7 @@ class TextMode:
             if before:
                 self.link.write(before)
             self.send("PFLAV,R")
-            is_heard = False  # a sentence of any sort will do, should the answer be lost
+            is_heard = False  # a sentence of any type will do, should the answer be lost
             for line in self.lines(0.7 if number else _PATIENCE):
                 is_heard |= (line.body or "").upper().startswith("PFLA")
                 if isinstance(line.message, m.Versions):

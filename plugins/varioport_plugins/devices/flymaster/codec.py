@@ -38,7 +38,7 @@ class _Names(NameRules):
 NAMES = _Names(16, "!\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~")
 
 
-class Point(NamedTuple):
+class FlymasterPoint(NamedTuple):
     name: str
     position: Position
     elevation: int
@@ -46,7 +46,7 @@ class Point(NamedTuple):
     precision: float = FINE
 
 
-class Listed(NamedTuple):
+class ListedFlight(NamedTuple):
     """A line of the flight list. A flight is asked for by its `stamp`."""
 
     total: int
@@ -64,7 +64,7 @@ def decode_identity(text: str) -> Identity:
     raise ValueError("it is not a Flymaster's")
 
 
-def decode_flight(text: str) -> Listed:
+def decode_flight(text: str) -> ListedFlight:
     total, _, day, clock, duration = text.split(",")
     stamp = "".join([*reversed(day.split(".")), *clock.split(":")])
     if not re.fullmatch(r"\d{12}", stamp):
@@ -72,19 +72,19 @@ def decode_flight(text: str) -> Listed:
     start = EPOCH
     with suppress(ValueError):  # a flight without a date can still be asked for
         start = datetime.strptime(f"20{stamp}Z", "%Y%m%d%H%M%S%z")
-    return Listed(int(total), stamp, start, parse_duration(duration))
+    return ListedFlight(int(total), stamp, start, parse_duration(duration))
 
 
-def decode_point(text: str) -> Point:
+def decode_point(text: str) -> FlymasterPoint:
     if not (fields := _WAYPOINT.fullmatch(text)):
         raise ValueError("it is not in the usual form")
     lat, decimals, north, lon, east, elevation, name, landing = fields.groups()
     position = Position.checked(signed(float(lat), north), signed(float(lon), east))
     precision = FINE if len(decimals) > 4 else COARSE
-    return Point(name.rstrip(" \0"), position, int(elevation), landing == "1", precision)
+    return FlymasterPoint(name.rstrip(" \0"), position, int(elevation), landing == "1", precision)
 
 
-def encode_point(point: Point, *, with_landing: bool) -> str:
+def encode_point(point: FlymasterPoint, *, with_landing: bool) -> str:
     lat, lon = pack(point.position, comma=",")
     flag = f",{point.is_landing:d}" if with_landing else ""
     return f"PFMWPR,{lat},{lon},,{point.name:16},{point.elevation:04}{flag}"

@@ -16,7 +16,7 @@ from varioport.instrument import (
 )
 from varioport_plugins.devices.flymaster import codec, packets, sectors, waypoints
 from varioport_plugins.devices.flymaster.recording import MAKER, Recording
-from varioport_plugins.devices.flymaster.wire import ABORT, Wire
+from varioport_plugins.devices.flymaster.wire import ABORT, FlymasterWire
 
 _TRIES = 5
 _UNSIGNED = (
@@ -29,7 +29,7 @@ class Flymaster:
     names = codec.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
-        self._wire, self._report = Wire(link), report
+        self._wire, self._report = FlymasterWire(link), report
         self._asks_for_sectors = True
         self._stamps: dict[FlightEntry, str] = {}
         self._has_stopped_live_data = self._has_told_unsigned = self._reads_coarsely = False
@@ -73,7 +73,7 @@ class Flymaster:
         return waypoints.as_dataset(points)
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
-        upload = waypoints.Upload(self._wire, self._report, takes_landing_flag=self._is_b1)
+        upload = waypoints.WaypointUpload(self._wire, self._report, takes_landing_flag=self._is_b1)
         return upload.plan(dataset, request)
 
     def flights(self) -> list[FlightEntry]:
@@ -95,7 +95,7 @@ class Flymaster:
                 self._report.warn(problem, f"{flight.start:%Y-%m-%d %H:%M:%S}")
         return entries
 
-    def _flight_list(self) -> list[codec.Listed]:
+    def _flight_list(self) -> list[codec.ListedFlight]:
         def is_whole(lines: list[str]) -> bool:
             return bool(lines) and lines[0].partition(",")[0].lstrip("0 ") == str(len(lines))
 

@@ -6,7 +6,7 @@ from functools import reduce
 from operator import xor
 
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, Silence
-from varioport_plugins.devices.flymaster.recording import Fix, Recording, altitude, text
+from varioport_plugins.devices.flymaster.recording import RawFix, Recording, altitude, text
 
 _INFORMATION, _KEY, _DELTAS, _END = range(0xA0, 0xA4)
 _START = bytes([_INFORMATION] * 2)
@@ -75,17 +75,17 @@ def _next_packet(link: Link, last: bytes) -> bytes:
 
 
 def _read_packet(link: Link) -> bytes:
-    sort, again = _take(link, 2)
-    if sort != again or not _INFORMATION <= sort <= _END:
+    kind, again = _take(link, 2)
+    if kind != again or not _INFORMATION <= kind <= _END:
         raise Garbled("not a packet")
-    if sort == _END:
-        return bytes([sort])
+    if kind == _END:
+        return bytes([kind])
     [length] = _take(link, 1)
     *data, check = _take(link, length + 1)
-    fits = {_INFORMATION: length >= 61, _KEY: length >= 17, _DELTAS: length % 6 == 0}[sort]
+    fits = {_INFORMATION: length >= 61, _KEY: length >= 17, _DELTAS: length % 6 == 0}[kind]
     if not fits or reduce(xor, data, length) != check:
         raise Garbled("a damaged packet")
-    return bytes([sort, *data])
+    return bytes([kind, *data])
 
 
 def _take(link: Link, count: int) -> bytes:
@@ -98,16 +98,16 @@ def _take(link: Link, count: int) -> bytes:
     return data[:count]
 
 
-def _apply(sort: int, data: bytes, recording: Recording) -> None:
-    if sort == _INFORMATION:
+def _apply(kind: int, data: bytes, recording: Recording) -> None:
+    if kind == _INFORMATION:
         recording.headers = {
             "PLTPILOTINCHARGE": text(data[16:31]),
             "GTYGLIDERTYPE": f"{text(data[31:46])} {text(data[46:61])}".strip(),
             "CIDCOMPETITIONID": text(data[8:16]),
         }
-    elif sort == _KEY:
+    elif kind == _KEY:
         flag, north, west, height, pressure, time = _KEY_FIX.unpack_from(data)
-        recording.add(Fix(time, north, west, height, altitude(pressure), bool(flag & _VALID)))
+        recording.add(RawFix(time, north, west, height, altitude(pressure), bool(flag & _VALID)))
     else:
         for flag, *delta in _DELTA.iter_unpack(data):
             recording.step(tuple(delta), bool(flag & _VALID))

@@ -20,7 +20,7 @@ _HALF_A_DAY = 12 * 3600
 _NOWHERE = "0000000N00000000E"
 
 
-class Fix(NamedTuple):
+class RawFix(NamedTuple):
     """Seconds since 2000, thousandths of a minute, and metres."""
 
     time: int
@@ -31,7 +31,7 @@ class Fix(NamedTuple):
     is_valid: bool
 
 
-class TaskPoint(NamedTuple):
+class DeclaredPoint(NamedTuple):
     name: str
     north: int
     west: int
@@ -55,15 +55,15 @@ def text(data: bytes) -> str:
 class Recording:
     """`losses` counts what the unit sent and the file cannot have, by the words that tell of it."""
 
-    fixes: list[Fix] = field(default_factory=list)
+    fixes: list[RawFix] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict)
-    task: list[TaskPoint] = field(default_factory=list)
+    task: list[DeclaredPoint] = field(default_factory=list)
     declared: int | None = None
     has_sensors: bool = False
     losses: Counter[str] = field(default_factory=Counter)
-    running: Fix | None = None
+    running: RawFix | None = None
 
-    def add(self, fix: Fix) -> None:
+    def add(self, fix: RawFix) -> None:
         self.running = fix
         self.fixes.append(fix)
 
@@ -75,7 +75,7 @@ class Recording:
         north, west, climb, change, seconds = delta
         height = last.pressure_altitude
         self.add(
-            Fix(
+            RawFix(
                 last.time + seconds,
                 last.north + north,
                 last.west + west,
@@ -108,7 +108,7 @@ class Recording:
         ]
         return "".join(f"{line}\r\n" for line in lines).encode("ascii")
 
-    def _usable_fixes(self) -> list[Fix]:
+    def _usable_fixes(self) -> list[RawFix]:
         """Each once. IGC has one date, which a clock that GPS has not set yet would spoil."""
         fixes = list(dict.fromkeys(self.fixes))
         times = [fix.time for fix in fixes if fix.is_valid] or [fix.time for fix in fixes]
@@ -135,15 +135,15 @@ def _moment(seconds: int) -> datetime:
     return EPOCH + timedelta(seconds=seconds)
 
 
-def _is_on_earth(point: Fix | TaskPoint) -> bool:
+def _is_on_earth(point: RawFix | DeclaredPoint) -> bool:
     return abs(point.north) <= 90 * THOUSANDTHS and abs(point.west) <= 180 * THOUSANDTHS
 
 
-def _place(point: Fix | TaskPoint) -> str:
+def _place(point: RawFix | DeclaredPoint) -> str:
     return "".join(pack(Position(point.north / THOUSANDTHS, -point.west / THOUSANDTHS), point=""))
 
 
-def _b_record(fix: Fix) -> str:
+def _b_record(fix: RawFix) -> str:
     heights = (round(fix.pressure_altitude), fix.gnss_altitude if fix.is_valid else 0)
     return f"B{_moment(fix.time):%H%M%S}{_place(fix)}{'A' if fix.is_valid else 'V'}" + "".join(
         f"{height if -9999 <= height < _SCALE - 1 else 0:05}" for height in heights

@@ -6,7 +6,13 @@ from functools import reduce
 from operator import xor
 
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, Silence
-from varioport_plugins.devices.flymaster.recording import Fix, Recording, TaskPoint, altitude, text
+from varioport_plugins.devices.flymaster.recording import (
+    DeclaredPoint,
+    RawFix,
+    Recording,
+    altitude,
+    text,
+)
 
 _SECTOR, _HEAD, _CHECK = 4096, 12, 8
 _MOST_STRAY_BYTES = 512
@@ -66,24 +72,24 @@ def _records(sector: bytes) -> Iterator[bytes]:
 
 
 def _apply(record: bytes, recording: Recording) -> None:
-    sort, is_valid = record[0] & ~_VALID, bool(record[0] & _VALID)
-    recording.has_sensors |= sort in _WITH_SENSORS
-    if sort in _KEYS_IN_HPA | _KEYS_IN_METRES:
+    kind, is_valid = record[0] & ~_VALID, bool(record[0] & _VALID)
+    recording.has_sensors |= kind in _WITH_SENSORS
+    if kind in _KEYS_IN_HPA | _KEYS_IN_METRES:
         north, west, height, pressure, time = struct.unpack_from("<iihhI", record, 2)
-        metres = altitude(pressure) if sort in _KEYS_IN_HPA else pressure
-        recording.add(Fix(time, north, west, height, metres, is_valid))
-    elif sort in _DELTAS_IN_HPA | _DELTAS_IN_METRES:
+        metres = altitude(pressure) if kind in _KEYS_IN_HPA else pressure
+        recording.add(RawFix(time, north, west, height, metres, is_valid))
+    elif kind in _DELTAS_IN_HPA | _DELTAS_IN_METRES:
         delta = struct.unpack_from("<bbbbB", record, 1)
-        recording.step(delta, is_valid, in_metres=sort in _DELTAS_IN_METRES)
-    elif sort == _NO_GPS:
+        recording.step(delta, is_valid, in_metres=kind in _DELTAS_IN_METRES)
+    elif kind == _NO_GPS:
         time, metres = struct.unpack_from("<Ih", record, 1)
         place = recording.running[1:3] if recording.running else (0, 0)
-        recording.fixes.append(Fix(time, *place, 0, metres, is_valid=False))
-    elif sort in _PILOT:
+        recording.fixes.append(RawFix(time, *place, 0, metres, is_valid=False))
+    elif kind in _PILOT:
         recording.headers["PLTPILOTINCHARGE"] = text(record[1:])
-    elif sort in _DECLARATION:
+    elif kind in _DECLARATION:
         [recording.declared] = struct.unpack_from("<I", record, 3)
         recording.task = []
-    elif sort == _TASK_POINT:
+    elif kind == _TASK_POINT:
         north, east = struct.unpack_from("<ii", record, 6)
-        recording.task.append(TaskPoint(text(record[14:]), north, -east))
+        recording.task.append(DeclaredPoint(text(record[14:]), north, -east))

@@ -61,11 +61,11 @@ def _padded(text: str, size: int) -> bytes:
     return (text.encode("latin-1", "replace") + b"\0\x07junk" * size)[:size]
 
 
-def _packet(sort: int, data: bytes) -> bytes:
+def _packet(kind: int, data: bytes) -> bytes:
     check = len(data)
     for byte in data:
         check ^= byte
-    return bytes([sort, sort, len(data), *data, check])
+    return bytes([kind, kind, len(data), *data, check])
 
 
 def packets(fixes: Sequence[_Fix], pilot: str, serial: int, *, untidy: bool) -> list[bytes]:

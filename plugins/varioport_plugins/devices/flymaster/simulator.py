@@ -14,7 +14,7 @@ _UPLOAD = re.compile(
 )
 
 
-class _Model(NamedTuple):
+class _SimulatedModel(NamedTuple):
     """Its flight list counts from `first_index`, and is `list_offset` hours ahead of UTC."""
 
     name: str
@@ -25,11 +25,11 @@ class _Model(NamedTuple):
 
 
 _MODELS = {
-    "gpssd": _Model("GpsSD", "1.06p", ("PFMSNP",), first_index=1),
-    "navsd": _Model("NavSD", "2.03h", ("PFMSNP",)),
-    "gps": _Model("Gps", "1.01v", ("PFMSNP", "PBRSNP")),
-    "b1nav": _Model("B1NAV", "1.21k", ("PBRSNP",), list_offset=2),
-    "f1": _Model("Flymaster F1", "1.16", ("PFMSNP",)),
+    "gpssd": _SimulatedModel("GpsSD", "1.06p", ("PFMSNP",), first_index=1),
+    "navsd": _SimulatedModel("NavSD", "2.03h", ("PFMSNP",)),
+    "gps": _SimulatedModel("Gps", "1.01v", ("PFMSNP", "PBRSNP")),
+    "b1nav": _SimulatedModel("B1NAV", "1.21k", ("PBRSNP",), list_offset=2),
+    "f1": _SimulatedModel("Flymaster F1", "1.16", ("PFMSNP",)),
 }
 
 
@@ -51,7 +51,7 @@ class FlymasterSimulator(Simulator):
         self._has_sent_a_flight = False
 
     @property
-    def _model(self) -> _Model:
+    def _model(self) -> _SimulatedModel:
         return _MODELS[self.memory["model"]]
 
     def _is(self, series: str) -> bool:

@@ -23,8 +23,8 @@ from varioport.instrument import (
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.geodesy import distance
 from varioport_plugins.devices.flymaster import codec
-from varioport_plugins.devices.flymaster.codec import Point
-from varioport_plugins.devices.flymaster.wire import Wire
+from varioport_plugins.devices.flymaster.codec import FlymasterPoint
+from varioport_plugins.devices.flymaster.wire import FlymasterWire
 
 _LANDING = "outlanding"
 _MOST_UNANSWERED = 3
@@ -32,7 +32,7 @@ _FITS_A_SENTENCE = re.compile(r"((?![$*,])[ -~])*")
 _BY_HAND = "in the instrument's menu"
 
 
-def listed(wire: Wire, report: Report) -> list[Point]:
+def listed(wire: FlymasterWire, report: Report) -> list[FlymasterPoint]:
     points = []
     for line in wire.listing("PFMWPL,", "PFMWPL"):
         try:
@@ -42,27 +42,27 @@ def listed(wire: Wire, report: Report) -> list[Point]:
     return points
 
 
-def as_dataset(points: Sequence[Point]) -> Dataset:
+def as_dataset(points: Sequence[FlymasterPoint]) -> Dataset:
     return Dataset.of(
         Waypoint(p.name, p.position, float(p.elevation), kind=_LANDING if p.is_landing else None)
         for p in points
     )
 
 
-def _is_at(stored: Point, wanted: Point | Waypoint) -> bool:
+def _is_at(stored: FlymasterPoint, wanted: FlymasterPoint | Waypoint) -> bool:
     is_named_so = stored.name.upper() == wanted.name.upper()
     return is_named_so and distance(stored.position, wanted.position) <= stored.precision
 
 
-def _holds(stored: Sequence[Point], wanted: Point) -> bool:
+def _holds(stored: Sequence[FlymasterPoint], wanted: FlymasterPoint) -> bool:
     return any(_is_at(each, wanted) and each.elevation == wanted.elevation for each in stored)
 
 
-class Upload:
-    def __init__(self, wire: Wire, report: Report, *, takes_landing_flag: bool) -> None:
+class WaypointUpload:
+    def __init__(self, wire: FlymasterWire, report: Report, *, takes_landing_flag: bool) -> None:
         self._wire, self._report, self._takes_landing_flag = wire, report, takes_landing_flag
         self._old = self._found = listed(wire, Report())
-        self._points: dict[Point, Step] = {}
+        self._points: dict[FlymasterPoint, Step] = {}
         self._strays: list[str] = []
         self._unanswered = 0
 
@@ -106,7 +106,7 @@ class Upload:
                 waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report
             )
         is_landing = waypoint.kind == _LANDING or bool(old and old.is_landing)
-        point = Point(name.upper(), snapped(waypoint.position), height, is_landing)
+        point = FlymasterPoint(name.upper(), snapped(waypoint.position), height, is_landing)
         if any(_is_at(other, point) for other in self._points):
             return
         action = Action.KEEP if _holds(alike, point) else Action.UPDATE if old else Action.ADD
@@ -119,7 +119,7 @@ class Upload:
             change, partial(self._send, point), partial(_holds, wanted=point)
         )
 
-    def _send(self, point: Point) -> None:
+    def _send(self, point: FlymasterPoint) -> None:
         if self._strays:  # each further try would leave another
             raise InstrumentError(
                 f"it stored {', '.join(self._strays)} otherwise than sent; check that {_BY_HAND}"
@@ -132,7 +132,7 @@ class Upload:
                 f"waypoints are deleted {_BY_HAND}"
             )
 
-    def _read_back(self) -> list[Point]:
+    def _read_back(self) -> list[FlymasterPoint]:
         self._found = listed(self._wire, Report())
         self._strays = [
             stored.name

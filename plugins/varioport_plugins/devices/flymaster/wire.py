@@ -21,7 +21,7 @@ _TRIES = 5
 _MOST_LINES = 20_000
 
 
-class Wire:
+class FlymasterWire:
     def __init__(self, link: Link) -> None:
         self.link = link
         self.heard_live_data = False
@@ -121,7 +121,7 @@ class Wire:
 
 
 def probe(link: Link) -> bool:
-    wire = Wire(link)
+    wire = FlymasterWire(link)
     for _ in range(2):  # the first try may only have ended a download
         with suppress(LinkTrouble):
             return bool(wire.ask_identity(0.25))

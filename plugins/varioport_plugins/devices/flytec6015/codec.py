@@ -7,7 +7,7 @@ from varioport.instrument import parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import split, unpack
 from varioport.toolkit.names import NameRules
-from varioport_plugins.protocols.flytec.flight_book import Logged, parse_start
+from varioport_plugins.protocols.flytec.flight_book import LoggedFlight, parse_start
 
 NAMES = NameRules(16, "\"#%';?@[]`{|}!$*,\\^~")
 ELEVATIONS = (-2000, 10_000)
@@ -19,7 +19,7 @@ _POINT = re.compile(
 )
 
 
-class Point(NamedTuple):
+class Flytec6015Point(NamedTuple):
     name: str
     position: Position
     elevation: int
@@ -30,7 +30,7 @@ def can_send(name: str) -> bool:
     return len(name) <= NAMES.length and NAMES.allows(name.lstrip(" "))
 
 
-def encode_point(point: Point) -> str:
+def encode_point(point: Flytec6015Point) -> str:
     def angle(value: float, hemispheres: str) -> str:
         degrees, rest, hemisphere = split(value, hemispheres)
         return f"{hemisphere} {degrees:3}'{rest // 1000:02}.{rest % 1000:03}"
@@ -41,7 +41,7 @@ def encode_point(point: Point) -> str:
     return f"{point.name:16};{lat};{lon};{point.elevation:6};{point.radius:6}"
 
 
-def decode_point(line: str) -> Point:
+def decode_point(line: str) -> Flytec6015Point:
     match = _POINT.fullmatch(line)
     if not match:
         raise ValueError(f"{line!r} is no point")
@@ -50,10 +50,10 @@ def decode_point(line: str) -> Point:
         f"{lat}{lat_minutes.replace(' ', '0')}{north}",
         f"{lon}{lon_minutes.replace(' ', '0')}{east}",
     )
-    return Point(name.rstrip(" "), position, int(elevation), int(radius))
+    return Flytec6015Point(name.rstrip(" "), position, int(elevation), int(radius))
 
 
-def decode_flight(line: str) -> tuple[int, Logged]:
+def decode_flight(line: str) -> tuple[int, LoggedFlight]:
     *figures, texts = line.split(";", 11)
     index, day, clock, zone, duration, offset, top, low, climb, sink, speed = map(
         str.strip, figures
@@ -74,7 +74,7 @@ def decode_flight(line: str) -> tuple[int, Logged]:
         "glider ID": glider_id,
     }
     start = parse_start(day, "%y.%m.%d", clock)
-    return int(index), Logged(start, parse_duration(duration), facts)
+    return int(index), LoggedFlight(start, parse_duration(duration), facts)
 
 
 def decode_size(line: str) -> tuple[int, int]:

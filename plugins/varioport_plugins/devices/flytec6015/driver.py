@@ -18,9 +18,9 @@ from varioport.instrument import (
     long_names,
 )
 from varioport_plugins.devices.flytec6015 import codec
-from varioport_plugins.devices.flytec6015.navigation import Navigation
+from varioport_plugins.devices.flytec6015.navigation import NavigationStore
 from varioport_plugins.devices.flytec6015.parameters import PARAMETERS
-from varioport_plugins.devices.flytec6015.wire import Wire
+from varioport_plugins.devices.flytec6015.wire import Flytec6015Wire
 from varioport_plugins.protocols.flytec import downloads, flight_book, unsupported_kinds
 
 
@@ -28,8 +28,8 @@ class Flytec6015:
     names = codec.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
-        self._wire, self._report = Wire(link), report
-        self._navigation = Navigation(self._wire, report)
+        self._wire, self._report = Flytec6015Wire(link), report
+        self._navigation = NavigationStore(self._wire, report)
         self._knows = cache(self._wire.knows)
 
     @cached_property

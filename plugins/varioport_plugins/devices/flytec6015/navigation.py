@@ -20,36 +20,36 @@ from varioport.instrument import (
 )
 from varioport.model import RoutePoint, Zone
 from varioport_plugins.devices.flytec6015 import codec
-from varioport_plugins.devices.flytec6015.codec import NAMES, Point
-from varioport_plugins.devices.flytec6015.fitting import Fitter, writable
-from varioport_plugins.devices.flytec6015.wire import Wire
+from varioport_plugins.devices.flytec6015.codec import NAMES, Flytec6015Point
+from varioport_plugins.devices.flytec6015.points import PointBuilder, writable
+from varioport_plugins.devices.flytec6015.wire import Flytec6015Wire
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE, duplicate_names
 
 _ERASING = 5.0  # seconds; it takes about one
 
 
-def _waypoints(points: Iterable[Point]) -> tuple[Waypoint, ...]:
+def _waypoints(points: Iterable[Flytec6015Point]) -> tuple[Waypoint, ...]:
     return tuple(
         Waypoint(p.name, p.position, float(p.elevation), radius=float(p.radius)) for p in points
     )
 
 
-def _labelled(stored: Mapping[str, Point]) -> dict[str, Point]:
+def _labelled(stored: Mapping[str, Flytec6015Point]) -> dict[str, Flytec6015Point]:
     return {label: point._replace(name=label) for label, point in stored.items()}
 
 
-def _routes(points: Sequence[Point]) -> tuple[Route, ...]:
+def _routes(points: Sequence[Flytec6015Point]) -> tuple[Route, ...]:
     course = tuple(RoutePoint(w, zone=Zone(w.radius or 0)) for w in _waypoints(points))
     return (Route(COMPETITION_ROUTE, course, competition=True),) if course else ()
 
 
-class Navigation:
-    def __init__(self, wire: Wire, report: Report) -> None:
+class NavigationStore:
+    def __init__(self, wire: Flytec6015Wire, report: Report) -> None:
         self._wire, self._report = wire, report
         self._list_waypoints = partial(wire.listing, "ACT_31_00", codec.decode_point)
         self._list_route = partial(wire.listing, "ACT_41_00", codec.decode_point)
 
-    def stored(self) -> dict[str, Point]:
+    def stored(self) -> dict[str, Flytec6015Point]:
         """The second waypoint of one name has a number in its key only."""
         points = self._wire.confirmed(self._list_waypoints)
         return dict(
@@ -58,7 +58,7 @@ class Navigation:
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
         stored = self.stored() if Kind.WAYPOINTS in kinds else {}
-        duplicate_names.report_twins(
+        duplicate_names.report_duplicates(
             Kind.WAYPOINTS, {n: p.name for n, p in stored.items()}, self._report
         )
         return Dataset(
@@ -70,12 +70,12 @@ class Navigation:
         stored = self.stored()
         has_route = bool(dataset.routes) or Kind.ROUTES in request.replace
         old_route = self._wire.confirmed(self._list_route) if has_route else []
-        fitter = Fitter(dataset, _labelled(stored), old_route, request, self._report)
-        sent = fitter.waypoints()
+        builder = PointBuilder(dataset, _labelled(stored), old_route, request, self._report)
+        sent = builder.waypoints()
         dropped = stored.keys() - sent.keys() if Kind.WAYPOINTS in request.replace else ()
-        plans = [self._plan_waypoints(stored, sent, dropped, fitter.sources)]
+        plans = [self._plan_waypoints(stored, sent, dropped, builder.sources)]
         if has_route:
-            plans.append(self._plan_route(old_route, fitter.route(sent), dataset.routes))
+            plans.append(self._plan_route(old_route, builder.route(sent), dataset.routes))
         return Plan.joined(plans)
 
     def plan_delete(self, kind: Kind, names: Sequence[str] | None) -> Plan:
@@ -87,8 +87,8 @@ class Navigation:
 
     def _plan_waypoints(
         self,
-        stored: dict[str, Point],
-        sent: dict[str, Point],
+        stored: dict[str, Flytec6015Point],
+        sent: dict[str, Flytec6015Point],
         dropped: Collection[str],
         sources: Mapping[str, Sequence[Waypoint]],
     ) -> Plan:
@@ -100,8 +100,8 @@ class Navigation:
             old.get(name, point) != point for name, point in sent.items()
         )
         if erases:
-            twin_names = {name: stored[name].name for name in final if name in stored}
-            duplicate_names.report_twins(Kind.WAYPOINTS, twin_names, self._report)
+            real_names = {name: stored[name].name for name in final if name in stored}
+            duplicate_names.report_duplicates(Kind.WAYPOINTS, real_names, self._report)
             final = dict(zip(final, writable(list(final.values()), self._report), strict=True))
         changes = {}
         for name, point in final.items():
@@ -124,12 +124,12 @@ class Navigation:
             rewrites={Kind.WAYPOINTS: _waypoints(final.values())} if erases else {},
         )
 
-    def _step(self, change: Change, point: Point) -> Step:
+    def _step(self, change: Change, point: Flytec6015Point) -> Step:
         send = partial(self._wire.act, "ACT_32_00", codec.encode_point(point))
         return Step(change, partial(self._wire.retry, send), lambda found: point in found)
 
     def _erase(
-        self, request: str, read: "partial[list[Point]]", removals: Sequence[Change]
+        self, request: str, read: "partial[list[Flytec6015Point]]", removals: Sequence[Change]
     ) -> None:
         for change in removals:
             change.state = State.UNCONFIRMED
@@ -141,7 +141,9 @@ class Navigation:
                 return
         raise InstrumentError("the list is still there after erasing")
 
-    def _plan_route(self, old: list[Point], route: list[Point], sources: Sequence[Route]) -> Plan:
+    def _plan_route(
+        self, old: list[Flytec6015Point], route: list[Flytec6015Point], sources: Sequence[Route]
+    ) -> Plan:
         if route != old:
             route = writable(route, self._report)
         action = action_for(old or None, route) if route else Action.REMOVE
@@ -175,7 +177,7 @@ class Navigation:
             rewrites=rewrites,
         )
 
-    def _write_route(self, change: Change, route: list[Point]) -> None:
+    def _write_route(self, change: Change, route: list[Flytec6015Point]) -> None:
         def send() -> None:  # appending cannot be repeated point by point
             self._wire.act("ACT_40_00", patience=_ERASING)
             for point in route:

@@ -16,7 +16,7 @@ _QUIET = 0.2
 _LONGEST_LIST = 5000
 
 
-class Wire:
+class Flytec6015Wire:
     def __init__(self, link: Link) -> None:
         self._link = link
 
@@ -133,6 +133,6 @@ class Wire:
 
 def probe(link: Link) -> bool:
     try:
-        return bool(Wire(link).model(0.5))
+        return bool(Flytec6015Wire(link).model(0.5))
     except LinkTrouble:
         return False

@@ -19,7 +19,7 @@ def labels(names: Sequence[str], rules: NameRules) -> list[str]:
     return result
 
 
-def report_twins(kind: Kind, real_names: Mapping[str, str], report: Report) -> None:
+def report_duplicates(kind: Kind, real_names: Mapping[str, str], report: Report) -> None:
     """`real_names` has the stored name for each label."""
     for label, name in real_names.items():
         if label != name:

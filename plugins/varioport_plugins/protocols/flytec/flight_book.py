@@ -9,7 +9,7 @@ from varioport.instrument import FlightEntry, parse_duration
 _NO_DATE = datetime(1970, 1, 1, tzinfo=UTC)
 
 
-class Logged(NamedTuple):
+class LoggedFlight(NamedTuple):
     start: datetime
     duration: timedelta
     facts: Mapping[str, str] = {}
@@ -26,7 +26,7 @@ def parse_start(day: str, date_format: str, clock: str) -> datetime:
     return midnight + parse_duration(clock)
 
 
-def entries(book: Mapping[int, Logged], names: Sequence[str]) -> list[FlightEntry]:
+def entries(book: Mapping[int, LoggedFlight], names: Sequence[str]) -> list[FlightEntry]:
     result = []
     for (index, (start, duration, facts)), name in zip(book.items(), names, strict=True):
         if start.date() == _NO_DATE.date():

@@ -49,7 +49,7 @@ class Register(NamedTuple):
 
 def number(
     address: int,
-    sort: tuple[int, bool],
+    layout: tuple[int, bool],
     name: str,
     help: str,
     limits: tuple[float, float] | None = None,
@@ -62,7 +62,7 @@ def number(
     setting = Setting(
         name, help, unit=unit, limits=limits, step=step or scale, writable=bool(limits)
     )
-    return Register(setting, address, *sort, scale)
+    return Register(setting, address, *layout, scale)
 
 
 def calibration(register: Register) -> Register:

@@ -7,12 +7,12 @@ from typing import NamedTuple, get_type_hints
 
 from varioport.toolkit.nmea import unframe
 from varioport_plugins.protocols.nmea import messages as m
-from varioport_plugins.protocols.nmea.fields import Field
+from varioport_plugins.protocols.nmea.fields import FieldParser
 
 _LONGEST_LINE = 512  # the standard says 83, but range statistics are longer
 _PIECES = re.compile(rb"[\r\n]+|(?=\$)")
 # By the start of the body, which the message's fields follow.
-_TYPES: dict[str, type[m.Message]] = {
+_TYPES: dict[str, type[m.Sentence]] = {
     "PFLAU": m.Heartbeat,
     "PFLAA": m.Traffic,
     "PFLAE,A": m.SelfTest,
@@ -43,19 +43,21 @@ _TYPES: dict[str, type[m.Message]] = {
 _START = re.compile(f"(?i)(?:{'|'.join(f'({start})' for start in _TYPES)})(?:,|$)")
 
 
-class Line(NamedTuple):
+class NmeaLine(NamedTuple):
     """`message` is None for a line that was skipped; `body` is None if it was no sound sentence."""
 
     raw: bytes
     body: str | None
-    message: m.Message | None
+    message: m.Sentence | None
 
 
-def _layout(sort: type) -> list[Field]:
-    return [hint.__metadata__[0] for hint in get_type_hints(sort, include_extras=True).values()]
+def _layout(sentence_type: type) -> list[FieldParser]:
+    return [
+        hint.__metadata__[0] for hint in get_type_hints(sentence_type, include_extras=True).values()
+    ]
 
 
-_LAYOUTS = [(sort, _layout(sort)) for sort in _TYPES.values()]
+_LAYOUTS = [(sentence_type, _layout(sentence_type)) for sentence_type in _TYPES.values()]
 
 
 def pieces(data: bytes) -> list[bytes]:
@@ -71,31 +73,36 @@ class Decoder:
         self._checksums = checksums
         self._rest = b""
 
-    def feed(self, data: bytes) -> Iterator[Line]:
+    def feed(self, data: bytes) -> Iterator[NmeaLine]:
         data = self._rest + data
         self._rest = _PIECES.split(data)[-1]
         if len(self._rest) > _LONGEST_LINE:
             self._rest = b""
         return map(self.line, pieces(data.removesuffix(self._rest)))
 
-    def line(self, raw: bytes) -> Line:
+    def line(self, raw: bytes) -> NmeaLine:
         if not raw.startswith(b"$"):
             self.skipped["lines that are no sentences, such as boot text"] += 1
-            return Line(raw, None, None)
+            return NmeaLine(raw, None, None)
         try:
             body = unframe(raw) if self._checksums else raw[1:].partition(b"*")[0].decode("latin-1")
         except ValueError:
             self.skipped["sentences with a missing or wrong checksum"] += 1
-            return Line(raw, None, None)
-        return Line(raw, body, self.message(body.strip()))
+            return NmeaLine(raw, None, None)
+        return NmeaLine(raw, body, self.message(body.strip()))
 
-    def message(self, body: str) -> m.Message | None:
+    def message(self, body: str) -> m.Sentence | None:
         start = _START.match(body)
         if not start or not start.lastindex:
             self.skipped["unknown sentences"] += 1
             return None
-        (sort, layout), texts = _LAYOUTS[start.lastindex - 1], body[start.end() :].split(",")
-        if sort is m.Progress and len(texts) == 2:  # a Classic FLARM omits the middle field
+        (sentence_type, layout), texts = (
+            _LAYOUTS[start.lastindex - 1],
+            body[start.end() :].split(","),
+        )
+        if (
+            sentence_type is m.Progress and len(texts) == 2
+        ):  # a Classic FLARM omits the middle field
             texts.insert(1, "")
         values = []
         for parse, width in layout:
@@ -107,4 +114,4 @@ class Decoder:
             except (ValueError, OverflowError):
                 self.skipped["fields that are malformed or out of range"] += 1
                 values.append(None)
-        return sort(*values)
+        return sentence_type(*values)

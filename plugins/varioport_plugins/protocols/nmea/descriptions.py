@@ -119,10 +119,10 @@ def status(beat: m.Heartbeat) -> str:
 
 
 def alarm(beat: m.Heartbeat) -> str:
-    sort = beat.alarm_type or 2
-    what = {2: "aircraft", 3: "obstacle or alert zone", 4: "traffic advisory"}.get(sort)
-    if sort not in (2, 4):  # these have no meaningful direction
-        return f"level {beat.alarm_level}: {what or zone_name(sort)}"
+    kind = beat.alarm_type or 2
+    what = {2: "aircraft", 3: "obstacle or alert zone", 4: "traffic advisory"}.get(kind)
+    if kind not in (2, 4):  # these have no meaningful direction
+        return f"level {beat.alarm_level}: {what or zone_name(kind)}"
     hour = None if beat.relative_bearing is None else round(beat.relative_bearing / 30) % 12 or 12
     where = _known(
         (hour, "{} o'clock"), (beat.relative_distance, "{} m"), (beat.relative_vertical, "{:+} m")

@@ -8,23 +8,23 @@ from typing import Any, NamedTuple
 from varioport.toolkit.coordinates import unpack_one
 
 
-class Field(NamedTuple):
+class FieldParser(NamedTuple):
     """`width` is how many of a sentence's fields it takes; 0 takes all that are left."""
 
     parse: Callable[[str], Any]
     width: int = 1
 
 
-def whole(low: int, high: int, base: int = 10) -> Field:
+def whole(low: int, high: int, base: int = 10) -> FieldParser:
     def parse(text: str) -> int:
         if not low <= (value := int(text, base)) <= high:
             raise ValueError(f"{text} is out of range")
         return value
 
-    return Field(parse)
+    return FieldParser(parse)
 
 
-def real(low: float, high: float, scale: float = 1, width: int = 1) -> Field:
+def real(low: float, high: float, scale: float = 1, width: int = 1) -> FieldParser:
     """The limits are on the wire's number, which `scale` turns into metres and seconds."""
 
     def parse(text: str) -> float:
@@ -32,16 +32,16 @@ def real(low: float, high: float, scale: float = 1, width: int = 1) -> Field:
             raise ValueError(f"{text} is out of range")
         return round(value * scale, 7)
 
-    return Field(parse, width)
+    return FieldParser(parse, width)
 
 
-def _angle(hemispheres: str, most: int) -> Field:
+def _angle(hemispheres: str, most: int) -> FieldParser:
     def parse(text: str) -> float:
         if abs(degrees := unpack_one(text.replace(",", ""), hemispheres)) > most:
             raise ValueError(f"{text} is not on Earth")
         return degrees
 
-    return Field(parse, 2)
+    return FieldParser(parse, 2)
 
 
 def _clock(text: str) -> time:
@@ -76,11 +76,18 @@ def _epoch(text: str) -> datetime | None:
     return datetime.fromtimestamp(seconds, UTC) if seconds else None
 
 
-TEXT = Field(str)
-REST = Field(str, 0)
-FLAG = Field(lambda text: bool(whole(0, 1).parse(text)))
-VALID = Field(lambda text: text.upper() == "A")
-CLOCK, DAY, EPOCH, ID = Field(_clock), Field(_day), Field(_epoch), Field(_identifier)
-LONG_DAY = Field(_long_day, 3)
+TEXT = FieldParser(str)
+REST = FieldParser(str, 0)
+FLAG = FieldParser(lambda text: bool(whole(0, 1).parse(text)))
+VALID = FieldParser(lambda text: text.upper() == "A")
+CLOCK, DAY, EPOCH, ID = (
+    FieldParser(_clock),
+    FieldParser(_day),
+    FieldParser(_epoch),
+    FieldParser(_identifier),
+)
+LONG_DAY = FieldParser(_long_day, 3)
 LATITUDE, LONGITUDE = _angle("NS", 90), _angle("EW", 180)
-NUMBERS = Field(lambda text: tuple(int(each) if each else None for each in text.split(",")), 0)
+NUMBERS = FieldParser(
+    lambda text: tuple(int(each) if each else None for each in text.split(",")), 0
+)

@@ -11,7 +11,7 @@ from varioport.instrument import Link, Reading
 from varioport.toolkit.nmea import frame
 from varioport_plugins.protocols.nmea import descriptions
 from varioport_plugins.protocols.nmea import messages as m
-from varioport_plugins.protocols.nmea.decoding import Decoder, Line
+from varioport_plugins.protocols.nmea.decoding import Decoder, NmeaLine
 from varioport_plugins.protocols.nmea.privacy import Privacy
 
 _SEARCHING = 2.2  # seconds at each rate; a heartbeat comes at least every 1.8
@@ -20,7 +20,7 @@ _CLIMB_WINDOW = 3.0
 
 
 def listen(
-    link: Link, bauds: Sequence[int], heartbeat: type[m.Message]
+    link: Link, bauds: Sequence[int], heartbeat: type[m.Sentence]
 ) -> Iterator[Reading | None]:
     interpreter = _Interpreter(heartbeat)
     for baud in cycle(bauds):
@@ -34,11 +34,11 @@ def listen(
 
 
 class _Interpreter:
-    def __init__(self, heartbeat: type[m.Message]) -> None:
+    def __init__(self, heartbeat: type[m.Sentence]) -> None:
         self._heartbeat, self._privacy = heartbeat, Privacy()
         self._heights: deque[tuple[float, float]] = deque(maxlen=50)
 
-    def readings(self, line: Line, now: float) -> Iterator[Reading]:
+    def readings(self, line: NmeaLine, now: float) -> Iterator[Reading]:
         message, record = line.message, line.raw.strip() + b"\r\n"
         if message is None:
             yield Reading("skipped", "", "", {}, record if line.body else b"")
@@ -111,7 +111,7 @@ class _Interpreter:
         return (altitude - before) / (now - then) if now - then > 0.5 else None
 
 
-def _data(message: m.Message) -> dict[str, object]:
+def _data(message: m.Sentence) -> dict[str, object]:
     return {
         "type": re.sub(r"(?<=.)(?=[A-Z])", "_", type(message).__name__).lower(),
         **vars(message),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from varioport_plugins.protocols.nmea.decoding import Decoder
-from varioport_plugins.protocols.nmea.messages import Heartbeat, Message, Messaging, Traffic
+from varioport_plugins.protocols.nmea.messages import Heartbeat, Messaging, Sentence, Traffic
 
 _MOST_REMEMBERED = 10_000
 _ABOUT_OTHERS = re.compile(
@@ -18,7 +18,7 @@ class Privacy:
     def __init__(self) -> None:
         self._is_public: dict[str | None, bool] = {}
 
-    def allows(self, message: Message | None) -> bool:
+    def allows(self, message: Sentence | None) -> bool:
         if isinstance(message, Traffic):
             is_public = self._is_public.pop(message.id, True) and not message.no_track
             self._is_public[message.id] = is_public

@@ -10,10 +10,10 @@ from varioport_plugins import demo_data
 from varioport_plugins.devices.compeo import BAUD
 from varioport_plugins.devices.compeo.simulator.contents import new_memory
 from varioport_plugins.devices.compeo.simulator.ctrs import Ctrs
-from varioport_plugins.devices.compeo.simulator.eeprom import Eeprom
+from varioport_plugins.devices.compeo.simulator.eeprom import EepromHandler
 from varioport_plugins.devices.compeo.simulator.firmware import firmware_of
-from varioport_plugins.devices.compeo.simulator.navigation import Navigation, Task
-from varioport_plugins.devices.compeo.simulator.part import Command, Lines
+from varioport_plugins.devices.compeo.simulator.handler import Lines, SimulatedCommand
+from varioport_plugins.devices.compeo.simulator.navigation import NavigationHandler, TaskHandler
 
 _TO_THE_UNKNOWN: dict[str, Lines] = {"silence": None, "empty": [], "refusal": ["PBRANS,4"]}
 
@@ -31,14 +31,14 @@ class CompeoSimulator(Simulator):
         self._options = options
         self._input = b""
         self._downloads = 0
-        self._eeprom = Eeprom(self)
-        self._commands: list[Command] = [
+        self._eeprom = EepromHandler(self)
+        self._commands: list[SimulatedCommand] = [
             (r"PBRSNP,", self._identity, 0),
             (r"PBRTL,", self._list_flights, 0),
             (r"PBRTR,(\d\d)", self._flight, 0),
             (r"PBRIGC,", lambda: self._flight(self.memory["flight_on_screen"]), 0),
-            *Navigation(self).commands(),
-            *Task(self).commands(),
+            *NavigationHandler(self).commands(),
+            *TaskHandler(self).commands(),
             *Ctrs(self).commands(),
             *self._eeprom.commands(),
         ]

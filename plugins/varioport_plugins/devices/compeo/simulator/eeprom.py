@@ -3,7 +3,11 @@
 from typing import Literal
 
 from varioport_plugins.devices.compeo.simulator.firmware import firmware_of
-from varioport_plugins.devices.compeo.simulator.part import Command, Lines, Part
+from varioport_plugins.devices.compeo.simulator.handler import (
+    CommandHandler,
+    Lines,
+    SimulatedCommand,
+)
 
 _EVERYWHERE = "0-15 54-55 74 76-77 92 94-97 100 102-105 110 119-121 128 141 192-207 224-239"
 _OLDER = f"{_EVERYWHERE} 32-33 73 78 89-90 142 145-148 156-158 186 256-316"
@@ -59,8 +63,8 @@ def factory_image(order: Literal["big", "little"], pilot: str, *, half_hour: boo
     return image.hex()
 
 
-class Eeprom(Part):
-    def commands(self) -> list[Command]:
+class EepromHandler(CommandHandler):
+    def commands(self) -> list[SimulatedCommand]:
         return [
             (r"PBRMEMR,([0-9A-F]{4})", self._dump, 0),
             (r"PBRMEMW,([0-9A-F]{4}),([1-8])((?:,(?:[0-9A-F]{2})?){8})", self._write, 0.02),

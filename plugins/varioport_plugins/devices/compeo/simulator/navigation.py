@@ -1,11 +1,11 @@
 """The simulator's waypoints, routes and task."""
 
-from varioport_plugins.devices.compeo.simulator.part import (
+from varioport_plugins.devices.compeo.simulator.handler import (
     NAME,
     PLACE,
-    Command,
+    CommandHandler,
     Lines,
-    Part,
+    SimulatedCommand,
     key_of,
 )
 
@@ -13,8 +13,8 @@ _COMPETITION = "COMPETITION-ROUTE"
 _START = r"\d\d,(?:[01]\d|2[0-3])[0-5]\d,(?:0[1-9]|10),(?:0[5-9]|[1-5]\d|60),[EXN]"
 
 
-class Navigation(Part):
-    def commands(self) -> list[Command]:
+class NavigationHandler(CommandHandler):
+    def commands(self) -> list[SimulatedCommand]:
         return [
             (r"PBRWPS,", self._list_waypoints, 0),
             (rf"PBRWPR,{PLACE},,{NAME},(\d{{4}})", self._store_waypoint, 0.02),
@@ -97,8 +97,8 @@ class Navigation(Part):
         return self._commit(lambda: [routes.pop(key) for key in meant - {_COMPETITION}])
 
 
-class Task(Part):
-    def commands(self) -> list[Command]:
+class TaskHandler(CommandHandler):
+    def commands(self) -> list[SimulatedCommand]:
         return [
             (r"PBRRT(LR|MR),", self._list_points, 0),
             (r"PBRRTSL,", lambda: [f"PBRRTSL,{self._memory['task']['start']}"], 0),

@@ -8,16 +8,16 @@ from varioport.instrument import Request, fit_elevation, fit_radius, name_waypoi
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
 from varioport_plugins.devices.flytec6015 import codec
-from varioport_plugins.devices.flytec6015.codec import NAMES, Point
+from varioport_plugins.devices.flytec6015.codec import NAMES, Flytec6015Point
 from varioport_plugins.protocols.flytec import exit_cylinders
 
 
-class Fitter:
+class PointBuilder:
     def __init__(
         self,
         dataset: Dataset,
-        old: Mapping[str, Point],
-        old_route: Sequence[Point],
+        old: Mapping[str, Flytec6015Point],
+        old_route: Sequence[Flytec6015Point],
         request: Request,
         report: Report,
     ) -> None:
@@ -43,13 +43,13 @@ class Fitter:
         for waypoint in dataset.waypoints:
             self.sources[self._names[waypoint]].append(waypoint)
 
-    def waypoints(self) -> dict[str, Point]:
+    def waypoints(self) -> dict[str, Flytec6015Point]:
         return {
             name: self._point(first, first.radius, self._old)
             for name, (first, *_) in self.sources.items()
         }
 
-    def route(self, sent: Mapping[str, Point]) -> list[Point]:
+    def route(self, sent: Mapping[str, Flytec6015Point]) -> list[Flytec6015Point]:
         if self._route is None:
             return []
         known = {**self._old, **sent}
@@ -60,24 +60,26 @@ class Fitter:
         exit_cylinders.warn_of_exits(self._route, [point.radius for point in points], self._report)
         return points
 
-    def _point(self, waypoint: Waypoint, radius: float | None, known: Mapping[str, Point]) -> Point:
+    def _point(
+        self, waypoint: Waypoint, radius: float | None, known: Mapping[str, Flytec6015Point]
+    ) -> Flytec6015Point:
         """What the source does not know stays as the instrument has it."""
         name, place = self._names[waypoint], snapped(waypoint.position)
         if (name, place, waypoint.elevation, radius) in self._held:
-            return Point(name, place, int(waypoint.elevation or 0), int(radius or 0))
+            return Flytec6015Point(name, place, int(waypoint.elevation or 0), int(radius or 0))
         old = known.get(name)
         height = fit_elevation(
             waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report
         )
         radius = radius or (old.radius if old else USUAL_RADIUS)
         metres = fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, self._report)
-        return Point(name, place, height, metres)
+        return Flytec6015Point(name, place, height, metres)
 
 
-def writable(points: Sequence[Point], report: Report) -> list[Point]:
+def writable(points: Sequence[Flytec6015Point], report: Report) -> list[Flytec6015Point]:
     """Stored points, changed where the instrument would refuse them once they are erased."""
     taken = {point.name.lower() for point in points}
-    fitted: dict[Point, Point] = {}
+    fitted: dict[Flytec6015Point, Flytec6015Point] = {}
     for point in dict.fromkeys(points):
         name = point.name
         if not codec.can_send(name):
@@ -92,5 +94,5 @@ def writable(points: Sequence[Point], report: Report) -> list[Point]:
         if radius != point.radius:
             report.warn("a radius is cut to what the instrument holds", f"{name}: {radius} m")
         radius = fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, report)
-        fitted[point] = Point(name, point.position, height, radius)
+        fitted[point] = Flytec6015Point(name, point.position, height, radius)
     return [fitted[point] for point in points]

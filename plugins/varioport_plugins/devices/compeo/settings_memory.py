@@ -8,15 +8,15 @@ from varioport import InstrumentError, Report
 from varioport.instrument import Unrecorded, Value
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.memory_maps import MEMORY_MAPS
-from varioport_plugins.devices.compeo.wire import Wire
+from varioport_plugins.devices.compeo.wire import CompeoWire
 from varioport_plugins.protocols.flytec.registers import ByteOrder, Register
 
 _BLOCK = 8
 _HALF_HOUR = 384  # on the 6020 and 6030
 
 
-class Memory:
-    def __init__(self, wire: Wire, series: str, report: Report) -> None:
+class SettingsMemory:
+    def __init__(self, wire: CompeoWire, series: str, report: Report) -> None:
         self.registers = MEMORY_MAPS[series]
         self._wire, self._series, self._report = wire, series, report
 

@@ -1,0 +1,63 @@
+"""Makes an instrument hold what a backup does."""
+
+from pathlib import Path
+
+from varioport._internal.instruments import backup, settings, upload
+from varioport._internal.instruments.backup import Backup
+from varioport._internal.instruments.session import Session
+from varioport._internal.plugins.options import resolve
+from varioport.errors import UsageError
+from varioport.findings import FindingType, Impact
+from varioport.instrument import Action, Plan, Request, Uploader, Value
+from varioport.model import Kind
+
+_OTHER_DEVICE = FindingType(
+    "backup-of-other-device", Impact.FAILURE, "{path} is the backup of a {saved}, not of a {device}"
+)
+_SETTINGS_PLANNED = FindingType("settings-planned", Impact.DONE, "Settings to change: {changes}")
+_SETTINGS_MATCH = FindingType("settings-unchanged", Impact.DONE, "No setting had to be changed")
+
+
+def restore(
+    session: Session, path: Path, *, keep: bool, yes: bool, dry_run: bool
+) -> tuple[Plan | None, dict[str, Value]]:
+    """Returns the plan for the backup's items, and the settings that differ."""
+    saved, device = backup.load(path), session.device.name
+    if saved.device != device:
+        raise UsageError(_OTHER_DEVICE(path=path, saved=saved.device, device=device))
+    values = settings.restorable(session, saved) if saved.settings else {}
+    plan = _plan(session, saved, keep=keep) if saved.items else None
+    if plan:
+        with session.report.collect() as account:
+            upload.carry_out(session, plan, yes=yes, restoring=saved.items, dry_run=dry_run)
+        if values:  # there is something to write after all
+            session.report.discard(each for each in account if each.code == "upload-unchanged")
+    if values and dry_run:
+        changes = [f"{name}={value}" for name, value in values.items()]
+        session.report.add(_SETTINGS_PLANNED(changes=changes))
+    elif values:
+        settings.store(session, values)
+        _restore_routes_again(session, saved, yes=yes)
+    elif saved.settings:
+        session.report.add(_SETTINGS_MATCH())
+    return plan, values
+
+
+def _plan(session: Session, saved: Backup, *, keep: bool) -> Plan:
+    options = {**resolve(session.device.write_options, {}), "backup_identity": saved.identity}
+    request = Request(options, replace=() if keep else tuple(saved.items), restoring=True)
+    uploader: Uploader = session.able_to(Uploader)
+    return uploader.plan(saved.dataset, request)
+
+
+def _restore_routes_again(session: Session, saved: Backup, *, yes: bool) -> None:
+    """A setting can change what a task means, as the UTC offset does its start time."""
+    if not saved.items.get(Kind.ROUTES):
+        return
+    report = session.report
+    routes = saved._replace(items={Kind.ROUTES: saved.items[Kind.ROUTES]})
+    with report.collect() as repeated:
+        plan = _plan(session, routes, keep=True)
+    report.discard(repeated)
+    if plan.doing(Action.ADD, Action.UPDATE):
+        upload.carry_out(session, plan, yes=yes, restoring=saved.items)
