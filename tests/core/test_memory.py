@@ -11,6 +11,8 @@ from varioport._internal.io import memory_limit
 
 ROW = '"Point",,,4600.000N,00800.000E,500m,1\n'
 ZONE = "AC D\nAN Zone\nAL GND\nAH FL95\nDP 47:0 N 8:0 E\nDP 47:9 N 8:0 E\nDP 47:9 N 8:9 E\n"
+WAYPOINT = '<wpt lat="46" lon="8"><name>A</name></wpt>'
+FIX = '<trkpt lat="46" lon="8"><ele>500</ele></trkpt>'
 
 
 def zipped(text):
@@ -24,6 +26,11 @@ FILES = {
     "a.txt": lambda count: ZONE * count,
     "a.csv": lambda count: "name,lat,lon\n" + "Point,46,8\n" * count,
     "a.cupx": lambda count: zipped(ROW * count),
+    "a.gpx": lambda count: f"<gpx>{WAYPOINT * count}<trk><trkseg>{FIX}</trkseg></trk></gpx>",
+    "late.gpx": lambda count: (
+        f"<gpx><trk><trkseg>{FIX}</trkseg><trkseg/></trk>{WAYPOINT * count}</gpx>"
+    ),
+    "tracks.gpx": lambda count: f"<gpx>{f'<trk><trkseg>{FIX}</trkseg></trk>' * count}</gpx>",
     "a.geojson": lambda count: json.dumps({"type": "MultiPoint", "coordinates": [[8, 46]] * count}),
 }
 
@@ -38,6 +45,11 @@ def test_what_would_not_fit_is_refused(load, name):
     assert load(name, FILES[name](100))
     with pytest.raises(varioport.FormatError, match=rf"{name}: reading it would take .* split it"):
         load(name, FILES[name](30_000))
+
+
+def test_a_long_track_beside_a_waypoint_needs_little(load):
+    text = f"<gpx>{WAYPOINT}<trk><trkseg>{FIX * 10_000}</trkseg></trk></gpx>"
+    assert load("a.gpx", text).counts["fixes"] == 10_000
 
 
 def test_a_long_file_that_needs_little_is_read_and_its_samples_leave_no_findings(load, report):

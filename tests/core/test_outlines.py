@@ -34,7 +34,7 @@ def test_the_gap_that_a_hand_leaves_is_closed(run):
 @pytest.mark.parametrize("sink", [["a.txt"], ["compeo:sim", "--as", "airspaces"]], ids=str)
 def test_a_line_around_nothing_is_refused_with_advice(run, line, sink):
     draw(line)
-    assert "end the line where it starts" in run("convert", "a.geojson", *sink, code=1).stderr
+    assert "End the line where it starts" in run("convert", "a.geojson", *sink, code=1).stderr
 
 
 def test_a_flight_still_gives_the_cylinders_of_its_task(run):

@@ -1,10 +1,10 @@
-"""The built-in edges between kinds, registered like any plugin's."""
+"""The built-in conversions between kinds of item, registered like any plugin's."""
 
 from collections.abc import Iterator
 
 from varioport.plugin import Conversion, hookimpl, lazy
 
-_EDGES = (
+_CONVERSIONS = (
     ("routes", "waypoints", "their points"),
     ("routes", "tracks", "a line through their points"),
     ("routes", "airspaces", "their cylinders"),
@@ -18,6 +18,6 @@ _EDGES = (
 
 @hookimpl
 def varioport_conversions() -> Iterator[Conversion]:
-    for source, target, how in _EDGES:
+    for source, target, how in _CONVERSIONS:
         module = "outlines" if (source, target) == ("tracks", "airspaces") else "converters"
         yield Conversion(source, target, how, lazy(f"{__name__}.{module}:{source}_to_{target}"))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from varioport._internal.reporting.report import Report
+from varioport.findings import FindingType, Impact, Length
 from varioport.model import (
     Airspace,
     Circle,
@@ -23,6 +24,15 @@ from varioport.toolkit.zones import USUAL_RADIUS
 _MOST_ROUTE_POINTS = 30  # what flight instruments commonly hold
 _GROUND = Limit(Reference.GROUND, 0, "ft")
 _UNLIMITED = Limit(Reference.UNLIMITED)
+_ZONE_AS_CYLINDER = FindingType(
+    "zone-became-airspace-cylinder",
+    Impact.ALTERED,
+    "a sector or line became the cylinder around it",
+    "{name}",
+)
+_RADIUS_ASSUMED = FindingType(
+    "airspace-radius-assumed", Impact.ALTERED, "no radius given, so {radius} is used", "{name}"
+)
 
 
 def routes_to_waypoints(routes: Sequence[Route], report: Report) -> list[Waypoint]:
@@ -42,7 +52,7 @@ def routes_to_airspaces(routes: Sequence[Route], report: Report) -> list[Airspac
     points = [point for route in routes for point in route.points]
     for point in points:
         if point.zone and point.zone.shape is not Shape.CYLINDER:
-            report.warn("a sector or line became the cylinder around it", point.waypoint.name)
+            report.add(_ZONE_AS_CYLINDER(name=point.waypoint.name))
     return list(dict.fromkeys(_cylinder(point.waypoint, point.radius, report) for point in points))
 
 
@@ -51,10 +61,11 @@ def waypoints_to_airspaces(waypoints: Sequence[Waypoint], report: Report) -> lis
 
 
 def _cylinder(waypoint: Waypoint, radius: float | None, report: Report) -> Airspace:
-    if not radius:
-        report.warn(f"no radius given, so {USUAL_RADIUS} m is used", waypoint.name)
     circle = Circle(waypoint.position, radius or float(USUAL_RADIUS))
-    return Airspace(waypoint.name, circle, _GROUND, _UNLIMITED)
+    airspace = Airspace(waypoint.name, circle, _GROUND, _UNLIMITED)
+    if not radius:
+        report.add(_RADIUS_ASSUMED(item=airspace, name=airspace.name, radius=Length(USUAL_RADIUS)))
+    return airspace
 
 
 def waypoints_to_routes(waypoints: Sequence[Waypoint], report: Report) -> list[Route]:
@@ -83,17 +94,19 @@ def _corners(track: Track) -> list[int]:
     east = np.unwrap(np.radians(track.lon)) * np.cos(north.mean())
     points = (east + 1j * north) * geometry.EARTH_RADIUS
     kept = {0, len(points) - 1}
-    gaps = _gaps(points)
-    while len(kept) < _MOST_ROUTE_POINTS and gaps.max() > 50:
-        new = int(gaps.argmax())
+    distances = _distances_from_chord(points)
+    while len(kept) < _MOST_ROUTE_POINTS and distances.max() > 50:
+        new = int(distances.argmax())
         before, after = max(i for i in kept if i < new), min(i for i in kept if i > new)
         kept.add(new)
         for leg in (slice(before, new + 1), slice(new, after + 1)):
-            gaps[leg] = _gaps(points[leg])
+            distances[leg] = _distances_from_chord(points[leg])
     return sorted(kept)
 
 
-def _gaps(points: "np.typing.NDArray[np.complex128]") -> "np.typing.NDArray[np.float64]":
+def _distances_from_chord(
+    points: "np.typing.NDArray[np.complex128]",
+) -> "np.typing.NDArray[np.float64]":
     """Each point's distance from the segment between the first and the last."""
     offsets, chord = points - points[0], points[-1] - points[0]
     along = np.clip((offsets / chord).real, 0, 1) if chord else 0

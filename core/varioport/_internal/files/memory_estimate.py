@@ -1,5 +1,6 @@
-"""Tells how much memory a large file needs by reading samples of it, so that it works for any
-format. The readers of JSON and XML, which cannot be sampled, count for themselves.
+"""Estimates the memory that a large file needs, by reading samples from all parts of it.
+
+That works for any plugin's format. JSON and XML cannot be sampled, so their parsers count markup.
 """
 
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from varioport._internal.reporting.report import Report
 from varioport.plugin import Source
 
 _MOST_PER_BYTE, _MOST_PER_LINE = 60, 2000  # bytes of memory; no reader of ours comes near both
-_PIECES, _PIECE_BYTES = 8, 16_384
+_PIECES, _PIECE_BYTES = 32, 8192
 _UNSEEN = 1.2  # what the allocator adds to the sizes that are traced
 
 
@@ -22,7 +23,7 @@ def refuse_too_large(read: Callable[[Source], object], source: Source) -> None:
         return
     starts = range(0, size, max(size // _PIECES // 4 * 4, _PIECE_BYTES))  # whole UTF-32 characters
     pieces = [source.data[start : start + _PIECE_BYTES] for start in starts]
-    sample, first = b"".join(pieces), pieces[0][: _PIECE_BYTES // 8]
+    sample, first = b"".join(pieces), pieces[0][: _PIECE_BYTES // 4]
     _try(read, source, sample)  # so that imports are not counted
     # The difference leaves out what any file costs, however small.
     growth = _peak(read, source, sample) - _peak(read, source, first)

@@ -1,10 +1,11 @@
-"""Bytes to text, however people saved them."""
+"""Decodes a file's bytes as text, by its byte-order mark, as UTF-8, or else as Windows-1252."""
 
 import codecs
 import re
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
 
 _HEAD_BYTES = 65_536  # national airspace files open with pages of comments
 _STRAY = re.compile("[\udc80-\udcff]")
@@ -14,13 +15,25 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_UTF_8 = FindingType(
+    "encoding-assumed",
+    Impact.NOTE,
+    "not UTF-8, so read as Windows-1252",
+    hints=[
+        Hint(
+            "If names look wrong, name the encoding with {option}.",
+            option=OptionRef("encoding", scope="source"),
+        )
+    ],
+)
 
 
 def known_encoding(name: str) -> str:
+    """Return `name`, or raise ValueError if Python has no such text encoding."""
     try:
         b"a".decode(name, "replace")
     except LookupError:
-        raise ValueError("no such encoding; try cp1250, cp1251 or latin-1") from None
+        raise ValueError(Message("no such encoding; try cp1250, cp1251 or latin-1")) from None
     return name
 
 
@@ -30,14 +43,16 @@ def decode(data: bytes, encoding: str | None, report: Report) -> str:
         return _tidy(data.decode(encoding or "utf-8"))
     except UnicodeError as error:
         if encoding:
-            raise FormatError(f"not valid {encoding}: {error}") from None
-    report.note("not UTF-8, so read as Windows-1252; if names look wrong, give -I encoding=")
+            raise FormatError(
+                Message("not valid {encoding}: {cause}", encoding=encoding, cause=error)
+            ) from None
+    report.add(_NOT_UTF_8())
     # Line by line, because files pasted together from several sources mix both.
     return _tidy("".join(map(_decode_line, data.splitlines(keepends=True))))
 
 
 def peek(data: bytes, encoding: str | None) -> str:
-    """The start, for telling formats apart. No-break spaces are plain ones here."""
+    """The start of the text, for detecting its format. No-break spaces become plain ones."""
     start, encoding = data[:_HEAD_BYTES], encoding or _wide_encoding(data)
     text = (
         start.decode(encoding, "replace") if encoding else start.decode("utf-8", "surrogateescape")

@@ -1,10 +1,12 @@
 """Types of finding that the readers of many formats share, so that each has one code."""
 
-from varioport.findings import FindingType, Impact
+from varioport.findings import FindingType, Impact, Level
 
 __all__ = [
     "CLASS_MISSING",
     "FIELD_UNREADABLE",
+    "FIX_FIELD_UNREADABLE",
+    "FIX_WITHOUT_POSITION",
     "NAME_MADE_UP",
     "TEXT_ABOVE_HEADER",
     "TOO_FEW_POINTS",
@@ -24,6 +26,19 @@ WAYPOINT_SKIPPED = FindingType(
 )
 FIELD_UNREADABLE = FindingType(
     "field-unreadable", Impact.ALTERED, "{field} is not understood, and is left out", "{cause}"
+)
+FIX_WITHOUT_POSITION = FindingType(
+    "fix-position-unreadable",
+    Impact.MINOR,
+    "fix skipped: no usable position",
+    "{text}",
+    level=Level.ERROR,
+)
+FIX_FIELD_UNREADABLE = FindingType(
+    "fix-field-unreadable",
+    Impact.MINOR,
+    "a fix's {field} is not understood, and is left out",
+    "{text}",
 )
 TEXT_ABOVE_HEADER = FindingType(
     "text-above-header", Impact.NOTE, "lines above the header are passed over", "{text}"

@@ -1,7 +1,7 @@
-"""XML from strangers: no entities, no network, bounded depth, and as much as can be saved."""
+"""Parses untrusted XML: no entities, no network and bounded depth. Damage is read past."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, TypeAlias
 
@@ -10,6 +10,7 @@ from lxml import etree
 from varioport._internal.io import memory_limit
 from varioport._internal.io.streams import Source
 from varioport.errors import FormatError
+from varioport.findings import FindingType, Impact, Message
 
 __all__ = ["Element", "children", "local_name", "name_of", "parse", "text_of"]
 
@@ -18,6 +19,8 @@ MAX_DEPTH = 256
 _CHUNK = 1 << 20
 # Bytes of memory for each such character, in the tree and the items made of it.
 _COSTS = {b"<": 280, b"=": 130, b",": 100}
+_HARVESTED_COSTS = {b"<": 12, b"=": 24}  # the same, where only columns of numbers are kept
+_HARVEST_COST = 2000  # bytes for each harvested element, however little it holds
 _DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*<\?xml[^>]*>", re.IGNORECASE)
 _DOCTYPE = re.compile(
     rb"(?:[^<]|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE[^>]*(\[|SYSTEM|PUBLIC)", re.DOTALL
@@ -26,6 +29,16 @@ _BARE_AMPERSAND = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9A-Fa-f]+);
 _VERBATIM = re.compile(rb"(<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z))", re.DOTALL)
 _too_deep = etree.XPath(f"boolean({'/*' * (MAX_DEPTH + 1)})")
 
+_DAMAGED = FindingType(
+    "xml-damaged", Impact.SKIPPED, "damaged XML; what could be read is kept", "{cause}"
+)
+_NAMESPACE = FindingType(
+    "xml-namespace", Impact.NOTE, "a fault in the XML's namespaces is passed over", "{cause}"
+)
+_AMPERSAND = FindingType(
+    "xml-bare-ampersand", Impact.MINOR, "an & that starts no entity is read as text"
+)
+
 
 def parse(
     source: Source,
@@ -33,15 +46,16 @@ def parse(
     harvest: Callable[[list[Element]], None] | None = None,
     fold: Callable[[bytes], bytes] = lambda chunk: chunk,
 ) -> Element:
-    """The root. While parsing, `harvest` is handed the `tag` elements begun since its last call,
-    and may take finished children out of them to keep the tree small. `fold` may shorten each
+    """The root element. Damage is reported, and raises FormatError only if nothing can be read.
+
+    To keep the tree small, give `harvest`. It is called during parsing with the `tag` elements that
+    have begun since its last call, and takes their finished children out. `fold` may shorten each
     chunk of UTF-8 before it is parsed.
     """
     data = _with_ampersands_escaped(_as_utf8(source), source)
     if _DOCTYPE.match(data):
-        raise FormatError("XML entities and external references are not allowed")
-    if not (harvest and tag.encode() in data):  # else most of the tree is given up as it is read
-        _refuse_size(data)
+        raise FormatError(Message("XML entities and external references are not allowed"))
+    _refuse_size(data, tag if harvest else "")
     parser = etree.XMLPullParser(
         ["start"] if harvest else [],
         tag=f"{{*}}{tag}" if tag else None,
@@ -67,40 +81,66 @@ def parse(
                 harvest(begun)
         root = parser.close()
     errors = list(parser.feed_error_log.filter_from_errors())
+    if any(error.type == etree.ErrorTypes.ERR_NO_MEMORY for error in errors):
+        raise MemoryError  # else a part of the file would pass for all that is sound in it
     if root is None:
-        raise FormatError(f"not XML: {errors[0].message if errors else 'it has no elements'}")
+        cause = errors[0].message if errors else Message("it has no elements")
+        raise FormatError(Message("not XML: {cause}", cause=cause))
     _refuse_depth(root)
     if harvest:
         harvest([element for _, element in parser.read_events()])
     for error in errors:
-        harmless = error.domain == etree.ErrorDomains.NAMESPACE
-        tell = source.report.note if harmless else source.report.error
-        tell("damaged XML; what could be read is kept", error.message.strip(), error.line)
+        finding_type = _NAMESPACE if error.domain == etree.ErrorDomains.NAMESPACE else _DAMAGED
+        source.report.add(finding_type(cause=error.message.strip(), line=error.line))
     return root.getroottree().getroot()
 
 
-def _refuse_size(data: bytes) -> None:
-    if (
-        len(data) * (3 + max(_COSTS.values())) > memory_limit.MAX_BYTES
-    ):  # else there is no need to count
-        memory_limit.require(
-            3 * len(data) + sum(data.count(c) * cost for c, cost in _COSTS.items())
-        )
+def _refuse_size(data: bytes, harvested_tag: str) -> None:
+    """Estimate the memory from the markup. What is harvested costs far less than what stays."""
+    if len(data) * (3 + max(_COSTS.values())) <= memory_limit.MAX_BYTES:
+        return
+
+    def cost(costs: dict[bytes, int], start: int, end: int) -> int:
+        return sum(data.count(mark, start, end) * each for mark, each in costs.items())
+
+    estimate, position = 3 * len(data), 0
+    for start, end in _contents(data, harvested_tag) if harvested_tag else ():
+        estimate += cost(_COSTS, position, start) + cost(_HARVESTED_COSTS, start, end)
+        estimate, position = estimate + _HARVEST_COST, end
+    memory_limit.require(estimate + cost(_COSTS, position, len(data)))
+
+
+def _contents(data: bytes, tag: str) -> Iterator[tuple[int, int]]:
+    """Where the content of each `tag` element starts and ends. A cut file ends the last one."""
+    start = None
+    for match in re.finditer(rb"%s(?:\s[^<>]*)?>" % re.escape(tag.encode()), data):
+        before = data[max(match.start() - 40, 0) : match.start()]
+        if not (opening := re.search(rb"<(/?)(?:[\w.-]+:)?\Z", before)):
+            continue
+        if opening[1] and start is not None:
+            yield start, match.start()
+            start = None
+        elif not opening[1] and start is None and not match[0].endswith(b"/>"):
+            start = match.end()
+    if start is not None:
+        yield start, len(data)
 
 
 def _refuse_depth(element: Element) -> None:
     if element is not None and _too_deep(element):
-        raise FormatError(f"XML is nested deeper than the limit of {MAX_DEPTH}")
+        raise FormatError(
+            Message("XML is nested deeper than the limit of {limit}", limit=MAX_DEPTH)
+        )
 
 
 def _with_ampersands_escaped(data: bytes, source: Source) -> bytes:
-    """The commonest fault of XML typed by hand; the parser would drop text over it."""
+    """Escape each bare `&`, the commonest fault in typed XML, at which the parser drops text."""
     if not _BARE_AMPERSAND.search(data):
         return data
     pieces = _VERBATIM.split(data)
     mended = [_BARE_AMPERSAND.sub(b"&amp;", piece) for piece in pieces[::2]]
     if mended != pieces[::2]:
-        source.report.warn("an & that starts no entity is read as text")
+        source.report.add(_AMPERSAND())
     pieces[::2] = mended
     return b"".join(pieces)
 
@@ -122,6 +162,7 @@ def _as_utf8(source: Source) -> bytes:
 
 
 def name_of(element: Element) -> str:
+    """The element's name, without its namespace."""
     return local_name(element.tag)
 
 
@@ -131,8 +172,10 @@ def local_name(tag: object) -> str:
 
 
 def children(element: Element, name: str) -> list[Element]:
+    """The children of this name, in any namespace."""
     return [child for child in element if name_of(child) == name]
 
 
 def text_of(element: Element, name: str) -> str | None:
+    """The stripped text of the first child of this name; None if there is none."""
     return (element.findtext(f"{{*}}{name}") or "").strip() or None

@@ -1,4 +1,4 @@
-"""Rows into values."""
+"""Converts the rows of a table of waypoints into values, a column at a time."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -7,7 +7,9 @@ from itertools import compress, islice, zip_longest
 from typing import TypeVar
 
 from varioport._internal.reporting.report import Report
+from varioport.findings import SkippedRecord
 from varioport.model import Position
+from varioport.toolkit.reading.findings import FIELD_UNREADABLE, WAYPOINT_SKIPPED
 from varioport.toolkit.tables._cells import figure, unguard
 from varioport.toolkit.tables._rows import Row
 from varioport.toolkit.text import excerpt
@@ -37,12 +39,13 @@ class Columns:
         self.rows, self._delimiter, self._report = rows, delimiter, report
         columns = zip_longest(*(row.cells for row in rows), fillvalue="")
         self._columns: dict[str, Sequence[str]] = dict(zip(keys, columns, strict=False))
+        self._positions: list[Position] = []
 
     @classmethod
     def in_parts(
         cls, rows: Iterable[Row], keys: Sequence[str], delimiter: str, report: Report
     ) -> Iterator["Columns"]:
-        """So that a large file's cells are never all in memory."""
+        """Yield the rows in batches, so that a large file's cells are never all in memory."""
         rest = iter(rows)
         while part := list(islice(rest, _ROWS_AT_ONCE)):
             yield cls(part, keys, delimiter, report)
@@ -54,10 +57,14 @@ class Columns:
                 self._columns[key] = list(map(unguard, cells))
 
     def take(self, key: str) -> Sequence[str]:
+        """The cells of a column, which are all empty if there is no such column."""
         return self._columns.pop(key, None) or [""] * len(self.rows)
 
     def positions(self, read: Callable[..., Position], *keys: str) -> list[Position]:
-        """`read` gets the row and these columns' cells. Its ValueError drops the row."""
+        """The position of each row, which `read` makes from the row and its cells under `keys`.
+
+        If `read` raises ValueError, the row is reported and dropped from all columns.
+        """
         positions, kept = [], [True] * len(self.rows)
         for index, cells in enumerate(zip(self.rows, *map(self.take, keys), strict=True)):
             try:
@@ -65,28 +72,38 @@ class Columns:
             except ValueError as error:
                 row, kept[index] = self.rows[index], False
                 text = excerpt(self._delimiter.join(row.cells))
-                self._report.error("waypoint skipped", f"{error} in {text}", row.line)
+                self._report.add(
+                    WAYPOINT_SKIPPED(
+                        item=SkippedRecord("waypoints"), cause=error, record=text, line=row.line
+                    )
+                )
         if not all(kept):
             self.rows = list(compress(self.rows, kept))
             self._columns = {k: list(compress(cells, kept)) for k, cells in self._columns.items()}
+        self._positions = positions
         return positions
 
     def values(self, key: str, parse: Callable[[str], _T]) -> list[_T | None]:
-        """`parse` gets each distinct figure once. Its ValueError costs those cells."""
+        """A column's cells, converted by `parse`. An empty cell gives None, and so does one for
+        which `parse` raises ValueError, which is reported.
+        """
         cells, values, faults = self.take(key), {}, {}
         for text in filter(None, set(cells)):
             try:
                 values[text] = parse(figure(text, self._delimiter != ","))
             except ValueError as error:
-                faults[text] = str(error)
-        for row, text in zip(self.rows, cells, strict=True) if faults else ():
+                faults[text] = error
+        for index, text in enumerate(cells) if faults else ():
             if text in faults:
-                problem = f"{key} is not understood, and is left out"
-                self._report.warn(problem, faults[text], row.line)
+                place = SkippedRecord("waypoints", self._positions[index : index + 1])
+                line = self.rows[index].line
+                self._report.add(
+                    FIELD_UNREADABLE(item=place, field=key, cause=faults[text], line=line)
+                )
         return list(map(values.get, cells))
 
     def lengths(self, key: str, unit: str = "") -> list[float | None]:
-        """Metres. `unit` is that of the cells which name none."""
+        """A column of lengths, in metres. `unit` applies to the cells that name none."""
         unit = _short_unit(unit)
 
         def parse(text: str) -> float:

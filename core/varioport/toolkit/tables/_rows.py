@@ -1,4 +1,4 @@
-"""Text into rows of cells.
+"""Splits delimited text into rows of cells.
 
 The csv module reads the rows that keep to the rules. Real files also have spaces around quotes,
 bare quotes inside them, and quotes that never close; such rows are taken apart here.
@@ -12,14 +12,25 @@ from functools import cache
 from typing import NamedTuple
 
 from varioport._internal.io.streams import Source
+from varioport.findings import FindingType, Impact
 from varioport.toolkit.text import excerpt
 
 _TWO_COORDINATES = re.compile(r"\d[.,]\d{3}.{1,20}\d[.,]\d{3}")
 _LONGEST_UNRULY_CELL = 50  # lines
+_ROW_IN_QUOTES = FindingType(
+    "table-row-in-quotes",
+    Impact.ALTERED,
+    "a quoted cell takes in what looks like a row of its own; check the quotes",
+    "{text}",
+)
 
 
 class Row(NamedTuple):
-    """`ends_empty` means one last cell `""`, which unlike a spreadsheet's padding was meant."""
+    """The cells of one row, and the line on which it starts.
+
+    `ends_empty` says that a last cell was written as `""`. Unlike a spreadsheet's padding, it was
+    meant.
+    """
 
     line: int
     cells: list[str]
@@ -27,6 +38,7 @@ class Row(NamedTuple):
 
 
 def find_delimiter(source: Source) -> str:
+    """The comma, semicolon or tab that separates the cells in most of the first lines."""
     lines = re.sub(r'"[^"\n]*"', "", source.head).split("\n")[:50]
     # Semicolons win a tie, as they come with decimal commas.
     return max(
@@ -36,14 +48,13 @@ def find_delimiter(source: Source) -> str:
 
 def rows(source: Source, delimiter: str) -> Iterator[Row]:
     """Rows that are not blank, without their trailing empty cells."""
-    text = source.text
+    text = source.text.replace("\0", "")  # some loggers pad their cells with it
     for blank in {"\t", "\xa0"} - {delimiter}:  # they would hide an opening quote
         text = text.replace(delimiter + blank, delimiter + " ")
     lines = text.split("\n")
     for first, last, cells in _records(lines, delimiter):
         if last > first and _holds_a_record(lines[first + 1 : last + 1], delimiter, len(cells)):
-            problem = "a quoted cell takes in what looks like a row of its own; check the quotes"
-            source.report.warn(problem, excerpt(cells[0]), first + 1)
+            source.report.add(_ROW_IN_QUOTES(text=excerpt(cells[0]), line=first + 1))
         ends_empty = not cells[-1] and lines[last].rstrip().endswith('""') and any(cells[-2:])
         while cells and not cells[-1]:
             cells.pop()

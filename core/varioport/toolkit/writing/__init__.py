@@ -1,1 +1,1 @@
-"""Quick and safe text for writers."""
+"""Fast and safe ways for writers to make text."""

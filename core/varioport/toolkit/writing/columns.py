@@ -30,12 +30,14 @@ _ZERO = ord("0")
 
 
 def write_rows(stream: BinaryIO, rows: slice, pieces: Callable[[slice], Sequence[Piece]]) -> None:
+    """Write `rows` in batches. `pieces` gives the constant bytes and the fields of a batch."""
     for start in range(rows.start, rows.stop, _ROWS_AT_ONCE):
         part = slice(start, min(start + _ROWS_AT_ONCE, rows.stop))
         stream.write(joined(pieces(part), part.stop - start).tobytes().replace(b"\0", b""))
 
 
 def joined(pieces: Sequence[Piece], count: int) -> Field:
+    """The pieces side by side, as one field of `count` rows."""
     template = b"".join(p if isinstance(p, bytes) else bytes(p.shape[1]) for p in pieces)
     matrix = np.tile(np.frombuffer(template, np.uint8), (count, 1))
     at = 0
@@ -49,13 +51,14 @@ def joined(pieces: Sequence[Piece], count: int) -> Field:
 
 
 def where(present: NDArray[np.bool_], *pieces: Piece) -> list[Piece]:
-    """The pieces, in the rows that have them."""
+    """The pieces in the rows where `present` is true, and nothing in the others."""
     if present.all():
         return list(pieces)
     return [joined(pieces, len(present)) * present[:, None]] if present.any() else []
 
 
 def either(condition: NDArray[np.bool_], yes: str, no: str = "\0") -> Field:
+    """One character in each row: `yes` where the condition holds, and else `no` or nothing."""
     return np.where(condition, ord(yes), ord(no)).astype(np.uint8)[:, None]
 
 
@@ -71,7 +74,7 @@ def digits(values: NDArray[Any], width: int) -> Field:
 
 
 def decimal(values: NDArray[np.float64], places: int) -> Field:
-    """Without needless zeros; nothing for NaN."""
+    """Numbers with up to `places` decimals and no trailing zeros; nothing for NaN."""
     known = np.isfinite(values)
     scaled = np.rint(np.abs(np.where(known, values, 0)) * 10**places).astype(np.int64)
     whole = scaled // 10**places
@@ -87,7 +90,7 @@ def decimal(values: NDArray[np.float64], places: int) -> Field:
 
 
 def _blank_zeros(places: Field) -> None:
-    """Going through the places in order, up to each number's first other digit."""
+    """Blank each number's zeros up to its first other digit, in the order of `places`."""
     begun = np.zeros(places.shape[1], bool)
     for place in places:
         begun |= place != _ZERO
@@ -107,13 +110,14 @@ def angle(
 
 
 def clock(times: NDArray[np.datetime64], colon: bytes = b"") -> list[Piece]:
+    """The time of day as hhmmss, with `colon` between the parts."""
     seconds = times.astype("datetime64[s]").astype(np.int64) % 86_400
     hours, minutes = digits(seconds // 3600, 2), digits(seconds // 60 % 60, 2)
     return [hours, colon, minutes, colon, digits(seconds % 60, 2)]
 
 
 def dates(times: NDArray[np.datetime64]) -> Field:
-    """YYYY-MM-DD."""
+    """The dates as YYYY-MM-DD."""
     days, which = np.unique(times.astype("datetime64[D]"), return_inverse=True)
     return np.datetime_as_string(days).astype("S10").view(np.uint8).reshape(-1, 10)[which]
 

@@ -1,4 +1,4 @@
-"""The data messages of a FIT file, as many as can be saved."""
+"""Decodes the data messages of a FIT file, up to any damage."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,26 +6,44 @@ from typing import Any
 import fitdecode  # type: ignore[import-untyped]
 
 from varioport import FormatError, Report
+from varioport.findings import FindingType, Impact, Message
 
 # Far below the limit for other files, as decoding is slow. A day at a fix a second takes 5 MB.
 MAX_BYTES = 32 * 2**20
 MAX_MESSAGES = 2_000_000
 _BODY_SIZE = slice(4, 8)
 
+_CHECKSUM = FindingType(
+    "fit-checksum", Impact.ALTERED, "the checksum is wrong, so some fixes may be damaged"
+)
+_NOT_CLOSED = FindingType(
+    "fit-not-closed", Impact.SKIPPED, "the recording was never closed; what could be read is kept"
+)
+_CUT_OFF = FindingType(
+    "fit-cut-off", Impact.SKIPPED, "the file is cut off; what could be read is kept"
+)
+_DAMAGED = FindingType(
+    "fit-damaged", Impact.SKIPPED, "damaged FIT; what comes before the damage is kept", "{cause}"
+)
+
 
 def messages(data: bytes, report: Report) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each message's name, and its standard fields that have a value."""
     if len(data) > MAX_BYTES:
-        raise FormatError(f"larger than the limit of {MAX_BYTES >> 20} MB for FIT")
+        raise FormatError(
+            Message("larger than the limit of {limit} MB for FIT", limit=MAX_BYTES >> 20)
+        )
     if data[8:12] != b".FIT":
-        raise FormatError("not FIT: its header lacks the mark .FIT")
+        raise FormatError(Message("not FIT: its header lacks the mark .FIT"))
     for count, frame in enumerate(_frames(data, report)):
         if count > MAX_MESSAGES:
-            raise FormatError(f"more messages than the limit of {MAX_MESSAGES:,} for FIT")
+            raise FormatError(
+                Message("more messages than the limit of {limit} for FIT", limit=MAX_MESSAGES)
+            )
         if isinstance(frame, fitdecode.FitDataMessage):
             yield frame.name, _values(frame)
         elif isinstance(frame, fitdecode.FitCRC) and not frame.matched:
-            report.warn("the checksum is wrong, so some fixes may be damaged")
+            report.add(_CHECKSUM())
 
 
 def _values(message: Any) -> dict[str, Any]:
@@ -49,7 +67,6 @@ def _frames(data: bytes, report: Report) -> Iterator[object]:
     try:
         yield from reader
     except fitdecode.FitEOFError:
-        cause = "the recording was never closed" if is_unclosed else "the file is cut off"
-        report.error(f"{cause}; what could be read is kept")
+        report.add(_NOT_CLOSED() if is_unclosed else _CUT_OFF())
     except Exception as error:  # damage trips fitdecode's assertions and arithmetic too
-        report.error("damaged FIT; what comes before the damage is kept", str(error))
+        report.add(_DAMAGED(cause=error))

@@ -1,3 +1,5 @@
+"""Reads the records of a FIT file as one track."""
+
 from array import array
 from math import nan
 from pathlib import PurePath
@@ -7,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport import Dataset, FormatError, Report
+from varioport.findings import FindingType, Impact, Message, count_of
 from varioport.model import FlightHeader
 from varioport.plugin import Source
 from varioport.toolkit import fixes
-from varioport.toolkit.units import counted
+from varioport.toolkit.reading.findings import FIX_WITHOUT_POSITION
 from varioport_plugins.formats.fit.messages import messages
 
 # Each column, and the fields of a record that can fill it, best first.
@@ -30,6 +33,26 @@ _EPOCH = np.datetime64("1989-12-31", "ms")
 _FIRST_DATE = 0x10000000  # below it, a timestamp counts from power-on
 _SEMICIRCLE = 180 / 2**31
 
+_UNREAD_FIELDS = FindingType(
+    "fit-unread-fields", Impact.NOTE, "fields of fixes that are not read", "{fields}"
+)
+_COURSE_POINTS = FindingType(
+    "fit-course-points",
+    Impact.SKIPPED,
+    (
+        "left out {count} course point: only tracks are read",
+        "left out {count} course points: only tracks are read",
+    ),
+)
+_NO_POSITION = FindingType(
+    "fit-records-without-position",
+    Impact.MINOR,
+    ("left out {count} record without a position", "left out {count} records without a position"),
+)
+_UNDATED = FindingType(
+    "fit-undated-times", Impact.ALTERED, "times that count from power-on are left out", "{fixes}"
+)
+
 
 def read(source: Source) -> Dataset:
     report = source.report
@@ -45,9 +68,9 @@ def read(source: Source) -> Dataset:
             header = FlightHeader(recorder=_recorder(fields))
         course_points += message == "course_point"
     if unread:
-        report.note("fields of fixes that are not read", ", ".join(sorted(unread)))
+        report.add(_UNREAD_FIELDS(fields=sorted(unread)))
     if course_points:
-        report.error(f"left out {counted(course_points, 'course point')}: only tracks are read")
+        report.add(_COURSE_POINTS(count=course_points))
     columns = _located({name: np.array(column) for name, column in values.items()}, report)
     columns["time"] = _times(columns["time"], report)
     columns["pressure_altitude"] = _standard_altitude(columns["pressure_altitude"])
@@ -63,7 +86,7 @@ def _first_number(fields: dict[str, Any], names: tuple[str, ...]) -> float:
 
 
 def _recorder(fields: dict[str, Any]) -> str | None:
-    """Only what fitdecode has words for."""
+    """The maker and model, as far as fitdecode has names for their numbers."""
     keys = ("manufacturer", "product_name" if "product_name" in fields else "garmin_product")
     words = [word for key in keys if isinstance(word := fields.get(key), str)]
     return " ".join(words).replace("_", " ").title() or None
@@ -74,23 +97,25 @@ def _located(columns: fixes.Columns, report: Report) -> fixes.Columns:
     columns["lon"] *= _SEMICIRCLE
     lacking = np.isnan(columns["lat"] + columns["lon"])
     if lacking.all():
-        raise FormatError("it records no positions")
+        raise FormatError(Message("it records no positions"))
     if count := int(lacking.sum()):
-        report.adjust(f"left out {counted(count, 'record')} without a position")
+        report.add(_NO_POSITION(count=count))
     return fixes.on_earth(
         {name: column[~lacking] for name, column in columns.items()},
-        lambda index: report.error("fix skipped: no usable position", f"fix {index + 1}"),
+        lambda index: report.add(
+            FIX_WITHOUT_POSITION(text=Message("fix {number}", number=index + 1))
+        ),
     )
 
 
 def _times(seconds: fixes.Column, report: Report) -> NDArray[np.datetime64]:
     undated = seconds < _FIRST_DATE
     if undated.any():
-        report.warn("times that count from power-on are left out", str(undated.sum()))
+        report.add(_UNDATED(fixes=count_of(int(undated.sum()), "fixes")))
     return np.asarray(_EPOCH + np.where(undated, nan, seconds * 1000).astype("timedelta64[ms]"))
 
 
 def _standard_altitude(pascals: fixes.Column) -> fixes.Column:
-    """In the ICAO standard atmosphere, as an IGC recorder gives it."""
+    """Pressure altitude in the ICAO standard atmosphere, as an IGC recorder gives it."""
     ratio = np.where(pascals > 0, pascals, nan) / 101_325
     return np.asarray(44_330.8 * (1 - ratio**0.190263)).round(1)
