@@ -16,7 +16,16 @@ from varioport.errors import (
 
 if TYPE_CHECKING:
     from varioport._internal.desk import Visit, desk
+    from varioport._internal.files.default_terrain import find_terrain
     from varioport._internal.files.disk import data_folder
+    from varioport._internal.infringements import (
+        AirspaceBand,
+        Approach,
+        FlightCheck,
+        FlightOutcome,
+        Infringement,
+        infringements,
+    )
     from varioport._internal.instruments.instrument import Instrument, connect
     from varioport._internal.links.address import is_simulator
     from varioport._internal.links.discovery import attached
@@ -31,10 +40,15 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 __all__ = [
     "Airspace",
+    "AirspaceBand",
+    "Approach",
     "CapacityError",
     "Dataset",
     "Difference",
+    "FlightCheck",
+    "FlightOutcome",
     "FormatError",
+    "Infringement",
     "Instrument",
     "InstrumentError",
     "Kind",
@@ -57,7 +71,9 @@ __all__ = [
     "devices",
     "files_in",
     "filters",
+    "find_terrain",
     "formats",
+    "infringements",
     "is_simulator",
     "read",
     "sync",
@@ -72,7 +88,16 @@ _HOMES = {
     "_internal.plugins.registry": ("devices", "filters", "formats"),
     "_internal.links.address": ("is_simulator",),
     "_internal.links.discovery": ("attached",),
+    "_internal.files.default_terrain": ("find_terrain",),
     "_internal.files.disk": ("data_folder",),
+    "_internal.infringements": (
+        "AirspaceBand",
+        "Approach",
+        "FlightCheck",
+        "FlightOutcome",
+        "Infringement",
+        "infringements",
+    ),
     "_internal.reporting.report": ("Level", "Report", "VarioportWarning"),
     "_internal.pipeline.folders": ("files_in",),
     "_internal.pipeline.sinks": ("Result",),

@@ -13,8 +13,8 @@ from support.builders import star
 from support.flights import START, track
 from support.oracle import GEOD, dense
 from support.places import SAMPLES
-from varioport import Airspace, Dataset, Position
-from varioport._internal.infringements import Checker
+from support.terrain import VOID, write_tile
+from varioport import Airspace, Dataset, Position, Report
 from varioport.model import Activation, Arc, Circle, Datum, Ring
 from varioport.toolkit.limits import parse_limit
 
@@ -35,8 +35,17 @@ def zone(floor="GND", ceiling="2000m", **more):
     return Airspace("Zone", Circle(Position(47, 11), 1000), **facts)
 
 
+def check(flight, airspace, **more):
+    [result] = varioport.infringements(flight, airspace, report=Report(), **more)
+    return result
+
+
 def found(flight, airspace, qnh=None):
-    return Checker([airspace]).check(flight, qnh).infringements
+    return check(flight, airspace, qnh=qnh).infringements
+
+
+def codes(result):
+    return [finding.code for finding in result.findings]
 
 
 def oracle(flight, airspace):
@@ -85,7 +94,7 @@ def test_entries_and_approaches_agree_with_a_plain_oracle():
     entries = approaches = 0
     for seed in range(16):
         flight, airspaces = scene(seed)
-        verdict, gaps = Checker(airspaces).check(flight), {}
+        verdict, gaps = check(flight, airspaces), {}
         for airspace in airspaces:
             seconds, sideways, height = oracle(flight, airspace)
             gaps[airspace.name] = np.hypot(sideways.clip(max=0), height.clip(max=0)).min()
@@ -129,13 +138,22 @@ def test_a_layer_is_found_between_two_fixes_and_a_zone_around_a_single_one():
         ("FL50", "UNL", 1400, 1530, None, True),
         ("FL50", "UNL", 1600, 1520, None, None),
         ("FL50", "UNL", 1600, 1520, 1030, None),
-        ("FL50", "UNL", 500, None, None, False),
+        # Without a barometer, weather can explain 500 m and a tenth of the GNSS altitude.
+        ("FL50", "UNL", 1000, None, None, False),
+        ("FL50", "UNL", 900, None, None, None),
+        ("FL50", "UNL", 4000, None, None, False),
+        ("GND", "FL50", 2200, None, None, False),
+        ("GND", "FL50", 2300, None, None, None),
+        # Where the two disagree, either may be the true one.
+        ("GND", "FL100", 2400, 11_000, None, False),
+        ("FL50", "UNL", 300, 2500, None, False),
+        ("FL200", "UNL", 300, 2500, None, None),
         ("1500m", "UNL", 1510, 1400, None, True),
         ("1500m", "UNL", 1500, 1600, None, None),
         ("1500m", "UNL", None, 500, None, False),
         # 1023 hPa lies 81 m below 1013.25 in the standard atmosphere.
         ("1500m", "UNL", 1000, 1421, 1023, True),
-        ("1500m", "UNL", 2000, 1417, 1023, None),
+        ("1500m", "UNL", 1900, 1417, 1023, None),
         ("1500m", "UNL", 1000, None, 1023, False),
         ("GND", "UNL", None, None, None, True),
         ("0ft", "2000m", -5, -5, None, True),
@@ -167,6 +185,7 @@ TOMORROW = Activation(BEGIN + timedelta(1), BEGIN + timedelta(2))
     [
         (track(ACROSS), zone(class_=None), "class"),
         (track(ACROSS), zone(incomplete=True), "border"),
+        (track(ACROSS), replace(zone(), name="R7 HEATH (MON-FRI)"), "not always active"),
         (track(ACROSS), zone(activations=(Activation(),)), "active"),
         (track(ACROSS, time=None), zone(activations=(TOMORROW,)), "active"),
         (track(ACROSS, valid=~INSIDE), zone(ceiling="UNL"), "invalid"),
@@ -187,11 +206,121 @@ def test_a_brief_dropout_and_stale_positions_raise_no_alarm():
 
 
 def test_open_and_inactive_airspace_is_no_infringement():
-    assert not found(track(ACROSS), zone(class_="E"))
-    verdict = Checker([zone(activations=(TOMORROW,))]).check(track(ACROSS))
+    result = check(track(ACROSS), [zone(class_="E"), zone("1800m", class_="G"), zone("1700m")])
+    assert (result.outcome, [each.class_ for each in result.unjudged]) == ("clear", ["E"])
+    verdict = check(track(ACROSS), zone(activations=(TOMORROW,)))
     assert (len(verdict.infringements), len(verdict.inactive)) == (0, 1)
     today = Activation(datetime(2026, 7, 19, 10, 4, tzinfo=UTC))
     assert found(track(ACROSS), zone(activations=(TOMORROW, today)))[0].certain
+
+
+def test_a_danger_area_in_class_g_is_found():
+    assert check(track(ACROSS), replace(zone(class_="G"), name="D123 MOOR")).outcome == "infringed"
+
+
+CLIMB = np.linspace(500, 3000, len(ACROSS))
+
+
+@pytest.mark.parametrize(
+    ("gnss", "pressure", "floor", "code"),
+    [
+        (CLIMB, 500, "FL55", "pressure-altitude-implausible"),
+        (CLIMB, 500 + np.arange(len(ACROSS)) % 2, "FL55", "pressure-altitude-implausible"),
+        (500, CLIMB, "1700m", "gnss-altitude-stuck"),
+    ],
+    ids=["stuck barometer", "jittering barometer", "stuck GNSS"],
+)
+def test_a_broken_sensor_is_reported_and_clears_no_flight(gnss, pressure, floor, code):
+    result = check(track(ACROSS, 0, gnss, pressure), zone(floor, "UNL"))
+    assert (result.outcome, codes(result)) == ("possible", [code])
+
+
+def test_one_wild_gnss_altitude_is_no_broken_barometer():
+    result = check(track(ACROSS, 0, np.where(ACROSS == 0, 4000, 1500)), zone("FL55", "UNL"))
+    assert (result.outcome, codes(result)) == ("clear", [])
+
+
+def test_a_flight_far_below_a_flight_level_gets_its_distance_by_gnss():
+    result = check(track(ACROSS, 0, 900, None), zone("FL200", "UNL"))
+    assert (result.outcome, result.closest.height) == ("clear", pytest.approx(6096 - 900))
+
+
+HERE = (46.5, 11.5)
+
+
+def park(floor="GND", ceiling="300m AGL"):
+    return replace(zone(floor, ceiling), boundary=Circle(Position(*HERE), 1000))
+
+
+def over_park(altitude, east=ACROSS, **more):
+    return track(east, 0, altitude, altitude, origin=HERE, **more)
+
+
+@pytest.mark.parametrize(
+    ("limits", "altitude", "outcome"),
+    [
+        (("GND", "300m AGL"), 1250, "infringed"),
+        (("GND", "300m AGL"), 1270, "possible"),  # the allowance on level ground is 40 m
+        (("GND", "300m AGL"), 1330, "possible"),
+        (("GND", "300m AGL"), 1350, "clear"),
+        (("300m AGL", "FL100"), 1250, "clear"),
+        (("300m AGL", "FL100"), 1350, "infringed"),
+    ],
+)
+def test_limits_above_ground_are_judged_by_the_terrain(limits, altitude, outcome):
+    result = check(over_park(altitude), park(*limits), terrain=write_tile("t", "N46E011", 1000))
+    assert (result.outcome, codes(result)) == (outcome, ["terrain-used"])
+    measured = result.closest or result.infringements[0]
+    assert measured.height == (None if altitude == 1330 else pytest.approx(abs(altitude - 1300)))
+
+
+def test_a_ridge_between_two_fixes_is_not_overlooked():
+    tiles = write_tile("t", "N46E011", lambda _, lon: np.where(abs(lon - 11.5) < 0.004, 1400, 1000))
+    assert check(over_park(1500), park(), terrain=tiles).outcome == "infringed"
+    assert check(over_park(1500, [-2000, 2000], step=100), park(), terrain=tiles).outcome != "clear"
+
+
+@pytest.mark.parametrize(
+    ("tile", "ground", "code"),
+    [("N46E012", 0, "terrain-missing"), ("N46E011", VOID, "terrain-void")],
+)
+def test_unknown_ground_leaves_an_entry_possible_and_its_tile_is_named(tile, ground, code):
+    result = check(over_park(4000), park(), terrain=write_tile("t", tile, ground))
+    [named] = [each.data["tile"] for each in result.findings if each.code == code]
+    assert (result.outcome, named) == ("possible", "N46E011")
+
+
+def test_tiles_in_the_data_folder_are_used_and_the_result_says_so(run):
+    varioport.write(Dataset.of([park()]), "a.openair")
+    varioport.write(Dataset.of([over_park(2000)]), "a.gpx")
+    words = "infringements", "a.gpx", "--airspace", "a.openair"
+    assert "get terrain --tiles N46E011" in run(*words, code=1).stderr
+    write_tile(varioport.data_folder() / "terrain", "N46E011", 1000)
+    assert "ground heights come from" in run(*words).stderr
+
+
+def test_a_barogram_has_the_ground_and_bands_that_follow_it():
+    tiles = write_tile("t", "N46E011", lambda _, lon: 1000 + (lon - 11) * 1200)
+    flight, zones = over_park(3000), [park(), park("3500m", "UNL")]
+    result = check(flight, zones, terrain=tiles, barogram=True)
+    slope = 1000 + (flight.lon - 11) * 1200
+    low, high = result.bands
+    assert result.ground == pytest.approx(slope, abs=1)
+    assert low.ceiling == pytest.approx(slope[low.first : low.last + 1] + 300, abs=1)
+    assert (set(low.floor), set(high.floor), set(high.ceiling)) == ({-np.inf}, {3500}, {np.inf})
+    assert np.isnan(check(flight, zones, barogram=True).bands[0].ceiling).all()
+
+
+def test_a_flight_that_leaves_the_covered_area_is_never_clear():
+    far = np.linspace(3000, 40_000, 100)
+    result = check(track(far, step=30), zone())
+    assert (result.outcome, result.findings[0].data["countries"]) == ("unchecked", ["AT", "IT"])
+    assert check(track(far - 5000, step=30), zone()).outcome == "infringed"
+    assert check(track(far, step=30), zone(), filters={"covers": "AT,IT"}).outcome == "clear"
+
+
+def test_one_wild_position_does_not_take_a_flight_out_of_the_covered_area():
+    assert check(track(ACROSS, np.where(ACROSS == 0, 900_000, 1300)), zone()).outcome == "clear"
 
 
 @pytest.fixture
@@ -207,6 +336,7 @@ def files():
 def test_the_command_tells_entries_or_else_the_closest_approach(run, run_json):
     beside, through = run_json("infringements", "flights", "--airspace", "a.openair", code=1)
     assert (beside["infringements"], round(beside["closest"]["sideways"], -1)) == ([], 300)
+    assert (beside["outcome"], through["outcome"]) == ("clear", "infringed")
     [entry] = through["infringements"]
     assert (entry["airspace"], entry["certain"], entry["height"]) == ("Zone", True, 500)
     assert entry["start"] == "2026-07-19T10:02:00+00:00"
@@ -243,10 +373,13 @@ def test_nothing_passes_as_clear_that_was_not_checked(run):
     shutil.copy(SAMPLES / "task.cup", "flights")
     result = run("infringements", "flights", "--airspace", "a.openair", code=1)
     assert "not checked: flights/through.gpx" in result.stderr
-    assert result.stderr.endswith("1 with none found, 1 failed.\n")
+    assert result.stderr.endswith("1 with none found, 1 not checked.\n")
     flight = SAMPLES / "flight.igc"
     assert "no airspace" in run("infringements", flight, "--airspace", flight, code=1).stderr
-    assert "right file" in run("infringements", flight, "--airspace", "a.openair").stderr
+    assert (
+        "right file"
+        in run("infringements", flight, "--airspace", "a.openair", "--covers", "CH").stderr
+    )
     run("infringements", SAMPLES / "task.cup", "--airspace", "a.openair", code=1)
 
 
@@ -255,3 +388,40 @@ def test_what_was_not_checked_does_not_pass_for_clear(run):
     command = ["infringements", "flights", "--airspace", "a.openair"]
     assert "NOTHING was checked" in run(*command, "--name", "Other").stderr
     assert "not checked, as the filters" in run(*command, "--until", "9:00", code=1).stderr
+
+
+@pytest.mark.usefixtures("files")
+def test_the_function_takes_paths_datasets_and_items():
+    Path("bad.igc").write_text("nonsense")
+    nowhere = track([np.nan], name="nowhere")
+    flights = Path("flights"), varioport.read("flights/through.gpx"), "bad.igc", nowhere
+    results = varioport.infringements(iter(flights), [Path("a.openair"), zone("3000m", "UNL")])
+    assert [
+        (each.flight, each.file and Path(each.file).name, each.outcome) for each in results
+    ] == [
+        ("beside", "beside.gpx", "clear"),
+        ("through", "through.gpx", "infringed"),
+        ("through", None, "infringed"),
+        ("bad", "bad.igc", "unchecked"),
+        ("nowhere", None, "unchecked"),
+    ]
+
+
+@pytest.mark.usefixtures("files")
+def test_circling_at_a_border_is_one_infringement_with_its_entries(run, run_json):
+    turns = np.linspace(0, 6 * np.pi, 90)
+    varioport.write(Dataset.of([track(1000 + 80 * np.cos(turns), 80 * np.sin(turns))]), "c.gpx")
+    words = "infringements", "c.gpx", "--airspace", "a.openair"
+    title, heading, *rest = run(*words, code=1).stdout.splitlines()
+    assert (title.endswith(": 1 infringement"), heading.endswith("3 entries")) == (True, True)
+    assert sum("UTC, by" in line for line in rest) == 3
+    assert len(run_json(*words, code=1)[0]["infringements"]) == 3
+
+
+@pytest.mark.usefixtures("files")
+def test_only_faults_in_airspace_near_a_flight_are_shown(run, load):
+    block = "AC D / AN {} / AL GND / AH somewhere / V X={}:00:00N 011:00:00E / DC 1"
+    load("b.openair", f"{block.format('Near', 47)} / {block.format('Far', 52)}")
+    words = "infringements", "flights", "--airspace", "b.openair"
+    shown, everything = run(*words, code=1).stderr, run(*words, "--verbose", code=1).stderr
+    assert (shown.count("somewhere"), everything.count("somewhere")) == (1, 2)

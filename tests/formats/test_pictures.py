@@ -1,3 +1,4 @@
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import varioport
 from support.builders import star
 from support.oracle import GEOD
 from support.places import SAMPLES
+from support.terrain import write_tile
 from varioport import Dataset, Position
 from varioport.instrument import Plan
 from varioport.model import Coverage
@@ -72,7 +74,7 @@ def test_a_preview_shows_what_is_held_and_what_is_left_out(run, figures):
 def test_a_missing_extra_gives_one_line(run, monkeypatch, words, extra):
     monkeypatch.setattr(extras, "find_spec", lambda name: None)
     [line] = run(*words, code=1).stderr.splitlines()
-    assert f'pip install ".[{extra}]"' in line
+    assert ("pip install" in line, f'".[{extra}]"' in line) == (True, True)
 
 
 def labelled(axes, label):
@@ -95,7 +97,7 @@ def test_an_infringement_shows_in_the_barogram_under_its_airspace(run, load, fig
     run("infringements", *words, code=1)
     barogram = figures[0].axes[1]
     [band], [glow] = labelled(barogram, "Lid"), labelled(barogram, "Infringement")
-    assert (band.get_y(), max(glow.get_ydata())) == (pytest.approx(2200), 2391)
+    assert (band.get_xy()[:, 1].min(), max(glow.get_ydata())) == (pytest.approx(2200), 2391)
     assert (min(glow.get_ydata()) > 2180, "Infringement" in legend(figures[0])) == (True, True)
     assert "--force" in run("infringements", *words, code=1).stderr
 
@@ -110,14 +112,44 @@ def test_each_flight_of_a_check_gets_its_picture(run):
 def test_a_preview_shows_how_far_coverage_is_complete(figures, report, length, cut):
     east = Position(*GEOD.fwd(11, 47, 90, length)[1::-1])
     coverage = Coverage((Position(47, 11), east)[: 1 + bool(length)], 20_090, cut)
-    sent = Dataset.of([star("A", [9000] * 5)])
+    sent = replace(Dataset.of([star("A", [9000] * 5)]), covers=("AT", "IT", "DE"))
     plan = Plan([], list, result=sent, coverage=coverage)
     [png] = [each for each in varioport.formats() if each.name == "png"]
     png.preview(sent, plan, Target("a.png", BytesIO(), {}, report))
-    [border] = labelled(figures[0].axes[0], "Complete within 20.0 km")
+    [border] = labelled(figures[0].axes[0], "Loaded within 20.0 km")
     size = np.ptp(border.get_path().vertices, axis=0)
     assert size == pytest.approx([40.18 + length / 1000, 40.18], abs=0.1)
     assert ("Borders beyond are not real" in legend(figures[0])) == cut
+
+
+def test_uncovered_land_is_shaded_and_stays_outside_the_green_line(figures, report):
+    # From this site in Austria, Italy begins some 25 km to the south.
+    sent = replace(Dataset.of([star("A", [9000] * 5)]), covers=("AT", "DE"))
+    plan = Plan([], list, result=sent, coverage=Coverage((Position(47.2, 11.4),), 40_000))
+    [svg] = [each for each in varioport.formats() if each.name == "svg"]
+    svg.preview(sent, plan, Target("a.svg", BytesIO(), {}, report))
+    [green], [shade] = (labelled(figures[0].axes[0], each) for each in ("Loaded", "Not covered"))
+    inside = [
+        each.get_path().contains_points([(0, 35), (0, -35)]).tolist() for each in (green, shade)
+    ]
+    assert inside == [[True, False], [False, True]]
+
+
+def test_terrain_gives_hill_shading_and_the_ground_profile(run, figures):
+    tiles = write_tile(
+        "tiles", "N46E008", lambda _, lon: 1200 - 3000 * np.abs(lon - 8.25).clip(0, 0.3)
+    )
+    result = run("convert", SAMPLES / "flight.igc", "a.png", "--terrain", tiles)
+    chart, barogram = figures[0].axes[:2]
+    [pixels] = [image.get_array() for image in chart.images]
+    west, east = pixels[len(pixels) // 2, [0, -1], 0]
+    [ground] = [each for each in barogram.collections if each.get_label() == "Ground"]
+    assert (west > east, "ground heights come from" in result.stderr) == (True, True)
+    assert ground.get_paths()[0].vertices[:, 1].max() == pytest.approx(1200, abs=3)
+
+
+def test_a_picture_of_a_task_says_how_to_get_its_qr_code(run):
+    assert "--to xctsk-qr" in run("convert", SAMPLES / "task.xctsk", "qr.svg").stderr
 
 
 @pytest.mark.parametrize(

@@ -1,73 +1,118 @@
-"""Finds where a flight is inside an airspace's footprint and its layer at once."""
+"""Checks one flight after another against the same airspace."""
 
-from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
-from math import ceil, hypot
+from collections.abc import Iterator, Sequence
+from math import hypot
 
 import numpy as np
 
-from varioport._internal.infringements.course import Course, at, corners
-from varioport._internal.infringements.findings import (
-    REACH,
+from varioport._internal.infringements import findings
+from varioport._internal.infringements.altitudes import Altitudes
+from varioport._internal.infringements.barogram import Barogram
+from varioport._internal.infringements.ecef import Array, lengths, to_ecef
+from varioport._internal.infringements.entries import Encounter, may_be_active
+from varioport._internal.infringements.flight_path import FlightPath
+from varioport._internal.infringements.footprint import Footprint, spheres_around
+from varioport._internal.infringements.results import (
     Approach,
-    Band,
+    FlightCheck,
+    FlightOutcome,
     Infringement,
-    Verdict,
 )
-from varioport._internal.infringements.footprint import Footprint, balls_around, runs
-from varioport._internal.infringements.layer import Layer
-from varioport._internal.infringements.space import Array, lengths
-from varioport.model import Airspace, Track
+from varioport._internal.infringements.vertical_limits import VerticalLimits, sides_of
+from varioport.borders._area import CoveredArea
+from varioport.borders._findings import finding_for
+from varioport.findings import Finding
+from varioport.model import Airspace, Dataset, Track
+from varioport.terrain import Terrain
 from varioport.toolkit.classes import Effect, effect_of
 
-_SLACK = 100.0  # metres, for what the balls make of the Earth's flattening
+_SLACK = 100.0  # metres, for what the bounding spheres make of the Earth's flattening
+_NEAR, _SAMPLED_FIXES = 20_000.0, 500
 
 
 class Checker:
-    """Make one for many flights. It keeps the airspaces that restrict, or that could."""
+    """The airspace of a Dataset, prepared for many flights. It can be sent to another process.
 
-    def __init__(self, airspaces: Iterable[Airspace]) -> None:
-        self.airspaces = [each for each in airspaces if effect_of(each) <= Effect.RESTRICTING]
+    `restricting` is the number of airspaces that restrict, or that could.
+    """
+
+    def __init__(
+        self, dataset: Dataset, qnh: float | None, terrain: Terrain, *, barogram: bool
+    ) -> None:
+        self._qnh, self._terrain, self._with_barogram = qnh, terrain, barogram
+        self._airspaces = [a for a in dataset.airspaces if effect_of(a) is not Effect.INFORMATION]
+        self._restricts = [effect_of(each) <= Effect.RESTRICTING for each in self._airspaces]
+        self.restricting = sum(self._restricts)
         self._centres, self._radii = np.empty((3, 0)), np.empty(0)
-        if self.airspaces:
-            self._centres, self._radii = balls_around([each.boundary for each in self.airspaces])
+        if self._airspaces:
+            self._centres, self._radii = spheres_around([each.boundary for each in self._airspaces])
         self._footprints: dict[int, Footprint] = {}
+        self._covered = CoveredArea(dataset)
 
-    def check(self, track: Track, qnh: float | None = None) -> Verdict:
-        """With `qnh` in hPa, limits above sea level are judged by pressure too."""
-        course = Course(track, qnh)
-        distances = self._distances(course)
+    def check(self, track: Track) -> FlightCheck:
+        """The result for one flight, which must have a fix with a position."""
+        path = FlightPath(track)
+        altitudes = Altitudes(path, self._qnh, self._terrain)
+        distances = self._distances(path)
         entries: list[Infringement] = []
+        unjudged, bands, barogram = [], [], Barogram(path, altitudes, self._terrain)
         for index in np.flatnonzero(distances <= 0).tolist():
-            layer = Layer(self.airspaces[index], course)
-            if not layer.clearance:
-                entries += _entries(self.airspaces[index], self._footprint(index), layer, course)
+            airspace = self._airspaces[index]
+            is_drawn = self._with_barogram and self._restricts[index]
+            if not is_drawn and VerticalLimits(airspace, altitudes).clearance:
+                continue
+            encounter = self._encounter(index, path, altitudes)
+            if self._restricts[index]:
+                entries += encounter.entries()
+            elif encounter.is_entered():
+                unjudged.append(airspace)
+            if is_drawn:
+                bands += [barogram.band(airspace, *stretch) for stretch in encounter.stretches]
         entries.sort(key=lambda entry: entry.first)
-        found = tuple(entry for entry in entries if _may_be_active(entry))
-        inactive = tuple(entry for entry in entries if not _may_be_active(entry))
-        passed_over = {entry.airspace for entry in inactive}
-        closest = None if found else self._closest(course, distances, passed_over)
-        return Verdict(found, closest, inactive)
+        found = tuple(entry for entry in entries if may_be_active(entry))
+        inactive = tuple(entry for entry in entries if not may_be_active(entry))
+        closest = None if found else self._closest(path, altitudes, distances, inactive)
+        ground = barogram.ground if self._with_barogram else None
+        gaps = self._covered.gaps_under(*path.ground_track()) if self.restricting else None
+        told = [] if gaps is None else [finding_for(gaps)]
+        if not self.restricting:
+            told.append(findings.NOTHING_SELECTED())
+        elif not (told or entries or closest):
+            told.append(findings.NOTHING_NEAR())
+        told += findings.about_altitudes(altitudes)
+        told += findings.about_datum(track, self._qnh, (closest,) if closest else found)
+        told += self._about_terrain(track, found, ground)
+        outcome = _outcome(found, is_checked=gaps is None and bool(self.restricting))
+        return FlightCheck(
+            track.name,
+            outcome,
+            infringements=found,
+            inactive=inactive,
+            unjudged=tuple(unjudged),
+            closest=closest,
+            findings=tuple(told),
+            ground=ground,
+            bands=tuple(bands),
+        )
 
-    def bands(self, track: Track, qnh: float | None = None) -> list[Band]:
-        course = Course(track, qnh)
-        scale, bands = course.column(track.altitude), []
-        for index in np.flatnonzero(self._distances(course) <= 0).tolist():
-            airspace, footprint = self.airspaces[index], self._footprint(index)
-            for start, end in footprint.stretches(footprint.project(course.points)):
-                floor, ceiling = Layer(airspace, course).limits(corners(start, end), scale)
-                bands.append(Band(airspace, *_fixes(course, start, end), floor, ceiling))
-        return bands
+    def near(self, track: Track) -> list[Airspace]:
+        """The airspaces that may lie near a flight, by a quick and generous test."""
+        located = track.located()
+        step = len(located) // _SAMPLED_FIXES + 1
+        points = to_ecef(located.lat[::step], located.lon[::step])
+        reach = lengths(points - points[:, :1]).max() + _NEAR
+        is_near = lengths(self._centres - points[:, :1]) - self._radii <= reach
+        return [self._airspaces[index] for index in np.flatnonzero(is_near)]
 
-    def _footprint(self, index: int) -> Footprint:
+    def _encounter(self, index: int, path: FlightPath, altitudes: Altitudes) -> Encounter:
+        airspace = self._airspaces[index]
         if index not in self._footprints:
-            boundary = self.airspaces[index].boundary
-            self._footprints[index] = Footprint(boundary, self._centres[:, index])
-        return self._footprints[index]
+            self._footprints[index] = Footprint(airspace.boundary, self._centres[:, index])
+        return Encounter(airspace, self._footprints[index], path, altitudes)
 
-    def _distances(self, course: Course) -> Array:
-        """For each airspace, how far off the course stays at least."""
-        centres, radii = course.chunks
+    def _distances(self, path: FlightPath) -> Array:
+        """A lower bound on the flight's horizontal distance from each airspace."""
+        centres, radii = path.chunks
         middle = centres[:, [len(radii) // 2]]
         gaps = lengths(self._centres - middle) - (lengths(centres - middle) + radii).max()
         near = gaps <= self._radii + _SLACK  # these are worth a look at each chunk
@@ -75,98 +120,53 @@ class Checker:
         return np.asarray(gaps - self._radii - _SLACK)
 
     def _closest(
-        self, course: Course, distances: Array, passed_over: set[Airspace]
+        self,
+        path: FlightPath,
+        altitudes: Altitudes,
+        distances: Array,
+        inactive: Sequence[Infringement],
     ) -> Approach | None:
-        places = course.samples(0, len(course) - 1)
-        closest, least = None, REACH
+        """Search the airspaces in the order of their lower bounds, until none can be nearer."""
+        places, passed_over = path.samples(0, len(path) - 1), {id(e.airspace) for e in inactive}
+        closest, least = None, findings.REACH
         for index in distances.argsort().tolist():
             if distances[index] >= least:
                 break
-            airspace = self.airspaces[index]
-            layer = Layer(airspace, course)
-            if hypot(max(distances[index], 0), layer.clearance) < least and not (
-                passed_over and airspace in passed_over
-            ):
-                found = _approach(airspace, self._footprint(index), layer, course, places)
-                if (metres := hypot(found.sideways, found.height or 0)) < least:
-                    closest, least = found, metres
+            airspace = self._airspaces[index]
+            if not self._restricts[index] or id(airspace) in passed_over:
+                continue
+            limits = VerticalLimits(airspace, altitudes)
+            if hypot(max(distances[index], 0), limits.clearance) >= least:
+                continue
+            encounter = self._encounter(index, path, altitudes)
+            found = encounter.approach(limits, places)
+            if self._terrain and limits.needs_terrain and _gap(found) < least:
+                limits = VerticalLimits(airspace, altitudes, [(0, len(path) - 1)])
+                found = encounter.approach(limits, places)
+            if _gap(found) < least:
+                closest, least = found, _gap(found)
         return closest
 
-
-def _entries(
-    airspace: Airspace, footprint: Footprint, layer: Layer, course: Course
-) -> Iterator[Infringement]:
-    line = footprint.project(course.points)
-    for stretch in footprint.stretches(line):
-        cuts = layer.cuts(*stretch)
-        middles = (cuts[:-1] + cuts[1:]) / 2
-        is_outside = (at(layer.margins, middles) <= 0).any(axis=0)
-        for first, stop in runs(~is_outside):
-            start, end = float(cuts[first]), float(cuts[stop])
-            places = course.samples(start, end)
-            deepest, metres = footprint.least(at(line, places))
-            times = course.time_at(start), course.time_at(end)
-            doubts = *_doubts(airspace, all(times)), *_unsure(layer, course, middles[first:stop])
-            yield Infringement(
-                airspace,
-                tuple(dict.fromkeys(doubts)),
-                *_fixes(course, start, end),
-                *(times if all(times) else (None, None)),
-                course.position_at(start),
-                course.position_at(end),
-                course.position_at(places[deepest]),
-                abs(metres),
-                layer.depth(places),
-            )
+    def _about_terrain(
+        self, track: Track, entries: Sequence[Infringement], ground: Array | None
+    ) -> Iterator[Finding]:
+        """Missing tiles are named where they leave an entry in doubt, or a barogram incomplete."""
+        needed = np.zeros(len(track), bool) if ground is None else np.isnan(ground)
+        for entry in entries:
+            if not entry.certain and any(s.is_above_ground for s in sides_of(entry.airspace)):
+                needed[entry.first : entry.last + 1] = True
+        needed &= ~np.isnan(track.lat + track.lon)
+        gaps = self._terrain.gaps(track.lat[needed], track.lon[needed]) if needed.any() else []
+        yield from self._terrain.findings(gaps)
 
 
-def _fixes(course: Course, start: float, end: float) -> tuple[int, int]:
-    return int(course.rows[int(start)]), int(course.rows[ceil(end)])
+def _gap(approach: Approach) -> float:
+    return hypot(approach.sideways, approach.height or 0)
 
 
-def _doubts(airspace: Airspace, is_timed: bool) -> Iterator[str]:
-    if effect_of(airspace) is Effect.UNKNOWN:
-        yield "its class does not say whether it restricts"
-    if airspace.incomplete:
-        yield "a piece of its border could not be read"
-    if any(not (is_timed and (each.start or each.end)) for each in airspace.activations):
-        yield "it may not have been active"
-
-
-def _unsure(layer: Layer, course: Course, places: Array) -> list[str]:
-    """Why no piece of an entry is beyond doubt, if none is."""
-    marks = {doubt: legs[places.astype(int)] for doubt, legs in course.doubts.items()}
-    if not np.vstack([np.isnan(at(layer.margins, places)), *marks.values()]).any(axis=0).all():
-        return []
-    return [*layer.doubts(places), *(doubt for doubt, marked in marks.items() if marked.any())]
-
-
-def _may_be_active(entry: Infringement) -> bool:
-    def utc(moment: datetime) -> datetime:
-        return moment.replace(tzinfo=moment.tzinfo or UTC)
-
-    if not (entry.airspace.activations and entry.start and entry.end):
-        return True
-    return any(
-        utc(each.start or entry.end) <= entry.end and entry.start <= utc(each.end or entry.start)
-        for each in entry.airspace.activations
-    )
-
-
-def _approach(
-    airspace: Airspace, footprint: Footprint, layer: Layer, course: Course, places: Array
-) -> Approach:
-    margins = at(layer.margins, places)
-    heights = np.fmax(np.fmax(-margins[0], -margins[1]), 0)
-    nearest, metres = footprint.least(
-        at(footprint.project(course.points), places),
-        lambda metres, rows: np.hypot(np.maximum(metres, 0), heights[rows]),
-    )
-    is_known = heights[nearest] > 0 or not np.isnan(margins[:, nearest]).any()
-    return Approach(
-        airspace,
-        course.time_at(places[nearest]),
-        course.position_at(places[nearest]),
-        max(metres, 0),
-        float(heights[nearest]) if is_known else None,
-    )
+def _outcome(entries: Sequence[Infringement], *, is_checked: bool) -> FlightOutcome:
+    if any(entry.certain for entry in entries):
+        return FlightOutcome.INFRINGED
+    if entries:
+        return FlightOutcome.POSSIBLE
+    return FlightOutcome.CLEAR if is_checked else FlightOutcome.UNCHECKED

@@ -1,114 +1,95 @@
-"""What a check finds. Lengths are metres; `first` and `last` are indices of the track's fixes."""
+"""The findings of a check: what could not be checked, and what makes a result less sure."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Iterable, Iterator
 
-from varioport.model import Airspace, Position
-from varioport.toolkit.units import counted, distance_text
+from varioport._internal.infringements.altitudes import Altitudes, Marks
+from varioport._internal.infringements.results import Approach, Infringement
+from varioport.findings import Finding, FindingType, Height, Hint, Impact, OptionRef
+from varioport.model import Reference, Track
+from varioport.toolkit import geoid
 
-CAUTION = "This is an aid, not a ruling: it knows no terrain, clearances or NOTAMs."
-REACH = 100_000.0  # farther off than this, airspace is no closest approach
+REACH = 100_000.0  # metres; farther off than this, airspace is no closest approach
+# A receiver that has just been switched on gives a few wrong heights in most recordings.
+_NOTABLE_FIXES, _NOTABLE_SHARE = 120, 0.1
 
-
-@dataclass(frozen=True)
-class Infringement:
-    """One entry into an airspace, which is only possible if there are `doubts`.
-
-    `sideways` and `height` are each the greatest depth of the entry, and `position` is where the
-    first of them is reached. It enters after fix `first`, and leaves before fix `last`.
-    """
-
-    airspace: Airspace
-    doubts: tuple[str, ...]
-    first: int
-    last: int
-    start: datetime | None
-    end: datetime | None
-    enters: Position
-    leaves: Position
-    position: Position
-    sideways: float
-    height: float | None
-
-    @property
-    def certain(self) -> bool:
-        return not self.doubts
-
-    @property
-    def title(self) -> str:
-        return _titled(self.airspace)
-
-    @property
-    def times(self) -> str:
-        return f"{self.start:%H:%M:%S} to {self.end:%H:%M:%S} UTC" if self.start else ""
-
-    @property
-    def depth(self) -> str:
-        return _lengths(self.sideways, self.height)
-
-    def __str__(self) -> str:
-        told = ", ".join(filter(None, [self.title, self.times, f"by {self.depth}"]))
-        return f"Inside {told}" if self.certain else f"Possibly in {told}: {'; '.join(self.doubts)}"
-
-
-@dataclass(frozen=True)
-class Approach:
-    """Where a flight came closest. `height` is None if it cannot be told."""
-
-    airspace: Airspace
-    time: datetime | None
-    position: Position
-    sideways: float
-    height: float | None
-
-    @property
-    def gap(self) -> str:
-        return _lengths(self.sideways or None, self.height or None) or "0 m"
-
-    def __str__(self) -> str:
-        when = f" at {self.time:%H:%M:%S} UTC" if self.time else ""
-        return f"Closest to {_titled(self.airspace)}{when}: {self.gap}"
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """`closest` is None if there are infringements, or nothing within `REACH`. `inactive` has the
-    entries that fall outside the times of activity that an airspace lists.
-    """
-
-    infringements: tuple[Infringement, ...]
-    closest: Approach | None
-    inactive: tuple[Infringement, ...]
-
-    def __str__(self) -> str:
-        certain = sum(entry.certain for entry in self.infringements)
-        counts = {
-            "infringement": certain,
-            "possible infringement": len(self.infringements) - certain,
-        }
-        told = ", ".join(counted(count, what) for what, count in counts.items() if count)
-        return told or "no infringement found"
+BAD_QNH = FindingType(
+    "qnh-out-of-range", Impact.FAILURE, "a QNH is in hPa, from 850 to 1100, and not {qnh:g}"
+)
+NO_AIRSPACE = FindingType("no-airspace-in-source", Impact.FAILURE, "{file} holds no airspace")
+NO_FLIGHT = FindingType("no-flight-to-check", Impact.FAILURE, "there is no flight to check")
+NOT_A_PICTURE = FindingType(
+    "picture-format-unknown", Impact.FAILURE, "the name of a picture must end in {endings}"
+)
+NOTHING_SELECTED = FindingType(
+    "no-restricting-airspace",
+    Impact.ALTERED,
+    "no restricting airspace is selected, so NOTHING was checked",
+)
+UNREADABLE = FindingType("flight-not-checked", Impact.SKIPPED, "not checked", "{cause}")
+NO_FIXES = FindingType(
+    "flight-without-positions", Impact.SKIPPED, "not checked, as it holds no flight with positions"
+)
+FILTERED_AWAY = FindingType(
+    "flight-filtered-away", Impact.ALTERED, "not checked, as the filters leave nothing of it"
+)
+PASSED_OVER = FindingType(
+    "file-without-flight", Impact.NOTE, "passed over, as it holds no flight", "{file}"
+)
+NOTHING_NEAR = FindingType(
+    "no-airspace-near-flight",
+    Impact.ALTERED,
+    "no restricting airspace within 100 km; is it the right file?",
+)
+BASIS = FindingType("checked-against", Impact.NOTE, "checked against {airspaces}", "{files}")
+PICTURE_SAVED = FindingType("picture-saved", Impact.NOTE, "picture saved", "{path}")
+PICTURE_FAILED = FindingType("picture-not-saved", Impact.SKIPPED, "no picture", "{cause}")
+_BAD_PRESSURE = FindingType(
+    "pressure-altitude-implausible",
+    Impact.CAUTION,
+    "the barometer seems faulty, as no weather explains its pressure altitude beside GNSS",
+    "it counts as missing at {count} of {total} fixes",
+)
+_BAD_GNSS = FindingType(
+    "gnss-altitude-stuck",
+    Impact.CAUTION,
+    "GNSS altitude stays the same while pressure altitude changes",
+    "it counts as missing at {count} of {total} fixes",
+)
+_DATUM_ASSUMED = FindingType(
+    "altitude-datum-assumed",
+    Impact.ALTERED,
+    "the recorder names no altitude datum, so sea level is assumed",
+    "the ellipsoid's {difference} could decide on {airspace}",
+    hints=[
+        Hint(
+            "If you know what the recorder measures GNSS altitude from, give it with {option}.",
+            option=OptionRef("geoid", scope="source"),
+        )
+    ],
+)
 
 
-@dataclass(frozen=True)
-class Band:
-    """An airspace above, below or around a stretch of a flight, for a barogram.
-
-    The limits are on the scale of `Track.altitude`: infinite for GND and UNL, and None if unknown.
-    """
-
-    airspace: Airspace
-    first: int
-    last: int
-    floor: float | None
-    ceiling: float | None
+def about_altitudes(altitudes: Altitudes) -> Iterator[Finding]:
+    """Report an altitude that was rejected for more than a moment."""
+    rejected: dict[FindingType, Marks] = {
+        _BAD_PRESSURE: altitudes.bad_pressure,
+        _BAD_GNSS: altitudes.bad_gnss,
+    }
+    for finding, marks in rejected.items():
+        if marks.sum() >= _NOTABLE_FIXES or marks.mean() >= _NOTABLE_SHARE:
+            yield finding(count=int(marks.sum()), total=len(marks))
 
 
-def _titled(airspace: Airspace) -> str:
-    facts = filter(None, [airspace.category, f"{airspace.floor} - {airspace.ceiling}"])
-    return f"{airspace.name} ({', '.join(facts)})"
-
-
-def _lengths(sideways: float | None, height: float | None) -> str:
-    parts = [] if sideways is None else [f"{distance_text(sideways)} sideways"]
-    return " and ".join(parts + ([] if height is None else [f"{height:.0f} m in height"]))
+def about_datum(
+    track: Track, qnh: float | None, results: Iterable[Infringement | Approach]
+) -> Iterator[Finding]:
+    """Report that the recorder names no datum, if the other datum would change a result."""
+    if qnh or track.datum or not track.original:
+        return
+    for each in results:
+        references = each.airspace.floor.reference, each.airspace.ceiling.reference
+        if each.height and Reference.MSL in references:
+            difference = abs(float(geoid.height(*each.position)))
+            if each.height < difference:
+                yield _DATUM_ASSUMED(difference=Height(difference), airspace=each.airspace.name)
+                return

@@ -1,4 +1,4 @@
-"""An airspace seen from above."""
+"""The horizontal extent of an airspace, and where a flight crosses its border."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from varioport._internal.infringements.course import CHUNK, at
-from varioport._internal.infringements.space import (
+from varioport._internal.infringements.ecef import (
     Array,
-    balls,
-    in_space,
+    bounding_spheres,
+    from_ecef,
     lengths,
-    on_earth,
+    to_ecef,
 )
+from varioport._internal.infringements.flight_path import CHUNK, at
 from varioport.model import Arc, Circle, Position, Ring
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.geometry import EARTH_RADIUS, along_geodesics, outline
@@ -25,11 +25,11 @@ _FEW_EDGES = 100
 _PRECISION = 0.25  # metres
 
 
-def balls_around(boundaries: Sequence[Circle | Ring]) -> tuple[Array, Array]:
-    """Cheap enough for a whole country, of which a flight meets a small part."""
+def spheres_around(boundaries: Sequence[Circle | Ring]) -> tuple[Array, Array]:
+    """Bounding spheres, which rule out most of a national file before any outline is made."""
     discs = [_discs(boundary) for boundary in boundaries]
     lat, lon, reach = np.array([disc for each in discs for disc in each], float).T
-    return balls(in_space(lat, lon), np.cumsum([0, *map(len, discs[:-1])]), reach)
+    return bounding_spheres(to_ecef(lat, lon), np.cumsum([0, *map(len, discs[:-1])]), reach)
 
 
 def _discs(boundary: Circle | Ring) -> list[tuple[float, float, float]]:
@@ -45,8 +45,8 @@ class Footprint:
     """A boundary on a gnomonic plane, where the shortest way between two fixes is straight."""
 
     def __init__(self, boundary: Circle | Ring, centre: Array) -> None:
-        self._centre, self._axes = centre[:, None], _axes(on_earth(centre))
-        ring = self.project(in_space(*along_geodesics(outline(boundary)).T)).T
+        self._centre, self._axes = centre[:, None], _axes(from_ecef(centre))
+        ring = self.project(to_ecef(*along_geodesics(outline(boundary)).T)).T
         area: shapely.Geometry = shapely.MultiPoint(ring).convex_hull
         if len(ring) > 2:
             area = shapely.make_valid(shapely.Polygon(ring), method="structure")
@@ -66,7 +66,7 @@ class Footprint:
         return edges, shapely.STRtree(np.asarray(shapely.linestrings(edges)))
 
     def stretches(self, line: Array) -> list[tuple[float, float]]:
-        """From which place to which a projected line is inside."""
+        """The start and the end of each stretch in which a projected flight path is inside."""
         cuts = np.unique(np.r_[0, self._crossings(line), line.shape[1] - 1])
         inside = shapely.contains_xy(self._area, *at(line, (cuts[:-1] + cuts[1:]) / 2))
         return [(float(cuts[first]), float(cuts[stop])) for first, stop in runs(inside)]
@@ -97,9 +97,10 @@ class Footprint:
         return np.asarray(np.where(shapely.contains_xy(self._area, *xy), -metres, metres))
 
     def least(self, xy: Array, cost: Cost = lambda metres, _: metres) -> tuple[int, float]:
-        """Which point has the least `cost`, which grows with `distances`, and its distance.
+        """The index of the point with the least `cost`, and its distance from the border.
 
-        A few are measured first. That rules out most, as none is nearer by more than it lies off.
+        `cost` must grow with the distance. It is a branch and bound: a few points are measured
+        first, and by the triangle inequality they rule out most of their neighbours.
         """
         rows = np.arange(xy.shape[1])
         best = (np.inf, 0, 0.0)

@@ -1,26 +1,27 @@
 """Height over time, with the airspace that a flight passes under, through or over."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.dates import DateFormatter, date2num
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon
 from matplotlib.transforms import Bbox
 
-from varioport import Track
-from varioport._internal.infringements import Band
+from varioport import AirspaceBand, Track
 from varioport.toolkit.fixes import gapless_heights
 from varioport_plugins.cartography import colours
-from varioport_plugins.formats.picture.chart import FAINT, HALO, Points
 from varioport_plugins.formats.picture.layers import TRACK_COLOURS, by_climb, short
+from varioport_plugins.formats.picture.map_view import FAINT, HALO, Points
 
 _HEADROOM = 0.45  # of the flight's range of heights, in which a floor above it still shows
+_GROUND: dict[str, Any] = {"facecolor": "#cdbf9f", "edgecolor": "#8d7b55", "linewidth": 0.6}
 
 
 def profile(track: Track) -> Points | None:
-    """Rows of days and metres."""
+    """A row of the time, in matplotlib's days, and the height for each fix."""
     metres = gapless_heights(track)
     if metres is None or track.time is None:
         return None
@@ -32,8 +33,8 @@ def profile(track: Track) -> Points | None:
     )
 
 
-def heights(axes: Axes, items: Sequence[Track], climb: Points | None) -> None:
-    """With `climb`, there is one track, and it is coloured by that."""
+def heights(axes: Axes, items: Sequence[Track], climb: Points | None, *, filled: bool) -> None:
+    """With `climb`, there is one track, which is coloured by it. `filled` tints the area below."""
     for number, track in enumerate(items):
         if (line := profile(track)) is None:
             continue
@@ -42,7 +43,9 @@ def heights(axes: Axes, items: Sequence[Track], climb: Points | None) -> None:
             axes.plot(days, metres, color=TRACK_COLOURS[number % len(TRACK_COLOURS)], linewidth=1.1)
         else:
             base = metres.min() - 0.08 * np.ptp(metres)
-            axes.fill_between(days, metres, base, color="#e7e3d7", linewidth=0)
+            axes.fill_between(
+                days, metres, base, color="#e7e3d7" if filled else "none", linewidth=0
+            )
             by_climb(axes, line, track, climb, 1.5)
     axes.xaxis_date()
     axes.xaxis.set_major_formatter(DateFormatter("%H:%M"))  # type: ignore[no-untyped-call]
@@ -54,30 +57,35 @@ def heights(axes: Axes, items: Sequence[Track], climb: Points | None) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def airspaces(axes: Axes, track: Track, bands: Sequence[Band]) -> None:
+def ground(axes: Axes, track: Track, metres: Points) -> None:
+    """The profile of the ground, with a gap where it is unknown."""
+    if (line := profile(track)) is None:
+        return
+    bottom, top = axes.get_ylim()
+    bottom = min(bottom, float(np.nanmin(metres)) - 0.05 * (top - bottom))
+    axes.fill_between(line[:, 0], metres, bottom, label="Ground", zorder=3, **_GROUND)
+    axes.set_ylim(bottom, top)
+
+
+def airspaces(axes: Axes, track: Track, bands: Sequence[AirspaceBand]) -> None:
     """A band with a limit that cannot be placed is dashed, and open to that side."""
     if (line := profile(track)) is None:
         return
     bottom, top = axes.get_ylim()
     span = top - bottom
-    floors = [band.floor for band in bands if band.floor and band.floor < top + _HEADROOM * span]
-    top = max([top, *(floor + 0.14 * span for floor in floors)])
+    floors = [float(np.fmin.reduce(band.floor)) for band in bands]
+    top = max([top, *(low + 0.14 * span for low in floors if low < top + _HEADROOM * span)])
     axes.set(xlim=axes.get_xlim(), ylim=(bottom, top))
     taken: list[Bbox] = []
     for band in sorted(bands, key=lambda band: band.first - band.last):
-        low = max(bottom - span, -np.inf if band.floor is None else band.floor)
-        high = min(top + span, np.inf if band.ceiling is None else band.ceiling)
-        if low >= top or high <= bottom:
+        low, high = np.fmax(band.floor, bottom - span), np.fmin(band.ceiling, top + span)
+        if low.min() >= top or high.max() <= bottom:
             continue
-        start, end = sorted(line[[band.first, band.last], 0])
-        colour, is_sure = (
-            colours.airspace_colour(band.airspace),
-            None not in (band.floor, band.ceiling),
-        )
-        box = Rectangle(
-            (start, low),
-            end - start,
-            high - low,
+        days = line[band.first : band.last + 1, 0]
+        colour = colours.airspace_colour(band.airspace)
+        is_sure = not np.isnan([band.floor, band.ceiling]).any()
+        box = Polygon(
+            np.vstack([_edge(days, low), _edge(days, high)[::-1]]),
             facecolor=to_rgba(colour, 0.14 if is_sure else 0.04),
             edgecolor=to_rgba(colour, 1 if is_sure else 0.5),
             linestyle="-" if is_sure else "--",
@@ -88,7 +96,7 @@ def airspaces(axes: Axes, track: Track, bands: Sequence[Band]) -> None:
         axes.add_patch(box)
         label = axes.annotate(
             short(band.airspace.name),
-            ((start + end) / 2, min(high, top)),
+            ((days[0] + days[-1]) / 2, min(high[len(high) // 2], top)),
             (0, -3),
             textcoords="offset points",
             ha="center",
@@ -103,3 +111,9 @@ def airspaces(axes: Axes, track: Track, bands: Sequence[Band]) -> None:
             label.remove()
         else:
             taken.append(extent)
+
+
+def _edge(days: Points, metres: Points) -> Points:
+    """A level limit needs only its ends."""
+    points = np.column_stack([days, metres])
+    return points if np.ptp(metres) else points[[0, -1]]

@@ -1,4 +1,4 @@
-"""Each kind of item on a chart. Every function returns its entries for the legend."""
+"""Draws each kind of item on the map. The functions that draw return their legend entries."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,22 +10,32 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
-from varioport import Airspace, Dataset, Route, Track, Waypoint
+from varioport import Airspace, Dataset, Route, Track, Waypoint, borders
+from varioport.toolkit.classes import type_in_name
 from varioport.toolkit.flight import Flight
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.units import distance_text
 from varioport.toolkit.zones import shortest_legs, shortest_line, zone_outlines
 from varioport_plugins.cartography import colours
-from varioport_plugins.formats.picture.chart import INK, Chart, Points
+from varioport_plugins.formats.picture.map_view import INK, MapView, Points
 
 _MOST_FIXES = 20_000
+_UNCOVERED: dict[str, Any] = {
+    "facecolor": to_rgba("#6c757d", 0.16),
+    "edgecolor": to_rgba("#6c757d", 0.45),
+    "hatch": "///",
+    "linewidth": 0.6,
+    "zorder": 0.5,
+}
 TRACK_COLOURS = ("#e4572e", "#1f77b4", "#2ca02c", "#9467bd", "#8c564b", "#17a2b8")
 
 
 def short(text: str) -> str:
+    """A name that is printable, and short enough for a label."""
     printable = "".join(char if char.isprintable() else " " for char in text)
     return printable if len(printable) <= 36 else f"{printable[:35]}…"
 
@@ -34,11 +44,11 @@ def ring(airspace: Airspace) -> Points:
     return along_geodesics(outline(airspace.boundary))
 
 
-def _visible(chart: Chart, xy: Points) -> BaseGeometry:
+def _visible(chart: MapView, xy: Points) -> BaseGeometry:
     return shapely.make_valid(shapely.Polygon(xy), method="structure").intersection(chart.view)
 
 
-def airspaces(chart: Chart, items: Sequence[Airspace]) -> list[Artist]:
+def airspaces(chart: MapView, items: Sequence[Airspace]) -> list[Artist]:
     rings = [(each, chart.xy(ring(each))) for each in items]
     shown = [(each, xy) for each, xy in rings if len(xy) > 2 and not _visible(chart, xy).is_empty]
     shown.sort(key=lambda pair: -np.prod(np.ptp(pair[1], axis=0)))  # small ones on top
@@ -71,7 +81,7 @@ def airspaces(chart: Chart, items: Sequence[Airspace]) -> list[Artist]:
             )
     words: dict[str, set[str]] = {}
     for (airspace, _), colour in zip(shown, shades, strict=True):
-        words.setdefault(colour, set()).add(airspace.category or "other")
+        words.setdefault(colour, set()).add(type_in_name(airspace) or airspace.category or "other")
     return [
         Patch(
             facecolor=to_rgba(colour, 0.2),
@@ -82,7 +92,24 @@ def airspaces(chart: Chart, items: Sequence[Airspace]) -> list[Artist]:
     ]
 
 
-def outlines(chart: Chart, items: Sequence[Airspace], label: str, **style: Any) -> list[Artist]:
+def uncovered(chart: MapView, dataset: Dataset) -> list[Artist]:
+    """Hatch the land that the airspace files do not cover."""
+    if not (dataset.whole.airspaces and (box := chart.box)):
+        return []
+    land = borders.uncovered_land(dataset, *box)
+    if not any(chart.view.intersects(shapely.Polygon(chart.xy(rings[0]))) for rings in land):
+        return []
+    label = "Not covered by the files"
+    return [chart.axes.add_artist(PathPatch(path_of(chart, land), label=label, **_UNCOVERED))]
+
+
+def path_of(chart: MapView, polygons: Sequence[Sequence[Points]]) -> Path:
+    """Polygons, each as its rings of latitude and longitude, as one path on the map."""
+    rings = (Path(chart.xy(ring), closed=True) for polygon in polygons for ring in polygon)
+    return Path.make_compound_path(*rings)
+
+
+def outlines(chart: MapView, items: Sequence[Airspace], label: str, **style: Any) -> list[Artist]:
     shapes = PolyCollection([chart.xy(ring(each)) for each in items], facecolors="none", **style)
     chart.axes.add_collection(shapes, autolim=False)
     return (
@@ -100,7 +127,7 @@ def outlines(chart: Chart, items: Sequence[Airspace], label: str, **style: Any) 
     )
 
 
-def waypoints(chart: Chart, items: Sequence[Waypoint]) -> list[Artist]:
+def waypoints(chart: MapView, items: Sequence[Waypoint]) -> list[Artist]:
     if not items:
         return []
     xy = chart.xy([waypoint.position for waypoint in items])
@@ -121,7 +148,7 @@ def waypoints(chart: Chart, items: Sequence[Waypoint]) -> list[Artist]:
     )
 
 
-def routes(chart: Chart, items: Sequence[Route]) -> list[Artist]:
+def routes(chart: MapView, items: Sequence[Route]) -> list[Artist]:
     legend: list[Artist] = [Line2D([], [], color=colours.TASK, linestyle="--", label="Task")]
     zoned = [route for route in items if any(point.radius for point in route.points[1:])]
     for route in zoned:
@@ -161,7 +188,7 @@ def by_climb(axes: Axes, xy: Points, track: Track, climb: Points, width: float) 
         axes.add_collection(lines, autolim=False)
 
 
-def flight(chart: Chart, track: Track, figures: Flight) -> list[Artist]:
+def flight(chart: MapView, track: Track, figures: Flight) -> list[Artist]:
     assert figures.climb is not None
     xy = chart.xy(np.column_stack([track.lat, track.lon]))
     by_climb(chart.axes, xy, track, figures.climb, 1.7)
@@ -189,7 +216,7 @@ def flight(chart: Chart, track: Track, figures: Flight) -> list[Artist]:
     return legend
 
 
-def tracks(chart: Chart, items: Sequence[Track]) -> list[Artist]:
+def tracks(chart: MapView, items: Sequence[Track]) -> list[Artist]:
     legend: list[Artist] = []
     for number, track in enumerate(items):
         xy, colour = (

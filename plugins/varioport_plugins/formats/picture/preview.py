@@ -1,4 +1,7 @@
-"""What an instrument will hold, over what was sent to it."""
+"""The preview of an upload: what the instrument will hold, drawn over the original shapes."""
+
+from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 import shapely
@@ -6,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from varioport import Dataset, Kind
+from varioport import Dataset, Kind, borders
 from varioport.instrument import Plan
 from varioport.model import Coverage
 from varioport.plugin import Target
@@ -14,11 +17,12 @@ from varioport.toolkit.geodesy import destination
 from varioport.toolkit.units import distance_text
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture import layers
-from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
+from varioport_plugins.formats.picture.map_view import FAINT, INK, MapView, Points
 from varioport_plugins.formats.picture.sheet import sheet
 
 _SURROUNDINGS = 1.5  # times the complete radius
 _LEAST_SURROUNDINGS = 25_000.0
+_MOST_FILES = 2
 _WIDEST = 2_000_000.0  # more means airspace from another part of the world, and no map shows both
 
 
@@ -28,9 +32,11 @@ def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> Non
     held = plan.result + plan.untouched
     coverage = plan.coverage if plan.coverage and plan.coverage.radius < _WIDEST else None
     subject = layers.subject_of(held.only([Kind.AIRSPACES]) or held)
-    with sheet([_surroundings(coverage)] if coverage else subject, target, image_format) as page:
+    frame = [_surroundings(coverage)] if coverage else subject
+    with sheet(frame, sent.terrain, target, image_format) as page:
         chart = page.chart
-        legend = _coverage(chart, coverage) if coverage else []
+        legend = _coverage(chart, sent, coverage) if coverage else []
+        legend += layers.uncovered(chart, sent)
         legend += layers.outlines(
             chart,
             plan.left_out.airspaces,
@@ -52,10 +58,16 @@ def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> Non
         )
         subtitle = "  ·  ".join(["Originals in colour", *map(str, plan.memory)])
         if coverage:
-            scope = coverage.scope or "what was selected"
-            subtitle += f"\nComplete for {scope}, and only as far as the sources reach"
+            scope = coverage.scope or "selected airspace"
+            subtitle += f"\nInside the green line: all {scope} of {_files(sent) or 'the sources'}"
         title = "What the instrument will hold"
         page.finish(title, subtitle, legend + originals, "Not for navigation", 5)
+
+
+def _files(sent: Dataset) -> str:
+    names = [PurePath(origin.name).name for origin in sent.origins]
+    more = f" and {len(names) - _MOST_FILES} more" if len(names) > _MOST_FILES else ""
+    return ", ".join(map(layers.short, names[:_MOST_FILES])) + more
 
 
 def _surroundings(coverage: Coverage) -> Points:
@@ -65,7 +77,7 @@ def _surroundings(coverage: Coverage) -> Points:
     return np.array([destination(at, side, reach) for at in coverage.course for side in sides])
 
 
-def _site(chart: Chart, sent: Dataset) -> list[Artist]:
+def _site(chart: MapView, sent: Dataset) -> list[Artist]:
     if sent.corridor:
         line = chart.xy(sent.corridor).T
         return [*chart.axes.plot(*line, color=INK, linewidth=2, label="Your route", zorder=8)]
@@ -75,19 +87,24 @@ def _site(chart: Chart, sent: Dataset) -> list[Artist]:
     return []
 
 
-def _coverage(chart: Chart, coverage: Coverage) -> list[Artist]:
-    course = shapely.LineString(chart.xy([coverage.course[0], *coverage.course]))
-    area = course.buffer(max(coverage.radius, 1) / 1000, quad_segs=90)
-    label = f"Complete within {distance_text(coverage.radius // 100 * 100)}"
-    border = PathPatch(
-        _path(area), fill=False, edgecolor=colours.COVERAGE, linewidth=2.2, zorder=7, label=label
-    )
-    chart.axes.add_artist(border)
-    if not coverage.cut:
-        return [border]
-    veil = _path(chart.view.difference(area))
-    chart.axes.add_artist(PathPatch(veil, facecolor="white", alpha=0.55, linewidth=0, zorder=6.5))
-    return [border, Patch(facecolor="white", edgecolor=FAINT, label="Borders beyond are not real")]
+def _coverage(chart: MapView, sent: Dataset, coverage: Coverage) -> list[Artist]:
+    """The green line around the area that is complete, which never takes in uncovered land."""
+    legend: list[Artist] = []
+    if polygons := borders.covered_part(sent, coverage):
+        label = f"Loaded within {distance_text(coverage.radius // 100 * 100)}"
+        style: dict[str, Any] = {"edgecolor": colours.COVERAGE, "linewidth": 2.2, "zorder": 7}
+        border = PathPatch(layers.path_of(chart, polygons), fill=False, label=label, **style)
+        legend.append(chart.axes.add_artist(border))
+    if coverage.cut:
+        course = shapely.LineString(chart.xy([coverage.course[0], *coverage.course]))
+        veil = _path(chart.view.difference(course.buffer(coverage.radius / 1000, quad_segs=90)))
+        chart.axes.add_artist(
+            PathPatch(veil, facecolor="white", alpha=0.55, linewidth=0, zorder=6.5)
+        )
+        legend.append(
+            Patch(facecolor="white", edgecolor=FAINT, label="Borders beyond are not real")
+        )
+    return legend
 
 
 def _path(area: shapely.Geometry) -> Path:

@@ -13,10 +13,12 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 from varioport import FormatError
+from varioport.findings import Finding, FindingType, Impact, Message
 from varioport.plugin import Target
+from varioport.terrain import Terrain, terrain_hint
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture import backdrop
-from varioport_plugins.formats.picture.chart import FAINT, INK, Chart, Points
+from varioport_plugins.formats.picture.map_view import FAINT, INK, MapView, Points
 
 # In inches.
 _WIDTH, _LEFT, _RIGHT, _TOP, _LEGEND, _BAROGRAM = 10.0, 0.75, 0.3, 0.9, 1.1, 2.3
@@ -31,13 +33,27 @@ _STYLE = {
     "ytick.color": FAINT,
     "svg.hashsalt": "varioport",
 }
+_MISSING_LETTERS = FindingType(
+    "picture-letters-missing",
+    Impact.NOTE,
+    "some letters are missing from the font, and show as boxes",
+)
+_NO_HILLS = FindingType(
+    "picture-without-terrain",
+    Impact.NOTE,
+    "the map has no hill shading, as its terrain tiles are missing",
+    "{tiles}",
+)
+_MOST_NAMED_TILES = 6
 
 
 class Sheet:
+    """A figure with a map that frames `subject`, which has rows of latitude and longitude."""
+
     def __init__(self, subject: list[Points], *, with_barogram: bool) -> None:
         points = np.vstack([np.empty((0, 2)), *subject])
         if not len(points):
-            raise FormatError("there is nothing with a position to draw")
+            raise FormatError(Message("there is nothing with a position to draw"))
         tall = np.ptp(points[:, 0]) / max(
             np.ptp(points[:, 1]) * np.cos(np.radians(points[:, 0].mean())), 1e-6
         )
@@ -45,7 +61,7 @@ class Sheet:
         height = self._width * float(np.clip(tall, 0.55, 0.9))
         bottom = _LEGEND + _BAROGRAM * with_barogram
         self.figure = Figure((_WIDTH, bottom + height + _TOP), dpi=150)
-        self.chart = Chart(self._strip(bottom, height), points, self._width / height)
+        self.chart = MapView(self._strip(bottom, height), points, self._width / height)
 
     def _strip(self, bottom: float, height: float, left: float = 0, share: float = 1) -> Axes:
         tall = self.figure.get_figheight()
@@ -94,14 +110,32 @@ class Sheet:
 
 @contextmanager
 def sheet(
-    subject: list[Points], target: Target, image_format: str, *, with_barogram: bool = False
+    subject: list[Points],
+    terrain: Terrain | None,
+    target: Target,
+    image_format: str,
+    *,
+    with_barogram: bool = False,
 ) -> Iterator[Sheet]:
+    """Yields a Sheet to draw on, and then writes it to the target."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
         warnings.simplefilter("always")
         page = Sheet(subject, with_barogram=with_barogram)
+        if terrain is not None:
+            target.report.extend(_shade_hills(page.chart, terrain))
         yield page
         page.figure.savefig(
             target.stream, format=image_format, metadata=_METADATA.get(image_format)
         )
     if any("Glyph" in str(each.message) for each in caught):
-        target.report.note("some letters are missing from the font, and show as boxes")
+        target.report.add(_MISSING_LETTERS())
+
+
+def _shade_hills(chart: MapView, terrain: Terrain) -> list[Finding]:
+    if backdrop.hills(chart, terrain):
+        return terrain.findings()
+    lat, lon = chart.pixel_grid(10)
+    missing = terrain.gaps(lat, lon) if chart.box and np.ptp(lat) < _MOST_NAMED_TILES else []
+    if not 0 < len(missing) <= _MOST_NAMED_TILES:  # a map of a whole country does without
+        return []
+    return [_NO_HILLS(tiles=missing, hints=[terrain_hint(missing)])]

@@ -8,12 +8,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from varioport import Track
-from varioport._internal.infringements import Verdict
+from varioport import FlightCheck, Track
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture.barogram import profile
-from varioport_plugins.formats.picture.chart import INK, Chart
 from varioport_plugins.formats.picture.layers import short
+from varioport_plugins.formats.picture.map_view import INK, MapView
 
 _GLOWS: dict[bool, dict[str, Any]] = {
     True: {"color": colours.INFRINGEMENT, "label": "Infringement", "zorder": 4.6},
@@ -27,13 +26,13 @@ _NAMES: dict[str, Any] = {"fontweight": "bold", "fontsize": 6.5}
 _WIDE: dict[str, Any] = {"linewidth": 6, "solid_capstyle": "round"}
 
 
-def on_chart(chart: Chart, tracks: Sequence[Track], verdicts: Sequence[Verdict]) -> list[Artist]:
-    for track, verdict in zip(tracks, verdicts, strict=False):
+def on_map(chart: MapView, tracks: Sequence[Track], checks: Sequence[FlightCheck]) -> list[Artist]:
+    for track, check in zip(tracks, checks, strict=False):
         fixes = np.column_stack([track.lat, track.lon])
-        for entry in verdict.infringements:
+        for entry in check.infringements:
             line = np.vstack([entry.enters, fixes[entry.first + 1 : entry.last], entry.leaves])
             chart.axes.plot(*chart.xy(line).T, **_GLOWS[entry.certain], **_WIDE)
-    found = [entry for verdict in verdicts for entry in verdict.infringements]
+    found = [entry for check in checks for entry in check.infringements]
     named = set()
     for entry in sorted(found, key=lambda entry: (not entry.certain, -entry.sideways)):
         if entry.airspace not in named:
@@ -46,7 +45,7 @@ def on_chart(chart: Chart, tracks: Sequence[Track], verdicts: Sequence[Verdict])
         if any(entry.certain == certain for entry in found)
     ]
     rings: list[Line2D] = []
-    for closest in filter(None, (verdict.closest for verdict in verdicts)):
+    for closest in filter(None, (check.closest for check in checks)):
         at = chart.xy([closest.position])[0]
         chart.label(at, f"{short(closest.airspace.name)}\n{closest.gap}", **_NAMES)
         rings = chart.axes.plot(
@@ -55,7 +54,7 @@ def on_chart(chart: Chart, tracks: Sequence[Track], verdicts: Sequence[Verdict])
     return [*legend, *rings]
 
 
-def on_barogram(axes: Axes, track: Track, verdict: Verdict) -> None:
+def on_barogram(axes: Axes, track: Track, check: FlightCheck) -> None:
     if (line := profile(track)) is not None:
-        for entry in verdict.infringements:
+        for entry in check.infringements:
             axes.plot(*line[entry.first : entry.last + 1].T, **_GLOWS[entry.certain], **_WIDE)

@@ -1,4 +1,4 @@
-"""A map's frame: its projection, scale bar, grid and labels."""
+"""The map in a picture: its projection, scale bar, grid and labels."""
 
 import math
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ class _Label(NamedTuple):
     style: dict[str, Any]
 
 
-class Chart:
+class MapView:
     """Kilometres on an equidistant plane around `subject`, with one scale for both axes."""
 
     def __init__(self, axes: Axes, subject: Points, aspect: float) -> None:
@@ -54,8 +54,17 @@ class Chart:
         self._scale_bar()
 
     def xy(self, points: Sequence[Sequence[float]] | Points) -> Points:
+        """Project rows of latitude and longitude."""
         lat, lon = np.array(points, float).reshape(-1, 2).T
         return np.column_stack(self._project(lon.tolist(), lat.tolist()))
+
+    def pixel_grid(self, columns: int) -> tuple[Points, Points]:
+        """The latitudes and longitudes of the pixels of an image that fills the view."""
+        rows = round(columns * self._size[1] / self._size[0])
+        across, up = ((np.arange(count) + 0.5) / count for count in (columns, rows))
+        x, y = self._corner[0] + across * self._size[0], self._corner[1] + up * self._size[1]
+        lon, lat = self._project(*np.meshgrid(x, y), inverse=True)
+        return lat, lon
 
     def shows(self, xy: Points) -> bool:
         return bool(
@@ -86,7 +95,7 @@ class Chart:
         return lat.min(), lon.min(), lat.max(), lon.max()
 
     def label(self, at: Points, text: str, *, dot: bool = False, **style: Any) -> None:
-        """Drawn by `finish`, with its `dot`, first come first served, where there is room."""
+        """Queue a label. `finish` draws them in this order, and skips those that would overlap."""
         if len(self._labels) >= _MOST_LABELS or not self.shows(at[None]):
             return
         nearby = self._size.max() / 100  # a flight's declaration repeats the task beside it

@@ -1,0 +1,115 @@
+"""`infringements`, whose arguments mirror the flags of `varioport infringements`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from varioport._internal.files.default_terrain import TerrainSource, with_terrain
+from varioport._internal.infringements import findings
+from varioport._internal.infringements.checker import Checker
+from varioport._internal.infringements.inputs import (
+    Candidate,
+    FlightReader,
+    OneAirspace,
+    OneFlight,
+    read_airspace,
+)
+from varioport._internal.infringements.parallel import check_each
+from varioport._internal.infringements.pictures import Pictures
+from varioport._internal.infringements.results import FlightCheck, FlightOutcome
+from varioport._internal.reporting.report import Report, reporting
+from varioport.errors import UsageError, VarioportError
+from varioport.findings import Finding, Message, count_of
+from varioport.model import Airspace, Dataset
+from varioport.terrain import Terrain
+
+# These are about the whole job, and so are reported once and without a flight's file.
+_SHARED_CODES = ("terrain-", findings.NOTHING_SELECTED.code)
+
+
+def infringements(
+    flights: OneFlight | Iterable[OneFlight],
+    airspace: OneAirspace | Iterable[OneAirspace],
+    *,
+    qnh: float | None = None,
+    terrain: TerrainSource = None,
+    filters: Mapping[str, object] | None = None,
+    source_format: str | None = None,
+    source_options: Mapping[str, object] | None = None,
+    barogram: bool = False,
+    picture: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    processes: int = 1,
+    report: Report | None = None,
+) -> list[FlightCheck]:
+    """Check flights against airspace, and return a result for each flight, in their order.
+
+    Both arguments take files, folders, instruments, Datasets and items, alone or in a list. A
+    flight that cannot be read stops nothing: its outcome is `unchecked`.
+
+    With `qnh` in hPa, limits above sea level are judged by pressure and not by GNSS. The filters
+    for tracks apply to the flights, and all others to the airspace. `source_format` and
+    `source_options` apply to the flights. `barogram` adds the ground and the airspace's bands to
+    each result. `picture` names a file to draw each flight in, and `force` lets it be replaced.
+    """
+    if qnh is not None and not 850 <= qnh <= 1100:
+        raise UsageError(findings.BAD_QNH(qnh=qnh))
+    pictures = Pictures(picture, qnh, force=force) if picture else None
+    filters = {key: value for key, value in (filters or {}).items() if value is not None}
+    with reporting(report) as report:
+        with report.collect() as on_reading:
+            dataset = with_terrain(read_airspace(airspace, filters, report), terrain)
+        checker = Checker(dataset, qnh, dataset.terrain or Terrain(), barogram=barogram)
+        reader = FlightReader(flights, source_format, source_options, filters, report)
+        checks: list[FlightCheck] = []
+        shared: dict[Finding, None] = {}
+        near: dict[int, Airspace] = {}
+        for candidate, found in check_each(checker, reader, processes):
+            check = replace(found or _unchecked(candidate), file=candidate.file)
+            _report(check, shared, report)
+            if (track := candidate.track) is not None:
+                near |= {id(each): each for each in checker.near(track)}
+                if pictures:
+                    report.add(pictures.save(track, dataset, one_of_many=reader.expected > 1))
+            checks.append(_anonymous(check, found) if filters.get("anonymous") else check)
+        report.extend(shared)
+        # What the reader found in an airspace far from every flight would only hide what matters.
+        report.deselect(Dataset(airspaces=dataset.airspaces), Dataset.of(near.values()), on_reading)
+        if not checks and reader.expected:
+            raise VarioportError(findings.NO_FLIGHT())
+        if checker.restricting:
+            report.add(_basis(dataset, checker.restricting))
+        return checks
+
+
+def _report(check: FlightCheck, shared: dict[Finding, None], report: Report) -> None:
+    """Report a flight's own findings under its name, and set the others aside in `shared`."""
+    for finding in check.findings:
+        if finding.code.startswith(_SHARED_CODES):
+            shared[finding] = None
+        elif finding.type is findings.UNREADABLE:  # its cause names the file
+            report.add(finding)
+        else:
+            report.add(finding.at(check.file or check.flight))
+
+
+def _unchecked(candidate: Candidate) -> FlightCheck:
+    assert candidate.obstacle
+    return FlightCheck(candidate.name, FlightOutcome.UNCHECKED, findings=(candidate.obstacle,))
+
+
+def _anonymous(check: FlightCheck, found: FlightCheck | None) -> FlightCheck:
+    """A file's name often has the pilot's. The filter has renamed only the flights that it saw."""
+    return replace(check, file=None) if found else FlightCheck("flight", check.outcome)
+
+
+def _basis(dataset: Dataset, restricting: int) -> Finding:
+    """Name what the results rest on."""
+    files = [
+        Message("{file} of {date}", file=Path(each.name), date=each.date)
+        if each.date
+        else Path(each.name)
+        for each in dataset.origins
+    ]
+    return findings.BASIS(airspaces=count_of(restricting, "airspaces"), files=files)

@@ -1,0 +1,56 @@
+"""Checks many flights in other processes, while this one reads the next."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+
+from varioport._internal.infringements.checker import Checker
+from varioport._internal.infringements.inputs import Candidate, FlightReader
+from varioport._internal.infringements.results import FlightCheck
+from varioport.model import Track
+
+_FEWEST_FOR_A_POOL = 24  # with fewer, starting the processes costs more than they save
+_MOST_PROCESSES = 4  # more would wait for the reading
+_AHEAD = 16  # flights in RAM at once
+_checkers: list[Checker] = []  # a worker's own, which is handed over only once
+
+
+def check_each(
+    checker: Checker, flights: FlightReader, processes: int
+) -> Iterator[tuple[Candidate, FlightCheck | None]]:
+    """The results in the order of the flights, with None for one that has no track."""
+    if processes < 2 or flights.expected < _FEWEST_FOR_A_POOL:
+        for each in flights:
+            yield each, None if each.track is None else checker.check(each.track)
+        return
+    from concurrent.futures import Future, ProcessPoolExecutor
+
+    waiting: deque[tuple[Candidate, Future[FlightCheck] | None]] = deque()
+
+    def finished(leaving: int) -> Iterator[tuple[Candidate, FlightCheck | None]]:
+        while len(waiting) > leaving:
+            candidate, future = waiting.popleft()
+            yield candidate, future.result() if future else None
+
+    workers = min(processes, _MOST_PROCESSES)
+    with ProcessPoolExecutor(workers, initializer=_adopt, initargs=(checker,)) as pool:
+        for each in flights:
+            waiting.append(
+                (each, None if each.track is None else pool.submit(_check, _light(each.track)))
+            )
+            yield from finished(_AHEAD)
+        yield from finished(0)
+
+
+def _light(track: Track) -> Track:
+    """Without its channels and the bytes of its file, which a check does not read."""
+    light = replace(track, channels={})
+    return light.with_original(track.original._replace(data=b"")) if track.original else light
+
+
+def _adopt(checker: Checker) -> None:
+    _checkers.append(checker)
+
+
+def _check(track: Track) -> FlightCheck:
+    return _checkers[0].check(track)
