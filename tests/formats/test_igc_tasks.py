@@ -4,6 +4,7 @@ from datetime import UTC, time
 
 import pytest
 
+import varioport
 from support.oracle import GEOD
 from varioport.model import Role, Shape, Zone
 from varioport.toolkit.zones import zone_outlines
@@ -149,3 +150,33 @@ def test_assigned_areas_keep_their_time(task, run, run_json):
     assert route["optimised_distance"] == pytest.approx(59 * 1853 - 20_000, abs=100)
     own = task(*between_nowheres("A", "B"), "LLXVTSK,TaskTime=7200s")
     assert own.extras == {"cup.TaskTime": "02:00:00"}
+
+
+def oudie(number, radius, place, more=""):
+    return (
+        f"LNAVOZN={number},Style=1,R1={radius}.000km,A1=180,R2=0.000km,A2=0,A12=90.0",
+        f"LNAVOZN={number},SpeedStyle=3,Maxa=0m{more},Autonext=1",
+        f"LNAVOZN={number},Lat=47{place:02}.000N,Lon=00800.000E",
+    )
+
+
+def test_an_oudie_takes_three_lines_for_each_zone(task, dump, report):
+    zones = [*oudie(-1, 5, 0, ",Line=1"), *oudie(0, 3, 1), *oudie(1, 1, 2, ",Line=1")]
+    route = task(*between_nowheres("A", "B", "C"), *zones)
+    found = [(point.zone.shape, point.zone.radius) for point in route.points]
+    assert found == [("line", 5000), ("cylinder", 3000), ("line", 1000)]
+    dump(varioport.Dataset.of([route]), "a.tsk")
+    assert report.verdict().outcome == "done"
+
+
+def test_zones_that_are_numbered_otherwise_are_placed_by_their_positions(task):
+    zones = [line for place in range(4) for line in oudie(place - 1, place + 1, place)]
+    route = task(*declaration(1, "Home", "A", "B", "C", "Field"), *zones)
+    assert [point.radius for point in route.points] == [1000, 2000, 3000, 4000, None]
+
+
+@pytest.mark.parametrize(
+    ("turns", "texts"), [(0, "0000Takeoff|0000Landing"), (0, "Take off|Landing"), (-2, "Home|Home")]
+)
+def test_take_off_and_landing_alone_are_no_task(task, turns, texts):
+    assert task(*declaration(turns, *texts.split("|"))) is None

@@ -147,3 +147,9 @@ def test_info_and_google_earth_tell_the_same_distance(run, run_json, dump):
     assert re.search(r"Optimised distance +23\.2 km", run("info", SAMPLES / "task.cup").stdout)
     assert "Shortest line, 23.2 km" in dump(varioport.read(SAMPLES / "task.cup"), "a.kml")
     assert varioport.read("a.kml").counts["tracks"] == 0
+
+
+def test_the_coarse_search_of_a_very_long_route_is_still_close():
+    # Each leg joins the near rims of two cylinders 10 km apart, but the first leaves a centre.
+    zigzag = [at(10 * (n % 2), 0, Zone(1000)) for n in range(150)]
+    assert kilometres(*zigzag) == pytest.approx(9 + 148 * 8, rel=1e-4)

@@ -37,7 +37,6 @@ HOLDS = {
     "compeo:sim=a.json,model=6030": {"cylinders", "goal line", "exits", "gate", "later gates"},
     "compeo:sim=b.json,model=5020": {"cylinders"},
     "6015:sim=c.json": {"cylinders"},
-    "flarm:sim=d.json": set(),
 }
 SHAPES = (
     Zone(3000, Shape.LINE),
@@ -142,6 +141,15 @@ def test_what_a_target_holds_survives_and_any_loss_needs_attention(source):
             lost = set(losses(task, found))
             assert not lost & holds, f"{target}, seed {seed}"
             assert not lost or result.outcome == "attention", f"{target} lost {lost}, seed {seed}"
+
+
+def test_flarm_which_cannot_be_read_back_tells_of_the_same_losses_as_its_file():
+    task = Dataset(routes=(random_task(random.Random(0)),))
+    results = [
+        varioport.write(task, sink, report=Report()) for sink in ("flarm:sim", "flarmcfg.txt")
+    ]
+    wired, filed = ({f.code for f in each.findings if f.needs_attention} for each in results)
+    assert wired >= filed > set()
 
 
 def plain_race(**rules):

@@ -198,3 +198,39 @@ def test_a_task_by_codes_with_an_end_of_speed_section(load):
         ("Place B", "end_of_speed"),
         ("Place C", "goal"),
     ]
+
+
+def test_an_end_of_speed_section_is_written_with_seeyous_mark(dump):
+    roles = (Role.START, Role.END_OF_SPEED, Role.GOAL)
+    points = tuple(RoutePoint(point(role, 46 + n), role, Zone(400)) for n, role in enumerate(roles))
+    text = dump(varioport.Dataset.of([Route("T", points)]), "a.cup")
+    assert "ObsZone=1,Style=1,R1=400m,A1=180,SpeedStyle=2" in text
+
+
+@pytest.mark.parametrize("cell", ["123.505 (TOWN INFO)", '"Town 123,505 MHz"', "123.505/122.1"])
+def test_a_frequency_is_parted_from_the_text_beside_it(load, dump, cell):
+    dataset = load("a.cup", f'{HEADER} / "A",,,4700.000N,00800.000E,1m,2,090,800m,,{cell},"Home"')
+    words = cell.strip('"')
+    assert f'"123.505","Home Frequency: {words}"' in dump(dataset, "b.cup")
+
+
+def test_an_unknown_row_of_a_task_is_named_and_takes_no_zones(load, report):
+    rows = '"T","???","A","B","???" / Penalty=0,Points=5 / ObsZone=0,R1=1km / ObsZone=0,Line=1'
+    [route] = load("a.cup", f"{TASKS} / {rows}").routes
+    assert route.points[0].zone == Zone(1000, Shape.LINE)
+    [finding] = report.entries
+    assert (finding.data["field"], finding.line, finding.needs_attention) == ("Penalty", 6, True)
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["waypoints first", "task first"])
+@pytest.mark.parametrize("task_file", ["task.qr.txt", "task.tsk"])
+def test_waypoints_that_come_with_their_task_are_listed_once(dump, report, order, task_file):
+    places = [point(name, 46.123456 + n, 8.654321, code=name) for n, name in enumerate("ABC")]
+    dump(varioport.Dataset.of([*places, point("Other")]), "points.cup")
+    dump(varioport.Dataset.of([Route("T", tuple(map(RoutePoint, places)))]), task_file)
+    result = varioport.convert(["points.cup", task_file][::order], "out.cup", report=report)
+    written = varioport.read("out.cup")
+    listed = [(each.name, each.code) for each in written.waypoints]
+    assert listed == [("A", "A"), ("B", "B"), ("C", "C"), ("Other", None)]
+    assert [each.name for each in written.routes[0].waypoints] == ["A", "B", "C"]
+    assert "4 waypoints" in str(result.verdict.done[-1])

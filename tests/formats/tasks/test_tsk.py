@@ -130,3 +130,60 @@ def test_a_broken_zone_or_place_costs_only_itself(load, told):
     assert [p.zone for p in load("a.tsk", data).routes[0].points] == [Zone(1000, Shape.LINE), None]
     assert told("no zone type 'Star'")
     assert told("task point skipped")
+
+
+def race(*radii_and_latitudes, **rules):
+    roles = (Role.START, Role.TURN, Role.GOAL)
+    points = (
+        RoutePoint(point(role, lat), role, Zone(radius))
+        for role, (radius, lat) in zip(roles, radii_and_latitudes, strict=True)
+    )
+    return varioport.Dataset.of([Route("T", tuple(points), **rules)])
+
+
+def test_an_exit_cylinder_is_scored_on_exit(dump):
+    task = ET.fromstring(dump(race((2000, 46), (20_000, 46), (400, 46.02)), "a.tsk"))
+    assert [each.get("score_exit") for each in task] == [None, "1", None]
+
+
+@pytest.mark.parametrize(
+    ("stated", "turn_latitude", "written", "outcome"),
+    [
+        ("enter", 46, "0", "done"),
+        ("exit", 47, "1", "done"),
+        (None, 47, None, "done"),
+        (None, 46, "0", "done"),
+        ("exit", 46, "1", "attention"),  # XCTrack writes `EXIT` for any start
+    ],
+)
+def test_the_direction_of_the_start(dump, report, stated, turn_latitude, written, outcome):
+    dataset = race((5000, 46), (400, turn_latitude), (400, 48), start_direction=stated)
+    assert ET.fromstring(dump(dataset, "a.tsk")).get("start_score_exit") == written
+    assert report.verdict().outcome == outcome
+    read = varioport.read("a.tsk").routes[0].start_direction
+    assert read == {"0": "enter", "1": "exit", None: None}[written]
+
+
+def test_a_start_line_has_no_direction_but_keeps_its_attribute(load, dump):
+    dataset = load("a.tsk", their_task({"type": "Keyhole"}, type="RT", start_score_exit=0))
+    assert dataset.routes[0].start_direction is None
+    assert ET.fromstring(dump(dataset, "b.tsk")).get("start_score_exit") == "0"
+
+
+@pytest.mark.parametrize(("radius", "score_exit"), [(400, "1"), (300_000, None)])
+def test_a_direction_against_the_course_stays_in_tsk_and_is_missed_elsewhere(
+    load, dump, told, radius, score_exit
+):
+    data = their_task({"type": "Cylinder", "radius": radius}, type="RT")
+    dataset = load("a.tsk", data.replace(b'"Turn"', b'"Turn" score_exit="%d"' % bool(score_exit)))
+    assert ET.fromstring(dump(dataset, "b.tsk"))[1].get("score_exit") == score_exit
+    assert not told("on entry or on exit")
+    dump(dataset, "b.cup")
+    assert told("whether P1 counts on entry or on exit")
+
+
+def test_an_unknown_attribute_of_a_point_is_kept_in_tsk_and_refused_elsewhere(load, run):
+    data = their_task({"type": "Keyhole"}, type="RT").replace(b'"Turn"', b'"Turn" floor="900"')
+    load("a.tsk", data)
+    assert 'floor="900"' in run("convert", "a.tsk", "-", "--to", "tsk", "--strict").stdout
+    assert "floor" in run("convert", "a.tsk", "b.cup", "--strict", code=1).stderr

@@ -196,3 +196,41 @@ def test_a_long_task_is_compressed_to_fit_or_else_refused(report, load):
     assert (text[:7], len(load("a.txt", text).waypoints)) == ("XCTSKZ:", 100)
     with pytest.raises(varioport.FormatError, match="too large for a QR code"):
         varioport.write(route(1000), "b.png", format="xctsk-qr", report=report)
+
+
+@pytest.mark.parametrize("compress", ["yes", "no"])
+@pytest.mark.parametrize("around", ["Task 3:\n{}", "{}\nSee you at launch", "Here it is: {} ok\n"])
+def test_a_code_is_found_among_other_text(dump, load, report, compress, around):
+    text = dump(varioport.read(TASK), "a.qr.txt", compress=compress).rstrip("=")
+    [route] = load("b.txt", around.format(text).encode()).routes
+    assert route.points == varioport.read(TASK).routes[0].points
+    words = " ".join(around.format(" ").split())
+    assert (report.entries[-1].code, report.entries[-1].detail) == ("xctsk-other-text", words)
+    load("c.txt", f"{text}\n{text}".encode())
+    assert report.entries[-1].code == "xctsk-second-code"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('{"taskType": "CLASSIC"}', "no list of turn points"),
+        ('{"turnpoints": 5}', "'turnpoints' is not a list"),
+        ('{"turnpoints": [], "sss": [1]}', r"\[1\] is not a JSON object"),
+        ("XCTSK:[]", "is not a JSON object"),
+    ],
+)
+def test_an_error_says_what_is_wrong_in_words(load, text, words):
+    with pytest.raises(varioport.FormatError, match=words):
+        load("a.xctsk", text)
+
+
+def test_a_point_without_a_latitude_is_named_in_words(load, told):
+    load("a.xctsk", json.dumps({"turnpoints": [turnpoint("A", 50), {"waypoint": {"lon": 8}}]}))
+    assert told("number 2: 'lat' is missing")
+
+
+def test_an_unknown_goal_type_needs_attention_and_an_unknown_task_key_does_not(load, report):
+    task = {"turnpoints": [turnpoint("A", 50)], "goal": {"type": "CONE"}, "author": "X"}
+    load("a.xctsk", json.dumps(task))
+    found = [(each.data["field"], each.needs_attention) for each in report.entries]
+    assert found == [("type=CONE", True), ("author", False)]
