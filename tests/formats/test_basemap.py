@@ -1,11 +1,12 @@
 """The offline background of maps, against places that any atlas has."""
 
-import geonamescache
+import numpy as np
 import pytest
 import shapely
 
 from varioport_plugins.cartography.basemap import basemap, find_towns
-from varioport_plugins.cartography.gazetteer import _table
+from varioport_plugins.cartography.gazetteer import towns_named
+from varioport_plugins.cartography.packing import pack, unpack
 
 
 def covers(rings, lat, lon):
@@ -47,6 +48,26 @@ def test_nothing_is_found_for_what_is_no_name():
     assert find_towns(" ") == find_towns("countrycode") == find_towns('("[') == []
 
 
-def test_every_town_of_the_package_is_read():
-    cities = geonamescache.GeonamesCache(min_city_population=1000).get_cities()
-    assert _table().names == [city["name"] for city in cities.values()]
+@pytest.mark.parametrize(("lat", "lon"), [(45.86, 6.17), (47.0, 8.45)], ids=["Annecy", "Lucerne"])
+def test_the_lakes_of_a_flying_site_are_on_its_map(lat, lon):
+    lakes = basemap(lat - 0.2, lon - 0.3, lat + 0.2, lon + 0.3, towns=0).lakes
+    assert min(shapely.Polygon(ring).distance(shapely.Point(lat, lon)) for ring in lakes) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("typed", "countries"),
+    [
+        ("Annecy", ["FR"]),
+        ("Genf", ["CH"]),
+        ("Koessen", ["AT"]),
+        ("baden, ch", ["CH"]),
+        ("Anne", []),
+    ],
+)
+def test_a_whole_name_gives_each_of_its_towns_once(typed, countries):
+    assert [town.country for town in towns_named(typed)] == countries
+
+
+def test_packed_numbers_come_back():
+    pairs = np.random.default_rng(1).integers(-200_000, 200_000, (50, 2))
+    assert unpack(pack(pairs)).tolist() == pairs.tolist()

@@ -2,7 +2,7 @@
 
 from varioport.model import Airspace
 
-_FAMILIES = {
+_CATEGORIES = {
     "#d7263d": ("P", "R", "GP", "TFR", "OFR"),
     "#f08a24": ("Q", "DANGER", "TRA", "TSA", "MTA", "ALERT", "WARNING"),
     "#a23bb5": ("CTR", "ATZ", "MATZ"),
@@ -12,7 +12,7 @@ _FAMILIES = {
     "#8a6d3b": ("TMZ", "RMZ"),
     "#5aa82e": ("W", "G", "GS", "GSEC", "ASRA"),
 }
-_BY_CATEGORY = {word: colour for colour, words in _FAMILIES.items() for word in words}
+_BY_CATEGORY = {word: colour for colour, words in _CATEGORIES.items() for word in words}
 TASK = "#c2185b"
 INFRINGEMENT, POSSIBLE_INFRINGEMENT = "#ff4fd8", "#c9b3f5"  # neither is a colour of climb
 COVERAGE = "#1b8a3a"
@@ -32,4 +32,5 @@ CLIMB_COLOURS = (
 
 
 def airspace_colour(airspace: Airspace) -> str:
+    """The colour of an airspace's class or type, or grey if it has no usual one."""
     return _BY_CATEGORY.get((airspace.category or "").upper(), "#6c757d")
