@@ -83,6 +83,11 @@ def test_what_is_not_wholly_one_position_is_refused(text):
         parse_position(text)
 
 
+def test_the_longitude_can_come_first_but_letters_still_decide():
+    for text in ("8.2, 46.8", "46.8N 8.2E", "8.2E 46.8N"):
+        assert parse_position(text, lon_first=True) == (46.8, 8.2)
+
+
 @given(
     st.integers(-90 * 3600, 90 * 3600),
     st.integers(-179 * 3600, 179 * 3600),

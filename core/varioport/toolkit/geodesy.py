@@ -16,12 +16,14 @@ _ROUNDED = 60.0  # metres by which coordinates in whole seconds can part two end
 
 @cache
 def wgs84() -> "Geod":
+    """The WGS84 ellipsoid as a `pyproj.Geod`, for measuring whole arrays at once."""
     from pyproj import Geod  # slow to import, and many jobs never measure anything
 
     return Geod(ellps="WGS84")
 
 
 def distance(a: Position, b: Position) -> float:
+    """Metres along the geodesic between two positions."""
     return float(wgs84().inv(a.lon, a.lat, b.lon, b.lat)[2])
 
 
@@ -31,13 +33,16 @@ def bearing(a: Position, b: Position) -> float:
 
 
 def destination(start: Position, bearing: float, metres: float) -> Position:
+    """The position so many metres from `start`, along the geodesic with this first bearing."""
     lon, lat, _ = wgs84().fwd(start.lon, start.lat, bearing, metres)
     return Position(lat, lon)
 
 
 def full_turn(parts: Sequence[Position | Arc]) -> Circle | None:
-    """The circle that is meant by one arc whose ends meet, or nearly, if the points beside it
-    make no area of their own. It takes in those points.
+    """The circle that a boundary stands for if it is one arc whose ends meet, or nearly meet.
+
+    Up to three points may stand beside the arc if they enclose no area of their own. The circle is
+    made large enough to hold them. For any other boundary, the result is None.
     """
     arcs = [part for part in parts if isinstance(part, Arc)]
     points = {part for part in parts if isinstance(part, Position)}

@@ -74,13 +74,14 @@ def parse_angle(text: str, axis: str) -> float:
     raise ValueError(Message("{text!r} is no longitude", text=text[:40]))
 
 
-def parse_position(text: str) -> Position:
+def parse_position(text: str, *, lon_first: bool = False) -> Position:
     """A latitude and a longitude, each as `parse_angle` takes it. Raises ValueError.
 
-    The latitude comes first, unless both have the letter of their hemisphere. Text that can be
-    read in two ways, such as `46 48 8`, is refused.
+    If both have the letter of their hemisphere, they may come in any order. Otherwise the latitude
+    comes first, or with `lon_first` the longitude. Text that can be read in two ways, such as
+    `46 48 8`, is refused.
     """
-    readings = set(_readings(text)) if len(text) <= _LONGEST else set()
+    readings = set(_readings(text, lon_first)) if len(text) <= _LONGEST else set()
     if len(readings) > 1:
         readings = {(lat, lon) for lat, lon in readings if lat.parts == lon.parts}
     if len(readings) != 1:
@@ -99,7 +100,7 @@ def _unwrapped(text: str, wrapper: re.Pattern[str]) -> str:
     return match[match.lastindex or 0].strip() if match else text
 
 
-def _readings(text: str) -> Iterator[tuple[_Angle, _Angle]]:
+def _readings(text: str, lon_first: bool) -> Iterator[tuple[_Angle, _Angle]]:
     """The latitude and longitude for each place at which the text can be cut in two."""
     text = _unwrapped(_normalised(text), _BRACKETED)
     for cut in _BETWEEN_ANGLES.finditer(text):
@@ -108,6 +109,8 @@ def _readings(text: str) -> Iterator[tuple[_Angle, _Angle]]:
             continue  # a third number, since the decimal mark is a point
         if "°" in left and "°" not in right and not cut[0].strip():
             continue  # the minutes of a single angle
+        if lon_first:
+            left, right = right, left
         lat, lon = _angle(left, "NS"), _angle(right, "EW")
         if lat and lon and lat.has_hemisphere == lon.has_hemisphere:
             yield lat, lon

@@ -19,9 +19,9 @@ _BAND = 32  # rows that are packed together, so that a flight unpacks only its o
 
 
 def height(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
-    """Metres to subtract from a height above the ellipsoid; NaN where there is no position.
+    """The height of sea level above the ellipsoid, in metres. It is NaN without a position.
 
-    For one place, `float` turns the result into a number.
+    Subtract it from a height above the ellipsoid. For one place, `float` gives a number.
     """
     south, up = _cell(np.add(lat, 90), _ROWS - 2)
     west, across = _cell(np.add(lon, 180) % 360, _COLUMNS - 1)
@@ -37,7 +37,7 @@ def height(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
 
 
 def at_sea_level(track: Track) -> Track:
-    """The track itself, unless it declares its GNSS altitude to be above the ellipsoid."""
+    """The track with its GNSS altitude above sea level, if it was declared above the ellipsoid."""
     if track.datum is not Datum.ELLIPSOID or track.gnss_altitude is None:
         return track
     lowered = track.gnss_altitude - height(track.lat, track.lon).round(1)

@@ -13,7 +13,7 @@ _HEADER = struct.Struct(">4d2i")  # south, west, the two spacings, rows, columns
 
 
 def make(gtx: bytes) -> None:
-    """A member for each band, which has each node as its difference from the one before."""
+    """Write a zip member for each band of rows, with its nodes delta-encoded."""
     spacing = 1 / _PER_DEGREE
     if _HEADER.unpack_from(gtx) != (-90, -180, spacing, spacing, _ROWS, _COLUMNS):
         raise ValueError("this is not a world grid of 15 minutes")
