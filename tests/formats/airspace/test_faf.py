@@ -1,6 +1,9 @@
+"""Flytec's FAF files."""
+
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,6 +11,7 @@ from hypothesis import strategies as st
 import varioport
 from support.builders import star
 from support.oracle import Measure
+from support.terrain import VOID, write_tile
 from varioport.model import Circle, Limit, Position, Reference, Ring
 
 GROUND, MSL, LEVEL = Reference.GROUND, Reference.MSL, Reference.FLIGHT_LEVEL
@@ -101,3 +105,55 @@ def test_texts_have_16_plain_characters_and_names_differ(dump):
     assert text.isascii()
     assert max(map(len, re.findall(r"(?m)^(?:AN|AR\d|CO) (.*)", text))) <= 16
     assert len(set(re.findall(r"(?m)^AN .*", text))) == text.count(":118.000") == 2
+
+
+def park(name, lon):
+    low, high = Limit(GROUND, 150, "m"), Limit(GROUND, 300, "m")
+    return varioport.Airspace(name, Circle(Position(46.5, lon), 3000), low, high, class_="R")
+
+
+def limits_of(path):
+    return [tuple(map(int, each)) for each in re.findall(r"AL (\d+)\s+AH (\d+)", path.read_text())]
+
+
+def test_each_zone_gets_its_own_ground_and_an_allowance(tmp_path):
+    def ground(lat, lon):
+        peak = np.where((abs(lat - 46.5) < 0.005) & (abs(lon - 8.5) < 0.005), 3000, 1000)
+        return np.where(lon < 8.3, 400, np.where(lon < 8.7, peak, -900))
+
+    parks = varioport.Dataset.of([park("Plain", 8.2), park("Peak", 8.5), park("Sea", 8.8)])
+    result = varioport.write(parks, "A.FAF", terrain=write_tile("tiles", "N46E008", ground))
+    assert limits_of(tmp_path / "A.FAF") == [(510, 740), (950, 3500), (110, 340)]
+    assert result.outcome == "done"
+    stated = [f.data["allowance"] for f in result.findings if f.code == "faf-ground-from-terrain"]
+    assert stated == [40, 40, 200, 200, 40, 40]
+
+
+def test_over_a_void_or_a_missing_tile_limits_are_as_without_terrain(tmp_path):
+    tiles = write_tile(
+        "tiles", "N46E008", lambda _, lon: np.where(abs(lon - 8.5) < 1e-4, VOID, 400)
+    )
+    parks = varioport.Dataset.of([park("Void", 8.5), park("Edge", 8.99)])
+    result = varioport.write(parks, "A.FAF", terrain=tiles)
+    assert limits_of(tmp_path / "A.FAF") == [(0, 9149)] * 2
+    named = {each.code: each.data["tile"] for each in result.findings if "tile" in each.data}
+    assert named == {"terrain-void": "N46E008", "terrain-missing": "N46E009"}
+    assert result.outcome == "attention"
+
+
+def test_without_terrain_the_download_is_offered():
+    result = varioport.write(varioport.Dataset.of([park("Park", 8.5)]), "A.FAF")
+    assert "get_terrain(tiles='N46E008')" in result.next_steps[0]
+
+
+@pytest.mark.parametrize(
+    ("tiles", "flags"), [("tiles", ["--terrain", "tiles"]), ("data/terrain", [])]
+)
+def test_the_card_of_a_6030_gets_the_limits_from_the_terrain(tmp_path, run, tiles, flags):
+    write_tile(tiles, "N46E008", 400)
+    (tmp_path / "card" / "CTR").mkdir(parents=True)
+    varioport.write(varioport.Dataset.of([park("Park", 8.5)]), "park.openair")
+    told = run("convert", "park.openair", "drive:card,model=6030", *flags).stderr
+    [file] = (tmp_path / "card" / "CTR").glob("*.FAF")
+    assert limits_of(file) == [(510, 740)]
+    assert re.search(f"ground heights come from the tiles in .*{tiles}", told)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, hookimpl, lazy
 from varioport_plugins.formats.openair.detection import shows_faf
-from varioport_plugins.formats.openair.missing_limits import LIMIT_OPTIONS
+from varioport_plugins.missing_limits import LIMIT_OPTIONS
 
 
 @hookimpl
@@ -23,7 +23,7 @@ def varioport_formats() -> Iterator[Format]:
         write_options=(
             Option(
                 "ground",
-                "the lowest and the highest ground, for limits above ground",
+                "the lowest and the highest ground, for limits above ground without terrain",
                 lazy(f"{__name__}.options:ground"),
                 metavar="LOW,HIGH",
             ),

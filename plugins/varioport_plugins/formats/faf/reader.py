@@ -1,13 +1,17 @@
+"""Reads FAF, a dialect of OpenAir in which a limit without a unit is in metres."""
+
 import re
 from typing import Any
 
 from varioport import Dataset, Position, VarioportError
+from varioport.findings import Length
 from varioport.model import Arc, Limit, Reference, Ring
 from varioport.plugin import Source
+from varioport_plugins.formats.faf import findings
 from varioport_plugins.formats.faf.vocabulary import CABLE, MEANINGS, TRANSPONDER
 from varioport_plugins.formats.openair.blocks import Block
 from varioport_plugins.formats.openair.boundaries import BoundaryReader, corridor
-from varioport_plugins.formats.openair.reader import Reader
+from varioport_plugins.formats.openair.reader import OpenAirReader
 
 _RADIOS = ("AR1", "AR2", "AR3")
 _KEPT = ("AT", "AD", "AS", "WD", "CO")
@@ -19,7 +23,7 @@ def read(source: Source) -> Dataset:
     return _FafReader(source, _FafBoundaries(source), "m").dataset()
 
 
-class _FafReader(Reader):
+class _FafReader(OpenAirReader):
     more_keys = (*_RADIOS, *_KEPT)
 
     def _details(self, block: Block, name: str) -> dict[str, Any]:
@@ -37,10 +41,9 @@ class _FafReader(Reader):
             elif text:
                 extras[f"faf.{key}"] = text
         if extras.get("faf.AS") == "0":
-            self._report.note("switched off in the file (AS 0), and kept", name, block.line)
+            self._report.add(findings.SWITCHED_OFF(name=name, line=block.line))
         if any(text.startswith(("DA", "DC")) for _, text in block.geometry):
-            problem = "FAF's unit for a radius is not documented; it is read as nautical miles"
-            self._report.warn(problem, name, block.line)
+            self._report.add(findings.RADIUS_UNIT(name=name, line=block.line))
         details["extras"].pop("openair.AT", None)
         return details | {"extras": details["extras"] | extras}
 
@@ -57,12 +60,14 @@ class _FafBoundaries(BoundaryReader):
         if len(points) < len(parts) or points[0] == points[-1]:
             return super()._joined(parts, block, name)
         if len(set(points)) > 2 and (block.text("AT") or "").upper() != CABLE:
-            self._report.warn("an open line is read as the area that it bounds", name, block.line)
+            self._report.add(findings.OPEN_LINE(name=name, line=block.line))
             return [Ring(tuple(points))]
         try:
             rings = corridor(points, _LINE_WIDTH)
         except VarioportError as error:
-            self._report.error(f"line skipped: {error}", name, block.line)
+            self._report.add(findings.LINE_SKIPPED(name=name, cause=error, line=block.line))
             return []
-        self._report.adjust(f"a line became a strip {_LINE_WIDTH} m wide", name, block.line)
+        self._report.add(
+            findings.LINE_AS_STRIP(name=name, width=Length(_LINE_WIDTH), line=block.line)
+        )
         return rings

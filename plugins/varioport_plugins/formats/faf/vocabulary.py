@@ -23,7 +23,7 @@ _TYPES |= {"GP": "VZ", "TRA": "TSA", "CTA": "TMA", "LTA": "TMA", "UTA": "TMA"}
 
 
 def type_of(airspace: Airspace) -> str:
-    """Always a documented one, since nothing says what the unit does with others."""
+    """The value for `AT`. It is always a documented one, as the unit may not know any other."""
     if (read := airspace.extras.get("faf.AT", "")) in MEANINGS and MEANINGS[read] == airspace.type:
         return read
     class_ = version_1_class(airspace)

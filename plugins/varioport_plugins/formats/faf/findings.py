@@ -1,0 +1,98 @@
+"""What reading and writing FAF can report."""
+
+from varioport.findings import FindingType, Hint, Impact, OptionRef
+
+SWITCHED_OFF = FindingType(
+    "faf-switched-off", Impact.NOTE, "switched off in the file (AS 0), and kept", "{name}"
+)
+RADIUS_UNIT = FindingType(
+    "faf-radius-unit",
+    Impact.ALTERED,
+    "FAF's unit for a radius is not documented; it is read as nautical miles",
+    "{name}",
+)
+OPEN_LINE = FindingType(
+    "faf-open-line", Impact.ALTERED, "an open line is read as the area that it bounds", "{name}"
+)
+LINE_SKIPPED = FindingType("faf-line-skipped", Impact.SKIPPED, "line skipped", "{name}: {cause}")
+LINE_AS_STRIP = FindingType(
+    "faf-line-as-strip", Impact.MINOR, "a line became a strip {width} wide", "{name}"
+)
+
+RENAMED = FindingType(
+    "faf-renamed",
+    Impact.MINOR,
+    "renamed to fit the instrument",
+    columns={"item": "Airspace", "short": "New name"},
+)
+SPLIT = FindingType(
+    "faf-split",
+    Impact.MINOR,
+    "split into overlapping parts",
+    columns={"item": "Airspace", "parts": "Parts"},
+)
+RADIO_SHORTENED = FindingType(
+    "faf-radio-shortened",
+    Impact.MINOR,
+    "radio details are shortened",
+    columns={"item": "Airspace", "short": "Written as"},
+)
+TEXT_SHORTENED = FindingType(
+    "faf-text-shortened",
+    Impact.MINOR,
+    "text is shortened to 16 plain characters",
+    columns={"text": "Text", "short": "Written as"},
+)
+UNTRIED = FindingType(
+    "faf-untried",
+    Impact.NOTE,
+    "Flytec documents FAF only in part, and no real unit has read this: check it on the screen",
+)
+FILE_NAME = FindingType(
+    "faf-file-name",
+    Impact.NOTE,
+    "on the card, the file belongs in CTR/, and needs a name like ALPS2026.FAF",
+)
+
+FLIGHT_LEVEL = FindingType(
+    "faf-flight-level",
+    Impact.MINOR,
+    "flight levels become metres, {margin} wider for the weather",
+    columns={"item": "Airspace", "limit": "Limit", "metres": "Written as"},
+)
+ELLIPSOID = FindingType(
+    "faf-ellipsoid",
+    Impact.MINOR,
+    "heights above the ellipsoid are moved above sea level",
+    columns={"item": "Airspace", "limit": "Limit", "metres": "Written as"},
+)
+BY_TERRAIN = FindingType(
+    "faf-ground-from-terrain",
+    Impact.MINOR,
+    "heights above ground follow each airspace's own terrain, and are widened by an allowance",
+    columns={
+        "item": "Airspace",
+        "limit": "Limit",
+        "ground": "Ground",
+        "allowance": "Allowance",
+        "metres": "Written as",
+    },
+)
+BY_GIVEN_GROUND = FindingType(
+    "faf-ground-given",
+    Impact.MINOR,
+    "heights above ground are widened to hold for all terrain from {lowest} to {highest}",
+    columns={"item": "Airspace", "limit": "Limit", "metres": "Written as"},
+)
+GROUND_UNKNOWN = FindingType(
+    "faf-ground-unknown",
+    Impact.ALTERED,
+    "the ground is unknown, so heights above ground are widened to hold for all terrain on earth",
+    columns={"item": "Airspace", "limit": "Limit", "metres": "Written as"},
+    hints=[
+        Hint(
+            "Without terrain tiles, you can give the lowest and the highest ground with {option}.",
+            option=OptionRef("ground", "LOW,HIGH", scope="sink"),
+        )
+    ],
+)
