@@ -54,7 +54,7 @@ def test_near_a_waypoint_of_another_source_for_every_kind(run):
         "airspaces",
     )
     assert (
-        "did you mean Mirror Lake"
+        "Did you mean one of these: Mirror Lake"
         in run("convert", *sources, "c.kml", "--near", "Mirr", code=2).stderr
     )
 
@@ -106,3 +106,27 @@ def test_a_flag_takes_a_place_in_the_south(run_json, flags):
     varioport.write(Dataset.of([point("South", -33, -70), point("North")]), "a.gpx")
     found = run_json("list", "a.gpx", *flags.split())["waypoints"]
     assert [each["name"] for each in found] == ["South"]
+
+
+def focus_of(place, *items, report=None):
+    dataset = varioport.Dataset.of(items)
+    return varioport.read(dataset, filters={"near": place}, report=report).focus.centre
+
+
+def test_near_takes_any_written_position():
+    assert focus_of("46°48'N 8°12'E") == pytest.approx((46.8, 8.2))
+
+
+def test_near_a_town_says_which_and_a_waypoint_of_its_name_wins(report, told):
+    assert focus_of("annecy", report=report) == pytest.approx((45.9, 6.12), abs=0.02)
+    assert told("the town of Annecy, FR")
+    assert focus_of("Annecy", varioport.Waypoint("ANNECY", varioport.Position(1, 2))) == (1, 2)
+
+
+def test_a_name_of_several_towns_is_settled_by_the_sources_or_by_the_user(report, told):
+    with pytest.raises(varioport.UsageError, match=r"towns are named 'Baden'.*'Baden,CH'"):
+        focus_of("Baden")
+    assert focus_of("Baden,CH") == pytest.approx((47.47, 8.31), abs=0.02)
+    vienna = varioport.Waypoint("Home", varioport.Position(48.2, 16.4))
+    assert focus_of("Baden", vienna, report=report) == pytest.approx((48.0, 16.23), abs=0.02)
+    assert told("only this one lies near the sources")

@@ -2,16 +2,20 @@
 
 import gzip
 import pickle
+import re
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
 
+import varioport
 from support.terrain import REAL_TILES, VOID, needs_real_tiles, tile_bytes, write_tile
-from varioport import FormatError, UsageError
+from varioport import Dataset, FormatError, Position, Route, UsageError, Waypoint
+from varioport.model import RoutePoint
 from varioport.terrain import Terrain, _tiles
 
 
@@ -153,3 +157,42 @@ def test_real_tiles_give_the_surveyed_heights_within_the_allowance():
     assert float(terrain.heights(45.86, 6.17)) == pytest.approx(447, abs=10)  # Lake Annecy
     mont_blanc, _ = terrain.range_in(box(45.82, 6.85, 45.84, 6.88))
     assert mont_blanc.highest < 4806 < mont_blanc.highest + mont_blanc.allowance
+
+
+def fly(heights):
+    """A flight at 10 m/s along 46.5 N from 8.1 E, with a fix every 10 s."""
+    lines = ["AXXX", "HFDTE190726"]
+    for step, height in enumerate(heights):
+        clock, minutes = f"10{step // 6:02}{step % 6}0", 6000 + 78 * step
+        lines.append(f"B{clock}4630000N008{minutes:05}EA{height:05.0f}{height:05.0f}")
+    Path("flight.igc").write_text("\n".join(lines))
+
+
+def test_info_gives_the_lowest_pass_and_not_the_launch_or_the_landing(run, run_json):
+    write_tile("t", "N46E008", lambda _, lon: np.where(abs(lon - 8.23) < 0.01, 1380, 500))
+    fly([*range(500, 1500, 20), *[1500] * 100, *range(1500, 499, -20)])
+    [track] = run_json("info", "flight.igc", "--terrain", "t")["tracks"]
+    assert track["lowest_above_ground"] == 120
+    assert re.search(
+        r"Lowest above ground +120 m", run("info", "flight.igc", "--terrain", "t").stdout
+    )
+
+
+def test_info_names_a_missing_tile_only_if_terrain_was_asked_for(run, run_json):
+    write_tile("data/terrain", "N10E010", 0)
+    fly([1500] * 20)
+    assert run_json("info", "flight.igc")["tracks"][0]["lowest_above_ground"] is None
+    assert "N46E008" not in run("info", "flight.igc").stderr
+    assert "get terrain --tiles N46E008" in run("info", "flight.igc", "--terrain", "data").stderr
+
+
+def test_on_request_waypoints_without_an_elevation_get_one(report):
+    places = [("Bare", 46.5, None), ("Known", 46.6, 123.0), ("Beyond", 47.5, None)]
+    points = [Waypoint(name, Position(lat, 8.5), elevation=height) for name, lat, height in places]
+    dataset = Dataset.of([*points, Route("Tour", tuple(map(RoutePoint, points)))])
+    tiles = write_tile("t", "N46E008", 800)
+    assert varioport.read(dataset, terrain=tiles).waypoints[0].elevation is None
+    filled = varioport.read(dataset, terrain=tiles, filters={"fill_elevation": True}, report=report)
+    for waypoints in (filled.waypoints, filled.routes[0].waypoints):
+        assert [each.elevation for each in waypoints] == [800, 123, None]
+    assert [each.detail for each in report.entries if each.code == "terrain-missing"] == ["N47E008"]

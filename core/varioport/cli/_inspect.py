@@ -1,4 +1,4 @@
-"""`info` and `list`."""
+"""The commands `info` and `list`, which show what a file or an instrument holds."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ import click
 import varioport
 from varioport import flags
 from varioport._internal.files import disk, reading
+from varioport._internal.files.default_terrain import find_terrain
 from varioport._internal.kinds import describe
 from varioport._internal.links.address import address_of
 from varioport._internal.plugins.options import refuse_unknown
 from varioport._internal.reporting.report import Report
 from varioport.cli._item_tables import (
+    clearance_json,
     flight_json,
     flight_rows,
     item_json,
@@ -23,17 +25,22 @@ from varioport.cli._item_tables import (
     track_figures,
 )
 from varioport.cli._tasks import print_routes, route_json
-from varioport.model import Dataset, Kind
+from varioport.findings import Message
+from varioport.model import Dataset, Kind, Track
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
 
 if TYPE_CHECKING:
+    from varioport.cli._clearance import Clearance
     from varioport.instrument import FlightEntry
+
+_MOST_TRACKS = 10
 
 
 def info_command() -> click.Command:
     @click.command("info")
     @click.argument("source", type=click.Path())
     @flags.source_flags
+    @flags.terrain_flag
     @flags.json_flag
     @trace_flag
     @job
@@ -42,18 +49,24 @@ def info_command() -> click.Command:
         source: str,
         source_format: str | None,
         source_options: dict[str, str],
+        terrain: str | None,
         as_json: bool,
     ) -> None:
         """Show what a file, folder or instrument is, and what it holds."""
         if address_of(source):
             dataset, content, rows = _instrument_info(source, report)
         else:
-            name, title, dataset = _read(source, source_format, source_options, report)
+            name, title, dataset = _read(source, source_format, source_options, terrain, report)
+            clearances = _clearances(dataset.tracks, terrain, report)
             content = {"format": name, "counts": dataset.counts}
-            content["tracks"] = [item_json(track) for track in dataset.tracks]
+            content["tracks"] = [
+                item_json(track) | clearance_json(clearance)
+                for track, clearance in zip(dataset.tracks, clearances, strict=True)
+            ]
             rows = [("Format", title), ("Holds", describe(dataset))]
-            for track in dataset.tracks[:10]:
+            for track, clearance in zip(dataset.tracks[:_MOST_TRACKS], clearances, strict=False):
                 rows += [("", ""), ("Track", track.name), *track_figures(track).items()]
+                rows += [("Lowest above ground", str(clearance))] if clearance else []
         routes = [*dataset.routes, *(track.task for track in dataset.tracks if track.task)]
         if as_json:
             print_json(content | {"routes": list(map(route_json, routes))})
@@ -65,15 +78,39 @@ def info_command() -> click.Command:
 
 
 def _read(
-    source: str, format_name: str | None, options: dict[str, str], report: Report
+    source: str,
+    format_name: str | None,
+    options: dict[str, str],
+    terrain: str | None,
+    report: Report,
 ) -> tuple[str, str, Dataset]:
     """The format's name and title, and the content."""
     if os.path.isdir(source):
-        dataset = varioport.read(source, format=format_name, options=options, report=report)
+        dataset = varioport.read(
+            source, format=format_name, options=options, terrain=terrain, report=report
+        )
         return "folder", "Folder", dataset
-    format, dataset = reading.parse(source, disk.load(source), report, format_name, options)
-    refuse_unknown([reading.ENCODING, *format.read_options], options, "the source")
+    format, dataset = reading.parse(
+        source, disk.load(source), report, format_name, options, terrain=terrain
+    )
+    refuse_unknown([reading.ENCODING, *format.read_options], options, Message("the source"))
     return format.name, format.title, dataset
+
+
+def _clearances(
+    tracks: Sequence[Track], folder: str | None, report: Report
+) -> list[Clearance | None]:
+    """The lowest height above ground of each track, where it can be told."""
+    terrain = find_terrain(folder)
+    if terrain is None or not tracks:
+        return [None] * len(tracks)
+    from varioport.cli._clearance import lowest_clearance
+
+    found = [lowest_clearance(track, terrain) for track in tracks]
+    # Tiles of another region in the data folder are no reason to warn of a flight.
+    gaps = [name for clearance, names in found if clearance or folder for name in names]
+    report.extend(terrain.findings(gaps))
+    return [clearance for clearance, _ in found]
 
 
 def _instrument_info(

@@ -12,6 +12,7 @@ from varioport.toolkit.terminal import print_table, say
 from varioport.toolkit.units import counted, distance_text
 
 if TYPE_CHECKING:
+    from varioport.cli._clearance import Clearance
     from varioport.instrument import FlightEntry
 
 
@@ -110,6 +111,21 @@ def item_json(item: Item) -> Any:
             {"gain": round(each.gain), "duration": each.seconds, "climb": round(each.climb, 2)}
             for each in flight.thermals
         ],
+    }
+
+
+def clearance_json(clearance: Clearance | None) -> dict[str, object]:
+    """The keys that terrain adds to a track."""
+    if clearance is None:
+        return {"lowest_above_ground": None}
+    return {
+        "lowest_above_ground": round(clearance.height),
+        "lowest_point": {
+            "position": to_json(clearance.position),
+            "time": to_json(clearance.time),
+            "allowance": round(clearance.allowance),
+            "partial": clearance.is_partial,
+        },
     }
 
 

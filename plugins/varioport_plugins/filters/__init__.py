@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, time
 
+from varioport.findings import Message
 from varioport.plugin import Filter, Option, hookimpl, lazy, yes_or_no
 from varioport.toolkit import moments
 from varioport.toolkit.units import length
@@ -12,13 +13,13 @@ from varioport.toolkit.units import length
 def _box(text: str) -> tuple[float, ...]:
     box = tuple(map(float, text.split(",")))
     if len(box) != 4 or not (-90 <= box[0] <= box[2] <= 90 and all(abs(x) <= 180 for x in box)):
-        raise ValueError("expected SOUTH,WEST,NORTH,EAST in degrees")
+        raise ValueError(Message("expected SOUTH,WEST,NORTH,EAST in degrees"))
     return box
 
 
 def _distance(text: str) -> float:
     if (metres := length(text)) < 0 or not text.strip()[-1].isalpha():
-        raise ValueError("expected a distance with its unit, such as 50km")
+        raise ValueError(Message("expected a distance with its unit, such as 50km"))
     return metres
 
 
@@ -27,7 +28,7 @@ def _height(text: str) -> float:
     if level.startswith("FL"):
         return length(f"{level[2:]}ft") * 100
     if not level[-1:].isalpha():
-        raise ValueError("expected a height with its unit, such as 3500m, 9500ft or FL95")
+        raise ValueError(Message("expected a height with its unit, such as 3500m, 9500ft or FL95"))
     return length(text)
 
 
@@ -57,18 +58,18 @@ def varioport_filters() -> Iterator[Filter]:
         (
             Option(
                 "near",
-                "LAT,LON, a waypoint or route in the sources, or a task file.",
+                "LAT,LON, a town, a waypoint or route in the sources, or a task file.",
                 metavar="PLACE",
             ),
             Option("radius", "Keep what comes this close to --near.", _distance, metavar="LENGTH"),
         ),
-        lazy(f"{__name__}.place:near"),
+        lazy(f"{__name__}.area:near"),
         order=10,
     )
     yield Filter(
         "bbox",
         (Option("bbox", "Keep what reaches into this box.", _box, metavar="S,W,N,E"),),
-        lazy(f"{__name__}.place:within_box"),
+        lazy(f"{__name__}.area:within_box"),
     )
     yield Filter(
         "name",
@@ -95,6 +96,25 @@ def varioport_filters() -> Iterator[Filter]:
         "below",
         (Option("below", "Keep what may reach below this altitude.", _height, metavar="HEIGHT"),),
         lazy(f"{__name__}.airspace:below"),
+    )
+    yield Filter(
+        "covers",
+        (
+            Option(
+                "covers",
+                "The countries that the airspace files cover, if the guess is wrong.",
+                _words,
+                metavar="FR,CH",
+            ),
+        ),
+        lazy(f"{__name__}.area:covers"),
+        order=4,
+    )
+    yield Filter(
+        "fill-elevation",
+        _switch("fill-elevation", "Give waypoints without an elevation that of the terrain."),
+        lazy(f"{__name__}.elevation:fill_elevation"),
+        order=70,
     )
     yield Filter(
         "unique",

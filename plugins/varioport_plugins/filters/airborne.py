@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from varioport import Dataset, Report, Track
+from varioport.findings import FindingType, Impact
 from varioport.toolkit.geometry import EARTH_RADIUS
-from varioport_plugins.filters.tracks import Marks, Seconds, keep_fixes
+from varioport_plugins.filters.tracks import Mask, Seconds, keep_fixes
 
 _STEP = 2.0  # seconds between the samples that are judged
 _MOST_SAMPLES = 500_000
@@ -26,36 +27,55 @@ _GLIDE_SINK, _GLIDE_SLOPE = 0.5, 0.07
 # Soaring into a strong wind looks like a pause, but what follows it is slower than a car.
 _LONGEST_HOVER, _SOARING_SPEED = 300.0, 12.0
 
+_NO_TAKEOFF = FindingType(
+    "airborne-no-takeoff",
+    Impact.ALTERED,
+    "no take-off is found, so the track is kept whole",
+    "{item}",
+)
+_UNSURE = FindingType(
+    "airborne-unsure",
+    Impact.ALTERED,
+    "a flight cannot be told from a ride, so only standing is cut off",
+    "{item}",
+)
+_RIDE = FindingType(
+    "airborne-ride-cut",
+    Impact.NOTE,
+    "cut off as a ride on the ground",
+    "{item}, {start:%H:%M} to {end:%H:%M} UTC",
+)
+
 
 def airborne(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
-    return keep_fixes(dataset, "--airborne", partial(_in_the_air, report), report)
+    """Cut each track down to the time from take-off to landing."""
+    return keep_fixes(dataset, partial(_in_the_air, report), report)
 
 
-def _in_the_air(report: Report, track: Track, seconds: Seconds) -> Marks:
+def _in_the_air(report: Report, track: Track, seconds: Seconds) -> Mask:
     motion = _Motion(track, seconds)
     stretches = motion.stretches()
     flown = [number for number, each in enumerate(stretches) if motion.is_flown(each)]
     if not stretches:
-        report.warn("no take-off is found, so the track is kept whole", track.name)
+        report.add(_NO_TAKEOFF(item=track))
         return np.ones(len(track), bool)
     if not flown:
-        report.warn("a flight cannot be told from a ride, so only standing is cut off", track.name)
+        report.add(_UNSURE(item=track))
     first, last = (flown[0], flown[-1]) if flown else (0, len(stretches) - 1)
-    while first > 0 and motion.goes_on(stretches[first], stretches[first - 1]):
+    while first > 0 and motion.is_same_flight(stretches[first], stretches[first - 1]):
         first -= 1
-    while last + 1 < len(stretches) and motion.goes_on(stretches[last], stretches[last + 1]):
+    while last + 1 < len(stretches) and motion.is_same_flight(stretches[last], stretches[last + 1]):
         last += 1
     for ride in stretches[:first] + stretches[last + 1 :]:
         start, end = (
-            f"{datetime.fromtimestamp(each, UTC):%H:%M}"
-            for each in seconds[motion.fixes(ride)][[0, -1]]
+            datetime.fromtimestamp(each, UTC) for each in seconds[motion.fixes(ride)][[0, -1]]
         )
-        report.note("cut off as a ride on the ground", f"{track.name}, {start} to {end} UTC")
+        report.add(_RIDE(item=track, start=start, end=end))
     return motion.fixes(slice(stretches[first].start, stretches[last].stop))
 
 
 class _Motion:
-    """A track at even steps of time, so that recorders of any rate are judged alike."""
+    """A track resampled at even steps of time, so that recorders of any rate are judged alike."""
 
     def __init__(self, track: Track, seconds: Seconds) -> None:
         # Neither a clock that steps back nor days between two recordings may distort the steps.
@@ -82,7 +102,7 @@ class _Motion:
         glides = (sink > _GLIDE_SINK) & (sink > _GLIDE_SLOPE * speed) & (speed > _MOVING_SPEED)
         self._flying = circles | glides | (speed > _FASTEST_CAR)
 
-    def _sampled(self, rows: Marks, values: Seconds) -> Seconds:
+    def _sampled(self, rows: Mask, values: Seconds) -> Seconds:
         if not len(values):
             return np.zeros(len(self._times))
         return np.asarray(np.interp(self._times, self._clock[rows], values))
@@ -101,12 +121,12 @@ class _Motion:
     def is_flown(self, stretch: slice) -> bool:
         return bool(self._flying[stretch].any())
 
-    def goes_on(self, flown: slice, beside: slice) -> bool:
+    def is_same_flight(self, flown: slice, beside: slice) -> bool:
         pause = max(beside.start - flown.stop, flown.start - beside.stop) * self._step
         return bool(pause < _LONGEST_HOVER and self._speed[beside].max() < _SOARING_SPEED)
 
-    def fixes(self, stretch: slice) -> Marks:
-        """From the last fix before a stretch to the first after it."""
+    def fixes(self, stretch: slice) -> Mask:
+        """Marks the fixes from the last one before a stretch to the first one after it."""
         start = np.searchsorted(self._clock, self._times[stretch.start] - _MARGIN, "right") - 1
         stop = np.searchsorted(self._clock, self._times[stretch.stop - 1] + _MARGIN, "left")
         rows = np.arange(len(self._clock))

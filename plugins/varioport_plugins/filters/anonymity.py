@@ -10,46 +10,54 @@ import numpy as np
 from anyascii import anyascii
 
 from varioport import Dataset, Report, Route, Track, Waypoint
+from varioport.findings import FindingType, Impact
 from varioport.model import FlightHeader
-from varioport_plugins.filters.tracks import tell_of_signature
+from varioport_plugins.filters.tracks import report_lost_signature
+
+_ANONYMISED = FindingType(
+    "anonymised",
+    Impact.NOTE,
+    "headers, descriptions and extras are left out; positions and times stay",
+)
 
 
 def anonymous(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
-    veil = _Veil(dataset.tracks)
+    """Remove headers and free text, and rename tracks and tasks."""
+    anonymiser = _Anonymiser(dataset.tracks)
     for track in dataset.tracks:
-        tell_of_signature(track, report)
-    report.note("--anonymous leaves out headers, descriptions and extras; positions and times stay")
+        report_lost_signature(track, report)
+    report.add(_ANONYMISED())
     several = len(dataset.routes) > 1
     return replace(
         dataset,
-        waypoints=tuple(map(veil.waypoint, dataset.waypoints)),
+        waypoints=tuple(map(anonymiser.waypoint, dataset.waypoints)),
         routes=tuple(
-            veil.route(route, f"Task {number}" if several else "Task")
+            anonymiser.route(route, f"Task {number}" if several else "Task")
             for number, route in enumerate(dataset.routes, 1)
         ),
-        tracks=tuple(map(veil.track, dataset.tracks)),
+        tracks=tuple(map(anonymiser.track, dataset.tracks)),
         unfiltered=None,
     )
 
 
-class _Veil:
+class _Anonymiser:
     """Waypoints name places, so they keep their names unless these repeat a flight's header."""
 
     def __init__(self, tracks: Iterable[Track]) -> None:
-        self._secrets: set[str] = set()
+        self._identifiers: set[str] = set()
         for track in tracks:
             header = track.header
             people = _words(f"{header.pilot or ''} {header.copilot or ''}")
-            self._secrets |= {f" {word} " for word in people.split() if len(word) > 2}
+            self._identifiers |= {f" {word} " for word in people.split() if len(word) > 2}
             whole = track.name, header.glider_id, header.competition_id, header.recorder
-            self._secrets |= {_words(text) for text in whole if text}
-        self._stand_ins: dict[str, str] = {}
+            self._identifiers |= {_words(text) for text in whole if text}
+        self._pseudonyms: dict[str, str] = {}
 
     def _name(self, name: str) -> str:
         words = _words(name)
-        if not any(secret in words for secret in self._secrets):
+        if not any(each in words for each in self._identifiers):
             return name
-        return self._stand_ins.setdefault(name, f"Point {len(self._stand_ins) + 1}")
+        return self._pseudonyms.setdefault(name, f"Point {len(self._pseudonyms) + 1}")
 
     def waypoint(self, waypoint: Waypoint) -> Waypoint:
         code = waypoint.code and self._name(waypoint.code)
@@ -65,7 +73,7 @@ class _Veil:
         task = track.task and self.route(track.task, "Task")
         return replace(
             track,
-            name=_stand_in(track),
+            name=_pseudonym(track),
             description=None,
             header=FlightHeader(),
             task=task,
@@ -79,8 +87,8 @@ def _words(text: str) -> str:
     return f" {' '.join(re.findall(r'[a-z0-9]+', plain))} "
 
 
-def _stand_in(track: Track) -> str:
-    """The same in every run and another for every flight, as a batch names its files by it."""
+def _pseudonym(track: Track) -> str:
+    """A name from a checksum of the fixes. A batch names its files by it, so it must be stable."""
     checksum = 0
     for column in (track.lat, track.lon, track.time, track.gnss_altitude, track.pressure_altitude):
         checksum = checksum if column is None else zlib.crc32(column.tobytes(), checksum)

@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from varioport import Airspace, Dataset, Report, Waypoint
+from varioport.findings import FindingType, Impact
 from varioport.model import Limit
 from varioport.toolkit.classes import words_of
 from varioport.toolkit.geodesy import distance
@@ -15,10 +16,18 @@ _SAME_PLACE = 25.0  # metres; formats round a position to as much as a whole sec
 _SAME_BORDER = 5.0
 _SAME_ELEVATION = 1.0
 
+_DIFFER = FindingType(
+    "duplicates-differ",
+    Impact.ALTERED,
+    "duplicates differ, and the first is kept",
+    "{item} ({field})",
+)
+
 
 def unique(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
-    waypoints = _once(dataset.waypoints, _plain_name, _is_same_place, report)
-    airspaces = _once(dataset.airspaces, _identity, _is_same_shape, report)
+    """Merge the waypoints, routes and airspaces that are the same."""
+    waypoints = _deduplicated(dataset.waypoints, _plain_name, _is_same_place, report)
+    airspaces = _deduplicated(dataset.airspaces, _identity, _is_same_shape, report)
     before, after = (Counter(a.name for a in each) for each in (dataset.airspaces, airspaces))
     kept = replace(
         dataset,
@@ -29,11 +38,11 @@ def unique(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Data
     )
     if dataset.unfiltered is None:
         return kept
-    # Names are shortened by what there was before any filter, and a twin must not count there.
+    # Names are shortened by what there was before any filter, where duplicates must not count.
     return replace(kept, unfiltered=unique(dataset.unfiltered, options, Report()))
 
 
-def _once(
+def _deduplicated(
     items: Iterable[_Item],
     key: Callable[[_Item], Hashable],
     is_same: Callable[[_Item, _Item], bool],
@@ -43,25 +52,25 @@ def _once(
     places: dict[Hashable, list[int]] = {}
     for item in items:
         alike = places.setdefault(key(item), [])
-        twin = next((index for index in alike if is_same(kept[index], item)), None)
-        if twin is None:
+        original = next((index for index in alike if is_same(kept[index], item)), None)
+        if original is None:
             alike.append(len(kept))
             kept.append(item)
         else:
-            kept[twin] = _completed(kept[twin], item, report)
+            kept[original] = _merged(kept[original], item, report)
     return tuple(kept)
 
 
-def _completed(first: _Item, twin: _Item, report: Report) -> _Item:
-    """The first, with what only its twin knows."""
+def _merged(first: _Item, duplicate: _Item, report: Report) -> _Item:
+    """The first item, with the details that only its duplicate has."""
     details = [field.name for field in fields(first) if field.default is None and field.compare]
-    added: dict[str, Any] = {"extras": {**twin.extras, **first.extras}}
+    added: dict[str, Any] = {"extras": {**duplicate.extras, **first.extras}}
     for name in details:
-        ours, theirs = getattr(first, name), getattr(twin, name)
+        ours, theirs = getattr(first, name), getattr(duplicate, name)
         if ours is None:
             added[name] = theirs
         elif theirs is not None and _differ(ours, theirs):
-            report.warn("twins differ, and the first is kept", f"{first.name} ({name.strip('_')})")
+            report.add(_DIFFER(item=first, field=name.strip("_")))
     return replace(first, **added)
 
 

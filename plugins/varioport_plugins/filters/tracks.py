@@ -9,25 +9,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport import Dataset, Report, Track, UsageError
+from varioport.findings import FindingType, Impact, Message
 
-Marks = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 Seconds = NDArray[np.float64]
 
+_SIGNATURE_LOST = FindingType(
+    "filter-loses-signature", Impact.NOTE, "a changed flight loses its signature; keep the original"
+)
+_NO_TIMES = FindingType(
+    "filter-needs-times", Impact.ALTERED, "a track without times cannot be cut or thinned", "{item}"
+)
 
-def tell_of_signature(track: Track, report: Report) -> None:
-    """For a track that is about to be changed."""
+
+def report_lost_signature(track: Track, report: Report) -> None:
+    """Call this for a track that is about to be changed. It reports only if the track is signed."""
     if track.original and track.original.signed:
-        report.note("a changed flight loses its signature; keep the original")
+        report.add(_SIGNATURE_LOST())
 
 
 def keep_fixes(
-    dataset: Dataset, flag: str, choose: Callable[[Track, Seconds], Marks], report: Report
+    dataset: Dataset, choose: Callable[[Track, Seconds], Mask], report: Report
 ) -> Dataset:
-    """`choose` is handed the time of each fix in seconds since 1970, with any gaps filled."""
+    """Keep the fixes that `choose` marks. It gets the time of each in seconds since 1970."""
     tracks = []
     for track in dataset.tracks:
         if track.time is None or not (timed := ~np.isnat(track.time)).any():
-            report.warn(f"{flag} passes over a track without times", track.name)
+            report.add(_NO_TIMES(item=track))
             tracks.append(track)
             continue
         known = (track.time[timed] - np.datetime64(0, "s")) / np.timedelta64(1, "s")
@@ -35,21 +43,22 @@ def keep_fixes(
         if keep.any():
             tracks.append(track.take(keep))
             if not keep.all():
-                tell_of_signature(track, report)
+                report_lost_signature(track, report)
     return replace(dataset, tracks=tuple(tracks))
 
 
 def period(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
+    """Keep the fixes between two moments."""
     since, until = options["since"], options["until"]
     if isinstance(since, datetime) and isinstance(until, datetime) and since > until:
-        raise UsageError("--since lies after --until")
+        raise UsageError(Message("the start of the period lies after its end"))
 
-    def within(_: Track, seconds: Seconds) -> Marks:
+    def within(_: Track, seconds: Seconds) -> Mask:
         first = -np.inf if since is None else _timestamp(since, seconds)
         last = np.inf if until is None else _timestamp(until, seconds)
         return (first <= seconds) & (seconds <= last)
 
-    return keep_fixes(dataset, "--since" if since else "--until", within, report)
+    return keep_fixes(dataset, within, report)
 
 
 def _timestamp(moment: datetime | time, seconds: Seconds) -> float:
@@ -63,9 +72,10 @@ def _timestamp(moment: datetime | time, seconds: Seconds) -> float:
 
 
 def every(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
+    """Thin each track, so that its fixes are at least a given time apart."""
     step = options["every"].total_seconds() - 0.0005  # times are whole milliseconds
 
-    def spaced(track: Track, seconds: Seconds) -> Marks:
+    def spaced(track: Track, seconds: Seconds) -> Mask:
         keep = np.zeros(len(track), bool)
         for segment in track.segments:
             last = -np.inf
@@ -74,4 +84,4 @@ def every(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Datas
                     keep[index], last = True, now
         return keep
 
-    return keep_fixes(dataset, "--every", spaced, report)
+    return keep_fixes(dataset, spaced, report)
