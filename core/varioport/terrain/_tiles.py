@@ -6,9 +6,8 @@ import zipfile
 import zlib
 from collections import OrderedDict
 from contextlib import ExitStack
-from io import BufferedIOBase
 from pathlib import Path
-from typing import cast
+from typing import IO, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,7 +59,8 @@ def load_grid(path: Path, name: str) -> Grid:
     with _lock:
         if key not in _cache:
             try:
-                grid = read_grid(path, path.suffix)
+                with path.open("rb") as file:
+                    grid = read_grid(file, path.name)
             except ValueError as error:
                 hints = [Hint("Delete the file {path}.", path=path), terrain_hint([name])]
                 raise FormatError(DAMAGED(path=path, cause=error, hints=hints)) from None
@@ -72,12 +72,12 @@ def load_grid(path: Path, name: str) -> Grid:
         return _cache[key]
 
 
-def read_grid(path: Path, suffix: str) -> Grid:
-    """The heights in a file that is packed as `suffix` says. Raises ValueError."""
+def read_grid(file: BinaryIO, file_name: str) -> Grid:
+    """The heights in a file that is packed as its name says. Raises ValueError."""
     data = bytearray()
     try:
         with ExitStack() as stack:
-            stream = _unpacked(path, suffix.lower(), stack)
+            stream = _unpacked(file, file_name.upper(), stack)
             while len(data) <= max(_SIDES) and (chunk := stream.read(_CHUNK)):
                 data += chunk
     except (gzip.BadGzipFile, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError):
@@ -96,19 +96,19 @@ def read_grid(path: Path, suffix: str) -> Grid:
     return grid
 
 
-def _unpacked(path: Path, suffix: str, stack: ExitStack) -> BufferedIOBase:
-    if suffix == ".gz":
-        return stack.enter_context(gzip.open(path))
-    if suffix != ".zip":
-        return stack.enter_context(path.open("rb"))
-    archive = stack.enter_context(zipfile.ZipFile(path))
+def _unpacked(file: BinaryIO, file_name: str, stack: ExitStack) -> IO[bytes] | gzip.GzipFile:
+    if file_name.endswith(".GZ"):
+        return stack.enter_context(gzip.GzipFile(fileobj=file))
+    if not file_name.endswith(".ZIP"):
+        return file
+    archive = stack.enter_context(zipfile.ZipFile(file))
     names = {each: each.rpartition("/")[2].upper() for each in archive.namelist()}
     tiles = [each for each, name in names.items() if name.endswith(".HGT") and name[0] != "."]
-    own = [each for each in tiles if names[each][:7] == path.name[:7].upper()]
+    own = [each for each in tiles if names[each][:7] == file_name[:7]]
     unnamed = [each for each in tiles if tile_corner(names[each][:7]) is None]
     if len(found := own or unnamed) != 1:
         raise ValueError(Message("the archive does not hold this tile"))
-    return cast(BufferedIOBase, stack.enter_context(archive.open(found[0])))
+    return stack.enter_context(archive.open(found[0]))
 
 
 def _raise_sea_floor(grid: Grid, name: str) -> None:

@@ -1,0 +1,223 @@
+"""Downloads the terrain tiles of an area that a folder lacks."""
+
+import io
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from varioport._internal.files import disk
+from varioport._internal.pipeline.api import read
+from varioport._internal.pipeline.sources import Sources, listed
+from varioport._internal.reporting.report import Report, reporting
+from varioport.downloads import _http
+from varioport.errors import UsageError, VarioportError
+from varioport.findings import FindingType, HasVerdict, Hint, Impact, Message, OptionRef
+from varioport.model import Dataset, Position
+from varioport.terrain._names import tile_corner, tile_files
+from varioport.toolkit.units import length
+
+_DEFAULT_SERVER = "https://s3.amazonaws.com/elevation-tiles-prod/skadi"
+_MOST_MEGABYTES = 32
+_MOST_UNASKED = 100
+_MARGIN = 1000.0  # metres around the items of a file
+
+_NO_AREA = FindingType(
+    "terrain-area-missing",
+    Impact.FAILURE,
+    "say for which area you want the terrain",
+    hints=[
+        Hint(
+            "Give a place with {near} and {radius}, or a flight or another file with {file}.",
+            near=OptionRef("near"),
+            radius=OptionRef("radius"),
+            file=OptionRef("area-of"),
+        )
+    ],
+)
+_TOO_MANY = FindingType(
+    "terrain-many-tiles",
+    Impact.FAILURE,
+    "{count} tiles are a large download, so it was not begun",
+    hints=[Hint("Choose a smaller area, or agree with {option}.", option=OptionRef("yes", True))],
+)
+_NOT_OFFERED = FindingType(
+    "terrain-not-on-server", Impact.SKIPPED, "the server does not have these tiles", "{tile}"
+)
+_BAD_TILE = FindingType(
+    "terrain-download-damaged",
+    Impact.SKIPPED,
+    "tiles came damaged, and were not saved",
+    "{tile}: {cause}",
+)
+_INCOMPLETE = FindingType(
+    "terrain-download-failed", Impact.FAILURE, "{count} of the tiles could not be had from {server}"
+)
+_REPLACED = FindingType("terrain-replaced", Impact.NOTE, "damaged tiles were set aside", "{path}")
+_SAVED = FindingType(
+    "terrain-saved",
+    Impact.DONE,
+    ("Saved {count} terrain tile in {folder}", "Saved {count} terrain tiles in {folder}"),
+)
+_COMPLETE = FindingType("terrain-complete", Impact.DONE, "{folder} has all the tiles already")
+_CREDIT = FindingType(
+    "terrain-credit",
+    Impact.NOTE,
+    "Terrain Tiles are by Mapzen, from data of the U.S. Geological Survey (SRTM, 3DEP, GMTED2010), "
+    "NOAA (ETOPO1), the European Union's Copernicus (EU-DEM) and national surveys. The full credit "
+    "is at {url}",
+)
+_ATTRIBUTION = "https://github.com/tilezen/joerd/blob/master/docs/attribution.md"
+_GO_ON = Hint("Start the download again to go on. Tiles that are saved are not fetched twice.")
+
+
+@dataclass
+class TerrainDownload(HasVerdict):
+    """The names of the `tiles` of the area, and of those that were `saved` in `folder` just now."""
+
+    folder: Path
+    tiles: list[str]
+    saved: list[str]
+
+
+def get_terrain(
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    near: str | Position | None = None,
+    radius: str | float | None = None,
+    area_of: Sources = (),
+    tiles: str | Iterable[str] = (),
+    server: str | None = None,
+    yes: bool = False,
+    report: Report | None = None,
+) -> TerrainDownload:
+    """Download the terrain of an area, by default into the data folder, where all jobs find it.
+
+    The area lies within `radius` (metres, or text such as `50km`) of the place `near`, or under
+    the items of the files or Datasets `area_of`, or is the named `tiles`. Sound tiles that the
+    folder has are not fetched again. More than 100 tiles need `yes`, or `report.confirm`.
+    """
+    with reporting(report) as report, report.collect() as findings:
+        names = sorted(_named(tiles) | _covering(near, radius, area_of, report))
+        if not names:
+            raise UsageError(_NO_AREA())
+        home = disk.data_folder() / "terrain" if folder is None else Path(folder)
+        if home.is_file():  # probably the flight whose terrain is wanted
+            message = Message("{path} is a file, not a folder for tiles", path=home)
+            raise UsageError(message, hints=_NO_AREA.hints)
+        present = tile_files(home) if home.is_dir() else {}
+        needed = [each for each in names if each not in present or _is_damaged(present[each])]
+        _announce(names, needed, yes, report)
+        result = TerrainDownload(home, names, [])
+        server = server or os.environ.get("VARIOPORT_TERRAIN_SERVER") or _DEFAULT_SERVER
+        try:
+            _download(needed, server.rstrip("/"), present, result, report)
+        finally:
+            if result.saved:
+                report.add(_SAVED(count=len(result.saved), folder=home))
+            elif not needed:
+                report.add(_COMPLETE(folder=home))
+            if result.saved or not needed:
+                report.add(_CREDIT(url=_ATTRIBUTION))
+        return result.judged(report.verdict(among=findings))
+
+
+def _named(tiles: str | Iterable[str]) -> set[str]:
+    names = {n.strip().upper() for n in (tiles.split(",") if isinstance(tiles, str) else tiles)}
+    if wrong := sorted(name for name in names if tile_corner(name) is None):
+        raise UsageError(Message("{name!r} is no tile's name, such as N45E006", name=wrong[0]))
+    return names
+
+
+def _covering(
+    near: str | Position | None, radius: str | float | None, area_of: Sources, report: Report
+) -> set[str]:
+    from varioport.downloads._area import tiles_along, tiles_of
+
+    try:
+        metres = length(radius) if isinstance(radius, str) else radius
+    except ValueError as error:
+        raise UsageError(Message("{cause}", cause=error)) from None
+    if (metres or 0) < 0 or (isinstance(radius, str) and not radius.strip()[-1].isalpha()):
+        raise UsageError(Message("expected a distance with its unit, such as 50km"))
+    sources, found = listed(area_of), set()
+    if isinstance(near, str) and os.path.isfile(near):
+        sources.append(near)
+    elif near is not None:
+        if metres is None:
+            raise UsageError(_NO_AREA())
+        place = near if isinstance(near, str) else f"{near[0]:f},{near[1]:f}"
+        selected = read(Dataset(), filters={"near": place, "radius": "1m"}, report=report)
+        assert selected.focus
+        found = tiles_along([selected.focus.centre], metres)
+    if sources:  # what is wrong in a file does not matter for its area
+        found |= tiles_of(read(sources, report=Report()), _MARGIN if metres is None else metres)
+    return found
+
+
+def _is_damaged(path: Path) -> bool:
+    with path.open("rb") as file:
+        return _damage(io.BytesIO(file.read(_MOST_MEGABYTES << 20)), path.name) is not None
+
+
+def _damage(content: io.BytesIO, file_name: str) -> ValueError | None:
+    from varioport.terrain._tiles import read_grid
+
+    try:
+        read_grid(content, file_name)
+    except ValueError as error:
+        return error
+    return None
+
+
+def _announce(names: list[str], needed: list[str], yes: bool, report: Report) -> None:
+    count = len(needed)
+    report.announce(
+        Message(
+            (
+                "The area has {count} tile: {needed} to download, of up to 26 MB.",
+                "The area has {count} tiles: {needed} to download, of up to 26 MB each.",
+            ),
+            count=len(names),
+            needed=count,
+        )
+    )
+    question = Message("Download {count} tiles?", count=count)
+    if count > _MOST_UNASKED and not (yes or report.confirm(question)):
+        raise VarioportError(_TOO_MANY(count=count))
+
+
+def _download(
+    needed: list[str],
+    server: str,
+    present: dict[str, Path],
+    result: TerrainDownload,
+    report: Report,
+) -> None:
+    label, damaged = Message("Downloading terrain"), 0
+    for done, name in enumerate(needed):
+
+        def progress(share: float, done: int = done) -> None:
+            report.progress(label, done + share, len(needed))
+
+        progress(0)
+        path = result.folder / f"{name}.hgt.gz"
+        try:
+            data = _http.fetch(f"{server}/{name[:3]}/{path.name}", _MOST_MEGABYTES, progress)
+        except VarioportError as error:
+            if error.finding.type is not _http.NOT_FOUND:
+                raise error.with_hints(*[_GO_ON] if result.saved else []) from None
+            report.add(_NOT_OFFERED(tile=name))
+            continue
+        if cause := _damage(io.BytesIO(data), path.name):
+            report.add(_BAD_TILE(tile=name, cause=cause, hints=[_GO_ON]))
+            damaged += 1
+            continue
+        disk.make_folder(result.folder)
+        if old := present.get(name):
+            report.add(_REPLACED(path=old.replace(old.with_name(f"{old.name}.damaged"))))
+        disk.save(path, data, force=True)
+        result.saved.append(name)
+    report.progress(label, 1, 1)
+    if damaged or (not result.saved and needed == result.tiles):
+        raise VarioportError(_INCOMPLETE(count=len(needed) - len(result.saved), server=server))
