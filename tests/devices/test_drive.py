@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import varioport
+from support.drives import contents, drive
 from support.places import SAMPLES
 from varioport import Airspace, Dataset, InstrumentError, Position, Report, VarioportError, Waypoint
 from varioport.model import Ring
@@ -23,20 +24,6 @@ OUDIE = "Flights/ Settings/ Waypoints/"
 XCSOAR = "XCSoarData/waypoints/ XCSoarData/tasks/ XCSoarData/airspace/"
 TYPED = f"{XCSOAR} XCSoarData/.xcsoar-subdir-layout-v1"
 links = pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege")
-
-
-def drive(layout, root="d", **files):
-    for name, data in (dict.fromkeys(layout.split(), b"") | files).items():
-        path = Path(root, name)
-        (path if name.endswith("/") else path.parent).mkdir(parents=True, exist_ok=True)
-        if not name.endswith("/"):
-            path.write_bytes(data)
-    return f"drive:{root}"
-
-
-def contents(root="d"):
-    files = (path for path in Path(root).rglob("*") if path.is_file())
-    return {path.relative_to(root).as_posix(): path.read_bytes() for path in files}
 
 
 def igc(day="190726", pilot="Ann Roe", times=("101500", "114500")):
@@ -163,12 +150,12 @@ class Answering(Report):
 
 
 def test_models_with_the_same_marks(run):
-    twins = "flights/ config/ waypoints/"
-    assert "model=element or ,model=connect" in run("convert", TASK, drive(twins), code=1).stderr
+    marks = "flights/ config/ waypoints/"
+    assert "model=element or ,model=connect" in run("convert", TASK, drive(marks), code=1).stderr
     assert not contents()
     run("convert", TASK, "drive:d,model=element")
-    varioport.convert(TASK, drive(twins, "asked"), report=Answering())
-    run("convert", TASK, drive(twins, "flown", **{"flights/171002_BILL_01.igc": igc()}))
+    varioport.convert(TASK, drive(marks, "asked"), report=Answering())
+    run("convert", TASK, drive(marks, "flown", **{"flights/171002_BILL_01.igc": igc()}))
     is_ozi = [
         b"Ozi" in contents(root)["waypoints/varioport.wpt"] for root in ("d", "asked", "flown")
     ]
@@ -254,7 +241,7 @@ def test_a_file_is_replaced_only_with_consent_and_a_copy():
     address = drive(OUDIE, **{"Waypoints/mine.cup": TASK.read_bytes()})
     varioport.write(points("A", "B"), address)
     before = contents()
-    with pytest.raises(VarioportError, match="--yes"):
+    with pytest.raises(VarioportError, match="consent"):
         varioport.write(points("B", "C", lat=47), address)
     assert contents() == before
     varioport.write(points("B", "C", lat=47), address, yes=True)
@@ -387,6 +374,8 @@ def test_only_removable_volumes_are_searched(tmp_path):
     assert searching.on_linux(table, Path("block")) == [Path("/media/NO NAME")]
     table = "/dev/disk1 on / (apfs, local)\n/dev/disk4s1 on /Volumes/A (1) (msdos, local)\n"
     assert searching.on_macos(f"{table}//nas on /Volumes/B (smbfs)\n") == [Path("/Volumes/A (1)")]
+    ventura = "msdos://disk4s1/MY CARD on /Volumes/MY CARD (lifs, local, nodev, noowners)\n"
+    assert searching.on_macos(ventura) == [Path("/Volumes/MY CARD")]
 
 
 def test_real_flights_are_listed_as_the_reader_times_them(corpus):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from varioport.plugin import Device, Medium, Option, hookimpl, lazy
+from varioport.plugin import Device, Medium, Option, hookimpl, lazy, yes_or_no
 from varioport.toolkit.details import NEARLY_ALL
 from varioport_plugins.devices.drive.models import MODELS
 
@@ -23,6 +23,10 @@ def varioport_devices() -> Iterator[Device]:
         keeps=(*NEARLY_ALL, "curves"),  # the format of each file tells what it loses
         write_options=(
             Option("file", "the files' name, without its ending", metavar="NAME"),
+            Option("activate", "add the files to XCSoar's profile", yes_or_no, False),
+            Option(
+                "overwrite", "with no, a task never replaces another of its name", yes_or_no, True
+            ),
             # These are passed on to the formats that take them.
             Option("version", "of OpenAir (default: by model)", choices=("1", "2")),
             Option("ground", "for FAF: the lowest and the highest terrain", metavar="LOW,HIGH"),
@@ -41,6 +45,11 @@ def varioport_devices() -> Iterator[Device]:
         advice="Plug it in and wait until it is mounted, name its folder, or try drive:sim",
         simulator_options=(
             Option("pilot", "the pilot of its flights", default="Test Pilot", metavar="NAME"),
+            Option(
+                "xcsoar",
+                "XCSoar's layout; 7.45 also upgrades a 7.44",
+                choices=("7.44", "7.45", "fresh", "android"),
+            ),
             *_FAULTS,
         ),
     )

@@ -1,6 +1,8 @@
+"""The driver for instruments that are a drive: it reads and writes their files."""
+
 import re
 import shutil
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -8,49 +10,52 @@ from pathlib import Path
 
 import varioport
 from varioport import Dataset, FormatError, InstrumentError, Kind, Report
+from varioport.findings import Hint, Message, OptionRef, count_of
 from varioport.instrument import FlightEntry, Identity, Plan, Request, Status
 from varioport.toolkit.names import NameRules
-from varioport.toolkit.units import counted
-from varioport_plugins.devices.drive import logbook, recognising, upload
+from varioport_plugins.devices.drive import findings, logbook, recognising, upload
+from varioport_plugins.devices.drive.limits import name_rules
+from varioport_plugins.devices.drive.merging import missing_from
 from varioport_plugins.devices.drive.models import OTHER
-from varioport_plugins.devices.drive.recognising import Unit
+from varioport_plugins.devices.drive.recognising import RecognisedDrive
 from varioport_plugins.devices.drive.volume import Volume
 
 _ANY_LENGTH = 200
 
 
 class Drive:
+    """Recognises the model from the names on the volume, and asks only before it writes."""
+
     def __init__(self, volume: Volume, report: Report) -> None:
         self._volume, self._report = volume, report
 
     @cached_property
-    def _units(self) -> list[Unit]:
+    def _units(self) -> list[RecognisedDrive]:
         """What it may be. Only writing needs to know for sure."""
         volume = self._volume
         if volume.model:
             return [recognising.named(volume, volume.model)]
         if not volume.entries(volume.root):
-            raise InstrumentError(
-                "the folder is empty. Is the drive mounted? For a blank card, add ,model=NAME"
-            )
-        return recognising.fitting(volume) or [recognising.named(volume, OTHER)]
+            raise InstrumentError(findings.EMPTY())
+        return recognising.recognise(volume) or [recognising.named(volume, OTHER)]
 
     @cached_property
-    def _unit(self) -> Unit:
-        units = self._units
+    def _unit(self) -> RecognisedDrive:
+        units, root = self._units, self._volume.root
         agree = all(
             unit.model.is_sure and unit.model.places == units[0].model.places for unit in units
         )
         if agree or self._volume.model:
             return units[0]
         for unit in units:
-            if self._report.confirm(f"Is {self._volume.root} this instrument: {unit.model.title}?"):
+            title = unit.model.title
+            if self._report.confirm(
+                Message("Is {drive} this instrument: {title}?", drive=root, title=title)
+            ):
                 return unit
-        choices = " or ".join(f",model={unit.name}" for unit in units)
-        raise InstrumentError(
-            f"nothing was written: it may be {recognising.titled(units)}, but its files do not "
-            f"settle that. Add {choices} to the address"
-        )
+        options = recognising.either([OptionRef("model", unit.name, "address") for unit in units])
+        hint = Hint("Add {option} to the address.", option=options)
+        raise InstrumentError(findings.MODEL_UNSURE(models=recognising.titled(units), hints=[hint]))
 
     @cached_property
     def _book(self) -> logbook.Logbook:
@@ -59,7 +64,7 @@ class Drive:
     @property
     def names(self) -> NameRules:
         place = self._units[0].place(Kind.WAYPOINTS)
-        return (place and upload.name_rules(place)) or NameRules(_ANY_LENGTH)
+        return (place and name_rules(place)) or NameRules(_ANY_LENGTH)
 
     def identify(self) -> Identity:
         """A drive has no identity of its own, so its latest flight speaks for it."""
@@ -76,8 +81,8 @@ class Drive:
         for unit in self._units:
             whose = f" ({unit.model.title})" * (len(self._units) > 1)
             for kind in Kind:
-                if (place := unit.place(kind)) and (folders := unit.folders(place.folder)):
-                    where = self._volume.label(folders[0])
+                if (place := unit.place(kind)) and (folder := unit.folder(place)):
+                    where = self._volume.label(folder)
                     facts[f"{kind} go to{whose}"] = f"{where}/, as {place.format}"
         with suppress(OSError):
             facts["free space"] = f"{shutil.disk_usage(self._volume.root).free / 1e6:,.0f} MB"
@@ -100,14 +105,14 @@ class Drive:
     def _read_file(self, path: Path) -> Dataset:
         if not self._volume.size(path):
             return Dataset()
-        findings, name = Report(), self._volume.label(path)
+        inner, name = Report(), self._volume.label(path)
         try:
-            dataset = varioport.read(path, report=findings)
+            dataset = varioport.read(path, report=inner)
         except FormatError as error:
             self._volume.size(path)  # tells a pulled drive from a bad file
-            self._report.error("file skipped", str(error).replace(str(path), name))
+            self._report.add(findings.FILE_SKIPPED(cause=error.finding.at(name)))
             return Dataset()
-        upload.pass_on(findings, name, self._report)
+        upload.pass_on(inner, name, self._report)
         return dataset
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
@@ -115,30 +120,44 @@ class Drive:
             return self._plan_restore(dataset, request)
         lacking = self.lacks(dataset.kinds)
         if len(lacking) == len(dataset.kinds):
-            hint = ""
-            if dataset.routes and Kind.WAYPOINTS in self._units[0].model.places:
-                hint = ". To send a task's points, give --as waypoints"
-            raise InstrumentError(f"nothing was written. {'; '.join(lacking.values())}{hint}")
-        for kind, why in lacking.items():
-            self._report.error(f"left out {counted(len(dataset.items(kind)), kind.singular)}", why)
+            hints = list(self._hints(lacking))
+            raise InstrumentError(findings.NO_PLACE(reasons=list(lacking.values()), hints=hints))
+        for kind, reason in lacking.items():
+            items, hints = count_of(len(dataset.items(kind)), kind), list(self._hints([kind]))
+            self._report.add(findings.KIND_LEFT_OUT(items=items, reason=reason, hints=hints))
         sent = dataset.only([kind for kind in dataset.kinds if kind not in lacking])
         plan = upload.plan(self._unit, sent, request, self._report)
         return replace(plan, left_out=dataset.only(lacking))
 
+    def _hints(self, lacking: Collection[Kind]) -> Iterator[Hint]:
+        unit = self._units[0]
+        if unit.name == OTHER:
+            yield findings.NAME_THE_MODEL
+        elif Kind.ROUTES in lacking and not unit.why_no_place(Kind.WAYPOINTS):
+            options = [OptionRef("only", "routes"), OptionRef("as", "waypoints")]
+            yield Hint(
+                "To send only a task's points, in their order, use {options}.", options=options
+            )
+            yield Hint("Enter the task on the instrument itself.")
+
     def _plan_restore(self, saved: Dataset, request: Request) -> Plan:
         """A backup does not say which file held what, so it only brings back what is missing."""
+        missing, superseded = missing_from(self.read(saved.kinds), saved)
         if request.replace:
-            self._report.note("on a drive, a restore adds what is missing and removes nothing")
-        stored = self.read(saved.kinds)
-        there = {item for kind in Kind for item in stored.items(kind)}
-        missing = Dataset.of(i for kind in Kind for i in saved.items(kind) if i not in there)
+            self._report.add(findings.RESTORE_ONLY_ADDS())
+            missing += superseded
+        else:
+            kept = (item for kind in Kind for item in superseded.items(kind))
+            self._report.extend(findings.NEWER_KEPT(item=item) for item in kept)
+            # A sector that comes back must not pass for an update of another of its name.
+            missing = replace(missing, shared_names=frozenset(a.name for a in missing.airspaces))
         return self.plan(missing, Request(request.options)) if missing else Plan.joined([])
 
     def flights(self) -> list[FlightEntry]:
         self._volume.entries(self._volume.root)  # it may have been pulled out since
-        findings = self._book.findings
-        upload.pass_on(findings, str(self._volume.root), self._report)
-        findings.entries.clear()
+        untold = self._book.report
+        upload.pass_on(untold, str(self._volume.root), self._report)
+        untold.discard(untold.entries)
         return self._book.entries(self._volume)
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:

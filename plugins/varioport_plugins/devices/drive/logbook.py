@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import varioport
 from varioport import FormatError, Report
+from varioport.findings import count_of
 from varioport.instrument import FlightEntry
-from varioport.toolkit.units import counted
-from varioport_plugins.devices.drive.recognising import Unit
+from varioport_plugins.devices.drive import findings
+from varioport_plugins.devices.drive.recognising import RecognisedDrive
 from varioport_plugins.devices.drive.volume import Unreadable, Volume
 
 _END = 8192
@@ -28,7 +29,9 @@ _HEADERS = {
 }
 
 
-class Flight(NamedTuple):
+class FlightFile(NamedTuple):
+    """A flight's file and times. Unless `is_dated`, the day is that of the file."""
+
     path: Path
     start: datetime
     duration: timedelta
@@ -37,15 +40,15 @@ class Flight(NamedTuple):
 
 
 class Logbook(NamedTuple):
-    """Newest first, each once. `findings` are for the user who asks for flights."""
+    """Newest first, each once. `report` has the findings, for the user who asks for flights."""
 
-    flights: Sequence[Flight]
-    findings: Report
+    flights: Sequence[FlightFile]
+    report: Report
 
     def entries(self, volume: Volume) -> list[FlightEntry]:
         uses = Counter(flight.path.name.lower() for flight in self.flights)
 
-        def entry(index: int, flight: Flight) -> FlightEntry:
+        def entry(index: int, flight: FlightFile) -> FlightEntry:
             name = flight.path.name
             if uses[name.lower()] > 1:  # some units tell flights apart by their folders
                 name = f"{flight.start:%Y-%m-%d}-{name}"
@@ -57,7 +60,7 @@ class Logbook(NamedTuple):
         return [entry(index, flight) for index, flight in enumerate(self.flights)]
 
 
-def latest_header(volume: Volume, units: Sequence[Unit]) -> Mapping[str, str]:
+def latest_header(volume: Volume, units: Sequence[RecognisedDrive]) -> Mapping[str, str]:
     """From the few files that were written last, as a drive can hold a thousand."""
     paths = _own(volume, units, []) or _strays(volume, set(), [])
     recent = sorted(paths, key=lambda path: (volume.modified(path), path))[-_RECENT:]
@@ -65,20 +68,20 @@ def latest_header(volume: Volume, units: Sequence[Unit]) -> Mapping[str, str]:
     return next((flight.header for flight in reversed(flights) if flight.header), {})
 
 
-def _own(volume: Volume, units: Sequence[Unit], trouble: list[str]) -> set[Path]:
-    folders = {f for unit in units for name in unit.model.flights for f in unit.folders(name)}
+def _own(volume: Volume, units: Sequence[RecognisedDrive], trouble: list[Unreadable]) -> set[Path]:
+    folders = {folder for unit in units for folder in unit.flight_folders()}
     suffixes = {suffix for unit in units for suffix in unit.model.flight_suffixes}
     files = (path for folder in folders for path in volume.walk(folder, trouble))
     return {path for path in files if path.suffix.lower() in suffixes}
 
 
-def _strays(volume: Volume, own: set[Path], trouble: list[str]) -> set[Path]:
+def _strays(volume: Volume, own: set[Path], trouble: list[Unreadable]) -> set[Path]:
     return {p for p in volume.walk(volume.root, trouble) if p.suffix.lower() == ".igc"} - own
 
 
-def read(volume: Volume, units: Sequence[Unit]) -> Logbook:
+def read(volume: Volume, units: Sequence[RecognisedDrive]) -> Logbook:
     """A known model's flights are in its own folders; other files may be another pilot's."""
-    report, trouble = Report(), list[str]()
+    report, trouble = Report(), list[Unreadable]()
     own = _own(volume, units, trouble)
     strays = sorted(_strays(volume, own, trouble))
     flights = _distinct(volume, _flights(volume, sorted(own), report))
@@ -87,49 +90,43 @@ def read(volume: Volume, units: Sequence[Unit]) -> Logbook:
     elif strays:
         everything = _distinct(volume, flights + _flights(volume, strays, Report()))
         if others := len(everything) - len(flights):
-            report.warn(
-                f"passed over {counted(others, 'flight')} outside the instrument's own folders; "
-                "drive:PATH,model=other takes all"
-            )
-    for problem in dict.fromkeys(trouble):
-        report.error("folder skipped", problem)
-    for link in sorted(volume.links):
-        report.note("links are not followed", volume.label(link))
-    for flight in flights:
-        if not flight.is_dated:
-            report.warn(
-                "a flight's date cannot be read, so its file's stands in", volume.label(flight.path)
-            )
+            report.add(findings.OTHER_FLIGHTS(flights=count_of(others, "flights")))
+    report.extend(dict.fromkeys(findings.FOLDER_SKIPPED(cause=error) for error in trouble))
+    report.extend(
+        findings.LINK_PASSED_OVER(file=volume.label(link)) for link in sorted(volume.links)
+    )
+    undated = (flight.path for flight in flights if not flight.is_dated)
+    report.extend(findings.FLIGHT_UNDATED(file=volume.label(path)) for path in undated)
     return Logbook(sorted(flights, key=lambda flight: flight.start, reverse=True), report)
 
 
-def _flights(volume: Volume, paths: Iterable[Path], report: Report) -> list[Flight]:
+def _flights(volume: Volume, paths: Iterable[Path], report: Report) -> list[FlightFile]:
     flights = []
     for path in paths:
         try:
             flight = _igc(volume, path) if path.suffix.lower() == ".igc" else _other(volume, path)
         except (Unreadable, FormatError) as error:
-            report.error("flight skipped", str(error))
+            report.add(findings.FLIGHT_SKIPPED(cause=error))
             continue
         if flight:
             flights.append(flight)
         else:
-            report.note("passed over a file without fixes", volume.label(path))
+            report.add(findings.NO_FIXES(file=volume.label(path)))
     return flights
 
 
-def _distinct(volume: Volume, flights: Iterable[Flight]) -> list[Flight]:
+def _distinct(volume: Volume, flights: Iterable[FlightFile]) -> list[FlightFile]:
     alike: defaultdict[object, list[Path]] = defaultdict(list)
     kept = []
     for flight in flights:
-        twins = alike[flight.is_dated and flight.start, flight.duration, volume.size(flight.path)]
-        if not any(volume.read(twin) == volume.read(flight.path) for twin in twins):
-            twins.append(flight.path)
+        similar = alike[flight.is_dated and flight.start, flight.duration, volume.size(flight.path)]
+        if not any(volume.read(other) == volume.read(flight.path) for other in similar):
+            similar.append(flight.path)
             kept.append(flight)
     return kept
 
 
-def _igc(volume: Volume, path: Path) -> Flight | None:
+def _igc(volume: Volume, path: Path) -> FlightFile | None:
     head = volume.read(path, 0, _END)
     tail = volume.read(path, max(volume.size(path) - _END, 0), _END)
     first, last = _clocks(head, b"A"), _clocks(tail, b"A")
@@ -141,7 +138,7 @@ def _igc(volume: Volume, path: Path) -> Flight | None:
     day = _day(head)
     start = datetime.combine(day or volume.modified(path), first[0], UTC)
     duration = (datetime.combine(start, last[-1], UTC) - start) % timedelta(days=1)
-    return Flight(path, start, duration, _header(head), is_dated=day is not None)
+    return FlightFile(path, start, duration, _header(head), is_dated=day is not None)
 
 
 def _clocks(data: bytes, validity: bytes) -> list[time]:
@@ -169,11 +166,11 @@ def _text(data: bytes) -> str:
         return data.decode("cp1252", "replace").strip()
 
 
-def _undated(volume: Volume, path: Path) -> Flight:
-    return Flight(path, volume.modified(path), timedelta(0), {}, is_dated=False)
+def _undated(volume: Volume, path: Path) -> FlightFile:
+    return FlightFile(path, volume.modified(path), timedelta(0), {}, is_dated=False)
 
 
-def _other(volume: Volume, path: Path) -> Flight | None:
+def _other(volume: Volume, path: Path) -> FlightFile | None:
     """Some units log GPX or KML, by a setting."""
     tracks = varioport.read(path, report=Report()).tracks
     if not tracks:
@@ -182,4 +179,4 @@ def _other(volume: Volume, path: Path) -> Flight | None:
     times = [moment.replace(tzinfo=UTC) for column in known for moment in column if moment]
     if not times:
         return _undated(volume, path)
-    return Flight(path, min(times), max(times) - min(times), {})
+    return FlightFile(path, min(times), max(times) - min(times), {})

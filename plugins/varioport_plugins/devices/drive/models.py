@@ -6,36 +6,54 @@ Paths are patterns, matched in any letter case. One that ends in `/` is a folder
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from varioport.findings import Message
+from varioport_plugins.devices.drive import steps
+
 
 class Place(NamedTuple):
-    """Where one kind goes, and in what form.
+    """Where one kind goes, in what format, and the `step` that makes the instrument use it.
 
-    `others` are further endings that the unit reads there. `only_with` marks the layout that has
-    this folder; without that mark, `otherwise` holds. Each route has a file of its own, unless it
-    shares the waypoints' place, or the unit reads one `fixed_name`, among other settings.
+    Each route has a file of its own, unless it shares the waypoints' place.
     """
 
     folder: str
     format: str
     suffix: str
     options: Mapping[str, object] = {}
-    others: tuple[str, ...] = ()
-    only_with: str = ""
-    otherwise: "Place | None" = None
-    fixed_name: str = ""
+    others: tuple[str, ...] = ()  # further endings that the instrument reads there
+    only_with: str = ""  # the file that marks the layout with this folder
+    otherwise: "Place | None" = None  # the place without that mark
+    for_sectors: "Place | None" = None  # the place of a task that this format cannot hold
+    fixed_name: str = ""  # the one file that it reads, which also holds settings
     name_length: int = 0
-    most_points: int = 0
-    most_at_once: int = 0
-    first_only: bool = False
-    advice: str = "choose the file on the instrument"
-    caution: str = ""
+    most_points: int = 0  # of a route or an airspace
+    most_waypoints: int = 0
+    most_at_once: int = 0  # it loads only so many of a file's items
+    first_only: bool = False  # it reads only the first file of the folder
+    step: steps.Step = steps.choose
 
 
-class Model(NamedTuple):
-    """All `marks` must be there; `a|b` is either, and `file:text` a file with that text in it.
+class ProfileKeys(NamedTuple):
+    """The keys that name one kind's files: `slots` hold one file each, and `listed` any number."""
 
-    Paths start in the first of `homes` that exists. `flight_names` settles between models with
-    the same marks. `own` files are never written. `refusals` say why a kind has no place.
+    slots: tuple[str, ...]
+    listed: str = ""
+
+
+class ProfileRules(NamedTuple):
+    """How a program that loads only the files named in its profile keeps that profile."""
+
+    patterns: tuple[str, ...]
+    default: str
+    keys: Mapping[str, ProfileKeys]
+    may_be_edited: bool = False
+
+
+class DriveModel(NamedTuple):
+    """One model of instrument, and the marks by which its drive is recognised.
+
+    All `marks` must be there; `a|b` is either, and `file:text` a file with that text in it. Paths
+    start in the first of `homes` that exists.
     """
 
     title: str
@@ -43,78 +61,129 @@ class Model(NamedTuple):
     flights: tuple[str, ...]
     places: Mapping[str, Place] = {}
     homes: tuple[str, ...] = ()
+    home_marks: tuple[str, ...] = ()  # any of these shows that a folder is a home, by any name
     flight_suffixes: tuple[str, ...] = (".igc",)
-    flight_names: str = ""
-    own: tuple[str, ...] = ()
-    refusals: Mapping[str, str] = {}
+    flight_names: str = ""  # a regular expression that tells models with equal marks apart
+    own: tuple[str, ...] = ()  # its working files, which are never written
+    refusals: Mapping[str, str] = {}  # why a kind has no place
+    profile: ProfileRules | None = None
+    active_task: str = ""  # the file in which it keeps the task that is loaded
     short_names: bool = False  # 8.3
     is_sure: bool = True
 
 
-def _openair(folder: str) -> Place:
+def _openair(folder: str, step: steps.Step = steps.choose) -> Place:
     """Version 1, as a reader that does not know AY would take a restricted area for unclassed."""
-    return Place(folder, "openair", ".txt", {"version": 1}, others=(".openair", ".air"))
+    return Place(folder, "openair", ".txt", {"version": 1}, (".openair", ".air"), step=step)
 
 
 def _typed(place: Place, before: Place | None = None) -> Place:
     """XCSoar has a folder for each kind from version 7.45 on."""
     older = (before or place)._replace(folder="")
-    return place._replace(only_with=".xcsoar-subdir-layout-v1", otherwise=older)
+    return place._replace(only_with=_TYPED_LAYOUT, otherwise=older)
 
 
+def _slots(name: str, count: int) -> tuple[str, ...]:
+    return (name, f"Additional{name}", *(f"{name}{number}" for number in range(3, count + 1)))
+
+
+_TYPED_LAYOUT = ".xcsoar-subdir-layout-v1"
+_CUP_OTHERS = (".cupx", ".wpt")
 _COMPEGPS = {"waypoints": Place("waypoints", "compegps", ".wpt")}
-_CARD_GPX = Place(
-    "WPROUTES",
-    "gpx",
-    ".GPX",
-    most_at_once=200,
-    advice="import the file on the instrument, which adds to its memory",
-)
+_CARD_GPX = Place("WPROUTES", "gpx", ".GPX", most_at_once=200, step=steps.card_import)
 _FLYTEC_MARKS = ("flights/", "config/", "waypoints/")
-_OWN_AIRSPACE = {"airspaces": "it reads airspace only in a format of its own"}
-_NO_WAYPOINTS = {"waypoints": "it takes no waypoints from a file"}
+_OWN_AIRSPACE = {"airspaces": Message("it reads airspace only in a format of its own")}
+_NO_WAYPOINTS = {"waypoints": Message("it takes no waypoints from a file")}
 OTHER = "other"
 
 # Strong marks come first.
 MODELS = {
-    "xcsoar": Model(
+    "xcsoar": DriveModel(
         "XCSoar",
         (),
         ("logs",),
         {
-            "waypoints": _typed(Place("waypoints", "cup", ".cup", others=(".cupx", ".wpt"))),
-            "routes": _typed(Place("tasks", "tsk", ".tsk")),
+            "waypoints": _typed(
+                Place("waypoints", "cup", ".cup", others=_CUP_OTHERS, step=steps.xcsoar_waypoints)
+            ),
+            "routes": _typed(Place("tasks", "tsk", ".tsk", step=steps.xcsoar_task)),
             "airspaces": _typed(
-                Place("airspace", "openair", ".openair", others=(".txt", ".air")), _openair("")
+                Place(
+                    "airspace",
+                    "openair",
+                    ".openair",
+                    others=(".txt", ".air"),
+                    step=steps.xcsoar_airspace,
+                ),
+                _openair("", steps.xcsoar_airspace),
             ),
         },
-        homes=("XCSoarData", ".xcsoar"),
+        # On Android, a leftover XCSoarData is mostly not read.
+        homes=(
+            "Android/media/org.xcsoar*",
+            "Android/data/org.xcsoar*/files",
+            "XCSoarData",
+            ".xcsoar",
+        ),
+        home_marks=(_TYPED_LAYOUT, "xcsoar.log"),
         own=("Default.tsk", "user.cup", "xcsoar*.txt"),
+        profile=ProfileRules(
+            ("profiles/*.prf", "*.prf"),
+            "default.prf",
+            {
+                "waypoints": ProfileKeys(_slots("WPFile", 2), "WPFileList"),
+                "airspaces": ProfileKeys(_slots("AirspaceFile", 2), "AirspaceFileList"),
+            },
+            may_be_edited=True,
+        ),
+        active_task="Default.tsk",
     ),
-    "lk8000": Model(
+    "lk8000": DriveModel(
         "LK8000",
         (),
         ("_Logger",),
         {
-            "waypoints": Place("_Waypoints", "cup", ".cup", others=(".cupx", ".wpt")),
-            "routes": Place("_Tasks", "xctsk", ".xctsk", most_points=50),
-            "airspaces": _openair("_Airspaces"),
+            "waypoints": Place(
+                "_Waypoints", "cup", ".cup", others=_CUP_OTHERS, step=steps.lk8000_site_file
+            ),
+            "routes": Place(
+                "_Tasks",
+                "xctsk",
+                ".xctsk",
+                others=(".cup",),
+                for_sectors=Place(
+                    "_Tasks", "cup", ".cup", most_points=50, step=steps.lk8000_cup_task
+                ),
+                most_points=50,
+                step=steps.lk8000_task,
+            ),
+            "airspaces": _openair("_Airspaces", steps.lk8000_site_file),
         },
         homes=("LK8000",),
+        profile=ProfileRules(
+            ("_Configuration/DEFAULT_PROFILE.prf",),
+            "DEFAULT_PROFILE.prf",
+            {
+                "waypoints": ProfileKeys(_slots("WPFile", 9)),
+                "airspaces": ProfileKeys(_slots("AirspaceFile", 9)),
+            },
+        ),
     ),
-    "xctrack": Model(
+    "xctrack": DriveModel(
         "XCTrack",
         (),
         ("Tracklogs",),
         {
-            "waypoints": Place("Waypoints", "cup", ".cup", others=(".wpt", ".gpx")),
-            "airspaces": _openair("Airspaces"),
+            "waypoints": Place(
+                "Waypoints", "cup", ".cup", others=(".wpt", ".gpx"), step=steps.xctrack
+            ),
+            "airspaces": _openair("Airspaces", steps.xctrack),
         },
         homes=("Android/data/org.xcontest.XCTrack/files", "XCTrack"),
-        refusals={"routes": "its folder for tasks is not known; let it scan a QR code"},
+        refusals={"routes": Message("its folder for tasks is not known; let it scan a QR code")},
     ),
-    "xctracer": Model("XC Tracer", ("XC_Tracer*.txt",), ("",), refusals=_OWN_AIRSPACE),
-    "reversale": Model(
+    "xctracer": DriveModel("XC Tracer", ("XC_Tracer*.txt",), ("",), refusals=_OWN_AIRSPACE),
+    "reversale": DriveModel(
         "Reversale",
         ("PARAM.VGP",),
         ("LOG", "COMPET"),
@@ -122,33 +191,40 @@ MODELS = {
         flight_suffixes=(".igc", ".gpx"),
         refusals=_OWN_AIRSPACE,
     ),
-    "strato": Model(
+    "strato": DriveModel(
         "Strato",
         ("config/device.cfg", "system/"),
         ("logs",),
         {"airspaces": _openair("airspace")._replace(most_points=4096, most_at_once=512)},
-        refusals=_NO_WAYPOINTS | {"routes": "it takes no tasks from a file"},
+        refusals=_NO_WAYPOINTS | {"routes": Message("it takes no tasks from a file")},
     ),
-    "skydrop": Model(
+    "skydrop": DriveModel(
         "SkyDrop",
         ("LOGS/", "AIR/"),
         ("LOGS",),
-        {"waypoints": Place("WPT", "cup", ".CUP", {"dialect": "skydrop"}, name_length=20)},
+        {
+            "waypoints": Place(
+                "WPT", "cup", ".CUP", {"dialect": "skydrop"}, name_length=20, most_waypoints=253
+            )
+        },
         flight_suffixes=(".igc", ".kml"),
-        refusals=_OWN_AIRSPACE | {"routes": "it reads tasks only in a binary format of its own"},
+        refusals=_OWN_AIRSPACE
+        | {"routes": Message("it reads tasks only in a binary format of its own")},
         short_names=True,
     ),
-    "skytraxx3": Model("Skytraxx 3", ("flights/", "pilot_profiles/"), ("flights",), _COMPEGPS),
-    "skytraxx4": Model("Skytraxx 4", ("flights/", "flightscreens/"), ("flights",), _COMPEGPS),
-    "skytraxx5": Model(
+    "skytraxx3": DriveModel("Skytraxx 3", ("flights/", "pilot_profiles/"), ("flights",), _COMPEGPS),
+    "skytraxx4": DriveModel("Skytraxx 4", ("flights/", "flightscreens/"), ("flights",), _COMPEGPS),
+    "skytraxx5": DriveModel(
         "Skytraxx 5",
         ("flights/", "flightscreens/", "vario_tones/"),
         ("flights",),
         _COMPEGPS,
-        refusals={"airspaces": "no source shows that it reads OpenAir from its airspace folder"},
+        refusals={
+            "airspaces": Message("no source shows that it reads OpenAir from its airspace folder")
+        },
     ),
-    "skytraxx2": Model("Skytraxx 2", ("flights/", "elevation/"), ("flights",), _COMPEGPS),
-    "6030": Model(
+    "skytraxx2": DriveModel("Skytraxx 2", ("flights/", "elevation/"), ("flights",), _COMPEGPS),
+    "6030": DriveModel(
         "Flytec 6020/6030 card",
         ("CTR/", "WPROUTES/", "FLIGHTS/"),
         ("FLIGHTS",),
@@ -160,44 +236,46 @@ MODELS = {
                 "faf",
                 ".FAF",
                 most_at_once=100,
-                caution="loading the file erases the airspace in the instrument's memory, and "
-                "takes up to 10 minutes",
+                step=steps.card_airspace,
             ),
         },
         own=("60?0_*.GPX",),
         short_names=True,
     ),
-    "oudie": Model(
+    "oudie": DriveModel(
         "Oudie",
         ("Flights/", "Settings/"),
         ("Flights",),
         {"waypoints": Place("Waypoints", "cup", ".cup")},
     ),
-    "element": Model(
+    "element": DriveModel(
         "Flytec Element",
         _FLYTEC_MARKS,
         ("flights",),
         {"waypoints": Place("waypoints", "ozi", ".wpt")},
         flight_names=r"\d{6}_",
     ),
-    "connect": Model(
+    "connect": DriveModel(
         "Flytec Connect", _FLYTEC_MARKS, ("flights",), _COMPEGPS, flight_names=r"\d{4}-\d\d-\d\d"
     ),
-    "syride": Model("Syride Nav XL", ("IGC/", "KEYS/|update/"), ("IGC",)),
-    "cpilot": Model("Compass C-Pilot", ("tracks/", "displays/"), ("tracks",), _COMPEGPS),
-    "sensbox": Model("Flytec SensBox", ("tracks/", "system/"), ("tracks",), refusals=_NO_WAYPOINTS),
-    "varduino": Model(
+    "syride": DriveModel("Syride Nav XL", ("IGC/", "KEYS/|update/"), ("IGC",)),
+    "cpilot": DriveModel("Compass C-Pilot", ("tracks/", "displays/"), ("tracks",), _COMPEGPS),
+    "sensbox": DriveModel(
+        "Flytec SensBox", ("tracks/", "system/"), ("tracks",), refusals=_NO_WAYPOINTS
+    ),
+    "varduino": DriveModel(
         "Varduino",
         ("igc/", "audio/"),
         ("igc", ""),
-        {"waypoints": Place("wp", "ozi", ".wpt", name_length=8, first_only=True, advice="")},
-        refusals={
-            "routes": "its task is the order of its waypoints; if no point comes twice, send it "
-            "with --only routes --as waypoints --replace"
+        {
+            "waypoints": Place(
+                "wp", "ozi", ".wpt", name_length=8, first_only=True, step=steps.restart
+            )
         },
+        refusals={"routes": Message("its task is the order of its waypoints")},
     ),
-    "flynet": Model("FlyNet", ("CONFIG.TXT:FirmwareRev = XC",), ("",), refusals=_NO_WAYPOINTS),
-    "flarm": Model(
+    "flynet": DriveModel("FlyNet", ("CONFIG.TXT:FirmwareRev = XC",), ("",), refusals=_NO_WAYPOINTS),
+    "flarm": DriveModel(
         "FLARM card",
         ("flarmcfg.txt",),
         ("",),
@@ -207,11 +285,11 @@ MODELS = {
                 "flarmcfg",
                 ".txt",
                 fixed_name="flarmcfg",
-                advice="FLARM reads the file when it is switched on with the card in it",
+                step=steps.flarm_card,
             )
         },
-        refusals=_NO_WAYPOINTS | {"airspaces": "it takes no airspace"},
+        refusals=_NO_WAYPOINTS | {"airspaces": Message("it takes no airspace")},
         is_sure=False,
     ),
-    OTHER: Model("unknown drive", (), ("",)),
+    OTHER: DriveModel(Message("unknown drive"), (), ("",)),
 }

@@ -1,74 +1,103 @@
 """Tells from its marks which instrument a drive is, and where that keeps things."""
 
+import os
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
 from varioport import Kind
-from varioport_plugins.devices.drive.models import MODELS, OTHER, Model, Place
+from varioport.findings import Message, kind_name
+from varioport_plugins.devices.drive.models import MODELS, OTHER, DriveModel, Place
 from varioport_plugins.devices.drive.volume import Volume
 
+_OF_A_PHONE = ("Android/", "DCIM/")
 
-class Unit(NamedTuple):
-    """A model on a drive. It may have moved from one of its `homes` to another."""
+
+class RecognisedDrive(NamedTuple):
+    """A model on a drive. It uses the first of its `homes`; the others may hold older flights."""
 
     name: str
     volume: Volume
     homes: Sequence[Path]
 
     @property
-    def model(self) -> Model:
+    def model(self) -> DriveModel:
         return MODELS[self.name]
 
-    def folders(self, name: str) -> list[Path]:
-        return [folder for home in self.homes for folder in self.volume.find(home, f"{name}/")]
+    def find(self, pattern: str) -> list[Path]:
+        """What matches the pattern in the home that is in use."""
+        return [path for home in self.homes[:1] for path in self.volume.find(home, pattern)]
+
+    def flight_folders(self) -> set[Path]:
+        places = ((home, name) for home in self.homes for name in self.model.flights)
+        return {folder for home, name in places for folder in self.volume.find(home, f"{name}/")}
 
     def place(self, kind: Kind) -> Place | None:
+        """Where this kind goes in the layout that the drive has."""
         place = self.model.places.get(kind)
-        if place and place.only_with and not self.volume.find(self.homes[0], place.only_with):
+        if place and place.only_with and not self.find(place.only_with):
             return place.otherwise
         return place
 
-    def why_no_place(self, kind: Kind) -> str | None:
-        title = self.model.title
-        if place := self.place(kind):
-            if self.folders(place.folder):
-                return None
-            return f"{title}: it has no folder {place.folder} for {kind}, and none is made up"
+    def folder(self, place: Place) -> Path | None:
+        """A fresh XCSoar lacks some of its folders, and also lists the files in its home."""
+        names = [place.folder, *([place.otherwise.folder] if place.otherwise else [])]
+        return next((folder for name in names for folder in self.find(f"{name}/")), None)
+
+    def why_no_place(self, kind: Kind) -> Message | None:
+        kinds, place = kind_name(kind), self.place(kind)
+        if place and self.folder(place):
+            return None
         if self.name == OTHER:
-            return (
-                f"the place for {kind} on this drive is not known. If `varioport devices drive` "
-                "lists the instrument, write drive:PATH,model=NAME"
+            return Message("the place for {kinds} on this drive is not known", kinds=kinds)
+        reason: str
+        if not self.homes:
+            reason = Message("its folder is not on this drive; name that folder itself")
+        elif place:
+            reason = Message(
+                "it has no folder {folder} for {kinds}, and none is made up",
+                folder=place.folder,
+                kinds=kinds,
             )
-        unknown = f"no source shows where and in what form it takes {kind}"
-        return f"{title}: {self.model.refusals.get(kind, unknown)}"
+        else:
+            unknown = Message(
+                "no source shows where and in what form it takes {kinds}", kinds=kinds
+            )
+            reason = self.model.refusals.get(kind, unknown)
+        return Message("{instrument}: {reason}", instrument=self.model.title, reason=reason)
 
     def owns(self, name: str) -> bool:
+        """Whether this is one of the instrument's working files."""
         return any(fnmatchcase(name.lower(), pattern.lower()) for pattern in self.model.own)
 
     def files(self, kind: Kind) -> list[Path]:
-        """Those that the unit can read for this kind, in all its layouts."""
+        """Those that the instrument can read for this kind, in all its layouts."""
         first = self.model.places.get(kind)
         return [
             path
             for place in (first, first and first.otherwise)
             if place
-            for folder in self.folders(place.folder)
             for suffix in (place.suffix, *place.others)
-            for path in self.volume.find(folder, (place.fixed_name or "[!.]*") + suffix)
+            for path in self.find(f"{place.folder}/{place.fixed_name or '[!.]*'}{suffix}")
             if path.is_file() and not (kind is Kind.AIRSPACES and self.owns(path.name))
         ]
 
 
-def named(volume: Volume, name: str) -> Unit:
-    return Unit(name, volume, _homes(volume, MODELS[name]) or [volume.root])
+def named(volume: Volume, name: str) -> RecognisedDrive:
+    """A program never reads the root of a card or a phone, so that cannot stand for its home."""
+    model, root = MODELS[name], volume.root
+    homes = _homes(volume, model)
+    if not homes and not (model.homes and _is_whole_storage(volume)):
+        homes = [root]
+    return RecognisedDrive(name, volume, homes)
 
 
-def fitting(volume: Volume) -> list[Unit]:
+def recognise(volume: Volume) -> list[RecognisedDrive]:
     """The models whose marks are all there, the likeliest first."""
-    units = [named(volume, name) for name, model in MODELS.items() if _fits(volume, model)]
+    units = [named(volume, name) for name, model in MODELS.items() if _has_marks(volume, model)]
     units = [unit for unit in units if unit.model.is_sure] or units
     marks = [set(unit.model.marks) for unit in units]
     units = [
@@ -78,22 +107,36 @@ def fitting(volume: Volume) -> list[Unit]:
     return [unit for unit in units if not (told and unit.model.flight_names) or unit in told]
 
 
-def titled(units: Sequence[Unit]) -> str:
-    return " or ".join(unit.model.title for unit in units) or MODELS[OTHER].title
+def titled(units: Sequence[RecognisedDrive]) -> str:
+    return either([unit.model.title for unit in units] or [MODELS[OTHER].title])
 
 
-def _homes(volume: Volume, model: Model) -> list[Path]:
+def either(choices: Sequence[object]) -> str:
+    """`a or b or c`."""
+    first = choices[0] if isinstance(choices[0], str) else Message("{text}", text=choices[0])
+    return reduce(
+        lambda a, b: Message("{first} or {second}", first=a, second=b), choices[1:], first
+    )
+
+
+def _is_whole_storage(volume: Volume) -> bool:
+    return os.path.ismount(volume.root) or any(volume.find(volume.root, x) for x in _OF_A_PHONE)
+
+
+def _homes(volume: Volume, model: DriveModel) -> list[Path]:
     """The user may also name the program's folder itself, as on a PC."""
-    inside = [folder for home in model.homes for folder in volume.find(volume.root, f"{home}/")]
-    here = volume.root.as_posix().lower()
-    return inside or [volume.root for home in model.homes if here.endswith(f"/{home.lower()}")]
+    root = volume.root
+    if inside := [folder for home in model.homes for folder in volume.find(root, f"{home}/")]:
+        return inside
+    is_named_so = any(Path(root.as_posix().lower()).match(home.lower()) for home in model.homes)
+    return [root] if is_named_so or any(volume.find(root, x) for x in model.home_marks) else []
 
 
-def _fits(volume: Volume, model: Model) -> bool:
+def _has_marks(volume: Volume, model: DriveModel) -> bool:
     if model.homes:
         return bool(_homes(volume, model))
     return bool(model.marks) and all(
-        any(_shows(volume, either) for either in mark.split("|")) for mark in model.marks
+        any(_shows(volume, pattern) for pattern in mark.split("|")) for mark in model.marks
     )
 
 
@@ -106,11 +149,10 @@ def _shows(volume: Volume, mark: str) -> bool:
     )
 
 
-def _has_its_flights(unit: Unit) -> bool:
+def _has_its_flights(unit: RecognisedDrive) -> bool:
     return bool(unit.model.flight_names) and any(
         re.match(unit.model.flight_names, path.name)
-        for name in unit.model.flights
-        for folder in unit.folders(name)
+        for folder in unit.flight_folders()
         for path in unit.volume.walk(folder, [])
         if path.suffix.lower() == ".igc"
     )

@@ -10,10 +10,11 @@ from pathlib import Path
 
 from varioport import InstrumentError
 from varioport.plugin import Candidate
-from varioport_plugins.devices.drive.recognising import fitting, titled
+from varioport_plugins.devices.drive.recognising import recognise, titled
 from varioport_plugins.devices.drive.volume import Volume
 
-_PORTABLE = ("vfat", "msdos", "exfat", "fuseblk")  # the file systems that instruments use
+# The file systems that instruments use. macOS 13 calls both FAT and exFAT lifs.
+_PORTABLE = ("vfat", "msdos", "exfat", "fuseblk", "lifs")
 _SYSTEM = re.compile(r"/(boot|efi)(/.*)?|/")
 _REMOVABLE = 2  # of GetDriveType
 
@@ -22,7 +23,7 @@ def candidates() -> Iterator[Candidate]:
     for root in mounted():
         with suppress(InstrumentError):  # pulled out this moment, or another user's
             volume = Volume(root)
-            units = fitting(volume)
+            units = recognise(volume)
             likely = bool(units or volume.find(root, "*.igc") or volume.find(root, "*/*.igc"))
             yield Candidate(f"drive:{root}", titled(units), likely)
 
@@ -49,11 +50,13 @@ def mounted() -> list[Path]:
 
 
 def on_macos(table: str) -> list[Path]:
-    rows = re.findall(r"(?m)^\S+ on (/Volumes/.+) \((\w+)[^()]*\)$", table)
+    """The portable volumes in the output of `mount`, where a device's name can hold spaces."""
+    rows = re.findall(r"(?m)^.+? on (/Volumes/.+) \((\w+)[^()]*\)$", table)
     return [Path(folder) for folder, system in rows if system in _PORTABLE]
 
 
 def on_linux(table: str, block_devices: Path) -> list[Path]:
+    """The portable volumes in /proc/self/mounts that are on a USB or memory card bus."""
     found: dict[str, Path] = {}
     for device, escaped, system in re.findall(r"(?m)^(/dev/\S+) (\S+) (\S+)", table):
         folder = re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), escaped)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,16 +11,19 @@ from pathlib import Path
 from typing import Any
 
 from varioport import UsageError
+from varioport.findings import Message
 from varioport_plugins import demo_data
 from varioport_plugins.devices.drive.volume import Volume
 
 _DATED = "%Y-%m-%d_%H%M.igc"
 _SKYTRAXX = "flights/%Y/%m/%Y-%m-%d_%H.%M_Eagle.igc"
-_TYPED = ".xcsoar-subdir-layout-v1 waypoints/ tasks/ airspace/"
+_TYPED = ".xcsoar-subdir-layout-v1"
+_TYPED_FOLDERS = {".cup": "waypoints", ".txt": "airspace", ".tsk": "tasks", ".prf": "profiles"}
+_LK = "LK8000/_Configuration/DEFAULT_PROFILE.prf"
 # The pattern of a flight's path, then all else. Written apart from the driver's table on purpose.
 _LAYOUTS = {
-    "xcsoar": f"XCSoarData/logs/{_DATED} " + " ".join(f"XCSoarData/{x}" for x in _TYPED.split()),
-    "lk8000": f"LK8000/_Logger/{_DATED} LK8000/_Waypoints/ LK8000/_Tasks/ LK8000/_Airspaces/",
+    "xcsoar": f"logs/{_DATED}",
+    "lk8000": f"LK8000/_Logger/{_DATED} LK8000/_Waypoints/ LK8000/_Tasks/ LK8000/_Airspaces/ {_LK}",
     "xctrack": f"XCTrack/Tracklogs/{_DATED} XCTrack/Waypoints/ XCTrack/Airspaces/",
     "xctracer": f"{_DATED} XC_Tracer_Maxx_II.txt",
     "reversale": "LOG/%y%m%d01.IGC PARAM.VGP COMPET/ GOOGLE/ WPTS/ AIRSP/FRDATA.bin",
@@ -41,7 +45,11 @@ _LAYOUTS = {
     "flarm": "67%dG001.IGC flarmcfg.txt",
     "other": f"Tracks/{_DATED}",
 }
-_CONTENTS = {"CONFIG.TXT": b"FirmwareRev = XC1.0\r\n", "flarmcfg.txt": b"$PFLAC,S,ACFT,7\r\n"}
+_CONTENTS = {
+    "CONFIG.TXT": b"FirmwareRev = XC1.0\r\n",
+    "flarmcfg.txt": b"$PFLAC,S,ACFT,7\r\n",
+    _LK: b'### LK8000 PROFILE - DO NOT EDIT\r\nAirspaceFile=""\r\nWPFile=""\r\n',
+}
 _APPLE_DOUBLE = b"\x00\x05\x16\x07\x00\x02\x00\x00Mac OS X        "
 
 
@@ -74,13 +82,18 @@ class _SimulatedVolume(Volume):
 @contextmanager
 def simulated(folder: Path, options: Mapping[str, Any]) -> Iterator[Volume]:
     if folder.is_file():
-        raise UsageError(f"{folder} is a file, and a simulated drive is kept in a folder")
+        problem = Message(
+            "{path} is a file, and a simulated drive is kept in a folder", path=folder
+        )
+        raise UsageError(problem)
     if not folder.exists() or not any(folder.iterdir()):
-        _lay_out(folder, options["model"] or "xcsoar", options["pilot"])
+        _lay_out(folder, options["model"] or "xcsoar", options["pilot"], options["xcsoar"])
+    elif options["xcsoar"] == "7.45":
+        _upgrade_xcsoar(folder / "XCSoarData")
     yield _SimulatedVolume(folder, options)
 
 
-def _lay_out(root: Path, model: str, pilot: str) -> None:
+def _lay_out(root: Path, model: str, pilot: str, version: str | None) -> None:
     pattern, *others = _LAYOUTS[model].split()
     files = {name: _CONTENTS.get(name, b"") for name in others}
     serial = f"{zlib.crc32(f'{model} {pilot}'.encode()) % 100_000:05}"
@@ -90,13 +103,43 @@ def _lay_out(root: Path, model: str, pilot: str) -> None:
         files[str(path)] = text.encode()
         files[str(path.with_name(f"._{path.name}"))] = _APPLE_DOUBLE
     if model == "xcsoar":
-        files["XCSoarData/waypoints/club.cup"] = _club_waypoints()
+        home = "Android/media/org.xcsoar" if version == "android" else "XCSoarData"
+        files = {f"{home}/{name}": data for name, data in (files | _xcsoar_files(version)).items()}
+        files |= {"XCSoarData/airspace/": b"", "DCIM/": b""} if version == "android" else {}
     for name, data in files.items():
         (root / name if name.endswith("/") else (root / name).parent).mkdir(
             parents=True, exist_ok=True
         )
         if not name.endswith("/"):
             (root / name).write_bytes(data)
+
+
+def _xcsoar_files(version: str | None) -> dict[str, bytes]:
+    if version == "fresh":
+        return {_TYPED: b"", "profiles/": b""}
+    if version == "7.44":
+        profile = b'AirspaceFile=""\nWPFile="%LOCAL_PATH%\\club.cup"\nPilotName="Test Pilot"\n'
+        return {"club.cup": _club_waypoints(), "default.prf": profile}
+    profile = b'WPFileList="%LOCAL_PATH%\\waypoints/club.cup"\nPilotName="Test Pilot"\n'
+    empty = dict.fromkeys([_TYPED, "tasks/", "airspace/"], b"")
+    return empty | {"waypoints/club.cup": _club_waypoints(), "profiles/default.prf": profile}
+
+
+def _upgrade_xcsoar(home: Path) -> None:
+    """The first start of 7.45 moves files under their old names, and repoints the profile."""
+    if not home.is_dir() or (home / _TYPED).exists():
+        return
+    for path in [path for path in home.iterdir() if path.suffix in _TYPED_FOLDERS]:
+        (home / _TYPED_FOLDERS[path.suffix]).mkdir(exist_ok=True)
+        path.rename(home / _TYPED_FOLDERS[path.suffix] / path.name)
+    for profile in home.glob("profiles/*.prf"):
+        text = profile.read_text("utf-8")
+        for key, folder in (("AirspaceFile", "airspace"), ("WPFile", "waypoints")):
+            line = re.compile(rf'(?m)^(?:Additional)?{key}="(?:%LOCAL_PATH%\\)?(.*)"\n')
+            paths = [f"%LOCAL_PATH%\\{folder}/{name}" for name in line.findall(text) if name]
+            text = f'{line.sub("", text)}{key}List="{"|".join(paths)}"\n'
+        profile.write_text(text, "utf-8")
+    (home / _TYPED).touch()
 
 
 def _club_waypoints() -> bytes:

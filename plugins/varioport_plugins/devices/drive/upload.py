@@ -2,106 +2,71 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import varioport
-from varioport import (
-    Airspace,
-    CapacityError,
-    Dataset,
-    FormatError,
-    InstrumentError,
-    Kind,
-    Level,
-    Report,
-    UsageError,
-)
-from varioport.instrument import Action, Change, Plan, Request, State, name_waypoints
-from varioport.model import Ring
-from varioport.toolkit.names import NameRules, fit_names
+from varioport import CapacityError, Dataset, FormatError, InstrumentError, Kind, Level, Report
+from varioport.findings import Message
+from varioport.instrument import Action, Change, Plan, Request, State, Verification
+from varioport_plugins.devices.drive import findings
+from varioport_plugins.devices.drive.destinations import Destination, DestinationFinder
+from varioport_plugins.devices.drive.limits import within_limits
 from varioport_plugins.devices.drive.merging import merge
-from varioport_plugins.devices.drive.models import Place
-from varioport_plugins.devices.drive.recognising import Unit
+from varioport_plugins.devices.drive.profiles import ProfileSet
+from varioport_plugins.devices.drive.recognising import RecognisedDrive
+from varioport_plugins.devices.drive.usage import UsageCheck
 
-_FILE_NAMES = NameRules(40, '\\/:*?"<>|.')
-_WINDOWS_DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")
 _DECLARATION = re.compile(rb"(?i)\W*PFLAC,S, *(NEWTASK|ADDWP)\b")
 
 
-def name_rules(place: Place) -> NameRules | None:
-    return NameRules(place.name_length, ',"') if place.name_length else None
+def pass_on(inner: Report, source: str, report: Report) -> None:
+    """Report what was found in reading or writing one file, as coming from `source`."""
+    report.extend(finding.at(source) for finding in inner.verdict().findings)
 
 
-def pass_on(findings: Report, source: str, report: Report) -> None:
-    report.entries += [entry._replace(source=source) for entry in findings.entries]
+def plan(unit: RecognisedDrive, dataset: Dataset, request: Request, report: Report) -> Plan:
+    profiles = ProfileSet(unit)
+    finder = DestinationFinder(unit, profiles, request.options["file"])
+    usage, plans = UsageCheck(unit, profiles, request, report), []
+    for destination in finder.split(dataset):
+        if destination.is_task_file and not (
+            request.options["overwrite"] or destination.place.fixed_name
+        ):
+            uploads = (_FileUpload(unit, x, request) for x in finder.alternatives(destination))
+            upload = next(each for each in uploads if each.replaces_nothing())
+        else:
+            upload = _FileUpload(unit, destination, request)
+        of_the_file, content = upload.plan(report)
+        usage.check(upload.destination, content)
+        plans.append(of_the_file)
+    return usage.completed(Plan.joined(plans))
 
 
-def plan(unit: Unit, dataset: Dataset, request: Request, report: Report) -> Plan:
-    files = _files(unit, dataset, request.options["file"])
-    return Plan.joined(
-        [_File(unit, place, name, request, report).plan(part) for place, name, part in files]
-    )
+class _FileUpload:
+    def __init__(self, unit: RecognisedDrive, destination: Destination, request: Request) -> None:
+        self._unit, self.destination, self._request = unit, destination, request
+        self._place, self._path = destination.place, destination.path
+        self._label = unit.volume.label(self._path)
+        self._before = unit.volume.content(self._path)
 
+    def replaces_nothing(self) -> bool:
+        """Whether the file is new, or is already what it would become."""
+        if self._before is None:
+            return True
+        return self._before == self._render(self._to_send(Dataset(), Report()), Report())[0]
 
-def _files(unit: Unit, dataset: Dataset, stem: str | None) -> Iterator[tuple[Place, str, Dataset]]:
-    longest = 8 if unit.model.short_names else _FILE_NAMES.length
-    if stem and (
-        not re.fullmatch(rf"[\w-]{{1,{longest}}}", stem, re.ASCII)
-        or _WINDOWS_DEVICES.fullmatch(stem)
-    ):
-        raise UsageError(f"file={stem}: expected up to {longest} letters, digits, - or _")
-    usual = stem or ("VARIOPRT" if unit.model.short_names else "varioport")
-    places = {kind: place for kind in dataset.kinds if (place := unit.place(kind))}
-    for kind, place in places.items():
-        kinds = [other for other in places if places[other] == place]
-        if place.fixed_name:
-            yield place, place.fixed_name + place.suffix, dataset.only(kinds)
-        elif kind is Kind.ROUTES and place != unit.place(Kind.WAYPOINTS):
-            names = _route_names(unit, place, [stem or route.name for route in dataset.routes])
-            for name, route in zip(names, dataset.routes, strict=True):
-                yield place, name, Dataset(routes=(route,))
-        elif kind is kinds[0]:
-            yield place, usual + place.suffix, dataset.only(kinds)
-
-
-def _route_names(unit: Unit, place: Place, titles: list[str]) -> list[str]:
-    """As close to the titles as can be, since these formats know a task by its file's name."""
-
-    def free(stem: str) -> str:
-        is_taken = unit.owns(stem + place.suffix) or _WINDOWS_DEVICES.fullmatch(stem)
-        return f"{stem} task" if is_taken else stem or "Task"
-
-    stems = fit_names([free(_FILE_NAMES.clean(title)) for title in titles], _FILE_NAMES)
-    return [stem + place.suffix for stem in stems]
-
-
-class _File:
-    def __init__(self, unit: Unit, place: Place, name: str, request: Request, report: Report):
-        if unit.owns(name):
-            raise UsageError(f"{name} is the instrument's own file; choose another name")
-        self._unit, self._place, self._request, self._report = unit, place, request, report
-        volume, folder = unit.volume, unit.folders(place.folder)[0]
-        there = (path for path in volume.entries(folder) if path.name.lower() == name.lower())
-        self._path = next(there, folder / name)
-        self._label = volume.label(self._path)
-        self._before = volume.content(self._path)
-
-    def plan(self, sent: Dataset) -> Plan:
-        old = self._stored(sent)
-        with self._report.about(self._label):
-            sent = self._fit(sent, old)
-            data, fresh = self._render(sent, self._report)
-            is_alone = bool(sent.routes) and self._place != self._unit.place(Kind.WAYPOINTS)
-            changes, staying = merge(old, fresh, sent, self._request, self._report, is_alone)
-            if staying:
-                data, whole = self._render(staying + fresh, Report())
-                if any(len(whole.items(k)) < len((staying + fresh).items(k)) for k in Kind):
-                    raise InstrumentError(f"{self._label} cannot be added to; give --replace")
-            data = self._among_settings(data)
-            self._advise(staying + fresh)
+    def plan(self, report: Report) -> tuple[Plan, Dataset]:
+        """The plan, and all that the file will hold."""
+        old, is_alone = self._stored(), self.destination.is_task_file
+        with report.about(self._label):
+            sent = self._to_send(old, report)
+            data, fresh = self._render(sent, report)
+            changes, staying = merge(old, fresh, sent, self._request, report, is_alone)
+        content = staying + fresh
+        self._check_capacity(content)
+        data = self._among_settings(self._render_merged(content, sent, old) if staying else data)
         if data != self._before and (is_alone or self._request.replace):
             for change in changes if all(c.action is Action.KEEP for c in changes) else ():
                 change.action = Action.UPDATE  # their order has changed, or the file is damaged
@@ -110,75 +75,53 @@ class _File:
         writing = [change for change in changes if change.action is not Action.KEEP]
         return Plan(
             changes,
-            lambda: self._write(data, writing),
+            partial(self._write, data, writing, report),
             result=fresh,
             untouched=staying.only([Kind.AIRSPACES]),
             replaces={self._label: self._before} if writing and self._before is not None else {},
-        )
+            verification=Verification.FILE,
+        ), content
 
-    def _write(self, data: bytes, changes: list[Change]) -> None:
+    def _to_send(self, old: Dataset, report: Report) -> Dataset:
+        items, model = self.destination.items, self._unit.model
+        return within_limits(items, old, model, self._place, self._request, report)
+
+    def _check_capacity(self, content: Dataset) -> None:
+        if 0 < (most := self._place.most_waypoints) < (number := len(content.waypoints)):
+            title = self._unit.model.title
+            raise CapacityError(
+                findings.TOO_MANY_WAYPOINTS(
+                    file=self._label, number=number, instrument=title, most=most
+                )
+            )
+
+    def _write(self, data: bytes, changes: list[Change], report: Report) -> None:
         if not changes:
             return
         for change in changes:
             change.state = State.UNCONFIRMED
         try:
             self._unit.volume.write(self._path, data, self._before)
-        except CapacityError as error:  # the core's advice, to delete items, is of no use here
-            for change in changes:
+        except InstrumentError as error:
+            for change in changes if error.finding.type is findings.FULL else ():
                 change.state = State.NOT_SENT
-            raise InstrumentError(f"{error}. Nothing is lost; make room on it") from None
+            raise
         for change in changes:
             change.state = State.DONE
-        advice = f"; {self._place.advice}" if self._place.advice else ""
-        self._report.announce(f"Wrote {self._label}{advice}.")
+        report.announce(Message("Wrote {file}.", file=self._label))
 
-    def _stored(self, sent: Dataset) -> Dataset:
+    def _stored(self) -> Dataset:
         if not self._before:
             return Dataset()
-        findings = Report()
+        inner = Report()
         try:
-            old = varioport.read(self._path, format=self._place.format, report=findings)
-        except FormatError as error:
-            old = Dataset()
-            findings.error(str(error))
-        is_damaged = any(entry.level is Level.ERROR for entry in findings.entries)
+            old = varioport.read(self._path, format=self._place.format, report=inner)
+            is_damaged = any(finding.level is Level.ERROR for finding in inner.entries)
+        except FormatError:
+            old, is_damaged = Dataset(), True
         if is_damaged and not (self._request.replace or self._place.fixed_name):
-            raise InstrumentError(
-                f"{self._label} has unreadable records that adding to it would lose. "
-                "Give --replace, or another name with -O file=NAME"
-            )
+            raise InstrumentError(findings.FILE_DAMAGED(file=self._label))
         return old
-
-    def _fit(self, sent: Dataset, old: Dataset) -> Dataset:
-        place, report = self._place, self._report
-        if rules := name_rules(place):
-            stored = {waypoint.name: waypoint.position for waypoint in old.waypoints}
-            names = name_waypoints(sent.waypoints, stored, rules, self._request, report)
-            renamed = {names[each]: replace(each, name=names[each]) for each in sent.waypoints}
-            sent = sent.with_items(Kind.WAYPOINTS, renamed.values())
-        for route in sent.routes:
-            if place.most_points and len(route.points) > place.most_points:
-                raise CapacityError(
-                    f"{route.name} has {len(route.points)} points, and {self._unit.model.title} "
-                    f"holds {place.most_points}. Nothing was written"
-                )
-            if place.format == "gpx" and (route.gates or any(each.zone for each in route.points)):
-                report.warn("set radii and start times by hand; it imports only points", route.name)
-        pieces = [piece for airspace in sent.airspaces for piece in self._pieces(airspace)]
-        return sent.with_items(Kind.AIRSPACES, pieces)
-
-    def _pieces(self, airspace: Airspace) -> list[Airspace]:
-        """The unit turns each arc into points of its own, so these count for many."""
-        most, boundary = self._place.most_points, airspace.boundary
-        if not most or not isinstance(boundary, Ring):
-            return [airspace]
-        if sum(1 if isinstance(part, tuple) else 64 for part in boundary.parts) < most:
-            return [airspace]
-        from varioport.toolkit.fitting import Storage, fit_airspace  # needs shapely
-
-        self._report.adjust(f"grown slightly, to fit into {most:,} points", airspace.name)
-        shapes = fit_airspace(airspace, Storage(most - 1), self._report, self._request.tolerance)
-        return [replace(airspace, boundary=shape) for shape in shapes]
 
     @cached_property
     def _options(self) -> dict[str, object]:
@@ -189,20 +132,30 @@ class _File:
 
     def _render(self, dataset: Dataset, report: Report) -> tuple[bytes, Dataset]:
         """The file, and what it reads back as."""
-        format, findings = self._place.format, Report()
+        format, inner = self._place.format, Report()
         with tempfile.TemporaryDirectory() as folder:
             draft = Path(folder, self._path.name)
             try:
-                varioport.write(
-                    dataset, draft, format=format, options=self._options, report=findings
-                )
+                varioport.write(dataset, draft, format=format, options=self._options, report=inner)
                 found = varioport.read(draft, format=format, report=Report())
             except FormatError as error:
-                raise InstrumentError(str(error).replace(str(draft), self._label)) from None
-            pass_on(findings, self._label, report)
+                cause = error.finding.at(self._label)
+                raise InstrumentError(Message("{cause}", cause=cause)) from None
+            pass_on(inner, self._label, report)
             if not (found := found.only(dataset.kinds)):
-                raise InstrumentError(f"nothing of it can be put into {self._label}")
+                problem = Message("nothing of it can be put into {file}", file=self._label)
+                raise InstrumentError(problem)
             return draft.read_bytes(), found
+
+    def _render_merged(self, content: Dataset, sent: Dataset, old: Dataset) -> bytes:
+        """The old items come from the old file, so its date must count as well."""
+        merged = replace(sent, origins=old.origins + sent.origins)
+        for kind in Kind:
+            merged = merged.with_items(kind, content.items(kind))
+        data, found = self._render(merged, Report())
+        if any(len(found.items(kind)) < len(content.items(kind)) for kind in Kind):
+            raise InstrumentError(findings.CANNOT_ADD(file=self._label))
+        return data
 
     def _among_settings(self, data: bytes) -> bytes:
         """The pilot's settings and comments stay to the byte, and only the task is replaced."""
@@ -211,25 +164,3 @@ class _File:
         lines = data.splitlines()
         kept = [line for line in (self._before or b"").splitlines() if not _DECLARATION.match(line)]
         return b"".join(line + b"\r\n" for line in [*kept, *(x for x in lines if x not in kept)])
-
-    def _advise(self, content: Dataset) -> None:
-        place, report = self._place, self._report
-        if place.caution:
-            report.caution(place.caution)
-        if self._unit.volume.may_be_unmounted(but_for=self._path):
-            report.caution(
-                f"{self._unit.volume.root} is a folder with nothing else in it, and no drive is "
-                "mounted there. If you meant a card, the file does not reach it"
-            )
-        kind = content.kinds[0]
-        if 0 < place.most_at_once < (count := len(content.items(kind))):
-            report.caution(
-                f"the instrument holds {place.most_at_once} of the file's {count:,} {kind} at a "
-                "time; check on its screen that those of your flight are among them"
-            )
-        others = {path for kind in content.kinds for path in self._unit.files(kind)} - {self._path}
-        names = ", ".join(sorted(path.name for path in others))
-        if others and place.first_only:
-            report.caution("the instrument reads only its first file, so remove the others", names)
-        elif others and self._request.replace:
-            report.note("--replace leaves the other files alone", names)

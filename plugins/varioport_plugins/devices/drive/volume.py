@@ -9,7 +9,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from varioport import CapacityError, InstrumentError
+from varioport import InstrumentError
+from varioport.findings import Message
+from varioport_plugins.devices.drive import findings
 
 _DRAFT = "VARIOPRT.TMP"  # 8.3, with an ending that no instrument reads
 _LARGEST_FILE = 256 * 2**20
@@ -22,7 +24,7 @@ class Unreadable(InstrumentError):
 
 
 class Volume:
-    """`model` is the one that the user has named, if any."""
+    """A mounted drive or a folder. `model` is the one that the user has named, if any."""
 
     def __init__(self, root: Path, model: str | None = None) -> None:
         self.root = Path(os.path.realpath(root))
@@ -30,10 +32,11 @@ class Volume:
         self.links: set[Path] = set()  # those that were passed over
 
     def label(self, path: Path) -> str:
+        """The path as the user is told it: from the drive's root, with forward slashes."""
         return path.relative_to(self.root).as_posix()
 
     def entries(self, folder: Path) -> list[Path]:
-        """Its plain files and folders, without the `._` twins that macOS leaves."""
+        """Its plain files and folders, without the AppleDouble files (`._NAME`) of macOS."""
         with self._reading(folder), os.scandir(folder) as listing:
             found = sorted(listing, key=lambda entry: entry.name)
             self.links.update(folder / entry.name for entry in found if _is_link(entry))
@@ -45,20 +48,21 @@ class Volume:
         return not os.path.ismount(self.root) and set(self.entries(self.root)) <= {but_for}
 
     def find(self, start: Path, pattern: str) -> list[Path]:
+        """Like `glob`, in any letter case. A pattern that ends in `/` matches only folders."""
         found = [start]
         for part in filter(None, pattern.lower().split("/")):
             inside = (path for folder in found if folder.is_dir() for path in self.entries(folder))
             found = [path for path in inside if fnmatchcase(path.name.lower(), part)]
         return [path for path in found if path.is_dir() or not pattern.endswith("/")]
 
-    def walk(self, folder: Path, trouble: list[str]) -> Iterator[Path]:
+    def walk(self, folder: Path, trouble: list[Unreadable]) -> Iterator[Path]:
         """All files below the folder, but for hidden ones and the waste bins."""
         waiting = [folder]
         while waiting:
             try:
                 entries = self.entries(waiting.pop())
             except Unreadable as error:
-                trouble.append(str(error))
+                trouble.append(error)
                 continue
             for path in entries:
                 if path.name.startswith(".") or path.name.lower() in _HOUSEKEEPING:
@@ -78,7 +82,13 @@ class Volume:
 
     def read(self, path: Path, start: int = 0, size: int | None = None) -> bytes:
         if size is None and self.size(path) > _LARGEST_FILE:
-            raise Unreadable(f"{self.label(path)} is larger than {_LARGEST_FILE >> 20} MB")
+            raise Unreadable(
+                Message(
+                    "{file} is larger than {size} MB",
+                    file=self.label(path),
+                    size=_LARGEST_FILE >> 20,
+                )
+            )
         with self._reading(path), path.open("rb") as stream:
             stream.seek(start)
             return stream.read(size)
@@ -88,21 +98,29 @@ class Volume:
         if path in self.entries(path.parent) and path.is_file():
             return self.read(path)
         if os.path.lexists(path):
-            raise InstrumentError(f"{self.label(path)} is a link or a folder, and is left alone")
+            raise InstrumentError(
+                Message("{file} is a link or a folder, and is left alone", file=self.label(path))
+            )
         return None
 
-    def write(self, path: Path, data: bytes, replacing: bytes | None) -> None:
+    def write(
+        self, path: Path, data: bytes, replacing: bytes | None, *, keep_time: bool = False
+    ) -> None:
         """The file appears whole and read back, or stays as it was."""
-        draft, twin = path.with_name(_DRAFT), path.with_name(f"._{path.name}")
-        had_twin = os.path.lexists(twin)
+        draft, apple_double = path.with_name(_DRAFT), path.with_name(f"._{path.name}")
+        had_apple_double = os.path.lexists(apple_double)
         try:
             self._draft(draft, data)
             if self.content(path) != replacing:
-                raise InstrumentError(f"{self.label(path)} has changed meanwhile; it is left alone")
+                raise InstrumentError(
+                    Message("{file} has changed meanwhile; it is left alone", file=self.label(path))
+                )
             self._touch()
+            if keep_time and replacing is not None:
+                os.utime(draft, ns=(path.stat().st_atime_ns, path.stat().st_mtime_ns))
             draft.replace(path)
-            if not had_twin:  # instruments take it for a file of their sort
-                twin.unlink(missing_ok=True)
+            if not had_apple_double:  # instruments take it for one of their files
+                apple_double.unlink(missing_ok=True)
             _flush_folder(path.parent)
         except OSError as error:
             raise self._why_not_written(path, len(data), error) from None
@@ -111,7 +129,9 @@ class Volume:
                 self._touch()
                 draft.unlink()
         if self.read(path) != data:
-            raise InstrumentError(f"{self.label(path)} does not read back as it was written")
+            raise InstrumentError(
+                Message("{file} does not read back as it was written", file=self.label(path))
+            )
 
     def _draft(self, draft: Path, data: bytes) -> None:
         for _ in range(_TRIES):
@@ -120,7 +140,9 @@ class Volume:
             self._store(draft, data)
             if self.read(draft) == data:
                 return
-        raise InstrumentError("what is written does not read back; the drive may be faulty")
+        raise InstrumentError(
+            Message("what is written does not read back; the drive may be faulty")
+        )
 
     def _store(self, path: Path, data: bytes) -> None:
         with path.open("xb") as stream:
@@ -148,22 +170,29 @@ class Volume:
             yield
         except OSError as error:
             if isinstance(error, PermissionError) or self._is_there():
-                raise Unreadable(f"cannot read {self.label(path)}: {error.strerror}") from None
+                name, cause = self.label(path), error.strerror
+                raise Unreadable(
+                    Message("cannot read {file}: {cause}", file=name, cause=cause)
+                ) from None
             raise _gone() from None
 
     def _why_not_written(self, path: Path, size: int, error: OSError) -> InstrumentError:
         name = self.label(path)
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            return CapacityError(f"the drive is full, and {name} needs {size:,} bytes")
+            return InstrumentError(findings.FULL(file=name, size=size))
         if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
-            return InstrumentError(f"cannot write {name}: the drive is write-protected")
+            return InstrumentError(
+                Message("cannot write {file}: the drive is write-protected", file=name)
+            )
         if not self._is_there():
             return _gone()
-        return InstrumentError(f"cannot write {name}: {error.strerror}")
+        return InstrumentError(
+            Message("cannot write {file}: {cause}", file=name, cause=error.strerror)
+        )
 
 
 def _gone() -> InstrumentError:
-    return InstrumentError("the drive is gone; plug it in again")
+    return InstrumentError(findings.GONE())
 
 
 def _is_link(entry: os.DirEntry[str]) -> bool:
@@ -187,5 +216,5 @@ def _flush_folder(folder: Path) -> None:
 def opened(place: str, options: Mapping[str, Any]) -> Iterator[Volume]:
     root = os.path.expanduser(place + os.sep if place.endswith(":") else place)  # E: is relative
     if not os.path.isdir(root):
-        raise InstrumentError("no such folder. `varioport devices` lists the mounted drives")
+        raise InstrumentError(findings.NO_FOLDER())
     yield Volume(Path(root), options["model"])
