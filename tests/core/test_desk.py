@@ -11,12 +11,13 @@ from pathlib import Path
 import pytest
 
 import varioport
-from support.builders import points
+from support.builders import edit_memory, memory, names, points
+from support.drives import contents
 from support.places import SAMPLES
 from varioport import Dataset, Position, Waypoint
 from varioport._internal.desk import detection
 from varioport._internal.links import server
-from varioport._internal.links.simulation import Line
+from varioport._internal.links.simulation import SimulatedLine
 from varioport._internal.plugins.registry import registry
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals and TZ")
@@ -85,13 +86,13 @@ def opened(address, **arguments):
         timer.cancel()
 
 
-class PulledAtTheDownload(Line):
+class PulledAtTheDownload(SimulatedLine):
     def put(self, data, now):
         self.hung_up = b"$PBRTR," in data
         super().put(data, now)
 
 
-def unit(device, pilot, line=Line):
+def unit(device, pilot, line=SimulatedLine):
     with varioport.connect(f"{device}:sim={pilot}.json") as instrument:
         instrument.configure({"pilot": pilot})
     return line(registry().device(device), f"{pilot}.json", {})
@@ -107,13 +108,9 @@ def test_a_mixed_field_on_one_cable():
             next(visits)
             line.hung_up = True
     rows = log()
-    assert [(row["pilot"], row["outcome"]) for row in rows] == [
-        ("Ann", "ok"),
-        ("Bob", "ok"),
-        ("Cy", "failed"),
-        ("Di", "ok"),
-        ("Ed", "ok"),
-    ]
+    assert [row["pilot"] for row in rows] == ["Ann", "Bob", "Cy", "Di", "Ed"]
+    assert [row["pilot"] for row in rows if row["outcome"] == "failed"] == ["Cy"]
+    assert (rows[1]["outcome"], "start times" in rows[1]["problems"]) == ("partial", True)
     assert "unplugged" in rows[2]["problems"]
     assert "7 airspaces not loaded" in rows[1]["notes"]
     saved = sorted(path.name for path in Path("out").glob("*.igc"))
@@ -139,7 +136,8 @@ def test_drives_come_and_go_and_one_that_stays_is_served_once():
         threading.Timer(0.3, stop.set).start()
         assert list(visits) == []
     assert first.flights[0].name.startswith(f"Juerg_Mueller-{DAY}")
-    assert (first.outcome, second.outcome, second.loaded) == ("ok", "ok", [])
+    assert (first.outcome, second.outcome, second.loaded) == ("partial", "partial", [])
+    assert "Enter the task on the instrument itself." in second.next_steps
     assert [row["pilot"] for row in log()] == ["Jürg Müller", "'=1+1"]
 
 
@@ -255,3 +253,108 @@ def test_the_task_is_found_among_plain_routes(address):
 def test_an_old_or_full_unit_is_partly_served(address):
     visit = once(address, load=points(5))
     assert (visit.outcome, "waypoint" in visit.loaded[0]) == ("partial", True)
+
+
+def codes(visit):
+    return {finding.code for finding in visit.verdict.findings if finding.needs_attention}
+
+
+def test_a_step_that_remains_is_told_on_every_visit_until_it_is_taken(run):
+    words = "desk", "drive:sim=d", *ONCE, "--load", AIRSPACE
+    lines = [run(*words).stdout, run(*words).stdout]
+    for told in (*lines, *(row["notes"] for row in log())):
+        assert "add varioport.openair under Config > System > Site Files" in told
+    assert run(*words, "-O", "activate=yes").stdout.startswith("OK")
+    assert run(*words).stdout.startswith("OK")
+    assert [row["outcome"] for row in log()] == ["partial", "partial", "ok", "ok"]
+
+
+def test_each_instrument_gets_the_options_that_it_knows():
+    assert once("compeo:sim", load=points(2), sink_options={"activate": True}).outcome == "ok"
+    for wrong in (
+        {"sink_options": {"activate": "maybe"}},
+        {"sink_options": {"x": 1}},
+        {"fit": "x"},
+    ):
+        with pytest.raises(varioport.UsageError):
+            varioport.desk("compeo:sim", "out", load=points(2), **wrong)
+
+
+def test_the_airspace_choices_are_those_of_convert():
+    choices = {"filters": {"near": "46.8,8.2", "exclude_class": "R"}, "fit": "widest"}
+    choices["tolerance"] = 300
+    varioport.convert(
+        AIRSPACE, "compeo:sim=a.json,max_ctrs=3", report=varioport.Report(), **choices
+    )
+    once("compeo:sim=b.json,max_ctrs=3", load=AIRSPACE, **choices)
+    assert (
+        varioport.read("compeo:sim=b.json").airspaces
+        == varioport.read("compeo:sim=a.json").airspaces
+        != ()
+    )
+
+
+def test_a_failure_names_what_was_done_all_the_same():
+    once("drive:sim=d", load=AIRSPACE)
+    Path("d/XCSoarData/airspace/varioport.openair").write_text("AC D\nAN Broken\nDP ?\n")
+    visit = once("drive:sim=d", load=[TASK, AIRSPACE])
+    assert visit.headline.startswith("FAILED")
+    assert visit.summary.startswith(
+        "1 flight saved; loaded 4 waypoints, the task; loading the airspace"
+    )
+    assert "nothing" not in visit.headline.lower()
+    assert not any("openair" in step for step in visit.next_steps)
+
+
+def test_a_skipped_record_concerns_only_those_who_get_its_kind():
+    Path("a.txt").write_text(f"{AIRSPACE.read_text('utf-8')}\nAC D\nAN Broken\nDP ?\n", "utf-8")
+    visits = [once(f"{device}:sim", load=[points(2), "a.txt"]) for device in ("compeo", "6015")]
+    assert [visit.outcome for visit in visits] == ["partial", "ok"]
+
+
+def test_a_pilots_own_task_file_is_never_overwritten():
+    [route] = varioport.read(TASK).routes
+    own = replace(route, name="Task", points=route.points[:3])
+    varioport.write(Dataset(routes=(own,)), "drive:sim=d", report=varioport.Report())
+    before = contents("d/XCSoarData/tasks")
+    for _ in range(2):
+        days = Dataset(routes=(replace(route, name="Task"),))
+        visit = once("drive:sim=d", load=days, yes=True, replace=True)
+        assert any("Task-2.tsk" in step for step in visit.next_steps)
+    after = contents("d/XCSoarData/tasks")
+    assert (sorted(after), after["Task.tsk"]) == (["Task-2.tsk", "Task.tsk"], before["Task.tsk"])
+
+
+@pytest.mark.parametrize("load_on_return", [True, False])
+def test_a_rewrite_that_was_cut_off_is_finished_when_the_unit_returns(monkeypatch, load_on_return):
+    address, put, sent = "6015:sim=s.json", SimulatedLine.put, []
+    varioport.write(points(20), address)
+    own = names(address)
+    moved = Dataset((Waypoint(own[-1], Position(45, 9), 100),))  # which takes a rewrite
+
+    def pulled_at_the_fifth_waypoint(line, data, now):
+        sent.extend([data] if b"ACT_32" in data else [])
+        line.hung_up = len(sent) > 4
+        put(line, data, now)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(SimulatedLine, "put", pulled_at_the_fifth_waypoint)
+        pulled = once(address, load=moved, yes=True)
+    assert len(memory("s.json")["waypoints"]) < len(own)
+    assert pulled.outcome == "failed"
+    assert "waypoints are missing" in pulled.headline
+    assert once("6015:sim=other.json").outcome == "ok"
+    back = once(address, load=moved if load_on_return else ())
+    assert (back.outcome, sorted(names(address))) == ("ok", sorted(own))
+
+
+def test_two_flights_with_one_start_time_do_not_both_count_as_saved():
+    address = "flymaster:sim=f.json,model=b1nav"
+    names(address)
+    flight = memory("f.json")["flights"][0]
+    edit_memory("f.json", flights=[flight, flight | {"fixes": flight["fixes"][:-9]}])
+    with varioport.connect(address, report=varioport.Report()) as instrument:
+        day = instrument.flights()[0].start.date()
+    visit = once(address, day=day)
+    assert (len(visit.flights), visit.outcome) == (1, "partial")
+    assert "1 flight saved" in visit.headline

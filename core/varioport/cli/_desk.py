@@ -1,3 +1,5 @@
+"""`desk`."""
+
 import shutil
 import sys
 import textwrap
@@ -8,14 +10,27 @@ import click
 
 from varioport import flags
 from varioport._internal.desk import Visit, desk
-from varioport.toolkit.terminal import _TerminalReport, job, plain, tell
-from varioport.toolkit.units import counted
+from varioport._internal.pipeline.sinks import FITS
+from varioport.toolkit.terminal import _TerminalReport, job, plain
+from varioport.toolkit.units import counted, length
 
 _COLOURS = {"ok": "green", "partial": "yellow", "failed": "red"}
+_GROUPS = {
+    "Saving flights": ["--date"],
+    "Loading": ["--load", "-I", "-O", "--fit", "--tolerance", "--terrain", "--replace", "--yes"],
+    "Selecting what is loaded": ["filters"],
+}
+_EXAMPLES = {
+    "Save today's flights from all cables and drives": "desk device: day3/",
+    "Also load the task and the airspace along it": (
+        "desk device: day3/ --load task.xctsk --load france.txt --yes"
+    ),
+    "Also make XCSoar use the new files": "desk device: day3/ --load france.txt -O activate=yes",
+}
 
 
 def desk_command() -> click.Command:
-    @click.command("desk")
+    @click.command("desk", cls=flags.GroupedCommand, groups=_GROUPS, examples=_EXAMPLES)
     @click.argument("device")
     @click.argument("folder", type=click.Path())
     @click.option(
@@ -25,9 +40,23 @@ def desk_command() -> click.Command:
         type=click.Path(),
         help="Waypoints, a task or airspace for every instrument.",
     )
+    @flags.pairs_option("-I", "source_options", "An option for the files.")
+    @flags.pairs_option("-O", "sink_options", "An option for the instruments that know it.")
+    @click.option(
+        "--fit",
+        type=click.Choice(FITS),
+        help="What to do if not all airspaces fit, as for convert.  [default: nearest]",
+    )
+    @click.option(
+        "--tolerance",
+        type=length,
+        metavar="LENGTH",
+        help="How far a border may move outward on an instrument.  [default: 1km]",
+    )
     @click.option("--date", "day", metavar="DAY", help="The flights' local day.  [default: today]")
     @click.option("--once", is_flag=True, help="Serve one instrument; exit 1 if that fails.")
     @click.option("--replace", is_flag=True, help="Remove the instrument's others of these kinds.")
+    @flags.terrain_flag
     @flags.yes_flag
     @flags.filter_flags
     @job
@@ -37,15 +66,15 @@ def desk_command() -> click.Command:
         """Serve one instrument after another, until Ctrl-C.
 
         The day's flights go into FOLDER, under the pilot's name, and each visit into its desk.csv.
-        As DEVICE, device: watches all USB cables and drives. Filters apply to what is loaded.
+        As DEVICE, device: watches all USB cables and drives.
         """
         filters = flags.take_filters(arguments)
         visits = desk(device, folder, filters=filters, report=report, **arguments)
-        report.flush()
+        _tell_and_forget(report)
         outcomes = []
         with suppress(KeyboardInterrupt), closing(visits):
             for visit in visits:
-                report.flush()
+                _tell_and_forget(report)
                 _show(visit)
                 outcomes.append(visit.outcome)
                 if once:
@@ -53,17 +82,21 @@ def desk_command() -> click.Command:
         failed = outcomes.count("failed")
         if once and (failed or not outcomes):
             raise click.exceptions.Exit(1)
-        return "" if once else f"Served {counted(len(outcomes), 'instrument')}; {failed} failed."
+        served = counted(len(outcomes), "instrument")
+        partly = outcomes.count("partial")
+        return "" if once else f"Served {served}; {partly} partly done, {failed} failed."
 
     return command
 
 
+def _tell_and_forget(report: _TerminalReport) -> None:
+    """Each visit has its own verdict, so the closing summary must not repeat them all."""
+    report.flush()
+    report.discard(list(report.entries))
+
+
 def _show(visit: Visit) -> None:
     """The verdict comes last, and on a terminal as a band that can be read across the table."""
-    for note in visit.notes:
-        tell(note, "note", "cyan")
-    for problem in visit.problems:
-        tell(problem, "error", "red")
     line = plain(visit.headline)
     if not sys.stdout.isatty():
         click.echo(line)

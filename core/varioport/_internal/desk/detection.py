@@ -1,21 +1,23 @@
 """Notices when another instrument is plugged in."""
 
 import time
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
 from threading import Event
 
-from varioport._internal.desk.service import Order, serve
-from varioport._internal.desk.visit import Visit
+from varioport._internal.desk import findings as desk_findings
+from varioport._internal.desk.service import DeskSettings, Service, cause_of, is_cut_off
+from varioport._internal.desk.visit import Visit, conclude
 from varioport._internal.instruments.connection import connected
 from varioport._internal.instruments.session import Session
 from varioport._internal.links import discovery
 from varioport._internal.links.address import Address, is_simulator, required_address
 from varioport._internal.plugins.registry import registry
-from varioport._internal.reporting.report import Level, Report
-from varioport._internal.reporting.summary import summarise
+from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError, UsageError
+from varioport.findings import Finding, InstrumentAddress, Message, Outcome, Verdict
 from varioport.instrument import Closing, Identity, Link
 
 _PAUSE = 0.5
@@ -23,16 +25,26 @@ _RESTART = 45.0  # seconds for which a unit may be silent, as it returns to its 
 
 
 class _VisitReport(Report):
-    """Keeps one visit's findings apart, so that those of a vain try can be dropped."""
+    """Keeps one visit's findings apart, so that those of an attempt that finds nothing are lost."""
 
-    def __init__(self, outer: Report) -> None:
+    def __init__(self, outer: Report, of_the_load: Sequence[Finding]) -> None:
         super().__init__(strict=outer.strict)
         self._outer = outer
-        self._passed = 0
+        self._passed_on = {id(finding): finding for finding in of_the_load}
+        self.extend(of_the_load)
 
     def pass_on(self) -> None:
-        self._outer.entries += self.entries[self._passed :]
-        self._passed = len(self.entries)
+        """Give the desk's own report the findings that it does not have yet."""
+        fresh = {
+            id(each): each for each in self.verdict().findings if id(each) not in self._passed_on
+        }
+        self._outer.extend(fresh.values())
+        self._passed_on |= fresh
+
+    def discard(self, findings: Iterable[Finding]) -> None:
+        gone = list(findings)
+        super().discard(gone)
+        self._outer.discard([each for each in gone if id(each) in self._passed_on])
 
     def announce(self, text: str) -> None:
         self._outer.announce(text)
@@ -62,16 +74,21 @@ class _Served:
     gets_another_try: bool = False
 
 
-class Watch:
-    def __init__(self, address: Address, order: Order, report: Report, stop: Event) -> None:
-        self._address, self._order, self._report, self._stop = address, order, report, stop
+class InstrumentWatcher:
+    """Polls the cables and drives at an address, and serves each instrument that is new there."""
+
+    def __init__(
+        self, address: Address, settings: DeskSettings, report: Report, stop: Event
+    ) -> None:
+        self._address, self._settings, self._report, self._stop = address, settings, report, stop
         self._served: dict[Address, _Served] = {}
         self._told: set[str] = set()
 
     def serve_next(self) -> Visit | None:
-        """None once it is stopped."""
+        """Waits for the next instrument, and returns its visit; or None once it is stopped."""
         if not self._stop.is_set():
-            self._report.announce(f"Waiting for an instrument at {self._address}")
+            where = InstrumentAddress(self._address)
+            self._report.announce(Message("Waiting for an instrument at {address}", address=where))
         while not self._stop.is_set():
             places = self._places()
             for place in self._served.keys() - set(places):
@@ -94,7 +111,7 @@ class Watch:
 
     def _try(self, place: Address) -> Visit | None:
         last = self._served.get(place)
-        report = _VisitReport(self._report)
+        report = _VisitReport(self._report, self._settings.load.findings)
         with ExitStack() as stack:
             # A unit that stays is asked in its own protocol only.
             where = last.address if last and not last.is_silent else place
@@ -109,20 +126,20 @@ class Watch:
             if last and is_back and not last.gets_another_try:
                 last.is_silent = False
                 return None
-            _cut_off_strangers(session)
-            visit, is_interrupted = serve(session, self._order)
-            was_pulled = isinstance(session.link, Link) and session.link.is_closed
-        visit.findings = [
-            (Level.NOTE if each.is_slight else each.level, each.text)
-            for each in summarise(report.entries, examples=3)
-        ]
+            _guard_against_swap(session)
+            service = Service(session, self._settings)
+            service.run()
+            was_pulled = is_cut_off(session)
+        visit = service.concluded()
         report.pass_on()
-        may_restart = isinstance(session.driver, Closing) and not visit.problems
+        may_restart = (
+            isinstance(session.driver, Closing) and visit.verdict.outcome is not Outcome.FAILED
+        )
         excused = time.monotonic() + _RESTART * may_restart
         self._served[place] = _Served(
             session.address, identity, excused, gets_another_try=was_pulled and not is_back
         )
-        if is_interrupted:
+        if service.is_interrupted:
             self._stop.set()
         return visit
 
@@ -130,10 +147,13 @@ class Watch:
         is_first = str(error) not in self._told
         self._told.add(str(error))
         if is_simulator(str(place)):  # which no wait will change
-            now = datetime.now().astimezone()
-            return Visit(now, str(place), problems=[str(error)]) if is_first else None
+            if not is_first:
+                return None
+            failure = desk_findings.NO_ANSWER(cause=cause_of(error))
+            self._report.add(failure)
+            return conclude(Visit(datetime.now().astimezone(), str(place)), Verdict([failure]))
         if is_first and place not in self._served:
-            self._report.announce(f"Nothing yet. {error}")
+            self._report.announce(Message("Nothing yet. {cause}", cause=error))
         self._miss(place)
         return None
 
@@ -144,9 +164,10 @@ class Watch:
                 del self._served[place]
 
 
-def _cut_off_strangers(session: Session) -> None:
-    """When a unit is pulled midway, the next may be on the cable before the driver gives up.
+def _guard_against_swap(session: Session) -> None:
+    """Closes the line if another instrument answers in this one's place.
 
+    When a unit is pulled midway, the next may be on the cable before the driver gives up.
     Its flights must not be saved under the first pilot's name, nor its memory be written to.
     """
     link = session.link
@@ -164,6 +185,6 @@ def _cut_off_strangers(session: Session) -> None:
         link.on_resynchronised = check
         if not answers:
             link.close()
-            raise InstrumentError("the instrument was unplugged, or stopped answering")
+            raise InstrumentError(desk_findings.UNPLUGGED())
 
     link.on_resynchronised = check

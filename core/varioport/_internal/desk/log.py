@@ -1,31 +1,38 @@
 """The CSV log of visits. It is only ever added to."""
 
 import os
-from itertools import count
 from pathlib import Path
 
 from varioport._internal.desk.visit import Visit
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
+from varioport.findings import Message
 from varioport.toolkit import tables
+from varioport.toolkit.files import numbered
 from varioport.toolkit.terminal import plain
 
 # The heading is the layout's version: a log with another one is left alone.
 _HEADING = "time,pilot,model,serial number,flights,loaded,problems,outcome,notes"
 
 
-class Log:
+class VisitLog:
+    """While the file cannot be written, rows wait and follow with the next."""
+
     def __init__(self, folder: Path, report: Report) -> None:
         self._report = report
         self._waiting: list[str] = []
-        paths = (folder / ("desk.csv" if n == 1 else f"desk-{n}.csv") for n in count(1))
+        paths = (folder / f"{stem}.csv" for stem in numbered("desk"))
         try:
             self._path = next(filter(_is_ours, paths))
             self._append()
         except OSError as error:
-            raise VarioportError(f"cannot keep a log in {folder}: {error.strerror}") from None
+            problem = Message(
+                "cannot keep a log in {folder}: {cause}", folder=folder, cause=error.strerror
+            )
+            raise VarioportError(problem) from None
 
     def add(self, visit: Visit) -> None:
+        steps = [f"To do: {' '.join(visit.next_steps)}"] if visit.next_steps else []
         cells = [
             visit.time.isoformat(timespec="seconds"),
             visit.pilot,
@@ -35,14 +42,18 @@ class Log:
             "; ".join(visit.loaded),
             "; ".join(visit.problems + visit.left_out),
             visit.outcome,
-            "; ".join(visit.notes),
+            "; ".join([*steps, *visit.notes]),
         ]
         self._waiting.append(",".join(tables.quote(plain(" ".join(c.split())), "'") for c in cells))
         try:
             self._append()
         except OSError as error:  # Windows locks a file that a spreadsheet has open
             self._report.announce(
-                f"Cannot write {self._path}: {error.strerror}. The row follows with the next."
+                Message(
+                    "Cannot write {path}: {cause}. The row follows with the next.",
+                    path=self._path,
+                    cause=error.strerror,
+                )
             )
 
     def close(self) -> None:
@@ -50,7 +61,9 @@ class Log:
             self._append()
         except OSError:
             for row in self._waiting:
-                self._report.announce(f"Missing from {self._path}: {row}")
+                self._report.announce(
+                    Message("Missing from {path}: {row}", path=self._path, row=row)
+                )
 
     def _append(self) -> None:
         with self._path.open("ab") as stream:

@@ -1,124 +1,103 @@
-"""One visit: flights out, then waypoints, task and airspace in."""
+"""One visit: the flights are saved, and then waypoints, task and airspace are loaded."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from varioport._internal.desk.uploads import Load, Loader
-from varioport._internal.desk.visit import Visit
-from varioport._internal.files import reading
-from varioport._internal.instruments import flights
+from varioport._internal.desk import findings
+from varioport._internal.desk.flights import pilot_name, save_flights
+from varioport._internal.desk.load import DeskLoad
+from varioport._internal.desk.uploads import DeskUploader, taking_back_on_failure
+from varioport._internal.desk.visit import Visit, conclude
+from varioport._internal.instruments import journal
 from varioport._internal.instruments.connection import introduce
+from varioport._internal.instruments.instrument import Instrument
 from varioport._internal.instruments.session import Session
+from varioport._internal.pipeline.sinks import Delivery
 from varioport._internal.reporting.report import Report
-from varioport.errors import UsageError, VarioportError
-from varioport.instrument import Busy, FlightEntry, Link, Logger
-from varioport.toolkit.files import safe_stem
-from varioport.toolkit.names import NameRules
-from varioport.toolkit.units import counted
-
-_NOBODY = {"", "not set", "not-set", "not_set", "undefined", "unknown", "nkn", "nil"}
-_DAYS_AGO = {"today": 0, "yesterday": 1}
-_IN_FILE_NAMES = NameRules(60)
+from varioport.errors import VarioportError
+from varioport.findings import Finding, FindingType, Impact, Message
+from varioport.instrument import Link
 
 
-class Order(NamedTuple):
-    """What each instrument is served. Without a `day`, it is the day of the visit."""
+class DeskSettings(NamedTuple):
+    """What is done for each instrument. Without a `day`, it is the day of the visit."""
 
     folder: Path
     day: date | None
-    load: Load
-    replace: bool
-    yes: bool
+    load: DeskLoad
+    delivery: Delivery
+    fit_is_chosen: bool
 
 
-def day_named(day: date | str | None) -> date | None:
-    if not isinstance(day, str):
-        return day.date() if isinstance(day, datetime) else day
-    if day.lower() in _DAYS_AGO:
-        return date.today() - timedelta(_DAYS_AGO[day.lower()])
-    try:
-        return date.fromisoformat(day)
-    except ValueError:
-        raise UsageError(f"--date {day}: expected a date such as 2026-07-19") from None
+class Service:
+    """Serves one instrument. A step that fails keeps no other from its turn."""
 
-
-def serve(session: Session, order: Order) -> tuple[Visit, bool]:
-    """The visit, and whether Ctrl-C ended it. A step that fails keeps no other from its turn."""
-    model, serial, _, pilot = session.identity
-    visit = Visit(datetime.now().astimezone(), str(session.address), model, serial, _named(pilot))
-    session.report.announce(f"Serving {visit.who}")
-    loader = Loader(session, order.load, visit, replace=order.replace, yes=order.yes)
-    steps: dict[str, Callable[[], None]] = {
-        "check": partial(introduce, session),
-        "flights": partial(_save_flights, session, order, visit),
-        "waypoints and task": loader.send_navigation,
-        "airspace": loader.send_airspace,
-    }
-    for name, step in steps.items():
-        was_cut_off = isinstance(session.link, Link) and session.link.is_closed
-        try:
-            step()
-        except (Exception, KeyboardInterrupt) as error:  # a driver's own fault, too
-            cause = _cause(error, session) or "interrupted"
-            is_known = was_cut_off or any(cause in problem for problem in visit.problems)
-            visit.problems.append(f"{name}: {'not done' if is_known else cause}")
-            if KeyboardInterrupt in (type(error), type(error.__context__)):
-                return visit, True
-    return visit, False
-
-
-def _cause(error: BaseException, session: Session) -> str:
-    if isinstance(error, VarioportError | OSError | KeyboardInterrupt):
-        return str(error).removeprefix(f"{session.address}: ")
-    return f"{error!r}. This is a fault in Varioport or a plugin; please report it"
-
-
-def _named(pilot: str | None) -> str:
-    name = (pilot or "").strip()
-    return "" if name.lower() in _NOBODY else name
-
-
-def _save_flights(session: Session, order: Order, visit: Visit) -> None:
-    if not isinstance(session.driver, Logger):
-        visit.notes.append(f"{session.device.title} sends no flights")
-        return
-    try:
-        day, book = order.day or visit.time.date(), flights.required_book(session)
-    except Busy as error:
-        visit.left_out.append(f"flights not saved: {error}")
-        return
-    by_pilot: dict[str, list[FlightEntry]] = {}
-    for entry in book:  # a club's instrument may have flown with several
-        if _day_of(entry) == day:
-            by_pilot.setdefault(_named(entry.facts.get("pilot")) or visit.pilot, []).append(entry)
-    if undated := sum(entry.facts.get("date") == "unknown" for entry in book):
-        visit.notes.append(f"{counted(undated, 'flight')} without a date; `flights` saves all")
-    if not by_pilot:
-        latest = max(map(_day_of, book), default=None)
-        visit.notes.append(
-            f"no flight of {day}" + (f"; the latest is of {latest}" if latest else "")
+    def __init__(self, session: Session, settings: DeskSettings) -> None:
+        self._session, self._report, self._settings = session, session.report, settings
+        model, serial, _, pilot = session.identity
+        now = datetime.now().astimezone()
+        self._visit = Visit(now, str(session.address), model, serial, pilot_name(pilot))
+        self._uploader = DeskUploader(
+            session, settings.load, settings.delivery, fit_is_chosen=settings.fit_is_chosen
         )
-    for pilot, entries in by_pilot.items():
-        is_dated = all(entry.filename.startswith(str(entry.start.year)) for entry in entries)
-        prefix = partial(_prefix, visit, pilot, "" if is_dated else f"{day}-")
-        for saved in flights.fetch(session, order.folder, entries, prefix=prefix):
-            visit.flights.append(saved.path)
+        self._causes: list[Finding] = []
+        self.is_interrupted = False
+
+    def run(self) -> None:
+        """Ctrl-C ends it early, and sets `is_interrupted`."""
+        self._report.announce(Message("Serving {who}", who=self._visit.who))
+        for failure, step in self._steps():
+            was_cut_off = is_cut_off(self._session)
+            try:
+                # A step such as "choose the file" would mislead after its upload has failed.
+                with taking_back_on_failure(self._report, [Impact.CAUTION]):
+                    step()
+            except (Exception, KeyboardInterrupt) as error:  # a driver's own fault, too
+                cause = cause_of(error)
+                is_told = was_cut_off or cause in self._causes
+                self._causes.append(cause)
+                self._report.add(failure(cause="" if is_told else cause))
+                if KeyboardInterrupt in (type(error), type(error.__context__)):
+                    self.is_interrupted = True
+                    break
+        with suppress(VarioportError):  # a damaged journal has failed a step already
+            if journal.goal(self._session):
+                self._report.add(findings.ERASED())
+
+    def concluded(self) -> Visit:
+        """The visit with its verdict. Call it once the connection is closed, as that can fail."""
+        self._visit.loaded = list(self._uploader.loaded.values())
+        self._report.hide(self._settings.load.findings_beside(self._uploader.loaded))
+        return conclude(self._visit, self._report.verdict())
+
+    def _steps(self) -> Iterator[tuple[FindingType, Callable[[], None]]]:
+        folder, day = self._settings.folder, self._settings.day or self._visit.time.date()
+        yield findings.NO_ANSWER, partial(introduce, self._session)
+        yield (
+            findings.FLIGHTS_FAILED,
+            partial(save_flights, self._session, folder, day, self._visit),
+        )
+        yield findings.REWRITE_FAILED, self._finish_rewrite
+        yield findings.NAVIGATION_FAILED, self._uploader.send_navigation
+        yield findings.AIRSPACE_FAILED, self._uploader.send_airspace
+
+    def _finish_rewrite(self) -> None:
+        """Puts back what an interrupted erase-and-rewrite has lost, and removes nothing."""
+        if goal := journal.goal(self._session):
+            Instrument(self._session).restore(goal, keep=True, yes=True)
+            self._report.add(findings.REWRITE_FINISHED())
 
 
-def _day_of(entry: FlightEntry) -> date:
-    is_local = entry.facts.get("clock") == "local"
-    return (entry.start if is_local else entry.start.astimezone()).date()
+def is_cut_off(session: Session) -> bool:
+    """Whether the serial line was closed because the instrument had gone."""
+    return isinstance(session.link, Link) and session.link.is_closed
 
 
-def _prefix(visit: Visit, pilot: str, day: str, flight: bytes) -> str:
-    """Some units name their pilot only in the flight itself."""
-    if flight and not pilot:
-        with suppress(VarioportError):
-            for track in reading.parse("flight", flight, Report())[1].tracks:
-                pilot = _named(track.header.pilot)
-                visit.pilot = visit.pilot or pilot
-    return f"{safe_stem(_IN_FILE_NAMES.clean(pilot or f'{visit.model} {visit.serial}'))}-{day}"
+def cause_of(error: BaseException) -> Finding:
+    """Any exception as a finding, without the address, which the visit has."""
+    [finding] = Report().verdict(error).findings
+    return finding.at(None)

@@ -1,202 +1,145 @@
-"""Sends a unit as much of the desk's waypoints, task and airspace as it can hold."""
+"""Sends one instrument as much of the desk's waypoints, task and airspace as it can hold."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from statistics import median
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
-from varioport._internal.desk.visit import Visit
+from varioport._internal.desk import findings
+from varioport._internal.desk.load import KINDS, DeskLoad
 from varioport._internal.instruments import upload
 from varioport._internal.instruments.session import Session
-from varioport._internal.kinds import describe
-from varioport._internal.pipeline import api, sinks
-from varioport._internal.pipeline.sources import Sources, listed
-from varioport._internal.reporting.report import Level, Report
-from varioport.errors import CapacityError, UsageError, VarioportError
+from varioport._internal.pipeline import sinks
+from varioport._internal.reporting.report import Report
+from varioport.errors import CapacityError, VarioportError
+from varioport.findings import Impact, Message, count_of
 from varioport.instrument import Action, Plan, State
-from varioport.model import Dataset, Focus, Kind, Position, Waypoint
-from varioport.toolkit.geodesy import distance
-from varioport.toolkit.units import counted, distance_text
-
-_KINDS = (Kind.WAYPOINTS, Kind.ROUTES, Kind.AIRSPACES)
+from varioport.model import Dataset, Kind
 
 
-@dataclass(frozen=True)
-class Load:
-    """What all units are sent.
+class DeskUploader:
+    """`loaded` gets a phrase for each kind that has arrived."""
 
-    `unread` counts the records that its files lost, also where the caller read them beforehand.
-    """
-
-    dataset: Dataset
-    unread: int = 0
-
-    @classmethod
-    def of(cls, sources: Sources, filters: Mapping[str, object] | None, report: Report) -> "Load":
-        if not listed(sources):
-            if filters:
-                raise UsageError("filters apply to --load only")
-            return cls(Dataset())
-        dataset = api.read(sources, filters=filters, only=_KINDS, report=report)
-        if not dataset:
-            raise VarioportError("there are no waypoints, routes or airspaces to load")
-        unread = sum(entry.level is Level.ERROR for entry in report.entries)
-        return cls(_focused(_with_task(dataset, report)), unread)
-
-
-def _with_task(dataset: Dataset, report: Report) -> Dataset:
-    """The day's task is the one route with start times, or else the one with zones."""
-    routes = dataset.routes
-    timed = [route for route in routes if route.competition or route.gates]
-    tasks = timed or [route for route in routes if any(point.zone for point in route.points)]
-    if len(tasks) > 1:
-        names = ", ".join(route.name for route in tasks)
-        report.caution("no route goes in as the competition task; choose one with --route", names)
-        return dataset
-    return dataset.with_items(Kind.ROUTES, (replace(r, competition=r in tasks) for r in routes))
-
-
-def _focused(dataset: Dataset) -> Dataset:
-    """On the task, or else on the middle of the waypoints, unless a filter has chosen a place."""
-    flown = [route for route in dataset.routes if route.competition] or dataset.routes
-    course = tuple(waypoint.position for route in flown for waypoint in route.waypoints)
-    places = [waypoint.position for waypoint in dataset.waypoints]
-    if dataset.focus or not (course or places):
-        return dataset
-    if course:
-        return replace(dataset, focus=Focus(course[0]), corridor=course)
-    middle = Position(median(place.lat for place in places), median(place.lon for place in places))
-    return replace(dataset, focus=Focus(min(places, key=lambda place: distance(place, middle))))
-
-
-class Loader:
     def __init__(
-        self, session: Session, load: Load, visit: Visit, *, replace: bool, yes: bool
+        self, session: Session, load: DeskLoad, delivery: sinks.Delivery, *, fit_is_chosen: bool
     ) -> None:
-        self._session, self._load, self._visit, self._yes = session, load, visit, yes
-        self._delivery = sinks.Delivery(
-            replace=replace, fit="nearest" if load.dataset.focus else "all"
-        )
-
-    def _has_place(self, kind: Kind) -> bool:
-        why = self._session.lacks([kind]).get(kind)
-        if why and (items := self._load.dataset.only([kind])):
-            self._visit.notes.append(f"{describe(items)} not loaded ({why})")
-        return not why
+        self._session, self._report, self._load = session, session.report, load
+        self._fit_is_chosen = fit_is_chosen
+        # The organiser's consent does not reach as far as a task file of the pilot's own.
+        options = {"overwrite": False, **delivery.options}
+        declared = {option.name for option in session.device.write_options}
+        self._delivery = replace(delivery, options={n: options[n] for n in declared & set(options)})
+        self.loaded: dict[Kind, str] = {}
 
     def send_navigation(self) -> None:
+        """The task and the waypoints. If the task is refused, its points are still sent."""
         dataset = self._load.dataset.only([Kind.WAYPOINTS, Kind.ROUTES])
+        points_only = replace(dataset, waypoints=tuple(self._load.ranked_waypoints), routes=())
         if dataset.routes and not self._has_place(Kind.ROUTES):
-            dataset = Dataset(waypoints=tuple(self._ranked))  # the pilot builds it from these
+            dataset = points_only  # the pilot builds the task from these
         if dataset.waypoints and not self._has_place(Kind.WAYPOINTS):
             dataset = dataset.only([Kind.ROUTES])
         if not dataset:
             return
         try:
-            plan = self._plan_most(dataset)
+            plan = self._plan_nearest(dataset)
         except VarioportError as error:
             if not (dataset.routes and dataset.waypoints):
                 raise
-            dataset = Dataset(waypoints=tuple(self._ranked))
-            plan = self._plan_most(dataset)  # fails too, unless the task was the cause
-            self._visit.problems.append(f"task: {error}")
+            dataset = points_only
+            plan = self._plan_nearest(dataset)  # fails too, unless the task was the cause
+            self._report.add(findings.TASK_FAILED(cause=error.finding.at(None)))
         try:
             self._carry_out(plan)
         except CapacityError:
-            self._finish_full(plan, dataset)
+            self._finish_when_full(plan, dataset)
 
-    @cached_property
-    def _ranked(self) -> list[Waypoint]:
-        """The task's points, then the others by their distance from these."""
-        dataset = self._load.dataset
-        listed = {(w.name, w.position): w for w in reversed(dataset.waypoints)}
-        flown = {(w.name, w.position): w for route in dataset.routes for w in route.waypoints}
-        course = dataset.corridor or ((dataset.focus.centre,) if dataset.focus else ())
-        others = [waypoint for key, waypoint in listed.items() if key not in flown]
-        others.sort(key=lambda w: min((distance(w.position, at) for at in course), default=0))
-        return [listed.get(key, waypoint) for key, waypoint in flown.items()] + others
+    def send_airspace(self) -> None:
+        dataset = self._load.dataset.only([Kind.AIRSPACES])
+        if not (dataset and self._has_place(Kind.AIRSPACES)):
+            return
+        plan = self._plan(dataset)
+        self._carry_out(plan)
+        if missing := len(plan.left_out.airspaces):
+            told = findings.AIRSPACE_FITTED if self._fit_is_chosen else findings.AIRSPACE_LEFT_OUT
+            total = count_of(len(dataset.airspaces), Kind.AIRSPACES)
+            self._report.add(told(missing=missing, total=total))
 
-    def _plan_most(self, dataset: Dataset) -> Plan:
+    def _has_place(self, kind: Kind) -> bool:
+        """Nobody expects a kind on a type of instrument that never holds it, but for the task."""
+        reason = self._session.lacks([kind]).get(kind)
+        if reason and (count := len(self._load.dataset.items(kind))):
+            told = (
+                findings.NOT_LOADED if kind in self._session.device.writes else findings.NEVER_HELD
+            )
+            told = findings.NO_PLACE_FOR_TASK if kind is Kind.ROUTES else told
+            self._report.add(told(items=count_of(count, kind), reason=reason))
+        return not reason
+
+    def _plan_nearest(self, dataset: Dataset) -> Plan:
+        """Finds by bisection how many of the ranked waypoints fit."""
         if not dataset.waypoints:
             return self._plan(dataset)
+        ranked = self._load.ranked_waypoints
 
         def first(count: int) -> Dataset:
-            return replace(dataset, waypoints=tuple(self._ranked[:count]))
+            return replace(dataset, waypoints=tuple(ranked[:count]))
 
-        total = len(self._ranked)
-        if self._fits(first(total)):
-            return self._plan(first(total))
-        fitting, too_many = 0, total
-        while too_many - fitting > 1:
-            count = (fitting + too_many) // 2
-            fitting, too_many = (count, too_many) if self._fits(first(count)) else (fitting, count)
-        plan = self._plan(first(fitting or 1))
-        self._visit.left_out.append(
-            f"left out the farthest {total - fitting:,} of {counted(total, 'waypoint')}"
-        )
+        try:
+            return self._plan(first(len(ranked)))
+        except CapacityError:
+            most, too_many = 0, len(ranked)
+        while too_many - most > 1:
+            count = (most + too_many) // 2
+            most, too_many = (count, too_many) if self._fits(first(count)) else (most, count)
+        plan = self._plan(first(most or 1))
+        total = count_of(len(ranked), Kind.WAYPOINTS)
+        self._report.add(findings.FARTHEST_LEFT_OUT(missing=len(ranked) - most, total=total))
         return plan
 
     def _fits(self, dataset: Dataset) -> bool:
-        entries = self._session.report.entries
-        known = len(entries)
-        try:
-            sinks.plan_upload(self._session, self._delivery, dataset)
-        except CapacityError:
-            return False
-        finally:
-            del entries[known:]
+        with self._report.collect() as of_the_trial:
+            try:
+                self._plan(dataset)
+            except CapacityError:
+                return False
+        self._report.discard(of_the_trial)
         return True
 
-    def _finish_full(self, plan: Plan, dataset: Dataset) -> None:
-        """Some units tell that they are full only when they refuse a waypoint."""
+    def _finish_when_full(self, plan: Plan, dataset: Dataset) -> None:
+        """Some instruments tell that they are full only when they refuse a waypoint."""
         sent = [
-            c
-            for c in plan.doing(Action.ADD, Action.UPDATE, Action.KEEP)
-            if c.kind is Kind.WAYPOINTS
+            change
+            for change in plan.doing(Action.ADD, Action.UPDATE, Action.KEEP)
+            if change.kind is Kind.WAYPOINTS
         ]
         missing = sum(c.action is not Action.KEEP and c.state is not State.DONE for c in sent)
-        self._visit.loaded.append(counted(len(sent) - missing, "waypoint"))
-        self._visit.left_out.append(f"left out {counted(missing, 'waypoint')}, as it is full")
+        self.loaded[Kind.WAYPOINTS] = count_of(len(sent) - missing, Kind.WAYPOINTS)
+        self._report.add(findings.INSTRUMENT_FULL(missing=count_of(missing, Kind.WAYPOINTS)))
         if dataset.routes:
             self._delivery = replace(self._delivery, replace=False)
             self._carry_out(self._plan(dataset.only([Kind.ROUTES])), [Kind.ROUTES])
 
-    def send_airspace(self) -> None:
-        dataset = self._load.dataset.only([Kind.AIRSPACES])
-        if dataset and self._has_place(Kind.AIRSPACES):
-            plan = self._plan(dataset)
-            self._carry_out(plan)
-            if left_out := len(plan.left_out.airspaces):
-                self._visit.left_out.append(
-                    f"left out {left_out:,} of {counted(len(dataset.airspaces), 'airspace')}"
-                    + _reach(plan)
-                )
-        if self._load.unread and self._visit.loaded:
-            unread = counted(self._load.unread, "record")
-            self._visit.left_out.append(f"left out {unread} of the files, as unreadable")
-
     def _plan(self, dataset: Dataset) -> Plan:
-        entries = self._session.report.entries
-        known = len(entries)
-        plan = sinks.plan_upload(self._session, self._delivery, dataset)
-        if not plan.left_out.airspaces:
-            skipped = (each.problem for each in entries[known:] if each.level is Level.ERROR)
-            self._visit.left_out += dict.fromkeys(skipped)
-        return plan
+        with taking_back_on_failure(self._report, list(Impact)):
+            return sinks.plan_upload(self._session, self._delivery, dataset)
 
-    def _carry_out(self, plan: Plan, told: Collection[Kind] = _KINDS) -> None:
-        upload.carry_out(self._session, plan, yes=self._yes)
-        for kind in told:
-            items = plan.result.items(kind)
-            if kind is Kind.ROUTES and len(items) == 1:
-                self._visit.loaded.append("the task")
-            elif items:
-                self._visit.loaded.append(counted(len(items), kind.singular))
+    def _carry_out(self, plan: Plan, kinds: Collection[Kind] = KINDS) -> None:
+        upload.carry_out(self._session, plan, yes=self._delivery.yes)
+        for kind in kinds:
+            if count := len(plan.result.items(kind)):
+                self.loaded[kind] = _phrase(kind, count)
 
 
-def _reach(plan: Plan) -> str:
-    if not (coverage := plan.coverage):
-        return ""
-    if not coverage.radius:
-        return " (some of them on the course itself)"
-    return f" ({coverage.scope or 'airspace'} is complete within {distance_text(coverage.radius)})"
+@contextmanager
+def taking_back_on_failure(report: Report, impacts: Collection[Impact]) -> Iterator[None]:
+    """If the block raises, its findings of these impacts are discarded."""
+    with report.collect() as found:
+        try:
+            yield
+        except BaseException:
+            report.discard([finding for finding in found if finding.impact in impacts])
+            raise
+
+
+def _phrase(kind: Kind, count: int) -> Message:
+    return Message("the task") if kind is Kind.ROUTES and count == 1 else count_of(count, kind)

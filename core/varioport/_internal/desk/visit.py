@@ -1,20 +1,47 @@
 """What happened to one instrument at the desk."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
+from functools import reduce
 from pathlib import Path
 from typing import Literal
 
-from varioport._internal.reporting.report import Level
-from varioport.toolkit.units import counted
+from varioport._internal.desk import findings as desk_findings
+from varioport._internal.reporting.summary import summarise
+from varioport.findings import (
+    CommandRef,
+    FindingGroup,
+    Impact,
+    Level,
+    Message,
+    OptionRef,
+    Outcome,
+    Verdict,
+    Wording,
+)
 
-_VERDICTS = {"ok": "OK", "partial": "PARTLY DONE", "failed": "FAILED"}
+_HEADINGS = {"ok": "OK", "partial": "PARTLY DONE", "failed": "FAILED"}
+_MOST_TITLES = 3
+
+
+class _PilotWording(Wording):
+    """The pilot at the table has only the instrument, so hints with options are left out."""
+
+    def offers(self, reference: OptionRef | CommandRef) -> bool:
+        return False
 
 
 @dataclass
 class Visit:
-    """`flights` has a file for each of the day's flights, new or not. `left_out` tells what did
-    not fit, `notes` what the model has no place for, and `findings` all else that was reported.
+    """One instrument's turn at the desk.
+
+    `verdict` tells what is done, what is missing and what to do now. `flights` has a file for each
+    of the day's flights, new or not, and `loaded` a phrase for each kind that was sent.
+
+    The other lists hold the verdict as English text: `problems` what failed, `left_out` what else
+    needs attention, `notes` what the model has no place for, and `findings` what the files and
+    the driver reported.
     """
 
     time: datetime
@@ -28,22 +55,93 @@ class Visit:
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     findings: list[tuple[Level, str]] = field(default_factory=list)
+    _: KW_ONLY
+    verdict: Verdict = field(default_factory=Verdict, compare=False)
 
     @property
     def outcome(self) -> Literal["ok", "partial", "failed"]:
-        return "failed" if self.problems else "partial" if self.left_out else "ok"
+        """The verdict's outcome in the words of the log: `done` is ok, and `attention` partial."""
+        outcome = self.verdict.outcome
+        if outcome is Outcome.FAILED or self.problems:  # a program may fill in only the lists
+            return "failed"
+        return "partial" if outcome is Outcome.ATTENTION or self.left_out else "ok"
+
+    @property
+    def next_steps(self) -> list[str]:
+        """What the pilot must do now. The verdict also has the hints for whoever runs the desk."""
+        return self.verdict.next_steps(_PilotWording())
 
     @property
     def who(self) -> str:
+        """The pilot and the instrument."""
         unit = f"{self.model} {self.serial}".strip() or self.address
         return f"{self.pilot} ({unit})" if self.pilot else unit
 
     @property
+    def summary(self) -> str:
+        """What is done and what is missing, as one short Message. It leaves out `next_steps`."""
+        done: list[object] = []
+        if self.flights:
+            done.append(desk_findings.FLIGHTS_SAVED(count=len(self.flights)).problem)
+        elif self.outcome != "failed":
+            done.append(Message("no flight"))
+        if self.loaded:
+            done.append(Message("loaded {items}", items=self.loaded))
+        groups = [each for each in _needing_attention(self.verdict) if not _is_only_a_step(each)]
+        missing: list[object] = [group.title for group in groups[:_MOST_TITLES]]
+        if groups and not done:  # there is room for the cause
+            missing[0] = _in_full(groups[0])
+        if more := len(groups[_MOST_TITLES:]):
+            missing.append(Message(("{count} more warning", "{count} more warnings"), count=more))
+        stated = [f.problem for f in self.verdict.findings if f.type in desk_findings.STATED]
+        parts = [*done, *missing, *stated] or list(self.problems)
+        return reduce(_joined, parts[1:], Message("{text}", text=parts[0]))
+
+    @property
     def headline(self) -> str:
-        """The visit in one line, for a pilot who stands at the table."""
-        done = [counted(len(self.flights), "flight") + " saved" if self.flights else "no flight"]
-        done += [f"loaded {', '.join(self.loaded)}"] if self.loaded else []
-        warnings = sum(level is not Level.NOTE for level, _ in self.findings)
-        mind = [f"mind {counted(warnings, 'warning')}"] if warnings else []
-        told = [self.problems[0].splitlines()[0]] if self.problems else done + self.left_out + mind
-        return f"{_VERDICTS[self.outcome]}  {self.who}: {'; '.join(told)}"
+        """The visit and its next steps in one English line, for a pilot who stands at the table."""
+        line = " ".join(f"{self.who}: {self.summary}".split())
+        if steps := self.next_steps:
+            line = f"{line.removesuffix('.')}. To do now: {' '.join(steps)}"
+        return f"{_HEADINGS[self.outcome]}  {line}"
+
+
+def conclude(visit: Visit, verdict: Verdict) -> Visit:
+    """Give the visit its verdict, and the lists of text that follow from it."""
+    visit.verdict = verdict
+    for group in _needing_attention(verdict):
+        texts = visit.problems if group.impact is Impact.FAILURE else visit.left_out
+        texts.append(_in_full(group))
+    visit.notes = [each.problem for each in verdict.findings if each.type in desk_findings.NOTES]
+    own = (*desk_findings.SUMMARISING, *desk_findings.NOTES)
+    others = [f for f in verdict.findings if f.type not in own and f.impact is not Impact.FAILURE]
+    visit.findings = [
+        (Level.NOTE if each.is_slight else each.level, each.text)
+        for each in summarise(others, examples=3)
+    ]
+    return visit
+
+
+def _needing_attention(verdict: Verdict) -> Sequence[FindingGroup]:
+    """Failures first, and then the desk's own counts of what was left out."""
+    return sorted(
+        (group for group in verdict.missing if group.findings[0].needs_attention),
+        key=lambda group: (
+            group.impact is not Impact.FAILURE,
+            group.findings[0].type not in desk_findings.SUMMARISING,
+        ),
+    )
+
+
+def _is_only_a_step(group: FindingGroup) -> bool:
+    return group.impact is Impact.CAUTION and bool(_PilotWording().hints(group.hints))
+
+
+def _in_full(group: FindingGroup) -> str:
+    if len(group.findings) > 1:
+        return Message("{title} ({number})", title=group.title, number=len(group.findings))
+    return Message("{text}", text=group.findings[0]._replace(source=None, line=None))
+
+
+def _joined(first: Message, second: object) -> Message:
+    return Message("{first}; {second}", first=first, second=second)

@@ -1,0 +1,113 @@
+"""The findings and errors that the desk adds to those of the instrument and the files."""
+
+from varioport.findings import CommandRef, FindingType, Hint, Impact, OptionRef
+
+_TRY_AGAIN = Hint("To try again, unplug the instrument and plug it in again.")
+
+FLIGHTS_SAVED = FindingType(
+    "desk-flights-saved", Impact.DONE, ("{count} flight saved", "{count} flights saved")
+)
+REWRITE_FINISHED = FindingType(
+    "desk-rewrite-finished", Impact.DONE, "the upload that was cut off earlier is now finished"
+)
+
+NO_ANSWER = FindingType(
+    "desk-no-answer",
+    Impact.FAILURE,
+    "the instrument could not be checked",
+    "{cause}",
+    hints=[_TRY_AGAIN],
+)
+FLIGHTS_FAILED = FindingType(
+    "desk-flights-failed",
+    Impact.FAILURE,
+    "saving the flights failed",
+    "{cause}",
+    hints=[_TRY_AGAIN],
+)
+REWRITE_FAILED = FindingType(
+    "desk-rewrite-failed",
+    Impact.FAILURE,
+    "finishing the upload that was cut off earlier failed",
+    "{cause}",
+)
+NAVIGATION_FAILED = FindingType(
+    "desk-navigation-failed", Impact.FAILURE, "loading the waypoints and the task failed", "{cause}"
+)
+TASK_FAILED = FindingType("desk-task-failed", Impact.FAILURE, "loading the task failed", "{cause}")
+AIRSPACE_FAILED = FindingType(
+    "desk-airspace-failed", Impact.FAILURE, "loading the airspace failed", "{cause}"
+)
+UNPLUGGED = FindingType(
+    "desk-unplugged",
+    Impact.FAILURE,
+    "the instrument was unplugged, or stopped answering",
+    hints=[_TRY_AGAIN],
+)
+ERASED = FindingType(
+    "desk-waypoints-erased",
+    Impact.FAILURE,
+    "its own waypoints are missing, because the upload was cut off after it had erased them",
+    hints=[Hint("Plug the same instrument in again. The desk then puts its waypoints back.")],
+)
+
+FLIGHTS_NOT_LISTED = FindingType(
+    "desk-flights-not-listed", Impact.SKIPPED, "flights not saved: {cause}", hints=[_TRY_AGAIN]
+)
+FARTHEST_LEFT_OUT = FindingType(
+    "desk-farthest-waypoints-left-out",
+    Impact.SKIPPED,
+    "left out the farthest {missing} of {total}",
+)
+INSTRUMENT_FULL = FindingType(
+    "desk-instrument-full", Impact.SKIPPED, "left out {missing}, as it is full"
+)
+AIRSPACE_LEFT_OUT = FindingType(
+    "desk-airspace-left-out", Impact.SKIPPED, "left out {missing} of {total}"
+)
+AIRSPACE_FITTED = FindingType(
+    "desk-airspace-fitted", Impact.CHOSEN, "left out {missing} of {total}, as chosen"
+)
+NOT_LOADED = FindingType("desk-not-loaded", Impact.SKIPPED, "{items} not loaded ({reason})")
+NO_PLACE_FOR_TASK = FindingType(
+    "desk-no-place-for-task",
+    Impact.SKIPPED,
+    "the task was not loaded ({reason})",
+    hints=[Hint("Enter the task on the instrument itself.")],
+)
+NEVER_HELD = FindingType("desk-never-held", Impact.CHOSEN, "{items} not loaded ({reason})")
+SEVERAL_TASKS = FindingType(
+    "desk-several-tasks",
+    Impact.CAUTION,
+    "several routes are tasks, so none goes in as the competition task",
+    "{names}",
+    hints=[Hint("Choose the day's task with {option}.", option=OptionRef("route", scope="filter"))],
+)
+
+NO_LOGGER = FindingType("desk-no-logger", Impact.NOTE, "{instrument} sends no flights")
+NO_FLIGHT = FindingType("desk-no-flight", Impact.NOTE, "no flight of {day}")
+ONLY_OTHER_DAYS = FindingType(
+    "desk-only-other-days", Impact.NOTE, "no flight of {day}; the latest is of {latest}"
+)
+UNDATED_FLIGHTS = FindingType(
+    "desk-undated-flights",
+    Impact.CAUTION,
+    (
+        "{count} flight has no date, and was not saved",
+        "{count} flights have no date, and were not saved",
+    ),
+    hints=[Hint("To save all flights, use {command}.", command=CommandRef("flights"))],
+)
+
+# These sum a visit up, so its line names them before what drivers and formats have reported.
+SUMMARISING = (
+    ERASED,
+    FLIGHTS_NOT_LISTED,
+    FARTHEST_LEFT_OUT,
+    INSTRUMENT_FULL,
+    AIRSPACE_LEFT_OUT,
+    NO_PLACE_FOR_TASK,
+    NOT_LOADED,
+)
+STATED = (AIRSPACE_FITTED, NEVER_HELD)
+NOTES = (*STATED, NO_LOGGER, NO_FLIGHT, ONLY_OTHER_DAYS)

@@ -1,0 +1,83 @@
+"""Saves one instrument's flights of the day, under their pilot's name."""
+
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from varioport._internal.desk import findings
+from varioport._internal.desk.visit import Visit
+from varioport._internal.files import reading
+from varioport._internal.instruments import flights
+from varioport._internal.instruments.session import Session
+from varioport._internal.reporting.report import Report
+from varioport.errors import VarioportError
+from varioport.findings import Impact
+from varioport.instrument import Busy, FlightEntry, Logger
+from varioport.toolkit.files import safe_stem
+from varioport.toolkit.names import NameRules
+
+_NOBODY = {"", "not set", "not-set", "not_set", "undefined", "unknown", "nkn", "nil"}
+_IN_FILE_NAMES = NameRules(60)
+
+
+def pilot_name(stored: str | None) -> str:
+    """The name, or nothing for the placeholders that instruments are delivered with."""
+    name = (stored or "").strip()
+    return "" if name.lower() in _NOBODY else name
+
+
+def save_flights(session: Session, folder: Path, day: date, visit: Visit) -> None:
+    """Adds each file to `visit.flights` as it is saved, so that a failure loses none."""
+    report = session.report
+    with report.collect() as found:
+        try:
+            for pilot, entries in _flights_by_pilot(session, day, visit.pilot).items():
+                is_dated = all(each.filename.startswith(str(each.start.year)) for each in entries)
+                prefix = partial(_prefix, visit, pilot, "" if is_dated else f"{day}-")
+                for saved in flights.fetch(session, folder, entries, prefix=prefix):
+                    visit.flights.append(saved.path)
+        finally:
+            # One count for the visit, of new flights and old, stands for those of each download.
+            report.discard([each for each in found if each.impact is Impact.DONE])
+            if visit.flights:
+                report.add(findings.FLIGHTS_SAVED(count=len(visit.flights)))
+
+
+def _flights_by_pilot(session: Session, day: date, owner: str) -> dict[str, list[FlightEntry]]:
+    """A club's instrument may have flown with several pilots."""
+    report = session.report
+    if not isinstance(session.driver, Logger):
+        report.add(findings.NO_LOGGER(instrument=session.device.title))
+        return {}
+    try:
+        book = flights.required_book(session)
+    except Busy as error:
+        report.add(findings.FLIGHTS_NOT_LISTED(cause=error))
+        return {}
+    by_pilot: dict[str, list[FlightEntry]] = {}
+    for entry in book:
+        if _day_of(entry) == day:
+            by_pilot.setdefault(pilot_name(entry.facts.get("pilot")) or owner, []).append(entry)
+    if undated := sum(entry.facts.get("date") == "unknown" for entry in book):
+        report.add(findings.UNDATED_FLIGHTS(count=undated))
+    if not book:
+        report.add(findings.NO_FLIGHT(day=day))
+    elif not by_pilot:
+        report.add(findings.ONLY_OTHER_DAYS(day=day, latest=max(map(_day_of, book))))
+    return by_pilot
+
+
+def _day_of(entry: FlightEntry) -> date:
+    is_local = entry.facts.get("clock") == "local"
+    return (entry.start if is_local else entry.start.astimezone()).date()
+
+
+def _prefix(visit: Visit, pilot: str, day: str, flight: bytes) -> str:
+    """The start of a flight's file name. Some instruments name their pilot only in the flight."""
+    if flight and not pilot:
+        with suppress(VarioportError):
+            for track in reading.parse("flight", flight, Report())[1].tracks:
+                pilot = pilot_name(track.header.pilot)
+                visit.pilot = visit.pilot or pilot
+    return f"{safe_stem(_IN_FILE_NAMES.clean(pilot or f'{visit.model} {visit.serial}'))}-{day}"
