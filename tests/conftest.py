@@ -11,6 +11,8 @@ import varioport
 from support.places import CORPUS
 from varioport.cli import cli as command_line
 
+_NO_CORPUS = "the corpus of real files is absent; set VARIOPORT_CORPUS"
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -43,10 +45,16 @@ def _sandbox(tmp_path, monkeypatch):
     monkeypatch.setattr(serial, "serial_for_url", open_only_ours)
 
 
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum(_NO_CORPUS in str(each.longrepr) for each in skipped):
+        terminalreporter.write_line(f"{count} cases did not run: {_NO_CORPUS}", yellow=True)
+
+
 @pytest.fixture
 def corpus():
     if not CORPUS.is_dir():
-        pytest.skip("the corpus of real files is absent; set VARIOPORT_CORPUS")
+        pytest.skip(_NO_CORPUS)
     return CORPUS
 
 

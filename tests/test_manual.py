@@ -1,8 +1,6 @@
 """The examples in the README and the manual run as they are written."""
 
 import glob
-import importlib
-import pkgutil
 import re
 import shlex
 import shutil
@@ -10,11 +8,10 @@ import shutil
 import pytest
 
 from support.places import ROOT, SAMPLES
-from varioport import toolkit
 from varioport._internal.plugins.kept_details import DETAILS
 from varioport._internal.plugins.registry import registry
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -53,19 +50,18 @@ def test_the_python_examples_run(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-def toolkit_modules():
-    found = pkgutil.walk_packages(toolkit.__path__, "varioport.toolkit.")
-    public = (each.name for each in found if "._" not in each.name)
-    names = (name for name in public if hasattr(importlib.import_module(name), "__all__"))
-    return [name.removeprefix("varioport.toolkit.") for name in names]
+def test_the_plugin_page_shows_the_sample_plugin():
+    sample = "".join(path.read_text("utf-8") for path in (SAMPLES / "plugin").rglob("*.py"))
+    shown = blocks(ROOT / "docs" / "plugins.md", "py")
+    assert [block in sample for block in shown] == [True, True]
 
 
 @pytest.mark.parametrize(
@@ -73,7 +69,6 @@ def toolkit_modules():
     [
         ("formats.md", lambda: registry().formats),
         ("plugins.md", lambda: DETAILS),
-        ("plugins.md", toolkit_modules),
     ],
 )
 def test_the_tables_are_complete(page, names):

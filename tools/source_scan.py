@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
 Template = str | tuple[str, str]
+_FILLS_IN_TEMPLATES = "core/varioport/findings/_finding.py"
 _FINDING_ARGUMENTS = ("code", "impact", "title", "detail")
 
 
@@ -64,6 +65,8 @@ def declarations() -> Iterator[Declaration]:
 def templates() -> Iterator[tuple[Template, Path]]:
     """Each template and table heading, with its file. One that is not a literal is an error."""
     for call in calls():
+        if call.path.as_posix() == _FILLS_IN_TEMPLATES:
+            continue
         arguments = call.arguments()
         nodes = [arguments[key] for key in ("title", "detail") if key in arguments]
         if columns := arguments.get("columns"):

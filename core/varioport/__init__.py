@@ -1,6 +1,6 @@
 """Varioport converts waypoints, routes, airspace and flights between files and instruments.
 
-Public: the names here, and in `model`, `plugin`, `instrument`, `toolkit`, `flags` and `testing`.
+Public are the names in `__all__`, here and in each module whose path has no underscore in front.
 """
 
 import importlib
@@ -26,7 +26,13 @@ if TYPE_CHECKING:
         Infringement,
         infringements,
     )
-    from varioport._internal.instruments.instrument import Instrument, connect
+    from varioport._internal.instruments.backup_summary import BackupSummary, backups
+    from varioport._internal.instruments.instrument import (
+        Instrument,
+        RestoreResult,
+        SavedFlights,
+        connect,
+    )
     from varioport._internal.links.address import is_simulator
     from varioport._internal.links.discovery import attached
     from varioport._internal.pipeline.api import convert, read, write, write_each
@@ -42,6 +48,7 @@ __all__ = [
     "Airspace",
     "AirspaceBand",
     "Approach",
+    "BackupSummary",
     "CapacityError",
     "Dataset",
     "Difference",
@@ -55,8 +62,10 @@ __all__ = [
     "Level",
     "Position",
     "Report",
+    "RestoreResult",
     "Result",
     "Route",
+    "SavedFlights",
     "Track",
     "UsageError",
     "VarioportError",
@@ -64,6 +73,7 @@ __all__ = [
     "Visit",
     "Waypoint",
     "attached",
+    "backups",
     "connect",
     "convert",
     "data_folder",
@@ -83,7 +93,8 @@ __all__ = [
 
 # Imported on first use, so that `varioport --help` does not wait for them.
 _HOMES = {
-    "_internal.instruments.instrument": ("Instrument", "connect"),
+    "_internal.instruments.instrument": ("Instrument", "RestoreResult", "SavedFlights", "connect"),
+    "_internal.instruments.backup_summary": ("BackupSummary", "backups"),
     "_internal.pipeline.api": ("convert", "read", "write", "write_each"),
     "_internal.plugins.registry": ("devices", "filters", "formats"),
     "_internal.links.address": ("is_simulator",),

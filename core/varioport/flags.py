@@ -86,6 +86,7 @@ def format_option(flag: str, name: str, help: str) -> Callable[[_F], _F]:
 
 
 def source_flags(command: _F) -> _F:
+    """Add `--from` and `-I`, as the arguments `source_format` and `source_options`."""
     options = pairs_option("-I", "source_options", "An option for the source.")
     return format_option("--from", "source_format", "The source's format.")(options(command))
 
@@ -107,6 +108,7 @@ def filter_flags(command: _F) -> _F:
 
 
 def take_filters(arguments: dict[str, Any]) -> dict[str, object]:
+    """Take the values of `filter_flags` out of a command's arguments, ready for `filters=`."""
     keys = [key for key in arguments if key.startswith("filter_")]
     return {key.removeprefix("filter_"): value for key in keys if (value := arguments.pop(key))}
 

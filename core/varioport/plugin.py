@@ -1,4 +1,4 @@
-"""What a plugin registers, and what its code is handed. See docs/plugins.md."""
+"""What a plugin registers, and what its code is given. See docs/plugins.md."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import pluggy
 
 from varioport._internal.io.streams import Source, Target
 from varioport._internal.reporting.report import Report
+from varioport.findings import Message
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -42,7 +43,7 @@ hookimpl = pluggy.HookimplMarker("varioport")
 
 
 def lazy(reference: str) -> Callable[..., Any]:
-    """Stand in for the callable at `module:name`, and import it on the first call."""
+    """A function that imports the callable at `module:name` on its first call, and calls it."""
     module, _, name = reference.partition(":")
 
     def call(*args: Any, **kwargs: Any) -> Any:
@@ -52,9 +53,10 @@ def lazy(reference: str) -> Callable[..., Any]:
 
 
 def yes_or_no(text: str) -> bool:
+    """The parser for an option that is on or off."""
     word = text.strip().lower()
     if word not in {"yes", "true", "on", "1", "no", "false", "off", "0"}:
-        raise ValueError("expected yes or no")
+        raise ValueError(Message("expected yes or no"))
     return word in {"yes", "true", "on", "1"}
 
 
@@ -137,8 +139,8 @@ class Device(_Endpoint):
     """An instrument, on a serial line at `baud` or else reached through a `medium`.
 
     `probe` tells with read-only requests whether this instrument is on the link; lower
-    `probe_order` goes first. `advice` says what to do when it is silent. `privacy` makes a judge
-    of received lines; those that it calls private are blanked in traces.
+    `probe_order` goes first. `advice` says what to do when it is silent. `privacy` returns a test
+    for received lines; those that it finds private are blanked in traces.
     """
 
     driver: Callable[[Any, Report], Driver]
@@ -162,7 +164,7 @@ class Device(_Endpoint):
 
 
 class Filter(NamedTuple):
-    """Its options become flags of `convert`. It runs, by `order`, when one of them is given."""
+    """A filter. Its options become flags, and it runs, by `order`, when one of them is given."""
 
     name: str
     options: Sequence[Option]
@@ -171,7 +173,7 @@ class Filter(NamedTuple):
 
 
 class Conversion(NamedTuple):
-    """An edge between two kinds. `how` completes 'made airspaces from routes: ...'."""
+    """A step from one kind to another. `how` completes 'made airspaces from routes: ...'."""
 
     source: str
     target: str

@@ -21,6 +21,8 @@ from varioport.cli import cli
 PUBLIC = (
     "errors",
     "findings",
+    "borders",
+    "downloads",
     "editing",
     "terrain",
     "translations",

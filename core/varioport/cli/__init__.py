@@ -12,7 +12,10 @@ import click
 
 from varioport import __version__
 from varioport._internal.plugins.registry import registry
+from varioport.errors import UsageError
 from varioport.plugin import Command, lazy
+
+_WANTS_JSON = "varioport.json"
 
 
 def _built_in(name: str, module: str, help: str) -> Command:
@@ -26,6 +29,7 @@ _COMMANDS = (
     _built_in("check", "check", "List what is wrong with files, by line."),
     _built_in("sync", "sync", "Give two sides the union of their waypoints and routes."),
     _built_in("flights", "instrument", "Download the flights that a folder lacks."),
+    _built_in("get", "get", "Download airspace, waypoints or terrain."),
     _built_in("desk", "desk", "Serve a field: flights out, task and airspace in."),
     _built_in("backup", "instrument", "Save all that an instrument holds but flights."),
     _built_in("restore", "instrument", "Put a backup back on an instrument."),
@@ -87,6 +91,23 @@ class _LazyGroup(click.Group):
             return _expanding_sources(command.load()) if command else None
         except ImportError as error:
             raise click.ClickException(f"{cmd_name} failed to load: {error}") from None
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[_WANTS_JSON] = "--json" in args
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """A script that asked for the verdict as JSON also gets it for a mistyped flag."""
+        try:
+            return super().invoke(ctx)
+        except click.UsageError as error:
+            command = self.get_command(ctx, ctx.invoked_subcommand or "")
+            names = [each.name for each in command.params] if command else []
+            if ctx.meta[_WANTS_JSON] and "verdict_as_json" in names:
+                from varioport.toolkit.terminal import WORDING, print_json
+
+                print_json(UsageError(error.format_message()).verdict.to_json(WORDING))
+            raise
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

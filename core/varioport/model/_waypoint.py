@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
+from varioport.findings import Message
 from varioport.model._coercion import require, set_field
 
 
@@ -17,7 +18,9 @@ class Position(NamedTuple):
     def checked(cls, lat: float, lon: float) -> "Position":
         """Raise ValueError unless the position is on Earth."""
         if not (-90 <= lat <= 90 and -180 <= lon <= 180):
-            raise ValueError(f"latitude {lat:g}, longitude {lon:g} is not on Earth")
+            raise ValueError(
+                Message("latitude {lat:g}, longitude {lon:g} is not on Earth", lat=lat, lon=lon)
+            )
         return cls(lat, lon)
 
     @property

@@ -19,7 +19,7 @@ _PLAIN = {str, int, float, bool, type(None)}
 
 
 def to_json(value: Any) -> Any:
-    """Fields at their defaults are left out."""
+    """A model object as plain JSON values. Fields at their defaults are left out."""
     if type(value) in _PLAIN:
         return value
     if isinstance(value, Position):
@@ -40,14 +40,14 @@ def to_json(value: Any) -> Any:
 
 
 @cache
-def _written_fields(sort: Any) -> list[tuple[str, str, tuple[Any, ...]]]:
+def _written_fields(wanted: Any) -> list[tuple[str, str, tuple[Any, ...]]]:
     """The name of each, its key in JSON, and the values that are left out."""
-    fields = (field for field in dataclasses.fields(sort) if field.name != "line")
+    fields = (field for field in dataclasses.fields(wanted) if field.name != "line")
     return [(field.name, field.name.rstrip("_"), (field.default, {})) for field in fields]
 
 
 def from_json(sort: type[_T], value: Any) -> _T:
-    """Raises ValueError unless `value` is a well-formed `sort`."""
+    """Build an object of the class `sort` from JSON values. Raises ValueError."""
     try:
         return typing.cast(_T, _build(sort, value))
     except (TypeError, KeyError, OverflowError) as error:
@@ -63,8 +63,8 @@ def field_types(sort: type) -> dict[str, Any]:
     return {f.name: hints[f.name] for f in dataclasses.fields(sort) if f.name != "line"}
 
 
-def _build(sort: Any, value: Any) -> Any:
-    origin, arguments = typing.get_origin(sort), typing.get_args(sort)
+def _build(wanted: Any, value: Any) -> Any:
+    origin, arguments = typing.get_origin(wanted), typing.get_args(wanted)
     if origin in (types.UnionType, typing.Union):
         return _first_that_fits(arguments, value)
     if origin is Literal:
@@ -73,36 +73,36 @@ def _build(sort: Any, value: Any) -> Any:
         return tuple(_build(arguments[0], item) for item in _expect(list, value))
     if origin is Mapping:
         return {key: _expect(str, item) for key, item in _expect(dict, value).items()}
-    if sort is Position:
+    if wanted is Position:
         return Position.checked(_build(float, value["lat"]), _build(float, value["lon"]))
-    if dataclasses.is_dataclass(sort) and isinstance(sort, type):
+    if dataclasses.is_dataclass(wanted) and isinstance(wanted, type):
         given = _expect(dict, value)
-        fields = {name.rstrip("_"): (name, hint) for name, hint in field_types(sort).items()}
-        return sort(**{fields[key][0]: _build(fields[key][1], given[key]) for key in given})
-    if sort in (datetime, time):
-        return sort.fromisoformat(value)
-    if sort is float:
+        fields = {name.rstrip("_"): (name, hint) for name, hint in field_types(wanted).items()}
+        return wanted(**{fields[key][0]: _build(fields[key][1], given[key]) for key in given})
+    if wanted in (datetime, time):
+        return wanted.fromisoformat(value)
+    if wanted is float:
         if not math.isfinite(_expect(int | float, value)):
             raise ValueError(f"{value} is not a number")
         return float(value)
-    if sort is int and isinstance(value, float) and value.is_integer():
-        return int(value)  # JSON has one sort of number, and programs write 120 as 120.0
-    return sort(value) if issubclass(sort, Enum) else _expect(sort, value)
+    if wanted is int and isinstance(value, float) and value.is_integer():
+        return int(value)  # JSON has one type of number, and programs write 120 as 120.0
+    return wanted(value) if issubclass(wanted, Enum) else _expect(wanted, value)
 
 
-def _first_that_fits(sorts: tuple[Any, ...], value: Any) -> Any:
-    if value is None and type(None) in sorts:
+def _first_that_fits(choices: tuple[Any, ...], value: Any) -> Any:
+    if value is None and type(None) in choices:
         return None
-    *others, last = (sort for sort in sorts if sort is not type(None))
-    for sort in others:
+    *others, last = (wanted for wanted in choices if wanted is not type(None))
+    for wanted in others:
         try:
-            return _build(sort, value)
+            return _build(wanted, value)
         except (TypeError, KeyError):
             continue
     return _build(last, value)
 
 
-def _expect(sort: Any, value: Any) -> Any:
-    if not isinstance(value, sort):
+def _expect(wanted: Any, value: Any) -> Any:
+    if not isinstance(value, wanted):
         raise TypeError(repr(value)[:40])
     return value

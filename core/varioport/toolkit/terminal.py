@@ -1,4 +1,4 @@
-"""What a command needs to behave like the built-in ones. Text from files is never markup."""
+"""Terminal output for commands: tables, messages, progress and the closing verdict."""
 
 from __future__ import annotations
 
@@ -45,27 +45,29 @@ def plain(text: object) -> str:
 
 
 def say(text: object) -> None:
-    """A result, on stdout."""
+    """Print a result, on stdout."""
     click.echo(plain(text))
 
 
 def tell(text: object, label: str = "", colour: str | None = None) -> None:
-    """A message, on stderr."""
+    """Print a message, on stderr."""
     gap = " " if str(text)[:1] not in "\n" else ""
     click.echo((click.style(f"{label}:{gap}", colour) if label else "") + plain(text), err=True)
 
 
 def print_json(value: object) -> None:
+    """Print a result as JSON, on stdout."""
     import json
 
     click.echo(json.dumps(value, indent=2, default=str))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Columns that are empty throughout are left out."""
+    """Print a table on stdout. Columns that are empty throughout are left out."""
     from rich.cells import cell_len
 
-    cells = [["" if c is None else " ".join(plain(c).split()) for c in row] for row in rows]
+    texts = ([WORDING.render(c) if isinstance(c, str) else c for c in row] for row in rows)
+    cells = [["" if c is None else " ".join(plain(c).split()) for c in row] for row in texts]
     shown = [i for i in range(len(headings)) if any(row[i] for row in cells)]
     widths = {i: min(max(cell_len(row[i]) for row in [headings, *cells]), 48) for i in shown}
 

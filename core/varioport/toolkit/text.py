@@ -3,10 +3,20 @@
 import re
 
 from varioport._internal.reporting.report import Report
+from varioport.findings import FindingType, Impact
 
 __all__ = ["excerpt", "one_line"]
 
 _BREAKS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
+_SPACES_REPLACED = FindingType(
+    "text-respaced", Impact.MINOR, "line breaks or tabs in a text became spaces", "{text}"
+)
+_CHARACTERS_REPLACED = FindingType(
+    "characters-replaced",
+    Impact.MINOR,
+    "characters that the format cannot hold were replaced",
+    "{text}",
+)
 
 
 def one_line(text: str, report: Report, barred: str = "", stand_in: str = " ") -> str:
@@ -15,8 +25,8 @@ def one_line(text: str, report: Report, barred: str = "", stand_in: str = " ") -
     for char in barred:
         safe = safe.replace(char, stand_in)
     if safe != text:
-        tell = report.adjust if safe.split() == text.split() else report.warn
-        tell("characters that the format cannot hold were replaced", excerpt(safe))
+        change = _SPACES_REPLACED if safe.split() == text.split() else _CHARACTERS_REPLACED
+        report.add(change(text=excerpt(safe)))
     return safe.strip()
 
 

@@ -26,7 +26,7 @@ from varioport.findings import (
     OptionRef,
     counts_of,
 )
-from varioport.model import Dataset, Focus
+from varioport.model import Coverage, Dataset, Focus
 from varioport.plugin import Device, Format
 
 if TYPE_CHECKING:
@@ -152,6 +152,7 @@ def to_file(
 ) -> Result:
     assert format.write
     dataset = adapt(with_terrain(dataset) if format.preview else dataset, format, report)
+    _report_uncovered_land(dataset, None, report)
     with report.collect() as findings:
         writing.store(
             name,
@@ -168,6 +169,14 @@ def to_file(
         if isinstance(left_out := finding.data.get("left_out"), dict):
             counts = {what: count - left_out.get(what, 0) for what, count in counts.items()}
     return Result(name, counts, files=(name,))
+
+
+def _report_uncovered_land(dataset: Dataset, coverage: Coverage | None, report: Report) -> None:
+    if dataset.airspaces and dataset.focus:
+        from varioport.borders import sources_end  # the borders are loaded only for such jobs
+
+        if finding := sources_end(dataset, coverage):
+            report.add(finding)
 
 
 def _to_one_file(
@@ -202,7 +211,7 @@ def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
     )
     if delivery.tolerance is not None:
         request = request._replace(tolerance=delivery.tolerance)
-    uploader: Uploader = session.able_to(Uploader, "be written to")
+    uploader: Uploader = session.able_to(Uploader)
     earlier = list(session.report.entries)
     plan = uploader.plan(dataset, request)
     if plan.left_out:  # the planner's own findings say what it left out, and they stay
@@ -212,6 +221,7 @@ def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
         if plan.coverage and len(plan.coverage.course) == 1:
             sent = replace(sent, focus=Focus(plan.coverage.course[0], plan.coverage.radius))
         session.report.deselect(dataset, sent, among=earlier)
+    _report_uncovered_land(dataset, plan.coverage, session.report)
     return plan
 
 
