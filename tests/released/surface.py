@@ -16,6 +16,7 @@ from click.testing import CliRunner
 
 import varioport
 from support.places import SAMPLES
+from tools.source_scan import declarations
 from varioport.cli import cli
 
 PUBLIC = (
@@ -47,6 +48,8 @@ JSON_COMMANDS = (
     "list 6015:sim",
     "check {samples}/flight.igc",
     "infringements {samples}/flight.igc --airspace {samples}/airspace.openair",
+    "convert {samples}/task.xctsk 6015:sim",
+    "sync compeo:sim 6015:sim",
     "settings compeo:sim",
     "settings 6015:sim",
     "settings flarm:sim",
@@ -129,6 +132,10 @@ def _plugins():
         yield f"{type(record).__name__.lower()} {record.name}", {"has": sorted(has)}
 
 
+def _codes():
+    yield "finding codes", {"has": sorted(each.code for each in declarations())}
+
+
 def _keys(value, path=""):
     if isinstance(value, list):
         for each in value:
@@ -150,7 +157,7 @@ def _json_keys():
 
 
 def surface():
-    return dict([*_names(), *_commands(), *_plugins(), *_json_keys()])
+    return dict([*_names(), *_commands(), *_plugins(), *_codes(), *_json_keys()])
 
 
 def breaks(released, present):
