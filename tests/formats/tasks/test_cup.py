@@ -4,11 +4,14 @@ from pathlib import Path
 
 import aerofiles.seeyou
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import varioport
 from support.builders import point
 from support.places import SAMPLES
 from varioport.model import Airfield, Facing, Role, Route, RoutePoint, Shape, Zone
+from varioport.toolkit.coordinates import pack, unpack
 
 HEADER = "name,code,country,lat,lon,elev,style,rwdir,rwlen,rwwidth,freq,desc,userdata,pics"
 POINTS = f'{HEADER} / "A",,,4700.000N,00800.000E,1m,1 / "B",,,4710.000N,00800.000E,1m,1'
@@ -234,3 +237,11 @@ def test_waypoints_that_come_with_their_task_are_listed_once(dump, report, order
     assert listed == [("A", "A"), ("B", "B"), ("C", "C"), ("Other", None)]
     assert [each.name for each in written.routes[0].waypoints] == ["A", "B", "C"]
     assert "4 waypoints" in str(result.verdict.done[-1])
+
+
+@given(st.lists(st.tuples(st.floats(-90, 90), st.floats(-180, 180)), min_size=1, max_size=5))
+def test_whole_columns_give_the_same_positions_as_single_cells(load, places):
+    cells = [pack(varioport.Position(*place)) for place in places]
+    rows = " / ".join(f"P,,,{lat},{lon}" for lat, lon in cells)
+    found = [each.position for each in load("a.cup", f"{HEADER} / {rows}").waypoints]
+    assert found == [unpack(lat, lon) for lat, lon in cells]

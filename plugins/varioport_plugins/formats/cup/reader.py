@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count, groupby
-from operator import itemgetter
+from itertools import count
 
 from varioport import Report
 from varioport.findings import FindingType, Impact, Message
@@ -17,6 +16,7 @@ from varioport.toolkit.tables import Row
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import number
 from varioport_plugins.formats.cup.frequencies import split_frequency, with_frequency
+from varioport_plugins.formats.cup.positions import standard_positions
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS
 
 _PICTURES = FindingType("cupx-pictures", Impact.NOTE, "pictures are not read; their names are kept")
@@ -58,6 +58,8 @@ _SYNONYMS = {
 _LATITUDE = re.compile(r"(?i)\d+[.,]\d+\s?[NS]")
 _TASKS_HEADING = re.compile(r"(?i)['=]?-*\s?related\stasks")
 _DEGREES = re.compile(r"(\d{1,2}\.\d+) *([NS])/(\d{1,3}\.\d+) *([EW])")
+_LATITUDE_COLUMN = COLUMNS.index("lat")
+_ROWS_AT_ONCE = 20_000  # so that a large file's cells are never all in memory
 _WITHOUT_WIDTH = tuple(column for column in COLUMNS if column != "rwwidth")
 
 
@@ -73,29 +75,13 @@ def read_cupx(source: Source) -> Dataset:
 def read(source: Source) -> Dataset:
     delimiter = tables.find_delimiter(source)
     reader = _WaypointReader(source.report, delimiter)
-    task_rows: list[Row] = []
-    waypoint_rows = _waypoint_rows(tables.rows(source, delimiter), task_rows)
-    waypoints = _named(reader.read(waypoint_rows), source.report)
-    if not task_rows:
+    waypoints = _named(reader.read(tables.rows(source, delimiter)), source.report)
+    if not reader.task_rows:
         return Dataset(tuple(waypoints))
     from varioport_plugins.formats.cup.tasks import read_tasks  # most files are spared the imports
 
-    routes = read_tasks(task_rows, waypoints, reader.read, source.report)
+    routes = read_tasks(reader.task_rows, waypoints, reader.read_inline, source.report)
     return Dataset(tuple(waypoints), tuple(routes))
-
-
-def _waypoint_rows(rows: Iterable[Row], task_rows: list[Row]) -> Iterator[Row]:
-    """The rows of waypoints. Those of tasks are added to `task_rows` on the way."""
-    in_tasks = False
-    for row in rows:
-        if _TASKS_HEADING.match(row.cells[0]):
-            in_tasks = True
-        elif row.cells[0].startswith("*") and not _has_position(row):
-            continue
-        elif in_tasks and not _is_waypoint_or_header(row):  # as where two files were joined
-            task_rows.append(row)
-        else:
-            yield row
 
 
 def _has_position(row: Row) -> bool:
@@ -112,37 +98,77 @@ def _is_waypoint_or_header(row: Row) -> bool:
 
 
 class _WaypointReader:
+    """Reads the waypoints, and sets the rows of tasks aside in `task_rows`."""
+
     def __init__(self, report: Report, delimiter: str) -> None:
         self._report, self._delimiter = report, delimiter
         self._header: Layout | None = None
-        self._begun = False
+        self._begun = self._in_tasks = False
+        self.task_rows: list[Row] = []
 
     def read(self, rows: Iterable[Row]) -> list[Waypoint]:
-        waypoints = []
-        for layout, alike in groupby(self._laid_out(rows), itemgetter(0)):
-            like_rows = (row for _, row in alike)
-            for part in tables.Columns.in_parts(like_rows, layout, self._delimiter, self._report):
-                waypoints += self._waypoints(part, len(layout))
-        return waypoints
+        return [each for layout, run in self._runs(rows) for each in self._waypoints(layout, run)]
 
-    def _laid_out(self, rows: Iterable[Row]) -> Iterator[tuple[Layout, Row]]:
-        """Each row that should be a waypoint, with the names of its columns."""
+    def read_inline(self, row: Row) -> list[Waypoint]:
+        """A waypoint that a task defines itself, unless it is damaged."""
+        return self._waypoints(self._header or _usual_layout(row), [row])
+
+    def _runs(self, rows: Iterable[Row]) -> Iterator[tuple[Layout, list[Row]]]:
+        """Neighbouring rows that should be waypoints, with the names of their columns."""
+        layout: Layout = ()
+        run: list[Row] = []
+        is_latitude, usual_layout = _LATITUDE.fullmatch, None
         for row in rows:
-            if _has_position(row):
-                self._begun = True
-            elif {"lat", "lon"} <= set(keys := _keys(row)):
-                self._header, self._begun = keys, True
-                continue
-            elif row.cells[0].lower().startswith("version=") or (
-                not self._begun and len(row.cells) < 5
+            cells = row.cells
+            # Nearly every row is a waypoint under a header, which one cell is enough to show.
+            if (
+                usual_layout
+                and len(cells) > _LATITUDE_COLUMN
+                and is_latitude(cells[_LATITUDE_COLUMN])
             ):
-                text = excerpt(",".join(row.cells))
-                self._report.add(_TITLE_ROW(text=text, line=row.line))
+                its_layout: Layout | None = usual_layout
+            else:
+                its_layout = self._layout(row)
+                usual_layout = None if self._in_tasks else self._header
+            if its_layout is None:
                 continue
-            yield self._header or _usual_layout(row), row
+            if its_layout is not layout or len(run) == _ROWS_AT_ONCE:
+                if run:
+                    yield layout, run
+                layout, run = its_layout, []
+            run.append(row)
+        if run:
+            yield layout, run
 
-    def _waypoints(self, columns: tables.Columns, width: int) -> list[Waypoint]:
-        positions = columns.positions(self._position, "lat", "lon")
+    def _layout(self, row: Row) -> Layout | None:
+        """The names of the row's columns, or None if it is no waypoint."""
+        first, has_position = row.cells[0], _has_position(row)
+        if _TASKS_HEADING.match(first):
+            self._in_tasks = True
+        elif first.startswith("*") and not has_position:
+            pass  # a comment
+        elif self._in_tasks and not _is_waypoint_or_header(row):  # as where two files were joined
+            self.task_rows.append(row)
+        elif not has_position and {"lat", "lon"} <= set(keys := _keys(row)):
+            self._header, self._begun = keys, True
+        elif not has_position and self._is_title(row):
+            self._report.add(_TITLE_ROW(text=excerpt(",".join(row.cells)), line=row.line))
+        else:
+            self._begun |= has_position
+            return self._header or _usual_layout(row)
+        return None
+
+    def _is_title(self, row: Row) -> bool:
+        is_version = row.cells[0].lower().startswith("version=")
+        return is_version or (not self._begun and len(row.cells) < 5)
+
+    def _waypoints(self, layout: Layout, rows: list[Row]) -> list[Waypoint]:
+        columns, width = tables.Columns(rows, layout, self._delimiter, self._report), len(layout)
+        if positions := standard_positions(rows, layout):
+            for key in ("lat", "lon"):
+                columns.take(key)  # else it would be kept as an extra
+        else:
+            positions = columns.positions(self._position, "lat", "lon")
         frequencies, descriptions = self._radio_and_descriptions(columns, width)
         airfields = map(
             Airfield.of,
@@ -187,7 +213,10 @@ class _WaypointReader:
         cells, descriptions = columns.take("freq"), list(columns.take("desc"))
         parts = {text: split_frequency(text) for text in set(cells)}
         with_station = {text for text, (found, says_more) in parts.items() if found and says_more}
-        for index, (row, text) in enumerate(zip(columns.rows, cells, strict=True)):
+        is_plain = not with_station and all(len(row.cells) <= width for row in columns.rows)
+        for index, (row, text) in (
+            () if is_plain else enumerate(zip(columns.rows, cells, strict=True))
+        ):
             if len(row.cells) > width:
                 self._report.add(_TOO_MANY_CELLS(name=row.cells[0], line=row.line))
                 rest = [descriptions[index], *row.cells[width:]]
@@ -195,7 +224,8 @@ class _WaypointReader:
             if text in with_station:
                 self._report.add(_STATION(text=text, line=row.line))
                 descriptions[index] = with_frequency(descriptions[index], text)
-        return [parts[text][0] or text or None for text in cells], descriptions
+        frequencies = {text: found or text or None for text, (found, _) in parts.items()}
+        return list(map(frequencies.get, cells)), descriptions
 
     def _position(self, row: Row, lat: str, lon: str) -> Position:
         has_no_minutes = not lat[:3].isdigit()
@@ -222,6 +252,8 @@ def _kind(text: str) -> str | None:
 
 def _named(waypoints: list[Waypoint], report: Report) -> list[Waypoint]:
     taken = {waypoint.name for waypoint in waypoints}
+    if "" not in taken:
+        return waypoints
     made_up = (name for name in (f"WP{number:03}" for number in count(1)) if name not in taken)
     named = []
     for waypoint in waypoints:

@@ -54,7 +54,7 @@ _NO_TAKEOFF = FindingType(
 _BELONGS_TO_TASK = re.compile(r"(?i)options$|(obszone|point|starts) ?=")
 _SETTING = re.compile(r"(\w+) ?=")
 
-WaypointReader = Callable[[list[Row]], list[Waypoint]]
+WaypointReader = Callable[[Row], list[Waypoint]]
 ByName = Mapping[str, list[Waypoint]]
 
 
@@ -138,7 +138,7 @@ class _Task:
         if key == "starts":
             self._extras["cup.STARTS"] = ",".join(row.cells).partition("=")[2]
         elif key == "point":
-            for waypoint in read_waypoints([Row(row.line, row.cells[1:] or [""])]):
+            for waypoint in read_waypoints(Row(row.line, row.cells[1:] or [""])):
                 self._inline[int(value)] = waypoint
         elif key == "obszone":
             slot = int(value) + 1

@@ -88,7 +88,7 @@ def _rules(route: Route) -> Iterator[tuple[str, Message]]:
         elif point.role is Role.START and index:
             yield "speed section", Message("that the start is at {name}", name=name)
     for index, point in enumerate(route.points):
-        is_stated = point.extras and point.role is not Role.START
+        is_stated = index and point.extras and point.role is not Role.START
         if is_stated and zone_direction(route, index) != implied_direction(route, index):
             name = point.waypoint.name
             yield "directions", Message("whether {name} counts on entry or on exit", name=name)
