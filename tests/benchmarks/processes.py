@@ -10,8 +10,8 @@ from pathlib import Path
 VARIOPORT = str(Path(sys.executable).with_name("varioport"))
 # A child's peak starts from its parent's size, so a small process of its own does the measuring.
 _METER = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    "import resource, subprocess, sys; done = subprocess.run(sys.argv[1:]); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(done.returncode)"
 )
 
 
@@ -33,9 +33,9 @@ def timed(command):
     return done, time.perf_counter() - began, sum(os.times()[2:4]) - before
 
 
-def peak_megabytes(command):
+def peak_megabytes(command, *, check=True):
     meter = [sys.executable, "-c", _METER, *map(str, command)]
-    done = subprocess.run(meter, check=True, capture_output=True, text=True, env=_environment())
+    done = subprocess.run(meter, check=check, capture_output=True, text=True, env=_environment())
     return int(done.stdout.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
 
 

@@ -319,6 +319,16 @@ def test_a_flight_that_leaves_the_covered_area_is_never_clear():
     assert check(track(far, step=30), zone(), filters={"covers": "AT,IT"}).outcome == "clear"
 
 
+def test_a_flight_near_an_uncovered_country_is_clear_with_a_note():
+    result = check(track([0, 3000, 6000], step=200), zone("3000m", "UNL"), filters={"covers": "AT"})
+    [note] = result.findings
+    assert (result.outcome, note.data["countries"], note.needs_attention) == (
+        "clear",
+        ["IT"],
+        False,
+    )
+
+
 def test_one_wild_position_does_not_take_a_flight_out_of_the_covered_area():
     assert check(track(ACROSS, np.where(ACROSS == 0, 900_000, 1300)), zone()).outcome == "clear"
 

@@ -17,6 +17,7 @@ from varioport.borders._shapes import (
     clipped,
     near_meridian,
     polygons_of,
+    widened,
 )
 from varioport.model import Dataset, Origin, Position
 from varioport.toolkit.geodesy import distance
@@ -24,7 +25,7 @@ from varioport.toolkit.geometry import EARTH_RADIUS, Plane
 
 _FARTHEST = 2_000_000.0  # metres; no flight needs airspace beyond this
 _OFFSHORE = 1.0  # degrees of sea that go with the nearest land
-_MOST_SEA_POINTS = 40
+_MOST_SEA_POINTS, _MOST_CORNERS = 40, 100
 _STRAIGHT = 0.2  # degrees, up to which an edge is straight in any projection
 _SLIVER = 1e-5  # square degrees, about 0.1 km²
 
@@ -65,6 +66,15 @@ class CoveredArea:
             if gap.distance <= radius:
                 gaps[gap.country] = min(gap, gaps.get(gap.country, gap))
         return sorted(gaps.values(), key=lambda gap: gap.distance)
+
+    def countries_beside(self, lat: Points, lon: Points, metres: float) -> list[Gap]:
+        """The countries that are not covered at all, and that a line of points comes near."""
+        step = len(lat) // _MOST_CORNERS + 1
+        line = shapely.multipoints(np.column_stack([near_meridian(lon, lon[0]), lat])[::step])
+        if not any(self._uncovered_in(widened(line.envelope, metres).envelope)):
+            return []
+        course = list(map(Position, lat[::step].tolist(), lon[::step].tolist()))
+        return [gap for gap in self.gaps_near(course, metres) if not gap.is_partial]
 
     def gaps_under(self, lat: Points, lon: Points) -> list[Gap] | None:
         """The countries in which any of these points is uncovered, or None if all are covered.

@@ -34,6 +34,22 @@ SOURCES_END = FindingType(
         )
     ],
 )
+BORDER_NEAR = FindingType(
+    "uncovered-country-near",
+    Impact.NOTE,
+    "the flight passes near a country that the airspace files do not cover, "
+    "and whose airspace can reach across the border",
+    "{places}",
+)
+
+
+def note_for(gaps: Sequence[Gap]) -> Finding:
+    """The note for a flight that stays in the covered area, but comes near these gaps."""
+    return BORDER_NEAR(
+        countries=[gap.country for gap in gaps],
+        places=[_place(gap) for gap in gaps],
+        hints=[_download_hint(gap.country) for gap in gaps],
+    )
 
 
 def finding_for(gaps: Sequence[Gap]) -> Finding:

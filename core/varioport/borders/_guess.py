@@ -113,6 +113,7 @@ def _national(territory: Territory, middles: Points, shares: dict[str, float]) -
 
 def _regions(zones: Sequence[Airspace], middles: Points) -> Iterator[BaseGeometry]:
     """The convex hull of each cluster of airspaces, with a margin."""
+    middles = np.column_stack([near_meridian(middles[:, 0], middles[0, 0]), middles[:, 1]])
     cells, cell_of = np.unique(np.round(middles * 4) / 4, axis=0, return_inverse=True)
     for group in clusters(list(np.atleast_1d(shapely.points(cells))), _REGION_GAP):
         members = np.flatnonzero(np.isin(cell_of.ravel(), group))

@@ -1,7 +1,7 @@
 """`infringements`, whose arguments mirror the flags of `varioport infringements`."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -73,7 +73,7 @@ def infringements(
                 if pictures:
                     report.add(pictures.save(track, dataset, one_of_many=reader.expected > 1))
             checks.append(_anonymous(check, found) if filters.get("anonymous") else check)
-        report.extend(shared)
+        report.extend(_merged(shared, dataset.terrain or Terrain()))
         # What the reader found in an airspace far from every flight would only hide what matters.
         report.deselect(Dataset(airspaces=dataset.airspaces), Dataset.of(near.values()), on_reading)
         if not checks and reader.expected:
@@ -92,6 +92,13 @@ def _report(check: FlightCheck, shared: dict[Finding, None], report: Report) -> 
             report.add(finding)
         else:
             report.add(finding.at(check.file or check.flight))
+
+
+def _merged(shared: Collection[Finding], terrain: Terrain) -> list[Finding]:
+    """Name the missing tiles of all flights together, so that one download gets them."""
+    tiles = [each.data["tile"] for each in shared if "tile" in each.data]
+    others = [each for each in shared if "tile" not in each.data]
+    return list(dict.fromkeys([*others, *terrain.findings(tiles)]))
 
 
 def _unchecked(candidate: Candidate) -> FlightCheck:

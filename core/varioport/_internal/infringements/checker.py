@@ -20,13 +20,14 @@ from varioport._internal.infringements.results import (
 )
 from varioport._internal.infringements.vertical_limits import VerticalLimits, sides_of
 from varioport.borders._area import CoveredArea
-from varioport.borders._findings import finding_for
+from varioport.borders._findings import finding_for, note_for
 from varioport.findings import Finding
 from varioport.model import Airspace, Dataset, Track
 from varioport.terrain import Terrain
 from varioport.toolkit.classes import Effect, effect_of
 
 _SLACK = 100.0  # metres, for what the bounding spheres make of the Earth's flattening
+_BORDER_ZONE = 10_000.0  # metres from an uncovered country, within which a flight gets a note
 _NEAR, _SAMPLED_FIXES = 20_000.0, 500
 
 
@@ -73,19 +74,15 @@ class Checker:
         inactive = tuple(entry for entry in entries if not may_be_active(entry))
         closest = None if found else self._closest(path, altitudes, distances, inactive)
         ground = barogram.ground if self._with_barogram else None
-        gaps = self._covered.gaps_under(*path.ground_track()) if self.restricting else None
-        told = [] if gaps is None else [finding_for(gaps)]
-        if not self.restricting:
-            told.append(findings.NOTHING_SELECTED())
-        elif not (told or entries or closest):
+        is_covered, told = self._coverage(path)
+        if is_covered and not (entries or closest):
             told.append(findings.NOTHING_NEAR())
         told += findings.about_altitudes(altitudes)
         told += findings.about_datum(track, self._qnh, (closest,) if closest else found)
         told += self._about_terrain(track, found, ground)
-        outcome = _outcome(found, is_checked=gaps is None and bool(self.restricting))
         return FlightCheck(
             track.name,
-            outcome,
+            _outcome(found, is_covered=is_covered),
             infringements=found,
             inactive=inactive,
             unjudged=tuple(unjudged),
@@ -103,6 +100,16 @@ class Checker:
         reach = lengths(points - points[:, :1]).max() + _NEAR
         is_near = lengths(self._centres - points[:, :1]) - self._radii <= reach
         return [self._airspaces[index] for index in np.flatnonzero(is_near)]
+
+    def _coverage(self, path: FlightPath) -> tuple[bool, list[Finding]]:
+        """Whether the airspace covers the whole flight, and what there is to tell of that."""
+        if not self.restricting:
+            return False, [findings.NOTHING_SELECTED()]
+        lat, lon = path.ground_track()
+        if (gaps := self._covered.gaps_under(lat, lon)) is not None:
+            return False, [finding_for(gaps)]
+        beside = self._covered.countries_beside(lat, lon, _BORDER_ZONE)
+        return True, [note_for(beside)] if beside else []
 
     def _encounter(self, index: int, path: FlightPath, altitudes: Altitudes) -> Encounter:
         airspace = self._airspaces[index]
@@ -164,9 +171,9 @@ def _gap(approach: Approach) -> float:
     return hypot(approach.sideways, approach.height or 0)
 
 
-def _outcome(entries: Sequence[Infringement], *, is_checked: bool) -> FlightOutcome:
+def _outcome(entries: Sequence[Infringement], *, is_covered: bool) -> FlightOutcome:
     if any(entry.certain for entry in entries):
         return FlightOutcome.INFRINGED
     if entries:
         return FlightOutcome.POSSIBLE
-    return FlightOutcome.CLEAR if is_checked else FlightOutcome.UNCHECKED
+    return FlightOutcome.CLEAR if is_covered else FlightOutcome.UNCHECKED

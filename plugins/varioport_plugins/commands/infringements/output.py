@@ -35,7 +35,8 @@ def text(check: FlightCheck) -> str:
         lines.append("  There is no restricting airspace within 100 km")
     if check.unjudged:
         names = dict.fromkeys(f"{each.name} ({each.category})" for each in check.unjudged)
-        lines.append(f"  Entered but not judged, as it does not restrict: {', '.join(names)}")
+        lines.append("  Entered but not judged, as classes E to G and the like do not restrict:")
+        lines += (f"    {name}" for name in names)
     return "\n".join(lines)
 
 

@@ -37,8 +37,8 @@ def hills(chart: MapView, terrain: Terrain) -> bool:
 
 
 def draw(chart: MapView) -> str:
-    """Draw the base map, if it is installed. Returns the credit for it."""
-    if not (basemap.is_installed() and (box := chart.box)):
+    """Draw the base map, unless the map takes in a pole. Returns the credit for it."""
+    if not (box := chart.box):
         return ""
     found = basemap.basemap(*box, towns=_TOWNS)
     step = (box[2] - box[0]) / 20
