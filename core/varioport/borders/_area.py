@@ -70,8 +70,8 @@ class CoveredArea:
     def countries_beside(self, lat: Points, lon: Points, metres: float) -> list[Gap]:
         """The countries that are not covered at all, and that a line of points comes near."""
         step = len(lat) // _MOST_CORNERS + 1
-        line = shapely.multipoints(np.column_stack([near_meridian(lon, lon[0]), lat])[::step])
-        if not any(self._uncovered_in(widened(line.envelope, metres).envelope)):
+        box = shapely.LineString(np.column_stack([near_meridian(lon, lon[0]), lat])).envelope
+        if not any(self._uncovered_in(widened(box, metres).envelope)):
             return []
         course = list(map(Position, lat[::step].tolist(), lon[::step].tolist()))
         return [gap for gap in self.gaps_near(course, metres) if not gap.is_partial]

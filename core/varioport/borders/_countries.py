@@ -64,7 +64,7 @@ def _land(number: int) -> BaseGeometry:
 
     numbers = np.frombuffer(_read(str(number)), "<i4")
     _, rings, polygons, steps = np.split(numbers, np.cumsum([2, *numbers[:2]]))
-    points = np.column_stack(steps.reshape(2, -1).cumsum(axis=1)) * GRID
+    points = np.column_stack(np.split(steps, 2)).cumsum(axis=0) * GRID
     offsets = (rings, polygons, np.array([0, len(polygons) - 1]))
     land: BaseGeometry = shapely.from_ragged_array(
         shapely.GeometryType.MULTIPOLYGON, points, offsets

@@ -48,7 +48,7 @@ def spans_of(airspaces: Sequence[Airspace]) -> list[Span]:
     relevant = np.flatnonzero(effects < Effect.INFORMATION)
     if not len(relevant):
         return []
-    zones = [airspaces[index] for index in relevant]
+    zones = [airspaces[index] for index in relevant.tolist()]
     middles = np.array([_middle(zone) for zone in zones])
     restricts = effects[relevant] <= Effect.RESTRICTING
     homes = _homes(middles)
@@ -115,10 +115,10 @@ def _regions(zones: Sequence[Airspace], middles: Points) -> Iterator[BaseGeometr
     """The convex hull of each cluster of airspaces, with a margin."""
     middles = np.column_stack([near_meridian(middles[:, 0], middles[0, 0]), middles[:, 1]])
     cells, cell_of = np.unique(np.round(middles * 4) / 4, axis=0, return_inverse=True)
-    for group in clusters(list(np.atleast_1d(shapely.points(cells))), _REGION_GAP):
+    for group in clusters(list(map(shapely.Point, cells)), _REGION_GAP):
         members = np.flatnonzero(np.isin(cell_of.ravel(), group))
-        corners = _corners([zones[index] for index in members], middles[members])
-        yield wrapped(widened(shapely.multipoints(corners).convex_hull, _REGION_MARGIN))
+        corners = _corners([zones[index] for index in members.tolist()], middles[members])
+        yield wrapped(widened(shapely.convex_hull(shapely.LineString(corners)), _REGION_MARGIN))
 
 
 def _corners(zones: Sequence[Airspace], middles: Points) -> Points:

@@ -165,8 +165,8 @@ def _encoded(shape: BaseGeometry) -> bytes:
     _, points, offsets = shapely.to_ragged_array([shapely.MultiPolygon(polygons_of(shape))])
     steps = np.diff(np.rint(points / GRID), axis=0, prepend=0)
     rings, polygons, _ = offsets
-    numbers = [[len(rings), len(polygons)], rings, polygons, steps.T.ravel()]
-    return np.concatenate(numbers).astype("<i4").tobytes()
+    counts = np.array([len(rings), len(polygons)])
+    return np.concatenate([counts, rings, polygons, steps.T.ravel()]).astype("<i4").tobytes()
 
 
 def _names(iso: Path) -> dict[str, dict[str, list[str]]]:

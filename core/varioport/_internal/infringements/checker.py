@@ -41,8 +41,10 @@ class Checker:
         self, dataset: Dataset, qnh: float | None, terrain: Terrain, *, barogram: bool
     ) -> None:
         self._qnh, self._terrain, self._with_barogram = qnh, terrain, barogram
-        self._airspaces = [a for a in dataset.airspaces if effect_of(a) is not Effect.INFORMATION]
-        self._restricts = [effect_of(each) <= Effect.RESTRICTING for each in self._airspaces]
+        effects = [(each, effect_of(each)) for each in dataset.airspaces]
+        kept = [(each, effect) for each, effect in effects if effect is not Effect.INFORMATION]
+        self._airspaces = [each for each, _ in kept]
+        self._restricts = [effect <= Effect.RESTRICTING for _, effect in kept]
         self.restricting = sum(self._restricts)
         self._centres, self._radii = np.empty((3, 0)), np.empty(0)
         if self._airspaces:

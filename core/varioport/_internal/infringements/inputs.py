@@ -31,7 +31,7 @@ class Candidate(NamedTuple):
 
 
 def _listed(given: _T | Iterable[_T]) -> list[_T]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]  # type: ignore[list-item]
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def read_airspace(

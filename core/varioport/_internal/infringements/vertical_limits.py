@@ -66,16 +66,21 @@ class VerticalLimits:
     ) -> None:
         self._airspace, self._altitudes, self._over_terrain = airspace, altitudes, over_terrain
         self._sides = sides_of(airspace)
-        self.margins, self._least, self._most = np.stack(list(map(self._margins, self._sides)), 1)
+        margins = np.empty((3, 2, len(altitudes.gnss)))
+        for row, side in enumerate(self._sides):
+            for estimate, values in enumerate(self._margins(side)):
+                margins[estimate, row] = values
+        self.margins, self._least, self._most = margins
+        self._bounds = margins[1:].reshape(4, -1)
 
-    def _margins(self, side: Side) -> Array:
+    def _margins(self, side: Side) -> Sequence[Array | float]:
         if side.is_open or flaw_of(self._airspace, side):
-            return np.full((3, len(self._altitudes.gnss)), _OPEN if side.is_open else np.nan)
+            return [_OPEN if side.is_open else np.nan] * 3
         if side.is_above_ground:
             best, low, high = self._altitudes.above_ground(self._over_terrain)
         else:
             best, low, high = self._altitudes.above(side.limit.reference)
-        return side.margin(np.array([best, low, high] if side.inward > 0 else [best, high, low]))
+        return list(map(side.margin, (best, low, high) if side.inward > 0 else (best, high, low)))
 
     @property
     def needs_terrain(self) -> bool:
@@ -85,18 +90,18 @@ class VerticalLimits:
     def likely_margins(self) -> Array:
         """`margins`, filled in from the other altitude where that rules an entry out."""
         is_ruled_out = np.isnan(self.margins) & (self._most <= 0)
-        return np.where(is_ruled_out, (self._least + self._most) / 2, self.margins)
+        return np.asarray(np.where(is_ruled_out, (self._least + self._most) / 2, self.margins))
 
     @property
     def clearance(self) -> float:
         """The flight surely stays at least this far below or above the airspace."""
-        gaps = np.where(np.isnan(self._most), 0, -self._most)
-        return max(float(np.minimum(gaps[:, :-1], gaps[:, 1:]).max(axis=0).min()), 0)
+        gaps = np.fmax(-self._most, 0)
+        return float(np.minimum(gaps[:, :-1], gaps[:, 1:]).max(axis=0).min())
 
     def cuts(self, start: float, end: float) -> Array:
         """Places that divide a stretch into pieces, each on one leg and on one side of a limit."""
         places = vertices(start, end)
-        margins = at(np.vstack([self._least, self._most]), places)
+        margins = at(self._bounds, places)
         row, piece = np.nonzero(margins[:, :-1] * margins[:, 1:] < 0)
         before, after = margins[row, piece], margins[row, piece + 1]
         passes = places[piece] + np.diff(places)[piece] * before / (before - after)

@@ -63,7 +63,8 @@ class MapView:
         rows = round(columns * self._size[1] / self._size[0])
         across, up = ((np.arange(count) + 0.5) / count for count in (columns, rows))
         x, y = self._corner[0] + across * self._size[0], self._corner[1] + up * self._size[1]
-        lon, lat = self._project(*np.meshgrid(x, y), inverse=True)
+        east, north = np.meshgrid(x, y)
+        lon, lat = self._project(east, north, inverse=True)
         return lat, lon
 
     def shows(self, xy: Points) -> bool:
