@@ -239,6 +239,12 @@ def test_waypoints_that_come_with_their_task_are_listed_once(dump, report, order
     assert "4 waypoints" in str(result.verdict.done[-1])
 
 
+@pytest.mark.parametrize(("elevation", "count"), [("30000m", 1), ("-9999m", 1), ("-430m", 0)])
+def test_an_elevation_that_no_ground_has_is_reported(load, report, elevation, count):
+    load("a.cup", f'{HEADER} / "A",,,4700.000N,00800.000E,{elevation},1')
+    assert [each.code for each in report.entries] == ["elevation-impossible"] * count
+
+
 @given(st.lists(st.tuples(st.floats(-90, 90), st.floats(-180, 180)), min_size=1, max_size=5))
 def test_whole_columns_give_the_same_positions_as_single_cells(load, places):
     cells = [pack(varioport.Position(*place)) for place in places]

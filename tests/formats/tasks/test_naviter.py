@@ -65,7 +65,8 @@ def test_a_zone_is_read_and_written_back(load, dump, report, options, zone, sink
     task = content(dump(dataset, sink))
     points, key = (task["t"], "x") if "t" in task else (task["turnpoints"], "extensions")
     assert (points[1][key], task[key]) == ([options], [{"id": "NAV", "v": 3, "tt": 7200, "hf": 1}])
-    assert report.verdict().outcome == "done"
+    # A file is mostly for XCTrack, which does not read the extension.
+    assert report.verdict().outcome == ("done" if sink == "b.qr.txt" else "attention")
 
 
 def test_another_makers_extension_keeps_its_position(load, dump):

@@ -40,7 +40,7 @@ def write(dataset: Dataset, target: Target) -> None:
     if writer.is_plain(route):
         task = writer.waypoint_list(route, target.report)
     else:
-        task = writer.classic(route, target, extends_by_default=True)
+        task = writer.classic(route, target, is_code=True)
     content = json.dumps(compact.from_classic(task), separators=(",", ":"))
     if image == "none":
         text = qr_text.wrap(content, compress=target.options["compress"])

@@ -51,18 +51,24 @@ _NO_ELEVATION = FindingType(
     "the format needs an elevation, so 0 m stands in",
     "{name}",
 )
+_USE_CYLINDERS = Hint(
+    "For XCTrack, write small cylinders in place of these zones with {option}.",
+    option=OptionRef("zones", "cylinders", "sink"),
+)
 _ZONE_RISK = FindingType(
     "xctsk-zone-differs-in-xctrack",
     Impact.CAUTION,
     "SeeYou Navigator and Oudie show these zones rightly, but XCTrack takes them for cylinders",
     "{name}: {zone} > {cylinder}",
-    hints=[
-        Hint(
-            "For XCTrack, write small cylinders in place of these zones with {option}.",
-            option=OptionRef("zones", "cylinders", "sink"),
-        )
-    ],
+    hints=[_USE_CYLINDERS],
     strict=True,
+)
+_SOURCE_ZONE_RISK = FindingType(
+    "xctsk-source-zone-differs-in-xctrack",
+    Impact.CAUTION,
+    "the source's zones stay in Naviter's extension, but XCTrack takes them for cylinders",
+    "{name}: {zone} > {cylinder}",
+    hints=[_USE_CYLINDERS],
 )
 _EXTENSION_USED = FindingType(
     "xctsk-extension-used",
@@ -83,7 +89,7 @@ _EXTENSION_UNUSED = FindingType(
 
 
 def write(dataset: Dataset, target: Target) -> None:
-    task = classic(dataset.routes[0], target, extends_by_default=False)
+    task = classic(dataset.routes[0], target, is_code=False)
     target.stream.write(json.dumps(task, indent=1).encode() + b"\n")
 
 
@@ -98,16 +104,14 @@ def waypoint_list(route: Route, report: Report) -> dict[str, Any]:
     return {"taskType": "WPTLIST", "turnpoints": points}
 
 
-def classic(route: Route, target: Target, *, extends_by_default: bool) -> dict[str, Any]:
-    """With `extends_by_default`, any task's sectors go into Naviter's extension. Else only those
-    of a task that came with it do, unless the user chooses.
-    """
+def classic(route: Route, target: Target, *, is_code: bool) -> dict[str, Any]:
+    """`is_code` says that the task will go into a QR code, and not into a file."""
     report, points = target.report, list(route.points)
     if len(points) > 1 and points[-1].role is Role.LANDING:
         report.add(_LANDING_LOST(item=route, name=points.pop().waypoint.name))
     goal_zone = points[-1].zone if points else None
     ends_in_line = bool(goal_zone and goal_zone.shape is Shape.LINE)
-    zones = _extended_zones(route, points, target, extends_by_default)
+    zones = _extended_zones(route, points, target, is_code)
     others = _extensions(route)
     options = naviter.task_options(route, has_zones=bool(zones))
     turnpoints = []
@@ -141,22 +145,27 @@ def classic(route: Route, target: Target, *, extends_by_default: bool) -> dict[s
 
 
 def _extended_zones(
-    route: Route, points: list[RoutePoint], target: Target, by_default: bool
+    route: Route, points: list[RoutePoint], target: Target, is_code: bool
 ) -> dict[int, Zone]:
-    """The zones that go into Naviter's extension, by the index of their point."""
+    """The zones that go into Naviter's extension, by the index of their point.
+
+    Unless the user chooses, a code has the extension, and a file only if its source had it.
+    """
     zones = {i: p.zone for i, p in enumerate(points) if p.zone and p.zone.shape != Shape.CYLINDER}
     last, choice, report = len(points) - 1, target.options["zones"], target.report
     # XCTrack has a goal line itself, but always lays it square to the last leg.
     goal_line = zones.pop(last) if last in zones and zones[last].shape is Shape.LINE else None
-    is_meant = choice == "naviter" or (choice == "auto" and bool(naviter_options(route)))
-    is_extended = is_meant or (choice == "auto" and by_default)
+    came_with_it = bool(naviter_options(route))
+    is_extended = choice == "naviter" or (choice == "auto" and (is_code or came_with_it))
+    is_meant = choice == "naviter" or (is_extended and is_code and came_with_it)
+    risk = _SOURCE_ZONE_RISK if came_with_it else _ZONE_RISK
     if minimum_time(route) or (zones and is_meant):
         report.add(_EXTENSION_USED(item=route))
     if zones and not is_extended and choice == "auto":
         report.add(_EXTENSION_UNUSED(item=route))
     for index, zone in zones.items() if is_extended and not is_meant else ():
         name, cylinder = points[index].waypoint.name, zone_text(Zone(zone.radius))
-        report.add(_ZONE_RISK(item=route, name=name, zone=zone_text(zone), cylinder=cylinder))
+        report.add(risk(item=route, name=name, zone=zone_text(zone), cylinder=cylinder))
     is_turned = goal_line and goal_line.facing in (Facing.FIXED, Facing.START)
     return (zones if is_extended else {}) | ({last: goal_line} if goal_line and is_turned else {})
 
