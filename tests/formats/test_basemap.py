@@ -61,7 +61,8 @@ def test_the_lakes_of_a_flying_site_are_on_its_map(lat, lon):
         ("Genf", ["CH"]),
         ("Koessen", ["AT"]),
         ("baden, ch", ["CH"]),
-        ("Anne", []),
+        ("Chamonix", ["FR"]),
+        ("Annec", []),
     ],
 )
 def test_a_whole_name_gives_each_of_its_towns_once(typed, countries):

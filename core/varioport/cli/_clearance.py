@@ -27,7 +27,9 @@ class Clearance(NamedTuple):
     def __str__(self) -> str:
         when = f" at {self.time:%H:%M:%S} UTC" if self.time else ""
         where = ", of the part where the ground is known" if self.is_partial else ""
-        return f"{self.height:.0f} m (\N{PLUS-MINUS SIGN}{self.allowance:.0f} m){when}{where}"
+        doubt = "; the altitude or the terrain is wrong" if self.height < -self.allowance else ""
+        margin = f"\N{PLUS-MINUS SIGN}{self.allowance:.0f} m"
+        return f"{self.height:.0f} m ({margin}){when}{where}{doubt}"
 
 
 def lowest_clearance(track: Track, terrain: Terrain) -> tuple[Clearance | None, list[str]]:

@@ -143,6 +143,7 @@ def list_command() -> click.Command:
     @flags.source_flags
     @click.option("--only", metavar="KINDS", help="Any of waypoints,routes,airspaces,tracks.")
     @flags.filter_flags
+    @flags.terrain_flag
     @flags.json_flag
     @trace_flag
     @job
@@ -163,6 +164,7 @@ def list_command() -> click.Command:
             format=rest["source_format"],
             options=rest["source_options"],
             only=only,
+            terrain=rest["terrain"],
             report=report,
         )
         if as_json:

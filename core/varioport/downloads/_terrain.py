@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from varioport._internal.files import disk
 from varioport._internal.pipeline.api import read
@@ -140,7 +141,8 @@ def _covering(
         raise UsageError(Message("{cause}", cause=error)) from None
     if (metres or 0) < 0 or (isinstance(radius, str) and not radius.strip()[-1].isalpha()):
         raise UsageError(Message("expected a distance with its unit, such as 50km"))
-    sources, found = listed(area_of), set()
+    sources: list[Any] = listed(area_of)
+    found = set()
     if isinstance(near, str) and os.path.isfile(near):
         sources.append(near)
     elif near is not None:

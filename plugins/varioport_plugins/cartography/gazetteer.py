@@ -1,6 +1,7 @@
 """The towns of GeoNames, by place and by name. README.md credits them."""
 
 import re
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -119,14 +120,14 @@ def find_towns(text: str, most: int = 8) -> list[Town]:
 
 
 def towns_named(text: str) -> list[Town]:
-    """The towns of exactly this name, the largest first. `Baden, CH` gives only the Swiss one.
+    """The towns of this name, the largest first. `Baden, CH` gives only the Swiss one.
 
-    `Koessen` finds Kössen. A town's other names count only if it is larger than all that have the
-    name as their own, as Rome is for `Roma`.
+    A town's other names count only if it is larger than all that have the name as their own, as
+    Rome is for `Roma`. If no town has the name, `Koessen` finds Kössen, `St Hilaire` finds
+    Saint-Hilaire, and `Chamonix` finds Chamonix-Mont-Blanc.
     """
     name, _, country = (part.strip() for part in text.partition(","))
-    spellings = (fold(name), re.sub("(?<=[aou])e", "", fold(name)))
-    found = next(filter(None, (_named(each, country.upper()) for each in spellings if each)), [])
+    found = next(filter(None, _candidates(fold(name), country.upper())), []) if fold(name) else []
     towns: list[Town] = []
     for town in sorted(found, key=lambda town: -town.population):
         if all(distance(town.position, larger.position) > _ONE_TOWN for larger in towns):
@@ -134,13 +135,22 @@ def towns_named(text: str) -> list[Town]:
     return towns
 
 
+def _candidates(wanted: str, country: str) -> Iterator[list[Town]]:
+    """The towns for ever looser readings of a name."""
+    yield _named(wanted, country)
+    yield _named(re.sub("(?<=[aou])e", "", wanted), country)
+    if wanted.startswith("st "):
+        yield [town for word in ("saint", "sankt") for town in _named(word + wanted[2:], country)]
+    start = f"{wanted} "
+    yield _towns_of((n for n, name in enumerate(_folded_names()) if name.startswith(start)), country)
+
+
+def _towns_of(indices: Iterable[int], country: str) -> list[Town]:
+    return [town for town in map(_table().town, indices) if country in ("", town.country)]
+
+
 def _named(wanted: str, country: str) -> list[Town]:
-    own, others = (
-        [town for town in map(_table().town, indices) if country in ("", town.country)]
-        for indices in (
-            [index for index, name in enumerate(_folded_names()) if name == wanted],
-            _also_named(wanted),
-        )
-    )
+    own = _towns_of((n for n, name in enumerate(_folded_names()) if name == wanted), country)
+    others = _towns_of(_also_named(wanted), country)
     largest = max((town.population for town in own), default=0)
     return own + [town for town in others if town.population > largest]

@@ -13,7 +13,7 @@ from varioport.toolkit.text import excerpt
 from varioport_plugins.cartography.gazetteer import Town, find_towns, towns_named
 
 _SAME_WAYPOINT = 100.0  # metres
-_NEAR_THE_SOURCES = 100_000.0
+_NEAR_THE_SOURCES, _FAR_FROM_THE_SOURCES = 100_000.0, 500_000.0
 _MOST_SAMPLES, _MOST_OFFERED = 500, 8
 
 _GIVE_POSITION = Hint(
@@ -45,6 +45,12 @@ _SEVERAL_TOWNS = FindingType(
     "place-several-towns", Impact.FAILURE, "{count} towns are named {text!r}"
 )
 _TOWN = FindingType("place-is-town", Impact.NOTE, "the place is the town of {town}")
+_FAR_TOWN = FindingType(
+    "place-is-distant-town",
+    Impact.CAUTION,
+    "the place is the town of {town}, which lies far from all that the sources hold",
+    hints=[_GIVE_POSITION],
+)
 _NEAREST_TOWN = FindingType(
     "place-is-nearby-town",
     Impact.NOTE,
@@ -101,9 +107,10 @@ def _suggestions(text: str, waypoints: Sequence[Waypoint]) -> list[Hint]:
 
 def _one_town(text: str, towns: Sequence[Town], dataset: Dataset, report: Report) -> Town:
     """The only town of the name, or the only one near the sources, or the user's choice."""
-    places = _sample_positions(dataset) if len(towns) > 1 else []
-    nearby = [t for t in towns if any(distance(t.position, p) < _NEAR_THE_SOURCES for p in places)]
-    if len(nearby) == 1:
+    places = _sample_positions(dataset)
+    gaps = {town: min((distance(town.position, p) for p in places), default=0) for town in towns}
+    nearby = [town for town in towns if places and gaps[town] < _NEAR_THE_SOURCES]
+    if len(towns) > len(nearby) == 1:
         report.add(_NEAREST_TOWN(town=_label(nearby[0]), count=len(towns)))
         return nearby[0]
     offered, index = [*nearby, *(t for t in towns if t not in nearby)][:_MOST_OFFERED], 0
@@ -113,8 +120,9 @@ def _one_town(text: str, towns: Sequence[Town], dataset: Dataset, report: Report
             hints = [_offer(town, towns) for town in offered]
             raise UsageError(_SEVERAL_TOWNS(text=text, count=len(towns), hints=hints))
         index = chosen
-    report.add(_TOWN(town=_label(offered[index])))
-    return offered[index]
+    town = offered[index]
+    report.add((_FAR_TOWN if gaps[town] > _FAR_FROM_THE_SOURCES else _TOWN)(town=_label(town)))
+    return town
 
 
 def _label(town: Town) -> Message:

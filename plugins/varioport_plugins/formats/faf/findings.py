@@ -66,10 +66,15 @@ ELLIPSOID = FindingType(
     "heights above the ellipsoid are moved above sea level",
     columns={"item": "Airspace", "limit": "Limit", "metres": "Written as"},
 )
+ALLOWANCE = FindingType(
+    "faf-terrain-allowance",
+    Impact.NOTE,
+    "limits above ground are moved outward by up to {allowance}, as the terrain is not exact",
+)
 BY_TERRAIN = FindingType(
     "faf-ground-from-terrain",
     Impact.MINOR,
-    "heights above ground follow each airspace's own terrain, and are widened by an allowance",
+    "heights above ground follow each airspace's own terrain",
     columns={
         "item": "Airspace",
         "limit": "Limit",

@@ -37,9 +37,12 @@ class MetricLimits:
         for key in sorted(rings, key=lambda key: (rings[key][0] // 1).tolist()):
             self._grounds[key], lacking = tiles.range_in(rings[key])
             gaps.update(lacking)
-        self._hints = [terrain_hint(gaps)] if gaps and terrain is None else []
+        missing = gaps - tiles.tiles.keys()
+        self._hints = [terrain_hint(missing)] if missing else []
         if rings and terrain is not None:
             report.extend(terrain.findings(gaps))
+        if allowances := [each.allowance for each in self._grounds.values() if each]:
+            report.add(findings.ALLOWANCE(allowance=Height(max(allowances))))
 
     def of(self, airspace: Airspace) -> tuple[int, int]:
         """The floor and the ceiling in metres. Each that had to be moved is reported."""
