@@ -133,5 +133,9 @@ def test_a_name_of_several_towns_is_settled_by_the_sources_or_by_the_user(report
 
 
 def test_a_town_far_from_the_sources_needs_attention(report):
-    focus_of("Annecy", varioport.Waypoint("Manilla", varioport.Position(-30.7, 150.7)), report=report)
-    assert [group.findings[0].code for group in report.verdict().missing] == ["place-is-distant-town"]
+    focus_of(
+        "Annecy", varioport.Waypoint("Manilla", varioport.Position(-30.7, 150.7)), report=report
+    )
+    assert [group.findings[0].code for group in report.verdict().missing] == [
+        "place-is-distant-town"
+    ]

@@ -44,9 +44,8 @@ class CatalogueEntry(NamedTuple):
     @property
     def label(self) -> Message:
         """Its name, source and date, for a list to choose from."""
-        name = f"{self.name}: {self.description}" if self.description else self.name
-        date = self.date or Message("no date")
-        return Message("{name} ({source}, {date})", name=name, source=self.source, date=date)
+        facts = [self.source, self.date or Message("no date"), self.description]
+        return Message("{name} ({facts})", name=self.name, facts=[each for each in facts if each])
 
 
 def catalogue_entries(catalogue: str | None = None) -> list[CatalogueEntry]:

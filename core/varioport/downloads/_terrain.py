@@ -60,7 +60,14 @@ _SAVED = FindingType(
     Impact.DONE,
     ("Saved {count} terrain tile in {folder}", "Saved {count} terrain tiles in {folder}"),
 )
-_COMPLETE = FindingType("terrain-complete", Impact.DONE, "{folder} has all the tiles already")
+_COMPLETE = FindingType(
+    "terrain-complete",
+    Impact.DONE,
+    (
+        "{folder} already has the {count} tile of the area",
+        "{folder} already has the {count} tiles of the area",
+    ),
+)
 _CREDIT = FindingType(
     "terrain-credit",
     Impact.NOTE,
@@ -108,7 +115,8 @@ def get_terrain(
             raise UsageError(message, hints=_NO_AREA.hints)
         present = tile_files(home) if home.is_dir() else {}
         needed = [each for each in names if each not in present or _is_damaged(present[each])]
-        _announce(names, needed, yes, report)
+        if needed:
+            _announce(names, needed, yes, report)
         result = TerrainDownload(home, names, [])
         server = server or os.environ.get("VARIOPORT_TERRAIN_SERVER") or _DEFAULT_SERVER
         try:
@@ -117,7 +125,7 @@ def get_terrain(
             if result.saved:
                 report.add(_SAVED(count=len(result.saved), folder=home))
             elif not needed:
-                report.add(_COMPLETE(folder=home))
+                report.add(_COMPLETE(folder=home, count=len(names)))
             if result.saved or not needed:
                 report.add(_CREDIT(url=_ATTRIBUTION))
         return result.judged(report.verdict(among=findings))

@@ -105,7 +105,7 @@ def _cells(grid: Grid, up: Floats, across: Floats) -> tuple[Indices, Indices, Fl
 
 def _corners(grid: Grid, row: Indices, column: Indices) -> Grid:
     side = len(grid)
-    return grid.take(row * side + column + np.array([[0], [1], [side], [side + 1]]))
+    return np.asarray(grid.take(row * side + column + np.array([[0], [1], [side], [side + 1]])))
 
 
 def _spans(y: Floats, x: Floats, rows: int | None = None) -> tuple[Indices, Indices, Indices]:

@@ -142,7 +142,9 @@ def _candidates(wanted: str, country: str) -> Iterator[list[Town]]:
     if wanted.startswith("st "):
         yield [town for word in ("saint", "sankt") for town in _named(word + wanted[2:], country)]
     start = f"{wanted} "
-    yield _towns_of((n for n, name in enumerate(_folded_names()) if name.startswith(start)), country)
+    yield _towns_of(
+        (n for n, name in enumerate(_folded_names()) if name.startswith(start)), country
+    )
 
 
 def _towns_of(indices: Iterable[int], country: str) -> list[Town]:

@@ -14,4 +14,5 @@ def pack(pairs: ArrayLike) -> bytes:
 def unpack(data: bytes) -> NDArray[np.int32]:
     """The array that `pack` was given."""
     zigzag = np.frombuffer(data, np.uint8).reshape(4, -1).T.copy().view("<i4").reshape(2, -1)
-    return ((zigzag >> 1) ^ -(zigzag & 1)).cumsum(axis=1, dtype=np.int32).T
+    steps = (zigzag >> 1) ^ -(zigzag & 1)
+    return np.asarray(steps.cumsum(axis=1, dtype=np.int32).T)

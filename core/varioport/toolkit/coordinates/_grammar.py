@@ -9,8 +9,8 @@ from varioport.model import Position
 
 _LONGEST = 100
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+][0-9]{1,2})?")
-_PLAIN_CHARACTERS = {
-    **{0xFEE0 + code: code for code in range(0x21, 0x7F)},  # as East Asian keyboards type them
+_PLAIN_CHARACTERS: dict[int, str] = {
+    **{0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)},  # from East Asian keyboards
     **dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-"),
     **dict.fromkeys([0xFEFF, *range(0x200B, 0x2010)], ""),  # invisible, and copied from the web
     # The last five are what a wrong encoding makes of the degree sign.
