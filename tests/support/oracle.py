@@ -69,6 +69,25 @@ class Measure:
         return float(shapely.distance(self._edge, outside).max(initial=0))
 
 
+def holds_the_edge(stored, original, within=5.0):
+    """Whether the stored boundaries contain the original's edge, which may enclose nothing."""
+    lon, lat = np.array(dense(original)).T
+    x, y, z = (
+        each.mean()
+        for each in (
+            np.cos(np.radians(lat)) * np.cos(np.radians(lon)),
+            np.cos(np.radians(lat)) * np.sin(np.radians(lon)),
+            np.sin(np.radians(lat)),
+        )
+    )
+    middle = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    project = pyproj.Proj(proj="aeqd", lat_0=middle[0], lon_0=middle[1], ellps="WGS84")
+    rings = (np.column_stack(project(*np.array(dense(each)).T)) for each in stored)
+    areas = [shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in rings]
+    edge = shapely.multipoints(np.column_stack(project(lon, lat)))
+    return shapely.union_all(areas).buffer(within).covers(edge)
+
+
 class Surroundings:
     """Areas within a radius of a place or a line, on a plane that is equidistant from its start."""
 

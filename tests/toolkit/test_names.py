@@ -82,6 +82,12 @@ def zone(name, lat=47.0, lon=8.0, floor=0):
         ("TMZ-XXNY HX 119.925 A2677", "TMZ-XXNY HX"),
         ("TMA Exampleton Sector 2", "TMA Exampleton 2"),
         ("Town 119.925", "Town 119.925"),
+        ("ZSM K-12 SEC 3051 | N-25-0000907 | Roche du Milan - (7113)", "ZSM Roche Milan"),
+        ("ZSM K-12 SEC 3051 | N-25-0000907 | Pointe Blanche ouest", "ZSM Pointe Blan W"),
+        ("ZRT BRUYERES (NOTAM) 12/05/2026 08:00 ->30/09/2026 17:00", "ZRT BRUYERES"),
+        ("ZRT VALBRUNE 3,10,17/04 + 5,12/06 (SUP AIP 907/26)", "ZRT VALBRUNE"),
+        ("ZSM GYPAETE BARBU NID ROCHE 2025", "ZSM NID ROCHE"),
+        ("EXAMPLE VALLEY 1 TMA (1/4)", "EXAMPLE 1 TMA 1/4"),
     ],
 )
 def test_the_place_outranks_the_rest(name, short):

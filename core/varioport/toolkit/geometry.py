@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from varioport.errors import VarioportError
+from varioport.findings import FindingType, Impact
 from varioport.model import Arc, Circle, Position, Ring
 from varioport.toolkit.geodesy import distance, wgs84
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "EARTH_RADIUS",
+    "BoundingCircles",
     "Plane",
     "along_geodesics",
     "distance_to",
@@ -34,7 +37,11 @@ __all__ = [
 EARTH_RADIUS = 6_371_000.0
 _CHORD_ERROR = 1.5  # metres between an arc and the chords that stand for it
 _LONGEST_EDGE = 20_000.0  # up to here, a geodesic is straight on any of our planes
+_LONGEST_DEGREE = 111_700.0  # metres
 _PLANE_REACH = math.radians(80)
+_SHAPE_TOO_LARGE = FindingType(
+    "shape-too-large", Impact.FAILURE, "a shape spans nearly half the Earth; check its coordinates"
+)
 
 
 def outline(boundary: Circle | Ring) -> Points:
@@ -44,9 +51,13 @@ def outline(boundary: Circle | Ring) -> Points:
     rows: list[Position | list[float]] = []
     for part in boundary.parts:
         rows += _arc(part) if isinstance(part, Arc) else [part]
-    points = np.array(rows, float).reshape(-1, 2)
-    moves_on = (points != np.roll(points, -1, axis=0)).any(axis=1)
+    points = np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2)
+    moves_on = (points != _following(points)).any(axis=1)
     return points[moves_on] if moves_on.any() else points[:1]
+
+
+def _following(ring: Points) -> Points:
+    return np.concatenate([ring[1:], ring[:1]])
 
 
 def _arc(arc: Arc) -> list[Position | list[float]]:
@@ -72,7 +83,9 @@ def _spokes(centre: Position, bearings: Points, metres: Points) -> Points:
 
 def along_geodesics(ring: Points) -> Points:
     """The ring with points added on long edges, so that they keep their course on any map."""
-    following = np.roll(ring, -1, axis=0)
+    following = _following(ring)
+    if np.abs(following - ring).sum(axis=1).max(initial=0) * _LONGEST_DEGREE < _LONGEST_EDGE:
+        return ring
     bearings, _, lengths = wgs84().inv(ring[:, 1], ring[:, 0], following[:, 1], following[:, 0])
     pieces = np.maximum(np.ceil(lengths / _LONGEST_EDGE), 1).astype(int)
     if pieces.max() == 1:
@@ -96,6 +109,7 @@ class Plane:
 
     @classmethod
     def around(cls, points: Points) -> Plane:
+        """The plane whose centre lies in the middle of these positions."""
         lat, lon = np.radians(points).T
         spokes = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
         x, y, z = spokes.min(axis=1) + spokes.max(axis=1)
@@ -104,18 +118,19 @@ class Plane:
         )
 
     def project(self, points: Points) -> Points:
-        """Rows of metres east and north."""
+        """Positions as rows of metres east and north. Raises beyond 80° from the centre."""
         ones = np.ones(len(points))
         bearings, _, metres = wgs84().inv(
             self.centre.lon * ones, self.centre.lat * ones, points[:, 1], points[:, 0]
         )
         angles = metres / self._radius
         if len(angles) and angles.max() > _PLANE_REACH:
-            raise VarioportError("a shape spans nearly half the Earth; check its coordinates")
+            raise VarioportError(_SHAPE_TOO_LARGE())
         reach, turn = self._radius * np.tan(angles), np.radians(bearings)
         return np.column_stack([reach * np.sin(turn), reach * np.cos(turn)])
 
     def unproject(self, xy: Points) -> Points:
+        """Rows of metres east and north as positions."""
         metres = self._radius * np.arctan(np.hypot(xy[:, 0], xy[:, 1]) / self._radius)
         return _spokes(self.centre, np.degrees(np.arctan2(xy[:, 0], xy[:, 1])), metres)
 
@@ -169,8 +184,42 @@ def distance_to_course(shape: Circle | Ring | Points, course: Sequence[Position]
     return distance(*(Position(*end) for end in plane.unproject(np.array(gap.coords)).tolist()))
 
 
+class BoundingCircles:
+    """A circle around each of many boundaries, to rule most of them out before measuring."""
+
+    def __init__(self, boundaries: Sequence[Circle | Ring]) -> None:
+        self._circles = np.array([_bounding_circle(each) for each in boundaries]).reshape(-1, 3)
+
+    def least_distances(self, other: Circle | Ring | Sequence[Position]) -> Points:
+        """For each boundary, a lower bound in metres of its distance from a shape or a course."""
+        lat, lon, size = self._circles.T
+        shape = other if isinstance(other, Circle | Ring) else Ring(tuple(other))
+        middle_lat, middle_lon, spread = _bounding_circle(shape)
+        ones = np.ones(len(lat))
+        apart = wgs84().inv(middle_lon * ones, middle_lat * ones, lon, lat)[2]
+        return np.asarray(np.maximum(apart - size - spread, 0))
+
+
+def _bounding_circle(boundary: Circle | Ring) -> tuple[float, float, float]:
+    """The latitude, longitude and radius of a circle around it, though not of the smallest."""
+    if isinstance(boundary, Circle):
+        return *boundary.centre, boundary.radius
+    points: Sequence[Any] = boundary.parts
+    bulge = 0.0
+    if Arc in map(type, points):
+        arcs = [part for part in points if isinstance(part, Arc)]
+        bulge = max(distance(arc.centre, end) for arc in arcs for end in (arc.start, arc.end))
+        points = [part.centre if isinstance(part, Arc) else part for part in points]
+    if not points:
+        return 0, 0, math.inf
+    lats, lons = zip(*points, strict=True)
+    south, north, west, east = min(lats), max(lats), min(lons), max(lons)
+    radius = math.hypot(north - south, east - west) / 2 * _LONGEST_DEGREE + bulge
+    return (south + north) / 2, (west + east) / 2, radius if radius < EARTH_RADIUS else math.inf
+
+
 def _seen_from(position: Position, points: Points) -> NDArray[np.complex128]:
-    """Seen from the position itself, distances and bearings are true."""
+    """The azimuthal equidistant projection, where distances from the position are true."""
     ones = np.ones(len(points))
     bearings, _, metres = wgs84().inv(position.lon * ones, position.lat * ones, *points.T[::-1])
     return np.asarray(metres * np.exp(1j * np.radians(bearings)))

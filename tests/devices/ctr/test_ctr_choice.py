@@ -1,6 +1,6 @@
 """Which airspace a small instrument gets, and whether what is said of it is true."""
 
-import random
+import math
 import re
 import shlex
 from dataclasses import replace
@@ -10,62 +10,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import varioport
+from support.airspace import (
+    GND,
+    SITE,
+    assert_true_within_its_radius,
+    at,
+    box,
+    disc,
+    feet,
+    findings,
+    level,
+    plan,
+    planned_upload,
+    scattered,
+)
 from support.builders import names, point, star
-from support.oracle import GEOD, Surroundings
-from varioport.model import Airspace, Circle, Limit, Position, Reference, Ring, Route, RoutePoint
-
-SITE = (47.0, 8.0)
-GND, TOP = Limit(Reference.GROUND, 0, "ft"), Limit(Reference.FLIGHT_LEVEL, 195, "FL")
-
-
-def feet(value, reference=Reference.MSL):
-    return Limit(reference, value, "ft")
-
-
-def level(value):
-    return Limit(Reference.FLIGHT_LEVEL, value, "FL")
-
-
-def at(east, north):
-    """Kilometres from the site."""
-    lon, lat, _ = GEOD.fwd(SITE[1], SITE[0], 0, north * 1000)
-    lon, lat, _ = GEOD.fwd(lon, lat, 90, east * 1000)
-    return Position(lat, lon)
-
-
-def disc(name, north, class_="D", floor=GND, east=0, **more):
-    return Airspace(name, Circle(at(east, north), 1000), floor, TOP, class_=class_, **more)
-
-
-def box(name, west, south, size=10, floor=GND, ceiling=TOP, class_="D"):
-    corners = ((0, 0), (size, 0), (size, size), (0, size))
-    ring = Ring(tuple(at(west + east, south + north) for east, north in corners))
-    return Airspace(name, ring, floor, ceiling, class_=class_)
-
-
-def plan(items, slots, fit, *, report=None, tolerance=None, elements=0, **filters):
-    return varioport.convert(
-        varioport.Dataset.of(items),
-        f"compeo:sim,max_ctrs={slots},max_elements={elements}",
-        filters={"near": SITE} | filters,
-        fit=fit,
-        tolerance=tolerance,
-        dry_run=True,
-        report=report or varioport.Report(),
-    ).plan
-
-
-def assert_true_within_its_radius(planned, airspaces, tolerance=1000):
-    """Each airspace in the radius lies in CTRs that stand for it, and those add little."""
-    around = Surroundings(planned.coverage.course, planned.coverage.radius)
-    stored = {each.name: each for each in planned.result.airspaces}
-    changes = [change for change in planned.changes if change.kind == "airspaces"]
-    for airspace in airspaces:
-        ours = [stored[c.name] for c in changes if any(s is airspace for s in c.sources)]
-        assert around.covers(ours, [airspace], 5), airspace.name
-    for change in changes:
-        assert around.covers(change.sources, [stored[change.name]], tolerance * 1.01), change.name
-
+from support.oracle import Measure
+from varioport.model import Circle, Limit, Reference, Route, RoutePoint
 
 RANKED = [
     disc("Unknown", 40, None),
@@ -79,10 +40,10 @@ RANKED = [
 @pytest.mark.parametrize(
     ("slots", "statement"),
     [
-        (1, "within 48.9 km of 47.0000,8.0000 for restricting airspace below FL115"),
-        (2, "for restricting airspace below FL115"),
-        (3, "for restricting airspace, as far"),
-        (4, "for all but information areas"),
+        (1, "all restricting airspace below FL115 of the source within 48.9 km of 47.0000,8.0000"),
+        (2, "all restricting airspace below FL115 of"),
+        (3, "all restricting airspace of"),
+        (4, "all restricting airspace of"),
     ],
 )
 def test_what_can_be_infringed_goes_first(slots, statement, report, told):
@@ -90,7 +51,7 @@ def test_what_can_be_infringed_goes_first(slots, statement, report, told):
     assert [change.name for change in planned.changes] == [each.name for each in RANKED[:slots]]
     assert told(statement)
     assert planned.left_out.airspaces[0].name == "Region"
-    assert told("1 information area")
+    assert told("does not restrict did not fit, and is left out: Region")
 
 
 def test_a_far_unknown_does_not_push_out_the_zone_beside_the_launch():
@@ -100,8 +61,8 @@ def test_a_far_unknown_does_not_push_out_the_zone_beside_the_launch():
 
 def test_nothing_is_called_complete_where_a_zone_at_the_site_is_missing(report, told):
     plan([disc("One", 0.5), disc("Other", -0.5, "R")], 1, "nearest", report=report)
-    assert told("coverage is NOT complete, not even at 47.0000,8.0000")
-    assert not told("is complete")
+    assert told("not even at 47.0000,8.0000")
+    assert not told("is loaded")
 
 
 def test_widest_keeps_true_borders_where_it_gains_nothing():
@@ -111,19 +72,69 @@ def test_widest_keeps_true_borders_where_it_gains_nothing():
 
 def test_the_file_of_another_country_is_noticed(report, told):
     plan([disc("Abroad", 500)], 1, "nearest", report=report)
-    assert told("the nearest airspace is 499.0 km away")
+    assert told("the nearest airspace is 499 km away")
 
 
-def test_the_whole_radius_is_told_beside_the_ranked_one(report, told):
-    plan(
-        [disc("A", 5), disc("Open", 10, "E"), disc("B", 30), disc("C", 40)],
-        2,
-        "nearest",
-        report=report,
-    )
-    assert told(
-        "within 8.9 km of 47.0000,8.0000 for all that was selected, within 38.9 km for restr"
-    )
+def test_zones_that_only_their_names_call_dangerous_go_first():
+    zones = [disc("Far CTR", 50), disc("D901 RANGE", 0, "G"), disc("MOOR DZ", 3, "G")]
+    planned = plan(zones, 2, "nearest", **{"exclude-class": "E,G"})
+    assert [(each.name, each.facts["remark"]) for each in planned.changes] == [
+        ("D901 RANGE", "Q GND-FL195"),
+        ("MOOR DZ", "Q GND-FL195"),
+    ]
+
+
+@pytest.mark.parametrize("fit", ["nearest", "widest"])
+@pytest.mark.parametrize("below", [None, "3500m", "4500m"])
+def test_a_high_zone_overhead_beats_low_ones_far_away(fit, below):
+    zones = [disc("Far 1", 100), disc("Far 2", 120), disc("Overhead", 0, "C", level(115))]
+    assert [each.name for each in plan(zones, 2, fit, below=below).changes] == ["Overhead", "Far 1"]
+
+
+def test_all_that_a_height_selects_ranks_by_distance():
+    zones = [disc("Low", 60), disc("High", 50, "C", level(145))]
+    assert plan(zones, 1, "nearest").changes[0].name == "Low"
+    assert plan(zones, 1, "nearest", below="4500m").changes[0].name == "High"
+
+
+@pytest.mark.parametrize("fit", ["nearest", "widest"])
+def test_borders_near_the_site_stay_close_at_the_cost_of_some_reach(fit):
+    def oval(name, north):
+        radii = [5000 + 1500 * math.cos(step * math.tau / 40) for step in range(80)]
+        return star(name, radii, at(0, north), class_="D")
+
+    zones = [oval("Home", 8), *(oval(f"Far {n}", 50 + 14 * n) for n in range(20))]
+    planned = plan(zones, 20, fit, elements=150)
+    assert Measure(zones[0].boundary, [planned.result.airspaces[0].boundary]).shift <= 200
+    assert Measure(zones[8].boundary, [planned.result.airspaces[8].boundary]).shift > 400
+    coarse = plan(zones, 20, fit, elements=150, near=at(0, -40))  # where no zone is near
+    assert planned.coverage.radius >= 0.8 * (coarse.coverage.radius - 40_000)
+
+
+def test_a_zone_that_is_cut_off_is_marked():
+    zones = [
+        star("Wide", [90_000, 60_000] * 12, at(55, 0), class_="R"),
+        disc("A", 10),
+        disc("B", 30),
+    ]
+    result = planned_upload(zones, 2, "widest", elements=18)
+    assert [change.name for change in result.plan.changes] == ["Wide+", "A"]
+    assert [each.item.name for each in findings(result, "airspace-cut-off")] == ["Wide"]
+    assert_true_within_its_radius(result.plan, zones)
+
+
+@pytest.mark.parametrize("gap", [0, 40, 99])
+def test_a_zone_that_only_touches_the_radius_blocks_nothing(gap):
+    saw = star("Edge", [30_000, 20_000] * 8, at(0, 930 + gap / 1000), class_="D")
+    zones = [box("Near", 2, 2), saw, disc("Beyond", -905)]
+    assert_true_within_its_radius(plan(zones, 2, "widest", elements=16), zones)
+
+
+def test_widest_reaches_across_a_continent():
+    zones = [disc(f"Z{n}", -1100 * n, floor=floor) for n in range(5) for floor in (GND, level(65))]
+    nearest, widest = (plan(zones, 4, fit) for fit in ("nearest", "widest"))
+    assert nearest.coverage.radius < 2_200_000 < 4_300_000 < widest.coverage.radius
+    assert_true_within_its_radius(widest, zones)
 
 
 @pytest.mark.parametrize(
@@ -135,17 +146,18 @@ def test_the_whole_radius_is_told_beside_the_ranked_one(report, told):
         (
             [star(f"S{n}", [9000, 6000] * 15, (40 + n, 8), class_="D") for n in range(2)],
             [],
-            "--tolerance 5km",
+            "--tolerance 5000",
         ),
     ],
 )
 def test_a_refusal_offers_flags_that_work(run, zones, near, expected):
     varioport.write(varioport.Dataset.of(zones), "a.geojson")
     command = ["convert", "a.geojson", "compeo:sim,max_ctrs=3", *near]
-    offers = re.findall(r"^  (--.*)", run(*command, code=1).stderr, re.MULTILINE)
+    steps = re.findall(r", use (--.*)\.$", run(*command, code=1).stderr, re.MULTILINE)
+    offers = [re.sub(", | and ", " ", step) for step in steps]
     assert offers[0] == expected
     for offer in offers:
-        run(*command, *shlex.split(offer.replace("LAT,LON", "47,8")))
+        run(*command, *shlex.split(offer.replace("--near", "--near 47,8")))
 
 
 def test_no_offer_drops_a_zone_that_restricts(run):
@@ -163,12 +175,12 @@ def test_no_offer_drops_a_zone_that_restricts(run):
         (
             (GND, feet(1000, Reference.GROUND)),
             (feet(1000, Reference.GROUND), level(65)),
-            "C GND-7500AGL",
+            "C GND-7500ftAGL",
         ),
-        ((feet(2500), feet(4500)), (level(65), level(100)), "C 2500-FL100"),
+        ((feet(2500), feet(4500)), (level(65), level(100)), "C 2500ft-FL100"),
         # High ground lifts the one over the other, and high pressure adds 1,000 ft to FL65.
-        ((GND, feet(3000, Reference.GROUND)), (feet(5000), level(65)), "C GND-7500AGL"),
-        ((feet(1000, Reference.GROUND), feet(4500)), (feet(2000), feet(5500)), "C 1000-5500"),
+        ((GND, feet(3000, Reference.GROUND)), (feet(5000), level(65)), "C GND-7500ftAGL"),
+        ((feet(1000, Reference.GROUND), feet(4500)), (feet(2000), feet(5500)), "C 1000ft-5500ft"),
         ((GND, Limit()), (feet(2000), feet(5500)), "C GND-?"),
     ],
 )
@@ -191,21 +203,9 @@ def test_equal_neighbours_are_joined_unless_that_fills_a_hole():
 
 def test_a_many_sided_circle_becomes_a_circle():
     zones = [star(f"R{n}", [20_000] * 90, at(0, 45 * n), class_="R") for n in range(3)]
-    planned = plan(zones, 3, "widest", elements=12)
+    planned = plan(zones, 3, "widest", elements=12, radius="200km")
     assert [type(each.boundary) for each in planned.result.airspaces] == [Circle] * 3
     assert_true_within_its_radius(planned, zones)
-
-
-def scattered(seed):
-    chance = random.Random(seed)
-    for number in range(14):
-        size = chance.choice([3000, 10_000, 60_000])
-        radii = [size * chance.uniform(0.6, 1) for _ in range(chance.choice([5, 12, 30]))]
-        centre = at(chance.uniform(-70, 70), chance.uniform(-70, 70))
-        zone = star(f"Z{number}", radii, centre, class_=chance.choice("CD"), floor=GND, ceiling=TOP)
-        yield from [zone, replace(zone, name=f"Over {number}", floor=level(65))][
-            : chance.randint(1, 2)
-        ]
 
 
 @settings(max_examples=8)
@@ -238,18 +238,20 @@ def test_widest_says_what_is_unreal_and_a_second_run_writes_nothing(run):
     ]
     told = run(*command).stderr
     assert re.search(
-        r"coverage is complete within [\d.]+ km.*Borders beyond that are not real", told
+        r"within [\d.]+ km .* is loaded: borders beyond that radius are not real", told
     )
     assert "nothing to write" in run(*command).stderr
 
 
 def test_a_cut_that_takes_too_much_is_never_written(monkeypatch):
-    from varioport.toolkit.fitting._widest.merged_airspace import Disc
+    from varioport.toolkit.fitting._widest.disc import Disc
 
     real = Disc.ring
     monkeypatch.setattr(Disc, "ring", lambda self, polygon: real(self, polygon.buffer(-20)))
-    with pytest.raises(varioport.CapacityError, match="no shape was found that stands for"):
-        plan([box("A", 2, 2), box("B", 2, 2, floor=level(65))], 1, "widest")
+    zones = [box("A", 2, 2), box("B", 2, 2, floor=level(65))]
+    planned = plan(zones, 1, "widest")
+    assert [change.name for change in planned.changes] == ["A"]
+    assert_true_within_its_radius(planned, zones)
 
 
 TASK = Route(
@@ -288,8 +290,8 @@ def test_a_national_file_on_a_small_instrument(run, corpus):
     command = ["convert", corpus / "openair/fr_openaip_v2.txt", "compeo:sim=c.json,max_ctrs=20"]
     told = run(*command, "--near", "45.81,6.25", "--fit", "nearest").stderr
     assert "CTR ANNECY" in names("compeo:sim=c.json", "airspaces")
-    assert len(told) <= 2000
-    assert "coverage is complete within" in told.splitlines()[-3]
+    assert len(told) <= 2500
+    assert re.search("all restricting airspace.* of fr_openaip_v2.txt.* within", told)
 
 
 def test_the_widest_reach_in_real_airspace(corpus):

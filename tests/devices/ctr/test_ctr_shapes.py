@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 
 import varioport
 from support.builders import memory, star
-from support.oracle import GEOD, Measure
+from support.oracle import GEOD, Measure, holds_the_edge
 from varioport.model import Airspace, Arc, Circle, Position, Ring
+from varioport.toolkit.fitting import Storage, fit_airspace
 
+SEEDS = 12
 CENTRES = [
     (47, 11),
     (-33, -70),
@@ -154,14 +156,81 @@ def test_a_shape_that_would_grow_is_split_where_slots_are_free():
     assert Measure(airspace.boundary, parts).contains()
 
 
-def test_a_shape_that_comes_out_too_small_is_never_written(monkeypatch):
-    from varioport.toolkit.fitting._simplification.outward_simplifier import Ladder
+def test_a_shape_that_comes_out_too_small_gives_way_to_a_coarse_one(monkeypatch, report):
+    from varioport.toolkit.fitting._simplification.outward_simplifier import OutwardSimplifier
 
-    real = Ladder.polygon
-    monkeypatch.setattr(Ladder, "polygon", lambda self, rung: [0.99 * p for p in real(self, rung)])
-    with pytest.raises(varioport.CapacityError, match="no shape was found that contains A"):
-        upload(star("A", wiggly(1, 150, 5000)))
-    assert not memory("c.json")["ctrs"]
+    real = OutwardSimplifier.polygon
+    monkeypatch.setattr(
+        OutwardSimplifier, "polygon", lambda self, level: [0.99 * p for p in real(self, level)]
+    )
+    airspace = star("A", wiggly(1, 150, 9000))
+    measure = Measure(airspace.boundary, upload(airspace, report=report))
+    assert measure.contains()
+    [coarse] = [each for each in report.entries if each.code == "border-coarse"]
+    assert coarse.needs_attention
+    assert coarse.data["shift"] >= measure.shift > 1000
+
+
+def test_a_boundary_that_is_too_jagged_for_the_tolerance_is_drawn_coarsely(monkeypatch, report):
+    monkeypatch.setattr("varioport.toolkit.fitting._simplification.shapes._MOST_PARTS", 2)
+    airspace = star("Saw", [9000, 8900] * 250)
+    assert Measure(airspace.boundary, upload(airspace, report=report, tolerance=10)).contains()
+    assert "border-coarse" in {each.code for each in report.entries}
+
+
+def degenerate(kind, chance, centre):
+    """The corners of a ring that some real file has in this form."""
+    size = {"tiny": chance.choice([0.3, 2, 8]), "huge": chance.uniform(5e5, 4e6)}.get(kind, 3000)
+    count = chance.randint(3, 9)
+    ring = [at(centre, 360 * i / count, size * chance.uniform(0.5, 1)) for i in range(count)]
+    if kind == "there and back":
+        path = chance.sample(ring, chance.randint(2, count))
+        return path + path[-2:0:-1]
+    if kind == "sliver":
+        return [ring[0], ring[1], at(ring[1], chance.uniform(0, 360), chance.uniform(0.1, 3))]
+    if kind == "spike":
+        return [ring[0], at(centre, chance.uniform(0, 360), 3 * size), *ring]
+    if kind == "touching":
+        return [Position(*centre), *ring[:2], Position(*centre), *ring[2:], at(centre, 350, size)]
+    return {"twice": ring * 2, "point": ring[:1] * count}.get(kind, ring)
+
+
+@pytest.mark.parametrize(
+    "kind", ["there and back", "sliver", "spike", "touching", "twice", "point", "tiny", "huge"]
+)
+def test_a_degenerate_ring_is_always_contained(kind):
+    for seed in range(SEEDS):
+        chance, report = random.Random(seed), varioport.Report()
+        ring = Ring(tuple(degenerate(kind, chance, chance.choice(CENTRES))))
+        shapes = fit_airspace(Airspace("A", ring), Storage(chance.choice([12, 99])), report)
+        assert holds_the_edge(shapes, ring), seed
+        if kind != "huge":
+            assert "border-coarse" not in {each.code for each in report.entries}, seed
+
+
+@pytest.mark.parametrize("sink", ["compeo:sim=c.json", "cable.faf"])
+def test_a_cable_becomes_a_thin_strip(sink):
+    masts = [at((47, 8), 70, 0), at((47, 8), 70, 300), at((47, 8), 20, 600)]
+    cable = Airspace("Cable", Ring((*masts, masts[1])), class_="Q")
+    varioport.convert(varioport.Dataset.of([cable]), sink, report=varioport.Report())
+    [strip] = varioport.read(sink, only="airspaces", report=varioport.Report()).airspaces
+    assert holds_the_edge([strip.boundary], cable.boundary, within=0)
+    assert Measure(cable.boundary, [strip.boundary]).shift < 15
+
+
+def test_a_shape_around_half_the_earth_is_left_out_and_blocks_nothing(report):
+    zones = [star("Ocean", [9_500_000] * 8), star("Town", [3000] * 4)]
+    result = varioport.convert(varioport.Dataset.of(zones), "compeo:sim", report=report)
+    assert [change.name for change in result.plan.changes] == ["Town"]
+    assert "airspace-too-large" in {each.code for each in result.findings}
+    assert result.outcome == "attention"
+
+
+def test_the_nearest_zone_is_stored_coarsely_if_it_alone_needs_more_than_all_the_room(report):
+    airspace = star("Park", [9000, 4000] * 20)
+    stored = upload(airspace, ",max_elements=9", report, filters={"near": "47,11"}, fit="nearest")
+    assert Measure(airspace.boundary, stored).contains()
+    assert "border-coarse" in {each.code for each in report.entries}
 
 
 @pytest.mark.parametrize("model", ["5030", "6030"])

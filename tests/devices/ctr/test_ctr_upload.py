@@ -28,17 +28,18 @@ def labels():
 @pytest.mark.parametrize(
     ("class_", "floor", "ceiling", "remark"),
     [
-        ("D", "3500ft", "FL95", "D 3500-FL95"),
-        (None, "GND", "1500ft AGL", "GND-1500AGL"),
-        ("CTR", "1500ft AGL", "12500ft", "CTR 1500AGL-12500"),
-        ("RMZ", "1500ft AGL", "2500ft AGL", "1500AGL-2500AGL"),
+        ("D", "3500ft", "FL95", "D 3500ft-FL95"),
+        (None, "GND", "1500ft AGL", "GND-1500ftAGL"),
+        ("CTR", "1500ft AGL", "12500ft", "1500ftAGL-12500ft"),
+        ("R", "1500ft AGL", "12500ft", "R 1500AGL-12500ft"),
+        ("RMZ", "1500ft AGL", "2500ft AGL", "1500AGL-2500ftAGL"),
         ("R", "900m AGL", "2000m", "R 900mAGL-2000m"),
-        ("UNC", "2500ft", "4500ft", "2500-4500ft"),
+        ("UNC", "2500ft", "4500ft", "2500ft-4500ft"),
         ("Q", "NOTAM", "UNL", "Q ?-UNL"),
         ("R", "1500ft", "2000m", "R 1500ft-2000m"),
         ("R", "900m", "5000ft", "R 900m-5000ft"),
-        ("R", "1000ft", "2500ft AGL", "R 1000MSL-2500AGL"),
-        ("Q", "5000ft STD", "FL195", "Q 5000STD-FL195"),
+        ("R", "1000ft", "2500ft AGL", "1000MSL-2500ftAGL"),
+        ("Q", "5000ft STD", "FL195", "Q 5000ftSTD-FL195"),
     ],
 )
 def test_remarks_hold_the_limits_whole_and_read_back(load, class_, floor, ceiling, remark):
@@ -103,11 +104,11 @@ def test_too_much_is_refused_before_any_write_with_figures_and_advice(run):
 
 def test_what_stays_and_what_is_overwritten_are_counted():
     send([circle("A"), circle("B")], f"{SIM},max_ctrs=3")
-    with pytest.raises(varioport.CapacityError, match="room for 1 CTRs"):
+    with pytest.raises(varioport.CapacityError, match="room for 1 CTR "):
         send([circle("C"), circle("D")])
     plan = send([circle("B", 48), circle("C")])
     assert [str(gauge) for gauge in plan.memory] == ["3 of 3 CTRs", "12 of 39 elements"]
-    with pytest.raises(varioport.VarioportError, match="--yes"):
+    with pytest.raises(varioport.VarioportError, match="consent"):
         send([circle("D")], replace=True)
     send([circle("D")], replace=True, yes=True)
     assert list(labels()) == ["D"]
@@ -127,8 +128,8 @@ def test_fit_nearest_lists_the_rest_and_states_the_coverage(run):
     )
     told = run("convert", "a.txt", f"{SIM},max_ctrs=2", "--near", "47,8", "--fit", "nearest").stderr
     assert list(labels()) == ["At 0", "At 1"]
-    assert "nearest first: At 2, At 3" in told
-    assert "complete within 21.2 km" in told  # 0.2 degrees are 22.2 km, less the radius
+    assert re.search(r"At 2 .* 21.2 km\n +At 3 .* 32.4 km", told)
+    assert "of a.txt within 21.2 km" in told  # 0.2 degrees are 22.2 km, less the radius
 
 
 def test_a_dry_run_prints_the_plan_and_writes_nothing(run):
@@ -142,15 +143,15 @@ def test_when_memory_fills_midway_the_account_is_exact():
     with pytest.raises(varioport.CapacityError, match="memory is full") as failure:
         send([circle(name) for name in "ABCD"], f"{SIM},max_elements=16,header_elements=6")
     assert names(SIM, "airspaces") == ["A", "B"]
-    assert "2 airspaces, done and confirmed: A, B\n" in str(failure.value)
-    assert "refused or lost: C\n" in str(failure.value)
-    assert "not sent: D\n" in str(failure.value)
+    verdict = failure.value.verdict
+    assert "added 2 airspaces" in " ".join(map(str, verdict.done))
+    assert {each.data.get("name") for each in verdict.findings} >= {"C", "D"}
 
 
 def test_overwriting_with_other_limits_is_warned_of(report, told):
     send([circle("A", floor=GND)])
     send([replace(circle("A"), floor=Limit(Reference.MSL, 5000, "ft"))], report=report)
-    assert told("A, which was GND-?")
+    assert told("reached farther: A (Before: GND-?; Now: 5000ft-?)")
 
 
 def test_a_made_up_name_never_overwrites_the_sector_next_to_it():
@@ -175,7 +176,7 @@ def test_an_airspace_that_lost_a_corner_is_named(load, report, told):
     airspaces = load("a.txt", f"AC P / AN Dam / AL GND / AH FL65 / {corners}").airspaces
     send(airspaces, filters={"near": "47,8", "radius": "9km"}, fit="nearest", report=report)
     assert told("could not be read: Dam")
-    assert told("but for what could not be read, coverage")
+    assert told("is loaded: except what could not be read")
 
 
 def test_a_second_site_does_not_overwrite_a_sector_of_the_same_name():
@@ -188,7 +189,7 @@ def test_a_second_site_does_not_overwrite_a_sector_of_the_same_name():
 
 @pytest.mark.parametrize(
     ("unit", "remarks"),
-    [("m", ["1066m-1372m", "300mAGL-FL95"]), ("ft", ["3500-4500ft", "984AGL-FL95"])],
+    [("m", ["1066m-1372m", "300mAGL-FL95"]), ("ft", ["3500ft-4500ft", "984ftAGL-FL95"])],
 )
 def test_remarks_in_one_unit_are_rounded_outward(unit, remarks):
     feet = {"floor": Limit(Reference.MSL, 3500, "ft"), "ceiling": Limit(Reference.MSL, 4500, "ft")}
@@ -318,7 +319,7 @@ def test_a_replacement_that_is_cut_off_leaves_the_most_and_can_be_finished(run, 
         told = run("info", SIM).stderr
         if held not in ({each.name for each in old}, {each.name for each in new}):
             interrupted += 1
-            run(*re.search(r"To finish it: +varioport (.*)", told)[1].split(), "--yes")
+            run(*re.search(r"To finish it, use `varioport (.*)`", told)[1].split(), "--yes")
             assert set(labels()) == {each.name for each in new}
     assert interrupted > 5
     assert set(labels()) == {each.name for each in new}

@@ -14,11 +14,12 @@ _PLENTY = Room(10**9, 10**9)
 def fit_airspace(
     airspace: Airspace, storage: Storage, report: Report, tolerance: float = 1000.0
 ) -> list[Circle | Ring]:
-    """For a sink with memory to spare: boundaries that together contain the airspace.
+    """Boundaries that together contain the airspace, for a sink that limits only each shape.
 
-    Every change is told to the report.
+    Every change is told to the report. The list is empty, and that is reported too, only for an
+    airspace that spans nearly half the Earth.
     """
     dataset = Dataset(airspaces=(airspace,))
     choice = Fitter(dataset, storage, tolerance, Report()).all(_PLENTY)
     choice.tell(dataset, report)
-    return list(choice.fitted[0].boundaries)
+    return [boundary for each in choice.fitted for boundary in each.boundaries]

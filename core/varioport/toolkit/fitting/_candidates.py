@@ -1,84 +1,138 @@
 """The airspaces that are to be fitted, with what is worked out about each only once."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
+from shapely.errors import ShapelyError
+
 from varioport._internal.reporting.report import Report
-from varioport.errors import CapacityError, VarioportError
-from varioport.model import Airspace, Dataset, Position
-from varioport.toolkit.fitting._ranking import rank_of
-from varioport.toolkit.fitting._simplification.allocation import least_need, present_need
-from varioport.toolkit.fitting._simplification.shapes import Fitting
+from varioport.errors import VarioportError
+from varioport.findings import Message
+from varioport.model import Dataset, Position
+from varioport.toolkit.fitting._ranking import Rank, rank_of, weighted_distance
+from varioport.toolkit.fitting._simplification.allocation import Draft, start_again
+from varioport.toolkit.fitting._simplification.enclosure import FEWEST_SIDES, enclosure
+from varioport.toolkit.fitting._simplification.shapes import AirspaceFitting, TooJaggedError
 from varioport.toolkit.fitting._storage import Room, Storage
 from varioport.toolkit.geometry import distance_to_course
 
-
-@dataclass(frozen=True)
-class Draft:
-    """What will be stored under one name. Only if `is_true` is that the one source, whole."""
-
-    airspace: Airspace
-    sources: tuple[Airspace, ...]
-    fittings: Sequence[Fitting]
-    is_true: bool = True
+FITTING = Message("Fitting airspace")
+_COARSER = (4, 16)  # multiples of the tolerance, for a boundary that is too jagged
+_ENCLOSURE_SIDES = 16
 
 
-def fittings_of(drafts: Iterable[Draft]) -> list[Fitting]:
-    return [fitting for draft in drafts for fitting in draft.fittings]
+class Candidates:
+    """Airspaces are known by their indices, since equal ones may come twice.
 
-
-def fits(drafts: Iterable[Draft], room: Room) -> bool:
-    fittings = fittings_of(drafts)
-    for fitting in fittings:
-        fitting.start_again()
-    need = present_need(fittings)
-    return room.holds(need) or (need.shapes <= room.shapes and room.holds(least_need(fittings)))
-
-
-class Stock:
-    """Airspaces are known by their indices, since equal ones may come twice."""
+    With `may_round`, a polygon may be stored as a circle.
+    """
 
     def __init__(
-        self, dataset: Dataset, storage: Storage, tolerance: float, report: Report
+        self,
+        dataset: Dataset,
+        storage: Storage,
+        tolerance: float,
+        report: Report,
+        *,
+        may_round: bool = False,
     ) -> None:
         self.dataset, self.airspaces = dataset, dataset.airspaces
         self.storage, self.tolerance, self.report = storage, tolerance, report
-        self.ranks = [rank_of(each, dataset.below) for each in self.airspaces]
         self.radius = dataset.focus.radius if dataset.focus else None
-        self._drafts: dict[tuple[int, bool], Draft] = {}
+        self._may_round = may_round
+        self._drafts: dict[int, Draft] = {}
 
     @property
     def course(self) -> tuple[Position, ...]:
+        """The site, or the points of the route."""
         assert self.dataset.focus
         return self.dataset.corridor or (self.dataset.focus.centre,)
+
+    @cached_property
+    def ranks(self) -> list[Rank]:
+        return [rank_of(each, self.dataset.below) for each in self.airspaces]
 
     @cached_property
     def distances(self) -> list[float]:
         return [distance_to_course(each.boundary, self.course) for each in self.airspaces]
 
-    def draft(self, index: int, *, may_round: bool = False) -> Draft:
-        """The airspace with its own borders."""
-        if (index, may_round) not in self._drafts:
-            airspace = self.airspaces[index]
-            try:
-                fitting = Fitting(airspace, self.storage, self.tolerance, may_round=may_round)
-            except CapacityError:
-                raise
-            except VarioportError as error:
-                raise VarioportError(f"{airspace.name}: {error}") from None
-            self._drafts[index, may_round] = Draft(airspace, (airspace,), [fitting])
-        return self._drafts[index, may_round]
+    @cached_property
+    def by_priority(self) -> list[int]:
+        """All that restricts, then open areas, then information areas; each nearest first."""
 
-    def as_many_as_fit(self, order: Sequence[int], room: Room) -> int:
+        def priority(index: int) -> tuple[Rank, float]:
+            rank, airspace = self.ranks[index], self.airspaces[index]
+            return max(rank, Rank.HIGH), weighted_distance(airspace, rank, self.distances[index])
+
+        return sorted(range(len(self.airspaces)), key=priority)
+
+    def radius_without(self, missing: Iterable[int]) -> float:
+        """The radius that just leaves these outside, in whole hundreds of metres."""
+        return max(min(self.distances[index] for index in missing) - 1, 0) // 100 * 100
+
+    def draft(self, index: int) -> Draft:
+        """The airspace with its own borders, or failing that with coarser ones.
+
+        It has no fittings if it spans so much of the Earth that nothing can enclose it.
+        """
+        if index not in self._drafts:
+            self._draw(index)
+        return self._drafts[index]
+
+    def _draw(self, index: int) -> None:
+        airspace = self.airspaces[index]
+        for factor in (1, *_COARSER):
+            try:
+                fitting = AirspaceFitting(
+                    airspace, self.storage, self.tolerance * factor, may_round=self._may_round
+                )
+            except TooJaggedError:
+                continue
+            except (VarioportError, ShapelyError):
+                break
+            return self._keep(index, [fitting], is_coarse=factor > 1)
+        return self.enclose(index)
+
+    def enclose(self, index: int, most_sides: int = _ENCLOSURE_SIDES) -> None:
+        """From now on, a convex polygon around this airspace stands for it."""
+        airspace = self.airspaces[index]
+        sides = max(min(most_sides, self.storage.most_points, _ENCLOSURE_SIDES), FEWEST_SIDES)
+        fittings = []
+        if found := enclosure(airspace.boundary, sides) or enclosure(airspace.boundary, 64):
+            ring, shift = found
+            around = replace(airspace, boundary=ring)
+            try:
+                fittings = [AirspaceFitting(around, self.storage, shift, moved=shift)]
+            except (TooJaggedError, VarioportError):
+                fittings = []
+        self._keep(index, fittings, is_coarse=True)
+
+    def give_up(self, index: int) -> None:
+        """The next resort for an airspace whose shapes turned out not to contain it."""
+        if any(each.airspace is self.airspaces[index] for each in self._drafts[index].fittings):
+            self.enclose(index)
+        else:
+            self._keep(index, [], is_coarse=True)
+
+    def _keep(self, index: int, fittings: list[AirspaceFitting], *, is_coarse: bool) -> None:
+        distance = self.distances[index] if self.dataset.focus else None
+        self._drafts[index] = Draft(
+            self.airspaces[index], (index,), fittings, distance, is_coarse=is_coarse
+        )
+
+    def as_many_as_fit(
+        self, order: Sequence[int], room: Room, need_of: Callable[[Sequence[Draft]], Room]
+    ) -> int:
+        """How many of these the room holds, if they are taken from the first on."""
         need = Room()
         for count, index in enumerate(order):
-            self.report.progress("Fitting airspace", count, min(len(order), room.shapes))
+            self.report.progress(FITTING, count, min(len(order), room.shapes))
             if need.shapes >= room.shapes:
                 return count
-            [fitting] = self.draft(index).fittings
-            fitting.start_again()
-            need += least_need([fitting])
+            drafts = [self.draft(index)]
+            start_again(drafts)
+            need += need_of(drafts)
             if not room.holds(need):
                 return count
         return len(order)

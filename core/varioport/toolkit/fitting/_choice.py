@@ -1,25 +1,26 @@
-"""What was chosen for a sink's memory, and how that is told."""
+"""The result of fitting: what is stored, what is left out, and the findings that say so."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from operator import itemgetter
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 
-from varioport._internal.reporting.report import Level, Report
+from varioport._internal.reporting.report import Report
+from varioport.findings import Finding, Length, Message
 from varioport.model import Airspace, Circle, Coverage, Dataset, Ring
-from varioport.toolkit.fitting._ranking import SORTS, rank_of
-from varioport.toolkit.units import distance_text
+from varioport.toolkit.fitting import _findings
+from varioport.toolkit.fitting._claim import coverage_findings
+from varioport.toolkit.fitting._ranking import NEAR, NEAR_TOLERANCE
 
 _NOTICEABLE = 10.0  # metres; less is rounding
 _SUSPICIOUSLY_FAR = 150_000.0
-_WORTH_A_WARNING = 200.0
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """What is stored for one or more `sources`: the name, class and limits of `airspace`, and
-    shapes whose borders lie at most their `shifts` too far out. Unless `is_true`, they were cut or
-    merged, and hold only within the radius of the coverage.
+    """What is stored for one or more `sources`, under the name, class and limits of `airspace`.
+
+    The borders of `boundaries` lie at most their `shifts` too far out. That is more than the
+    tolerance only if `is_coarse`. Unless `is_true`, they were cut or merged, and hold only within
+    the radius of the coverage. `distance` is from the site, if there is one.
     """
 
     airspace: Airspace
@@ -28,13 +29,19 @@ class Fitted:
     shifts: Sequence[float]
     is_true: bool = True
     was_tangled: bool = False
+    _: KW_ONLY
+    is_coarse: bool = False
+    distance: float | None = None
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`left_out` has the nearest first. `coverage` is None where no radius limits it. Where it
-    has a scope, nothing at all is missing within `whole_radius`. `nearest` is the distance
-    to the first airspace.
+    """The airspace that a sink gets, and the airspace that is `left_out`.
+
+    `left_out` has the nearest first, and `distances` says how far each is from the site. Those of
+    them in `too_large` span half the Earth. `coverage` is None where no radius limits it. Where it
+    has a scope, nothing at all is missing within `whole_radius`. `nearest` is the distance to the
+    first airspace.
     """
 
     fitted: Sequence[Fitted]
@@ -42,69 +49,37 @@ class Choice:
     coverage: Coverage | None = None
     whole_radius: float = 0
     nearest: float = 0
+    _: KW_ONLY
+    distances: Sequence[float] = ()
+    too_large: Sequence[Airspace] = ()
 
     def tell(self, dataset: Dataset, report: Report) -> None:
-        entries_before = len(report.entries)
+        """Report every change to a shape, all that is left out, and how far the rest reaches."""
         for each in self.fitted:
-            _tell_of_changes(each, report)
-        _tell_of_shifts(self.fitted, report)
-        if self.left_out:
-            _tell_of_left_out(self.left_out, dataset.below, report)
+            report.extend(_changes(each))
+        report.extend(_findings.TOO_LARGE(item=each, line=each.line) for each in self.too_large)
         if self.nearest > _SUSPICIOUSLY_FAR:
-            away = distance_text(self.nearest)
-            report.caution(f"the nearest airspace is {away} away; are the file and --near right?")
-        if self.coverage:
-            tell = report.warn if self.left_out or self.coverage.cut else report.note
-            text = _completeness(self.coverage, self.whole_radius, dataset.below)
-            is_source_whole = all(
-                e.level is not Level.ERROR for e in report.entries[:entries_before]
-            )
-            tell(text if is_source_whole else f"but for what could not be read, {text}")
+            report.add(_findings.FAR_FROM_SITE(distance=Length(self.nearest)))
+        pairs = zip(self.left_out, self.distances, strict=False)
+        left_out = [pair for pair in pairs if not any(pair[0] is each for each in self.too_large)]
+        report.extend(coverage_findings(dataset, self.coverage, left_out, report))
 
 
-def _tell_of_left_out(airspaces: Sequence[Airspace], below: float | None, report: Report) -> None:
-    ranked = sorted(((rank_of(each, below), each.name) for each in airspaces), key=itemgetter(0))
-    counts = Counter(rank for rank, _ in ranked)
-    sorts = (f"{n:,} {SORTS[rank].format(s='s' * (n > 1))}" for rank, n in counts.items())
-    problem = f"left out, as they did not fit: {', '.join(sorts)}. The gravest and nearest first"
-    report.error(problem, ", ".join(name for _, name in ranked))
-
-
-def _tell_of_changes(fitted: Fitted, report: Report) -> None:
-    name = fitted.airspace.name
+def _changes(fitted: Fitted) -> Iterator[Finding]:
+    item = next(each for each in fitted.sources if each.name == fitted.airspace.name)
+    away = None if fitted.distance is None else Length(fitted.distance)
     if fitted.was_tangled:
-        report.warn("a ring crosses itself, and is repaired outward", name)
-    for source in fitted.sources:
-        if source.incomplete:
-            report.error(
-                "MAY BE TOO SMALL, as a piece of its boundary could not be read", source.name
-            )
-    if len(fitted.sources) > 1:
-        limits = f"{fitted.airspace.floor} to {fitted.airspace.ceiling}"
-        names = " + ".join(source.name for source in fitted.sources)
-        report.warn("stored as one, under a name that ends in +", f"{limits}: {names}")
-
-
-def _tell_of_shifts(fitted: Sequence[Fitted], report: Report) -> None:
-    shifts = sorted(((max(each.shifts), each.airspace.name) for each in fitted), reverse=True)
-    if far := [f"{name} {distance_text(by)}" for by, name in shifts if by > _WORTH_A_WARNING]:
-        report.warn("borders move outward to fit, never inward, by up to", ", ".join(far))
-    for by, name in shifts[len(far) :]:
-        if by > _NOTICEABLE:
-            report.adjust("borders move a little outward", f"{name}: up to {distance_text(by)}")
-
-
-def _completeness(coverage: Coverage, whole_radius: float, below: float | None) -> str:
-    course, radius = coverage.course, distance_text(coverage.radius)
-    place = "{:.4f},{:.4f}".format(*course[0]) if len(course) == 1 else "the route"
-    height = "" if below is None else f" below {below:.0f} m"
-    if not coverage.radius:
-        return f"coverage is NOT complete, not even {'at' if len(course) == 1 else 'on'} {place}"
-    if coverage.scope and whole_radius:
-        reach = f"{distance_text(whole_radius)} of {place} for all that was selected{height}"
-        reach += f", within {radius} for {coverage.scope}"
-    else:
-        scope = coverage.scope or "all that was selected"
-        reach = f"{radius} of {place} for {scope}{'' if 'below' in scope else height}"
-    beyond = "Borders beyond that are not real" if coverage.cut else "Beyond that it is not"
-    return f"coverage is complete within {reach}, as far as the sources reach. {beyond}"
+        yield _findings.RING_REPAIRED(item=item)
+    yield from (_findings.MAY_BE_TOO_SMALL(item=each) for each in fitted.sources if each.incomplete)
+    if fitted.sources[1:]:
+        floor, ceiling = fitted.airspace.floor, fitted.airspace.ceiling
+        limits = Message("{floor} to {ceiling}", floor=floor, ceiling=ceiling)
+        others = [each for each in fitted.sources if each is not item]
+        yield _findings.MERGED(item=item, others=others, limits=limits, order=away)
+    elif not fitted.is_true:
+        yield _findings.CUT_OFF(item=item, order=away)
+    if (shift := max(fitted.shifts)) > _NOTICEABLE:
+        is_felt = shift > NEAR_TOLERANCE and (away is None or away <= NEAR)
+        moved = _findings.BORDER_MOVED_FAR if is_felt else _findings.BORDER_MOVED
+        moved = _findings.COARSE_SHAPE if fitted.is_coarse else moved
+        yield moved(item=item, shift=Length(shift), distance=away, order=-shift)

@@ -1,49 +1,62 @@
-"""Which airspace goes first when not all of it fits."""
+"""Which airspace goes first when not all of it fits, and what counts as near the site."""
 
 from collections.abc import Sequence
 from enum import IntEnum
 
+from varioport.findings import Message
 from varioport.model import Airspace, Reference
 from varioport.toolkit.classes import Effect, effect_of
 
 HIGH_FLOOR = 3500.0  # metres; just under FL115, which few free flights reach
+NEAR = 30_000.0  # within this distance of the site, borders should move no more than:
+NEAR_TOLERANCE = 200.0
+CLOSE = 20_000.0  # restricting airspace that is missing this close to the site needs attention
 
 
 class Rank(IntEnum):
+    """How much an airspace matters. LOW and HIGH restrict, and differ in their floor."""
+
     LOW = 0
     HIGH = 1
     OPEN = 2
     INFORMATION = 3
 
-
-SORTS = {
-    Rank.LOW: "restricting or unknown airspace{s}",
-    Rank.HIGH: "restricting airspace{s} starting high",
-    Rank.OPEN: "area{s} of classes E to G or for air sports",
-    Rank.INFORMATION: "information area{s}",
-}
+    @property
+    def restricts(self) -> bool:
+        return self <= Rank.HIGH
 
 
 def rank_of(airspace: Airspace, below: float | None) -> Rank:
-    """What a pilot has selected as reaching `below` a modest height is never high."""
+    """Its rank. If the pilot has selected by height, no floor that is left counts as high."""
     effect, floor = effect_of(airspace), airspace.floor
     if effect is Effect.OPEN:
         return Rank.OPEN
     if effect is Effect.INFORMATION:
         return Rank.INFORMATION
     is_high = floor.reference is not Reference.GROUND and (floor.metres or 0) > HIGH_FLOOR
-    is_wanted = below is not None and below <= HIGH_FLOOR
-    return Rank.HIGH if effect is Effect.RESTRICTING and is_high and not is_wanted else Rank.LOW
+    return Rank.HIGH if effect is Effect.RESTRICTING and is_high and below is None else Rank.LOW
 
 
-def scope_without(missing: Sequence[tuple[Rank, Airspace]]) -> str | None:
+def weighted_distance(airspace: Airspace, rank: Rank, distance: float) -> float:
+    """The distance by which it competes for room. A high airspace counts as farther than it is.
+
+    Each metre of its floor above HIGH_FLOOR adds 20, and distance beyond CLOSE counts four times.
+    """
+    if rank is not Rank.HIGH:
+        return distance
+    climb = (airspace.floor.metres or 0) - HIGH_FLOOR
+    return distance + 3 * max(distance - CLOSE, 0) + 20 * climb
+
+
+def scope_without(missing: Sequence[tuple[Rank, Airspace]]) -> Message | None:
     """Words for what is complete where these are missing. None if nothing is missing."""
     gravest = min((rank for rank, _ in missing), default=None)
     if gravest is None:
         return None
     if gravest is Rank.INFORMATION:
-        return "all but information areas"
+        return Message("all but information areas")
     if gravest is Rank.OPEN:
-        return "restricting airspace"
+        return Message("restricting airspace")
     floors = (airspace.floor for rank, airspace in missing if rank is gravest)
-    return f"restricting airspace below {min(floors, key=lambda floor: floor.metres or 0)}"
+    lowest = min(floors, key=lambda floor: floor.metres or 0)
+    return Message("restricting airspace below {height}", height=lowest)

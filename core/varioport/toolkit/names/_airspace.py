@@ -10,7 +10,7 @@ from itertools import count, pairwise
 
 from varioport.model import Airspace, Arc, Circle
 from varioport.toolkit.names import _places as places
-from varioport.toolkit.names._rules import NameRules, telling_words
+from varioport.toolkit.names._rules import NameRules, distinguishing_words
 
 _ROSE = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _OFF_CENTRE = 0.002  # degrees, about 200 m; zones that are closer lie one above the other
@@ -28,18 +28,20 @@ def name_airspaces(
     everything = list({id(each): each for each in (*rivals, *airspaces)}.values())
 
     @cache
-    def short(name: str, keep: frozenset[str] = frozenset(), ending: str = "") -> str:
+    def short(name: str, keep: frozenset[str], ending: str) -> str:
         if not ending and rules.allows(name):
             return name
         return places.shorten(essence(name), rules.length - len(ending), keep) + ending
 
-    essence = cache(lambda name: places.essence(rules.clean(name[:500])))
+    essence = cache(lambda name: places.essence(rules.clean(places.without_codes(name[:500]))))
     cut = [each.name for each in everything if not rules.allows(each.name)]
-    telling = telling_words({essence(name): short(name) for name in cut})
-    keep = defaultdict(frozenset, {name: frozenset(telling[essence(name)]) for name in cut})
+    distinguishing = distinguishing_words(
+        {essence(name): short(name, frozenset(), "") for name in cut}
+    )
+    keep = defaultdict(frozenset, {name: frozenset(distinguishing[essence(name)]) for name in cut})
     namesakes = defaultdict(list)
     for each in everything:
-        namesakes[short(each.name, keep[each.name]).lower()].append(each)
+        namesakes[short(each.name, keep[each.name], "").lower()].append(each)
     names, taken = {}, set(namesakes)
     for plain, group in sorted(namesakes.items()):
         taken.remove(plain)

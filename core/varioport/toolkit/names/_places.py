@@ -14,8 +14,21 @@ _TOLD_ELSEWHERE = re.compile(
     rf"(?<![\w./-])(?:{DETAIL.pattern}|{_FREQUENCY}|{_HEIGHT}|{_HOURS}|{_CHATTER})(?![\w./])",
     re.IGNORECASE,
 )
-# What says which sort of airspace it is, and its short form.
-_SORTS = {
+_DAY_AND_MONTH = r"(?:\d\d?(?:,\d\d?)+/\d\d|\d\d/[01]\d|\d/0\d)(?:/(?:20)?\d\d)?"
+_DATE = rf"{_DAY_AND_MONTH}|\d\d?\.\d\d?\.20\d\d|20\d\d-\d\d-\d\d|\d\d?[A-Z][a-z]{{2}}\d\d"
+_MOMENT = rf"(?:{_DATE})(?: \d\d?[:h]\d\d)?|(?<=[a-z]{{4}} )20[2-9]\d"
+# When it is active and where that was published, with the words and signs that join dates.
+_PUBLICATION = re.compile(
+    rf"(?<![\w./-])(?:(?:SUP AIP|AIP SUP) ?[\d/]+"
+    rf"|(?:(?:du|from|till|until|vom|bis) )?(?:{_MOMENT})"
+    rf"(?: ?(?:->|[-+&]|au|to|bis) ?(?:{_MOMENT}))*"
+    r")(?![\w./])",
+    re.IGNORECASE,
+)
+_SERIAL_NUMBER = re.compile(r"(?<!\S)(?:\S*\d{6}\S*|\(\d{4,}\))(?!\S)")
+_WORD = re.compile(r"[^\W\d_]{4,}")
+# The words that say which type of airspace it is, and their short forms.
+_TYPES = {
     "parc/reserve": "parc",
     "dropzone": "dz",
     "danger": "dng",
@@ -33,16 +46,29 @@ _SORTS = {
     "zrt/zdt": "zrt",
     "atz/rmz": "atz",
 }
-_SHORT_SORTS = re.compile(
+_SHORT_TYPES = re.compile(
     "m?(ctr|tma|atz)|cta|ctz|[tr]mz|t[rs]a|lta|fi[rs]|ti[az]|siv|z[dir]t|zsm|pje|"
-    "para|schutz|nature|tempo|drone|" + "|".join(_SORTS.values()),
+    "para|schutz|nature|tempo|drone|" + "|".join(_TYPES.values()),
     re.IGNORECASE,
 )
 _DIRECTIONS = {"N": "north|nord", "S": "south|sued|sud", "E": "east|ost|est", "W": "west|ouest"}
-_LINK = re.compile(r"(?i)[dl]|les?|sur|aux?|de[lmnrs]|del+[ao]|auf|[ua]nd|bei|pa|nad|pod|e")
+_LINK = re.compile(r"(?i)[dl]|les?|sur|aux?|de[lmnrs]|del+[ao]|auf|[ua]nd|bei|pa|nad|pod|e|the")
 _TAG = re.compile(r"(?![IVX]+$|[NS][EOW]$)[A-Za-z]{2}")
 _SAINT = re.compile(r"(?i)\b(s)a(?:in|nk)(te?)\b")
 _COUNTRY = re.compile(r"^(?:[A-Z]{2}-|E[A-Z]|L[A-Z])(?=(?:[DPR]|TRA|TSA)\d)")
+
+
+def without_codes(name: str) -> str:
+    """Without dates, serial numbers and fields of codes, as long as a place remains.
+
+    Of `ZSM C-74 SEC 1416 | N-21-0000301 | Larch Peak`, the type of zone and the place are left.
+    """
+    rest = _SERIAL_NUMBER.sub(" ", _PUBLICATION.sub(" ", name))
+    first, *fields = rest.split("|")
+    if fields and not _WORD.search(first) and (places := list(filter(_WORD.search, fields))):
+        type_ = first.strip().partition(" ")[0]
+        rest = " ".join([type_ if _SHORT_TYPES.fullmatch(type_) else first, *places])
+    return rest if _WORD.search(rest) or (not _WORD.search(name) and rest.strip(" |")) else name
 
 
 def essence(text: str) -> str:
@@ -55,17 +81,18 @@ def essence(text: str) -> str:
 
 
 def shorten(text: str, length: int, keep: Collection[str]) -> str:
+    """The text in at most `length` characters. The words in `keep` go last."""
     return _words.shorten(text, length, keep, _RULES)
 
 
-def _sorts(words: Words) -> list[int]:
-    return words.spare(_SHORT_SORTS.fullmatch)
+def _types(words: Words) -> list[int]:
+    return words.spare(_SHORT_TYPES.fullmatch)
 
 
 def _places(words: Words) -> list[int]:
-    """What is left of the ordinary words, without those for the sort of airspace."""
-    sorts = _sorts(words)
-    return [index for index in words.ordinary() if words.now[index] and index not in sorts]
+    """What is left of the ordinary words, without those for the type of airspace."""
+    types = _types(words)
+    return [index for index in words.ordinary() if words.now[index] and index not in types]
 
 
 def _drop_repeats(words: Words) -> None:
@@ -78,7 +105,7 @@ def _drop_repeats(words: Words) -> None:
 def _abbreviate_what_is_common(words: Words) -> None:
     for index in words.where(bool):
         word = words.now[index]
-        short = _SORTS.get(word.lower())
+        short = _TYPES.get(word.lower())
         cased = short and (short.upper() if word.isupper() or len(short) == 2 else short.title())
         words.whole[index] = words.now[index] = cased or _SAINT.sub(r"\1\2", word)
 
@@ -133,13 +160,15 @@ def _abbreviate_directions(words: Words) -> None:
 def _keep_one_place(words: Words) -> None:
     words.trim(_places(words)[1:], 5)
     words.trim(_places(words), 6)
+    if words.excess == 1:  # the second word often says more, as in `Pointe Noire`
+        words.trim(_places(words)[1:], 4)
     words.drop(_places(words)[1:])
 
 
-def _drop_the_sort(words: Words) -> None:
+def _drop_the_type(words: Words) -> None:
     """The remark has the class."""
     words.trim(words.where(str.isalpha), 6)
-    words.drop(_sorts(words))
+    words.drop(_types(words))
 
 
 _RULES = (
@@ -156,6 +185,6 @@ _RULES = (
     _drop_tags,
     _abbreviate_directions,
     _keep_one_place,
-    _drop_the_sort,
-    _words.give_up_telling_words,
+    _drop_the_type,
+    _words.drop_distinguishing_words,
 )

@@ -1,4 +1,4 @@
-"""What a display allows in a name, and a different name for each item."""
+"""The rules that a display sets for names, and unique short names that follow them."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": 
 
 
 class NameRules(NamedTuple):
-    """At most `length` printable ASCII characters, none of them in `barred`."""
+    """What a display allows: at most `length` printable ASCII characters, none `barred`."""
 
     length: int
     barred: str = ""
@@ -25,12 +25,15 @@ class NameRules(NamedTuple):
             from anyascii import anyascii
 
             text = anyascii(unicodedata.normalize("NFC", text).translate(_UMLAUTS))
+        if text.isprintable() and not any(char in text for char in self.barred):
+            return " ".join(text.split())
         spaced = (" " if char in ",;" and char in self.barred else char for char in text)
         words = "".join(char for char in spaced if char not in self.barred).split()
         return " ".join(filter(None, ("".join(filter(str.isprintable, word)) for word in words)))
 
     def allows(self, name: str) -> bool:
-        plain = name.isascii() and name.isprintable() and not set(name) & set(self.barred)
+        """Whether the name can be stored as it is."""
+        plain = name.isascii() and name.isprintable() and not any(c in name for c in self.barred)
         return plain and 0 < len(name) <= self.length and name == name.strip()
 
     def fit(self, name: str, keep: Collection[str] = (), suffix: str = "") -> str:
@@ -73,7 +76,7 @@ def fit_names(
     """
     starts = {name[:3].lower() for name in names if not rules.allows(name)}
     rivals = {*names, *(name for name in among if name[:3].lower() in starts)}
-    keep = telling_words({rules.clean(name): rules.fit(name) for name in sorted(rivals)})
+    keep = distinguishing_words({rules.clean(name): rules.fit(name) for name in sorted(rivals)})
     fitted: dict[int, str] = {}
     taken: set[str] = set()
     uses = Counter(name.lower() for name in names)
@@ -108,7 +111,7 @@ class _Series(NamedTuple):
         return form
 
 
-def telling_words(shortened: Mapping[str, str]) -> dict[str, set[str]]:
+def distinguishing_words(shortened: Mapping[str, str]) -> dict[str, set[str]]:
     """For texts that are shortened to the same, the words in which they differ."""
     alike = defaultdict(set)
     for text, short in shortened.items():

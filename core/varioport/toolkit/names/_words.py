@@ -18,6 +18,7 @@ _ASIDE = re.compile(r"\([^()]{4,}\)?")
 
 
 def split(text: str) -> list[str]:
+    """The words, without brackets and without signs that stand alone."""
     return [word for word in re.split(r"[ _()\[\]]+", text) if word.strip("-:/.|")]
 
 
@@ -81,6 +82,7 @@ Rule = Callable[[Words], None]
 
 
 def shorten(text: str, length: int, keep: Collection[str], rules: Sequence[Rule]) -> str:
+    """Apply the rules in turn until the text has at most `length` characters."""
     if len(text) <= length:
         return text
     words = Words(text, length, keep)
@@ -122,7 +124,7 @@ def abbreviate_evenly(words: Words) -> None:
     words.drop(ordinary[1:])
 
 
-def give_up_telling_words(words: Words) -> None:
+def drop_distinguishing_words(words: Words) -> None:
     words.trim(words.where(str.isalpha), 4)
     words.drop(words.where(DETAIL.fullmatch))
     words.drop([index for index in words.ordinary() if index])
@@ -137,7 +139,7 @@ FOR_POINTS = (
     drop_fillers,
     drop_particles,
     abbreviate_evenly,
-    give_up_telling_words,
+    drop_distinguishing_words,
 )
 
 

@@ -1,1 +1,1 @@
-"""The forms that one airspace can take, from fine to coarse, and which of them memory allows."""
+"""Outward simplification: an airspace's forms from fine to coarse, and the choice among them."""

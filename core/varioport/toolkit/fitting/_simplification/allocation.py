@@ -1,60 +1,128 @@
-"""Shares a sink's memory out among airspaces."""
+"""Shares a sink's elements out among airspaces, with the most detail nearest to the site."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
-from varioport.toolkit.fitting._simplification.shapes import Fitting, Part
+from varioport.model import Airspace
+from varioport.toolkit.classes import Effect, effect_of
+from varioport.toolkit.fitting._ranking import NEAR, NEAR_TOLERANCE
+from varioport.toolkit.fitting._simplification.parts import ShapePart
+from varioport.toolkit.fitting._simplification.shapes import AirspaceFitting
 from varioport.toolkit.fitting._storage import Room
 
 _MOST_GROWTH = 0.05
+_AT_THE_SITE = 10_000.0  # metres added to each distance, so that no border counts infinitely
 
 
-def _parts(fittings: Sequence[Fitting]) -> list[Part]:
-    return [part for fitting in fittings for part in fitting.parts]
+@dataclass(frozen=True)
+class Draft:
+    """What will be stored under one name, for the airspaces at `indices` of the dataset.
+
+    `distance` is from the site, if there is one. Unless `is_true`, it was cut or merged. If
+    `is_coarse`, it could not be drawn within the tolerance.
+    """
+
+    airspace: Airspace
+    indices: tuple[int, ...]
+    fittings: Sequence[AirspaceFitting]
+    distance: float | None = None
+    is_true: bool = True
+    is_coarse: bool = False
+
+    def preferred_corners(self, part: ShapePart) -> int:
+        """The fewest corners that a part keeps while there is a choice.
+
+        Near the site, that is enough for NEAR_TOLERANCE. If no number of points is, airspace that
+        restricts keeps all that it may have.
+        """
+        levels = part.levels
+        if self.distance is None or self.distance > NEAR:
+            return levels[-1].corners
+        close = [level for level in levels if level.shift <= NEAR_TOLERANCE]
+        if not close and effect_of(self.airspace) < Effect.OPEN:
+            return levels[0].corners
+        return (close or levels)[-1].corners
 
 
-def present_need(fittings: Sequence[Fitting]) -> Room:
-    parts = _parts(fittings)
-    return Room(
-        len(parts), sum(part.storage.header + part.rung.corners for part in parts if part.rung)
-    )
+def _parts(drafts: Iterable[Draft]) -> Iterator[tuple[Draft, ShapePart]]:
+    return ((d, part) for d in drafts for fitting in d.fittings for part in fitting.parts)
 
 
-def least_need(fittings: Sequence[Fitting]) -> Room:
-    parts = _parts(fittings)
-    return Room(len(parts), sum(part.storage.header + part.rungs[-1].corners for part in parts))
+def _room_for(corners: Sequence[int]) -> Room:
+    return Room(len(corners), sum(corners))
 
 
-def coarsen(fittings: Sequence[Fitting], elements: int) -> None:
-    """Give up corners until all fit, always where the border then has moved the least."""
-    excess = present_need(fittings).elements - elements
+def start_again(drafts: Iterable[Draft]) -> None:
+    """Undo what an earlier allocation did to these."""
+    for draft in drafts:
+        for fitting in draft.fittings:
+            fitting.start_again()
+
+
+def present_need(drafts: Iterable[Draft]) -> Room:
+    """The room that they take at their present levels."""
+    return _room_for([p.storage.header + p.level.corners for _, p in _parts(drafts) if p.level])
+
+
+def least_need(drafts: Iterable[Draft]) -> Room:
+    """The room that they take with every border moved as far as the tolerance allows."""
+    return _room_for([p.storage.header + p.levels[-1].corners for _, p in _parts(drafts)])
+
+
+def preferred_need(drafts: Iterable[Draft]) -> Room:
+    """Like `least_need`, but with the borders near the site kept close."""
+    return _room_for([p.storage.header + d.preferred_corners(p) for d, p in _parts(drafts)])
+
+
+def fits(drafts: Sequence[Draft], room: Room) -> bool:
+    """Whether the room holds them within the tolerance."""
+    start_again(drafts)
+    need = present_need(drafts)
+    return room.holds(need) or (need.shapes <= room.shapes and room.holds(least_need(drafts)))
+
+
+def coarsen(drafts: Sequence[Draft], elements: int) -> None:
+    """Remove corners until all fit, first where the shift is least for its distance from the site.
+
+    A border loses its preferred corners only when no other has a corner to give.
+    """
+    excess = present_need(drafts).elements - elements
     if excess <= 0:
         return
-    parts = _parts(fittings)
-    offers = [(part.rungs[1].shift, index, 1) for index, part in enumerate(parts) if part.rungs[1:]]
+    parts = list(_parts(drafts))
+    fewest = [draft.preferred_corners(part) for draft, part in parts]
+
+    def offer(index: int, step: int) -> tuple[bool, float, int, int]:
+        draft, part = parts[index]
+        level = part.levels[step]
+        cost = level.shift / ((draft.distance or 0) + _AT_THE_SITE)
+        return level.corners < fewest[index], cost, index, step
+
+    offers = [offer(index, 1) for index, (_, part) in enumerate(parts) if part.levels[1:]]
     heapq.heapify(offers)
     while excess > 0:
-        _, index, step = heapq.heappop(offers)
-        part = parts[index]
-        excess -= part.rungs[step - 1].corners - part.rungs[step].corners
-        part.rung = part.rungs[step]
-        if step + 1 < len(part.rungs):
-            heapq.heappush(offers, (part.rungs[step + 1].shift, index, step + 1))
+        *_, index, step = heapq.heappop(offers)
+        part = parts[index][1]
+        excess -= part.levels[step - 1].corners - part.levels[step].corners
+        part.level = part.levels[step]
+        if step + 1 < len(part.levels):
+            heapq.heappush(offers, offer(index, step + 1))
 
 
-def split_loose(fittings: Sequence[Fitting], room: Room) -> None:
-    """Halve the shapes that too few points make too large, while memory is to spare."""
-    loose = [fitting for fitting in fittings if fitting.growth > _MOST_GROWTH]
+def split_loose(drafts: Sequence[Draft], room: Room) -> None:
+    """Halve the shapes that too few points make too large, while there is room to spare."""
+    loose = [each for draft in drafts for each in draft.fittings if each.growth > _MOST_GROWTH]
     while loose:
         worst = max(loose, key=lambda fitting: fitting.growth)
         whole, most = worst.parts, worst.storage.most_points
-        capped = [part for part in whole if part.rung and part.rung.corners > most * 0.9]
+        capped = [part for part in whole if part.level and part.level.corners > most * 0.9]
         if capped:
             worst.parts = worst.with_halved(
-                max(capped, key=lambda p: p.rung.added if p.rung else 0)
+                max(capped, key=lambda p: p.level.added if p.level else 0)
             )
         if not (
-            capped and all(part.rung for part in worst.parts) and room.holds(present_need(fittings))
+            capped and all(part.level for part in worst.parts) and room.holds(present_need(drafts))
         ):
             worst.parts = whole
             loose.remove(worst)

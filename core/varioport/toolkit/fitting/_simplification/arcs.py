@@ -10,6 +10,7 @@ _ROUNDING = 3.0  # metres by which the wire's own precision can make two radii d
 
 
 def mismatch(ring: Ring) -> float:
+    """The most by which the two ends of one arc differ in their distance from its centre."""
     arcs = (part for part in ring.parts if isinstance(part, Arc))
     return max(
         (abs(distance(a.centre, a.start) - distance(a.centre, a.end)) for a in arcs), default=0

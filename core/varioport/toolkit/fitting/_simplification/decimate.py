@@ -1,4 +1,4 @@
-"""Brings a ring of very many points down to a few thousand, outward and in nearly linear time.
+"""Decimates a ring of very many points to a few thousand, outward and in nearly linear time.
 
 The ring is cut into stretches, and each gives way to the narrowest box around it.
 """
@@ -14,7 +14,7 @@ _MOST_STRETCHES = 8000
 _MARGIN = 0.5  # metres; so that neighbouring boxes overlap
 
 
-def thinned(xy: NDArray[np.float64], widest: float) -> tuple[BaseGeometry, float] | None:
+def decimated(xy: NDArray[np.float64], widest: float) -> tuple[BaseGeometry, float] | None:
     """A shape that contains the ring, and how far it may lie outside it, which is `widest` at most.
 
     None if the ring is too jagged for that.

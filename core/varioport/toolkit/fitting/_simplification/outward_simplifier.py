@@ -1,4 +1,4 @@
-"""Ever coarser polygons around a ring, each containing the one before.
+"""Progressive hulls: ever coarser polygons around a ring, each containing the one before.
 
 Every step takes one corner away by adding the smallest triangle that it can: it cuts across a
 notch, or lets two edges run on until they meet. Points are complex numbers, in metres.
@@ -10,22 +10,33 @@ from typing import NamedTuple
 
 import numpy as np
 
+# The cost, the area added, the four corners concerned, and the new corner if there is one.
+_Move = tuple[float, float, int, int, int, int, float, float]
 
-class Rung(NamedTuple):
-    """`shift` bounds how far the border has moved, and `added` is the area gained."""
+
+class DetailLevel(NamedTuple):
+    """One polygon of the series. `shift` bounds how far the border has moved, in metres, and
+    `added` is the area gained.
+    """
 
     corners: int
     shift: float
     added: float
 
 
-class Ladder:
-    """The ring must be simple and run anticlockwise. No rung moves it by more than `tolerance`."""
+class OutwardSimplifier:
+    """Works out all `levels` of a ring, which must be simple and run anticlockwise.
 
-    def __init__(self, ring: Sequence[complex], tolerance: float, longest_edge: float) -> None:
+    `tolerances` rise. All steps within one are taken before any that needs the next, so that each
+    is met with few corners. No level moves the border by more than the last.
+    """
+
+    def __init__(
+        self, ring: Sequence[complex], tolerances: Sequence[float], longest_edge: float
+    ) -> None:
         count = self._count = len(ring)
-        self.rungs = [Rung(count, 0.0, 0.0)]
-        self._tolerance, self._longest_edge = tolerance, longest_edge
+        self.levels = [DetailLevel(count, 0.0, 0.0)]
+        self._longest_edge = longest_edge
         self._ring = [*ring, *ring, ring[0]]  # twice over, so that any stretch is a slice
         # Corners are numbered as they are made, and never move.
         self._at = list(ring)
@@ -36,15 +47,17 @@ class Ladder:
         self._born, self._died = [0] * count, [count] * count
         # For the edge from each corner: west, south, -east, -north.
         self._boxes = np.full((4, 2 * count), np.inf)
-        self._moves: list[tuple[float, float, int, int, int, int, float, float]] = []
+        self._moves: list[_Move] = []
         for corner in range(count):
             self._note_edge(corner)
             self._offer_cut(corner)
             self._offer_meeting(corner)
-        self._descend()
+        for tolerance in tolerances:
+            self._moves = self._simplify(tolerance)
 
-    def polygon(self, rung: Rung) -> list[complex]:
-        step = self._count - rung.corners
+    def polygon(self, level: DetailLevel) -> list[complex]:
+        """The corners at one of the `levels`."""
+        step = self._count - level.corners
         alive = (i for i, born in enumerate(self._born) if born <= step < self._died[i])
         return [self._at[i] for i in sorted(alive, key=self._place.__getitem__)]
 
@@ -70,26 +83,30 @@ class Ladder:
                     self._moves, (_cost(area, edge), area, a, b, c, d, apex.real, apex.imag)
                 )
 
-    def _descend(self) -> None:
+    def _simplify(self, tolerance: float) -> list[_Move]:
+        """Make the cheapest move until none is left. Returns those that would go too far."""
         following, at = self._next, self._at
-        while self._moves and self.rungs[-1].corners > 3:
-            _, area, a, b, c, d, x, y = heapq.heappop(self._moves)
+        too_far: list[_Move] = []
+        while self._moves and self.levels[-1].corners > 3:
+            _, area, a, b, c, d, x, y = move = heapq.heappop(self._moves)
             if following[a] != b or following[c] != d or (b != c and following[b] != c):
                 continue  # an earlier move has changed these corners
             apex = None if b == c else complex(x, y)
             shift, nearest = self._measure(a, apex, d)
+            if shift > tolerance:
+                heapq.heappush(too_far, move)
+                continue
             path = (at[a], at[d]) if apex is None else (at[b], apex, at[c])
             longest = (
                 abs(at[d] - at[a]) if apex is None else max(abs(apex - at[a]), abs(at[d] - apex))
             )
-            if (
-                shift <= self._tolerance
-                and longest <= self._longest_edge
-                and not self._crosses(path, (a, b, c))
-            ):
+            if longest <= self._longest_edge and not self._crosses(path, (a, b, c)):
                 self._take(a, b, c, d, apex, nearest)
-                last = self.rungs[-1]
-                self.rungs.append(Rung(last.corners - 1, max(shift, last.shift), last.added + area))
+                last = self.levels[-1]
+                self.levels.append(
+                    DetailLevel(last.corners - 1, max(shift, last.shift), last.added + area)
+                )
+        return too_far
 
     def _measure(self, a: int, apex: complex | None, d: int) -> tuple[float, int]:
         """The gap between new edges and the stretch of the original that they stand for."""
@@ -116,7 +133,7 @@ class Ladder:
         )
 
     def _take(self, a: int, b: int, c: int, d: int, apex: complex | None, nearest: int) -> None:
-        step = len(self.rungs)
+        step = len(self.levels)
         for gone in (b, c):
             self._died[gone], self._next[gone] = step, -1
             self._boxes[0, gone] = np.inf
@@ -153,7 +170,7 @@ def _cost(area: float, base: complex) -> float:
 
 
 def _farthest(points: Sequence[complex], start: complex, end: complex) -> float:
-    """From a segment. Dividing by it puts it between 0 and 1."""
+    """The greatest distance of the points from a segment, which division maps onto 0 to 1."""
     edge, worst = (end - start) or 1e-9, 0.0
     for point in points:
         seen = (point - start) / edge

@@ -14,24 +14,27 @@ _OVERLAP = 100.0
 
 
 def polygons(shape: BaseGeometry) -> list[Polygon]:
-    return [
-        part for part in shapely.get_parts(shape) if isinstance(part, Polygon) and part.area > 0
-    ]
+    """The parts of any shape that have an area."""
+    if isinstance(shape, Polygon):
+        return [shape] if shape.area > 0 else []
+    parts = getattr(shape, "geoms", ())
+    return [polygon for part in parts for polygon in polygons(part)]
 
 
-def repaired(
-    area: BaseGeometry,
-    outline: BaseGeometry,
-) -> list[Polygon]:
-    """All that a self-crossing ring touches, joined up, in parts that have no holes."""
-    grown = [
-        shape.buffer(REPAIR_MARGIN, join_style="mitre", mitre_limit=2, cap_style="square")
-        for shape in (area, outline)
-    ]
-    return without_holes(shapely.union_all(grown))
+def repaired(area: BaseGeometry, outline: BaseGeometry) -> list[Polygon]:
+    """All that a self-crossing ring encloses or passes, joined up, in parts that have no holes.
+
+    Each edge is widened by itself: a line that turns back on itself has no reliable buffer.
+    """
+    points = shapely.get_coordinates(outline)
+    edges = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
+    strips = shapely.buffer(edges, REPAIR_MARGIN, cap_style="square")
+    whole = shapely.union_all([*polygons(area), *strips])
+    return without_holes(whole.simplify(REPAIR_MARGIN / 10))
 
 
 def without_holes(shape: BaseGeometry) -> list[Polygon]:
+    """The shape's polygons, with narrow holes filled and wide ones cut open."""
     todo, parts = polygons(shape), []
     while todo:
         part = todo.pop()

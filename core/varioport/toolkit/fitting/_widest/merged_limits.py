@@ -17,7 +17,7 @@ def span(airspaces: Sequence[Airspace]) -> tuple[Limit, Limit]:
 
 
 def _outermost(limits: Sequence[Limit], sign: int) -> Limit:
-    """The highest for a `sign` of 1, and the lowest for -1."""
+    """The highest limit for a `sign` of 1, and the lowest for -1."""
     for settled in (_GROUND,) if sign < 0 else (Limit(Reference.UNLIMITED),):
         if any(str(limit) == str(settled) for limit in limits):
             return settled

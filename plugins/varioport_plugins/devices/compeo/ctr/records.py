@@ -1,15 +1,16 @@
-"""Between the model's boundaries and a CTR's members."""
+"""Converts between airspaces and CTRs, whose members are points, circles and parts of arcs."""
 
 import json
 import math
 from collections.abc import Iterator
 
 from varioport import Airspace, FormatError, Position, Report
+from varioport.findings import Message
 from varioport.model import Arc, Circle, Ring
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.geodesy import full_turn
 from varioport_plugins.devices.compeo.codec import Ctr, Member
-from varioport_plugins.devices.compeo.ctr import remarks
+from varioport_plugins.devices.compeo.ctr import findings, remarks
 
 HEADER_ELEMENTS = 3
 MAX_MEMBERS = 100
@@ -27,13 +28,13 @@ def members(boundary: Circle | Ring) -> tuple[Member, ...]:
         return (Member("C", snapped(boundary.centre), math.ceil(boundary.radius)),)
     return tuple(
         Member(
-            sort,
+            type_,
             snapped(position),
             None,
-            part.clockwise if isinstance(part, Arc) and sort != "X" else None,
+            part.clockwise if isinstance(part, Arc) and type_ != "X" else None,
         )
         for part in boundary.parts
-        for sort, position in (
+        for type_, position in (
             zip("XTZ", (part.centre, part.start, part.end), strict=True)
             if isinstance(part, Arc)
             else [("P", part)]
@@ -42,30 +43,34 @@ def members(boundary: Circle | Ring) -> tuple[Member, ...]:
 
 
 def warning(airspace: Airspace, chosen: int | None = None) -> int:
+    """The distance in metres at which it warns: the chosen one, its own, or the usual one."""
     stated = airspace.extras.get(_WARNING, "")
     usual = int(stated) if stated.isdecimal() and len(stated) <= 4 else _USUAL_WARNING
     return usual if chosen is None else chosen
 
 
 def airspaces(ctr: Ctr, report: Report) -> list[Airspace]:
-    """More than one only where another program has mixed circles and points.
+    """The CTR as airspace. It gives several only where another program mixed circles and points.
 
     What the model cannot tell goes into the extras, so that `restored` gives the very same CTR.
     """
+    with report.collect() as found:
+        read = _airspaces(ctr, report)
+    report.assign(found, read[0] if read else None)
+    return read
+
+
+def _airspaces(ctr: Ctr, report: Report) -> list[Airspace]:
     remark, shapes = remarks.parse(ctr.remark), list(boundaries(ctr, report))
-    extras = {} if str(remark) == ctr.remark else {remarks.VERBATIM: ctr.remark}
-    if extras and remark is remarks.UNKNOWN:
-        report.warn(
-            "the remark is not ours, so its limits are unknown", f"{ctr.name}: {ctr.remark}"
-        )
-    elif extras:
-        report.warn(
-            "the remark may be cut off, so the ceiling is unknown", f"{ctr.name}: {ctr.remark}"
-        )
+    extras = {} if remark.as_read() == ctr.remark else {remarks.VERBATIM: ctr.remark}
+    if extras:
+        doubt = findings.FOREIGN_REMARK if remark is remarks.UNKNOWN else findings.CUT_REMARK
+        report.add(doubt(name=ctr.name, remark=ctr.remark))
     if ctr.warning != _USUAL_WARNING:
         extras[_WARNING] = str(ctr.warning)
     if len(shapes) != 1:
-        (report.warn if shapes else report.error)(f"a CTR has {len(shapes)} shapes", ctr.name)
+        odd = findings.SEVERAL_SHAPES if shapes else findings.NO_SHAPE
+        report.add(odd(name=ctr.name, shapes=len(shapes)))
     if len(shapes) != 1 or members(shapes[0]) != ctr.members:
         extras[_MEMBERS] = json.dumps(ctr.members, separators=(",", ":"))
     class_, floor, ceiling = remark
@@ -76,15 +81,17 @@ def airspaces(ctr: Ctr, report: Report) -> list[Airspace]:
 
 def restored(airspace: Airspace) -> Ctr:
     """The CTR that an airspace in a backup was read from."""
-    spelled = str(remarks.Remark(airspace.class_, airspace.floor, airspace.ceiling))
+    spelled = remarks.Remark(airspace.class_, airspace.floor, airspace.ceiling).as_read()
     remark = airspace.extras.get(remarks.VERBATIM, spelled)
     if _MEMBERS not in airspace.extras:
         return Ctr(airspace.name, remark, warning(airspace), members(airspace.boundary))
     try:
         rows = json.loads(airspace.extras[_MEMBERS])
-        stored = tuple(Member(sort, Position.checked(*at), *more) for sort, at, *more in rows)
+        stored = tuple(Member(type_, Position.checked(*at), *more) for type_, at, *more in rows)
     except (ValueError, TypeError) as error:
-        raise FormatError(f"the backup of {airspace.name} is damaged: {error}") from None
+        raise FormatError(
+            Message("the backup of {name} is damaged: {cause}", name=airspace.name, cause=error)
+        ) from None
     return Ctr(airspace.name, remark, warning(airspace), stored)
 
 
@@ -103,7 +110,7 @@ def boundaries(ctr: Ctr, report: Report) -> Iterator[Circle | Ring]:
             start = None
         else:
             if member.type != "P":
-                report.warn("an arc's end without its centre is read as a point", ctr.name)
+                report.add(findings.ARC_WITHOUT_CENTRE(name=ctr.name))
             parts.append(member.position)
     if parts:
         yield full_turn(parts) or Ring(tuple(parts))

@@ -1,19 +1,25 @@
-"""Class, floor and ceiling in the 17 characters of a remark, such as `D 3500-FL95`.
+"""Class, floor and ceiling in the 17 characters of a remark, such as `D 3500ft-FL95`.
 
-A bare number is feet above sea level. Nothing is ever cut: the class goes first.
+The limits are never cut. If they are long, the class is left out, and then the `ft`. A number
+without a unit is feet, which is also how earlier releases wrote most heights.
 """
 
 import math
 import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
 from typing import Literal, NamedTuple
 
 from varioport import Airspace, Report
 from varioport.model import Limit, Reference
+from varioport.toolkit.classes import type_in_name
 from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.units import FOOT
 from varioport_plugins.devices.compeo.codec import NAMES
+from varioport_plugins.devices.compeo.ctr import findings
 
-Unit = Literal["m", "ft"]
+HeightUnit = Literal["m", "ft"]
 VERBATIM = "compeo.remark"  # the key of the extra that holds another program's remark
 
 _SUFFIXES = {
@@ -24,25 +30,45 @@ _SUFFIXES = {
 }
 _WORDS = {"GND": Limit(Reference.GROUND, 0, "ft"), "UNL": Limit(Reference.UNLIMITED), "?": Limit()}
 _CLASS = r"[A-Z][A-Z0-9_]*"
-_BARE_NUMBER = re.compile(r"^\d++(?!m)")
+_BARE_NUMBER = re.compile(r"^\d++(?!m|ft)")
 _LIMIT = r"GND|UNL|\?|FL\d+|\d+(?:m|ft)?(?:MSL|AGL|STD|ELL)?"
 # Ceilings that a longer one begins with: FL19 of FL195, 450 of 4500, 900m of 900mAGL.
 _OPEN_ENDED = re.compile(r"-(FL([0-5]?\d|6[0-6])|\d{1,4}|\d{1,4}m|\d{1,4}ft)$")
 
 
 class Remark(NamedTuple):
+    """What a remark says. A limit that was read with its unit `ft` has a `text`."""
+
     class_: str | None
     floor: Limit
     ceiling: Limit
 
-    def __str__(self) -> str:
+    def as_read(self) -> str:
+        """The very text that `parse` made this of."""
+        return self._with_class(self._limits(bool(self.floor.text), bool(self.ceiling.text)))
+
+    def spellings(self) -> Iterator[str]:
+        """All its texts, from the clearest to the shortest. Some may be too long."""
+        # A unit at the end is read as holding for both limits.
+        spelled = [self._limits(True, True)]
+        spelled += [self._limits(False, True)] if "ft" in self._limits(False, True) else []
+        for forms in (spelled, [self._limits(False, False)]):
+            yield from (f"{self.class_} {limits}" for limits in forms if self.class_)
+            yield from map(self._replace(class_=None)._with_class, forms)
+
+    def _limits(self, floor_has_ft: bool, ceiling_has_ft: bool) -> str:
         floor, ceiling = _word(self.floor, floor=True), _word(self.ceiling, floor=False)
         # In `1500-2000m` or `1000-2500AGL`, a pilot would read the ending as holding for both.
-        if ("m" in floor) != ("m" in ceiling):
-            floor, ceiling = (_BARE_NUMBER.sub(r"\g<0>ft", word) for word in (floor, ceiling))
+        is_mixed = ("m" in floor) != ("m" in ceiling)
+        if floor_has_ft or is_mixed:
+            floor = _BARE_NUMBER.sub(r"\g<0>ft", floor)
+        if ceiling_has_ft or is_mixed:
+            ceiling = _BARE_NUMBER.sub(r"\g<0>ft", ceiling)
         if re.fullmatch(r"\d+(m|ft)?", floor) and ceiling.endswith(("AGL", "STD", "ELL")):
             floor += "MSL"
-        limits = f"{floor}-{ceiling}"
+        return f"{floor}-{ceiling}"
+
+    def _with_class(self, limits: str) -> str:
         if self.class_ and len(self.class_) + 1 + len(limits) <= NAMES.length:
             return f"{self.class_} {limits}"
         # Two bare numbers could be anybody's remark, in any unit.
@@ -64,45 +90,55 @@ def _word(limit: Limit, *, floor: bool) -> str:
 
 
 def compose(
-    airspace: Airspace, report: Report, unit: Unit | None = None, stored: str | None = None
+    airspace: Airspace, report: Report, unit: HeightUnit | None = None, stored: str | None = None
 ) -> str:
-    """`stored` is the remark that it has now, which is kept if it says just the same."""
-    if (
-        foreign := airspace.extras.get(VERBATIM)
-    ) is not None:  # it may be all that tells the limits
+    """The clearest remark that fits. `stored` is the one that the instrument has for it now."""
+    foreign = airspace.extras.get(VERBATIM)
+    if foreign is not None:  # it may be all that tells the limits
         return foreign if foreign == stored else NAMES.clean(foreign)[: NAMES.length].rstrip()
-    remark = _remark(airspace, unit)
-    for widened in ({"floor": _WORDS["GND"]}, {"ceiling": _WORDS["UNL"]}):
-        if len(str(remark)) > NAMES.length:
-            remark = remark._replace(**widened)  # type: ignore[arg-type]
-            report.warn(
-                "the limits are too long for a remark, so they are widened",
-                f"{airspace.name}: {remark}",
-            )
-    text = str(remark)
-    if _may_be_cut(text) and text != stored:
-        text = str(remark._replace(class_=None))
+    whole = _remark(airspace, unit)
+    remark = _widened(whole)
+    texts = [text for text in remark.spellings() if len(text) <= NAMES.length]
+    text = next((text for text in texts if not _may_be_cut(text)), texts[0])
+    if remark != whole:
+        report.add(findings.LIMITS_WIDENED(item=airspace, remark=text))
     if remark.class_ and " " not in text:
-        report.note("the class is left out of a remark, to keep its limits whole", airspace.name)
+        report.add(findings.CLASS_LEFT_OUT(item=airspace, remark=text))
     return text
 
 
+def _widened(remark: Remark) -> Remark:
+    """With the floor at the ground, and then without a ceiling, if nothing shorter fits."""
+    from_ground = remark._replace(floor=_WORDS["GND"])
+    for each in (remark, from_ground):
+        if min(map(len, each.spellings())) <= NAMES.length:
+            return each
+    return from_ground._replace(ceiling=_WORDS["UNL"])
+
+
 def spellings(airspace: Airspace) -> set[str]:
-    """All the remarks that an earlier upload of it can have."""
-    units: tuple[Unit | None, ...] = (None, "ft", "m")
-    remarks = {compose(airspace, Report(), unit) for unit in units}
-    remarks |= {airspace.extras[VERBATIM]} if VERBATIM in airspace.extras else set()
-    return remarks | {str(_remark(airspace, None))}
+    """All the remarks that an upload of it can have, by this release or an earlier one."""
+    units: tuple[HeightUnit | None, ...] = (None, "ft", "m")
+    texts = {airspace.extras[VERBATIM]} if VERBATIM in airspace.extras else set()
+    for unit, word in product(units, {airspace.category, type_in_name(airspace)}):
+        remark = _remark(airspace, unit)._replace(class_=_class_word(word))
+        texts |= {*remark.spellings(), *_widened(remark).spellings()}
+    as_published = Remark(_class_word(airspace.category), airspace.floor, airspace.ceiling)
+    return texts | set(as_published.spellings())
 
 
-def _remark(airspace: Airspace, unit: Unit | None) -> Remark:
+def _remark(airspace: Airspace, unit: HeightUnit | None) -> Remark:
     airspace = at_sea_level(airspace)
-    word = (airspace.category or "").upper()
-    class_ = word if re.fullmatch(_CLASS, word) and not word.startswith("UNC") else None
+    class_ = _class_word(type_in_name(airspace) or airspace.category)
     return Remark(class_, _in_unit(airspace.floor, unit), _in_unit(airspace.ceiling, unit))
 
 
-def _in_unit(limit: Limit, unit: Unit | None) -> Limit:
+def _class_word(word: str | None) -> str | None:
+    word = (word or "").upper()
+    return word if re.fullmatch(_CLASS, word) and not word.startswith("UNC") else None
+
+
+def _in_unit(limit: Limit, unit: HeightUnit | None) -> Limit:
     """A flight level is no height, and stays one."""
     if unit is None or limit.metres is None or limit.unit in (unit, "FL"):
         return limit
@@ -114,10 +150,10 @@ def _may_be_cut(text: str) -> bool:
 
 
 def parse(text: str) -> Remark:
-    """UNKNOWN unless we could have written just this."""
+    """What the remark says. UNKNOWN unless some release could have written just this."""
     match = re.fullmatch(rf"(?:({_CLASS}) )?({_LIMIT})-({_LIMIT})", text, re.ASCII)
     remark = match and Remark(match[1], _limit(match[2]), _limit(match[3]))
-    if not remark or str(remark) != text:
+    if not remark or remark.as_read() != text:
         return UNKNOWN
     return remark._replace(ceiling=Limit()) if _may_be_cut(text) else remark
 
@@ -131,4 +167,5 @@ def _limit(word: str) -> Limit:
     reference = next(
         (r for r, end in _SUFFIXES.items() if end and word.endswith(end)), Reference.MSL
     )
-    return Limit(reference, value, "m" if "m" in word else "ft")
+    limit = Limit(reference, value, "m" if "m" in word else "ft")
+    return replace(limit, text=str(limit)) if "ft" in word else limit

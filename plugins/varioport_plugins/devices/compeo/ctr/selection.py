@@ -1,37 +1,46 @@
-"""Which airspace becomes which CTRs, in the memory that the stored ones leave."""
+"""Decides which airspace becomes which CTRs, in the room that the stored ones leave."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from varioport import Airspace, CapacityError, Dataset, Report
-from varioport.instrument import Request
+from varioport.findings import Hint
+from varioport.instrument import RENAMED, Request
 from varioport.toolkit.fitting import Choice, Fitter, Room, Storage
-from varioport.toolkit.units import counted
 from varioport_plugins.devices.compeo.codec import Ctr
-from varioport_plugins.devices.compeo.ctr import records, remarks
-from varioport_plugins.devices.compeo.ctr.naming import Namer
-from varioport_plugins.devices.compeo.models import Model
+from varioport_plugins.devices.compeo.ctr import findings, matching, records, remarks
+from varioport_plugins.devices.compeo.ctr.naming import CtrNamer
+from varioport_plugins.devices.compeo.ctr.stale import StaleCtrs
+from varioport_plugins.devices.compeo.models import CompeoModel
 
 
 class Wanted(NamedTuple):
-    """A CTR to be stored, what it stands for, and how far its border may lie outside that."""
+    """A CTR to be stored, with the limits of `airspace`, and the `sources` that it stands for.
+
+    Its border lies at most `shift` metres outside them. Unless `is_true`, it is cut or merged.
+    """
 
     ctr: Ctr
+    airspace: Airspace
     sources: tuple[Airspace, ...]
     shift: float = 0
+    is_true: bool = True
 
 
 def size(ctrs: Iterable[Ctr]) -> Room:
+    """The room that these take."""
     sizes = [records.elements(ctr) for ctr in ctrs]
     return Room(len(sizes), sum(sizes))
 
 
-class Selection:
+class CtrSelection:
+    """Fits and names the airspace of one upload. `staying` are the CTRs that it may not remove."""
+
     def __init__(
         self,
         dataset: Dataset,
         request: Request,
-        model: Model,
+        model: CompeoModel,
         capacity: Room,
         staying: Mapping[str, Ctr],
         report: Report,
@@ -39,55 +48,59 @@ class Selection:
         self._dataset, self._request, self._report = dataset, request, report
         self._capacity, self._staying = capacity, staying
         self._fitter = Fitter(dataset, _storage(model, request), request.tolerance, report)
-        self._namer = Namer(dataset, staying, max(request.tolerance, Request({}).tolerance))
+        self._reach = matching.reach(request.tolerance)
+        self._namer = CtrNamer(dataset, staying, self._reach)
 
     def choose(self) -> tuple[list[Wanted], Choice]:
-        """Stored CTRs that the upload updates take no room, but which those are depends on what
-        is chosen. So this starts with all the memory, and gives up what the others prove to need.
+        """The CTRs to store, and the Choice that they come from. All findings are reported.
+
+        Stored CTRs that the upload updates take no room, but which those are depends on what is
+        chosen. So this starts with all the room, and gives up what the others prove to need.
         """
         others: dict[str, Ctr] = {}
         while True:
             choice = self._fit(self._capacity - size(others.values()))
             names = self._namer.names(choice.fitted)
-            wanted = list(self._ctrs(choice, names, Report()))
+            of_remarks = Report()
+            wanted = list(self._ctrs(choice, names, of_remarks))
             ours = {each.ctr.name for each in wanted}
             untouched = {name: ctr for name, ctr in self._staying.items() if name not in ours}
             if self._capacity.holds(size([*(w.ctr for w in wanted), *untouched.values()])):
                 break
             others |= untouched
-        self._tell(choice, names, len(untouched))
+        self._report.extend(of_remarks.entries)
+        self._tell(choice, names, list(untouched.values()))
         return wanted, choice
 
-    def _fit(self, room: Room) -> Choice:
-        fitter, request = self._fitter, self._request
-        fit = (
-            fitter.widest
-            if request.fit_widest
-            else fitter.nearest
-            if request.fit_nearest
-            else fitter.all
-        )
-        try:
-            return fit(room)
-        except CapacityError as error:
-            raise CapacityError(f"{error}{self._advice(room)}") from None
+    def _choice(self, room: Room) -> Choice:
+        if self._request.fit_widest:
+            return self._fitter.widest(room)
+        return self._fitter.nearest(room) if self._request.fit_nearest else self._fitter.all(room)
 
-    def _advice(self, room: Room) -> str:
-        if room != self._capacity:
-            ways = [("--replace", f"removes the {counted(len(self._staying), 'stored CTR')}")]
-            ways += (
-                []
-                if self._request.fit_nearest or room.shapes < 1
-                else self._fitter.advice(room)[-2:]
+    def _fit(self, room: Room) -> Choice:
+        try:
+            return self._choice(room)
+        except CapacityError as error:
+            raise error.with_hints(*self._remedies(room)) from None
+
+    def _remedies(self, room: Room) -> Iterator[Hint]:
+        """Only what has been found to fit."""
+        if room != self._capacity:  # so all of it did fit when the first round had all the room
+            yield Hint(
+                (
+                    "To remove the stored CTR, use {option}.",
+                    "To remove the {count} stored CTRs, use {option}.",
+                ),
+                count=len(self._staying),
+                option=findings.REPLACE,
             )
-        elif self._request.fit_widest:
-            ways = [("a larger --tolerance", "allows coarser borders")]
-        elif self._request.fit_nearest:
-            ways = [("--fit widest", "cuts airspace off outside a radius")]
-        else:
-            replace = " --replace" if self._staying else ""
-            ways = [(flags + replace, effect) for flags, effect in self._fitter.advice(room)]
-        return ". Try:" + "".join(f"\n  {flags}\n      {effect}" for flags, effect in ways)
+        elif not self._request.fit_nearest and (hints := self._fitter.remedies(room)):
+            yield from hints
+            if self._staying:  # the remedies were tried with all the room
+                yield Hint(
+                    "With any of these, also use {option}, which removes the other stored CTRs.",
+                    option=findings.REPLACE,
+                )
 
     def _ctrs(self, choice: Choice, names: list[list[str]], report: Report) -> Iterator[Wanted]:
         options = self._request.options
@@ -96,27 +109,24 @@ class Selection:
             for name, boundary, shift in zip(its_names, each.boundaries, each.shifts, strict=True):
                 old = self._staying.get(name)
                 remark = remarks.compose(each.airspace, report, options["unit"], old and old.remark)
-                yield Wanted(
-                    Ctr(name, remark, warning, records.members(boundary)), each.sources, shift
-                )
+                ctr = Ctr(name, remark, warning, records.members(boundary))
+                yield Wanted(ctr, each.airspace, each.sources, shift, each.is_true)
 
-    def _tell(self, choice: Choice, names: list[list[str]], others: int) -> None:
+    def _tell(self, choice: Choice, names: list[list[str]], untouched: list[Ctr]) -> None:
         report = self._report
-        list(self._ctrs(choice, names, report))
         for each, its_names in zip(choice.fitted, names, strict=True):
-            renaming = f"{each.airspace.name} > {', '.join(its_names)}"
             if len(its_names) > 1:
-                report.adjust("split into overlapping parts", renaming)
+                report.add(findings.SPLIT(item=each.airspace, parts=its_names))
             elif its_names != [each.airspace.name]:
-                report.adjust("renamed to fit the instrument", renaming)
-        if others and choice.left_out:
-            report.warn(
-                f"{counted(others, 'other CTR')} stay and take up memory; --replace frees it"
-            )
+                report.add(RENAMED(item=each.airspace, new_name=its_names[0]))
+        if choice.fitted or choice.left_out:
+            report.extend(StaleCtrs(self._dataset, choice.coverage, self._reach).among(untouched))
+        if untouched and choice.left_out:
+            report.add(findings.OTHERS_STAY(count=len(untouched)))
         choice.tell(self._dataset, report)
 
 
-def _storage(model: Model, request: Request) -> Storage:
+def _storage(model: CompeoModel, request: Request) -> Storage:
     arcs = request.options["arcs"] or ("exact" if model.trusts_arcs else "polygon")
     has_circles = model.warns or arcs == "native"  # a 5020's manual knows only polygons
     largest = records.MAX_RADIUS if has_circles else 0

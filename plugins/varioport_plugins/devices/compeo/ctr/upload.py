@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, Kind, Report
+from varioport.findings import FindingType, Length, Message
 from varioport.instrument import (
     Action,
     Change,
@@ -17,22 +18,19 @@ from varioport.instrument import (
     needed,
 )
 from varioport.toolkit.fitting import Choice, Room
-from varioport.toolkit.units import distance_text
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.codec import NAMES, Ctr
-from varioport_plugins.devices.compeo.ctr import records
-from varioport_plugins.devices.compeo.ctr.naming import covers
-from varioport_plugins.devices.compeo.ctr.selection import Selection, Wanted, size
+from varioport_plugins.devices.compeo.ctr import findings, matching, records, remarks
+from varioport_plugins.devices.compeo.ctr.selection import CtrSelection, Wanted, size
+from varioport_plugins.devices.compeo.findings import DUPLICATE_STAYS
 from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.unit import TWIN_STAYS, Unit
-
-_NEVER_WARNS = (
-    "a 5020 or Competino only draws CTRs on its map, and NEVER WARNS of airspace; watch the map"
-)
+from varioport_plugins.devices.compeo.unit import CompeoUnit
 
 
 class CtrPlanner:
-    def __init__(self, unit: Unit, dataset: Dataset, request: Request) -> None:
+    """Works out the writes and removals that bring a dataset's airspace onto one instrument."""
+
+    def __init__(self, unit: CompeoUnit, dataset: Dataset, request: Request) -> None:
         self._unit, self._dataset, self._request, self._report = unit, dataset, request, unit.report
         self._old = unit.ctrs()
         memory = unit.ctr_memory()
@@ -46,9 +44,12 @@ class CtrPlanner:
         final = size([*new.values(), *untouched])
         if not self._capacity.holds(final):
             raise CapacityError(
-                f"the backup does not fit, so nothing was written. It needs {final.shapes:,} CTRs "
-                f"and {final.elements:,} elements; there is room for {self._capacity.shapes:,} "
-                f"CTRs and {self._capacity.elements:,} elements"
+                findings.BACKUP_TOO_LARGE(
+                    ctrs=final.shapes,
+                    elements=final.elements,
+                    most_ctrs=self._capacity.shapes,
+                    most_elements=self._capacity.elements,
+                )
             )
         self._dropped = [name for name in self._old if name not in new and name not in staying]
         removals = Removal(self._unit, Kind.AIRSPACES, self._dropped).steps()
@@ -57,7 +58,7 @@ class CtrPlanner:
         result = _as_dataset(new.values())
         held = (result + _as_dataset(untouched)).airspaces
         if wanted and not self._unit.model.warns:
-            self._report.caution(_NEVER_WARNS)
+            self._report.add(findings.NEVER_WARNS())
         return Plan(
             [step.change for step in (*removals, *writes)],
             partial(deliver, in_order, self._unit.ctrs, self._report),
@@ -66,8 +67,8 @@ class CtrPlanner:
             left_out=Dataset(airspaces=tuple(choice.left_out)),
             coverage=choice.coverage,
             memory=[
-                Gauge("CTRs", final.shapes, self._capacity.shapes),
-                Gauge("elements", final.elements, self._capacity.elements),
+                Gauge(Message("CTRs"), final.shapes, self._capacity.shapes),
+                Gauge(Message("elements"), final.elements, self._capacity.elements),
             ],
             rewrites={Kind.AIRSPACES: held} if removals and needed(writes) else {},
         )
@@ -82,7 +83,7 @@ class CtrPlanner:
             staying = {n: ctr for n, ctr in self._old.items() if n not in going and n not in kept}
         if request.restoring:
             return restored, Choice(()), staying
-        selection = Selection(
+        selection = CtrSelection(
             self._dataset, request, self._unit.model, self._capacity, staying, self._report
         )
         return *selection.choose(), staying
@@ -96,7 +97,7 @@ class CtrPlanner:
             if self._old.get(ctr.name) != ctr or ctr.name in taken:
                 ctr = self._sendable(ctr, taken)
             taken[ctr.name] = ctr
-            yield Wanted(ctr, (airspace,))
+            yield Wanted(ctr, airspace, (airspace,))
 
     def _sendable(self, ctr: Ctr, taken: Mapping[str, Ctr]) -> Ctr:
         name, remark = ctr.name, ctr.remark
@@ -105,8 +106,11 @@ class CtrPlanner:
         if not codec.can_send(remark) or len(remark) > NAMES.length:
             remark = NAMES.clean(remark)[: NAMES.length].rstrip()
         if (name, remark) != (ctr.name, ctr.remark):
-            detail = f"{ctr.name} ({ctr.remark}) > {name} ({remark})"
-            self._report.warn("changed to what the cable can carry", detail)
+            self._report.add(
+                findings.TEXT_CHANGED(
+                    name=ctr.name, remark=ctr.remark, new_name=name, new_remark=remark
+                )
+            )
         return ctr._replace(name=name, remark=remark)
 
     def _adding_first(
@@ -133,20 +137,14 @@ class CtrPlanner:
     def _step(self, wanted: Wanted, *, is_overwritten: bool) -> Step:
         ctr, old = wanted.ctr, self._old.get(wanted.ctr.name)
         if old != ctr and self._unit.is_label(Kind.AIRSPACES, ctr.name):
-            self._report.warn(TWIN_STAYS, ctr.name)
+            self._report.add(DUPLICATE_STAYS(name=ctr.name))
             old = None
-        if (
-            old
-            and is_overwritten
-            and old != ctr
-            and not (old.remark == ctr.remark and covers(ctr, old))
-        ):
-            problem = "overwrites a CTR of the same name that had other limits or reached farther"
-            self._report.warn(problem, f"{ctr.name}, which was {old.remark}")
+        if old and is_overwritten and old != ctr and (lost := self._overwriting(wanted, old)):
+            self._report.add(lost(name=ctr.name, before=old.remark, now=ctr.remark))
         facts = {
             "remark": ctr.remark,
             "elements": str(records.elements(ctr)),
-            "shift": distance_text(wanted.shift),
+            "shift": Message("{distance}", distance=Length(wanted.shift)),
         }
         action = action_for(old, ctr)
         state = State.DONE if action is Action.KEEP else State.NOT_SENT
@@ -154,6 +152,20 @@ class CtrPlanner:
         return Step(
             change, partial(self._send, ctr), lambda found: bool(found.get(ctr.name) == ctr)
         )
+
+    def _overwriting(self, wanted: Wanted, old: Ctr) -> FindingType | None:
+        """What must be said when the stored CTR gives way. None if it warned of nothing more."""
+        has_its_limits = old.remark == wanted.ctr.remark or old.remark in remarks.spellings(
+            wanted.airspace
+        )
+        if has_its_limits and matching.covers(wanted.ctr, old):
+            return None
+        reach = matching.reach(self._request.tolerance)
+        is_within = matching.lies_within(old, [each.boundary for each in wanted.sources], reach)
+        is_contained = has_its_limits or matching.has_limits_within(old, wanted.ctr)
+        is_as_large = wanted.is_true or matching.covers(wanted.ctr, old)
+        is_update = is_within and is_contained and is_as_large
+        return findings.UPDATED if is_update else findings.OVERWRITTEN
 
     def _send(self, ctr: Ctr) -> None:
         while True:

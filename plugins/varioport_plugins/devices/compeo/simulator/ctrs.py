@@ -1,21 +1,23 @@
-"""The simulator's CTRs."""
+"""The part of the simulated Compeo that stores CTRs."""
 
 import re
 
-from varioport_plugins.devices.compeo.simulator.part import (
+from varioport_plugins.devices.compeo.simulator.handler import (
     NAME,
     PLACE,
-    Command,
+    CommandHandler,
     Lines,
-    Part,
+    SimulatedCommand,
     key_of,
 )
 
 _OK, _IMPLAUSIBLE, _FULL, _NO_MORE, _SYNTAX = range(1, 6)
 
 
-class Ctrs(Part):
-    def commands(self) -> list[Command]:
+class Ctrs(CommandHandler):
+    """Answers the requests that list, store and delete CTRs."""
+
+    def commands(self) -> list[SimulatedCommand]:
         return [
             (r"PBRCTRI", self._tell_memory, 0),
             (r"PBRCTR,", self._list, 0),
