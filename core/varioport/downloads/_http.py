@@ -67,27 +67,27 @@ def fetch(url: str, megabytes: int, progress: Callable[[float], None] | None = N
     A socket's timeout does not bound a name lookup, or a server that sends a byte now and then. So
     a thread does the work, and is abandoned when the time is up.
     """
-    transfer = _Transfer(url, megabytes)
+    download = _DownloadThread(url, megabytes)
     deadline = time.monotonic() + TOTAL_SECONDS
-    transfer.start()
+    download.start()
     try:
-        while transfer.is_alive():
-            if time.monotonic() > min(deadline, transfer.last_heard + SILENCE_SECONDS):
-                raise VarioportError(_TOO_SLOW(url=transfer.shown))
-            if progress and transfer.length:
-                progress(len(transfer.content) / transfer.length)
-            transfer.join(_PROGRESS_SECONDS)
+        while download.is_alive():
+            if time.monotonic() > min(deadline, download.last_heard + SILENCE_SECONDS):
+                raise VarioportError(_TOO_SLOW(url=download.shown))
+            if progress and download.length:
+                progress(len(download.content) / download.length)
+            download.join(_PROGRESS_SECONDS)
     finally:
-        transfer.abandoned = True
-    if transfer.error:
-        raise transfer.error
-    head = bytes(transfer.content[:1000]).lstrip(b"\xef\xbb\xbf \t\r\n").lower()
+        download.abandoned = True
+    if download.error:
+        raise download.error
+    head = bytes(download.content[:1000]).lstrip(b"\xef\xbb\xbf \t\r\n").lower()
     if head.startswith(b"<") and any(tag in head for tag in (b"<!doctype html", b"<html")):
-        raise VarioportError(_WEB_PAGE(url=transfer.shown))
-    return bytes(transfer.content)
+        raise VarioportError(_WEB_PAGE(url=download.shown))
+    return bytes(download.content)
 
 
-class _Transfer(threading.Thread):
+class _DownloadThread(threading.Thread):
     """Follows the redirects and reads the content. What goes wrong is left in `error`."""
 
     def __init__(self, url: str, megabytes: int) -> None:
@@ -100,7 +100,7 @@ class _Transfer(threading.Thread):
 
     def run(self) -> None:
         try:
-            self._download()
+            self._follow()
         except (OSError, ValueError) as error:
             cause = error.reason if isinstance(error, URLError) else error
             if isinstance(cause, TimeoutError):
@@ -117,7 +117,7 @@ class _Transfer(threading.Thread):
         except Exception as error:  # raised again in the caller's thread
             self.error = error
 
-    def _download(self) -> None:
+    def _follow(self) -> None:
         url = self._url
         for _ in range(_MOST_REDIRECTS + 1):
             with _open(url) as response:

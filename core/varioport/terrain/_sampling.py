@@ -48,7 +48,7 @@ def relief(grid: Grid, up: Floats, across: Floats) -> Floats:
     return np.where(nodes[4] == VOID, np.nan, spread)
 
 
-class Area:
+class ScannedPolygon:
     """A polygon whose edges are straight in degrees, scan-converted by the non-zero winding rule.
 
     Its longitudes run on past 180 where it crosses the antimeridian.

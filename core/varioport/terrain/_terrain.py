@@ -102,10 +102,10 @@ class Terrain:
         """
         import numpy as np
 
-        from varioport.terrain._sampling import Area
+        from varioport.terrain._sampling import ScannedPolygon
         from varioport.terrain._tiles import VOID
 
-        area = Area(np.asarray(outline, float))
+        area = ScannedPolygon(np.asarray(outline, float))
         corners = {tile_name(*corner): corner for corner in area.tiles()}
         gaps = sorted(corners.keys() - self.tiles.keys())
         if gaps or area.surrounds_pole:
