@@ -46,7 +46,7 @@ def test_a_latitude_is_read_in_every_usual_form(text, degrees):
             "46.5 30",
             "46 30.5 10",
         ),
-        *("46.8 m", "<46.8", "46 1 2 3", "nan", "1e999", "33.5 Ю", "46.8.2"),
+        *("46.8 m", "<46.8", "46 1 2 3", "nan", "1e999", "33.5 Ю", "46.8.2", "46. 8"),
     ],
 )
 def test_what_is_not_wholly_a_latitude_is_refused(text):
@@ -65,6 +65,10 @@ def test_what_is_not_wholly_a_latitude_is_refused(text):
         ("\u221233.5, \u221270.25", (-33.5, -70.25)),
         ("S 33°30'36\" W 70°15'", (-33.51, -70.25)),
         ("46,8", (46, 8)),
+        ("46.8N - 8.2E.", (46.8, 8.2)),
+        ('"46.8","8.2"', (46.8, 8.2)),
+        ("-33.5-070.25/", (-33.5, -70.25)),
+        ("46°N48' 8°E12'", (46.8, 8.2)),
     ],
 )
 def test_a_position_is_read_in_every_usual_form(text, position):
@@ -75,6 +79,7 @@ def test_a_position_is_read_in_every_usual_form(text, position):
     "text",
     [
         *("46.8", "46 48 8", "46°48", "46 48 N", "46.8N 8.2N", "46.8, 8.2, 1200", "46.8,8,15"),
+        *("46.8N-8.2E", "46.8 - 8.2", "46-48"),
         *("B46 8", "46.8 - 8.2x", "95, 8", "46 61 N 8 12 E", "46.8 8.2 km", "1 " * 500),
     ],
 )

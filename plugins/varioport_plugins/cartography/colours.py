@@ -1,6 +1,7 @@
 """One set of colours for every map that we draw, as #rrggbb."""
 
 from varioport.model import Airspace
+from varioport.toolkit.classes import type_in_name
 
 _CATEGORIES = {
     "#d7263d": ("P", "R", "GP", "TFR", "OFR"),
@@ -33,4 +34,4 @@ CLIMB_COLOURS = (
 
 def airspace_colour(airspace: Airspace) -> str:
     """The colour of an airspace's class or type, or grey if it has no usual one."""
-    return _BY_CATEGORY.get((airspace.category or "").upper(), "#6c757d")
+    return _BY_CATEGORY.get((type_in_name(airspace) or airspace.category or "").upper(), "#6c757d")

@@ -19,16 +19,21 @@ _PLAIN_CHARACTERS: dict[int, str] = {
     **dict.fromkeys(map(ord, "\u2033\u201c\u201d\u02ba秒"), '"'),
 }
 _QUOTED = re.compile(r"""=?"(.*)"|'(.*)'|['~≈@] ?(.*)""")  # as spreadsheets mark text
-_BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|(.*)[,;]")
-_SIGNED = re.compile(r"(?P<before>[NSEW]?):? ?(?P<sign>[-+]?) ?(?P<size>.+?) ?(?P<after>[NSEW]?)")
+_BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|\{(.*)\}|(.*)[,;/]")
+_SIGNED = re.compile(
+    r"(?:(?P<before>[NSEW])[.:]? ?)?(?P<sign>[-+]?) ?(?P<size>.+?) ?(?:(?P<after>[NSEW])\.?)?"
+)
+_HEMISPHERE_INSIDE = re.compile(r"([0-9]+°) ?([NSEW]) ?([0-9][0-9.'\" ]*['\"])")  # 46°N48'
 
 _NUMBER = r"[0-9]+(?:\.[0-9]*)?|\.[0-9]+"
-_AFTER_DEGREES, _AFTER_MINUTES = r"(?: ?[°':/_-] ?| )", r"(?: ?[':/_-] ?| )"
+_AFTER_DEGREES = r"(?: ?[°'][:-]? ?| ?[:;/_-] ?| |\. (?=[0-9]+\. ))"
+_AFTER_MINUTES = r"(?: ?'[:-]? ?| ?[:;/_-] ?|\.? )"
 _SIZES = [
     re.compile(pattern)
     for pattern in (
         rf"(?P<degrees>{_NUMBER})(?: ?°)?",
         rf"(?P<degrees>[0-9]+){_AFTER_DEGREES}(?P<minutes>[0-9]+(?:\.[0-9]*)?)(?: ?')?",
+        r'(?P<degrees>[0-9]+)° ?(?P<minutes>[0-9]+\.[0-9]+)"',
         rf"(?P<degrees>[0-9]+){_AFTER_DEGREES}(?P<minutes>[0-9]+)' ?(?P<decimals>\.[0-9]+)",
         rf"(?P<degrees>[0-9]+){_AFTER_DEGREES}(?P<minutes>[0-9]+){_AFTER_MINUTES}"
         r"""(?P<seconds>[0-9]+(?:\.[0-9]*)?)(?: ?["'])?""",
@@ -48,7 +53,10 @@ _PACKED_SIZES = {
     ]
     for axis, width in (("NS", 2), ("EW", 3))
 }
-_BETWEEN_ANGLES = re.compile(r""" ?[,;/|] ?| |(?<=[NSEW°'"])|(?=[NSEW])""")
+# A dash that is joined to a hemisphere, as in 46.8N-8.2E, could be a separator or a sign.
+_BETWEEN_ANGLES = re.compile(
+    r""" ?[,;/|]+ ?| - | (?!- )|(?<=[NSEW°'"])(?! ?-)|(?=[NSEW])|(?<=[0-9])(?=[-+])"""
+)
 
 
 class _Angle(NamedTuple):
@@ -91,7 +99,9 @@ def parse_position(text: str, *, lon_first: bool = False) -> Position:
 
 
 def _normalised(text: str) -> str:
-    plain = text.replace("Â°", "°").translate(_PLAIN_CHARACTERS).replace("''", '"')
+    plain = (
+        text.replace("Â°", "°").translate(_PLAIN_CHARACTERS).replace("''", '"').replace('""', '"')
+    )
     return _unwrapped(" ".join(plain.upper().split()), _QUOTED)
 
 
@@ -102,13 +112,11 @@ def _unwrapped(text: str, wrapper: re.Pattern[str]) -> str:
 
 def _readings(text: str, lon_first: bool) -> Iterator[tuple[_Angle, _Angle]]:
     """The latitude and longitude for each place at which the text can be cut in two."""
-    text = _unwrapped(_normalised(text), _BRACKETED)
+    text = re.sub(r'" ?([,;]) ?"', r"\1", _unwrapped(_normalised(text), _BRACKETED))
     for cut in _BETWEEN_ANGLES.finditer(text):
         left, right = text[: cut.start()], text[cut.end() :]
-        if "." in text and "," in left + right:
-            continue  # a third number, since the decimal mark is a point
-        if "°" in left and "°" not in right and not cut[0].strip():
-            continue  # the minutes of a single angle
+        if not _can_divide(left, cut[0], right):
+            continue
         if lon_first:
             left, right = right, left
         lat, lon = _angle(left, "NS"), _angle(right, "EW")
@@ -119,13 +127,27 @@ def _readings(text: str, lon_first: bool) -> Iterator[tuple[_Angle, _Angle]]:
             yield lat, lon
 
 
+def _can_divide(left: str, separator: str, right: str) -> bool:
+    both = left + right
+    if "." in both and "," in both:
+        return False  # a third number, since the decimal mark is a point
+    if separator == " - ":
+        return bool(re.search("[NSEW]", left))  # without hemispheres, the dash could be a sign
+    if not separator and right.startswith(("+", "-")):
+        return left.startswith(("+", "-"))  # as in ISO 6709: +46.8-008.2
+    are_minutes = re.fullmatch(r"[^.,]*°.*", left) and "°" not in right  # as in 46°48
+    return bool(separator.strip() or not are_minutes)
+
+
 def _angle(text: str, axis: str) -> _Angle | None:
     text = text.replace(",", ".")
+    if inside := _HEMISPHERE_INSIDE.fullmatch(text):
+        text = inside.expand(r"\1\3\2")
     if _DECIMAL.fullmatch(text):
         return _Angle(float(text), 1, False)
     if not (signed := _SIGNED.fullmatch(text)):
         return None
-    hemisphere = signed["before"] + signed["after"]
+    hemisphere = (signed["before"] or "") + (signed["after"] or "")
     if hemisphere not in ("", *axis):
         return None
     patterns = [*_PACKED_SIZES[axis], *_SIZES] if hemisphere else _SIZES
