@@ -5,10 +5,10 @@ import re
 from types import SimpleNamespace
 
 import pytest
+from varioport_plugins.ui.jobs.wording import for_the_page
 
 from support.places import ROOT
 from varioport.model import Airspace, Circle, Dataset, Position
-from varioport_plugins.ui.jobs.wording import for_the_page
 from varioport_plugins.ui.serializers.airspace_groups import sort_of
 from varioport_plugins.ui.state.sites import find_sites
 

@@ -2,6 +2,7 @@
 
 import http.client
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -34,16 +35,6 @@ def comports():
 
 list_ports.comports = comports
 runpy.run_module("varioport_plugins.ui.launcher", run_name="__main__")
-"""
-# A control that slides away between press and release gets no click.
-_WATCH_CLICKS = """
-const CONTROLS = "a, button, summary, .q-select, .q-checkbox, .q-item, .opens";
-let pressed;
-addEventListener("mousedown", ({ target }) => {
-    pressed = target.closest(CONTROLS) ?? target;
-    window.wasHit = false;
-}, true);
-addEventListener("click", ({ target }) => (window.wasHit ||= pressed?.contains(target)), true);
 """
 expect.set_options(timeout=30_000)
 
@@ -84,70 +75,65 @@ def chromium():
 
 
 class Pilot:
-    """Uses one tab by the words that are on it."""
+    """Uses one tab by the words that are on it. No click is ever repeated."""
 
     def __init__(self, context, address):
         self.page = context.new_page()
-        self.page.add_init_script(_WATCH_CLICKS)
         self.page.goto(address)
         self.map = self.page.locator(".map")
         self.outcome = self.page.locator(".outcome")
         self.dialog = self.page.get_by_role("dialog")
         expect(self.map).to_have_attribute("data-picking", "false")
 
-    def hit(self, control):
-        """Clicks again only if the click missed, never because the page ignored it."""
-        for _ in range(3):
-            control.click()
-            if self.page.evaluate("window.wasHit"):
-                return
-        raise AssertionError(f"{control} keeps moving")
-
     def go(self, screen):
         link = self.page.locator("nav").get_by_role("link", name=screen)
-        self.hit(link)
-        expect(link).to_contain_class("here")
+        link.click()
+        expect(link).to_have_attribute("aria-current", "page")
 
     def button(self, name, **how):
         return self.page.get_by_role("button", name=name, **how)
 
     def press(self, name, **how):
-        self.hit(self.button(name, **how).first)
+        self.button(name, **how).first.click()
 
     def click(self, text):
-        self.hit(self.page.get_by_text(text).first)
+        self.page.get_by_text(text).first.click()
+
+    def checkbox(self, name):
+        return self.page.get_by_role("checkbox", name=name).first
 
     def tick(self, name):
-        self.hit(self.page.get_by_role("checkbox", name=name).first)
+        self.checkbox(name).click()
 
     def type(self, label, text):
         self.page.get_by_label(label, exact=True).fill(str(text))
 
     def unfold(self, label):
-        field = self.page.locator(".q-select").filter(has_text=label)
-        # At the edge, a preview that arrives above it would push it out of sight, list and all.
-        field.evaluate("(each) => each.scrollIntoView({block: 'center'})")
-        self.hit(field)
+        self.page.locator(".q-select").filter(has_text=label).click()
 
     def option(self, name):
         return self.page.get_by_role("option", name=name).first
 
     def choose(self, label, option):
         self.unfold(label)
-        self.hit(self.option(option))
+        self.option(option).click()
         expect(self.page.get_by_role("listbox")).to_have_count(0)
 
     def open(self, *paths):
         self.page.set_input_files("input[type=file]", [Path(path) for path in paths])
 
     def pick(self, name, button="Choose an instrument"):
-        self.hit(self.page.locator(".panel").get_by_role("button", name=button).first)
-        if name.startswith("Simulated"):
+        self.page.locator(".controls").get_by_role("button", name=button).first.click()
+        if name.startswith("Simulator"):
             self.click("Try without an instrument")
-        self.hit(self.dialog.get_by_role("button", name=name))
+        self.dialog.get_by_role("button", name=re.compile(name)).click()
         expect(self.dialog).to_have_count(0)
 
-    def sees(self, text, within=".panel"):
+    def escape(self):
+        self.page.keyboard.press("Escape")
+        expect(self.dialog).to_have_count(0)
+
+    def sees(self, text, within=".workspace"):
         expect(self.page.locator(within)).to_contain_text(text)
 
     def is_told(self, text, tone):

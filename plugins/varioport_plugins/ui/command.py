@@ -1,3 +1,5 @@
+"""The command `varioport ui`."""
+
 import click
 
 from varioport import Report

@@ -1,4 +1,4 @@
-"""The page can write to an instrument, so only the browser that was handed the token gets in."""
+"""Access control. The page can write to instruments, so it lets in only who has the token."""
 
 import secrets
 from urllib.parse import urlsplit
@@ -10,7 +10,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 _HEADERS = [(b"x-frame-options", b"DENY"), (b"referrer-policy", b"strict-origin")]
 
 
-class Guard:
+class AccessGuard:
+    """ASGI middleware that checks the host, the origin and the token of every request."""
+
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
         self._app, self._token = app, token
         self._hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
@@ -22,7 +24,11 @@ class Guard:
                 message["headers"] = [*message.get("headers", ()), *_HEADERS]
             await send(message)
 
-        instead = None if scope["type"] == "lifespan" else self._instead(HTTPConnection(scope))
+        instead = (
+            None
+            if scope["type"] == "lifespan"
+            else self._refusal_or_redirect(HTTPConnection(scope))
+        )
         if instead is None:
             await self._app(scope, receive, send_with_headers)
         elif scope["type"] == "websocket":
@@ -30,7 +36,7 @@ class Guard:
         else:
             await instead(scope, receive, send_with_headers)
 
-    def _instead(self, request: HTTPConnection) -> Response | None:
+    def _refusal_or_redirect(self, request: HTTPConnection) -> Response | None:
         """The answer for a request that may not pass."""
         origin = request.headers.get("origin")
         is_ours = origin is None or (

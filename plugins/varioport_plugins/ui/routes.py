@@ -1,16 +1,16 @@
-"""What the page's scripts fetch and send. The guard stands before all of it."""
+"""The HTTP routes that the page's scripts use. AccessGuard stands before all of them."""
 
 import hashlib
 from pathlib import Path
 from typing import Annotated
 
-from fastapi import HTTPException, Query, Response, UploadFile
+from fastapi import Header, HTTPException, Query, Response, UploadFile
 from fastapi.responses import JSONResponse
 from nicegui import app
 
+from varioport.toolkit.files import safe_stem
 from varioport_plugins.cartography import basemap
-from varioport_plugins.ui.serializers.layers import Layer
-from varioport_plugins.ui.state.saving import file_name
+from varioport_plugins.ui.serializers.layers import MapLayer
 from varioport_plugins.ui.state.workspace import Workspace
 
 STATIC = Path(__file__).with_name("static")
@@ -21,28 +21,29 @@ _Longitude = Annotated[float, Query(ge=-3600, le=3600)]
 
 def add_routes(work: Workspace) -> None:
     app.add_static_files("/static", STATIC, max_cache_age=0)
-    app.get("/layers/{key}")(_layer)
     app.get("/basemap")(_basemap)
 
     @app.post("/open", status_code=204)
-    def receive(files: list[UploadFile]) -> None:
-        work.library.open_files([_keep(each, work.jobs.scratch) for each in files])
+    def receive(files: list[UploadFile], job: Annotated[str, Query(max_length=20)] = "") -> None:
+        work.open_sources.open_files([_keep(each, work.jobs.scratch) for each in files], job)
+
+    @app.get("/layers/{key}")
+    def layer(key: str, accept_language: Annotated[str, Header()] = "") -> Response:
+        if not (found := MapLayer.served.get(key)):
+            raise HTTPException(410)
+        return Response(found.to_json(work.wording(accept_language)), media_type="application/json")
 
 
 def _keep(upload: UploadFile, scratch: Path) -> Path:
     """In a folder named for its content, so that a file that is dropped twice is open once."""
     content = upload.file.read()
-    path = scratch / hashlib.sha256(content).hexdigest()[:24] / file_name(upload.filename or "")
+    stem, dot, suffix = (upload.filename or "").rpartition(".")
+    name = f"{safe_stem(stem)}.{safe_stem(suffix)}" if dot else safe_stem(suffix)
+    path = scratch / hashlib.sha256(content).hexdigest()[:24] / name
     if not path.exists():
         path.parent.mkdir(exist_ok=True)
         path.write_bytes(content)
     return path
-
-
-async def _layer(key: str) -> Response:
-    if not (layer := Layer.served.get(key)):
-        raise HTTPException(410)
-    return Response(layer.json, media_type="application/json")
 
 
 def _basemap(
@@ -52,8 +53,6 @@ def _basemap(
     east: _Longitude,
     towns: Annotated[int, Query(ge=0, le=2000)],
 ) -> Response:
-    if not basemap.is_installed():
-        return JSONResponse({})
     shapes = basemap.basemap(south, west, north, east, towns=towns)._asdict()
     named = [
         {"name": town.name, "at": town.position, "large": town.population >= _LARGE_TOWN}

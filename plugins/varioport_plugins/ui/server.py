@@ -1,3 +1,5 @@
+"""Starts the page's server on the loopback interface."""
+
 import secrets
 import socket
 import tempfile
@@ -11,7 +13,7 @@ from nicegui import Client, app, ui
 
 from varioport import VarioportError
 from varioport.toolkit.terminal import say, tell
-from varioport_plugins.ui.guard import Guard
+from varioport_plugins.ui.guard import AccessGuard
 from varioport_plugins.ui.routes import STATIC, add_routes
 from varioport_plugins.ui.screens import frame
 from varioport_plugins.ui.state.workspace import Workspace
@@ -19,8 +21,8 @@ from varioport_plugins.ui.state.workspace import Workspace
 _LOOPBACK = "127.0.0.1"
 
 
-def serve(port: int, browser: bool, tiles: str | None, patience: float | None) -> None:
-    """With `patience`, it ends once there has been no tab and no job for so many seconds."""
+def serve(port: int, browser: bool, tiles: str | None, quit_after: float | None) -> None:
+    """With `quit_after`, it ends once there has been no tab and no job for so many seconds."""
     try:
         with socket.create_server((_LOOPBACK, port)) as trial:
             port = trial.getsockname()[1]
@@ -36,12 +38,12 @@ def serve(port: int, browser: bool, tiles: str | None, patience: float | None) -
             webbrowser.open(address)
 
     with tempfile.TemporaryDirectory(prefix="varioport-") as folder, suppress(KeyboardInterrupt):
-        app.add_middleware(Guard, port=port, token=token)
+        app.add_middleware(AccessGuard, port=port, token=token)
         work = Workspace(Path(folder))
         add_routes(work)
         app.on_shutdown(work.close)
-        if patience is not None:
-            app.timer(min(patience, 5), _janitor(work, patience))
+        if quit_after is not None:
+            app.timer(min(quit_after, 5), _idle_check(work, quit_after))
         app.on_startup(announce)
         ui.run(
             lambda: frame.build(work, tiles),
@@ -50,6 +52,7 @@ def serve(port: int, browser: bool, tiles: str | None, patience: float | None) -
             title="Varioport",
             favicon=STATIC / "icon.svg",
             tailwind=False,
+            dark=None,  # as the system has it
             gzip_middleware_factory=None,  # on loopback, packing takes longer than sending
             reload=False,
             show=False,
@@ -58,14 +61,14 @@ def serve(port: int, browser: bool, tiles: str | None, patience: float | None) -
         )
 
 
-def _janitor(work: Workspace, patience: float) -> Callable[[], None]:
+def _idle_check(work: Workspace, quit_after: float) -> Callable[[], None]:
     last_used = time.monotonic()
 
     def check() -> None:
         nonlocal last_used
         if work.jobs.running or any(tab.has_socket_connection for tab in Client.instances.values()):
             last_used = time.monotonic()
-        elif time.monotonic() - last_used > patience:
+        elif time.monotonic() - last_used > quit_after:
             app.shutdown()
 
     return check

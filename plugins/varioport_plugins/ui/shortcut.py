@@ -1,4 +1,4 @@
-"""An entry among the computer's programs that starts the page."""
+"""Makes an entry among the computer's programs that starts the page."""
 
 import os
 import plistlib

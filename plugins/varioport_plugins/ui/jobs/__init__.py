@@ -1,1 +1,1 @@
-"""How calls of the API are run, followed and cancelled, and how they tell their end."""
+"""Runs calls of the API in worker threads, follows and cancels them, and keeps their results."""

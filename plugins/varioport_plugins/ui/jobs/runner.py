@@ -4,119 +4,105 @@ import logging
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-import varioport
-from varioport import Level, VarioportError
-from varioport_plugins.ui.jobs.outcome import Outcome
+from varioport import VarioportError
 from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.wording import sentence
+from varioport_plugins.ui.jobs.result import JobResult
 
 _T = TypeVar("_T")
-Work = Callable[[PageReport], Outcome | None]
 
 
-def attempt(work: Callable[[PageReport], _T], report: PageReport) -> tuple[_T | None, str]:
-    """The result, or why there is none."""
+def attempt(work: Callable[[PageReport], _T], report: PageReport) -> tuple[_T | None, JobResult]:
+    """Run `work`, and catch whatever ends it. Returns its value, if any, and its verdict."""
     try:
         report.check_cancelled()
-        return work(report), ""
-    except (VarioportError, OSError) as error:
-        return None, sentence(report.worded(str(error)))
-    except KeyboardInterrupt:
-        return None, "It was stopped before it had finished."
+        return work(report), report.finish(None)
+    except (VarioportError, OSError, KeyboardInterrupt) as error:
+        return None, report.finish(error)
     except Exception as error:  # a plugin can fail in any way, and the page must go on
         logging.getLogger(__name__).exception("%s failed", report.title)
-        return None, f"This is a fault in Varioport; please report it. {error!r}"
+        return None, report.finish(error)
 
 
-class Lane:
-    """One thing at a time. `glance` is what the page does unasked, and it gives way to a job."""
+class WorkerQueue:
+    """One thread, which runs the user's `jobs` in turn.
+
+    A `background_task` is what the page does unasked, such as a preview. A job cancels it.
+    """
 
     def __init__(self) -> None:
         self.jobs: list[PageReport] = []
-        self.glance: PageReport | None = None
+        self.background_task: PageReport | None = None
         self.thread = ThreadPoolExecutor(1)
 
     @property
     def is_idle(self) -> bool:
-        return not self.jobs and not self.glance
+        return not self.jobs and not self.background_task
 
-
-class Jobs:
-    """Instruments have a lane of their own, so that a slow cable never holds up a file."""
-
-    def __init__(self, scratch: Path) -> None:
-        self.scratch = scratch
-        self.cable, self.local = Lane(), Lane()
-        self.outcome: Outcome | None = None
-        self.is_tracing = False
-        self.edition = 0  # rises whenever an instrument may have changed
-
-    @property
-    def running(self) -> list[PageReport]:
-        return [*self.cable.jobs[:1], *self.local.jobs[:1]]
-
-    def dismiss(self) -> None:
-        self.outcome = None
-
-    def new_folder(self) -> Path:
-        return Path(tempfile.mkdtemp(dir=self.scratch))
-
-    def report(self, title: str = "") -> PageReport:
-        return PageReport(title, self.scratch)
-
-    def start(self, lane: Lane, title: str, work: Work) -> PageReport:
-        report = self.report(title)
-        if self.is_tracing and lane is self.cable:
-            report.trace = self.new_folder() / "varioport.trace"
-
-        def run() -> None:
-            outcome, failure = attempt(work, report)
-            if failure:
-                how = "cancelled" if report.cancelled.is_set() else "not done"
-                outcome = Outcome(f"{title}: {how}", failure, "bad")
-            if outcome:
-                self.outcome, report.download = _completed(outcome, report), outcome.download
-            lane.jobs.remove(report)
-
-        self.outcome = None
-        lane.jobs.append(report)
-        if glance := lane.glance:
-            glance.cancel()
-        lane.thread.submit(run)
-        return report
-
-    def glance(self, lane: Lane, work: Callable[[PageReport], None]) -> PageReport:
-        """Only for an idle lane."""
-        report = lane.glance = self.report()
+    def start_background_task(self, work: Callable[[PageReport], None]) -> PageReport:
+        """Only for an idle queue."""
+        report = self.background_task = PageReport()
 
         def run() -> None:
             try:
                 work(report)
             finally:
-                lane.glance = None
+                self.background_task = None
 
-        lane.thread.submit(run)
+        self.thread.submit(run)
+        return report
+
+
+class JobRunner:
+    """Starts jobs, and keeps the `result` of the last one.
+
+    Instruments and downloads have queues of their own, so that neither holds up a file.
+    """
+
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
+        self.cable, self.local, self.network = WorkerQueue(), WorkerQueue(), WorkerQueue()
+        self._queues = (self.cable, self.local, self.network)
+        self.result: JobResult | None = None
+        self.is_tracing = False
+        self.revision = 0  # rises whenever an instrument may have changed
+        self.terrain_revision = 0  # rises whenever tiles may have been added
+
+    @property
+    def running(self) -> list[PageReport]:
+        return [report for queue in self._queues for report in queue.jobs[:1]]
+
+    def dismiss(self) -> None:
+        self.result = None
+
+    def new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.scratch))
+
+    def start(
+        self, queue: WorkerQueue, title: str, work: Callable[[PageReport], object]
+    ) -> PageReport:
+        """A job that records no finding leaves no result to show."""
+        report = PageReport(title)
+        if self.is_tracing and queue is self.cable:
+            report.trace = self.new_folder() / "varioport.trace"
+
+        def run() -> None:
+            _, result = attempt(work, report)
+            if result.verdict.done or result.verdict.findings:
+                self.result = result
+            queue.jobs.remove(report)
+
+        self.result = None
+        queue.jobs.append(report)
+        if task := queue.background_task:
+            task.cancel()
+        queue.thread.submit(run)
         return report
 
     def close(self) -> None:
-        for lane in (self.cable, self.local):
-            for report in filter(None, [*lane.jobs, lane.glance]):
+        for queue in self._queues:
+            for report in filter(None, [*queue.jobs, queue.background_task]):
                 report.cancel()
-            lane.thread.shutdown()
-
-
-def _completed(outcome: Outcome, report: PageReport) -> Outcome:
-    """Green is only for a job that skipped nothing, and was not a trial."""
-    is_simulated = any(map(varioport.is_simulator, report.units))
-    tone = outcome.tone
-    if tone == "good" and any(entry.level is Level.ERROR for entry in report.entries):
-        tone = "caution"
-    if tone == "good" and is_simulated:
-        tone = "trial"
-    messages = outcome.messages + report.messages()
-    trace = Path(report.trace) if report.trace and Path(report.trace).exists() else None
-    return replace(outcome, tone=tone, messages=messages, is_simulated=is_simulated, trace=trace)
+            queue.thread.shutdown()

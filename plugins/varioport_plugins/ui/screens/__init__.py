@@ -1,1 +1,1 @@
-"""The screens, and the frame around them."""
+"""The page's screens, with one module for each."""

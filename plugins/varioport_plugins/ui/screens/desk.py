@@ -1,114 +1,196 @@
-"""The desk: setting it up, and the board that fills the screen while it is open."""
+"""The Desk screen, and the board that fills the window while the desk is open."""
 
 from functools import partial
 
 from nicegui import ui
 
 import varioport
-from varioport import Level, Visit
+from varioport import Kind
+from varioport.findings import Message, Outcome
 from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.wording import control, sentence
-from varioport_plugins.ui.state.desk import LOADED, Desk
+from varioport_plugins.ui.labels import contents_of, control, place_of
+from varioport_plugins.ui.state.desk import JOB, NAVIGATION, DeskState, ServedVisit
+from varioport_plugins.ui.state.preview import MappedDataset
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.browser import folder_field
-from varioport_plugins.ui.widgets.live import each_beat, enabled_if, live, to_field
-from varioport_plugins.ui.widgets.notices import ICONS
-from varioport_plugins.ui.widgets.picker import pick_instrument, place_of
+from varioport_plugins.ui.widgets.airspace_choices import airspace_scene, kind_fields, place_fields
+from varioport_plugins.ui.widgets.destination import fitting_fields
+from varioport_plugins.ui.widgets.file_browser import folder_field
+from varioport_plugins.ui.widgets.language import tab_wording
+from varioport_plugins.ui.widgets.layout import action, controls
+from varioport_plugins.ui.widgets.live import bind_attribute, bind_text, enabled_if, live
+from varioport_plugins.ui.widgets.map_view import Scene, overview
+from varioport_plugins.ui.widgets.notices import ICONS, Tone
+from varioport_plugins.ui.widgets.picker import pick_instrument
 from varioport_plugins.ui.widgets.primitives import (
-    FIELD,
     box,
     button,
     card,
     checkbox,
     choice,
+    heading,
     hint,
-    main_button,
+    strong,
+    text,
+    text_field,
 )
-from varioport_plugins.ui.widgets.sources import openers, source_list
+from varioport_plugins.ui.widgets.results import forecast, forecast_details, results
+from varioport_plugins.ui.widgets.sources import open_buttons, source_list
+from varioport_plugins.ui.widgets.tasks import task_view
+from varioport_plugins.ui.widgets.verdict import TONES, verdict_box
 
-_TONES = {"ok": "good", "partial": "caution", "failed": "bad"}
+_LOADED = (*NAVIGATION, Kind.AIRSPACES)
+_CALLS = {
+    Outcome.DONE: Message("OK"),
+    Outcome.ATTENTION: Message("Please read"),
+    Outcome.FAILED: Message("Not finished"),
+}
+_HEADLINES = {
+    Outcome.DONE: Message("The airspace is chosen"),
+    Outcome.ATTENTION: Message("Read this before you open the desk"),
+    Outcome.FAILED: Message("This airspace cannot be loaded"),
+}
 _FULL_SCREEN = "() => document.documentElement.requestFullscreen()"
+_MOST_TASKS = 5
 
 
 def draw(work: Workspace) -> None:
-    desk, library = work.desk, work.library
-    with box("scroll"):
-        hint(
-            "For a competition or a club day. Each pilot plugs in, "
-            "has the day's flights saved, and gets the task."
-        )
-        with card("Where pilots plug in", 1):
+    desk = work.desk
+    work.open_sources.claim(JOB, _LOADED)
+    with controls():
+        with card(Message("Save their flights"), 1):
+            with box("line instrument"):
 
-            @live(lambda: desk.address)
-            def _() -> None:
-                pick = partial(pick_instrument, work, partial(setattr, desk, "address"))
-                choice("usb", place_of(desk.address), "Click to change", pick)
+                @live(lambda: desk.address)
+                def _() -> None:
+                    pick = partial(pick_instrument, work, partial(setattr, desk, "address"))
+                    choice("usb", place_of(desk.address), Message("Where pilots plug in"), pick)
 
-        with card("Save their flights", 2):
-            folder_field(work.memory, "Save in")
-            to_field(ui.input("Of the day").props(f"{FIELD} type=date stack-label"), desk, "day")
-        with card("Load into each", 3):
-            empty = "Open the task, waypoints or airspace. Without any, only flights are saved."
-            source_list(library, lambda: library.holding(*LOADED), empty, desk.unticked)
-            openers(work, instruments=False)
-            to_field(checkbox(control("replace")), desk, "replace")
-    with box("actions"):
-        enabled_if(
-            main_button("Open the desk", "groups", desk.open), lambda: not work.jobs.cable.jobs
-        )
+            folder_field(work.preferences, Message("Save in"))
+            day = text_field(Message("Of the day")).props("type=date stack-label")
+            bind_attribute(day, desk, "day")
+        with card(Message("Load"), 2) as head:
+            with head:
+                open_buttons(work, JOB, instruments=False)
+            empty = Message(
+                "Open the task, waypoints or airspace. Without any, only flights are saved."
+            )
+            source_list(work.open_sources, JOB, _LOADED, empty)
+            bind_attribute(checkbox(control("replace")), desk, "replace")
+            bind_attribute(checkbox(control("activate")), desk, "activate")
+
+        @live(lambda: bool(desk.airspace.sources))
+        def _() -> None:
+            if desk.airspace.sources:
+                with card(Message("Airspace"), 3):
+                    place_fields(desk.airspace)
+                    kind_fields(desk.airspace)
+                    fitting_fields(desk.airspace)
+
+    action(
+        lambda: Message("Open the desk"),
+        "groups",
+        desk.open,
+        missing=lambda: desk.missing,
+        is_busy=lambda: work.jobs.cable.jobs,
+    )
+    with results(work.jobs, partial(_outlook, desk)):
+        forecast_details(work.jobs, desk.airspace.selected)
+
+        @live(lambda: desk.navigation_sources)
+        def _() -> None:
+            routes = [each for source in desk.navigation_sources for each in source.dataset.routes]
+            for route in routes[:_MOST_TASKS]:
+                task_view(route, is_open=len(routes) == 1)
+
+
+def _outlook(desk: DeskState) -> None:
+    def chosen(selected: MappedDataset) -> None:
+        strong(Message("Chosen: {items}", items=contents_of(selected.dataset)))
+
+    @live(lambda: desk.airspace.selection() is not None)
+    def _() -> None:
+        if desk.airspace.selection():
+            forecast(desk.airspace.selected, _HEADLINES, Message("Selecting"), None, chosen)
+            return
+        with verdict_box("plain", Message("For a competition or a club day")):
+            hint(Message("Each pilot plugs in, has the day's flights saved, and gets the task."))
+
+
+def scene(work: Workspace) -> Scene | None:
+    desk = work.desk
+    navigation = overview(desk.navigation_sources, NAVIGATION)
+    if not desk.airspace.sources:
+        return Scene(navigation) if navigation else None
+    drawn = airspace_scene(desk.airspace)
+    return drawn._replace(layers=[*drawn.layers, *(e for e in navigation if e not in drawn.layers)])
 
 
 def board(work: Workspace) -> None:
+    """It covers every screen for as long as the desk is open."""
     desk = work.desk
 
-    @live(lambda: (desk.report, desk.visits, desk.is_serving))
+    @live(lambda: desk.report)
     def _() -> None:
-        if report := desk.report:
-            _board(desk, report)
+        if not (report := desk.report):
+            return
+        with box("board").props("role=dialog aria-modal=true aria-labelledby=board-title"):
+            with box("line"):
+                is_simulated = varioport.is_simulator(desk.address)
+                title = Message("Desk with a SIMULATOR") if is_simulated else Message("Desk")
+                heading(title).classes("grow").props("id=board-title")
+                button(Message("Full screen"), None).on("click", js_handler=_FULL_SCREEN)
+                close = button(Message("Close the desk"), None, report.cancel)
+                enabled_if(close, lambda: not report.cancelled.is_set())
+            live(lambda: (desk.visits, desk.is_serving))(partial(_call, desk, report))
 
 
-def _board(desk: Desk, report: PageReport) -> None:
-    visit = desk.visits[0] if desk.visits and not desk.is_serving else None
-    tone = _TONES[visit.outcome] if visit else "plain"
-    is_simulated = varioport.is_simulator(desk.address)
-    with box(f"board {'trial' if is_simulated and tone == 'good' else tone}"):
-        with box("line"):
-            ui.label("Desk with a SIMULATOR" if is_simulated else "Desk").classes("title grow")
-            button("Full screen", None).on("click", js_handler=_FULL_SCREEN)
-            close = button("Close the desk", None, report.cancel)
-            enabled_if(close, lambda: not report.cancelled.is_set())
-        with box("call"):
-            ui.icon(ICONS[tone] if visit else "sync" if desk.is_serving else "usb")
-            waiting = "Do not unplug" if desk.is_serving else "Plug in your instrument"
-            verdict, _, done = (_headline(visit, report) if visit else waiting).partition(": ")
-            ui.label(verdict).classes("huge")
-            if visit:
-                ui.label(sentence(done)).classes("large strong")
-                ui.label(report.worded(_details(visit))).classes("large")
-            step = ui.label().classes("large")
-            each_beat(lambda: step.set_text(_step(report)))
-        if visit:
-            ui.label("Unplug, and let the next pilot plug in.").classes("large strong")
-        if desk.visits:
-            with box("visits"):
-                for each in desk.visits:
-                    ui.label(f"{each.time.astimezone():%H:%M}  {_headline(each, report)}")
+def _call(desk: DeskState, report: PageReport) -> None:
+    last = desk.visits[0] if desk.visits and not desk.is_serving else None
+    with box(f"call {_tone(last) if last else 'plain'}").props("role=status tabindex=0"):
+        if last:
+            _verdict(last)
+        else:
+            ui.icon("sync" if desk.is_serving else "usb")
+            plug_in = Message("Plug in your instrument")
+            text(Message("Do not unplug") if desk.is_serving else plug_in, "huge")
+        bind_text(text("", "large"), partial(_step, report))
+    if desk.visits:
+        with box("visits").props("tabindex=0"):
+            for visit, instruments in desk.visits:
+                wording = tab_wording().naming(instruments)
+                parts = (_CALLS[visit.verdict.outcome], visit.who, visit.summary)
+                ui.label(
+                    " · ".join([wording.time_of_day(visit.time), *map(wording.sentence, parts)])
+                )
 
 
-def _headline(visit: Visit, report: PageReport) -> str:
-    mark = "SIMULATOR · " if varioport.is_simulator(visit.address) else ""
-    return mark + report.worded(visit.headline).replace("  ", " · ", 1)
+def _tone(served: ServedVisit) -> Tone:
+    tone = TONES[served.visit.verdict.outcome]
+    return "trial" if tone == "good" and varioport.is_simulator(served.visit.address) else tone
 
 
-def _details(visit: Visit) -> str:
-    warnings = (text.splitlines()[0] for level, text in visit.findings if level is not Level.NOTE)
-    return "\n".join(map(sentence, [*visit.problems, *warnings, *visit.notes]))
+def _verdict(served: ServedVisit) -> None:
+    visit, wording = served.visit, tab_wording().naming(served.instruments)
+    verdict = visit.verdict
+    ui.icon(ICONS[_tone(served)])
+    text(Message("{name}: {value}", name=_CALLS[verdict.outcome], value=visit.who), "huge")
+    with box("told"):
+        for step in verdict.next_steps(wording):
+            ui.label(step).classes("large strong step-to-take")
+        for group in verdict.missing:
+            if group.findings[0].needs_attention:
+                only = group.findings[0] if len(group.findings) == 1 else None
+                parts = [wording.sentence(group.title), only and only.details(wording)]
+                ui.label(": ".join(filter(None, parts))).classes("large")
+        for each in verdict.done:
+            ui.label(f"✓ {wording.sentence(each.problem)}").classes("medium")
+    text(Message("Unplug, and let the next pilot plug in."), "large strong")
 
 
-def _step(report: PageReport) -> str:
+def _step(report: PageReport) -> object:
     words, share = report.step
     if report.cancelled.is_set():
-        return "Closing…"
-    if share is not None:
-        return f"{words}: {share:.0%}"
-    return "" if report.announced.startswith("Waiting") else report.worded(report.announced)
+        return Message("Closing…")
+    if share is None:
+        return ""
+    return Message("{step}: {percent:d} %", step=words, percent=round(100 * share))

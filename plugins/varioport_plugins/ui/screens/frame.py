@@ -1,95 +1,167 @@
-"""What every screen has around it: the header, the map, and the running job."""
+"""What surrounds every screen: the header with its menu, the map, and the dialogs of jobs."""
 
+import json
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nicegui import app, context, ui
 
+from varioport.findings import CommandRef, Message
+from varioport.translations import LANGUAGES
+from varioport_plugins.ui import labels
 from varioport_plugins.ui.screens import airspace, desk, flights, home, instrument, sync, transfer
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.chart import Chart, Scene
-from varioport_plugins.ui.widgets.live import each_beat, start_beat
-from varioport_plugins.ui.widgets.notices import status
-from varioport_plugins.ui.widgets.primitives import box, button, hint, main_button, sheet
+from varioport_plugins.ui.widgets.language import tab_wording, tr, use_wording
+from varioport_plugins.ui.widgets.live import on_change, on_refresh, start_refreshing
+from varioport_plugins.ui.widgets.map_view import MapView, Scene, highlight
+from varioport_plugins.ui.widgets.notices import questions
+from varioport_plugins.ui.widgets.primitives import (
+    box,
+    button,
+    dialog,
+    heading,
+    hint,
+    icon_button,
+    main_button,
+    switcher,
+    text,
+)
+from varioport_plugins.ui.widgets.verdict import offer_commands
 
-_HEAD = (
-    '<link rel="stylesheet" href="/static/frame.css">'
-    '<link rel="stylesheet" href="/static/parts.css">'
-    '<script type="module" src="/static/files.js"></script>'
+_STYLES = ("theme", "frame", "widgets", "map")
+_SCRIPTS = ("files", "keyboard", "steady")
+_HEAD = "".join(
+    [
+        *(f'<link rel="stylesheet" href="/static/{name}.css">' for name in _STYLES),
+        *(f'<script type="module" src="/static/{name}.js"></script>' for name in _SCRIPTS),
+    ]
 )
 
 
-class _Screen(NamedTuple):
-    title: str
+class Screen(NamedTuple):
+    """An entry of the menu. While `scene` gives None, the screen has the map's room too."""
+
+    title: Message
     icon: str
     draw: Callable[[Workspace], None]
-    scene: Callable[[Workspace], Scene]
+    scene: Callable[[Workspace], Scene | None]
 
 
 _SCREENS = {
-    "/": _Screen("Start", "home", home.draw, home.scene),
-    "/airspace": _Screen("Airspace", "layers", airspace.draw, airspace.scene),
-    "/flights": _Screen("Flights", "paragliding", flights.draw, flights.scene),
-    "/transfer": _Screen("Transfer", "east", transfer.draw, transfer.scene),
-    "/sync": _Screen("Sync", "sync_alt", sync.draw, home.scene),
-    "/instrument": _Screen("Instrument", "speed", instrument.draw, instrument.scene),
-    "/desk": _Screen("Desk", "groups", desk.draw, home.scene),
+    "/": Screen(Message("Home"), "home", home.draw, home.scene),
+    "/airspace": Screen(Message("Airspace"), "layers", airspace.draw, airspace.scene),
+    "/flights": Screen(Message("Flights"), "paragliding", flights.draw, flights.scene),
+    "/transfer": Screen(Message("Transfer"), "east", transfer.draw, transfer.scene),
+    "/sync": Screen(Message("Sync"), "sync_alt", sync.draw, sync.scene),
+    "/instrument": Screen(Message("Instrument"), "speed", instrument.draw, instrument.scene),
+    "/desk": Screen(Message("Desk"), "groups", desk.draw, desk.scene),
 }
 
 
 def build(work: Workspace, tiles: str | None) -> None:
-    ui.colors(primary="#1f5fbf", negative="#b3202f")
+    """Draw one tab."""
+    ui.colors(primary="var(--accent)", negative="var(--bad)", dark="var(--surface)")
     ui.add_head_html(_HEAD)
-    ui.on(
-        "files-refused", lambda: ui.notify("That could not be opened. For a folder, use “Folder”.")
-    )
-    start_beat()
-    each_beat(work.memory.save)
+    start_refreshing()
+    _set_language(work)
+    offer_commands(partial(_command, work))
+    refused = Message("That could not be opened. A folder has a button of its own.")
+    ui.on("files-refused", lambda: ui.notify(tr(refused)))
+    on_refresh(work.preferences.save)
     links = _header(work)
-    with box("workspace"):
-        panel = box("panel")
-        with box("stage"):
-            chart = Chart(tiles, work.memory.site and work.memory.site.position, work.jobs)
+    with box("workspace", "main") as workspace:
+        screens = box("live")
+        site = work.preferences.site
+        map_view = MapView(tiles, site and site.position, work.jobs)
 
     def opener(path: str) -> Callable[[], None]:
         def open_screen() -> None:
+            screen = _SCREENS[path]
             for other, link in links.items():
-                link.classes(add="here") if other == path else link.classes(remove="here")
-            chart.scene = partial(_SCREENS[path].scene, work)
-            _SCREENS[path].draw(work)
+                link.props["aria-current"] = "page" if other == path else "false"
+            workspace.props["data-screen"] = path
+            heading(screen.title, 1).classes("unseen").props("tabindex=-1")
+            highlight(None)
+            screen.draw(work)
+            map_view.scene = partial(screen.scene, work)
+            map_view.update(at_once=True)
 
         return open_screen
 
-    with panel:
+    with screens:
         ui.sub_pages({path: opener(path) for path in _SCREENS})
-        status(work.jobs)
+    questions(work.jobs)
     desk.board(work)
+
+
+def _set_language(work: Workspace) -> None:
+    """A tab is drawn in one wording, and is loaded again when the preferences ask for another."""
+    accepted = context.client.request.headers.get("accept-language", "")
+    wording = work.wording(accepted)
+    use_wording(wording)
+
+    def reload_if_changed() -> None:
+        if work.wording(accepted) != wording:
+            ui.navigate.reload()
+
+    on_change(lambda: work.wording(accepted), reload_if_changed)
+    words = {
+        "language": wording.language,
+        "drop": tr(Message("Drop to open")),
+        "lost": tr(Message("The connection to Varioport is lost. Trying again…")),
+    }
+    ui.run_javascript(f"import('/static/text.js').then((it) => it.translate({json.dumps(words)}))")
+
+
+def _command(work: Workspace, command: CommandRef) -> Callable[[], Any] | None:
+    """What the button for a command in a hint does."""
+    path = labels.COMMANDS[command.name].path
+    return partial(ui.navigate.to, path) if path else None
 
 
 def _header(work: Workspace) -> dict[str, ui.link]:
     links = {}
-    with box("header"):
+    with box("header", "header"):
         ui.label("Varioport").classes("brand")
-        with ui.element("nav").classes("nav"):
+        with box("nav", "nav"):
             for path, screen in _SCREENS.items():
                 with ui.link(target=path).on("click", work.jobs.dismiss) as links[path]:
                     ui.icon(screen.icon)
-                    ui.label(screen.title)
-        leave = ui.button("Quit", icon="power_settings_new", on_click=partial(_quit, work))
-        leave.props("flat no-caps color=white aria-label=Quit").classes("quit")
+                    text(screen.title)
+        icon_button(Message("Language and units"), "translate", partial(_language_and_units, work))
+        icon_button(Message("Quit"), "power_settings_new", partial(_quit, work))
     return links
+
+
+def _language_and_units(work: Workspace) -> None:
+    preferences = work.preferences
+
+    def apply() -> None:
+        preferences.language = language.value
+        preferences.feet, preferences.utc = feet.value, utc.value
+        opened.close()
+
+    with dialog(Message("Language and units")) as opened:
+        language = switcher({"": Message("As the browser"), **LANGUAGES})
+        hint(home.MACHINE_MADE)
+        feet = switcher({False: Message("Metres"), True: Message("Feet")})
+        utc = switcher({False: Message("Local time"), True: "UTC"})
+        language.value = preferences.language if preferences.language in LANGUAGES else ""
+        feet.value, utc.value = tab_wording().feet, tab_wording().utc
+        main_button(Message("Apply"), None, apply)
 
 
 def _quit(work: Workspace) -> None:
     def stop() -> None:
-        dialog.close()
-        with context.client.content, box("board plain stopped"), box("call"):
-            ui.label("Varioport has stopped. You can close this tab.").classes("huge")
+        opened.close()
+        with context.client.content, box("board stopped"), box("call plain"):
+            text(Message("Varioport has stopped. You can close this tab."), "huge")
             ui.timer(0.5, app.shutdown, once=True)
 
-    with sheet("Quit Varioport?") as dialog:
-        hint("The running job is cancelled." if work.jobs.running else "The open files are closed.")
+    with dialog(Message("Quit Varioport?")) as opened:
+        closed = Message("The open files are closed.")
+        hint(Message("The running job is cancelled.") if work.jobs.running else closed)
         with box("pair"):
-            button("Stay", None, dialog.close)
-            main_button("Quit now", None, stop)
+            button(Message("Stay"), None, opened.close)
+            main_button(Message("Quit now"), None, stop)

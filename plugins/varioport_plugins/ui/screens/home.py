@@ -4,46 +4,88 @@ from functools import partial
 
 from nicegui import ui
 
+from varioport import Kind
+from varioport.findings import Message
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.chart import Scene, overview
-from varioport_plugins.ui.widgets.live import live
-from varioport_plugins.ui.widgets.primitives import box, button, card, choice
-from varioport_plugins.ui.widgets.sources import openers, source_list
+from varioport_plugins.ui.widgets.language import tab_wording
+from varioport_plugins.ui.widgets.layout import controls
+from varioport_plugins.ui.widgets.live import enabled_if
+from varioport_plugins.ui.widgets.map_view import Scene, overview
+from varioport_plugins.ui.widgets.primitives import box, button, card, choice, hint
+from varioport_plugins.ui.widgets.results import results
+from varioport_plugins.ui.widgets.sources import open_buttons, source_list
 
-_MAIN_JOBS = (
-    ("/airspace", "layers", "Load airspace", "Around your site, into the instrument"),
-    ("/flights", "paragliding", "Get flights", "Download, look at, check and export them"),
-    ("/sync", "sync_alt", "Sync waypoints", "The same on two instruments"),
-)
+MACHINE_MADE = Message("The German and French texts are machine-made, and may have mistakes.")
 
 
 def draw(work: Workspace) -> None:
-    library = work.library
+    sources = work.open_sources
 
-    def transfer(target: str) -> None:
-        work.transfer.target, work.transfer.separately = target, True
+    def transfer(job: str, target: str) -> None:
+        work.switch_transfer(job, target)
         ui.navigate.to("/transfer")
 
-    with box("scroll"):
-        for path, *words in _MAIN_JOBS:
-            choice(words[0], words[1], words[2], partial(ui.navigate.to, path)).classes("job")
-        with box("pair"):
-            choice("flag", "Send a task or waypoints", "", partial(transfer, "instrument"))
-            choice("swap_horiz", "Convert files", "", partial(transfer, "file"))
-            choice("tune", "Backup and settings", "", partial(ui.navigate.to, "/instrument"))
-            choice("groups", "Run a desk", "", partial(ui.navigate.to, "/desk"))
-        with card("Open now") as heading:
-            with heading:
+    def go(path: str) -> partial[None]:
+        return partial(ui.navigate.to, path)
 
-                @live(lambda: len(library.sources) > 1)
-                def _() -> None:
-                    if len(library.sources) > 1:
-                        button("Close all", None, lambda: library.close(*library.sources))
+    jobs = [
+        (
+            "layers",
+            Message("Load airspace"),
+            Message("Around your site, into the instrument"),
+            go("/airspace"),
+        ),
+        (
+            "paragliding",
+            Message("Get flights"),
+            Message("Download, look at, check and export them"),
+            go("/flights"),
+        ),
+        (
+            "flag",
+            Message("Send a task or waypoints"),
+            Message("From a file to the instrument or a phone"),
+            partial(transfer, "send", "instrument"),
+        ),
+        (
+            "sync_alt",
+            Message("Sync waypoints"),
+            Message("The same on two instruments"),
+            go("/sync"),
+        ),
+        (
+            "swap_horiz",
+            Message("Convert files"),
+            Message("From one format to another"),
+            partial(transfer, "transfer", "file"),
+        ),
+        (
+            "tune",
+            Message("Backup and settings"),
+            Message("Look after one instrument"),
+            go("/instrument"),
+        ),
+        (
+            "groups",
+            Message("Run a desk"),
+            Message("Serve many pilots at a competition"),
+            go("/desk"),
+        ),
+    ]
+    with controls():
+        for job in jobs:
+            choice(*job).classes("job")
+        if tab_wording().language != "en":
+            hint(MACHINE_MADE)
+    with results(work.jobs), box("open-now"), card(Message("Open now")) as head:
+        with head:
+            open_buttons(work, "")
+        empty = Message("Drop flights, waypoints, tasks or airspace anywhere on this page.")
+        source_list(sources, "", list(Kind), empty)
+        close = button(Message("Close all"), None, lambda: sources.close(*sources.all))
+        enabled_if(close, lambda: sources.all)
 
-            empty = "Drop flights, waypoints, tasks or airspace anywhere on this page."
-            source_list(library, lambda: library.sources, empty)
-            openers(work)
 
-
-def scene(work: Workspace) -> Scene:
-    return Scene(overview(work.library.sources))
+def scene(work: Workspace) -> Scene | None:
+    sources = work.open_sources.all
+    return Scene(overview(sources)) if sources else None

@@ -1,22 +1,23 @@
-"""One instrument: what it is, what it holds, its settings and its backups."""
+"""The Instrument screen: what one instrument is, what it holds, its settings and its backups."""
 
 from functools import partial
 
 from nicegui import ui
 
 from varioport import Kind
+from varioport.findings import Message
 from varioport.instrument import Status
-from varioport.toolkit.units import counted
-from varioport_plugins.ui.jobs.outcome import NOUNS
-from varioport_plugins.ui.jobs.wording import control, sentence
+from varioport.model import Item
+from varioport_plugins.ui.labels import control, count_of_kind
 from varioport_plugins.ui.screens.backups import backup_list
 from varioport_plugins.ui.screens.settings import settings_form
-from varioport_plugins.ui.state.maintenance import Contents
+from varioport_plugins.ui.state.maintenance import InstrumentContents
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.chart import Scene, Shown
-from varioport_plugins.ui.widgets.live import enabled_if, live, to_field
-from varioport_plugins.ui.widgets.notices import answered, folded
-from varioport_plugins.ui.widgets.picker import instrument
+from varioport_plugins.ui.widgets.language import tr
+from varioport_plugins.ui.widgets.layout import action, controls
+from varioport_plugins.ui.widgets.live import bind_attribute, enabled_if, live, paged_list
+from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, highlight_items
+from varioport_plugins.ui.widgets.picker import instrument_field
 from varioport_plugins.ui.widgets.plan import gauges
 from varioport_plugins.ui.widgets.primitives import (
     box,
@@ -24,95 +25,138 @@ from varioport_plugins.ui.widgets.primitives import (
     card,
     checkbox,
     figures,
+    folded,
     hint,
-    more,
+    plain_button,
     switcher,
     tick,
 )
+from varioport_plugins.ui.widgets.results import results, when_computed
+from varioport_plugins.ui.widgets.verdict import verdict_box
 
-_TABS = {"contents": "Contents", "settings": "Settings", "backup": "Backup"}
+_TABS = {
+    "contents": Message("Contents"),
+    "settings": Message("Settings"),
+    "backups": Message("Backups"),
+}
 
 
 def draw(work: Workspace) -> None:
-    slot, care = work.slot, work.care
-    with box("scroll"):
-        with card("Instrument"):
-            instrument(work, slot)
+    connection, maintenance = work.connection, work.maintenance
+    with controls():
+        with card(Message("Instrument")):
+            instrument_field(work, connection)
+            bind_attribute(switcher(_TABS), maintenance, "tab")
+        with card(Message("If something is off")):
+            bind_attribute(checkbox(control("trace")), work.jobs, "is_tracing")
+            hint(Message("Each job then offers what passed over the cable, to send with a report."))
+            check = button(Message("Test the connection"), "cable", connection.check)
+            enabled_if(check, lambda: connection.place and not work.jobs.cable.jobs)
+        with card(Message("State")):  # last, so that its arrival moves no control
+            when_computed(connection.status, Message("Reading its state"))(partial(_state, work))
+    live(lambda: maintenance.tab)(partial(_action, work))
+    with results(work.jobs, partial(_outlook, work), connections=[connection]):
+        live(lambda: (bool(connection.instrument), maintenance.tab))(partial(_tab, work))
 
-        @live(lambda: bool(slot.unit))
-        def _() -> None:
-            if not slot.unit:
-                hint("Then see what it holds, set the pilot's name, or make a backup.")
-                return
-            with box("card"):
-                to_field(switcher(_TABS), care, "tab")
-                live(lambda: care.tab)(partial(_tab, work))
-            with card("State"):  # last, so that its arrival moves no control
-                answered(slot.status, "Reading its state")(partial(_status, work))
 
-        with more("If something is off"):
-            to_field(checkbox(control("trace")), work.jobs, "is_tracing")
-            hint("Each job then offers what passed over the cable, to send with a report.")
-            check = button("Test the connection", "cable", slot.check)
-            enabled_if(check, lambda: slot.place and not work.jobs.cable.jobs)
+def _action(work: Workspace) -> None:
+    maintenance = work.maintenance
+
+    def missing() -> str:
+        if not work.connection.instrument:
+            return Message("Choose an instrument first.")
+        is_unchanged = maintenance.tab == "settings" and not maintenance.edits
+        return Message("No setting has been changed.") if is_unchanged else ""
+
+    if maintenance.tab == "settings":
+        label, icon, act = Message("Save to the instrument"), "upload", maintenance.save_settings
+    else:
+        label, icon, act = Message("Back up now"), "save", maintenance.back_up
+    action(lambda: label, icon, act, missing=missing, is_busy=lambda: work.jobs.cable.jobs)
+
+
+def _outlook(work: Workspace) -> None:
+    connection = work.connection
+
+    @live(lambda: (connection.instrument and connection.instrument.name, work.maintenance.tab))
+    def _() -> None:
+        if instrument := connection.instrument:
+            headline, caption = _TABS[work.maintenance.tab], instrument.name
+        else:
+            headline = Message("Choose an instrument first.")
+            caption = Message("Then see what it holds, set the pilot's name, or make a backup.")
+        with verdict_box("plain", headline, caption):
+            pass
 
 
 def _tab(work: Workspace) -> None:
-    care = work.care
-    if care.tab == "contents":
-        answered(care.contents, "Reading what it holds")(partial(_contents, work))
-    elif care.tab == "settings":
-        answered(care.settings, "Reading its settings")(partial(settings_form, work))
+    maintenance = work.maintenance
+    if not work.connection.instrument:
+        return
+    if maintenance.tab == "contents":
+        waiting = Message("Reading what it holds")
+        when_computed(maintenance.contents, waiting)(partial(_contents, work))
+    elif maintenance.tab == "settings":
+        waiting = Message("Reading its settings")
+        when_computed(maintenance.settings, waiting)(partial(settings_form, maintenance))
     else:
         backup_list(work)
 
 
-def _status(work: Workspace, status: Status) -> None:
+def _state(work: Workspace, status: Status) -> None:
     gauges(status.memory)
-    firmware = {"Firmware": unit.identity.firmware} if (unit := work.slot.unit) else {}
-    with folded("Details"):
-        figures(firmware | {sentence(name): value for name, value in status.facts.items()})
+    instrument = work.connection.instrument
+    firmware = {Message("Firmware"): instrument.identity.firmware} if instrument else {}
+    figures({**firmware, **status.facts})
 
 
-def _contents(work: Workspace, contents: Contents) -> None:
-    def copy() -> None:
-        work.library.open_instrument(work.slot.address)
+def _contents(work: Workspace, contents: InstrumentContents) -> None:
+    def transfer(job: str, target: str) -> None:
+        work.switch_transfer(job, target)
+        if target == "file":
+            work.open_sources.start_with(job, ())
+            work.open_sources.open_instrument(work.connection.address, job)
         ui.navigate.to("/transfer")
 
-    dataset = contents.drawn.dataset
-    if not dataset:
-        hint("It has no waypoints, routes or airspace that can be read back.")
-    for kind in dataset.kinds:
-        _items(work, kind, [item.name for item in dataset.items(kind)], contents.can_delete)
+    dataset = contents.held.dataset
     with box("line wrap"):
-        button("Send it something", "upload", partial(ui.navigate.to, "/transfer"))
-        if dataset:
-            button("Copy from it", "content_copy", copy)
-        button("Its flights", "paragliding", partial(ui.navigate.to, "/flights"))
+        button(Message("Send it something"), "upload", partial(transfer, "send", "instrument"))
+        copy = button(
+            Message("Copy from it"), "content_copy", partial(transfer, "transfer", "file")
+        )
+        copy.enabled = bool(dataset)
+    if not dataset:
+        hint(Message("It has no waypoints, routes or airspace that can be read back."))
+    for kind in dataset.kinds:
+        _items(work, kind, dataset.items(kind), contents.can_delete)
 
 
-def _items(work: Workspace, kind: Kind, names: list[str], can_delete: bool) -> None:
+def _items(work: Workspace, kind: Kind, items: tuple[Item, ...], can_delete: bool) -> None:
     ticked: set[str] = set()
+    names = {item.name for item in items}
 
     def remove() -> None:
-        work.care.delete(kind, None if ticked == set(names) else sorted(ticked))
+        work.maintenance.delete(kind, None if ticked == names else sorted(ticked))
 
-    with folded(counted(len(names), *NOUNS[kind])), box("stack"):
-        with box("rows"):
-            for name in names:
-                with box("entry"):
-                    if can_delete:
-                        tick(name, ticked, [name], if_absent=False)
-                    ui.label(name).classes("mono")
+    def draw(item: Item) -> None:
+        with box("entry selects"):
+            if can_delete:
+                tick(item.name, ticked, [item.name])
+            with plain_button("selector grow mono", partial(highlight_items, [item])):
+                ui.label(item.name)
+
+    with box("card"), folded(count_of_kind(len(items), kind)):
         if can_delete:
             with box("line"):
-                tick(f"All {NOUNS[kind][1]}", ticked, names, if_absent=False).classes(
-                    "grow"
-                ).set_text("All")
-                go = button("Remove the ticked", "delete", remove).props("color=negative")
+                tick(Message("All"), ticked, names).classes("grow").set_text(tr(Message("All")))
+                go = button(Message("Remove the ticked"), "delete", remove).classes("danger")
                 enabled_if(go, lambda: ticked and not work.jobs.cable.jobs)
+        with box("rows"):
+            paged_list(lambda: items, draw)
 
 
-def scene(work: Workspace) -> Scene:
-    contents = work.care.contents.value
-    return Scene([Shown(contents.drawn.layer, "held")] if contents else [])
+def scene(work: Workspace) -> Scene | None:
+    contents = work.maintenance.contents.latest
+    if work.maintenance.tab != "contents" or not contents or not contents.held.dataset:
+        return None
+    return Scene([StyledLayer(contents.held.layer, "held")])

@@ -1,50 +1,79 @@
-"""An instrument's settings, with the pilot's name first."""
+"""The form for an instrument's settings, in groups, with the pilot's own first."""
+
+from collections import defaultdict
 
 from nicegui import ui
 
-from varioport.instrument import Setting, Value
-from varioport_plugins.ui.jobs.wording import control, for_the_page, sentence
-from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.live import enabled_if
+from varioport.findings import Message
+from varioport.instrument import Setting, SettingGroup, Value
+from varioport_plugins.ui import labels
+from varioport_plugins.ui.state.maintenance import InstrumentMaintenance
+from varioport_plugins.ui.widgets.language import tr
 from varioport_plugins.ui.widgets.primitives import (
-    FIELD,
     box,
+    folded,
     hint,
-    main_button,
+    named,
     select,
+    text,
+    text_field,
 )
 
+_GROUPS = [each for each in vars(SettingGroup).values() if isinstance(each, Message)]
+_RANKS: dict[str, int] = {group: rank for rank, group in enumerate(_GROUPS)}
 
-def settings_form(work: Workspace, values: dict[Setting, Value]) -> None:
-    def edits() -> dict[str, str]:
-        return {s.name: f.value for s, f in fields.items() if f.value != str(values[s])}
 
+def settings_form(maintenance: InstrumentMaintenance, values: dict[Setting, Value]) -> None:
     if not values:
-        hint("It has no settings that Varioport can change.")
-        return
-    with box("rows settings").style("max-height: 44dvh"):
-        in_order = sorted(values, key=lambda each: (not each.writable, "pilot" not in each.name))
-        fields = {setting: _setting(setting, str(values[setting])) for setting in in_order}
-    go = main_button("Save to the instrument", "upload", lambda: work.care.configure(edits()))
-    enabled_if(go, lambda: edits() and not work.jobs.cable.jobs)
+        hint(Message("It has no settings that Varioport can change."))
+    groups: defaultdict[str, list[Setting]] = defaultdict(list)
+    for setting in sorted(values, key=lambda each: not each.writable):
+        groups[setting.group or Message("Other settings")].append(setting)
+    for rank, group in enumerate(sorted(groups, key=lambda each: _RANKS.get(each, len(_RANKS)))):
+        title = Message("{name} ({number})", name=group, number=len(groups[group]))
+        with box("card"), folded(title, is_open=rank == 0), box("settings"):
+            for setting in groups[group]:
+                _setting(setting, values[setting], maintenance.edits)
 
 
-def _setting(setting: Setting, value: str) -> ui.select | ui.input:
+def _setting(setting: Setting, value: Value, edits: dict[str, str]) -> None:
+    stored = _as_typed(setting, value)
+
     def fault(typed: str) -> str | None:
         try:
-            return None if typed == value or setting.parse(typed) is not None else ""
+            if typed != stored:
+                setting.parse(typed)
         except ValueError as error:
-            return sentence(str(error))
+            return tr(error)
+        return None
 
-    label = control(setting.name)
+    def edit() -> None:
+        edits.pop(setting.name, None)
+        edits.update({} if field.value == stored else {setting.name: field.value})
+
     field: ui.select | ui.input
-    with box("entry stack").style("align-items: stretch; gap: 2px; padding: 8px"):
+    with box("setting"):
+        label = text(Message.declared(setting.help))
         if setting.choices and not setting.limits:
-            field = select({each: each for each in (*setting.choices, value)}, label)
+            choices = {
+                each: labels.choice(setting.name, each) for each in (*setting.choices, stored)
+            }
+            field = select(choices, "")
         else:
-            field = ui.input(label, suffix=setting.unit or None, validation=fault).props(FIELD)
-        field.value, field.enabled = value, setting.writable
-        allowed = f" ({setting.allowed})" if setting.limits else ""
-        if allowed or setting.help.lower() != label.lower():
-            hint(sentence(for_the_page(setting.help)) + allowed)
-    return field
+            unit = None if setting.is_time_of_day else setting.unit or None
+            field = text_field("", suffix=unit, validation=fault)
+            if setting.is_time_of_day:
+                field.props("type=time")
+            elif setting.limits and setting.writable:
+                low, high = setting.limits
+                field.props["hint"] = tr(Message("{low} to {high}", low=low, high=high))
+        field.props(remove="label hide-bottom-space").props("bottom-slots")
+        named(field, label.text)
+        field.value, field.enabled = edits.get(setting.name, stored), setting.writable
+        field.on_value_change(edit)
+
+
+def _as_typed(setting: Setting, value: Value) -> str:
+    if setting.is_time_of_day and isinstance(value, int):
+        return "{:02d}:{:02d}".format(*divmod(value, 60))
+    return str(value)

@@ -1,104 +1,165 @@
-"""The same waypoints and routes on two sides, with a choice for each conflict."""
+"""The Sync screen: the same waypoints and routes on two sides, with a choice for each conflict."""
 
 from functools import partial
 from pathlib import Path
 
-from nicegui import ui
-
-from varioport import Difference
-from varioport_plugins.ui.jobs.wording import control
-from varioport_plugins.ui.state.syncing import Syncing
+from varioport import Dataset, Difference, Waypoint
+from varioport.findings import Length, Message, Outcome
+from varioport_plugins.ui.labels import control
+from varioport_plugins.ui.serializers.layers import layer_of
+from varioport_plugins.ui.state.sync import SyncComparison, SyncState
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.browser import browse
-from varioport_plugins.ui.widgets.live import enabled_if, live, to_field, to_key
-from varioport_plugins.ui.widgets.notices import answered, folded, notice
-from varioport_plugins.ui.widgets.picker import instrument
+from varioport_plugins.ui.widgets.file_browser import browse
+from varioport_plugins.ui.widgets.layout import action, controls
+from varioport_plugins.ui.widgets.live import bind_attribute, bind_key, live, paged_list
+from varioport_plugins.ui.widgets.map_view import Highlight, Scene, StyledLayer, highlight
+from varioport_plugins.ui.widgets.picker import instrument_field
 from varioport_plugins.ui.widgets.primitives import (
-    FIELD,
     box,
     button,
     card,
     checkbox,
+    heading,
     hint,
-    main_button,
-    more,
+    plain_button,
+    strong,
     switcher,
     tag,
+    text_field,
     titled,
 )
+from varioport_plugins.ui.widgets.results import forecast, results, when_computed
+from varioport_plugins.ui.widgets.verdict import verdict_box
 
-_CHOICES = {"a": "Keep A's", "": "Leave both", "b": "Keep B's"}
 _TONES = {"add": "good", "update": "caution", "remove": "bad"}
-_MOST_ROWS = 400
+_HEADLINES = {
+    Outcome.DONE: Message("The sides are compared"),
+    Outcome.ATTENTION: Message("Read this before you sync"),
+    Outcome.FAILED: Message("The sides cannot be compared"),
+}
 
 
 def draw(work: Workspace) -> None:
-    syncing = work.syncing
-    with box("scroll"):
-        for side in syncing.slots:
-            _side(work, side)
-        with card("Differences") as heading:
-            with heading:
-                button("Compare again", "refresh", work.slot.refresh)
-            to_field(checkbox(control("track-changes")), syncing, "track_changes")
-            with more("Options"):
-                to_field(
-                    ui.input(control("route")).props(f"{FIELD} debounce=600"), syncing, "route"
-                )
-                hint("Where one side holds a single route: which route of the other side it is.")
+    sync = work.sync
+    with controls():
+        _side(work, "a", Message("Side A"))
+        _side(work, "b", Message("Side B"))
+        with card(Message("Options")) as head:
+            with head:
+                button(Message("Compare again"), "refresh", work.connection.refresh)
+            one_cable = checkbox(Message("I have one cable for both instruments"))
+            bind_attribute(one_cable, sync, "one_cable")
+            bind_attribute(checkbox(control("track-changes")), sync, "track_changes")
+            bind_attribute(text_field(control("route")).props("debounce=600"), sync, "route")
+            hint(Message("If one side holds a single route, name the other side's route here."))
+    action(
+        lambda: Message("Sync now"),
+        "sync_alt",
+        sync.run,
+        missing=lambda: sync.missing,
+        is_busy=lambda: work.jobs.cable.jobs,
+    )
+    with results(work.jobs, partial(_outlook, sync), connections=list(sync.connections.values())):
 
-            @live(lambda: bool(syncing.pair))
-            def _() -> None:
-                if not syncing.pair:
-                    hint(
-                        "Choose both sides. Each then gets the waypoints and routes that it lacks."
-                    )
-
-            answered(syncing.comparison, "Comparing")(partial(_differences, syncing))
-    with box("actions"):
-        go = main_button("Sync", "sync_alt", syncing.run)
-        enabled_if(go, lambda: syncing.has_work and not work.jobs.cable.jobs)
+        @when_computed(sync.comparison, "", bare=True)
+        def _(comparison: SyncComparison | None) -> None:
+            if comparison:
+                _differences(sync, comparison)
 
 
-def _side(work: Workspace, side: str) -> None:
-    files = work.syncing.files
+def _side(work: Workspace, side: str, title: str) -> None:
+    sync, files = work.sync, work.sync.files
 
     def take(path: Path) -> None:
         files[side] = path
 
-    with card(f"Side {side.upper()}") as heading:
+    def pick() -> None:
+        browse(Message("A file to keep in sync"), work.preferences.folder, take, files=True)
 
-        @live(lambda: files.get(side))
+    with card(title) as head:
+        with head:
+            button(Message("Use a file"), "description", pick)
+
+        @live(lambda: (files.get(side), side == "b" and sync.one_cable))
         def _() -> None:
-            if path := files.get(side):
-                with box("line"):
-                    titled(path.name, str(path.parent))
-                    button("Use an instrument", None, lambda: files.pop(side, None))
+            if side == "b" and sync.one_cable:
+                with box("line instrument"):
+                    hint(Message("The other instrument. The page tells you when to swap them."))
+            elif path := files.get(side):
+                with box("line instrument"):
+                    titled(path.name, path.parent)
+                    button(Message("Use an instrument"), None, lambda: files.pop(side, None))
             else:
-                instrument(work, work.syncing.slots[side])
-
-        with heading:
-            pick = partial(browse, "A file to keep in sync", work.memory.folder, take, files=True)
-            button("Use a file", "description", lambda: pick())
+                instrument_field(work, sync.connections[side])
 
 
-def _differences(syncing: Syncing, rows: list[Difference]) -> None:
-    if not rows:
-        notice("plain", "Both sides have the same waypoints and routes.")
-        return
-    with box("rows differences").style("max-height: none"):
-        for row in (each for each in rows if not each.side):
-            with box("entry stack").style("align-items: stretch"):
-                with box("line"):
-                    titled(row.name, row.detail)
-                    tag("conflict", "caution")
-                to_key(switcher(_CHOICES), syncing.choices, (row.kind, row.name), "")
-        plain = [each for each in rows if each.side]
-        for row in plain[:_MOST_ROWS]:
-            with box("entry"):
-                titled(row.name, " · ".join(filter(None, [row.kind.singular, row.detail])))
-                tag(f"{row.action} on {str(row.side).upper()}", _TONES[row.action])
-        if rest := plain[_MOST_ROWS:]:
-            with folded(f"and {len(rest):,} more"):
-                lines = (f"{row.name}: {row.action} on {str(row.side).upper()}" for row in rest)
-                hint("\n".join(lines)).style("white-space: pre-line")
+def _outlook(sync: SyncState) -> None:
+    @live(lambda: (bool(sync.request), sync.one_cable))
+    def _() -> None:
+        if sync.request:
+            forecast(sync.comparison, _HEADLINES, Message("Comparing"), None, _summary)
+            return
+        caption = Message("Each side gets the waypoints and routes that it lacks.")
+        with verdict_box("plain", Message("Sync two instruments or files"), caption):
+            pass
+
+
+def _summary(comparison: SyncComparison) -> None:
+    if not comparison.differences:
+        strong(Message("Both sides have the same waypoints and routes."))
+    for side, name in comparison.names.items():
+        if count := sum(row.side == side for row in comparison.differences):
+            strong(
+                Message(
+                    ("{count} change on {name}", "{count} changes on {name}"),
+                    count=count,
+                    name=name,
+                )
+            )
+
+
+def _differences(sync: SyncState, comparison: SyncComparison) -> None:
+    names = comparison.names
+    keep = {side: Message("Keep {side}", side=side.upper()) for side in names}
+    choices = {"a": keep["a"], "": Message("Leave both"), "b": keep["b"]}
+
+    def draw(row: Difference) -> None:
+        with box("entry selects" if row.side else "entry selects conflict"):
+            with plain_button("selector grow", partial(_show, row, names)):
+                titled(row.name, row.detail)
+            if row.side:
+                tag(_action_on(row.action, row.side.upper()), _TONES[row.action])
+            else:
+                bind_key(switcher(choices), sync.choices, (row.kind, row.name), "")
+
+    for title, is_conflict in ((Message("Conflicts"), True), (Message("Changes"), False)):
+        if rows := [row for row in comparison.differences if (not row.side) == is_conflict]:
+            heading(title)
+            with box("rows differences"):
+                paged_list(rows.copy, draw)
+
+
+def _action_on(action: str, side: str) -> Message:
+    if action == "add":
+        return Message("New on {side}", side=side)
+    if action == "update":
+        return Message("Changed on {side}", side=side)
+    return Message("Removed from {side}", side=side)
+
+
+def _show(row: Difference, names: dict[str, str]) -> None:
+    """Each side's version on the map, labelled with the side's name."""
+    items = {side: item for side, item in (("a", row.a), ("b", row.b)) if item}
+    places = [
+        (item.position, Message("{name}: {value}", name=side.upper(), value=names[side]))
+        for side, item in items.items()
+        if isinstance(item, Waypoint)
+    ]
+    apart = row.distance and Message("{distance} apart", distance=Length(row.distance))
+    routes = None if places else layer_of(Dataset.of(items.values()))
+    highlight(Highlight(routes, places, apart or ""))
+
+
+def scene(work: Workspace) -> Scene | None:
+    comparison = work.sync.comparison.latest
+    return Scene([StyledLayer(comparison.layer)]) if comparison and comparison.differences else None

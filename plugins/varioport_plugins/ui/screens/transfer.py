@@ -1,128 +1,152 @@
-"""From anything, choose what, to anything."""
+"""The Transfer screen: copies a selection from any files or instruments to any other."""
 
 from functools import partial
 
-from nicegui import ui
-
 import varioport
 from varioport import Airspace, Kind, Route, Waypoint
+from varioport.findings import Height, Message, count_of
 from varioport.model import Item
-from varioport.toolkit.units import counted
-from varioport_plugins.ui.jobs.outcome import NOUNS, tally
-from varioport_plugins.ui.jobs.wording import control, sentence
+from varioport_plugins.ui.labels import KINDS, control
 from varioport_plugins.ui.serializers.layers import limits
-from varioport_plugins.ui.state.preview import Drawn
-from varioport_plugins.ui.state.transfer import QR_FORMAT, Transfer
+from varioport_plugins.ui.state.preview import MappedDataset
+from varioport_plugins.ui.state.saving import filled_in
+from varioport_plugins.ui.state.transfer import Transfer
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.chart import Scene, Shown, overview
-from varioport_plugins.ui.widgets.destination import TARGETS, destination, go_button
-from varioport_plugins.ui.widgets.live import live, to_field
-from varioport_plugins.ui.widgets.notices import answered
+from varioport_plugins.ui.widgets.destination import (
+    destination_card,
+    transfer_action,
+    transfer_results,
+)
+from varioport_plugins.ui.widgets.language import tr
+from varioport_plugins.ui.widgets.layout import controls
+from varioport_plugins.ui.widgets.live import (
+    bind_attribute,
+    bind_text,
+    enabled_if,
+    on_refresh,
+    paged_list,
+)
+from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, overview
 from varioport_plugins.ui.widgets.options import option_fields
 from varioport_plugins.ui.widgets.plan import plan_scene
 from varioport_plugins.ui.widgets.primitives import (
-    FIELD,
     box,
     button,
     card,
+    dialog,
     hint,
+    icon_button,
     main_button,
-    more,
     select,
-    sheet,
+    text_field,
     tick,
+    titled,
 )
-from varioport_plugins.ui.widgets.sources import openers, source_list
+from varioport_plugins.ui.widgets.results import when_computed
+from varioport_plugins.ui.widgets.sources import open_buttons, source_list
 from varioport_plugins.ui.widgets.tasks import task_view
 
 _MOST_TASKS = 5
 
 
 def draw(work: Workspace) -> None:
-    transfer, library = work.transfer, work.library
-    has_codes = any(each.name == QR_FORMAT for each in varioport.formats())
-    with box("scroll"):
-        with card("From", 1):
-            empty = "Open files or a folder, or read an instrument. You can drop files here too."
-            source_list(library, lambda: library.sources, empty, transfer.unticked)
-            openers(work)
-        with card(control("only"), 2):
-            _what(transfer)
-        destination(work, transfer, 3, TARGETS | ({"phone": "QR code"} if has_codes else {}))
-    go_button(work, transfer)
+    transfer = work.transfer
+    is_sending = transfer.job == "send"
+    work.open_sources.claim(transfer.job, [Kind.WAYPOINTS, Kind.ROUTES] if is_sending else [*Kind])
+    with controls():
+        with card(Message("From"), 1) as head:
+            with head:
+                open_buttons(work, transfer.job)
+            empty = Message("Open files or a folder, read an instrument, or drop files here.")
+            source_list(work.open_sources, transfer.job, list(Kind), empty)
+        with card(control("only"), 2) as head:
+            with head:
+                filters = button("", "filter_alt", partial(_filters, transfer))
+                bind_text(filters, partial(_filters_label, transfer))
+            for kind in Kind:
+                _kind(transfer, kind)
+        destination_card(work, transfer, 3, ["instrument", "file", "folder", "qr"])
+    transfer_action(transfer)
+    with transfer_results(transfer):
+
+        @when_computed(transfer.selected, "", bare=True)
+        def _(selected: MappedDataset | None) -> None:
+            routes = selected.dataset.routes if selected else ()
+            for route in routes[:_MOST_TASKS]:
+                task_view(route, is_open=len(routes) == 1)
 
 
-def _what(transfer: Transfer) -> None:
-    @live(lambda: transfer.sources)
-    def _() -> None:
-        if not transfer.sources:
-            hint("Waypoints, tasks, airspace or flights: whatever the sources hold.")
-        for kind in Kind:
-            if items := [
-                each for source in transfer.sources for each in source.dataset.items(kind)
-            ]:
-                _kind(transfer, kind, items)
+def _filters_label(transfer: Transfer) -> Message:
+    count = len(filled_in(transfer.filters)) + bool(transfer.as_kind)
+    name = Message("Filters")
+    return Message("{name} ({number})", name=name, number=count) if count else name
 
-    with more("Filters"):
-        kinds = {"": "Leave as it is"} | {kind.value: sentence(NOUNS[kind][1]) for kind in Kind}
-        to_field(select(kinds, control("as")), transfer, "as_kind")
+
+def _filters(transfer: Transfer) -> None:
+    with dialog(Message("Filters")) as opened:
+        kinds = {"": Message("Leave as it is")} | {kind.value: KINDS[kind] for kind in Kind}
+        bind_attribute(select(kinds, control("as")), transfer, "as_kind")
         option_fields((o for each in varioport.filters() for o in each.options), transfer.filters)
-
-    @answered(transfer.selected, "Selecting")
-    def _(selected: Drawn) -> None:
-        hint(f"Chosen: {tally(selected.dataset)}.").classes("chosen")
-        for route in selected.dataset.routes[:_MOST_TASKS]:
-            task_view(route)
+        main_button(Message("Close"), None, opened.close)
 
 
-def _kind(transfer: Transfer, kind: Kind, items: list[Item]) -> None:
-    with box("line"):
-        plural = NOUNS[kind][1]
-        ticked = tick(sentence(plural), transfer.unticked_kinds, [kind], if_absent=True)
-        ticked.classes("grow").set_text(counted(len(items), *NOUNS[kind]))
-        if len(items) > 1:
-            pick = button("Pick", "checklist", partial(_pick, transfer, kind, items))
-            pick.props["aria-label"] = f"Pick {plural}"
+def _items(transfer: Transfer, kind: Kind) -> list[Item]:
+    return [each for source in transfer.sources for each in source.dataset.items(kind)]
 
 
-def _about(item: Item) -> str:
+def _kind(transfer: Transfer, kind: Kind) -> None:
+    """Every kind always has its row, so that a file that arrives moves nothing."""
+
+    def count() -> int:
+        return sum(len(source.dataset.items(kind)) for source in transfer.sources)
+
+    with box("line kind"):
+        ticked = tick(KINDS[kind], transfer.unticked_kinds, [kind], if_absent=True)
+        ticked.classes("grow").set_text(tr(KINDS[kind]))
+        on_refresh(lambda: ticked.set_enabled(count() > 0))
+        bind_text(hint(""), count)
+        name = Message("Pick from: {kind}", kind=KINDS[kind])
+        enabled_if(icon_button(name, "checklist", partial(_pick, transfer, kind)), count)
+
+
+def _about(item: Item) -> object:
     if isinstance(item, Waypoint):
-        return "" if item.elevation is None else f"{item.elevation:.0f} m"
+        return None if item.elevation is None else Height(item.elevation)
     if isinstance(item, Route):
-        return counted(len(item.points), "point")
-    return limits(item) if isinstance(item, Airspace) else counted(len(item), "fix", "fixes")
+        return Message(("{count} point", "{count} points"), count=len(item.points))
+    return limits(item) if isinstance(item, Airspace) else count_of(len(item), "fixes")
 
 
-def _pick(transfer: Transfer, kind: Kind, items: list[Item]) -> None:
-    def take() -> None:
-        ticked = {id(items[row["id"]]) for row in table.selected}
-        transfer.unticked.update(map(id, items))
-        transfer.unticked.difference_update(ticked)
-        dialog.close()
+def _pick(transfer: Transfer, kind: Kind) -> None:
+    items = _items(transfer, kind)
 
-    rows = [{"id": n, "name": item.name, "about": _about(item)} for n, item in enumerate(items)]
-    columns = [
-        {"name": key, "field": key, "label": label, "align": "left"}
-        for key, label in (("name", "Name"), ("about", ""))
-    ]
-    with sheet(f"Pick {NOUNS[kind][1]}") as dialog:
-        search = ui.input("Search").props(FIELD)
-        table = ui.table(rows=rows, columns=columns, selection="multiple")
-        table.props("dense flat bordered virtual-scroll wrap-cells color=primary").style(
-            "height: 50dvh"
-        )
-        table.selected = [
-            row for row, item in zip(rows, items, strict=True) if id(item) not in transfer.unticked
-        ]
-        search.bind_value_to(table, "filter")
-        main_button("Use the ticked", None, take)
+    def found() -> list[Item]:
+        typed = search.value.strip().casefold()
+        return [each for each in items if typed in each.name.casefold()] if typed else items
+
+    def draw(item: Item) -> None:
+        with box("entry"):
+            tick(item.name, transfer.unticked, [id(item)], if_absent=True)
+            titled(item.name, _about(item))
+
+    with dialog(KINDS[kind]) as opened:
+        search = text_field(Message("Search")).props("autofocus")
+        with box("pair"):
+            unticked = transfer.unticked
+            button(
+                Message("Tick these"), None, lambda: unticked.difference_update(map(id, found()))
+            )
+            button(Message("Untick these"), None, lambda: unticked.update(map(id, found())))
+        with box("rows").style("height: 42dvh"):
+            paged_list(found, draw)
+        main_button(Message("Close"), None, opened.close)
 
 
-def scene(work: Workspace) -> Scene:
+def scene(work: Workspace) -> Scene | None:
     transfer = work.transfer
     selected, preview = transfer.selected.latest, transfer.preview.latest
     if preview and (preview.held.dataset.airspaces or preview.missing.dataset):
-        return plan_scene(preview, framed=True)
-    return Scene(
-        [Shown(selected.layer)] if selected else overview(transfer.sources, transfer.kinds)
-    )
+        return plan_scene(transfer, preview, framed=True)
+    if selected:
+        return Scene([StyledLayer(selected.layer)], uncovered=selected.uncovered)
+    return Scene(overview(transfer.sources, transfer.kinds)) if transfer.sources else None

@@ -1,1 +1,1 @@
-"""Items as the page shows them: on the map, in the barogram, and by their kind."""
+"""Turns items into what the page shows: map layers, barograms, and groups of airspace."""

@@ -1,40 +1,48 @@
-"""Airspace sorted into the kinds that a pilot ticks."""
+"""Groups airspace into the kinds that a pilot ticks."""
 
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 from varioport import Airspace
-from varioport.toolkit.classes import Effect, effect_of, in_words
+from varioport.findings import Message
+from varioport.toolkit.classes import Effect, effect_of, in_words, type_in_name
 
-GROUPS = {
-    Effect.UNKNOWN: "Not known, so it could be anything",
-    Effect.RESTRICTING: "Closed, dangerous, or needs a clearance",
-    Effect.OPEN: "Open to you",
-    Effect.INFORMATION: "For information only",
+EFFECTS = {
+    Effect.UNKNOWN: Message("Not known, so it could be anything"),
+    Effect.RESTRICTING: Message("Closed, dangerous, or needs a clearance"),
+    Effect.OPEN: Message("Open to you"),
+    Effect.INFORMATION: Message("For information only"),
 }
 
 
-class Sort(NamedTuple):
-    """Each airspace has just one, so unticking class G cannot take a zone within it along."""
+class AirspaceGroup(NamedTuple):
+    """Each airspace is in just one, so unticking class G cannot take a zone within it along."""
 
     effect: Effect
-    words: str
+    label: str
 
     @property
-    def is_preset(self) -> bool:
+    def restricts(self) -> bool:
+        """Whether it can be infringed. These groups are ticked at first."""
         return self.effect <= Effect.RESTRICTING
 
 
-def sort_of(airspace: Airspace) -> Sort:
+def group_of(airspace: Airspace) -> AirspaceGroup:
+    """The group is named for the class, the type or the name, whichever decides the effect."""
     effect = effect_of(airspace)
     is_type_decisive = airspace.type and effect_of(replace(airspace, type=None)) is not effect
     word = airspace.type if is_type_decisive else airspace.category
     if effect_of(replace(airspace, name="", extras={})) is not effect:
-        return Sort(effect, f"{_in_words(word)}, going by its name")
-    return Sort(effect, _in_words(word))
+        return AirspaceGroup(effect, _by_its_name(type_in_name(airspace) or word))
+    return AirspaceGroup(effect, _in_words(word))
 
 
 @cache
 def _in_words(word: str | None) -> str:
-    return in_words(word) if word else "no class given"
+    return in_words(word) if word else Message("no class given")
+
+
+@cache
+def _by_its_name(word: str | None) -> str:
+    return Message("{kind}, going by its name", kind=_in_words(word))

@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from varioport import Track
-from varioport._internal.infringements import Band, Verdict
+from varioport import AirspaceBand, FlightCheck, Track
 from varioport.toolkit.flight import analyse
 from varioport_plugins.cartography.colours import CLIMB_COLOURS, CLIMB_STEPS, airspace_colour
-from varioport_plugins.ui.serializers.layers import Layer, line
+from varioport_plugins.ui.serializers.layers import MapLayer, line
 
 _MOST_FIXES = 20_000
+_MOST_BAND_POINTS = 300
 _PLAIN = "#e4572e"
 
 
-def profile_of(name: str, track: Track, verdict: Verdict | None, bands: list[Band]) -> Layer | None:
+def profile_of(name: str, track: Track, check: FlightCheck) -> MapLayer | None:
+    """`fixes` in it has the index that each drawn fix has in the track."""
     climb = analyse(track).climb
     good = ~np.isnan(track.lat)
     is_timed = track.time is not None and bool((good & ~np.isnat(track.time)).any())
@@ -26,7 +27,6 @@ def profile_of(name: str, track: Track, verdict: Verdict | None, bands: list[Ban
     times = (
         track.time[fixes].astype(np.int64) // 1000 if track.time is not None and is_timed else fixes
     )
-    heights = [] if track.altitude is None else list(map(_whole, track.altitude[fixes].tolist()))
 
     def stretch(first: int, last: int) -> dict[str, int]:
         ends = fixes.searchsorted([first, last]).clip(max=len(fixes) - 1).tolist()
@@ -34,37 +34,44 @@ def profile_of(name: str, track: Track, verdict: Verdict | None, bands: list[Ban
 
     marks = [
         {"name": each.airspace.name, "certain": each.certain, **stretch(each.first, each.last)}
-        for each in (verdict.infringements if verdict else ())
-    ]
-    volumes = [
-        {
-            "colour": airspace_colour(band.airspace),
-            "floor": _whole(band.floor),
-            "ceiling": _whole(band.ceiling),
-            **stretch(band.first, band.last),
-        }
-        for band in bands
+        for each in check.infringements
     ]
     climbs = None if climb is None else np.nan_to_num(climb[fixes])
     breaks = fixes.searchsorted(track.breaks).tolist()
-    return Layer(
+    return MapLayer(
         {
             "name": name,
+            "fixes": fixes,
             "places": line(np.column_stack([track.lat[fixes], track.lon[fixes]])),
             "timed": is_timed,
-            "times": times.tolist(),
-            "heights": heights if any(each is not None for each in heights) else None,
-            "climbs": None if climbs is None else climbs.round(1).tolist(),
+            "times": times,
+            "heights": None if track.altitude is None else _heights(track.altitude[fixes]),
+            "ground": None if check.ground is None else _heights(check.ground[fixes]),
+            "climbs": None if climbs is None else climbs.round(1),
             "colours": _runs(climbs, len(fixes), set(breaks)),
             "marks": marks,
-            "bands": volumes,
+            "bands": [_band(each, fixes) for each in check.bands],
         }
     )
 
 
-def _whole(metres: float | None) -> int | None:
+def _band(band: AirspaceBand, fixes: Any) -> dict[str, Any]:
+    """An airspace's floor and ceiling at some of the drawn fixes, as they may follow the ground."""
+    inside = np.flatnonzero((fixes >= band.first) & (fixes <= band.last))
+    at = np.union1d(inside[:: len(inside) // _MOST_BAND_POINTS + 1], inside[-1:])
+    return {
+        "colour": airspace_colour(band.airspace),
+        "at": at,
+        "floor": _heights(band.floor[fixes[at] - band.first]),
+        "ceiling": _heights(band.ceiling[fixes[at] - band.first]),
+    }
+
+
+def _heights(metres: Any) -> list[int | None] | None:
     """JSON has no infinity, so GND and UNL become heights that no flight reaches."""
-    return None if metres is None or metres != metres else round(min(max(metres, -9999), 99_999))
+    if np.isnan(metres).all():
+        return None
+    return [None if each != each else round(each) for each in metres.clip(-9999, 99_999).tolist()]
 
 
 def _runs(climbs: Any, count: int, breaks: set[int]) -> list[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""The instrument that the user chose, watched so that a swap on its cable shows by itself."""
+"""The instrument that the user chose, polled so that a swap on its cable shows by itself."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -8,19 +8,22 @@ from typing import Any, NamedTuple
 
 import varioport
 from varioport import Instrument
+from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import Closing, Identity, Status
 from varioport.plugin import Device
-from varioport_plugins.ui.jobs.async_computed import Derived
-from varioport_plugins.ui.jobs.outcome import Outcome
-from varioport_plugins.ui.jobs.report import PageReport, unit_name
-from varioport_plugins.ui.jobs.runner import Jobs, attempt
+from varioport_plugins.ui.jobs.async_computed import AsyncComputed
+from varioport_plugins.ui.jobs.report import PageReport
+from varioport_plugins.ui.jobs.result import JobResult
+from varioport_plugins.ui.jobs.runner import JobRunner, attempt
+from varioport_plugins.ui.labels import instrument_name
 
-_LOOK_EVERY = 3.0  # seconds
+_POLL_EVERY = 3.0  # seconds
 _UNWATCHED = 60.0
+_CONNECTED = FindingType("page-connected", Impact.DONE, "connected to {instrument}")
 
 
-class Unit(NamedTuple):
-    """An instrument as it was last seen. A new `edition` outdates all that was read from it.
+class DetectedInstrument(NamedTuple):
+    """An instrument as it was last seen. A new `revision` outdates all that was read from it.
 
     One that `restarts` falls silent after some jobs, without having been unplugged.
     """
@@ -29,11 +32,11 @@ class Unit(NamedTuple):
     device: Device
     identity: Identity
     restarts: bool
-    edition: int = 0
+    revision: int = 0
 
     @property
-    def name(self) -> str:
-        return unit_name(self.address, self.identity.model, self.identity.serial)
+    def name(self) -> Message:
+        return instrument_name(self.address, self.identity.model, self.identity.serial)
 
     @property
     def is_simulated(self) -> bool:
@@ -41,93 +44,104 @@ class Unit(NamedTuple):
 
     @contextmanager
     def connected(self, report: PageReport) -> Iterator[Instrument]:
-        """This very unit, and no other that may be on its cable by now."""
+        """Open this very instrument, and refuse any other that is on its cable by now."""
         report.expected = [self.name]
         with varioport.connect(self.address, report=report) as instrument:
             yield instrument
 
 
-class Slot:
-    """`place` is what was chosen, and may stand for any instrument on a cable."""
+class ConnectionMonitor:
+    """`place` is the address that was chosen, which may stand for any instrument on a cable.
 
-    def __init__(self, jobs: Jobs) -> None:
+    `failure` tells why no instrument answers there.
+    """
+
+    def __init__(self, jobs: JobRunner) -> None:
         self._jobs = jobs
         self.place = ""
         self.options: dict[str, Any] = {}
-        self.trouble = ""
-        self._seen: tuple[str, Unit] | None = None
-        self._next_look = self._trusted_until = 0.0
-        self.status = Derived(jobs, jobs.cable, lambda: self.unit, _status)
+        self.failure: JobResult | None = None
+        self._seen: tuple[str, DetectedInstrument] | None = None
+        self._next_poll = self._trusted_until = 0.0
+        self.status = AsyncComputed(jobs.cable, lambda: self.instrument, _status)
 
     @property
     def address(self) -> str:
         return self.place + "".join(f",{key}={text}" for key, text in self.options.items() if text)
 
     @property
-    def unit(self) -> Unit | None:
+    def instrument(self) -> DetectedInstrument | None:
         """None while no instrument answers there."""
         seen = self._seen
         if not seen or seen[0] != self.address:
             return None
-        return seen[1]._replace(edition=self._jobs.edition)
+        return seen[1]._replace(revision=self._jobs.revision)
 
     def choose(self, address: str) -> None:
-        self.place, self.options, self.trouble, self._seen = address, {}, "", None
+        self.place, self.options, self.failure, self._seen = address, {}, None, None
         self.refresh()
 
     def refresh(self) -> None:
-        self._next_look = 0
-        self._jobs.edition += 1
+        """Have everything read from the instrument again."""
+        self._next_poll = 0
+        self._jobs.revision += 1
 
-    def follow(self) -> None:
-        """A unit that was out of sight for a while may have been flown, and is read anew."""
+    def poll(self) -> None:
+        """An instrument that was not watched for a while may have been flown, and is read anew."""
         now = time.monotonic()
-        if self.unit:
+        if self.instrument:
             if now > self._trusted_until:
                 self.refresh()
             self._trusted_until = now + _UNWATCHED
-        if self.place and self._jobs.cable.is_idle and now >= self._next_look:
-            self._jobs.glance(self._jobs.cable, partial(self._look, self.address, self.unit))
+        if self.place and self._jobs.cable.is_idle and now >= self._next_poll:
+            look = partial(self._look, self.address, self.instrument)
+            self._jobs.cable.start_background_task(look)
 
-    def change(self, title: str, work: Callable[[Unit, PageReport], Outcome]) -> None:
-        """Start a job that may write to the unit."""
-        if not (unit := self.unit):
-            return
+    def start_writing(
+        self, title: str, work: Callable[[DetectedInstrument, PageReport], object]
+    ) -> PageReport | None:
+        """Start a job that may change the instrument."""
+        if not (instrument := self.instrument):
+            return None
 
-        def run(report: PageReport) -> Outcome:
+        def run(report: PageReport) -> None:
             try:
-                return work(unit, report)
+                work(instrument, report)
             finally:
                 self.refresh()
 
-        self._jobs.start(self._jobs.cable, title, run)
+        return self._jobs.start(self._jobs.cable, title, run)
 
     def check(self) -> None:
         """Connect as a job, so that a failure to do so can be traced."""
 
-        def work(report: PageReport) -> Outcome:
-            return Outcome(f"Connected to {_identify(self.address, report).name}")
+        def work(report: PageReport) -> None:
+            report.add(_CONNECTED(instrument=_identify(self.address, report).name))
 
-        self._jobs.start(self._jobs.cable, "Connecting", work)
+        self._jobs.start(self._jobs.cable, Message("Connection test"), work)
 
-    def _look(self, address: str, last: Unit | None, report: PageReport) -> None:
-        # A unit that stays is asked in its own protocol only, and not searched for again.
-        found, trouble = attempt(partial(_identify, last.address if last else address), report)
+    def _look(self, address: str, last: DetectedInstrument | None, report: PageReport) -> None:
+        # An instrument that stays is asked in its own protocol only, and not searched for again.
+        found, result = attempt(partial(_identify, last.address if last else address), report)
         if address != self.address or report.cancelled.is_set():
             return
-        self._seen, self.trouble = found and (address, found), "" if last else trouble
-        self._next_look = time.monotonic() + (0 if last and not found else _LOOK_EVERY)
+        self._seen = found and (address, found)
+        if found or last:
+            self.failure = None
+        elif not self.failure or self.failure.verdict.findings != result.verdict.findings:
+            self.failure = result
+        self._next_poll = time.monotonic() + (0 if last and not found else _POLL_EVERY)
         if last and not found and not last.restarts:
             self._trusted_until = 0
 
 
-def _identify(address: str, report: PageReport) -> Unit:
+def _identify(address: str, report: PageReport) -> DetectedInstrument:
     with varioport.connect(address, report=report) as instrument:
         [device] = (each for each in varioport.devices() if each.name == instrument.device)
         restarts = isinstance(instrument.driver, Closing)
-        return Unit(instrument.address, device, instrument.identity, restarts)
+        return DetectedInstrument(instrument.address, device, instrument.identity, restarts)
 
 
-def _status(unit: Unit, report: PageReport) -> Status:
-    with unit.connected(report) as instrument:
+def _status(detected: DetectedInstrument, report: PageReport) -> Status:
+    with detected.connected(report) as instrument:
         return instrument.status()

@@ -1,74 +1,116 @@
-"""The desk: instruments are served one after the other until it is closed."""
+"""The state of the desk, which serves instruments one after the other until it is closed."""
 
+from collections.abc import Mapping
 from datetime import date
+from typing import NamedTuple
 
 import varioport
-from varioport import Kind, UsageError, Visit
-from varioport.toolkit.units import counted
-from varioport_plugins.ui.jobs.outcome import Outcome, Tone
+from varioport import Kind, Visit
+from varioport.findings import FindingType, Impact, Message, Outcome
 from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.runner import Jobs
-from varioport_plugins.ui.state.open_sources import Library, Source
-from varioport_plugins.ui.state.preferences import Memory
-from varioport_plugins.ui.state.transfer import folder_named
+from varioport_plugins.ui.state.airspace import AirspaceTransfer
+from varioport_plugins.ui.state.open_sources import OpenSource
+from varioport_plugins.ui.state.saving import folder_named
+from varioport_plugins.ui.state.transfer import SharedState
 
-LOADED = (Kind.WAYPOINTS, Kind.ROUTES, Kind.AIRSPACES)
+JOB = "desk"
+NAVIGATION = (Kind.WAYPOINTS, Kind.ROUTES)
+_CLOSED = FindingType(
+    "page-desk-closed",
+    Impact.DONE,
+    (
+        "the desk is closed after {count} visit. The flights and the log are in {folder}",
+        "the desk is closed after {count} visits. The flights and the log are in {folder}",
+    ),
+)
+_UNFINISHED = FindingType(
+    "page-desk-unfinished",
+    Impact.CAUTION,
+    "these pilots did not get everything, or still have a step to take",
+    columns={"pilot": "Pilot", "summary": "Result"},
+)
 
 
-class Desk:
-    def __init__(self, jobs: Jobs, library: Library, memory: Memory) -> None:
-        self._jobs, self._library, self._memory = jobs, library, memory
+class ServedVisit(NamedTuple):
+    """A visit, with the name of the instrument at its address."""
+
+    visit: Visit
+    instruments: Mapping[str, str]
+
+
+class DeskState:
+    """`airspace` has the same choices as the Airspace screen. `visits` has the newest first."""
+
+    def __init__(self, shared: SharedState) -> None:
+        self._jobs, self._sources, _, self._preferences = shared
         self.address = "device:"
         self.day = date.today().isoformat()
-        self.unticked: set[int] = set()
-        self.replace = False
-        self.visits: tuple[Visit, ...] = ()
+        self.airspace = AirspaceTransfer(shared, JOB)
+        self.airspace.scope = "all"
+        self.replace = self.activate = False
+        self.visits: tuple[ServedVisit, ...] = ()
         self._report: PageReport | None = None
-        library.on_close.append(lambda source: self.unticked.discard(id(source)))
 
     @property
-    def sources(self) -> list[Source]:
-        return [each for each in self._library.holding(*LOADED) if id(each) not in self.unticked]
+    def navigation_sources(self) -> tuple[OpenSource, ...]:
+        return self._sources.ticked(JOB, *NAVIGATION)
+
+    @property
+    def missing(self) -> str:
+        """What the user has yet to do, if anything."""
+        if not self.day:
+            return Message("Choose the day whose flights are saved.")
+        if self.airspace.sources and not self.airspace.selection():
+            return self.airspace.missing
+        return ""
 
     @property
     def report(self) -> PageReport | None:
-        """While it is open."""
+        """The desk's job, while it is open."""
         return self._report if self._report in self._jobs.cable.jobs else None
 
     @property
     def is_serving(self) -> bool:
-        return bool(self._report and self._report.announced.startswith("Serving"))
+        return bool(self._report and self._report.instruments)
 
     def open(self) -> None:
-        address, folder, day, replace = self.address, self._memory.folder, self.day, self.replace
-        sources = self.sources
+        address, typed, day = self.address, self._preferences.folder, self.day
+        sources, selection = self.navigation_sources, self.airspace.selection()
+        replace, options = self.replace, {"activate": "yes"} if self.activate else {}
+        fit, tolerance = self.airspace.fit, self.airspace.tolerance
 
-        def work(report: PageReport) -> Outcome:
-            if not day:
-                raise UsageError("choose the day whose flights are saved")
+        def work(report: PageReport) -> None:
             report.stops_at_once = False  # the pilot at the desk is served to the end
-            for source in sources:
-                source.retell(report)
-            visits = varioport.desk(
-                address,
-                folder_named(folder),
-                load=[source.dataset.only(LOADED) for source in sources],
-                day=date.fromisoformat(day),
-                replace=replace,
-                yes=replace,
-                stop=report.cancelled,
-                report=report,
-            )
-            for visit in visits:
-                self.visits = (visit, *self.visits)
-                report.step = ("", None)
-            self._jobs.edition += 1
-            report.entries.clear()  # each visit has told its own
-            troubled = sum(visit.outcome != "ok" for visit in self.visits)
-            headline = f"The desk is closed after {counted(len(self.visits), 'visit')}"
-            detail = f"{troubled} with problems. " if troubled else ""
-            tone: Tone = "caution" if troubled else "good"
-            return Outcome(headline, f"{detail}The flights and the log are in {folder}", tone)
+            folder = folder_named(typed)
+            with report.collect() as findings:
+                load = [source.dataset.only(NAVIGATION) for source in sources]
+                for source in sources:
+                    if not selection or source not in selection.sources:
+                        report.extend(source.verdict.findings)
+                airspace = [selection.required(report)] if selection else []
+                for visit in varioport.desk(
+                    address,
+                    folder,
+                    load=[*airspace, *load],
+                    day=date.fromisoformat(day),
+                    replace=replace,
+                    yes=replace,
+                    sink_options=options,
+                    fit=fit if airspace and airspace[0].focus else None,
+                    tolerance=tolerance,
+                    stop=report.cancelled,
+                    report=report,
+                ):
+                    self.visits = (ServedVisit(visit, dict(report.instruments)), *self.visits)
+                    report.instruments.clear()
+                    report.step = ("", None)
+            self._jobs.revision += 1
+            report.discard(findings)  # each visit has told its own
+            report.add(_CLOSED(count=len(self.visits), folder=folder))
+            for visit, instruments in self.visits:
+                report.instruments |= instruments
+                if visit.verdict.outcome is not Outcome.DONE:
+                    report.add(_UNFINISHED(pilot=visit.who, summary=visit.summary))
 
         self.visits = ()
-        self._report = self._jobs.start(self._jobs.cable, "Desk", work)
+        self._report = self._jobs.start(self._jobs.cable, Message("Desk"), work)

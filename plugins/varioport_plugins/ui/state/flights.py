@@ -1,145 +1,167 @@
-"""Flights: out of an instrument's book, onto the map, past the airspace, and into files."""
+"""The state of the Flights screen: downloading, checking against airspace, and exporting."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from varioport import Dataset, Kind
-from varioport._internal.infringements import Checker, Verdict
+import varioport
+from varioport import Dataset, FlightCheck, Kind
+from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import FlightEntry, ScreenLogger
-from varioport.toolkit.units import counted
-from varioport_plugins.ui.jobs.async_computed import Derived
-from varioport_plugins.ui.jobs.outcome import Outcome
+from varioport_plugins.ui.jobs.async_computed import AsyncComputed
 from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.runner import Jobs
-from varioport_plugins.ui.serializers.layers import Layer, layer_of
+from varioport_plugins.ui.serializers.coverage import uncovered_in
+from varioport_plugins.ui.serializers.layers import MapLayer, layer_of
 from varioport_plugins.ui.serializers.profile import profile_of
-from varioport_plugins.ui.state.connection_monitor import Slot, Unit
-from varioport_plugins.ui.state.open_sources import Library, OpenFlight, Source
-from varioport_plugins.ui.state.preferences import Memory
-from varioport_plugins.ui.state.saving import Saving, writers
-from varioport_plugins.ui.state.transfer import folder_named, given
+from varioport_plugins.ui.state.connection_monitor import DetectedInstrument
+from varioport_plugins.ui.state.open_sources import OpenFlight, OpenSource
+from varioport_plugins.ui.state.saving import FileSaver, filled_in, folder_named, writers
+from varioport_plugins.ui.state.transfer import SharedState
+
+_MARGIN = 1.0  # degrees around a flight that are shaded where the files end
+_NOT_SAVED = FindingType(
+    "page-simulated-flights",
+    Impact.NOTE,
+    "a simulator's flights are open here, but are not saved among yours",
+)
 
 
-class Book(NamedTuple):
+class FlightBook(NamedTuple):
+    """The flights that an instrument lists. Some can also send the one on their screen."""
+
     entries: Sequence[FlightEntry]
     sends_its_screen: bool
 
 
-class Study(NamedTuple):
-    """`verdict` is None while no airspace is open. `skipped` counts its unreadable records."""
+class FlightDetails(NamedTuple):
+    """One flight's check against the airspace of `sources`, and its layers."""
 
-    profile: Layer | None
-    task: Layer
-    verdict: Verdict | None
-    skipped: int = 0
+    check: FlightCheck
+    sources: Sequence[OpenSource]
+    profile: MapLayer | None
+    task: MapLayer
+    uncovered: MapLayer | None
 
 
-class Flights:
-    def __init__(self, jobs: Jobs, library: Library, slot: Slot, memory: Memory) -> None:
-        self._jobs, self._library, self._slot, self._memory = jobs, library, slot, memory
-        self.book = Derived(jobs, jobs.cable, lambda: slot.unit, self._book)
+class _CheckInputs(NamedTuple):
+    flights: Sequence[OpenFlight]
+    sources: Sequence[OpenSource]
+    qnh: float | None
+    terrain_revision: int
+
+
+class FlightsState:
+    """`wanted` are the entries of the flight book that are ticked for download."""
+
+    def __init__(self, shared: SharedState) -> None:
+        self._jobs, self._sources, self._connection, self._preferences = shared
+        jobs = self._jobs
+        self.book = AsyncComputed(jobs.cable, lambda: self._connection.instrument, self._book)
         self.wanted: set[FlightEntry] = set()
         self.verify = False
         self.unticked: set[OpenFlight] = set()
         self.qnh: float | None = None
         self.format_name = "kml"
         self.options: defaultdict[str, dict[str, Any]] = defaultdict(dict)
-        self.study = Derived(jobs, jobs.local, self._studied, _study)
-        self.verdicts = Derived(jobs, jobs.local, self._checked, _verdicts, settling=0.5)
+        self.details = AsyncComputed(jobs.local, self._shown_inputs, _details)
+        self.checks = AsyncComputed(jobs.local, self._all_inputs, _checks, debounce=0.5)
         self._shown: OpenFlight | None = None
 
     @property
     def shown(self) -> OpenFlight | None:
         """The one that was clicked, or the only one."""
-        flights = self._library.flights
+        flights = self._sources.flights
         return self._shown if self._shown in flights else flights[0] if len(flights) == 1 else None
 
     def show(self, flight: OpenFlight | None) -> None:
         self._shown = flight
+        self._jobs.dismiss()
 
     @property
     def ticked(self) -> list[OpenFlight]:
-        return [flight for flight in self._library.flights if flight not in self.unticked]
+        return [flight for flight in self._sources.flights if flight not in self.unticked]
+
+    @property
+    def airspace_sources(self) -> tuple[OpenSource, ...]:
+        """Flights are checked against all open airspace, whichever job it was opened for."""
+        return self._sources.holding(Kind.AIRSPACES)
 
     @property
     def chosen_entries(self) -> list[FlightEntry]:
         book = self.book.value
         return [entry for entry in book.entries if entry in self.wanted] if book else []
 
-    def _book(self, unit: Unit, report: PageReport) -> Book:
-        with unit.connected(report) as instrument:
-            book = Book(instrument.flights(), isinstance(instrument.driver, ScreenLogger))
+    def _book(self, detected: DetectedInstrument, report: PageReport) -> FlightBook:
+        with detected.connected(report) as instrument:
+            book = FlightBook(instrument.flights(), isinstance(instrument.driver, ScreenLogger))
         self.wanted.intersection_update(book.entries)
         self.wanted.update(() if self.wanted else book.entries[:1])
         return book
 
-    def _studied(self) -> tuple[OpenFlight, tuple[Source, ...], float | None] | None:
-        flight = self.shown
-        return (flight, self._library.holding(Kind.AIRSPACES), self.qnh) if flight else None
+    def _inputs(self, flights: Sequence[OpenFlight]) -> _CheckInputs:
+        return _CheckInputs(flights, self.airspace_sources, self.qnh, self._jobs.terrain_revision)
 
-    def _checked(self) -> tuple[list[OpenFlight], tuple[Source, ...], float | None] | None:
-        flights, sources = self._library.flights, self._library.holding(Kind.AIRSPACES)
-        return (flights, sources, self.qnh) if flights and sources else None
+    def _shown_inputs(self) -> _CheckInputs | None:
+        return self._inputs([flight]) if (flight := self.shown) else None
+
+    def _all_inputs(self) -> _CheckInputs | None:
+        flights = self._sources.flights
+        return self._inputs(flights) if flights and self.airspace_sources else None
 
     def download(self) -> None:
-        entries, verify, typed = self.chosen_entries, self.verify, self._memory.folder
-        if not (unit := self._slot.unit):
+        entries, verify, typed = self.chosen_entries, self.verify, self._preferences.folder
+        if not (detected := self._connection.instrument):
             return
 
-        def work(report: PageReport) -> Outcome:
-            # A simulator's flights must not end up among the pilot's own.
-            folder = self._jobs.scratch / "Simulated" if unit.is_simulated else folder_named(typed)
-            with unit.connected(report) as instrument:
+        def work(report: PageReport) -> None:
+            if detected.is_simulated:
+                folder = self._jobs.scratch / "Simulator"
+                report.add(_NOT_SAVED())
+            else:
+                folder = folder_named(typed)
+            with detected.connected(report) as instrument:
                 paths = instrument.download_flights(entries, folder, verify=verify)
-            unread = self._library.read_files(paths, report)
-            opened = [each for each in self._library.sources if each.path in paths and each.flights]
-            self.show(opened[0].flights[0] if opened else None)
-            where = "They are open here, but not saved." if unit.is_simulated else f"In {folder}"
-            headline = f"Downloaded {counted(len(paths), 'flight')} from {unit.name}"
-            if unread:
-                return Outcome(headline, f"{where}\n{unread.detail}", "caution")
-            return Outcome(headline, where)
+            self._sources.read_files(paths, "flights", report)
+            opened = (each for each in self._sources.all if each.path in paths)
+            self._shown = next((flight for each in opened for flight in each.flights), None)
 
-        self._jobs.start(self._jobs.cable, "Downloading flights", work)
+        self._jobs.start(self._jobs.cable, Message("Download of flights"), work)
 
     def export(self, flights: Sequence[OpenFlight]) -> PageReport:
         format = writers([Kind.TRACKS])[self.format_name]
-        saving = Saving(format, given(self.options[format.name]))
+        saver = FileSaver(format, filled_in(self.options[format.name]))
         parts = [(flight.stem, Dataset(tracks=(flight.track,))) for flight in flights]
 
-        def work(report: PageReport) -> Outcome:
-            return saving.as_download(parts, "flights", self._jobs.new_folder(), report)
+        def work(report: PageReport) -> None:
+            saver.as_download(parts, "flights", self._jobs.new_folder(), report)
 
-        return self._jobs.start(self._jobs.local, "Exporting flights", work)
-
-
-def _checker(sources: Sequence[Source]) -> Checker:
-    return Checker([each for source in sources for each in source.dataset.airspaces])
+        return self._jobs.start(self._jobs.local, Message("Export of flights"), work)
 
 
-def _study(inputs: tuple[OpenFlight, tuple[Source, ...], float | None], _: PageReport) -> Study:
-    flight, sources, qnh = inputs
-    task = layer_of(Dataset.of(filter(None, [flight.track.task])))
-    if not sources or not len(flight.track.located()):
-        return Study(profile_of(flight.name, flight.track, None, []), task, None)
-    checker = _checker(sources)
-    verdict = checker.check(flight.track, qnh)
-    return Study(
-        profile_of(flight.name, flight.track, verdict, checker.bands(flight.track, qnh)),
-        task,
-        verdict,
-        sum(source.skipped for source in sources),
+def _check(inputs: _CheckInputs, report: PageReport, *, barogram: bool) -> list[FlightCheck]:
+    for source in inputs.sources:  # a record that was skipped may have been in the flight's way
+        report.extend(each for each in source.verdict.findings if each.impact is Impact.SKIPPED)
+    return varioport.infringements(
+        [flight.track for flight in inputs.flights],
+        [source.dataset for source in inputs.sources],
+        qnh=inputs.qnh,
+        barogram=barogram,
+        report=report,
     )
 
 
-def _verdicts(
-    inputs: tuple[list[OpenFlight], tuple[Source, ...], float | None], report: PageReport
-) -> dict[OpenFlight, Verdict]:
-    flights, sources, qnh = inputs
-    checker, verdicts = _checker(sources), {}
-    for done, flight in enumerate(flights):
-        report.progress(flight.name, done, len(flights))
-        if len(flight.track.located()):
-            verdicts[flight] = checker.check(flight.track, qnh)
-    return verdicts
+def _details(inputs: _CheckInputs, report: PageReport) -> FlightDetails:
+    [flight], [check] = inputs.flights, _check(inputs, report, barogram=True)
+    located, uncovered = flight.track.located(), None
+    if inputs.sources and len(located):
+        south, west = located.lat.min() - _MARGIN, located.lon.min() - _MARGIN
+        north, east = located.lat.max() + _MARGIN, located.lon.max() + _MARGIN
+        airspace = sum((each.dataset for each in inputs.sources), Dataset())
+        uncovered = uncovered_in(airspace, south, west, north, east)
+    profile = profile_of(flight.name, flight.track, check)
+    task = layer_of(Dataset.of(filter(None, [flight.track.task])))
+    return FlightDetails(check, inputs.sources, profile, task, uncovered)
+
+
+def _checks(inputs: _CheckInputs, report: PageReport) -> dict[OpenFlight, FlightCheck]:
+    return dict(zip(inputs.flights, _check(inputs, report, barogram=False), strict=True))

@@ -1,164 +1,212 @@
-"""The files that are open, and what was read from instruments."""
+"""The files that are open, what was read from instruments, and which job each is for."""
 
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import product
 from pathlib import Path
 
 import varioport
-from varioport import Dataset, Kind, Level, Report, Track, VarioportError
+from varioport import Dataset, Kind, Report, Track, VarioportError
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, Outcome, Verdict
 from varioport.toolkit.flight import Flight, analyse
-from varioport.toolkit.units import counted
-from varioport_plugins.ui.jobs.outcome import Message, Outcome, tally
 from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.runner import Jobs, attempt
-from varioport_plugins.ui.jobs.wording import sentence
-from varioport_plugins.ui.serializers.airspace_groups import Sort, sort_of
-from varioport_plugins.ui.serializers.layers import Layer, layer_of
+from varioport_plugins.ui.jobs.runner import JobRunner, attempt
+from varioport_plugins.ui.serializers.airspace_groups import AirspaceGroup, group_of
+from varioport_plugins.ui.serializers.layers import MapLayer, layer_of
 
-_OTHER_FLIGHTS = "Its flights can be downloaded under “Flights”."
+_SIMULATED = FindingType(
+    "page-simulated-source",
+    Impact.CAUTION,
+    "this was read from a simulator, so it may be made up",
+    "{instrument}",
+)
+_READ_ANOTHER_WAY = Hint(
+    "Click the red sign beside the file, and choose its format under {option}.",
+    option=OptionRef("from"),
+)
 
 
 @dataclass(frozen=True, eq=False)
 class OpenFlight:
+    """One track of a source. `stem` names the file that it is exported to."""
+
     name: str
     stem: str
     track: Track
     figures: Flight
-    layer: Layer
+    layer: MapLayer
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
-    """One that could not be read has a `failure`, and stays so that it can be read another way."""
+class OpenSource:
+    """A file, or what was read from an instrument, with the verdict on reading it.
+
+    One that could not be read stays open, so that it can be read another way.
+    """
 
     name: str
     stem: str
     dataset: Dataset
-    report: Report
-    messages: tuple[Message, ...]
-    flights: tuple[OpenFlight, ...]
-    layers: Mapping[Kind, Layer]
+    verdict: Verdict = field(default_factory=Verdict)
     path: Path | None = None
-    failure: str = ""
     format: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
-    is_simulated: bool = False
-
-    @cached_property
-    def sorts(self) -> Counter[Sort]:
-        return Counter(map(sort_of, self.dataset.airspaces))
-
-    def retell(self, report: Report) -> bool:
-        """What its reader skipped or guessed holds for every job that uses it. True if any."""
-        doubts = [e for e in self.report.entries if e.level is not Level.NOTE and not e.is_slight]
-        report.entries += doubts
-        return bool(doubts)
 
     @property
-    def skipped(self) -> int:
-        return sum(entry.level is Level.ERROR for entry in self.report.entries)
+    def key(self) -> object:
+        """What stays the same when it is read again. Each flight of an instrument stays open."""
+        return self.path or (self if self.dataset.tracks else self.name)
+
+    @property
+    def has_failed(self) -> bool:
+        return self.verdict.outcome is Outcome.FAILED
+
+    @cached_property
+    def flights(self) -> tuple[OpenFlight, ...]:
+        is_alone = len(self.dataset.tracks) == 1
+        return tuple(
+            OpenFlight(
+                self.name if is_alone else f"{self.name}: {track.name}",
+                self.stem if is_alone else f"{self.stem} {track.name}",
+                track,
+                analyse(track),
+                layer_of(Dataset(tracks=(track,))),
+            )
+            for track in self.dataset.tracks
+        )
+
+    @cached_property
+    def layers(self) -> Mapping[Kind, MapLayer]:
+        """A layer for each kind but the flights, which have their own."""
+        kinds = (kind for kind in self.dataset.kinds if kind is not Kind.TRACKS)
+        return {kind: layer_of(self.dataset.only([kind])) for kind in kinds}
+
+    @cached_property
+    def groups(self) -> Counter[AirspaceGroup]:
+        return Counter(map(group_of, self.dataset.airspaces))
+
+    def prepared(self) -> "OpenSource":
+        """Compute its layers now, in a worker thread, so that no tab has to wait for them."""
+        _ = self.flights, self.layers, self.groups
+        return self
 
 
-class Library:
-    def __init__(self, jobs: Jobs) -> None:
+class OpenSources:
+    """All open sources. Each job has its own ticks, and starts with what was opened for it.
+
+    A job is named by its screen. What is opened on the first screen has the job "", and goes to
+    the next job that can use it.
+    """
+
+    def __init__(self, jobs: JobRunner) -> None:
         self._jobs = jobs
-        self.sources: tuple[Source, ...] = ()
-        self.on_close: list[Callable[[Source], None]] = []
+        self.all: tuple[OpenSource, ...] = ()
+        self.ticks: defaultdict[str, set[object]] = defaultdict(set)  # keys of sources, by job
+        self.on_close: list[Callable[[OpenSource], None]] = []
+        self._opened_for: dict[object, str] = {}
 
     @property
     def flights(self) -> list[OpenFlight]:
-        return [flight for source in self.sources for flight in source.flights]
+        return [flight for source in self.all for flight in source.flights]
 
-    def holding(self, *kinds: Kind) -> tuple[Source, ...]:
-        return tuple(each for each in self.sources if any(map(each.dataset.items, kinds)))
+    def holding(self, *kinds: Kind) -> tuple[OpenSource, ...]:
+        return tuple(each for each in self.all if any(map(each.dataset.items, kinds)))
 
-    def close(self, *closed: Source) -> None:
-        self.sources = tuple(each for each in self.sources if each not in closed)
+    def ticked(self, job: str, *kinds: Kind) -> tuple[OpenSource, ...]:
+        """Those that are ticked for this job, and hold any of these kinds."""
+        return tuple(each for each in self.holding(*kinds) if each.key in self.ticks[job])
+
+    def listed(self, job: str, *kinds: Kind) -> list[OpenSource]:
+        """Those that a job could use or that could not be read, with its own first."""
+        usable = set(self.holding(*kinds))
+        found = [each for each in self.all if each in usable or not each.dataset]
+        return sorted(found, key=lambda each: self._opened_for.get(each.key) != job)
+
+    def claim(self, job: str, kinds: Collection[Kind]) -> None:
+        """If sources of these kinds were opened for no job yet, start this job with just those."""
+        if keys := {each.key for each in self.ticked("", *kinds)}:
+            self.ticks[""] -= keys
+            self.start_with(job, keys)
+
+    def start_with(self, job: str, keys: Collection[object]) -> None:
+        """Tick just these sources for a job."""
+        self.ticks[job].clear()
+        self.ticks[job].update(keys)
+        self._opened_for = {key: other for key, other in self._opened_for.items() if other != job}
+        self._opened_for |= dict.fromkeys(keys, job)
+
+    def add(self, new: OpenSource, job: str | None) -> None:
+        """What is opened again takes its old place. With None for `job`, its ticks stay."""
+        if job is not None:
+            self.ticks[job].add(new.key)
+            self._opened_for[new.key] = job
+        same = [old for old in self.all if old.key == new.key and old is not new]
+        kept = tuple(new if old in same else old for old in self.all)
+        self.all = kept if new in kept else (*kept, new)
+        self._tell_closed(same)
+
+    def close(self, *closed: OpenSource) -> None:
+        self.all = tuple(each for each in self.all if each not in closed)
+        for source in closed:
+            self._opened_for.pop(source.key, None)
+            for keys in self.ticks.values():
+                keys.discard(source.key)
+        self._tell_closed(closed)
+
+    def _tell_closed(self, closed: Sequence[OpenSource]) -> None:
         for source, listener in product(closed, self.on_close):
             listener(source)
 
-    def open_files(self, paths: Sequence[Path]) -> None:
-        self._jobs.start(self._jobs.local, "Opening files", partial(self.read_files, paths))
+    def open_files(self, paths: Sequence[Path], job: str = "") -> None:
+        work = partial(self.read_files, paths, job)
+        self._jobs.start(self._jobs.local, Message("Opening files"), work)
 
-    def open_folder(self, folder: Path) -> None:
-        def work(report: PageReport) -> Outcome | None:
+    def open_folder(self, folder: Path, job: str = "") -> None:
+        def work(report: PageReport) -> None:
             if not (paths := varioport.files_in(folder, report=report)):
-                raise VarioportError(f"{folder} has no file that Varioport reads")
-            outcome = self.read_files(list(map(Path, paths)), report)
-            return outcome or Outcome(f"Opened {counted(len(paths), 'file')} in {folder}")
+                nothing = Message("{folder} has no file that Varioport reads", folder=folder)
+                raise VarioportError(nothing)
+            self.read_files(list(map(Path, paths)), job, report)
 
-        self._jobs.start(self._jobs.local, "Opening a folder", work)
+        self._jobs.start(self._jobs.local, Message("Opening a folder"), work)
 
-    def open_instrument(self, address: str, flight: str | None = None) -> None:
-        def work(report: PageReport) -> Outcome:
-            dataset = varioport.read(address, flight=flight, report=report)
-            [name] = report.units.values()
-            findings, is_simulated = self._jobs.report(), varioport.is_simulator(address)
-            if is_simulated:
-                findings.warn("read from a simulator, so it may be made up", name)
-            source = _source(sentence(name), name, dataset, findings)
-            self._put(replace(source, is_simulated=is_simulated))
-            return Outcome(f"Read {tally(dataset)} from {name}", "" if flight else _OTHER_FLIGHTS)
+    def open_instrument(self, address: str, job: str = "", flight: str | None = None) -> None:
+        def work(report: PageReport) -> None:
+            with report.collect() as findings:
+                dataset = varioport.read(address, flight=flight, report=report)
+                [name] = report.instruments.values()
+                if varioport.is_simulator(address):
+                    report.add(_SIMULATED(instrument=name))
+            source = OpenSource(name, name, dataset, report.verdict(among=findings))
+            self.add(source.prepared(), job)
+            report.discard(findings)  # they come up in each job that uses the source
 
-        self._jobs.start(self._jobs.cable, "Reading the instrument", work)
+        self._jobs.start(self._jobs.cable, Message("Reading the instrument"), work)
 
     def read_again(self, path: Path, format: str | None, options: Mapping[str, str]) -> None:
         def work(_: PageReport) -> None:
-            self._put(self._read(path, format, options))
+            self.add(_read(path, format, options), None)
 
-        self._jobs.start(self._jobs.local, f"Reading {path.name}", work)
+        self._jobs.start(self._jobs.local, Message("Opening files"), work)
 
-    def read_files(self, paths: Sequence[Path], report: PageReport) -> Outcome | None:
-        """Each file keeps its own findings, so only failures are told at the end."""
-        failures = []
+    def read_files(self, paths: Sequence[Path], job: str, report: Report) -> None:
+        """Each file keeps its own findings, so `report` gets only the failures."""
         for done, path in enumerate(paths):
-            report.progress(f"{path.name} ({done + 1} of {len(paths)})", done, len(paths))
-            self._put(source := self._read(path, None, {}))
-            failures += [source.failure] if source.failure else []
-        if not failures:
-            return None
-        detail = "\n".join([*failures, "Click the red sign beside a file to read it another way."])
-        return Outcome(f"Could not read {counted(len(failures), 'file')}", detail, "bad")
-
-    def _read(self, path: Path, format: str | None, options: Mapping[str, str]) -> Source:
-        def read(report: Report) -> Source:
-            dataset = varioport.read(path, format=format, options=options, report=report)
-            return _source(path.name, path.stem, dataset, findings)
-
-        findings = self._jobs.report(f"Reading {path.name}")
-        source, failure = attempt(read, findings)
-        source = source or _source(path.name, path.stem, Dataset(), findings)
-        return replace(source, path=path, failure=failure, format=format, options=options)
-
-    def _put(self, new: Source) -> None:
-        """What is read again takes its old place."""
-        same = [old for old in self.sources if _is_same(old, new)]
-        kept = tuple(new if old in same else old for old in self.sources)
-        self.sources = kept if same else (*kept, new)
-        self.close(*same)
+            report.progress(path.name, done, len(paths))
+            self.add(source := _read(path, None, {}), job)
+            for each in source.verdict.findings:
+                if each.impact is Impact.FAILURE:
+                    report.add(each.with_hints(_READ_ANOTHER_WAY))
 
 
-def _is_same(old: Source, new: Source) -> bool:
-    if old.path or new.path:
-        return old.path == new.path
-    return old.name == new.name and not old.flights and not new.flights
+def _read(path: Path, format: str | None, options: Mapping[str, str]) -> OpenSource:
+    empty = OpenSource(path.name, path.stem, Dataset(), Verdict(), path, format, options)
 
+    def read(report: Report) -> OpenSource:
+        dataset = varioport.read(path, format=format, options=options, report=report)
+        return replace(empty, dataset=dataset, verdict=report.verdict(everything=True)).prepared()
 
-def _source(name: str, stem: str, dataset: Dataset, report: PageReport) -> Source:
-    is_alone = len(dataset.tracks) == 1
-    flights = tuple(
-        OpenFlight(
-            name if is_alone else f"{name}: {track.name}",
-            stem if is_alone else f"{stem} {track.name}",
-            track,
-            analyse(track),
-            layer_of(Dataset(tracks=(track,))),
-        )
-        for track in dataset.tracks
-    )
-    kinds = (kind for kind in dataset.kinds if kind is not Kind.TRACKS)
-    layers: dict[Kind, Layer] = {kind: layer_of(dataset.only([kind])) for kind in kinds}
-    return Source(name, stem, dataset, report, report.messages(), flights, layers)
+    source, result = attempt(read, PageReport())
+    return source or replace(empty, verdict=result.verdict)

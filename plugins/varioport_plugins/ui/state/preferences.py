@@ -1,4 +1,4 @@
-"""The last site, instrument and folder, kept from one start to the next."""
+"""The last site, instrument and folder, and the language and units, kept between starts."""
 
 import json
 from contextlib import suppress
@@ -6,23 +6,31 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from varioport import Position
+from varioport.toolkit.files import atomic_write
 
 _LAYOUT = {"format": "varioport-page", "version": 1}
 
 
 class Site(NamedTuple):
+    """A flying site."""
+
     name: str
     position: Position
 
 
-class Memory:
-    """A convenience: a file that cannot be read or written costs only the remembering."""
+class Preferences:
+    """They are only a convenience, so a file that cannot be read or written is no error.
+
+    An empty `language` stands for the browser's.
+    """
 
     def __init__(self, path: Path) -> None:
         self.site: Site | None = None
         self.radius = 50
         self.instrument = ""
         self.folder = str(Path.home() / "Flights")
+        self.language = ""
+        self.feet = self.utc = False
         self._path, self._is_ours = path, True
         with suppress(OSError, ValueError, TypeError, KeyError):
             self._take(json.loads(path.read_bytes()))
@@ -33,18 +41,22 @@ class Memory:
         if self._is_ours:  # else a later release wrote it, and will want it back
             self.instrument, self.folder = str(content["instrument"]), str(content["folder"])
             self.radius = int(content["radius"])
+            # Release 0.2.0 has none of these three, and can still read a file that has them.
+            self.language = str(content.get("language", ""))
+            self.feet, self.utc = bool(content.get("feet")), bool(content.get("utc"))
             if site := content["site"]:
                 self.site = Site(str(site["name"]), Position.checked(site["lat"], site["lon"]))
 
     def _content(self) -> dict[str, Any]:
         site = self.site and {"name": self.site.name, **self.site.position._asdict()}
-        rest = {"radius": self.radius, "instrument": self.instrument, "folder": self.folder}
-        return _LAYOUT | {"site": site} | rest
+        plain = ("radius", "instrument", "folder", "language", "feet", "utc")
+        return _LAYOUT | {"site": site} | {name: getattr(self, name) for name in plain}
 
     def save(self) -> None:
+        """Write the file, if anything has changed."""
         if self._is_ours and (content := self._content()) != self._saved:
-            self._saved, draft = content, self._path.with_suffix(".part")
+            self._saved = content
             with suppress(OSError):
                 self._path.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_text(json.dumps(content, indent=1) + "\n", "utf-8")
-                draft.replace(self._path)
+                with atomic_write(self._path) as stream:
+                    stream.write(json.dumps(content, indent=1).encode() + b"\n")

@@ -1,26 +1,31 @@
-"""Datasets into files: one for all, or one for each, in a folder or a zip."""
+"""Saves datasets as one file, as a zip of files, or into a folder."""
 
-import re
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import count
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import varioport
-from varioport import Dataset, Kind, VarioportError
+from varioport import Dataset, Kind, UsageError
+from varioport.findings import FindingType, Impact, Message, count_of
 from varioport.plugin import Format
-from varioport.toolkit.units import counted
-from varioport_plugins.ui.jobs.outcome import Outcome, tally
+from varioport.toolkit.files import safe_stem
 from varioport_plugins.ui.jobs.report import PageReport
 
-Part = tuple[str, Dataset]  # the stem of a file's name, and its content
-_WHERE = "It is among your browser's downloads."
+NamedDataset = tuple[str, Dataset]  # the stem of a file's name, and its content
+_ZIPPED = FindingType("page-zipped", Impact.DONE, "saved {files} as {archive}")
 
 
-def file_name(name: str) -> str:
-    """One that any system takes, and that cannot lead out of its folder."""
-    return re.sub(r"[^\w.+() -]", "_", name).strip(". ")[-100:] or "file"
+def filled_in(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a form that are not empty."""
+    return {name: value for name, value in values.items() if value not in (None, "", False)}
+
+
+def folder_named(text: str) -> Path:
+    """The folder that was typed. It must be a whole path, as the server's own is not known."""
+    if not (folder := Path(text.strip()).expanduser()).is_absolute():
+        raise UsageError(Message("choose a folder first, or type its whole path"))
+    return folder
 
 
 def writers(kinds: Iterable[Kind]) -> dict[str, Format]:
@@ -32,71 +37,46 @@ def writers(kinds: Iterable[Kind]) -> dict[str, Format]:
 
 
 def format_titles(formats: Mapping[str, Format]) -> dict[str, str]:
-    return {
-        name: " ".join([f.title, *(f"({e})" for e in f.extensions[:1])])
-        for name, f in formats.items()
-    }
+    """A label for each format, by its name."""
+    return {name: _titled(each) for name, each in formats.items()}
 
 
-class Saving(NamedTuple):
+def _titled(format: Format) -> str:
+    title = Message.declared(format.title)
+    if not format.extensions:
+        return title
+    return Message("{title} ({extension})", title=title, extension=format.extensions[0])
+
+
+class FileSaver(NamedTuple):
+    """Writes in one format. What it writes into a scratch folder becomes the job's download."""
+
     format: Format
     options: Mapping[str, str]
 
-    def as_one(self, part: Part, folder: Path, report: PageReport) -> Outcome:
-        path = self._write(*part, folder, False, report)
-        return Outcome(f"Saved {path.name}", _WHERE, download=path)
+    def as_one(self, stem: str, dataset: Dataset, scratch: Path, report: PageReport) -> None:
+        path = scratch / (safe_stem(stem) + next(iter(self.format.extensions), ""))
+        varioport.write(dataset, path, format=self.format.name, options=self.options, report=report)
+        report.download = path
 
     def as_download(
-        self, parts: list[Part], name: str, folder: Path, report: PageReport
-    ) -> Outcome:
+        self, parts: Iterable[NamedDataset], stem: str, scratch: Path, report: PageReport
+    ) -> None:
         """A zip, unless it comes to one file."""
-        if len(pieces := list(self._pieces(parts))) == 1:
-            return self.as_one(pieces[0], folder, report)
-        saved = self._write_each(pieces, folder / "each", False, report)
-        path = Path(shutil.make_archive(str(folder / name), "zip", folder / "each"))
-        return Outcome(f"Saved {path.name} with {counted(saved, 'file')}", _WHERE, download=path)
+        with report.collect() as findings:
+            files = self.into_folder(parts, scratch / stem, False, report)
+        # They name a scratch folder, of which the user knows nothing.
+        report.discard([each for each in findings if each.impact is Impact.DONE])
+        if len(files) == 1:
+            report.download = Path(files[0])
+        else:
+            report.download = Path(shutil.make_archive(str(scratch / stem), "zip", scratch / stem))
+        report.add(_ZIPPED(files=count_of(len(files), "files"), archive=report.download))
 
     def into_folder(
-        self, parts: list[Part], folder: Path, force: bool, report: PageReport
-    ) -> Outcome:
-        saved = self._write_each(list(self._pieces(parts)), folder, force, report)
-        return Outcome(f"Saved {counted(saved, 'file')} in {folder}")
-
-    def _pieces(self, parts: list[Part]) -> Iterator[Part]:
-        """Each flight goes alone, as does each item of which the format holds just one."""
-        alone = {Kind.TRACKS, *map(Kind, self.format.single)}
-        for stem, dataset in parts:
-            for kind in dataset.kinds:
-                if kind in alone and len(items := dataset.items(kind)) > 1:
-                    yield from ((f"{stem} {item.name}", Dataset.of([item])) for item in items)
-                    dataset = dataset.with_items(kind, ())
-            if dataset:
-                yield stem, dataset
-
-    def _write_each(self, pieces: list[Part], folder: Path, force: bool, report: PageReport) -> int:
-        """One bad piece stops nothing. Returns how many were written."""
-        folder.mkdir(parents=True, exist_ok=True)
-        taken: set[str] = set()
-        written = 0
-        for done, (stem, dataset) in enumerate(pieces):
-            report.progress(stem, done, len(pieces))
-            names = (file_name(f"{stem}-{n}" if n > 1 else stem) for n in count(1))
-            name = next(name for name in names if name.lower() not in taken)
-            taken.add(name.lower())
-            try:
-                self._write(name, dataset, folder, force, report)
-                written += 1
-            except VarioportError as error:
-                report.error("not saved", f"{stem} ({tally(dataset)}): {error}")
-        if not written:
-            raise VarioportError("no file was saved")
-        return written
-
-    def _write(
-        self, stem: str, data: Dataset, folder: Path, force: bool, report: PageReport
-    ) -> Path:
-        path = folder / (file_name(stem) + next(iter(self.format.extensions), ""))
-        varioport.write(
-            data, path, format=self.format.name, options=self.options, force=force, report=report
-        )
-        return path
+        self, parts: Iterable[NamedDataset], folder: Path, force: bool, report: PageReport
+    ) -> tuple[str, ...]:
+        name, options = self.format.name, self.options
+        return varioport.write_each(
+            parts, folder, format=name, options=options, force=force, report=report
+        ).files

@@ -1,65 +1,70 @@
-"""From anything, choose what, to anything: the state of those controls, and their jobs."""
+"""The state of a transfer's controls: its sources, its selection and its destination."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import varioport
-from varioport import Dataset, InstrumentError, Kind, UsageError
+from varioport import Dataset, InstrumentError, Kind
+from varioport.findings import Message, OptionRef, Outcome
 from varioport.plugin import Format
-from varioport_plugins.ui.jobs.async_computed import Derived
-from varioport_plugins.ui.jobs.outcome import Outcome
+from varioport_plugins.ui.jobs.async_computed import AsyncComputed
 from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.runner import Jobs
-from varioport_plugins.ui.serializers.airspace_groups import Sort
-from varioport_plugins.ui.state.connection_monitor import Slot, Unit
-from varioport_plugins.ui.state.open_sources import Library, Source
-from varioport_plugins.ui.state.preferences import Memory
-from varioport_plugins.ui.state.preview import Drawn, Preview
-from varioport_plugins.ui.state.saving import Saving, writers
-from varioport_plugins.ui.state.transfer_request import Selection, Upload
+from varioport_plugins.ui.jobs.runner import JobRunner
+from varioport_plugins.ui.serializers.airspace_groups import AirspaceGroup
+from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor, DetectedInstrument
+from varioport_plugins.ui.state.open_sources import OpenSource, OpenSources
+from varioport_plugins.ui.state.preferences import Preferences
+from varioport_plugins.ui.state.preview import MappedDataset, UploadPreview
+from varioport_plugins.ui.state.saving import FileSaver, filled_in, folder_named, writers
+from varioport_plugins.ui.state.transfer_request import TransferSelection, UploadRequest
 
 QR_FORMAT = "xctsk-qr"
-_SETTLING = 0.35
+_DEBOUNCE = 0.35
 
 
-def given(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a form that were filled in."""
-    return {name: value for name, value in values.items() if value not in (None, "", False)}
+class SharedState(NamedTuple):
+    """What all screens have in common."""
 
-
-def folder_named(text: str) -> Path:
-    if not (folder := Path(text.strip()).expanduser()).is_absolute():
-        raise UsageError("choose a folder first, or type its whole path")
-    return folder
+    jobs: JobRunner
+    open_sources: OpenSources
+    connection: ConnectionMonitor
+    preferences: Preferences
 
 
 class Transfer:
-    def __init__(self, jobs: Jobs, library: Library, slot: Slot, memory: Memory) -> None:
-        self.jobs, self.library, self.slot, self.memory = jobs, library, slot, memory
+    """Copies what is ticked for `job` to a `target`: instrument, file, folder, qr or desk."""
+
+    def __init__(self, shared: SharedState, job: str) -> None:
+        self.jobs, self.open_sources, self.connection, self.preferences = shared
+        self.job = job
         self.unticked_kinds: set[Kind] = set()
-        self.unticked: set[int] = set()  # ids of sources and of their items
+        self.unticked: set[int] = set()  # ids of single items
         self.filters: dict[str, Any] = {}
         self.as_kind = ""
-        self.target = "instrument"  # or file, folder or phone
+        self.target = "instrument"
         self.format_name = ""
         self.options: defaultdict[str, dict[str, Any]] = defaultdict(dict)  # by format or device
+        self.answers: dict[str, int] = {}
         self.separately = self.force = self.replace = False
         self.fit = "nearest"
         self.tolerance: float | None = None
-        self.selected = Derived(jobs, jobs.local, self.selection, _drawn, _SETTLING)
-        self.preview = Derived(jobs, jobs.cable, self._planned, self._preview, _SETTLING)
-        self.code = Derived(jobs, jobs.local, self.selection, self._code, _SETTLING)
-        library.on_close.append(self._forget)
+        self.selected = AsyncComputed(self.jobs.local, self.selection, _mapped, _DEBOUNCE)
+        self.preview = AsyncComputed(self.jobs.cable, self._planned, self._preview, _DEBOUNCE)
+        self.code = AsyncComputed(self.jobs.local, self.selection, self._code, _DEBOUNCE)
+        self._last_job: tuple[PageReport, object] | None = None
+        self.open_sources.on_close.append(self._forget)
 
     @property
-    def sources(self) -> tuple[Source, ...]:
-        return tuple(each for each in self.library.holding(*Kind) if id(each) not in self.unticked)
+    def sources(self) -> tuple[OpenSource, ...]:
+        return self.open_sources.ticked(self.job, *Kind)
 
     @property
     def kinds(self) -> list[Kind]:
+        """Those that are ticked, and that the sources hold."""
         held = {kind for source in self.sources for kind in source.dataset.kinds}
         return [kind for kind in Kind if kind in held - self.unticked_kinds]
 
@@ -73,113 +78,196 @@ class Transfer:
 
     @property
     def unticked_airspace(self) -> Dataset:
-        sources = self.sources if Kind.AIRSPACES in self.kinds else ()
+        sources = self.sources if self.unticked and Kind.AIRSPACES in self.kinds else ()
         airspaces = (each for source in sources for each in source.dataset.airspaces)
         return Dataset.of(each for each in airspaces if id(each) in self.unticked)
 
     @property
-    def unticked_sorts(self) -> frozenset[Sort]:
+    def unticked_groups(self) -> frozenset[AirspaceGroup]:
         return frozenset()
-
-    @property
-    def not_chosen(self) -> str:
-        return ""
 
     @property
     def can_upload(self) -> bool:
         return self._planned() is not None
 
     @property
+    def has_failed(self) -> bool:
+        """Whether the last job with the present choices failed or was cancelled."""
+        result = self._last_job and self._last_job[0].result
+        return bool(result and result.verdict.outcome is Outcome.FAILED)
+
+    @property
     def missing(self) -> str:
         """What the user has yet to do, if anything."""
+        if not self.sources:
+            return Message("Open a file first, or tick one that is open.")
         if not self.kinds:
-            return "Tick what to take." if self.sources else "Open something under “From” first."
+            return Message("Tick what to take.")
         if self.all_filters() is None:
-            return "Choose your site or task first."
-        if self.target == "instrument":
-            return "" if self.slot.unit else "Connect an instrument under “To” first."
-        return "" if self.format else "Choose a format under “To” first."
+            return Message("Choose your site or task first.")
+        if self.target == "instrument" and not self.connection.instrument:
+            return Message("Choose an instrument first.")
+        if self.target in ("file", "folder") and not self.format:
+            return Message("Choose a format first.")
+        return ""
 
     def all_filters(self) -> dict[str, Any] | None:
         """None while a choice is still to be made."""
-        return given(self.filters)
+        return filled_in(self.filters)
 
-    def selection(self) -> Selection | None:
+    def selection(self) -> TransferSelection | None:
         if not (kinds := frozenset(self.kinds)) or (filters := self.all_filters()) is None:
             return None
-        unticked = frozenset(self.unticked)
-        return Selection(self.sources, kinds, unticked, self.unticked_sorts, filters, self.as_kind)
+        return TransferSelection(
+            self.sources,
+            kinds,
+            frozenset(self.unticked),
+            self.unticked_groups,
+            filters,
+            self.as_kind,
+        )
 
-    def _forget(self, closed: Source) -> None:
+    def setter(self, option: OptionRef) -> Callable[[], object] | None:
+        """What sets the control that a hint names, if the hint gives its value."""
+        if option.value is None:
+            return None
+        if option.scope == "job" and option.name in ("fit", "force", "replace"):
+            return partial(setattr, self, option.name, option.value)
+        instrument = self.connection.instrument if self.target == "instrument" else None
+        endpoint = instrument.device if instrument else self.format
+        if option.scope != "sink" or not endpoint:
+            return None
+        if option.name not in (each.name for each in endpoint.write_options):
+            return None
+        text = "yes" if option.value is True else "no" if option.value is False else option.value
+        return partial(self.options[endpoint.name].update, {option.name: text})
+
+    def poll(self) -> None:
+        """Take the last job's result away once the choices or the instrument are others."""
+        if not self._last_job or not (result := self._last_job[0].result):
+            return
+        is_reconnecting = self.target == "instrument" and not self.connection.instrument
+        if not is_reconnecting and self._choices() != self._last_job[1]:
+            self._last_job = None
+            if self.jobs.result is result:
+                self.jobs.dismiss()
+
+    def _choices(self) -> object:
+        if planned := self._planned():
+            return planned[0].name, planned[1]
+        return self.selection(), self.target, self.format_name
+
+    def _forget(self, closed: OpenSource) -> None:
         """Its ids may be given to other objects."""
-        items = (item for kind in Kind for item in closed.dataset.items(kind))
-        self.unticked -= {id(closed), *map(id, items)}
+        self.unticked -= {id(item) for kind in Kind for item in closed.dataset.items(kind)}
 
-    def _planned(self) -> tuple[Unit, Upload] | None:
-        if self.target != "instrument" or not (unit := self.slot.unit):
+    def _planned(self) -> tuple[DetectedInstrument, UploadRequest, int] | None:
+        if self.target != "instrument" or not (instrument := self.connection.instrument):
             return None
         if not (selection := self.selection()):
             return None
-        options = given(self.options[unit.device.name])
-        return unit, Upload(
-            selection, unit.address, options, self.replace, self.fit, self.tolerance
+        request = UploadRequest(
+            selection,
+            instrument.address,
+            filled_in(self.options[instrument.device.name]),
+            self.replace,
+            self.fit,
+            self.tolerance,
+            dict(self.answers),
         )
+        return instrument, request, self.jobs.terrain_revision
 
-    def _preview(self, planned: tuple[Unit, Upload], report: PageReport) -> Preview:
-        unit, upload = planned
-        report.expected = [unit.name]
-        return Preview.of(upload.run(report, dry_run=True), self.unticked_airspace)
+    def _preview(
+        self, planned: tuple[DetectedInstrument, UploadRequest, int], report: PageReport
+    ) -> UploadPreview:
+        instrument, request, _ = planned
+        report.expected = [instrument.name]
+        selected, plan = request.run(report, dry_run=True)
+        return UploadPreview.of(selected, plan, self.unticked_airspace, report.asked)
 
-    def _code(self, selection: Selection, report: PageReport) -> Path:
-        path = self.jobs.new_folder() / "task.png"
+    def _code(self, selection: TransferSelection, report: PageReport) -> Path:
         dataset = selection.required(report)
         task = dataset.only([Kind.ROUTES]) or dataset
+        path = self.jobs.new_folder() / "task.png"
         varioport.write(task, path, format=QR_FORMAT, report=report)
         return path
 
     def upload(self) -> None:
-        """To whichever unit is on the cable now; the result names it."""
+        """Upload to whichever instrument is on the cable now. The result names it."""
         if not (planned := self._planned()):
             return
-        upload, place = planned[1], self.slot.address
-        unticked, not_chosen = self.unticked_airspace, self.not_chosen
+        request, place = planned[1], self.connection.address
 
-        def work(_: Unit, report: PageReport) -> Outcome:
+        def work(_: DetectedInstrument, report: PageReport) -> None:
             try:
-                plan = upload.run(report, dry_run=False)
+                with report.collect() as findings:
+                    request.run(report, dry_run=False)
             except InstrumentError:
-                if report.units or place == upload.address:
+                if report.instruments or place == request.address:
                     raise
                 # Nothing answered, so another model may have been plugged in just now.
-                plan = replace(upload, address=place).run(report, dry_run=False)
-            [unit] = report.units.values()
-            return upload.selection.qualified(Preview.of(plan, unticked).outcome(unit, not_chosen))
+                report.discard(findings)
+                replace(request, address=place).run(report, dry_run=False)
 
-        self.slot.change("Uploading", work)
+        if report := self.connection.start_writing(Message("Upload"), work):
+            self._last_job = (report, self._choices())
 
     def save(self) -> PageReport | None:
         if not (selection := self.selection()) or not self.format:
             return None
-        saving = Saving(self.format, given(self.options[self.format_name]))
-        folder = self.memory.folder if self.target == "folder" else None
-        separately, force, unticked = self.separately, self.force, self.unticked_airspace
+        saver = FileSaver(self.format, filled_in(self.options[self.format_name]))
+        folder = self.preferences.folder if self.target == "folder" else None
+        separately, force = self.separately, self.force
 
-        def write(report: PageReport) -> Outcome:
-            for airspace in unticked.airspaces:
-                report.error("left out, as you unticked it", airspace.name)
+        def work(report: PageReport) -> None:
             if folder is None and not separately:
                 stem = selection.sources[0].stem if len(selection.sources) == 1 else "merged"
-                part = (stem, selection.required(report))
-                return saving.as_one(part, self.jobs.new_folder(), report)
+                saver.as_one(stem, selection.required(report), self.jobs.new_folder(), report)
+                return
             parts = [(each.stem, selection.read(report, [each])) for each in selection.sources]
+            parts = [part for part in parts if part[1]]
             if folder is None:
-                return saving.as_download(parts, "converted", self.jobs.new_folder(), report)
-            return saving.into_folder(parts, folder_named(folder), force, report)
+                saver.as_download(parts, "converted", self.jobs.new_folder(), report)
+            else:
+                saver.into_folder(parts, folder_named(folder), force, report)
 
-        return self.jobs.start(
-            self.jobs.local, "Saving", lambda report: selection.qualified(write(report))
-        )
+        report = self.jobs.start(self.jobs.local, Message("Saving"), work)
+        self._last_job = (report, self._choices())
+        return report
+
+    def hand_to_desk(self) -> None:
+        """Make the sources the desk's, in place of its earlier tasks and waypoints."""
+        kept = [each.key for each in self.open_sources.ticked("desk", Kind.AIRSPACES)]
+        for source in self.sources:
+            self.open_sources.add(source, None)
+        self.open_sources.start_with("desk", [*kept, *(each.key for each in self.sources)])
 
 
-def _drawn(selection: Selection, report: PageReport) -> Drawn:
-    return Drawn.of(selection.read(report))
+class DatasetTransfer(Transfer):
+    """Copies something that was made on the page, such as a task.
+
+    `content` gives its name and its Dataset, or None while there is nothing to send.
+    """
+
+    def __init__(
+        self, shared: SharedState, job: str, content: Callable[[], tuple[str, Dataset] | None]
+    ) -> None:
+        super().__init__(shared, job)
+        self._content = content
+        self._sources: tuple[OpenSource, ...] = ()
+
+    @property
+    def sources(self) -> tuple[OpenSource, ...]:
+        if not (content := self._content()):
+            return ()
+        if [content] != [(each.name, each.dataset) for each in self._sources]:
+            self._sources = (OpenSource(content[0], content[0], content[1]),)
+        return self._sources
+
+    @property
+    def missing(self) -> str:
+        return super().missing if self.sources else Message("There is nothing to send yet.")
+
+
+def _mapped(selection: TransferSelection, report: PageReport) -> MappedDataset:
+    return MappedDataset.of(selection.read(report))

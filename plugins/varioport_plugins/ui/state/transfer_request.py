@@ -5,88 +5,111 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import varioport
-from varioport import Dataset, Kind, Report, VarioportError
+from varioport import Airspace, Dataset, Kind, Report, VarioportError
+from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import Plan
 from varioport.model import Item
-from varioport.toolkit.units import counted
-from varioport_plugins.ui.jobs.outcome import Outcome
-from varioport_plugins.ui.serializers.airspace_groups import Sort, sort_of
-from varioport_plugins.ui.state.open_sources import Source
+from varioport.toolkit.classes import Effect
+from varioport_plugins.ui.jobs.report import PageReport
+from varioport_plugins.ui.serializers.airspace_groups import AirspaceGroup, group_of
+from varioport_plugins.ui.serializers.layers import limits
+from varioport_plugins.ui.state.open_sources import OpenSource
 
 _PLACE_FILTERS = ("near", "radius", "bbox")
+_PASSED_OVER = FindingType(
+    "page-airspace-not-chosen",
+    Impact.CHOSEN,
+    "your choices leave out airspace that restricts",
+    columns={"item": "Airspace", "limits": "Limits"},
+)
+_GROUPS_LEFT_OUT = FindingType("page-kinds-not-chosen", Impact.CHOSEN, "not chosen: {kinds}")
 
 
 @dataclass(frozen=True)
-class Selection:
-    """`unticked` has the ids of single items, as comparing a long boundary by value is slow."""
+class TransferSelection:
+    """What is ticked and filtered.
 
-    sources: tuple[Source, ...]
+    `unticked` has the ids of single items, as comparing a long boundary by value is slow.
+    """
+
+    sources: tuple[OpenSource, ...]
     kinds: frozenset[Kind]
     unticked: frozenset[int]
-    unticked_sorts: frozenset[Sort]
+    unticked_groups: frozenset[AirspaceGroup]
     filters: Mapping[str, object]
     as_kind: str
 
-    def read(self, report: Report, sources: Iterable[Source] = ()) -> Dataset:
-        """From the given sources, else from all."""
+    def read(self, report: Report, sources: Iterable[OpenSource] = ()) -> Dataset:
+        """Select from the given sources, or else from all. Their readers' findings come along."""
         chosen = list(sources or self.sources)
         for source in chosen:
             if self.kinds.intersection(source.dataset.kinds):
-                source.retell(report)
-        # Read whole first, so that short names do not depend on what is ticked.
-        dataset = varioport.read([source.dataset for source in chosen], report=report)
-        for kind in dataset.kinds:
-            dataset = dataset.with_items(kind, filter(self._is_ticked, dataset.items(kind)))
-        return varioport.read(
-            dataset, only=self.kinds, as_kind=self.as_kind, filters=self.filters, report=report
-        )
+                report.extend(source.verdict.findings)
+        merged = varioport.read([source.dataset for source in chosen], report=report)
+        ticked = self._ticked(merged)
+        report.deselect(merged, ticked)
+        selected = varioport.read(ticked, only=self.kinds, filters=self.filters, report=report)
+        if Kind.AIRSPACES in self.kinds:
+            self._report_left_out(merged, selected, report)
+        if self.as_kind:
+            return varioport.read(selected, as_kind=self.as_kind, report=report)
+        return selected
 
     def required(self, report: Report) -> Dataset:
+        """As `read`, but an empty selection is an error."""
         if dataset := self.read(report):
             return dataset
-        raise VarioportError("nothing is left by these choices")
+        raise VarioportError(Message("nothing is left by these choices"))
 
-    def qualified(self, outcome: Outcome) -> Outcome:
-        """Not green with a simulator's data, guessed airspace, or any that restricts not chosen."""
-        if any(each.is_simulated for each in self.sources):
-            outcome = replace(outcome, tone="caution")
-        if Kind.AIRSPACES not in self.kinds:
-            return outcome
-        if passed_over := self._passed_over():
-            lacking = counted(passed_over, "airspace that restricts", "airspaces that restrict")
-            detail = f"{outcome.detail}\nYour choices leave out {lacking}."
-            return replace(outcome, detail=detail.strip(), tone="caution")
-        is_guessed = any(each.retell(Report()) for each in self.sources if each.dataset.airspaces)
-        return replace(outcome, tone="caution") if is_guessed else outcome
+    @property
+    def _unticks_restricting(self) -> bool:
+        airspaces = (each for source in self.sources for each in source.dataset.airspaces)
+        return any(each.restricts for each in self.unticked_groups) or any(
+            id(each) in self.unticked for each in airspaces
+        )
 
-    def _passed_over(self) -> int:
-        place = {name: value for name, value in self.filters.items() if name in _PLACE_FILTERS}
-        if place == self.filters and not any(each.is_preset for each in self.unticked_sorts):
-            return 0
-        all_there = replace(self, filters=place, unticked_sorts=frozenset())
-        return all_there._restricting() - self._restricting()
-
-    def _restricting(self) -> int:
-        airspaces = replace(self, as_kind="").read(Report()).airspaces
-        return sum(sort_of(each).is_preset for each in airspaces)
+    def _ticked(self, merged: Dataset) -> Dataset:
+        """The whole stays attached, so that short names do not depend on what is ticked."""
+        ticked = replace(merged, unfiltered=merged.whole, by_class=self._unticks_restricting)
+        for kind in merged.kinds:
+            ticked = ticked.with_items(kind, filter(self._is_ticked, merged.items(kind)))
+        return ticked
 
     def _is_ticked(self, item: Item) -> bool:
-        is_of_unticked_sort = isinstance(item, varioport.Airspace) and (
-            sort_of(item) in self.unticked_sorts
-        )
-        return id(item) not in self.unticked and not is_of_unticked_sort
+        if isinstance(item, Airspace) and self.unticked_groups:
+            return id(item) not in self.unticked and group_of(item) not in self.unticked_groups
+        return id(item) not in self.unticked
+
+    def _report_left_out(self, merged: Dataset, selected: Dataset, report: Report) -> None:
+        harmless = sorted(each for each in self.unticked_groups if not each.restricts)
+        kinds = [each.label for each in harmless if each.effect is not Effect.INFORMATION]
+        kinds += [Message("information areas")] if len(kinds) < len(harmless) else []
+        if kinds:
+            report.add(_GROUPS_LEFT_OUT(kinds=list(dict.fromkeys(kinds))))
+        place = {name: value for name, value in self.filters.items() if name in _PLACE_FILTERS}
+        if place != self.filters or self._unticks_restricting:
+            kept = {id(each.boundary) for each in selected.airspaces}  # a filter may rename
+            for each in varioport.read(merged, filters=place, report=Report()).airspaces:
+                is_passed_over = id(each.boundary) not in kept and group_of(each).restricts
+                if is_passed_over or id(each) in self.unticked:
+                    report.add(_PASSED_OVER(item=each, limits=limits(each)))
 
 
 @dataclass(frozen=True)
-class Upload:
-    selection: Selection
+class UploadRequest:
+    """`answers` are the user's, to the questions that planning asks."""
+
+    selection: TransferSelection
     address: str
     options: Mapping[str, str]
     replace: bool
     fit: str
     tolerance: float | None
+    answers: Mapping[str, int]
 
-    def run(self, report: Report, *, dry_run: bool) -> Plan:
+    def run(self, report: PageReport, *, dry_run: bool) -> tuple[Dataset, Plan]:
+        """Returns what was selected, and the plan for it."""
+        report.answers = self.answers
         dataset = self.selection.required(report)
         fitting: dict[str, Any] = {"fit": self.fit} if dataset.focus and dataset.airspaces else {}
         result = varioport.convert(
@@ -100,4 +123,4 @@ class Upload:
             **fitting,
         )
         assert result.plan
-        return result.plan
+        return dataset, result.plan

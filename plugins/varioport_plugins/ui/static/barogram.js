@@ -1,10 +1,12 @@
 // The chosen flight: its height over time, and its line on the map, with one cursor for both.
 
-import { text } from "./text.js";
+import { colour, onThemeChange, text } from "./text.js";
 
-const MARGIN = { left: 52, right: 12, top: 10, bottom: 20 };
+const MARGIN = { left: 60, right: 12, top: 10, bottom: 20 };
 const NEAR = 30; // pixels from the line, within which the map moves the cursor
-const clock = (seconds) => new Date(seconds * 1000).toISOString().slice(11, 19);
+const FOOT = 0.3048;
+const HEIGHT_STEPS = [10, 50, 100, 250, 500, 1000, 2000, 5000, 10000];
+const TIME_STEPS = [60, 300, 600, 1800, 3600, 7200, 21600];
 const markColour = (mark) => (mark.certain ? "#d7263d" : "#f0a020");
 
 function ticks(low, high, steps, most) {
@@ -28,10 +30,13 @@ function nearest(values, distance) {
 }
 
 export class Barogram {
-  constructor(map, element) {
+  constructor(map, element, { language, feet, utc, words }) {
+    Object.assign(this, { language, utc, words, unit: feet ? FOOT : 1 });
     Object.assign(this, { map, element, canvas: document.createElement("canvas"), readout: text("", "readout") });
     this.cursor = L.circleMarker([0, 0], { radius: 7, color: "#fff", weight: 2, fillColor: "#16283f", fillOpacity: 1, interactive: false });
     element.append(this.readout, this.canvas);
+    Object.assign(this.canvas, { role: "img", ariaLabel: words.barogram });
+    onThemeChange(() => this.draw());
     new ResizeObserver(() => this.draw()).observe(this.canvas);
     this.canvas.addEventListener("pointermove", (event) => this.point(this.fixAt(event.offsetX)));
     this.canvas.addEventListener("click", (event) => map.panTo(this.flight.places[this.fixAt(event.offsetX)]));
@@ -42,7 +47,7 @@ export class Barogram {
     this.line?.remove();
     this.cursor.remove();
     this.flight = flight;
-    this.index = null;
+    this.index = this.selected = null;
     this.element.classList.toggle("open", Boolean(flight?.heights));
     if (!flight) return;
     const stretch = (first, last) => flight.places.slice(first, last + 1);
@@ -52,8 +57,29 @@ export class Barogram {
       ...flight.colours.map(({ colour, runs }) => line(runs.map((run) => stretch(...run)), colour, 3)),
     ]).addTo(this.map);
     this.readout.textContent = flight.name;
-    if (flight.heights) [this.along, this.up] = [range(flight.times), range(flight.heights)];
+    if (flight.heights) [this.along, this.up] = [range(flight.times), range([...flight.heights, ...(flight.ground ?? [])])];
     this.draw();
+  }
+
+  // Marks the stretch between two fixes of the track, and returns its places.
+  select(ends) {
+    this.selected = null;
+    if (ends && this.flight) {
+      const [first, last] = ends.map((fix) => nearest(this.flight.fixes, (each) => Math.abs(each - fix)));
+      this.selected = { first, last };
+      if (this.flight.heights) this.point(Math.round((first + last) / 2));
+    }
+    this.draw();
+    return this.selected && this.flight.places.slice(this.selected.first, this.selected.last + 1);
+  }
+
+  clock(seconds, more) {
+    const parts = { hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone: this.utc ? "UTC" : undefined };
+    return new Date(seconds * 1000).toLocaleTimeString(this.language, { ...parts, ...more });
+  }
+
+  heightText(metres) {
+    return `${Math.round(metres / this.unit).toLocaleString(this.language)} ${this.unit === 1 ? "m" : "ft"}`;
   }
 
   x(time) {
@@ -78,13 +104,14 @@ export class Barogram {
   }
 
   point(index) {
-    const { timed, times, heights, climbs, places, marks } = this.flight;
+    const { timed, times, heights, ground, climbs, places, marks } = this.flight;
     this.index = index;
     this.cursor.setLatLng(places[index]).addTo(this.map).bringToFront();
     this.readout.textContent = [
-      timed && `${clock(times[index])} UTC`,
-      heights[index] !== null && `${heights[index]} m`,
-      climbs && `${climbs[index] > 0 ? "+" : ""}${climbs[index].toFixed(1)} m/s`,
+      timed && this.clock(times[index], { second: "2-digit", timeZoneName: "short" }),
+      heights[index] !== null && this.heightText(heights[index]),
+      heights[index] !== null && Number.isFinite(ground?.[index]) && `${this.heightText(heights[index] - ground[index])} ${this.words.ground}`,
+      climbs && `${climbs[index].toLocaleString(this.language, { minimumFractionDigits: 1, signDisplay: "exceptZero" })} m/s`,
       ...marks.filter((mark) => mark.first <= index && index <= mark.last).map((mark) => mark.name),
     ].filter(Boolean).join("  ·  ");
     this.draw();
@@ -95,34 +122,33 @@ export class Barogram {
     if (!this.flight?.heights || !width) return;
     Object.assign(this.canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     const pen = this.canvas.getContext("2d");
-    const { timed, times, heights, marks, bands } = this.flight;
+    const { timed, times, heights, ground, marks, bands } = this.flight;
     const floor = height - MARGIN.bottom;
-    const box = (colour, ...sides) => Object.assign(pen, { fillStyle: colour }).fillRect(...sides);
-    const write = (words, textAlign, x, y) => Object.assign(pen, { fillStyle: "#5b6878", textAlign }).fillText(words, x, y);
+    const at = (index, level) => [this.x(times[index]), Math.min(Math.max(this.y(level), 0), floor)];
+    const box = (fillStyle, ...sides) => Object.assign(pen, { fillStyle }).fillRect(...sides);
+    const write = (words, textAlign, x, y) => Object.assign(pen, { fillStyle: colour("soft"), textAlign }).fillText(words, x, y);
+    const span = (fill, { first, last }, top, depth) => box(fill, this.x(times[first]), top, Math.max(this.x(times[last]) - this.x(times[first]), 2), depth);
+    const trace = (points) => (pen.beginPath(), points.forEach((point) => pen.lineTo(...point)), pen);
+    const area = (fillStyle, points) => Object.assign(trace(points), { fillStyle }).fill();
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.font = "11px Roboto, sans-serif";
-    for (const level of ticks(...this.up, [10, 50, 100, 250, 500, 1000, 2000, 5000], height / 30)) {
-      box("#e3e8ee", MARGIN.left, this.y(level), width - MARGIN.left - MARGIN.right, 1);
-      write(`${level} m`, "right", MARGIN.left - 6, this.y(level) + 4);
+    for (const level of ticks(...this.up.map((each) => each / this.unit), HEIGHT_STEPS, height / 30)) {
+      const y = this.y(level * this.unit);
+      box(colour("line"), MARGIN.left, y, width - MARGIN.left - MARGIN.right, 1);
+      write(this.heightText(level * this.unit), "right", MARGIN.left - 6, y + 4);
     }
-    for (const time of timed ? ticks(...this.along, [60, 300, 600, 1800, 3600, 7200, 21600], width / 70) : []) {
-      write(clock(time).slice(0, 5), "center", this.x(time), height - 5);
+    for (const time of timed ? ticks(...this.along, TIME_STEPS, width / 70) : []) {
+      write(this.clock(time, {}), "center", this.x(time), height - 5);
     }
-    for (const band of bands) {
-      const [top, bottom] = [Math.max(this.y(band.ceiling ?? Infinity), 0), Math.min(this.y(band.floor ?? -Infinity), floor)];
-      const left = this.x(times[band.first]);
-      if (top < bottom) box(`${band.colour}26`, left, top, this.x(times[band.last]) - left, bottom - top);
+    for (const band of bands) { // a limit that is not known leaves the band open
+      const edge = (limit, open) => band.at.map((index, place) => at(index, limit?.[place] ?? open));
+      area(`${band.colour}30`, [...edge(band.ceiling, Infinity), ...edge(band.floor, -Infinity).reverse()]);
     }
-    for (const mark of marks) {
-      const [left, right] = [this.x(times[mark.first]), this.x(times[mark.last])];
-      box(markColour(mark), left, floor - 5, Math.max(right - left, 2), 5);
-    }
-    pen.beginPath();
-    heights.forEach((level, index) => level !== null && pen.lineTo(this.x(times[index]), this.y(level)));
-    Object.assign(pen, { strokeStyle: "#1f5fbf", lineWidth: 1.6, lineJoin: "round" }).stroke();
-    pen.lineTo(this.x(this.along[1]), floor);
-    pen.lineTo(MARGIN.left, floor);
-    Object.assign(pen, { fillStyle: "#1f5fbf18" }).fill();
-    if (this.index !== null) box("#16283f", this.x(times[this.index]), 0, 1, floor);
+    if (ground) area(colour("ground"), [at(0, -Infinity), ...ground.map((level, index) => at(index, level ?? -Infinity)), at(times.length - 1, -Infinity)]);
+    if (this.selected) span("#e07b0050", this.selected, 0, floor);
+    for (const mark of marks) span(markColour(mark), mark, floor - 5, 5);
+    trace(heights.flatMap((level, index) => (level === null ? [] : [at(index, level)])));
+    Object.assign(pen, { strokeStyle: colour("accent"), lineWidth: 1.6, lineJoin: "round" }).stroke();
+    if (this.index !== null) box(colour("ink"), this.x(times[this.index]), 0, 1, floor);
   }
 }

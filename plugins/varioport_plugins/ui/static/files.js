@@ -4,7 +4,8 @@ async function send(files) {
   if (!files.length) return;
   const body = new FormData();
   for (const file of files) body.append("files", file, file.name);
-  const answer = await fetch("/open", { method: "POST", body }).catch(() => null);
+  const job = document.querySelector("[data-job]")?.dataset.job ?? "";
+  const answer = await fetch(`/open?${new URLSearchParams({ job })}`, { method: "POST", body }).catch(() => null);
   if (!answer?.ok) emitEvent("files-refused");
 }
 

@@ -1,12 +1,26 @@
-// Names come from files and instruments, so they only ever become text, never HTML.
+// Text for the page's scripts. Names come from files and instruments, so they never become HTML.
 
-export function text(words, className = "") {
-  return Object.assign(document.createElement("span"), { textContent: words, className });
+export function text(words, className = "", tag = "span") {
+  return Object.assign(document.createElement(tag), { textContent: words, className });
 }
 
 export function label(place, words, className, pane) {
   const icon = L.divIcon({ html: text(words), className, iconSize: null });
   return L.marker(place, { icon, pane, interactive: false, keyboard: false });
+}
+
+// A colour of the theme, which a canvas cannot look up itself.
+export const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+
+export function onThemeChange(redraw) {
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
+}
+
+// Sets the few texts that lie outside the widgets.
+export function translate({ language, drop, lost }) {
+  document.documentElement.lang = language;
+  document.body.dataset.drop = drop;
+  document.getElementById("popup").replaceChildren(text(lost));
 }
 
 // Hides each name that would cover an earlier one.

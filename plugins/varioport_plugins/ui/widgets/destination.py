@@ -1,146 +1,212 @@
-"""The To of a transfer: its card, its preview, and the button that carries it out."""
+"""Widgets for choosing a transfer's destination, starting it, and showing what it will do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from nicegui import ui
 
+import varioport
 from varioport import Kind
-from varioport.plugin import Option
-from varioport_plugins.ui.jobs.wording import FITS, control
+from varioport.findings import Message, Outcome
+from varioport_plugins.ui.labels import FITS, contents_of, control
+from varioport_plugins.ui.state.preview import MappedDataset, UploadPreview
 from varioport_plugins.ui.state.saving import format_titles
-from varioport_plugins.ui.state.transfer import Transfer
+from varioport_plugins.ui.state.transfer import QR_FORMAT, Transfer
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.browser import folder_field
-from varioport_plugins.ui.widgets.live import enabled_if, live, on_change, to_field
-from varioport_plugins.ui.widgets.notices import answered, download_after, notice
-from varioport_plugins.ui.widgets.options import option_fields
-from varioport_plugins.ui.widgets.picker import instrument
-from varioport_plugins.ui.widgets.plan import plan_view
+from varioport_plugins.ui.widgets.file_browser import folder_field
+from varioport_plugins.ui.widgets.layout import action
+from varioport_plugins.ui.widgets.live import bind_attribute, enabled_if, live, on_refresh
+from varioport_plugins.ui.widgets.notices import download_after
+from varioport_plugins.ui.widgets.options import is_switch, option_field, option_fields
+from varioport_plugins.ui.widgets.picker import instrument_field
+from varioport_plugins.ui.widgets.plan import plan_details, plan_summary
 from varioport_plugins.ui.widgets.primitives import (
-    FIELD,
     box,
+    button,
     card,
     changing_select,
     checkbox,
+    dialog,
     hint,
     main_button,
-    more,
+    number_field,
     select,
+    strong,
     switcher,
 )
+from varioport_plugins.ui.widgets.qr_code import qr_image, show_on_whole_screen
+from varioport_plugins.ui.widgets.results import forecast, forecast_details, results, when_computed
+from varioport_plugins.ui.widgets.verdict import verdict_box
 
-TARGETS = {"instrument": "Instrument", "file": "File", "folder": "Folder"}
+_TARGETS = {
+    "instrument": Message("Instrument"),
+    "file": Message("File"),
+    "folder": Message("Folder"),
+    "desk": Message("Desk"),
+    "qr": Message("QR code"),
+}
+_UPLOAD_HEADLINES = {
+    Outcome.DONE: Message("Ready to upload"),
+    Outcome.ATTENTION: Message("Read this before you upload"),
+    Outcome.FAILED: Message("This cannot be uploaded"),
+}
+_HEADLINES = {
+    Outcome.DONE: Message("Ready"),
+    Outcome.ATTENTION: Message("Read this first"),
+    Outcome.FAILED: Message("This cannot be done"),
+}
 
 
-def destination(work: Workspace, transfer: Transfer, step: int, targets: Mapping[str, str]) -> None:
-    with card("To", step):
-        to_field(switcher(targets), transfer, "target")
+def destination_card(
+    work: Workspace, transfer: Transfer, step: int | None, targets: Sequence[str]
+) -> None:
+    """`targets` are some of instrument, file, folder, desk and qr. It goes last among controls."""
+    has_codes = any(each.name == QR_FORMAT for each in varioport.formats())
+    offered = {each: _TARGETS[each] for each in targets if each != "qr" or has_codes}
+    with card(Message("To"), step) as head:
+        with head:
+            options = button(Message("Options"), "tune", partial(_options, transfer))
+            enabled_if(options, partial(_has_options, transfer))
+        bind_attribute(switcher(offered), transfer, "target")
 
         @live(lambda: transfer.target)
         def _() -> None:
             if transfer.target == "instrument":
                 _to_instrument(work, transfer)
-            elif transfer.target == "phone":
-                _to_phone(transfer)
+            elif transfer.target == "qr":
+                hint(Message("Scan the code with XCTrack, or another app that reads its tasks."))
+            elif transfer.target == "desk":
+                hint(Message("The desk loads it into each instrument that is plugged in."))
             else:
                 _to_files(transfer)
 
-    @live(lambda: transfer.can_upload)
-    def _() -> None:
-        if transfer.can_upload:
-            with card("What it will hold"):
-                answered(transfer.preview, "Working out what fits")(partial(plan_view, transfer))
-
 
 def _to_instrument(work: Workspace, transfer: Transfer) -> None:
-    slot = work.slot
-    instrument(work, slot)
+    connection = transfer.connection
+    instrument_field(work, connection)
+    bind_attribute(checkbox(control("replace")), transfer, "replace")
 
-    @live(lambda: slot.unit and slot.unit.device.name)
+    @live(lambda: connection.instrument and connection.instrument.device.name)
     def _() -> None:
-        if not slot.unit:
-            return
-        device = slot.unit.device
-        to_field(checkbox(control("replace")), transfer, "replace")
-        with more("Options") as fold:
-            live(lambda: Kind.AIRSPACES in transfer.kinds)(partial(_fitting, transfer))
-            option_fields(device.write_options, transfer.options[device.name])
-        on_change(
-            lambda: Kind.ROUTES in transfer.kinds,
-            lambda: Kind.ROUTES in transfer.kinds and fold.open(),
-        )
-
-
-def _fitting(transfer: Transfer) -> None:
-    if Kind.AIRSPACES in transfer.kinds:
-        to_field(select(FITS, control("fit")), transfer, "fit")
-        tolerance = ui.number(control("tolerance"), min=10, suffix="m", placeholder="1000")
-        to_field(tolerance.props(f"{FIELD} stack-label debounce=400"), transfer, "tolerance")
-
-
-def _to_phone(transfer: Transfer) -> None:
-    hint("Scan the code with XCTrack, or another app that reads its tasks.")
-
-    @answered(transfer.code, "Drawing the code")
-    def _(path: Path) -> None:
-        ui.image(path).classes("qr").props('alt="QR code of the task"')
+        if instrument := connection.instrument:
+            for option in filter(is_switch, instrument.device.write_options):
+                if option.name == "activate":
+                    option_field(option, transfer.options[instrument.device.name])
 
 
 def _to_files(transfer: Transfer) -> None:
-    if transfer.target == "folder":
-        folder_field(transfer.memory, "Folder")
     changing_select(lambda: format_titles(transfer.formats), control("to"), transfer, "format_name")
     if transfer.target == "folder":
-        hint("Each source and each flight becomes a file of its own.")
-        to_field(checkbox(control("force")), transfer, "force")
+        folder_field(transfer.preferences, Message("Folder"))
+        bind_attribute(checkbox(control("force")), transfer, "force")
     else:
-        to_field(checkbox("A file for each source and flight, in a zip"), transfer, "separately")
-
-    @live(lambda: transfer.format)
-    def _() -> None:
-        if format := transfer.format:
-            format_options(format.write_options, transfer.options[format.name])
+        each = checkbox(Message("A file for each source and flight, in a zip"))
+        bind_attribute(each, transfer, "separately")
 
 
-def format_options(options: Sequence[Option], values: dict[str, object]) -> None:
-    if options:
-        with more("Options"):
-            option_fields(options, values)
+def _has_options(transfer: Transfer) -> bool:
+    if transfer.target == "instrument":
+        return bool(transfer.connection.instrument)
+    format = transfer.format if transfer.target in ("file", "folder") else None
+    return bool(format and format.write_options)
 
 
-def go_button(work: Workspace, transfer: Transfer) -> None:
-    """It says what is still missing, so that a grey button is never a riddle."""
-    jobs, slot = work.jobs, work.slot
+def _options(transfer: Transfer) -> None:
+    instrument = transfer.connection.instrument if transfer.target == "instrument" else None
+    with dialog(Message("Options")) as opened:
+        if instrument and Kind.AIRSPACES in transfer.kinds:
+            fitting_fields(transfer)
+        if endpoint := instrument.device if instrument else transfer.format:
+            option_fields(endpoint.write_options, transfer.options[endpoint.name])
+        main_button(Message("Close"), None, opened.close)
 
-    @live(lambda: (transfer.target, slot.unit and slot.unit.name))
-    def _() -> None:
-        if transfer.target == "phone":
-            return
-        with box("actions"):
-            live(lambda: (transfer.missing, transfer.preview.answer, jobs.outcome, jobs.running))(
-                lambda: _outlook(transfer)
-            )
-            if transfer.target == "instrument":
-                label = f"Upload to {slot.unit.name}" if slot.unit else "Upload"
-                go = main_button(label, "upload", transfer.upload)
-                enabled_if(go, lambda: not transfer.missing and not jobs.cable.jobs)
+
+def fitting_fields(transfer: Transfer) -> None:
+    """How airspace is fitted into an instrument's memory."""
+    bind_attribute(select(FITS, control("fit")), transfer, "fit")
+    tolerance = number_field(control("tolerance"), min=10, suffix="m", placeholder="1000")
+    bind_attribute(tolerance, transfer, "tolerance")
+
+
+def transfer_action(transfer: Transfer) -> None:
+    """The main button, for whichever destination is chosen."""
+    jobs = transfer.jobs
+
+    def label() -> object:
+        if transfer.target == "instrument":
+            if instrument := transfer.connection.instrument:
+                return Message("Upload to {instrument}", instrument=instrument.name)
+            return Message("Upload")
+        others = {"qr": Message("Show on the whole screen"), "desk": Message("Hand it to the desk")}
+        return others.get(transfer.target, Message("Save"))
+
+    def act() -> None:
+        if transfer.target == "instrument":
+            transfer.upload()
+        elif transfer.target == "qr":
+            show_on_whole_screen(transfer)
+        elif transfer.target == "desk":
+            transfer.hand_to_desk()
+            ui.navigate.to("/desk")
+        else:
+            download_after(jobs, transfer.save())
+
+    def is_busy() -> object:
+        if transfer.target == "qr":
+            return not transfer.code.value
+        return (jobs.cable if transfer.target == "instrument" else jobs.local).jobs
+
+    action(label, "send", act, missing=lambda: transfer.missing, is_busy=is_busy)
+
+
+@contextmanager
+def transfer_results(transfer: Transfer) -> Iterator[None]:
+    """The column of results. What is drawn inside stands between the tables and the plan."""
+    jobs = transfer.jobs
+    on_refresh(transfer.poll, transfer.selected.poll)
+
+    def stage() -> str:
+        return "plan" if transfer.can_upload else "qr" if transfer.target == "qr" else "selection"
+
+    def outlook() -> None:
+        @live(lambda: (stage(), transfer.selection() is None and transfer.missing))
+        def _() -> None:
+            if transfer.selection() is None:
+                with verdict_box("plain", transfer.missing):
+                    pass
+            elif stage() == "plan":
+                summary = partial(plan_summary, transfer)
+                waiting = Message("Working out what fits")
+                forecast(transfer.preview, _UPLOAD_HEADLINES, waiting, transfer.setter, summary)
+            elif stage() == "qr":
+                forecast(transfer.code, _HEADLINES, Message("Drawing the code"))
             else:
-                go = main_button("Save", "download", lambda: download_after(jobs, transfer.save()))
-                enabled_if(go, lambda: not transfer.missing and not jobs.local.jobs)
+                headlines = _HEADLINES | {Outcome.DONE: Message("Your selection")}
+                forecast(transfer.selected, headlines, Message("Selecting"), None, _selected)
+
+    with results(jobs, outlook, setter=transfer.setter, connections=[transfer.connection]):
+
+        @live(stage)
+        def _() -> None:
+            computed = {"plan": transfer.preview, "qr": transfer.code}.get(stage())
+            forecast_details(jobs, computed or transfer.selected)  # type: ignore[arg-type]
+            if stage() == "qr":
+
+                @when_computed(transfer.code, "", bare=True)
+                def _(path: Path | None) -> None:
+                    if path:
+                        qr_image(path)
+
+        with box("stack"):
+            yield
+
+        @when_computed(transfer.preview, "", bare=True)
+        def _(preview: UploadPreview | None) -> None:
+            if preview:
+                plan_details(transfer, preview)
 
 
-def _outlook(transfer: Transfer) -> None:
-    """The gist of the preview, which may itself be scrolled out of sight."""
-    answer, jobs = transfer.preview.answer, transfer.jobs
-    if transfer.missing:
-        hint(transfer.missing)
-    elif answer.is_pending and not jobs.running:
-        hint("Working out what fits…")
-    elif answer.failure and not jobs.outcome:
-        notice("bad", "This cannot be uploaded. See “What it will hold”.")
-    elif preview := answer.value:
-        just_told = jobs.outcome.detail if jobs.outcome else ""
-        if preview.gaps not in just_told or preview.coverage not in just_told:
-            notice("caution" if preview.gaps else "plain", preview.coverage, preview.gaps)
+def _selected(selected: MappedDataset) -> None:
+    strong(Message("Chosen: {items}", items=contents_of(selected.dataset))).classes("chosen")

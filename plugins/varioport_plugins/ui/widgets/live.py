@@ -6,22 +6,25 @@ from typing import Any, TypeVar
 from nicegui import context, ui
 from nicegui.elements.mixins.value_element import ValueElement
 
+from varioport.findings import Message
+from varioport_plugins.ui.widgets.language import tr
+
 _Input = TypeVar("_Input", bound=ValueElement[Any])
 _Item = TypeVar("_Item")
-_BEAT = 0.1  # seconds
-_ROWS = 50
+_INTERVAL = 0.1  # seconds
 _NEVER = object()
 _watchers: dict[str, list[tuple[ui.element, Callable[[], object]]]] = {}  # by tab
 
 
-def start_beat() -> None:
+def start_refreshing() -> None:
+    """Call once for each tab, before anything is drawn."""
     tab = context.client.id
     _watchers[tab] = []
     context.client.on_delete(lambda: _watchers.pop(tab))
-    ui.timer(_BEAT, beat)
+    ui.timer(_INTERVAL, refresh)
 
 
-def beat() -> None:
+def refresh() -> None:
     """Bring this tab up to date."""
     watchers = _watchers[context.client.id]
     for owner, watcher in list(watchers):
@@ -30,7 +33,7 @@ def beat() -> None:
     watchers[:] = [each for each in watchers if not each[0].is_deleted]
 
 
-def each_beat(*watchers: Callable[[], object]) -> None:
+def on_refresh(*watchers: Callable[[], object]) -> None:
     """Call these now, and again for as long as the place where this is called exists."""
     owner = ui.element().classes("hidden")
     for watcher in watchers:
@@ -39,6 +42,7 @@ def each_beat(*watchers: Callable[[], object]) -> None:
 
 
 def on_change(key: Callable[[], object], act: Callable[[], object]) -> None:
+    """Call `act` now, and whenever `key` gives something else."""
     seen: object = _NEVER
 
     def watch() -> None:
@@ -47,7 +51,7 @@ def on_change(key: Callable[[], object], act: Callable[[], object]) -> None:
             seen = now
             act()
 
-    each_beat(watch)
+    on_refresh(watch)
 
 
 def live(key: Callable[[], object]) -> Callable[[Callable[[], None]], None]:
@@ -69,17 +73,19 @@ def live(key: Callable[[], object]) -> Callable[[Callable[[], None]], None]:
     return place
 
 
-def growing(items: Callable[[], Sequence[_Item]], draw: Callable[[_Item], None]) -> None:
+def paged_list(
+    items: Callable[[], Sequence[_Item]], draw: Callable[[_Item], None], page: int = 50
+) -> None:
     """A list that is drawn anew only if it changes otherwise than by growing at its end.
 
     Every row slows each later update of the page, so a long list is shown a part at a time.
     """
     drawn: list[_Item] = []
-    most = _ROWS
+    most = page
 
     def show_more() -> None:
         nonlocal most
-        most += _ROWS
+        most += page
 
     def update() -> None:
         every = items()
@@ -94,23 +100,30 @@ def growing(items: Callable[[], Sequence[_Item]], draw: Callable[[_Item], None])
         rest.visible = len(every) > most
 
     holder = ui.element().classes("live")
-    rest = ui.button("Show more", on_click=show_more).props("flat no-caps")
-    each_beat(update)
+    rest = ui.button(tr(Message("Show more")), on_click=show_more, color=None)
+    rest.props("flat no-caps").classes("second")
+    on_refresh(update)
 
 
-def tied(element: _Input, get: Callable[[], Any], put: Callable[[Any], object]) -> _Input:
+def bind(element: _Input, get: Callable[[], Any], put: Callable[[Any], object]) -> _Input:
+    """Two-way binding of an input's value to the workspace."""
     on_change(get, lambda: element.set_value(get()))
     return element.on_value_change(lambda event: event.value == get() or put(event.value))
 
 
-def to_field(element: _Input, owner: object, name: str) -> _Input:
-    return tied(element, lambda: getattr(owner, name), lambda value: setattr(owner, name, value))
+def bind_attribute(element: _Input, owner: object, name: str) -> _Input:
+    return bind(element, lambda: getattr(owner, name), lambda value: setattr(owner, name, value))
 
 
-def to_key(element: _Input, values: dict[Any, Any], key: object, empty: object = None) -> _Input:
-    return tied(element, lambda: values.get(key, empty), lambda value: values.update({key: value}))
+def bind_key(element: _Input, values: dict[Any, Any], key: object, empty: object = None) -> _Input:
+    return bind(element, lambda: values.get(key, empty), lambda value: values.update({key: value}))
 
 
 def enabled_if(button: ui.button, condition: Callable[[], object]) -> ui.button:
-    each_beat(lambda: button.set_enabled(bool(condition())))
+    on_refresh(lambda: button.set_enabled(bool(condition())))
     return button
+
+
+def bind_text(element: ui.label | ui.button, message: Callable[[], object]) -> None:
+    """Keep an element's text equal to a message that changes."""
+    on_change(message, lambda: element.set_text(tr(message())))

@@ -1,28 +1,29 @@
-"""Prompts, findings, and the foot of the panel with the running job or its outcome."""
+"""Notices, progress bars, and the dialog in which a running job asks its questions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Literal
 
 from nicegui import context, ui
 
-from varioport import Level
-from varioport_plugins.ui.jobs.async_computed import Derived
-from varioport_plugins.ui.jobs.outcome import Message, Outcome, Tone
-from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.runner import Jobs
-from varioport_plugins.ui.widgets.live import each_beat, live, on_change
+from varioport.findings import Message
+from varioport_plugins.ui.jobs.report import PageReport, Question
+from varioport_plugins.ui.jobs.runner import JobRunner
+from varioport_plugins.ui.widgets.language import tab_wording, tr
+from varioport_plugins.ui.widgets.live import on_change
 from varioport_plugins.ui.widgets.primitives import (
     box,
     button,
+    dialog,
     hint,
-    icon_button,
     main_button,
+    named,
     strong,
+    text,
 )
 
-_T = TypeVar("_T")
+Tone = Literal["good", "caution", "bad", "trial", "plain"]
 ICONS = {
     "good": "check_circle",
     "caution": "warning",
@@ -30,8 +31,6 @@ ICONS = {
     "trial": "science",
     "plain": "info",
 }
-TONES = {Level.ERROR: "bad", Level.WARNING: "caution", Level.NOTE: "plain"}
-_EXAMPLES = 3
 
 
 @contextmanager
@@ -42,138 +41,34 @@ def notice_box(tone: Tone) -> Iterator[ui.element]:
             yield element
 
 
-def notice(tone: Tone, text: str, headline: str = "") -> None:
+def notice(tone: Tone, message: object, headline: object = "") -> None:
     with notice_box(tone):
         if headline:
             strong(headline)
-        if text:
-            ui.label(text)
+        if message:
+            text(message)
 
 
-@contextmanager
-def folded(summary: str) -> Iterator[None]:
-    with ui.element("details"):
-        with ui.element("summary"):
-            ui.label(summary).style("display: inline")
-        yield
-
-
-def findings(messages: Sequence[Message]) -> None:
-    """Notes alter nothing, so they are folded away."""
-    notes = [each for each in messages if each.level is Level.NOTE]
-    for message in messages:
-        if message.level is not Level.NOTE:
-            _finding(message)
-    if notes:
-        with folded("1 note" if len(notes) == 1 else f"{len(notes)} notes"):
-            for message in notes:
-                _finding(message)
-
-
-def _finding(message: Message) -> None:
-    with box(f"message {TONES[message.level]}"):
-        ui.icon(ICONS[TONES[message.level]])
-        with box("grow"):
-            ui.label(message.text)
-            hint("\n".join(message.cases[:_EXAMPLES]))
-            if rest := message.cases[_EXAMPLES:]:
-                with folded(f"and {len(rest):,} more"):
-                    hint("\n".join(rest))
-
-
-def progress(title: str, report: Callable[[], PageReport | None]) -> None:
-    label = hint("")
+def progress(title: object, report: Callable[[], PageReport | None]) -> None:
+    """The step that a job is at. `title` stands in until it tells one."""
+    label = hint("").classes("one-line")
     bar = ui.linear_progress(show_value=False, size="5px").props("rounded instant-feedback")
+    named(bar, title)
 
     def step() -> tuple[str, float | None]:
         return job.step if (job := report()) else ("", None)
 
     def show() -> None:
-        words, share = step()
-        label.text, bar.value = f"{words or title}…", share or 0
+        (words, share), job = step(), report()
+        wording = tab_wording().naming(job.instruments if job else {})
+        label.text, bar.value = f"{wording.sentence(words or title)}…", share or 0
         bar.props["indeterminate"] = share is None
 
     on_change(step, show)
 
 
-def answered(derived: Derived[Any, _T], waiting: str) -> Callable[[Callable[[_T], None]], None]:
-    """Draw the decorated function with the newest value, or say why there is none.
-
-    While a newer one is on its way, the old one keeps its place, greyed out, so nothing jumps.
-    """
-
-    def place(draw: Callable[[_T], None]) -> None:
-        def show() -> None:
-            answer = derived.answer
-            waits.visible = answer.is_pending
-            frame.classes(replace="answer outdated" if answer.is_pending else "answer")
-            if answer.is_pending:
-                return
-            with holder.clear():
-                if answer.failure:
-                    notice("bad", answer.failure)
-                findings([each for each in answer.messages if each.level is not Level.NOTE])
-                if answer.value is not None:
-                    draw(answer.value)
-                findings([each for each in answer.messages if each.level is Level.NOTE])
-
-        with box("") as frame:
-            holder = box("stack content")
-            with box("stack waits") as waits:
-                progress(waiting, lambda: derived.report)
-        each_beat(derived.follow)
-        on_change(lambda: derived.answer, show)
-
-    return place
-
-
-def status(jobs: Jobs) -> None:
-    with box("status").props("role=status"):
-
-        @live(lambda: (jobs.running, jobs.outcome))
-        def _() -> None:
-            for report in jobs.running:
-                _running(report)
-            if jobs.outcome:
-                _outcome(jobs, jobs.outcome)
-
-    _questions(jobs)
-
-
-def _running(report: PageReport) -> None:
-    with notice_box("plain") as element:
-        element.classes("running")
-        with box("line"):
-            strong(report.title).classes("grow")
-            cancel = button("Cancel", None, report.cancel)
-        on_change(
-            report.cancelled.is_set, lambda: cancel.set_enabled(not report.cancelled.is_set())
-        )
-        progress("Working", lambda: report)
-
-
-def _outcome(jobs: Jobs, outcome: Outcome) -> None:
-    with notice_box(outcome.tone) as element:
-        element.classes("outcome")
-        strong(outcome.headline)
-        if outcome.is_simulated:
-            strong("This was a simulator, not your instrument.")
-        if outcome.detail:
-            ui.label(outcome.detail)
-        findings(outcome.messages)
-        for label, path in (
-            ("Download a copy", outcome.download),
-            ("Get the trace", outcome.trace),
-        ):
-            if path:
-                with box("line"):
-                    button(label, "download", partial(ui.download.file, path, path.name))
-        with element:
-            icon_button("Dismiss", "close", jobs.dismiss)
-
-
-def download_after(jobs: Jobs, report: PageReport | None) -> None:
-    """Only the tab that asked for a file gets it unasked."""
+def download_after(jobs: JobRunner, report: PageReport | None) -> None:
+    """Send a job's file to the browser when it ends. Only the tab that asked for it gets it."""
 
     def check() -> None:
         if report not in jobs.local.jobs:
@@ -185,22 +80,34 @@ def download_after(jobs: Jobs, report: PageReport | None) -> None:
         ui.timer(0.1, check)
 
 
-def _questions(jobs: Jobs) -> None:
-    def asking() -> PageReport | None:
-        return next((report for report in jobs.running if report.question), None)
-
-    def answer(agreed: bool) -> None:
-        if report := asking():
-            report.answer(agreed)
+def questions(jobs: JobRunner) -> None:
+    """Opens a dialog in every tab while a job waits for an answer. Closing it declines."""
+    opened: list[ui.dialog] = []
 
     def show() -> None:
-        report = asking()
-        dialog.value = bool(report)
-        question.text = (report and report.question) or question.text
+        while opened:
+            opened.pop().close()
+        for report in jobs.running:
+            if question := report.question:
+                opened.append(_ask(report, question))
 
-    with ui.dialog().props("persistent") as dialog, ui.card().classes("sheet"):
-        question = ui.label().classes("heading").style("white-space: pre-line")
-        with box("pair"):
-            button("No, leave it", None, partial(answer, False))
-            main_button("Yes, go ahead", None, partial(answer, True)).props("color=negative")
-    on_change(lambda: [report.question for report in jobs.running], show)
+    on_change(lambda: [report.question for report in jobs.running if report.question], show)
+
+
+def _ask(report: PageReport, question: Question) -> ui.dialog:
+    def reply(choice: int | None) -> None:
+        if report.question is question:
+            report.reply(choice)
+
+    with dialog(report.title, "question") as element:
+        ui.label(tab_wording().naming(report.instruments).sentence(question.text)).classes("asked")
+        with box("line wrap end"):
+            is_removal = question.default is None
+            no = button(Message("No, leave it") if is_removal else Message("Cancel"), None)
+            no.on_click(element.close).props("autofocus data-autofocus" if is_removal else "")
+            for index, label in enumerate(question.choices):
+                make = main_button if is_removal or index == question.default else button
+                answer = make(tr(label), None, partial(reply, index))
+                answer.classes("danger" if is_removal else "")
+                answer.props("data-autofocus" if index == question.default else "")
+    return element.on_value_change(lambda: reply(None))

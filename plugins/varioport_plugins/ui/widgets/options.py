@@ -3,27 +3,39 @@
 from collections.abc import Iterable
 from typing import Any
 
-from nicegui import ui
-
+from varioport.findings import Message
 from varioport.plugin import Option, yes_or_no
-from varioport_plugins.ui.jobs.wording import control, for_the_page, sentence
-from varioport_plugins.ui.widgets.live import to_key
-from varioport_plugins.ui.widgets.primitives import FIELD, box, checkbox, hint, select
+from varioport_plugins.ui import labels
+from varioport_plugins.ui.widgets.live import bind, bind_key
+from varioport_plugins.ui.widgets.primitives import box, checkbox, hint, select, text_field
 
 
 def option_fields(options: Iterable[Option], values: dict[str, Any]) -> None:
     """A field that is left empty leaves its option at the plugin's default."""
     for option in options:
-        label = control(option.name)
-        choices = option.choices or (("yes", "no") if option.parse is yes_or_no else ())
-        with box("stack").style("gap: 2px"):
-            if not option.metavar:
-                to_key(checkbox(label), values, option.name, False)
-            elif choices:
-                named = {"": "Automatic"} | {each: each for each in choices}
-                to_key(select(named, label), values, option.name, "")
-            else:
-                field = ui.input(label).props(f"{FIELD} debounce=400")
-                field.props["placeholder"] = option.metavar if "," in option.metavar else ""
-                to_key(field, values, option.name, "")
-            hint(sentence(for_the_page(option.help)))
+        with box("stack tight"):
+            option_field(option, values)
+            hint(Message.declared(option.help))
+
+
+def is_switch(option: Option) -> bool:
+    """Whether it is a yes or no that is off unless the user turns it on."""
+    return not option.metavar or (option.parse is yes_or_no and option.default is False)
+
+
+def option_field(option: Option, values: dict[str, Any]) -> None:
+    """The control alone, without its help."""
+    name, label = option.name, labels.control(option.name)
+    if is_switch(option):
+        bind(
+            checkbox(label),
+            lambda: values.get(name) == "yes",
+            lambda is_ticked: values.update({name: "yes" if is_ticked else ""}),
+        )
+    elif choices := option.choices or (("yes", "no") if option.parse is yes_or_no else ()):
+        named = {"": Message("Automatic")} | {each: labels.choice(name, each) for each in choices}
+        bind_key(select(named, label), values, name, "")
+    else:
+        field = text_field(label).props("debounce=400")
+        field.props["placeholder"] = option.metavar if "," in option.metavar else ""
+        bind_key(field, values, name, "")

@@ -1,80 +1,134 @@
-"""What an upload would do to the instrument."""
+"""What an upload would do to the instrument: in short, item by item, and on the map."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from nicegui import ui
 
-from varioport import Kind
+from varioport import Airspace, Kind
+from varioport.findings import Length, Message
 from varioport.instrument import Action, Change, Gauge
-from varioport.toolkit.units import distance_text
-from varioport_plugins.ui.jobs.outcome import NOUNS
+from varioport.model import Item
+from varioport_plugins.ui.labels import count_of_kind
 from varioport_plugins.ui.serializers.layers import limits
-from varioport_plugins.ui.state.preview import ACTIONS, Preview
+from varioport_plugins.ui.state.preview import UploadPreview
 from varioport_plugins.ui.state.transfer import Transfer
-from varioport_plugins.ui.widgets.chart import Scene, Shown
-from varioport_plugins.ui.widgets.notices import folded
-from varioport_plugins.ui.widgets.primitives import box, hint, tag, tick, titled
+from varioport_plugins.ui.widgets.language import tab_wording, tr
+from varioport_plugins.ui.widgets.live import bind_key, paged_list
+from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, highlight_items
+from varioport_plugins.ui.widgets.primitives import (
+    box,
+    heading,
+    hint,
+    named,
+    plain_button,
+    switcher,
+    tag,
+    text,
+    tick,
+    titled,
+)
 
-_TONES = {Action.ADD: "good", Action.UPDATE: "caution", Action.REMOVE: "bad", Action.KEEP: ""}
+ACTION_TAGS = {
+    Action.ADD: (Message("New"), "good"),
+    Action.UPDATE: (Message("Changed"), "caution"),
+    Action.REMOVE: (Message("Removed"), "bad"),
+    Action.KEEP: (Message("Already there"), ""),
+}
+_UNTICKED = (Message("Unticked"), "caution")
 _NEARLY_FULL = 0.9
+_ROWS = 60
 
 
 def gauges(memory: Sequence[Gauge]) -> None:
+    """How full the instrument's memory is."""
     with box("pair gauges"):
         for gauge in memory:
-            with box(""):
-                hint(str(gauge))
+            with box("caution" if gauge.used > _NEARLY_FULL * (gauge.capacity or 1e9) else ""):
+                hint(gauge)
                 if gauge.capacity:
                     share = gauge.used / gauge.capacity
-                    colour = "orange-8" if share > _NEARLY_FULL else "primary"
-                    ui.linear_progress(share, show_value=False, size="6px", color=colour).props(
-                        "rounded"
-                    )
+                    bar = ui.linear_progress(share, show_value=False, size="6px", color=None)
+                    named(bar.props("rounded instant-feedback"), gauge)
 
 
-def plan_view(transfer: Transfer, preview: Preview) -> None:
-    plan, unticked = preview.plan, transfer.unticked
+def plan_summary(transfer: Transfer, preview: UploadPreview) -> None:
+    """How many items each action concerns, and the questions that planning asked."""
+    for action, (label, _) in ACTION_TAGS.items():
+        changes = preview.plan.doing(action)
+        counts = {kind: sum(each.kind is kind for each in changes) for kind in Kind}
+        if items := [count_of_kind(count, kind) for kind, count in counts.items() if count]:
+            text(Message("{name}: {value}", name=label, value=items), "strong")
+    for question in preview.questions:
+        with box("part"):
+            text(question.text)
+            answers = switcher(dict(enumerate(question.choices)))
+            bind_key(answers, transfer.answers, question.text, question.default)
+
+
+def plan_details(transfer: Transfer, preview: UploadPreview) -> None:
+    """Each item as the instrument will show it. An airspace can be unticked here."""
     # Airspace that was made on the way, as from a task, has no item that could be unticked.
     opened = {id(each) for source in transfer.sources for each in source.dataset.airspaces}
-    gauges(plan.memory)
+
+    def draw(row: Change | Airspace) -> None:
+        items = row.sources if isinstance(row, Change) else [row]
+        with box("entry selects"):
+            if (ids := set(map(id, items))) and ids <= opened:
+                tick(row.name, transfer.unticked, ids, if_absent=True)
+            with _selector(items):
+                _change(row) if isinstance(row, Change) else titled(row.name, limits(row))
+            tag(*ACTION_TAGS[row.action] if isinstance(row, Change) else _UNTICKED)
+
+    rows: list[Change | Airspace] = [*preview.plan.changes, *preview.unticked.airspaces]
+    rows.sort(key=_place_in_list)
+    heading(Message("What it will hold"))
+    gauges(preview.plan.memory)
     with box("rows changes"):
-        for airspace in preview.unticked.airspaces:
-            with box("entry"):
-                tick(airspace.name, unticked, [id(airspace)], if_absent=True)
-                titled(airspace.name, limits(airspace))
-                tag("unticked", "caution")
-        for change in plan.changes:
-            with box("entry"):
-                if (ids := set(map(id, change.sources))) and ids <= opened:
-                    tick(change.name, unticked, ids, if_absent=True)
-                _change(change)
-    if missing := plan.left_out.airspaces:
-        with folded(f"The {len(missing):,} that did not fit"):
-            names = "\n".join(f"{each.name} · {limits(each)}" for each in missing)
-            hint(names).style("white-space: pre-line")
+        paged_list(lambda: rows, draw, _ROWS)
+
+
+def _place_in_list(row: Change | Airspace) -> str:
+    """Airspace comes last, by its published name, so that a row stays where it was unticked."""
+    if isinstance(row, Airspace):
+        return row.name.casefold()
+    return row.sources[0].name.casefold() if row.kind is Kind.AIRSPACES and row.sources else ""
+
+
+def _selector(items: Sequence[Item]) -> ui.element:
+    return plain_button("selector grow", partial(highlight_items, items)) if items else box("grow")
 
 
 def _change(change: Change) -> None:
-    with box("grow"):
-        with box("line wrap").style("gap: 0 12px"):
-            ui.label(change.name).classes("mono strong")
-            ui.label(change.facts.get("remark", "")).classes("mono remark")
-        if change.kind is Kind.AIRSPACES and change.sources:
-            hint(", ".join(dict.fromkeys(each.name for each in change.sources)))
-        else:
-            facts = (f"{name}: {value}" for name, value in change.facts.items() if name != "remark")
-            hint(" · ".join([NOUNS[change.kind][0], *facts]))
-    tag(ACTIONS[change.action], _TONES[change.action])
+    with box("line wrap names"):
+        ui.label(change.name).classes("mono strong")
+        ui.label(change.facts.get("remark", "")).classes("mono remark")
+    if change.kind is Kind.AIRSPACES and change.sources:
+        hint(", ".join(dict.fromkeys(each.name for each in change.sources)))
+    else:
+        facts = (value for name, value in change.facts.items() if name != "remark")
+        hint(" · ".join(map(tab_wording().render, facts)) or tr(count_of_kind(1, change.kind)))
 
 
-def plan_scene(preview: Preview, *, framed: bool) -> Scene:
-    legend = [("held", "After the upload")] if preview.held.dataset.airspaces else []
-    legend += [("missing", "Left out")] if preview.missing.dataset.airspaces else []
-    if (coverage := preview.plan.coverage) and preview.reach:
-        scope = f"\nfor {coverage.scope}" if coverage.scope else ""
-        legend.append(("complete", f"Complete within {distance_text(coverage.radius)}{scope}"))
+def plan_scene(transfer: Transfer, preview: UploadPreview, *, framed: bool) -> Scene:
+    """The ring is a promise, so it is not drawn for an outdated plan or after a failed upload."""
+    is_current = transfer.preview.value is preview and not transfer.has_failed
+    ring, coverage = preview.ring if is_current else None, preview.plan.coverage
+    legend: list[tuple[str, object]] = []
+    if preview.held.dataset.airspaces:
+        legend.append(("held", Message("After the upload")))
+    if preview.missing.dataset.airspaces:
+        legend.append(("missing", Message("Left out")))
+    if ring and coverage:
+        scope = coverage.scope or Message("chosen airspace")
+        words = Message(
+            "Within {radius}: all {scope} of these files",
+            radius=Length(coverage.radius),
+            scope=scope,
+        )
+        legend.append(("ring", words))
     layers = [
-        Shown(preview.missing.layer, "missing", False),
-        Shown(preview.held.layer, "held", framed),
+        StyledLayer(preview.missing.layer, "missing", False),
+        StyledLayer(preview.held.layer, "held", framed),
     ]
-    return Scene(layers, complete=preview.reach, legend=legend)
+    return Scene(layers, ring=ring, uncovered=preview.uncovered, legend=legend)

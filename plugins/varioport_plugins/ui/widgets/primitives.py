@@ -1,4 +1,4 @@
-"""Small pieces with the page's look. Text is always set as text, never as HTML."""
+"""Small widgets with the page's look. They translate messages, and set text as text, never HTML."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -6,82 +6,125 @@ from typing import Any
 
 from nicegui import context, events, ui
 
-from varioport_plugins.ui.widgets.live import beat, on_change, tied
+from varioport.findings import Message
+from varioport_plugins.ui.widgets.language import tr
+from varioport_plugins.ui.widgets.live import bind, on_change, refresh
 
-FIELD = "dense outlined options-dense hide-bottom-space"
-
-
-def box(classes: str) -> ui.element:
-    return ui.element().classes(classes)
-
-
-def hint(text: str) -> ui.label:
-    return ui.label(text).classes("hint")
+FIELD = "dense outlined hide-bottom-space"
+_LIST = f"{FIELD} options-dense transition-duration=0 behavior=menu"
+_WITHOUT_BUBBLING = "(e) => { e.stopPropagation(); emit(); }"
 
 
-def strong(text: str) -> ui.label:
-    return ui.label(text).classes("strong")
+def box(classes: str, tag: str = "div") -> ui.element:
+    return ui.element(tag).classes(classes)
 
 
-def tag(text: str, tone: str = "") -> ui.label:
-    return ui.label(text).classes(f"tag {tone}")
+def text(message: object, classes: str = "") -> ui.label:
+    return ui.label(tr(message)).classes(classes)
 
 
-def titled(title: str, caption: str) -> None:
-    with box("grow"):
+def hint(message: object) -> ui.label:
+    return text(message, "hint")
+
+
+def strong(message: object) -> ui.label:
+    return text(message, "strong")
+
+
+def heading(message: object, level: int = 2) -> ui.label:
+    return text(message, "heading").props(f"role=heading aria-level={level}")
+
+
+def tag(message: object, tone: str = "") -> ui.label:
+    return text(message, f"tag {tone}")
+
+
+def named(element: ui.element, name: object) -> None:
+    """Give it a name for screen readers."""
+    element.props["aria-label"] = tr(name)
+
+
+def titled(title: object, *captions: object) -> None:
+    with box("grow titled"):
         strong(title)
-        if caption:
+        if caption := " · ".join(tr(each) for each in captions if each):
             hint(caption)
 
 
-def figures(facts: Mapping[str, str]) -> None:
+def figures(facts: Mapping[Any, object]) -> None:
+    """Names and values, in two columns."""
     with box("figures"):
         for name, value in facts.items():
             hint(name)
-            ui.label(value)
+            text(value)
 
 
 @contextmanager
-def card(title: str, step: int | None = None) -> Iterator[ui.element]:
-    """Yields its heading, where a button can go."""
+def card(title: object, step: int | None = None) -> Iterator[ui.element]:
+    """Yields the line of its heading, where a button can go."""
     with box("card"):
-        with box("line") as heading:
+        with box("line head") as head:
             if step:
-                ui.label(str(step)).classes("step")
-            ui.label(title).classes("heading grow")
-        yield heading
+                text(step, "step")
+            heading(title).classes("grow")
+        yield head
 
 
-def more(title: str) -> ui.expansion:
-    return ui.expansion(title).classes("more").props("dense")
+@contextmanager
+def folded(summary: object, *, is_open: bool = False) -> Iterator[ui.element]:
+    """A part that the user can open and close."""
+    with ui.element("details").props("open" if is_open else "") as element:
+        with ui.element("summary"):
+            text(summary)
+        with box("stack"):
+            yield element
 
 
-def button(label: str, icon: str | None, act: Callable[[], Any] | None = None) -> ui.button:
-    return ui.button(label, icon=icon, on_click=act).props("flat no-caps no-wrap").classes("second")
+def button(label: object, icon: str | None, act: Callable[[], Any] | None = None) -> ui.button:
+    element = ui.button(tr(label), icon=icon, on_click=act, color=None)
+    return element.props("flat no-caps :ripple=false").classes("second")
 
 
-def main_button(label: str, icon: str | None, act: Callable[[], Any]) -> ui.button:
-    return ui.button(label, icon=icon, on_click=act).props("unelevated no-caps").classes("main")
+def main_button(label: object, icon: str | None, act: Callable[[], Any]) -> ui.button:
+    element = ui.button(tr(label), icon=icon, on_click=act, color=None)
+    return element.props("unelevated no-caps :ripple=false").classes("main")
 
 
-def icon_button(label: str, icon: str, act: Callable[[], Any]) -> ui.button:
-    element = ui.button(icon=icon, color="blue-grey-7").props("flat round dense size=sm")
-    element.props.update({"aria-label": label, "title": label})
-    return element.on("click", lambda: act(), js_handler="(e) => { e.stopPropagation(); emit(); }")
+def icon_button(label: object, icon: str, act: Callable[[], Any]) -> ui.button:
+    element = ui.button(icon=icon, color=None).props("flat round dense :ripple=false")
+    element.props.update({"aria-label": tr(label), "title": tr(label)})
+    return element.classes("icon").on("click", lambda: act(), js_handler=_WITHOUT_BUBBLING)
 
 
-def choice(icon: str, title: str, caption: str, act: Callable[[], Any]) -> ui.element:
-    with ui.element("button").classes("choice").on("click", lambda: act()) as element:
+def plain_button(classes: str, act: Callable[[], Any]) -> ui.element:
+    """A button without a look of its own, to be filled with other widgets."""
+    return box(f"bare {classes}", "button").props("type=button").on("click", lambda: act())
+
+
+def choice(icon: str, title: object, caption: object, act: Callable[[], Any]) -> ui.element:
+    with plain_button("choice", act) as element:
         ui.icon(icon)
         titled(title, caption)
     return element
 
 
-def select(options: Mapping[Any, str], label: str) -> ui.select:
-    return ui.select(dict(options), label=label).props(FIELD)
+def text_field(label: object, **more: Any) -> ui.input:
+    return ui.input(tr(label), **more).props(FIELD)
 
 
-class _SelectByWords(ui.select):
+def number_field(label: object, **more: Any) -> ui.number:
+    return ui.number(tr(label), **more).props(f"{FIELD} stack-label debounce=400")
+
+
+def _translated(options: Mapping[Any, object]) -> dict[Any, str]:
+    return {value: tr(label) for value, label in options.items()}
+
+
+def select(options: Mapping[Any, object], label: object) -> ui.select:
+    return ui.select(_translated(options), label=tr(label)).props(_LIST)
+
+
+class _SelectByLabel(ui.select):
     """NiceGUI goes by the place in the list, where another choice may stand since the click."""
 
     def _event_args_to_value(self, e: events.GenericEventArguments) -> Any:
@@ -90,30 +133,35 @@ class _SelectByWords(ui.select):
 
 
 def changing_select(
-    options: Callable[[], Mapping[str, str]], label: str, owner: object, name: str
-) -> None:
+    options: Callable[[], Mapping[str, object]], label: object, owner: object, name: str
+) -> ui.select:
     """Its list changes in place. A choice that drops out of it is back when it returns."""
 
     def show() -> None:
-        element.set_options(dict(options()), value=getattr(owner, name))
+        element.set_options(_translated(options()), value=getattr(owner, name))
 
     def keep() -> None:
         if element.value is not None:
             setattr(owner, name, element.value)
 
-    element = _SelectByWords({}, label=label, on_change=keep).props(FIELD)
+    element = _SelectByLabel({}, label=tr(label), on_change=keep).props(_LIST)
     on_change(lambda: (list(options()), getattr(owner, name)), show)
+    return element
 
 
-def switcher(options: Mapping[str, str]) -> ui.toggle:
-    return ui.toggle(dict(options)).props("spread no-caps no-wrap unelevated")
+def switcher(options: Mapping[Any, object]) -> ui.toggle:
+    """A row of buttons, of which one is pressed."""
+    look = "spread no-caps unelevated toggle-color=pressed toggle-text-color=pressed :ripple=false"
+    return ui.toggle(_translated(options)).props(look)
 
 
-def checkbox(label: str) -> ui.checkbox:
-    return ui.checkbox(label).props("dense")
+def checkbox(label: object) -> ui.checkbox:
+    return ui.checkbox(tr(label)).props("dense")
 
 
-def tick(name: str, members: set[Any], keys: Iterable[object], *, if_absent: bool) -> ui.checkbox:
+def tick(
+    name: object, members: set[Any], keys: Iterable[object], *, if_absent: bool = False
+) -> ui.checkbox:
     """A bare tick box that says whether `keys` are in a set; with `if_absent`, that none is."""
     mine = set(keys)
 
@@ -124,21 +172,22 @@ def tick(name: str, members: set[Any], keys: Iterable[object], *, if_absent: boo
         (members.difference_update if is_ticked == if_absent else members.update)(mine)
 
     element = checkbox("")
-    element.props["aria-label"] = name
-    return tied(element, get, put)
+    named(element, name)
+    return bind(element, get, put)
 
 
 @contextmanager
-def sheet(title: str) -> Iterator[ui.dialog]:
-    """A dialog that outlives the redrawing of whatever opened it.
+def dialog(title: object, classes: str = "") -> Iterator[ui.dialog]:
+    """A dialog that Escape closes, and that outlives the redrawing of whatever opened it.
 
     Close it after acting on its choice: it then never uncovers the buttons of the choice before.
     """
     with context.client.content:
-        dialog = ui.dialog(value=True)
-    dialog.on_value_change(beat).on("hide", dialog.delete)
-    with dialog, ui.card().classes("sheet"):
-        with box("line"):
-            ui.label(title).classes("heading grow strong")
-            icon_button("Close", "close", dialog.close)
-        yield dialog
+        element = ui.dialog(value=True).props("transition-duration=0")
+    named(element, title)
+    element.on_value_change(refresh).on("hide", element.delete)
+    with element, ui.card().classes(f"sheet {classes}"):
+        with box("line head"):
+            heading(title).classes("grow")
+            icon_button(Message("Close"), "close", element.close)
+        yield element

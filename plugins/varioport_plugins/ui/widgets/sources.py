@@ -1,30 +1,31 @@
-"""Where data comes from: files, a folder or an instrument, and the list of what is open."""
+"""Widgets for opening files, folders and instruments, and the list of what is open."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
 import varioport
-from varioport import Level
+from varioport import Kind
+from varioport.findings import Message, Outcome
 from varioport.plugin import Option
-from varioport_plugins.ui.jobs.outcome import tally
-from varioport_plugins.ui.jobs.wording import control
-from varioport_plugins.ui.state.open_sources import Library, Source
-from varioport_plugins.ui.state.transfer import given
+from varioport_plugins.ui.labels import contents_of, control
+from varioport_plugins.ui.state.open_sources import OpenSource, OpenSources
+from varioport_plugins.ui.state.saving import filled_in
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.browser import browse
-from varioport_plugins.ui.widgets.live import growing, live
-from varioport_plugins.ui.widgets.notices import findings, notice
+from varioport_plugins.ui.widgets.file_browser import browse
+from varioport_plugins.ui.widgets.findings import full_findings, notes
+from varioport_plugins.ui.widgets.language import tab_wording
+from varioport_plugins.ui.widgets.live import live, paged_list
 from varioport_plugins.ui.widgets.options import option_fields
 from varioport_plugins.ui.widgets.picker import pick_instrument
 from varioport_plugins.ui.widgets.primitives import (
     box,
     button,
+    dialog,
     hint,
     icon_button,
     main_button,
     select,
-    sheet,
     tick,
     titled,
 )
@@ -32,60 +33,60 @@ from varioport_plugins.ui.widgets.primitives import (
 _ENCODING = Option("encoding", "how the text is encoded, such as cp1250, if names look wrong")
 
 
-def openers(work: Workspace, *, instruments: bool = True) -> None:
-    library = work.library
-    with box("line wrap"):
-        button("Open files", "note_add").on("click", js_handler="() => chooseFiles()")
-        button(
-            "Folder",
-            "folder_open",
-            lambda: browse("Open a folder", work.memory.folder, library.open_folder),
-        )
-        if instruments:
-            button("Instrument", "usb", partial(pick_instrument, work, library.open_instrument))
+def open_buttons(work: Workspace, job: str, *, instruments: bool = True) -> None:
+    """Buttons for the heading of a card. What they open is ticked for `job`."""
+    sources = work.open_sources
+
+    def open_folder() -> None:
+        take = partial(sources.open_folder, job=job)
+        browse(Message("Open a folder"), work.preferences.folder, take)
+
+    files = button(Message("Open files"), None).on("click", js_handler="() => chooseFiles()")
+    files.props["data-job"] = job  # also tells the script whom dropped files are for
+    icon_button(Message("Open a folder"), "folder_open", open_folder)
+    if instruments:
+        read = partial(pick_instrument, work, partial(sources.open_instrument, job=job))
+        icon_button(Message("Read from an instrument"), "usb", read)
 
 
-def source_list(
-    library: Library,
-    shown: Callable[[], Sequence[Source]],
-    empty: str,
-    unticked: set[int] | None = None,
-) -> None:
-    """With `unticked`, each has a tick box. A file that could not be read is always listed."""
+def source_list(sources: OpenSources, job: str, kinds: Collection[Kind], empty: object) -> None:
+    """The sources that a job can use, in a box of fixed height. The job "" has no ticks."""
 
-    def listed() -> list[Source]:
-        wanted = set(shown())
-        return [each for each in library.sources if each in wanted or not each.dataset]
+    def listed() -> list[OpenSource]:
+        return sources.listed(job, *kinds)
 
-    def draw(source: Source) -> None:
+    def draw(source: OpenSource) -> None:
         with box("entry source"):
-            if unticked is not None and source.dataset:
-                tick(source.name, unticked, [id(source)], if_absent=True)
-            titled(source.name, "Could not be read" if source.failure else tally(source.dataset))
-            about_button(library, source)
-            icon_button(f"Close {source.name}", "close", partial(library.close, source))
+            if job and source.dataset:
+                tick(source.name, sources.ticks[job], [source.key])
+            held = (
+                Message("Could not be read") if source.has_failed else contents_of(source.dataset)
+            )
+            titled(source.name, held)
+            source_buttons(sources, source)
 
-    @live(lambda: not listed())
-    def _() -> None:
-        if not listed():
-            hint(empty)
-            return
-        with box("rows").style("max-height: 200px"):
-            growing(listed, draw)
+    with box("rows sources"):
+        paged_list(listed, draw)
+
+        @live(lambda: not listed())
+        def _() -> None:
+            if not listed():
+                hint(empty).classes("empty")
 
 
-def about_button(library: Library, source: Source) -> None:
-    levels = {message.level for message in source.messages}
-    about = partial(_about, library, source)
-    if source.failure or Level.ERROR in levels:
-        icon_button(f"Problems in {source.name}", "error", about).props("color=negative")
-    elif Level.WARNING in levels:
-        icon_button(f"Warnings for {source.name}", "warning", about).props("color=orange-9")
+def source_buttons(sources: OpenSources, source: OpenSource) -> None:
+    """One shows what its reader found, and the other closes it."""
+    about, name = partial(_about, sources, source), source.name
+    if source.has_failed:
+        icon_button(Message("Problems in {name}", name=name), "error", about).classes("bad")
+    elif source.verdict.outcome is Outcome.ATTENTION:
+        icon_button(Message("Warnings for {name}", name=name), "warning", about).classes("caution")
     else:
-        icon_button(f"About {source.name}", "tune", about)
+        icon_button(Message("About {name}", name=name), "tune", about)
+    icon_button(Message("Close {name}", name=name), "close", partial(sources.close, source))
 
 
-def _about(library: Library, source: Source) -> None:
+def _about(sources: OpenSources, source: OpenSource) -> None:
     readers = {each.name: each for each in varioport.formats() if each.read}
     values: dict[str, Any] = dict(source.options)
 
@@ -98,19 +99,18 @@ def _about(library: Library, source: Source) -> None:
 
     def again() -> None:
         assert source.path
-        filled = given({option.name: values.get(option.name) for option in options()})
-        library.read_again(source.path, format.value or None, filled)
-        dialog.close()
+        filled = filled_in({option.name: values.get(option.name) for option in options()})
+        sources.read_again(source.path, format.value or None, filled)
+        opened.close()
 
-    with sheet(source.name) as dialog:
-        if source.failure:
-            notice("bad", source.failure)
-        else:
-            hint(f"It holds {tally(source.dataset)}.")
-        findings(source.messages)
+    with dialog(source.name) as opened:
+        if not source.has_failed:
+            hint(Message("It holds {items}.", items=contents_of(source.dataset)))
+        full_findings(source.verdict.missing, tab_wording())
+        notes(source.verdict.notes, tab_wording())
         if source.path:
-            titles = {name: each.title for name, each in readers.items()}
-            format = select({"": "Automatic"} | titles, control("from"))
+            titles = {name: Message.declared(each.title) for name, each in readers.items()}
+            format = select({"": Message("Automatic")} | titles, control("from"))
             format.value = source.format or ""
             live(lambda: format.value)(lambda: option_fields(options(), values))
-            main_button("Read again", "refresh", again)
+            main_button(Message("Read again"), "refresh", again)

@@ -1,0 +1,193 @@
+"""The column of results: a verdict that stays in view, and the details below it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from nicegui import ui
+
+from varioport.findings import Message, Outcome
+from varioport_plugins.ui.jobs.async_computed import AsyncComputed
+from varioport_plugins.ui.jobs.report import PageReport
+from varioport_plugins.ui.jobs.result import JobResult
+from varioport_plugins.ui.jobs.runner import JobRunner
+from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor
+from varioport_plugins.ui.widgets.findings import finding_details, full_findings, notes
+from varioport_plugins.ui.widgets.language import tab_wording
+from varioport_plugins.ui.widgets.live import enabled_if, live, on_change, on_refresh
+from varioport_plugins.ui.widgets.notices import Tone, progress
+from varioport_plugins.ui.widgets.primitives import box, button, icon_button, named, strong
+from varioport_plugins.ui.widgets.verdict import (
+    HEADLINES,
+    TONES,
+    Setter,
+    verdict_box,
+    verdict_parts,
+)
+
+_T = TypeVar("_T")
+
+
+@contextmanager
+def results(
+    jobs: JobRunner,
+    outlook: Callable[[], None] | None = None,
+    *,
+    setter: Setter | None = None,
+    connections: Sequence[ConnectionMonitor] = (),
+    always: Callable[[], None] | None = None,
+) -> Iterator[None]:
+    """What is drawn inside becomes the details.
+
+    Above them stands the running job or its result. While there is neither, `outlook` draws what
+    a job would do, unless one of `connections` has no instrument that answers. `always` draws
+    a verdict that stays beside them.
+    """
+
+    def failures() -> list[JobResult]:
+        return [each.failure for each in connections if each.failure]
+
+    with box("results", "section") as column:
+        named(column, Message("Results"))
+        with box("status elastic").props("role=status tabindex=0"):
+
+            @live(lambda: (jobs.running, jobs.result, failures()))
+            def _() -> None:
+                for report in jobs.running:
+                    _running(report)
+                if result := jobs.result:
+                    _result(jobs, result, setter)
+                elif not jobs.running:
+                    for failure in failures():
+                        _not_connected(failure)
+                    if outlook and not failures():
+                        outlook()
+
+            if always:
+                always()
+
+        with box("details").props("tabindex=0"):
+            with box("stack elastic"):
+
+                @live(lambda: jobs.result)
+                def _() -> None:
+                    if jobs.result:
+                        details_of(jobs.result)
+
+            yield
+
+
+def details_of(result: JobResult) -> None:
+    """The tables and the notes of its verdict."""
+    wording = tab_wording().naming(result.instruments)
+    finding_details(result.verdict.missing, wording)
+    notes(result.verdict.notes, wording)
+
+
+def _running(report: PageReport) -> None:
+    with verdict_box("plain", report.title) as line:
+        line.classes("running")
+        with line:
+            cancel = button(Message("Cancel"), None, report.cancel)
+        enabled_if(cancel, lambda: not report.cancelled.is_set())
+        progress(Message("Working"), lambda: report)
+
+
+def _result(jobs: JobRunner, result: JobResult, setter: Setter | None) -> None:
+    outcome = result.verdict.outcome
+    tone: Tone = "trial" if result.is_simulated and outcome is Outcome.DONE else TONES[outcome]
+    headline = Message("Cancelled") if result.was_cancelled else HEADLINES[outcome]
+    with box(f"outcome {tone}"), verdict_box(tone, headline, result.title) as line:
+        with line:
+            icon_button(Message("Dismiss"), "close", jobs.dismiss)
+        if result.is_simulated:
+            strong(Message("This was a simulator, not your instrument."))
+        verdict_parts(result.verdict, tab_wording().naming(result.instruments), setter)
+        files = {
+            Message("Download a copy"): result.download,
+            Message("Get the trace"): result.trace,
+        }
+        with box("line wrap"):
+            for label, path in files.items():
+                if path:
+                    button(label, "download", partial(ui.download.file, path, path.name))
+
+
+def _not_connected(failure: JobResult) -> None:
+    with verdict_box("caution", Message("Not connected"), Message("The page keeps looking.")):
+        verdict_parts(failure.verdict, tab_wording())
+
+
+def forecast(
+    computed: AsyncComputed[Any, Any],
+    headlines: Mapping[Outcome, object],
+    waiting: object,
+    setter: Setter | None = None,
+    summary: Callable[[Any], None] | None = None,
+) -> None:
+    """The verdict of a dry run. It is never green, as nothing is done yet.
+
+    `summary` draws what the job would do, from the computed value.
+    """
+
+    @when_computed(computed, waiting, bare=True)
+    def _(value: object) -> None:
+        if not (result := computed.current.result):
+            return
+        outcome = result.verdict.outcome
+        tone: Tone = "plain" if outcome is Outcome.DONE else TONES[outcome]
+        with box(f"forecast {tone}"), verdict_box(tone, headlines[outcome]):
+            if summary and value is not None:
+                summary(value)
+            wording = tab_wording().naming(result.instruments)
+            verdict_parts(result.verdict, wording, setter, with_done=False)
+
+
+def forecast_details(jobs: JobRunner, computed: AsyncComputed[Any, Any]) -> None:
+    """The tables and notes of a dry run, unless those of a job's result are shown."""
+
+    def draw(value: object) -> None:
+        result = computed.current.result
+
+        @live(lambda: bool(jobs.result))
+        def _() -> None:
+            if result and not jobs.result:
+                details_of(result)
+
+    with box("stack elastic"):
+        when_computed(computed, "", bare=True)(draw)
+
+
+def when_computed(
+    computed: AsyncComputed[Any, _T], waiting: object, *, bare: bool = False
+) -> Callable[[Callable[[Any], None]], None]:
+    """Draw the decorated function with the newest value, and the findings that came with it.
+
+    While a newer value is on its way, the old one keeps its place, greyed out. With `bare`, the
+    findings are not shown, and the function is also called with None for a value.
+    """
+
+    def place(draw: Callable[[Any], None]) -> None:
+        def show() -> None:
+            current = computed.current
+            waits.visible = current.is_pending and bool(waiting)
+            frame.classes(replace="computed outdated" if current.is_pending else "computed")
+            content.props["inert"] = current.is_pending
+            if current.is_pending:
+                return
+            with content.clear():
+                if (result := current.result) and not bare:
+                    full_findings(result.verdict.missing, tab_wording().naming(result.instruments))
+                if bare or current.value is not None:
+                    draw(current.value)
+
+        with box("") as frame:
+            content = box("stack content")
+            with box("stack waits") as waits:
+                if waiting:
+                    progress(waiting, lambda: computed.report)
+        on_refresh(computed.poll)
+        on_change(lambda: computed.current, show)
+
+    return place

@@ -1,0 +1,148 @@
+"""How the page turns messages into text: its language, units, clock and names for controls."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+from string import Formatter
+from typing import Self
+
+import varioport
+from varioport.findings import CommandRef, InstrumentAddress, Message, OptionRef, Wording
+from varioport.toolkit.units import FOOT
+from varioport.translations import LANGUAGES, translations
+from varioport_plugins.ui import labels
+
+_NBSP, _NARROW_NBSP = "\N{NO-BREAK SPACE}", "\N{NARROW NO-BREAK SPACE}"
+_SEPARATORS = {
+    "de": str.maketrans({",": ".", ".": ","}),
+    "fr": str.maketrans({",": _NARROW_NBSP, ".": ","}),
+}
+_QUOTES = {"en": "“{}”", "de": "„{}“", "fr": f"«{_NBSP}{{}}{_NBSP}»"}
+_DATES = {"en": "%Y-%m-%d", "de": "%d.%m.%Y", "fr": "%d/%m/%Y"}
+
+
+def preferred_language(accept_language: str) -> str:
+    """The first of our languages in an Accept-Language header, which browsers send best first."""
+    asked = (each.strip()[:2].lower() for each in accept_language.split(","))
+    return next((each for each in asked if each in LANGUAGES), "en")
+
+
+@dataclass(frozen=True)
+class PageWording(Wording):
+    """Names options as controls, commands as screens, and instruments by model and number.
+
+    `scratch` is the folder for dropped files, whose path means nothing to the user.
+    `instruments` has the name of the instrument that a job found at each address.
+    """
+
+    language: str = "en"
+    feet: bool = False
+    utc: bool = False
+    scratch: Path | None = None
+    instruments: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def naming(self, instruments: Mapping[str, str]) -> Self:
+        """A copy for the messages of one job."""
+        return replace(self, instruments=instruments)
+
+    def render(self, value: object) -> str:
+        if type(value) is str:  # a plugin may pass an address or a path as plain text
+            return self.address(value) if value in self.instruments else self.path(value)
+        if isinstance(value, timedelta):
+            hours, minutes = divmod(round(value.total_seconds() / 60), 60)
+            return f"{hours}:{minutes:02d}{_NBSP}h"
+        if type(value) is date:
+            return value.strftime(_DATES[self.language])
+        return super().render(value)
+
+    def sentence(self, message: object) -> str:
+        """The text with a capital letter, unless it begins with a name from the user's data."""
+        text = self.render(message)
+        return text[:1].upper() + text[1:] if self._begins_with_a_word(message) else text
+
+    def _begins_with_a_word(self, message: object) -> bool:
+        if isinstance(message, BaseException):
+            return any(map(self._begins_with_a_word, message.args[:1]))
+        if not isinstance(message, Message):
+            return isinstance(message, InstrumentAddress) and varioport.is_simulator(message)
+        if isinstance(message.template, str):
+            template = self.translate(message.template)
+        else:
+            template = self.translate_plural(*message.template, message.values["count"])
+        literal, name, *_ = next(iter(Formatter().parse(template)), ("", None))
+        return bool(literal) or self._begins_with_a_word(message.values.get(name or ""))
+
+    def translate(self, template: str) -> str:
+        return template and translations(self.language).gettext(template)
+
+    def translate_plural(self, singular: str, plural: str, count: int) -> str:
+        return translations(self.language).ngettext(singular, plural, count)
+
+    def formatted(self, value: object, spec: str) -> str:
+        text = super().formatted(value, spec)
+        return self._with_separators(text) if isinstance(value, int | float) else text
+
+    def number(self, value: float) -> str:
+        return self._with_separators(super().number(value))
+
+    def _with_separators(self, number: str) -> str:
+        return number.translate(_SEPARATORS.get(self.language, {}))
+
+    def quote(self, text: str) -> str:
+        return _QUOTES[self.language].format(text)
+
+    def height(self, metres: float) -> str:
+        return f"{self.number(round(metres / FOOT))} ft" if self.feet else super().height(metres)
+
+    def time(self, moment: datetime | time) -> str:
+        """A time of day without a zone, as some tasks have it, is shown just as it is."""
+        if isinstance(moment, datetime):
+            shown = self.on_the_clock(moment)
+            return f"{self.render(shown.date())} {self.time_of_day(shown)}"
+        if moment.tzinfo is None:
+            return _hours_and_minutes(moment)
+        return self.time_of_day(datetime.combine(date.today(), moment))
+
+    def time_of_day(self, moment: datetime) -> str:
+        """`14:30 UTC+2`, which says in every language which clock is meant."""
+        shown = self.on_the_clock(moment)
+        return f"{_hours_and_minutes(shown.time())}{_NBSP}{self.zone_name(shown)}"
+
+    def on_the_clock(self, moment: datetime) -> datetime:
+        """In UTC or in this computer's time zone, whichever the user chose."""
+        aware = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return aware.astimezone(UTC if self.utc else None)
+
+    def zone_name(self, moment: datetime) -> str:
+        offset = round((self.on_the_clock(moment).utcoffset() or timedelta()).total_seconds() / 60)
+        hours, minutes = divmod(abs(offset), 60)
+        size = f"{hours}:{minutes:02d}" if minutes else str(hours)
+        return f"UTC{'+' if offset > 0 else '-'}{size}" if offset else "UTC"
+
+    def address(self, address: str) -> str:
+        return self.render(self.instruments.get(address) or labels.place_of(address))
+
+    def path(self, path: str) -> str:
+        is_scratch = self.scratch and path.startswith(f"{self.scratch}{os.sep}")
+        return Path(path).name if is_scratch else path
+
+    def option(self, option: OptionRef) -> str:
+        name = labels.control(option.name)
+        if option.value is None or option.value is True:
+            return self.quote(self.sentence(name))
+        value = labels.choice(option.name, option.value)
+        return self.quote(self.sentence(Message("{name}: {value}", name=name, value=value)))
+
+    def command(self, command: CommandRef) -> str:
+        return self.quote(self.render(labels.COMMANDS[command.name].label))
+
+    def offers(self, reference: OptionRef | CommandRef) -> bool:
+        if isinstance(reference, CommandRef):
+            return reference.name in labels.COMMANDS
+        return reference.scope != "job" or labels.has_control(reference.name)
+
+
+def _hours_and_minutes(moment: time) -> str:
+    return moment.strftime("%H:%M:%S" if moment.second else "%H:%M")
