@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from varioport_plugins.cartography.gazetteer import Town, find_towns, towns_in
 from varioport_plugins.cartography.packing import unpack
 
-__all__ = ["CREDIT", "Basemap", "Town", "basemap", "find_towns", "is_installed"]
+__all__ = ["CREDIT", "Basemap", "Town", "basemap", "find_towns"]
 
 CREDIT = "Coasts and borders: GSHHG (LGPL). Towns: GeoNames (CC BY 4.0)"
 FILE = Path(__file__).with_name("basemap.zip")
@@ -37,10 +37,6 @@ class Basemap(NamedTuple):
     rivers: list[Points]
     borders: list[Points]
     towns: list[Town]
-
-
-def is_installed() -> bool:
-    return FILE.exists()
 
 
 def basemap(south: float, west: float, north: float, east: float, *, towns: int = 40) -> Basemap:

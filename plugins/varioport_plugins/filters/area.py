@@ -1,8 +1,8 @@
 """Selects by position. An item is kept or dropped whole; no track or airspace is ever cut."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from varioport import Airspace, Dataset, Kind, Position, Report, Route, Track, UsageError
 from varioport.findings import FindingType, Hint, Impact, OptionRef
-from varioport.model import Arc, Circle, Focus, Item
+from varioport.model import Focus, Item
 from varioport.toolkit import geometry
-from varioport.toolkit.geodesy import distance
 from varioport_plugins.filters.place import find_course
 
 _NO_PLACE = FindingType(
@@ -34,9 +33,7 @@ def near(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Datase
         raise UsageError(_NO_PLACE())
     course, radius = find_course(options["near"], dataset, report), options["radius"]
     if radius is not None:
-        for kind in Kind:
-            kept = [item for item in dataset.items(kind) if _is_within(item, course, radius)]
-            dataset = dataset.with_items(kind, kept)
+        dataset = _within(dataset, course, radius)
     else:
         report.add(_NO_RADIUS())
     corridor = course if len(course) > 1 else ()
@@ -60,28 +57,20 @@ def _points(item: Item) -> NDArray[np.float64]:
     return np.array([waypoint.position for waypoint in waypoints], float).reshape(-1, 2)
 
 
-def _is_within(item: Item, course: tuple[Position, ...], radius: float) -> bool:
-    if not isinstance(item, Airspace):
-        return geometry.distance_to_course(_points(item), course) <= radius
-    return not _is_surely_beyond(item, course, radius) and (
-        geometry.distance_to_course(item.boundary, course) <= radius
+def _within(dataset: Dataset, course: tuple[Position, ...], radius: float) -> Dataset:
+    """Bounding circles spare most of a national file the exact distance."""
+    bounds = geometry.BoundingCircles([each.boundary for each in dataset.airspaces])
+    dataset = dataset.with_items(
+        Kind.AIRSPACES, compress(dataset.airspaces, bounds.least_distances(course) <= radius)
     )
 
+    def is_near(item: Item) -> bool:
+        shape = item.boundary if isinstance(item, Airspace) else _points(item)
+        return geometry.distance_to_course(shape, course) <= radius
 
-def _is_surely_beyond(airspace: Airspace, course: tuple[Position, ...], radius: float) -> bool:
-    """A test of bounding circles, which spares most of a national file the exact distance."""
-    boundary = airspace.boundary
-    if isinstance(boundary, Circle) or not boundary.parts or Arc in map(type, boundary.parts):
-        return False
-    (here, its_size), (there, size) = _bounding_circle(boundary.parts), _bounding_circle(course)
-    return its_size < 1e6 and distance(here, there) > its_size + size + radius
-
-
-def _bounding_circle(points: Any) -> tuple[Position, float]:
-    """The centre and the radius in metres of a circle that holds all the points."""
-    lats, lons = zip(*points, strict=True)
-    degrees = math.hypot(max(lats) - min(lats), max(lons) - min(lons)) / 2
-    return Position((max(lats) + min(lats)) / 2, (max(lons) + min(lons)) / 2), degrees * 112_000
+    for kind in Kind:
+        dataset = dataset.with_items(kind, filter(is_near, dataset.items(kind)))
+    return dataset
 
 
 def within_box(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
