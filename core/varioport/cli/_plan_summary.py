@@ -10,9 +10,3 @@ def print_plan(plan: Plan) -> None:
         ["Action", "Kind", "Name", *map(str.capitalize, facts)],
         [[c.action, c.kind.singular, c.name, *map(c.facts.get, facts)] for c in plan.changes],
     )
-
-
-def conclude(plan: Plan, sink: str, *, dry_run: bool) -> str:
-    if dry_run:
-        print_plan(plan)
-    return ""

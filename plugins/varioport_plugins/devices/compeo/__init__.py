@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from varioport.findings import Message
 from varioport.plugin import Device, Option, hookimpl, lazy, yes_or_no
 from varioport.toolkit.units import length
 
@@ -21,7 +22,7 @@ _MODELS = (
 
 def _warning_distance(text: str) -> int:
     if not 0 <= (metres := round(length(text))) <= 9999:
-        raise ValueError("the instrument holds 0 to 9999 m")
+        raise ValueError(Message("the instrument holds 0 to 9999 m"))
     return metres
 
 
@@ -33,7 +34,7 @@ def varioport_devices() -> Iterator[Device]:
         baud=BAUD,
         reads=("waypoints", "routes", "airspaces", "tracks"),
         writes=("waypoints", "routes", "airspaces"),
-        # Its planner tells of task details and arcs, as their fate depends on model and slot.
+        # What it keeps of tasks and arcs depends on the model, so its planner reports any loss.
         keeps=(
             "elevation",
             "route name",
@@ -81,6 +82,12 @@ def varioport_devices() -> Iterator[Device]:
             ),
             Option(
                 "firmware", "its version; a 5020 before 1.16 has no CTRs", str, "", metavar="N.NN"
+            ),
+            Option(
+                "framing",
+                "which replies come between XOFF and XON; the 2003 document promises none",
+                default="all",
+                choices=("all", "not-flights", "none"),
             ),
             Option("licence", "whether it knows CTRs", yes_or_no, True, metavar="yes|no"),
             Option(

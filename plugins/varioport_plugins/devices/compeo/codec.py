@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
+from varioport.findings import Message
 from varioport.instrument import Identity, parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import pack, unpack
@@ -15,10 +16,10 @@ from varioport_plugins.protocols.flytec import duplicate_names, flight_book
 NAMES = NameRules(17, ",$*!\\^~")
 ACCEPTED, MEMORY_FULL, NO_MORE, SYNTAX_ERROR = 1, 3, 4, 5
 STATUS_WORDS = {
-    2: "it finds the shape implausible",
-    MEMORY_FULL: "its memory is full",
-    NO_MORE: "it allows no more CTRs",
-    SYNTAX_ERROR: "it reports a syntax error",
+    2: Message("it finds the shape implausible"),
+    MEMORY_FULL: Message("its memory is full"),
+    NO_MORE: Message("it allows no more CTRs"),
+    SYNTAX_ERROR: Message("it reports a syntax error"),
 }
 
 
@@ -67,7 +68,7 @@ def can_send(text: str) -> bool:
 def _fields(body: str, identifier: str) -> list[str]:
     first, *fields = body.split(",")
     if first != identifier:
-        raise ValueError(f"expected {identifier}, not {first}")
+        raise ValueError(Message("expected {wanted}, not {found}", wanted=identifier, found=first))
     return fields
 
 
@@ -80,7 +81,7 @@ def _position(lat: str, north: str, lon: str, east: str) -> Position:
 
 
 def _name(fields: Sequence[str]) -> str:
-    """Other programs let commas into names."""
+    """The name that these fields make up. Other programs let commas into names."""
     return ",".join(fields).rstrip(" \0")
 
 
@@ -103,7 +104,7 @@ def _groups(bodies: Sequence[str], identifier: str, count_at: int) -> Iterator[l
         total = int(first[count_at])
         group = [first, *islice(rows, max(total - 1, 0))]
         if [int(row[count_at + 1]) for row in group] != list(range(total)):
-            raise ValueError("a sentence is missing")
+            raise ValueError(Message("a sentence is missing"))
         yield group
 
 
@@ -140,7 +141,7 @@ def encode_route(route: StoredRoute) -> list[str]:
 
 
 def encode_delete(identifier: str, name: str | None) -> str:
-    """None deletes all."""
+    """The request that deletes the named item, or with None all items of its kind."""
     return f"{identifier},," if name is None else f"{identifier},{name:17}"
 
 
@@ -149,7 +150,7 @@ def decode_flights(bodies: Sequence[str]) -> list[tuple[datetime, timedelta]]:
     for index, body in enumerate(bodies):
         total, number, day, clock, duration = _fields(body, "PBRTL")
         if (int(total), int(number)) != (len(bodies), index):
-            raise ValueError("a flight is missing from the list")
+            raise ValueError(Message("a flight is missing from the list"))
         flights.append((flight_book.parse_start(day, "%d.%m.%y", clock), parse_duration(duration)))
     return flights
 
@@ -161,14 +162,14 @@ def decode_ctr_memory(bodies: Sequence[str]) -> CtrMemory:
 
 
 def decode_status(bodies: Sequence[str]) -> int | None:
-    """None if there is none. A stray identity is passed over, as the document prints one."""
+    """The status in a reply, if any. A stray identity is ignored, as the document prints one."""
     answers = [body for body in bodies if not body.startswith("PBRSNP,")]
     return int(_fields(answers[-1], "PBRANS")[0]) if answers else None
 
 
 def decode_ctrs(bodies: Sequence[str]) -> dict[str, Ctr]:
     if decode_status(bodies[-1:]) not in (None, ACCEPTED):
-        raise ValueError("the CTR list is not acknowledged")
+        raise ValueError(Message("the CTR list is not acknowledged"))
     ctrs = []
     for head, remark, *rows in _groups(bodies[:-1], "PBRCTR", 0):
         members = tuple(map(_member, rows))
@@ -179,7 +180,7 @@ def decode_ctrs(bodies: Sequence[str]) -> dict[str, Ctr]:
 def _member(row: list[str]) -> Member:
     _, _, kind, lat, north, lon, east, *more = row
     if kind not in ("P", "C", "X", "T", "Z") or len(more) != (kind in "CTZ"):
-        raise ValueError(f"no CTR has a member like {','.join(row)}")
+        raise ValueError(Message("no CTR has a member like {fields}", fields=",".join(row)))
     radius = int(more[0]) if kind == "C" else None
     clockwise = more[0] == "+" if kind in "TZ" else None
     return Member(kind, _position(lat, north, lon, east), radius, clockwise)
@@ -198,7 +199,7 @@ def decode_memory(bodies: Sequence[str], address: int) -> bytes:
     [body] = bodies
     start, *values = _fields(body, "PBRMEMR")
     if int(start, 16) != address or len(values) < 8:
-        raise ValueError(f"not the eight bytes at {address}")
+        raise ValueError(Message("not the eight bytes at {address:d}", address=address))
     return bytes(int(value, 16) for value in values[:8])
 
 
@@ -211,7 +212,7 @@ def decode_per_point(bodies: Sequence[str], identifier: str) -> dict[int, str]:
     """The radius or mode of each point of the competition route, by the instrument's index."""
     rows = [_fields(body, identifier) for body in bodies]
     if any(int(count) != len(rows) for _, count, _ in rows):
-        raise ValueError("a point is missing")
+        raise ValueError(Message("a point is missing"))
     return {int(index): value for index, _, value in rows}
 
 

@@ -1,26 +1,72 @@
-"""Between a task and the rules of the competition route."""
+"""Converts between a task and the rules of the Compeo's competition route."""
 
 from dataclasses import replace
 from datetime import UTC, time
 from itertools import pairwise
 
 from varioport import Report, Route
+from varioport.findings import FindingType, Hint, Impact, Labelled, Message
 from varioport.instrument import fit_radius
 from varioport.model import Role, Shape, Zone
-from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
+from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius, zone_direction
+from varioport_plugins.devices.compeo.task_choice import has_rules
 from varioport_plugins.devices.compeo.task_stores import DAY, ENTER, EXIT, LINE, START, TaskRules
 from varioport_plugins.devices.compeo.unit import CompeoUnit
-from varioport_plugins.protocols.flytec import exit_cylinders
+from varioport_plugins.protocols.flytec import cylinders
 
 _GAPS = range(5, 61)
+_DIRECTION = "compeo.direction"  # in a point's extras, where the course would suggest the other
+_DIRECTION_NAMES = {"enter": Message("enter"), "exit": Message("exit")}
+
+_RULES_UNREACHABLE = FindingType(
+    "compeo-rules-unreachable",
+    Impact.ALTERED,
+    "this firmware takes no radii or start times",
+    "{item}",
+    hints=[Hint("Set the radii and the start on the instrument.")],
+)
+_START_LOST = FindingType(
+    "compeo-start-lost",
+    Impact.ALTERED,
+    "the start cylinder and its direction cannot be sent",
+    "{name}",
+    hints=[Hint("Set the start cylinder and its direction on the instrument.")],
+)
+_DIRECTION_GUESSED = FindingType(
+    "compeo-start-direction-guessed",
+    Impact.ALTERED,
+    "the task gives no start direction, so it is set to {direction}",
+    "{item}",
+    hints=[Hint("Compare the start direction with the task sheet.")],
+)
+_EXIT_SET = FindingType("compeo-exit-cylinder", Impact.NOTE, "set as an exit cylinder", "{name}")
+_END_OF_SPEED = FindingType(
+    "compeo-end-of-speed",
+    Impact.NOTE,
+    "the end of the speed section is an ordinary cylinder on the instrument",
+    "{name}",
+)
+_GATES_ROUNDED = FindingType(
+    "compeo-gates-rounded", Impact.ALTERED, "start times are rounded up to whole minutes", "{item}"
+)
+_GATES_LOST = FindingType(
+    "compeo-gates-lost",
+    Impact.ALTERED,
+    "only {kept} of {wanted} start gates are set: this model holds {most}, evenly 5 to 60 minutes "
+    "apart",
+    hints=[Hint("Take the times of the other start gates from the task sheet.")],
+)
 
 
 def rules_for(route: Route, unit: CompeoUnit) -> TaskRules | None:
-    """None where the unit takes only the points."""
+    """The task's rules as this unit holds them, or None if it takes only the points."""
     store, report = unit.task, unit.report
+    for point in route.points[:-1]:
+        if point.role is Role.END_OF_SPEED:
+            report.add(_END_OF_SPEED(name=point.waypoint.name))
     if store is None:
-        if route.gates or any(point.radius for point in route.points):
-            report.warn("this firmware takes no radii or start times; set them by hand", route.name)
+        if has_rules(route) or any(point.radius for point in route.points):
+            report.add(_RULES_UNREACHABLE(item=route))
         return None
     if not route.points:
         return None
@@ -31,16 +77,15 @@ def rules_for(route: Route, unit: CompeoUnit) -> TaskRules | None:
     for index, point in enumerate(route.points):
         name = point.waypoint.name
         radius = point.radius if index == line else stand_in_radius(point, report)
-        if radius is None:
-            report.note(f"task points without a radius get {USUAL_RADIUS} m", name)
         radius = radius or USUAL_RADIUS
         radii.append(fit_radius(name, radius, store.largest_radius, store.radius_step, report))
+    cylinders.report_missing_radii(route, radii, report)
     rules = TaskRules(tuple(radii), _fit_gates(route, store.most_gates, unit))
     rules = _with_start(rules, route, store.holds_start_point, report)
     if store.holds_modes:
         rules = rules._replace(modes=_modes(route, rules, line, report))
     else:
-        exit_cylinders.warn_of_exits(route, radii, report)
+        cylinders.report_lost_exits(route, radii, report)
     store.check(rules)
     return rules
 
@@ -49,23 +94,24 @@ def _with_start(rules: TaskRules, route: Route, can_be_sent: bool, report: Repor
     start = next((i for i, point in enumerate(route.points) if point.role is Role.START), 0)
     if not (rules.gates and can_be_sent):
         if start or route.start_direction:
-            problem = (
-                "the start cylinder and its direction cannot be sent; set them on the instrument"
-            )
-            report.warn(problem, route.points[start].waypoint.name)
+            report.add(_START_LOST(name=route.points[start].waypoint.name))
         return rules
-    if route.start_direction is None:
-        report.warn("the task gives no start direction, so it is set to exit", route.name)
-    return rules._replace(start=start, direction=route.start_direction or "exit")
+    direction = route.start_direction
+    if direction is None:
+        is_marked = route.points[start].role is Role.START
+        direction = zone_direction(route, start, rules.radii) if is_marked else "exit"
+        label = Labelled(direction, _DIRECTION_NAMES[direction])
+        report.add(_DIRECTION_GUESSED(item=route, direction=label))
+    return rules._replace(start=start, direction=direction)
 
 
 def _modes(route: Route, rules: TaskRules, line: int | None, report: Report) -> str:
     def mode(index: int) -> str:
         if index in (rules.start, line):
             return START if index == rules.start else LINE
-        if not exit_cylinders.is_exit(route, rules.radii, index):
+        if zone_direction(route, index, rules.radii) == "enter":
             return ENTER
-        report.note("set as an exit cylinder", route.points[index].waypoint.name)
+        report.add(_EXIT_SET(name=route.points[index].waypoint.name))
         return EXIT
 
     return "".join(map(mode, range(len(route.points))))
@@ -78,14 +124,11 @@ def _fit_gates(route: Route, most: int, unit: CompeoUnit) -> tuple[int, ...]:
         for gate in route.gates
     )
     if any(gate.second for gate in route.gates):
-        unit.report.warn("start times are rounded up to whole minutes", route.name)
+        unit.report.add(_GATES_ROUNDED(item=route))
     gaps = {(later - earlier) % DAY for earlier, later in pairwise(wanted)}
     gates = wanted[: most if len(gaps) == 1 and gaps <= set(_GAPS) else 1]
     if gates != wanted:
-        unit.report.warn(
-            f"only {len(gates)} of {len(wanted)} start gates are set: this model holds {most}, "
-            "evenly 5 to 60 minutes apart"
-        )
+        unit.report.add(_GATES_LOST(kept=len(gates), wanted=len(wanted), most=most))
     return gates
 
 
@@ -96,14 +139,14 @@ def _shift(gate: time, utc_offset: int) -> int:
 
 
 def with_rules(route: Route, rules: TaskRules, unit: CompeoUnit) -> Route:
+    """The task that a stored route and its rules stand for."""
     points = list(route.points)
     for index, radius in enumerate(rules.radii[: len(points)]):
         mode, extras = rules.modes[index : index + 1], {}
         zone = Zone(float(radius), Shape.LINE if mode == LINE else Shape.CYLINDER)
-        if mode in (ENTER, EXIT) and (mode == EXIT) != exit_cylinders.is_exit(
-            route, rules.radii, index
-        ):
-            extras = {exit_cylinders.DIRECTION: "exit" if mode == EXIT else "enter"}
+        direction = "exit" if mode == EXIT else "enter"
+        if mode in (ENTER, EXIT) and direction != zone_direction(route, index, rules.radii):
+            extras = {_DIRECTION: direction}
         role = Role.START if index == rules.start else None
         points[index] = replace(
             points[index], zone=zone if radius >= 20 else None, role=role, extras=extras

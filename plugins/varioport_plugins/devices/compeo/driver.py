@@ -1,6 +1,10 @@
+"""The driver of the Compeo family."""
+
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
 
 from varioport import Dataset, InstrumentError, Kind, Report
+from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, OptionRef, kind_name
 from varioport.instrument import (
     Busy,
     FlightEntry,
@@ -28,10 +32,31 @@ from varioport_plugins.protocols.flytec import (
 
 _NAVIGATION = {Kind.WAYPOINTS, Kind.ROUTES}
 _CYCLIC_BAUDS = (9600, 4800)
-_NO_CTRS = "its firmware is too old for CTRs, or has no licence for them"
+_NO_CTRS = Message("its firmware is too old for CTRs, or has no licence for them")
+_NO_FLIGHT_BOOK = FindingType(
+    "compeo-no-flight-book",
+    Impact.FAILURE,
+    "its firmware has no flight book",
+    hints=[
+        Hint(
+            "Open a flight on its flight analysis page, and get that one with {command}.",
+            command=CommandRef("convert", options=(OptionRef("flight", "shown"),)),
+        )
+    ],
+)
+_NO_SETTINGS = FindingType(
+    "compeo-no-settings", Impact.NOTE, "its firmware gives no access to its settings"
+)
+_REFITTED = FindingType(
+    "compeo-backup-refitted",
+    Impact.NOTE,
+    "the backup is of a {model}, so its arcs and circles are fitted to this model",
+)
 
 
 class Compeo:
+    """Reads and writes waypoints, routes, CTRs and settings, and downloads flights."""
+
     names = codec.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
@@ -50,20 +75,22 @@ class Compeo:
             memory = unit.ctr_memory()
             used = sum(records.elements(ctr) for ctr in unit.ctrs().values())
             ctr_gauges = [
-                Gauge("CTRs", memory.stored, memory.most),
-                Gauge("elements", used, used + memory.free_elements),
+                Gauge(Message("CTRs"), memory.stored, memory.most),
+                Gauge(Message("elements"), used, used + memory.free_elements),
             ]
         gauges = [
-            Gauge("waypoints", len(unit.waypoints()), models.MAX_WAYPOINTS),
-            Gauge("routes", len(unit.routes()), models.MAX_ROUTES),
+            Gauge(Message("waypoints"), len(unit.waypoints()), models.MAX_WAYPOINTS),
+            Gauge(Message("routes"), len(unit.routes()), models.MAX_ROUTES),
         ]
         abilities = {
-            "CTRs": unit.holds_ctrs,
-            "settings": unit.memory.exists,
-            "flight book, deleting": unit.can_delete,
+            Message("CTRs"): unit.holds_ctrs,
+            Message("settings"): unit.has_memory_access,
+            Message("flight book, deleting"): unit.can_delete,
         }
-        lacking = ", ".join(name for name, is_there in abilities.items() if not is_there)
-        return Status({"lacks": lacking} if lacking else {}, gauges + ctr_gauges)
+        facts: dict[str, str] = {}
+        if lacking := [name for name, is_there in abilities.items() if not is_there]:
+            facts[Message("lacks")] = Message("{features}", features=lacking)
+        return Status(facts, gauges + ctr_gauges)
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
         unit = self._unit
@@ -85,22 +112,38 @@ class Compeo:
         if Kind.AIRSPACES in concerned:
             from varioport_plugins.devices.compeo.ctr.upload import CtrPlanner  # needs shapely
 
+            if source := self._other_model(dataset, request):
+                self._unit.report.add(_REFITTED(model=source.model))
+                request = request._replace(restoring=False)
             plans.append(CtrPlanner(self._unit, dataset, request).plan())
         return Plan.joined(plans)
 
+    def _other_model(self, dataset: Dataset, request: Request) -> Identity | None:
+        """The unit that a backup is of, if that is another model with curves that this one lacks.
+
+        A backup of the same model is restored as it is, whatever once put the curves there.
+        """
+        source: Identity | None = request.options.get("backup_identity")
+        model = self._unit.model
+        if source is None or models.model_of(source).series == model.series:
+            return None
+        boundaries = (airspace.boundary for airspace in dataset.airspaces)
+        return None if all(map(model.holds, boundaries)) else source
+
     def plan_delete(self, kind: Kind, names: Sequence[str] | None) -> Plan:
         if kind is Kind.TRACKS:
-            raise InstrumentError("its protocol cannot delete flights; use the instrument's menu")
+            raise InstrumentError(
+                Message("its protocol cannot delete flights; use the instrument's menu")
+            )
         if self.lacks([kind]):
-            raise InstrumentError(f"it holds no {kind}: {_NO_CTRS}")
+            raise InstrumentError(
+                unsupported_kinds.UNSUPPORTED(kind=kind_name(kind), reason=_NO_CTRS)
+            )
         return navigation.plan_delete(self._unit, kind, names)
 
     def flights(self) -> list[FlightEntry]:
         if (book := self._unit.flight_book()) is None:
-            raise Busy(
-                "its firmware has no flight book. Open a flight on its flight analysis page, and "
-                "get that one with `varioport convert --flight shown`"
-            )
+            raise Busy(_NO_FLIGHT_BOOK())
         logged = {index: flight_book.LoggedFlight(*flight) for index, flight in enumerate(book)}
         starts = [start for start, _ in book]
         names = long_names(starts, self._unit.model.maker, self._unit.identity.serial)
@@ -108,30 +151,24 @@ class Compeo:
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
         watch = downloads.watcher(flight, progress)
-        if not (data := self._fetch(f"PBRTR,{flight.index:02}", watch, flight.filename)):
-            raise InstrumentError("it sent an empty flight")
+        attempt = partial(self._wire.flight, f"PBRTR,{flight.index:02}", watch)
+        if not (data := self._fetch(attempt, flight.filename)):
+            raise InstrumentError(Message("it sent an empty flight"))
         return data
 
     def download_shown(self) -> bytes:
-        if not (data := self._fetch("PBRIGC,", lambda line: None, "")):
+        if not (data := self._fetch(self._unit.shown_flight, "")):
             raise InstrumentError(
-                "no flight is on its screen; open one on the flight analysis page"
+                Message("no flight is on its screen; open one on the flight analysis page")
             )
         return data
 
-    def _fetch(self, request: str, watch: Callable[[bytes], None], name: str) -> bytes:
-        def attempt() -> bytes:
-            lines = []
-            for line in self._wire.lines(request):
-                lines.append(line)
-                watch(line)
-            return b"".join(lines)
-
+    def _fetch(self, attempt: Callable[[], bytes], name: str) -> bytes:
         return downloads.fetch_whole(attempt, self._wire.resynchronise, name, self._unit.report)
 
     def settings(self) -> list[Setting]:
-        if not self._unit.memory.exists:
-            self._unit.report.note("its firmware gives no access to its settings")
+        if not self._unit.has_memory_access:
+            self._unit.report.add(_NO_SETTINGS())
             return []
         return [register.setting for register in self._unit.memory.registers.values()]
 
@@ -145,5 +182,7 @@ class Compeo:
         from varioport_plugins.protocols.nmea.live import listen
         from varioport_plugins.protocols.nmea.messages import Fix
 
-        self._unit.report.announce("A Compeo sends live data only with its menu closed and GPS on.")
+        self._unit.report.announce(
+            Message("A Compeo sends live data only with its menu closed and GPS on.")
+        )
         return listen(self._wire.link, _CYCLIC_BAUDS, heartbeat=Fix)

@@ -1,8 +1,9 @@
-"""What differs within the family."""
+"""The differences between the models of the Compeo family."""
 
 from typing import Literal, NamedTuple
 
 from varioport.instrument import Identity
+from varioport.model import Arc, Circle, Ring
 
 MAX_WAYPOINTS = 200
 MAX_ROUTES = 20
@@ -15,7 +16,7 @@ _BRAUNIGER |= {"IQ-COMPEO": "5030", "COMPEO+": "6030", "COMPETINO+": "6020"}
 
 
 class CompeoModel(NamedTuple):
-    """`series` picks the memory map: 50x0 may be either of two, and 60x0 covers the rest."""
+    """`series` picks the memory map. A 50x0 is a 5020 or a 5030, and 60x0 covers the rest."""
 
     series: Literal["5020", "5030", "50x0", "60x0"]
     maker: str
@@ -29,6 +30,18 @@ class CompeoModel(NamedTuple):
     def trusts_arcs(self) -> bool:
         """The 5020 knows only polygons, and the 6030 places an arc's ends by its direction."""
         return self.series == "5030"
+
+    def holds(self, boundary: Circle | Ring) -> bool:
+        """Whether it is known to draw this boundary rightly without a change to a polygon."""
+        if isinstance(boundary, Circle):
+            return self.series in ("5030", "60x0")
+        return self.trusts_arcs or not any(isinstance(part, Arc) for part in boundary.parts)
+
+
+def may_be_of_2003(identity: Identity) -> bool:
+    """Whether it has a name that the first IQ-Compeo and Galileo went by."""
+    name = identity.model.upper()
+    return _BRAUNIGER.get(name, name) == "5030"
 
 
 def model_of(identity: Identity) -> CompeoModel:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from varioport import Dataset, Report, Route, Waypoint
-from varioport.instrument import Request, name_waypoints
+from varioport.instrument import RENAMED, Request, name_waypoints
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.names import fit_names
 from varioport_plugins.devices.compeo.codec import NAMES, StoredPoint, StoredRoute, can_send
@@ -11,6 +11,8 @@ from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
 
 class NavigationNamer:
+    """Chooses the name on the instrument for each waypoint and route of one upload."""
+
     def __init__(
         self,
         dataset: Dataset,
@@ -67,9 +69,7 @@ class NavigationNamer:
                 free = (name for name in self._better_names(route) if name not in names)
                 names[index] = next(free, names[index])
             if names[index] != route.name:
-                self._report.adjust(
-                    "renamed to fit the instrument", f"{route.name} > {names[index]}"
-                )
+                self._report.add(RENAMED(item=route, new_name=names[index]))
         return names[1:]
 
     def _better_names(self, route: Route) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from varioport import Dataset, InstrumentError, Kind, Route, Waypoint
+from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import Plan, find_stored
 from varioport.model import RoutePoint
 from varioport_plugins.devices.compeo import competition
@@ -15,19 +16,39 @@ from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 StoredRoutes = dict[str, tuple[StoredRoute, TaskRules | None]]
 
 
+_NOUNS = {
+    Kind.WAYPOINTS: Message("waypoint"),
+    Kind.ROUTES: Message("route"),
+    Kind.AIRSPACES: Message("CTR"),
+}
+_POINT_MISSING = FindingType(
+    "compeo-route-point-missing",
+    Impact.SKIPPED,
+    "route point skipped: no such waypoint",
+    "{name} in {route}",
+)
+_NOT_DELETED = FindingType(
+    "compeo-not-deleted", Impact.SKIPPED, "the instrument will not delete this", "{name}: {reason}"
+)
+_NOTHING_DELETED = FindingType(
+    "compeo-deletion-refused", Impact.FAILURE, "nothing was removed: {reasons}"
+)
+
+
 def read(unit: CompeoUnit, kinds: Collection[Kind]) -> Dataset:
-    points = unit.waypoints()
-    routes = stored_routes(unit) if Kind.ROUTES in kinds else {}
+    """Each list is read until two copies agree, since sync takes a missing item for deleted."""
+    points = unit.waypoints(twice=True)
+    routes = stored_routes(unit, twice=True) if Kind.ROUTES in kinds else {}
     return as_dataset(unit, points, routes).only(kinds)
 
 
-def stored_routes(unit: CompeoUnit) -> StoredRoutes:
+def stored_routes(unit: CompeoUnit, *, twice: bool = False) -> StoredRoutes:
     return {
         name: (
             route,
             unit.task.read(len(route.points)) if route.competition and unit.task else None,
         )
-        for name, route in unit.routes().items()
+        for name, route in unit.routes(twice=twice).items()
     }
 
 
@@ -38,7 +59,7 @@ def as_dataset(
     result = []
     for name, (stored, rules) in routes.items():
         for missing in sorted(set(stored.points) - set(waypoints)):
-            unit.report.error("route point skipped: no such waypoint", f"{missing} in {name}")
+            unit.report.add(_POINT_MISSING(name=missing, route=name))
         course = tuple(RoutePoint(waypoints[each]) for each in stored.points if each in waypoints)
         route = Route(name, course, competition=stored.competition)
         result.append(competition.with_rules(route, rules, unit) if rules else route)
@@ -48,32 +69,34 @@ def as_dataset(
 def in_use(routes: Iterable[StoredRoute]) -> dict[str, str]:
     """For each waypoint that a route uses, why it cannot be deleted."""
     return {
-        point: f"is used by {route.name}; "
-        f"{'send another task' if route.competition else 'delete that route'} first"
+        point: Message("it is used by {route}; send another task first", route=route.name)
+        if route.competition
+        else Message("it is used by {route}; delete that route first", route=route.name)
         for route in routes
         for point in route.points
     }
 
 
 def plan_delete(unit: CompeoUnit, kind: Kind, names: Sequence[str] | None) -> Plan:
-    """For CTRs too."""
+    """Plan the removal of waypoints, routes or CTRs by name, or with None of all of that kind."""
     if not unit.can_delete:
         raise InstrumentError(CANNOT_DELETE)
     stored: Collection[str]
+    refused: dict[str, str]
     if kind is Kind.AIRSPACES:
         stored, refused = unit.ctrs(), {}
     elif kind is Kind.ROUTES:
-        stored, refused = unit.routes(), {COMPETITION_ROUTE: "can be overwritten, but not deleted"}
+        stored = unit.routes()
+        refused = {COMPETITION_ROUTE: Message("it can be overwritten, but not deleted")}
     else:
         refused = in_use(unit.routes().values())
         stored = unit.waypoints()
-    chosen = find_stored(names, stored, "CTR" if kind is Kind.AIRSPACES else kind.singular)
-    reasons = [f"{name} {refused[name]}" for name in chosen if name in refused]
-    if names is not None:
-        reasons = reasons or [f"{n}: {why}" for n, why in unit.obstacles(kind, chosen).items()]
-        if reasons:
-            raise InstrumentError(f"nothing was removed: {'; '.join(reasons)}")
-    for reason in reasons:
-        unit.report.error("the instrument will not delete this", reason)
+    chosen = find_stored(names, stored, _NOUNS[kind])
+    reasons = {name: refused[name] for name in chosen if name in refused}
+    if names is not None and (reasons := reasons or unit.obstacles(kind, chosen)):
+        listed = [Message("{name}: {reason}", name=n, reason=why) for n, why in reasons.items()]
+        raise InstrumentError(_NOTHING_DELETED(reasons=listed))
+    for name, reason in reasons.items():
+        unit.report.add(_NOT_DELETED(name=name, reason=reason))
     removal = Removal(unit, kind, [name for name in chosen if name not in refused], names is None)
     return Plan(removal.changes, removal.apply)

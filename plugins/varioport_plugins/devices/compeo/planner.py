@@ -1,10 +1,11 @@
-"""Plans an upload of waypoints and routes whole, before the first write."""
+"""Plans a whole upload of waypoints and routes to a Compeo, before the first write."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
-from varioport import CapacityError, Dataset, Kind, Route, UsageError, Waypoint
+from varioport import CapacityError, Dataset, Kind, Route, Waypoint
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, count_of
 from varioport.instrument import (
     Action,
     Change,
@@ -21,14 +22,47 @@ from varioport.instrument import (
 from varioport.toolkit.coordinates import snapped
 from varioport_plugins.devices.compeo import codec, competition, models, navigation
 from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
+from varioport_plugins.devices.compeo.findings import DUPLICATE_STAYS
 from varioport_plugins.devices.compeo.naming import NavigationNamer
 from varioport_plugins.devices.compeo.navigation import StoredRoutes
 from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.unit import TWIN_STAYS, CompeoUnit
+from varioport_plugins.devices.compeo.task_choice import choose_task, has_rules
+from varioport_plugins.devices.compeo.unit import CompeoUnit
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
+from varioport_plugins.protocols.tasks.losses import report_lost_rules
+
+_ROUTE_TOO_LONG = FindingType(
+    "compeo-route-too-long",
+    Impact.FAILURE,
+    "the route {item} has {count} points, and the instrument holds {most}",
+)
+_TOO_MANY = FindingType(
+    "compeo-too-many",
+    Impact.FAILURE,
+    "{items} do not fit: with the {staying} that stay there would be {total}, and the instrument "
+    "holds {most}",
+    hints=[
+        Hint(
+            "Send fewer, with {near} and {radius}, {name} or {route}.",
+            near=OptionRef("near", scope="filter"),
+            radius=OptionRef("radius", scope="filter"),
+            name=OptionRef("name", scope="filter"),
+            route=OptionRef("route", scope="filter"),
+        )
+    ],
+)
+_MAKE_ROOM = Hint("To remove the stored ones, use {option}.", option=OptionRef("replace", True))
+_TASK_STAYS = FindingType(
+    "compeo-competition-route-stays",
+    Impact.ALTERED,
+    "the competition route stays, as it cannot be deleted",
+    hints=[Hint("Do not fly by the old competition route. A new task overwrites it.")],
+)
 
 
 class NavigationPlanner:
+    """Compares a dataset with the stored waypoints and routes, and makes the Plan."""
+
     def __init__(self, unit: CompeoUnit, dataset: Dataset, request: Request) -> None:
         self._unit, self._request, self._report = unit, request, unit.report
         self._old_points, self._old_routes = unit.waypoints(), navigation.stored_routes(unit)
@@ -41,7 +75,8 @@ class NavigationPlanner:
             self._point_sources[name].append(waypoint)
         self._points = {n: self._point(alike[0], n) for n, alike in self._point_sources.items()}
         self._route_sources: dict[str, Route] = {}
-        self._routes = self._fit_routes(dataset.routes)
+        self._task = choose_task(dataset.routes, request, self._report)
+        self._routes = self._stored_forms(dataset.routes)
 
     def _point(self, waypoint: Waypoint, name: str) -> StoredPoint:
         old = self._old_points.get(name)
@@ -50,33 +85,27 @@ class NavigationPlanner:
         )
         return StoredPoint(name, snapped(waypoint.position), height)
 
-    def _fit_routes(self, routes: Sequence[Route]) -> StoredRoutes:
-        wish = self._request.options["competition"]
-        marked = [r for r in routes if r.competition or r.name == COMPETITION_ROUTE]
-        flown = [] if wish is False else marked if wish is None else list(routes)
-        if len(flown) > 1 or (wish and not flown):
-            raise UsageError(
-                f"it has one competition route, and there are {len(flown)}; choose with --route"
-            )
-        others = [route for route in routes if route not in flown]
-        fitted: StoredRoutes = {}
+    def _stored_forms(self, routes: Sequence[Route]) -> StoredRoutes:
+        task = self._task.route
+        for route in routes:
+            # A task's roles and directions are reported together with its zones.
+            covered = ("speed section", "directions") if route is task or has_rules(route) else ()
+            report_lost_rules(route, self._report, keeps=covered)
+        others = [route for route in routes if route is not task]
+        forms: StoredRoutes = {}
         for route, name in zip(others, self._namer.routes(others), strict=True):
-            if route.gates or any(point.zone for point in route.points):
-                problem = "zones and start times are lost; only -O competition=yes keeps them"
-                self._report.warn(problem, route.name)
-            fitted[name] = (StoredRoute(name, self._course(route)), None)
+            forms[name] = (StoredRoute(name, self._course(route)), None)
             self._route_sources[name] = route
-        for route in flown:
-            stored = StoredRoute(COMPETITION_ROUTE, self._course(route), competition=True)
-            fitted[COMPETITION_ROUTE] = (stored, competition.rules_for(route, self._unit))
-            self._route_sources[COMPETITION_ROUTE] = route
-        return fitted
+        if task is not None:
+            stored = StoredRoute(COMPETITION_ROUTE, self._course(task), competition=True)
+            forms[COMPETITION_ROUTE] = (stored, competition.rules_for(task, self._unit))
+            self._route_sources[COMPETITION_ROUTE] = task
+        return forms
 
     def _course(self, route: Route) -> tuple[str, ...]:
         if len(route.points) > models.MAX_ROUTE_POINTS:
             raise CapacityError(
-                f"the route {route.name} has {len(route.points)} points, and the instrument holds "
-                f"{models.MAX_ROUTE_POINTS}. Nothing was written"
+                _ROUTE_TOO_LONG(item=route, count=len(route.points), most=models.MAX_ROUTE_POINTS)
             )
         return self._namer.course(route)
 
@@ -91,8 +120,8 @@ class NavigationPlanner:
         late = Removal(self._unit, Kind.WAYPOINTS, [n for n in dropped if real[n] in busy])
         unrouting = Removal(self._unit, Kind.ROUTES, dropped_routes)
         peak = len(self._old_points | self._points) - len(early.changes)
-        _refuse_excess("waypoints", len(self._points), peak, models.MAX_WAYPOINTS)
-        _refuse_excess("routes", len(self._routes), len(final_routes), models.MAX_ROUTES)
+        _refuse_excess(Kind.WAYPOINTS, len(self._points), peak, models.MAX_WAYPOINTS)
+        _refuse_excess(Kind.ROUTES, len(self._routes), len(final_routes), models.MAX_ROUTES)
         points = [self._point_step(point) for point in self._points.values()]
         routes = [self._route_step(name) for name in self._routes]
 
@@ -109,8 +138,8 @@ class NavigationPlanner:
             apply,
             result=navigation.as_dataset(self._unit, self._points, self._routes),
             memory=[
-                Gauge("waypoints", peak - len(late.changes), models.MAX_WAYPOINTS),
-                Gauge("routes", len(final_routes), models.MAX_ROUTES),
+                Gauge(Message("waypoints"), peak - len(late.changes), models.MAX_WAYPOINTS),
+                Gauge(Message("routes"), len(final_routes), models.MAX_ROUTES),
             ],
         )
 
@@ -119,7 +148,7 @@ class NavigationPlanner:
             return []
         others = [name for name in self._old_routes if name not in self._routes]
         if COMPETITION_ROUTE in others:
-            self._report.warn("the competition route stays, as it cannot be deleted")
+            self._report.add(_TASK_STAYS())
             others.remove(COMPETITION_ROUTE)
         return self._unit.deletable(Kind.ROUTES, others)
 
@@ -127,8 +156,8 @@ class NavigationPlanner:
         if Kind.WAYPOINTS not in self._request.replace:
             return []
         others = [name for name in self._old_points if name not in self._points]
-        staying = {name: f"each {in_use[name]}" for name in others if name in in_use}
-        self._unit.tell_of_staying(Kind.WAYPOINTS, staying)
+        staying = {name: in_use[name] for name in others if name in in_use}
+        self._unit.report_not_removed(Kind.WAYPOINTS, staying)
         return self._unit.deletable(Kind.WAYPOINTS, [n for n in others if n not in in_use])
 
     def _point_step(self, point: StoredPoint) -> Step:
@@ -137,7 +166,7 @@ class NavigationPlanner:
         if self._unit.is_label(Kind.WAYPOINTS, name) and (
             old != point or any(name in route.points for route, _ in self._routes.values())
         ):
-            self._report.warn(TWIN_STAYS, name)
+            self._report.add(DUPLICATE_STAYS(name=name))
             old = None
         if old:
             report_move(name, old.position, point.position, self._report)
@@ -165,17 +194,18 @@ class NavigationPlanner:
 
         action = action_for(self._old_routes.get(name), (route, rules))
         if action is Action.UPDATE and self._unit.is_label(Kind.ROUTES, name):
-            self._report.warn(TWIN_STAYS, name)
+            self._report.add(DUPLICATE_STAYS(name=name))
             action = Action.ADD
-        facts = {"points": str(len(route.points))}
+        facts: dict[str, str] = {Message("points"): str(len(route.points))}
         change = Change(action, Kind.ROUTES, name, facts, sources=(self._route_sources[name],))
+        # The question was how to send the task, and did not say that another would be lost.
+        change.needs_consent = route.competition and self._task.was_asked
         return Step(change, send, arrived)
 
 
-def _refuse_excess(kind: str, sent: int, total: int, most: int) -> None:
+def _refuse_excess(kind: Kind, sent: int, total: int, most: int) -> None:
     if total > most:
         raise CapacityError(
-            f"{sent:,} {kind} do not fit: with the {total - sent} that stay there would be "
-            f"{total:,}, and the instrument holds {most}. Nothing was written. `varioport convert` "
-            "can take fewer (--near and --radius, --name, --route) or make room (--replace)"
+            _TOO_MANY(items=count_of(sent, kind), staying=total - sent, total=total, most=most),
+            hints=[_MAKE_ROOM] if sent <= most else [],
         )

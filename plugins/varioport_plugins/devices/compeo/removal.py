@@ -1,3 +1,5 @@
+"""Deletes waypoints, routes or CTRs from a Compeo, and checks that they are gone."""
+
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 

@@ -1,10 +1,11 @@
-"""Settings by name. Only addresses in the model's map can be reached."""
+"""Reads and writes a Compeo's settings by name. Only the addresses in its memory map are used."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 
 from varioport import InstrumentError, Report
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument import Unrecorded, Value
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.memory_maps import MEMORY_MAPS
@@ -15,21 +16,37 @@ _BLOCK = 8
 _HALF_HOUR = 384  # on the 6020 and 6030
 
 
+_ORDER_UNCLEAR = FindingType(
+    "compeo-byte-order-unclear",
+    Impact.ALTERED,
+    "its byte order is unclear, so 16-bit values may be misread",
+)
+_ORDER_NEEDED = FindingType(
+    "compeo-byte-order-needed",
+    Impact.FAILURE,
+    "its byte order cannot be told from the climb tone's frequency, so no 16-bit value is written",
+    hints=[Hint("Set that frequency to 1200 Hz on the instrument, and try again.")],
+)
+
+
+def answers_memory_requests(wire: CompeoWire) -> bool:
+    """Whether the unit answers a request for its memory, which firmware of 2003 does not."""
+    with suppress(Unrecorded):
+        return (
+            wire.ask_if_known("PBRMEMR,0000", partial(codec.decode_memory, address=0)) is not None
+        )
+    return True
+
+
 class SettingsMemory:
+    """The part of the instrument's memory that holds its settings."""
+
     def __init__(self, wire: CompeoWire, series: str, report: Report) -> None:
         self.registers = MEMORY_MAPS[series]
         self._wire, self._series, self._report = wire, series, report
 
-    @cached_property
-    def exists(self) -> bool:
-        """Firmware of 2003 gives no access to it."""
-        with suppress(Unrecorded):
-            decode = partial(codec.decode_memory, address=0)
-            return self._wire.ask_if_known("PBRMEMR,0000", decode) is not None
-        return True
-
     def utc_offset(self) -> int:
-        """In minutes."""
+        """The instrument's local time less UTC, in minutes."""
         minutes = 60 * int(self.read(["utc_offset"])["utc_offset"])
         with suppress(Unrecorded):
             if self._series == "60x0" and self._block(_HALF_HOUR)[0] == 1:
@@ -42,7 +59,7 @@ class SettingsMemory:
         for name in names:
             register = self.registers[name]
             if _is_wide(register) and self._order is None:
-                self._report.warn("its byte order is unclear, so 16-bit values may be misread")
+                self._report.add(_ORDER_UNCLEAR())
             order = (self._order if _is_wide(register) else None) or "big"
             values[name] = register.decode(self._bytes(register, blocks), order)
         return values
@@ -61,20 +78,17 @@ class SettingsMemory:
 
     def check(self, values: Mapping[str, Value]) -> None:
         if any(_is_wide(self.registers[name]) for name in values) and self._order is None:
-            raise InstrumentError(
-                "its byte order cannot be told from the climb tone's frequency, so no 16-bit value "
-                "is written. Set that frequency to 1200 Hz on the instrument, and try again"
-            )
+            raise InstrumentError(_ORDER_NEEDED())
         tones = ("sink_frequency", "climb_frequency")
         if values.keys() & tones:
             afterwards = self.read(tones) | dict(values)
             sink, climb = (float(afterwards[name]) for name in tones)
             if sink > climb:
-                raise InstrumentError("sink_frequency may not be above climb_frequency")
+                raise InstrumentError(Message("sink_frequency may not be above climb_frequency"))
 
     @cached_property
     def _order(self) -> ByteOrder | None:
-        """The documents disagree, so a value of known range decides."""
+        """The byte order. The documents disagree, so a value of known range decides."""
         data = self._bytes(self.registers["climb_frequency"], {})
         orders: list[ByteOrder] = ["big", "little"]
         plausible = [order for order in orders if 700 <= int.from_bytes(data, order) <= 1400]

@@ -1,10 +1,11 @@
-"""Where a unit keeps the rules of its competition route: behind sentences, or only in memory."""
+"""The two ways to reach the competition route's rules: by sentences, or in the settings memory."""
 
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 from varioport import Report
+from varioport.findings import FindingType, Hint, Impact
 from varioport.instrument import Unrecorded, Value
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.settings_memory import SettingsMemory
@@ -17,8 +18,25 @@ _RADII = partial(codec.decode_per_point, identifier="PBRRTLR")
 _MODES = partial(codec.decode_per_point, identifier="PBRRTMR")
 
 
+_RADII_UNSURE = FindingType(
+    "compeo-radii-unsure",
+    Impact.CAUTION,
+    "this firmware takes radii only into its memory, which may count metres or tens of metres",
+    hints=[Hint("Before you fly, check the radii on the instrument's screen.")],
+)
+_MODES_LOST = FindingType(
+    "compeo-modes-lost",
+    Impact.ALTERED,
+    "this firmware took no exit cylinder or goal line",
+    hints=[Hint("Set the exit cylinders and the goal line on the instrument.")],
+)
+
+
 class TaskRules(NamedTuple):
-    """`gates` are local minutes of the day. `modes` has a letter for each point, or none at all."""
+    """What the competition route has besides its points.
+
+    `gates` are local minutes of the day. `modes` has a letter for each point, or none at all.
+    """
 
     radii: tuple[int, ...]
     gates: tuple[int, ...] = ()
@@ -36,6 +54,8 @@ def _gates(first: int, count: int, gap: int) -> tuple[int, ...]:
 
 
 class MemoryTaskStore:
+    """For a 5020 or 5030 from before 2008, where the rules are settings."""
+
     largest_radius, radius_step, holds_start_point, holds_modes = 50_000, 1, False, False
 
     def __init__(self, memory: SettingsMemory, report: Report) -> None:
@@ -62,16 +82,15 @@ class MemoryTaskStore:
 
     def check(self, rules: TaskRules) -> None:
         self._memory.check(self._values(rules))
-        self._report.caution(
-            "check the radii on the instrument's screen: this firmware takes them only into its "
-            "memory, which may count metres or tens of metres"
-        )
+        self._report.add(_RADII_UNSURE())
 
     def write(self, rules: TaskRules) -> None:
         self._memory.write(self._values(rules))
 
 
 class SentenceTaskStore:
+    """For firmware from 2008 on, which has sentences for the rules."""
+
     largest_radius, radius_step, holds_start_point, most_gates = 200_000, 10, True, 10
 
     def __init__(self, wire: CompeoWire, report: Report, *, may_hold_modes: bool) -> None:
@@ -80,7 +99,7 @@ class SentenceTaskStore:
 
     @staticmethod
     def is_spoken(wire: CompeoWire) -> bool:
-        """Without a task, only the start has a line that shows the request to be known."""
+        """Whether the unit knows these sentences. With no task, only the start has a reply."""
         radii = wire.ask_if_known("PBRRTLR,", _RADII, may_be_empty=True)
         return radii is not None and bool(
             radii or wire.ask_if_known("PBRRTSL,", codec.decode_start)
@@ -88,14 +107,14 @@ class SentenceTaskStore:
 
     @cached_property
     def holds_modes(self) -> bool:
-        """They came in 2012. Until there is a task, an empty answer leaves it open."""
+        """Whether it has exits and goal lines, as from 2012. Only with a task is that certain."""
         if self._may_hold_modes:
             with suppress(Unrecorded):
                 return self._wire.ask_if_known("PBRRTMR,", _MODES, may_be_empty=True) is not None
         return self._may_hold_modes
 
     def _modes(self) -> dict[int, str]:
-        """Those of a task that is stored. A start that was cleared may still be shown."""
+        """The stored task's modes, by index. A start that was cleared may still be shown."""
         found = self._wire.ask_if_known("PBRRTMR,", _MODES) if self.holds_modes else None
         if found is None and self._has_shown_modes:
             found = self._wire.ask("PBRRTMR,", _MODES)
@@ -131,7 +150,7 @@ class SentenceTaskStore:
             if found and mode not in (START, found.get(index)):
                 self._wire.tell(f"PBRRTMS,{index:02},{mode}")
         if not found and {EXIT, LINE} & set(rules.modes):
-            self._report.warn("this firmware took no exit cylinder or goal line; set them by hand")
+            self._report.add(_MODES_LOST())
 
 
 TaskStore = MemoryTaskStore | SentenceTaskStore

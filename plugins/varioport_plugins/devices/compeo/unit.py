@@ -1,4 +1,4 @@
-"""What one instrument can do, and its stored contents as the wire has them."""
+"""One connected Compeo: which features it has, and its stored items as the protocol lists them."""
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import TypeVar
 
 from varioport import CapacityError, Kind, Report
+from varioport.findings import FindingType, Impact, Message, kind_name
 from varioport.instrument import Garbled, Identity, Link, Refused, Unrecorded
-from varioport.toolkit.units import counted
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.codec import Ctr, CtrMemory, StoredPoint, StoredRoute
-from varioport_plugins.devices.compeo.models import CompeoModel, model_of
-from varioport_plugins.devices.compeo.settings_memory import SettingsMemory
+from varioport_plugins.devices.compeo.models import CompeoModel, may_be_of_2003, model_of
+from varioport_plugins.devices.compeo.settings_memory import SettingsMemory, answers_memory_requests
 from varioport_plugins.devices.compeo.task_stores import (
     MemoryTaskStore,
     SentenceTaskStore,
@@ -23,16 +23,28 @@ from varioport_plugins.protocols.flytec import COMPETITION_ROUTE, duplicate_name
 
 _Item = TypeVar("_Item", StoredPoint, StoredRoute, Ctr)
 _DELETED_BY = {"PBRWPX": Kind.WAYPOINTS, "PBRRTX": Kind.ROUTES, "PBRCTRD": Kind.AIRSPACES}
-CANNOT_DELETE = "its firmware cannot delete over the cable; use the instrument's menu"
-TWIN_STAYS = "the second of one name cannot be overwritten, so the old one stays beside the new"
-_UNSPELLABLE = "no request can spell a name with * $ or a comma; use the instrument's menu"
-_TWIN = "the instrument cannot tell apart those of one name; remove all of them, or use its menu"
+CANNOT_DELETE = Message("its firmware cannot delete over the cable; use the instrument's menu")
+TWIN_STAYS = (  # MOVING
+    "the second of one name cannot be overwritten, so the old one stays beside the new"
+)
+_UNSPELLABLE = Message("no request can spell a name with * $ or a comma; use the instrument's menu")
+_DUPLICATE = Message(
+    "the instrument cannot tell apart those of one name; remove all of them, or use its menu"
+)
+_NOT_REMOVED = FindingType(
+    "compeo-not-removed",
+    Impact.ALTERED,
+    "{kind} cannot be removed: {reason}",
+    "{name!r}",
+)
 
 
 class CompeoUnit:
-    """Listings name the second item of one name by a label; `real_names` has what is stored.
+    """The low-level operations on one instrument.
 
-    What a unit lacks is asked once. Where an older trace lacks the question, it lacks nothing.
+    Listings give the second item of one name a numbered label. `real_names` maps each label to the
+    stored name. Each feature is probed once. A replayed trace that lacks the probe is taken to have
+    the feature.
     """
 
     def __init__(self, link: Link, report: Report) -> None:
@@ -42,7 +54,27 @@ class CompeoUnit:
 
     @cached_property
     def identity(self) -> Identity:
-        return self.wire.identify()
+        identity = self.wire.identify()
+        if not self.wire.is_framed and not self._is_of_2003(identity):
+            return self.wire.identify(must_be_framed=True)
+        return identity
+
+    def _is_of_2003(self, identity: Identity) -> bool:
+        """Later firmware goes by the same names, but gives access to its memory."""
+        return may_be_of_2003(identity) and not self.has_memory_access
+
+    @cached_property
+    def has_memory_access(self) -> bool:
+        return answers_memory_requests(self.wire)
+
+    def shown_flight(self) -> bytes:
+        """One try at the flight on its screen, which a unit of 2003 may end by silence alone."""
+        was_framed = self.wire.is_framed
+        self.wire.is_framed = not self._is_of_2003(self.identity)
+        try:
+            return self.wire.flight("PBRIGC,", lambda line: None)
+        finally:
+            self.wire.is_framed = was_framed
 
     @cached_property
     def model(self) -> CompeoModel:
@@ -54,6 +86,7 @@ class CompeoUnit:
 
     @cached_property
     def task(self) -> TaskStore | None:
+        """Where it keeps the competition route's rules, or None if they cannot be reached."""
         is_spoken = is_60x0 = self.model.series == "60x0"
         with suppress(Unrecorded):
             is_spoken = SentenceTaskStore.is_spoken(self.wire)
@@ -61,13 +94,13 @@ class CompeoUnit:
             return SentenceTaskStore(self.wire, self.report, may_hold_modes=is_60x0)
         return (
             MemoryTaskStore(self.memory, self.report)
-            if not is_60x0 and self.memory.exists
+            if not is_60x0 and self.has_memory_access
             else None
         )
 
     @cached_property
     def holds_ctrs(self) -> bool:
-        """Two requests must agree that it does not, as a backup would leave them out."""
+        """Two requests must both deny CTRs, because a backup would then leave them out."""
         with suppress(Unrecorded):
             if memory := self.wire.ask_if_known("PBRCTRI", codec.decode_ctr_memory):
                 return bool(memory.most or memory.stored)
@@ -76,23 +109,24 @@ class CompeoUnit:
 
     @cached_property
     def can_delete(self) -> bool:
-        """There is no harmless way to ask, but it came with the settings and the flight book."""
-        return self.memory.exists or self.flight_book() is not None
+        """Deleting cannot be probed safely, but it came with memory access and the flight book."""
+        return self.has_memory_access or self.flight_book() is not None
 
     def flight_book(self) -> list[tuple[datetime, timedelta]] | None:
-        """None if it has none. An empty answer may mean either, so the memory decides."""
+        """None if the firmware has none. If the answer is empty, memory access tells which."""
         if self._lacks_flight_book:
             return None
         book = self.wire.ask_if_known("PBRTL,", codec.decode_flights, may_be_empty=True)
-        self._lacks_flight_book = book is None or not (book or self.memory.exists)
+        self._lacks_flight_book = book is None or not (book or self.has_memory_access)
         return None if self._lacks_flight_book else book
 
-    def waypoints(self) -> dict[str, StoredPoint]:
-        return self._labelled(Kind.WAYPOINTS, self.wire.listing("PBRWPS,", codec.decode_waypoints))
+    def waypoints(self, *, twice: bool = False) -> dict[str, StoredPoint]:
+        found = self.wire.listing("PBRWPS,", codec.decode_waypoints, twice=twice)
+        return self._labelled(Kind.WAYPOINTS, found)
 
-    def routes(self) -> dict[str, StoredRoute]:
+    def routes(self, *, twice: bool = False) -> dict[str, StoredRoute]:
         """Older firmware calls the competition route FAI-ROUTE; here it has one name."""
-        routes = self.wire.listing("PBRRTS,", codec.decode_routes)
+        routes = self.wire.listing("PBRRTS,", codec.decode_routes, twice=twice)
         names = [COMPETITION_ROUTE, *(route.name for route in routes if not route.competition)]
         labels = iter(duplicate_names.labels(names, codec.NAMES)[1:])
         by_label = {}
@@ -110,7 +144,15 @@ class CompeoUnit:
         )
         with suppress(Unrecorded):
             if found is None and (count := self.ctr_memory().stored):
-                raise Garbled(f"it lists none of its {counted(count, 'CTR')}; check the cable")
+                raise Garbled(
+                    Message(
+                        (
+                            "it lists none of its {count} CTR; check the cable",
+                            "it lists none of its {count} CTRs; check the cable",
+                        ),
+                        count=count,
+                    )
+                )
         return self._labelled(Kind.AIRSPACES, found or {})
 
     def _labelled(self, kind: Kind, items: Mapping[str, _Item]) -> dict[str, _Item]:
@@ -118,7 +160,7 @@ class CompeoUnit:
         return {label: item._replace(name=label) for label, item in items.items()}
 
     def is_label(self, kind: Kind, name: str) -> bool:
-        """Whether the name stands for a twin, which no request can overwrite."""
+        """Whether the name stands for a duplicate, which no request can overwrite."""
         return self.real_names[kind].get(name, name) != name
 
     def ctr_memory(self) -> CtrMemory:
@@ -131,32 +173,29 @@ class CompeoUnit:
         real = self.real_names[kind]
         staying = {name for label, name in real.items() if label not in names}
         return {
-            name: _TWIN if real[name] in staying else _UNSPELLABLE
+            name: _DUPLICATE if real[name] in staying else _UNSPELLABLE
             for name in names
             if real[name] in staying or not codec.can_send(real[name])
         }
 
     def deletable(self, kind: Kind, names: Collection[str]) -> list[str]:
-        """Those that can be deleted by name. The others are told to stay."""
+        """Those that can be deleted by name. The others are reported."""
         obstacles = self.obstacles(kind, names)
-        self.tell_of_staying(kind, obstacles)
+        self.report_not_removed(kind, obstacles)
         return [name for name in names if name not in obstacles]
 
-    def tell_of_staying(self, kind: Kind, reasons: Mapping[str, str]) -> None:
-        """The names are part of the problem, so that no summary leaves one out."""
-        for reason in dict.fromkeys(reasons.values()):
-            names = [repr(name) for name in reasons if reasons[name] == reason]
-            left = f"{counted(len(names), kind.singular)} ({', '.join(names)})"
-            self.report.warn(f"{left} cannot be removed", reason)
+    def report_not_removed(self, kind: Kind, reasons: Mapping[str, str]) -> None:
+        for name, reason in reasons.items():
+            self.report.add(_NOT_REMOVED(kind=kind_name(kind), name=name, reason=reason))
 
     def delete(self, identifier: str, name: str | None) -> None:
-        """None deletes all, which takes tens of seconds."""
+        """Delete the named item, or with None all of its kind, which takes tens of seconds."""
         if name is None:
             self.wire.tell(codec.encode_delete(identifier, None), patience=120)
             return
         name = self.real_names[_DELETED_BY[identifier]].get(name, name)
         if not codec.can_send(name):
-            raise Refused(f"{name} stays: {_UNSPELLABLE}")
+            raise Refused(Message("{name} stays: {reason}", name=name, reason=_UNSPELLABLE))
         self.wire.tell(codec.encode_delete(identifier, name), patience=10)
 
     def write_ctr(self, ctr: Ctr) -> None:
@@ -167,14 +206,18 @@ class CompeoUnit:
                 if status not in (None, codec.ACCEPTED):
                     break
             if status in (None, codec.SYNTAX_ERROR):
-                raise Garbled(f"{ctr.name} was not acknowledged, or reached it damaged")
+                raise Garbled(
+                    Message("{name} was not acknowledged, or reached it damaged", name=ctr.name)
+                )
             return status
 
         status = self.wire.retry(attempt)
         if status != codec.ACCEPTED:
             refusal = CapacityError if status in (codec.MEMORY_FULL, codec.NO_MORE) else Refused
-            why = codec.STATUS_WORDS.get(status, f"status {status}")
-            raise refusal(f"the instrument refuses {ctr.name}: {why}")
+            why = codec.STATUS_WORDS.get(status, Message("status {status}", status=status))
+            raise refusal(
+                Message("the instrument refuses {name}: {reason}", name=ctr.name, reason=why)
+            )
 
 
 Unit = CompeoUnit  # MOVING

@@ -1,3 +1,5 @@
+"""The `flarm` command and its subcommands."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -5,6 +7,7 @@ import click
 
 import varioport
 from varioport import Report, UsageError, VarioportError
+from varioport.findings import FindingType, Hint, Impact, OptionRef
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
 from varioport_plugins.devices.flarm import service
 from varioport_plugins.devices.flarm.driver import Flarm
@@ -13,6 +16,14 @@ from varioport_plugins.protocols.nmea import messages as m
 _device = click.argument("device")
 _yes = click.option("-y", "--yes", is_flag=True, help="Do not ask.")
 _STATISTICS = {"RFTOP": "range (m)", "RFDEV": "deviation (m)", "RFCNT": "points"}
+
+
+_NO_CONSENT = FindingType(
+    "flarm-consent-needed",
+    Impact.FAILURE,
+    "nothing was changed, because this needs your consent",
+    hints=[Hint("To go ahead, confirm or give {option}.", option=OptionRef("yes", True))],
+)
 
 
 @contextmanager
@@ -29,7 +40,7 @@ def _driver(instrument: varioport.Instrument) -> Flarm:
 
 def _consent(report: Report, yes: bool, question: str) -> None:
     if not (yes or report.confirm(question)):
-        raise VarioportError("nothing was changed; confirm, or give --yes")
+        raise VarioportError(_NO_CONSENT())
 
 
 @click.group("flarm")

@@ -1,8 +1,11 @@
+"""The driver of Classic FLARM and PowerFLARM."""
+
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 
 from varioport import Dataset, InstrumentError, Kind, Report
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument import (
     Action,
     Busy,
@@ -19,6 +22,7 @@ from varioport.instrument import (
     State,
     Status,
     Value,
+    Verification,
     long_names,
 )
 from varioport_plugins.devices.flarm import items, recorder
@@ -27,8 +31,28 @@ from varioport_plugins.protocols.flarm import declarations
 from varioport_plugins.protocols.nmea import descriptions, live
 from varioport_plugins.protocols.nmea import messages as m
 
+_NO_HEARTBEAT = FindingType(
+    "flarm-no-heartbeat",
+    Impact.NOTE,
+    "it sends no heartbeat, so it is left to FLARM to refuse in flight",
+)
+_RESTART_UNCONFIRMED = FindingType(
+    "flarm-restart-unconfirmed",
+    Impact.NOTE,
+    "a declaration replaces the one before, and is active after a restart. FLARM does not "
+    "acknowledge that request",
+    hints=[Hint("If it does not restart, switch it off and on.")],
+)
+_FLIGHT_STATES = {
+    True: Message("in flight"),
+    False: Message("on the ground"),
+    None: Message("unknown"),
+}
+
 
 class Flarm:
+    """Declares tasks, changes settings, downloads flights and streams live data."""
+
     names = declarations.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
@@ -39,6 +63,7 @@ class Flarm:
 
     @property
     def text(self) -> TextMode:
+        """The text protocol, after leaving binary mode if the unit is in it."""
         self._recorder.leave()
         return self._text
 
@@ -49,7 +74,7 @@ class Flarm:
     def _versions(self) -> m.Versions:
         # A run that was killed may have left it in binary mode.
         if not (self.text.find_baud() or self.text.find_baud(before=recorder.EXIT)):
-            raise Silence("no answer at any baud rate")
+            raise Silence(Message("no answer at any baud rate"))
         return self.text.ask("PFLAV,R", m.Versions)
 
     @cached_property
@@ -86,9 +111,9 @@ class Flarm:
     def require_ground(self) -> None:
         flying = self.is_flying()
         if flying:
-            raise Busy("it is in flight, so nothing is changed")
+            raise Busy(Message("it is in flight, so nothing is changed"))
         if flying is None:
-            self.report.note("it sends no heartbeat, so it is left to FLARM to refuse in flight")
+            self.report.add(_NO_HEARTBEAT())
 
     def _errors(self) -> list[m.SelfTest]:
         found: list[m.SelfTest] = []
@@ -100,28 +125,29 @@ class Flarm:
                 found.append(test)
                 test = text.expect(m.SelfTest, 0.7)
         if text.damage != damage:  # a lost line could have been an error
-            raise Garbled("the self-test's answer is damaged")
+            raise Garbled(Message("the self-test's answer is damaged"))
         return [test for test in dict.fromkeys(found) if test.severity]
 
     def status(self) -> Status:
-        capabilities = filter(None, (self.text.read_item("CAP") or "").split(";"))
-        errors = self.text.retry(self._errors)
-        facts = {
-            "category": "PowerFLARM" if self.is_power else "Classic FLARM",
-            "hardware": self._versions.hardware or "unknown",
-            "obstacle database": self._versions.obstacles or "none",
-            "capabilities": ", ".join(
-                f"{items.CAPABILITIES[c]} ({c})" if c in items.CAPABILITIES else c
-                for c in capabilities
-            )
-            or "unknown",
-            "baud rate": str(self.text.link.baud),
-            "flight state": {True: "in flight", False: "on the ground", None: "unknown"}[
-                self.is_flying()
-            ],
-            "self-test": " | ".join(map(descriptions.self_test, errors)) or "no errors",
-        }
-        return Status(facts)
+        capabilities = [
+            Message("{name} ({code})", name=items.CAPABILITIES[code], code=code)
+            if code in items.CAPABILITIES
+            else code
+            for code in filter(None, (self.text.read_item("CAP") or "").split(";"))
+        ]
+        errors = " | ".join(map(descriptions.self_test, self.text.retry(self._errors)))
+        unknown = Message("unknown")
+        return Status(
+            {
+                Message("category"): "PowerFLARM" if self.is_power else "Classic FLARM",
+                Message("hardware"): self._versions.hardware or unknown,
+                Message("obstacle database"): self._versions.obstacles or Message("none"),
+                Message("capabilities"): Message("{features}", features=capabilities) or unknown,
+                Message("baud rate"): str(self.text.link.baud),
+                Message("flight state"): _FLIGHT_STATES[self.is_flying()],
+                Message("self-test"): errors or Message("no errors"),
+            }
+        )
 
     def settings(self) -> list[Setting]:
         return items.table(is_power=self.is_power)
@@ -146,7 +172,7 @@ class Flarm:
             with suppress(Silence, Garbled):  # reading back will tell
                 send()
             if not self.text.find_baud():
-                raise InstrumentError("it does not answer at its new baud rate")
+                raise InstrumentError(Message("it does not answer at its new baud rate"))
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
         route = dataset.routes[0]
@@ -156,12 +182,10 @@ class Flarm:
             Action.ADD,
             Kind.ROUTES,
             declaration[0].partition(",")[2],
-            {"points": str(len(declaration) - 1)},
+            {Message("points"): str(len(declaration) - 1)},
+            sources=(route,),
         )
-        self.report.note(
-            "a declaration replaces the one before, and is active after a restart. FLARM does not "
-            "acknowledge that request: if it does not restart, switch it off and on"
-        )
+        self.report.add(_RESTART_UNCONFIRMED())
 
         def apply() -> None:
             change.state = State.UNCONFIRMED
@@ -169,11 +193,13 @@ class Flarm:
             self.text.send("PFLAR,0")
             change.state = State.DONE
 
-        return Plan([change], apply, result=Dataset(routes=(route,)))
+        return Plan(
+            [change], apply, result=Dataset(routes=(route,)), verification=Verification.ECHO
+        )
 
     def flights(self) -> list[FlightEntry]:
         if self.is_flying():  # binary mode would silence its warnings
-            raise Busy("it is in flight, so its flights cannot be read")
+            raise Busy(Message("it is in flight, so its flights cannot be read"))
         serial = self.text.read_item("IGCSER") or self._identity.serial
         book = self._recorder.book()
         self._records = sorted(book, key=lambda number: book[number][0], reverse=True)

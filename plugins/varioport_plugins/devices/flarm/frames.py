@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from enum import IntEnum
 from typing import NamedTuple
 
+from varioport.findings import Message
 from varioport.instrument import parse_duration
 
 START = b"\x73"
@@ -49,7 +50,7 @@ def decode(data: bytes) -> Frame | None:
     if len(plain) < length:
         return None
     if crc_hqx(plain[:6] + plain[8:length], 0) != int.from_bytes(plain[6:8], "little"):
-        raise ValueError("wrong CRC")
+        raise ValueError(Message("wrong CRC"))
     return Frame(kind, sequence, plain[8:length], version)
 
 
@@ -60,5 +61,6 @@ def decode_record(text: str) -> tuple[datetime, timedelta, dict[str, str]]:
         del fields[0]
     day, clock, duration, *rest = fields
     start = datetime.fromisoformat(f"{day} {clock or '00:00'}").replace(tzinfo=UTC)
-    facts = dict(zip(("pilot", "competition ID", "class"), map(str.strip, rest), strict=False))
+    labels = (Message("pilot"), Message("competition ID"), Message("class"))
+    facts = dict[str, str](zip(labels, map(str.strip, rest), strict=False))
     return start, parse_duration(duration or "0:0:0"), facts

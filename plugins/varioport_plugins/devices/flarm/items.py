@@ -1,8 +1,10 @@
 """The configuration items. Their ranges are second-hand, so FLARM's refusal has the last word."""
 
 import re
+from dataclasses import replace
 
-from varioport.instrument import Setting, Value, text_check
+from varioport.findings import Message
+from varioport.instrument import Setting, SettingGroup, Value, text_check
 from varioport_plugins.protocols.flarm.declarations import NAMES
 
 _OUTPUTS = tuple(str(version + output) for version in (40, 60, 70, 80, 90) for output in range(5))
@@ -21,28 +23,28 @@ _FACTS = {
     "radioid": "Radio ID in use",
 }
 CAPABILITIES = {
-    "AUD": "audio",
-    "AZN": "alert zone generator",
-    "BARO": "pressure sensor",
-    "BAT": "batteries",
-    "DP2": "second data port",
-    "ENL": "engine noise sensor",
-    "GND": "ground station",
-    "IGC": "IGC recorder",
-    "OBST": "obstacle database",
-    "RFB": "second antenna",
-    "SD": "SD card",
-    "TIS": "Garmin TIS",
-    "UI": "display",
-    "USB": "USB",
-    "XPDR": "transponder receiver",
+    "AUD": Message("audio"),
+    "AZN": Message("alert zone generator"),
+    "BARO": Message("pressure sensor"),
+    "BAT": Message("batteries"),
+    "DP2": Message("second data port"),
+    "ENL": Message("engine noise sensor"),
+    "GND": Message("ground station"),
+    "IGC": Message("IGC recorder"),
+    "OBST": Message("obstacle database"),
+    "RFB": Message("second antenna"),
+    "SD": Message("SD card"),
+    "TIS": Message("Garmin TIS"),
+    "UI": Message("display"),
+    "USB": Message("USB"),
+    "XPDR": Message("transponder receiver"),
 }
 
 
 def _radio_id(text: str) -> str:
     digits = text.strip().upper().removeprefix("0X").replace("F" * 8, "F" * 6)
     if not re.fullmatch(r"[0-9A-F]{6}|0+", digits):
-        raise ValueError("it takes six hexadecimal digits, or 0")
+        raise ValueError(Message("it takes six hexadecimal digits, or 0"))
     return (digits.lstrip("0") and digits) or "0"
 
 
@@ -51,6 +53,20 @@ def _text(name: str, help: str, length: int) -> Setting:
 
 
 def table(*, is_power: bool) -> list[Setting]:
+    """The settings of a PowerFLARM or a Classic FLARM, in the order in which they are written."""
+    return [replace(each, group=_group(each)) for each in _settings(is_power=is_power)]
+
+
+def _group(setting: Setting) -> str:
+    if not setting.writable:
+        return SettingGroup.SYSTEM
+    if setting.name in ("logint", "thre"):
+        return SettingGroup.RECORDING
+    is_about_pilot = setting.name == "acft" or not (setting.limits or setting.per_unit)
+    return SettingGroup.PILOT if is_about_pilot else SettingGroup.RADIO
+
+
+def _settings(*, is_power: bool) -> list[Setting]:
     ports = ("", "1", "2") if is_power else ("",)
     rates = "0 4800, 1 9600, 2 19200, 3 28800, 4 38400, 5 57600" + ", 6 115200, 7 230400" * is_power
     facts = _FACTS | ({"deviceid": "Device ID", "task": "Declared task"} if is_power else {})

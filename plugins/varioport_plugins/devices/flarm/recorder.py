@@ -1,4 +1,4 @@
-"""Binary mode: the flight list, and downloads."""
+"""FLARM's binary mode, in which it lists and sends its flights."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,6 +7,7 @@ from functools import partial
 from itertools import count
 
 from varioport import InstrumentError, Report
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, LinkTrouble, Silence
 from varioport_plugins.devices.flarm import frames
 from varioport_plugins.devices.flarm.frames import Frame, FrameType
@@ -19,8 +20,26 @@ _LONGEST_FRAME = 8192
 _RESTART = 20.0  # seconds; leaving binary mode may restart the unit
 
 
+_STILL_BINARY = FindingType(
+    "flarm-still-binary",
+    Impact.CAUTION,
+    "FLARM may still be in binary mode, and give no warnings",
+    hints=[Hint("Before you fly, switch it off and on.")],
+    strict=True,
+)
+_ENTRY_UNREADABLE = FindingType(
+    "flarm-flight-skipped",
+    Impact.SKIPPED,
+    "a flight is left out: its entry is not understood",
+    "{text}",
+)
+
+
 class FlightRecorder:
-    """It stays in binary mode from its first use until `leave`, as each switch takes seconds."""
+    """Lists and downloads flights.
+
+    It stays in binary mode from its first use until `leave`, as each switch takes seconds.
+    """
 
     def __init__(self, text: TextMode, report: Report) -> None:
         self._text, self._link, self._report = text, text.link, report
@@ -36,12 +55,16 @@ class FlightRecorder:
             with suppress(Silence):
                 if refusal := self._text.exchange("PFLAX", BinaryMode).refusal:
                     self._is_active = False
-                    raise InstrumentError(f"FLARM refuses to send flights: {refusal}")
+                    raise InstrumentError(
+                        Message("FLARM refuses to send flights: {reason}", reason=refusal)
+                    )
             for _ in range(10):
                 with suppress(LinkTrouble):
                     self._request(FrameType.PING, patience=0.5)
                     return
-        raise InstrumentError("FLARM does not switch to binary mode; over Bluetooth it may not")
+        raise InstrumentError(
+            Message("FLARM does not switch to binary mode; over Bluetooth it may not")
+        )
 
     def leave(self) -> None:
         if not self._is_active:
@@ -52,9 +75,7 @@ class FlightRecorder:
                 self._request(FrameType.EXIT, patience=3)
             if self._text.answers(_RESTART):
                 return
-        self._report.warn(
-            "FLARM may still be in binary mode, and give no warnings; switch it off and on"
-        )
+        self._report.add(_STILL_BINARY())
 
     def _request(self, kind: FrameType, payload: bytes = b"", patience: float = 5) -> bytes | None:
         """The answer's payload, or None for a NACK."""
@@ -78,10 +99,10 @@ class FlightRecorder:
                 if frame := frames.decode(body):
                     return frame
             except ValueError as error:
-                raise Garbled(str(error)) from None
+                raise Garbled(Message("{cause}", cause=error)) from None
             if not following:
                 if (left := deadline - self._link.now()) <= 0:
-                    raise Silence("no answer")
+                    raise Silence(Message("no answer"))
                 self._unread = (start + body)[:_LONGEST_FRAME] + self._link.read(left)
 
     def _describe(self, number: int) -> str | None:
@@ -90,7 +111,7 @@ class FlightRecorder:
         return (self._request(FrameType.INFO) or b"").decode("latin-1")
 
     def book(self) -> dict[int, tuple[datetime, timedelta, dict[str, str]]]:
-        """By record number."""
+        """Each flight's start, duration and other facts, by its record number."""
         self._enter()
         records = {}
         for number in range(256):
@@ -100,7 +121,7 @@ class FlightRecorder:
             try:
                 records[number] = frames.decode_record(text)
             except (ValueError, OverflowError):
-                self._report.error("a flight is left out: its entry is not understood", text)
+                self._report.add(_ENTRY_UNREADABLE(text=text))
         return records
 
     def download(self, number: int, progress: Callable[[float], None]) -> bytes:
@@ -108,18 +129,18 @@ class FlightRecorder:
 
         def attempt() -> bytes:
             if self._request(FrameType.SELECT, bytes([number])) is None:
-                raise Garbled("the flight cannot be selected")
+                raise Garbled(Message("the flight cannot be selected"))
             data = bytearray()
             for chunks in count():
                 if not (chunk := self._request(FrameType.DATA, patience=10)):
-                    raise Garbled("FLARM broke the flight off")
+                    raise Garbled(Message("FLARM broke the flight off"))
                 data += chunk[1:]
                 if data.endswith(_END_OF_FILE):
                     return bytes(data[:-1])
                 if len(data) + chunks * 100 > MAX_FLIGHT_BYTES:
                     break
                 progress(min(chunk[0], 99) / 100)
-            raise Garbled("the flight does not end")
+            raise Garbled(Message("the flight does not end"))
 
         self._enter()
         return self._link.retry(attempt, lambda: self._link.drain(0.3, 10), tries=4)

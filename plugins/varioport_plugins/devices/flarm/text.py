@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from varioport import InstrumentError
+from varioport.findings import Message
 from varioport.instrument import Garbled, Link, LinkTrouble, Silence
 from varioport.toolkit.nmea import frame
 from varioport_plugins.protocols.nmea import messages as m
@@ -18,6 +19,8 @@ _LONGEST_SENTENCE = 83
 
 
 class TextMode:
+    """Sends sentences to a FLARM, and picks their answers out of its output."""
+
     def __init__(self, link: Link) -> None:
         self.link = link
         self.heartbeat: m.Heartbeat | None = None
@@ -28,7 +31,13 @@ class TextMode:
     def send(self, body: str) -> None:
         sentence = frame(body)
         if len(sentence) > _LONGEST_SENTENCE:
-            raise InstrumentError(f"${body} is longer than FLARM's {_LONGEST_SENTENCE} characters")
+            raise InstrumentError(
+                Message(
+                    "${body} is longer than FLARM's {most} characters",
+                    body=body,
+                    most=_LONGEST_SENTENCE,
+                )
+            )
         self.link.write(b"\n" + sentence)  # the line feed ends whatever noise came before
 
     def lines(self, seconds: float) -> Iterator[NmeaLine]:
@@ -49,7 +58,7 @@ class TextMode:
         for line in self.lines(seconds):
             if isinstance(line.message, sentence_type):
                 return line.message
-        raise Silence("no answer")
+        raise Silence(Message("no answer"))
 
     def exchange(
         self, body: str, sentence_type: type[_M] | tuple[type[_M], ...], seconds: float = _PATIENCE
@@ -66,7 +75,7 @@ class TextMode:
     def _resynchronise(self) -> None:
         """A refusal names no item, so a late one must be out of the way before the next request."""
         if not self.answers(3 * _PATIENCE):
-            raise InstrumentError("the instrument stopped answering")
+            raise InstrumentError(Message("the instrument stopped answering"))
 
     def answers(self, seconds: float) -> bool:
         deadline = self.link.now() + seconds
@@ -76,7 +85,7 @@ class TextMode:
         return False
 
     def find_baud(self, before: bytes = b"") -> bool:
-        """It is asked, as its periodic output may be off. `before` is sent first at each rate."""
+        """Try each rate with a request, as periodic output may be off. `before` is sent first."""
         for number, baud in enumerate(dict.fromkeys((self.link.baud, *BAUDS))):
             self.link.set_baud(baud)
             if before:
@@ -96,7 +105,9 @@ class TextMode:
         answer = self.exchange(f"PFLAC,{verb},{item_and_value}", m.Configuration)
         item = item_and_value.partition(",")[0]
         if (answer.item or "").upper() not in (item, "ERROR"):
-            raise Garbled(f"the answer is about {answer.item}, not {item}")
+            raise Garbled(
+                Message("the answer is about {found}, not {wanted}", found=answer.item, wanted=item)
+            )
         return (answer.value or "") if answer.item != "ERROR" else None
 
     def read_item(self, item: str) -> str | None:
@@ -106,9 +117,17 @@ class TextMode:
         """One try, as adding a task point cannot be repeated. `tidy` makes values comparable."""
         echo = self.configure("S", item_and_value)
         if echo is None:
-            raise InstrumentError(f"FLARM refuses $PFLAC,S,{item_and_value}")
+            raise InstrumentError(
+                Message("FLARM refuses $PFLAC,S,{request}", request=item_and_value)
+            )
         if tidy(echo) != tidy(item_and_value.partition(",")[2]):
-            raise Garbled(f"FLARM acknowledges {echo!r} for $PFLAC,S,{item_and_value}")
+            raise Garbled(
+                Message(
+                    "FLARM acknowledges {echo!r} for $PFLAC,S,{request}",
+                    echo=echo,
+                    request=item_and_value,
+                )
+            )
 
 
 def probe(link: Link) -> bool:

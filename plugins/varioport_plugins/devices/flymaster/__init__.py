@@ -32,6 +32,20 @@ def varioport_devices() -> Iterator[Device]:
                 choices=("overwrite", "add", "ignore"),
             ),
             Option("sectors", "whether an SD model sends them", yes_or_no, True, metavar="yes|no"),
+            Option(
+                "burst",
+                "send 00 00 01 02 before each packet download but the first",
+                yes_or_no,
+                False,
+                metavar="yes|no",
+            ),
+            Option(
+                "unknown_record",
+                "put a record that no source knows into its sectors",
+                yes_or_no,
+                False,
+                metavar="yes|no",
+            ),
             Option("lenient", "take requests with wrong sums", yes_or_no, False, metavar="yes|no"),
         ),
     )

@@ -1,4 +1,4 @@
-"""The text sentences. Decoders take what follows the identifier, and raise ValueError."""
+"""The text sentences of a Flymaster. Decoders take the fields, and raise ValueError."""
 
 import re
 from collections.abc import Collection
@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from varioport import Position
+from varioport.findings import Message
 from varioport.instrument import Identity, parse_duration
 from varioport.toolkit.coordinates import pack, signed
 from varioport.toolkit.names import NameRules
@@ -61,14 +62,14 @@ def decode_identity(text: str) -> Identity:
             return Identity(model, serial, firmware.removeprefix("FW:"))
         case [model, _, serial, firmware, _, _]:
             return Identity(model, serial, firmware)
-    raise ValueError("it is not a Flymaster's")
+    raise ValueError(Message("it is not a Flymaster's"))
 
 
 def decode_flight(text: str) -> ListedFlight:
     total, _, day, clock, duration = text.split(",")
     stamp = "".join([*reversed(day.split(".")), *clock.split(":")])
     if not re.fullmatch(r"\d{12}", stamp):
-        raise ValueError(f"{day} {clock} is no time")
+        raise ValueError(Message("{day} {clock} is no time", day=day, clock=clock))
     start = EPOCH
     with suppress(ValueError):  # a flight without a date can still be asked for
         start = datetime.strptime(f"20{stamp}Z", "%Y%m%d%H%M%S%z")
@@ -77,7 +78,7 @@ def decode_flight(text: str) -> ListedFlight:
 
 def decode_point(text: str) -> FlymasterPoint:
     if not (fields := _WAYPOINT.fullmatch(text)):
-        raise ValueError("it is not in the usual form")
+        raise ValueError(Message("it is not in the usual form"))
     lat, decimals, north, lon, east, elevation, name, landing = fields.groups()
     position = Position.checked(signed(float(lat), north), signed(float(lon), east))
     precision = FINE if len(decimals) > 4 else COARSE

@@ -1,8 +1,11 @@
+"""The driver of the Flymaster instruments."""
+
 from collections import Counter
 from collections.abc import Callable, Collection
 from functools import cached_property
 
 from varioport import Dataset, InstrumentError, Kind, Report
+from varioport.findings import FindingType, Hint, Impact, Level, Message
 from varioport.instrument import (
     FlightEntry,
     Gauge,
@@ -19,13 +22,31 @@ from varioport_plugins.devices.flymaster.recording import MAKER, Recording
 from varioport_plugins.devices.flymaster.wire import ABORT, FlymasterWire
 
 _TRIES = 5
-_UNSIGNED = (
-    "flights from a Flymaster come without a signature. For a league or a record, download them "
-    "with Flymaster's own program"
+_UNSIGNED = FindingType(
+    "flymaster-unsigned",
+    Impact.NOTE,
+    "flights from a Flymaster come without a signature",
+    hints=[Hint("For a league or a record, download them with Flymaster's own program.")],
+    level=Level.WARNING,
+)
+_SAME_START = FindingType(
+    "flymaster-same-start",
+    Impact.CAUTION,
+    "flights are listed with the same start, and only one can be asked for",
+    "{start:%Y-%m-%d %H:%M:%S}",
+    strict=True,
+)
+_FLIGHT_SKIPPED = FindingType(
+    "flymaster-flight-skipped", Impact.SKIPPED, "flight skipped", "{text}: {cause}"
+)
+_LIST_SHORT = FindingType(
+    "flymaster-list-short", Impact.ALTERED, "it counts {total} flights, but lists only {listed}"
 )
 
 
 class Flymaster:
+    """Reads and writes waypoints, and builds IGC files from the fixes that it downloads."""
+
     names = codec.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
@@ -53,6 +74,7 @@ class Flymaster:
 
     @property
     def precision(self) -> float:
+        """The metres by which a position that it lists may be off."""
         return codec.FINE if self._is_sd and not self._reads_coarsely else codec.COARSE
 
     def identify(self) -> Identity:
@@ -64,8 +86,8 @@ class Flymaster:
 
     def status(self) -> Status:
         count = len(waypoints.listed(self._wire, Report()))
-        facts = {"free memory": "the protocol cannot tell"}
-        return Status(facts, [Gauge("waypoints", count, None)])
+        facts: dict[str, str] = {Message("free memory"): Message("the protocol cannot tell")}
+        return Status(facts, [Gauge(Message("waypoints"), count, None)])
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
         points = waypoints.listed(self._wire, self._report) if Kind.WAYPOINTS in kinds else []
@@ -84,15 +106,14 @@ class Flymaster:
             # A list may be in local time, so only the name can say which flight a file is.
             stem = f"{flight.start:%Y-%m-%d-%H%M%S}-{MAKER}-{self._identity.serial}"
             name = f"{stem}-{uses[flight.stamp]:02}.igc"
-            facts = {"clock": "local"} if self._is_b1 else {}
+            facts: dict[str, str] = {Message("clock"): Message("local")} if self._is_b1 else {}
             entry = FlightEntry(
                 len(entries), flight.start, flight.duration, name, facts, checksummed=True
             )
             self._stamps[entry] = flight.stamp
             entries.append(entry)
             if uses[flight.stamp] == 2:
-                problem = "flights are listed with the same start, and only one can be asked for"
-                self._report.warn(problem, f"{flight.start:%Y-%m-%d %H:%M:%S}")
+                self._report.add(_SAME_START(start=flight.start))
         return entries
 
     def _flight_list(self) -> list[codec.ListedFlight]:
@@ -105,9 +126,9 @@ class Flymaster:
             try:
                 book.append(codec.decode_flight(line))
             except ValueError as error:
-                self._report.error("flight skipped", f"{line}: {error}")
+                self._report.add(_FLIGHT_SKIPPED(text=line, cause=error))
         if book and book[0].total > len(lines):
-            self._report.warn(f"it counts {book[0].total} flights, but lists only {len(lines)}")
+            self._report.add(_LIST_SHORT(total=book[0].total, listed=len(lines)))
         return [flight for flight in book if flight.total]
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
@@ -117,12 +138,14 @@ class Flymaster:
         if flight not in self._stamps:
             self.flights()
         if flight not in self._stamps:
-            raise InstrumentError(f"its flight list has no {flight.filename}")
+            raise InstrumentError(
+                Message("its flight book has no flight {name}", name=flight.filename)
+            )
         recording = self._fetch(self._stamps[flight], watch)
         data = recording.igc(self._identity, flight.filename, self._report)
         if not self._has_told_unsigned:
             self._has_told_unsigned = True
-            self._report.warn(_UNSIGNED)
+            self._report.add(_UNSIGNED())
         return data
 
     def _fetch(self, stamp: str, watch: Callable[[int], None]) -> Recording:
@@ -148,4 +171,10 @@ class Flymaster:
                     self._asks_for_sectors = receive is sectors.receive
                     return recording
         telling = next((each for each in troubles if not isinstance(each, Silence)), troubles[-1])
-        raise InstrumentError(f"the flight did not come whole in {len(troubles)} tries ({telling})")
+        raise InstrumentError(
+            Message(
+                "the flight did not come whole in {tries} tries ({cause})",
+                tries=len(troubles),
+                cause=telling,
+            )
+        )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import reduce
 from operator import xor
 
+from varioport.findings import Message
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, Silence
 from varioport_plugins.devices.flymaster.recording import RawFix, Recording, altitude, text
 
@@ -26,7 +27,7 @@ def receive(link: Link, watch: Callable[[int], None]) -> Recording:
     while (packet := _next_packet(link, last))[0] != _END:
         _apply(packet[0], packet[1:], recording)
         if (size := size + len(packet)) > MAX_FLIGHT_BYTES:
-            raise Garbled("the flight has no end")
+            raise Garbled(Message("the flight has no end"))
         if recording.fixes:
             watch(recording.fixes[-1].time - recording.fixes[0].time)
         link.write(_NEXT)
@@ -40,13 +41,13 @@ def _find_start(link: Link) -> None:
     if seen.startswith(_BURST) and _START not in seen:
         link.write(_NEXT)
         if _START not in (seen := _listen(link)):
-            raise Garbled("the flight came without its start")
+            raise Garbled(Message("the flight came without its start"))
     link.unread(seen[max(seen.find(_START), 0) :])
 
 
 def _listen(link: Link) -> bytes:
     if not (seen := link.read(_PATIENCE)):
-        raise Silence("no answer")
+        raise Silence(Message("no answer"))
     while _START not in seen and len(seen) < _MOST_STRAY_BYTES and (more := link.read(_GAP)):
         seen += more
     return seen
@@ -60,7 +61,7 @@ def _next_packet(link: Link, last: bytes) -> bytes:
     """
     for attempt in range(_TRIES):
         if not (first := link.read(_PATIENCE)):
-            raise Silence("the download broke off")
+            raise Silence(Message("the download broke off"))
         link.unread(first)
         try:
             packet = _read_packet(link)
@@ -69,22 +70,22 @@ def _next_packet(link: Link, last: bytes) -> bytes:
             link.write(_AGAIN)
             continue
         if attempt and packet == last:
-            raise Garbled("a packet may have come twice")
+            raise Garbled(Message("a packet may have come twice"))
         return packet
-    raise Garbled(f"a packet came damaged {_TRIES} times")
+    raise Garbled(Message("a packet came damaged {count} times", count=_TRIES))
 
 
 def _read_packet(link: Link) -> bytes:
     kind, again = _take(link, 2)
     if kind != again or not _INFORMATION <= kind <= _END:
-        raise Garbled("not a packet")
+        raise Garbled(Message("not a packet"))
     if kind == _END:
         return bytes([kind])
     [length] = _take(link, 1)
     *data, check = _take(link, length + 1)
     fits = {_INFORMATION: length >= 61, _KEY: length >= 17, _DELTAS: length % 6 == 0}[kind]
     if not fits or reduce(xor, data, length) != check:
-        raise Garbled("a damaged packet")
+        raise Garbled(Message("a damaged packet"))
     return bytes([kind, *data])
 
 
@@ -92,7 +93,7 @@ def _take(link: Link, count: int) -> bytes:
     data = b""
     while len(data) < count:
         if not (more := link.read(_GAP)):
-            raise Garbled("a packet broke off")
+            raise Garbled(Message("a packet broke off"))
         data += more
     link.unread(data[count:])
     return data[:count]

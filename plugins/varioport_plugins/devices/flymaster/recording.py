@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from varioport import InstrumentError, Position, Report
+from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import Identity
 from varioport.toolkit.coordinates import THOUSANDTHS, pack
 from varioport.toolkit.names import NameRules
@@ -20,8 +21,41 @@ _HALF_A_DAY = 12 * 3600
 _NOWHERE = "0000000N00000000E"
 
 
+SECTOR_DAMAGED = FindingType(
+    "flymaster-sector-damaged",
+    Impact.ALTERED,
+    "a sector is damaged in the unit, so fixes are missing",
+    "{count} in {name}",
+)
+_NO_KEY_FIX = FindingType(
+    "flymaster-fixes-without-key",
+    Impact.MINOR,
+    "fixes are left out, as they build on none that is known",
+    "{count} in {name}",
+)
+_IMPOSSIBLE = FindingType(
+    "flymaster-fixes-impossible",
+    Impact.MINOR,
+    "fixes are left out, as their time or place is impossible",
+    "{count} in {name}",
+)
+_MUCH_LOST = FindingType(
+    "flymaster-many-fixes-lost",
+    Impact.ALTERED,
+    "a large part of the flight's fixes could not be used",
+    "{name}",
+)
+_SENSORS_LOST = FindingType(
+    "flymaster-sensors-lost",
+    Impact.NOTE,
+    "airspeed, temperature, pulse and g-force are not kept",
+    "{name}",
+)
+_FEW_FIXES = 60  # that can be lost without changing what a flight shows
+
+
 class RawFix(NamedTuple):
-    """Seconds since 2000, thousandths of a minute, and metres."""
+    """A fix in the unit's terms: seconds since 2000, thousandths of a minute, and metres."""
 
     time: int
     north: int
@@ -38,7 +72,7 @@ class DeclaredPoint(NamedTuple):
 
 
 def altitude(pressure: float) -> float:
-    """From tenths of a hPa."""
+    """The pressure altitude in metres, from a pressure in tenths of a hPa."""
     return float(_SCALE * (1 - (max(pressure, 0) / _SEA_LEVEL) ** _EXPONENT))
 
 
@@ -47,20 +81,20 @@ def _pressure(metres: float) -> float:
 
 
 def text(data: bytes) -> str:
-    """A short value may be followed by garbage."""
+    """The text in a field of fixed size, without the garbage that may follow a short value."""
     return _TEXT.clean(re.split(rb"[\x00-\x1f\x7f-\x9f\xff]", data)[0].decode("latin-1"))
 
 
 @dataclass
 class Recording:
-    """`losses` counts what the unit sent and the file cannot have, by the words that tell of it."""
+    """A flight as it is received. `losses` counts what could not be used, by type of finding."""
 
     fixes: list[RawFix] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict)
     task: list[DeclaredPoint] = field(default_factory=list)
     declared: int | None = None
     has_sensors: bool = False
-    losses: Counter[str] = field(default_factory=Counter)
+    losses: Counter[FindingType] = field(default_factory=Counter)
     running: RawFix | None = None
 
     def add(self, fix: RawFix) -> None:
@@ -70,7 +104,7 @@ class Recording:
     def step(self, delta: tuple[int, ...], is_valid: bool, *, in_metres: bool = False) -> None:
         """A delta has the changes of north, west, GNSS altitude and pressure, and its seconds."""
         if (last := self.running) is None:
-            self.losses["fixes are left out, as they build on none that is known"] += 1
+            self.losses[_NO_KEY_FIX] += 1
             return
         north, west, climb, change, seconds = delta
         height = last.pressure_altitude
@@ -88,11 +122,13 @@ class Recording:
     def igc(self, identity: Identity, label: str, report: Report) -> bytes:
         fixes = self._usable_fixes()
         if not fixes:
-            raise InstrumentError(f"{label} has no fixes")
-        for problem, count in self.losses.items():
-            report.warn(problem, f"{count:,} in {label}")
+            raise InstrumentError(Message("{name} has no fixes", name=label))
+        for loss, count in self.losses.items():
+            report.add(loss(count=count, name=label))
+        if self.losses[_NO_KEY_FIX] + self.losses[_IMPOSSIBLE] > min(_FEW_FIXES, len(fixes)):
+            report.add(_MUCH_LOST(name=label))
         if self.has_sensors:
-            report.note("airspeed, temperature, pulse and g-force are not kept", label)
+            report.add(_SENSORS_LOST(name=label))
         day = _moment(fixes[0].time)
         model = _TEXT.clean(identity.model).removeprefix("Flymaster ")
         lines = [
@@ -109,7 +145,7 @@ class Recording:
         return "".join(f"{line}\r\n" for line in lines).encode("ascii")
 
     def _usable_fixes(self) -> list[RawFix]:
-        """Each once. IGC has one date, which a clock that GPS has not set yet would spoil."""
+        """The fixes without repeats, and without those from before GPS had set the clock."""
         fixes = list(dict.fromkeys(self.fixes))
         times = [fix.time for fix in fixes if fix.is_valid] or [fix.time for fix in fixes]
         usable = [
@@ -119,7 +155,7 @@ class Recording:
             and _is_on_earth(fix)
         ]
         if lost := len(fixes) - len(usable):
-            self.losses["fixes are left out, as their time or place is impossible"] = lost
+            self.losses[_IMPOSSIBLE] = lost
         return usable
 
     def _declaration(self, day: datetime) -> Iterator[str]:

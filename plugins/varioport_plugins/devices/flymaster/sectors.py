@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator
 from functools import reduce
 from operator import xor
 
+from varioport.findings import Message
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, Silence
 from varioport_plugins.devices.flymaster.recording import (
+    SECTOR_DAMAGED,
     DeclaredPoint,
     RawFix,
     Recording,
@@ -33,10 +35,10 @@ def receive(link: Link, watch: Callable[[int], None]) -> Recording:
     while more := link.read(_GAP if data else _PATIENCE):
         data += more
         if len(data) > MAX_FLIGHT_BYTES:
-            raise Garbled("the flight has no end")
+            raise Garbled(Message("the flight has no end"))
         watch(len(data) // _BYTES_PER_SECOND)
     if not data:
-        raise Silence("no answer")
+        raise Silence(Message("no answer"))
     return decode(bytes(data))
 
 
@@ -44,9 +46,9 @@ def decode(data: bytes) -> Recording:
     count, stray = divmod(len(data) - _CHECK, _SECTOR)
     data = data[stray:]
     if count < 1 or stray > _MOST_STRAY_BYTES:
-        raise Garbled("the sectors broke off")
+        raise Garbled(Message("the sectors broke off"))
     if any(reduce(xor, data[lane::_CHECK]) for lane in range(_CHECK)):
-        raise Garbled("the check bytes are wrong")
+        raise Garbled(Message("the check bytes are wrong"))
     recording = Recording()
     for number in range(count):
         sector = data[number * _SECTOR : (number + 1) * _SECTOR]
@@ -56,7 +58,7 @@ def decode(data: bytes) -> Recording:
                 if not is_summary:
                     _apply(record, recording)
         except ValueError:
-            recording.losses["a sector is damaged in the unit, so fixes are missing"] += 1
+            recording.losses[SECTOR_DAMAGED] += 1
             recording.running = None  # the next deltas build on what is lost
     return recording
 

@@ -85,11 +85,12 @@ def packets(fixes: Sequence[_Fix], pilot: str, serial: int, *, untidy: bool) -> 
     return [about, *(packet for run in runs for packet in run), b"\xa3\xa3"]
 
 
-def sectors(fixes: Sequence[_Fix], pilot: str) -> bytes:
+def sectors(fixes: Sequence[_Fix], pilot: str, *, unknown_record: bool = False) -> bytes:
     records = [b"\x1e" + b"\x21" * 29, b"\x65\x1d\x0b\x04\xb3", b"\x3f" + _padded(pilot, 30)]
     for key, deltas in _runs(fixes):
         records.append(bytes([0x13 | key[5] << 7, 36]) + _key(key) + b"\x2d")
-        records.append(b"\x6c" + b"\xff" * 11)  # one that no source knows
+        if unknown_record:
+            records.append(b"\x6c" + b"\xff" * 11)
         records += [bytes([0x08 | valid]) + delta + b"\x24\x2d" for valid, delta in deltas]
     stored = [b"\x5a" * 12]
     for record in records:

@@ -9,6 +9,7 @@ from varioport.instrument import Reply, Simulator
 from varioport_plugins import demo_data
 from varioport_plugins.devices.flymaster import BAUD, simulated_flights
 
+_KEPT_OPTIONS = ("model", "max_waypoints", "equal_name", "sectors", "burst", "unknown_record")
 _UPLOAD = re.compile(
     r"PFMWPR,(\d\d)([0-5]\d)\.(\d{3}),([NS]),(\d{3})([0-5]\d)\.(\d{3}),([EW]),,(.{16}),(\d{4})(,[01])?"
 )
@@ -41,7 +42,7 @@ class FlymasterSimulator(Simulator):
             [name.upper(), *demo_data.PLACES[name], int("Landing" in name)]
             for name in ("Eagle Launch", "Meadow Landing", "Mirror Lake")
         ]
-        kept = {key: options[key] for key in ("model", "max_waypoints", "equal_name", "sectors")}
+        kept = {key: options[key] for key in _KEPT_OPTIONS}
         flights = simulated_flights.examples()
         super().__init__(kept | {"pilot": "Test Pilot", "waypoints": places, "flights": flights})
         self._serial, self._is_lenient = options["serial"], options["lenient"]
@@ -136,12 +137,15 @@ class FlymasterSimulator(Simulator):
             if f"{self._listed_start(flight):%y%m%d%H%M%S}" != stamp:
                 continue
             if mode == "2" and self._is("SD") and self.memory["sectors"]:
-                return simulated_flights.sectors(flight["fixes"], pilot)
+                return simulated_flights.sectors(
+                    flight["fixes"], pilot, unknown_record=self.memory["unknown_record"]
+                )
             if not mode:
                 self._packets = simulated_flights.packets(
                     flight["fixes"], pilot, self._serial, untidy=self._is("B1")
                 )
-                self._packets[:0] = [b"\0\0\x01\x02"] * self._has_sent_a_flight
+                if self._has_sent_a_flight and self.memory["burst"]:
+                    self._packets.insert(0, b"\0\0\x01\x02")
                 self._has_sent_a_flight = True
                 return self._packets[0]
         return None

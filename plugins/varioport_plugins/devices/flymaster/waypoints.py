@@ -1,4 +1,4 @@
-"""Waypoints. None can be deleted over the cable, so nothing is sent that may not be needed."""
+"""A Flymaster's waypoints. None can be deleted over the cable, so none is sent needlessly."""
 
 import re
 from collections import Counter
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Report, Waypoint
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument import (
     Action,
     Change,
@@ -29,7 +30,54 @@ from varioport_plugins.devices.flymaster.wire import FlymasterWire
 _LANDING = "outlanding"
 _MOST_UNANSWERED = 3
 _FITS_A_SENTENCE = re.compile(r"((?![$*,])[ -~])*")
-_BY_HAND = "in the instrument's menu"
+
+_SKIPPED = FindingType(
+    "flymaster-waypoint-skipped", Impact.SKIPPED, "waypoint skipped", "{text}: {cause}"
+)
+_NOT_REMOVED = FindingType(
+    "flymaster-not-removed",
+    Impact.ALTERED,
+    "waypoints stay, as they can be deleted only in the instrument's menu",
+    "{name}",
+    hints=[Hint("Delete the waypoints that stay in the instrument's menu.")],
+)
+_CAPITALS = FindingType(
+    "flymaster-capitals", Impact.MINOR, "the instrument holds names in capitals", "{item}"
+)
+_LANDING_FLAG_LOST = FindingType(
+    "flymaster-landing-flag-lost",
+    Impact.ALTERED,
+    "the landing flag cannot be sent, so these waypoints are not marked as landing fields",
+    "{name}",
+    hints=[Hint("Mark the landing fields in the instrument's menu.")],
+    strict=False,
+)
+_STORED_OTHERWISE = FindingType(
+    "flymaster-stored-otherwise",
+    Impact.FAILURE,
+    "it stored {names} otherwise than sent",
+    hints=[Hint("Check those waypoints in the instrument's menu.")],
+)
+_FULL = FindingType(
+    "flymaster-full",
+    Impact.FAILURE,
+    "it takes no more waypoints. It may be full, or a model that holds none",
+    hints=[Hint("Waypoints can be deleted only in the instrument's menu.")],
+)
+_KEPT_ITS_OWN = FindingType(
+    "flymaster-kept-its-own",
+    Impact.ALTERED,
+    "it kept its own waypoint of this name",
+    "{name}",
+    hints=[Hint("Delete the old waypoint in the instrument's menu, and send the new one again.")],
+)
+_NAME_DOUBLED = FindingType(
+    "flymaster-name-doubled",
+    Impact.ALTERED,
+    "it holds several waypoints of one name",
+    "{name}: the one sent is at {lat:.5f},{lon:.5f}",
+    hints=[Hint("Delete the wrong waypoint of that name in the instrument's menu.")],
+)
 
 
 def listed(wire: FlymasterWire, report: Report) -> list[FlymasterPoint]:
@@ -38,7 +86,7 @@ def listed(wire: FlymasterWire, report: Report) -> list[FlymasterPoint]:
         try:
             points.append(codec.decode_point(line))
         except ValueError as error:
-            report.error("waypoint skipped", f"{line}: {error}")
+            report.add(_SKIPPED(text=line, cause=error))
     return points
 
 
@@ -59,6 +107,8 @@ def _holds(stored: Sequence[FlymasterPoint], wanted: FlymasterPoint) -> bool:
 
 
 class WaypointUpload:
+    """Plans one upload, and checks afterwards what the unit made of it."""
+
     def __init__(self, wire: FlymasterWire, report: Report, *, takes_landing_flag: bool) -> None:
         self._wire, self._report, self._takes_landing_flag = wire, report, takes_landing_flag
         self._old = self._found = listed(wire, Report())
@@ -78,25 +128,24 @@ class WaypointUpload:
             elevations = [point.elevation for point in self._old if _is_at(point, waypoint)]
             return bool(elevations) and waypoint.elevation in (None, *elevations)
 
-        # The unit keeps what --replace would remove, so no made-up name may land on that.
+        # The unit keeps what a replacement would remove, so no made-up name may land on that.
         adding = request._replace(replace=())
         names = name_waypoints(
             dataset.waypoints, places, codec.NAMES, adding, self._report, is_known
         )
         for waypoint, name in names.items():
-            self._plan_point(waypoint, name)
+            self._plan_point(waypoint, name, restoring=request.restoring)
         sent = {point.name for point in self._points}
         left = [old.name for old in self._old if old.name.upper() not in sent]
-        if Kind.WAYPOINTS in request.replace and left:
-            self._report.warn(
-                f"waypoints stay, as they can be deleted only {_BY_HAND}", ", ".join(left)
-            )
+        if Kind.WAYPOINTS in request.replace:
+            self._report.extend(_NOT_REMOVED(name=name) for name in left)
         changes = [step.change for step in self._points.values()]
         total = len(self._old) + sum(change.action is Action.ADD for change in changes)
         result = as_dataset(list(self._points))
-        return Plan(changes, self._apply, result=result, memory=[Gauge("waypoints", total, None)])
+        memory = [Gauge(Message("waypoints"), total, None)]
+        return Plan(changes, self._apply, result=result, memory=memory)
 
-    def _plan_point(self, waypoint: Waypoint, name: str) -> None:
+    def _plan_point(self, waypoint: Waypoint, name: str, *, restoring: bool) -> None:
         alike = [point for point in self._old if point.name.upper() == name.upper()]
         old = min(alike, key=lambda p: distance(p.position, waypoint.position), default=None)
         if old and _is_at(old, waypoint) and waypoint.elevation in (None, old.elevation):
@@ -111,7 +160,13 @@ class WaypointUpload:
             return
         action = Action.KEEP if _holds(alike, point) else Action.UPDATE if old else Action.ADD
         if action is Action.ADD and waypoint.name == name != point.name:
-            self._report.adjust("the instrument holds names in capitals", name)
+            self._report.add(_CAPITALS(item=waypoint))
+        had_flag = bool(old and old.is_landing)
+        gets_flag = had_flag if action is Action.KEEP else self._takes_landing_flag
+        # Other uploads need no finding here: the core reports that waypoint kinds are not kept.
+        if is_landing and not gets_flag and (restoring or had_flag):
+            self._report.add(_LANDING_FLAG_LOST(name=point.name))
+        point = point._replace(is_landing=is_landing and gets_flag)
         if old and not _is_at(old, point):
             report_move(old.name, old.position, point.position, self._report)
         change = Change(action, Kind.WAYPOINTS, point.name, sources=(waypoint,))
@@ -121,16 +176,11 @@ class WaypointUpload:
 
     def _send(self, point: FlymasterPoint) -> None:
         if self._strays:  # each further try would leave another
-            raise InstrumentError(
-                f"it stored {', '.join(self._strays)} otherwise than sent; check that {_BY_HAND}"
-            )
+            raise InstrumentError(_STORED_OTHERWISE(names=self._strays))
         request = codec.encode_point(point, with_landing=self._takes_landing_flag)
         self._unanswered = 0 if self._wire.is_acknowledged(request) else self._unanswered + 1
         if self._unanswered >= _MOST_UNANSWERED:
-            raise CapacityError(
-                "it takes no more waypoints. It may be full, or a model that holds none; "
-                f"waypoints are deleted {_BY_HAND}"
-            )
+            raise CapacityError(_FULL())
 
     def _read_back(self) -> list[FlymasterPoint]:
         self._found = listed(self._wire, Report())
@@ -149,10 +199,7 @@ class WaypointUpload:
             for point, (change, _, _) in self._points.items():
                 alike = [each for each in self._found if each.name.upper() == point.name]
                 if change.action is Action.UPDATE and change.state is State.FAILED:
-                    problem = f"it kept its own waypoint of this name; delete that {_BY_HAND} first"
-                    self._report.warn(problem, point.name)
+                    self._report.add(_KEPT_ITS_OWN(name=point.name))
                 elif len(alike) > 1:
-                    self._report.warn(
-                        f"it holds several waypoints of one name; delete the wrong one {_BY_HAND}",
-                        "{}: the one sent is at {:.5f},{:.5f}".format(point.name, *point.position),
-                    )
+                    lat, lon = point.position
+                    self._report.add(_NAME_DOUBLED(name=point.name, lat=lat, lon=lon))

@@ -7,6 +7,7 @@ from functools import reduce
 from operator import xor
 
 from varioport import InstrumentError
+from varioport.findings import Message
 from varioport.instrument import Garbled, Identity, Link, LinkTrouble, Silence
 from varioport.toolkit.nmea import frame
 from varioport_plugins.devices.flymaster import codec
@@ -22,6 +23,8 @@ _MOST_LINES = 20_000
 
 
 class FlymasterWire:
+    """Sends text requests to a Flymaster, and picks their replies out of its output."""
+
     def __init__(self, link: Link) -> None:
         self.link = link
         self.heard_live_data = False
@@ -40,20 +43,20 @@ class FlymasterWire:
                 return
             if found := _SENTENCE.search(line):
                 if reduce(xor, b"%s,%s" % found.group(1, 2)) != int(found[3], 16):
-                    raise Garbled("wrong checksum")
+                    raise Garbled(Message("wrong checksum"))
                 yield found[1].decode(), found[2].decode("latin-1")
                 deadline = self.link.now() + pause
             self.heard_live_data |= bool(_LIVE.search(line))
             if self.link.now() > deadline:
                 return
-        raise Garbled("the answer has no end")
+        raise Garbled(Message("the answer has no end"))
 
     def _answer(self, request: str, pause: float) -> str:
         self.send(request)
         for identifier, fields in self._sentences(pause):
             if request.startswith(identifier):
                 return fields
-        raise Silence("no answer")
+        raise Silence(Message("no answer"))
 
     def ask_identity(self, pause: float) -> Identity:
         for identifier in _IDENTIFIERS:
@@ -62,11 +65,11 @@ class FlymasterWire:
             except Silence:
                 self.link.write(ABORT)  # it may be waiting inside a download that was cut off
             except ValueError as error:
-                raise Garbled(str(error)) from None
+                raise Garbled(Message("{cause}", cause=error)) from None
             else:
                 self._identifier = identifier
                 return identity
-        raise Silence("no answer")
+        raise Silence(Message("no answer"))
 
     def identify(self) -> Identity:
         return self.link.greet(lambda: self.ask_identity(_PAUSE))
@@ -75,7 +78,7 @@ class FlymasterWire:
         expected = f"${self._identifier},".encode()
         request = frame(f"{self._identifier},")
         if not self.link.resynchronise(request, lambda line: expected in line):
-            raise InstrumentError("the instrument stopped answering")
+            raise InstrumentError(Message("the instrument stopped answering"))
 
     def _list(
         self, request: str, identifier: str, is_whole: Callable[[list[str]], bool]
@@ -92,25 +95,31 @@ class FlymasterWire:
             if name == self._identifier:
                 return lines
             lines += [fields] if name == identifier else []
-        raise Silence("no answer")
+        raise Silence(Message("no answer"))
 
     def listing(
         self, request: str, identifier: str, is_whole: Callable[[list[str]], bool] = lambda _: False
     ) -> list[str]:
         """A lost line leaves no trace, so a list that cannot show itself whole must come twice."""
         copies: list[list[str]] = []
-        trouble = "the copies differ"
+        trouble: object = Message("the copies differ")
         for _ in range(_TRIES):
             try:
                 lines = self._list(request, identifier, is_whole)
             except LinkTrouble as error:
-                trouble = str(error)
+                trouble = error
                 self.resynchronise()
                 continue
             if is_whole(lines) or lines in copies:
                 return lines
             copies.append(lines)
-        raise InstrumentError(f"its list did not come whole in {_TRIES} tries ({trouble})")
+        raise InstrumentError(
+            Message(
+                "its list did not come whole in {tries} tries ({cause})",
+                tries=_TRIES,
+                cause=trouble,
+            )
+        )
 
     def is_acknowledged(self, request: str) -> bool:
         """Never repeats the request, as the unit might then store it twice."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from varioport.findings import Message
 from varioport.plugin import Device, Option, hookimpl, lazy, yes_or_no
 
 BAUD = 57_600
@@ -10,7 +11,7 @@ BAUD = 57_600
 
 def _version(text: str) -> str:
     if not re.fullmatch(r"\d\.\d\.\d\d", text):
-        raise ValueError("write it like 1.3.07")
+        raise ValueError(Message("write it like 1.3.07"))
     return text
 
 
@@ -23,7 +24,7 @@ def varioport_devices() -> Iterator[Device]:
         reads=("waypoints", "routes", "tracks"),
         writes=("waypoints", "routes"),
         single=("routes",),
-        # Its planner tells of the cylinder that stands in for each sector or line.
+        # Its planner reports the cylinder that stands in for each sector or line.
         keeps=("elevation", "radius", "cylinders", "sectors"),
         write_options=(
             Option(

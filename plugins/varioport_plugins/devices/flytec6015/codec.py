@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from varioport.findings import Message
 from varioport.instrument import parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import split, unpack
@@ -36,7 +37,7 @@ def encode_point(point: Flytec6015Point) -> str:
         return f"{hemisphere} {degrees:3}'{rest // 1000:02}.{rest % 1000:03}"
 
     if not can_send(point.name):
-        raise ValueError(f"{point.name!r} cannot be sent as a name")
+        raise ValueError(Message("{name!r} cannot be sent as a name", name=point.name))
     lat, lon = angle(point.position.lat, "NS"), angle(point.position.lon, "EW")
     return f"{point.name:16};{lat};{lon};{point.elevation:6};{point.radius:6}"
 
@@ -44,7 +45,7 @@ def encode_point(point: Flytec6015Point) -> str:
 def decode_point(line: str) -> Flytec6015Point:
     match = _POINT.fullmatch(line)
     if not match:
-        raise ValueError(f"{line!r} is no point")
+        raise ValueError(Message("{line!r} is no point", line=line))
     name, north, lat, lat_minutes, east, lon, lon_minutes, elevation, radius = match.groups()
     position = unpack(
         f"{lat}{lat_minutes.replace(' ', '0')}{north}",
@@ -61,17 +62,17 @@ def decode_flight(line: str) -> tuple[int, LoggedFlight]:
     # Their width tells the texts apart even if one has a semicolon.
     fixed = re.fullmatch(r"(.{16});(.{16});(.{16});?", texts)
     pilot, glider, glider_id, *_ = map(str.strip, fixed.groups() if fixed else texts.split(";"))
-    facts = {
-        "highest": f"{int(top)} m",
-        "lowest": f"{int(low)} m",
-        "best climb": f"{float(climb):.1f} m/s",
-        "worst sink": f"{float(sink):.1f} m/s",
-        "top speed": f"{float(speed) * 3.6:.0f} km/h",
-        "altitude offset": f"{int(offset)} m",
-        "time zone": f"UTC{float(zone):+g}",
-        "pilot": pilot,
-        "glider": glider,
-        "glider ID": glider_id,
+    facts: dict[str, str] = {
+        Message("highest"): f"{int(top)} m",
+        Message("lowest"): f"{int(low)} m",
+        Message("best climb"): f"{float(climb):.1f} m/s",
+        Message("worst sink"): f"{float(sink):.1f} m/s",
+        Message("top speed"): f"{float(speed) * 3.6:.0f} km/h",
+        Message("altitude offset"): f"{int(offset)} m",
+        Message("time zone"): f"UTC{float(zone):+g}",
+        Message("pilot"): pilot,
+        Message("glider"): glider,
+        Message("glider ID"): glider_id,
     }
     start = parse_start(day, "%y.%m.%d", clock)
     return int(index), LoggedFlight(start, parse_duration(duration), facts)
@@ -84,11 +85,11 @@ def decode_size(line: str) -> tuple[int, int]:
 
 
 def decode_parameter(line: str, request: str) -> bytes | None:
-    """None if the instrument does not have it."""
+    """A parameter's bytes, or None if the instrument does not have it."""
     if line.strip().lower() == "no par":
         return None
     if not line.upper().startswith(f"{request}_"):
-        raise ValueError(f"{line!r} does not answer {request}")
+        raise ValueError(Message("{line!r} does not answer {request}", line=line, request=request))
     return bytes.fromhex(line[len(request) + 1 :])
 
 

@@ -1,7 +1,10 @@
+"""The driver of the Flytec 6015 and the IQ-Basic GPS."""
+
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache, cached_property, partial
 
 from varioport import Dataset, InstrumentError, Kind, Report
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, kind_name
 from varioport.instrument import (
     Action,
     Change,
@@ -23,8 +26,17 @@ from varioport_plugins.devices.flytec6015.parameters import PARAMETERS
 from varioport_plugins.devices.flytec6015.wire import Flytec6015Wire
 from varioport_plugins.protocols.flytec import downloads, flight_book, unsupported_kinds
 
+_ALL_FLIGHTS_ONLY = FindingType(
+    "6015-erases-all-flights",
+    Impact.FAILURE,
+    "the 6015 can only erase all its flights at once",
+    hints=[Hint("To erase them all, give {option}.", option=OptionRef("all", True))],
+)
+
 
 class Flytec6015:
+    """Reads and writes waypoints, the one route and settings, and downloads flights."""
+
     names = codec.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
@@ -48,21 +60,21 @@ class Flytec6015:
         return self._identity
 
     def lacks(self, kinds: Collection[Kind]) -> dict[Kind, str]:
-        lacking = {}
+        lacking: dict[Kind, str] = {}
         is_early = self._identity.firmware < "1.1.07"  # only then is the long list worth asking for
         if Kind.WAYPOINTS in kinds and is_early and not self._knows("ACT_31_00"):
-            lacking[Kind.WAYPOINTS] = "its firmware lacks the waypoint commands of 1.1.07"
+            lacking[Kind.WAYPOINTS] = Message("its firmware lacks the waypoint commands of 1.1.07")
         if Kind.ROUTES in kinds and not self._knows("ACT_41_00"):
-            lacking[Kind.ROUTES] = "its firmware lacks the route commands of 1.1.21"
+            lacking[Kind.ROUTES] = Message("its firmware lacks the route commands of 1.1.21")
         return lacking
 
     def status(self) -> Status:
-        facts = {"free memory": "the protocol cannot tell"}
+        facts: dict[str, str] = {Message("free memory"): Message("the protocol cannot tell")}
         if lacking := self.lacks(list(Kind)):
-            facts["lacks"] = ", ".join(lacking)
+            facts[Message("lacks")] = Message("{features}", features=[*map(kind_name, lacking)])
         if Kind.WAYPOINTS in lacking:
             return Status(facts)
-        return Status(facts, [Gauge("waypoints", len(self._navigation.stored()), None)])
+        return Status(facts, [Gauge(Message("waypoints"), len(self._navigation.stored()), None)])
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
         return self._navigation.read(
@@ -80,15 +92,19 @@ class Flytec6015:
 
     def plan_delete(self, kind: Kind, names: Sequence[str] | None) -> Plan:
         if kind is Kind.AIRSPACES:
-            raise InstrumentError("the 6015 holds no airspace")
+            raise InstrumentError(Message("the 6015 holds no airspace"))
         if lacking := self.lacks([kind]):
-            raise InstrumentError(f"it holds no {kind}: {lacking[kind]}")
+            raise InstrumentError(
+                unsupported_kinds.UNSUPPORTED(kind=kind_name(kind), reason=lacking[kind])
+            )
         if kind is not Kind.TRACKS:
             return self._navigation.plan_delete(kind, names)
         if self._identity.firmware < "1.3.00":
-            raise InstrumentError("firmware before 1.3.00 cannot erase flights; use its menu")
+            raise InstrumentError(
+                Message("firmware before 1.3.00 cannot erase flights; use its menu")
+            )
         if names is not None:
-            raise InstrumentError("the 6015 can only erase all its flights at once; give --all")
+            raise InstrumentError(_ALL_FLIGHTS_ONLY())
         changes = [Change(Action.REMOVE, kind, flight.filename) for flight in self.flights()]
 
         def apply() -> None:
@@ -99,7 +115,7 @@ class Flytec6015:
             for change in changes:
                 change.state = State.FAILED if left else State.DONE
             if left:
-                raise InstrumentError("the flights are still there")
+                raise InstrumentError(Message("the flights are still there"))
 
         return Plan(changes, apply)
 
@@ -117,7 +133,7 @@ class Flytec6015:
 
     @cached_property
     def _sizes(self) -> dict[tuple[str, int], int]:
-        """What this firmware really has."""
+        """The size of each parameter that this firmware has, by its area and number."""
         return {
             (area, number): size
             for area, request in (("FA", "ACT_10_00"), ("PA", "ACT_11_00"))

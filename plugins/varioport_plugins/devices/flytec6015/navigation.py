@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Report, Route, Waypoint
+from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import (
     Action,
     Change,
@@ -26,6 +27,9 @@ from varioport_plugins.devices.flytec6015.wire import Flytec6015Wire
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE, duplicate_names
 
 _ERASING = 5.0  # seconds; it takes about one
+_ROUTE_REPLACED = FindingType(
+    "6015-route-replaced", Impact.NOTE, "the instrument's one route is replaced"
+)
 
 
 def _waypoints(points: Iterable[Flytec6015Point]) -> tuple[Waypoint, ...]:
@@ -44,13 +48,15 @@ def _routes(points: Sequence[Flytec6015Point]) -> tuple[Route, ...]:
 
 
 class NavigationStore:
+    """Reads the stored waypoints and route, and plans changes to them."""
+
     def __init__(self, wire: Flytec6015Wire, report: Report) -> None:
         self._wire, self._report = wire, report
         self._list_waypoints = partial(wire.listing, "ACT_31_00", codec.decode_point)
         self._list_route = partial(wire.listing, "ACT_41_00", codec.decode_point)
 
     def stored(self) -> dict[str, Flytec6015Point]:
-        """The second waypoint of one name has a number in its key only."""
+        """The waypoints by name. The key of the second one of a name has a number added."""
         points = self._wire.confirmed(self._list_waypoints)
         return dict(
             zip(duplicate_names.labels([p.name for p in points], NAMES), points, strict=True)
@@ -81,8 +87,10 @@ class NavigationStore:
     def plan_delete(self, kind: Kind, names: Sequence[str] | None) -> Plan:
         if kind is Kind.WAYPOINTS:
             stored = self.stored()
-            return self._plan_waypoints(stored, {}, find_stored(names, stored, "waypoint"), {})
-        find_stored(names, [COMPETITION_ROUTE], "route")
+            return self._plan_waypoints(
+                stored, {}, find_stored(names, stored, Message("waypoint")), {}
+            )
+        find_stored(names, [COMPETITION_ROUTE], Message("route"))
         return self._plan_route(self._wire.confirmed(self._list_route), [], ())
 
     def _plan_waypoints(
@@ -120,7 +128,7 @@ class NavigationStore:
             [*removals, *(changes[name] for name in (final if erases else sent))],
             apply,
             result=Dataset(_waypoints(final[name] for name in sent)),
-            memory=[Gauge("waypoints", len(final), None)],
+            memory=[Gauge(Message("waypoints"), len(final), None)],
             rewrites={Kind.WAYPOINTS: _waypoints(final.values())} if erases else {},
         )
 
@@ -139,7 +147,7 @@ class NavigationStore:
                 for change in removals:
                     change.state = State.DONE
                 return
-        raise InstrumentError("the list is still there after erasing")
+        raise InstrumentError(Message("the list is still there after erasing"))
 
     def _plan_route(
         self, old: list[Flytec6015Point], route: list[Flytec6015Point], sources: Sequence[Route]
@@ -147,10 +155,10 @@ class NavigationStore:
         if route != old:
             route = writable(route, self._report)
         action = action_for(old or None, route) if route else Action.REMOVE
-        facts = {"points": str(len(route))}
+        facts: dict[str, str] = {Message("points"): str(len(route))}
         change = Change(action, Kind.ROUTES, COMPETITION_ROUTE, facts, sources=tuple(sources))
         if action is Action.UPDATE:
-            self._report.note("the instrument's one route is replaced")
+            self._report.add(_ROUTE_REPLACED())
 
         def put_back() -> None:  # half a task is worse than the old one
             undoing = Change(Action.KEEP, Kind.ROUTES, COMPETITION_ROUTE)
@@ -162,11 +170,13 @@ class NavigationStore:
                     self._write_route(change, route)
             except Refused as refusal:
                 put_back()
-                raise Refused(f"{refusal}; the old route is back") from None
+                raise Refused(Message("{cause}; the old route is back", cause=refusal)) from None
             except CapacityError:
                 put_back()
                 raise CapacityError(
-                    f"{len(route)} route points are too many; the old route is back"
+                    Message(
+                        "{count} route points are too many; the old route is back", count=len(route)
+                    )
                 ) from None
 
         rewrites = {Kind.ROUTES: _routes(route)} if route != old else {}

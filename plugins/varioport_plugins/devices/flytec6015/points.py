@@ -1,18 +1,35 @@
-"""Waypoints and tasks as points that the 6015 will take."""
+"""Converts waypoints and tasks to points that the 6015 accepts."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from varioport import Dataset, Report, Waypoint
+from varioport.findings import FindingType, Impact
 from varioport.instrument import Request, fit_elevation, fit_radius, name_waypoints
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
 from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.devices.flytec6015.codec import NAMES, Flytec6015Point
-from varioport_plugins.protocols.flytec import exit_cylinders
+from varioport_plugins.protocols.flytec import cylinders
+from varioport_plugins.protocols.tasks.losses import report_lost_rules
+
+_RENAMED = FindingType(
+    "6015-stored-name-changed",
+    Impact.MINOR,
+    "renamed, as the instrument would not take it back",
+    "{name} > {new_name}",
+)
+_RADIUS_CUT = FindingType(
+    "6015-radius-cut",
+    Impact.ALTERED,
+    "a radius is cut to what the instrument holds",
+    "{name}: {radius:d} m",
+)
 
 
 class PointBuilder:
+    """Makes the points of one upload. `sources` has the waypoints that each name stands for."""
+
     def __init__(
         self,
         dataset: Dataset,
@@ -57,7 +74,11 @@ class PointBuilder:
             self._point(point.waypoint, stand_in_radius(point, self._report), known)
             for point in self._route.points
         ]
-        exit_cylinders.warn_of_exits(self._route, [point.radius for point in points], self._report)
+        radii = [point.radius for point in points]
+        if any(point.zone for point in self._route.points):
+            cylinders.report_missing_radii(self._route, radii, self._report)
+        cylinders.report_lost_exits(self._route, radii, self._report)
+        report_lost_rules(self._route, self._report, keeps=("speed section", "directions"))
         return points
 
     def _point(
@@ -85,14 +106,12 @@ def writable(points: Sequence[Flytec6015Point], report: Report) -> list[Flytec60
         if not codec.can_send(name):
             name = next(form for form in NAMES.forms(name) if form.lower() not in taken)
             taken.add(name.lower())
-            report.warn(
-                "renamed, as the instrument would not take it back", f"{point.name} > {name}"
-            )
+            report.add(_RENAMED(name=point.name, new_name=name))
         waypoint = Waypoint(name, point.position, point.elevation)
         height = fit_elevation(waypoint, None, codec.ELEVATIONS, report)
         radius = min(point.radius, codec.MAX_RADIUS)
         if radius != point.radius:
-            report.warn("a radius is cut to what the instrument holds", f"{name}: {radius} m")
+            report.add(_RADIUS_CUT(name=name, radius=radius))
         radius = fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, report)
         fitted[point] = Flytec6015Point(name, point.position, height, radius)
     return [fitted[point] for point in points]

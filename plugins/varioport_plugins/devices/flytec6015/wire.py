@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from varioport import CapacityError, InstrumentError
+from varioport.findings import Message
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, LinkTrouble, Refused, Unrecorded
 from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.protocols.flytec.feature_probe import Denied, if_known
@@ -17,6 +18,8 @@ _LONGEST_LIST = 5000
 
 
 class Flytec6015Wire:
+    """Sends requests to a 6015, and reads their replies."""
+
     def __init__(self, link: Link) -> None:
         self._link = link
 
@@ -32,22 +35,23 @@ class Flytec6015Wire:
             try:
                 return attempt()
             except ValueError as error:
-                raise Garbled(f"the answer is damaged: {error}") from None
+                raise Garbled(Message("the answer is damaged: {cause}", cause=error)) from None
 
         return self._link.retry(checked, self.resynchronise)
 
     def confirmed(self, read: Callable[[], _T]) -> _T:
+        """Read until two answers agree."""
         answers = [read()]
         for _ in range(4):
             answers.append(read())
             if answers[-1] in answers[:-1]:
                 return answers[-1]
-        raise InstrumentError("no two readings agree; check the cable")
+        raise InstrumentError(Message("no two readings agree; check the cable"))
 
     def model(self, patience: float = 1.0) -> str:
         self.send(_IDENTIFY)
         if (answer := self._line(patience).strip()) not in codec.MODELS:
-            raise Garbled(f"{answer[:40]!r} is not a 6015's answer")
+            raise Garbled(Message("{answer!r} is not a 6015's answer", answer=answer[:40]))
         return answer
 
     def identify(self) -> str:
@@ -63,14 +67,14 @@ class Flytec6015Wire:
     ) -> Iterator[str]:
         self.send(request)
         if self._is_quiet(wait):
-            raise Denied("no answer")
+            raise Denied(Message("no answer"))
         for _ in range(_LONGEST_LIST):
             if (line := self._line()).lower().split() in (["done"], ["no", "data"]):
                 return
             yield line
             if not has_end and self._is_quiet(_PATIENCE / 2):
                 return
-        raise Garbled("the list does not end")
+        raise Garbled(Message("the list does not end"))
 
     def listing(self, request: str, decode: Callable[[str], _T]) -> list[_T]:
         return self.retry(lambda: [decode(line) for line in self._lines(request)])
@@ -85,7 +89,7 @@ class Flytec6015Wire:
         return self.retry(attempt)
 
     def knows(self, request: str) -> bool:
-        """Whether it has that listing. It does where an older trace lacks the question."""
+        """Whether it has that listing. A replayed trace that lacks the probe is taken to."""
         with suppress(Unrecorded):
             lines = if_known(
                 lambda wait: [*self._lines(request, wait)], self.model, self.resynchronise
@@ -105,16 +109,25 @@ class Flytec6015Wire:
         self.send(*lines)
         answer = self._line(patience).strip().lower()
         if answer == "full list":
-            raise CapacityError("the instrument's list is full")
+            raise CapacityError(Message("the instrument's list is full"))
         if answer == "syntax error":
-            raise Refused(f"the instrument refuses {lines[-1].partition(';')[0].strip()}")
+            name = lines[-1].partition(";")[0].strip()
+            raise Refused(Message("the instrument refuses {name}", name=name))
         if answer.endswith(" fail"):
-            raise InstrumentError(f"the instrument could not carry out {lines[0]}")
+            raise InstrumentError(
+                Message("the instrument could not carry out {request}", request=lines[0])
+            )
         if not answer.endswith("done") and answer not in ("already exist", lines[0].lower()):
-            raise Garbled(f"the instrument answers {answer[:40]!r} to {lines[-1].strip()}")
+            raise Garbled(
+                Message(
+                    "the instrument answers {answer!r} to {request}",
+                    answer=answer[:40],
+                    request=lines[-1].strip(),
+                )
+            )
 
     def flight(self, index: int, watch: Callable[[bytes], None]) -> bytes:
-        """It has no end mark: a flight is over when silence follows a line, soonest a G line."""
+        """One try. A flight has no end mark, so silence ends it, and a short one after a G line."""
         self.send(f"ACT_21_{index:02X}")
         data = bytearray()
         while len(data) < MAX_FLIGHT_BYTES:
@@ -123,12 +136,14 @@ class Flytec6015Wire:
             watch(line)
             if self._is_quiet(_QUIET if line.startswith(b"G") else _PATIENCE):
                 return bytes(data)
-        raise Garbled("the flight does not end")
+        raise Garbled(Message("the flight does not end"))
 
     def resynchronise(self) -> None:
         request, answers = f"{_IDENTIFY}\r\n".encode(), tuple(map(str.encode, codec.MODELS))
         if not self._link.resynchronise(request, lambda line: line.strip().endswith(answers)):
-            raise InstrumentError("the instrument stopped answering. Is it still switched on?")
+            raise InstrumentError(
+                Message("the instrument stopped answering. Is it still switched on?")
+            )
 
 
 def probe(link: Link) -> bool:

@@ -1,14 +1,24 @@
 """A task as FLARM takes it, over the wire or in flarmcfg.txt."""
 
 from varioport import CapacityError, Position, Report, Route
+from varioport.findings import FindingType, Impact
 from varioport.model import Role
 from varioport.toolkit.coordinates import pack
 from varioport.toolkit.names import NameRules, fit_names
+from varioport_plugins.protocols.tasks.losses import report_lost_rules
 
 NAMES = NameRules(44, ",$*!\\^~")  # what an 83-character sentence leaves for a point's name
 _BUDGET = 192
 _MOST_POINTS = 10  # besides take-off and landing
 _NOWHERE = Position(0, 0)
+_POINT_COUNT = FindingType(
+    "flarm-task-size",
+    Impact.FAILURE,
+    "a FLARM task has 2 to {most} points besides take-off and landing, and {item} has {count}",
+)
+_RENAMED = FindingType(
+    "flarm-renamed", Impact.MINOR, "renamed to fit FLARM's task memory", "{name} > {new_name}"
+)
 
 
 def declare(route: Route, report: Report) -> list[str]:
@@ -19,10 +29,8 @@ def declare(route: Route, report: Report) -> list[str]:
     after = [] if roles[-1] is Role.LANDING else [_NOWHERE]
     total = len(before) + len(points) + len(after)
     if not 2 <= total - 2 <= _MOST_POINTS:
-        raise CapacityError(
-            f"a FLARM task has 2 to {_MOST_POINTS} points besides take-off and landing, and "
-            f"{route.name} has {total - 2}. Nothing was written"
-        )
+        raise CapacityError(_POINT_COUNT(item=route, most=_MOST_POINTS, count=total - 2))
+    report_lost_rules(route, report, keeps=("directions",))  # a declaration has no cylinders
     distinct = list(dict.fromkeys(points))
     for length in range(NAMES.length, 0, -1):
         rules = NAMES._replace(length=length)
@@ -38,7 +46,7 @@ def declare(route: Route, report: Report) -> list[str]:
             break
     for old, new in [(route.name, title), *((point[0], name) for point, name in names.items())]:
         if old != new:
-            report.warn("renamed to fit FLARM's task memory", f"{old} > {new}")
+            report.add(_RENAMED(name=old, new_name=new))
     return [
         f"NEWTASK,{title}",
         *(f"ADDWP,{','.join(pack(place, point=''))},{name}" for name, place in fitted),

@@ -5,19 +5,38 @@ from collections.abc import Callable, Sequence
 from itertools import groupby, pairwise
 
 from varioport import InstrumentError, Report
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument import FlightEntry, LinkTrouble
 
 _TRIES = 5
 _REPEATED_FIX = re.compile(rb"^(B.*\n)\1", re.MULTILINE)
+_SIGNATURE = rb"(?:G[0-9A-F]{64}\r\n|(?:G[0-9A-F]{32}\r\n){4})"
 _SHAPE = re.compile(
-    rb"A[ -~]*\r\n"
-    rb"(?:B\d{13}[NS]\d{8}[EW][AV][-\d]+\r\n|[CDEFHIJKL][ -~]*\r\n)*+"
-    rb"(?:G[0-9A-F]{64}\r\n|(?:G[0-9A-F]{32}\r\n){4})"
+    rb"A[ -~]*\r\n(?:B\d{13}[NS]\d{8}[EW][AV][-\d]+\r\n|[CDEFHIJKL][ -~]*\r\n)*+" + _SIGNATURE
+)
+_UNSIGNED = FindingType(
+    "flytec-flight-unsigned",
+    Impact.ALTERED,
+    "the instrument sent the flight without a signature, twice alike",
+    "{name}",
+    hints=[Hint("Check that the flight is complete before you erase the instrument.")],
+)
+_FIX_REPEATED = FindingType(
+    "flytec-fix-repeated",
+    Impact.CAUTION,
+    "a fix is repeated in every copy",
+    "{name}",
+    hints=[Hint("Have the flight's signature checked before you erase the instrument.")],
 )
 
 
+def ends_with_signature(data: bytes) -> bool:
+    """Whether the last lines are all the G records that these instruments write."""
+    return bool(re.search(rb"\n" + _SIGNATURE + rb"\Z", data[-200:]))
+
+
 def watcher(flight: FlightEntry, progress: Callable[[float], None]) -> Callable[[bytes], None]:
-    """Tells progress from the times of the fixes, as no size is sent."""
+    """A function to call with each line. As no size is sent, a fix's time gives the progress."""
     start = flight.start.hour * 3600 + flight.start.minute * 60 + flight.start.second
 
     def watch(line: bytes) -> None:
@@ -41,29 +60,29 @@ def looks_whole(data: bytes) -> bool:
 def fetch_whole(
     attempt: Callable[[], bytes], recover: Callable[[], None], name: str, report: Report
 ) -> bytes:
-    """A first copy that looks whole is taken. After any sign of trouble, two must agree."""
+    """The flight. A first copy that looks whole is taken; after any trouble, two must agree."""
     copies: list[bytes] = []
-    trouble = "the copies differ"
+    trouble: object = Message("the copies differ")
     for number in range(_TRIES):
         try:
             copies.append(attempt())
         except LinkTrouble as error:
-            trouble = str(error)
+            trouble = error
         else:
             if number == 0 and looks_whole(copies[0]):
                 return copies[0]
             if (data := _agreed(copies)) is not None:
                 if data and b"\nG" not in data:
-                    report.warn(
-                        "the instrument sent the flight without a signature, twice alike", name
-                    )
+                    report.add(_UNSIGNED(name=name))
                 if _REPEATED_FIX.search(data):
-                    report.caution(
-                        "a fix is repeated in every copy; have the signature checked", name
-                    )
+                    report.add(_FIX_REPEATED(name=name))
                 return data
         recover()
-    raise InstrumentError(f"the flight did not come whole in {_TRIES} tries ({trouble})")
+    raise InstrumentError(
+        Message(
+            "the flight did not come whole in {tries} tries ({cause})", tries=_TRIES, cause=trouble
+        )
+    )
 
 
 def _agreed(copies: Sequence[bytes]) -> bytes | None:

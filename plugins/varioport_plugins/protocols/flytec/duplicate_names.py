@@ -1,10 +1,18 @@
-"""Items that are stored under one name."""
+"""Tells apart the items that an instrument stores under one name."""
 
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
 from varioport import Kind, Report
+from varioport.findings import FindingType, Impact, kind_name
 from varioport.toolkit.names import NameRules
+
+_NUMBERED = FindingType(
+    "flytec-duplicate-name",
+    Impact.MINOR,
+    "two {kind} are stored under one name, so the second is given a number",
+    "{name} > {label}",
+)
 
 
 def labels(names: Sequence[str], rules: NameRules) -> list[str]:
@@ -20,8 +28,7 @@ def labels(names: Sequence[str], rules: NameRules) -> list[str]:
 
 
 def report_duplicates(kind: Kind, real_names: Mapping[str, str], report: Report) -> None:
-    """`real_names` has the stored name for each label."""
+    """Report each label that differs from its stored name, which `real_names` has."""
     for label, name in real_names.items():
         if label != name:
-            problem = f"two {kind} are stored under one name, so the second is given a number"
-            report.warn(problem, f"{name} > {label}")
+            report.add(_NUMBERED(kind=kind_name(kind), name=name, label=label))

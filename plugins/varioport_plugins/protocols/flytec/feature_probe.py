@@ -19,7 +19,8 @@ def if_known(
 ) -> _T | None:
     """The answer, or None if the unit denies it three times, yet says each time who it is.
 
-    `attempt` is told how long to wait. That can be short, as a late answer spoils the identity.
+    `attempt` is told how long to wait. That can be short: if the answer comes late, it arrives in
+    place of the identity, and that counts as line trouble and not as a denial.
     """
     denials = troubles = 0
     while denials < _TRIES:

@@ -4,19 +4,22 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
+from varioport.findings import Message
 from varioport.instrument import FlightEntry, parse_duration
 
 _NO_DATE = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class LoggedFlight(NamedTuple):
+    """What the instrument lists of one flight."""
+
     start: datetime
     duration: timedelta
     facts: Mapping[str, str] = {}
 
 
 def parse_start(day: str, date_format: str, clock: str) -> datetime:
-    """A recorder without a fix logs 00.00.00. Raises ValueError."""
+    """A flight's start. A recorder without a fix logs the day as 00.00.00. Raises ValueError."""
     try:
         midnight = datetime.strptime(day, date_format).replace(tzinfo=UTC)
     except ValueError:
@@ -32,7 +35,7 @@ def entries(book: Mapping[int, LoggedFlight], names: Sequence[str]) -> list[Flig
         if start.date() == _NO_DATE.date():
             name, facts = (
                 name.replace(f"{start:%Y-%m-%d}", "0000-00-00"),
-                {"date": "unknown", **facts},
+                {Message("date"): Message("unknown"), **facts},
             )
         result.append(FlightEntry(index, start, duration, name, facts))
     return result

@@ -13,7 +13,10 @@ U8, S8, U16, S16, U32, S32 = (1, False), (1, True), (2, False), (2, True), (4, F
 
 
 class Register(NamedTuple):
-    """`bits` is the lowest bit and the width of a field. Text is filled up with `padding`."""
+    """Where and how one setting is stored.
+
+    `bits` is the lowest bit and the width of a bit field. Text is filled up with `padding`.
+    """
 
     setting: Setting
     address: int
@@ -65,7 +68,18 @@ def number(
     return Register(setting, address, *layout, scale)
 
 
+def grouped(group: str, *registers: Register) -> list[Register]:
+    """The registers, with their settings under this heading."""
+    return [each._replace(setting=replace(each.setting, group=group)) for each in registers]
+
+
+def time_of_day(register: Register) -> Register:
+    """Marks a number that counts minutes from local midnight."""
+    return register._replace(setting=replace(register.setting, is_time_of_day=True))
+
+
 def calibration(register: Register) -> Register:
+    """Marks a setting that belongs to one unit, and is never restored to another."""
     return register._replace(setting=replace(register.setting, per_unit=True))
 
 

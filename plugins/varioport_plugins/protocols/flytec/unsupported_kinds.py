@@ -1,26 +1,34 @@
-"""Jobs on a unit that lacks a kind: the rest is done, and the gap is told."""
+"""Jobs on a unit that lacks a kind of item: the rest is done, and what is missing is reported."""
 
 from collections.abc import Collection, Mapping
 
 from varioport import Dataset, InstrumentError, Kind, Report
+from varioport.findings import FindingType, Impact, count_of, kind_name
 from varioport.instrument import Request
-from varioport.toolkit.units import counted
+
+UNSUPPORTED = FindingType("flytec-kind-unsupported", Impact.FAILURE, "it holds no {kind}: {reason}")
+_NOT_READ = FindingType("flytec-kind-not-read", Impact.NOTE, "it holds no {kind}", "{reason}")
+_NOT_SENT = FindingType("flytec-kind-not-sent", Impact.SKIPPED, "{items} NOT sent", "{reason}")
 
 
 def readable(kinds: Collection[Kind], lacking: Mapping[Kind, str], report: Report) -> list[Kind]:
+    """Those of `kinds` that the unit has. `lacking` gives the reason for each that it has not."""
     for kind, reason in lacking.items():
-        report.note(f"it holds no {kind}", reason)
+        report.add(_NOT_READ(kind=kind_name(kind), reason=reason))
     return [kind for kind in kinds if kind not in lacking]
 
 
 def writable(
     dataset: Dataset, request: Request, lacking: Mapping[Kind, str], report: Report
 ) -> tuple[Dataset, Request]:
-    """Raises if nothing is left to send, unless a backup has more to restore."""
+    """The upload without the kinds that the unit lacks.
+
+    Raises if nothing is left to send, unless it is a restore, which may still have settings.
+    """
     skipped = [kind for kind in dataset.kinds if kind in lacking]
     if skipped and len(skipped) == len(dataset.kinds) and not request.restoring:
-        raise InstrumentError(f"it holds no {skipped[0]}: {lacking[skipped[0]]}")
+        raise InstrumentError(UNSUPPORTED(kind=kind_name(skipped[0]), reason=lacking[skipped[0]]))
     for kind in skipped:
-        report.error(f"{counted(len(dataset.items(kind)), kind.singular)} NOT sent", lacking[kind])
+        report.add(_NOT_SENT(items=count_of(len(dataset.items(kind)), kind), reason=lacking[kind]))
         dataset = dataset.with_items(kind, ())
     return dataset, request._replace(replace=[k for k in request.replace if k not in lacking])

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from enum import StrEnum
 from typing import NamedTuple, get_type_hints
 
 from varioport.toolkit.nmea import unframe
@@ -43,6 +44,15 @@ _TYPES: dict[str, type[m.Sentence]] = {
 _START = re.compile(f"(?i)(?:{'|'.join(f'({start})' for start in _TYPES)})(?:,|$)")
 
 
+class SkipReason(StrEnum):
+    """Why the decoder could not use a line or a field."""
+
+    NOT_A_SENTENCE = "lines that are no sentences, such as boot text"
+    CHECKSUM = "sentences with a missing or wrong checksum"
+    UNKNOWN = "unknown sentences"
+    MALFORMED_FIELD = "fields that are malformed or out of range"
+
+
 class NmeaLine(NamedTuple):
     """`message` is None for a line that was skipped; `body` is None if it was no sound sentence."""
 
@@ -66,10 +76,10 @@ def pieces(data: bytes) -> list[bytes]:
 
 
 class Decoder:
-    """`skipped` counts what it could not use, by reason."""
+    """Decodes bytes that come in any pieces. `skipped` counts what it could not use, by reason."""
 
     def __init__(self, *, checksums: bool = True) -> None:
-        self.skipped: Counter[str] = Counter()
+        self.skipped: Counter[SkipReason] = Counter()
         self._checksums = checksums
         self._rest = b""
 
@@ -82,19 +92,19 @@ class Decoder:
 
     def line(self, raw: bytes) -> NmeaLine:
         if not raw.startswith(b"$"):
-            self.skipped["lines that are no sentences, such as boot text"] += 1
+            self.skipped[SkipReason.NOT_A_SENTENCE] += 1
             return NmeaLine(raw, None, None)
         try:
             body = unframe(raw) if self._checksums else raw[1:].partition(b"*")[0].decode("latin-1")
         except ValueError:
-            self.skipped["sentences with a missing or wrong checksum"] += 1
+            self.skipped[SkipReason.CHECKSUM] += 1
             return NmeaLine(raw, None, None)
         return NmeaLine(raw, body, self.message(body.strip()))
 
     def message(self, body: str) -> m.Sentence | None:
         start = _START.match(body)
         if not start or not start.lastindex:
-            self.skipped["unknown sentences"] += 1
+            self.skipped[SkipReason.UNKNOWN] += 1
             return None
         (sentence_type, layout), texts = (
             _LAYOUTS[start.lastindex - 1],
@@ -112,6 +122,6 @@ class Decoder:
             try:
                 values.append(None if is_empty else parse(",".join(taken)))
             except (ValueError, OverflowError):
-                self.skipped["fields that are malformed or out of range"] += 1
+                self.skipped[SkipReason.MALFORMED_FIELD] += 1
                 values.append(None)
         return sentence_type(*values)

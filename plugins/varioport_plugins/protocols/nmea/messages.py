@@ -37,7 +37,7 @@ _SATELLITES = FieldParser(lambda text: tuple(int(each) for each in text.split(",
 
 @dataclass(frozen=True)
 class Sentence:
-    pass
+    """The base of all decoded sentences."""
 
 
 @dataclass(frozen=True)

@@ -55,8 +55,11 @@ class CompeoSimulator(Simulator):
             )
             if answer is not None:
                 raw = answer if isinstance(answer, str) else "".join(map(_sentence, answer))
-                yield Reply(b"\x13", 0.00075)
-                yield Reply(raw.encode("latin-1") + b"\x11", seconds)
+                framing, is_flight = self.memory["framing"], isinstance(answer, str)
+                if framing != "none":
+                    yield Reply(b"\x13", 0.00075)
+                has_end = framing == "all" or (framing == "not-flights" and not is_flight)
+                yield Reply(raw.encode("latin-1") + b"\x11" * has_end, seconds)
 
     def _answer(self, request: str) -> tuple[Lines, float]:
         if not firmware_of(self.memory).knows(request):

@@ -7,7 +7,7 @@ from varioport_plugins import demo_data
 from varioport_plugins.devices.compeo.simulator.eeprom import factory_image
 
 _KEPT_OPTIONS = (
-    *("model", "serial", "protocol", "firmware", "licence", "unknown"),
+    *("model", "serial", "protocol", "firmware", "licence", "unknown", "framing"),
     *("max_ctrs", "max_elements", "header_elements"),
 )
 _ODD_NAMES = ("Top*Launch", "US$ Field", "A,B Ridge", "Grünhorn", "  Indented", "", "Twin", "Twin")

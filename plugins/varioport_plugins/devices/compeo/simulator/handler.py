@@ -1,4 +1,4 @@
-"""What the parts of the simulator share."""
+"""The base of the simulator's request handlers, and the patterns that they share."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -14,12 +14,12 @@ SimulatedCommand = tuple[str, Callable[..., Lines], float]
 
 
 def key_of(name: str, table: Mapping[str, object]) -> str:
-    """The first item of that name. A key is the padded name, and more where it is a twin's."""
+    """The key of the first item of that name: the padded name, with a suffix for a duplicate."""
     return next((key for key in table if key[:17] == name), name)
 
 
 class CommandHandler:
-    """Serves the requests for one sort of stored thing."""
+    """Serves the requests for one kind of stored item."""
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator = simulator
