@@ -195,6 +195,3 @@ class SimulatedPort:
     def _check_cable(self) -> None:
         if self.line.hung_up:
             raise InstrumentError(CONNECTION_LOST(cause=None))
-
-
-Line = SimulatedLine  # MOVING

@@ -51,6 +51,3 @@ def model_of(identity: Identity) -> CompeoModel:
     if number == "5030":  # before firmware 1.16, a 5020 said this too
         return CompeoModel("50x0" if identity.firmware.startswith("1.") else "5030", maker)
     return CompeoModel("5020" if number == "5020" else "60x0", maker)
-
-
-Model = CompeoModel  # MOVING

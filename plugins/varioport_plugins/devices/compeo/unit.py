@@ -24,9 +24,7 @@ from varioport_plugins.protocols.flytec import COMPETITION_ROUTE, duplicate_name
 _Item = TypeVar("_Item", StoredPoint, StoredRoute, Ctr)
 _DELETED_BY = {"PBRWPX": Kind.WAYPOINTS, "PBRRTX": Kind.ROUTES, "PBRCTRD": Kind.AIRSPACES}
 CANNOT_DELETE = Message("its firmware cannot delete over the cable; use the instrument's menu")
-TWIN_STAYS = (  # MOVING
-    "the second of one name cannot be overwritten, so the old one stays beside the new"
-)
+
 _UNSPELLABLE = Message("no request can spell a name with * $ or a comma; use the instrument's menu")
 _DUPLICATE = Message(
     "the instrument cannot tell apart those of one name; remove all of them, or use its menu"
@@ -218,6 +216,3 @@ class CompeoUnit:
             raise refusal(
                 Message("the instrument refuses {name}: {reason}", name=ctr.name, reason=why)
             )
-
-
-Unit = CompeoUnit  # MOVING
