@@ -55,6 +55,8 @@ def ends(dataset, place, kilometres):
         (FRANCE, (42.46, 1.98), 1, []),  # Llívia, a Spanish enclave
         (FRANCE, (42.2, 9.1), 40, []),  # Corsica
         (FRANCE, (-21.1, 55.4), 20, ["RE"]),
+        (file_with(*FRENCH, (-20.8, 55.5), (-21.4, 55.4), (-21, 55.1)), (-21.1, 55.6), 40, []),
+        (file_with(*grid(49.5, -123, 53, -75, 12)), (51, -99), 100, []),  # southern Canada
         (FRANCE + SWITZERLAND, ANNECY, 50, ["IT"]),
         (file_with(*FRENCH, *SWISS), ANNECY, 50, ["IT"]),
         (FRANCE + file_with(*SWISS, class_="FIR"), ANNECY, 50, ["CH", "IT"]),

@@ -21,7 +21,7 @@ from varioport.model import Airspace, Arc, Circle
 from varioport.toolkit.classes import Effect, effect_of
 from varioport.toolkit.geometry import along_geodesics, outline
 
-_MANY = 10  # airspaces; fewer say nothing about a country
+_SOME, _MANY = 3, 10  # airspaces; fewer say nothing about an island, or about a country
 _MOSTLY = 0.9  # of a file's airspaces; with this share in one country, the others are strays
 _SUBSTANTIAL = 0.1  # the share that a country needs, unless it has `_PLENTY`
 _PLENTY = 30
@@ -31,6 +31,9 @@ _NATIONAL_SPAN, _SPARSE_NATIONAL_SPAN = 0.85, 0.68
 _JUDGED_MARGIN, _COVERED_MARGIN = 0.1, 0.25
 _REGION_MARGIN = 10_000.0  # metres
 _REGION_GAP = 2.0  # degrees between airspaces, beyond which they are in different regions
+_THIN_NATIONAL = 100  # airspaces
+_THIN_GAP, _THIN_MARGIN = 0.15, 0.02  # as shares of the width of all that such a file spans
+_COASTAL, _LARGEST_ARCHIPELAGO = 0.3, 12.0  # degrees, and square degrees of its bounding box
 _SAMPLED_CORNERS = 12
 
 
@@ -65,15 +68,33 @@ def spans_of(airspaces: Sequence[Airspace]) -> list[Span]:
     }
     if not national:
         main = [c for c in counts if shares[c] >= _MOSTLY and counts[c] >= _MANY]
-        return [Span(shape, *main) for shape in _regions(zones, middles)]
+        is_thin = bool(main) and len(zones) >= _THIN_NATIONAL
+        return [Span(shape, *main) for shape in _regions(zones, middles, is_thin=is_thin)]
     spans = list(national.values())
-    whole = {territory.country for territory in national}
+    home = shapely.union_all([span.shape for span in spans])
     for territory, inside in homes.items():
-        is_wanted = territory.country in substantial and len(inside) >= _MANY
-        if territory not in national and (is_wanted or territory.country in whole):
+        if territory in national:
+            continue
+        is_substantial = territory.country in substantial and len(inside) >= _MANY
+        if is_substantial or (len(inside) >= _SOME and not territory.land.intersects(home)):
             regions = _regions([zones[index] for index in inside], middles[inside])
             spans += [Span(shape, territory.country) for shape in regions]
-    return spans
+    return spans + list(_distant_islands(middles, home))
+
+
+def _distant_islands(middles: Points, home: BaseGeometry) -> Iterator[Span]:
+    """The small territories far from a national file's `home` for which it has airspace too.
+
+    The middle of an island's airspace is often at sea.
+    """
+    away = shapely.points(middles[~shapely.contains_xy(home, *middles.T)])
+    for each in territories_in(
+        *(middles.min(axis=0) - _COASTAL), *(middles.max(axis=0) + _COASTAL)
+    ):
+        box = shapely.box(each.west, each.south, each.east, each.north)
+        is_candidate = box.area < _LARGEST_ARCHIPELAGO and not box.intersects(home)
+        if is_candidate and shapely.dwithin(box, away, _COASTAL).sum() >= _SOME:
+            yield Span(box.buffer(_COASTAL), each.country)
 
 
 def _middle(airspace: Airspace) -> tuple[float, float]:
@@ -111,14 +132,22 @@ def _national(territory: Territory, middles: Points, shares: dict[str, float]) -
     return Span(wrapped(widened(hull, _COVERED_MARGIN * size)), territory.country)
 
 
-def _regions(zones: Sequence[Airspace], middles: Points) -> Iterator[BaseGeometry]:
-    """The convex hull of each cluster of airspaces, with a margin."""
+def _regions(
+    zones: Sequence[Airspace], middles: Points, *, is_thin: bool = False
+) -> Iterator[BaseGeometry]:
+    """The convex hull of each cluster of airspaces, with a margin.
+
+    `is_thin` is for a large file of one country, where wide areas may simply have no airspace.
+    """
     middles = np.column_stack([near_meridian(middles[:, 0], middles[0, 0]), middles[:, 1]])
+    size = np.ptp(middles, axis=0).max() if is_thin else 0
+    gap = max(_REGION_GAP, _THIN_GAP * size)
+    margin = max(_REGION_MARGIN, _THIN_MARGIN * size * METRES_PER_DEGREE)
     cells, cell_of = np.unique(np.round(middles * 4) / 4, axis=0, return_inverse=True)
-    for group in clusters(list(map(shapely.Point, cells)), _REGION_GAP):
+    for group in clusters(list(map(shapely.Point, cells)), gap):
         members = np.flatnonzero(np.isin(cell_of.ravel(), group))
         corners = _corners([zones[index] for index in members.tolist()], middles[members])
-        yield wrapped(widened(shapely.convex_hull(shapely.LineString(corners)), _REGION_MARGIN))
+        yield wrapped(widened(shapely.convex_hull(shapely.LineString(corners)), margin))
 
 
 def _corners(zones: Sequence[Airspace], middles: Points) -> Points:

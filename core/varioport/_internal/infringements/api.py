@@ -15,7 +15,7 @@ from varioport._internal.infringements.inputs import (
     OneFlight,
     read_airspace,
 )
-from varioport._internal.infringements.parallel import check_each
+from varioport._internal.infringements.parallel import check_each, processes_for
 from varioport._internal.infringements.pictures import Pictures
 from varioport._internal.infringements.results import FlightCheck, FlightOutcome
 from varioport._internal.reporting.report import Report, reporting
@@ -60,12 +60,13 @@ def infringements(
     with reporting(report) as report:
         with report.collect() as on_reading:
             dataset = with_terrain(read_airspace(airspace, filters, report), terrain)
-        checker = Checker(dataset, qnh, dataset.terrain or Terrain(), barogram=barogram)
+        tiles = dataset.terrain or Terrain()
+        checker = Checker(dataset, qnh, tiles, barogram=barogram)
         reader = FlightReader(flights, source_format, source_options, filters, report)
         checks: list[FlightCheck] = []
         shared: dict[Finding, None] = {}
         near: dict[int, Airspace] = {}
-        for candidate, found in check_each(checker, reader, processes):
+        for candidate, found in check_each(checker, reader, processes_for(tiles, processes)):
             check = replace(found or _unchecked(candidate), file=candidate.file)
             _report(check, shared, report)
             if (track := candidate.track) is not None:
@@ -73,7 +74,7 @@ def infringements(
                 if pictures:
                     report.add(pictures.save(track, dataset, one_of_many=reader.expected > 1))
             checks.append(_anonymous(check, found) if filters.get("anonymous") else check)
-        report.extend(_merged(shared, dataset.terrain or Terrain()))
+        report.extend(_merged(shared, tiles))
         # What the reader found in an airspace far from every flight would only hide what matters.
         report.deselect(Dataset(airspaces=dataset.airspaces), Dataset.of(near.values()), on_reading)
         if not checks and reader.expected:

@@ -8,9 +8,11 @@ from varioport._internal.infringements.checker import Checker
 from varioport._internal.infringements.inputs import Candidate, FlightReader
 from varioport._internal.infringements.results import FlightCheck
 from varioport.model import Track
+from varioport.terrain import Terrain
 
 _FEWEST_FOR_A_POOL = 24  # with fewer, starting the processes costs more than they save
 _MOST_PROCESSES = 4  # more would wait for the reading
+_MOST_WITH_LARGE_TILES, _LARGE_TILE = 2, 3_000_000  # bytes; no tile of three seconds has more
 _AHEAD = 16  # flights in RAM at once
 _checkers: list[Checker] = []  # a worker's own, which is handed over only once
 
@@ -32,14 +34,22 @@ def check_each(
             candidate, future = waiting.popleft()
             yield candidate, future.result() if future else None
 
-    workers = min(processes, _MOST_PROCESSES)
-    with ProcessPoolExecutor(workers, initializer=_adopt, initargs=(checker,)) as pool:
+    with ProcessPoolExecutor(processes, initializer=_adopt, initargs=(checker,)) as pool:
         for each in flights:
             waiting.append(
                 (each, None if each.track is None else pool.submit(_check, _light(each.track)))
             )
             yield from finished(_AHEAD)
         yield from finished(0)
+
+
+def processes_for(terrain: Terrain, wanted: int) -> int:
+    """Each process holds its own copy of the tiles, and those of one second of arc are large."""
+    if wanted > _MOST_WITH_LARGE_TILES and any(
+        path.stat().st_size > _LARGE_TILE for path in terrain.tiles.values()
+    ):
+        return _MOST_WITH_LARGE_TILES
+    return min(wanted, _MOST_PROCESSES)
 
 
 def _light(track: Track) -> Track:
