@@ -1,6 +1,7 @@
 import shutil
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -404,16 +405,18 @@ def test_what_was_not_checked_does_not_pass_for_clear(run):
 def test_the_function_takes_paths_datasets_and_items():
     Path("bad.igc").write_text("nonsense")
     nowhere = track([np.nan], name="nowhere")
-    flights = Path("flights"), varioport.read("flights/through.gpx"), "bad.igc", nowhere
+    stream = BytesIO(Path("flights/beside.gpx").read_bytes())
+    flights = nowhere, Path("flights"), varioport.read("flights/through.gpx"), "bad.igc"
+    assert check(stream, "a.openair").outcome == "clear"
     results = varioport.infringements(iter(flights), [Path("a.openair"), zone("3000m", "UNL")])
     assert [
         (each.flight, each.file and Path(each.file).name, each.outcome) for each in results
     ] == [
+        ("nowhere", None, "unchecked"),
         ("beside", "beside.gpx", "clear"),
         ("through", "through.gpx", "infringed"),
         ("through", None, "infringed"),
         ("bad", "bad.igc", "unchecked"),
-        ("nowhere", None, "unchecked"),
     ]
 
 

@@ -47,16 +47,20 @@ def uncovered_land(
     """The polygons of land in a box that the airspace files do not cover, for a map to shade."""
     import shapely
 
-    from varioport.borders._area import CoveredArea, as_rings
+    from varioport.borders._area import CoveredArea, as_rings, outlined
 
-    window = shapely.box(west, south, east + 360 if east < west else east, north)
-    return as_rings(CoveredArea(dataset).uncovered_land(window))
+    east += 360 if east < west else 0
+    lands = CoveredArea(dataset).uncovered_land(shapely.box(west, south, east, north))
+    return as_rings(outlined(lands, east - west))
 
 
 def covered_part(dataset: Dataset, coverage: Coverage) -> list[list[Points]]:
     """The polygons of an upload's `coverage`, without the land that the files do not cover."""
+    import shapely
+
     from varioport.borders._area import CoveredArea, as_rings, surroundings
 
     area = surroundings(coverage.course, coverage.radius)
     # The wider window leaves no sliver along the edge of the area.
-    return as_rings(area.difference(CoveredArea(dataset).uncovered_land(area.envelope.buffer(0.1))))
+    lands = CoveredArea(dataset).uncovered_land(area.envelope.buffer(0.1))
+    return as_rings(area.difference(shapely.union_all(lands)))

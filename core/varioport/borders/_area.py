@@ -27,6 +27,8 @@ _FARTHEST = 2_000_000.0  # metres; no flight needs airspace beyond this
 _OFFSHORE = 1.0  # degrees of sea that go with the nearest land
 _MOST_SEA_POINTS, _MOST_CORNERS = 40, 100
 _STRAIGHT = 0.2  # degrees, up to which an edge is straight in any projection
+_MAP_PIXELS = 2000
+_WIDEST_UNION = 30.0  # degrees
 _SLIVER = 1e-5  # square degrees, about 0.1 km²
 
 _guesses: WeakKeyDictionary[Origin, list[Span]] = WeakKeyDictionary()
@@ -48,9 +50,9 @@ class CoveredArea:
         self._spans = [Span(world, code) for code in dataset.covers] or list(_guessed(dataset))
         self._uncovered: dict[Territory, BaseGeometry] = {}
 
-    def uncovered_land(self, window: BaseGeometry) -> BaseGeometry:
-        """The uncovered land within a window, whose longitudes may run past 180."""
-        return shapely.union_all([land for _, land in self._uncovered_in(window)])
+    def uncovered_land(self, window: BaseGeometry) -> list[BaseGeometry]:
+        """The uncovered land of each territory in a window, whose longitudes may run past 180."""
+        return [land for _, land in self._uncovered_in(window)]
 
     def gaps_near(self, course: Sequence[Position], radius: float) -> list[Gap]:
         """The countries with uncovered land near a place or a route, with the nearest first."""
@@ -145,9 +147,21 @@ def surroundings(course: Sequence[Position], radius: float) -> BaseGeometry:
     return shapely.make_valid(found, method="structure")
 
 
+def outlined(lands: Sequence[BaseGeometry], width: float) -> BaseGeometry:
+    """The union of areas, with only the detail that shows on a map of `width` degrees."""
+    if width <= _WIDEST_UNION:
+        return shapely.union_all(lands)
+    pixel = width / _MAP_PIXELS
+    # A union of whole continents would take seconds, and their inner borders do no harm.
+    parts = shapely.get_parts(np.array(lands, object))
+    parts = shapely.simplify(parts[shapely.area(parts) > 4 * pixel**2], pixel)
+    return shapely.GeometryCollection(list(parts))
+
+
 def as_rings(shape: BaseGeometry) -> list[list[Points]]:
     """For each polygon, its outer ring and then its holes, as rows of latitude and longitude."""
-    polygons = [each for each in polygons_of(shape) if each.area > min(_SLIVER, shape.area / 100)]
+    smallest = min(_SLIVER, shape.area / 100)
+    polygons = [each for each in polygons_of(shape) if each.area > smallest]
     return [
         [shapely.get_coordinates(ring)[:, ::-1] for ring in shapely.get_rings(polygon)]
         for polygon in shapely.orient_polygons(shapely.segmentize(polygons, _STRAIGHT))

@@ -33,7 +33,7 @@ def clipped(shape: BaseGeometry, window: BaseGeometry) -> BaseGeometry:
     if _WORLD.covers(window):
         return shapely.MultiPolygon(polygons_of(shape.intersection(window)))
     pieces = (translate(shape, turn).intersection(window) for turn in _TURNS)
-    return shapely.union_all([polygon for piece in pieces for polygon in polygons_of(piece)])
+    return shapely.MultiPolygon([polygon for piece in pieces for polygon in polygons_of(piece)])
 
 
 def widened(shape: BaseGeometry, metres: float) -> BaseGeometry:

@@ -1,7 +1,7 @@
 """`infringements`, whose arguments mirror the flags of `varioport infringements`."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,13 +11,12 @@ from varioport._internal.infringements.checker import Checker
 from varioport._internal.infringements.inputs import (
     Candidate,
     FlightReader,
-    OneAirspace,
-    OneFlight,
     read_airspace,
 )
 from varioport._internal.infringements.parallel import check_each, processes_for
 from varioport._internal.infringements.pictures import Pictures
 from varioport._internal.infringements.results import FlightCheck, FlightOutcome
+from varioport._internal.pipeline.sources import Sources
 from varioport._internal.reporting.report import Report, reporting
 from varioport.errors import UsageError, VarioportError
 from varioport.findings import Finding, Message, count_of
@@ -29,8 +28,8 @@ _SHARED_CODES = ("terrain-", findings.NOTHING_SELECTED.code)
 
 
 def infringements(
-    flights: OneFlight | Iterable[OneFlight],
-    airspace: OneAirspace | Iterable[OneAirspace],
+    flights: Sources,
+    airspace: Sources,
     *,
     qnh: float | None = None,
     terrain: TerrainSource = None,
@@ -45,8 +44,8 @@ def infringements(
 ) -> list[FlightCheck]:
     """Check flights against airspace, and return a result for each flight, in their order.
 
-    Both arguments take files, folders, instruments, Datasets and items, alone or in a list. A
-    flight that cannot be read stops nothing: its outcome is `unchecked`.
+    Both arguments take what `read` does: files, folders, instruments, Datasets and items, alone or
+    in a list. A flight that cannot be read stops nothing: its outcome is `unchecked`.
 
     With `qnh` in hPa, limits above sea level are judged by pressure and not by GNSS. The filters
     for tracks apply to the flights, and all others to the airspace. `source_format` and

@@ -3,19 +3,17 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
+from varioport._internal.files.disk import Content
 from varioport._internal.infringements import findings
 from varioport._internal.pipeline.api import read
 from varioport._internal.pipeline.folders import files_in
+from varioport._internal.pipeline.sources import OneSource, Sources, listed
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, UsageError, VarioportError
 from varioport.findings import Finding, Message
-from varioport.model import Airspace, Dataset, Track
-
-OneFlight = str | os.PathLike[str] | Dataset | Track
-OneAirspace = str | os.PathLike[str] | Dataset | Airspace
-_T = TypeVar("_T")
+from varioport.model import Dataset, Track
 
 # All other filters choose airspace, so that a filter by name drops no flight.
 _FLIGHT_FILTERS = ("airborne", "since", "until", "every", "anonymous")
@@ -30,23 +28,16 @@ class Candidate(NamedTuple):
     obstacle: Finding | None = None
 
 
-def _listed(given: _T | Iterable[_T]) -> list[_T]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def read_airspace(
-    sources: OneAirspace | Iterable[OneAirspace], filters: Mapping[str, object], report: Report
-) -> Dataset:
+def read_airspace(sources: Sources, filters: Mapping[str, object], report: Report) -> Dataset:
     """Merge the sources, and apply the filters that are not for flights."""
-    listed: list[OneAirspace] = _listed(sources)
-    whole = Dataset(airspaces=tuple(each for each in listed if isinstance(each, Airspace)))
-    for source in listed:
+    whole = Dataset()
+    for source in listed(sources):
         if isinstance(source, Dataset):
             whole += source
-        elif not isinstance(source, Airspace):
-            if not (dataset := read(source, report=report)).airspaces:
-                raise FormatError(findings.NO_AIRSPACE(file=Path(source)))
+        elif (dataset := read(source, report=report)).airspaces:
             whole += dataset
+        else:
+            raise FormatError(findings.NO_AIRSPACE(file=Path(_name_of(source))))
     chosen = {key: value for key, value in filters.items() if key not in _FLIGHT_FILTERS}
     return read(whole, filters=chosen, report=report) if chosen else whole
 
@@ -56,7 +47,7 @@ class FlightReader:
 
     def __init__(
         self,
-        sources: OneFlight | Iterable[OneFlight],
+        sources: Sources,
         format: str | None,
         options: Mapping[str, object] | None,
         filters: Mapping[str, object],
@@ -64,15 +55,17 @@ class FlightReader:
     ) -> None:
         self._format, self._options, self._report = format, options, report
         self._filters = {key: value for key, value in filters.items() if key in _FLIGHT_FILTERS}
-        self._sources: list[str | Track] = []
-        self._named: set[str] = set()
-        listed: list[OneFlight] = _listed(sources)
-        for source in listed:
-            if isinstance(source, Dataset | Track):
-                self._sources += source.tracks if isinstance(source, Dataset) else [source]
+        self._sources: list[str | Content | Track] = []
+        self._found_in_folders: set[str] = set()
+        for source in _in_order(sources):
+            if isinstance(source, Dataset):
+                self._sources += source.tracks
+            elif isinstance(source, Content):
+                self._sources.append(source)
             else:
-                self._named.add(os.fspath(source))
-                self._sources += files_in(source, format=format, report=report)
+                files = files_in(source, format=format, report=report)
+                self._sources += files
+                self._found_in_folders |= set(files) - {os.fspath(source)}
         self.expected = len(self._sources)
 
     def __iter__(self) -> Iterator[Candidate]:
@@ -83,16 +76,21 @@ class FlightReader:
                 yield from self._read(source)
             self._report.progress(Message("Checking"), done, len(self._sources))
 
-    def _read(self, file: str) -> list[Candidate]:
+    def _read(self, source: str | Content) -> list[Candidate]:
+        file = _name_of(source)
         try:
             tracks = read(
-                file, format=self._format, options=self._options, only="tracks", report=self._report
+                source,
+                format=self._format,
+                options=self._options,
+                only="tracks",
+                report=self._report,
             ).tracks
         except UsageError:
             raise
         except VarioportError as error:
             return [Candidate(file, Path(file).stem, obstacle=findings.UNREADABLE(cause=error))]
-        if not tracks and file in self._named:
+        if not tracks and file not in self._found_in_folders:
             return [Candidate(file, Path(file).stem, obstacle=findings.NO_FIXES())]
         if not tracks:
             self._report.add(findings.PASSED_OVER(file=Path(file)))
@@ -108,3 +106,16 @@ class FlightReader:
         if not left or not len(left[0].located()):
             return Candidate(file, track.name, obstacle=findings.FILTERED_AWAY())
         return Candidate(file, left[0].name, left[0])
+
+
+def _in_order(sources: Sources) -> list[OneSource]:
+    """`listed` would put all loose tracks last, but results keep the order of the flights."""
+    if isinstance(sources, Iterable) and not (
+        isinstance(sources, str | bytes | Content) or hasattr(sources, "read")
+    ):
+        return [source for each in sources for source in listed(each)]
+    return listed(sources)
+
+
+def _name_of(source: str | os.PathLike[str] | Content) -> str:
+    return source.name if isinstance(source, Content) else os.fspath(source)
