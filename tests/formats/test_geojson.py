@@ -26,10 +26,10 @@ def test_padded_words_are_found_by_filters(run_json):
 def test_options_supply_only_the_limits_that_are_missing(load, told):
     data = file(SHAPE, {"name": "A"}, {"name": "B", "floor": "FL65", "ceiling": ""})
     load("a.geojson", data)
-    assert len(told("-I ceiling=")) == 2
+    assert len(told("missing limit")) == 2
     found = load("a.geojson", data, floor="GND", ceiling="300m AGL").airspaces
     assert [f"{a.floor}-{a.ceiling}" for a in found] == ["GND-300m AGL", "FL65-300m AGL"]
-    assert len(told("-I ceiling=")) == 2
+    assert len(told("missing limit")) == 2
     with pytest.raises(varioport.UsageError, match="1500m"):
         load("a.geojson", data, ceiling="1500")
 
@@ -37,9 +37,9 @@ def test_options_supply_only_the_limits_that_are_missing(load, told):
 def test_another_property_can_give_the_names(load, report):
     data = file(POINT, {"n": "Eagle Top", "wind": "W", "marker-color": "#f00"})
     load("a.geojson", data)
-    assert [(entry.problem, entry.detail) for entry in report.entries] == [
-        ("made up 1 name; -I name=PROPERTY takes them from one of", "n, wind"),
-        ("left out 2 properties that Varioport has no use for", "n (1), wind (1)"),
+    assert [(entry.code, entry.detail) for entry in report.entries] == [
+        ("names-in-another-property", "n, wind"),
+        ("properties-unused", "n (1), wind (1)"),
     ]
     assert varioport.read("a.geojson", options={"name": "N"}).waypoints[0].name == "Eagle Top"
     with pytest.raises(varioport.FormatError, match="there is: n, wind"):

@@ -68,11 +68,34 @@ def test_numbered_waypoints_along_a_line_are_no_fixes(load):
     assert len(load("a.kml", f"<kml>{content}</kml>").waypoints) == 3
 
 
+@pytest.mark.parametrize(
+    ("minutes", "style"),
+    [([600, 20, 300, 600, 600], ""), (range(5), "<styleUrl>#route</styleUrl>")],
+)
+def test_the_timed_points_of_a_drawn_route_stay_points(load, minutes, style):
+    names = ["1081", "Church", "1083", "1084", "1085"]
+    points = (
+        each.replace("</name>", f"</name>{style}") for each in map(point, range(5), names, minutes)
+    )
+    dataset = load(
+        "a.kml", f"<kml>{folder('Route', folder('Points', *points), line(*range(5)))}</kml>"
+    )
+    assert [waypoint.name for waypoint in dataset.waypoints] == names
+    assert [track.time for track in dataset.tracks] == [None]
+
+
+def test_a_named_point_of_a_drawn_log_is_a_waypoint_too(load):
+    points = folder("Points", *map(point, range(4), ["1", "Church", "3", "4"], range(4)))
+    dataset = load("a.kml", f"<kml>{folder('Log', points, line(*range(4)))}</kml>")
+    assert [waypoint.name for waypoint in dataset.waypoints] == ["Church"]
+    assert list(map(steps, dataset.tracks)) == [[[0, 1, 2, 3]]]
+
+
 def test_a_bad_point_costs_only_itself(load, told):
     points = [point(n, "", n) for n in range(5)]
     points[2] = points[2].replace("47.02", "north")
     assert steps(load("a.kml", f"<kml>{''.join(points)}</kml>").tracks[0]) == [[0, 1, 3, 4]]
-    assert told("point skipped") == [1]
+    assert told("no usable position") == [1]
 
 
 @pytest.mark.skipif(not shutil.which("gpsbabel"), reason="GPSBabel is not installed")

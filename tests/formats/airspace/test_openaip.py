@@ -144,6 +144,24 @@ def test_type_has_another_meaning_for_each_sort_of_place(place, dump, facts, sty
     assert row.split(",")[6] == style
 
 
+def test_a_navigation_aid_keeps_its_kind_and_frequency(load, place):
+    beacons = "".join(
+        f'<NAVAID TYPE="{word}"><NAME>A</NAME><ID>ALP</ID><GEOLOCATION><LAT>47</LAT><LON>8</LON>'
+        f"</GEOLOCATION><RADIO><FREQUENCY>{frequency}</FREQUENCY></RADIO></NAVAID>"
+        for word, frequency in (("DVOR-DME", "113.250"), ("NDB", "320"))
+    )
+    found = [
+        *load("a.aip", f"<OPENAIP><NAVAIDS>{beacons}</NAVAIDS></OPENAIP>").waypoints,
+        place(type=7, identifier="ALP", frequency={"value": "113.250", "unit": 2}),
+    ]
+    vor = ("ALP", "VOR", "113.250", "DVOR-DME")
+    assert [(w.code, w.kind, w.airfield.frequency, w.description) for w in found] == [
+        vor,
+        ("ALP", "NDB", "320 kHz", None),
+        vor,
+    ]
+
+
 def test_the_old_xml():
     dataset = varioport.read(SAMPLES / "site.aip")
     [zone], [field] = dataset.airspaces, dataset.waypoints

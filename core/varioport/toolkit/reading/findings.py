@@ -3,6 +3,7 @@
 from varioport.findings import FindingType, Impact, Level
 
 __all__ = [
+    "CHANNEL_MISMATCH",
     "CLASS_MISSING",
     "FIELD_UNREADABLE",
     "FIX_FIELD_UNREADABLE",
@@ -39,6 +40,12 @@ FIX_FIELD_UNREADABLE = FindingType(
     Impact.MINOR,
     "a fix's {field} is not understood, and is left out",
     "{text}",
+)
+CHANNEL_MISMATCH = FindingType(
+    "channel-length-mismatch",
+    Impact.MINOR,
+    "a channel that does not match its track is left out",
+    "{channel}",
 )
 TEXT_ABOVE_HEADER = FindingType(
     "text-above-header", Impact.NOTE, "lines above the header are passed over", "{text}"

@@ -1,4 +1,4 @@
-"""Airspace from the polygons of map formats, whose properties go by many names."""
+"""Makes airspace from a polygon of GeoJSON or KML, whose properties go by many names."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,9 +6,12 @@ from functools import lru_cache
 from typing import Any
 
 from varioport import Report
+from varioport.findings import FindingType, Impact, SkippedRecord
 from varioport.model import Airspace, Limit, Position, Ring
-from varioport.toolkit.limits import parse_limit, wider
-from varioport_plugins.formats.geojson.openaip.airspace import described
+from varioport.toolkit.limits import read_limit, wider
+from varioport.toolkit.reading.findings import TOO_FEW_POINTS
+from varioport.toolkit.records import field_types
+from varioport_plugins.formats.geojson.openaip.airspace import AIRSPACE_KEYS, with_openaip_facts
 from varioport_plugins.formats.geojson.openaip.values import REFERENCES, UNITS, code
 from varioport_plugins.formats.geojson.properties import enrich, lowered, spare
 
@@ -19,9 +22,25 @@ _VALUE = _WORD + r"(?:val|value|height)?(?:[ _]?\(?((?:ft|m)\b[a-z ]*)\)?)?"
 _UNIT = _WORD + r"(?:uom|units?)|uom(?:dimensions)?"
 _REFERENCE = _WORD + r"(?:vertical)?[ _]?(?:ref|reference|datum|code)"
 _OWN = ("name", "boundary", "floor", "ceiling")
+_FIELD_KEYS = {name.rstrip("_") for name in field_types(Airspace)} - {"boundary"}
+
+HOLE_FILLED = FindingType(
+    "polygon-hole-filled", Impact.ALTERED, "a hole in a polygon is filled", "{name}"
+)
+_LIMITS_DRAWN = FindingType(
+    "limits-from-drawing",
+    Impact.ALTERED,
+    "limits are taken from the drawing",
+    "{name}: {floor} to {ceiling}",
+    columns={"name": "Airspace", "floor": "Floor", "ceiling": "Ceiling"},
+)
+_SECOND_LIMIT = FindingType(
+    "openaip-second-limit", Impact.ALTERED, "two limits in one; {choice}", "{name}"
+)
 
 
 def airspace_properties(airspace: Airspace) -> dict[str, Any]:
+    """The properties from which `airspace_from` restores all but the name and the shape."""
     return {"floor": str(airspace.floor), "ceiling": str(airspace.ceiling)} | spare(airspace, *_OWN)
 
 
@@ -33,19 +52,42 @@ def airspace_from(
     line: int | None = None,
     drawn: tuple[Limit, Limit] | None = None,
 ) -> Airspace | None:
-    """`drawn` is the floor and ceiling that its shape suggests, for want of stated ones."""
+    """The airspace, to which all findings about it belong; None if the points make no area.
+
+    `drawn` is the floor and ceiling that its shape suggests, used if the properties state none.
+    """
     if len(set(points)) < 3:
-        report.error("polygon skipped: fewer than three points", name, line)
+        report.add(TOO_FEW_POINTS(item=SkippedRecord("airspaces", points), name=name, line=line))
         return None
+    with report.collect() as found:
+        airspace = _airspace(name, points, properties, report, line, drawn)
+    report.assign(found, airspace)
+    return airspace
+
+
+def airspace_keys(facts: Mapping[str, Any]) -> set[str]:
+    """Which of these properties, whose keys are in lower case, `airspace_from` makes use of."""
+    known = AIRSPACE_KEYS if is_openaip_airspace(facts) else _FIELD_KEYS
+    return {key for key in facts if key in known or _is_limit_key(key)}
+
+
+def _airspace(
+    name: str,
+    points: Sequence[Position],
+    properties: Mapping[str, Any],
+    report: Report,
+    line: int | None,
+    drawn: tuple[Limit, Limit] | None,
+) -> Airspace:
     facts = lowered(properties)
     floor, ceiling = (_limit(facts, names, name, report, line) for names in (_FLOOR, _CEILING))
     if floor is None and ceiling is None and drawn:
         floor, ceiling = drawn
-        report.warn("limits are taken from the drawing", f"{name}: {floor} to {ceiling}", line)
+        report.add(_LIMITS_DRAWN(name=name, floor=floor, ceiling=ceiling, line=line))
     ring = Ring(tuple(points[:-1] if points[0] == points[-1] else points))
     airspace = Airspace(name, ring, floor or Limit(), ceiling or Limit(), line=line)
     if is_openaip_airspace(facts):
-        return described(airspace, facts, report)
+        return with_openaip_facts(airspace, facts, report)
     return enrich(airspace, facts, report, _OWN)
 
 
@@ -55,7 +97,7 @@ def is_openaip_airspace(facts: Mapping[str, Any]) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def tells_a_limit(key: str) -> bool:
+def _is_limit_key(key: str) -> bool:
     patterns = (each.format(f"{_FLOOR}|{_CEILING}") for each in (_VALUE, _UNIT, _REFERENCE))
     return any(re.fullmatch(pattern, key) for pattern in patterns)
 
@@ -63,7 +105,7 @@ def tells_a_limit(key: str) -> bool:
 def _limit(
     facts: Mapping[str, Any], names: str, name: str, report: Report, line: int | None
 ) -> Limit | None:
-    keys, floor = list(filter(tells_a_limit, facts)), names is _FLOOR
+    keys, floor = list(filter(_is_limit_key, facts)), names is _FLOOR
 
     def beside(pattern: str) -> object:
         return next((facts[key] for key in keys if re.fullmatch(pattern.format(names), key)), "")
@@ -73,25 +115,20 @@ def _limit(
             text = _spelled(*(value.get(k, "") for k in ("value", "unit", "referenceDatum")))
         else:
             text = _spelled(value, unit or beside(_UNIT), beside(_REFERENCE))
-        parsed = parse_limit(text, floor=floor)
-        if parsed.doubt:
-            report.warn(parsed.doubt, f"{name}: {text}", line)
-        elif parsed.unitless and parsed.limit.value:
-            report.warn("a limit without a unit is read as feet", f"{name}: {text}", line)
-        return parsed.limit
+        return read_limit(text, name, report, floor=floor, line=line).limit
 
     for key in keys:
         if (match := re.fullmatch(_VALUE.format(names), key)) and str(facts[key]).strip():
             limit = read(facts[key], match[1])
             if other := facts.get("lowerlimitmin" if floor else "upperlimitmax"):  # openAIP's
                 limit, choice = wider([limit, read(other, None)], floor=floor)
-                report.warn(f"two limits in one; {choice}", name, line)
+                report.add(_SECOND_LIMIT(choice=choice, name=name, line=line))
             return limit
     return None
 
 
 def _spelled(*parts: object) -> str:
-    """The unit and the reference count only where the value does not have its own."""
+    """Join a value, a unit and a reference. The last two count only if the value has none."""
     text, unit, reference = (str(part).strip() for part in parts)
     unit, reference = UNITS.get(code(unit), unit), REFERENCES.get(code(reference), reference)
     if re.fullmatch(r"0(\.0)?", text) and reference == "GND":

@@ -1,4 +1,4 @@
-"""Carries the fields that a format has no place for in its free-form properties."""
+"""Stores the fields that GeoJSON, KML and GPX have no place for as properties, and reads them."""
 
 import json
 from collections.abc import Callable, Collection, Mapping
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from varioport import Report
+from varioport.findings import FindingType, Impact, Message
 from varioport.model import Airfield, Datum, FlightHeader, Route, RoutePoint, Track, Waypoint
 from varioport.toolkit.records import field_types, from_json, to_json
 
@@ -16,6 +17,17 @@ _T = TypeVar("_T")
 _compact = json.JSONEncoder(separators=(",", ":")).encode
 # Fields made of separate facts, of which a broken one must not cost the others.
 _GROUPS: dict[str, type] = {"airfield": Airfield, "header": FlightHeader}
+
+PROPERTY_UNREADABLE = FindingType(
+    "property-unreadable", Impact.ALTERED, "a property is not understood", "{name}: {cause}"
+)
+_ROUTE_EDITED = FindingType(
+    "route-line-edited",
+    Impact.ALTERED,
+    "a route's line was edited, so its names and zones are lost",
+    "{name}",
+)
+_Complain = Callable[[str, object], None]
 
 
 @dataclass(frozen=True)
@@ -33,12 +45,12 @@ class TrackFacts:
 
 
 def spare(item: object, *native: str) -> dict[str, Any]:
-    """The item's fields, but for those that the format holds itself."""
+    """The item's fields as JSON values, without the `native` ones that the format holds itself."""
     return {k: v for k, v in to_json(item).items() if k not in native and v != {}}
 
 
 def lowered(properties: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that have a value, under keys in one spelling."""
+    """The properties that have a value, under stripped keys in lower case."""
     plain: dict[str, Any] = {}
     for key, value in properties.items():
         if value is not None and plain.get(key.strip().lower(), "") == "":
@@ -47,6 +59,7 @@ def lowered(properties: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def as_text(value: Any) -> str:
+    """Text as it is, and any other value as compact JSON."""
     return value if isinstance(value, str) else _compact(value)
 
 
@@ -55,18 +68,21 @@ def enrich(
 ) -> _T:
     """The item with the fields that `properties` has, as JSON values or as their text."""
 
-    def complain(detail: str) -> None:
-        report.warn("a property is not understood", detail, getattr(item, "line", None))
+    if not properties:
+        return item
 
-    wanted = {k: sort for k, sort in field_types(type(item)).items() if k not in native}
+    def complain(key: str, cause: object) -> None:
+        report.add(PROPERTY_UNREADABLE(name=key, cause=cause, line=getattr(item, "line", None)))
+
+    wanted = {k: hint for k, hint in field_types(type(item)).items() if k not in native}
     return replace(item, **_fields(wanted, properties, complain))  # type: ignore[type-var]
 
 
 def _fields(
-    sorts: Mapping[str, Any], properties: Mapping[str, Any], complain: Callable[[str], None]
+    types: Mapping[str, Any], properties: Mapping[str, Any], complain: _Complain
 ) -> dict[str, Any]:
     fields: dict[str, Any] = {}
-    for name, sort in sorts.items():
+    for name, field_type in types.items():
         if (value := properties.get(name.rstrip("_"))) is None:
             continue
         try:
@@ -74,28 +90,28 @@ def _fields(
                 given = json.loads(value) if isinstance(value, str) else value
                 fields[name] = _group(group, given, complain)
             else:
-                fields[name] = _decode(sort, value)
+                fields[name] = _decode(field_type, value)
         except (ValueError, RecursionError) as error:
-            complain(f"{name}: {error}")
+            complain(name, error)
     return fields
 
 
-def _group(sort: type, given: Any, complain: Callable[[str], None]) -> Any:
+def _group(field_type: type, given: Any, complain: _Complain) -> Any:
     if not isinstance(given, dict):
-        raise ValueError("expected an object")
-    sorts = field_types(sort)
-    for stranger in sorted(given.keys() - sorts.keys()):
-        complain(stranger)
-    return sort(**_fields(sorts, given, complain))
+        raise ValueError(Message("expected an object"))
+    types = field_types(field_type)
+    for unknown in sorted(given.keys() - types.keys()):
+        complain(unknown, Message("there is no such field"))
+    return field_type(**_fields(types, given, complain))
 
 
-def _decode(sort: Any, value: Any) -> Any:
+def _decode(field_type: Any, value: Any) -> Any:
     try:
-        return from_json(sort, value)
+        return from_json(field_type, value)
     except ValueError:
         if isinstance(value, str):
-            return from_json(sort, json.loads(value))
-        return from_json(sort, str(value).removesuffix(".0"))
+            return from_json(field_type, json.loads(value))
+        return from_json(field_type, str(value).removesuffix(".0"))
 
 
 def route_along(
@@ -110,5 +126,5 @@ def route_along(
     )
     if unmoved:
         return route
-    report.warn("a route's line was edited, so its names and zones are lost", route.name)
+    report.add(_ROUTE_EDITED(name=route.name))
     return replace(route, points=tuple(map(RoutePoint, line)))

@@ -1,4 +1,4 @@
-"""The items in GeoJSON's features, and in openAIP's objects, which are features laid flat."""
+"""Reads the features of GeoJSON, and openAIP's objects, which are features laid flat."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,19 +6,33 @@ from pathlib import PurePath
 from typing import Any
 
 from varioport import Airspace, Dataset, Position, Route, Waypoint
+from varioport.findings import FindingType, Impact, Message
 from varioport.model import Item
 from varioport.plugin import Source
 from varioport.toolkit import fixes
-from varioport.toolkit.reading.json import WRONG_SHAPE
+from varioport.toolkit.reading.fields import Ledger
+from varioport.toolkit.reading.findings import (
+    CHANNEL_MISMATCH,
+    FIX_FIELD_UNREADABLE,
+    FIX_WITHOUT_POSITION,
+)
+from varioport.toolkit.reading.json import WRONG_SHAPE, explain
 from varioport.toolkit.records import field_types
 from varioport.toolkit.units import number
 from varioport_plugins.formats.geojson.containers import features_in
-from varioport_plugins.formats.geojson.openaip.airspace import AIRSPACE_KEYS
-from varioport_plugins.formats.geojson.openaip.places import PLACE_KEYS, is_place, place
+from varioport_plugins.formats.geojson.openaip.airspace import unknown_nested_keys
+from varioport_plugins.formats.geojson.openaip.places import (
+    NAVAID_KEYS,
+    PLACE_KEYS,
+    is_navaid,
+    is_place,
+    place,
+)
 from varioport_plugins.formats.geojson.polygons import (
+    HOLE_FILLED,
     airspace_from,
+    airspace_keys,
     is_openaip_airspace,
-    tells_a_limit,
 )
 from varioport_plugins.formats.geojson.properties import (
     MARK,
@@ -27,29 +41,65 @@ from varioport_plugins.formats.geojson.properties import (
     lowered,
     route_along,
 )
-from varioport_plugins.formats.geojson.unused_properties import Leftovers
+from varioport_plugins.formats.geojson.unused_properties import UnusedProperties
 from varioport_plugins.missing_limits import supply_limits
 
 _DESCRIPTIONS = ("description", "desc")
-_LOOKS = ("stroke", "fill", "marker-", "styleurl", "stylehash")
-_BESIDE = ("coordinateproperties", "coordtimes")
+_PER_FIX = ("coordinateproperties", "coordtimes")
+_GEOMETRY_KEYS = {"type", "coordinates", "geometries", "bbox", "crs"}
+# The last three are what GeoServer, tippecanoe and Leaflet add, for drawing.
+_FEATURE_KEYS = _GEOMETRY_KEYS | {
+    "id",
+    "geometry",
+    "properties",
+    "geometry_name",
+    "tippecanoe",
+    "style",
+}
+
+_FEATURE_SKIPPED = FindingType(
+    "geojson-feature-unreadable", Impact.SKIPPED, "feature skipped", "number {number:d}: {cause}"
+)
 
 
 def read(source: Source) -> Dataset:
-    leftovers = Leftovers(source.options.get("name"))
+    unused = UnusedProperties(source.options.get("name"))
     items: list[Item] = []
-    for index, feature in enumerate(features_in(source), 1):
-        try:
-            properties = lowered(feature.get("properties") or {})
-            names = (str(properties.get(key, "")).strip() for key in leftovers.name_keys)
-            name = next(filter(None, names), "")
-            reader = _Feature(name or f"{PurePath(source.name).stem} {index}", properties, source)
-            items += reader.items(feature.get("geometry", feature))
-            leftovers.count(reader.unused(), is_named=bool(name))
-        except (*WRONG_SHAPE, RecursionError) as error:
-            source.report.error("feature skipped", f"number {index}: {error}")
-    leftovers.tell(source.report)
+    with Ledger(source.report) as ledger:
+        for index, feature in enumerate(features_in(source, ledger), 1):
+            try:
+                items += _items(feature, index, source, ledger, unused)
+            except (*WRONG_SHAPE, RecursionError) as error:
+                source.report.add(_FEATURE_SKIPPED(number=index, cause=explain(error)))
+    unused.tell(source.report)
     return supply_limits(Dataset.of(items), source)
+
+
+def _items(
+    feature: Any, index: int, source: Source, ledger: Ledger, unused: UnusedProperties
+) -> Iterator[Item]:
+    """Yield a feature's items, and then account for what it has per_fixs."""
+    properties = lowered(feature.get("properties") or {})
+    name, geometry = unused.name_in(properties), feature.get("geometry", feature)
+    label = name or f"{PurePath(source.name).stem} {index}"
+    reader, items = _FeatureReader(label, properties, source), []
+    with source.report.collect() as found:
+        for item in reader.items(geometry):
+            items.append(item)
+            yield item
+    source.report.assign(found, items or None)
+    left_over = reader.unused()
+    unknown = [*(feature.keys() - _FEATURE_KEYS), *(geometry.keys() - _FEATURE_KEYS)]
+    is_airspace = any(isinstance(item, Airspace) for item in items)
+    if is_airspace and "_id" in properties:  # straight from openAIP, whose schema is fixed
+        unknown += [key for key in left_over if key != "name"]
+        left_over = {}
+    if is_airspace and is_openaip_airspace(properties):
+        unknown += unknown_nested_keys(properties)
+    for key in sorted(unknown):
+        for item in items:
+            ledger.unknown(key, critical=is_airspace, item=item)
+    unused.count(left_over, items, is_named=bool(name))
 
 
 def _position(coordinates: Any) -> Position:
@@ -65,56 +115,53 @@ def _waypoint(name: str, coordinates: Any) -> Waypoint:
 
 
 def _is_doubled(values: Any) -> bool:
-    """How our writer makes a line of a single fix."""
+    """Whether it is one value twice, which is how our writer makes a line of a single fix."""
     return isinstance(values, list) and len(values) == 2 and values[0] == values[1]
 
 
-class _Feature:
+class _FeatureReader:
+    """Makes the items of one feature, and remembers which properties went into them."""
+
     def __init__(self, name: str, properties: dict[str, Any], source: Source) -> None:
         self._name, self._properties = name, properties
         self._source, self._report = source, source.report
         text = next(filter(None, map(properties.get, _DESCRIPTIONS)), None)
         self._description = str(text) if text else None
-        self._used: set[str] = set()
+        self._used = {MARK}
 
     def unused(self) -> dict[str, Any]:
-        """The properties that went into none of its items, and are not mere looks."""
-        if MARK in self._properties:
-            return {}
-        return {
-            key: value
-            for key, value in self._properties.items()
-            if key not in self._used and value != "" and not key.startswith(_LOOKS)
-        }
+        """The properties that went into none of its items."""
+        return {key: value for key, value in self._properties.items() if key not in self._used}
 
     def items(self, geometry: Any) -> Iterator[Item]:
         if geometry is None:
-            raise ValueError("it has no geometry")
-        sort = geometry["type"]
-        if sort == "GeometryCollection":
+            raise ValueError(Message("it has no geometry"))
+        shape = geometry["type"]
+        if shape == "GeometryCollection":
             yield from (item for each in geometry["geometries"] for item in self.items(each))
             return
-        is_multiple = sort.startswith("Multi")
+        is_multiple = shape.startswith("Multi")
         parts = geometry["coordinates"] if is_multiple else [geometry["coordinates"]]
-        if sort in ("Point", "MultiPoint"):
+        if shape in ("Point", "MultiPoint"):
             yield from map(self._point, parts)
-        elif sort == "LineString" and self._properties.get(MARK) == "route":
+        elif shape == "LineString" and self._properties.get(MARK) == "route":
             line = [_waypoint(f"P{index:02}", each) for index, each in enumerate(parts[0], 1)]
             if len(self._properties.get("points", ())) == 1:
                 line = list({each.position: each for each in line}.values())  # it was doubled
+            self._used.update(field_types(Route))
             route = Route(self._name, (), description=self._description)
             yield route_along(route, line, self._properties, self._report)
-        elif sort in ("LineString", "MultiLineString"):
+        elif shape in ("LineString", "MultiLineString"):
             yield from self._track(parts, is_multiple)
-        elif sort in ("Polygon", "MultiPolygon"):
+        elif shape in ("Polygon", "MultiPolygon"):
             yield from filter(None, map(self._polygon, parts))
         else:
-            raise ValueError(f"no geometry is called {sort!r}")
+            raise ValueError(Message("no geometry is called {name!r}", name=shape))
 
     def _point(self, coordinates: Any) -> Waypoint:
         waypoint, facts = _waypoint(self._name, coordinates), self._properties
         if is_place(facts):
-            self._used.update(PLACE_KEYS)
+            self._used.update(PLACE_KEYS, NAVAID_KEYS if is_navaid(facts) else ())
             return place(waypoint, facts, self._source.name, self._report)
         self._used.update(field_types(Waypoint), _DESCRIPTIONS)
         waypoint = replace(waypoint, description=self._description)
@@ -122,21 +169,24 @@ class _Feature:
 
     def _polygon(self, rings: Any) -> Airspace | None:
         (outer, *holes), facts = rings, self._properties
-        if holes:
-            self._report.warn("a hole in a polygon is filled", self._name)
-        self._used.update(AIRSPACE_KEYS if is_openaip_airspace(facts) else ())
-        self._used.update(filter(tells_a_limit, facts))
-        self._used.update(name.rstrip("_") for name in field_types(Airspace))
-        return airspace_from(self._name, list(map(_position, outer)), facts, self._report)
+        self._used.update(airspace_keys(facts))
+        airspace = airspace_from(self._name, list(map(_position, outer)), facts, self._report)
+        if airspace and holes:
+            self._report.add(HOLE_FILLED(item=airspace, name=self._name))
+        return airspace
 
     def _track(self, lines: Any, is_multiple: bool) -> Iterator[Item]:
-        self._used.update(_DESCRIPTIONS, _BESIDE)
-        beside = dict(self._properties.get("coordinateproperties") or {})
-        beside |= {"times": times} if (times := self._properties.get("coordtimes")) else {}
+        self._used.update(_DESCRIPTIONS, _PER_FIX)
+        self._used.update(field_types(TrackFacts) if MARK in self._properties else ())
+        per_fix = dict(self._properties.get("coordinateproperties") or {})
+        per_fix |= {"times": times} if (times := self._properties.get("coordtimes")) else {}
         segments = [
             self._segment(
                 line,
-                {name: values[index] if is_multiple else values for name, values in beside.items()},
+                {
+                    name: values[index] if is_multiple else values
+                    for name, values in per_fix.items()
+                },
             )
             for index, line in enumerate(lines)
         ]
@@ -148,29 +198,29 @@ class _Feature:
         ):
             yield track
 
-    def _segment(self, line: Any, beside: dict[str, Any]) -> fixes.Columns:
+    def _segment(self, line: Any, per_fix: dict[str, Any]) -> fixes.Columns:
         report = self._report
-        rows = (line, *beside.values())
+        rows = (line, *per_fix.values())
         if MARK in self._properties and all(_is_doubled(row) for row in rows):
-            line, beside = line[:1], {name: values[:1] for name, values in beside.items()}
+            line, per_fix = line[:1], {name: values[:1] for name, values in per_fix.items()}
         columns: fixes.Columns = {
             name: fixes.numbers([each[axis] if axis < len(each) else None for each in line])
             for axis, name in enumerate(("lon", "lat", "gnss_altitude"))
         }
-        for name, values in beside.items():
+        for name, values in per_fix.items():
             if not isinstance(values, list) or len(values) != len(line) or name in ("lat", "lon"):
-                report.warn("a channel that does not match its track is left out", name)
+                report.add(CHANNEL_MISMATCH(channel=name))
             elif name in ("time", "times"):
                 columns["time"] = fixes.times(
                     values,
                     report,
-                    lambda i: report.warn(
-                        "a fix's time is not understood", f"{self._name}, fix {i + 1}"
-                    ),
+                    lambda i: report.add(FIX_FIELD_UNREADABLE(field="time", text=self._fix(i))),
                 )
             else:
                 columns[name] = fixes.numbers(values)
         return fixes.on_earth(
-            columns,
-            lambda i: report.error("fix skipped: no usable position", f"{self._name}, fix {i + 1}"),
+            columns, lambda i: report.add(FIX_WITHOUT_POSITION(text=self._fix(i)))
         )
+
+    def _fix(self, index: int) -> Message:
+        return Message("{name}, fix {number}", name=self._name, number=index + 1)

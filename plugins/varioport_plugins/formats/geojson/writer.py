@@ -1,3 +1,5 @@
+"""Writes GeoJSON as RFC 7946 defines it."""
+
 import io
 import json
 from collections.abc import Callable, Sequence
@@ -6,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from varioport import Airspace, Dataset, Report, Route, Track, Waypoint
+from varioport.findings import FindingType, Impact
 from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.geometry import along_geodesics, outline
@@ -15,6 +18,12 @@ from varioport_plugins.formats.geojson.polygons import airspace_properties
 from varioport_plugins.formats.geojson.properties import MARK, TrackFacts, spare
 
 _Pieces = Callable[[slice], Sequence[columns.Piece]]
+_ANTIMERIDIAN = FindingType(
+    "geojson-antimeridian",
+    Impact.ALTERED,
+    "a polygon is not cut at the antimeridian, so some programs draw it inside out",
+    "{item}",
+)
 
 
 def write(dataset: Dataset, target: Target) -> None:
@@ -37,8 +46,8 @@ def _dumps(value: Any) -> bytes:
     return json.dumps(value, separators=(",", ":"), ensure_ascii=False).encode("utf-8", "replace")
 
 
-def _feature(sort: str, coordinates: Any, properties: dict[str, Any]) -> bytes:
-    geometry = {"type": sort, "coordinates": coordinates}
+def _feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> bytes:
+    geometry = {"type": shape, "coordinates": coordinates}
     return _dumps({"type": "Feature", "properties": properties, "geometry": geometry})
 
 
@@ -65,8 +74,7 @@ def _airspace(airspace: Airspace, report: Report) -> bytes:
     lat, lon = along_geodesics(outline(airspace.boundary)).T  # GeoJSON's edges are no geodesics
     east = np.unwrap(lon, period=360)
     if np.abs(east).max() > 180:
-        problem = "a polygon is not cut at the antimeridian, so some programs draw it inside out"
-        report.warn(problem, airspace.name)
+        report.add(_ANTIMERIDIAN(item=airspace))
     anticlockwise = np.dot(east, np.roll(lat, -1)) >= np.dot(lat, np.roll(east, -1))
     ring = np.column_stack([lon, lat]).round(7).tolist()
     ring = [*ring, *ring[:1] * max(4 - len(ring), 1)][:: 1 if anticlockwise else -1]
@@ -108,18 +116,18 @@ def _write_track(track: Track, target: Target) -> None:
             *columns.where(np.isnan(values[rows]), b"null"),
         ]
 
-    beside = {name: nullable(values) for name, values in fixes.carried_columns(track).items()}
+    per_fix = {name: nullable(values) for name, values in fixes.carried_columns(track).items()}
     if times is not None:
-        beside["times"] = lambda rows: [b'"', *columns.timestamps(times[rows]), b'"']
+        per_fix["times"] = lambda rows: [b'"', *columns.timestamps(times[rows]), b'"']
     described = {"description": track.description} if track.description else {}
     properties = {MARK: "track", "name": track.name} | described | spare(TrackFacts.of(track))
     stream.write(
         b'{"type":"Feature","properties":' + _dumps(properties)[:-1] + b',"coordinateProperties":{'
     )
-    for number, (name, pieces) in enumerate(beside.items()):
+    for number, (name, pieces) in enumerate(per_fix.items()):
         stream.write(b"," * bool(number) + _dumps(name) + b":")
         array(pieces)
-    sort = b"MultiLineString" if track.breaks else b"LineString"
-    stream.write(b'}},"geometry":{"type":"' + sort + b'","coordinates":')
+    shape = b"MultiLineString" if track.breaks else b"LineString"
+    stream.write(b'}},"geometry":{"type":"' + shape + b'","coordinates":')
     array(place)
     stream.write(b"}}")

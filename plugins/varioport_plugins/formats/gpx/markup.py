@@ -1,4 +1,4 @@
-"""Points and the headings of lines: GPX's own fields, and the rest in our extension."""
+"""Writes points and the headings of lines: GPX's own fields, and the rest in our extension."""
 
 from collections.abc import Mapping
 from typing import Any

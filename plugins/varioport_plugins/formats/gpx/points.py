@@ -1,4 +1,4 @@
-"""Waypoints and route points, with gpxpy as the parser.
+"""Reads waypoints and route points, with gpxpy as the parser.
 
 It is handed one element at a time, as it refuses a whole file over one bad value.
 """
@@ -10,9 +10,13 @@ from xml.etree import ElementTree
 from gpxpy import gpx, gpxfield
 
 from varioport import Report
+from varioport.findings import FindingType, Impact, Message
 from varioport.model import Position, Waypoint
+from varioport.toolkit.reading import findings
 from varioport.toolkit.reading.xml import Element, name_of
+from varioport.toolkit.units import number
 from varioport.toolkit.writing.xml import decimal
+from varioport_plugins.formats.gpx.vocabulary import FIELD_UNREADABLE
 
 # GPX's own fields that the model has no place for, by gpxpy's name for them.
 _EXTRAS = {
@@ -32,30 +36,42 @@ _EXTRAS = {
     "dgps_id": "dgpsid",
 }
 
+_POINT_SKIPPED = FindingType(
+    "gpx-point-unreadable", Impact.SKIPPED, "point skipped: no usable position", "{cause}"
+)
+_MORE_LINKS = FindingType(
+    "gpx-more-links", Impact.NOTE, "only the first link of a point is kept", "{name}"
+)
+_NUMBERED = FindingType(
+    "gpx-points-numbered", Impact.NOTE, "points without a name are numbered", "{name}"
+)
+
 
 def read_point(element: Element, stand_in_name: str, report: Report) -> Waypoint | None:
     line = element.sourceline
     try:
-        lat, lon = (float(element.get(key, "").replace(",", ".")) for key in ("lat", "lon"))
+        lat, lon = (number(element.get(key, "").replace(",", ".")) for key in ("lat", "lon"))
         position = Position.checked(lat, lon)
     except ValueError as error:
-        report.error("point skipped: no usable position", str(error), line)
+        report.add(_POINT_SKIPPED(cause=error, line=line))
         return None
     fields = [_plain(child) for child in element if name_of(child) != "extensions"]
     point = _parse(fields)
     if point is None:
         for bad in [field for field in fields if not _parse([field])]:
-            report.warn(
-                "a field is not understood, and is left out", f"{bad.tag}: {bad.text}", line
-            )
+            if bad.tag == "ele":
+                cause = Message("{text!r} is not a number", text=bad.text)
+                report.add(findings.FIELD_UNREADABLE(field="ele", cause=cause, line=line))
+            else:
+                report.add(FIELD_UNREADABLE(field=bad.tag, text=bad.text, line=line))
             fields.remove(bad)
         point = _parse(fields) or gpx.GPXWaypoint()
     if len(element.findall("{*}link")) > 1:
-        report.note("only the first link of a point is kept", point.name or "", line)
+        report.add(_MORE_LINKS(name=point.name, line=line))
     if point.magnetic_variation:  # the schema has no negative ones
         point.magnetic_variation %= 360
     if not point.name:
-        report.note("points without a name are numbered", stand_in_name, line)
+        report.add(_NUMBERED(name=stand_in_name, line=line))
     extras = {f"gpx.{tag}": _text(getattr(point, name)) for name, tag in _EXTRAS.items()}
     if point.comment != point.description and point.description:
         extras["gpx.cmt"] = point.comment or ""

@@ -1,3 +1,5 @@
+"""Reads GPX 1.0 and 1.1."""
+
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import replace
@@ -5,29 +7,42 @@ from pathlib import PurePath
 from typing import Any
 
 from varioport import FormatError, Report
+from varioport.findings import FindingType, Impact, Message
 from varioport.model import Dataset, Position, Route, RoutePoint, Track, Waypoint
 from varioport.plugin import Source
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
 from varioport_plugins.formats.geojson.properties import TrackFacts, enrich
 from varioport_plugins.formats.gpx import NAMESPACE
+from varioport_plugins.formats.gpx.vocabulary import FIELD_UNREADABLE, report_unknown
 
 _NATIVE = ("name", "position", "elevation", "description", "points", "waypoint")
 
+_METADATA = FindingType(
+    "gpx-metadata-not-kept", Impact.NOTE, "what the file says of itself is not kept", "{element}"
+)
+_EMPTY_ROUTE = FindingType(
+    "gpx-empty-route", Impact.NOTE, "a route without points is passed over", "{name}"
+)
+_NO_SEGMENT = FindingType(
+    "gpx-points-outside-segment", Impact.MINOR, "points outside a segment are read as one"
+)
+
 
 def read(source: Source) -> Dataset:
-    from varioport_plugins.formats.gpx.runs import Runs
-    from varioport_plugins.formats.gpx.trackpoints import Harvest
+    from varioport_plugins.formats.gpx.runs import RunFolder
+    from varioport_plugins.formats.gpx.trackpoints import TrackPointCollector
 
     report = source.report
-    runs = Runs(source.data)
-    harvest = Harvest(runs, report)
-    root = xml.parse(source, "trkseg", harvest, runs.fold)
+    runs = RunFolder(source.data)
+    collector = TrackPointCollector(runs, report)
+    root = xml.parse(source, "trkseg", collector, runs.fold)
     if xml.name_of(root) != "gpx":
-        raise FormatError(f"not GPX: its root is <{xml.name_of(root)}>")
+        raise FormatError(Message("not GPX: its root is <{name}>", name=xml.name_of(root)))
     for tag in ("name", "desc", "author", "copyright", "keywords"):
         if root.find(f"{{*}}metadata/{{*}}{tag}") is not None or xml.children(root, tag):
-            report.note("what the file says of itself is not kept", tag)
+            report.add(_METADATA(element=tag))
+    report_unknown(root, report)
     waypoints = tuple(waypoint for _, waypoint in _points(root, "wpt", "WPT", report))
     known = {(waypoint.name, waypoint.position): waypoint for waypoint in reversed(waypoints)}
     routes, tasks = [], {}
@@ -38,13 +53,13 @@ def read(source: Source) -> Dataset:
         elif route.points:
             routes.append(route)
         else:
-            report.note("a route without points is passed over", route.name, route.line)
+            report.add(_EMPTY_ROUTE(name=route.name, line=route.line))
     tracks = []
     for number, element in enumerate(root.iter("{*}trk"), 1):
-        segments = [harvest.columns(segment) for segment in element.iter("{*}trkseg")]
+        segments = [collector.columns(segment) for segment in element.iter("{*}trkseg")]
         if element.find("{*}trkpt") is not None:
-            report.warn("points outside a segment are read as one", "", element.sourceline)
-            segments.append(harvest.columns(deepcopy(element)))
+            report.add(_NO_SEGMENT(line=element.sourceline))
+            segments.append(collector.columns(deepcopy(element)))
         if _ours(element).get("ele") == "pressure":
             segments = [{k: v for k, v in s.items() if k != "gnss_altitude"} for s in segments]
         name = xml.text_of(element, "name") or PurePath(source.name).stem
@@ -55,6 +70,7 @@ def read(source: Source) -> Dataset:
 
 
 def _ours(element: Element) -> dict[str, str]:
+    """The fields of our own extension."""
     found = element.iterfind(f"{{*}}extensions/{{{NAMESPACE}}}*")
     return {xml.name_of(child): child.text or "" for child in found}
 
@@ -62,8 +78,8 @@ def _ours(element: Element) -> dict[str, str]:
 def _extras(element: Element, report: Report) -> dict[str, str]:
     texts = {tag: xml.text_of(element, tag) for tag in ("cmt", "src", "number", "type")}
     if not (texts["number"] or "0").isdecimal():
-        problem = "a field is not understood, and is left out"
-        report.warn(problem, f"number: {texts.pop('number')}", element.sourceline)
+        text = texts.pop("number")
+        report.add(FIELD_UNREADABLE(field="number", text=text, line=element.sourceline))
     link = element.find("{*}link")
     texts["link"] = xml.text_of(element, "url") if link is None else link.get("href")
     return {f"gpx.{tag}": text for tag, text in texts.items() if text}
@@ -75,9 +91,14 @@ def _points(
     for number, element in enumerate(parent.iter(f"{{*}}{tag}"), 1):
         from varioport_plugins.formats.gpx.points import read_point  # gpxpy is slow to import
 
-        if waypoint := read_point(element, f"{prefix}{number:03}", report):
-            enriched = enrich(waypoint, _ours(element), report, _NATIVE)
-            yield element, replace(enriched, extras={**waypoint.extras, **enriched.extras})
+        with report.collect() as found:
+            waypoint = read_point(element, f"{prefix}{number:03}", report)
+            if waypoint and (ours := _ours(element)):
+                enriched = enrich(waypoint, ours, report, _NATIVE)
+                waypoint = replace(enriched, extras={**waypoint.extras, **enriched.extras})
+        if waypoint:
+            report.assign(found, waypoint)
+            yield element, waypoint
 
 
 def _route(
@@ -100,7 +121,7 @@ def _route(
 
 
 def _adds_nothing(point: Waypoint, namesake: Waypoint) -> bool:
-    """Routes often repeat a waypoint with fewer of its fields."""
+    """Whether a route's point only repeats a waypoint, perhaps with fewer of its fields."""
     fields = ("elevation", "description", "radius", "kind")
     return all(getattr(point, name) in (None, getattr(namesake, name)) for name in fields)
 

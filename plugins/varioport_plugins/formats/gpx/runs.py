@@ -21,7 +21,9 @@ _POINT = re.compile(rb"<trkpt\s(?:(?!trkpt)[\n\r\t -%'-~]){1,2000}?</trkpt>[\n\r
 _CDATA = re.compile(rb"<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 
 
-class Run(NamedTuple):
+class PointRun(NamedTuple):
+    """The values of the points that one folded element stands for."""
+
     length: int
     lines_each: int
     columns: dict[str, list[str]]
@@ -31,9 +33,11 @@ class Run(NamedTuple):
         return [*self.columns[text]] if text in self.columns else [text] * self.length
 
 
-class Runs:
+class RunFolder:
+    """Folds the runs in each chunk of one file, and gives their values back."""
+
     def __init__(self, data: bytes) -> None:
-        self._runs: dict[str, Run] = {}
+        self._runs: dict[str, PointRun] = {}
         self._numbers = map(str, count())
         self._literals = _literals(data)
 
@@ -57,7 +61,7 @@ class Runs:
                 pieces.append(self._folded([parts[at : stop * stride : stride] for at in places]))
         return "".join([*pieces, gaps[-1]]).encode("latin-1")
 
-    def unfold(self, point: Element) -> Run | None:
+    def unfold(self, point: Element) -> PointRun | None:
         """The run that a point stands for, which is then forgotten."""
         return self._runs.pop(point.get(_MARK), None) if self._runs else None
 
@@ -67,7 +71,7 @@ class Runs:
     def _folded(self, columns: list[list[str]]) -> str:
         named = {f"#{number}": column for number, column in enumerate(columns)}
         point, key = self._filled(list(named)), next(self._numbers)
-        run = self._runs[key] = Run(len(columns[0]), point.count("\n"), named)
+        run = self._runs[key] = PointRun(len(columns[0]), point.count("\n"), named)
         blank_lines = "\n" * run.lines_each * (run.length - 1)  # so that later lines keep numbers
         return point.replace("<trkpt", f'<trkpt {_MARK}="{key}"', 1) + blank_lines
 

@@ -1,4 +1,4 @@
-"""Tracks, which alone need NumPy."""
+"""Writes tracks. It is apart from the writer so that waypoints need no NumPy."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Track points, taken out of the tree as columns while it is being parsed."""
+"""Reads track points as columns, taking them out of the tree while it is being parsed."""
 
 from bisect import bisect
 from collections import defaultdict
@@ -9,17 +9,27 @@ from typing import Any
 import numpy as np
 
 from varioport import Report
+from varioport.findings import FindingType, Impact
 from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
+from varioport.toolkit.reading.findings import FIX_FIELD_UNREADABLE, FIX_WITHOUT_POSITION
 from varioport.toolkit.reading.xml import Element, local_name
-from varioport_plugins.formats.gpx.runs import Runs
+from varioport_plugins.formats.gpx.runs import RunFolder
 
 _RENAMED = {"ele": "gnss_altitude"}
 _MOST_CHANNELS = 100
+_TOO_MANY_FIELDS = FindingType(
+    "gpx-too-many-fields", Impact.MINOR, "fields beyond the first {limit} are left out"
+)
+_TEXT_NOT_KEPT = FindingType(
+    "gpx-fix-text-not-kept", Impact.NOTE, "text on track points is not kept", "{field}"
+)
 
 
-class Harvest:
-    def __init__(self, runs: Runs, report: Report) -> None:
+class TrackPointCollector:
+    """The `harvest` for `xml.parse`: it decodes the finished points of each open segment."""
+
+    def __init__(self, runs: RunFolder, report: Report) -> None:
         self._runs, self._report = runs, report
         self._parts: dict[Element, list[Columns]] = defaultdict(list)
         self._open: list[Element] = []
@@ -27,9 +37,8 @@ class Harvest:
     def __call__(self, begun: list[Element]) -> None:
         segments = self._open + begun
         for segment in segments:
-            self._take(
-                segment, len(segment) - (segment is segments[-1])
-            )  # its last may be unfinished
+            unfinished = segment is segments[-1]  # its last point may not be whole yet
+            self._take(segment, len(segment) - unfinished)
         self._open = segments[-1:]
 
     def columns(self, segment: Element) -> Columns:
@@ -58,7 +67,7 @@ class Harvest:
                     continue
                 if (tag := field.tag) not in texts:
                     if len(texts) == _MOST_CHANNELS:
-                        self._report.warn(f"fields beyond the first {_MOST_CHANNELS} are left out")
+                        self._report.add(_TOO_MANY_FIELDS(limit=_MOST_CHANNELS))
                         continue
                     texts[tag] = [None] * total
                 if texts[tag][index] is not None:
@@ -83,13 +92,12 @@ class Harvest:
         if "fix" in columns:
             columns["valid"] = columns.pop("fix")
         return fixes.on_earth(
-            columns, lambda i: self._report.error("fix skipped: no usable position", "", line(i))
+            columns, lambda i: self._report.add(FIX_WITHOUT_POSITION(text="", line=line(i)))
         )
 
     def _column(self, name: str, texts: list[str | None], line: Callable[[int], int]) -> Any:
         def complain(index: int) -> None:
-            problem = f"a fix's {name} is not understood, and is left out"
-            self._report.warn(problem, texts[index] or "", line(index))
+            self._report.add(FIX_FIELD_UNREADABLE(field=name, text=texts[index], line=line(index)))
 
         if name == "time":
             return fixes.times(texts, self._report, complain)
@@ -104,5 +112,5 @@ class Harvest:
         if name == "sat":
             values[values < 0] = np.nan
         if (unknown := np.isnan(values).sum()) and unknown > texts.count(None):
-            self._report.note("text on track points is not kept", name)
+            self._report.add(_TEXT_NOT_KEPT(field=name))
         return values

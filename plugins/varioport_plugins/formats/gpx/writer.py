@@ -1,3 +1,5 @@
+"""Writes GPX 1.1."""
+
 from collections.abc import Mapping
 from typing import Any
 

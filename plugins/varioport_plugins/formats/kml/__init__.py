@@ -23,7 +23,10 @@ def varioport_formats() -> Iterator[Format]:
         keeps=NEARLY_ALL,
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
-        read_options=LIMIT_OPTIONS,
+        read_options=(
+            Option("name", "the property that has the names", metavar="PROPERTY"),
+            *LIMIT_OPTIONS,
+        ),
         write_options=(
             Option("style", "plain leaves out all decorations", str, "rich", ("rich", "plain")),
             Option(

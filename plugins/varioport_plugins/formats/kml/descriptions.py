@@ -1,4 +1,4 @@
-"""Descriptions, which Google Earth shows as HTML, as plain text."""
+"""Turns descriptions, which Google Earth shows as HTML, into plain text."""
 
 import re
 from html.parser import HTMLParser
@@ -12,15 +12,15 @@ def plain(description: str) -> tuple[str | None, str | None]:
     """The text, and its first link."""
     if not _MARKUP.search(description):
         return description, None
-    page = _Page()
-    page.feed(description.replace("<![", "<!"))  # HTMLParser raises on a damaged marked section
-    page.close()
-    lines = (" ".join(line.split()) for line in "".join(page.pieces).split("\0"))
-    return "\n".join(filter(None, lines)) or None, page.link
+    parser = _TextExtractor()
+    parser.feed(description.replace("<![", "<!"))  # HTMLParser raises on a damaged marked section
+    parser.close()
+    lines = (" ".join(line.split()) for line in "".join(parser.pieces).split("\0"))
+    return "\n".join(filter(None, lines)) or None, parser.link
 
 
-class _Page(HTMLParser):
-    """In `pieces`, a null ends a line."""
+class _TextExtractor(HTMLParser):
+    """Collects the text of HTML in `pieces`, among which a null character ends a line."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""A flight: one placemark that holds its data, and decorations around it."""
+"""Writes a flight as one placemark that holds its data, with decorations around it."""
 
 import io
 from collections.abc import Iterable, Sequence
@@ -143,7 +143,7 @@ class FlightWriter:
         self._put("</gx:SimpleArrayData>\n")
 
     def _write_lines(self, flight: Flight) -> None:
-        """The shadow and the colours are stretches of one text with a line for each fix."""
+        """Draw the climb colours and the shadow, from coordinates that are formatted only once."""
         track, buffer = self._track, io.BytesIO()
         columns.write_rows(
             buffer, slice(0, len(track)), lambda rows: [*self._place(rows, b","), b"\n"]

@@ -8,38 +8,74 @@ from typing import Any
 import numpy as np
 
 from varioport import Report
+from varioport.findings import FindingType, Impact
 from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
 from varioport.toolkit.reading import xml
+from varioport.toolkit.reading.findings import (
+    CHANNEL_MISMATCH,
+    FIX_FIELD_UNREADABLE,
+    FIX_WITHOUT_POSITION,
+)
 from varioport.toolkit.reading.xml import Element
+from varioport_plugins.formats.kml.heights import ABOVE_GROUND, is_above_ground
 
-_BAD_POSITION = "point skipped: no usable position"
-_BAD_TIME = "a fix's time is not understood, and is left out"
+_POINT_SKIPPED = FindingType(
+    "kml-point-unreadable", Impact.SKIPPED, "point skipped: no usable position", "{text}"
+)
+_UNPAIRED = FindingType(
+    "kml-times-unpaired",
+    Impact.ALTERED,
+    "a track has unequal numbers of times and positions; they are paired in order",
+    "{times} and {positions}",
+)
+_TIME_WITHOUT_POSITION = FindingType(
+    "kml-time-without-position", Impact.NOTE, "times without a position are passed over"
+)
+_GPSDUMP_TIMES = FindingType(
+    "kml-gpsdump-times", Impact.ALTERED, "GpsDump's times do not match the line, and are left out"
+)
 
 
 def line_columns(geometry: Element, placemark: Element, report: Report) -> Columns:
-    """Of any element with `coordinates`."""
+    """The points of any element that has `coordinates`, with their heights as they are written."""
     tuples = _tuples(geometry)
     columns = _columns(tuples, ",")
     columns |= _gpsdump_times(placemark, len(tuples), report)
-    return _sound(columns, tuples, geometry, report)
+    return _located(columns, tuples, geometry, report, _POINT_SKIPPED)
+
+
+def with_height_reference(columns: Columns, is_relative: Any) -> Columns:
+    """Move the heights into a column of their own where `is_relative`, for all or for each."""
+    if not np.any(is_relative):
+        return columns
+    heights = columns["gnss_altitude"]
+    return columns | {
+        "gnss_altitude": np.where(is_relative, np.nan, heights),
+        ABOVE_GROUND: np.where(is_relative, np.nan_to_num(heights), np.nan),
+    }
 
 
 def point_columns(
-    placemarks: Sequence[Element], whens: Sequence[str | None], report: Report
+    points: Sequence[Element], whens: Sequence[str | None], report: Report
 ) -> Columns:
-    """A fix for each placemark."""
-    tuples = ["".join(_tuples(placemark)[:1]) for placemark in placemarks]
-    lines = [placemark.sourceline for placemark in placemarks]
-    times = fixes.times(whens, report, lambda i: report.warn(_BAD_TIME, whens[i] or "", lines[i]))
+    """A fix for each Point element."""
+    tuples = ["".join(_tuples(point)[:1]) for point in points]
+    lines = [point.sourceline for point in points]
+    times = fixes.times(
+        whens,
+        report,
+        lambda i: report.add(FIX_FIELD_UNREADABLE(field="time", text=whens[i], line=lines[i])),
+    )
+    columns = with_height_reference(_columns(tuples, ","), list(map(is_above_ground, points)))
     return fixes.on_earth(
-        _columns(tuples, ",") | {"time": times},
-        lambda i: report.error(_BAD_POSITION, tuples[i][:60], lines[i]),
+        columns | {"time": times},
+        lambda i: report.add(FIX_WITHOUT_POSITION(text=tuples[i][:60], line=lines[i])),
     )
 
 
 def track_columns(track: Element, report: Report) -> Columns:
-    """Of a gx:Track, which has parallel lists."""
+    """The fixes of a gx:Track, which has parallel lists of times, positions and other values."""
     whens, coords = (
         # A prefix that was never declared stays in the tag.
         [
@@ -51,22 +87,21 @@ def track_columns(track: Element, report: Report) -> Columns:
     line = track.sourceline
     columns = _columns([coord.replace(",", " ") for coord in coords], None)
     if whens and len(whens) != len(coords):
-        problem = "a track has unequal numbers of times and positions; they are paired in order"
-        report.warn(problem, f"{len(whens)} and {len(coords)}", line)
+        report.add(_UNPAIRED(times=len(whens), positions=len(coords), line=line))
     if whens:
         whens = (whens + [""] * len(coords))[: len(coords)]
         columns["time"] = fixes.times(
-            whens, report, lambda i: report.warn(_BAD_TIME, whens[i], line)
+            whens,
+            report,
+            lambda i: report.add(FIX_FIELD_UNREADABLE(field="time", text=whens[i], line=line)),
         )
     for array in track.iter("{*}SimpleArrayData"):
         name, values = array.get("name") or "data", [value.text for value in array]
         if len(values) == len(coords) and name not in ("lat", "lon", "time"):
             columns[name] = fixes.numbers(values)
         else:
-            report.warn(
-                "a channel that does not match its track is left out", name, array.sourceline
-            )
-    return _sound(columns, coords, track, report)
+            report.add(CHANNEL_MISMATCH(channel=name, line=array.sourceline))
+    return _located(columns, coords, track, report, FIX_WITHOUT_POSITION)
 
 
 def _tuples(element: Element) -> list[str]:
@@ -98,12 +133,16 @@ def _columns(tuples: list[str], separator: str | None) -> Columns:
     return {"lon": lon, "lat": lat, "gnss_altitude": heights}
 
 
-def _sound(columns: Columns, texts: list[str], element: Element, report: Report) -> Columns:
+def _located(
+    columns: Columns, texts: list[str], element: Element, report: Report, skipped: FindingType
+) -> Columns:
+    """The rows that have a position. The others are reported as `skipped`."""
+
     def complain(index: int) -> None:
         if texts[index].strip():
-            report.error(_BAD_POSITION, texts[index][:60], element.sourceline)
+            report.add(skipped(text=texts[index][:60], line=element.sourceline))
         else:
-            report.note("times without a position are passed over", "", element.sourceline)
+            report.add(_TIME_WITHOUT_POSITION(line=element.sourceline))
 
     return fixes.on_earth(columns, complain)
 
@@ -116,6 +155,6 @@ def _gpsdump_times(placemark: Element, count: int, report: Report) -> Columns:
     first = fixes.times([info.get("time_of_first_point")], report, lambda _: None)[0]
     seconds = fixes.numbers((xml.text_of(info, "SecondsFromTimeOfFirstPoint") or "").split())
     if len(seconds) != count or not (np.abs(seconds) < 1e7).all():
-        report.warn("GpsDump's times do not match the line, and are left out", "", info.sourceline)
+        report.add(_GPSDUMP_TIMES(line=info.sourceline))
         return {}
     return {"time": first + (seconds * 1000).astype("timedelta64[ms]")}

@@ -20,14 +20,15 @@ def line_style(rgb: str, width: float, opacity: float = 1.0) -> str:
     return f"<LineStyle>{colour(rgb, opacity)}<width>{width}</width></LineStyle>"
 
 
-def data(sort: str, properties: Mapping[str, Any] | None = None) -> str:
-    fields = {MARK: sort, **(properties or {})}
+def data(role: str, properties: Mapping[str, Any] | None = None) -> str:
+    """ExtendedData that marks a feature as ours, in this role, and holds its properties."""
+    fields = {MARK: role, **(properties or {})}
     inner = (f'<Data name="{k}">{element("value", as_text(v))}</Data>' for k, v in fields.items())
     return f"<ExtendedData>{''.join(inner)}</ExtendedData>"
 
 
 def balloon(text: str | None, figures: Mapping[str, str] | None = None) -> str:
-    """Google Earth shows a description as HTML, so text is escaped for that and then for XML."""
+    """A description with a table of figures. It is shown as HTML, so text is escaped twice."""
     rows = "".join(
         f"<tr><td><b>{escape(label)}</b></td><td>{escape(value)}</td></tr>"
         for label, value in (figures or {}).items()
@@ -47,7 +48,7 @@ def decoration_folder(name: str) -> str:
 
 
 def coordinates(points: Iterable[Sequence[float | None]]) -> str:
-    """From latitude, longitude and perhaps height."""
+    """A coordinates element, from points of latitude, longitude and perhaps height."""
     tuples = (
         ",".join(decimal(value) for value in (lon, lat, *height) if value is not None)
         for lat, lon, *height in points

@@ -1,12 +1,14 @@
-"""The items that one placemark holds."""
+"""Reads the waypoints, lines and airspace that one placemark holds."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
-from varioport import Level
+from varioport import Level, Report
+from varioport.findings import FindingType, Impact, Message, SkippedRecord
 from varioport.model import (
     Airspace,
     Item,
@@ -17,19 +19,47 @@ from varioport.model import (
     Track,
     Waypoint,
 )
-from varioport.plugin import Source
 from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
 from varioport.toolkit.reading import xml
+from varioport.toolkit.reading.fields import Ledger
+from varioport.toolkit.reading.findings import WAYPOINT_SKIPPED
 from varioport.toolkit.reading.xml import Element
-from varioport_plugins.formats.geojson.polygons import airspace_from
-from varioport_plugins.formats.geojson.properties import MARK, TrackFacts, enrich, route_along
-from varioport_plugins.formats.kml.lines import line_columns, track_columns
+from varioport.toolkit.records import field_types
+from varioport_plugins.formats.geojson.polygons import HOLE_FILLED, airspace_from, airspace_keys
+from varioport_plugins.formats.geojson.properties import (
+    MARK,
+    TrackFacts,
+    enrich,
+    lowered,
+    route_along,
+)
+from varioport_plugins.formats.geojson.unused_properties import UnusedProperties
+from varioport_plugins.formats.kml import vocabulary
+from varioport_plugins.formats.kml.heights import HeightConverter, altitude_mode, is_above_ground
+from varioport_plugins.formats.kml.lines import line_columns, track_columns, with_height_reference
 
 _Face = tuple[Element, list[Waypoint]]
+_NO_POSITION = FindingType(
+    "kml-placemark-without-position",
+    Impact.MINOR,
+    "a placemark without a position is passed over",
+    "{name}",
+)
+
+
+class FileContext(NamedTuple):
+    """What the placemarks of one file share. With `names_in_data`, a property has their names."""
+
+    report: Report
+    ledger: Ledger
+    unused: UnusedProperties
+    heights: HeightConverter
+    names_in_data: bool
 
 
 def data_of(element: Element) -> dict[str, str]:
+    """The properties in a feature's ExtendedData."""
     data = {}
     for extended in element.iterfind("{*}ExtendedData"):
         for field in extended.iter("{*}Data", "{*}SimpleData"):
@@ -39,16 +69,28 @@ def data_of(element: Element) -> dict[str, str]:
 
 
 class Placemark:
-    def __init__(self, element: Element, stand_in_name: str, source: Source) -> None:
+    """One placemark. `is_ours` says that Varioport wrote it, so its properties are model fields."""
+
+    def __init__(self, element: Element, stand_in_name: str, context: FileContext) -> None:
         self.element, self.line = element, element.sourceline
-        self.given_name = xml.text_of(element, "name")
-        self._name, self._report = self.given_name or stand_in_name, source.report
+        self._context, self._report = context, context.report
         self._data = data_of(element)
+        self._facts = lowered(self._data)
+        self.given_name = xml.text_of(element, "name")
+        if context.names_in_data or not self.given_name:
+            self.given_name = (
+                context.unused.name_in({"name": self.given_name or ""} | self._facts) or None
+            )
+        self._name = self.given_name or xml.text_of(element, "name") or stand_in_name
         self.is_ours = MARK in self._data
         self._shapes: dict[str, list[Element]] = defaultdict(list)
         self._collect(element)
         self.is_point = list(self._shapes) == ["Point"] and len(self._shapes["Point"]) == 1
         self.is_line = bool(self._shapes) and self._shapes.keys() <= {"LineString", "Track"}
+
+    @property
+    def point(self) -> Element:
+        return self._shapes["Point"][0]
 
     @cached_property
     def when(self) -> str | None:
@@ -56,18 +98,24 @@ class Placemark:
 
     @cached_property
     def segments(self) -> list[Columns]:
-        segments = [track_columns(track, self._report) for track in self._shapes["Track"]]
-        return segments + [self._columns(line) for line in self._shapes["LineString"]]
+        parts = [(track_columns(each, self._report), each) for each in self._shapes["Track"]]
+        parts += [(self._columns(each), each) for each in self._shapes["LineString"]]
+        # Our own flights hold altitudes above the sea, however they are drawn.
+        is_drawn_only = self._data.get(MARK) == "track"
+        return [
+            with_height_reference(columns, not is_drawn_only and is_above_ground(shape))
+            for columns, shape in parts
+        ]
 
     @property
     def is_outline(self) -> bool:
-        """A closed line draws an area; a circle in a thermal never ends just where it began."""
+        """Whether it is a closed line. A circle in a thermal never ends just where it began."""
         lat, lon = self.segments[0]["lat"], self.segments[0]["lon"]
         is_closed = len(lat) > 3 and (lat[0], lon[0]) == (lat[-1], lon[-1])
         return is_closed and len(set(zip(lat, lon, strict=True))) > 2
 
     def timed_segments(self) -> list[Columns]:
-        """For a piece of a flight, whose placemark may say when it begins and ends."""
+        """The segments, with the placemark's own start and end as the times of a line's ends."""
         line = self.segments[0]
         if not self.when or "time" in line or len(self.segments) > 1 or len(line["lat"]) < 2:
             return self.segments
@@ -76,7 +124,7 @@ class Placemark:
         return [line | {"time": fixes.times(moments, self._report, lambda _: None)}]
 
     def _moment(self, parent: str, tag: str) -> str | None:
-        """A year or a date alone is no time of a fix."""
+        """The time in this element. A year or a date alone does not count."""
         text = (self.element.findtext(f"{{*}}{parent}/{{*}}{tag}") or "").strip()
         return text if ":" in text else None
 
@@ -100,20 +148,42 @@ class Placemark:
                 self._shapes["LineString" if name == "LinearRing" else name].append(child)
 
     def items(self) -> list[Item]:
+        """Its items, to which its findings belong. All else in it is accounted for."""
         if not self._shapes:
-            self._report.warn(
-                "a placemark without a position is passed over", self._name, self.line
-            )
-        return [*self._waypoints(), *self._lines(), *self._airspaces()]
+            self._report.add(_NO_POSITION(name=self._name, line=self.line))
+        with self._report.collect() as found:
+            items: list[Item] = [*self._waypoints(), *self._lines(), *self._airspaces()]
+        self._report.assign(found, items or None)
+        critical = ["Placemark"] if self._shapes["Polygon"] else []
+        self._context.ledger.check_tree(self.element, vocabulary.PLACEMARK, critical)
+        used = {MARK}.union(*map(self._keys_used_by, items))
+        unused = {key: text for key, text in self._facts.items() if key not in used}
+        self._context.unused.count(unused, items, is_named=bool(self.given_name))
+        return items
+
+    def _keys_used_by(self, item: Item) -> Iterable[str]:
+        if isinstance(item, Airspace):
+            return airspace_keys(self._facts)
+        if isinstance(item, Track):
+            return ("description", *field_types(TrackFacts)) if self.is_ours else ()
+        fields = field_types(type(item)).keys() & self._data.keys()
+        return fields if self.is_ours else fields - {"description"}
+
+    def _above_sea(self, segments: list[Columns]) -> list[Columns]:
+        return self._context.heights.above_sea(segments, self._name, self.line)
 
     def _columns(self, geometry: Element) -> Columns:
         return line_columns(geometry, self.element, self._report)
 
     def _waypoints(self) -> Iterator[Waypoint]:
         for point in self._shapes["Point"]:
-            found = _points(self._columns(point))
+            columns = with_height_reference(self._columns(point), is_above_ground(point))
+            found = _points(*self._above_sea([columns]))
             if not found:
-                self._report.error("waypoint skipped: no usable position", self._name, self.line)
+                record, cause = SkippedRecord("waypoints"), Message("no usable position")
+                self._report.add(
+                    WAYPOINT_SKIPPED(item=record, cause=cause, record=self._name, line=self.line)
+                )
             description, extras = self._described()
             if self.when and (
                 moment := fixes.times([self.when], self._report, lambda _: None).item()
@@ -130,7 +200,7 @@ class Placemark:
                 yield enrich(named, self._data, self._report, ("name", "position", "description"))
 
     def _lines(self) -> Iterator[Route | Track]:
-        if not (segments := self.segments):
+        if not (segments := self._above_sea(self.segments)):
             return
         description, extras = self._described()
         if self._data.get(MARK) == "route":
@@ -148,16 +218,16 @@ class Placemark:
         # Ours give the outline first; the others are the floor and walls of its volume.
         polygons = self._shapes["Polygon"][: 1 if self.is_ours else None]
         by_outline: dict[frozenset[Position], list[_Face]] = defaultdict(list)
-        known = len(self._report.entries)
-        for polygon in polygons:
-            outer = polygon.find("{*}outerBoundaryIs")
-            corners = _points(self._columns(polygon if outer is None else outer))
-            outline = frozenset(corner.position for corner in corners)
-            if len(polygons) == 1 or len(outline) != 2:  # else it is a wall
-                by_outline[outline].append((polygon, corners))
-            if polygon.find("{*}innerBoundaryIs") is not None:
-                self._report.warn("a hole in a polygon is filled", self._name, self.line)
-        lost = any(entry.level is Level.ERROR for entry in self._report.entries[known:])
+        with self._report.collect() as found:
+            for polygon in polygons:
+                outer = polygon.find("{*}outerBoundaryIs")
+                corners = _points(self._columns(polygon if outer is None else outer))
+                outline = frozenset(corner.position for corner in corners)
+                if len(polygons) == 1 or len(outline) != 2:  # else it is a wall
+                    by_outline[outline].append((polygon, corners))
+                if polygon.find("{*}innerBoundaryIs") is not None:
+                    self._report.add(HOLE_FILLED(name=self._name, line=self.line))
+        lost = any(finding.level is Level.ERROR for finding in found)
         for faces in by_outline.values():
             ring = [corner.position for corner in faces[0][1]]
             place = self._report, self.line, _drawn_limits(faces)
@@ -174,12 +244,12 @@ def _points(columns: Columns) -> list[Waypoint]:
 
 
 def _drawn_limits(faces: list[_Face]) -> tuple[Limit, Limit] | None:
-    """From one outline at several heights. One that is extruded stands on the ground."""
-    references = {"absolute": Reference.MSL, "relativeToGround": Reference.GROUND}
+    """The limits of one outline at several heights. If extruded, it starts on the ground."""
     levels = set()
     for polygon, corners in faces:
         heights = [corner.elevation or 0 for corner in corners]
-        reference = references.get(xml.text_of(polygon, "altitudeMode") or "")
+        reference = Reference.MSL if altitude_mode(polygon) == "absolute" else None
+        reference = Reference.GROUND if is_above_ground(polygon) else reference
         is_raised = reference and any(heights)
         if reference and is_raised:
             levels.add(Limit(reference, max(heights), "m"))

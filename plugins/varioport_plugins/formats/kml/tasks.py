@@ -1,4 +1,4 @@
-"""Routes, with their points, zones and shortest line as decoration."""
+"""Writes routes, with their points, zones and shortest line as decoration."""
 
 from itertools import pairwise, starmap
 

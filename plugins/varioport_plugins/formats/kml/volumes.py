@@ -1,4 +1,4 @@
-"""Airspace as volumes from floor to ceiling."""
+"""Writes airspace as volumes from floor to ceiling."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +8,6 @@ from typing import NamedTuple
 from varioport.model import Airspace, Limit, Reference
 from varioport.plugin import Target
 from varioport.toolkit.geometry import outline
-from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.writing.xml import decimal
 from varioport_plugins.cartography.colours import airspace_colour
 from varioport_plugins.formats.geojson.polygons import airspace_properties
@@ -17,7 +16,7 @@ from varioport_plugins.formats.kml import markup
 _DRAWN_TOP = 10_000.0  # metres, for a ceiling that is unlimited or unknown
 
 
-class _Level(NamedTuple):
+class _DrawnHeight(NamedTuple):
     metres: float
     mode: str
     caveat: str | None = None
@@ -44,20 +43,20 @@ def write_airspaces(airspaces: Sequence[Airspace], target: Target) -> None:
         markup.put(target, f"<Folder>{markup.heading(title)}\n", *placemarks, "</Folder>\n")
 
 
-def _level(limit: Limit, otherwise: float) -> _Level:
+def _drawn_height(limit: Limit, otherwise: float) -> _DrawnHeight:
     if limit.metres is None:
-        return _Level(otherwise, "absolute", f"{limit} is drawn at {otherwise:.0f} m")
+        return _DrawnHeight(otherwise, "absolute", f"{limit} is drawn at {otherwise:.0f} m")
     if limit.reference is Reference.GROUND:
-        return _Level(limit.metres, "relativeToGround")
+        return _DrawnHeight(limit.metres, "relativeToGround")
     if limit.reference is Reference.FLIGHT_LEVEL:
-        return _Level(limit.metres, "absolute", f"{limit} is drawn at standard pressure")
-    return _Level(limit.metres, "absolute")
+        return _DrawnHeight(limit.metres, "absolute", f"{limit} is drawn at standard pressure")
+    return _DrawnHeight(limit.metres, "absolute")
 
 
 def _placemark(airspace: Airspace, *, rich: bool) -> str:
     drawn = at_sea_level(airspace)
-    floor = _level(drawn.floor, 0)
-    ceiling = _level(drawn.ceiling, max(_DRAWN_TOP, floor.metres + 1000))
+    floor = _drawn_height(drawn.floor, 0)
+    ceiling = _drawn_height(drawn.ceiling, max(_DRAWN_TOP, floor.metres + 1000))
     corners = [f"{decimal(lon)},{decimal(lat)}" for lat, lon in outline(airspace.boundary).tolist()]
     corners.append(corners[0])
     caveats = [floor.caveat, ceiling.caveat]
@@ -94,11 +93,11 @@ def _placemark(airspace: Airspace, *, rich: bool) -> str:
     )
 
 
-def _mode(level: _Level) -> str:
+def _mode(level: _DrawnHeight) -> str:
     return f"<altitudeMode>{level.mode}</altitudeMode>"
 
 
-def _lid(corners: list[str], level: _Level, extrude: str = "") -> str:
+def _lid(corners: list[str], level: _DrawnHeight, extrude: str = "") -> str:
     return _polygon([f"{corner},{level.metres:.0f}" for corner in corners], extrude + _mode(level))
 
 

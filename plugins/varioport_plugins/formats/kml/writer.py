@@ -1,3 +1,5 @@
+"""Writes KML and KMZ."""
+
 from typing import BinaryIO, cast
 
 from varioport.model import Dataset, Waypoint

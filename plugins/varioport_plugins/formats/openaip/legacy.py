@@ -1,13 +1,18 @@
-"""The XML of .aip files."""
+"""Reads openAIP's former XML format, whose files end in .aip or .xml."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from varioport import Airspace, Dataset, FormatError, Position, Report, Waypoint
-from varioport.model import Item, Limit, Ring
+from varioport.findings import FindingType, Impact, Message, SkippedRecord
+from varioport.model import Item, Limit, Origin, Ring
 from varioport.plugin import Source
-from varioport.toolkit.limits import parse_limit
+from varioport.toolkit.limits import read_limit
 from varioport.toolkit.reading import xml
+from varioport.toolkit.reading.dates import stated_date
+from varioport.toolkit.reading.fields import Ledger
+from varioport.toolkit.reading.findings import CLASS_MISSING
 from varioport.toolkit.reading.xml import Element
 from varioport.toolkit.units import number
 from varioport_plugins.formats.geojson.openaip.places import place
@@ -20,31 +25,74 @@ _AIRPORTS |= {"AD_MIL": 5, "LIGHT_AIRCRAFT": 6, "HELI_CIVIL": 7, "AD_CLOSED": 8,
 _AIRPORTS |= {"AF_WATER": 10}
 _SURFACES = {"ASPH": 0, "CONC": 1, "GRAS": 2, "SAND": 3, "WATE": 4, "GRVL": 12, "SOIL": 13}
 _UNITS = {"": 0, "M": 0, "F": 1, "FT": 1}
+_KILOHERTZ = 1
+
+_PLACE = {"NAME", "COUNTRY", "GEOLOCATION", "ID", "IDENTIFIER", "VERSION"}
+_LIMIT = {"@REFERENCE", "ALT"}
+# What is read, and what is known to add nothing that a waypoint or an airspace could hold.
+_VOCABULARY = {
+    "OPENAIP": {"@VERSION", "@DATAFORMAT", "AIRSPACES", "WAYPOINTS", "NAVAIDS", "HOTSPOTS"},
+    "AIRSPACES": {"ASP"},
+    "WAYPOINTS": {"AIRPORT"},
+    "NAVAIDS": {"NAVAID"},
+    "HOTSPOTS": {"HOTSPOT"},
+    "ASP": {
+        *("@CATEGORY", "VERSION", "ID", "COUNTRY", "NAME"),
+        *("ALTLIMIT_TOP", "ALTLIMIT_BOTTOM", "GEOMETRY"),
+    },
+    "ALTLIMIT_TOP": _LIMIT,
+    "ALTLIMIT_BOTTOM": _LIMIT,
+    "ALT": {"@UNIT"},
+    "GEOMETRY": {"POLYGON"},
+    "AIRPORT": _PLACE | {"@TYPE", "ICAO", "RADIO", "RWY"},
+    "NAVAID": _PLACE | {"@TYPE", "RADIO", "PARAMS"},
+    "HOTSPOT": _PLACE,
+    "GEOLOCATION": {"LAT", "LON", "ELEV"},
+    "RADIO": {"@CATEGORY", "FREQUENCY", "CHANNEL", "TYPE", "TYPESPEC", "DESCRIPTION"},
+    "RWY": {"@OPERATIONS", "NAME", "SFC", "LENGTH", "WIDTH", "STRENGTH", "DIRECTION"},
+}
+
+_ITEM_SKIPPED = FindingType(
+    "openaip-item-unreadable", Impact.SKIPPED, "item skipped", "{name}: {cause}"
+)
+_NO_REFERENCE = FindingType(
+    "openaip-limit-without-reference",
+    Impact.ALTERED,
+    "a limit has no reference, so the wider is used",
+    "{name}: {text}",
+    columns={"name": "Airspace", "text": "Read as"},
+)
 
 
 def read(source: Source) -> Dataset:
-    root = xml.parse(source)
+    root, report = xml.parse(source), source.report
     if xml.name_of(root) != "OPENAIP":
-        raise FormatError(f"not openAIP: its root is <{xml.name_of(root)}>")
+        raise FormatError(Message("not openAIP: its root is <{name}>", name=xml.name_of(root)))
     items: list[Item] = []
     for element in root.iter("{*}ASP", "{*}AIRPORT", "{*}NAVAID", "{*}HOTSPOT"):
         name = xml.text_of(element, "NAME") or f"Item at line {element.sourceline}"
-        reader = _airspace if xml.name_of(element) == "ASP" else _waypoint
+        is_airspace = xml.name_of(element) == "ASP"
         try:
-            items.append(reader(element, name, source.report))
+            with report.collect() as found:
+                items.append((_airspace if is_airspace else _waypoint)(element, name, report))
+            report.assign(found, items[-1])
         except ValueError as error:
-            source.report.error("item skipped", f"{name}: {error}", element.sourceline)
-    return supply_limits(Dataset.of(items), source)
+            record = SkippedRecord("airspaces" if is_airspace else "waypoints")
+            report.add(_ITEM_SKIPPED(item=record, name=name, cause=error, line=element.sourceline))
+    with Ledger(report) as ledger:
+        ledger.check_tree(root, _VOCABULARY, critical=["ASP"])
+    origin = Origin(source.name, stated_date(source.head.partition("<OPENAIP")[0]))
+    return supply_limits(replace(Dataset.of(items), origins=(origin,)), source)
 
 
 def _airspace(element: Element, name: str, report: Report) -> Airspace:
     pairs = (element.findtext("{*}GEOMETRY/{*}POLYGON") or "").split(",")
     points = [_position(pair) for pair in pairs if pair.strip()]
     if len(set(points)) < 3:
-        raise ValueError("fewer than three points make no area")
+        raise ValueError(Message("fewer than three points make no area"))
     category = _word(element, "CATEGORY")
     if not category:
-        report.warn("no class", name, element.sourceline)
+        report.add(CLASS_MISSING(name=name, line=element.sourceline))
     is_class = re.fullmatch("[A-G]?", category)
     return Airspace(
         name,
@@ -59,7 +107,9 @@ def _airspace(element: Element, name: str, report: Report) -> Airspace:
 
 def _position(pair: str) -> Position:
     if len(values := pair.split()) != 2:
-        raise ValueError(f"{pair.strip()[:40]!r} is not a longitude and a latitude")
+        raise ValueError(
+            Message("{text!r} is not a longitude and a latitude", text=pair.strip()[:40])
+        )
     return Position.checked(number(values[1]), number(values[0]))
 
 
@@ -75,16 +125,12 @@ def _limit(element: Element, name: str, report: Report, *, floor: bool) -> Limit
     if unit != "FL" and not reference:
         # Of the two that it could be, the one that protects more airspace.
         reference = "GND" if value == "0" or not floor else "MSL"
-        detail = f"{name}: {value} {unit} {reference}"
-        report.warn("a limit has no reference, so the wider is used", detail, element.sourceline)
+        report.add(
+            _NO_REFERENCE(name=name, text=f"{value} {unit} {reference}", line=element.sourceline)
+        )
     text = f"FL{value}" if unit == "FL" else f"{value} {unit} {reference}"
-    limit, doubt, unitless = parse_limit(
-        "GND" if (value, reference) == ("0", "GND") else text, floor=floor
-    )
-    if doubt or unitless:
-        problem = doubt or "a limit without a unit is read as feet"
-        report.warn(problem, f"{name}: {text}", element.sourceline)
-    return limit
+    text = "GND" if (value, reference) == ("0", "GND") else text
+    return read_limit(text, name, report, floor=floor, line=element.sourceline).limit
 
 
 def _waypoint(element: Element, name: str, report: Report) -> Waypoint:
@@ -97,8 +143,20 @@ def _waypoint(element: Element, name: str, report: Report) -> Waypoint:
     if xml.name_of(element) == "AIRPORT":
         facts |= _airport(element)
     elif xml.name_of(element) == "NAVAID":
-        facts["identifier"] = xml.text_of(element, "ID")
+        facts |= _navaid(element)
     return place(Waypoint(name, position, line=element.sourceline), facts, "", report)
+
+
+def _navaid(element: Element) -> dict[str, Any]:
+    frequency = (element.findtext("{*}RADIO/{*}FREQUENCY") or "").strip()
+    is_in_kilohertz = "NDB" in _word(element, "TYPE")
+    radio = {"value": frequency, "unit": _KILOHERTZ if is_in_kilohertz else None}
+    return {
+        "identifier": xml.text_of(element, "ID"),
+        "type": _word(element, "TYPE"),
+        "frequency": radio if frequency else None,
+        "channel": (element.findtext("{*}RADIO/{*}CHANNEL") or "").strip(),
+    }
 
 
 def _airport(element: Element) -> dict[str, Any]:

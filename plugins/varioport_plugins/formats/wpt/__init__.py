@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from varioport.plugin import Format, hookimpl, lazy
 from varioport.toolkit.names import NameRules
 
-SHORT_NAMES = NameRules(
-    8, " "
-)  # some programs read these files by column, and some split at spaces
+# Some programs read these files by column, and some split at spaces.
+SHORT_NAMES = NameRules(8, " ")
 
 
 def _format(name: str, title: str, signs: str, module: str, keeps: tuple[str, ...] = ()) -> Format:

@@ -5,8 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from varioport import Dataset, Position, Report, Waypoint
+from varioport.findings import FindingType, Impact, Message
 from varioport.plugin import Source, Target
 from varioport.toolkit.coordinates import signed
+from varioport.toolkit.reading.fields import Ledger
 from varioport.toolkit.units import number
 from varioport_plugins.formats.wpt import common
 
@@ -18,10 +20,13 @@ _LINE = re.compile(
     r"(?: \S+-\S+-\S+ \S+:\S+)?(?: (?P<elevation>-?\d+(?:[.,]\d+)?))?(?: (?P<description>.*))?"
 )
 _RADIUS_FIELD = 8
+_ROUTE_HEADING = FindingType(
+    "compegps-route-as-waypoints", Impact.NOTE, "a route is read as its waypoints, without its name"
+)
 
 
 def read(source: Source) -> Dataset:
-    points, radii = [], {}
+    points, radii, ledger = [], {}, Ledger(source.report)
     for line, text in source.lines():
         key, _, rest = " ".join(text.split()).partition(" ")
         if key.upper() == "G":
@@ -31,8 +36,11 @@ def read(source: Source) -> Dataset:
         elif key == "w" and points:
             with suppress(ValueError, IndexError):
                 radii[points[-1][0]] = number(rest.split(",")[_RADIUS_FIELD])
+        elif key == "R":
+            source.report.add(_ROUTE_HEADING(line=line))
         elif key.upper() != "U":
-            source.report.note("lines that hold no waypoint are passed over", key[:20], line)
+            ledger.unknown(key[:20], line=line)
+    ledger.close()
     waypoints = common.read_lines(source, points, _decode).waypoints
     return Dataset(
         tuple(replace(w, radius=max(radii.get(w.line or 0, 0), 0) or None) for w in waypoints)
@@ -42,7 +50,7 @@ def read(source: Source) -> Dataset:
 def _decode(text: str, line: int, report: Report) -> Waypoint:
     match = _LINE.fullmatch(text)
     if not match:
-        raise ValueError("no position")
+        raise ValueError(Message("no position"))
     if match["zone"]:
         position = common.from_utm(match, line, report)
     else:

@@ -4,10 +4,13 @@ import re
 from collections.abc import Callable
 
 from varioport import Dataset, Position, Report, Waypoint
+from varioport.findings import FindingType, Impact, Message
 from varioport.plugin import Source, Target
 from varioport.toolkit.coordinates import signed, split
 from varioport.toolkit.names import fit_names
-from varioport.toolkit.text import one_line
+from varioport.toolkit.reading.findings import TEXT_ABOVE_HEADER
+from varioport.toolkit.text import excerpt, one_line
+from varioport.toolkit.utm import to_utm
 from varioport_plugins.formats.wpt import SHORT_NAMES, common
 
 _ANGLE = r"(\d{1,3}) +(\d{1,2}) +(\d{1,2}(?:[.,]\d+)?)"
@@ -16,6 +19,14 @@ _LINE = re.compile(
     r"(?: +(?P<elevation>-?\d+(?:[.,]\d+)?))?(?: +(?P<description>.*))?"
 )
 
+_RENAMED = FindingType(
+    "wpt-renamed",
+    Impact.MINOR,
+    "renamed to 8 characters without spaces; the description has the full name",
+    "{item} > {short}",
+)
+_LEFT_OUT = FindingType("wpt-outside-utm", Impact.SKIPPED, "waypoint left out: {cause}", "{item}")
+
 
 def read(source: Source) -> Dataset:
     lines = list(source.lines())
@@ -23,14 +34,14 @@ def read(source: Source) -> Dataset:
         (i + 1 for i, (_, text) in enumerate(lines) if text.lower().startswith("$format")), 0
     )
     if first > 1:
-        source.report.note("lines above the header are passed over")
+        source.report.add(TEXT_ABOVE_HEADER(text=excerpt(lines[0][1]), line=lines[0][0]))
     return common.read_lines(source, lines[first:], _decode)
 
 
 def _decode(text: str, line: int, report: Report) -> Waypoint:
     match = _LINE.fullmatch(" ".join(text.split()))
     if not match:
-        raise ValueError("no position")
+        raise ValueError(Message("no position"))
     if match["geo"]:
         position = Position.checked(
             _angle(*match.group(3, 4, 5, 6)), _angle(*match.group(7, 8, 9, 10))
@@ -44,7 +55,7 @@ def _decode(text: str, line: int, report: Report) -> Waypoint:
 def _angle(hemisphere: str, *parts: str) -> float:
     degrees, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
     if max(minutes, seconds) > 60:
-        raise ValueError("over 60 minutes or seconds")
+        raise ValueError(Message("over 60 minutes or seconds"))
     return signed(degrees + minutes / 60 + seconds / 3600, hemisphere)
 
 
@@ -63,9 +74,7 @@ def write_geo(dataset: Dataset, target: Target) -> None:
 
 
 def write_utm(dataset: Dataset, target: Target) -> None:
-    _write(
-        dataset, target, "$FormatUTM", lambda p: " {}   {:07}   {:07} ".format(*common.to_utm(p))
-    )
+    _write(dataset, target, "$FormatUTM", lambda p: " {}   {:07}   {:07} ".format(*to_utm(p)))
 
 
 def _short_name(waypoint: Waypoint) -> str:
@@ -80,10 +89,7 @@ def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Posit
     for waypoint, name in zip(dataset.waypoints, names, strict=True):
         description = waypoint.description or ""
         if name != waypoint.name:
-            report.warn(
-                "renamed to 8 characters without spaces; the description has the full name",
-                f"{waypoint.name} > {name}",
-            )
+            report.add(_RENAMED(item=waypoint, short=name))
             description = (
                 description if waypoint.name in description else f"{waypoint.name} {description}"
             )
@@ -92,5 +98,5 @@ def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Posit
         try:
             lines.append(f"{name:8}{place(waypoint.position)} {height:5}  {description}".rstrip())
         except ValueError as error:
-            report.error(f"waypoint left out: {error}", waypoint.name)
+            report.add(_LEFT_OUT(item=waypoint, cause=error, left_out={"waypoints": 1}))
     target.write_lines(lines)

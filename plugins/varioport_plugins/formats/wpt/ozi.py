@@ -3,12 +3,19 @@
 import re
 
 from varioport import Dataset, Position, Report, Waypoint
+from varioport.findings import FindingType, Impact
 from varioport.plugin import Source, Target
 from varioport.toolkit.units import FOOT, number
 from varioport_plugins.formats.wpt import common
 
 _NO_ELEVATION = -777
 _DESCRIPTION, _PROXIMITY, _ELEVATION = 10, 13, 14
+_DECIMAL_COMMAS = FindingType(
+    "ozi-decimal-commas", Impact.MINOR, "a position is read with decimal commas", "{name}"
+)
+_COMMA_IN_TEXT = FindingType(
+    "ozi-comma-in-description", Impact.MINOR, "a comma is read as part of the description", "{name}"
+)
 
 
 def read(source: Source) -> Dataset:
@@ -47,10 +54,10 @@ def _rejoin(fields: list[str], line: int, report: Report) -> None:
         fields[2:6] = ".".join(fields[2:4]), ".".join(fields[4:6])
         if re.fullmatch(r"\d{5},\d{2,}", ",".join(fields[4:6])):  # the date, in days
             del fields[5]
-        report.warn("a position is read with decimal commas", fields[1], line)
+        report.add(_DECIMAL_COMMAS(name=fields[1], line=line))
     while not re.fullmatch(r"\d?", fields[_DESCRIPTION + 1]):
         fields[_DESCRIPTION] += f", {fields.pop(_DESCRIPTION + 1)}"
-        report.warn("a comma is read as part of the description", fields[1], line)
+        report.add(_COMMA_IN_TEXT(name=fields[1], line=line))
 
 
 def write_ozi(dataset: Dataset, target: Target) -> None:

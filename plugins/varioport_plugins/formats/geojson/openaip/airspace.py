@@ -1,4 +1,4 @@
-"""openAIP's numbered classes and types as the words of OpenAir, and its other facts."""
+"""Reads openAIP's airspace properties. Its numbered classes and types become OpenAir's words."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -7,8 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from varioport import Airspace, Report
+from varioport.findings import FindingType, Impact, Message
 from varioport.model import Activation
-from varioport.toolkit.reading.json import WRONG_SHAPE
+from varioport.toolkit.reading.json import WRONG_SHAPE, explain
 from varioport_plugins.formats.geojson.openaip.values import (
     BOOKKEEPING,
     by_priority,
@@ -18,6 +19,7 @@ from varioport_plugins.formats.geojson.openaip.values import (
     structure,
     text_of,
 )
+from varioport_plugins.formats.geojson.properties import PROPERTY_UNREADABLE
 
 _CLASSES = dict(enumerate("ABCDEFG")) | {8: "UNC"}
 _TYPES = dict(
@@ -49,10 +51,36 @@ AIRSPACE_KEYS = {
     *BOOKKEEPING,
 }
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_LIMIT_KEYS = {"value", "unit", "referenceDatum"}
+_NESTED_KEYS = {
+    **dict.fromkeys(("upperlimit", "lowerlimit", "upperlimitmax", "lowerlimitmin"), _LIMIT_KEYS),
+    "frequencies": {"_id", "value", "unit", "type", "name", "primary", "publicUse", "remarks"},
+    "transpondersettings": {"_id", "code", "primary", "remarks"},
+    "hoursofoperation": {"operatingHours", "remarks"},
+    "operatingHours": {
+        *("_id", "dayOfWeek", "startTime", "endTime", "sunrise", "sunset", "byNotam"),
+        *("publicHolidaysExcluded", "remarks"),
+    },
+}
+_UNKNOWN_TYPE = FindingType(
+    "openaip-unknown-type",
+    Impact.ALTERED,
+    "a class or type is not known, and is kept as CUSTOM",
+    "{name}: {codes}",
+)
 
 
-def described(airspace: Airspace, facts: Mapping[str, Any], report: Report) -> Airspace:
-    """The airspace with what openAIP says of it, under keys in lower case."""
+def unknown_nested_keys(facts: Mapping[str, Any]) -> Iterator[str]:
+    """The paths of the keys, inside an airspace's limits, radios and hours, that are not known."""
+    for name in facts.keys() & _NESTED_KEYS.keys():
+        for entry in facts[name] if isinstance(facts[name], list) else [facts[name]]:
+            if isinstance(entry, dict):
+                unknown = [*(entry.keys() - _NESTED_KEYS[name]), *unknown_nested_keys(entry)]
+                yield from (f"{name}/{key}" for key in unknown)
+
+
+def with_openaip_facts(airspace: Airspace, facts: Mapping[str, Any], report: Report) -> Airspace:
+    """The airspace with the class, type, radios and times in `facts`, whose keys are lower case."""
     fields: dict[str, Any] = {}
     extras: dict[str, str | None] = {}
     for reader in (_class_and_type, _radio, _transponder, _activation, _conditions, _hours):
@@ -60,10 +88,12 @@ def described(airspace: Airspace, facts: Mapping[str, Any], report: Report) -> A
             for key, value in reader(facts):
                 (extras if key.startswith("openaip.") else fields)[key] = value
         except WRONG_SHAPE as error:
-            report.warn("a property is not understood", f"{airspace.name}: {error}", airspace.line)
+            report.add(
+                PROPERTY_UNREADABLE(name=airspace.name, cause=explain(error), line=airspace.line)
+            )
     if fields.get("type") == "CUSTOM":
-        detail = f"{airspace.name}: {extras['openaip.type']}"
-        report.warn("a class or type is not known, and is kept as CUSTOM", detail, airspace.line)
+        codes = extras.get("openaip.type") or "CUSTOM"
+        report.add(_UNKNOWN_TYPE(name=airspace.name, codes=codes, line=airspace.line))
     return replace(airspace, **fields, extras={k: text for k, text in extras.items() if text})
 
 
@@ -104,7 +134,7 @@ def _transponder(facts: Mapping[str, Any]) -> _Facts:
 def _activation(facts: Mapping[str, Any]) -> _Facts:
     start, end = (_moment(facts.get(key)) for key in ("activefrom", "activeuntil"))
     if start and end and end < start:
-        raise ValueError("it ends before it starts, so it is taken as always active")
+        raise ValueError(Message("it ends before it starts, so it is taken as always active"))
     if start or end:
         yield "activations", (Activation(start, end),)
 

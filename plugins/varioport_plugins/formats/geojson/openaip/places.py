@@ -1,5 +1,6 @@
-"""Airports, flying sites and openAIP's other points. No field names the sort, and `type` has
-another meaning in each.
+"""Reads openAIP's airports, flying sites, navigation aids and other points.
+
+No property says which of these a point is, and `type` has another meaning in each.
 """
 
 import re
@@ -9,7 +10,7 @@ from typing import Any
 
 from varioport import Report, Waypoint
 from varioport.model import Airfield
-from varioport.toolkit.reading.json import WRONG_SHAPE
+from varioport.toolkit.reading.json import WRONG_SHAPE, explain
 from varioport.toolkit.units import number
 from varioport_plugins.formats.geojson.openaip.values import (
     BOOKKEEPING,
@@ -21,6 +22,7 @@ from varioport_plugins.formats.geojson.openaip.values import (
     structure,
     text_of,
 )
+from varioport_plugins.formats.geojson.properties import PROPERTY_UNREADABLE
 
 _AIRPORT_SIGNS = {"traffictype", "icaocode", "runways", "frequencies", "ppr", "winchonly"}
 _SITE_SIGNS = {"suitablewinddirection", "certified", "access"}
@@ -38,19 +40,29 @@ PLACE_KEYS = {
     *_FLAGS,
     *BOOKKEEPING,
 }
+NAVAID_KEYS = {"frequency", "channel", "alignedtruenorth"}
+NAVAID_TYPES = ("DME", "TACAN", "NDB", "VOR", "VOR-DME", "VORTAC", "DVOR", "DVOR-DME", "DVORTAC")
 _Facts = Iterator[tuple[str, Any]]
 
 
+def is_navaid(facts: Mapping[str, Any]) -> bool:
+    return "identifier" in facts and not facts.keys().isdisjoint(NAVAID_KEYS)
+
+
 def is_place(facts: Mapping[str, Any]) -> bool:
+    """Whether a point's properties are openAIP's."""
     elevation = facts.get("elevation")
     is_measured = isinstance(elevation, dict) and {"value", "unit"} <= elevation.keys()
+    is_measured |= is_navaid(facts) and "_id" in facts
     return is_measured or not facts.keys().isdisjoint({"traffictype", "suitablewinddirection"})
 
 
 def place(waypoint: Waypoint, facts: Mapping[str, Any], file_name: str, report: Report) -> Waypoint:
-    """The waypoint with what openAIP says of it, under keys in lower case."""
+    """The waypoint with the kind, elevation and other `facts`, whose keys are in lower case."""
     readers = [_elevation, _general]
-    if facts.keys() & _AIRPORT_SIGNS or re.search(r"(?i)_apt\.\w+$", file_name):
+    if is_navaid(facts):
+        readers += [_navaid]
+    elif facts.keys() & _AIRPORT_SIGNS or re.search(r"(?i)_apt\.\w+$", file_name):
         readers += [_airport, _radio, _runway]
     elif facts.keys() & _SITE_SIGNS or re.search(r"(?i)_hgl\.\w+$", file_name):
         readers += [_site]
@@ -59,7 +71,11 @@ def place(waypoint: Waypoint, facts: Mapping[str, Any], file_name: str, report: 
         try:
             fields.update(reader(facts))
         except WRONG_SHAPE as error:
-            report.warn("a property is not understood", f"{waypoint.name}: {error}", waypoint.line)
+            report.add(
+                PROPERTY_UNREADABLE(
+                    item=waypoint, name=waypoint.name, cause=explain(error), line=waypoint.line
+                )
+            )
     airfield = Airfield(**{key: fields.pop(key, None) for key in vars(Airfield())})
     return replace(waypoint, **fields, airfield=None if airfield == Airfield() else airfield)
 
@@ -80,6 +96,20 @@ def _general(facts: Mapping[str, Any]) -> _Facts:
     flags = [words for key, words in _FLAGS.items() if facts.get(key) is True]
     remarks = " ".join(str(facts.get("remarks") or facts.get("description", "")).split())
     yield "description", "; ".join(filter(None, [unfit, *flags, remarks])) or None
+
+
+def _navaid(facts: Mapping[str, Any]) -> _Facts:
+    """CUP and the instruments know two kinds, so the exact type goes into the description."""
+    type_ = code(facts.get("type"))
+    word = text_of(facts.get("type")) if type_ is None else dict(enumerate(NAVAID_TYPES)).get(type_)
+    if word:
+        yield "kind", next((kind for kind in ("VOR", "NDB") if kind in word), word)
+    channel = f"channel {facts['channel']}" if facts.get("channel") else None
+    remarks = " ".join(str(facts.get("remarks", "")).split())
+    exact = word if word not in ("VOR", "NDB") else None
+    yield "description", "; ".join(filter(None, [exact, channel, remarks])) or None
+    if radio := structure(facts.get("frequency")):
+        yield "frequency", frequency_of(radio)
 
 
 def _site(facts: Mapping[str, Any]) -> _Facts:

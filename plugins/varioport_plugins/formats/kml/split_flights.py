@@ -1,4 +1,4 @@
-"""Flights that other programs spread over many placemarks: a point a fix, or a line a colour."""
+"""Joins flights that programs split into many placemarks: a point per fix, or a line per colour."""
 
 import re
 from collections import Counter, defaultdict, deque
@@ -10,6 +10,7 @@ from itertools import accumulate, islice
 import numpy as np
 
 from varioport import Report
+from varioport.findings import FindingType, Impact, count_of
 from varioport.model import Item
 from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
@@ -17,32 +18,53 @@ from varioport.toolkit.geometry import EARTH_RADIUS
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
 from varioport_plugins.formats.kml.lines import point_columns
-from varioport_plugins.formats.kml.placemarks import Placemark
+from varioport_plugins.formats.kml.placemarks import FileContext, Placemark
 
 _FIGURES = re.compile(r"[-+.,:\s\d]+")
 _SLOWEST_LOG = np.timedelta64(15, "m")  # satellite trackers send a fix every ten minutes
 _FASTEST = 150.0  # m/s
 _FOLDER_OF_WAYPOINTS = re.compile(r"(?i)(way|turn) ?p(oin)?t|wende|wegpunkt|balise")
 _FOLDERS_OF_PARTS = ("points", "track points", "trackpoints", "segments")
+_STYLE_OF_WAYPOINTS = re.compile(r"#(route|waypoint)")  # as GPSBabel names them
+
+_TIMED_POINTS = FindingType(
+    "kml-timed-points",
+    Impact.CAUTION,
+    "timed points are read as a track, without their names",
+    "{name}",
+)
+_POINTS_JOINED = FindingType(
+    "kml-points-joined",
+    Impact.NOTE,
+    "points that are the fixes of a track are read as one",
+    "{fixes}",
+)
+_LINES_JOINED = FindingType(
+    "kml-lines-joined",
+    Impact.NOTE,
+    "lines that continue one another are read as one track",
+    "{count}",
+)
 
 
 @dataclass(frozen=True)
-class _Flight:
+class _SplitFlight:
     folder: Element
     parts: list[Placemark]
     segments: list[Columns]
 
 
-def gathered(placemarks: Sequence[Placemark], stem: str, report: Report) -> Iterator[Item]:
-    """The items of all placemarks, in order."""
+def items_of(placemarks: Sequence[Placemark], stem: str, context: FileContext) -> Iterator[Item]:
+    """The items of all placemarks in order, with each split flight as one track."""
+    report = context.report
     foreign = [placemark for placemark in placemarks if not placemark.is_ours]
     drawings: dict[bytes, list[Placemark]] = defaultdict(list)
     if any(placemark.is_point for placemark in foreign):
         for placemark in filter(lambda each: each.is_line, foreign):
             drawings[_course(fixes.concatenate(placemark.segments))].append(placemark)
-    owners: dict[Placemark, _Flight] = {}
+    owners: dict[Placemark, _SplitFlight] = {}
     # Pieces may be a level further down, in a folder for each colour.
-    for gather, level in ((partial(_log, drawings), 0), (_pieces, 0), (_pieces, 1)):
+    for gather, level in ((partial(_from_points, drawings), 0), (_from_lines, 0), (_from_lines, 1)):
         for folder, members in _by_folder([p for p in foreign if p not in owners], level).items():
             if found := gather(folder, members, report):
                 owners |= dict.fromkeys(found.parts, found)
@@ -52,7 +74,8 @@ def gathered(placemarks: Sequence[Placemark], stem: str, report: Report) -> Iter
             yield from placemark.items()
         elif placemark is flight.parts[0]:
             name, line = _title(flight.folder) or stem, placemark.line
-            yield from filter(None, [fixes.assemble(name, flight.segments, report, line=line)])
+            segments = context.heights.above_sea(flight.segments, name, line)
+            yield from filter(None, [fixes.assemble(name, segments, report, line=line)])
 
 
 def _by_folder(placemarks: list[Placemark], level: int) -> dict[Element, list[Placemark]]:
@@ -76,7 +99,7 @@ def _pattern(placemark: Placemark) -> str:
 
 
 def _alike(placemarks: list[Placemark]) -> list[Placemark]:
-    """Those whose names a program made."""
+    """The placemarks whose names differ from another's only in their figures."""
     counts = Counter(map(_pattern, placemarks))
     return [each for each in placemarks if counts[_pattern(each)] > 1]
 
@@ -85,34 +108,29 @@ def _course(columns: Columns) -> bytes:
     return np.round([columns["lat"], columns["lon"]], 5).tobytes()
 
 
-def _log(
+def _from_points(
     drawings: dict[bytes, list[Placemark]],
     folder: Element,
     members: list[Placemark],
     report: Report,
-) -> _Flight | None:
-    """The points that are fixes, with the lines that only draw them again."""
+) -> _SplitFlight | None:
+    """The flight whose fixes are this folder's points, with any lines that only repeat them."""
     points = [each for each in members if each.is_point]
     if timed := {_pattern(each) for each in points if each.when}:
         points = [each for each in points if _pattern(each) in timed]
     if len(_alike(points)) < max(2, 0.9 * len(points) - 2):  # its ends may have names of their own
         return None
     trial = Report()  # if they are waypoints, their faults are told when they are read as such
-    read = partial(point_columns, [each.element for each in points], [p.when for p in points])
-    columns = read(trial)
+    columns = point_columns([p.point for p in points], [p.when for p in points], trial)
     lines = [each for each in drawings.get(_course(columns), []) if _repeats(each, columns)]
     if not _are_fixes(points, columns, folder, is_drawn=bool(lines)):
         return None
-    if trial.entries:
-        read(report)
+    report.extend(trial.entries)
+    numbered = _alike(points)  # what has a name of its own is kept as a waypoint too
     if not lines:
-        # Nothing vouches for the guess, so what has a name of its own is kept as a waypoint too.
-        numbered = _alike(points)
-        report.caution(
-            "timed points are read as a track, without their names", numbered[0].given_name or ""
-        )
-        return _Flight(folder, numbered, [columns])
-    report.note("points that are the fixes of a track are read as one", f"{len(points):,}")
+        report.add(_TIMED_POINTS(name=numbered[0].given_name or ""))
+        return _SplitFlight(folder, numbered, [columns])
+    report.add(_POINTS_JOINED(fixes=count_of(len(points), "fixes")))
     # A line may know the segments, and a gx:Track more channels.
     drawn = max((each.segments for each in lines), key=lambda parts: (len(parts[0]), len(parts)))
     ends = accumulate(len(part["lat"]) for part in drawn)
@@ -120,7 +138,7 @@ def _log(
         part | {name: column[end - len(part["lat"]) : end] for name, column in columns.items()}
         for part, end in zip(drawn, ends, strict=True)
     ]
-    return _Flight(folder, points + lines, segments)
+    return _SplitFlight(folder, numbered + lines, segments)
 
 
 def _repeats(line: Placemark, columns: Columns) -> bool:
@@ -134,15 +152,19 @@ def _repeats(line: Placemark, columns: Columns) -> bool:
 
 
 def _are_fixes(points: list[Placemark], columns: Columns, folder: Element, is_drawn: bool) -> bool:
-    """Waypoints can have numbers and times too."""
-    steps = np.diff(columns["time"][~np.isnat(columns["time"])])
-    if not len(steps):
-        return is_drawn and (points[0].given_name or "").endswith("-0")  # as GPSBabel counts
-    if is_drawn:
+    """Whether the points are a recording. Waypoints and route points can have numbers and times
+    too, and a line through them, but their times follow no flight.
+    """
+    if _STYLE_OF_WAYPOINTS.fullmatch(xml.text_of(points[0].element, "styleUrl") or ""):
+        return False
+    if is_drawn and (points[0].given_name or "").endswith("-0"):  # as GPSBabel counts fixes
         return True
+    steps = np.diff(columns["time"][~np.isnat(columns["time"])])
+    if len(steps) < (1 if is_drawn else 2):
+        return False
     is_steady = (steps >= 0).mean() > 0.9 and 0 < np.median(steps) <= _SLOWEST_LOG
     is_called_so = _FOLDER_OF_WAYPOINTS.search(xml.text_of(folder, "name") or "")
-    return bool(len(steps) > 1 and is_steady and not is_called_so and _can_be_flown(columns))
+    return bool(is_steady and not is_called_so and (is_drawn or _can_be_flown(columns)))
 
 
 def _can_be_flown(columns: Columns) -> bool:
@@ -153,19 +175,19 @@ def _can_be_flown(columns: Columns) -> bool:
     return bool((metres > _FASTEST * seconds).mean() < 0.5)
 
 
-def _pieces(folder: Element, members: list[Placemark], report: Report) -> _Flight | None:
-    """Lines that mostly go on where another ends."""
+def _from_lines(folder: Element, members: list[Placemark], report: Report) -> _SplitFlight | None:
+    """The flight made of this folder's lines, if most of them start where another ends."""
     parts = _alike([each for each in members if each.is_line and not each.is_outline])
     pieces = [piece for part in parts for piece in part.timed_segments() if len(piece["lat"])]
     chains = _chains(pieces)
     if not 0 < len(chains) <= len(pieces) / 2:
         return None
-    report.note("lines that continue one another are read as one track", f"{len(pieces):,}")
-    return _Flight(folder, parts, [_joined([pieces[at] for at in chain]) for chain in chains])
+    report.add(_LINES_JOINED(count=len(pieces)))
+    return _SplitFlight(folder, parts, [_joined([pieces[at] for at in chain]) for chain in chains])
 
 
 def _chains(pieces: list[Columns]) -> list[list[int]]:
-    """Indices, in the order of flying. A file may have its pieces sorted by colour instead."""
+    """Chains of indices of pieces that join end to start. A file may sort them by colour."""
     starts, ends = ([(p["lat"][at], p["lon"][at]) for p in pieces] for at in (0, -1))
     starting: dict[object, deque[int]] = defaultdict(deque)
     for index, start in enumerate(starts):
@@ -191,7 +213,7 @@ def _chains(pieces: list[Columns]) -> list[list[int]]:
 
 
 def _joined(pieces: list[Columns]) -> Columns:
-    """Where two pieces meet, their common fix is kept once."""
+    """The pieces as one segment, in which the fix that two of them share is kept once."""
     columns = fixes.concatenate(pieces)
     joints = np.cumsum([len(piece["lat"]) for piece in pieces[:-1]], dtype=int)
     if (times := columns.get("time")) is not None:
