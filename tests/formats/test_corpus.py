@@ -17,12 +17,17 @@ from varioport.model import Circle
 pytestmark = pytest.mark.usefixtures("corpus")
 
 
-def each(pattern):
+def each(pattern, usual_count):
+    """A case for each file. Without the corpus, as many cases show as skipped as it usually has."""
+    if not CORPUS.is_dir():
+        absent = [pytest.param(None, id=f"absent-{n}") for n in range(1, usual_count + 1)]
+        return pytest.mark.parametrize("path", absent)
     paths = [path for path in sorted(CORPUS.glob(pattern)) if path.is_file()]
-    return pytest.mark.parametrize("path", paths or [None], ids=lambda path: path and path.name)
+    assert paths, f"the corpus has no {pattern}"
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
 
 
-@each("openair/*")
+@each("openair/*", 32)
 def test_no_airspace_is_lost_and_openair_reads_them_all_back(path, dump, report, told):
     dataset = varioport.read(path, report=report)
     blocks = re.split(r"(?m)^\s*AC\b", path.read_text("latin-1"))[1:]
@@ -42,7 +47,7 @@ def test_no_airspace_is_lost_and_openair_reads_them_all_back(path, dump, report,
             assert (corner["lat"], corner["lng"]) == pytest.approx(first, abs=3e-6)
 
 
-@each("openair/[cinr]*")
+@each("openair/[cinr]*", 9)
 def test_faf_holds_every_airspace_in_100_points(path, dump):
     for airspace in varioport.read(path).airspaces[::7]:
         dump(varioport.Dataset.of([airspace]), "a.faf")
@@ -51,7 +56,7 @@ def test_faf_holds_every_airspace_in_100_points(path, dump):
         assert Measure(airspace.boundary, [part.boundary for part in parts]).contains()
 
 
-@each("openaip/*")
+@each("openaip/*", 3)
 def test_no_object_of_openaip_is_lost_and_every_type_is_a_word(path, report):
     dataset, text = varioport.read(path, report=report), path.read_text("utf-8")
     assert sum(dataset.counts.values()) == len(re.findall(r'<ASP |"type":"Feature"', text))
@@ -62,7 +67,7 @@ def test_no_object_of_openaip_is_lost_and_every_type_is_a_word(path, report):
     assert not [entry for entry in report.entries if "not understood" in entry.problem]
 
 
-@each("igc/*.igc")
+@each("igc/*.igc", 37)
 def test_no_fix_is_lost_and_the_file_is_written_back_as_it_was(path, dump):
     dataset = varioport.read(path)
     records = re.findall(
@@ -81,7 +86,7 @@ def test_no_fix_is_lost_and_the_file_is_written_back_as_it_was(path, dump):
     assert varioport.read("f.kml").counts == dataset.counts | {"fixes": len(placed)}
 
 
-@each("cup/*.cup")
+@each("cup/*.cup", 15)
 def test_no_waypoint_is_lost_and_aerofiles_reads_them_all_back(path, dump):
     dataset = varioport.read(path)
     assert len(dataset.waypoints) == len(re.findall(rb"\d[NS] *, *\d+\.\d+[EW]", path.read_bytes()))
@@ -93,7 +98,7 @@ def test_no_waypoint_is_lost_and_aerofiles_reads_them_all_back(path, dump):
         assert (other["latitude"], other["longitude"]) == pytest.approx(ours.position, abs=1e-9)
 
 
-@each("gpx/*")
+@each("gpx/*", 17)
 def test_gpx_agrees_with_gpxpy_before_and_after(path, dump):
     def places(gpx):
         routed = [point for route in gpx.routes for point in route.points]
@@ -113,13 +118,19 @@ def test_gpx_agrees_with_gpxpy_before_and_after(path, dump):
     )
 
 
-@each("[kwx]*/*")
+@each("[gkw]*/*", 37)
+def test_every_field_of_a_real_file_is_known(path, report):
+    varioport.read(path, report=report)
+    assert not [entry for entry in report.entries if entry.code.startswith("unknown-")]
+
+
+@each("[kwx]*/*", 32)
 def test_the_other_files_read_without_loss(path, report):
     assert varioport.read(path, report=report)
     assert not [entry for entry in report.entries if entry.level == "error"]
 
 
-@each("nmea/*")
+@each("nmea/*", 15)
 def test_every_capture_gives_the_fixes_that_it_has(path, report):
     dataset = varioport.read(path, options={"checksums": "no", "traffic": "yes"}, report=report)
     clocks = re.findall(rb"\$G.(?:RMC,([\d.]+),[AV]|GGA,([\d.]+)),\d", path.read_bytes())
@@ -127,7 +138,7 @@ def test_every_capture_gives_the_fixes_that_it_has(path, report):
     assert not [entry for entry in report.entries if "out of range" in entry.problem]
 
 
-@each("*/invalid/*")
+@each("*/invalid/*", 21)
 def test_invalid_files_give_a_result_or_a_clear_error(path, run):
     result = run("convert", path, "out.geojson", code=None)
     assert Path("out.geojson").exists() == (result.exit_code == 0)

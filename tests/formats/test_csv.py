@@ -161,7 +161,7 @@ def test_columns_can_be_given(load, report):
 
 
 def test_a_table_without_positions_gets_advice(load):
-    with pytest.raises(varioport.FormatError, match="-I columns="):
+    with pytest.raises(varioport.FormatError, match="Name the columns"):
         load("a.csv", "Apples,3,4 / Pears,5,6")
 
 

@@ -84,7 +84,9 @@ def test_bad_values_cost_their_field_or_point(load, told):
     fixes = '<trkpt lat="x" lon="2"/> / <trkpt lat="1" lon="2"><time>noon</time></trkpt>'
     dataset = load("a.gpx", f"<gpx>{waypoints} / <trk><trkseg>{fixes}</trkseg></trk></gpx>")
     assert (len(dataset.waypoints), len(dataset.tracks[0])) == (1, 1)
-    assert [told(words) for words in ("ele: high", "point skipped", "fix skipped", "noon")] == [
+    assert [
+        told(words) for words in ("'high' is not a number", "point skipped", "fix skipped", "noon")
+    ] == [
         [1],
         [2],
         [3],
@@ -175,7 +177,7 @@ def test_folding_runs_of_points_changes_no_result(usual, changes):
     points = (changes.get(n, usual.replace("#", str(n % 10))) for n in range(60))
     text = f'<gpx xmlns:v="v"><trk><trkseg>{"".join(points)}</trkseg></trk></gpx>'
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(runs.Runs, "fold", lambda _, chunk: chunk)
+        patch.setattr(runs.RunFolder, "fold", lambda _, chunk: chunk)
         expected = outcome(text)
     assert outcome(text) == expected
 
@@ -183,4 +185,4 @@ def test_folding_runs_of_points_changes_no_result(usual, changes):
 @pytest.mark.parametrize("usual", USUAL_POINTS)
 def test_usual_points_are_folded(usual):
     data = "".join(usual.replace("#", str(n % 10)) for n in range(60)).encode()
-    assert runs.Runs(data).fold(data).count(b"<trkpt") == 2
+    assert runs.RunFolder(data).fold(data).count(b"<trkpt") == 2

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from varioport.model import Limit, Reference
 from varioport.toolkit.nmea import frame
-from varioport_plugins.formats.nmea import readings
+from varioport_plugins.formats.nmea import log_table
 from varioport_plugins.protocols.nmea import messages as m
 from varioport_plugins.protocols.nmea.decoding import Decoder
 
@@ -195,19 +195,19 @@ def sentences(draw):
 @given(lines=st.lists(sentences(), max_size=20), checksums=st.booleans())
 def test_decoding_at_once_equals_decoding_one_by_one(lines, checksums):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(readings, "_CHUNK", 200)
-        quick = readings.Readings(b"".join(lines), checksums=checksums)
+        patch.setattr(log_table, "_CHUNK", 200)
+        quick = log_table.LogTable(b"".join(lines), checksums=checksums)
     with pytest.MonkeyPatch.context() as patch:
-        nothing, _ = readings.split_plain(b"", checksums=True)
-        patch.setattr(readings, "split_plain", lambda d, **_: (nothing, [d.decode("latin-1")]))
-        slow = readings.Readings(b"".join(lines), checksums=checksums)
+        nothing, _ = log_table.split_usual(b"", checksums=True)
+        patch.setattr(log_table, "split_usual", lambda d, **_: (nothing, [d.decode("latin-1")]))
+        slow = log_table.LogTable(b"".join(lines), checksums=checksums)
     assert (quick.skipped, quick.others) == (slow.skipped, slow.others)
     for name, column in slow.columns.items():
         assert quick.columns[name] == pytest.approx(column, rel=0, abs=2e-7, nan_ok=True), name
 
 
 def test_usual_sentences_are_decoded_at_once():
-    columns, gaps = readings.split_plain(
+    columns, gaps = log_table.split_usual(
         log(RMC.format("120000"), GGA.format("120000")), checksums=True
     )
     assert (len(columns["lat"]), any(gaps)) == (2, False)

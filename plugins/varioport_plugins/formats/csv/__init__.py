@@ -5,14 +5,23 @@ from collections.abc import Iterator
 from varioport.plugin import Format, Option, Source, hookimpl, lazy
 from varioport.toolkit.details import WAYPOINT
 
-_CELL = r"""(^|[,;\t])[ "]*({})\b[^,;\t\n]{{0,20}}([,;\t]|$)"""
+_EXTENSIONS = (".csv", ".tsv")
+_CELL = r"""(?=.{{0,500}}(^|[,;\t])[ "]*({})\b[^,;\t\n]{{0,20}}([,;\t]|$))"""
+_DEGREES = _CELL.format("lat|latitude") + _CELL.format("lon|long|lng|longitude")
+_GRID = "".join(map(_CELL.format, ("(utm.?)?zon[ea]", "x|easting", "y|northing")))
 # A table with these columns too is a CUP file, whatever it is called.
 _SEEYOU = r"(?=.*\bstyle\b)(?=.*\b(rwdir|direction)\b)"
 
 
-def _has_position_columns(source: Source) -> bool:
-    lat, lon = _CELL.format("lat|latitude"), _CELL.format("lon|long|lng|longitude")
-    return source.shows(rf"^(?!{_SEEYOU})(?=.{{0,500}}{lat})(?=.{{0,500}}{lon})")
+def _sniff(source: Source) -> bool:
+    """Prose and programs mention `lat,lon` too, so under another name a position must follow."""
+    if source.shows(r"\A\s*[<{]") or not source.shows(rf"^(?!{_SEEYOU})({_DEGREES}|{_GRID})"):
+        return False
+    if source.name.lower().endswith(_EXTENSIONS):
+        return True
+    from varioport_plugins.formats.csv.reader import starts_with_waypoints
+
+    return starts_with_waypoints(source)
 
 
 @hookimpl
@@ -20,8 +29,8 @@ def varioport_formats() -> Iterator[Format]:
     yield Format(
         "csv",
         "CSV waypoints",
-        extensions=(".csv", ".tsv"),
-        sniff=lambda source: not source.shows(r"\A\s*[<{]") and _has_position_columns(source),
+        extensions=_EXTENSIONS,
+        sniff=_sniff,
         reads=("waypoints",),
         writes=("waypoints",),
         keeps=WAYPOINT,

@@ -1,17 +1,18 @@
-"""Headings for a table that has none, from what its cells look like."""
+"""Guesses the headings of a table that has none, from what its cells look like."""
 
 import re
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
+from varioport.toolkit.coordinates import parse_angle, parse_position
 from varioport.toolkit.tables import Row
-from varioport_plugins.formats.csv.angles import angle, halves
 
 Column = Sequence[str]
 
 _SAMPLE = 200  # rows
 # A whole number, or one with a single decimal, is more likely a height or a count.
 _ANGLE_SIGNS = re.compile(r"(?i)\d[.,]\d\d|°|\d\W*[NSEW]$|^[NSEW]\W*\d+\W+\d")
+_POSITION_SIGNS = re.compile(r"(?i)\d\.\d.*\d\.\d|[NS].*[EW]|[EW].*[NS]")  # 12/05 is a date
 _FRACTION = re.compile(r"\d[.,]\d")
 _HEIGHT = re.compile(r"(?i)-?\d{1,5}([.,]\d+)?\s?(m|f|ft|feet|met(er|re)s)")
 _NUMBER = re.compile(r"-?\d{1,4}([.,]\d+)?")
@@ -20,7 +21,7 @@ _CODE = re.compile(r"[A-Z0-9_-]{2,8}")
 
 
 def guess_headings(rows: Sequence[Row]) -> list[str] | None:
-    """Empty for the columns that stay unknown; None if no position is found."""
+    """A heading for each column, which is empty if it stays unknown; None without a position."""
     columns = list(zip_longest(*(row.cells for row in rows[:_SAMPLE]), fillvalue=""))
     found = _position(columns)
     if not found:
@@ -53,7 +54,7 @@ def _position(columns: Sequence[Column]) -> dict[int, str]:
             if not all(_mostly(columns[each], signs.search) for each in pair):
                 continue
             first, second = columns[index : index + 2]
-            straight, swapped = _sense(first, second), _sense(second, first)
+            straight, swapped = _rows_on_earth(first, second), _rows_on_earth(second, first)
             # The latitude comes first. One stray row, such as a total, is too little against that.
             is_swapped = swapped > straight + (2 * straight > len(first))
             if 2 * max(straight, swapped) >= len(first):
@@ -67,19 +68,19 @@ def _mostly(cells: Column, test: Callable[[str], object]) -> bool:
     return 2 * sum(bool(test(cell[:100])) for cell in cells) >= len(cells)
 
 
-def _sense(lats: Column, lons: Column) -> int:
+def _rows_on_earth(lats: Column, lons: Column) -> int:
     return sum(map(_is_on_earth, lats, lons))
 
 
 def _is_on_earth(lat: str, lon: str) -> bool:
     try:
-        return abs(angle(lat, "NS")) <= 90 and abs(angle(lon, "EW")) <= 180
+        return abs(parse_angle(lat, "NS")) <= 90 and abs(parse_angle(lon, "EW")) <= 180
     except ValueError:
         return False
 
 
 def _is_position(text: str) -> bool:
     try:
-        return _is_on_earth(*halves(text))
+        return bool(_POSITION_SIGNS.search(text) and parse_position(text))
     except ValueError:
         return False

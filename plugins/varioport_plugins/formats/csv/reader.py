@@ -1,18 +1,69 @@
+"""Reads waypoints from a table, whose columns are found by their headings or else guessed."""
+
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 
-from varioport import Dataset, FormatError, Position, Report, Waypoint
+from varioport import Dataset, FormatError, Report, Waypoint
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
 from varioport.model import Airfield
 from varioport.plugin import Source
 from varioport.toolkit import tables
+from varioport.toolkit.reading.findings import NAME_MADE_UP, TEXT_ABOVE_HEADER
 from varioport.toolkit.tables import Row
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import number
-from varioport_plugins.formats.csv.angles import angle, halves
-from varioport_plugins.formats.csv.headings import Layout, has_position, layout_of
+from varioport_plugins.formats.csv.headings import (
+    UNKNOWN_REMARK,
+    Layout,
+    has_coordinates,
+    layout_of,
+)
+from varioport_plugins.formats.csv.positions import positions_of
 
 _HEADER_WITHIN = 1000  # rows
+_SNIFFED_ROWS = 20
+_METRES = re.compile(r"\d{3}\s?\d{3}")
 _TEXTS = ("name", "code", "kind", "description", "country")
+
+_NO_POSITION_COLUMNS = FindingType(
+    "csv-no-position-columns",
+    Impact.FAILURE,
+    "no row names a latitude and a longitude column, and none looks like them",
+    hints=[
+        Hint(
+            "Name the columns in order, as in {option}.",
+            option=OptionRef("columns", "name,lat,lon", "source"),
+        )
+    ],
+)
+_GUESSED = FindingType(
+    "csv-columns-guessed",
+    Impact.ALTERED,
+    "there is no header, so the columns were guessed",
+    "{columns}",
+)
+_REMARK = FindingType(
+    "csv-heading-remark",
+    Impact.CAUTION,
+    "a remark in the heading of a coordinate is not understood, so it is read as WGS 84 degrees",
+    "{heading}",
+)
+
+
+def starts_with_waypoints(source: Source) -> bool:
+    """Whether the start of the text has a header, and a position in one of the rows after it."""
+    trial = Report()
+    head = replace(source, data=source.head.encode("utf-8", "replace"), options={}, report=trial)
+    delimiter = tables.find_delimiter(head)
+    rows = list(islice(tables.rows(head, delimiter), _HEADER_WITHIN))
+    if (header := _find_header(rows)) is None:
+        return False
+    following = rows[header + 1 :][:_SNIFFED_ROWS]
+    layout = _layout(rows[header], following)
+    columns = tables.Columns(following, list(layout), delimiter, trial)
+    return bool(positions_of(columns, layout, trial))
 
 
 def read(source: Source) -> Dataset:
@@ -34,16 +85,31 @@ def _laid_out(
         every = [*first, *rows]
         return _guessed(every, report), every
     for row in first[:header]:
-        report.note("rows above the header are passed over", excerpt(row.cells[0]), row.line)
-    return layout_of(first[header].cells), chain(first[header + 1 :], rows)
+        report.add(TEXT_ABOVE_HEADER(text=excerpt(row.cells[0]), line=row.line))
+    layout = _layout(first[header], first[header + 1 :])
+    for heading, (key, remark) in zip(first[header].cells, layout.items(), strict=True):
+        if key in ("lat", "lon") and remark == UNKNOWN_REMARK:
+            report.add(_REMARK(heading=heading, line=first[header].line))
+    return layout, chain(first[header + 1 :], rows)
+
+
+def _layout(header: Row, rows: Sequence[Row]) -> Layout:
+    """A zone may be any district, and then X and Y are degrees, with far fewer digits."""
+    layout = layout_of(header.cells)
+    if "easting" not in layout:
+        return layout
+    at = list(layout).index("easting")
+    is_grid = any(_METRES.match(row.cells[at]) for row in rows if at < len(row.cells))
+    plain = layout_of(header.cells, may_be_grid=False)
+    return layout if is_grid or not has_coordinates(plain) else plain
 
 
 def _find_header(rows: Sequence[Row]) -> int | None:
-    """One that names both latitude and longitude wins, as a title may say `Coordinates`."""
+    """The header's index. A row with two coordinates wins, as a title may say `Coordinates`."""
     doubtful = None
     for index, row in enumerate(rows):
         layout = layout_of(row.cells)
-        if {"lat", "lon"} <= layout.keys():
+        if has_coordinates(layout):
             return index
         if doubtful is None and "position" in layout and len(layout) > 1:
             doubtful = index
@@ -54,8 +120,8 @@ def _given(headings: str, rows: Sequence[Row]) -> Layout:
     named = headings.split(",")
     width = max((len(row.cells) for row in rows), default=0)
     layout = layout_of(named + [""] * (width - len(named)))
-    if not has_position(layout):
-        raise FormatError("-I columns= must name lat and lon, or position")
+    if not has_coordinates(layout) and "position" not in layout:
+        raise FormatError(Message("the columns that were given must name lat and lon, or position"))
     return layout
 
 
@@ -64,36 +130,24 @@ def _guessed(rows: Sequence[Row], report: Report) -> Layout:
 
     headings = guess_headings(rows)
     if not headings:
-        raise FormatError(
-            "no row names a latitude and a longitude column, and none looks like them. "
-            "Name the columns in order, as in -I columns=name,lat,lon"
-        )
-    report.warn(
-        "there is no header, so the columns were guessed; if wrongly, give them in this form",
-        f"-I columns={','.join(headings).rstrip(',')}",
-    )
+        raise FormatError(_NO_POSITION_COLUMNS())
+    guess = ",".join(headings).rstrip(",")
+    option = OptionRef("columns", guess, "source")
+    hint = Hint("If the guess is wrong, name the columns in this form: {option}.", option=option)
+    report.add(_GUESSED(columns=guess, hints=[hint]))
     return layout_of(headings)
 
 
 def _waypoints(columns: tables.Columns, layout: Layout, report: Report) -> list[Waypoint]:
-    width = len(layout)
-
-    def position(row: Row, lat: str, north: str, lon: str, east: str, both: str) -> Position:
-        if len(row.cells) > width:
-            raise ValueError("more cells than columns (decimal commas without quotes?)")
-        if both:
-            lat, lon = halves(both)
-        return Position.checked(angle(lat + north, "NS"), angle(lon + east, "EW"))
-
     def lengths(key: str) -> list[float | None]:
         return columns.lengths(key, layout.get(key, ""))
 
     def made_up(row: Row) -> str:
-        report.warn("no name, so one is made up", f"WP{row.line:03}", row.line)
+        report.add(NAME_MADE_UP(name=f"WP{row.line:03}", line=row.line))
         return f"WP{row.line:03}"
 
     columns.unguard()
-    positions = columns.positions(position, "lat", "north", "lon", "east", "position")
+    positions = positions_of(columns, layout, report)
     airfields = map(
         Airfield.of,
         columns.values("runway_direction", lambda text: round(number(text))),

@@ -1,3 +1,5 @@
+"""Writes waypoints as a table, with a column for each field that any of them has."""
+
 from varioport import Dataset
 from varioport.model import Airfield
 from varioport.plugin import Target

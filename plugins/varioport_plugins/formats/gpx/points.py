@@ -16,7 +16,7 @@ from varioport.toolkit.reading import findings
 from varioport.toolkit.reading.xml import Element, name_of
 from varioport.toolkit.units import number
 from varioport.toolkit.writing.xml import decimal
-from varioport_plugins.formats.gpx.vocabulary import FIELD_UNREADABLE
+from varioport_plugins.formats.gpx.vocabulary import FIELD_UNREADABLE, foreign_extras
 
 # GPX's own fields that the model has no place for, by gpxpy's name for them.
 _EXTRAS = {
@@ -85,7 +85,7 @@ def read_point(element: Element, stand_in_name: str, report: Report) -> Waypoint
         kind=point.type or None,
         description=point.description or point.comment or None,
         radius=proximity if proximity and math.isfinite(proximity) else None,
-        extras={key: text for key, text in extras.items() if text},
+        extras={key: text for key, text in extras.items() if text} | foreign_extras(element),
         line=line,
     )
 

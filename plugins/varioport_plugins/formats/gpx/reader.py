@@ -14,7 +14,11 @@ from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
 from varioport_plugins.formats.geojson.properties import TrackFacts, enrich
 from varioport_plugins.formats.gpx import NAMESPACE
-from varioport_plugins.formats.gpx.vocabulary import FIELD_UNREADABLE, report_unknown
+from varioport_plugins.formats.gpx.vocabulary import (
+    FIELD_UNREADABLE,
+    foreign_extras,
+    report_unknown,
+)
 
 _NATIVE = ("name", "position", "elevation", "description", "points", "waypoint")
 
@@ -117,7 +121,9 @@ def _route(
         line=element.sourceline,
     )
     route = enrich(route, _ours(element), report, _NATIVE)
-    return replace(route, extras={**_extras(element, report), **route.extras})
+    return replace(
+        route, extras={**_extras(element, report), **foreign_extras(element), **route.extras}
+    )
 
 
 def _adds_nothing(point: Waypoint, namesake: Waypoint) -> bool:

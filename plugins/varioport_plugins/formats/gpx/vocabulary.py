@@ -40,6 +40,17 @@ _GARMIN = {
 }
 
 
+def foreign_extras(element: Element) -> dict[str, str]:
+    """The plain values that other programs put into an element's extensions, to keep as extras."""
+    values = filter(_is_foreign_value, element.iterfind("{*}extensions/*"))
+    return {f"extension.{xml.name_of(each)}": each.text.strip() for each in values}
+
+
+def _is_foreign_value(element: Element) -> bool:
+    is_known = NAMESPACE in element.tag or xml.name_of(element) in _GARMIN
+    return bool((element.text or "").strip()) and not (is_known or len(element) or element.attrib)
+
+
 def report_unknown(root: Element, report: Report) -> None:
     """Report the unknown elements and attributes outside tracks.
 
@@ -69,6 +80,6 @@ def _enter_extensions(extensions: Element, place: str, ledger: Ledger) -> None:
     for child in extensions:
         name = xml.name_of(child)
         is_ours = child.tag == f"{{{NAMESPACE}}}{name}"
-        if name not in (_OURS[place] if is_ours else _GARMIN):
+        if name not in (_OURS[place] if is_ours else _GARMIN) and not _is_foreign_value(child):
             critical = is_ours and place != "wpt"
             ledger.unknown(f"{place}/extensions/{name}", critical=critical, line=child.sourceline)

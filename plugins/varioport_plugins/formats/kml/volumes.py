@@ -8,6 +8,7 @@ from typing import NamedTuple
 from varioport.model import Airspace, Limit, Reference
 from varioport.plugin import Target
 from varioport.toolkit.geometry import outline
+from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.writing.xml import decimal
 from varioport_plugins.cartography.colours import airspace_colour
 from varioport_plugins.formats.geojson.polygons import airspace_properties

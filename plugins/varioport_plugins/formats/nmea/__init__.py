@@ -12,9 +12,9 @@ def varioport_formats() -> Iterator[Format]:
         "NMEA",
         extensions=(".nmea", ".nma", ".log"),
         sniff=lambda source: source.shows(
-            r"^ *\$(G.(RMC|GGA)|PFLA[UAOEV]|PFLAC,A|PGRMZ|BRSF|VMVABD),"
+            r"^ *\$(G.(RMC|GGA)|..WPL|PMGNWPL|PFLA[UAOEV]|PFLAC,A|PGRMZ|BRSF|VMVABD),"
         ),
-        reads=("tracks", "airspaces"),
+        reads=("waypoints", "routes", "tracks", "airspaces"),
         writes=("tracks",),
         single=("tracks",),
         keeps=("time", "pressure"),

@@ -1,3 +1,5 @@
+"""Reads a log: our own track, other aircraft's tracks, alert zones, and waypoints."""
+
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
@@ -7,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport import Airspace, Dataset, Position, Report, Track
+from varioport.findings import FindingType, Hint, Impact, OptionRef
 from varioport.model import Activation, Circle, Datum, Limit, Reference
 from varioport.plugin import Source
 from varioport.toolkit import fixes
 from varioport.toolkit.geodesy import wgs84
-from varioport_plugins.formats.nmea.readings import MEASURES, Readings
+from varioport_plugins.formats.nmea.log_table import MEASURES, LogTable
+from varioport_plugins.formats.nmea.waypoints import split_waypoints
 from varioport_plugins.protocols.nmea import descriptions
 from varioport_plugins.protocols.nmea import messages as m
 
@@ -19,25 +23,49 @@ _DAY = 86_400
 _PROHIBITED = 0x7F
 _NO_FIX = -1
 
+_ZONE_SKIPPED = FindingType(
+    "nmea-zone-unreadable",
+    Impact.SKIPPED,
+    "alert zone skipped: no usable position or radius",
+    "{id}",
+)
+_TRAFFIC = FindingType(
+    "nmea-has-traffic",
+    Impact.NOTE,
+    "the log has other aircraft",
+    "{count}",
+    hints=[
+        Hint("To add their tracks, use {option}.", option=OptionRef("traffic", "yes", "source"))
+    ],
+)
+_PRIVATE = FindingType(
+    "nmea-private-traffic",
+    Impact.NOTE,
+    "aircraft that ask not to be tracked are left out",
+    "{count}",
+)
+_NO_DATE = FindingType("nmea-no-date", Impact.ALTERED, "the log has no date, so {date} stands in")
+
 
 def read(source: Source) -> Dataset:
     report = source.report
     # Line noise is no text in any encoding, and a checksum is over bytes.
     is_wide = b"\0" in source.data[:8] or source.options["encoding"]
     data = source.text.encode("latin-1", "replace") if is_wide else source.data
-    readings = Readings(data, checksums=source.options["checksums"])
-    for reason, count in readings.skipped.items():
-        is_damage = "checksum" in reason or "range" in reason
-        (report.warn if is_damage else report.note)(f"skipped {reason}", f"{count:,}")
-    alerts = [message for _, message in readings.others if isinstance(message, m.AlertZone)]
-    return Dataset(airspaces=_zones(alerts, report), tracks=tuple(_tracks(readings, source)))
+    points, data = split_waypoints(data, report, checksums=source.options["checksums"])
+    table = LogTable(data, checksums=source.options["checksums"])
+    report.extend(finding_type(count=count) for finding_type, count in table.skipped.items())
+    alerts = [message for _, message in table.others if isinstance(message, m.AlertZone)]
+    return Dataset(
+        points.waypoints, points.routes, _zones(alerts, report), tuple(_tracks(table, source))
+    )
 
 
 def _zones(alerts: list[m.AlertZone], report: Report) -> tuple[Airspace, ...]:
     zones = {}
     for zone in alerts:
         if zone.lat is None or zone.lon is None or not zone.radius:
-            report.error("alert zone skipped: no usable position or radius", zone.id or "")
+            report.add(_ZONE_SKIPPED(id=zone.id))
             continue
         floor, ceiling = (
             Limit() if height is None else Limit(Reference.ELLIPSOID, float(height), "m")
@@ -55,8 +83,8 @@ def _zones(alerts: list[m.AlertZone], report: Report) -> tuple[Airspace, ...]:
     return tuple(zones.values())
 
 
-def _tracks(readings: Readings, source: Source) -> Iterator[Track]:
-    report, rows = source.report, readings.columns
+def _tracks(table: LogTable, source: Source) -> Iterator[Track]:
+    report, rows = source.report, table.columns
     firsts, fix_of = _fix_of_each_row(rows)
     if not len(firsts):
         return
@@ -65,11 +93,11 @@ def _tracks(readings: Readings, source: Source) -> Iterator[Track]:
     own["time"] = _times(rows, firsts, fix_of, report)
     name = PurePath(source.name).stem
     yield from filter(None, [fixes.assemble(name, [own], report, datum=Datum.GEOID)])
-    rows_before = np.searchsorted(rows["place"], [place for place, _ in readings.others])
+    rows_before = np.searchsorted(rows["place"], [place for place, _ in table.others])
     during = np.append(_NO_FIX, fix_of)[rows_before].tolist()
     private: set[str | None] = set()
     seen: dict[str, dict[int, m.Traffic]] = defaultdict(dict)
-    for fix, (_, message) in zip(during, readings.others, strict=True):
+    for fix, (_, message) in zip(during, table.others, strict=True):
         match message:
             case m.Traffic(no_track=True):
                 private.add(message.id)
@@ -78,16 +106,15 @@ def _tracks(readings: Readings, source: Source) -> Iterator[Track]:
     public = {name: sightings for name, sightings in seen.items() if name not in private}
     if not source.options["traffic"]:
         if public:
-            advice = "-I traffic=yes adds their tracks"
-            report.note(f"the log has other aircraft; {advice}", str(len(public)))
+            report.add(_TRAFFIC(count=len(public)))
         return
     if private:
-        report.note("aircraft that ask not to be tracked are left out", str(len(private)))
+        report.add(_PRIVATE(count=len(private)))
     for name, sightings in public.items():
-        sort = descriptions.AIRCRAFT[next(iter(sightings.values())).aircraft_type or 0]
+        aircraft = descriptions.AIRCRAFT[next(iter(sightings.values())).aircraft_type or 0]
         columns = [_placed(own, sightings)]
         yield from filter(
-            None, [fixes.assemble(name, columns, report, description=sort, datum=Datum.GEOID)]
+            None, [fixes.assemble(name, columns, report, description=aircraft, datum=Datum.GEOID)]
         )
 
 
@@ -117,7 +144,7 @@ def _first_known(values: fixes.Column, fix_of: NDArray[np.intp], count: int) -> 
 def _times(
     rows: fixes.Columns, firsts: NDArray[np.intp], fix_of: NDArray[np.intp], report: Report
 ) -> NDArray[np.datetime64]:
-    """A fix without a date goes by the last date before it, or by the log's first."""
+    """The time of each fix. One without a date takes the last date before it, or the first."""
     days = rows["day"].copy()
     days[firsts] = _first_known(np.where(rows["is_fix"] == 1, days, np.nan), fix_of, len(firsts))
     calendars = np.flatnonzero((rows["is_fix"] != 1) & ~np.isnan(days + rows["seconds"]))
@@ -127,7 +154,7 @@ def _times(
     midnights = np.cumsum((jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600))
     dated = np.flatnonzero(~np.isnan(days))
     if not len(dated):
-        report.warn(f"the log has no date, so {fixes.STAND_IN_DATE} stands in")
+        report.add(_NO_DATE(date=fixes.STAND_IN_DATE))
         days[0], dated = fixes.STAND_IN_DATE.toordinal(), np.array([0])
     latest = dated[np.maximum(np.searchsorted(dated, np.arange(len(days)), "right") - 1, 0)]
     days = days[latest] + midnights - midnights[latest] - date(1970, 1, 1).toordinal()

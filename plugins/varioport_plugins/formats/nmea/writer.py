@@ -1,7 +1,10 @@
+"""Writes a track as RMC, GGA and PGRMZ sentences."""
+
 import numpy as np
 from numpy.typing import NDArray
 
 from varioport import Dataset, Track
+from varioport.findings import FindingType, Impact
 from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.units import FOOT
@@ -10,13 +13,18 @@ from varioport.toolkit.writing.columns import Piece
 from varioport_plugins.protocols.nmea.messages import KNOT
 
 _HEX = np.frombuffer(b"0123456789ABCDEF", np.uint8)
+_SHARED_TIMES = FindingType(
+    "nmea-shared-times",
+    Impact.MINOR,
+    "some fixes share a time, and readers of NMEA will merge them",
+)
 
 
 def write(dataset: Dataset, target: Target) -> None:
     track = fixes.for_map(dataset.tracks[0], target.report)
     times = fixes.gapless_times(track, target.report)
     if (np.diff(times) == np.timedelta64(0, "ms")).any():
-        target.report.warn("some fixes share a time, and readers of NMEA will merge them")
+        target.report.add(_SHARED_TIMES())
     columns.write_rows(
         target.stream, slice(0, len(track)), lambda rows: _sentences(track, times[rows], rows)
     )

@@ -178,9 +178,6 @@ class OpenAirReader:
         return exact if exact and activations == [span(exact)] else tuple(activations)
 
 
-Reader = OpenAirReader
-
-
 def _is_style(block: Block) -> bool:
     """Whether it only sets colours, or is empty. It may have a name or a shape, but not both."""
     name = block.text("AN")

@@ -1,4 +1,4 @@
-"""RMC and GGA in their usual spelling, decoded all at once.
+"""Decodes all RMC and GGA sentences that have the usual spelling at once, with NumPy.
 
 The pattern admits only values in range, and leaves all else to the Decoder. A property test holds
 the two equal.
@@ -34,7 +34,7 @@ _SENTENCE = re.compile(
 )
 
 
-def split_plain(data: bytes, *, checksums: bool) -> tuple[Columns, list[str]]:
+def split_usual(data: bytes, *, checksums: bool) -> tuple[Columns, list[str]]:
     """A row for each such sentence, and the text before, between and after them."""
     parts, stride = _SENTENCE.split(data.decode("latin-1")), _SENTENCE.groups + 1
     texts = {name: parts[group::stride] for name, group in _SENTENCE.groupindex.items()}
@@ -59,13 +59,13 @@ def split_plain(data: bytes, *, checksums: bool) -> tuple[Columns, list[str]]:
         "speed": (numbers("speed") * KNOT).round(7),
         "course": numbers("course").round(7),
     }
-    sound = ~(is_rmc & np.isnan(columns["day"]))
-    if checksums and len(sound):
-        sound &= _have_right_checksums(texts["whole"])
-    if sound.all():
+    valid = ~(is_rmc & np.isnan(columns["day"]))
+    if checksums and len(valid):
+        valid &= _have_right_checksums(texts["whole"])
+    if valid.all():
         return columns, gaps
-    kept = {name: column[sound] for name, column in columns.items()}
-    return kept, _given_back(gaps, texts["whole"], sound.tolist())
+    kept = {name: column[valid] for name, column in columns.items()}
+    return kept, _given_back(gaps, texts["whole"], valid.tolist())
 
 
 def _ordinal(text: str | None) -> float:
@@ -89,11 +89,11 @@ def _have_right_checksums(sentences: list[str]) -> NDArray[np.bool_]:
     return np.asarray(found == np.frombuffer(stated, np.uint8))
 
 
-def _given_back(gaps: list[str], sentences: list[str], sound: list[bool]) -> list[str]:
-    """The gaps, with the sentences that are not sound in them again."""
+def _given_back(gaps: list[str], sentences: list[str], valid: list[bool]) -> list[str]:
+    """The gaps, with the sentences that are not valid in them again."""
     runs = [[gaps[0]]]
-    for sentence, is_sound, gap in zip(sentences, sound, gaps[1:], strict=True):
-        if is_sound:
+    for sentence, is_valid, gap in zip(sentences, valid, gaps[1:], strict=True):
+        if is_valid:
             runs.append([gap])
         else:
             runs[-1] += [sentence, "\n", gap]

@@ -1,4 +1,4 @@
-"""A log as a table, with a row for each sentence that says something of our own flight."""
+"""Reads a log as a table, with a row for each sentence that says something of our own flight."""
 
 import re
 from collections import Counter
@@ -8,8 +8,9 @@ from math import nan
 
 import numpy as np
 
+from varioport.findings import FindingType, Impact
 from varioport.toolkit import fixes
-from varioport_plugins.formats.nmea.plain import split_plain
+from varioport_plugins.formats.nmea.bulk import split_usual
 from varioport_plugins.protocols.nmea import messages as m
 from varioport_plugins.protocols.nmea.decoding import Decoder, pieces
 
@@ -19,12 +20,36 @@ _COLUMNS = ("place", "is_fix", "seconds", "day", "lat", "lon", *MEASURES)
 _CHUNK = 1 << 20
 _SENTENCE_START = re.compile(rb"\$|\Z")
 
+_NOT_A_SENTENCE = FindingType(
+    "nmea-log-other-text",
+    Impact.NOTE,
+    "skipped lines that are no sentences, such as boot text",
+    "{count}",
+)
+_CHECKSUM = FindingType(
+    "nmea-log-checksum",
+    Impact.MINOR,
+    "skipped sentences with a missing or wrong checksum",
+    "{count}",
+)
+_UNKNOWN = FindingType("nmea-log-unknown", Impact.NOTE, "skipped unknown sentences", "{count}")
+_MALFORMED = FindingType(
+    "nmea-log-malformed",
+    Impact.MINOR,
+    "skipped fields that are malformed or out of range",
+    "{count}",
+)
 
-class Readings:
-    """`others` has the messages on other aircraft and zones, each with its place."""
+
+class LogTable:
+    """The rows of one log, in `columns`.
+
+    `others` has the messages on other aircraft and on zones, each with its place in the log.
+    `skipped` counts what could not be used, by the type of finding that tells of it.
+    """
 
     def __init__(self, data: bytes, *, checksums: bool) -> None:
-        self.skipped: Counter[str] = Counter()
+        self.skipped: Counter[FindingType] = Counter()
         self.others: list[tuple[int, m.Traffic | m.AlertZone]] = []
         self._checksums, self._count = checksums, 0
         table = fixes.concatenate([part for chunk in _chunks(data) for part in self._read(chunk)])
@@ -32,22 +57,27 @@ class Readings:
         self.columns = {name: column[order] for name, column in table.items()}
 
     def _read(self, chunk: bytes) -> Iterator[fixes.Columns]:
-        plain, gaps = split_plain(chunk, checksums=self._checksums)
+        usual, gaps = split_usual(chunk, checksums=self._checksums)
         rest = [pieces(gap.encode("latin-1")) if gap else () for gap in gaps]
-        is_plain = np.zeros(sum(map(len, rest)) + len(gaps) - 1, bool)
-        is_plain[np.cumsum([len(raws) + 1 for raws in rest[:-1]], dtype=int) - 1] = True
-        places = self._count + np.arange(len(is_plain))
+        is_usual = np.zeros(sum(map(len, rest)) + len(gaps) - 1, bool)
+        is_usual[np.cumsum([len(raws) + 1 for raws in rest[:-1]], dtype=int) - 1] = True
+        places = self._count + np.arange(len(is_usual))
         self._count += len(places)
-        yield self._decode([raw for raws in rest for raw in raws], places[~is_plain].tolist())
-        yield plain | {"place": places[is_plain], "is_fix": np.ones(len(gaps) - 1)}
+        yield self._decode([raw for raws in rest for raw in raws], places[~is_usual].tolist())
+        yield usual | {"place": places[is_usual], "is_fix": np.ones(len(gaps) - 1)}
 
     def _decode(self, raws: list[bytes], places: list[int]) -> fixes.Columns:
-        """Most of these sentences come again and again, and are decoded once."""
+        """Decode each distinct sentence once, since most of them are repeated."""
         messages, rows = {}, {}
         for raw, count in Counter(raws).items():
             decoder = Decoder(checksums=self._checksums)
-            messages[raw] = decoder.line(raw).message
-            self.skipped.update({why: each * count for why, each in decoder.skipped.items()})
+            line = decoder.line(raw)
+            messages[raw] = line.message
+            if line.message is None:
+                no_body = _CHECKSUM if raw.startswith(b"$") else _NOT_A_SENTENCE
+                self.skipped[no_body if line.body is None else _UNKNOWN] += count
+            elif decoder.skipped:
+                self.skipped[_MALFORMED] += decoder.skipped.total() * count
             if values := _values(messages[raw]):
                 rows[raw] = [values.get(name, nan) for name in _COLUMNS[1:]]
         table = []
