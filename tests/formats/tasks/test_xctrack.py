@@ -199,7 +199,9 @@ def test_a_long_task_is_compressed_to_fit_or_else_refused(report, load):
 
 
 @pytest.mark.parametrize("compress", ["yes", "no"])
-@pytest.mark.parametrize("around", ["Task 3:\n{}", "{}\nSee you at launch", "Here it is: {} ok\n"])
+@pytest.mark.parametrize(
+    "around", ["Task 3, Monday, 46.5, 8.2\n{}", "{}\nSee you at launch", "Here it is: {} ok\n"]
+)
 def test_a_code_is_found_among_other_text(dump, load, report, compress, around):
     text = dump(varioport.read(TASK), "a.qr.txt", compress=compress).rstrip("=")
     [route] = load("b.txt", around.format(text).encode()).routes
@@ -216,6 +218,7 @@ def test_a_code_is_found_among_other_text(dump, load, report, compress, around):
         ('{"taskType": "CLASSIC"}', "no list of turn points"),
         ('{"turnpoints": 5}', "'turnpoints' is not a list"),
         ('{"turnpoints": [], "sss": [1]}', r"\[1\] is not a JSON object"),
+        ('// Day 2\n{"turnpoints": []}', "line 1: not valid JSON"),
         ("XCTSK:[]", "is not a JSON object"),
     ],
 )

@@ -12,6 +12,8 @@ _ZONES = Option(
     default="auto",
     choices=("auto", "naviter", "cylinders"),
 )
+# After a stray line or two it is no valid JSON, but the error should say that.
+_FILE = r'\A(\s*(//|#|```).*\n){0,5}\s*\{[\s\S]*"(taskType|turnpoints|T"\s*:\s*"W)"'
 # A pasted code may have other lines around it. Inside markup or a quoted cell it is just text.
 _CODE = r"""\A\s*XCTSKZ?:|^[^<"\n]{0,200}\bXCTSK(:\s*\{|Z:\s*[\w+/-]{8})"""
 
@@ -22,7 +24,7 @@ def varioport_formats() -> Iterator[Format]:
         "xctsk",
         "XCTrack task",
         extensions=(".xctsk",),
-        sniff=lambda source: source.shows(r'\A\s*\{[\s\S]*"(taskType|turnpoints|T"\s*:\s*"W)"'),
+        sniff=lambda source: source.shows(_FILE),
         reads=("waypoints", "routes"),
         writes=("routes",),
         single=("routes",),

@@ -19,6 +19,9 @@ from varioport_plugins.protocols.tasks.clocks import in_utc, parse_clock
 from varioport_plugins.protocols.tasks.findings import POINT_SKIPPED, TIME_SKIPPED
 
 _NOT_A_TASK = FindingType("xctsk-not-a-task", Impact.FAILURE, "not an XCTrack task: {cause}")
+_NAME_MADE_UP = FindingType(
+    "xctsk-name-made-up", Impact.NOTE, "a point has no name, so it is numbered", "{name}"
+)
 
 _ROLES = {"TAKEOFF": Role.TAKEOFF, "SSS": Role.START, "ESS": Role.END_OF_SPEED}
 _PLAIN_TYPES = ("NONE", "TURN", "TURNPOINT", "GOAL")  # other programs' words for an unmarked point
@@ -42,7 +45,7 @@ class _TaskReader:
 
     def __init__(self, task: Fields, ledger: Ledger, report: Report) -> None:
         self._task, self._ledger, self._report = task, ledger, report
-        self._extensions = _list(task, _key(task, "extensions", "x"))
+        self._extensions = _one_or_more(task, "extensions", "x")
         self._naviter_at = naviter.position_in(self._extensions)
 
     def route(self, name: str) -> Route:
@@ -58,7 +61,7 @@ class _TaskReader:
         return Route(
             name,
             tuple(points),
-            gates=self._times(_list(start, _key(start, "timeGates", "g"))),
+            gates=self._times(_one_or_more(start, "timeGates", "g")),
             start_direction=_DIRECTIONS.get(direction),
             deadline=deadlines[0] if deadlines else None,
             extras=self._task_extras(start, goal),
@@ -106,11 +109,12 @@ class _TaskReader:
             height = _number(place, _key(place, "altSmoothed", "altitude"))
             radius = _number(entry, "radius")
         place.ignore("id", "isUnknown", "altitude")  # a database's number and mark; a raw height
-        name = str(place.get(_key(place, "name", "n")) or made_up_name)
-        description = str(place.get(_key(place, "description", "d")) or "") or None
+        name, description = _text(place, "name", "n"), _text(place, "description", "d")
+        if name is None:
+            self._report.add(_NAME_MADE_UP(name=(name := made_up_name)))
         if radius and radius < 0:
             raise ValueError(Message("the radius of {name} is negative", name=name))
-        extensions = _list(entry, _key(entry, "extensions", "x"))
+        extensions = _one_or_more(entry, "extensions", "x")
         others, options = self._split_extensions(entry, extensions)
         shape = entry.nested(_as_object(options), naviter.ID, harmless=["id"])
         zone = naviter.read_zone(radius or 0, shape)
@@ -126,7 +130,7 @@ class _TaskReader:
         others, at = list(extensions), self._naviter_at
         current = others.pop(at) if at is not None and at < len(others) else None
         older = [record.get(key) for key in naviter.OLD_KEYS]
-        return others, next((each for each in (current, *older) if each is not None), {})
+        return others, next((each for each in (current, *older) if each is not None), None) or {}
 
     def _word(self, record: Fields, key: str, words: Mapping[int, str], *more: str) -> str | None:
         """One of a field's known words, given as such or by its number. An unknown one could
@@ -171,6 +175,10 @@ def _key(record: Fields, *keys: str) -> str:
     return next((key for key in keys if key in record), keys[0])
 
 
+def _text(record: Fields, *keys: str) -> str | None:
+    return str(record.get(_key(record, *keys)) or "").strip() or None
+
+
 def _extras(**values: Any) -> dict[str, str]:
     return {f"xctsk.{key}": json.dumps(value) for key, value in values.items() if value}
 
@@ -189,6 +197,11 @@ def _list(record: Fields, key: str) -> list[Any]:
     if isinstance(value := record.get(key) or [], list):
         return value
     raise ValueError(Message("{key!r} is not a list", key=key))
+
+
+def _one_or_more(record: Fields, *keys: str) -> list[Any]:
+    value = record.get(_key(record, *keys)) or []
+    return value if isinstance(value, list) else [value]
 
 
 def _number(record: Fields, key: str) -> float | None:
