@@ -10,7 +10,8 @@ from varioport.toolkit.geodesy import distance
 _MERGED = FindingType(
     "cup-task-point-merged",
     Impact.NOTE,
-    "points that are both in a task and among the waypoints are listed once",
+    "points that are both in a task and among the waypoints are listed once; "
+    "where the two disagree, the one with more facts counts",
     "{item}",
 )
 _SAME_PLACE = 5.0  # metres; more than any format's rounding, and a competition's least tolerance
@@ -45,7 +46,7 @@ def with_task_points_listed(dataset: Dataset, report: Report) -> Dataset:
             listed.append(waypoint)
         elif is_own_row:
             report.add(_MERGED(item=waypoint, left_out={"waypoints": 1}))
-        listed[place], places[waypoint] = _completed(listed[place], waypoint), place
+        listed[place], places[waypoint] = _merged(listed[place], waypoint), place
     routes = (
         replace(r, points=tuple(replace(p, waypoint=listed[places[p.waypoint]]) for p in r.points))
         for r in dataset.routes
@@ -53,10 +54,14 @@ def with_task_points_listed(dataset: Dataset, report: Report) -> Dataset:
     return replace(dataset, waypoints=tuple(listed), routes=tuple(routes))
 
 
-def _completed(waypoint: Waypoint, other: Waypoint) -> Waypoint:
-    """With the facts of `other` that it lacks."""
-    if other is waypoint:
-        return waypoint
-    lacking = [each.name for each in fields(waypoint) if getattr(waypoint, each.name) is None]
-    facts = {name: getattr(other, name) for name in lacking}
-    return replace(waypoint, extras={**other.extras, **waypoint.extras}, **facts)
+def _merged(first: Waypoint, second: Waypoint) -> Waypoint:
+    """The one with more facts, with those that only the other has."""
+    if first is second:
+        return first
+    fuller, other = sorted((first, second), key=lambda waypoint: len(_lacking(waypoint)))
+    facts = {name: getattr(other, name) for name in _lacking(fuller)}
+    return replace(fuller, extras={**other.extras, **fuller.extras}, **facts)
+
+
+def _lacking(waypoint: Waypoint) -> list[str]:
+    return [each.name for each in fields(waypoint) if getattr(waypoint, each.name) is None]

@@ -96,11 +96,12 @@ class _TaskReader:
         return points
 
     def _point(self, entry: Fields, made_up_name: str) -> RoutePoint:
+        height: float | None
         if "z" in entry:
             place = entry
-            lon, lat, elevation, *more = map(float, polyline.decode(str(entry["z"])))
+            lon, lat, height, *more = map(float, polyline.decode(str(entry["z"])))
             position = Position.checked(lat / compact.PER_DEGREE, lon / compact.PER_DEGREE)
-            height, radius = elevation, more[0] if more else None
+            radius = more[0] if more else None
             if more[1:]:
                 entry.reject("z")
         else:
