@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from varioport._internal.files.disk import Content
 from varioport._internal.infringements import findings
+from varioport._internal.io.file_objects import Content
 from varioport._internal.pipeline.api import read
 from varioport._internal.pipeline.folders import files_in
 from varioport._internal.pipeline.sources import OneSource, Sources, listed
