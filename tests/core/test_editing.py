@@ -167,3 +167,13 @@ def test_any_edits_can_be_undone_and_redone(edits):
     for _ in history:
         editor.redo()
     assert editor.task == history[-1]
+
+
+def test_files_come_and_go_without_touching_the_task_or_its_history():
+    editor = TaskEditor(waypoints=BOARD[:2])
+    editor.add_point(BOARD[0])
+    editor.offer(BOARD[2:])
+    editor.withdraw(BOARD[:3])
+    assert set(editor.waypoints) == {BOARD[0], *BOARD[3:]}
+    editor.undo()
+    assert (editor.task.points, editor.waypoints) == ((), tuple(BOARD[3:]))

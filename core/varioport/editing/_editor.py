@@ -1,6 +1,6 @@
 """The TaskEditor class."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import time
 from typing import Any, Literal, NamedTuple
@@ -119,12 +119,21 @@ class TaskEditor:
     def offer(self, waypoints: Iterable[Waypoint]) -> None:
         """Add waypoints to pick from, as when a file is opened. This is not an edit to undo."""
         offered = tuple(waypoints)
+        self._change_history(lambda snapshot: _merged(snapshot.waypoints, offered))
 
-        def extended(snapshot: _Snapshot) -> _Snapshot:
-            return snapshot._replace(waypoints=_merged(snapshot.waypoints, offered))
+    def withdraw(self, waypoints: Iterable[Waypoint]) -> None:
+        """Take offered waypoints away again, except those that were changed or are in the task."""
+        gone = set(waypoints)
+        self._change_history(
+            lambda s: _merged((each for each in s.waypoints if each not in gone), s.task.waypoints)
+        )
 
-        self._past, self._future = [*map(extended, self._past)], [*map(extended, self._future)]
-        self._now = extended(self._now)
+    def _change_history(self, waypoints_of: Callable[[_Snapshot], tuple[Waypoint, ...]]) -> None:
+        def changed(snapshot: _Snapshot) -> _Snapshot:
+            return snapshot._replace(waypoints=waypoints_of(snapshot))
+
+        self._past, self._future = [*map(changed, self._past)], [*map(changed, self._future)]
+        self._now = changed(self._now)
 
     def rename(self, name: str) -> None:
         """Name the task."""

@@ -10,7 +10,16 @@ from nicegui import app, context, ui
 from varioport.findings import CommandRef, Message
 from varioport.translations import LANGUAGES
 from varioport_plugins.ui import labels
-from varioport_plugins.ui.screens import airspace, desk, flights, home, instrument, sync, transfer
+from varioport_plugins.ui.screens import (
+    airspace,
+    desk,
+    flights,
+    home,
+    instrument,
+    sync,
+    task,
+    transfer,
+)
 from varioport_plugins.ui.state.workspace import Workspace
 from varioport_plugins.ui.widgets.language import tab_wording, tr, use_wording
 from varioport_plugins.ui.widgets.live import on_change, on_refresh, start_refreshing
@@ -29,7 +38,7 @@ from varioport_plugins.ui.widgets.primitives import (
 )
 from varioport_plugins.ui.widgets.verdict import offer_commands
 
-_STYLES = ("theme", "frame", "widgets", "map")
+_STYLES = ("theme", "frame", "widgets", "map", "task")
 _SCRIPTS = ("files", "keyboard", "steady")
 _HEAD = "".join(
     [
@@ -52,6 +61,7 @@ _SCREENS = {
     "/": Screen(Message("Home"), "home", home.draw, home.scene),
     "/airspace": Screen(Message("Airspace"), "layers", airspace.draw, airspace.scene),
     "/flights": Screen(Message("Flights"), "paragliding", flights.draw, flights.scene),
+    "/task": Screen(Message("Task"), "flag", task.draw, task.scene),
     "/transfer": Screen(Message("Transfer"), "east", transfer.draw, transfer.scene),
     "/sync": Screen(Message("Sync"), "sync_alt", sync.draw, sync.scene),
     "/instrument": Screen(Message("Instrument"), "speed", instrument.draw, instrument.scene),

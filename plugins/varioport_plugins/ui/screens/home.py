@@ -43,6 +43,12 @@ def draw(work: Workspace) -> None:
         ),
         (
             "flag",
+            Message("Make a task"),
+            Message("Copy it from the board, or change one"),
+            go("/task"),
+        ),
+        (
+            "send",
             Message("Send a task or waypoints"),
             Message("From a file to the instrument or a phone"),
             partial(transfer, "send", "instrument"),

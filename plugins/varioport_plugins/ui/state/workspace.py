@@ -12,6 +12,7 @@ from varioport_plugins.ui.state.maintenance import InstrumentMaintenance
 from varioport_plugins.ui.state.open_sources import OpenSources
 from varioport_plugins.ui.state.preferences import Preferences
 from varioport_plugins.ui.state.sync import SyncState
+from varioport_plugins.ui.state.task import TaskState
 from varioport_plugins.ui.state.transfer import SharedState, Transfer
 from varioport_plugins.ui.wording import PageWording, preferred_language
 
@@ -28,6 +29,7 @@ class Workspace:
         self.airspace = AirspaceTransfer(self.shared, "airspace")
         self._transfers = {job: Transfer(self.shared, job) for job in ("transfer", "send")}
         self.transfer = self._transfers["transfer"]
+        self.task = TaskState(self.shared)
         self.flights = FlightsState(self.shared)
         self.maintenance = InstrumentMaintenance(self.jobs, self.connection)
         self.sync = SyncState(self.jobs, self.connection)
