@@ -1,10 +1,11 @@
-"""Updates the gettext catalogues from the source: `python -m tools.translations`.
+"""Updates the gettext catalogues from the source: `python -m tools.translations [LANGUAGE]`.
 
 New texts are added with an empty translation, and those that are gone are removed.
 """
 
 import io
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -98,5 +99,5 @@ def _without_header(catalogue: Catalog) -> str:
 
 if __name__ == "__main__":
     needed = texts()
-    for each in TRANSLATED:
+    for each in sys.argv[1:] or TRANSLATED:
         print(f"{catalogue_path(each).name}: {update(each, needed)} of {len(needed)} to translate")

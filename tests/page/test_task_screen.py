@@ -8,7 +8,7 @@ from pyproj import Geod
 import varioport
 from support.places import SAMPLES
 
-BOARD = "name,lat,lon,elevation\nD01,46.0,8.0,1500\nB02,46.1,8.0,1800\nB03,46.2,8.0,900\nG04,46.3,8.0,500\n"
+BOARD = "name,lat,lon,ele\nD01,46,8,1500\nB02,46.1,8,1800\nB03,46.2,8,900\nG04,46.3,8,500\n"
 
 
 def enter(field, text):
