@@ -18,7 +18,7 @@ def enter(field, text):
 
 def test_a_task_is_copied_from_the_board_and_survives_a_reload(pilot, tmp_path):
     (tmp_path / "board.csv").write_text(BOARD)
-    page, rows = pilot.page, pilot.page.locator(".point")
+    page, rows = pilot.page, pilot.page.locator(".task-point")
     pilot.go("Task")
     pilot.open("board.csv")
     expect(pilot.map).to_have_attribute("data-waypoints", "4")

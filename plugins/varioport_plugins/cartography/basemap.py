@@ -77,6 +77,15 @@ def _shape_table(name: str, detail: str) -> _ShapeTable:
     return _ShapeTable(points, starts, starts + counts, levels, lowest, highest)
 
 
+def _clip(
+    shape: shapely.Geometry, west: float, south: float, east: float, north: float
+) -> shapely.Geometry:
+    try:
+        return shapely.clip_by_rect(shape, west, south, east, north)
+    except shapely.errors.GEOSException:  # the quick way can fail where a shore touches itself
+        return shapely.intersection(shapely.buffer(shape, 0), shapely.box(west, south, east, north))
+
+
 def _clipped(
     name: str, detail: str, box: tuple[float, float, float, float]
 ) -> Iterator[tuple[int, Points]]:
@@ -96,7 +105,7 @@ def _clipped(
             if len(points) < (2 if level < 0 else 4):
                 continue
             shape = shapely.LineString(points) if level < 0 else shapely.Polygon(points)
-            for part in shapely.get_parts(shapely.clip_by_rect(shape, *low, *high)):
+            for part in shapely.get_parts(_clip(shape, *low, *high)):
                 plain = shapely.simplify(part, pixel / 2, preserve_topology=False)
                 for piece in shapely.get_parts(plain):
                     if len(kept := shapely.get_coordinates(getattr(piece, "exterior", piece))):

@@ -97,7 +97,7 @@ def _row(state: TaskState, arrows: dict[tuple[int, int], ui.button], index: int)
         apply_edit(partial(editor.move_point, index, index + step))
         ui.run_javascript(f"getHtmlElement({arrows[index + step, step].id}).focus()")
 
-    with box("entry point"):
+    with box("entry task-point"):
         with box("line"):
             bind_text(
                 strong("").classes("grow one-line"), lambda: f"{number}. {point().waypoint.name}"
