@@ -49,7 +49,7 @@ HEIGHTS_LOWERED = FindingType(
     "heights-lowered", Impact.NOTE, "heights above the ellipsoid are brought to sea level, by EGM96"
 )
 DATUM_ASSUMED = FindingType(
-    "altitude-datum-assumed",
+    "heights-taken-as-sea-level",
     Impact.NOTE,
     "where a recorder names no altitude datum, sea level is assumed",
     hints=[
