@@ -12,11 +12,11 @@ import pytest
 
 import varioport
 from support.builders import edit_memory, memory, names, points
+from support.cable import cable
 from support.drives import contents
 from support.places import SAMPLES
 from varioport import Dataset, Position, Waypoint
 from varioport._internal.desk import detection
-from varioport._internal.links import server
 from varioport._internal.links.simulation import SimulatedLine
 from varioport._internal.plugins.registry import registry
 
@@ -46,33 +46,6 @@ def log(name="desk.csv"):
 
 def once(address, **arguments):
     return next(varioport.desk(address, "out", **{"day": DAY} | arguments))
-
-
-@contextmanager
-def cable(lines):
-    """One pty, on which each line takes over the moment that the one before hangs up."""
-    import tty
-
-    near, far = os.openpty()
-    tty.setraw(far)
-    os.set_blocking(near, False)
-
-    def pump():
-        for line in lines:
-            line.paced = False
-            ends = (lambda size: os.read(near, size)), (lambda data: os.write(near, data))
-            server._pump(line, near, *ends, lambda line=line: line.baud)
-
-    thread = threading.Thread(target=pump)
-    thread.start()
-    try:
-        yield os.ttyname(far)
-    finally:
-        for line in lines:
-            line.hung_up = True
-        thread.join()
-        os.close(near)
-        os.close(far)
 
 
 @contextmanager

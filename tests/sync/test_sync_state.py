@@ -32,7 +32,7 @@ from varioport.model import Route, RoutePoint, Zone
 @pytest.mark.parametrize(
     "sides", [("a.cup", COMPEO), (COMPEO, BASIC), (BASIC, COMPEO)], ids="-".join
 )
-def test_a_run_that_is_cut_off_at_any_step_is_finished_by_the_next(run, sides):
+def test_a_run_that_is_cut_off_at_any_step_is_finished_by_the_next(sides):
     ours, theirs = sides
     edit(ours, HUT, BARN, MAST, route("R", HUT, BARN, competition=True))
     sync(*sides, prefer="a")
@@ -50,14 +50,20 @@ def test_a_run_that_is_cut_off_at_any_step_is_finished_by_the_next(run, sides):
     right = outcome()
     for waypoints, _ in right:
         assert waypoints.keys() & {"Shed", "New", "Barn", "Mast"} == {"Shed", "New"}
+    before = start
     for step in range(1, 500):
         go_back_to(start)
         try:
             sync(ours, f"{theirs},hangup={step}", yes=True)
             break
         except varioport.InstrumentError as error:
-            if "To finish it" in str(error):
-                run(*str(error).split("To finish it:  varioport")[1].split()[:3], "--yes")
+            for finding in error.verdict.findings:
+                if finding.code == "rewrite-unfinished":
+                    with varioport.connect(theirs, report=varioport.Report()) as instrument:
+                        instrument.restore(finding.data["after"], yes=True)
+        if (left := files()) == before:  # as after the last cut, so nothing new can follow
+            continue
+        before = left
         assert "conflict" not in dict(sync(*sides, yes=True)), step
         assert outcome() == right, step
         assert sync(*sides) == [], step
@@ -74,6 +80,7 @@ def test_what_an_abandoned_rewrite_erased_is_no_deletion():
         go_back_to(start)
         with suppress(varioport.InstrumentError):
             sync("a.cup", f"{BASIC},hangup={step}")
+            break
         shutil.rmtree("data/unfinished", ignore_errors=True)
         sizes.add(len(memory("s.json")["waypoints"]))
         sync("a.cup", BASIC, report=Answering(True))

@@ -76,7 +76,8 @@ def test_removal_needs_consent_and_without_it_nothing_changes(run):
         in run("sync", COMPEO, BASIC, "--track-changes", "--dry-run").stdout
     )
     refusal = run("sync", COMPEO, BASIC, "--track-changes", code=1).stderr
-    assert f"remove 1 waypoint (Barn) from {BASIC}, confirm or give --yes" in refusal
+    assert f"remove 1 waypoint (Barn) from {BASIC}" in refusal
+    assert "confirm or give --yes" in refusal
     assert stores() == before
     told = run("sync", COMPEO, BASIC, "--track-changes", "--yes").stderr
     assert "Backup saved" in told
@@ -142,7 +143,7 @@ def test_a_side_keeps_its_long_names_and_its_details():
     assert_settled("a.cup", BASIC)
 
 
-def test_twins_of_a_file_are_told_apart():
+def test_duplicate_names_of_a_file_are_told_apart():
     edit("a.gpx", point("Twin", 44), point("Twin", 43), HUT)
     sync("a.gpx", COMPEO)
     edit("a.gpx", point("Twin", 43))

@@ -1,3 +1,7 @@
+"""`sync`."""
+
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import click
@@ -5,13 +9,25 @@ import click
 from varioport import flags
 from varioport._internal.reporting.report import Report
 from varioport._internal.sync import sync
-from varioport.errors import VarioportError
-from varioport.toolkit.terminal import job, print_table, trace_flag
-from varioport.toolkit.units import counted
+from varioport.toolkit.terminal import job, print_table, trace_flag, verdict_flag
+
+_HAS_CONFLICTS = f"{__name__}.has_conflicts"
+_GROUPS = {
+    "What follows on the other side": ["--track-changes", "--prefer", "--route"],
+    "Writing": ["--dry-run", "--yes", "--strict"],
+}
+_EXAMPLES = {
+    "See what two instruments would get from each other": "sync compeo:COM3 6015:COM4 --dry-run",
+    "Two instruments on one cable, which you swap when asked": "sync compeo:COM3 6015:COM3",
+    "Keep an instrument and a file alike, deletions included": (
+        "sync compeo:COM3 club.cup --track-changes"
+    ),
+    "Let the file win all conflicts": "sync compeo:COM3 club.cup --prefer b",
+}
 
 
 def sync_command() -> click.Command:
-    @click.command("sync")
+    @click.command("sync", cls=flags.GroupedCommand, groups=_GROUPS, examples=_EXAMPLES)
     @click.argument("a", type=click.Path())
     @click.argument("b", type=click.Path())
     @click.option("--prefer", type=click.Choice(["a", "b"]), help="The side that wins conflicts.")
@@ -25,30 +41,33 @@ def sync_command() -> click.Command:
     @flags.dry_run_flag
     @flags.strict_flag
     @trace_flag
+    @verdict_flag
+    @_exit_1_on_conflicts
     @job
-    def command(report: Report, a: str, b: str, dry_run: bool, **options: Any) -> str:
+    def command(report: Report, a: str, b: str, **options: Any) -> None:
         """Give A and B the union of their waypoints and routes. Only --track-changes removes any.
 
-        Either may be a file. The same name at two positions is a conflict, and is left alone.
+        Either may be a file. The same name at two positions or elevations is a conflict. It is
+        left alone, and the exit code is 1.
         """
-        differences = sync(a, b, dry_run=dry_run, report=report, **options)
+        rows = sync(a, b, report=report, **options)
         names = {"a": a, "b": b, None: ""}
         print_table(
             ["Action", "Kind", "Name", "On", "Detail"],
-            [[d.action, d.kind.singular, d.name, names[d.side], d.detail] for d in differences],
+            [[d.action, d.kind.singular, d.name, names[d.side], d.detail] for d in rows],
         )
-        written = [d.side for d in differences if d.action != "remove"]
-        removed = [d.side for d in differences if d.action == "remove"]
-        write, remove = ("Dry run: would write", "remove") if dry_run else ("Wrote", "removed")
-        summary = f"{write} {counted(written.count('a'), 'item')} to {a}"
-        summary += f" and {written.count('b')} to {b}"
-        for side in sorted(set(removed), key=str):
-            summary += f", and {remove} {removed.count(side)} from {names[side]}"
-        if conflicts := written.count(None):
-            raise VarioportError(
-                f"{counted(conflicts, 'conflict')} left alone; settle with --prefer a or "
-                f"--prefer b. {summary}."
-            )
-        return f"{summary}." if differences else "Already in sync; nothing written."
+        click.get_current_context().meta[_HAS_CONFLICTS] = any(d.action == "conflict" for d in rows)
 
     return command
+
+
+def _exit_1_on_conflicts(command: Callable[..., None]) -> Callable[..., None]:
+    """All else was written, so the verdict is shown first, and is no failure."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        command(**arguments)
+        if click.get_current_context().meta.get(_HAS_CONFLICTS):
+            raise click.exceptions.Exit(1)
+
+    return run

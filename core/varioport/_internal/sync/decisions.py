@@ -1,23 +1,28 @@
 """What a sync has decided so far: edits for each side, conflicts, and which items agree."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, NamedTuple
+from functools import reduce
+from typing import Any, Generic
 
 from varioport._internal.sync.matching import Named
+from varioport._internal.sync.result import Difference
 from varioport._internal.sync.sides import Edit, Side, edited, kind_of
+from varioport.findings import Message
 from varioport.model import Kind, Route, Waypoint
 from varioport.toolkit.names import fit_names
 
+DELETED, CHANGED, RENAMED = Message("deleted"), Message("changed"), Message("renamed")
 
-class Difference(NamedTuple):
-    """One row of a sync. `side` is the one written to, "a" or "b"; a conflict has none."""
 
-    action: Literal["add", "update", "remove", "conflict"]
-    kind: Kind
-    name: str
-    side: str | None = None
-    detail: str = ""
+def change_on(change: object, side: Side) -> Message:
+    """`moved on club.cup`."""
+    return Message("{change} on {side}", change=change, side=side.label)
+
+
+def all_of(parts: Sequence[str]) -> str:
+    """`a and b and c`."""
+    return reduce(lambda a, b: Message("{first} and {second}", first=a, second=b), parts or [""])
 
 
 @dataclass(eq=False)
@@ -38,7 +43,9 @@ class Match(Generic[Named]):
         return next(iter(self.now.values()))
 
 
-class Ledger:
+class SyncLedger:
+    """Collects the decisions, and settles conflicts by the user's preferences."""
+
     def __init__(
         self, a: Side, b: Side, prefer: str | None, choices: Mapping[tuple[Kind, str], str]
     ) -> None:
@@ -49,10 +56,12 @@ class Ledger:
         self.matches: dict[Kind, list[Match[Any]]] = {Kind.WAYPOINTS: [], Kind.ROUTES: []}
         # The names of the routes that each side was being sent when a sync was cut off.
         self.half_sent: dict[Side, list[str]] = {a: [], b: []}
+        # Outdated waypoints that a side cannot delete, and that the sync passes over.
+        self.left_over: dict[Side, list[Waypoint]] = {a: [], b: []}
         self._prefer, self._choices = prefer, choices
 
-    def meet(self, ours: Named | None, theirs: Named | None) -> Match[Named]:
-        """A match that has no past."""
+    def add_match(self, ours: Named | None, theirs: Named | None) -> Match[Named]:
+        """Record a pair of items that no earlier sync has seen. Either may be missing."""
         both = zip(self.sides, (ours, theirs), strict=True)
         match = Match({side: item for side, item in both if item})
         self.matches[kind_of(match.item)].append(match)
@@ -60,13 +69,16 @@ class Ledger:
 
     def unmatched(self, side: Side, items: list[Named]) -> list[Named]:
         taken = {match.now.get(side) for matches in self.matches.values() for match in matches}
+        taken.update(self.left_over[side])
         return [item for item in items if item not in taken]
 
     def preferred(self, match: Match[Named]) -> Side | None:
         letter = self._choices.get((kind_of(match.item), match.item.name), self._prefer)
         return {"a": self.a, "b": self.b}.get(letter or "")
 
-    def winner(self, match: Match[Named], changes: Mapping[Side, str], detail: str) -> Side | None:
+    def winner(
+        self, match: Match[Named], changes: Mapping[Side, object], *details: str
+    ) -> Side | None:
         """The one side that changed, else the one preferred. With neither, it is a conflict."""
         doubts = [match.doubts[side] for side in changes if side in match.doubts]
         if len(changes) == 1 and not doubts:
@@ -74,22 +86,38 @@ class Ledger:
         side = self.preferred(match)
         if side and (side in match.now or side not in match.doubts):  # no doubtful removal
             return side
-        told = [f"{change} on {side.name}" for side, change in changes.items()]
-        self.conflict(match, "; ".join(filter(None, [" and ".join(told), *doubts, detail])))
+        told = all_of([change_on(change, side) for side, change in changes.items()])
+        parts = filter(None, [told, *doubts, *details])
+        detail = reduce(lambda a, b: Message("{first}; {second}", first=a, second=b), parts)
+        self.conflict(match, detail)
         return None
 
     def conflict(self, match: Match[Named], detail: str) -> None:
-        item = match.item
-        self.differences.append(Difference("conflict", kind_of(item), item.name, None, detail))
+        row = Difference("conflict", kind_of(match.item), match.item.name, None, detail)
+        self._record(row, match.now)
 
     def is_blocked(self, match: Match[Named], side: Side, new: Named | None) -> bool:
         """It is a conflict if the side cannot turn its item into `new`, or remove it."""
-        if obstacle := side.obstacle(match.now[side], new):
-            what = "updated" if new else "removed"
-            self.conflict(match, f"to be {what} on {side.name}, but {obstacle}")
-        return bool(obstacle)
+        if reason := side.obstacle(match.now[side], new):
+            updating = Message(
+                "to be updated on {side}, but {reason}", side=side.label, reason=reason
+            )
+            removing = Message(
+                "to be removed on {side}, but {reason}", side=side.label, reason=reason
+            )
+            self.conflict(match, updating if new else removing)
+        return bool(reason)
 
-    def put(self, side: Side, old: Named | None, new: Named | None, detail: str = "") -> None:
+    def put(
+        self,
+        side: Side,
+        old: Named | None,
+        new: Named | None,
+        detail: str = "",
+        *,
+        origin: Named | None = None,
+    ) -> None:
+        """Decide on one edit. `origin` is the other side's item that it follows."""
         item = new or old
         assert item
         letter = "a" if side is self.a else "b"
@@ -99,21 +127,19 @@ class Ledger:
             self.differences.remove(next(each for each in self.differences if each[:4] == row))
             old = None
         self.edits[side].append(Edit(old, new))
-        self.differences.append(
-            Difference(
-                "add" if not old else "update" if new else "remove",
-                kind_of(item),
-                item.name,
-                letter,
-                detail,
-            )
-        )
+        action: Any = "add" if not old else "update" if new else "remove"
+        difference = Difference(action, kind_of(item), item.name, letter, detail)
+        self._record(difference, {side: old, self.other[side]: origin})
+
+    def _record(self, row: Difference, held: Mapping[Side, Waypoint | Route | None]) -> None:
+        row.a, row.b = held.get(self.a), held.get(self.b)
+        self.differences.append(row)
 
     def removed(self, side: Side, kind: Kind) -> list[Waypoint | Route]:
         return [old for old, new in self.edits[side] if old and not new and kind_of(old) is kind]
 
     def free_names(self, names: list[str], kind: Kind, side: Side) -> list[str]:
-        """As the side can hold them, beside all that it will hold already."""
+        """These names within the side's rules, and distinct from all that it will hold."""
         if side.names is None or not names:
             return names
         used = [item.name for item in edited(side.dataset, self.edits[side]).items(kind)]

@@ -1,4 +1,4 @@
-"""Gives a sync its past, and records its result.
+"""Tracks changes: compares each side with what it held after the last sync, and records that.
 
 Each side is compared with its own past, as it was read back, so no rounding or shortening looks
 like a change. Where the past is unsure, it is forgotten or doubted: an item may then come back or
@@ -9,19 +9,48 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from varioport._internal.reporting.report import Report
-from varioport._internal.sync.decisions import Ledger, Match
-from varioport._internal.sync.matching import distinct, same_place, trace
-from varioport._internal.sync.sides import Side, Write
-from varioport._internal.sync.state import Link, State, StateFile
-from varioport.errors import UsageError
-from varioport.model import Dataset, Kind, Route, Waypoint
-from varioport.toolkit.units import counted
+from varioport._internal.sync import findings
+from varioport._internal.sync.decisions import Match, SyncLedger, all_of
+from varioport._internal.sync.matching import same_place, trace
+from varioport._internal.sync.sides import KINDS, PendingWrite, Side
+from varioport._internal.sync.state import PairRecord, StateFile, SyncState
+from varioport.errors import UsageError, VarioportError
+from varioport.findings import Message, count_of
+from varioport.model import Kind, Route, Waypoint
 
 _FEW = 5  # so many can go without being most of a list
 
 
+def deleted_since_last_sync(sides: Sequence[Side]) -> dict[Side, list[Any]] | None:
+    """For each side, the other's items that it once had too. None if the pair is not tracked."""
+    try:
+        identities = [side.identity() for side in sides]
+        state = StateFile(identities).load()
+    except VarioportError:  # a sync that does not track can do without
+        return None
+    if state is None or not all(side.exists for side in sides):
+        return None
+    deleted: dict[Side, list[Any]] = {side: [] for side in sides}
+    for kind in KINDS:
+        ours, theirs = (_traced(state, kind, side) for side in sides)
+        for a, b in zip(ours, theirs, strict=True):
+            if bool(a) != bool(b):
+                deleted[sides[bool(a)]].append(a or b)
+    return deleted
+
+
+def _traced(state: SyncState, kind: Kind, side: Side) -> list[Any]:
+    """What each recorded item has become on this side, or None where it is gone."""
+    identity = side.identity()
+    left_over = state.left_over.get(identity, ())
+    items = [item for item in side.items(kind) if item not in left_over]
+    return trace([pair.held[identity] for pair in state.pairs[kind]], items)
+
+
 class History:
-    _ledger: Ledger
+    """Call `recall` before the sides are compared, `begin` before any write, and `end` after."""
+
+    _ledger: SyncLedger
 
     def __init__(
         self, sides: Sequence[Side], route: str | None, report: Report, *, may_ask: bool
@@ -30,49 +59,51 @@ class History:
         self._report = report
         self._ids = {side: side.identity() for side in sides}
         if len(set(self._ids.values())) < 2:
-            raise UsageError("changes cannot be tracked, as both sides are the same")
+            raise UsageError(findings.UNTRACKABLE(reason=Message("both sides are the same")))
         self._unasked = set(sides if may_ask else ())
         self._file = StateFile(list(self._ids.values()))
         state = self._file.load() if all(side.exists for side in sides) else None
         if state is None:
-            report.note("these two have no past yet; changes are tracked from this sync on")
-        self._state = state or State()
+            report.add(findings.NO_PAST())
+        self._state = state or SyncState()
         route = route.lower() if route and any(side.holds_one_route for side in sides) else None
         if self._state.route != route:
-            self._state.route, self._state.links[Kind.ROUTES] = route, []
+            self._state.route, self._state.pairs[Kind.ROUTES] = route, []
         # Where an earlier sync was cut off, and what stood there before it wrote.
         self._cut_off: dict[Match[Any], dict[Side, Any]] = {}
+        for side in sides:
+            if not all(item for kind in KINDS for item in _traced(self._state, kind, side)):
+                side.confirm_listing()
 
-    def recall(self, ledger: Ledger) -> None:
-        """Enters each item that has a past."""
+    def recall(self, ledger: SyncLedger) -> None:
+        """Enter in the ledger each item that the last sync has seen."""
         self._ledger, state = ledger, self._state
-        for kind, links in state.links.items():
-            self._recall(kind, links)
+        for kind in KINDS:
+            self._recall(kind)
         for side, identity in self._ids.items():
             ledger.half_sent[side] = state.sending.get(identity, [])
+            left_over = state.left_over.get(identity, ())
+            ledger.left_over[side] = [w for w in left_over if w in side.dataset.waypoints]
             if not any(self._lost(side, kind) for kind in ledger.matches):
                 state.emptied.discard(identity)
             elif self._looks_emptied(side):
                 state.emptied.add(identity)  # it would no longer look so once anything is added
             if not set(side.unreadable) <= set(state.unreadable.get(identity, ())):
-                self._doubt(side, "it has unreadable records")
+                self._doubt(side, Message("it has unreadable records"))
             elif identity in state.emptied and not self._confirm_emptying(side):
-                self._doubt(side, "it looks emptied or reset")
+                self._doubt(side, Message("it looks emptied or reset"))
 
-    def _recall(self, kind: Kind, links: Sequence[Link]) -> None:
-        found = {
-            side: trace([link.held[identity] for link in links], _items(side.dataset, kind))
-            for side, identity in self._ids.items()
-        }
-        for number, link in enumerate(links):
+    def _recall(self, kind: Kind) -> None:
+        found = {side: _traced(self._state, kind, side) for side in self._ids}
+        for number, pair in enumerate(self._state.pairs[kind]):
             now = {side: item for side in found if (item := found[side][number])}
-            writing = {s: link.writing[i] for s, i in self._ids.items() if i in link.writing}
+            writing = {s: pair.writing[i] for s, i in self._ids.items() if i in pair.writing}
             if not now or not writing.keys() <= now.keys():
                 continue
-            match = Match(now, {side: link.held[identity] for side, identity in self._ids.items()})
+            match = Match(now, {side: pair.held[identity] for side, identity in self._ids.items()})
             for side in writing:
                 if now[side] != writing[side]:
-                    match.doubts[side] = "a sync was cut off while it wrote there"
+                    match.doubts[side] = Message("a sync was cut off while it wrote there")
             self._cut_off[match] = {side: writing[side] for side in match.doubts}
             self._ledger.matches[kind].append(match)
 
@@ -98,16 +129,19 @@ class History:
         lost = {kind: self._lost(side, kind) for kind in self._ledger.matches}
         if any(self._ledger.preferred(match) is other for each in lost.values() for match in each):
             return False  # the pilot wants it filled again
-        what = " and ".join(counted(len(each), k.singular) for k, each in lost.items() if each)
-        if side in self._unasked and self._report.confirm(
-            f"{side.name} looks emptied or reset: it has lost {what} since the last sync. "
-            f"Remove them from {other.name} too?"
-        ):
+        question = Message(
+            "{side} looks emptied or reset: it has lost {items} since the last sync. "
+            "Remove them from {other} too?",
+            side=side.label,
+            items=all_of([count_of(len(each), kind) for kind, each in lost.items() if each]),
+            other=other.label,
+        )
+        if side in self._unasked and self._report.confirm(question):
             self.may_empty.append(other)
         self._unasked.discard(side)
         return other in self.may_empty
 
-    def begin(self, writes: Mapping[Side, Write]) -> None:
+    def begin(self, writes: Mapping[Side, PendingWrite]) -> None:
         """Marks what is about to be written, lest a cut-off run pass for the pilot's changes."""
         ledger, state = self._ledger, self._state
         if not any(ledger.edits.values()):
@@ -124,14 +158,14 @@ class History:
         for side, edits in ledger.edits.items():
             routes = [new.name for _, new in edits if isinstance(new, Route)]
             state.sending[self._ids[side]] = sorted({*ledger.half_sent[side], *routes})
-        state.links = {
-            kind: [self._old_link(match, at_risk(kind, match)) for match in matches if match.then]
+        state.pairs = {
+            kind: [self._old_record(match, at_risk(kind, match)) for match in matches if match.then]
             for kind, matches in ledger.matches.items()
         }
         self._file.save(state)
 
-    def _old_link(self, match: Match[Any], writing: dict[Side, Any]) -> Link:
-        return Link(*map(self._by_identity, (match.then, writing | self._cut_off[match])))
+    def _old_record(self, match: Match[Any], writing: dict[Side, Any]) -> PairRecord:
+        return PairRecord(*map(self._by_identity, (match.then, writing | self._cut_off[match])))
 
     def _by_identity(self, values: Mapping[Side, Any]) -> dict[str, Any]:
         return {self._ids[side]: value for side, value in values.items()}
@@ -140,19 +174,20 @@ class History:
         """Records what the sides now hold. What was left alone keeps its old past."""
         ledger = self._ledger
         datasets = {s: s.read() if ledger.edits[s] else s.dataset for s in ledger.sides}
-        state = State(route=self._state.route, unreadable=self._state.unreadable)
+        state = SyncState(route=self._state.route, unreadable=self._state.unreadable)
+        state.left_over = self._by_identity(ledger.left_over)
         is_settled = True
         for kind, matches in ledger.matches.items():
-            arrived = self._arrived(matches, {s: _items(datasets[s], kind) for s in datasets})
+            arrived = self._arrived(matches, {s: s.items(kind, datasets[s]) for s in datasets})
             for match in matches:
                 if match in arrived:
-                    state.links[kind].append(Link(self._by_identity(arrived[match]), {}))
+                    state.pairs[kind].append(PairRecord(self._by_identity(arrived[match]), {}))
                 elif match.then and match.agreed != {}:
                     is_settled = False
                     lacking = {self._ids[side] for side in ledger.sides if side not in match.now}
                     state.emptied |= lacking & self._state.emptied
                     if match.agreed is None or len(match.now) == 2:
-                        state.links[kind].append(self._old_link(match, {}))
+                        state.pairs[kind].append(self._old_record(match, {}))
         if is_settled:
             state.unreadable = self._by_identity({s: list(s.unreadable) for s in ledger.sides})
         self._file.save(state)
@@ -163,23 +198,21 @@ class History:
         """The matches that both sides now hold as agreed, and how they hold them."""
         agreed = {match: match.agreed for match in matches if match.agreed}
         found: dict[Match[Any], dict[Side, Any]] = {match: {} for match in agreed}
-        for side, items in held.items():
+        for side, listed in held.items():
+            items = [item for item in listed if item not in self._ledger.left_over[side]]
             traced = trace([each[side] for each in agreed.values()], items, side.precision)
             spare = set(items) - set(traced)
             for (match, wanted), item in zip(agreed.items(), traced, strict=True):
-                is_right = not isinstance(item, Waypoint) or (
-                    same_place(item, wanted[side], side.precision)
-                    and match.now.get(side) not in spare  # a unit may add where it should replace
-                )
-                if item and is_right:
+                if item and _has_arrived(item, wanted[side], match.now.get(side), spare, side):
                     found[match][side] = item
                 else:
-                    problem = f"an item is not on {side.name} as it was meant to be; check it there"
-                    self._report.warn(problem, wanted[side].name)
+                    self._report.add(findings.NOT_ARRIVED(side=side.label, item=wanted[side]))
         return {match: items for match, items in found.items() if len(items) == 2}
 
 
-def _items(dataset: Dataset, kind: Kind) -> Sequence[Any]:
-    if kind is Kind.WAYPOINTS:
-        return distinct(dataset.waypoints)
-    return [route for route in dataset.routes if route.points]
+def _has_arrived(found: Any, wanted: Any, old: Any, spare: set[Any], side: Side) -> bool:
+    """An instrument may add where it should replace. One of the two is then among the `spare`."""
+    if not isinstance(found, Waypoint):
+        return True
+    is_doubled = old in spare or (found == old != wanted and any(w.name == old.name for w in spare))
+    return same_place(found, wanted, side.precision) and not is_doubled

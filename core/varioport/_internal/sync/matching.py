@@ -20,6 +20,7 @@ Rules = tuple[NameRules | None, NameRules | None]
 
 
 def gap(a: Position, b: Position) -> float:
+    """The metres between two places, by the equirectangular approximation, which is fast."""
     east = ((a.lon - b.lon + 180) % 360 - 180) * math.cos(math.radians((a.lat + b.lat) / 2))
     return math.hypot(a.lat - b.lat, east) * _METRES_PER_DEGREE
 
@@ -45,6 +46,7 @@ def same_places(a: Route, b: Route) -> bool:
 
 
 def same_course(a: Route, b: Route) -> bool:
+    """Whether the points and radii agree, as far as both routes have them."""
     if len(a.points) != len(b.points) and all(Role.START in _roles(route) for route in (a, b)):
         a, b = _from_start_to_goal(a), _from_start_to_goal(b)  # some hold no more of a task
     return same_places(a, b) and all(map(_same_radius, a.points, b.points))
@@ -99,6 +101,7 @@ def forms(name: str, rules: NameRules | None) -> list[str]:
 
 
 def namesakes(ours: str, theirs: str, rules: Rules) -> bool:
+    """Whether one name is the other, or what the other side makes of it."""
     if not any(rules):
         return ours == theirs
     return theirs.lower() in forms(ours, rules[1]) or ours.lower() in forms(theirs, rules[0])
@@ -112,6 +115,7 @@ def find(waypoint: Waypoint, pool: Iterable[Waypoint]) -> Waypoint | None:
 
 
 def distinct(waypoints: Iterable[Waypoint]) -> list[Waypoint]:
+    """The first of each name and position."""
     first: dict[object, Waypoint] = {}
     for waypoint in waypoints:
         first.setdefault((waypoint.name, waypoint.position), waypoint)
@@ -124,7 +128,7 @@ def pair(
     rules: Rules,
     same: Callable[[Named, Named], bool],
 ) -> list[tuple[Named | None, Named | None]]:
-    """Every item once: with its twin, else with its namesake, else alone."""
+    """Every item once: with the one that is the same, else with its namesake, else alone."""
     left, right = dict(enumerate(ours)), dict(enumerate(theirs))
     pairs: list[tuple[Named | None, Named | None]] = []
     by_name, by_form = defaultdict(list), defaultdict(list)

@@ -4,7 +4,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from varioport._internal.reporting.report import Report
-from varioport._internal.sync.decisions import Ledger, Match
+from varioport._internal.sync import findings
+from varioport._internal.sync.decisions import (
+    CHANGED,
+    DELETED,
+    RENAMED,
+    Match,
+    SyncLedger,
+    change_on,
+)
 from varioport._internal.sync.matching import (
     forms,
     namesakes,
@@ -15,11 +23,12 @@ from varioport._internal.sync.matching import (
 )
 from varioport._internal.sync.sides import Side, edited
 from varioport._internal.sync.task_details import details, merged
-from varioport._internal.sync.waypoints import Waypoints
+from varioport._internal.sync.waypoints import WaypointSync
 from varioport.errors import VarioportError
+from varioport.findings import Message
 from varioport.model import Kind, Route
 
-_DIFFER = "its points, radii or start differ"
+_DIFFER = Message("its points, radii or start differ")
 
 
 class _Copy(NamedTuple):
@@ -28,8 +37,10 @@ class _Copy(NamedTuple):
     route: Route
 
 
-class Routes:
-    def __init__(self, ledger: Ledger, waypoints: Waypoints, report: Report) -> None:
+class RouteSync:
+    """Call `decide` before the new waypoints are merged, and `copy` after."""
+
+    def __init__(self, ledger: SyncLedger, waypoints: WaypointSync, report: Report) -> None:
         self._ledger, self._waypoints, self._report = ledger, waypoints, report
         self._matches: list[Match[Route]] = ledger.matches[Kind.ROUTES]
         self._copies: list[_Copy] = []
@@ -40,19 +51,19 @@ class Routes:
         sides = self._ledger.sides
         for side, other in self._ledger.other.items():
             if side.dataset.routes and not other.holds_routes:
-                self._report.note(f"routes are not synced, as {other.name} holds none")
+                self._report.add(findings.NO_ROUTES(side=other.label))
         if not all(side.holds_routes for side in sides):
             return
         has_one = any(side.holds_one_route for side in sides)
         matches = self._the_one(name) if has_one else self._all(name)
         if name and not matches:
-            raise VarioportError(f"neither side has a route named {name!r}")
+            raise VarioportError(Message("neither side has a route named {name!r}", name=name))
         for match in matches:
             if source := self._source(match):
                 self._let_win(match, source, name)
 
     def copy(self) -> None:
-        """Once the waypoints are decided."""
+        """Decide on the edits, over the waypoints as they will be."""
         for match in self._undecided:
             if self._agree(match):  # it was only a waypoint that differed
                 match.agreed = match.now
@@ -65,7 +76,7 @@ class Routes:
             for route in side.dataset.routes:
                 followed = self._waypoints.followed(route, side)
                 if followed != route and route not in replaced:
-                    self._ledger.put(side, route, followed, "follows its waypoints")
+                    self._ledger.put(side, route, followed, Message("follows its waypoints"))
 
     def needing(self, side: Side) -> list[Route]:
         """The routes that need their waypoints on that side."""
@@ -81,7 +92,7 @@ class Routes:
         ]
         ours, theirs = (ledger.unmatched(side, _routes(side, name)) for side in ledger.sides)
         pairs = pair(ours, theirs, (ledger.a.names, ledger.b.names), same_course)
-        return known + [ledger.meet(*each) for each in pairs]
+        return known + [ledger.add_match(*each) for each in pairs]
 
     def _the_one(self, name: str | None) -> list[Match[Route]]:
         sides = self._ledger.sides
@@ -90,7 +101,7 @@ class Routes:
             match.now = {side: route for side, route in held.items() if route}
             return [match]
         partners = [self._partner(side, name) for side in sides]
-        return [self._ledger.meet(*partners)] if any(partners) else []
+        return [self._ledger.add_match(*partners)] if any(partners) else []
 
     def _partner(self, side: Side, name: str | None) -> Route | None:
         """The route that pairs with the other side's only one."""
@@ -101,10 +112,8 @@ class Routes:
             flown = [route for route in routes if route.competition or route.name in others]
             chosen = flown or (routes if len(routes) == 1 and side.names is None else [])
             if len(routes) > len(chosen):
-                self._report.note(
-                    f"{other.name} holds one route; --route NAME pairs it with another",
-                    ", ".join(route.name for route in routes if route not in chosen)[:200],
-                )
+                names = [route.name for route in routes if route not in chosen]
+                self._report.add(findings.ONE_ROUTE(side=other.label, routes=names))
             routes = chosen
         return routes[0] if routes else None
 
@@ -131,9 +140,9 @@ class Routes:
             [side] = now
             if not then:
                 return side
-            changed = {side: "changed"} if details(now[side]) != details(then[side]) else {}
-            changed |= {side: "renamed"} if now[side].name != then[side].name else {}
-            return ledger.winner(match, {ledger.other[side]: "deleted"} | changed, "")
+            changed = {side: CHANGED} if details(now[side]) != details(then[side]) else {}
+            changed |= {side: RENAMED} if now[side].name != then[side].name else {}
+            return ledger.winner(match, {ledger.other[side]: DELETED} | changed)
         agree = self._agree(match)
         for side, route in now.items():
             if not agree and route.name in ledger.half_sent[side] and same_places(*now.values()):
@@ -142,12 +151,12 @@ class Routes:
         for side in then:
             keeps = ledger.other[side].holder.keeps if agree else None
             if details(now[side], keeps) != details(then[side], keeps):
-                changes[side] = "changed"
+                changes[side] = CHANGED
         if agree and len(changes) == 2:
             changes = {}  # both in the same way
-        changes |= {side: "renamed" for side in then if self._is_renamed(match, side)}
+        changes |= {side: RENAMED for side in then if self._is_renamed(match, side)}
         if changes:
-            return ledger.winner(match, changes, "")
+            return ledger.winner(match, changes)
         if agree or then:
             match.agreed = match.now
         elif not ledger.preferred(match):
@@ -159,7 +168,7 @@ class Routes:
         if source not in match.now:
             if not (ledger.preferred(match) is target and target.obstacle(match.item, None)):
                 if not ledger.is_blocked(match, target, None):
-                    ledger.put(target, match.item, None, f"deleted on {source.name}")
+                    ledger.put(target, match.item, None, change_on(DELETED, source))
                     match.agreed = {}
                 return
             source, target = target, source  # it cannot go, so it comes back
@@ -174,10 +183,11 @@ class Routes:
         ledger, (match, source, route) = self._ledger, copy
         target, points = ledger.other[source], []
         for point in route.points:
-            if not (twin := self._waypoints.twin(point.waypoint, source)):
-                ledger.conflict(match, f"its waypoint {point.waypoint.name} is in conflict")
+            if not (counterpart := self._waypoints.counterpart(point.waypoint, source)):
+                reason = Message("its waypoint {item} is in conflict", item=point.waypoint)
+                ledger.conflict(match, reason)
                 return
-            points.append(replace(point, waypoint=twin))
+            points.append(replace(point, waypoint=counterpart))
         new, detail = replace(route, points=tuple(points)), ""
         if old := match.now.get(target):
             now, then = self._up_to_date(match.now), self._up_to_date(match.then)
@@ -185,13 +195,13 @@ class Routes:
             new = merged(new, now[target], (then[source], route) if is_unchanged else None)
             if any(self._is_renamed(match, side) for side in match.now):
                 new = replace(new, name=ledger.new_name(target, old, route.name))
-                detail = "" if new.name == old.name else f"was {old.name}"
+                detail = "" if new.name == old.name else Message("was {name}", name=old.name)
             if ledger.is_blocked(match, target, new):
                 return
         elif not route.competition:
             new = replace(new, name=ledger.free_names([route.name], Kind.ROUTES, target)[0])
         if new != old:
-            ledger.put(target, old, new, detail)
+            ledger.put(target, old, new, detail, origin=match.now[source])
         match.agreed = {source: self._waypoints.followed(match.now[source], source), target: new}
 
 

@@ -1,4 +1,4 @@
-"""Carries a change of a route over to its twin, which may hold details that the route cannot."""
+"""Carries a route's change over to its counterpart, which keeps the details that only it holds."""
 
 from collections.abc import Collection
 from dataclasses import replace

@@ -1,0 +1,191 @@
+"""Runs one sync: opens both sides, decides, asks, writes, and tells the result."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import NamedTuple
+
+from varioport._internal.links.address import address_of
+from varioport._internal.reporting.report import Report
+from varioport._internal.sync import findings, summary
+from varioport._internal.sync.cable import SharedCable, share_a_cable
+from varioport._internal.sync.decisions import SyncLedger, all_of
+from varioport._internal.sync.file_side import FileSide
+from varioport._internal.sync.history import History, deleted_since_last_sync
+from varioport._internal.sync.instrument_side import Connection, InstrumentSide
+from varioport._internal.sync.result import Difference
+from varioport._internal.sync.routes import RouteSync
+from varioport._internal.sync.sides import KINDS, NewObstacle, PendingWrite, Side
+from varioport._internal.sync.waypoints import WaypointSync
+from varioport.errors import UsageError, VarioportError
+from varioport.findings import Finding, Message, count_of
+from varioport.model import Kind
+
+_NAMES_SHOWN = 20
+
+
+class SyncOptions(NamedTuple):
+    """The arguments of `sync`."""
+
+    prefer: str | None
+    choices: Mapping[tuple[Kind, str], str]
+    route: str | None
+    track_changes: bool
+    yes: bool
+    dry_run: bool
+
+
+class SyncJob:
+    """The sides stay open until `stack` closes."""
+
+    _ledger: SyncLedger
+    _writes: dict[Side, PendingWrite]
+
+    def __init__(
+        self, a: str, b: str, options: SyncOptions, report: Report, stack: ExitStack
+    ) -> None:
+        self._options, self._report, self._stack = options, report, stack
+        self._choices = dict(options.choices)
+        self._cable = SharedCable(report, stack)
+        self._of_the_plan: list[Finding] = []
+        self._sides = self._open_both(a, b)
+        if not any(side.exists for side in self._sides):
+            raise UsageError(Message("neither side exists"))
+        self._history = None
+        if options.track_changes or self._wants_tracking_after_all():
+            self._history = History(self._sides, options.route, report, may_ask=not options.dry_run)
+
+    def run(self) -> list[Difference]:
+        """Carry it out, and return its rows."""
+        self._plan()
+        if not (self._options.dry_run or all(side.is_connected for side in self._sides)):
+            self._ask_about_conflicts()
+        self._report.enforce()
+        if not self._options.dry_run:
+            self._ask_for_consent()
+            self._write()
+        self._report.extend(summary.what_is_done(self._ledger, dry_run=self._options.dry_run))
+        self._report.extend(summary.what_remains(self._ledger))
+        return self._ledger.differences
+
+    def _open_both(self, a: str, b: str) -> tuple[Side, Side]:
+        first, address = self._open(a), address_of(b)
+        if (
+            address
+            and isinstance(first, InstrumentSide)
+            and share_a_cable(first.connection.address, address)
+        ):
+            return first, self._cable.swap_for_second(first, address)
+        return first, self._open(b)
+
+    def _open(self, name: str) -> Side:
+        if address := address_of(name):
+            return InstrumentSide(self._stack.enter_context(Connection(address, self._report)))
+        return FileSide(name, self._report)
+
+    def _wants_tracking_after_all(self) -> bool:
+        """A union would undo the deletions on a pair that is tracked, so the user must know."""
+        if (deleted := deleted_since_last_sync(self._sides)) is None:
+            return False
+        if not (items := [item for each in deleted.values() for item in each]):
+            self._report.add(findings.TRACKED_ELSEWHERE())
+            return False
+        question = Message(
+            "Changes between these two were tracked before. Deleted on one side since: {names}.",
+            names=_shortened([item.name for item in items]),
+        )
+        ways: list[str] = [Message("Track changes, as before"), Message("Bring them back")]
+        answer = None if self._options.dry_run else self._report.choose(question, ways)
+        if answer is None:
+            for side, lost in deleted.items():
+                self._report.extend(findings.DELETION_UNDONE(side=side.label, item=x) for x in lost)
+        return answer == 0
+
+    def _plan(self) -> None:
+        """Both sides plan before either writes, so that a refusal changes nothing."""
+        while True:
+            self._report.discard(self._of_the_plan)
+            self._ledger = ledger = SyncLedger(*self._sides, self._options.prefer, self._choices)
+            if self._history:
+                self._history.recall(ledger)
+            with self._report.collect() as self._of_the_plan:
+                self._compare()
+                try:
+                    self._writes = {
+                        side: side.prepare(edits) if side.is_connected else PendingWrite()
+                        for side, edits in ledger.edits.items()
+                    }
+                except NewObstacle:
+                    continue
+            return
+
+    def _compare(self) -> None:
+        """Routes need their waypoints, so those come first and go last."""
+        waypoints = WaypointSync(self._ledger, self._report)
+        routes = RouteSync(self._ledger, waypoints, self._report)
+        waypoints.follow_changes()
+        routes.decide(self._options.route)
+        waypoints.bring_back(routes.needing)
+        waypoints.merge_new()
+        routes.copy()
+        waypoints.remove(routes.needing)
+
+    def _ask_about_conflicts(self) -> None:
+        """On one cable, another run to settle them would take two more swaps."""
+        a, b = self._sides
+        ways: list[str] = [
+            Message("Take the version on the first instrument, {side}", side=a.label),
+            Message("Take the version on the second instrument, {side}", side=b.label),
+            Message("Leave both as they are"),
+        ]
+        for row in () if self._options.prefer else self._ledger.differences:
+            if row.action == "conflict" and (row.kind, row.name) not in self._choices:
+                question = Message("{name} is in conflict: {why}.", name=row.name, why=row.detail)
+                if (answer := self._report.choose(question, ways, default=2)) in (0, 1):
+                    self._choices[row.kind, row.name] = "b" if answer else "a"
+        if self._choices != self._options.choices:
+            self._plan()
+
+    def _ask_for_consent(self) -> None:
+        """One question for both sides, without the removals that were asked about already."""
+        asked = self._history.may_empty if self._history else ()
+        parts: list[str] = []
+        for side, write in self._writes.items():
+            for kind in () if side in asked else KINDS:
+                if names := [item.name for item in self._ledger.removed(side, kind)]:
+                    removal = Message(
+                        "remove {items} ({names}) from {side}",
+                        items=count_of(len(names), kind),
+                        names=_shortened(names),
+                        side=side.label,
+                    )
+                    parts.append(removal)
+            if files := list(write.replaces):
+                parts.append(Message("replace {files} on {side}", files=files, side=side.label))
+        if parts and not self._options.yes:
+            changes = all_of(parts)
+            if not self._report.confirm(Message("Do you want to {changes}?", changes=changes)):
+                raise VarioportError(findings.NO_CONSENT(changes=changes))
+
+    def _write(self) -> None:
+        self._apply()
+        first, second = self._sides
+        if not first.is_connected and self._ledger.edits[first]:
+            assert isinstance(first, InstrumentSide)
+            assert isinstance(second, InstrumentSide)
+            self._cable.swap_back(first, second)
+            self._of_the_plan = []  # those about the second instrument have come true
+            self._plan()
+            self._apply()
+        if self._history:
+            self._history.end()
+
+    def _apply(self) -> None:
+        if self._history:
+            self._history.begin(self._writes)
+        for write in self._writes.values():
+            write.apply()
+
+
+def _shortened(names: list[str]) -> list[str]:
+    more = Message("and {count} more", count=len(names) - _NAMES_SHOWN)
+    return names if len(names) <= _NAMES_SHOWN else [*names[:_NAMES_SHOWN], more]
