@@ -4,8 +4,9 @@ Controls and hints both take their words from here, so a hint never names a cont
 on the page.
 """
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import varioport
 from varioport import Dataset, Kind
@@ -46,6 +47,7 @@ _CONTROLS = {
     "name": Message("Name"),
     "near": Message("Site"),
     "only": Message("What"),
+    "overwrite": Message("Overwrite"),
     "qnh": Message("QNH"),
     "radius": Message("Radius"),
     "replace": Message("Remove what else it holds"),
@@ -63,6 +65,7 @@ _CONTROLS = {
     "verify": Message("Download twice and compare"),
     "version": Message("Version"),
     "warning": Message("Warning distance"),
+    "zones": Message("Zones"),
 }
 FITS = {
     "nearest": Message("Keep what matters most"),
@@ -76,7 +79,7 @@ KINDS = {
     Kind.TRACKS: Message("Flights"),
 }
 _YES, _NO = Message("Yes"), Message("No")
-_CHOICES = {"fit": FITS, "only": KINDS, "as": KINDS}
+_CHOICES: dict[str, Mapping[Any, Message]] = {"fit": FITS, "only": KINDS, "as": KINDS}
 
 
 class CommandTarget(NamedTuple):
@@ -121,7 +124,11 @@ def choice(name: str, value: object) -> object:
         return _YES
     if value is False or value == "no":
         return _NO
-    return _CHOICES.get(name, {}).get(value, value)  # type: ignore[attr-defined]
+    if name == "to":
+        return next(
+            (Message.declared(f.title) for f in varioport.formats() if f.name == value), value
+        )
+    return _CHOICES.get(name, {}).get(value, value)
 
 
 def count_of_kind(count: int, kind: Kind) -> Message:

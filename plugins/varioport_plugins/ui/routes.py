@@ -8,8 +8,10 @@ from fastapi import Header, HTTPException, Query, Response, UploadFile
 from fastapi.responses import JSONResponse
 from nicegui import app
 
+import varioport
 from varioport.toolkit.files import safe_stem
 from varioport_plugins.cartography import basemap
+from varioport_plugins.ui.serializers.hills import hill_shading
 from varioport_plugins.ui.serializers.layers import MapLayer
 from varioport_plugins.ui.state.workspace import Workspace
 
@@ -22,6 +24,7 @@ _Longitude = Annotated[float, Query(ge=-3600, le=3600)]
 def add_routes(work: Workspace) -> None:
     app.add_static_files("/static", STATIC, max_cache_age=0)
     app.get("/basemap")(_basemap)
+    app.get("/hills")(_hills)
 
     @app.post("/open", status_code=204)
     def receive(files: list[UploadFile], job: Annotated[str, Query(max_length=20)] = "") -> None:
@@ -59,4 +62,8 @@ def _basemap(
         for town in shapes.pop("towns")
     ]
     drawn = {name: [each.round(4).tolist() for each in lines] for name, lines in shapes.items()}
-    return JSONResponse(drawn | {"towns": named})
+    return JSONResponse(drawn | {"towns": named, "hills": bool(varioport.find_terrain())})
+
+
+def _hills(south: _Latitude, west: _Longitude, north: _Latitude, east: _Longitude) -> Response:
+    return Response(hill_shading(south, west, north, east), media_type="image/png")

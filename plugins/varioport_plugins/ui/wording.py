@@ -129,11 +129,21 @@ class PageWording(Wording):
         return Path(path).name if is_scratch else path
 
     def option(self, option: OptionRef) -> str:
-        name = labels.control(option.name)
-        if option.value is None or option.value is True:
-            return self.quote(self.sentence(name))
-        value = labels.choice(option.name, option.value)
-        return self.quote(self.sentence(Message("{name}: {value}", name=name, value=value)))
+        """The control's label, with where it is if that is not on the screen itself."""
+        label = labels.control(option.name)
+        if option.value is not None and option.value is not True:
+            value = labels.choice(option.name, option.value)
+            label = Message("{name}: {value}", name=label, value=value)
+        if option.scope == "sink" and option.name != "activate":
+            label = Message("Options > {control}", control=label)
+        elif option.scope == "address":
+            label = Message("Drive options > {control}", control=label)
+        quoted = self.quote(self.sentence(label))
+        if option.scope == "source":
+            return self.render(
+                Message("{control} (click the sign beside the file)", control=quoted)
+            )
+        return quoted
 
     def command(self, command: CommandRef) -> str:
         return self.quote(self.render(labels.COMMANDS[command.name].label))

@@ -66,6 +66,7 @@ class JobRunner:
         self.cable, self.local, self.network = WorkerQueue(), WorkerQueue(), WorkerQueue()
         self._queues = (self.cable, self.local, self.network)
         self.result: JobResult | None = None
+        self._is_minor = False
         self.is_tracing = False
         self.revision = 0  # rises whenever an instrument may have changed
         self.terrain_revision = 0  # rises whenever tiles may have been added
@@ -74,6 +75,11 @@ class JobRunner:
     def running(self) -> list[PageReport]:
         return [report for queue in self._queues for report in queue.jobs[:1]]
 
+    @property
+    def main_result(self) -> JobResult | None:
+        """The result, unless its job only prepared another, whose outlook then stays in view."""
+        return None if self._is_minor else self.result
+
     def dismiss(self) -> None:
         self.result = None
 
@@ -81,9 +87,14 @@ class JobRunner:
         return Path(tempfile.mkdtemp(dir=self.scratch))
 
     def start(
-        self, queue: WorkerQueue, title: str, work: Callable[[PageReport], object]
+        self,
+        queue: WorkerQueue,
+        title: str,
+        work: Callable[[PageReport], object],
+        *,
+        is_minor: bool = False,
     ) -> PageReport:
-        """A job that records no finding leaves no result to show."""
+        """A job that records no finding leaves no result. One that `is_minor` prepares another."""
         report = PageReport(title)
         if self.is_tracing and queue is self.cable:
             report.trace = self.new_folder() / "varioport.trace"
@@ -91,7 +102,7 @@ class JobRunner:
         def run() -> None:
             _, result = attempt(work, report)
             if result.verdict.done or result.verdict.findings:
-                self.result = result
+                self.result, self._is_minor = result, is_minor
             queue.jobs.remove(report)
 
         self.result = None

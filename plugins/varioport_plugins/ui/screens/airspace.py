@@ -1,8 +1,10 @@
 """The Airspace screen: the airspace around a site, into an instrument or a file."""
 
+from functools import partial
+
 from varioport import Kind
 from varioport.findings import Message
-from varioport_plugins.ui.labels import control
+from varioport_plugins.ui.labels import COMMANDS, control
 from varioport_plugins.ui.state.workspace import Workspace
 from varioport_plugins.ui.widgets.airspace_choices import airspace_scene, kind_fields, place_fields
 from varioport_plugins.ui.widgets.destination import (
@@ -10,9 +12,11 @@ from varioport_plugins.ui.widgets.destination import (
     transfer_action,
     transfer_results,
 )
+from varioport_plugins.ui.widgets.downloads import download_dialog
 from varioport_plugins.ui.widgets.layout import controls
+from varioport_plugins.ui.widgets.live import live
 from varioport_plugins.ui.widgets.map_view import Scene
-from varioport_plugins.ui.widgets.primitives import card, hint
+from varioport_plugins.ui.widgets.primitives import card, choice, hint
 from varioport_plugins.ui.widgets.sources import open_buttons, source_list
 
 
@@ -22,7 +26,7 @@ def draw(work: Workspace) -> None:
     with controls():
         with card(Message("From"), 1) as head:
             with head:
-                open_buttons(work, transfer.job)
+                open_buttons(work, transfer.job, download="get airspace")
             empty = Message("Open your country's airspace file, or drop it on this page.")
             source_list(work.open_sources, transfer.job, [Kind.AIRSPACES], empty)
         with card(control("near"), 2):
@@ -31,6 +35,14 @@ def draw(work: Workspace) -> None:
         destination_card(work, transfer, 3, ["instrument", "file", "folder"])
     transfer_action(transfer)
     with transfer_results(transfer):
+
+        @live(lambda: bool(transfer.sources))
+        def _() -> None:
+            if not transfer.sources:
+                get = partial(download_dialog, work, "get airspace", transfer.job)
+                caption = Message("If you have no file yet, get one for your country")
+                choice("cloud_download", COMMANDS["get airspace"].label, caption, get)
+
         hint(Message("This never replaces official airspace information."))
 
 

@@ -17,7 +17,13 @@ from varioport_plugins.ui.widgets.destination import fitting_fields
 from varioport_plugins.ui.widgets.file_browser import folder_field
 from varioport_plugins.ui.widgets.language import tab_wording
 from varioport_plugins.ui.widgets.layout import action, controls
-from varioport_plugins.ui.widgets.live import bind_attribute, bind_text, enabled_if, live
+from varioport_plugins.ui.widgets.live import (
+    bind_attribute,
+    bind_text,
+    enabled_if,
+    live,
+    on_refresh,
+)
 from varioport_plugins.ui.widgets.map_view import Scene, overview
 from varioport_plugins.ui.widgets.notices import ICONS, Tone
 from varioport_plugins.ui.widgets.picker import pick_instrument
@@ -93,6 +99,7 @@ def draw(work: Workspace) -> None:
         missing=lambda: desk.missing,
         is_busy=lambda: work.jobs.cable.jobs,
     )
+    on_refresh(desk.airspace.poll)
     with results(work.jobs, partial(_outlook, desk)):
         forecast_details(work.jobs, desk.airspace.selected)
 
@@ -110,7 +117,7 @@ def _outlook(desk: DeskState) -> None:
     @live(lambda: desk.airspace.selection() is not None)
     def _() -> None:
         if desk.airspace.selection():
-            forecast(desk.airspace.selected, _HEADLINES, Message("Selecting"), None, chosen)
+            forecast(desk.airspace.selected, _HEADLINES, Message("Selecting"), chosen)
             return
         with verdict_box("plain", Message("For a competition or a club day")):
             hint(Message("Each pilot plugs in, has the day's flights saved, and gets the task."))

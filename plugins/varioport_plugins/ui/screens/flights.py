@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from varioport import Kind
+from varioport import Dataset, Kind
 from varioport.findings import Message
-from varioport_plugins.ui.labels import control
+from varioport_plugins.ui.labels import COMMANDS, control
 from varioport_plugins.ui.state.flights import FlightDetails, FlightsState
 from varioport_plugins.ui.state.saving import format_titles, writers
 from varioport_plugins.ui.state.workspace import Workspace
@@ -19,7 +19,7 @@ from varioport_plugins.ui.widgets.layout import action, controls
 from varioport_plugins.ui.widgets.live import bind_attribute, enabled_if, live
 from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, overview
 from varioport_plugins.ui.widgets.notices import download_after
-from varioport_plugins.ui.widgets.options import option_fields
+from varioport_plugins.ui.widgets.options import filter_options, option_fields
 from varioport_plugins.ui.widgets.picker import instrument_field
 from varioport_plugins.ui.widgets.primitives import (
     box,
@@ -34,6 +34,7 @@ from varioport_plugins.ui.widgets.primitives import (
 )
 from varioport_plugins.ui.widgets.results import details_of, results, when_computed
 from varioport_plugins.ui.widgets.sources import open_buttons
+from varioport_plugins.ui.widgets.step_buttons import offer_dialog
 from varioport_plugins.ui.widgets.verdict import verdict_box, verdict_parts
 
 
@@ -50,27 +51,42 @@ def draw(work: Workspace) -> None:
 
         with card(Message("Open flights")) as head:
             with head:
-                open_buttons(work, "flights", instruments=False)
+                open_buttons(work, "flights", instruments=False, download="get airspace")
             flight_list(work)
-            _export_format(flights)
-            qnh = number_field(control("qnh"), min=850, max=1100, suffix="hPa")
-            bind_attribute(qnh, flights, "qnh")
-            hint(Message("With the day's QNH, heights are judged by pressure."))
-    _export_action(work)
+            _export(work)
+            button(Message("Options of the check"), "rule", partial(_check_options, flights))
+    offer_dialog(partial(_check_options, flights), "qnh", "covers")
+    live(lambda: bool(connection.place))(partial(_action, work))
     with results(work.jobs, connections=[connection], always=partial(_verdict, flights)):
+        when_computed(flights.details, "", bare=True)(partial(_details, work))
 
-        @when_computed(flights.details, "", bare=True)
-        def _(details: FlightDetails | None) -> None:
-            if details and (flight := flights.shown):
-                infringement_list(details)
-                if details.sources and (result := flights.details.current.result):
-                    details_of(result)
-                with card(flight.name) as head:
-                    with head:
-                        export = partial(flights.export, [flight])
-                        label = Message("Export it")
-                        button(label, "download", lambda: download_after(work.jobs, export()))
-                    flight_figures(flight)
+
+def _details(work: Workspace, details: FlightDetails | None) -> None:
+    flights = work.flights
+    if not details or not (flight := flights.shown):
+        return
+    infringement_list(details)
+    if details.sources and (result := flights.details.current.result):
+        details_of(result)
+    with card(flight.name):
+        flight_figures(flight)
+        with box("line wrap"):
+            export = partial(flights.export, [flight])
+            label = Message("Export this flight")
+            button(label, "download", lambda: download_after(work.jobs, export()))
+            if details.check.ground is None:
+                area = {"area_of": Dataset(tracks=(flight.track,))}
+                get = partial(work.downloads.get_terrain, area)
+                button(COMMANDS["get terrain"].label, "cloud_download", get)
+
+
+def _check_options(flights: FlightsState) -> None:
+    with dialog(Message("Options of the check")) as opened:
+        qnh = number_field(control("qnh"), min=850, max=1100, suffix="hPa")
+        bind_attribute(qnh, flights, "qnh")
+        hint(Message("With the day's QNH, heights are judged by pressure."))
+        option_fields(filter_options("covers"), flights.filters)
+        main_button(Message("Close"), None, opened.close)
 
 
 def _verdict(flights: FlightsState) -> None:
@@ -88,8 +104,8 @@ def _verdict(flights: FlightsState) -> None:
                 pass
 
 
-def _export_format(flights: FlightsState) -> None:
-    formats = writers([Kind.TRACKS])
+def _export(work: Workspace) -> None:
+    flights, formats = work.flights, writers([Kind.TRACKS])
 
     def options() -> None:
         name = flights.format_name
@@ -102,24 +118,38 @@ def _export_format(flights: FlightsState) -> None:
         bind_attribute(format, flights, "format_name")
         more = icon_button(Message("Options"), "tune", options)
         enabled_if(more, lambda: formats[flights.format_name].write_options)
+        go = button(Message("Export"), None, partial(_export_ticked, work))
+        enabled_if(go, lambda: flights.ticked and not work.jobs.local.jobs)
 
 
-def _export_action(work: Workspace) -> None:
-    flights = work.flights
+def _export_ticked(work: Workspace) -> None:
+    download_after(work.jobs, work.flights.export(work.flights.ticked))
 
-    def label() -> Message:
-        count = len(flights.ticked)
-        if count > 1:
-            return Message("Export {number} flights as a zip", number=count)
-        return Message("Export")
 
-    action(
-        label,
-        "download",
-        lambda: download_after(work.jobs, flights.export(flights.ticked)),
-        missing=lambda: "" if flights.ticked else Message("Open or tick a flight to export it."),
-        is_busy=lambda: work.jobs.local.jobs,
-    )
+def _action(work: Workspace) -> None:
+    """With an instrument the main job is to download, and without one to export."""
+    flights, jobs = work.flights, work.jobs
+    if work.connection.place:
+        action(
+            lambda: Message(
+                ("Download {count} flight", "Download {count} flights"),
+                count=len(flights.chosen_entries),
+            ),
+            "download",
+            flights.download,
+            missing=lambda: "" if flights.chosen_entries else Message("Tick a flight first."),
+            is_busy=lambda: jobs.cable.jobs,
+        )
+    else:
+        action(
+            lambda: Message(
+                ("Export {count} flight", "Export {count} flights"), count=len(flights.ticked)
+            ),
+            "download",
+            partial(_export_ticked, work),
+            missing=lambda: "" if flights.ticked else Message("Open or tick a flight first."),
+            is_busy=lambda: jobs.local.jobs,
+        )
 
 
 def scene(work: Workspace) -> Scene | None:

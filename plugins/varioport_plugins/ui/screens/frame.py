@@ -21,6 +21,7 @@ from varioport_plugins.ui.screens import (
     transfer,
 )
 from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.downloads import DOWNLOADS, download_dialog
 from varioport_plugins.ui.widgets.language import tab_wording, tr, use_wording
 from varioport_plugins.ui.widgets.live import on_change, on_refresh, start_refreshing
 from varioport_plugins.ui.widgets.map_view import MapView, Scene, highlight
@@ -36,7 +37,8 @@ from varioport_plugins.ui.widgets.primitives import (
     switcher,
     text,
 )
-from varioport_plugins.ui.widgets.verdict import offer_commands
+from varioport_plugins.ui.widgets.sources import current_job
+from varioport_plugins.ui.widgets.step_buttons import forget_options, offer_commands
 
 _STYLES = ("theme", "frame", "widgets", "map", "task")
 _SCRIPTS = ("files", "keyboard", "steady")
@@ -93,6 +95,7 @@ def build(work: Workspace, tiles: str | None) -> None:
             workspace.props["data-screen"] = path
             heading(screen.title, 1).classes("unseen").props("tabindex=-1")
             highlight(None)
+            forget_options()
             screen.draw(work)
             map_view.scene = partial(screen.scene, work)
             map_view.update(at_once=True)
@@ -126,8 +129,15 @@ def _set_language(work: Workspace) -> None:
 
 def _command(work: Workspace, command: CommandRef) -> Callable[[], Any] | None:
     """What the button for a command in a hint does."""
+    if command.name == "get terrain":
+        area = {each.name: each.value for each in command.options if each.value}
+        return partial(work.downloads.get_terrain, area) if area else None
+    if command.name in DOWNLOADS:
+        country = str(next(iter(command.arguments), ""))
+        return partial(download_dialog, work, command.name, current_job(), country)
     path = labels.COMMANDS[command.name].path
-    return partial(ui.navigate.to, path) if path else None
+    is_elsewhere = path and path != context.client.sub_pages_router.current_path
+    return partial(ui.navigate.to, path) if is_elsewhere else None
 
 
 def _header(work: Workspace) -> dict[str, ui.link]:

@@ -97,7 +97,7 @@ def _outlook(sync: SyncState) -> None:
     @live(lambda: (bool(sync.request), sync.one_cable))
     def _() -> None:
         if sync.request:
-            forecast(sync.comparison, _HEADLINES, Message("Comparing"), None, _summary)
+            forecast(sync.comparison, _HEADLINES, Message("Comparing"), _summary)
             return
         caption = Message("Each side gets the waypoints and routes that it lacks.")
         with verdict_box("plain", Message("Sync two instruments or files"), caption):

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import varioport
 from varioport import Airspace, Kind, Route, Waypoint
 from varioport.findings import Height, Message, count_of
 from varioport.model import Item
@@ -27,7 +26,7 @@ from varioport_plugins.ui.widgets.live import (
     paged_list,
 )
 from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, overview
-from varioport_plugins.ui.widgets.options import option_fields
+from varioport_plugins.ui.widgets.options import filter_options, option_fields
 from varioport_plugins.ui.widgets.plan import plan_scene
 from varioport_plugins.ui.widgets.primitives import (
     box,
@@ -44,6 +43,7 @@ from varioport_plugins.ui.widgets.primitives import (
 )
 from varioport_plugins.ui.widgets.results import when_computed
 from varioport_plugins.ui.widgets.sources import open_buttons, source_list
+from varioport_plugins.ui.widgets.step_buttons import offer_options
 from varioport_plugins.ui.widgets.tasks import task_view
 
 _MOST_TASKS = 5
@@ -56,7 +56,7 @@ def draw(work: Workspace) -> None:
     with controls():
         with card(Message("From"), 1) as head:
             with head:
-                open_buttons(work, transfer.job)
+                open_buttons(work, transfer.job, download="get waypoints")
             empty = Message("Open files or a folder, read an instrument, or drop files here.")
             source_list(work.open_sources, transfer.job, list(Kind), empty)
         with card(control("only"), 2) as head:
@@ -67,6 +67,9 @@ def draw(work: Workspace) -> None:
                 _kind(transfer, kind)
         destination_card(work, transfer, 3, ["instrument", "file", "folder", "qr"])
     transfer_action(transfer)
+    opens_filters = partial(_filters, transfer)
+    offer_options(transfer.setter)
+    offer_options(lambda option: opens_filters if option.scope == "filter" else None)
     with transfer_results(transfer):
 
         @when_computed(transfer.selected, "", bare=True)
@@ -86,7 +89,7 @@ def _filters(transfer: Transfer) -> None:
     with dialog(Message("Filters")) as opened:
         kinds = {"": Message("Leave as it is")} | {kind.value: KINDS[kind] for kind in Kind}
         bind_attribute(select(kinds, control("as")), transfer, "as_kind")
-        option_fields((o for each in varioport.filters() for o in each.options), transfer.filters)
+        option_fields(filter_options(), transfer.filters)
         main_button(Message("Close"), None, opened.close)
 
 

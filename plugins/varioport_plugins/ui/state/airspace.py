@@ -1,12 +1,17 @@
 """The transfer of airspace around a site or along a task."""
 
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from varioport import Kind, Position, Route
+from varioport.findings import OptionRef
+from varioport.toolkit.units import length
 from varioport_plugins.ui.serializers.airspace_groups import AirspaceGroup
 from varioport_plugins.ui.state.open_sources import OpenSource
 from varioport_plugins.ui.state.preferences import Site
+from varioport_plugins.ui.state.saving import filled_in
 from varioport_plugins.ui.state.sites import site_at
 from varioport_plugins.ui.state.transfer import SharedState, Transfer
 
@@ -51,8 +56,16 @@ class AirspaceTransfer(Transfer):
         self.preferences.site = site
         self.unticked.clear()
 
+    def setter(self, option: OptionRef) -> Callable[[], object] | None:
+        if option.name == "below" and option.value:
+            return partial(setattr, self, "below", round(length(str(option.value))))
+        if option.name == "radius" and option.value:
+            kilometres = max(int(length(str(option.value)) / 1000), 1)
+            return partial(setattr, self.preferences, "radius", kilometres)
+        return super().setter(option)
+
     def all_filters(self) -> dict[str, Any] | None:
-        filters = {"below": f"{self.below}m"} if self.below else {}
+        filters = filled_in(self.filters | {"below": self.below and f"{self.below}m"})
         if self.scope == "all":
             return filters
         if self.scope == "route":

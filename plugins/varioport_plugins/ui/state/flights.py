@@ -1,11 +1,11 @@
 """The state of the Flights screen: downloading, checking against airspace, and exporting."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import varioport
-from varioport import Dataset, FlightCheck, Kind
+from varioport import Dataset, FlightCheck, Kind, Report
 from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import FlightEntry, ScreenLogger
 from varioport_plugins.ui.jobs.async_computed import AsyncComputed
@@ -47,6 +47,7 @@ class _CheckInputs(NamedTuple):
     flights: Sequence[OpenFlight]
     sources: Sequence[OpenSource]
     qnh: float | None
+    filters: Mapping[str, object]
     terrain_revision: int
 
 
@@ -61,6 +62,7 @@ class FlightsState:
         self.verify = False
         self.unticked: set[OpenFlight] = set()
         self.qnh: float | None = None
+        self._filters: dict[tuple[OpenSource, ...], dict[str, Any]] = {}
         self.format_name = "kml"
         self.options: defaultdict[str, dict[str, Any]] = defaultdict(dict)
         self.details = AsyncComputed(jobs.local, self._shown_inputs, _details)
@@ -87,6 +89,13 @@ class FlightsState:
         return self._sources.holding(Kind.AIRSPACES)
 
     @property
+    def filters(self) -> dict[str, Any]:
+        """They say which countries the files cover, and so hold only for these very files."""
+        if (sources := self.airspace_sources) not in self._filters:
+            self._filters = {sources: {}}
+        return self._filters[sources]
+
+    @property
     def chosen_entries(self) -> list[FlightEntry]:
         book = self.book.value
         return [entry for entry in book.entries if entry in self.wanted] if book else []
@@ -99,7 +108,13 @@ class FlightsState:
         return book
 
     def _inputs(self, flights: Sequence[OpenFlight]) -> _CheckInputs:
-        return _CheckInputs(flights, self.airspace_sources, self.qnh, self._jobs.terrain_revision)
+        return _CheckInputs(
+            flights,
+            self.airspace_sources,
+            self.qnh,
+            filled_in(self.filters),
+            self._jobs.terrain_revision,
+        )
 
     def _shown_inputs(self) -> _CheckInputs | None:
         return self._inputs([flight]) if (flight := self.shown) else None
@@ -145,6 +160,7 @@ def _check(inputs: _CheckInputs, report: PageReport, *, barogram: bool) -> list[
         [flight.track for flight in inputs.flights],
         [source.dataset for source in inputs.sources],
         qnh=inputs.qnh,
+        filters=inputs.filters,
         barogram=barogram,
         report=report,
     )
@@ -156,7 +172,8 @@ def _details(inputs: _CheckInputs, report: PageReport) -> FlightDetails:
     if inputs.sources and len(located):
         south, west = located.lat.min() - _MARGIN, located.lon.min() - _MARGIN
         north, east = located.lat.max() + _MARGIN, located.lon.max() + _MARGIN
-        airspace = sum((each.dataset for each in inputs.sources), Dataset())
+        datasets = [each.dataset for each in inputs.sources]
+        airspace = varioport.read(datasets, filters=inputs.filters, report=Report())
         uncovered = uncovered_in(airspace, south, west, north, east)
     profile = profile_of(flight.name, flight.track, check)
     task = layer_of(Dataset.of(filter(None, [flight.track.task])))

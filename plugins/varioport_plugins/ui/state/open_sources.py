@@ -161,7 +161,7 @@ class OpenSources:
 
     def open_files(self, paths: Sequence[Path], job: str = "") -> None:
         work = partial(self.read_files, paths, job)
-        self._jobs.start(self._jobs.local, Message("Opening files"), work)
+        self._jobs.start(self._jobs.local, Message("Opening files"), work, is_minor=True)
 
     def open_folder(self, folder: Path, job: str = "") -> None:
         def work(report: PageReport) -> None:
@@ -170,7 +170,7 @@ class OpenSources:
                 raise VarioportError(nothing)
             self.read_files(list(map(Path, paths)), job, report)
 
-        self._jobs.start(self._jobs.local, Message("Opening a folder"), work)
+        self._jobs.start(self._jobs.local, Message("Opening a folder"), work, is_minor=True)
 
     def open_instrument(self, address: str, job: str = "", flight: str | None = None) -> None:
         def work(report: PageReport) -> None:
@@ -183,13 +183,13 @@ class OpenSources:
             self.add(source.prepared(), job)
             report.discard(findings)  # they come up in each job that uses the source
 
-        self._jobs.start(self._jobs.cable, Message("Reading the instrument"), work)
+        self._jobs.start(self._jobs.cable, Message("Reading the instrument"), work, is_minor=True)
 
     def read_again(self, path: Path, format: str | None, options: Mapping[str, str]) -> None:
         def work(_: PageReport) -> None:
             self.add(_read(path, format, options), None)
 
-        self._jobs.start(self._jobs.local, Message("Opening files"), work)
+        self._jobs.start(self._jobs.local, Message("Opening files"), work, is_minor=True)
 
     def read_files(self, paths: Sequence[Path], job: str, report: Report) -> None:
         """Each file keeps its own findings, so `report` gets only the failures."""

@@ -11,6 +11,7 @@ import varioport
 from varioport import Dataset, InstrumentError, Kind
 from varioport.findings import Message, OptionRef, Outcome
 from varioport.plugin import Format
+from varioport.toolkit.units import length
 from varioport_plugins.ui.jobs.async_computed import AsyncComputed
 from varioport_plugins.ui.jobs.report import PageReport
 from varioport_plugins.ui.jobs.runner import JobRunner
@@ -24,6 +25,11 @@ from varioport_plugins.ui.state.transfer_request import TransferSelection, Uploa
 
 QR_FORMAT = "xctsk-qr"
 _DEBOUNCE = 0.35
+# The attribute of a Transfer for each option of a job.
+_FIELDS = {name: name for name in ("fit", "force", "replace", "tolerance")} | {
+    "as": "as_kind",
+    "to": "format_name",
+}
 
 
 class SharedState(NamedTuple):
@@ -55,6 +61,7 @@ class Transfer:
         self.selected = AsyncComputed(self.jobs.local, self.selection, _mapped, _DEBOUNCE)
         self.preview = AsyncComputed(self.jobs.cable, self._planned, self._preview, _DEBOUNCE)
         self.code = AsyncComputed(self.jobs.local, self.selection, self._code, _DEBOUNCE)
+        self._covered: tuple[OpenSource, ...] = ()
         self._last_job: tuple[PageReport, object] | None = None
         self.open_sources.on_close.append(self._forget)
 
@@ -129,21 +136,27 @@ class Transfer:
 
     def setter(self, option: OptionRef) -> Callable[[], object] | None:
         """What sets the control that a hint names, if the hint gives its value."""
-        if option.value is None:
+        name, value = option.name, option.value
+        if value is None or name == "near":  # a site in a hint is only an example
             return None
-        if option.scope == "job" and option.name in ("fit", "force", "replace"):
-            return partial(setattr, self, option.name, option.value)
+        if option.scope == "filter":
+            return partial(self.filters.update, {name: str(value)})
+        if option.scope == "job":
+            field = _FIELDS.get(name)
+            value = length(str(value)) if name == "tolerance" else value
+            return partial(setattr, self, field, value) if field else None
         instrument = self.connection.instrument if self.target == "instrument" else None
         endpoint = instrument.device if instrument else self.format
         if option.scope != "sink" or not endpoint:
             return None
-        if option.name not in (each.name for each in endpoint.write_options):
-            return None
-        text = "yes" if option.value is True else "no" if option.value is False else option.value
-        return partial(self.options[endpoint.name].update, {option.name: text})
+        text = "yes" if value is True else "no" if value is False else str(value)
+        return partial(self.options[endpoint.name].update, {name: text})
 
     def poll(self) -> None:
-        """Take the last job's result away once the choices or the instrument are others."""
+        """Drop what held only for other sources, or for other choices or another instrument."""
+        if self._covered != self.sources:
+            self._covered = self.sources
+            self.filters.pop("covers", None)
         if not self._last_job or not (result := self._last_job[0].result):
             return
         is_reconnecting = self.target == "instrument" and not self.connection.instrument

@@ -7,6 +7,7 @@ from varioport_plugins.ui.jobs.runner import JobRunner
 from varioport_plugins.ui.state.airspace import AirspaceTransfer
 from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor
 from varioport_plugins.ui.state.desk import DeskState
+from varioport_plugins.ui.state.downloads import DownloadJobs
 from varioport_plugins.ui.state.flights import FlightsState
 from varioport_plugins.ui.state.maintenance import InstrumentMaintenance
 from varioport_plugins.ui.state.open_sources import OpenSources
@@ -26,6 +27,7 @@ class Workspace:
         self.open_sources = OpenSources(self.jobs)
         self.connection = ConnectionMonitor(self.jobs)
         self.shared = SharedState(self.jobs, self.open_sources, self.connection, self.preferences)
+        self.downloads = DownloadJobs(self.jobs, self.open_sources)
         self.airspace = AirspaceTransfer(self.shared, "airspace")
         self._transfers = {job: Transfer(self.shared, job) for job in ("transfer", "send")}
         self.transfer = self._transfers["transfer"]

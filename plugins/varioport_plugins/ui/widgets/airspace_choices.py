@@ -14,6 +14,7 @@ from varioport_plugins.ui.state.preferences import Site
 from varioport_plugins.ui.state.sites import find_sites
 from varioport_plugins.ui.widgets.live import bind_attribute, bind_key, bind_text, enabled_if, live
 from varioport_plugins.ui.widgets.map_view import MapMarker, Scene, StyledLayer, overview
+from varioport_plugins.ui.widgets.options import filter_options, option_fields
 from varioport_plugins.ui.widgets.plan import plan_scene
 from varioport_plugins.ui.widgets.primitives import (
     box,
@@ -26,21 +27,19 @@ from varioport_plugins.ui.widgets.primitives import (
     main_button,
     named,
     plain_button,
-    select,
     strong,
     switcher,
     text,
     text_field,
 )
+from varioport_plugins.ui.widgets.step_buttons import offer_dialog, offer_options
 
 _SCOPES = {
     "site": Message("Around a site"),
     "route": Message("Along a task"),
     "all": Message("Everywhere"),
 }
-_HEIGHTS = {0: Message("Any height")} | {
-    metres: Height(metres) for metres in range(1500, 6001, 500)
-}
+_HEIGHTS = range(1500, 6001, 500)
 
 
 def place_fields(transfer: AirspaceTransfer) -> None:
@@ -117,8 +116,15 @@ def _site(transfer: AirspaceTransfer) -> None:
 
 def kind_fields(transfer: AirspaceTransfer) -> None:
     """The height below which airspace counts, and a button for its kinds."""
+
+    def heights() -> dict[int, object]:
+        offered = sorted({*_HEIGHTS, transfer.below} - {0})  # a hint can set one in between
+        return {0: Message("Any height")} | {metres: Height(metres) for metres in offered}
+
+    offer_options(transfer.setter)
+    offer_dialog(partial(_kinds, transfer), "class", "exclude-class", "covers")
     with box("pair"):
-        bind_attribute(select(_HEIGHTS, control("below")), transfer, "below")
+        changing_select(heights, control("below"), transfer, "below")
         kinds = button(control("class"), None, partial(_kinds, transfer))
         enabled_if(kinds, lambda: transfer.sources)
 
@@ -131,6 +137,8 @@ def _kinds(transfer: AirspaceTransfer) -> None:
             for group in members:
                 label = Message("{name} ({number})", name=group.label, number=groups[group])
                 bind_key(checkbox(label), transfer.group_ticks, group, group.restricts)
+        with box("stack more"):
+            option_fields(filter_options("exclude-class", "covers"), transfer.filters)
         main_button(Message("Close"), None, opened.close)
 
 

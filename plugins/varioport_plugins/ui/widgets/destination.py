@@ -38,6 +38,7 @@ from varioport_plugins.ui.widgets.primitives import (
 )
 from varioport_plugins.ui.widgets.qr_code import qr_image, show_on_whole_screen
 from varioport_plugins.ui.widgets.results import forecast, forecast_details, results, when_computed
+from varioport_plugins.ui.widgets.step_buttons import offer_dialog, offer_options
 from varioport_plugins.ui.widgets.verdict import verdict_box
 
 _TARGETS = {
@@ -165,6 +166,9 @@ def transfer_action(transfer: Transfer) -> None:
 def transfer_results(transfer: Transfer) -> Iterator[None]:
     """The column of results. What is drawn inside stands between the tables and the plan."""
     jobs = transfer.jobs
+    offer_options(transfer.setter)
+    offer_dialog(partial(_options, transfer), "tolerance", "fit")
+    offer_options(lambda option: partial(_options, transfer) if option.scope == "sink" else None)
     on_refresh(transfer.poll, transfer.selected.poll)
 
     def stage() -> str:
@@ -179,14 +183,14 @@ def transfer_results(transfer: Transfer) -> Iterator[None]:
             elif stage() == "plan":
                 summary = partial(plan_summary, transfer)
                 waiting = Message("Working out what fits")
-                forecast(transfer.preview, _UPLOAD_HEADLINES, waiting, transfer.setter, summary)
+                forecast(transfer.preview, _UPLOAD_HEADLINES, waiting, summary)
             elif stage() == "qr":
                 forecast(transfer.code, _HEADLINES, Message("Drawing the code"))
             else:
                 headlines = _HEADLINES | {Outcome.DONE: Message("Your selection")}
-                forecast(transfer.selected, headlines, Message("Selecting"), None, _selected)
+                forecast(transfer.selected, headlines, Message("Selecting"), _selected)
 
-    with results(jobs, outlook, setter=transfer.setter, connections=[transfer.connection]):
+    with results(jobs, outlook, connections=[transfer.connection]):
 
         @live(stage)
         def _() -> None:

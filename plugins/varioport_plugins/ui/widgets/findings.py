@@ -32,7 +32,7 @@ def finding_line(group: FindingGroup, wording: PageWording) -> None:
         with box("grow"):
             ui.label(wording.sentence(group.title))
             if len(group.findings) == 1:
-                detail = ": ".join(filter(None, [first.place(wording), first.details(wording)]))
+                detail = ": ".join(filter(None, [_place(first, wording), first.details(wording)]))
                 if detail:
                     _cell_content(detail, _selector(first)).classes("hint")
         if len(group.findings) > 1:
@@ -45,7 +45,7 @@ def finding_table(group: FindingGroup, wording: PageWording) -> None:
     rows = group.rows(wording)
     for row, finding in zip(rows, group.findings, strict=True):
         if not headings:
-            row[:] = filter(None, [row[0], finding.place(wording)])
+            row[:] = filter(None, [row[0], _place(finding, wording)])
     table(headings, list(zip(rows, map(_selector, group.findings), strict=True)))
 
 
@@ -91,6 +91,11 @@ def full_findings(groups: Sequence[FindingGroup], wording: PageWording) -> None:
             finding_table(group, wording)
         for step in wording.hints(group.hints):
             ui.label(step).classes("hint indented")
+
+
+def _place(finding: Finding, wording: PageWording) -> str:
+    """Its file and line. If the job had just one instrument, that goes without saying."""
+    return "" if [finding.source] == list(wording.instruments) else finding.place(wording)
 
 
 def _cell_content(content: str, select: Callable[[], object] | None) -> ui.element:

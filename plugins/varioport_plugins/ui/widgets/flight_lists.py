@@ -5,7 +5,7 @@ from functools import partial
 from nicegui import ui
 
 from varioport import FlightCheck, FlightOutcome
-from varioport.findings import Message, count_of
+from varioport.findings import Message
 from varioport.instrument import FlightEntry
 from varioport_plugins.ui.labels import control
 from varioport_plugins.ui.state.flights import FlightBook
@@ -15,8 +15,6 @@ from varioport_plugins.ui.widgets.file_browser import folder_field
 from varioport_plugins.ui.widgets.language import tr
 from varioport_plugins.ui.widgets.live import (
     bind_attribute,
-    bind_text,
-    enabled_if,
     live,
     on_change,
     on_refresh,
@@ -28,7 +26,6 @@ from varioport_plugins.ui.widgets.primitives import (
     button,
     checkbox,
     hint,
-    main_button,
     plain_button,
     tag,
     tick,
@@ -51,14 +48,6 @@ def flight_book(work: Workspace) -> None:
         when_computed(flights.book, Message("Reading the flight book"))(partial(_entries, work))
     folder_field(work.preferences, Message("Save in"))
     bind_attribute(checkbox(control("verify")), flights, "verify")
-    go = main_button("", "download", flights.download).props("aria-keyshortcuts=Control+Enter")
-    bind_text(
-        go,
-        lambda: Message(
-            "Download {flights}", flights=count_of(len(flights.chosen_entries), "flights")
-        ),
-    )
-    enabled_if(go, lambda: flights.chosen_entries and not work.jobs.cable.jobs)
 
 
 def _entries(work: Workspace, book: FlightBook) -> None:

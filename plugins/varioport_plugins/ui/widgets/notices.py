@@ -101,7 +101,7 @@ def _ask(report: PageReport, question: Question) -> ui.dialog:
 
     with dialog(report.title, "question") as element:
         ui.label(tab_wording().naming(report.instruments).sentence(question.text)).classes("asked")
-        with box("line wrap end"):
+        with box("stack" if len(question.choices) > 1 else "line wrap end"):
             is_removal = question.default is None
             no = button(Message("No, leave it") if is_removal else Message("Cancel"), None)
             no.on_click(element.close).props("autofocus data-autofocus" if is_removal else "")

@@ -3,11 +3,18 @@
 from collections.abc import Iterable
 from typing import Any
 
+import varioport
 from varioport.findings import Message
 from varioport.plugin import Option, yes_or_no
 from varioport_plugins.ui import labels
 from varioport_plugins.ui.widgets.live import bind, bind_key
 from varioport_plugins.ui.widgets.primitives import box, checkbox, hint, select, text_field
+
+
+def filter_options(*names: str) -> list[Option]:
+    """The options of the filters, or just those of these names."""
+    declared = (option for each in varioport.filters() for option in each.options)
+    return [option for option in declared if option.name in names or not names]
 
 
 def option_fields(options: Iterable[Option], values: dict[str, Any]) -> None:

@@ -120,11 +120,9 @@ def plan_scene(transfer: Transfer, preview: UploadPreview, *, framed: bool) -> S
     if preview.missing.dataset.airspaces:
         legend.append(("missing", Message("Left out")))
     if ring and coverage:
-        scope = coverage.scope or Message("chosen airspace")
         words = Message(
-            "Within {radius}: all {scope} of these files",
+            "Loaded within {radius}, from these files",
             radius=Length(coverage.radius),
-            scope=scope,
         )
         legend.append(("ring", words))
     layers = [

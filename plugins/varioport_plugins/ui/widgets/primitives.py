@@ -133,7 +133,7 @@ class _SelectByLabel(ui.select):
 
 
 def changing_select(
-    options: Callable[[], Mapping[str, object]], label: object, owner: object, name: str
+    options: Callable[[], Mapping[Any, object]], label: object, owner: object, name: str
 ) -> ui.select:
     """Its list changes in place. A choice that drops out of it is back when it returns."""
 

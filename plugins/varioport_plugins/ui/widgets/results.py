@@ -21,7 +21,6 @@ from varioport_plugins.ui.widgets.primitives import box, button, icon_button, na
 from varioport_plugins.ui.widgets.verdict import (
     HEADLINES,
     TONES,
-    Setter,
     verdict_box,
     verdict_parts,
 )
@@ -34,7 +33,6 @@ def results(
     jobs: JobRunner,
     outlook: Callable[[], None] | None = None,
     *,
-    setter: Setter | None = None,
     connections: Sequence[ConnectionMonitor] = (),
     always: Callable[[], None] | None = None,
 ) -> Iterator[None]:
@@ -57,8 +55,8 @@ def results(
                 for report in jobs.running:
                     _running(report)
                 if result := jobs.result:
-                    _result(jobs, result, setter)
-                elif not jobs.running:
+                    _result(jobs, result)
+                if not jobs.running and not jobs.main_result:
                     for failure in failures():
                         _not_connected(failure)
                     if outlook and not failures():
@@ -94,7 +92,7 @@ def _running(report: PageReport) -> None:
         progress(Message("Working"), lambda: report)
 
 
-def _result(jobs: JobRunner, result: JobResult, setter: Setter | None) -> None:
+def _result(jobs: JobRunner, result: JobResult) -> None:
     outcome = result.verdict.outcome
     tone: Tone = "trial" if result.is_simulated and outcome is Outcome.DONE else TONES[outcome]
     headline = Message("Cancelled") if result.was_cancelled else HEADLINES[outcome]
@@ -103,7 +101,7 @@ def _result(jobs: JobRunner, result: JobResult, setter: Setter | None) -> None:
             icon_button(Message("Dismiss"), "close", jobs.dismiss)
         if result.is_simulated:
             strong(Message("This was a simulator, not your instrument."))
-        verdict_parts(result.verdict, tab_wording().naming(result.instruments), setter)
+        verdict_parts(result.verdict, tab_wording().naming(result.instruments))
         files = {
             Message("Download a copy"): result.download,
             Message("Get the trace"): result.trace,
@@ -123,7 +121,6 @@ def forecast(
     computed: AsyncComputed[Any, Any],
     headlines: Mapping[Outcome, object],
     waiting: object,
-    setter: Setter | None = None,
     summary: Callable[[Any], None] | None = None,
 ) -> None:
     """The verdict of a dry run. It is never green, as nothing is done yet.
@@ -141,7 +138,7 @@ def forecast(
             if summary and value is not None:
                 summary(value)
             wording = tab_wording().naming(result.instruments)
-            verdict_parts(result.verdict, wording, setter, with_done=False)
+            verdict_parts(result.verdict, wording, with_done=False)
 
 
 def forecast_details(jobs: JobRunner, computed: AsyncComputed[Any, Any]) -> None:
@@ -150,9 +147,9 @@ def forecast_details(jobs: JobRunner, computed: AsyncComputed[Any, Any]) -> None
     def draw(value: object) -> None:
         result = computed.current.result
 
-        @live(lambda: bool(jobs.result))
+        @live(lambda: bool(jobs.main_result))
         def _() -> None:
-            if result and not jobs.result:
+            if result and not jobs.main_result:
                 details_of(result)
 
     with box("stack elastic"):

@@ -4,14 +4,17 @@ from collections.abc import Collection
 from functools import partial
 from typing import Any
 
+from nicegui import context
+
 import varioport
 from varioport import Kind
 from varioport.findings import Message, Outcome
 from varioport.plugin import Option
-from varioport_plugins.ui.labels import contents_of, control
+from varioport_plugins.ui.labels import COMMANDS, contents_of, control
 from varioport_plugins.ui.state.open_sources import OpenSource, OpenSources
 from varioport_plugins.ui.state.saving import filled_in
 from varioport_plugins.ui.state.workspace import Workspace
+from varioport_plugins.ui.widgets.downloads import download_dialog
 from varioport_plugins.ui.widgets.file_browser import browse
 from varioport_plugins.ui.widgets.findings import full_findings, notes
 from varioport_plugins.ui.widgets.language import tab_wording
@@ -33,9 +36,20 @@ from varioport_plugins.ui.widgets.primitives import (
 _ENCODING = Option("encoding", "how the text is encoded, such as cp1250, if names look wrong")
 
 
-def open_buttons(work: Workspace, job: str, *, instruments: bool = True) -> None:
-    """Buttons for the heading of a card. What they open is ticked for `job`."""
+def current_job() -> str:
+    """The job of this tab's screen, which files are opened for."""
+    return str(context.client.storage.get("job", ""))
+
+
+def open_buttons(
+    work: Workspace, job: str, *, instruments: bool = True, download: str = ""
+) -> None:
+    """Buttons for the heading of a card. What they open is ticked for `job`.
+
+    `download` is the command for which there is a button too, such as `get airspace`.
+    """
     sources = work.open_sources
+    context.client.storage["job"] = job
 
     def open_folder() -> None:
         take = partial(sources.open_folder, job=job)
@@ -47,6 +61,9 @@ def open_buttons(work: Workspace, job: str, *, instruments: bool = True) -> None
     if instruments:
         read = partial(pick_instrument, work, partial(sources.open_instrument, job=job))
         icon_button(Message("Read from an instrument"), "usb", read)
+    if download:
+        get = partial(download_dialog, work, download, job)
+        icon_button(COMMANDS[download].label, "cloud_download", get)
 
 
 def source_list(sources: OpenSources, job: str, kinds: Collection[Kind], empty: object) -> None:
