@@ -62,16 +62,30 @@ class PageWording(Wording):
         text = self.render(message)
         return text[:1].upper() + text[1:] if self._begins_with_a_word(message) else text
 
+    def pieces(self, message: str) -> list[tuple[str, object]]:
+        """The text in pieces, each with the fact that it shows, or with None for plain words."""
+        if not isinstance(message, Message):
+            return [(message, None)]
+        pieces: list[tuple[str, object]] = []
+        for literal, name, spec, conversion in Formatter().parse(self._template(message)):
+            pieces += [(literal, None)] if literal else []
+            if name is not None:
+                value = message.values[name]
+                shown = self.formatted(value, spec) if spec else self.render(value)
+                pieces.append((self.quote(shown) if conversion else shown, value))
+        return pieces
+
+    def _template(self, message: Message) -> str:
+        if isinstance(message.template, str):
+            return self.translate(message.template)
+        return self.translate_plural(*message.template, message.values["count"])
+
     def _begins_with_a_word(self, message: object) -> bool:
         if isinstance(message, BaseException):
             return any(map(self._begins_with_a_word, message.args[:1]))
         if not isinstance(message, Message):
             return isinstance(message, InstrumentAddress) and varioport.is_simulator(message)
-        if isinstance(message.template, str):
-            template = self.translate(message.template)
-        else:
-            template = self.translate_plural(*message.template, message.values["count"])
-        literal, name, *_ = next(iter(Formatter().parse(template)), ("", None))
+        literal, name, *_ = next(iter(Formatter().parse(self._template(message))), ("", None))
         return bool(literal) or self._begins_with_a_word(message.values.get(name or ""))
 
     def translate(self, template: str) -> str:

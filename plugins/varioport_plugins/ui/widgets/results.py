@@ -21,6 +21,7 @@ from varioport_plugins.ui.widgets.primitives import box, button, icon_button, na
 from varioport_plugins.ui.widgets.verdict import (
     HEADLINES,
     TONES,
+    is_routine,
     verdict_box,
     verdict_parts,
 )
@@ -79,8 +80,9 @@ def results(
 def details_of(result: JobResult) -> None:
     """The tables and the notes of its verdict."""
     wording = tab_wording().naming(result.instruments)
-    finding_details(result.verdict.missing, wording)
-    notes(result.verdict.notes, wording)
+    missing = result.verdict.missing
+    finding_details([each for each in missing if not is_routine(each)], wording)
+    notes([*filter(is_routine, missing), *result.verdict.notes], wording)
 
 
 def _running(report: PageReport) -> None:

@@ -4,13 +4,14 @@ The frame says what a hint's command does, and each screen says how its options 
 """
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
-from nicegui import context
+from nicegui import context, ui
 
-from varioport.findings import CommandRef, Message, OptionRef
-from varioport_plugins.ui import labels
-from varioport_plugins.ui.widgets.primitives import button
+from varioport.findings import CommandRef, OptionRef
+from varioport_plugins.ui.widgets.primitives import plain_button
+from varioport_plugins.ui.wording import PageWording
 
 Act = Callable[[], Any]
 
@@ -35,12 +36,18 @@ def forget_options() -> None:
     context.client.storage["options"] = []
 
 
-def step_button(reference: OptionRef | CommandRef) -> None:
-    """Draws nothing if this screen cannot take the step."""
+def step_with_buttons(hint: str, wording: PageWording) -> None:
+    """The hint's sentence, in which each control that this screen can work is a button."""
+    for words, fact in wording.pieces(hint):
+        act = _act_for(fact)
+        with plain_button("link", act) if act else nullcontext():
+            ui.label(words)
+
+
+def _act_for(fact: object) -> Act | None:
     storage = context.client.storage
-    if isinstance(reference, CommandRef):
-        if act := storage["commands"](reference):
-            button(labels.COMMANDS[reference.name].label, None, act)
-    elif act := next(filter(None, (find(reference) for find in storage["options"])), None):
-        name = labels.control(reference.name)
-        button(name if reference.value is None else Message("Apply this"), None, lambda: act())
+    if isinstance(fact, CommandRef):
+        finders = [storage["commands"]]
+    else:
+        finders = storage["options"] if isinstance(fact, OptionRef) else []
+    return next(filter(None, (find(fact) for find in finders)), None)

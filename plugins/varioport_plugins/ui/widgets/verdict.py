@@ -7,7 +7,6 @@ from nicegui import ui
 
 from varioport.findings import (
     FindingGroup,
-    Hint,
     Impact,
     Message,
     Outcome,
@@ -16,7 +15,7 @@ from varioport.findings import (
 from varioport_plugins.ui.widgets.findings import finding_line
 from varioport_plugins.ui.widgets.notices import ICONS, Tone
 from varioport_plugins.ui.widgets.primitives import box, heading, hint
-from varioport_plugins.ui.widgets.step_buttons import step_button
+from varioport_plugins.ui.widgets.step_buttons import step_with_buttons
 from varioport_plugins.ui.wording import PageWording
 
 TONES: dict[Outcome, Tone] = {
@@ -29,6 +28,11 @@ HEADLINES = {
     Outcome.ATTENTION: Message("Done, but it needs your attention"),
     Outcome.FAILED: Message("Not finished"),
 }
+
+
+def is_routine(group: FindingGroup) -> bool:
+    """Whether it only counts what the controls show to be selected. That goes with the notes."""
+    return group.findings[0].code in ("selected", "partly-selected")
 
 
 @contextmanager
@@ -47,7 +51,9 @@ def verdict_box(tone: Tone, headline: object, caption: object = "") -> Iterator[
 def verdict_parts(verdict: Verdict, wording: PageWording, *, with_done: bool = True) -> None:
     """The steps come before what is missing, as they must not be overlooked."""
     causes = [each for each in verdict.missing if each.impact is Impact.FAILURE]
-    chosen = [each for each in verdict.missing if each.impact is Impact.CHOSEN]
+    chosen = [
+        each for each in verdict.missing if each.impact is Impact.CHOSEN and not is_routine(each)
+    ]
     gaps = [each for each in verdict.missing if each.impact not in (Impact.FAILURE, Impact.CHOSEN)]
     _part("", causes, wording)
     if with_done:
@@ -65,11 +71,9 @@ def _next_steps(hints: Sequence[str], wording: PageWording) -> None:
     with box("part steps"):
         heading(Message("What to do now"), 3)
         with box("single" if len(steps) == 1 else "", "ol"):
-            for text, step in steps.items():
+            for step in steps.values():
                 with ui.element("li"):
-                    ui.label(text)
-                    for reference in step.references if isinstance(step, Hint) else ():
-                        step_button(reference)
+                    step_with_buttons(step, wording)
 
 
 def _part(title: object, groups: Sequence[FindingGroup], wording: PageWording) -> None:
