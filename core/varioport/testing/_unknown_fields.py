@@ -3,8 +3,10 @@
 import copy
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple
 
 from lxml import etree
@@ -57,23 +59,40 @@ def check_unknown_fields(format_name: str, example: bytes) -> None:
 def _tree_probes(tree: _Tree, whole: Dataset, read: Callable[[bytes], Dataset]) -> Iterator[_Probe]:
     """One record of each place is probed, unless the reader takes nothing from it.
 
-    A record is taken for a task's point or an airspace if it has siblings of its kind, and if just
-    one of those is gone without it.
+    A record is taken for a task's point or an airspace if its kind comes in lists, if just one of
+    those items is gone without it, and if that is not also true of a record inside it.
     """
-    critical: list[_Steps] = []
-    probed = set()
+    kinds = {steps: re.split("[</]", place)[-1] for steps, place in tree.records.items()}
+    siblings = Counter((steps[:-1], kind) for steps, kind in kinds.items() if steps)
+    listed = {kind for (_, kind), count in siblings.items() if count > 1}
+
+    @cache
+    def rest(steps: _Steps) -> Dataset:
+        return read(tree.without(steps)) if steps else Dataset()
+
+    @cache
+    def is_item(steps: _Steps) -> bool:
+        if not steps or kinds.get(steps) not in listed:
+            return False
+        inner = (each for each in kinds if each[: len(steps)] == steps != each)
+        is_one = _critical_count(whole) - _critical_count(rest(steps)) == 1
+        return is_one and not any(map(is_item, inner))
+
+    probed: set[tuple[str, bool]] = set()
+    unused: set[_Steps] = set()
     for steps, place in tree.records.items():
-        if (place, False) in probed and (place, True) in probed:
+        lineage = [steps[:length] for length in range(len(steps) + 1)]
+        if unused.intersection(lineage):
             continue
-        rest = read(tree.without(steps)) if steps else Dataset()
-        siblings = [s for s, p in tree.records.items() if p == place and s[:-1] == steps[:-1]]
-        if len(siblings) > 1 and _critical_count(whole) - _critical_count(rest) == 1:
-            critical.append(steps)
-        is_critical = any(steps[: len(outer)] == outer for outer in critical)
-        if (place, is_critical) not in probed and _content(rest) != _content(whole):
-            probed.add((place, is_critical))
-            for data in tree.extended(steps):
-                yield _Probe(f"in {place or 'the root'}", data, is_critical)
+        is_critical = any(map(is_item, lineage))
+        if (place, is_critical) in probed:
+            continue
+        if _content(rest(steps)) == _content(whole):
+            unused.add(steps)
+            continue
+        probed.add((place, is_critical))
+        for data in tree.extended(steps):
+            yield _Probe(f"in {place or 'the root'}", data, is_critical)
 
 
 def _critical_count(dataset: Dataset) -> int:
