@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from varioport._internal.pipeline.sinks import Result
     from varioport._internal.plugins.registry import devices, filters, formats
     from varioport._internal.reporting.report import Level, Report, VarioportWarning
-    from varioport._internal.sync import Difference, sync
+    from varioport._internal.sync import Difference, SyncResult, sync
     from varioport.model import Airspace, Dataset, Kind, Position, Route, Track, Waypoint
 
 __version__ = "0.2.0"
@@ -66,6 +66,7 @@ __all__ = [
     "Result",
     "Route",
     "SavedFlights",
+    "SyncResult",
     "Track",
     "UsageError",
     "VarioportError",
@@ -113,7 +114,7 @@ _HOMES = {
     "_internal.pipeline.folders": ("files_in",),
     "_internal.pipeline.sinks": ("Result",),
     "_internal.desk": ("Visit", "desk"),
-    "_internal.sync": ("Difference", "sync"),
+    "_internal.sync": ("Difference", "SyncResult", "sync"),
     "model": ("Airspace", "Dataset", "Kind", "Position", "Route", "Track", "Waypoint"),
 }
 

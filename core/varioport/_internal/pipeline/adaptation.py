@@ -23,7 +23,7 @@ from varioport.plugin import Conversion, Device, Format
 
 _CHOOSE_BY_NAME = Hint("Choose one with {option}.", option=OptionRef("name", scope="filter"))
 _HOW_TO_CHOOSE = {
-    Kind.ROUTES: Hint("Choose one with {option}.", option=OptionRef("route", "NAME", "filter")),
+    Kind.ROUTES: Hint("Choose one with {option}.", option=OptionRef("route", scope="filter")),
     Kind.TRACKS: Hint(
         "Choose one with {option}, or save to a folder to get a file for each.",
         option=OptionRef("name", scope="filter"),

@@ -97,7 +97,7 @@ GROUND_UNKNOWN = FindingType(
     hints=[
         Hint(
             "Without terrain tiles, you can give the lowest and the highest ground with {option}.",
-            option=OptionRef("ground", "LOW,HIGH", scope="sink"),
+            option=OptionRef("ground", scope="sink"),
         )
     ],
 )
