@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,9 @@ import pytest
 import varioport
 from support.builders import memory, names, point, points
 from support.places import ROOT, SAMPLES
+from varioport._internal.instruments import flight_folder
+from varioport.instrument import FlightEntry
+from varioport_plugins.devices.flytec6015.driver import Flytec6015
 
 COMPEO, BASIC = "compeo:sim=c.json", "6015:sim=s.json"
 STORED = ROOT / "tests" / "stored"
@@ -72,7 +76,8 @@ def test_after_a_kill_the_next_run_says_how_to_finish_or_undo(run, writes, way, 
     assert len(memory("s.json")["waypoints"]) == writes - 1
     notice = run("list", BASIC).stderr
     assert "interrupted" in run("sync", BASIC, COMPEO, code=1).stderr
-    run(*re.search(rf"To {way} it: +varioport (.*)", notice)[1].split())
+    command = re.search(rf"To {way} it, use `varioport (.*)`", notice)[1]
+    assert json.loads(run(*command.split(), "--json").stdout)["outcome"] == "done"
     assert sorted(names(BASIC)) == ["Eagle Launch", "Larch Col", "Meadow Landing"]
     assert {w.name: w.position.lat for w in varioport.read(BASIC).waypoints}["Eagle Launch"] == lat
     assert "interrupted" not in run("list", BASIC).stderr
@@ -102,8 +107,74 @@ def test_a_rewrite_that_fills_the_instrument_leaves_it_usable(run):
     varioport.write(varioport.Dataset.of([point("Eagle Launch")]) + points(2), "more.cup")
     told = run("convert", "more.cup", f"{BASIC},max_waypoints=4", code=1).stderr
     assert "make room" in told
-    assert "write again 2 waypoints, done and confirmed" in told
+    assert "wrote 2 waypoints again" in told
     run("delete", BASIC, "waypoints", "P0", "--yes")
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "members"),
+    [
+        ("5030", "5020", "P"),
+        ("5030", "6030", "PC"),
+        ("5030", "compeo", "PCXTZ"),
+        ("6030", "compeo+", "PCXTZ"),
+    ],
+)
+def test_a_restore_fits_curves_to_another_model(run, source, target, members):
+    old, new = f"{COMPEO},model={source}", f"compeo:sim=new.json,model={target}"
+    run("convert", SAMPLES / "airspace.openair", old, "-O", "arcs=native")
+    run("backup", old, "b.json")
+    run("restore", "b.json", new)
+    before, after = memory("c.json")["ctrs"], memory("new.json")["ctrs"]
+    assert {row[0] for rows in after.values() for row in rows[2:]} == set(members)
+    assert [rows[:2] for rows in sorted(after.values())] == [
+        rows[:2] for rows in sorted(before.values())
+    ]
+    run("convert", old, f"compeo:sim=converted.json,model={target}", "--only", "airspaces")
+    assert after == (before if "X" in members else memory("converted.json")["ctrs"])
+
+
+def test_backups_are_listed_with_the_pilots_own_told_from_automatic_ones(run):
+    with varioport.connect(f"{COMPEO},serial=77") as instrument:
+        own = instrument.backup()
+        instrument.configure({"pilot": "Al"})
+    own.with_name("other.json").write_text("[]")
+    automatic, mine = varioport.backups()
+    assert (mine.path, mine.automatic, automatic.automatic) == (own, False, True)
+    assert (mine.device, mine.model, mine.serial, mine.simulated) == (
+        "compeo",
+        "5030",
+        "00077",
+        True,
+    )
+    assert (mine.counts, automatic.counts) == ({"waypoints": 5, "routes": 1, "airspaces": 0}, {})
+    assert mine.settings == len(json.loads(own.read_text())["settings"])
+    assert abs(datetime.now(UTC) - mine.made) < timedelta(minutes=5)
+
+
+def test_the_summary_of_a_released_backup():
+    summary = varioport.BackupSummary.read(STORED / "1" / "6015-backup.json")
+    assert (summary.device, summary.model, summary.automatic) == ("6015", "Flytec 6015", False)
+    with pytest.raises(varioport.FormatError):
+        varioport.BackupSummary.read(STORED / "1" / "6015-memory.json")
+
+
+def test_a_journal_that_a_release_named_is_still_found(run, monkeypatch):
+    identify = Flytec6015.identify
+    monkeypatch.setattr(Flytec6015, "identify", lambda self: identify(self)._replace(serial="Ø7"))
+    varioport.write(varioport.Dataset.of([point("Eagle Launch")]), "moved.cup")
+    run("convert", "moved.cup", f"{BASIC},lose=2-", code=1)
+    [marker] = Path("data/unfinished").iterdir()
+    marker.rename(marker.with_name("6015-_7.json"))
+    assert "interrupted" in run("list", BASIC).stderr
+
+
+def test_a_flight_that_a_release_named_is_still_found(run, report):
+    run("flights", BASIC, "out")
+    released = max(Path("out").iterdir()).rename("out/2026-07-19-FLY-_7-01.igc")
+    start = datetime(2026, 7, 19, 10, 43, tzinfo=UTC)
+    entry = FlightEntry(0, start, timedelta(minutes=5), "2026-07-19-FLY-Ø7-02.igc")
+    assert flight_folder.FlightFolder(Path("out"), lambda _: "", report).find(entry) == released
 
 
 def test_a_radio_address_is_not_copied_to_another_unit(run, run_json):
@@ -121,7 +192,7 @@ def test_a_replacement_of_ctrs_that_is_cut_off_is_remembered(run, way, count):
     run("convert", SAMPLES / "airspace.openair", cut_off, "--replace", "--yes", code=1)
     assert len(memory("c.json")["ctrs"]) > 8
     notice = run("info", COMPEO).stderr
-    run(*re.search(rf"To {way} it: +varioport (.*)", notice)[1].split(), "--yes")
+    run(*re.search(rf"To {way} it, use `varioport (.*)`", notice)[1].split(), "--yes")
     undeletable = 3 if way == "finish" else 0
     assert len(memory("c.json")["ctrs"]) == count + undeletable
     assert "interrupted" not in run("info", COMPEO).stderr

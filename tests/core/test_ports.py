@@ -11,9 +11,9 @@ import serial
 from serial.tools import list_ports
 
 import varioport
-from support.builders import names, sent
+from support.builders import names, point, sent
 from support.places import SAMPLES
-from support.serving import served
+from support.serving import served, served_by_rfc2217
 from varioport._internal.links import serial_port
 from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
 from varioport._internal.plugins.registry import registry
@@ -85,9 +85,19 @@ def test_a_cable_pulled_from_a_real_line(run):
         assert "connection was lost" in run("list", address, code=1).stderr
 
 
+def test_an_rfc2217_port_carries_xon_and_xoff_and_the_baud_rate():
+    with served_by_rfc2217("compeo") as address:
+        result = varioport.write(varioport.Dataset.of([point("Hut")]), address)
+    assert result.verdict.done[0].code == "uploaded"
+
+
+def test_an_rfc2217_server_that_goes_away(run):
+    with served_by_rfc2217("compeo", hangup="5") as address:
+        assert "connection was lost" in run("list", address, code=1).stderr
+
+
 def test_errors_say_what_to_do(run, tmp_path, monkeypatch):
-    [line] = run("info", "compeo:sim,menu=no", code=1).stderr.splitlines()
-    assert "its menu is open" in line
+    assert "its menu is open" in run("info", "compeo:sim,menu=no", code=1).stderr
     assert "no such port" in run("info", f"6015:{tmp_path}/nothing", code=1).stderr
     assert "device:/dev/ttyUSB0" in run("info", "/dev/ttyUSB0", code=2).stderr
 

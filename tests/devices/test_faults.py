@@ -11,7 +11,9 @@ import pytest
 import varioport
 from support.builders import edit_memory, memory, point
 from varioport import Dataset
+from varioport._internal.instruments import upload_account
 from varioport._internal.links.simulation import SimulatedLine
+from varioport.instrument import Action, State
 from varioport.model import Airspace, Circle, Position, Route, RoutePoint, Zone
 
 A, B = point("New", 45.0), point("Eagle Launch", 45.5)  # an addition and an update
@@ -49,6 +51,7 @@ REAL_CASES = [
     ("compeo,model=galileo,protocol=2003", "list"),
     ("compeo,model=galileo,protocol=2003", "task"),
     ("compeo,model=galileo,protocol=2003,unknown=empty", "replace"),
+    ("compeo,model=galileo,protocol=2003,framing=none", "task"),
     ("compeo,model=5020,firmware=1.14,unknown=refusal", "upload"),
     ("compeo,model=5020,repeat=1", "flights"),
     ("compeo,protocol=2008", "task"),
@@ -62,6 +65,7 @@ REAL_CASES = [
     ("6015,odd=yes", "flights"),
 ]
 RECOVERABLE = ("garble", "drop", "cut", "mute", "late", "lose")
+STORES = {"waypoints": "waypoints", "airspaces": "ctrs"}
 MOST_SECONDS = 400  # on the simulator's clock
 
 
@@ -87,7 +91,14 @@ class Bench:
                 self.interrupt_at = None
                 raise KeyboardInterrupt
 
+        def accounting(plan, attempted, *more):
+            self.changes = attempted
+            report_failure(plan, attempted, *more)
+
+        report_failure = upload_account.report_failure
         monkeypatch.setattr(SimulatedLine, "put", watched)
+        monkeypatch.setattr(upload_account, "report_failure", accounting)
+        monkeypatch.setattr("os.fsync", lambda _: None)  # no power is cut here
 
     def _prepare(self):
         varioport.write(UPLOAD, "up.geojson")
@@ -101,6 +112,7 @@ class Bench:
         edit_memory("m.json", flights=[flight | {"igc": "".join(lines[:25] + lines[-5:])}])
 
     def attempt(self, fault=""):
+        self.changes = []
         Path("m.json").write_bytes(self._start)
         for folder in ("out", "data"):
             shutil.rmtree(folder, ignore_errors=True)
@@ -177,24 +189,29 @@ def check_lasting_fault(bench, fault):
         assert (stored, files) == right if result.exit_code == 0 else "error: " in result.stderr
         assert result.exit_code or result.stdout == clean.stdout
         assert files.items() <= right[1].items(), "a file is partial or wrong"
-        assert_account_is_true(result.stderr, stored)
-        if finish := re.search(r"To finish it: +varioport (.*)", result.stderr):
+        assert_account_is_true(bench, stored)
+        if finish := re.search(r"To finish it, use `varioport (.*)`", result.stderr):
             bench.run(*finish[1].split(), "--yes")
             kind = "ctrs" if "ctrs" in stored else "waypoints"
             assert len(memory("m.json")[kind]) == len(right[0][kind])
 
 
-def assert_account_is_true(account, stored):
-    for action, kind, state, names in re.findall(
-        r"  (add|remove) \d+ (waypoint|airspace)s?, (done|not sent).*?: (.*)", account
-    ):
-        held = str(stored["waypoints" if kind == "waypoint" else "ctrs"])
-        for name in set(names.split(", ")) - {"Twin(2)"}:  # a label, which is not stored
-            assert (f"{name:16}" in held) == ((action == "add") == (state == "done")), account
+def assert_account_is_true(bench, stored):
+    """What is called done is so, and what is called not sent is not."""
+    for change in bench.changes:
+        is_sure = (
+            change.state in (State.DONE, State.NOT_SENT) and change.name != "Twin(2)"
+        )  # a label
+        if is_sure and change.action in (Action.ADD, Action.REMOVE) and change.kind in STORES:
+            is_held = f"{change.name:16}" in str(stored[STORES[change.kind]])
+            assert is_held == ((change.action is Action.ADD) == (change.state is State.DONE))
 
 
-def test_uploads_that_are_always_lost_fail(run):
+def test_uploads_that_are_always_lost_fail(run_json):
     varioport.write(UPLOAD, "up.geojson")
-    error = run("convert", "up.geojson", "compeo:sim,lose=1-", code=1).stderr
-    assert "add 1 waypoint, sent but refused or lost: New" in error
-    assert "add 1 route, 1 airspace, not sent: Task, Zone" in error
+    verdict = run_json("convert", "up.geojson", "compeo:sim,lose=1-", code=1)
+    account = {f["data"]["name"]: f["code"] for f in verdict["findings"] if "change" in f["data"]}
+    assert account == {
+        **dict.fromkeys(("New", "Eagle Launch"), "change-refused"),
+        **dict.fromkeys(("Task", "Zone"), "change-not-sent"),
+    }

@@ -1,6 +1,7 @@
 """Whole jobs with each simulated Flymaster, on a good line and on a bad one."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -31,7 +32,9 @@ def test_the_contract():
     check_device("flymaster")
 
 
-@pytest.mark.parametrize("model", [*MODELS, "gpssd,sectors=no"])
+@pytest.mark.parametrize(
+    "model", [*MODELS, "gpssd,sectors=no,burst=yes", "b1nav,burst=yes", "navsd,unknown_record=yes"]
+)
 def test_flights_come_whole_and_unsigned(run, model):
     told = run("flights", f"{UNIT},model={model}", "out").stderr
     assert told.count("download them with Flymaster's own program") == 1
@@ -57,6 +60,54 @@ def test_a_flight_listed_in_local_time_is_not_taken_for_a_later_one(run):
     for flights in ([late], [late, early]):
         edit_memory("m.json", flights=flights)
         assert "Downloaded 1 flight" in run("flights", UNIT, "out").stderr
+
+
+@pytest.mark.parametrize("is_on", [False, True])
+def test_the_habits_that_stop_other_clients_come_only_on_request(is_on):
+    options = {"lenient": "yes"} | ({"burst": "yes", "unknown_record": "yes"} if is_on else {})
+    simulator = SimulatedLine(registry().device("flymaster"), None, options).simulator
+
+    def answer(mode):
+        request = f"\xb3$PFMDNL,260718150530,{mode}*00\r\n".encode("latin-1")
+        return b"".join(reply.data for reply in simulator.receive(request, 57_600, 0))
+
+    assert answer("").startswith(b"\xa0\xa0")
+    assert answer("").startswith(b"\0\0\x01\x02" if is_on else b"\xa0\xa0")
+    assert (b"\x6c" + b"\xff" * 11 + b"\x88" in answer("2")) == is_on
+
+
+def test_two_flights_of_one_start_are_not_both_counted_as_saved(run, run_json):
+    run("info", f"{UNIT},model=b1nav")
+    first = memory("m.json")["flights"][0]
+    edit_memory("m.json", flights=[first, first | {"fixes": first["fixes"][:50]}])
+    verdict = run_json("flights", UNIT, "out")
+    assert (verdict["outcome"], verdict["done"]) == ("attention", ["Downloaded 1 flight to out"])
+    assert "flight-not-distinct" in [finding["code"] for finding in verdict["findings"]]
+    assert len(list(Path("out").iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    ("model", "flag", "outcome"), [("gpssd", 0, "attention"), ("b1nav", 1, "done")]
+)
+def test_a_restore_keeps_the_landing_flag_or_says_that_it_cannot(
+    run, run_json, model, flag, outcome
+):
+    run("backup", f"{UNIT},model={model}", "b.json")
+    assert run_json("restore", "b.json", UNIT)["outcome"] == "done"
+    edit_memory("m.json", waypoints=[])
+    verdict = run_json("restore", "b.json", UNIT)
+    assert {name: landing for name, *_, landing in memory("m.json")["waypoints"]}[
+        "MEADOW LANDING"
+    ] == flag
+    assert verdict["outcome"] == outcome
+    lost = [f["data"]["name"] for f in verdict["findings"] if "landing-flag" in f["code"]]
+    assert lost == ([] if flag else ["MEADOW LANDING"])
+
+
+def test_a_new_elevation_does_not_move_a_waypoint_on_an_old_model():
+    before = varioport.read(f"{UNIT},model=gps").waypoints[0]
+    put(UNIT, replace(before, elevation=1700.0))
+    assert varioport.read(UNIT).waypoints[0] == replace(before, elevation=1700.0)
 
 
 def test_an_f1_streams_again_afterwards(run):
@@ -135,7 +186,7 @@ def test_a_unit_that_keeps_both_of_a_name_is_told_and_sent_it_once(run):
 def test_a_unit_that_keeps_its_own_of_a_name_fails(run):
     put("p.cup", point("Mirror Lake", 45))
     told = run("convert", "p.cup", f"{UNIT},equal_name=ignore", code=1).stderr
-    assert "delete that in the instrument's menu first" in told
+    assert "Delete the old waypoint in the instrument's menu" in told
 
 
 def test_a_unit_that_alters_a_waypoint_is_not_sent_it_again(run, monkeypatch):
@@ -195,7 +246,7 @@ def attempt(request, run):
     """Runs the job from the same start. A unit that adds shows anything that is sent twice."""
     model, job = request.param
     put("p.cup", point("Hut", 45), point("Barn", 44))
-    run("info", f"{UNIT},model={model},equal_name=add")
+    run("info", f"{UNIT},model={model},equal_name=add,burst=yes,unknown_record=yes")
     flights = [each | {"fixes": each["fixes"][:40]} for each in memory("m.json")["flights"]]
     edit_memory("m.json", flights=flights)
     start = Path("m.json").read_bytes()

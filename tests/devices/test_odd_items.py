@@ -78,7 +78,7 @@ def test_replace_removes_what_it_can_and_names_the_rest(run):
     run("delete", COMPEO, "routes", "--all", "--yes")
     varioport.write(Dataset.of([point("New")]), "a.cup")
     told = run("convert", "a.cup", COMPEO, "--replace", "--yes").stderr
-    assert "'Top*Launch', 'US$ Field', 'A,B Ridge'" in told
+    assert all(repr(name) in told for name in ("Top*Launch", "US$ Field", "A,B Ridge"))
     assert names(COMPEO) == ["Top*Launch", "US$ Field", "A,B Ridge", "New"]
     run("delete", COMPEO, "waypoints", "--all", "--yes")
     assert memory("m.json")["waypoints"] == {}
@@ -98,7 +98,7 @@ def test_a_6015_rewrite_renames_first_what_would_be_refused(run):
     told = run("delete", BASIC, "waypoints", "Larch Col", "--dry-run", "--trace", "t").stderr
     assert "would not take it back" in told
     assert "ACT_30_00\r\n" not in sent("t")
-    told = run("delete", BASIC, "waypoints", "Larch Col", "--yes").stderr
+    told = run("delete", BASIC, "waypoints", "Larch Col", "--yes", "--verbose").stderr
     assert "Col d'Or > Col dOr" in told
     assert names(BASIC)[2:] == [
         *("Col dOr", "Top US 1", "Gruenhorn", "  Indented", "Unnamed", "Twin", "Twin(2)", "Wide")

@@ -79,7 +79,7 @@ def test_each_model_offers_only_its_own_map(run_json):
         (COMPEO, "software_version=3", "read-only"),
         (COMPEO, "sink_frequency=1300", "above climb_frequency"),
         (COMPEO, "pilot=Sixteen letters..", "at most 15"),
-        (COMPEO, "utc_ofset=1", "did you mean utc_offset"),
+        (COMPEO, "utc_ofset=1", "Did you mean utc_offset"),
         (BASIC, "serial_number=1", "read-only"),
         (BASIC, "pilot=a;b", "none of"),
         (FLARM, "acft=14", "1 to 13, 15"),

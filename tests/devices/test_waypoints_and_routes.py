@@ -106,10 +106,12 @@ def test_the_compeo_refuses_too_much_before_any_write(dataset, cause):
 
 
 def test_a_full_6015_says_which_are_on_it():
-    with pytest.raises(
-        varioport.CapacityError, match=r"confirmed: P0, P1\n.*lost: P2\n.*not sent: P3"
-    ):
+    with pytest.raises(varioport.CapacityError) as failure:
         varioport.write(points(4), f"{BASIC},max_waypoints=5")
+    verdict = failure.value.verdict
+    assert "added 2 waypoints, confirmed" in verdict.done[0].message
+    account = {f.data["name"]: f.code for f in verdict.findings if "change" in f.data}
+    assert account == {"P2": "change-refused", "P3": "change-not-sent"}
 
 
 def test_a_route_too_long_for_the_6015_leaves_the_old_one():
@@ -125,8 +127,8 @@ def test_a_route_too_long_for_the_6015_leaves_the_old_one():
 def test_replace_removes_the_others_but_not_those_that_a_route_needs(run):
     varioport.write(points(2), "a.cup")
     run("convert", "a.cup", COMPEO, "--replace", code=1)
-    told = run("convert", "a.cup", COMPEO, "--replace", "--yes").stderr
-    assert "'Eagle Launch', 'Goat Ridge', 'Mirror Lake', 'Meadow Landing'" in told
+    told = run("convert", "a.cup", COMPEO, "--replace", "--yes", "--verbose").stderr
+    assert all(f"'{name}'" in told for name in names(COMPEO)[:4])
     assert "is used by Lake Tour" in told
     assert names(COMPEO) == [
         "Eagle Launch",
@@ -205,7 +207,7 @@ def test_the_compeo_explains_what_it_will_not_delete(run):
         in run("delete", COMPEO, "routes", "COMPETITION-ROUTE", "--yes", code=1).stderr
     )
     assert (
-        "did you mean 'Lake Tour'"
+        "Did you mean 'Lake Tour'"
         in run("delete", COMPEO, "routes", "Lake Tur", "--yes", code=1).stderr
     )
     varioport.write(points(90), COMPEO)  # enough that deleting all leaves some behind

@@ -24,7 +24,6 @@ _MOVED = FindingType(
     Impact.ALTERED,
     "a stored waypoint of the same name is moved",
     "{name}: by {distance}",
-    hints=[Hint("Check the stored routes that use the moved waypoints.")],
 )
 _NUDGED = FindingType(
     "stored-waypoint-moved-slightly",

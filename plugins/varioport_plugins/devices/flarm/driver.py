@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 
 from varioport import Dataset, InstrumentError, Kind, Report
 from varioport.findings import FindingType, Hint, Impact, Message
@@ -135,7 +135,10 @@ class Flarm:
             else code
             for code in filter(None, (self.text.read_item("CAP") or "").split(";"))
         ]
-        errors = " | ".join(map(descriptions.self_test, self.text.retry(self._errors)))
+        tests = [descriptions.self_test(each) for each in self.text.retry(self._errors)]
+        errors = reduce(
+            lambda a, b: Message("{first} | {second}", first=a, second=b), tests or [""]
+        )
         unknown = Message("unknown")
         return Status(
             {

@@ -1,11 +1,12 @@
 """A Flymaster's waypoints. None can be deleted over the cable, so none is sent needlessly."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from varioport import CapacityError, Dataset, InstrumentError, Kind, Report, Waypoint
+from varioport import CapacityError, Dataset, InstrumentError, Kind, Position, Report, Waypoint
 from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument import (
     Action,
@@ -29,6 +30,7 @@ from varioport_plugins.devices.flymaster.wire import FlymasterWire
 
 _LANDING = "outlanding"
 _MOST_UNANSWERED = 3
+_INSIDE_A_STEP = 2 / 60_000  # degrees; a listed step is 6 thousandths of a minute
 _FITS_A_SENTENCE = re.compile(r"((?![$*,])[ -~])*")
 
 _SKIPPED = FindingType(
@@ -106,6 +108,17 @@ def _holds(stored: Sequence[FlymasterPoint], wanted: FlymasterPoint) -> bool:
     return any(_is_at(each, wanted) and each.elevation == wanted.elevation for each in stored)
 
 
+def _place_to_send(waypoint: Waypoint, old: FlymasterPoint | None) -> Position:
+    """The waypoint's position, moved into the listed step if it is one that an old model listed.
+
+    Such a model cuts its digits even when they are exact, so it would list it one step lower.
+    """
+    place = snapped(waypoint.position)
+    if old and old.precision > codec.FINE and place == snapped(old.position):
+        return snapped(Position(*(x + math.copysign(_INSIDE_A_STEP, x) for x in place)))
+    return place
+
+
 class WaypointUpload:
     """Plans one upload, and checks afterwards what the unit made of it."""
 
@@ -155,7 +168,7 @@ class WaypointUpload:
                 waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report
             )
         is_landing = waypoint.kind == _LANDING or bool(old and old.is_landing)
-        point = FlymasterPoint(name.upper(), snapped(waypoint.position), height, is_landing)
+        point = FlymasterPoint(name.upper(), _place_to_send(waypoint, old), height, is_landing)
         if any(_is_at(other, point) for other in self._points):
             return
         action = Action.KEEP if _holds(alike, point) else Action.UPDATE if old else Action.ADD

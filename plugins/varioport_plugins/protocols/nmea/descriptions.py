@@ -1,5 +1,6 @@
-"""Codes and messages in plain words."""
+"""FLARM's codes, and decoded sentences, in plain words."""
 
+from varioport.findings import Message
 from varioport.toolkit.units import distance_text
 from varioport_plugins.protocols.nmea import messages as m
 
@@ -20,48 +21,53 @@ _ZONES = {
     0x7E: "Danger area",
     0x7F: "Prohibited area",
 }
-_SEVERITIES = ("no error", "for information", "function may be reduced", "fatal, it will not work")
+_SEVERITIES = (
+    Message("no error"),
+    Message("for information"),
+    Message("function may be reduced"),
+    Message("fatal, it will not work"),
+)
 _ERRORS = {
-    0x11: "the firmware has expired",
-    0x12: "the firmware update failed",
-    0x21: "power supply",
-    0x22: "user interface",
-    0x23: "audio",
-    0x24: "analogue converter",
-    0x25: "SD card",
-    0x26: "USB",
-    0x27: "LEDs",
-    0x28: "EEPROM",
-    0x29: "hardware",
-    0x2A: "the transponder and ADS-B receiver is out of service",
-    0x2B: "EEPROM",
-    0x2C: "GPIO",
-    0x31: "GPS communication",
-    0x32: "GPS configuration",
-    0x33: "GPS antenna",
-    0x41: "radio communication",
-    0x42: "another FLARM has the same radio ID, and gives no alarms",
-    0x43: "wrong ICAO address or radio ID",
-    0x51: "communication",
-    0x61: "flash memory",
-    0x71: "pressure sensor",
-    0x81: "obstacle database",
-    0x82: "the obstacle database has expired",
-    0x91: "flight recorder",
-    0x93: "engine noise cannot be recorded",
-    0x94: "range analyser",
-    0xA1: "configuration, such as a bad flarmcfg.txt",
-    0xB1: "invalid obstacle database licence",
-    0xB2: "invalid IGC licence",
-    0xB3: "invalid audio licence",
-    0xB4: "invalid engine noise licence",
-    0xB5: "invalid second antenna licence",
-    0xB6: "invalid TIS licence",
-    0xF1: "other error",
-    0x100: "general error",
-    0x101: "flash file system",
-    0x110: "the update of a display's firmware failed",
-    0x120: "it is outside its region, and does not work",
+    0x11: Message("the firmware has expired"),
+    0x12: Message("the firmware update failed"),
+    0x21: Message("power supply"),
+    0x22: Message("user interface"),
+    0x23: Message("audio"),
+    0x24: Message("analogue converter"),
+    0x25: Message("SD card"),
+    0x26: Message("USB"),
+    0x27: Message("LEDs"),
+    0x28: Message("EEPROM"),
+    0x29: Message("hardware"),
+    0x2A: Message("the transponder and ADS-B receiver is out of service"),
+    0x2B: Message("EEPROM"),
+    0x2C: Message("GPIO"),
+    0x31: Message("GPS communication"),
+    0x32: Message("GPS configuration"),
+    0x33: Message("GPS antenna"),
+    0x41: Message("radio communication"),
+    0x42: Message("another FLARM has the same radio ID, and gives no alarms"),
+    0x43: Message("wrong ICAO address or radio ID"),
+    0x51: Message("communication"),
+    0x61: Message("flash memory"),
+    0x71: Message("pressure sensor"),
+    0x81: Message("obstacle database"),
+    0x82: Message("the obstacle database has expired"),
+    0x91: Message("flight recorder"),
+    0x93: Message("engine noise cannot be recorded"),
+    0x94: Message("range analyser"),
+    0xA1: Message("configuration, such as a bad flarmcfg.txt"),
+    0xB1: Message("invalid obstacle database licence"),
+    0xB2: Message("invalid IGC licence"),
+    0xB3: Message("invalid audio licence"),
+    0xB4: Message("invalid engine noise licence"),
+    0xB5: Message("invalid second antenna licence"),
+    0xB6: Message("invalid TIS licence"),
+    0xF1: Message("other error"),
+    0x100: Message("general error"),
+    0x101: Message("flash file system"),
+    0x110: Message("the update of a display's firmware failed"),
+    0x120: Message("it is outside its region, and does not work"),
 }
 
 
@@ -70,9 +76,13 @@ def zone_name(zone_type: int | None) -> str:
 
 
 def self_test(test: m.SelfTest) -> str:
-    words = _ERRORS.get(test.code or 0, "unknown error")
-    own = f" ({test.message})" if test.message else ""
-    return f"ERROR {test.code or 0:X}: {words}{own}; {_SEVERITIES[test.severity or 0]}"
+    words = _ERRORS.get(test.code or 0, Message("unknown error"))
+    if test.message:
+        words = Message("{error} ({text})", error=words, text=test.message)
+    severity = _SEVERITIES[test.severity or 0]
+    return Message(
+        "ERROR {code:X}: {error}; {severity}", code=test.code or 0, error=words, severity=severity
+    )
 
 
 def _known(*parts: tuple[object, str]) -> str:
