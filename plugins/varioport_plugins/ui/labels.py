@@ -16,7 +16,9 @@ from varioport.plugin import Device
 _CONTROLS = {
     "activate": Message("Make XCSoar use the files"),
     "activations": Message("Activation times"),
+    "airborne": Message("Only the time in the air"),
     "altitude": Message("Altitude"),
+    "anonymous": Message("Anonymous"),
     "arcs": Message("Arcs"),
     "as": Message("Turn into"),
     "bbox": Message("Box"),
@@ -34,6 +36,7 @@ _CONTROLS = {
     "every": Message("Time between fixes"),
     "exclude-class": Message("Kinds to leave out"),
     "file": Message("File name"),
+    "fill-elevation": Message("Fill in missing elevations"),
     "fit": Message("If not all fit"),
     "floor": Message("Floor"),
     "force": Message("Replace files of the same name"),
@@ -60,6 +63,7 @@ _CONTROLS = {
     "trace": Message("Record a trace"),
     "track-changes": Message("Also follow moves and deletions"),
     "traffic": Message("Traffic"),
+    "unique": Message("Without duplicates"),
     "unit": Message("Unit"),
     "until": Message("Until"),
     "verify": Message("Download twice and compare"),
@@ -78,7 +82,41 @@ KINDS = {
     Kind.AIRSPACES: Message("Airspaces"),
     Kind.TRACKS: Message("Flights"),
 }
-_YES, _NO = Message("Yes"), Message("No")
+# Values of options and settings that are words. Others, such as units, are shown as they are.
+_WORDS: Mapping[Any, Message] = {
+    "airspeed": Message("Airspeed"),
+    "alt_above_best_glide": Message("Height above the best glide"),
+    "alt_above_goal": Message("Height above the goal"),
+    "alt_above_waypoint": Message("Height above the waypoint"),
+    "auto": Message("Automatic"),
+    "automatic": Message("Automatic"),
+    "bearing": Message("Bearing"),
+    "blank": Message("Blank"),
+    "default": Message("Default"),
+    "flight_level": Message("Flight level"),
+    "flight_time": Message("Flight time"),
+    "glide_air": Message("Glide ratio in air"),
+    "glide_ground": Message("Glide ratio over ground"),
+    "glide_required": Message("Required glide ratio"),
+    "ground_speed": Message("Ground speed"),
+    "large": Message("Large"),
+    "manual": Message("Manual"),
+    "no": Message("No"),
+    "off": Message("Off"),
+    "on": Message("On"),
+    "small": Message("Small"),
+    "speed_difference": Message("Speed difference"),
+    "temperature": Message("Temperature"),
+    "time": Message("Time of day"),
+    "to_ctr": Message("Distance to airspace"),
+    "to_goal": Message("Distance to the goal"),
+    "to_start": Message("Distance to the start"),
+    "to_thermal": Message("Distance to the thermal"),
+    "to_waypoint": Message("Distance to the waypoint"),
+    "track": Message("Track over ground"),
+    "wind": Message("Wind"),
+    "yes": Message("Yes"),
+}
 _CHOICES: dict[str, Mapping[Any, Message]] = {"fit": FITS, "only": KINDS, "as": KINDS}
 
 
@@ -119,16 +157,14 @@ def control(name: str) -> str:
 
 
 def choice(name: str, value: object) -> object:
-    """The label for one value of an option."""
-    if value is True or value == "yes":
-        return _YES
-    if value is False or value == "no":
-        return _NO
+    """The label for one value of an option or a setting."""
+    if isinstance(value, bool):
+        return _WORDS["yes" if value else "no"]
     if name == "to":
         return next(
             (Message.declared(f.title) for f in varioport.formats() if f.name == value), value
         )
-    return _CHOICES.get(name, {}).get(value, value)
+    return _CHOICES.get(name, _WORDS).get(value, value)
 
 
 def count_of_kind(count: int, kind: Kind) -> Message:

@@ -11,14 +11,20 @@ import platformdirs
 
 from varioport import VarioportError
 
-_LAUNCHER = f"{__package__}.launcher"
-
 
 def make_shortcut(system: str = sys.platform) -> Path:
+    """Returns the file or folder that was made."""
     try:
         return {"win32": _start_menu, "darwin": _application}.get(system, _desktop_entry)()
     except OSError as error:
         raise VarioportError(f"cannot write {error.filename}: {error.strerror}") from None
+
+
+def _command(python: Path) -> tuple[str, str]:
+    """The program that starts the page, and its arguments. The packaged one has no Python."""
+    if getattr(sys, "frozen", False):
+        return str(python.with_name("varioport-page").with_suffix(python.suffix)), ""
+    return str(python), f" -m {__package__}.launcher"
 
 
 def _write(path: Path, content: bytes) -> Path:
@@ -29,14 +35,15 @@ def _write(path: Path, content: bytes) -> Path:
 
 
 def _desktop_entry() -> Path:
+    program, arguments = _command(Path(sys.executable))
     # The specification escapes once within the quotes, and once more for the value as a whole.
-    python = re.sub(r'(["`$\\])', r"\\\1", sys.executable).replace("\\", "\\\\").replace("%", "%%")
+    quoted = re.sub(r'(["`$\\])', r"\\\1", program).replace("\\", "\\\\").replace("%", "%%")
     lines = [
         "[Desktop Entry]",
         "Type=Application",
         "Name=Varioport",
         "Comment=Airspace, waypoints, tasks and flights for your instrument",
-        f'Exec="{python}" -m {_LAUNCHER}',
+        f'Exec="{quoted}"{arguments}',
         f"Icon={Path(__file__).with_name('static') / 'icon.svg'}",
         "Terminal=false",
         "Categories=Utility;",
@@ -53,13 +60,15 @@ def _application() -> Path:
         "CFBundlePackageType": "APPL",
     }
     _write(bundle / "Contents" / "Info.plist", plistlib.dumps(facts))
-    script = f"#!/bin/sh\n{shlex.quote(sys.executable)} -m {_LAUNCHER} >/dev/null 2>&1 &\n"
+    program, arguments = _command(Path(sys.executable))
+    script = f"#!/bin/sh\n{shlex.quote(program)}{arguments} >/dev/null 2>&1 &\n"
     _write(bundle / "Contents" / "MacOS" / "start", script.encode())
     return bundle
 
 
 def _start_menu() -> Path:
     roaming = Path(os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming")
-    python = str(Path(sys.executable).with_name("pythonw.exe")).replace("%", "%%")
-    script = f'@chcp 65001 >nul\r\n@start "" "{python}" -m {_LAUNCHER}\r\n'
+    program, arguments = _command(Path(sys.executable).with_name("pythonw.exe"))
+    quoted = program.replace("%", "%%")
+    script = f'@chcp 65001 >nul\r\n@start "" "{quoted}"{arguments}\r\n'
     return _write(roaming / "Microsoft/Windows/Start Menu/Programs/Varioport.cmd", script.encode())

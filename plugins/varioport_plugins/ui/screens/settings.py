@@ -67,7 +67,7 @@ def _setting(setting: Setting, value: Value, edits: dict[str, str]) -> None:
             elif setting.limits and setting.writable:
                 low, high = setting.limits
                 field.props["hint"] = tr(Message("{low} to {high}", low=low, high=high))
-        field.props(remove="label hide-bottom-space").props("bottom-slots")
+        field.props(remove="hide-bottom-space").props("bottom-slots")
         named(field, label.text)
         field.value, field.enabled = edits.get(setting.name, stored), setting.writable
         field.on_value_change(edit)

@@ -155,7 +155,7 @@ def _show(row: Difference, names: dict[str, str]) -> None:
         for side, item in items.items()
         if isinstance(item, Waypoint)
     ]
-    apart = row.distance and Message("{distance} apart", distance=Length(row.distance))
+    apart = row.distance is not None and Message("{distance} apart", distance=Length(row.distance))
     routes = None if places else layer_of(Dataset.of(items.values()))
     highlight(Highlight(routes, places, apart or ""))
 

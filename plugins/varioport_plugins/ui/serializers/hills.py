@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import varioport
 
-_SHADOW, _LIGHT = 130, 150  # the opacity of each, for a shade of 1
+_SHADOW, _LIGHT = 95, 130  # the opacity of each, for a shade of 1
 
 
 def hill_shading(south: float, west: float, north: float, east: float) -> bytes:

@@ -95,12 +95,7 @@ class SyncState:
     def _compare(self, inputs: tuple[SyncRequest, int], report: PageReport) -> SyncComparison:
         self.choices.clear()  # they were made for another comparison
         rows = inputs[0].run({}, report, dry_run=True)
-        items = Dataset.of(
-            item
-            for row in rows
-            for item in (getattr(row, "a", None), getattr(row, "b", None))
-            if item
-        )
+        items = Dataset.of(item for row in rows for item in (row.a, row.b) if item)
         return SyncComparison(rows, inputs[0].names, layer_of(items))
 
     def run(self) -> None:

@@ -47,7 +47,7 @@ export class Barogram {
     this.line?.remove();
     this.cursor.remove();
     this.flight = flight;
-    this.index = this.selected = null;
+    Object.assign(this, { index: null, selected: [] });
     this.element.classList.toggle("open", Boolean(flight?.heights));
     if (!flight) return;
     const stretch = (first, last) => flight.places.slice(first, last + 1);
@@ -61,16 +61,14 @@ export class Barogram {
     this.draw();
   }
 
-  // Marks the stretch between two fixes of the track, and returns its places.
-  select(ends) {
-    this.selected = null;
-    if (ends && this.flight) {
-      const [first, last] = ends.map((fix) => nearest(this.flight.fixes, (each) => Math.abs(each - fix)));
-      this.selected = { first, last };
-      if (this.flight.heights) this.point(Math.round((first + last) / 2));
-    }
+  // Marks the stretches between these pairs of the track's fixes, and returns their places.
+  select(ranges = []) {
+    const drawn = (fix) => nearest(this.flight.fixes, (each) => Math.abs(each - fix));
+    this.selected = this.flight ? ranges.map(([first, last]) => ({ first: drawn(first), last: drawn(last) })) : [];
+    const [one] = this.selected;
+    if (one && this.flight.heights) this.point(Math.round((one.first + one.last) / 2));
     this.draw();
-    return this.selected && this.flight.places.slice(this.selected.first, this.selected.last + 1);
+    return this.selected.flatMap(({ first, last }) => this.flight.places.slice(first, last + 1));
   }
 
   clock(seconds, more) {
@@ -145,7 +143,7 @@ export class Barogram {
       area(`${band.colour}30`, [...edge(band.ceiling, Infinity), ...edge(band.floor, -Infinity).reverse()]);
     }
     if (ground) area(colour("ground"), [at(0, -Infinity), ...ground.map((level, index) => at(index, level ?? -Infinity)), at(times.length - 1, -Infinity)]);
-    if (this.selected) span("#e07b0050", this.selected, 0, floor);
+    for (const stretch of this.selected) span("#e07b0060", stretch, 0, floor);
     for (const mark of marks) span(markColour(mark), mark, floor - 5, 5);
     trace(heights.flatMap((level, index) => (level === null ? [] : [at(index, level)])));
     Object.assign(pen, { strokeStyle: colour("accent"), lineWidth: 1.6, lineJoin: "round" }).stroke();

@@ -107,7 +107,7 @@ export class MapView {
     this.highlight?.remove();
     const stretch = this.barogram.select(highlight?.fixes);
     this.highlight = highlight && highlightOf(await load(highlight.url), highlight).addTo(this.map);
-    const bounds = stretch ? L.latLngBounds(stretch) : this.highlight?.getBounds();
+    const bounds = stretch.length ? L.latLngBounds(stretch) : this.highlight?.getBounds();
     if (!bounds?.isValid()) return;
     this.map.fitBounds(bounds, highlight.caption ? { ...CLOSE_UP, maxZoom: 18 } : CLOSE_UP);
     this.map.getContainer().scrollIntoView({ block: "nearest" });

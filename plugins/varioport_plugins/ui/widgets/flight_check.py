@@ -97,9 +97,8 @@ def _zone(entries: Sequence[Infringement], *, is_judged: bool) -> None:
 
 
 def _show(entries: Sequence[Infringement]) -> None:
-    first, last = min(each.first for each in entries), max(each.last for each in entries)
     layer = layer_of(Dataset(airspaces=(entries[0].airspace,)))
-    highlight(Highlight(layer, fixes=(first, last)))
+    highlight(Highlight(layer, fixes=[(each.first, each.last) for each in entries]))
 
 
 def flight_figures(flight: OpenFlight) -> None:

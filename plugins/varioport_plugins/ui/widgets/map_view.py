@@ -75,12 +75,12 @@ class Scene(NamedTuple):
 
 
 class Highlight(NamedTuple):
-    """What a row has selected: items, labelled places with a line between them, or fixes."""
+    """What a row has selected: items, labelled places with a line between, or ranges of fixes."""
 
     layer: MapLayer | None = None
     places: Sequence[tuple[Position, object]] = ()
     caption: object = ""
-    fixes: tuple[int, int] | None = None
+    fixes: Sequence[tuple[int, int]] = ()
 
 
 def overview(

@@ -53,17 +53,18 @@ def gauges(memory: Sequence[Gauge]) -> None:
 
 
 def plan_summary(transfer: Transfer, preview: UploadPreview) -> None:
-    """How many items each action concerns, and the questions that planning asked."""
+    """The questions that planning asked, and how many items each action concerns."""
+    for question in preview.questions:
+        with box("part"):
+            text(question.text)
+            answers = switcher(dict(enumerate(question.choices)))
+            answers.classes("stacked" if len(question.choices) > 2 else "")
+            bind_key(answers, transfer.answers, question.text, question.default)
     for action, (label, _) in ACTION_TAGS.items():
         changes = preview.plan.doing(action)
         counts = {kind: sum(each.kind is kind for each in changes) for kind in Kind}
         if items := [count_of_kind(count, kind) for kind, count in counts.items() if count]:
             text(Message("{name}: {value}", name=label, value=items), "strong")
-    for question in preview.questions:
-        with box("part"):
-            text(question.text)
-            answers = switcher(dict(enumerate(question.choices)))
-            bind_key(answers, transfer.answers, question.text, question.default)
 
 
 def plan_details(transfer: Transfer, preview: UploadPreview) -> None:

@@ -109,7 +109,7 @@ def choice(icon: str, title: object, caption: object, act: Callable[[], Any]) ->
 
 
 def text_field(label: object, **more: Any) -> ui.input:
-    return ui.input(tr(label), **more).props(FIELD)
+    return ui.input(tr(label) or None, **more).props(FIELD)
 
 
 def number_field(label: object, **more: Any) -> ui.number:
@@ -121,7 +121,7 @@ def _translated(options: Mapping[Any, object]) -> dict[Any, str]:
 
 
 def select(options: Mapping[Any, object], label: object) -> ui.select:
-    return ui.select(_translated(options), label=tr(label)).props(_LIST)
+    return ui.select(_translated(options), label=tr(label) or None).props(_LIST)
 
 
 class _SelectByLabel(ui.select):

@@ -32,7 +32,7 @@ HEADLINES = {
 
 def is_routine(group: FindingGroup) -> bool:
     """Whether it only counts what the controls show to be selected. That goes with the notes."""
-    return group.findings[0].code in ("selected", "partly-selected")
+    return group.findings[0].code in ("selected", "partly-selected", "airspace-not-selected")
 
 
 @contextmanager
