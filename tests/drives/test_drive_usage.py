@@ -225,3 +225,10 @@ def test_a_restore_that_keeps_leaves_newer_airspace_alone(run):
     assert first.name in run("restore", "b.json", "drive:d", "--keep", "--yes").stderr
     after = varioport.read("drive:d").airspaces
     assert (after[0], [each.name for each in after]) == (kept, [first.name, second.name])
+
+
+def test_where_the_sources_end_is_told_once(corpus):
+    near_the_border = {"near": "47.6,8.0", "radius": "40km"}
+    source = corpus / "openair" / "de_2026_oa1.txt"
+    result = varioport.convert(source, "drive:sim", filters=near_the_border, report=Report())
+    assert [finding.code for finding in result.findings].count("sources-end") == 1

@@ -63,7 +63,15 @@ INSTRUMENT_FULL = FindingType(
     "desk-instrument-full", Impact.SKIPPED, "left out {missing}, as it is full"
 )
 AIRSPACE_LEFT_OUT = FindingType(
-    "desk-airspace-left-out", Impact.SKIPPED, "left out {missing} of {total}"
+    "desk-airspace-left-out",
+    Impact.SKIPPED,
+    "left out {missing} of {total}",
+    hints=[
+        Hint(
+            "If the nearest airspace is enough, say so with {option}.",
+            option=OptionRef("fit", "nearest"),
+        )
+    ],
 )
 AIRSPACE_FITTED = FindingType(
     "desk-airspace-fitted", Impact.CHOSEN, "left out {missing} of {total}, as chosen"
@@ -109,5 +117,6 @@ SUMMARISING = (
     NO_PLACE_FOR_TASK,
     NOT_LOADED,
 )
-STATED = (AIRSPACE_FITTED, NEVER_HELD)
-NOTES = (*STATED, NO_LOGGER, NO_FLIGHT, ONLY_OTHER_DAYS)
+# A visit's line also states these, which need no attention. Drivers report the coverage.
+STATED = ("airspace-coverage", AIRSPACE_FITTED.code, NEVER_HELD.code)
+NOTES = (AIRSPACE_FITTED, NEVER_HELD, NO_LOGGER, NO_FLIGHT, ONLY_OTHER_DAYS)

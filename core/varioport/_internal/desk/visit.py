@@ -93,7 +93,7 @@ class Visit:
             missing[0] = _in_full(groups[0])
         if more := len(groups[_MOST_TITLES:]):
             missing.append(Message(("{count} more warning", "{count} more warnings"), count=more))
-        stated = [f.problem for f in self.verdict.findings if f.type in desk_findings.STATED]
+        stated = [f.problem for f in self.verdict.findings if f.code in desk_findings.STATED]
         parts = [*done, *missing, *stated] or list(self.problems)
         return reduce(_joined, parts[1:], Message("{text}", text=parts[0]))
 

@@ -79,7 +79,7 @@ ONE_ROUTE = FindingType(
     Impact.NOTE,
     "{side} holds one route, so the others are not synced",
     "{routes}",
-    hints=[Hint("To pair it with another, use {option}.", option=OptionRef("route", "NAME"))],
+    hints=[Hint("To pair it with another, use {option}.", option=OptionRef("route"))],
 )
 ZERO_NOT_COPIED = FindingType(
     "sync-zero-not-copied",

@@ -3,12 +3,12 @@
 from varioport.findings import CommandRef, FindingType, Hint, Impact, Level, OptionRef
 
 _REPLACE = OptionRef("replace", True)
-_OTHER_NAME = Hint("Choose another name with {option}.", option=OptionRef("file", "NAME", "sink"))
+_OTHER_NAME = Hint("Choose another name with {option}.", option=OptionRef("file", scope="sink"))
 _START_AFRESH = Hint("To start the file afresh, use {option}.", option=_REPLACE)
 NAME_THE_MODEL = Hint(
     "If {command} lists the instrument, add {option} to the address.",
     command=CommandRef("devices", ("drive",)),
-    option=OptionRef("model", "NAME", "address"),
+    option=OptionRef("model", scope="address"),
 )
 ACTIVATE = Hint(
     "Or let Varioport add the files to XCSoar's profile, with {option}.",
@@ -29,7 +29,7 @@ EMPTY = FindingType(
         Hint("Check that the drive is mounted."),
         Hint(
             "For a blank card, add {option} to the address.",
-            option=OptionRef("model", "NAME", "address"),
+            option=OptionRef("model", scope="address"),
         ),
     ],
 )

@@ -18,6 +18,7 @@ from varioport_plugins.devices.drive.profiles import ProfileSet
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
 from varioport_plugins.devices.drive.usage import UsageCheck
 
+_TOLD_BY_THE_JOB = {"sources-end"}  # the core checks each upload, and again each file written
 _DECLARATION = re.compile(rb"(?i)\W*PFLAC,S, *(NEWTASK|ADDWP)\b")
 
 
@@ -141,6 +142,7 @@ class _FileUpload:
             except FormatError as error:
                 cause = error.finding.at(self._label)
                 raise InstrumentError(Message("{cause}", cause=cause)) from None
+            inner.discard([each for each in inner.entries if each.code in _TOLD_BY_THE_JOB])
             pass_on(inner, self._label, report)
             if not (found := found.only(dataset.kinds)):
                 problem = Message("nothing of it can be put into {file}", file=self._label)
