@@ -23,15 +23,23 @@ from varioport.testing import check_format, damaged, sample
 from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.reading import archives
 
-EXAMPLES = {"cupx": "task.cupx", "openaip": "site.aip", "pcx5": "waypoints_pcx5.wpt"}
+EXAMPLES = {
+    "cupx": "task.cupx",
+    "openaip": "site.aip",
+    "pcx5": "waypoints_pcx5.wpt",
+}
+FORMATS = {format.name: format for format in varioport.formats()}
+NOT_PROBED = ("fit", "kmz", "cupx", "nmea")  # binary files and a log take no made-up field
 FILES = sorted(path for path in SAMPLES.iterdir() if path.is_file() and path.suffix != ".md")
 TEXTS = [path for path in FILES if path.suffix not in (".kmz", ".cupx")]
 
 
-@pytest.mark.parametrize("name", [format.name for format in varioport.formats()])
+@pytest.mark.parametrize("name", FORMATS)
 def test_contract(name):
     example = (SAMPLES / EXAMPLES[name]).read_bytes() if name in EXAMPLES else None
-    check_format(name, recording(*map(record, range(20))) if name == "fit" else example)
+    example = recording(*map(record, range(20))) if name == "fit" else example
+    is_probed = FORMATS[name].read is not None and name not in NOT_PROBED
+    check_format(name, example, unknown_fields=is_probed)
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)

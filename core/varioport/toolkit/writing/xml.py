@@ -18,8 +18,11 @@ DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 def escape(text: object) -> str:
     """The text, made safe as the content of an XML or HTML element."""
-    safe = str(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return safe.replace("\r", "&#13;")
+    plain = str(text)
+    if "&" in plain or "<" in plain or ">" in plain or "\r" in plain:  # quicker than replacing
+        safe = plain.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        return safe.replace("\r", "&#13;")
+    return plain
 
 
 def attribute(text: object) -> str:

@@ -109,6 +109,8 @@ def _decode(field_type: Any, value: Any) -> Any:
     try:
         return from_json(field_type, value)
     except ValueError:
+        if isinstance(value, list | dict) and field_type not in (str, str | None):
+            raise
         if isinstance(value, str):
             return from_json(field_type, json.loads(value))
         return from_json(field_type, str(value).removesuffix(".0"))

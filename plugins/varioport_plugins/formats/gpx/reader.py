@@ -129,7 +129,9 @@ def _route(
 def _adds_nothing(point: Waypoint, namesake: Waypoint) -> bool:
     """Whether a route's point only repeats a waypoint, perhaps with fewer of its fields."""
     fields = ("elevation", "description", "radius", "kind")
-    return all(getattr(point, name) in (None, getattr(namesake, name)) for name in fields)
+    foreign = {pair for pair in point.extras.items() if not pair[0].startswith("gpx.")}
+    is_repeated = all(getattr(point, name) in (None, getattr(namesake, name)) for name in fields)
+    return is_repeated and foreign <= namesake.extras.items()
 
 
 def _track(

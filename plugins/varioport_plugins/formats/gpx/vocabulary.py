@@ -28,6 +28,7 @@ _FILE = _DESCRIBED | {
     *("copyright", "wpt", "rte", "trk"),
 }
 _KNOWN = {"gpx": _FILE, "wpt": _POINT, "rtept": _POINT, "rte": _DESCRIBED | {"number", "rtept"}}
+_KNOWN["trk"] = _DESCRIBED | {"number", "trkseg", "trkpt"}
 _OURS = {
     "wpt": {*field_types(Waypoint)},
     "rtept": {*field_types(Waypoint), *field_types(RoutePoint), "point_extras"},
@@ -52,13 +53,13 @@ def _is_foreign_value(element: Element) -> bool:
 
 
 def report_unknown(root: Element, report: Report) -> None:
-    """Report the unknown elements and attributes outside tracks.
+    """Report the unknown elements and attributes, but for those in a track's segments.
 
     GPX lets programs add elements in their own namespaces, and readers pass over them. So only an
     unknown element of GPX itself in a route's point, or one of ours in a route, needs attention.
     """
     with Ledger(report) as ledger:
-        for element in (root, *root.iter("{*}wpt", "{*}rte", "{*}rtept")):
+        for element in (root, *root.iter("{*}wpt", "{*}rte", "{*}rtept", "{*}trk")):
             _enter(element, _KNOWN[xml.name_of(element)], ledger)
 
 
@@ -77,6 +78,10 @@ def _enter(element: Element, known: Container[str], ledger: Ledger) -> None:
 
 
 def _enter_extensions(extensions: Element, place: str, ledger: Ledger) -> None:
+    for key in extensions.attrib:
+        ledger.unknown(
+            f"{place}/extensions/@{key}", critical=place == "rtept", line=extensions.sourceline
+        )
     for child in extensions:
         name = xml.name_of(child)
         is_ours = child.tag == f"{{{NAMESPACE}}}{name}"

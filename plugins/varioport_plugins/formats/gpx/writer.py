@@ -20,7 +20,7 @@ def write(dataset: Dataset, target: Target) -> None:
         f'{DECLARATION}<gpx version="1.1" creator="Varioport {__version__}" '
         f'xmlns="http://www.topografix.com/GPX/1/1" xmlns:vp="{NAMESPACE}">\n'
     )
-    put("".join(point("wpt", waypoint, {}) for waypoint in dataset.waypoints))
+    put("".join([point("wpt", waypoint, {}) for waypoint in dataset.waypoints]))
     put("".join(_route(route, {}) for route in dataset.routes))
     for number, track in enumerate(dataset.tracks, 1):
         put(_route(track.task, {"declared_for": number}) if track.task else "")

@@ -31,7 +31,7 @@ def read_kmz(source: Source) -> Dataset:
 
 def read(source: Source) -> Dataset:
     root, report = xml.parse(source), source.report
-    if xml.name_of(root) not in (*vocabulary.CONTAINERS, "Placemark"):
+    if xml.name_of(root) not in (*vocabulary.CONTAINER_NAMES, "Placemark"):
         raise FormatError(Message("not KML: its root is <{name}>", name=xml.name_of(root)))
     stem = PurePath(source.name).stem
     unused, heights = UnusedProperties(source.options.get("name")), HeightConverter(source)
@@ -55,6 +55,6 @@ def _placemark_elements(element: Element, report: Report) -> Iterator[Element]:
         report.add(_NOT_FOLLOWED(element=name, line=element.sourceline))
     elif name == "Placemark" and data_of(element).get(MARK) != "decoration":
         yield from element.iter("{*}Placemark")  # damaged XML can nest them
-    elif name in vocabulary.CONTAINERS and data_of(element).get(MARK) != "decoration":
+    elif name in vocabulary.CONTAINER_NAMES and data_of(element).get(MARK) != "decoration":
         for child in element:
             yield from _placemark_elements(child, report)

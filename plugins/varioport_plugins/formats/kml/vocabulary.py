@@ -20,14 +20,17 @@ _GEOMETRY = _OBJECT | {
 }
 _COORDINATES = _GEOMETRY | {"coordinates"}
 
-CONTAINERS = {
-    "kml": _CONTAINER | {"@hint", "@version"},
-    "Document": _CONTAINER,
-    "Folder": _CONTAINER,
-}
-PLACEMARK = {
-    "Placemark": _FEATURE | _SHAPES,
+_DATA = {
     "ExtendedData": {"Data", "SchemaData"},
+    "Data": _OBJECT | {"@name", "@uom", "value", "displayName"},
+    "SchemaData": _OBJECT | {"@schemaUrl", "SimpleData", "SimpleArrayData"},
+}
+
+CONTAINER_NAMES = ("kml", "Document", "Folder")
+CONTAINERS = _DATA | dict.fromkeys(CONTAINER_NAMES, _CONTAINER | {"@hint", "@version"})
+PLACEMARK = {
+    **_DATA,
+    "Placemark": _FEATURE | _SHAPES,
     "MultiGeometry": _GEOMETRY | _SHAPES,
     "Point": _COORDINATES,
     "LineString": _COORDINATES,

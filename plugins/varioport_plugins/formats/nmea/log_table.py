@@ -97,7 +97,7 @@ def _chunks(data: bytes) -> Iterator[bytes]:
     yield data[start:]
 
 
-def _values(message: m.Message | None) -> dict[str, float | None]:
+def _values(message: m.Sentence | None) -> dict[str, float | None]:
     values: dict[str, float | None] = {}
     if isinstance(message, m.Fix | m.FixQuality):
         values.update(is_fix=1, seconds=_seconds(message.time), lat=message.lat, lon=message.lon)

@@ -28,7 +28,11 @@ _RECORD = re.compile(
 _COMMENT = re.compile(r"(?:^|\s)\*")
 _COORDINATE = re.compile(r"\d[:.,°]\d")
 _HEADER = re.compile(r"(?im)\A(?:(?![ \t]*(?:A[CNY]|DP|V ?X)\b).*\n)*+")
-_RUN_OR_LINE = re.compile(rf"((?:DP +{CANONICAL_POINT}\n)++)|(.*)\n?", re.ASCII)
+# Most files write every point in this one form, which is far quicker to match.
+_USUAL_POINT = r"[0-8][0-9]:[0-5][0-9]:[0-5][0-9] [NS] 0[0-9][0-9]:[0-5][0-9]:[0-5][0-9] [EW]"
+_RUN_OR_LINE = re.compile(
+    rf"((?:(?:DP {_USUAL_POINT}\n)++|DP +{CANONICAL_POINT}\n)++)|(.*)\n?", re.ASCII
+)
 
 
 class Record(NamedTuple):
@@ -63,9 +67,12 @@ class Block:
 
     def text(self, *keys: str) -> str | None:
         """The distinct values of the records with these keys, joined by commas."""
-        if self.records.keys().isdisjoint(keys):
-            return None
-        values = {record.value: None for key in keys for record in self.all(key) if record.value}
+        records = self.records.get(keys[0], [])
+        for key in keys[1:]:
+            records = records + self.records.get(key, [])
+        if len(records) < 2:
+            return (records[0].value or None) if records else None
+        values = dict.fromkeys(record.value for record in records if record.value)
         return ", ".join(values) or None
 
     @property
@@ -188,6 +195,8 @@ def _early_records(block: Block, key: str, line: int) -> list[Record]:
     a type starts the next airspace if this one has a type, or if it stands in the place of a class.
     """
     start, text = block.geometry[-1]
+    if all(records[-1].line < start for records in block.records.values()):
+        return []
     end = start + max(text.count("\n"), 1) - 1
     after = sorted(
         record
@@ -195,13 +204,11 @@ def _early_records(block: Block, key: str, line: int) -> list[Record]:
         for record in records
         if record.line > end and record.key in _ATTRIBUTES
     )
-    if not after:
-        return []
     last_paragraph = [each for at, each in enumerate(after) if line - each.line == len(after) - at]
     if last_paragraph and line - end > len(after) + 1:
         return last_paragraph
     types = [at for at, record in enumerate(after) if record.key == "AY"]
-    is_parted = after[0].line == end + 1 and not last_paragraph
+    is_parted = bool(after) and after[0].line == end + 1 and not last_paragraph
     is_opening = len(block.all("AY")) > 1 or (key != "AC" and "AC" in block.records)
     return after[types[-1] :] if types and is_opening and not is_parted else []
 

@@ -114,11 +114,12 @@ def repair(record: str, line: int, report: Report, *, every_line: bool = False) 
     `every_line` is set.
     """
     if record.endswith("\n") or _CANONICAL_RECORD.fullmatch(record):
-        for at, text in enumerate(record.split("\n"), line) if ":60" in record else ():
-            if ":60" in text:
-                report.add(findings.SIXTY(record=text, line=at))
-                if not every_line:
-                    break
+        at = record.find(":60")
+        while at >= 0:
+            start, end = record.rfind("\n", 0, at) + 1, record.find("\n", at) % (len(record) + 1)
+            lines_before = record.count("\n", 0, start)
+            report.add(findings.SIXTY(record=record[start:end], line=line + lines_before))
+            at = record.find(":60", end) if every_line else -1
         return record
     key, _, value = " ".join(re.split(r"[*;]", record)[0].upper().split()).partition(" ")
     parts = _RecordRepair(record, line, report)
