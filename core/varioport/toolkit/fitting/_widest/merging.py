@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from varioport.model import Airspace, Reference
 from varioport.toolkit.classes import Effect, effect_of
+from varioport.toolkit.fitting._simplification.splitting import polygons
 from varioport.toolkit.fitting._widest.disc import Disc
 from varioport.toolkit.fitting._widest.merged_limits import span
 
@@ -51,11 +53,12 @@ _Step = Callable[[MergedAirspace, MergedAirspace], MergedAirspace | None]
 class Merger:
     """Merges for one disc after another. What does not depend on the radius is worked out once.
 
-    `slack` is how far borders that are meant to be the same may differ, in metres.
+    `slack` is how far borders that are meant to be the same may differ, in metres. A group stops
+    growing sideways when one shape of `most_points` can no longer follow it within `tolerance`.
     """
 
-    def __init__(self, slack: float) -> None:
-        self._slack = slack
+    def __init__(self, slack: float, tolerance: float, most_points: int) -> None:
+        self._slack, self._tolerance, self._most_points = slack, tolerance, most_points
         self._unions: dict[tuple[MergedAirspace, MergedAirspace, bool, bool], MergedAirspace] = {}
         self._results: dict[
             tuple[MergedAirspace, MergedAirspace, _Step], MergedAirspace | None
@@ -88,7 +91,7 @@ class Merger:
             while grown is not before:
                 before = grown
                 west, south, east, north = self._within_disc(grown)[1]
-                if west != west:  # NaN, as it only touches the disc
+                if math.isnan(west):  # it only touches the disc
                     break
                 near = tree.query(
                     shapely.box(west - slack, south - slack, east + slack, north + slack)
@@ -131,8 +134,11 @@ class Merger:
     def _join(self, one: MergedAirspace, other: MergedAirspace) -> MergedAirspace | None:
         ours, theirs = self._within_disc(one)[0], self._within_disc(other)[0]
         shapely.prepare(ours)
-        do_touch = shapely.dwithin(ours, theirs, self._slack)
-        return self._united(one, other, is_stack=False) if do_touch else None
+        if not shapely.dwithin(ours, theirs, self._slack):
+            return None
+        simple = shapely.simplify(ours, self._tolerance, preserve_topology=False)
+        has_room = shapely.get_num_coordinates(simple) < self._most_points
+        return self._united(one, other, is_stack=False) if has_room else None
 
     def _united(
         self, one: MergedAirspace, other: MergedAirspace, *, is_stack: bool
@@ -144,7 +150,15 @@ class Merger:
                 self._unions[key] = self._union(*key)
             if len(self._disc.pieces(self._unions[key].area) or ()) == 1:
                 return self._unions[key]
+            if self._has_wide_hole(self._unions[key].area):
+                break
         return None
+
+    def _has_wide_hole(self, area: BaseGeometry) -> bool:
+        """Whether there is one in the disc that no closing of gaps would fill."""
+        holes = (shapely.Polygon(hole) for part in polygons(area) for hole in part.interiors)
+        wide = (hole for hole in holes if hole.area > hole.length * self._slack)
+        return any(map(self._disc.shape.intersects, wide))
 
     def _union(
         self, one: MergedAirspace, other: MergedAirspace, is_stack: bool, closes_gap: bool

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
@@ -33,6 +34,7 @@ _PRECISION = 0.015
 # that matters, and it is cheap to look so much beyond a radius that failed.
 _FEW = 60
 _BEYOND = (1.15, 1.3, 1.5)
+_MOST_MERGED = 3  # airspaces for each shape; with more than that, a search is not worth starting
 _MOST_RESERVE = 0.25  # the share of the elements that may go to closer borders near the site
 
 
@@ -56,7 +58,7 @@ class RadiusSearch:
         self._course = shapely.Point(xy[0]) if len(xy) == 1 else shapely.LineString(xy)
         self._farthest = (_FARTHEST - float(np.hypot(*xy.T).max())) // 100 * 100
         self._slack = min(50.0, candidates.tolerance / 20)
-        self._merger = Merger(self._slack)
+        self._merger = Merger(self._slack, candidates.tolerance, candidates.storage.most_points)
         self._singles: dict[int, MergedAirspace | None] = {}
         self._fittings: dict[tuple[tuple[int, ...], BaseGeometry | Circle], AirspaceFitting] = {}
 
@@ -67,7 +69,7 @@ class RadiusSearch:
         distances = [candidates.distances[index] for index in order]
         everything = (max(distances, default=0) + _ACROSS) // 100 * 100
         most = min(candidates.radius or max(everything, least), self._farthest)
-        if least > most:
+        if least > most or bisect_right(distances, least) > max(_FEW, _MOST_MERGED * room.shapes):
             return None
 
         def attempt(radius: float) -> Trial:
@@ -87,13 +89,18 @@ class RadiusSearch:
                     area = self._plane.area(ring)
                 except VarioportError:
                     return None
-                # A spike or a cable has no area, and would be lost in a union.
-                edge = shapely.multipoints(self._plane.project(ring))
                 parts = polygons(area)
                 whole = parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
-                if parts and covers(whole, edge):
+                if parts and self._has_no_spike(whole, ring):
                     self._singles[index] = MergedAirspace(airspace, (index,), whole)
         return self._singles[index]
+
+    def _has_no_spike(self, area: BaseGeometry, ring: NDArray[np.float64]) -> bool:
+        """A spike has no area, and would be lost in a union."""
+        shapely.prepare(area)
+        corners = self._plane.project(ring)
+        outside = corners[~shapely.intersects_xy(area, corners)]
+        return covers(area, shapely.multipoints(outside))
 
     def _attempt(self, radius: float, near: Sequence[int], room: Room) -> Trial:
         candidates, disc = self._candidates, Disc(self._plane, self._course, radius)
