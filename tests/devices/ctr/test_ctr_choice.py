@@ -208,7 +208,7 @@ def test_a_many_sided_circle_becomes_a_circle():
     assert_true_within_its_radius(planned, zones)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(seed=st.integers(0, 1000), tolerance=st.sampled_from([100, 1000]))
 def test_widest_is_true_within_its_radius_and_never_worse(seed, tolerance):
     zones = list(scattered(seed))

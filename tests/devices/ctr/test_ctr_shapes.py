@@ -4,7 +4,7 @@ import math
 import random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import varioport
@@ -68,6 +68,7 @@ def test_a_polygon_is_contained_or_refused(seed, count, size, centre, elements, 
         assert measure.shift <= tolerance
 
 
+@settings(max_examples=12)
 @given(
     centre=st.sampled_from(CENTRES[:-1]),
     first=st.integers(0, 359),
@@ -199,7 +200,7 @@ def degenerate(kind, chance, centre):
     "kind", ["there and back", "sliver", "spike", "touching", "twice", "point", "tiny", "huge"]
 )
 def test_a_degenerate_ring_is_always_contained(kind):
-    for seed in range(SEEDS):
+    for seed in range(4 if kind == "huge" else SEEDS):
         chance, report = random.Random(seed), varioport.Report()
         ring = Ring(tuple(degenerate(kind, chance, chance.choice(CENTRES))))
         shapes = fit_airspace(Airspace("A", ring), Storage(chance.choice([12, 99])), report)

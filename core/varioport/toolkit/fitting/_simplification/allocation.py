@@ -12,6 +12,7 @@ from varioport.toolkit.fitting._simplification.shapes import AirspaceFitting
 from varioport.toolkit.fitting._storage import Room
 
 _MOST_GROWTH = 0.05
+_WORTH_SPLITTING = 20.0  # metres; a border that moves less gains nothing on the wire's grid
 _AT_THE_SITE = 10_000.0  # metres added to each distance, so that no border counts infinitely
 
 
@@ -53,6 +54,10 @@ def _room_for(corners: Sequence[int]) -> Room:
     return Room(len(corners), sum(corners))
 
 
+def _need(parts: Iterable[ShapePart]) -> Room:
+    return _room_for([part.storage.header + part.level.corners for part in parts if part.level])
+
+
 def start_again(drafts: Iterable[Draft]) -> None:
     """Undo what an earlier allocation did to these."""
     for draft in drafts:
@@ -62,7 +67,7 @@ def start_again(drafts: Iterable[Draft]) -> None:
 
 def present_need(drafts: Iterable[Draft]) -> Room:
     """The room that they take at their present levels."""
-    return _room_for([p.storage.header + p.level.corners for _, p in _parts(drafts) if p.level])
+    return _need(part for _, part in _parts(drafts))
 
 
 def least_need(drafts: Iterable[Draft]) -> Room:
@@ -115,16 +120,24 @@ def split_loose(drafts: Sequence[Draft], room: Room) -> None:
     loose = [each for draft in drafts for each in draft.fittings if each.growth > _MOST_GROWTH]
     while loose:
         worst = max(loose, key=lambda fitting: fitting.growth)
-        whole, most = worst.parts, worst.storage.most_points
-        capped = [part for part in whole if part.level and part.level.corners > most * 0.9]
-        if capped:
-            worst.parts = worst.with_halved(
-                max(capped, key=lambda p: p.level.added if p.level else 0)
-            )
-        if not (
-            capped and all(part.level for part in worst.parts) and room.holds(present_need(drafts))
-        ):
-            worst.parts = whole
+        if not _halve(worst, room - present_need(drafts)) or worst.growth <= _MOST_GROWTH:
             loose.remove(worst)
-        elif worst.growth <= _MOST_GROWTH:
-            loose.remove(worst)
+
+
+def _halve(fitting: AirspaceFitting, spare: Room) -> bool:
+    """Cut its loosest part in two, if that is short of points and the spare room allows."""
+    whole, storage = fitting.parts, fitting.storage
+    capped = {
+        part: part.level.added
+        for part in whole
+        if part.level
+        and part.level.corners > storage.most_points * 0.9
+        and part.level.shift > _WORTH_SPLITTING
+    }
+    if not capped or not spare.holds(Room(1, storage.header + 3)):
+        return False
+    halved = fitting.with_halved(max(capped, key=capped.__getitem__))
+    if not all(part.level for part in halved) or not spare.holds(_need(halved) - _need(whole)):
+        return False
+    fitting.parts = halved
+    return True

@@ -6,6 +6,7 @@ notch, or lets two edges run on until they meet. Points are complex numbers, in 
 
 import heapq
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ class OutwardSimplifier:
         self._born, self._died = [0] * count, [count] * count
         # For the edge from each corner: west, south, -east, -north.
         self._boxes = np.full((4, 2 * count), np.inf)
+        self._reach = np.empty((4, 1))
         self._moves: list[_Move] = []
         for corner in range(count):
             self._note_edge(corner)
@@ -122,15 +124,16 @@ class OutwardSimplifier:
         return max(gap, before, after), nearest % self._count
 
     def _crosses(self, path: tuple[complex, ...], replaced: tuple[int, ...]) -> bool:
+        """Whether new edges would cross any but those that they replace."""
         xs, ys = [point.real for point in path], [point.imag for point in path]
-        reach = np.array([[max(xs)], [max(ys)], [-min(xs)], [-min(ys)]])
-        near = np.logical_and.reduce(self._boxes[:, : len(self._at)] <= reach).nonzero()[0].tolist()
-        return any(
-            _intersect(path[i], path[i + 1], self._at[corner], self._at[self._next[corner]])
-            for corner in near
-            if corner not in replaced
-            for i in range(len(path) - 1)
-        )
+        self._reach[:, 0] = max(xs), max(ys), -min(xs), -min(ys)
+        at, following = self._at, self._next
+        for corner in np.logical_and.reduce(self._boxes <= self._reach).nonzero()[0].tolist():
+            if corner not in replaced:
+                start, end = at[corner], at[following[corner]]
+                if any(_intersect(a, b, start, end) for a, b in pairwise(path)):
+                    return True
+        return False
 
     def _take(self, a: int, b: int, c: int, d: int, apex: complex | None, nearest: int) -> None:
         step = len(self.levels)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
@@ -44,7 +45,11 @@ def covers(outer: BaseGeometry, inner: BaseGeometry) -> bool:
 def crosses_itself(airspace: Airspace) -> bool:
     """Whether its ring crosses or touches itself, or encloses nothing."""
     ring = outline(airspace.boundary)
-    return len(ring) < 3 or not Polygon(Plane.around(ring).project(ring)).is_valid
+    return not _is_valid(Plane.around(ring).project(ring))
+
+
+def _is_valid(xy: NDArray[np.float64]) -> bool:
+    return len(xy) >= 3 and bool(shapely.polygons(np.vstack([xy, xy[:1]])).is_valid)
 
 
 class AirspaceFitting:
@@ -138,8 +143,8 @@ class AirspaceFitting:
         return [part.level.shift if part.level else 0 for part in self.parts]
 
     def _is_simple(self, boundary: Circle | Ring) -> bool:
-        ring = self._ring if boundary is self.airspace.boundary else outline(boundary)
-        return len(ring) >= 3 and bool(Polygon(self._plane.project(ring)).is_valid)
+        is_own = boundary is self.airspace.boundary
+        return _is_valid(self._xy if is_own else self._plane.project(outline(boundary)))
 
     def _as_it_is(self, ring: Ring) -> tuple[Ring, DetailLevel] | None:
         """The ring with its own points and arcs, if the sink can hold that."""
@@ -180,6 +185,8 @@ class AirspaceFitting:
         """What is to be stored. None if that turns out not to contain the airspace."""
         stored = [part.boundary(self._is_simple) for part in self.parts]
         areas = [self._plane.area(outline(boundary)) for boundary in stored]
+        if not all(area.area for area in areas):  # rounding has left a line, which is no shape
+            return None
         whole = areas[0] if len(areas) == 1 else shapely.union_all(areas)
         pieces = shapely.get_parts(self.area)
         return stored if stored and all(covers(whole, each) for each in pieces) else None
