@@ -9,7 +9,16 @@ from varioport._internal.files import disk, reading
 from varioport._internal.instruments.flight_folder import FlightFolder, file_name
 from varioport._internal.instruments.session import Session
 from varioport.errors import InstrumentError, UsageError
-from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, OptionRef, count_of
+from varioport.findings import (
+    CommandRef,
+    FindingType,
+    Hint,
+    Impact,
+    Level,
+    Message,
+    OptionRef,
+    count_of,
+)
 from varioport.instrument import Busy, FlightEntry, Logger, ScreenLogger
 from varioport.model import Dataset
 from varioport.toolkit import moments
@@ -30,7 +39,9 @@ _UNVERIFIED = FindingType(
         )
     ],
 )
-_NOT_LISTED = FindingType("flights-not-listed", Impact.ALTERED, "{cause}")
+_NOT_LISTED = FindingType(
+    "flights-not-listed", Impact.NOTE, "its flights are not listed", "{cause}", level=Level.WARNING
+)
 _NOT_DISTINCT = FindingType(
     "flight-not-distinct",
     Impact.SKIPPED,

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from varioport._internal.links.address import Address
-from varioport._internal.links.transports import NO_ANSWER, connection_hints
+from varioport._internal.links.transports import connection_hints
 from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError
-from varioport.findings import Finding, Message, kind_name
+from varioport.findings import Finding, FindingType, Impact, Message, kind_name
 from varioport.instrument import (
     Configurable,
     Driver,
@@ -27,6 +27,11 @@ from varioport.instrument import (
 )
 from varioport.model import Dataset, Kind
 from varioport.plugin import Device
+
+_NO_ANSWER = FindingType("no-answer", Impact.FAILURE, "the instrument does not answer")
+_WRONG_ANSWER = FindingType(
+    "wrong-answer", Impact.FAILURE, "the instrument does not answer as {device} would ({cause})"
+)
 
 
 @dataclass
@@ -45,15 +50,11 @@ class Session:
         try:
             return self.driver.identify()
         except LinkTrouble as trouble:
-            problem = Message("the instrument does not answer")
+            problem = _NO_ANSWER()
             if not isinstance(trouble, Silence):
-                problem = Message(
-                    "the instrument does not answer as {device} would ({cause})",
-                    device=Message.declared(self.device.title),
-                    cause=trouble,
-                )
+                problem = _WRONG_ANSWER(device=Message.declared(self.device.title), cause=trouble)
             hints = connection_hints([self.device], self.address.port)
-            raise InstrumentError(NO_ANSWER(problem=problem, hints=hints)) from None
+            raise InstrumentError(problem, hints=hints) from None
 
     @property
     def stored_kinds(self) -> list[Kind]:
@@ -77,7 +78,7 @@ class Session:
             return never | dict(self.driver.lacks(held))
         return never
 
-    def able_to(self, capability: type, what: str = "") -> Any:
+    def able_to(self, capability: type) -> Any:
         """The driver, if it has the capability."""
         if not isinstance(self.driver, capability):
             raise InstrumentError(_inability(capability, Message.declared(self.device.title)))

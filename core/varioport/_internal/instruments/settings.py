@@ -10,6 +10,7 @@ from varioport.errors import InstrumentError, VarioportError
 from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, count_of
 from varioport.instrument import Configurable, Setting, Value
 
+_CHECK_SKIPPED = Hint("Check the settings that were skipped, and set any that you need.")
 _CHANGED = FindingType(
     "settings-changed", Impact.DONE, "Changed {settings}, confirmed by the instrument", "{changes}"
 )
@@ -25,15 +26,21 @@ _NOT_IN_MODEL = FindingType(
     Impact.SKIPPED,
     "setting skipped: this model does not have it",
     "{name}",
+    hints=[_CHECK_SKIPPED],
 )
 _OF_OTHER_UNIT = FindingType(
     "setting-of-other-unit",
     Impact.SKIPPED,
     "setting skipped: it belongs to the unit with serial {serial}",
     "{name}={value}",
+    hints=[_CHECK_SKIPPED],
 )
 _NOT_RESTORABLE = FindingType(
-    "setting-not-restorable", Impact.SKIPPED, "setting skipped", "{name}={value}: {cause}"
+    "setting-not-restorable",
+    Impact.SKIPPED,
+    "setting skipped",
+    "{name}={value}: {cause}",
+    hints=[_CHECK_SKIPPED],
 )
 
 

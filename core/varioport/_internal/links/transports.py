@@ -19,7 +19,7 @@ from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument._link import Link, Transport
 from varioport.plugin import Candidate, Device, Medium
 
-NO_ANSWER = FindingType("no-answer", Impact.FAILURE, "{problem}")
+_NONE_ANSWERS = FindingType("no-instrument-detected", Impact.FAILURE, "no instrument answers")
 _FOUND_DRIVE = FindingType("drive-found", Impact.NOTE, "found {description} at {place}")
 _FOUND = FindingType("instrument-found", Impact.NOTE, "found {device} on {port}")
 _NO_TRACE = FindingType(
@@ -141,7 +141,7 @@ def _open_link(address: Address, report: Report, *, live: bool) -> tuple[Device,
     if address.port:
         raise failures[0]
     hints = dict.fromkeys(hint for error in failures for hint in error.finding.hints)
-    raise InstrumentError(NO_ANSWER(problem=failures, hints=list(hints)))
+    raise InstrumentError(Message("{causes}", causes=failures), hints=list(hints))
 
 
 def _detect(address: Address, devices: list[Device], report: Report) -> tuple[Device, Link]:
@@ -149,10 +149,7 @@ def _detect(address: Address, devices: list[Device], report: Report) -> tuple[De
     try:
         if device := _probe(link, devices):
             return device, link
-        problem = Message("no instrument answers")
-        raise InstrumentError(
-            NO_ANSWER(problem=problem), hints=connection_hints(devices, address.port)
-        )
+        raise InstrumentError(_NONE_ANSWERS(hints=connection_hints(devices, address.port)))
     except BaseException:
         link.close()
         raise

@@ -289,6 +289,3 @@ class PressureAltitude(Sentence):
     """PGRMZ."""
 
     altitude: Annotated[float | None, real(-10_000, 300_000, FOOT)]
-
-
-Message = Sentence  # MOVING
