@@ -34,10 +34,14 @@ HOLDS = {
     "a.kml": ALL,
     "a.geojson": ALL,
     "flarmcfg.txt": set(),
-    "compeo:sim=a.json,model=6030": {"cylinders", "goal line", "exits", "gate", "later gates"},
-    "compeo:sim=b.json,model=5020": {"cylinders"},
-    "6015:sim=c.json": {"cylinders"},
+    "compeo:sim={}.json,model=6030": {"cylinders", "goal line", "exits", "gate", "later gates"},
+    "compeo:sim={}.json,model=5020": {"cylinders"},
+    "6015:sim={}.json": {"cylinders"},
+    "drive:sim={},model=xcsoar": ZONES | {"entry start", "exits", "gate", "task time"},
+    "drive:sim={},model=lk8000": ZONES,
+    "drive:sim={},model=6030": set(),
 }
+FRESH = itertools.count()  # so that each upload finds an empty instrument
 SHAPES = (
     Zone(3000, Shape.LINE),
     sector(10_000, 45, 500, 180),
@@ -78,6 +82,7 @@ def random_task(chance):
 
 def through(task, address):
     """The task as it reads back, and the outcome of writing it."""
+    address = address.format(next(FRESH))
     report, is_compeo = Report(), address.startswith("compeo")
     options = {"competition": "yes"} if is_compeo else {}
     sent = Dataset(routes=(task,))
@@ -164,7 +169,7 @@ RACE = {"gates": (time(12, tzinfo=UTC),), "start_direction": "exit"}
 
 @pytest.mark.parametrize(
     ("addresses", "rules"),
-    [((*CLEAN, "a.cup"), {}), ((*CLEAN, "compeo:sim=a.json,model=6030"), RACE)],
+    [((*CLEAN, "a.cup"), {}), ((*CLEAN, "compeo:sim={}.json,model=6030"), RACE)],
     ids=["without a start time", "with one"],
 )
 def test_a_task_that_both_sides_hold_is_done(addresses, rules):
