@@ -58,8 +58,8 @@ class OpenAirReader:
         airspaces: list[Airspace] = []
         for block in split_blocks(self._source, self.more_keys):
             with self._report.collect() as found:
+                made = self._airspaces(block, found)
                 self._report.extend(block.skipped)
-                made = self._airspaces(block)
             owner = _owner(made, found)
             if not made:  # a skipped shape that lost lines too may lie anywhere
                 for finding in found:
@@ -81,7 +81,8 @@ class OpenAirReader:
             finding = findings.UNKNOWN_RECORD(record=text, count=len(uses), line=first.line)
             self._report.add(finding.concerning(owners if owners[1:] else owners[0]))
 
-    def _airspaces(self, block: Block) -> list[Airspace]:
+    def _airspaces(self, block: Block, found: list[Finding]) -> list[Airspace]:
+        """The block's airspaces. `found` receives what is reported meanwhile."""
         report, name = self._report, block.text("AN")
         if block.is_terrain:
             report.add(findings.TERRAIN_OUTLINE(line=block.line))
@@ -91,8 +92,7 @@ class OpenAirReader:
             self._boundaries.pass_over(block)
             return []
         label = name or f"Airspace at line {block.line}"
-        with report.collect() as found:
-            boundaries = self._boundaries.read(block, label)
+        boundaries = self._boundaries.read(block, label)
         faults = [finding for finding in found if finding.level is Level.ERROR]
         if not boundaries:
             if not any(fault.line == block.line and "name" in fault.data for fault in faults):
