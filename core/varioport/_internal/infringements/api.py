@@ -9,7 +9,7 @@ from varioport._internal.files.default_terrain import TerrainSource, with_terrai
 from varioport._internal.infringements import findings
 from varioport._internal.infringements.checker import Checker
 from varioport._internal.infringements.inputs import (
-    Candidate,
+    FlightInput,
     FlightReader,
     read_airspace,
 )
@@ -65,10 +65,10 @@ def infringements(
         checks: list[FlightCheck] = []
         shared: dict[Finding, None] = {}
         near: dict[int, Airspace] = {}
-        for candidate, found in check_each(checker, reader, processes_for(tiles, processes)):
-            check = replace(found or _unchecked(candidate), file=candidate.file)
+        for flight, found in check_each(checker, reader, processes_for(tiles, processes)):
+            check = replace(found or _unchecked(flight), file=flight.file)
             _report(check, shared, report)
-            if (track := candidate.track) is not None:
+            if (track := flight.track) is not None:
                 near |= {id(each): each for each in checker.near(track)}
                 if pictures:
                     report.add(pictures.save(track, dataset, one_of_many=reader.expected > 1))
@@ -101,9 +101,9 @@ def _merged(shared: Collection[Finding], terrain: Terrain) -> list[Finding]:
     return list(dict.fromkeys([*others, *terrain.findings(tiles)]))
 
 
-def _unchecked(candidate: Candidate) -> FlightCheck:
-    assert candidate.obstacle
-    return FlightCheck(candidate.name, FlightOutcome.UNCHECKED, findings=(candidate.obstacle,))
+def _unchecked(flight: FlightInput) -> FlightCheck:
+    assert flight.obstacle
+    return FlightCheck(flight.name, FlightOutcome.UNCHECKED, findings=(flight.obstacle,))
 
 
 def _anonymous(check: FlightCheck, found: FlightCheck | None) -> FlightCheck:

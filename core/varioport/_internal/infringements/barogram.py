@@ -9,7 +9,7 @@ from varioport._internal.infringements.altitudes import Altitudes
 from varioport._internal.infringements.ecef import Array
 from varioport._internal.infringements.flight_path import FlightPath
 from varioport._internal.infringements.results import AirspaceBand
-from varioport._internal.infringements.vertical_limits import Side, flaw_of, sides_of
+from varioport._internal.infringements.vertical_limits import BoundingLimit, flaw_of, sides_of
 from varioport.model import Airspace, Reference
 from varioport.terrain import Terrain
 
@@ -41,7 +41,9 @@ class Barogram:
         )
         return AirspaceBand(airspace, first, last, floor, ceiling)
 
-    def _level(self, airspace: Airspace, side: Side, fixes: slice, rows: slice) -> Array | float:
+    def _level(
+        self, airspace: Airspace, side: BoundingLimit, fixes: slice, rows: slice
+    ) -> Array | float:
         if side.is_open:
             return -side.inward * np.inf
         if flaw_of(airspace, side) or side.limit.metres is None:

@@ -19,7 +19,7 @@ from varioport.model import Dataset, Track
 _FLIGHT_FILTERS = ("airborne", "since", "until", "every", "anonymous")
 
 
-class Candidate(NamedTuple):
+class FlightInput(NamedTuple):
     """A flight to check, or else the `obstacle` that keeps it from being checked."""
 
     file: str | None
@@ -43,7 +43,7 @@ def read_airspace(sources: Sources, filters: Mapping[str, object], report: Repor
 
 
 class FlightReader:
-    """Yields a Candidate for each flight. `expected` counts a file that is not read yet as one."""
+    """Yields each flight in turn. `expected` counts a file that is not read yet as one flight."""
 
     def __init__(
         self,
@@ -68,7 +68,7 @@ class FlightReader:
                 self._found_in_folders |= set(files) - {os.fspath(source)}
         self.expected = len(self._sources)
 
-    def __iter__(self) -> Iterator[Candidate]:
+    def __iter__(self) -> Iterator[FlightInput]:
         for done, source in enumerate(self._sources, 1):
             if isinstance(source, Track):
                 yield self._filtered(None, source)
@@ -76,7 +76,7 @@ class FlightReader:
                 yield from self._read(source)
             self._report.progress(Message("Checking"), done, len(self._sources))
 
-    def _read(self, source: str | Content) -> list[Candidate]:
+    def _read(self, source: str | Content) -> list[FlightInput]:
         file = _name_of(source)
         try:
             tracks = read(
@@ -89,23 +89,23 @@ class FlightReader:
         except UsageError:
             raise
         except VarioportError as error:
-            return [Candidate(file, Path(file).stem, obstacle=findings.UNREADABLE(cause=error))]
+            return [FlightInput(file, Path(file).stem, obstacle=findings.UNREADABLE(cause=error))]
         if not tracks and file not in self._found_in_folders:
-            return [Candidate(file, Path(file).stem, obstacle=findings.NO_FIXES())]
+            return [FlightInput(file, Path(file).stem, obstacle=findings.NO_FIXES())]
         if not tracks:
             self._report.add(findings.PASSED_OVER(file=Path(file)))
         self.expected += max(len(tracks) - 1, 0)
         return [self._filtered(file, track) for track in tracks]
 
-    def _filtered(self, file: str | None, track: Track) -> Candidate:
+    def _filtered(self, file: str | None, track: Track) -> FlightInput:
         if not len(track.located()):
-            return Candidate(file, track.name, obstacle=findings.NO_FIXES())
+            return FlightInput(file, track.name, obstacle=findings.NO_FIXES())
         if not self._filters:
-            return Candidate(file, track.name, track)
+            return FlightInput(file, track.name, track)
         left = read(Dataset(tracks=(track,)), filters=self._filters, report=self._report).tracks
         if not left or not len(left[0].located()):
-            return Candidate(file, track.name, obstacle=findings.FILTERED_AWAY())
-        return Candidate(file, left[0].name, left[0])
+            return FlightInput(file, track.name, obstacle=findings.FILTERED_AWAY())
+        return FlightInput(file, left[0].name, left[0])
 
 
 def _in_order(sources: Sources) -> list[OneSource]:

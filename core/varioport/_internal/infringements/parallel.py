@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from varioport._internal.infringements.checker import Checker
-from varioport._internal.infringements.inputs import Candidate, FlightReader
+from varioport._internal.infringements.inputs import FlightInput, FlightReader
 from varioport._internal.infringements.results import FlightCheck
 from varioport.model import Track
 from varioport.terrain import Terrain
@@ -19,7 +19,7 @@ _checkers: list[Checker] = []  # a worker's own, which is handed over only once
 
 def check_each(
     checker: Checker, flights: FlightReader, processes: int
-) -> Iterator[tuple[Candidate, FlightCheck | None]]:
+) -> Iterator[tuple[FlightInput, FlightCheck | None]]:
     """The results in the order of the flights, with None for one that has no track."""
     if processes < 2 or flights.expected < _FEWEST_FOR_A_POOL:
         for each in flights:
@@ -27,12 +27,12 @@ def check_each(
         return
     from concurrent.futures import Future, ProcessPoolExecutor
 
-    waiting: deque[tuple[Candidate, Future[FlightCheck] | None]] = deque()
+    waiting: deque[tuple[FlightInput, Future[FlightCheck] | None]] = deque()
 
-    def finished(leaving: int) -> Iterator[tuple[Candidate, FlightCheck | None]]:
+    def finished(leaving: int) -> Iterator[tuple[FlightInput, FlightCheck | None]]:
         while len(waiting) > leaving:
-            candidate, future = waiting.popleft()
-            yield candidate, future.result() if future else None
+            flight, future = waiting.popleft()
+            yield flight, future.result() if future else None
 
     with ProcessPoolExecutor(processes, initializer=_adopt, initargs=(checker,)) as pool:
         for each in flights:

@@ -15,7 +15,7 @@ _OPEN = 1e9  # the margin to GND or UNL; infinity cannot be interpolated
 _COMPARABLE = (Reference.MSL, Reference.FLIGHT_LEVEL, Reference.ELLIPSOID, Reference.GROUND)
 
 
-class Side(NamedTuple):
+class BoundingLimit(NamedTuple):
     """A floor, for which `inward` is 1, or a ceiling, for which it is -1."""
 
     limit: Limit
@@ -38,11 +38,11 @@ class Side(NamedTuple):
         return self.inward * (heights - round(self.limit.metres or 0, 3))
 
 
-def sides_of(airspace: Airspace) -> tuple[Side, Side]:
-    return Side(airspace.floor, 1), Side(airspace.ceiling, -1)
+def sides_of(airspace: Airspace) -> tuple[BoundingLimit, BoundingLimit]:
+    return BoundingLimit(airspace.floor, 1), BoundingLimit(airspace.ceiling, -1)
 
 
-def flaw_of(airspace: Airspace, side: Side) -> Message | None:
+def flaw_of(airspace: Airspace, side: BoundingLimit) -> Message | None:
     """Why no height can be compared with this limit, if none can."""
     if airspace.is_upside_down:
         return Message("its floor is above its ceiling")
@@ -73,7 +73,7 @@ class VerticalLimits:
         self.margins, self._least, self._most = margins
         self._bounds = margins[1:].reshape(4, -1)
 
-    def _margins(self, side: Side) -> Sequence[Array | float]:
+    def _margins(self, side: BoundingLimit) -> Sequence[Array | float]:
         if side.is_open or flaw_of(self._airspace, side):
             return [_OPEN if side.is_open else np.nan] * 3
         if side.is_above_ground:
@@ -138,7 +138,7 @@ class VerticalLimits:
                 elif (least <= 0).any():
                     yield Message("it is so near the limit that the terrain data cannot decide")
 
-    def _missing_altitude(self, side: Side, places: Array) -> Iterator[Message]:
+    def _missing_altitude(self, side: BoundingLimit, places: Array) -> Iterator[Message]:
         """The other altitude does not decide here, but it shows how close a call it was."""
         altitudes, reference = self._altitudes, side.limit.reference
         if not np.isnan(at(altitudes.above(reference).best, places)).any():

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgba
 
 from varioport.terrain import Terrain
 from varioport_plugins.cartography import basemap
-from varioport_plugins.formats.picture.map_view import PAPER, MapView, Points
+from varioport_plugins.formats.picture.projected_map import PAPER, Points, ProjectedMap
 
 _WATER, _RIVER, _BORDER, _TOWN = "#d5e6f0", "#b9d5e6", "#8d8578", "#6f6a60"
 _TOWNS = 30
@@ -17,7 +17,7 @@ _SHADOW, _SHADOW_OPACITY, _LIGHT_OPACITY = "#4a4a48", 0.38, 1.2
 _PIXELS = 800
 
 
-def hills(chart: MapView, terrain: Terrain) -> bool:
+def hills(chart: ProjectedMap, terrain: Terrain) -> bool:
     """Shade the slopes. Returns whether the terrain has anything to show here."""
     if (
         not (box := chart.box)
@@ -36,7 +36,7 @@ def hills(chart: MapView, terrain: Terrain) -> bool:
     return True
 
 
-def draw(chart: MapView) -> str:
+def draw(chart: ProjectedMap) -> str:
     """Draw the base map, unless the map takes in a pole. Returns the credit for it."""
     if not (box := chart.box):
         return ""

@@ -14,7 +14,7 @@ from varioport import AirspaceBand, Track
 from varioport.toolkit.fixes import gapless_heights
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture.layers import TRACK_COLOURS, by_climb, short
-from varioport_plugins.formats.picture.map_view import FAINT, HALO, Points
+from varioport_plugins.formats.picture.projected_map import FAINT, HALO, Points
 
 _HEADROOM = 0.45  # of the flight's range of heights, in which a floor above it still shows
 _GROUND: dict[str, Any] = {"facecolor": "#cdbf9f", "edgecolor": "#8d7b55", "linewidth": 0.6}

@@ -12,7 +12,7 @@ from varioport.plugin import Target
 from varioport.toolkit import geoid
 from varioport.toolkit.flight import Flight, analyse
 from varioport_plugins.formats.picture import barogram, infringement_marks, layers
-from varioport_plugins.formats.picture.map_view import Points
+from varioport_plugins.formats.picture.projected_map import Points
 from varioport_plugins.formats.picture.sheet import sheet
 
 _FRAMED = FindingType(

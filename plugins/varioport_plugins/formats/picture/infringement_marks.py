@@ -12,7 +12,7 @@ from varioport import FlightCheck, Track
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture.barogram import profile
 from varioport_plugins.formats.picture.layers import short
-from varioport_plugins.formats.picture.map_view import INK, MapView
+from varioport_plugins.formats.picture.projected_map import INK, ProjectedMap
 
 _GLOWS: dict[bool, dict[str, Any]] = {
     True: {"color": colours.INFRINGEMENT, "label": "Infringement", "zorder": 4.6},
@@ -26,7 +26,9 @@ _NAMES: dict[str, Any] = {"fontweight": "bold", "fontsize": 6.5}
 _WIDE: dict[str, Any] = {"linewidth": 6, "solid_capstyle": "round"}
 
 
-def on_map(chart: MapView, tracks: Sequence[Track], checks: Sequence[FlightCheck]) -> list[Artist]:
+def on_map(
+    chart: ProjectedMap, tracks: Sequence[Track], checks: Sequence[FlightCheck]
+) -> list[Artist]:
     for track, check in zip(tracks, checks, strict=False):
         fixes = np.column_stack([track.lat, track.lon])
         for entry in check.infringements:

@@ -21,7 +21,7 @@ from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.units import distance_text
 from varioport.toolkit.zones import shortest_legs, shortest_line, zone_outlines
 from varioport_plugins.cartography import colours
-from varioport_plugins.formats.picture.map_view import INK, MapView, Points
+from varioport_plugins.formats.picture.projected_map import INK, Points, ProjectedMap
 
 _MOST_FIXES = 20_000
 _UNCOVERED: dict[str, Any] = {
@@ -44,11 +44,11 @@ def ring(airspace: Airspace) -> Points:
     return along_geodesics(outline(airspace.boundary))
 
 
-def _visible(chart: MapView, xy: Points) -> BaseGeometry:
+def _visible(chart: ProjectedMap, xy: Points) -> BaseGeometry:
     return shapely.make_valid(shapely.Polygon(xy), method="structure").intersection(chart.view)
 
 
-def airspaces(chart: MapView, items: Sequence[Airspace]) -> list[Artist]:
+def airspaces(chart: ProjectedMap, items: Sequence[Airspace]) -> list[Artist]:
     rings = [(each, chart.xy(ring(each))) for each in items]
     shown = [(each, xy) for each, xy in rings if len(xy) > 2 and not _visible(chart, xy).is_empty]
     shown.sort(key=lambda pair: -np.prod(np.ptp(pair[1], axis=0)))  # small ones on top
@@ -92,7 +92,7 @@ def airspaces(chart: MapView, items: Sequence[Airspace]) -> list[Artist]:
     ]
 
 
-def uncovered(chart: MapView, dataset: Dataset) -> list[Artist]:
+def uncovered(chart: ProjectedMap, dataset: Dataset) -> list[Artist]:
     """Hatch the land that the airspace files do not cover."""
     if not (dataset.whole.airspaces and (box := chart.box)):
         return []
@@ -103,13 +103,15 @@ def uncovered(chart: MapView, dataset: Dataset) -> list[Artist]:
     return [chart.axes.add_artist(PathPatch(path_of(chart, land), label=label, **_UNCOVERED))]
 
 
-def path_of(chart: MapView, polygons: Sequence[Sequence[Points]]) -> Path:
+def path_of(chart: ProjectedMap, polygons: Sequence[Sequence[Points]]) -> Path:
     """Polygons, each as its rings of latitude and longitude, as one path on the map."""
     rings = (Path(chart.xy(ring), closed=True) for polygon in polygons for ring in polygon)
     return Path.make_compound_path(*rings)
 
 
-def outlines(chart: MapView, items: Sequence[Airspace], label: str, **style: Any) -> list[Artist]:
+def outlines(
+    chart: ProjectedMap, items: Sequence[Airspace], label: str, **style: Any
+) -> list[Artist]:
     shapes = PolyCollection([chart.xy(ring(each)) for each in items], facecolors="none", **style)
     chart.axes.add_collection(shapes, autolim=False)
     return (
@@ -127,7 +129,7 @@ def outlines(chart: MapView, items: Sequence[Airspace], label: str, **style: Any
     )
 
 
-def waypoints(chart: MapView, items: Sequence[Waypoint]) -> list[Artist]:
+def waypoints(chart: ProjectedMap, items: Sequence[Waypoint]) -> list[Artist]:
     if not items:
         return []
     xy = chart.xy([waypoint.position for waypoint in items])
@@ -148,7 +150,7 @@ def waypoints(chart: MapView, items: Sequence[Waypoint]) -> list[Artist]:
     )
 
 
-def routes(chart: MapView, items: Sequence[Route]) -> list[Artist]:
+def routes(chart: ProjectedMap, items: Sequence[Route]) -> list[Artist]:
     legend: list[Artist] = [Line2D([], [], color=colours.TASK, linestyle="--", label="Task")]
     zoned = [route for route in items if any(point.radius for point in route.points[1:])]
     for route in zoned:
@@ -188,7 +190,7 @@ def by_climb(axes: Axes, xy: Points, track: Track, climb: Points, width: float) 
         axes.add_collection(lines, autolim=False)
 
 
-def flight(chart: MapView, track: Track, figures: Flight) -> list[Artist]:
+def flight(chart: ProjectedMap, track: Track, figures: Flight) -> list[Artist]:
     assert figures.climb is not None
     xy = chart.xy(np.column_stack([track.lat, track.lon]))
     by_climb(chart.axes, xy, track, figures.climb, 1.7)
@@ -216,7 +218,7 @@ def flight(chart: MapView, track: Track, figures: Flight) -> list[Artist]:
     return legend
 
 
-def tracks(chart: MapView, items: Sequence[Track]) -> list[Artist]:
+def tracks(chart: ProjectedMap, items: Sequence[Track]) -> list[Artist]:
     legend: list[Artist] = []
     for number, track in enumerate(items):
         xy, colour = (

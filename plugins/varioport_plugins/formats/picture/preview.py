@@ -17,7 +17,7 @@ from varioport.toolkit.geodesy import destination
 from varioport.toolkit.units import distance_text
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture import layers
-from varioport_plugins.formats.picture.map_view import FAINT, INK, MapView, Points
+from varioport_plugins.formats.picture.projected_map import FAINT, INK, Points, ProjectedMap
 from varioport_plugins.formats.picture.sheet import sheet
 
 _SURROUNDINGS = 1.5  # times the complete radius
@@ -77,7 +77,7 @@ def _surroundings(coverage: Coverage) -> Points:
     return np.array([destination(at, side, reach) for at in coverage.course for side in sides])
 
 
-def _site(chart: MapView, sent: Dataset) -> list[Artist]:
+def _site(chart: ProjectedMap, sent: Dataset) -> list[Artist]:
     if sent.corridor:
         line = chart.xy(sent.corridor).T
         return [*chart.axes.plot(*line, color=INK, linewidth=2, label="Your route", zorder=8)]
@@ -87,7 +87,7 @@ def _site(chart: MapView, sent: Dataset) -> list[Artist]:
     return []
 
 
-def _coverage(chart: MapView, sent: Dataset, coverage: Coverage) -> list[Artist]:
+def _coverage(chart: ProjectedMap, sent: Dataset, coverage: Coverage) -> list[Artist]:
     """The green line around the area that is complete, which never takes in uncovered land."""
     legend: list[Artist] = []
     if polygons := borders.covered_part(sent, coverage):

@@ -18,7 +18,7 @@ from varioport.plugin import Target
 from varioport.terrain import Terrain, terrain_hint
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture import backdrop
-from varioport_plugins.formats.picture.map_view import FAINT, INK, MapView, Points
+from varioport_plugins.formats.picture.projected_map import FAINT, INK, Points, ProjectedMap
 
 # In inches.
 _WIDTH, _LEFT, _RIGHT, _TOP, _LEGEND, _BAROGRAM = 10.0, 0.75, 0.3, 0.9, 1.1, 2.3
@@ -61,7 +61,7 @@ class Sheet:
         height = self._width * float(np.clip(tall, 0.55, 0.9))
         bottom = _LEGEND + _BAROGRAM * with_barogram
         self.figure = Figure((_WIDTH, bottom + height + _TOP), dpi=150)
-        self.chart = MapView(self._strip(bottom, height), points, self._width / height)
+        self.chart = ProjectedMap(self._strip(bottom, height), points, self._width / height)
 
     def _strip(self, bottom: float, height: float, left: float = 0, share: float = 1) -> Axes:
         tall = self.figure.get_figheight()
@@ -131,7 +131,7 @@ def sheet(
         target.report.add(_MISSING_LETTERS())
 
 
-def _shade_hills(chart: MapView, terrain: Terrain) -> list[Finding]:
+def _shade_hills(chart: ProjectedMap, terrain: Terrain) -> list[Finding]:
     if backdrop.hills(chart, terrain):
         return terrain.findings()
     lat, lon = chart.pixel_grid(10)

@@ -30,7 +30,7 @@ class _Label(NamedTuple):
     style: dict[str, Any]
 
 
-class MapView:
+class ProjectedMap:
     """Kilometres on an equidistant plane around `subject`, with one scale for both axes."""
 
     def __init__(self, axes: Axes, subject: Points, aspect: float) -> None:
