@@ -18,7 +18,8 @@ from varioport_plugins.devices.drive.profiles import ProfileSet
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
 from varioport_plugins.devices.drive.usage import UsageCheck
 
-_TOLD_BY_THE_JOB = {"sources-end"}  # the core checks each upload, and again each file written
+# The core checks where the sources end for each upload, and again for each file that is written.
+_TOLD_BY_THE_JOB = {"sources-end", "uncovered-country-near"}
 _DECLARATION = re.compile(rb"(?i)\W*PFLAC,S, *(NEWTASK|ADDWP)\b")
 
 
