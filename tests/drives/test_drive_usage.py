@@ -11,7 +11,7 @@ from support.builders import point, points
 from support.drives import contents, drive
 from support.places import SAMPLES
 from varioport import CapacityError, Dataset, InstrumentError, Position, Report
-from varioport.model import Role, Shape, Zone
+from varioport.model import Role, Route, RoutePoint, Shape, Zone
 from varioport_plugins.devices.drive.models import MODELS
 
 TASK, AIRSPACE = SAMPLES / "task.xctsk", SAMPLES / "airspace.openair"
@@ -232,3 +232,18 @@ def test_where_the_sources_end_is_told_once(corpus):
     source = corpus / "openair" / "de_2026_oa1.txt"
     result = varioport.convert(source, "drive:sim", filters=near_the_border, report=Report())
     assert [finding.code for finding in result.findings].count("sources-end") == 1
+
+
+@pytest.mark.parametrize(
+    ("zone", "is_misread"),
+    [
+        (Zone(3000, Shape.SECTOR, half_angle=45), False),
+        (Zone(3000, Shape.SECTOR, half_angle=45, inner_radius=500, inner_half_angle=180), True),
+        (Zone(3000, Shape.LINE), True),
+    ],
+)
+def test_a_turn_point_that_lk8000_would_load_otherwise_is_told(zone, is_misread):
+    course = [RoutePoint(point(f"P{n}", 45 + n), zone=Zone(400)) for n in range(3)]
+    course[1] = replace(course[1], zone=zone)
+    result = send(Dataset(routes=(Route("Race", tuple(course)),)), drive(LK8000))
+    assert ("drive-task-misread" in codes(result)) == is_misread

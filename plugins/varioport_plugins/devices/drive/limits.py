@@ -64,6 +64,8 @@ def _lost_by_lk8000(route: Route, format: str) -> Iterator[Message]:
     elif format == "cup":
         if any(each.zone and each.zone.shape is Shape.LINE for each in route.points[1:-1]):
             yield Message("it makes a sector of a line at a turn point")
+        if any(each.zone and each.zone.inner_radius for each in route.points):
+            yield Message("it does not read the inner radius of a sector or a keyhole")
         if any(first == second for first, second in pairwise(route.waypoints)):
             yield Message("it takes a point that comes twice in a row only once")
 
