@@ -10,6 +10,7 @@ from enum import Enum
 from functools import cache
 from typing import Any, Literal, TypeVar
 
+from varioport.findings import Message
 from varioport.model import Position
 
 __all__ = ["field_types", "from_json", "to_json"]
@@ -51,7 +52,7 @@ def from_json(sort: type[_T], value: Any) -> _T:
     try:
         return typing.cast(_T, _build(sort, value))
     except (TypeError, KeyError, OverflowError) as error:
-        raise ValueError(f"missing or wrong field: {error}") from None
+        raise ValueError(Message("missing or wrong field: {cause}", cause=error)) from None
 
 
 _type_hints: Any = cache(typing.get_type_hints)
@@ -74,6 +75,8 @@ def _build(wanted: Any, value: Any) -> Any:
     if origin is Mapping:
         return {key: _expect(str, item) for key, item in _expect(dict, value).items()}
     if wanted is Position:
+        if unknown := _expect(dict, value).keys() - {"lat", "lon"}:
+            raise KeyError(min(unknown))
         return Position.checked(_build(float, value["lat"]), _build(float, value["lon"]))
     if dataclasses.is_dataclass(wanted) and isinstance(wanted, type):
         given = _expect(dict, value)
@@ -83,7 +86,7 @@ def _build(wanted: Any, value: Any) -> Any:
         return wanted.fromisoformat(value)
     if wanted is float:
         if not math.isfinite(_expect(int | float, value)):
-            raise ValueError(f"{value} is not a number")
+            raise ValueError(Message("{text!r} is not a number", text=str(value)))
         return float(value)
     if wanted is int and isinstance(value, float) and value.is_integer():
         return int(value)  # JSON has one type of number, and programs write 120 as 120.0
