@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import count
 
 from varioport import Report
@@ -171,7 +172,7 @@ class _WaypointReader:
             positions = columns.positions(self._position, "lat", "lon")
         frequencies, descriptions = self._radio_and_descriptions(columns, width)
         airfields = map(
-            Airfield.of,
+            cache(Airfield.of),  # most rows have none, and the others often the same
             columns.values("rwdir", lambda text: round(number(text))),
             columns.lengths("rwlen"),
             columns.lengths("rwwidth"),
