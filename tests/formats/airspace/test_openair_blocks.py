@@ -45,11 +45,12 @@ def test_an_unknown_record_is_named_once(load, report):
     assert "XY" in found.message
 
 
-def outcome_near_47_8(text, near="47.1,8.05"):
+def needs_attention(text, near="47.1,8.05"):
+    """Whether anything in the file does. That it covers no whole country is another matter."""
     Path("a.txt").write_text(f"{SOUND} / {text}".replace(" / ", "\n"))
-    filters = {"near": near, "radius": "50km"}
     report = varioport.Report()
-    return varioport.convert("a.txt", "b.kml", filters=filters, force=True, report=report).outcome
+    varioport.read("a.txt", filters={"near": near, "radius": "50km"}, report=report)
+    return any(each.needs_attention and each.line for each in report.verdict().findings)
 
 
 @pytest.mark.parametrize(
@@ -67,13 +68,13 @@ def outcome_near_47_8(text, near="47.1,8.05"):
 )
 def test_a_doubtful_airspace_needs_attention_only_where_it_is_selected(far):
     nearby = f"AC D / AN Other / {LIMITS} / {FAR}"
-    assert outcome_near_47_8(f"{far} / {nearby}") == "done"
-    assert outcome_near_47_8(f"{far} / {nearby}", near="41.1,8.05") == "attention"
+    assert not needs_attention(f"{far} / {nearby}")
+    assert needs_attention(f"{far} / {nearby}", near="41.1,8.05")
 
 
 @pytest.mark.parametrize("shape", ["DP nonsense", "DP 41:00:00 N 008:00:00 E / DP 47:1x / DP 4"])
 def test_a_skipped_airspace_without_a_known_place_always_counts(shape):
-    assert outcome_near_47_8(f"AC R / AN Lost / {LIMITS} / {shape}") == "attention"
+    assert needs_attention(f"AC R / AN Lost / {LIMITS} / {shape}")
 
 
 @pytest.mark.parametrize(
@@ -88,6 +89,8 @@ def test_a_skipped_airspace_without_a_known_place_always_counts(shape):
         ("* Last Generated: 2024-06-01T04:33:25.885Z", date(2024, 6, 1)),
         ("* Mise à jour du 1er juillet 2025", date(2025, 7, 1)),
         ("* Stand: 3. März 2025", date(2025, 3, 3)),
+        ("* created 2020-01-05, updated 2024-02-20", date(2024, 2, 20)),
+        ("* updated 2020-01-05\n* updated 03/04/2026", None),
         ("*DATE: 03/04/2026", None),
         ("*DATE: 2026-02-30", None),
         ("* valid until 31 Dec 2026", None),

@@ -1,6 +1,7 @@
 """Finds the date that a file states for itself in the comments at its head."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 
@@ -38,11 +39,13 @@ def stated_date(header: str) -> date | None:
     such as 03/04/2026 that can be read in two ways. Of several updates, the latest counts.
     """
     lines = (" ".join(line[:300].lower().split()) for line in header.splitlines())
-    dated = [found for line in lines if (found := _first_date(line))]
-    for rank, labels in enumerate(_LABELS):
+    dated = [found for line in lines for found in _dates_in(line)]
+    for labels in _LABELS:
         dates = [day for before, day in dated if _has_label(before, labels)]
+        if dates and labels is _LABELS[0]:
+            return dates[0]
         if dates:
-            return max(filter(None, dates), default=None) if rank and all(dates) else dates[0]
+            return max(filter(None, dates)) if all(dates) else None
     return None
 
 
@@ -51,11 +54,13 @@ def _has_label(text: str, labels: str) -> bool:
     return bool(is_labelled) and not _END_OF_VALIDITY.search(text.replace("to date", ""))
 
 
-def _first_date(line: str) -> tuple[str, date | None] | None:
-    """The text before the line's first date, and that date, or None if it is ambiguous."""
-    matches = filter(None, (pattern.search(line) for pattern in _DATES))
-    match = min(matches, key=re.Match.start, default=None)
-    return (line[: match.start()], _date(match)) if match else None
+def _dates_in(line: str) -> Iterator[tuple[str, date | None]]:
+    """Each date, or None if it is ambiguous, with the text between it and the one before."""
+    matches, end = (match for pattern in _DATES for match in pattern.finditer(line)), 0
+    for match in sorted(matches, key=re.Match.start):
+        if match.start() >= end:
+            yield line[end : match.start()], _date(match)
+            end = match.end()
 
 
 def _date(match: re.Match[str]) -> date | None:

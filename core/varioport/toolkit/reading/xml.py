@@ -82,7 +82,7 @@ def parse(
         root = parser.close()
     errors = list(parser.feed_error_log.filter_from_errors())
     if any(error.type == etree.ErrorTypes.ERR_NO_MEMORY for error in errors):
-        raise MemoryError  # else a part of the file would pass for all that is sound in it
+        raise MemoryError  # else a part of the file would pass for all that can be read
     if root is None:
         cause = errors[0].message if errors else Message("it has no elements")
         raise FormatError(Message("not XML: {cause}", cause=cause))

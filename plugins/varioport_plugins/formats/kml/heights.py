@@ -1,14 +1,18 @@
-"""Converts heights that KML gives above the ground into heights above the sea."""
+"""What KML's heights mean: those above the ground are converted, and a polygon's give limits."""
 
 import numpy as np
 
 from varioport.findings import FindingType, Impact
+from varioport.model import Limit, Reference, Waypoint
 from varioport.plugin import Source
 from varioport.terrain import Terrain, terrain_hint
 from varioport.toolkit.fixes import Columns
+from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
 
-# The column for such heights. A track keeps it as a channel where they cannot be converted.
+Face = tuple[Element, list[Waypoint]]  # a polygon and its corners
+
+# The column for heights above ground. A track keeps it as a channel without terrain.
 ABOVE_GROUND = "height_above_ground"
 _RELATIVE_MODES = ("relativeToGround", "relativeToSeaFloor")
 
@@ -30,6 +34,22 @@ def altitude_mode(geometry: Element) -> str:
 
 def is_above_ground(geometry: Element) -> bool:
     return altitude_mode(geometry).lower() in map(str.lower, _RELATIVE_MODES)
+
+
+def drawn_limits(faces: list[Face]) -> tuple[Limit, Limit] | None:
+    """The limits of one outline at several heights. If extruded, it starts on the ground."""
+    levels = set()
+    for polygon, corners in faces:
+        heights = [corner.elevation or 0 for corner in corners]
+        reference = Reference.MSL if altitude_mode(polygon) == "absolute" else None
+        reference = Reference.GROUND if is_above_ground(polygon) else reference
+        is_raised = reference and any(heights)
+        if reference and is_raised:
+            levels.add(Limit(reference, max(heights), "m"))
+        if not is_raised or xml.text_of(polygon, "extrude") == "1":
+            levels.add(Limit(Reference.GROUND, 0, "ft"))
+    ordered = sorted(levels, key=lambda limit: limit.value or 0)
+    return (ordered[0], ordered[-1]) if len(ordered) > 1 else None
 
 
 class HeightConverter:

@@ -12,9 +12,7 @@ from varioport.findings import FindingType, Impact, Message, SkippedRecord
 from varioport.model import (
     Airspace,
     Item,
-    Limit,
     Position,
-    Reference,
     Route,
     Track,
     Waypoint,
@@ -36,10 +34,14 @@ from varioport_plugins.formats.geojson.properties import (
 )
 from varioport_plugins.formats.geojson.unused_properties import UnusedProperties
 from varioport_plugins.formats.kml import vocabulary
-from varioport_plugins.formats.kml.heights import HeightConverter, altitude_mode, is_above_ground
+from varioport_plugins.formats.kml.heights import (
+    Face,
+    HeightConverter,
+    drawn_limits,
+    is_above_ground,
+)
 from varioport_plugins.formats.kml.lines import line_columns, track_columns, with_height_reference
 
-_Face = tuple[Element, list[Waypoint]]
 _NO_POSITION = FindingType(
     "kml-placemark-without-position",
     Impact.MINOR,
@@ -217,7 +219,7 @@ class Placemark:
     def _airspaces(self) -> Iterator[Airspace]:
         # Ours give the outline first; the others are the floor and walls of its volume.
         polygons = self._shapes["Polygon"][: 1 if self.is_ours else None]
-        by_outline: dict[frozenset[Position], list[_Face]] = defaultdict(list)
+        by_outline: dict[frozenset[Position], list[Face]] = defaultdict(list)
         with self._report.collect() as found:
             for polygon in polygons:
                 outer = polygon.find("{*}outerBoundaryIs")
@@ -230,7 +232,7 @@ class Placemark:
         lost = any(finding.level is Level.ERROR for finding in found)
         for faces in by_outline.values():
             ring = [corner.position for corner in faces[0][1]]
-            place = self._report, self.line, _drawn_limits(faces)
+            place = self._report, self.line, drawn_limits(faces)
             if airspace := airspace_from(self._name, ring, self._data, *place):
                 yield replace(airspace, incomplete=True) if lost else airspace
 
@@ -241,19 +243,3 @@ def _points(columns: Columns) -> list[Waypoint]:
         Waypoint(f"P{number:02}", Position(lat, lon), None if math.isnan(height) else height)
         for number, (lat, lon, height) in enumerate(rows, 1)
     ]
-
-
-def _drawn_limits(faces: list[_Face]) -> tuple[Limit, Limit] | None:
-    """The limits of one outline at several heights. If extruded, it starts on the ground."""
-    levels = set()
-    for polygon, corners in faces:
-        heights = [corner.elevation or 0 for corner in corners]
-        reference = Reference.MSL if altitude_mode(polygon) == "absolute" else None
-        reference = Reference.GROUND if is_above_ground(polygon) else reference
-        is_raised = reference and any(heights)
-        if reference and is_raised:
-            levels.add(Limit(reference, max(heights), "m"))
-        if not is_raised or xml.text_of(polygon, "extrude") == "1":
-            levels.add(Limit(Reference.GROUND, 0, "ft"))
-    ordered = sorted(levels, key=lambda limit: limit.value or 0)
-    return (ordered[0], ordered[-1]) if len(ordered) > 1 else None
