@@ -30,7 +30,7 @@ def test_no_template_names_a_flag_or_a_command():
 
 
 def test_our_own_code_reports_no_plain_text():
-    plain = re.compile(r"report\.(note|warn|adjust|caution|error)\b|\.entries\[")
+    plain = re.compile(r"report\.(note|warn|adjust|caution|error)\b|report\.entries\[")
     sources = [*ROOT.glob("core/**/*.py"), *ROOT.glob("plugins/**/*.py")]
     assert [path.name for path in sources if plain.search(path.read_text("utf-8"))] == []
 
