@@ -141,7 +141,7 @@ class Plane:
         xy = self.project(along_geodesics(ring))
         if len(xy) < 3:
             return shapely.MultiPoint(xy).convex_hull
-        polygon: BaseGeometry = shapely.polygons(np.vstack([xy, xy[:1]]))
+        polygon = shapely.Polygon(np.vstack([xy, xy[:1]]))
         return polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure")
 
 

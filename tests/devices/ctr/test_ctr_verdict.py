@@ -167,3 +167,31 @@ def test_old_and_new_remarks_survive_a_backup_to_the_letter(run):
     run("delete", SIM, "airspaces", "--all", "--yes")
     run("restore", "b.json", SIM)
     assert memory("c.json")["ctrs"] == before
+
+
+@pytest.mark.parametrize("fit", ["nearest", "widest"])
+def test_a_full_instrument_keeps_its_reach_when_one_more_zone_does_not_fit(fit):
+    zones = [disc(f"Z{n}", 3 + 10 * n) for n in range(12)]
+    arguments = {"filters": {"near": SITE}, "fit": fit}
+    send(zones, f"{SIM},max_ctrs=8", **arguments)
+    before = stored_names()
+    result = send([*zones, disc("New", -58)], **arguments)
+    assert stored_names() == before
+    assert [each.name for each in result.plan.left_out.airspaces] == [
+        "New",
+        "Z8",
+        "Z9",
+        "Z10",
+        "Z11",
+    ]
+    assert result.plan.coverage.radius == 56_900
+    assert findings(result, "ctr-others-stay")
+
+
+def test_a_full_instrument_keeps_what_it_has_beyond_a_nearer_zone_that_does_not_fit():
+    zones = [disc(f"Z{n}", 3 + 10 * n) for n in range(8)]
+    arguments = {"filters": {"near": SITE}, "fit": "nearest"}
+    send(zones, f"{SIM},max_ctrs=8", **arguments)
+    result = send([*zones, disc("Overhead", 3.5, "C", level(125))], **arguments)
+    assert [each.item.name for each in findings(result, "airspace-missing-nearby")] == ["Overhead"]
+    assert claim(result).startswith("all restricting airspace below FL125 of the source within 7")

@@ -1,8 +1,9 @@
 """The airspaces that are to be fitted, with what is worked out about each only once."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from types import MappingProxyType
 
 from shapely.errors import ShapelyError
 
@@ -18,6 +19,7 @@ from varioport.toolkit.fitting._storage import Room, Storage
 from varioport.toolkit.geometry import distance_to_course
 
 FITTING = Message("Fitting airspace")
+NONE_STORED: Mapping[int, Room] = MappingProxyType({})
 _COARSER = (4, 16)  # multiples of the tolerance, for a boundary that is too jagged
 _ENCLOSURE_SIDES = 16
 
@@ -122,12 +124,20 @@ class Candidates:
         )
 
     def as_many_as_fit(
-        self, order: Sequence[int], room: Room, need_of: Callable[[Sequence[Draft]], Room]
+        self,
+        order: Sequence[int],
+        room: Room,
+        need_of: Callable[[Sequence[Draft]], Room],
+        stored: Mapping[int, Room] = NONE_STORED,
     ) -> int:
-        """How many of these the room holds, if they are taken from the first on."""
-        need = Room()
+        """How many of these the room holds, if they are taken from the first on.
+
+        The airspaces in `stored` take that much room unless they are taken.
+        """
+        need = sum(stored.values(), Room())
         for count, index in enumerate(order):
             self.report.progress(FITTING, count, min(len(order), room.shapes))
+            need -= stored.get(index, Room())
             if need.shapes >= room.shapes:
                 return count
             drafts = [self.draft(index)]

@@ -1,6 +1,6 @@
 """Gives the chosen airspaces their final shapes, and checks each against its source."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from varioport.findings import Message
 from varioport.model import Circle, Coverage, Ring
@@ -27,8 +27,12 @@ def draw(
     room: Room,
     radius: float | None,
     check_cut: CutCheck | None = None,
+    staying: Collection[int] = (),
 ) -> Choice:
-    """The Choice of these drafts, which must fit the room. `radius` is how far they reach."""
+    """The Choice of these drafts, which must fit the room.
+
+    `radius` is how far they reach, together with the airspaces that are `staying` in the sink.
+    """
     undrawable = [draft.indices[0] for draft in drafts if not draft.fittings]
     drafts = [draft for draft in drafts if draft.fittings]
     allocation.start_again(drafts)
@@ -46,7 +50,8 @@ def draw(
         candidates.report.progress(_CHECKING, number, len(drafts))
     if len(fitted) < len(drafts):
         raise NotContainedError
-    return _choice(candidates, drafts, fitted, undrawable, radius)
+    stored = {*staying, *(index for draft in drafts for index in draft.indices)}
+    return _choice(candidates, stored, fitted, undrawable, radius)
 
 
 def _boundaries(draft: Draft) -> list[Circle | Ring] | None:
@@ -72,7 +77,7 @@ def _fitted(candidates: Candidates, draft: Draft, boundaries: Sequence[Circle | 
 
 def _choice(
     candidates: Candidates,
-    drafts: Sequence[Draft],
+    stored: set[int],
     fitted: Sequence[Fitted],
     undrawable: Sequence[int],
     radius: float | None,
@@ -81,14 +86,13 @@ def _choice(
     too_large = [airspaces[index] for index in undrawable]
     if not candidates.dataset.focus:
         return Choice(fitted, too_large, too_large=too_large)
-    stored = {index for draft in drafts for index in draft.indices}
     distances = candidates.distances
     missing = sorted(set(range(len(airspaces))) - stored, key=lambda i: (distances[i], i))
     coverage = None
     if radius is not None:
         if low := [index for index in missing if candidates.ranks[index] is Rank.LOW]:
             radius = min(radius, candidates.radius_without(low)) if undrawable else radius
-        is_cut = not all(draft.is_true for draft in drafts)
+        is_cut = not all(each.is_true for each in fitted)
         coverage = coverage_of(candidates, radius, missing, cut=is_cut)
     return Choice(
         fitted,

@@ -1,7 +1,7 @@
 """Chooses the airspace that an instrument gets, and the form that each takes there."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from varioport._internal.reporting.report import Report
@@ -9,7 +9,7 @@ from varioport.errors import CapacityError
 from varioport.findings import Hint
 from varioport.model import Coverage, Dataset
 from varioport.toolkit.fitting import _findings
-from varioport.toolkit.fitting._candidates import FITTING, Candidates
+from varioport.toolkit.fitting._candidates import FITTING, NONE_STORED, Candidates
 from varioport.toolkit.fitting._choice import Choice
 from varioport.toolkit.fitting._drawing import NotContainedError, coverage_of, draw
 from varioport.toolkit.fitting._nearest import nearest_first, radius_of
@@ -39,9 +39,13 @@ class Fitter:
         """Every airspace, or none."""
         return _until_contained(self._all, room)
 
-    def nearest(self, room: Room) -> Choice:
-        """What restricts first, from the nearest outward. The Dataset needs a focus."""
-        return _until_contained(self._nearest, room)
+    def nearest(self, room: Room, stored: Mapping[int, Room] = NONE_STORED) -> Choice:
+        """What restricts first, from the nearest outward. The Dataset needs a focus.
+
+        `stored` has the airspaces that the sink holds already and cannot give up, by their index
+        in the dataset, each with the part of the room that it takes. They are never left out.
+        """
+        return _until_contained(partial(self._nearest, stored=stored), room)
 
     def widest(self, room: Room) -> Choice:
         """All within the largest radius, by cutting and merging. The Dataset needs a focus.
@@ -73,14 +77,17 @@ class Fitter:
             raise CapacityError(_findings.too_many(need, room, noun, candidates.tolerance))
         return draw(candidates, drafts, room, candidates.radius)
 
-    def _nearest(self, room: Room) -> Choice:
+    def _nearest(self, room: Room, stored: Mapping[int, Room] = NONE_STORED) -> Choice:
         candidates = self._rounded
-        taken, left_out = nearest_first(candidates, room)
-        if left_out and not taken:
+        taken, left_out = nearest_first(candidates, room, stored)
+        staying = stored.keys() - taken
+        room -= sum((stored[index] for index in staying), Room())
+        if left_out and not taken and candidates.by_priority[0] not in staying:
             need = least_need([candidates.draft(left_out[0])])
             raise CapacityError(_findings.too_many(need, room, candidates.storage.noun, first=True))
         drafts = [candidates.draft(index) for index in taken]
-        return draw(candidates, drafts, room, radius_of(candidates, taken, left_out))
+        radius = radius_of(candidates, [*taken, *staying], left_out)
+        return draw(candidates, drafts, room, radius, staying=staying)
 
     def _widest(self, room: Room) -> Choice:
         candidates = self._rounded

@@ -1,8 +1,9 @@
 """Takes airspace by priority until the room is full, and keeps room for true borders nearby."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
-from varioport.toolkit.fitting._candidates import Candidates
+from varioport.toolkit.fitting._candidates import NONE_STORED, Candidates
 from varioport.toolkit.fitting._ranking import NEAR, Rank
 from varioport.toolkit.fitting._simplification.allocation import least_need, preferred_need
 from varioport.toolkit.fitting._storage import Room
@@ -10,17 +11,25 @@ from varioport.toolkit.fitting._storage import Room
 _KEPT_REACH = 0.85  # the share of the radius that is never given up for closer borders
 
 
-def nearest_first(candidates: Candidates, room: Room) -> tuple[list[int], list[int]]:
-    """The airspaces that are taken and those that are left out, both by priority."""
+def nearest_first(
+    candidates: Candidates, room: Room, stored: Mapping[int, Room] = NONE_STORED
+) -> tuple[list[int], list[int]]:
+    """The airspaces that are taken, and those that are neither taken nor `stored`, by priority."""
     order = candidates.by_priority
-    if order and room.shapes > 0 and not candidates.as_many_as_fit(order[:1], room, least_need):
+    as_many_as_fit = partial(candidates.as_many_as_fit, room=room, stored=stored)
+    if (
+        order
+        and not stored
+        and room.shapes > 0
+        and not as_many_as_fit(order[:1], need_of=least_need)
+    ):
         candidates.enclose(order[0], room.elements - candidates.storage.header)
-    count = candidates.as_many_as_fit(order, room, preferred_need)
+    count = as_many_as_fit(order, need_of=preferred_need)
     restricting = sum(rank.restricts for rank in candidates.ranks) or len(order)
     if count < restricting:
-        most = candidates.as_many_as_fit(order[:restricting], room, least_need)
+        most = as_many_as_fit(order[:restricting], need_of=least_need)
         count = max(count, _fewest(candidates, order[:most], is_all=most == restricting))
-    return order[:count], order[count:]
+    return order[:count], [index for index in order[count:] if index not in stored]
 
 
 def _fewest(candidates: Candidates, possible: Sequence[int], *, is_all: bool) -> int:

@@ -49,7 +49,7 @@ def crosses_itself(airspace: Airspace) -> bool:
 
 
 def _is_valid(xy: NDArray[np.float64]) -> bool:
-    return len(xy) >= 3 and bool(shapely.polygons(np.vstack([xy, xy[:1]])).is_valid)
+    return len(xy) >= 3 and bool(Polygon(np.vstack([xy, xy[:1]])).is_valid)
 
 
 class AirspaceFitting:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -27,7 +28,7 @@ def repaired(area: BaseGeometry, outline: BaseGeometry) -> list[Polygon]:
     Each edge is widened by itself: a line that turns back on itself has no reliable buffer.
     """
     points = shapely.get_coordinates(outline)
-    edges = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
+    edges = [shapely.LineString(ends) for ends in pairwise(points)]
     strips = shapely.buffer(edges, REPAIR_MARGIN, cap_style="square")
     whole = shapely.union_all([*polygons(area), *strips])
     return without_holes(whole.simplify(REPAIR_MARGIN / 10))

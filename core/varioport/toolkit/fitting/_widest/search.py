@@ -100,7 +100,7 @@ class RadiusSearch:
         shapely.prepare(area)
         corners = self._plane.project(ring)
         outside = corners[~shapely.intersects_xy(area, corners)]
-        return covers(area, shapely.multipoints(outside))
+        return covers(area, shapely.MultiPoint(outside))
 
     def _attempt(self, radius: float, near: Sequence[int], room: Room) -> Trial:
         candidates, disc = self._candidates, Disc(self._plane, self._course, radius)

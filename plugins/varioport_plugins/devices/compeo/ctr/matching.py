@@ -32,19 +32,19 @@ def covers(new: Ctr, old: Ctr) -> bool:
 
 def lies_within(ctr: Ctr, others: Sequence[Boundary], margin: float = _ROUNDING) -> bool:
     """Whether no point of the CTR is more than `margin` metres outside the others."""
-    stored, theirs = _areas(ctr, others)
+    stored, theirs = _areas([ctr], others)
     return bool(theirs.buffer(margin * 1.01).covers(stored))
 
 
-def contains(ctr: Ctr, boundary: Boundary) -> bool:
-    """Whether the CTR holds the whole boundary, but for rounding."""
-    stored, theirs = _areas(ctr, [boundary])
+def contain(ctrs: Sequence[Ctr], boundary: Boundary) -> bool:
+    """Whether the CTRs together hold the whole boundary, but for rounding."""
+    stored, theirs = _areas(ctrs, [boundary])
     return bool(stored.buffer(_ROUNDING).covers(theirs))
 
 
 def shares(ctr: Ctr, boundary: Boundary) -> tuple[float, float]:
     """Their common area, as a share of the CTR and as a share of the boundary."""
-    stored, theirs = _areas(ctr, [boundary])
+    stored, theirs = _areas([ctr], [boundary])
     theirs = theirs.buffer(0.5)  # a cable has no area of its own
     common = stored.intersection(theirs).area
     return (common / stored.area, common / theirs.area) if common else (0, 0)
@@ -64,9 +64,9 @@ def has_limits_within(old: Ctr, new: Ctr) -> bool:
     return is_at_most(now.floor, before.floor) and is_at_most(before.ceiling, now.ceiling)
 
 
-def _areas(ctr: Ctr, others: Sequence[Boundary]) -> tuple[BaseGeometry, BaseGeometry]:
-    """The CTR and the others on one plane. What lies on the far side of the Earth is left out."""
-    if not (own := boundaries(ctr)):
+def _areas(ctrs: Sequence[Ctr], others: Sequence[Boundary]) -> tuple[BaseGeometry, BaseGeometry]:
+    """The CTRs and the others on one plane, without what lies on the far side of the Earth."""
+    if not (own := [boundary for ctr in ctrs for boundary in boundaries(ctr)]):
         return shapely.Polygon(), shapely.Polygon()
     plane = Plane.around(outline(own[0]))
     return _area(own, plane), _area(others, plane)

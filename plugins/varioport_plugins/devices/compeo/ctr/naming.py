@@ -94,7 +94,7 @@ class CtrNamer:
         sources = [each.boundary for each in fitted.sources]
         if not fitted.is_true:
             # It must take neither another site's cut of the airspace, nor the airspace as a whole.
-            is_whole = "+" not in old.name and any(matching.contains(old, s) for s in sources)
+            is_whole = "+" not in old.name and any(matching.contain([old], s) for s in sources)
             return matching.lies_within(old, [new]) or (
                 not is_whole and min(matching.shares(old, new)) >= 0.5
             )

@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import product
 from typing import Literal, NamedTuple
 
@@ -118,13 +119,19 @@ def _widened(remark: Remark) -> Remark:
 
 def spellings(airspace: Airspace) -> set[str]:
     """All the remarks that an upload of it can have, by this release or an earlier one."""
-    units: tuple[HeightUnit | None, ...] = (None, "ft", "m")
     texts = {airspace.extras[VERBATIM]} if VERBATIM in airspace.extras else set()
-    for unit, word in product(units, {airspace.category, type_in_name(airspace)}):
-        remark = _remark(airspace, unit)._replace(class_=_class_word(word))
-        texts |= {*remark.spellings(), *_widened(remark).spellings()}
-    as_published = Remark(_class_word(airspace.category), airspace.floor, airspace.ceiling)
-    return texts | set(as_published.spellings())
+    for word, each in product(
+        {airspace.category, type_in_name(airspace)}, (airspace, at_sea_level(airspace))
+    ):
+        texts |= _spellings(_class_word(word), each.floor, each.ceiling)
+    return texts
+
+
+@lru_cache(maxsize=1024)
+def _spellings(class_: str | None, floor: Limit, ceiling: Limit) -> frozenset[str]:
+    units: tuple[HeightUnit | None, ...] = (None, "ft", "m")
+    whole = [Remark(class_, _in_unit(floor, unit), _in_unit(ceiling, unit)) for unit in units]
+    return frozenset(text for each in (*whole, *map(_widened, whole)) for text in each.spellings())
 
 
 def _remark(airspace: Airspace, unit: HeightUnit | None) -> Remark:

@@ -1,6 +1,9 @@
 """Decides which airspace becomes which CTRs, in the room that the stored ones leave."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 from varioport import Airspace, CapacityError, Dataset, Report
@@ -10,8 +13,13 @@ from varioport.toolkit.fitting import Choice, Fitter, Room, Storage
 from varioport_plugins.devices.compeo.codec import Ctr
 from varioport_plugins.devices.compeo.ctr import findings, matching, records, remarks
 from varioport_plugins.devices.compeo.ctr.naming import CtrNamer
-from varioport_plugins.devices.compeo.ctr.stale import StaleCtrs
+from varioport_plugins.devices.compeo.ctr.stored import StoredCtrs
 from varioport_plugins.devices.compeo.models import CompeoModel
+
+_ALSO_REPLACE = Hint(
+    "With any of these, also use {option}, which removes the other stored CTRs.",
+    option=findings.REPLACE,
+)
 
 
 class Wanted(NamedTuple):
@@ -49,6 +57,7 @@ class CtrSelection:
         self._capacity, self._staying = capacity, staying
         self._fitter = Fitter(dataset, _storage(model, request), request.tolerance, report)
         self._reach = matching.reach(request.tolerance)
+        self._recognition = StoredCtrs(dataset, self._reach)
         self._namer = CtrNamer(dataset, staying, self._reach)
 
     def choose(self) -> tuple[list[Wanted], Choice]:
@@ -59,7 +68,7 @@ class CtrSelection:
         """
         others: dict[str, Ctr] = {}
         while True:
-            choice = self._fit(self._capacity - size(others.values()))
+            choice = self._fit_beside(others) if others else self._fit()
             names = self._namer.names(choice.fitted)
             of_remarks = Report()
             wanted = list(self._ctrs(choice, names, of_remarks))
@@ -67,26 +76,53 @@ class CtrSelection:
             untouched = {name: ctr for name, ctr in self._staying.items() if name not in ours}
             if self._capacity.holds(size([*(w.ctr for w in wanted), *untouched.values()])):
                 break
+            if others and untouched.keys() <= others.keys():
+                self._forget_unrecognised(choice, untouched)
             others |= untouched
         self._report.extend(of_remarks.entries)
         self._tell(choice, names, list(untouched.values()))
         return wanted, choice
 
-    def _choice(self, room: Room) -> Choice:
-        if self._request.fit_widest:
-            return self._fitter.widest(room)
-        return self._fitter.nearest(room) if self._request.fit_nearest else self._fitter.all(room)
+    @cached_property
+    def _stored(self) -> dict[int, list[Ctr]]:
+        return self._recognition.whole_airspaces(self._staying.values())
 
-    def _fit(self, room: Room) -> Choice:
+    def _forget_unrecognised(self, choice: Choice, untouched: Mapping[str, Ctr]) -> None:
+        """A CTR that its airspace would not overwrite, as its name is foreign, frees no room."""
+        chosen = {id(each.airspace) for each in choice.fitted}
+        foreign = [
+            index
+            for index, ctrs in self._stored.items()
+            if id(self._dataset.airspaces[index]) in chosen
+            and any(ctr.name in untouched for ctr in ctrs)
+        ]
+        for index in foreign or list(self._stored):  # so that every round gives something up
+            del self._stored[index]
+
+    def _fit(self) -> Choice:
+        """The choice for all the room. A refusal offers only what has been found to fit."""
+        request, fitter, room = self._request, self._fitter, self._capacity
+        if request.fit_nearest:
+            return fitter.widest(room) if request.fit_widest else fitter.nearest(room)
         try:
-            return self._choice(room)
+            return fitter.all(room)
         except CapacityError as error:
-            raise error.with_hints(*self._remedies(room)) from None
+            hints = fitter.remedies(room)
+            if hints and self._staying:  # they were tried with all the room
+                hints.append(_ALSO_REPLACE)
+            raise error.with_hints(*hints) from None
 
-    def _remedies(self, room: Room) -> Iterator[Hint]:
-        """Only what has been found to fit."""
-        if room != self._capacity:  # so all of it did fit when the first round had all the room
-            yield Hint(
+    def _fit_beside(self, others: Mapping[str, Ctr]) -> Choice:
+        """The choice for the room that these leave. With all the room, it did fit."""
+        room = self._capacity - size(others.values())
+        try:
+            if self._request.fit_widest:
+                return self._widest_beside(others, room)
+            if self._request.fit_nearest:
+                return self._nearest_beside(others)
+            return self._fitter.all(room)
+        except CapacityError as error:
+            hint = Hint(
                 (
                     "To remove the stored CTR, use {option}.",
                     "To remove the {count} stored CTRs, use {option}.",
@@ -94,13 +130,26 @@ class CtrSelection:
                 count=len(self._staying),
                 option=findings.REPLACE,
             )
-        elif not self._request.fit_nearest and (hints := self._fitter.remedies(room)):
-            yield from hints
-            if self._staying:  # the remedies were tried with all the room
-                yield Hint(
-                    "With any of these, also use {option}, which removes the other stored CTRs.",
-                    option=findings.REPLACE,
-                )
+            raise error.with_hints(hint) from None
+
+    def _nearest_beside(self, others: Mapping[str, Ctr]) -> Choice:
+        """Airspace that is stored whole counts as loaded.
+
+        Otherwise each round would displace a few more of them, until nothing is left to choose.
+        """
+        known = {ctr.name for ctrs in self._stored.values() for ctr in ctrs}
+        room = self._capacity - size(others[name] for name in others.keys() - known)
+        return self._fitter.nearest(room, {i: size(ctrs) for i, ctrs in self._stored.items()})
+
+    def _widest_beside(self, others: Mapping[str, Ctr], room: Room) -> Choice:
+        """What reaches farther: cutting in the room that is left, or building on what is stored."""
+        try:
+            widest = self._fitter.widest(room)
+        except CapacityError:
+            return self._nearest_beside(others)
+        with suppress(CapacityError):
+            return max(self._nearest_beside(others), widest, key=_radius)
+        return widest
 
     def _ctrs(self, choice: Choice, names: list[list[str]], report: Report) -> Iterator[Wanted]:
         options = self._request.options
@@ -120,10 +169,14 @@ class CtrSelection:
             elif its_names != [each.airspace.name]:
                 report.add(RENAMED(item=each.airspace, new_name=its_names[0]))
         if choice.fitted or choice.left_out:
-            report.extend(StaleCtrs(self._dataset, choice.coverage, self._reach).among(untouched))
+            report.extend(self._recognition.stale(untouched, choice.coverage))
         if untouched and choice.left_out:
             report.add(findings.OTHERS_STAY(count=len(untouched)))
         choice.tell(self._dataset, report)
+
+
+def _radius(choice: Choice) -> float:
+    return choice.coverage.radius if choice.coverage else math.inf
 
 
 def _storage(model: CompeoModel, request: Request) -> Storage:

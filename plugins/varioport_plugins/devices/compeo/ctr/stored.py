@@ -1,7 +1,7 @@
-"""Finds the stored CTRs that lie in the area of an upload and match nothing in its files."""
+"""Tells which airspace the stored CTRs stand for, and which of them are stale."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,20 +18,41 @@ from varioport_plugins.devices.compeo.ctr import findings, matching, remarks
 _AROUND_THE_FILES = 5000.0  # metres; a zone at their edge may be the one that has gone
 
 
-class StaleCtrs:
-    """`reach` is how far an earlier upload may have moved a border."""
+class StoredCtrs:
+    """Compares CTRs with a dataset. `reach` is how far an upload may have moved a border."""
 
-    def __init__(self, dataset: Dataset, coverage: Coverage | None, reach: float) -> None:
-        self._dataset, self._coverage, self._reach = dataset, coverage, reach
+    def __init__(self, dataset: Dataset, reach: float) -> None:
+        self._dataset, self._reach = dataset, reach
         self._airspaces = dataset.whole.airspaces
 
-    def among(self, ctrs: Sequence[Ctr]) -> Iterator[Finding]:
-        """A finding for each of these that is stale."""
+    def whole_airspaces(self, ctrs: Iterable[Ctr]) -> dict[int, list[Ctr]]:
+        """The selected airspaces that some of these hold whole, by index, each with its CTRs."""
+        selected = self._dataset.airspaces
+        bounds = BoundingCircles([each.boundary for each in selected])
+        found: dict[int, list[Ctr]] = {}
+        for ctr in ctrs:
+            shapes, is_part = matching.boundaries(ctr), "#" in ctr.name
+            near = np.flatnonzero(bounds.least_distances(shapes[0]) <= 0).tolist() if shapes else []
+            for index in near:
+                airspace = selected[index]
+                if (
+                    (is_part or index not in found)
+                    and ctr.remark in remarks.spellings(airspace)
+                    and matching.lies_within(ctr, [airspace.boundary], self._reach)
+                    and (is_part or matching.contain([ctr], airspace.boundary))
+                ):
+                    found.setdefault(index, []).append(ctr)
+                    break
+        return {i: its for i, its in found.items() if matching.contain(its, selected[i].boundary)}
+
+    def stale(self, ctrs: Iterable[Ctr], coverage: Coverage | None) -> Iterator[Finding]:
+        """A finding for each that lies in the covered area, and matches nothing in the files."""
+        radius = coverage.radius if coverage else math.inf
         for ctr in ctrs:
             if not (shapes := matching.boundaries(ctr)):
                 continue
             distance = self._distance(shapes)
-            if self._is_covered(shapes, distance) and not self._matches(ctr, shapes[0]):
+            if self._is_covered(shapes, distance, radius) and not self._matches(ctr, shapes[0]):
                 away = None if distance is None else Length(distance)
                 yield findings.STALE(name=ctr.name, remark=ctr.remark, distance=away, order=away)
 
@@ -41,12 +62,14 @@ class StaleCtrs:
         course = self._dataset.corridor or (focus.centre,)
         return min(distance_to_course(shape, course) for shape in shapes)
 
-    def _is_covered(self, shapes: Sequence[matching.Boundary], distance: float | None) -> bool:
+    def _is_covered(
+        self, shapes: Sequence[matching.Boundary], distance: float | None, radius: float
+    ) -> bool:
         """Within the radius that was asked for, or else within the one reached and the files."""
         focus = self._dataset.focus
         if focus and focus.radius is not None and distance is not None:
             return distance <= focus.radius
-        if (distance or 0) > (self._coverage.radius if self._coverage else math.inf):
+        if (distance or 0) > radius:
             return False
         try:
             plane, hull = self._extent
@@ -62,7 +85,7 @@ class StaleCtrs:
         """The convex hull of the files' airspace."""
         points = np.vstack([outline(each.boundary) for each in self._airspaces])
         plane = Plane.around(points)
-        hull = shapely.linestrings(plane.project(np.vstack([points, points[:1]]))).convex_hull
+        hull = shapely.LineString(plane.project(np.vstack([points, points[:1]]))).convex_hull
         return plane, hull.buffer(_AROUND_THE_FILES)
 
     def _matches(self, ctr: Ctr, shape: matching.Boundary) -> bool:
@@ -78,7 +101,7 @@ class StaleCtrs:
         if "+" in ctr.name or "#" in ctr.name:
             return matching.lies_within(ctr, [each.boundary for each in alike], self._reach)
         return any(
-            matching.contains(ctr, each.boundary)
+            matching.contain([ctr], each.boundary)
             and matching.lies_within(ctr, [each.boundary], self._reach)
             for each in alike
         )
