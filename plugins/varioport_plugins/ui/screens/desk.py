@@ -190,7 +190,8 @@ def _verdict(served: ServedVisit) -> None:
                 parts = [wording.sentence(group.title), only and only.details(wording)]
                 ui.label(": ".join(filter(None, parts))).classes("large")
         for each in verdict.done:
-            ui.label(f"✓ {wording.sentence(each.problem)}").classes("medium")
+            if each.code != "memory-used":
+                ui.label(f"✓ {wording.sentence(each.problem)}").classes("medium")
     text(Message("Unplug, and let the next pilot plug in."), "large strong")
 
 

@@ -82,7 +82,7 @@ def build(work: Workspace, tiles: str | None) -> None:
     ui.on("files-refused", lambda: ui.notify(tr(refused)))
     on_refresh(work.preferences.save)
     links = _header(work)
-    with box("workspace", "main") as workspace:
+    with box("workspace") as workspace:
         screens = box("live")
         site = work.preferences.site
         map_view = MapView(tiles, site and site.position, work.jobs)
@@ -92,6 +92,8 @@ def build(work: Workspace, tiles: str | None) -> None:
             screen = _SCREENS[path]
             for other, link in links.items():
                 link.props["aria-current"] = "page" if other == path else "false"
+            if workspace.props.get("data-screen", path) != path:  # a reload keeps the result
+                work.jobs.dismiss()
             workspace.props["data-screen"] = path
             heading(screen.title, 1).classes("unseen").props("tabindex=-1")
             highlight(None)
@@ -146,7 +148,7 @@ def _header(work: Workspace) -> dict[str, ui.link]:
         ui.label("Varioport").classes("brand")
         with box("nav", "nav"):
             for path, screen in _SCREENS.items():
-                with ui.link(target=path).on("click", work.jobs.dismiss) as links[path]:
+                with ui.link(target=path) as links[path]:
                     ui.icon(screen.icon)
                     text(screen.title)
         icon_button(Message("Language and units"), "translate", partial(_language_and_units, work))

@@ -56,6 +56,11 @@ class AirspaceTransfer(Transfer):
         self.preferences.site = site
         self.unticked.clear()
 
+    def poll(self) -> None:
+        if self.scope == "route" and not self._source_of_route() and self.routes:
+            self.route = self.routes[-1].name
+        super().poll()
+
     def setter(self, option: OptionRef) -> Callable[[], object] | None:
         if option.name == "below" and option.value:
             return partial(setattr, self, "below", round(length(str(option.value))))

@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import varioport
-from varioport import Dataset, FlightCheck, Kind, Report
+from varioport import Dataset, FlightCheck, Kind, Position, Report
 from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import FlightEntry, ScreenLogger
+from varioport.model import Focus
+from varioport.toolkit.geodesy import distance
 from varioport_plugins.ui.jobs.async_computed import AsyncComputed
 from varioport_plugins.ui.jobs.report import PageReport
 from varioport_plugins.ui.serializers.coverage import uncovered_in
@@ -19,6 +22,7 @@ from varioport_plugins.ui.state.saving import FileSaver, filled_in, folder_named
 from varioport_plugins.ui.state.transfer import SharedState
 
 _MARGIN = 1.0  # degrees around a flight that are shaded where the files end
+_NEAR = 5000.0  # metres from a flight within which an unreadable airspace record counts
 _NOT_SAVED = FindingType(
     "page-simulated-flights",
     Impact.NOTE,
@@ -168,13 +172,17 @@ def _check(inputs: _CheckInputs, report: PageReport, *, barogram: bool) -> list[
 
 def _details(inputs: _CheckInputs, report: PageReport) -> FlightDetails:
     [flight], [check] = inputs.flights, _check(inputs, report, barogram=True)
-    located, uncovered = flight.track.located(), None
-    if inputs.sources and len(located):
-        south, west = located.lat.min() - _MARGIN, located.lon.min() - _MARGIN
-        north, east = located.lat.max() + _MARGIN, located.lon.max() + _MARGIN
+    uncovered = None
+    if inputs.sources and len(located := flight.track.located()):
         datasets = [each.dataset for each in inputs.sources]
         airspace = varioport.read(datasets, filters=inputs.filters, report=Report())
+        south, west = located.lat.min() - _MARGIN, located.lon.min() - _MARGIN
+        north, east = located.lat.max() + _MARGIN, located.lon.max() + _MARGIN
         uncovered = uncovered_in(airspace, south, west, north, east)
+        corner = Position(located.lat.min(), located.lon.min())
+        across = distance(corner, Position(located.lat.max(), located.lon.max()))
+        reach = Focus(Position(located.lat[0], located.lon[0]), across + _NEAR)
+        report.deselect(airspace, replace(airspace, focus=reach))
     profile = profile_of(flight.name, flight.track, check)
     task = layer_of(Dataset.of(filter(None, [flight.track.task])))
     return FlightDetails(check, inputs.sources, profile, task, uncovered)

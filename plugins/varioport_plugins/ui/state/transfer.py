@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import varioport
-from varioport import Dataset, InstrumentError, Kind
+from varioport import Dataset, InstrumentError, Kind, borders
 from varioport.findings import Message, OptionRef, Outcome
 from varioport.plugin import Format
 from varioport.toolkit.units import length
@@ -62,7 +62,9 @@ class Transfer:
         self.preview = AsyncComputed(self.jobs.cable, self._planned, self._preview, _DEBOUNCE)
         self.code = AsyncComputed(self.jobs.local, self.selection, self._code, _DEBOUNCE)
         self._covered: tuple[OpenSource, ...] = ()
-        self._last_job: tuple[PageReport, object] | None = None
+        self._last_upload: PageReport | None = None
+        self._seen_choices: object = None
+        self._seen_instrument: str | None = None
         self.open_sources.on_close.append(self._forget)
 
     @property
@@ -99,8 +101,8 @@ class Transfer:
 
     @property
     def has_failed(self) -> bool:
-        """Whether the last job with the present choices failed or was cancelled."""
-        result = self._last_job and self._last_job[0].result
+        """Whether the last upload with the present choices failed or was cancelled."""
+        result = self._last_upload and self._last_upload.result
         return bool(result and result.verdict.outcome is Outcome.FAILED)
 
     @property
@@ -153,22 +155,36 @@ class Transfer:
         return partial(self.options[endpoint.name].update, {name: text})
 
     def poll(self) -> None:
-        """Drop what held only for other sources, or for other choices or another instrument."""
+        """Drop what is outdated: the countries that other files cover, and an earlier result."""
         if self._covered != self.sources:
             self._covered = self.sources
             self.filters.pop("covers", None)
-        if not self._last_job or not (result := self._last_job[0].result):
-            return
-        is_reconnecting = self.target == "instrument" and not self.connection.instrument
-        if not is_reconnecting and self._choices() != self._last_job[1]:
-            self._last_job = None
-            if self.jobs.result is result:
+        choices, name = (
+            self._choices(),
+            self.connection.instrument and self.connection.instrument.name,
+        )
+        result = self.jobs.main_result
+        named = result.instruments.values() if result else ()
+        is_swapped = name not in (None, self._seen_instrument, *named)
+        if not self.jobs.running and (is_swapped or choices != self._seen_choices):
+            self._last_upload = None
+            if result:
                 self.jobs.dismiss()
+        self._seen_choices, self._seen_instrument = choices, name or self._seen_instrument
 
     def _choices(self) -> object:
-        if planned := self._planned():
-            return planned[0].name, planned[1]
-        return self.selection(), self.target, self.format_name
+        options = {
+            name: filled for name, each in self.options.items() if (filled := filled_in(each))
+        }
+        controls = (
+            self.target,
+            self.format_name,
+            self.replace,
+            self.force,
+            self.fit,
+            self.tolerance,
+        )
+        return self.selection(), controls, options, dict(self.answers)
 
     def _forget(self, closed: OpenSource) -> None:
         """Its ids may be given to other objects."""
@@ -222,8 +238,8 @@ class Transfer:
                 report.discard(findings)
                 replace(request, address=place).run(report, dry_run=False)
 
-        if report := self.connection.start_writing(Message("Upload"), work):
-            self._last_job = (report, self._choices())
+        self.poll()  # so that a choice made just now does not outdate the result
+        self._last_upload = self.connection.start_writing(Message("Upload"), work)
 
     def save(self) -> PageReport | None:
         if not (selection := self.selection()) or not self.format:
@@ -244,9 +260,8 @@ class Transfer:
             else:
                 saver.into_folder(parts, folder_named(folder), force, report)
 
-        report = self.jobs.start(self.jobs.local, Message("Saving"), work)
-        self._last_job = (report, self._choices())
-        return report
+        self.poll()
+        return self.jobs.start(self.jobs.local, Message("Saving"), work)
 
     def hand_to_desk(self) -> None:
         """Make the sources the desk's, in place of its earlier tasks and waypoints."""
@@ -283,4 +298,7 @@ class DatasetTransfer(Transfer):
 
 
 def _mapped(selection: TransferSelection, report: PageReport) -> MappedDataset:
-    return MappedDataset.of(selection.read(report))
+    dataset = selection.read(report)
+    if Kind.AIRSPACES in selection.kinds:
+        report.extend(filter(None, [borders.sources_end(dataset)]))
+    return MappedDataset.of(dataset)

@@ -14,10 +14,19 @@ addEventListener("pointerover", ({ target }) => {
   if (!target.closest(".details")) document.querySelectorAll(".elastic.held").forEach((part) => part.classList.remove("held"));
 });
 
-// On a narrow screen the results lie below the controls.
+// On a narrow screen the results lie below the controls. A job's result scrolls into view, and the
+// gist of any verdict is repeated above the main button.
+const showVerdict = () => document.querySelector(".status").scrollIntoView({ block: "start" });
+addEventListener("click", ({ target }) => target.closest(".gist") && showVerdict());
+
 let shown;
 new MutationObserver(() => {
-  const now = document.querySelector(".outcome");
-  if (now && now !== shown) now.closest(".status").scrollIntoView({ block: "start" });
-  shown = now;
+  const outcome = document.querySelector(".outcome");
+  if (outcome && outcome !== shown) showVerdict();
+  shown = outcome;
+  const [gist, verdict] = [".gist", ".status .verdict:not(.outdated *)"].map((each) => document.querySelector(each));
+  const parts = [".heading", ".steps li, .finding:not(.good, .plain) .grow > :first-child"].map((each) => verdict?.querySelector(each)?.textContent);
+  const words = parts.filter(Boolean).join(" · ");
+  if (gist && gist.textContent !== words) gist.textContent = words;
+  if (gist && words) Object.assign(gist, { ariaLabel: words, className: `bare gist ${verdict.classList[1]}` });
 }).observe(document.body, { childList: true, subtree: true });

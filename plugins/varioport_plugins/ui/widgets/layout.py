@@ -32,6 +32,8 @@ def action(
     `missing` gives the message that says why it cannot be pressed yet.
     """
     with box("actions"):
+        # On a narrow screen the verdict can be out of view, so a script repeats its gist here.
+        named(box("bare gist", "button").props("type=button"), Message("Results"))
         bind_text(hint("").classes("why"), lambda: missing() or Message("Keyboard: Ctrl+Enter"))
         go = main_button("", icon, act).props("aria-keyshortcuts=Control+Enter")
         bind_text(go, label)

@@ -13,7 +13,11 @@ from varioport_plugins.ui.widgets.primitives import box, button, dialog
 
 
 def qr_image(path: Path) -> None:
-    image = ui.image(path).classes("qr").props("no-transition no-spinner fit=contain")
+    image = (
+        ui.image(path)
+        .classes("qr")
+        .props("no-transition no-spinner fit=contain loading=eager ratio=1")
+    )
     image.props["alt"] = tr(Message("QR code of the task"))
 
 
