@@ -3,6 +3,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from support.page import CHROMIUM, Pilot, chromium, server
+from support.web import serving
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +15,16 @@ def browser():
 
 
 @pytest.fixture
-def url(tmp_path):
+def web(monkeypatch):
+    """The catalogue and the tile server that the page downloads from."""
+    with serving() as served:
+        monkeypatch.setenv("VARIOPORT_CATALOGUE", f"{served.url}/repository")
+        monkeypatch.setenv("VARIOPORT_TERRAIN_SERVER", served.url)
+        yield served
+
+
+@pytest.fixture
+def url(tmp_path, web):
     with server(tmp_path) as (address, _):
         yield address
 

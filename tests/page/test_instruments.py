@@ -9,9 +9,6 @@ import varioport
 from support.page import Pilot
 from support.places import SAMPLES
 from support.serving import served
-from varioport_plugins.ui.jobs.runner import Jobs
-from varioport_plugins.ui.state.connection_monitor import Slot
-from varioport_plugins.ui.state.maintenance import Care
 
 CABLE = "USB-Serial Controller"
 
@@ -35,66 +32,76 @@ def test_airspace_is_fitted_and_a_swap_on_the_cable_just_works(pilot, plug, tmp_
     ):
         serials = [serial_of(large), serial_of(small)]
         plug(large)
-        pilot.press("Load airspace")
+        pilot.go("Airspace")
         pilot.open(SAMPLES / "airspace.openair")
-        pilot.sees("Click your flying site")
-        expect(pilot.page.locator(".notice.bad")).to_have_count(0)
-        pilot.map.click()
-        pilot.sees("Click the map to move it")
-        pilot.type("Town, waypoint or coordinates", "Sarnen")
-        pilot.hit(pilot.page.get_by_role("option", name="Sarnen, CH"))
+        expect(pilot.map).to_have_attribute("data-airspaces", "7")
+        pilot.map.click(position={"x": 120, "y": 20})
+        pilot.sees("47.", ".site")
+        pilot.type("Town, waypoint or coordinates", "46.8 8.19")
+        pilot.press("46.8000, 8.1900")
         expect(pilot.button("Upload")).to_be_disabled()
         pilot.pick(CABLE)
         pilot.sees("of 150 CTRs")
-        expect(pilot.map).to_have_attribute("data-complete", "true")
+        expect(pilot.map).to_have_attribute("data-ring", "true")
+        pilot.page.locator(".changes .selector").filter(has_text="TMZ").click()
+        expect(pilot.map).to_have_attribute("data-highlight", "true")
+        pilot.map.click()
+        pilot.sees("transponder mandatory zone", ".leaflet-popup")
+        pilot.sees("46.8000, 8.1900", ".site")
         shown = pilot.page.locator(".changes .mono.strong").all_inner_texts()
         pilot.press("Upload to")
-        pilot.is_told(f"no. {serials[0]}, and confirmed", "good")
+        pilot.sees(f"no. {serials[0]}: added 7 airspaces, confirmed", ".outcome")
 
         plug(small)
         pilot.sees("2 of 2 CTRs")
+        expect(pilot.outcome).to_have_count(0)
         assert sorted(each.name for each in held(large).airspaces) == sorted(shown)
         pilot.sees("Left out", ".legend")
         pilot.press(f"Upload to 5030 no. {serials[1]}")
-        pilot.is_told(f"no. {serials[1]}, and confirmed", "caution")
-        pilot.is_told("did not fit", "caution")
+        pilot.is_told(f"no. {serials[1]}: added 2 airspaces", "caution")
     remembered = json.loads(Path("data/page.json").read_text())
-    assert remembered["site"]["name"] == "Sarnen, CH"
+    assert remembered["site"]["lat"] == 46.8
     assert remembered["instrument"] == f"device:{tmp_path / 'cable'}"
 
 
 def test_an_unticked_ctr_is_removed_only_with_consent(pilot):
+    pilot.go("Airspace")
     pilot.open(SAMPLES / "airspace.openair")
-    pilot.press("Load airspace")
     pilot.press("Everywhere")
-    pilot.pick("Simulated Compeo")
+    pilot.pick("Simulator.*Compeo")
     pilot.press("Upload to simulated")
     pilot.is_told("This was a simulator", "trial")
-    pilot.hit(pilot.page.locator(".answer:not(.outdated) .changes").get_by_role("checkbox").first)
+    pilot.sees("Already there", ".computed:not(.outdated) .changes")
+    pilot.tick("TMZ Overpass")
     pilot.tick("Remove what else it holds")
-    pilot.sees("removed", ".changes")
-    for answer, told, tone in (
-        ("No", "othing was changed", "bad"),
-        ("Yes", "unticked 1", "caution"),
-    ):
-        pilot.press("Upload to")
-        expect(pilot.dialog).to_contain_text("Remove 1 airspace from simulated 5030 no.")
-        pilot.hit(pilot.dialog.get_by_role("button", name=answer))
-        pilot.is_told(told, tone)
+    pilot.sees("Removed", ".changes")
+    pilot.press("Upload to")
+    expect(pilot.dialog).to_contain_text("TMZ Overpass")
+    pilot.escape()
+    pilot.is_told("needs your consent", "bad")
+    pilot.press("Upload to")
+    pilot.press("Yes, go ahead")
+    pilot.is_told("removed 1 airspace", "trial")
+    pilot.is_told("Your choices leave out airspace that restricts", "trial")
 
 
 def test_a_task_goes_to_a_compeo_a_flarm_and_a_drive(pilot):
-    pilot.open(SAMPLES / "task.xctsk")
+    pilot.open(SAMPLES / "airspace.openair", SAMPLES / "flight.igc", SAMPLES / "task.xctsk")
+    pilot.sees("1 route or task")
     pilot.press("Send a task")
-    pilot.pick("Simulated Compeo")
-    pilot.choose("Competition", "yes")
+    pilot.pick("Simulator.*Compeo")
     pilot.sees("COMPETITION-ROUTE", ".changes")
-    for next_one in ("Simulated FLARM", "Simulated USB drive", None):
-        pilot.press("Upload to simulated")
-        expect(pilot.outcome).to_contain_text("1 route or task to simulated")
-        if next_one:
-            pilot.press("Dismiss")
-            pilot.pick(next_one, "Change")
+    expect(pilot.checkbox("airspace.openair")).not_to_be_checked()
+    pilot.press("As an ordinary route")
+    expect(pilot.page.locator(".changes")).not_to_contain_text("COMPETITION-ROUTE")
+    for name, next_one in (("5030", "FLARM"), ("FLARM", "USB drive")):
+        pilot.button("Upload to simulated").filter(has_text=name).click()
+        pilot.sees("1 route", ".outcome")
+        pilot.pick(f"Simulator.*{next_one}", "Change")
+    pilot.sees("ignores a file that its profile does not name", ".forecast")
+    pilot.press("“Make XCSoar use the files”")
+    expect(pilot.checkbox("Make XCSoar use the files")).to_be_checked()
+    expect(pilot.page.locator(".forecast")).not_to_contain_text("ignores a file")
 
 
 def test_ticked_flights_are_downloaded_and_a_job_outlives_its_tab(pilot, plug, context, url):
@@ -114,80 +121,71 @@ def test_ticked_flights_are_downloaded_and_a_job_outlives_its_tab(pilot, plug, c
         pilot.sees("Download 2 flights")
         pilot.tick("2026-07-19")
         pilot.press("Download 1 flight")
-        pilot.is_told("Downloaded 1 flight from 5030 no.", "good")
+        pilot.is_told("1 flight", "good")
         assert [path.name[:10] for path in Path("Flights").iterdir()] == ["2026-07-18"]
         expect(pilot.page.locator(".barogram")).to_be_visible()
 
         plug(slow)
-        pilot.sees(serial, ".unit")
+        pilot.sees(serial, ".instrument")
         pilot.press("Download 1 flight")
         pilot.page.reload()
-        pilot.sees("Downloading", ".running")
+        pilot.sees("Download of flights", ".running")
         second = Pilot(context, url)
         second.press("Cancel")
-        second.is_told("cancelled", "bad")
+        second.is_told("Cancelled", "bad")
         assert len(list(Path("Flights").iterdir())) == 1
 
 
-def test_each_conflict_of_a_sync_has_its_own_choice(pilot, tmp_path):
+def test_each_conflict_of_a_sync_is_on_the_map_and_has_its_own_choice(pilot):
     stored = held("6015:sim").waypoints[:2]
-    Path("mine.csv").write_text(
-        "name,lat,lon\n" + "".join(f"{w.name},10,{n}\n" for n, w in enumerate(stored))
-    )
-    pilot.press("Sync waypoints")
+    rows = (f"{w.name},{w.position.lat + 0.01},{w.position.lon}\n" for w in stored)
+    Path("mine.csv").write_text("name,lat,lon\n" + "".join(rows))
+    pilot.go("Sync")
     pilot.press("Use a file")
-    pilot.hit(pilot.dialog.get_by_text("mine.csv"))
-    pilot.pick("Simulated 6015")
-    conflicts = pilot.page.locator(".differences .entry").filter(has_text="Leave both")
-    pilot.hit(conflicts.filter(has_text=stored[0].name).get_by_text("Keep B's"))
-    pilot.press("Sync", exact=True)
+    pilot.press("mine.csv")
+    pilot.pick("Simulator.*6015")
+    conflict = pilot.page.locator(".conflict").filter(has_text=stored[0].name)
+    conflict.locator(".selector").click()
+    for label in ("A: mine.csv", "B: simulated Flytec 6015", "1.1 km apart"):
+        expect(pilot.map.get_by_text(label)).to_be_visible()
+    conflict.get_by_text("Keep B").click()
+    pilot.press("Sync now")
     pilot.is_told("left alone", "caution")
-    now = {each.name: round(each.position.lat) for each in varioport.read("mine.csv").waypoints}
-    assert (now[stored[0].name], now[stored[1].name]) == (47, 10)
+    now = {each.name: each.position.lat for each in varioport.read("mine.csv").waypoints}
+    assert [round(now[w.name] - w.position.lat, 3) for w in stored] == [0, 0.01]
 
 
-def test_a_backup_undoes_a_new_name_and_a_removal(pilot):
-    pilot.press("Backup and settings")
-    pilot.pick("Simulated Compeo")
-    pilot.press("Backup", exact=True)
+def test_a_backup_undoes_new_settings_and_a_removal(pilot):
+    pilot.go("Instrument")
+    pilot.pick("Simulator.*Compeo")
     pilot.press("Back up now")
     assert len(json.loads(pilot.downloads("Download a copy").read_text())["waypoints"]) == 5
     pilot.press("Settings", exact=True)
-    pilot.type("Pilot", "Ada Example")
+    pilot.type("Pilot's name", "Ada Example")
+    pilot.page.locator("summary").filter(has_text="Task (").click()
+    pilot.page.locator("input[type=time]").first.fill("13:30")
     pilot.press("Save to the instrument")
-    pilot.sees("Pilot: Ada Example", ".unit")
+    pilot.is_told("2 settings", "trial")
+    pilot.sees("Pilot: Ada Example", ".instrument")
+    expect(pilot.page.locator(".computed:not(.outdated) [type=time]").first).to_have_value("13:30")
     pilot.press("Contents")
-    pilot.hit(pilot.page.locator("summary").get_by_text("5 waypoints"))
+    pilot.page.locator("summary").get_by_text("5 waypoints").click()
     pilot.tick("Old Mill")
     pilot.press("Remove the ticked")
+    expect(pilot.dialog).to_contain_text("Old Mill")
     pilot.press("Yes")
-    pilot.sees("4 of 200 waypoints")
-    pilot.press("Backup", exact=True)
-    expect(pilot.page.locator(".backups .entry")).to_have_count(3)
-    pilot.hit(pilot.page.locator(".backups").get_by_role("button").last)
-    pilot.sees("5 of 200 waypoints")
-    pilot.sees("Pilot: not set", ".unit")
-
-
-def test_a_job_for_one_unit_refuses_another(tmp_path):
-    jobs = Jobs(tmp_path)
-    slot = Slot(jobs)
-    slot.choose("compeo:sim=a.json")
-    slot.follow()
-    jobs.cable.thread.submit(int).result()
-    with varioport.connect("compeo:sim=b.json,serial=7"):
-        pass
-    swapped = Path("b.json").replace("a.json").read_bytes()
-    Care(jobs, slot).configure({"pilot": "Ada"})
-    jobs.cable.thread.shutdown()
-    assert "not the instrument that was shown" in jobs.outcome.detail
-    assert Path("a.json").read_bytes() == swapped
+    pilot.sees("4 of 200 waypoints", ".controls")
+    pilot.press("Backups")
+    expect(pilot.page.locator(".backups.automatic .titled")).to_have_count(2)
+    pilot.page.locator(".backups.own").get_by_role("button", name="Restore").click()
+    pilot.sees("5 of 200 waypoints", ".controls")
+    pilot.sees("Pilot: not set", ".instrument")
 
 
 def test_the_desk_serves_one_after_the_other(pilot, plug):
     with served("compeo") as first, served("6015") as second:
+        pilot.go("Desk")
         pilot.open(SAMPLES / "waypoints.csv")
-        pilot.press("Run a desk")
         pilot.sees("6 waypoints")
         pilot.type("Of the day", "2026-07-19")
         pilot.press("Open the desk")

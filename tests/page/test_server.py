@@ -12,7 +12,7 @@ import pytest
 from support.page import request, server
 from support.places import ROOT
 from varioport_plugins.ui.shortcut import make_shortcut
-from varioport_plugins.ui.state.preferences import Memory
+from varioport_plugins.ui.state.preferences import Preferences
 
 
 def test_only_the_token_and_our_own_origin_get_in(url, tmp_path):
@@ -30,6 +30,8 @@ def test_only_the_token_and_our_own_origin_get_in(url, tmp_path):
         ("GET", "/flights", {}, 200),
         ("GET", "/static/map.js", {}, 200),
         ("GET", "/basemap?south=46&west=8&north=47&east=9&towns=0", {}, 200),
+        ("GET", "/task", {}, 200),
+        ("GET", "/hills?south=46&west=8&north=47&east=9", {}, 200),
         ("GET", "/layers/gone", {}, 410),
         ("POST", "/open", {}, 422),
         ("GET", "/_nicegui_ws/socket.io/?EIO=4&transport=websocket", upgrade, 101),
@@ -66,29 +68,42 @@ def test_the_shortcut_starts_the_page(run, home):
     assert (home / entry["Desktop Entry"]["Icon"]).is_file()
 
 
-def test_other_systems_get_their_own_sort_of_shortcut(home):
+def test_other_systems_get_their_own_kind_of_shortcut(home):
     assert "pythonw.exe" in make_shortcut("win32").read_text()
     assert sys.executable in (make_shortcut("darwin") / "Contents/MacOS/start").read_text()
 
 
-def test_the_memory_of_the_first_version_opens(tmp_path):
-    memory = Memory(ROOT / "tests" / "stored" / "page-1" / "page.json")
-    assert memory.site == ("Annecy, FR", (45.9, 6.12))
-    assert (memory.radius, memory.instrument, memory.folder) == (80, "device:COM3", "D:\\Flights")
+@pytest.mark.skipif(sys.platform == "win32", reason="its programs end in .exe")
+def test_the_packaged_application_has_a_shortcut_to_its_own_program(home, monkeypatch):
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    monkeypatch.setattr(sys, "executable", "/opt/app/varioport")
+    assert 'Exec="/opt/app/varioport-page"\n' in make_shortcut("linux").read_text()
+    assert '"/opt/app/varioport-page.exe"\n' in make_shortcut("win32").read_text()
+
+
+def test_the_preferences_of_the_first_version_open(tmp_path):
+    preferences = Preferences(ROOT / "tests" / "stored" / "page-1" / "page.json")
+    assert preferences.site == ("Annecy, FR", (45.9, 6.12))
+    assert (preferences.radius, preferences.instrument, preferences.folder) == (
+        80,
+        "device:COM3",
+        "D:\\Flights",
+    )
+    assert (preferences.language, preferences.feet, preferences.utc) == ("", False, False)
 
 
 @pytest.mark.parametrize("text", ["", "[]", '{"format": "varioport-page", "version": 1}'])
-def test_a_damaged_memory_is_started_anew(tmp_path, text):
+def test_damaged_preferences_are_started_anew(tmp_path, text):
     (path := tmp_path / "page.json").write_text(text)
-    memory = Memory(path)
-    memory.radius = 20
-    memory.save()
-    assert Memory(path).radius == 20
+    preferences = Preferences(path)
+    preferences.radius = 20
+    preferences.save()
+    assert Preferences(path).radius == 20
 
 
-def test_the_memory_of_a_later_release_is_left_alone(tmp_path):
+def test_the_preferences_of_a_later_release_are_left_alone(tmp_path):
     (path := tmp_path / "page.json").write_text('{"format": "varioport-page", "version": 2}')
-    memory = Memory(path)
-    memory.radius = 20
-    memory.save()
+    preferences = Preferences(path)
+    preferences.radius = 20
+    preferences.save()
     assert json.loads(path.read_text())["version"] == 2
