@@ -13,7 +13,7 @@ from varioport._internal.sync import findings
 from varioport._internal.sync.decisions import Match, SyncLedger, all_of
 from varioport._internal.sync.matching import same_place, trace
 from varioport._internal.sync.sides import KINDS, PendingWrite, Side
-from varioport._internal.sync.state import PairRecord, StateFile, SyncState
+from varioport._internal.sync.state import LastSync, PairRecord, StateFile
 from varioport.errors import UsageError, VarioportError
 from varioport.findings import Message, count_of
 from varioport.model import Kind, Route, Waypoint
@@ -39,7 +39,7 @@ def deleted_since_last_sync(sides: Sequence[Side]) -> dict[Side, list[Any]] | No
     return deleted
 
 
-def _traced(state: SyncState, kind: Kind, side: Side) -> list[Any]:
+def _traced(state: LastSync, kind: Kind, side: Side) -> list[Any]:
     """What each recorded item has become on this side, or None where it is gone."""
     identity = side.identity()
     left_over = state.left_over.get(identity, ())
@@ -65,7 +65,7 @@ class History:
         state = self._file.load() if all(side.exists for side in sides) else None
         if state is None:
             report.add(findings.NO_PAST())
-        self._state = state or SyncState()
+        self._state = state or LastSync()
         route = route.lower() if route and any(side.holds_one_route for side in sides) else None
         if self._state.route != route:
             self._state.route, self._state.pairs[Kind.ROUTES] = route, []
@@ -174,7 +174,7 @@ class History:
         """Records what the sides now hold. What was left alone keeps its old past."""
         ledger = self._ledger
         datasets = {s: s.read() if ledger.edits[s] else s.dataset for s in ledger.sides}
-        state = SyncState(route=self._state.route, unreadable=self._state.unreadable)
+        state = LastSync(route=self._state.route, unreadable=self._state.unreadable)
         state.left_over = self._by_identity(ledger.left_over)
         is_settled = True
         for kind, matches in ledger.matches.items():

@@ -27,7 +27,7 @@ class PairRecord(NamedTuple):
 
 
 @dataclass
-class SyncState:
+class LastSync:
     """`route` is the name by which a side's only route was paired. For each side, `unreadable`
     has the records that could not be read even then, and `sending` the routes on their way to it.
     `emptied` has the sides that looked so, until their losses are settled. `left_over` has the
@@ -52,7 +52,7 @@ class StateFile:
         digest = hashlib.sha256(ascii(sorted(identities)).encode()).hexdigest()[:16]
         self.path: Path = disk.data_folder() / "sync" / f"{digest}.json"
 
-    def load(self) -> SyncState | None:
+    def load(self) -> LastSync | None:
         if not self.path.exists():
             return None
         try:
@@ -64,13 +64,13 @@ class StateFile:
         hint = Hint("If you delete {path}, the next sync starts afresh.", path=self.path)
         raise FormatError(findings.STATE_UNREADABLE(cause=cause, hints=[hint]))
 
-    def save(self, state: SyncState) -> None:
+    def save(self, state: LastSync) -> None:
         data = STATE.dumps(self._encode(state))
         if not self.path.exists() or self.path.read_bytes() != data:
             disk.make_folder(self.path.parent)
             disk.save(self.path, data, force=True)
 
-    def _encode(self, state: SyncState) -> dict[str, Any]:
+    def _encode(self, state: LastSync) -> dict[str, Any]:
         def lettered(values: dict[str, Any]) -> dict[str, Any]:
             return {key: to_json(values[s]) for key, s in self._sides.items() if values.get(s)}
 
@@ -89,7 +89,7 @@ class StateFile:
             for kind, pairs in state.pairs.items()
         }
 
-    def _decode(self, content: dict[str, Any]) -> SyncState:
+    def _decode(self, content: dict[str, Any]) -> LastSync:
         def items(item_type: type, records: dict[str, Any], keys: Any) -> dict[str, Any]:
             return {self._sides[key]: from_json(item_type, records[key]) for key in keys}
 
@@ -102,7 +102,7 @@ class StateFile:
 
         if content["sides"] != self._sides:
             raise ValueError(Message("it is about other sides"))
-        return SyncState(
+        return LastSync(
             {
                 kind: [pair(item_type, each) for each in content[kind]]
                 for kind, item_type in _TYPES.items()
