@@ -25,6 +25,8 @@ _SIMULATORS = (
     "6015:sim",
     "flarm:sim",
 )
+# Babel would give French a third form, for millions, which numbers in digits do not need.
+_PLURAL_FORMS = {"de": "nplurals=2; plural=(n != 1);", "fr": "nplurals=2; plural=(n > 1);"}
 _PLUGINS = Path("plugins/varioport_plugins")
 
 
@@ -69,6 +71,7 @@ def update(language: str, wanted: dict[Template, Path]) -> int:
     old = load(language)
     comment = f"# Varioport in {LANGUAGES[language]}. This translation is machine-made."
     new = Catalog(language, header_comment=comment, project="Varioport", fuzzy=False)
+    new.mime_headers = [("Plural-Forms", _PLURAL_FORMS[language])]
     missing = 0
     for template, path in wanted.items():
         known = old.get(template if isinstance(template, str) else template[0])
