@@ -8,7 +8,7 @@ from varioport.toolkit.names._words import DETAIL, Words
 
 _FREQUENCY = r"(?:[a-z]+:)?1[1-5]\d[.,]\d{1,3}(?:[a-z]\d?)?"
 _HEIGHT = r"\d{2,5} ?(?:m|ft)(?:[ /]?(?:sol|a?sfc|agl|a?msl|gnd))?|FL ?\d+|[OU]gr\. ?\w+"
-_HOURS = r"H24|\d\d:\d\d-\d\d:\d\d"
+_HOURS = r"H24|MO-(?:FR|SA)\+?|\d\d:\d\d-\d\d:\d\d"
 _CHATTER = r"UNKNOWN|SEE AIP|CERT|UNCR|(?<=ZSM )GYPAETE BARBU"
 _TOLD_ELSEWHERE = re.compile(
     rf"(?<![\w./-])(?:{DETAIL.pattern}|{_FREQUENCY}|{_HEIGHT}|{_HOURS}|{_CHATTER})(?![\w./])",
@@ -160,7 +160,8 @@ def _abbreviate_directions(words: Words) -> None:
 def _keep_one_place(words: Words) -> None:
     words.trim(_places(words)[1:], 5)
     words.trim(_places(words), 6)
-    if words.excess == 1:  # the second word often says more, as in `Pointe Noire`
+    is_first_whole = all(words.now[i] == words.whole[i] for i in _places(words)[:1])
+    if is_first_whole and words.excess == 1:  # the second often says more, as in `Pointe Noire`
         words.trim(_places(words)[1:], 4)
     words.drop(_places(words)[1:])
 
