@@ -21,7 +21,7 @@ _MONTHS = (
 _MONTH = rf"(?P<month>(?:{'|'.join(_MONTHS)})[^\W\d]{{0,7}})"
 _DAY, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?", r"(?P<year>(?:19|20)\d\d)"
 _DATES = [
-    re.compile(rf"(?<!\d){pattern}(?!\d)")
+    rf"(?<!\d){pattern}(?!\d)"  # compiled on first use, as many headers name no year
     for pattern in (
         rf"{_YEAR}[-/.](?P<month>\d\d)[-/.]{_DAY}",
         rf"{_DAY}(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark){_YEAR}",
@@ -39,7 +39,7 @@ def stated_date(header: str) -> date | None:
     such as 03/04/2026 that can be read in two ways. Of several updates, the latest counts.
     """
     lines = (" ".join(line[:300].lower().split()) for line in header.splitlines())
-    dated = [found for line in lines for found in _dates_in(line)]
+    dated = [found for line in lines if re.search(_YEAR, line) for found in _dates_in(line)]
     for labels in _LABELS:
         dates = [day for before, day in dated if _has_label(before, labels)]
         if dates and labels is _LABELS[0]:
@@ -56,7 +56,7 @@ def _has_label(text: str, labels: str) -> bool:
 
 def _dates_in(line: str) -> Iterator[tuple[str, date | None]]:
     """Each date, or None if it is ambiguous, with the text between it and the one before."""
-    matches, end = (match for pattern in _DATES for match in pattern.finditer(line)), 0
+    matches, end = (match for pattern in _DATES for match in re.finditer(pattern, line)), 0
     for match in sorted(matches, key=re.Match.start):
         if match.start() >= end:
             yield line[end : match.start()], _date(match)

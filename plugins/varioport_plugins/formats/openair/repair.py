@@ -23,9 +23,9 @@ _PART = r"(\d{1,3}(?:[.,]\d{1,12})?)"
 _SEXAGESIMAL = rf"""{_PART}(?: ?[:°º ] ?{_PART}(?: ?[:' ] ?{_PART})?)?[°º'".:]{{0,2}}"""
 # Degrees, minutes and seconds without separators, as an AIP prints them.
 _RUN_TOGETHER = re.compile(r"\b(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)(?=[.:]? ?[NSEW])", re.ASCII)
-_LOOSE_POINTS = (
-    re.compile(rf"{_SEXAGESIMAL} ?([NS])[ ,:/.]*{_SEXAGESIMAL} ?([EW])", re.ASCII),
-    re.compile(rf"(?=([NS])).\s?{_SEXAGESIMAL}[ ,]*([EW]) ?{_SEXAGESIMAL}", re.ASCII),
+_LOOSE_POINTS = (  # compiled on first use, as most files need no repair
+    (rf"(?a){_SEXAGESIMAL} ?([NS])[ ,:/.]*{_SEXAGESIMAL} ?([EW])"),
+    (rf"(?a)(?=([NS])).\s?{_SEXAGESIMAL}[ ,]*([EW]) ?{_SEXAGESIMAL}"),
 )
 
 
@@ -43,15 +43,15 @@ class _RecordRepair:
         text = _RUN_TOGETHER.sub(r"\1:\2:\3", text) if ":" not in text else text
         for _ in range(count):
             text = text.lstrip(" ,:")
-            if match := _LOOSE_POINTS[0].match(text):
+            if match := re.match(_LOOSE_POINTS[0], text):
                 lat, north, lon, east = match.groups()[:3], match[4], match.groups()[4:7], match[8]
-            elif match := _LOOSE_POINTS[1].match(text):
+            elif match := re.match(_LOOSE_POINTS[1], text):
                 north, lat, east, lon = match[1], match.groups()[1:4], match[5], match.groups()[5:]
             else:
                 raise ValueError(Message("the coordinates are not understood"))
             points.append(f"{self._angle(lat, 90)} {north} {self._angle(lon, 180)} {east}")
             text = text[match.end() :]
-        if any(pattern.search(text) for pattern in _LOOSE_POINTS):
+        if any(re.search(pattern, text) for pattern in _LOOSE_POINTS):
             raise ValueError(Message("there are more coordinates than the record takes"))
         if text.strip(" ,:."):
             self._tell(findings.TEXT_AFTER_POINT, text.strip())
