@@ -24,8 +24,8 @@ _SEXAGESIMAL = rf"""{_PART}(?: ?[:°º ] ?{_PART}(?: ?[:' ] ?{_PART})?)?[°º'".
 # Degrees, minutes and seconds without separators, as an AIP prints them.
 _RUN_TOGETHER = re.compile(r"\b(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)(?=[.:]? ?[NSEW])", re.ASCII)
 _LOOSE_POINTS = (  # compiled on first use, as most files need no repair
-    (rf"(?a){_SEXAGESIMAL} ?([NS])[ ,:/.]*{_SEXAGESIMAL} ?([EW])"),
-    (rf"(?a)(?=([NS])).\s?{_SEXAGESIMAL}[ ,]*([EW]) ?{_SEXAGESIMAL}"),
+    rf"(?a){_SEXAGESIMAL} ?([NS])[ ,:/.]*{_SEXAGESIMAL} ?([EW])",
+    rf"(?a)(?=([NS])).\s?{_SEXAGESIMAL}[ ,]*([EW]) ?{_SEXAGESIMAL}",
 )
 
 
