@@ -12,7 +12,7 @@ import varioport
 from support.builders import edit_memory, memory, point
 from varioport import Dataset
 from varioport._internal.instruments import upload_account
-from varioport._internal.links.simulation import SimulatedLine
+from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
 from varioport.instrument import Action, State
 from varioport.model import Airspace, Circle, Position, Route, RoutePoint, Zone
 
@@ -85,6 +85,8 @@ class Bench:
         put = SimulatedLine.put
 
         def watched(line, data, now):
+            if not hasattr(line, "save"):  # no process is killed here, so one save will do
+                line.save, line.simulator.on_change = line.simulator.on_change, lambda: None
             put(line, data, now)
             self.replies, self.seconds = line._replies, now
             if self.interrupt_at and line._replies >= self.interrupt_at:
@@ -98,6 +100,7 @@ class Bench:
         report_failure = upload_account.report_failure
         monkeypatch.setattr(SimulatedLine, "put", watched)
         monkeypatch.setattr(upload_account, "report_failure", accounting)
+        monkeypatch.setattr(SimulatedPort, "close", lambda port: port.line.save())
         monkeypatch.setattr("os.fsync", lambda _: None)  # no power is cut here
 
     def _prepare(self):

@@ -174,9 +174,10 @@ class CompeoWire:
             )
             if may_be_of_2003(identity):
                 after = self.link.read(_SILENCE)
-                is_framed = line.rfind(XOFF) > line.rfind(XON) and after.startswith(XON)
-                if not is_framed and not after.strip(XON + XOFF):
+                if not (line.rfind(XOFF) > line.rfind(XON) and after.startswith(XON)):
                     self.is_framed = False
+                    if after:  # late answers to earlier tries may follow
+                        self.link.drain(_SILENCE, _PATIENCE)
                     return identity
                 line += after
         self.link.unread(line)
