@@ -19,7 +19,9 @@ def on_the_map(browser, folder, flights):
     """From choosing the files until all are drawn, on a server that has just started."""
     with server(folder) as (address, _), browser.new_context() as context:
         pilot = Pilot(context, address)
+        pilot.go("Airspace")  # its map is always shown, which loads the background
         expect(pilot.page.locator(".town").first).to_be_attached()
+        pilot.go("Home")
         began = time.perf_counter()
         pilot.open(*flights)
         pilot.page.wait_for_function(

@@ -34,7 +34,9 @@ SCREENS = {
 
 def violations(page):
     found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
-    return [(each["id"], each["nodes"][0]["html"][:120]) for each in found]
+    return [
+        (each["id"], each["nodes"][0]["html"], each["nodes"][0]["failureSummary"]) for each in found
+    ]
 
 
 def test_each_screen_fits_and_passes_axe(pilot):

@@ -1,5 +1,6 @@
 """One flight in full, as the barogram and the map draw it."""
 
+import time
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,7 @@ def profile_of(name: str, track: Track, check: FlightCheck) -> MapLayer | None:
             "places": line(np.column_stack([track.lat[fixes], track.lon[fixes]])),
             "timed": is_timed,
             "times": times,
+            "localOffset": _local_offset(int(times[0])),
             "heights": None if track.altitude is None else _heights(track.altitude[fixes]),
             "ground": None if check.ground is None else _heights(check.ground[fixes]),
             "climbs": None if climbs is None else climbs.round(1),
@@ -53,6 +55,11 @@ def profile_of(name: str, track: Track, check: FlightCheck) -> MapLayer | None:
             "bands": [_band(each, fixes) for each in check.bands],
         }
     )
+
+
+def _local_offset(timestamp: int) -> int:
+    """Seconds from UTC to this computer's time, which the browser's need not be."""
+    return time.localtime(max(timestamp, 86_400)).tm_gmtoff  # Windows refuses earlier times
 
 
 def _band(band: AirspaceBand, fixes: Any) -> dict[str, Any]:

@@ -81,6 +81,7 @@ class DeskState:
 
         def work(report: PageReport) -> None:
             report.stops_at_once = False  # the pilot at the desk is served to the end
+            report.answers = {}  # nobody at the desk should have to choose
             folder = folder_named(typed)
             with report.collect() as findings:
                 load = [source.dataset.only(NAVIGATION) for source in sources]

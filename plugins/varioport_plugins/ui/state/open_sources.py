@@ -106,6 +106,7 @@ class OpenSources:
         self.ticks: defaultdict[str, set[object]] = defaultdict(set)  # keys of sources, by job
         self.on_close: list[Callable[[OpenSource], None]] = []
         self._opened_for: dict[object, str] = {}
+        self._batches: dict[object, int] = {}  # files that were opened together share a number
 
     @property
     def flights(self) -> list[OpenFlight]:
@@ -119,10 +120,16 @@ class OpenSources:
         return tuple(each for each in self.holding(*kinds) if each.key in self.ticks[job])
 
     def listed(self, job: str, *kinds: Kind) -> list[OpenSource]:
-        """Those that a job could use or that could not be read, with its own first."""
+        """Those that a job could use or that could not be read: its own, newest first, on top."""
         usable = set(self.holding(*kinds))
         found = [each for each in self.all if each in usable or not each.dataset]
-        return sorted(found, key=lambda each: self._opened_for.get(each.key) != job)
+        return sorted(
+            found,
+            key=lambda each: (
+                self._opened_for.get(each.key) != job,
+                -self._batches.get(each.key, 0),
+            ),
+        )
 
     def claim(self, job: str, kinds: Collection[Kind]) -> None:
         """If sources of these kinds were opened for no job yet, start this job with just those."""
@@ -193,6 +200,7 @@ class OpenSources:
 
     def read_files(self, paths: Sequence[Path], job: str, report: Report) -> None:
         """Each file keeps its own findings, so `report` gets only the failures."""
+        self._batches |= dict.fromkeys(paths, max(self._batches.values(), default=0) + 1)
         for done, path in enumerate(paths):
             report.progress(path.name, done, len(paths))
             self.add(source := _read(path, None, {}), job)

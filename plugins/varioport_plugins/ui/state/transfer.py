@@ -60,7 +60,7 @@ class Transfer:
         self.tolerance: float | None = None
         self.selected = AsyncComputed(self.jobs.local, self.selection, _mapped, _DEBOUNCE)
         self.preview = AsyncComputed(self.jobs.cable, self._planned, self._preview, _DEBOUNCE)
-        self.code = AsyncComputed(self.jobs.local, self.selection, self._code, _DEBOUNCE)
+        self.code = AsyncComputed(self.jobs.local, self._coded, self._code, _DEBOUNCE)
         self._covered: tuple[OpenSource, ...] = ()
         self._last_upload: PageReport | None = None
         self._seen_choices: object = None
@@ -83,7 +83,8 @@ class Transfer:
 
     @property
     def format(self) -> Format | None:
-        return self.formats.get(self.format_name)
+        """The format that is written, if the target is a file or a QR code."""
+        return self.formats.get(QR_FORMAT if self.target == "qr" else self.format_name)
 
     @property
     def unticked_airspace(self) -> Dataset:
@@ -214,11 +215,16 @@ class Transfer:
         selected, plan = request.run(report, dry_run=True)
         return UploadPreview.of(selected, plan, self.unticked_airspace, report.asked)
 
-    def _code(self, selection: TransferSelection, report: PageReport) -> Path:
+    def _coded(self) -> tuple[TransferSelection, dict[str, Any]] | None:
+        options = filled_in(self.options[QR_FORMAT]) | {"image": "png"}
+        return (selection, options) if (selection := self.selection()) else None
+
+    def _code(self, coded: tuple[TransferSelection, dict[str, Any]], report: PageReport) -> Path:
+        selection, options = coded
         dataset = selection.required(report)
         task = dataset.only([Kind.ROUTES]) or dataset
         path = self.jobs.new_folder() / "task.png"
-        varioport.write(task, path, format=QR_FORMAT, report=report)
+        varioport.write(task, path, format=QR_FORMAT, options=options, report=report)
         return path
 
     def upload(self) -> None:

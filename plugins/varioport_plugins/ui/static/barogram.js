@@ -71,9 +71,17 @@ export class Barogram {
     return this.selected.flatMap(({ first, last }) => this.flight.places.slice(first, last + 1));
   }
 
-  clock(seconds, more) {
-    const parts = { hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZone: this.utc ? "UTC" : undefined };
-    return new Date(seconds * 1000).toLocaleTimeString(this.language, { ...parts, ...more });
+  get offset() {
+    return this.utc ? 0 : this.flight.localOffset;
+  }
+
+  clock(seconds) {
+    return new Date((seconds + this.offset) * 1000).toISOString().slice(11, 19);
+  }
+
+  get zone() {
+    const [hours, minutes] = [Math.floor(Math.abs(this.offset) / 3600), (Math.abs(this.offset) / 60) % 60];
+    return this.offset ? `UTC${this.offset > 0 ? "+" : "-"}${hours}${minutes ? `:${minutes}` : ""}` : "UTC";
   }
 
   heightText(metres) {
@@ -106,7 +114,7 @@ export class Barogram {
     this.index = index;
     this.cursor.setLatLng(places[index]).addTo(this.map).bringToFront();
     this.readout.textContent = [
-      timed && this.clock(times[index], { second: "2-digit", timeZoneName: "short" }),
+      timed && `${this.clock(times[index])} ${this.zone}`,
       heights[index] !== null && this.heightText(heights[index]),
       heights[index] !== null && Number.isFinite(ground?.[index]) && `${this.heightText(heights[index] - ground[index])} ${this.words.ground}`,
       climbs && `${climbs[index].toLocaleString(this.language, { minimumFractionDigits: 1, signDisplay: "exceptZero" })} m/s`,
@@ -136,7 +144,7 @@ export class Barogram {
       write(this.heightText(level * this.unit), "right", MARGIN.left - 6, y + 4);
     }
     for (const time of timed ? ticks(...this.along, TIME_STEPS, width / 70) : []) {
-      write(this.clock(time, {}), "center", this.x(time), height - 5);
+      write(this.clock(time).slice(0, 5), "center", this.x(time), height - 5);
     }
     for (const band of bands) { // a limit that is not known leaves the band open
       const edge = (limit, open) => band.at.map((index, place) => at(index, limit?.[place] ?? open));

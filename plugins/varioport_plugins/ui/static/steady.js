@@ -26,7 +26,7 @@ new MutationObserver(() => {
   shown = outcome;
   const [gist, verdict] = [".gist", ".status .verdict:not(.outdated *)"].map((each) => document.querySelector(each));
   const parts = [".heading", ".steps li, .finding:not(.good, .plain) .grow > :first-child"].map((each) => verdict?.querySelector(each)?.textContent);
-  const words = parts.filter(Boolean).join(" · ");
+  const words = parts.filter((each) => each && each !== document.querySelector(".why")?.textContent).join(" · ");
   if (gist && gist.textContent !== words) gist.textContent = words;
   if (gist && words) Object.assign(gist, { ariaLabel: words, className: `bare gist ${verdict.classList[1]}` });
 }).observe(document.body, { childList: true, subtree: true });

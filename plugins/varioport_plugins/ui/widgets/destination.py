@@ -110,7 +110,7 @@ def _to_files(transfer: Transfer) -> None:
 def _has_options(transfer: Transfer) -> bool:
     if transfer.target == "instrument":
         return bool(transfer.connection.instrument)
-    format = transfer.format if transfer.target in ("file", "folder") else None
+    format = transfer.format if transfer.target != "desk" else None
     return bool(format and format.write_options)
 
 
@@ -120,7 +120,10 @@ def _options(transfer: Transfer) -> None:
         if instrument and Kind.AIRSPACES in transfer.kinds:
             fitting_fields(transfer)
         if endpoint := instrument.device if instrument else transfer.format:
-            option_fields(endpoint.write_options, transfer.options[endpoint.name])
+            # On the page, a QR code is always a picture.
+            fixed = {"image"} if transfer.target == "qr" else set()
+            offered = [each for each in endpoint.write_options if each.name not in fixed]
+            option_fields(offered, transfer.options[endpoint.name])
         main_button(Message("Close"), None, opened.close)
 
 

@@ -122,7 +122,7 @@ def _state(connection: ConnectionMonitor) -> None:
         ui.icon("usb")
         titled(Message("Choose an instrument"), Message("On a cable, or a USB drive"))
     if connection.place:
-        hint(Message("Change")).classes("change")
+        hint(Message("Change…")).classes("change")
 
 
 def _medium_options(connection: ConnectionMonitor) -> list[Option]:
