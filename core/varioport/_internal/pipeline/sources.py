@@ -185,7 +185,7 @@ def select(
     dataset: Dataset, selection: Selection, report: Report, *, one_of_many: str | None = None
 ) -> Dataset:
     """Apply the filters. `one_of_many` names the source if it is one of a batch."""
-    if dataset.airspaces or dataset.tracks or selection.filters or selection.terrain is not None:
+    if dataset.airspaces or selection.filters or selection.terrain is not None:
         dataset = with_terrain(dataset, selection.terrain)  # other jobs need not look for tiles
     uses = Counter(airspace.name for airspace in dataset.airspaces)
     shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}

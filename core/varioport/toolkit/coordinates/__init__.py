@@ -4,10 +4,23 @@ Rounding happens once, in whole units, so 59.9999 minutes always carry into the 
 """
 
 import re
+from typing import TYPE_CHECKING, Any
 
 from varioport.findings import Message
 from varioport.model import Position
-from varioport.toolkit.coordinates._grammar import parse_angle, parse_position
+
+if TYPE_CHECKING:
+    from varioport.toolkit.coordinates._grammar import parse_angle, parse_position
+else:
+
+    def __getattr__(name: str) -> Any:
+        """Most jobs read no typed position, and need not wait for its patterns to compile."""
+        if name not in ("parse_angle", "parse_position"):
+            raise AttributeError(name)
+        from varioport.toolkit.coordinates import _grammar
+
+        return getattr(_grammar, name)
+
 
 __all__ = [
     "pack",
