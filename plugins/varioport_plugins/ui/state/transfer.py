@@ -20,8 +20,12 @@ from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor, Det
 from varioport_plugins.ui.state.open_sources import OpenSource, OpenSources
 from varioport_plugins.ui.state.preferences import Preferences
 from varioport_plugins.ui.state.preview import MappedDataset, UploadPreview
-from varioport_plugins.ui.state.saving import FileSaver, filled_in, folder_named, writers
-from varioport_plugins.ui.state.transfer_request import TransferSelection, UploadRequest
+from varioport_plugins.ui.state.saving import FileSaver, filled_in, writers
+from varioport_plugins.ui.state.transfer_request import (
+    SaveRequest,
+    TransferSelection,
+    UploadRequest,
+)
 
 QR_FORMAT = "xctsk-qr"
 _DEBOUNCE = 0.35
@@ -250,23 +254,15 @@ class Transfer:
     def save(self) -> PageReport | None:
         if not (selection := self.selection()) or not self.format:
             return None
-        saver = FileSaver(self.format, filled_in(self.options[self.format_name]))
-        folder = self.preferences.folder if self.target == "folder" else None
-        separately, force = self.separately, self.force
-
-        def work(report: PageReport) -> None:
-            if folder is None and not separately:
-                stem = selection.sources[0].stem if len(selection.sources) == 1 else "merged"
-                saver.as_one(stem, selection.required(report), self.jobs.new_folder(), report)
-                return
-            parts = [(each.stem, selection.read(report, [each])) for each in selection.sources]
-            parts = [part for part in parts if part[1]]
-            if folder is None:
-                saver.as_download(parts, "converted", self.jobs.new_folder(), report)
-            else:
-                saver.into_folder(parts, folder_named(folder), force, report)
-
+        request = SaveRequest(
+            selection,
+            FileSaver(self.format, filled_in(self.options[self.format.name])),
+            self.preferences.folder if self.target == "folder" else None,
+            self.separately,
+            self.force,
+        )
         self.poll()
+        work = partial(request.run, self.jobs.new_folder())
         return self.jobs.start(self.jobs.local, Message("Saving"), work)
 
     def hand_to_desk(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import varioport
@@ -14,8 +15,10 @@ from varioport_plugins.ui.jobs.report import PageReport
 from varioport_plugins.ui.serializers.airspace_groups import AirspaceGroup, group_of
 from varioport_plugins.ui.serializers.layers import limits
 from varioport_plugins.ui.state.open_sources import OpenSource
+from varioport_plugins.ui.state.saving import FileSaver, folder_named
 
 _PLACE_FILTERS = ("near", "radius", "bbox")
+_NOTHING_LEFT = Message("nothing is left by these choices")
 _PASSED_OVER = FindingType(
     "page-airspace-not-chosen",
     Impact.CHOSEN,
@@ -59,7 +62,7 @@ class TransferSelection:
         """As `read`, but an empty selection is an error."""
         if dataset := self.read(report):
             return dataset
-        raise VarioportError(Message("nothing is left by these choices"))
+        raise VarioportError(_NOTHING_LEFT)
 
     @property
     def _unticks_restricting(self) -> bool:
@@ -124,3 +127,28 @@ class UploadRequest:
         )
         assert result.plan
         return dataset, result.plan
+
+
+@dataclass(frozen=True)
+class SaveRequest:
+    """Without a `folder`, the result is a download: one file, or with `separately` one for each."""
+
+    selection: TransferSelection
+    saver: FileSaver
+    folder: str | None
+    separately: bool
+    force: bool
+
+    def run(self, scratch: Path, report: PageReport) -> None:
+        selection, sources = self.selection, self.selection.sources
+        if self.folder is None and not self.separately:
+            stem = sources[0].stem if len(sources) == 1 else "merged"
+            self.saver.as_one(stem, selection.required(report), scratch, report)
+            return
+        parts = [(each.stem, part) for each in sources if (part := selection.read(report, [each]))]
+        if not parts:
+            raise VarioportError(_NOTHING_LEFT)
+        if self.folder is None:
+            self.saver.as_download(parts, "converted", scratch, report)
+        else:
+            self.saver.into_folder(parts, folder_named(self.folder), self.force, report)

@@ -5,6 +5,7 @@ from functools import partial
 
 from varioport import Dataset, FlightOutcome, Infringement
 from varioport.findings import Height, Length, Message, Outcome, Verdict
+from varioport.toolkit.flight import Thermal
 from varioport_plugins.ui.serializers.layers import layer_of, limits
 from varioport_plugins.ui.state.flights import FlightDetails
 from varioport_plugins.ui.state.open_sources import OpenFlight
@@ -113,9 +114,21 @@ def flight_figures(flight: OpenFlight) -> None:
         Message("Highest point"): None if known.highest is None else Height(known.highest),
         Message("Best climb"): known.best_climb
         and Message("{speed:.1f} m/s", speed=known.best_climb),
-        Message("Thermals"): len(known.thermals),
+        Message("Thermals"): _thermals(known.thermals),
         Message("Signature"): Message("present, but not verified")
         if is_signed
         else Message("none"),
     }
     figures({name: value for name, value in facts.items() if value})
+
+
+def _thermals(thermals: Sequence[Thermal]) -> Message | None:
+    if not thermals:
+        return None
+    gain, seconds = sum(each.gain for each in thermals), sum(each.seconds for each in thermals)
+    return Message(
+        "{number}, gaining {gain} at {speed:.1f} m/s",
+        number=len(thermals),
+        gain=Height(gain),
+        speed=gain / seconds,
+    )
