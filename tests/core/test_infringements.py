@@ -438,3 +438,28 @@ def test_only_faults_in_airspace_near_a_flight_are_shown(run, load):
     words = "infringements", "flights", "--airspace", "b.openair"
     shown, everything = run(*words, code=1).stderr, run(*words, "--verbose", code=1).stderr
     assert (shown.count("somewhere"), everything.count("somewhere")) == (1, 2)
+
+
+@pytest.mark.parametrize("filters", [{"near": "47.3,11", "radius": "5km"}, {"below": "500m"}])
+def test_a_flight_through_unselected_airspace_is_not_clear(filters):
+    other = replace(zone(), name="Other", boundary=Circle(Position(47.3, 11), 1000))
+    result = check(track(ACROSS), [zone("800m", "9000m"), other], filters=filters)
+    assert (result.outcome, codes(result)) == ("unchecked", ["flight-leaves-selection"])
+
+
+def test_an_airspace_that_could_not_be_read_may_be_anywhere():
+    block = "AC D\nAN {}\nAL {}\nAH FL195\nV X={} N 011:00:00 E\nDC 2\n"
+    Path("good.txt").write_text(block.format("High", "FL180", "47:00:00"))
+    Path("bad.txt").write_text(
+        Path("good.txt").read_text() + block.format("Low", "GND", "47:OO:00")
+    )
+    assert check(track(ACROSS), "good.txt").outcome == "clear"
+    result = check(track(ACROSS), "bad.txt")
+    assert (result.outcome, codes(result)) == ("unchecked", ["airspace-unread-near-flight"])
+
+
+@pytest.mark.parametrize(("east", "outcome"), [(-4000, "unchecked"), (-2010, "clear")])
+def test_an_hour_without_a_position_beside_airspace_is_not_clear(east, outcome):
+    flight = track(np.array([-2000, -2001, -2002, east, east - 1, east - 2], float))
+    late = flight.time + np.repeat([0, 3600], 3).astype("timedelta64[s]")
+    assert check(replace(flight, time=late), zone()).outcome == outcome

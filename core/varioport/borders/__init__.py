@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = ["country_codes", "country_name", "covered_part", "sources_end", "uncovered_land"]
 
+_USUAL_REACH = 30_000.0  # metres around a place that has no radius
 _LEAST_REACH = 3000.0  # metres; the coasts are so coarse that a launch can seem to be at sea
 
 
@@ -37,7 +38,9 @@ def sources_end(dataset: Dataset, coverage: Coverage | None = None) -> Finding |
     from varioport.borders._area import CoveredArea
 
     radius = max(coverage.radius if coverage else 0, (focus and focus.radius) or 0)
-    gaps = CoveredArea(dataset).gaps_near(course, radius or _LEAST_REACH)
+    gaps = CoveredArea(dataset).gaps_near(course, radius or _USUAL_REACH)
+    if not radius:  # the edge of a regional file is no surprise, unless the place lies beyond it
+        gaps = [gap for gap in gaps if not gap.is_partial or gap.distance <= _LEAST_REACH]
     return finding_for(gaps) if gaps else None
 
 

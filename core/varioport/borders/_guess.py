@@ -1,5 +1,6 @@
 """Guesses from where a file's airspaces lie which countries, or which region, it was made for."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -35,6 +36,7 @@ _THIN_NATIONAL = 100  # airspaces
 _THIN_GAP, _THIN_MARGIN = 0.15, 0.02  # as shares of the width of all that such a file spans
 _COASTAL, _LARGEST_ARCHIPELAGO = 0.3, 12.0  # degrees, and square degrees of its bounding box
 _SAMPLED_CORNERS = 12
+_REGION_NAME = re.compile(r"[FU]IR\b|.*\b[FU]IR$")
 
 
 class Span(NamedTuple):
@@ -48,7 +50,8 @@ def spans_of(airspaces: Sequence[Airspace]) -> list[Span]:
     """What one file covers."""
     effects = np.array([effect_of(each) for each in airspaces], int)
     # An information region is far larger than the area that a file is about.
-    relevant = np.flatnonzero(effects < Effect.INFORMATION)
+    is_region = np.array([bool(_REGION_NAME.match(each.name)) for each in airspaces], bool)
+    relevant = np.flatnonzero((effects < Effect.INFORMATION) & ~is_region)
     if not len(relevant):
         return []
     zones = [airspaces[index] for index in relevant.tolist()]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from varioport._internal.files.default_terrain import TerrainSource, with_terrain
 from varioport._internal.infringements import findings
+from varioport._internal.infringements.blind_spots import BlindSpots
 from varioport._internal.infringements.checker import Checker
 from varioport._internal.infringements.inputs import (
     FlightInput,
@@ -58,9 +59,11 @@ def infringements(
     filters = {key: value for key, value in (filters or {}).items() if value is not None}
     with reporting(report) as report:
         with report.collect() as on_reading:
-            dataset = with_terrain(read_airspace(airspace, filters, report), terrain)
+            dataset, unselected = read_airspace(airspace, filters, report)
+        dataset = with_terrain(dataset, terrain)
+        blind_spots = BlindSpots(unselected, _of_these_files(report, dataset))
         tiles = dataset.terrain or Terrain()
-        checker = Checker(dataset, qnh, tiles, barogram=barogram)
+        checker = Checker(dataset, qnh, tiles, blind_spots, barogram=barogram)
         reader = FlightReader(flights, source_format, source_options, filters, report)
         checks: list[FlightCheck] = []
         shared: dict[Finding, None] = {}
@@ -69,7 +72,7 @@ def infringements(
             check = replace(found or _unchecked(flight), file=flight.file)
             _report(check, shared, report)
             if (track := flight.track) is not None:
-                near |= {id(each): each for each in checker.near(track)}
+                near |= {id(each): each for each in checker.index.near(track)}
                 if pictures:
                     report.add(pictures.save(track, dataset, one_of_many=reader.expected > 1))
             checks.append(_anonymous(check, found) if filters.get("anonymous") else check)
@@ -81,6 +84,12 @@ def infringements(
         if checker.restricting:
             report.add(_basis(dataset, checker.restricting))
         return checks
+
+
+def _of_these_files(report: Report, dataset: Dataset) -> list[Finding]:
+    """The findings of the airspace files, also if the caller has read them with this report."""
+    names = {origin.name for origin in dataset.origins}
+    return [finding for finding in report.entries if finding.source in names]
 
 
 def _report(check: FlightCheck, shared: dict[Finding, None], report: Report) -> None:

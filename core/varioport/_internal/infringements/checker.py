@@ -6,12 +6,13 @@ from math import hypot
 import numpy as np
 
 from varioport._internal.infringements import findings
+from varioport._internal.infringements.airspace_index import AirspaceIndex
 from varioport._internal.infringements.altitudes import Altitudes
 from varioport._internal.infringements.barogram import Barogram
-from varioport._internal.infringements.ecef import Array, lengths, to_ecef
-from varioport._internal.infringements.entries import Encounter, may_be_active
+from varioport._internal.infringements.blind_spots import BlindSpots, about_old_times
+from varioport._internal.infringements.ecef import Array
+from varioport._internal.infringements.entries import may_be_active
 from varioport._internal.infringements.flight_path import FlightPath
-from varioport._internal.infringements.footprint import Footprint, spheres_around
 from varioport._internal.infringements.results import (
     Approach,
     FlightCheck,
@@ -22,13 +23,11 @@ from varioport._internal.infringements.vertical_limits import VerticalLimits, si
 from varioport.borders._area import CoveredArea
 from varioport.borders._findings import finding_for, note_for
 from varioport.findings import Finding
-from varioport.model import Airspace, Dataset, Track
+from varioport.model import Dataset, Track
 from varioport.terrain import Terrain
 from varioport.toolkit.classes import Effect, effect_of
 
-_SLACK = 100.0  # metres, for what the bounding spheres make of the Earth's flattening
 _BORDER_ZONE = 10_000.0  # metres from an uncovered country, within which a flight gets a note
-_NEAR, _SAMPLED_FIXES = 20_000.0, 500
 
 
 class Checker:
@@ -38,7 +37,13 @@ class Checker:
     """
 
     def __init__(
-        self, dataset: Dataset, qnh: float | None, terrain: Terrain, *, barogram: bool
+        self,
+        dataset: Dataset,
+        qnh: float | None,
+        terrain: Terrain,
+        blind_spots: BlindSpots,
+        *,
+        barogram: bool,
     ) -> None:
         self._qnh, self._terrain, self._with_barogram = qnh, terrain, barogram
         effects = [(each, effect_of(each)) for each in dataset.airspaces]
@@ -46,17 +51,14 @@ class Checker:
         self._airspaces = [each for each, _ in kept]
         self._restricts = [effect <= Effect.RESTRICTING for _, effect in kept]
         self.restricting = sum(self._restricts)
-        self._centres, self._radii = np.empty((3, 0)), np.empty(0)
-        if self._airspaces:
-            self._centres, self._radii = spheres_around([each.boundary for each in self._airspaces])
-        self._footprints: dict[int, Footprint] = {}
+        self.index, self._blind_spots = AirspaceIndex(self._airspaces), blind_spots
         self._covered = CoveredArea(dataset)
 
     def check(self, track: Track) -> FlightCheck:
         """The result for one flight, which must have a fix with a position."""
         path = FlightPath(track)
         altitudes = Altitudes(path, self._qnh, self._terrain)
-        distances = self._distances(path)
+        distances = self.index.distances(path)
         entries: list[Infringement] = []
         unjudged, bands, barogram = [], [], Barogram(path, altitudes, self._terrain)
         for index in np.flatnonzero(distances <= 0).tolist():
@@ -64,7 +66,7 @@ class Checker:
             is_drawn = self._with_barogram and self._restricts[index]
             if not is_drawn and VerticalLimits(airspace, altitudes).clearance:
                 continue
-            encounter = self._encounter(index, path, altitudes)
+            encounter = self.index.encounter(index, path, altitudes)
             if self._restricts[index]:
                 entries += encounter.entries()
             elif encounter.is_entered():
@@ -79,6 +81,10 @@ class Checker:
         is_covered, told = self._coverage(path)
         if is_covered and not (entries or closest):
             told.append(findings.NOTHING_NEAR())
+        if is_covered and not found:
+            unseen = list(self._blind_spots.find(path, altitudes, closest and _gap(closest)))
+            is_covered, told = not unseen, told + unseen
+        told += about_old_times(inactive)
         told += findings.about_altitudes(altitudes)
         told += findings.about_datum(track, self._qnh, (closest,) if closest else found)
         told += self._about_terrain(track, found, ground)
@@ -94,15 +100,6 @@ class Checker:
             bands=tuple(bands),
         )
 
-    def near(self, track: Track) -> list[Airspace]:
-        """The airspaces that may lie near a flight, by a quick and generous test."""
-        located = track.located()
-        step = len(located) // _SAMPLED_FIXES + 1
-        points = to_ecef(located.lat[::step], located.lon[::step])
-        reach = lengths(points - points[:, :1]).max() + _NEAR
-        is_near = lengths(self._centres - points[:, :1]) - self._radii <= reach
-        return [self._airspaces[index] for index in np.flatnonzero(is_near)]
-
     def _coverage(self, path: FlightPath) -> tuple[bool, list[Finding]]:
         """Whether the airspace covers the whole flight, and what there is to tell of that."""
         if not self.restricting:
@@ -112,21 +109,6 @@ class Checker:
             return False, [finding_for(gaps)]
         beside = self._covered.countries_beside(lat, lon, _BORDER_ZONE)
         return True, [note_for(beside)] if beside else []
-
-    def _encounter(self, index: int, path: FlightPath, altitudes: Altitudes) -> Encounter:
-        airspace = self._airspaces[index]
-        if index not in self._footprints:
-            self._footprints[index] = Footprint(airspace.boundary, self._centres[:, index])
-        return Encounter(airspace, self._footprints[index], path, altitudes)
-
-    def _distances(self, path: FlightPath) -> Array:
-        """A lower bound on the flight's horizontal distance from each airspace."""
-        centres, radii = path.chunks
-        middle = centres[:, [len(radii) // 2]]
-        gaps = lengths(self._centres - middle) - (lengths(centres - middle) + radii).max()
-        near = gaps <= self._radii + _SLACK  # these are worth a look at each chunk
-        gaps[near] = (lengths(self._centres[:, near, None] - centres[:, None]) - radii).min(axis=1)
-        return np.asarray(gaps - self._radii - _SLACK)
 
     def _closest(
         self,
@@ -147,7 +129,7 @@ class Checker:
             limits = VerticalLimits(airspace, altitudes)
             if hypot(max(distances[index], 0), limits.clearance) >= least:
                 continue
-            encounter = self._encounter(index, path, altitudes)
+            encounter = self.index.encounter(index, path, altitudes)
             found = encounter.approach(limits, places)
             if self._terrain and limits.needs_terrain and _gap(found) < least:
                 limits = VerticalLimits(airspace, altitudes, [(0, len(path) - 1)])

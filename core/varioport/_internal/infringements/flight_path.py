@@ -41,9 +41,10 @@ class FlightPath:
         if track.time is not None:
             self.seconds = (track.time[rows] - np.datetime64(0, "s")) / np.timedelta64(1, "s")
         self.valid = np.ones(len(rows), bool) if track.valid is None else track.valid[rows]
+        self.gaps = self._gaps()
         self.doubts = {
             Message("the fixes are marked invalid"): ~(self.valid[:-1] & self.valid[1:]),
-            Message("the recording has a gap"): self._gaps(),
+            Message("the recording has a gap"): self.gaps,
             Message("the position leaps"): self._leaps,
         }
 

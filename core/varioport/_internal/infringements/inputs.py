@@ -13,10 +13,11 @@ from varioport._internal.pipeline.sources import OneSource, Sources, listed
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, UsageError, VarioportError
 from varioport.findings import Finding, Message
-from varioport.model import Dataset, Track
+from varioport.model import Airspace, Dataset, Track
 
 # All other filters choose airspace, so that a filter by name drops no flight.
 _FLIGHT_FILTERS = ("airborne", "since", "until", "every", "anonymous")
+_REGION_FILTERS = ("near", "radius", "bbox", "below")
 
 
 class FlightInput(NamedTuple):
@@ -28,8 +29,13 @@ class FlightInput(NamedTuple):
     obstacle: Finding | None = None
 
 
-def read_airspace(sources: Sources, filters: Mapping[str, object], report: Report) -> Dataset:
-    """Merge the sources, and apply the filters that are not for flights."""
+def read_airspace(
+    sources: Sources, filters: Mapping[str, object], report: Report
+) -> tuple[Dataset, list[Airspace]]:
+    """Merge the sources, and apply the filters that are not for flights.
+
+    Also returns the airspace that was left out only for its place or its height.
+    """
     whole = Dataset()
     for source in listed(sources):
         if isinstance(source, Dataset):
@@ -39,7 +45,13 @@ def read_airspace(sources: Sources, filters: Mapping[str, object], report: Repor
         else:
             raise FormatError(findings.NO_AIRSPACE(file=Path(_name_of(source))))
     chosen = {key: value for key, value in filters.items() if key not in _FLIGHT_FILTERS}
-    return read(whole, filters=chosen, report=report) if chosen else whole
+    selected = read(whole, filters=chosen, report=report) if chosen else whole
+    others = {key: value for key, value in chosen.items() if key not in _REGION_FILTERS}
+    if others == chosen:
+        return selected, []
+    kept = {id(each.boundary) for each in selected.airspaces}
+    anywhere = read(whole, filters=others, report=Report()).airspaces
+    return selected, [each for each in anywhere if id(each.boundary) not in kept]
 
 
 class FlightReader:

@@ -151,7 +151,7 @@ def to_file(
     name: str, format: Format, delivery: Delivery, report: Report, dataset: Dataset
 ) -> Result:
     assert format.write
-    dataset = adapt(with_terrain(dataset) if format.preview else dataset, format, report)
+    dataset = _adapt(with_terrain(dataset) if format.preview else dataset, format, report)
     _report_uncovered_land(dataset, None, report)
     with report.collect() as findings:
         writing.store(
@@ -171,8 +171,14 @@ def to_file(
     return Result(name, counts, files=(name,))
 
 
+def _adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
+    if not dataset:  # the reason may be that the place lies in another country
+        _report_uncovered_land(dataset, None, report)
+    return adapt(dataset, sink, report)
+
+
 def _report_uncovered_land(dataset: Dataset, coverage: Coverage | None, report: Report) -> None:
-    if dataset.airspaces and dataset.focus:
+    if dataset.focus and (dataset.airspaces or not dataset):
         from varioport.borders import sources_end  # the borders are loaded only for such jobs
 
         if finding := sources_end(dataset, coverage):
@@ -197,7 +203,7 @@ def plan_upload(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
 
 def _adapted(session: Session, delivery: Delivery, dataset: Dataset) -> Dataset:
     _check_options(session.device, delivery)
-    return adapt(dataset, session.device, session.report)
+    return _adapt(dataset, session.device, session.report)
 
 
 def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:

@@ -112,7 +112,7 @@ def _shorten(layouts: Sequence[_Layout], budget: int) -> None:
     def is_too_long() -> bool:
         return sum(len(f"warning: {each}\n") for each in layouts) > budget
 
-    if is_too_long():
+    if is_too_long() and len({each.source for each in layouts} - {None}) == 1:
         named = set()
         for layout in sorted(layouts, key=lambda each: each.group.impact is not Impact.NOTE):
             layout.names_its_source = layout.source not in named

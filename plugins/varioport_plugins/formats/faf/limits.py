@@ -63,6 +63,8 @@ class MetricLimits:
             exact = moved.ceiling.metres + offsets.get(moved.ceiling.reference, (0, 0))[1]
             high = min(max(math.ceil(round(exact, 6)), 0), UNLIMITED)
             self._report_move(airspace, airspace.ceiling, high, is_floor=False)
+        if low >= high and moved.floor.reference is Reference.GROUND and ground:
+            low = max(high - math.ceil(ground.allowance), 0)  # the ground squeezes it to nothing
         return low, high
 
     def _report_move(self, item: Airspace, limit: Limit, metres: int, *, is_floor: bool) -> None:
