@@ -64,6 +64,8 @@ def test_a_folder_goes_to_a_folder_and_a_task_to_a_phone(pilot, tmp_path):
     pilot.press("Save")
     pilot.is_told("2 files", "good")
     assert len(gpxpy.parse(Path("out/waypoints.gpx").read_text()).waypoints) == 6
+    for path in Path("out").iterdir():
+        path.write_text("something else")
     pilot.press("Save")
     pilot.is_told("Not finished", "bad")
     pilot.press("“Replace files of the same name”")
@@ -71,7 +73,7 @@ def test_a_folder_goes_to_a_folder_and_a_task_to_a_phone(pilot, tmp_path):
 
     pilot.press("QR code")
     pilot.press("Show on the whole screen")
-    code = fetched_picture(pilot, ".whole-screen .qr img")
+    code = Image.open(BytesIO(pilot.page.locator(".whole-screen .qr").screenshot()))
     assert zxingcpp.read_barcode(code).text.startswith("XCTSK")
 
 

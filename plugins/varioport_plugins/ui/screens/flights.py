@@ -57,7 +57,7 @@ def draw(work: Workspace) -> None:
             button(Message("Options of the check"), "rule", partial(_check_options, flights))
     offer_dialog(partial(_check_options, flights), "qnh", "covers")
     live(lambda: bool(connection.place))(partial(_action, work))
-    with results(work.jobs, connections=[connection], always=partial(_verdict, flights)):
+    with results(work.jobs, connections=lambda: [connection], always=partial(_verdict, flights)):
         when_computed(flights.details, "", bare=True)(partial(_details, work))
 
 

@@ -55,7 +55,7 @@ def draw(work: Workspace) -> None:
         with card(Message("State")):  # last, so that its arrival moves no control
             when_computed(connection.status, Message("Reading its state"))(partial(_state, work))
     live(lambda: maintenance.tab)(partial(_action, work))
-    with results(work.jobs, partial(_outlook, work), connections=[connection]):
+    with results(work.jobs, partial(_outlook, work), connections=lambda: [connection]):
         live(lambda: (bool(connection.instrument), maintenance.tab))(partial(_tab, work))
 
 

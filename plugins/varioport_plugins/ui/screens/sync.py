@@ -59,7 +59,7 @@ def draw(work: Workspace) -> None:
         missing=lambda: sync.missing,
         is_busy=lambda: work.jobs.cable.jobs,
     )
-    with results(work.jobs, partial(_outlook, sync), connections=list(sync.connections.values())):
+    with results(work.jobs, partial(_outlook, sync), connections=sync.connections_in_use):
 
         @when_computed(sync.comparison, "", bare=True)
         def _(comparison: SyncComparison | None) -> None:

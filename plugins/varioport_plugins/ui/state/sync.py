@@ -89,6 +89,10 @@ class SyncState:
             return ""
         return Message("Choose which side to keep.") if rows else Message("There is nothing to do.")
 
+    def connections_in_use(self) -> list[ConnectionMonitor]:
+        sides = "a" if self.one_cable else "ab"
+        return [self.connections[side] for side in sides if side not in self.files]
+
     def _compared(self) -> tuple[SyncRequest, int] | None:
         return (request, self._jobs.revision) if (request := self.request) else None
 

@@ -11,6 +11,7 @@ import varioport
 from varioport import Kind
 from varioport.findings import Message, Outcome
 from varioport_plugins.ui.labels import FITS, contents_of, control
+from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor
 from varioport_plugins.ui.state.preview import MappedDataset, UploadPreview
 from varioport_plugins.ui.state.saving import format_titles
 from varioport_plugins.ui.state.transfer import QR_FORMAT, Transfer
@@ -177,6 +178,9 @@ def transfer_results(transfer: Transfer) -> Iterator[None]:
     def stage() -> str:
         return "plan" if transfer.can_upload else "qr" if transfer.target == "qr" else "selection"
 
+    def connections() -> list[ConnectionMonitor]:
+        return [transfer.connection] if transfer.target == "instrument" else []
+
     def outlook() -> None:
         @live(lambda: (stage(), transfer.selection() is None and transfer.missing))
         def _() -> None:
@@ -193,7 +197,7 @@ def transfer_results(transfer: Transfer) -> Iterator[None]:
                 headlines = _HEADLINES | {Outcome.DONE: Message("Your selection")}
                 forecast(transfer.selected, headlines, Message("Selecting"), _selected)
 
-    with results(jobs, outlook, connections=[transfer.connection]):
+    with results(jobs, outlook, connections=connections):
 
         @live(stage)
         def _() -> None:

@@ -71,13 +71,18 @@ def plan_details(transfer: Transfer, preview: UploadPreview) -> None:
     """Each item as the instrument will show it. An airspace can be unticked here."""
     # Airspace that was made on the way, as from a task, has no item that could be unticked.
     opened = {id(each) for source in transfer.sources for each in source.dataset.airspaces}
+    # A driver need not say what a change stands for. Its name then finds it on the map.
+    held: dict[str, list[Item]] = {}
+    for kind in preview.held.dataset.kinds:
+        for item in preview.held.dataset.items(kind):
+            held.setdefault(item.name, []).append(item)
 
     def draw(row: Change | Airspace) -> None:
         items = row.sources if isinstance(row, Change) else [row]
         with box("entry selects"):
             if (ids := set(map(id, items))) and ids <= opened:
                 tick(row.name, transfer.unticked, ids, if_absent=True)
-            with _selector(items):
+            with _selector(items or held.get(row.name, ())):
                 _change(row) if isinstance(row, Change) else titled(row.name, limits(row))
             tag(*ACTION_TAGS[row.action] if isinstance(row, Change) else _UNTICKED)
 

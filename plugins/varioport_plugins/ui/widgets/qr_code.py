@@ -1,5 +1,6 @@
 """A task's QR code: small, on the whole screen, and to print or save."""
 
+import base64
 from functools import partial
 from pathlib import Path
 
@@ -13,15 +14,12 @@ from varioport_plugins.ui.widgets.primitives import box, button, dialog
 
 
 def qr_image(path: Path) -> None:
-    image = (
-        ui.image(path)
-        .classes("qr")
-        .props("no-transition no-spinner fit=contain loading=eager ratio=1")
-    )
-    image.props["alt"] = tr(Message("QR code of the task"))
+    source = f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"
+    box("qr", "img").props.update({"src": source, "alt": tr(Message("QR code of the task"))})
 
 
 def show_on_whole_screen(transfer: Transfer) -> None:
+    """A dialog with the code as large as the window allows."""
     if not (path := transfer.code.value):
         return
     routes = [route for source in transfer.sources for route in source.dataset.routes]

@@ -34,7 +34,7 @@ def results(
     jobs: JobRunner,
     outlook: Callable[[], None] | None = None,
     *,
-    connections: Sequence[ConnectionMonitor] = (),
+    connections: Callable[[], Sequence[ConnectionMonitor]] = tuple,
     always: Callable[[], None] | None = None,
 ) -> Iterator[None]:
     """What is drawn inside becomes the details.
@@ -45,7 +45,7 @@ def results(
     """
 
     def failures() -> list[JobResult]:
-        return [each.failure for each in connections if each.failure]
+        return [each.failure for each in connections() if each.failure]
 
     with box("results", "section") as column:
         named(column, Message("Results"))
