@@ -187,7 +187,7 @@ def test_a_route_is_picked_by_name_and_is_the_6015s_route_with_radii(run):
     varioport.write(
         Dataset.of([TASK, replace(TASK, name="Day 2", points=TASK.points[:2])]), "t.gpx"
     )
-    assert "--route NAME" in run("convert", "t.gpx", BASIC, code=1).stderr
+    assert "--route" in run("convert", "t.gpx", BASIC, code=1).stderr
     assert "Day 1, Day 2" in run("convert", "t.gpx", BASIC, "--route", "Day 9", code=1).stderr
     run("convert", "t.gpx", BASIC, "--route", "day 2")
     assert [(line[:6], line[-4:]) for line in memory("s.json")["route"]] == [

@@ -7,12 +7,19 @@ from varioport._internal.instruments.backup import Backup
 from varioport._internal.instruments.session import Session
 from varioport._internal.plugins.options import resolve
 from varioport.errors import UsageError
-from varioport.findings import FindingType, Impact
+from varioport.findings import FindingType, Impact, Level
 from varioport.instrument import Action, Plan, Request, Uploader, Value
 from varioport.model import Kind
 
 _OTHER_DEVICE = FindingType(
     "backup-of-other-device", Impact.FAILURE, "{path} is the backup of a {saved}, not of a {device}"
+)
+_MOVED_BACK = FindingType(
+    "waypoint-moved-back",
+    Impact.NOTE,
+    "a stored waypoint is moved to its place in the backup",
+    "{name}: by {distance}",
+    level=Level.WARNING,
 )
 _SETTINGS_PLANNED = FindingType("settings-planned", Impact.DONE, "Settings to change: {changes}")
 _SETTINGS_MATCH = FindingType("settings-unchanged", Impact.DONE, "No setting had to be changed")
@@ -47,7 +54,13 @@ def _plan(session: Session, saved: Backup, *, keep: bool) -> Plan:
     options = {**resolve(session.device.write_options, {}), "backup_identity": saved.identity}
     request = Request(options, replace=() if keep else tuple(saved.items), restoring=True)
     uploader: Uploader = session.able_to(Uploader)
-    return uploader.plan(saved.dataset, request)
+    with session.report.collect() as findings:
+        plan = uploader.plan(saved.dataset, request)
+    # To put a waypoint back is the purpose of a restore, so it needs no attention here.
+    moved = [each for each in findings if each.code == "stored-waypoint-moved"]
+    session.report.discard(moved)
+    session.report.extend(_MOVED_BACK(order=each.order, **each.data) for each in moved)
+    return plan
 
 
 def _restore_routes_again(session: Session, saved: Backup, *, yes: bool) -> None:
