@@ -25,7 +25,7 @@ from support.airspace import (
     scattered,
 )
 from support.builders import names, point, star
-from support.oracle import Measure
+from support.oracle import Measure, Surroundings
 from varioport.model import Circle, Limit, Reference, Route, RoutePoint
 
 RANKED = [
@@ -109,6 +109,14 @@ def test_borders_near_the_site_stay_close_at_the_cost_of_some_reach(fit):
     assert Measure(zones[8].boundary, [planned.result.airspaces[8].boundary]).shift > 400
     coarse = plan(zones, 20, fit, elements=150, near=at(0, -40))  # where no zone is near
     assert planned.coverage.radius >= 0.8 * (coarse.coverage.radius - 40_000)
+
+
+def test_a_large_zone_spends_its_points_on_the_side_of_the_site():
+    wavy = star("Wavy", [60_000, 59_400] * 100, at(0, 63), class_="D")
+    [stored] = plan([wavy], 20, "nearest").result.airspaces
+    near = Surroundings([SITE], 30_000)
+    assert near.covers([wavy], [stored], 200)
+    assert Measure(wavy.boundary, [stored.boundary]).shift > 400
 
 
 def test_a_zone_that_is_cut_off_is_marked():

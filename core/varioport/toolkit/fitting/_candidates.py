@@ -3,19 +3,23 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from types import MappingProxyType
 
+import numpy as np
+from numpy.typing import NDArray
 from shapely.errors import ShapelyError
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
 from varioport.findings import Message
 from varioport.model import Dataset, Position
-from varioport.toolkit.fitting._ranking import Rank, rank_of, weighted_distance
+from varioport.toolkit.fitting._ranking import NEAR, SITE_SPACING, Rank, rank_of, weighted_distance
 from varioport.toolkit.fitting._simplification.allocation import Draft, start_again
 from varioport.toolkit.fitting._simplification.enclosure import FEWEST_SIDES, enclosure
 from varioport.toolkit.fitting._simplification.shapes import AirspaceFitting, TooJaggedError
 from varioport.toolkit.fitting._storage import Room, Storage
+from varioport.toolkit.geodesy import bearing, destination, distance
 from varioport.toolkit.geometry import distance_to_course
 
 FITTING = Message("Fitting airspace")
@@ -69,6 +73,21 @@ class Candidates:
 
         return sorted(range(len(self.airspaces)), key=priority)
 
+    def sites_near(self, indices: Sequence[int]) -> NDArray[np.float64] | None:
+        """The site, or places along the route, if any of these airspaces is near it."""
+        if not self.dataset.focus or min(self.distances[index] for index in indices) > NEAR:
+            return None
+        return self._sites
+
+    @cached_property
+    def _sites(self) -> NDArray[np.float64]:
+        places = [self.course[0]]
+        for start, end in pairwise(self.course):
+            course, length = bearing(start, end), distance(start, end)
+            steps = np.arange(SITE_SPACING, length, SITE_SPACING).tolist()
+            places += [*(destination(start, course, step) for step in steps), end]
+        return np.array(places)
+
     def radius_without(self, missing: Iterable[int]) -> float:
         """The radius that just leaves these outside, in whole hundreds of metres."""
         return max(min(self.distances[index] for index in missing) - 1, 0) // 100 * 100
@@ -87,7 +106,11 @@ class Candidates:
         for factor in (1, *_COARSER):
             try:
                 fitting = AirspaceFitting(
-                    airspace, self.storage, self.tolerance * factor, may_round=self._may_round
+                    airspace,
+                    self.storage,
+                    self.tolerance * factor,
+                    may_round=self._may_round,
+                    sites=self.sites_near([index]),
                 )
             except TooJaggedError:
                 continue
@@ -118,9 +141,9 @@ class Candidates:
             self._keep(index, [], is_coarse=True)
 
     def _keep(self, index: int, fittings: list[AirspaceFitting], *, is_coarse: bool) -> None:
-        distance = self.distances[index] if self.dataset.focus else None
+        away = self.distances[index] if self.dataset.focus else None
         self._drafts[index] = Draft(
-            self.airspaces[index], (index,), fittings, distance, is_coarse=is_coarse
+            self.airspaces[index], (index,), fittings, away, is_coarse=is_coarse
         )
 
     def as_many_as_fit(

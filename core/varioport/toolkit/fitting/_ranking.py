@@ -10,6 +10,7 @@ from varioport.toolkit.classes import Effect, effect_of
 HIGH_FLOOR = 3500.0  # metres; just under FL115, which few free flights reach
 NEAR = 30_000.0  # within this distance of the site, borders should move no more than:
 NEAR_TOLERANCE = 200.0
+SITE_SPACING = 5000.0  # between the places that stand for a route
 CLOSE = 20_000.0  # restricting airspace that is missing this close to the site needs attention
 
 

@@ -34,14 +34,14 @@ class Draft:
     def preferred_corners(self, part: ShapePart) -> int:
         """The fewest corners that a part keeps while there is a choice.
 
-        Near the site, that is enough for NEAR_TOLERANCE. If no number of points is, airspace that
-        restricts keeps all that it may have.
+        Near the site, that is enough for NEAR_TOLERANCE. If no number of points is, it keeps all
+        that it may have, unless it only informs.
         """
         levels = part.levels
         if self.distance is None or self.distance > NEAR:
             return levels[-1].corners
         close = [level for level in levels if level.shift <= NEAR_TOLERANCE]
-        if not close and effect_of(self.airspace) < Effect.OPEN:
+        if not close and effect_of(self.airspace) is not Effect.INFORMATION:
             return levels[0].corners
         return (close or levels)[-1].corners
 

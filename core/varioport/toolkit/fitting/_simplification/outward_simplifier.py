@@ -28,12 +28,20 @@ class DetailLevel(NamedTuple):
 class OutwardSimplifier:
     """Works out all `levels` of a ring, which must be simple and run anticlockwise.
 
-    `tolerances` rise. All steps within one are taken before any that needs the next, so that each
-    is met with few corners. No level moves the border by more than the last.
+    No level moves the border by more than `tolerance`. The steps come in three stages, so that
+    each is reached with few corners: those within the `close` tolerance, then the others that lie
+    farther than `near` from all `sites`, and then the rest.
     """
 
     def __init__(
-        self, ring: Sequence[complex], tolerances: Sequence[float], longest_edge: float
+        self,
+        ring: Sequence[complex],
+        tolerance: float,
+        longest_edge: float,
+        *,
+        close: float,
+        sites: Sequence[complex] = (),
+        near: float = 0,
     ) -> None:
         count = self._count = len(ring)
         self.levels = [DetailLevel(count, 0.0, 0.0)]
@@ -54,8 +62,11 @@ class OutwardSimplifier:
             self._note_edge(corner)
             self._offer_cut(corner)
             self._offer_meeting(corner)
-        for tolerance in tolerances:
-            self._moves = self._simplify(tolerance)
+        self._close, self._near = min(close, tolerance), near
+        self._moves = self._simplify(self._close)
+        if sites:
+            self._moves = self._simplify(tolerance, sparing=sites)
+        self._simplify(tolerance)
 
     def polygon(self, level: DetailLevel) -> list[complex]:
         """The corners at one of the `levels`."""
@@ -85,7 +96,7 @@ class OutwardSimplifier:
                     self._moves, (_cost(area, edge), area, a, b, c, d, apex.real, apex.imag)
                 )
 
-    def _simplify(self, tolerance: float) -> list[_Move]:
+    def _simplify(self, tolerance: float, sparing: Sequence[complex] = ()) -> list[_Move]:
         """Make the cheapest move until none is left. Returns those that would go too far."""
         following, at = self._next, self._at
         too_far: list[_Move] = []
@@ -95,7 +106,10 @@ class OutwardSimplifier:
                 continue  # an earlier move has changed these corners
             apex = None if b == c else complex(x, y)
             shift, nearest = self._measure(a, apex, d)
-            if shift > tolerance:
+            if shift > tolerance or (
+                shift > self._close
+                and any(_farthest([site], at[a], at[d]) <= self._near + shift for site in sparing)
+            ):
                 heapq.heappush(too_far, move)
                 continue
             path = (at[a], at[d]) if apex is None else (at[b], apex, at[c])

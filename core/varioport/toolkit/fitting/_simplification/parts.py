@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from shapely import Polygon
 
 from varioport.model import Circle, Position, Ring
 from varioport.toolkit.coordinates import snapped
-from varioport.toolkit.fitting._ranking import NEAR_TOLERANCE
+from varioport.toolkit.fitting._ranking import NEAR, NEAR_TOLERANCE, SITE_SPACING
 from varioport.toolkit.fitting._simplification import arcs
 from varioport.toolkit.fitting._simplification.outward_simplifier import (
     DetailLevel,
@@ -31,7 +31,7 @@ class DrawingRules(NamedTuple):
 
     `overhead` is how far the border has moved before any corner is removed. `margin` and
     `longest_edge` allow for geodesics that the plane bends. Levels that move the border by less
-    than `smooth_enough` count as equal.
+    than `smooth_enough` count as equal. Near the `sites`, corners go last.
     """
 
     storage: Storage
@@ -42,6 +42,7 @@ class DrawingRules(NamedTuple):
     longest_edge: float
     smooth_enough: float
     may_round: bool
+    sites: Sequence[complex]
 
 
 class ShapePart:
@@ -76,7 +77,9 @@ class ShapePart:
         levels = [DetailLevel(n, shift + rules.overhead, added) for n, shift, added in levels]
         if self._circle and (levels or exact):
             circle = self._circle[1]
-            levels = [*(level for level in levels if level.shift < circle.shift), circle]
+            # A circle moves the border on every side, and a polygon spares the side of the site.
+            is_felt = rules.sites and circle.shift > NEAR_TOLERANCE
+            levels = [*(each for each in levels if is_felt or each.shift < circle.shift), circle]
         return [*exact, *levels]
 
     @cached_property
@@ -88,10 +91,14 @@ class ShapePart:
             area = area.segmentize(rules.longest_edge)
         outer = area.exterior
         xy = shapely.get_coordinates(outer)[:-1][:: 1 if outer.is_ccw else -1]
-        stages = sorted({min(NEAR_TOLERANCE, rules.tolerance), rules.tolerance})
-        tolerances = [each - rules.overhead for each in stages]
-        ring = (xy[:, 0] + 1j * xy[:, 1]).tolist()
-        return OutwardSimplifier(ring, tolerances, rules.longest_edge)
+        return OutwardSimplifier(
+            (xy[:, 0] + 1j * xy[:, 1]).tolist(),
+            rules.tolerance - rules.overhead,
+            rules.longest_edge,
+            close=NEAR_TOLERANCE - rules.overhead,
+            sites=rules.sites,
+            near=NEAR + SITE_SPACING / 2,
+        )
 
     @cached_property
     def _circle(self) -> tuple[Circle, DetailLevel] | None:

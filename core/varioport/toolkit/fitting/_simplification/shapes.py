@@ -56,7 +56,9 @@ class AirspaceFitting:
     """An airspace on its way into one or more stored shapes, which are its `parts`.
 
     With `may_round`, a part may become a circle. `moved` is how far the border has been moved out
-    before. Raises TooJaggedError, or VarioportError for a shape that spans half the Earth.
+    before. Near the positions in `sites`, it keeps its corners longest.
+
+    Raises TooJaggedError, or VarioportError for a shape that spans half the Earth.
     """
 
     def __init__(
@@ -67,6 +69,7 @@ class AirspaceFitting:
         *,
         may_round: bool = False,
         moved: float = 0,
+        sites: NDArray[np.float64] | None = None,
     ) -> None:
         self.airspace, self.storage, self._moved = airspace, storage, moved
         self.is_tangled = False
@@ -75,7 +78,7 @@ class AirspaceFitting:
         self._plane = Plane.around(self._ring)
         self._has_curves = isinstance(boundary, Circle) or Arc in map(type, boundary.parts)
         self._xy = self._plane.project(along_geodesics(self._ring))
-        self._rules = self._drawing_rules(tolerance, may_round)
+        self._rules = self._drawing_rules(tolerance, may_round, self._on_plane(sites))
         is_giant = len(self._ring) > MANY_POINTS
         self.area = self._decimated() if is_giant else self._plane.area(self._ring)
         self.parts = self._first_parts(is_giant)
@@ -85,7 +88,9 @@ class AirspaceFitting:
             self.parts = self.with_halved(unfit[0])
         self._fewest_parts = self.parts
 
-    def _drawing_rules(self, tolerance: float, may_round: bool) -> DrawingRules:
+    def _drawing_rules(
+        self, tolerance: float, may_round: bool, sites: Sequence[complex]
+    ) -> DrawingRules:
         # Far from its centre the plane bends geodesics, by the square of their length. A margin
         # covers that, and on a shape the size of a continent edges are kept short as well.
         reach = float(np.hypot(*self._xy.T).max())
@@ -100,7 +105,11 @@ class AirspaceFitting:
             longest_edge=2 * reach * math.sqrt(margin / bend) if 0 < margin < bend else math.inf,
             smooth_enough=_SMOOTH_ENOUGH * self._has_curves,
             may_round=may_round,
+            sites=sites,
         )
+
+    def _on_plane(self, positions: NDArray[np.float64] | None) -> list[complex]:
+        return [] if positions is None else [complex(*xy) for xy in self._plane.project(positions)]
 
     def _add_overhead(self, metres: float) -> None:
         self._rules = self._rules._replace(overhead=self._rules.overhead + metres)

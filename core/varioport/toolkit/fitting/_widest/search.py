@@ -151,6 +151,7 @@ class RadiusSearch:
                 candidates.tolerance,
                 may_round=True,
                 moved=self._slack * (merged.is_stacked + merged.has_closed_gap),
+                sites=candidates.sites_near(merged.indices),
             )
         return self._fittings[key]
 
