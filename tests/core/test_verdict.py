@@ -181,3 +181,13 @@ def test_a_failed_batch_says_what_was_written(run_json):
     verdict = run_json("convert", SAMPLES / "flight.igc", "bad.igc", "out/", "--to", "gpx", code=1)
     assert verdict["outcome"] == "failed"
     assert "1 file in out" in verdict["done"][0]
+
+
+def test_a_file_that_xcsoar_ignores_is_named_on_every_visit_without_a_foreign_flag(run_json):
+    Path("kobo/XCSoarData").mkdir(parents=True)
+    Path("club.csv").write_text("name,lat,lon,ele\nA,46,8,900\n")
+    for _ in range(2):
+        verdict = run_json("sync", "drive:kobo", "club.csv")
+        assert verdict["outcome"] == "attention"
+        assert "varioport.cup" in verdict["next_steps"][0]
+        assert "-O" not in str(verdict["next_steps"])

@@ -177,14 +177,15 @@ def job(command: Callable[..., str | None]) -> Callable[..., None]:
         try:
             with _keeping_stdout_for(as_json):
                 summary = command(report, **arguments)
-        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
             report.flush()
             raise
         except (Exception, KeyboardInterrupt) as error:
             if debug or click.get_current_context().find_root().params.get("debug"):
                 report.flush()
                 raise
-            report.conclude(None, error, as_json)
+            is_abort = isinstance(error, click.Abort)  # Ctrl-C at a question
+            report.conclude(None, KeyboardInterrupt() if is_abort else error, as_json)
             raise click.exceptions.Exit(2 if isinstance(error, UsageError) else 1) from None
         report.conclude(summary, None, as_json)
 

@@ -2,7 +2,7 @@
 
 from varioport.findings import CommandRef, FindingType, Hint, Impact, OptionRef
 
-_TRY_AGAIN = Hint("To try again, unplug the instrument and plug it in again.")
+TRY_AGAIN = Hint("To try again, unplug the instrument and plug it in again.")
 
 FLIGHTS_SAVED = FindingType(
     "desk-flights-saved", Impact.DONE, ("{count} flight saved", "{count} flights saved")
@@ -16,14 +16,14 @@ NO_ANSWER = FindingType(
     Impact.FAILURE,
     "the instrument could not be checked",
     "{cause}",
-    hints=[_TRY_AGAIN],
+    hints=[TRY_AGAIN],
 )
 FLIGHTS_FAILED = FindingType(
     "desk-flights-failed",
     Impact.FAILURE,
     "saving the flights failed",
     "{cause}",
-    hints=[_TRY_AGAIN],
+    hints=[TRY_AGAIN],
 )
 REWRITE_FAILED = FindingType(
     "desk-rewrite-failed",
@@ -42,7 +42,7 @@ UNPLUGGED = FindingType(
     "desk-unplugged",
     Impact.FAILURE,
     "the instrument was unplugged, or stopped answering",
-    hints=[_TRY_AGAIN],
+    hints=[TRY_AGAIN],
 )
 ERASED = FindingType(
     "desk-waypoints-erased",
@@ -50,9 +50,15 @@ ERASED = FindingType(
     "its own waypoints are missing, because the upload was cut off after it had erased them",
     hints=[Hint("Plug the same instrument in again. The desk then puts its waypoints back.")],
 )
+TASK_CUT_OFF = FindingType(
+    "desk-task-cut-off",
+    Impact.FAILURE,
+    "its task is incomplete, because the upload was cut off",
+    hints=[Hint("Plug the same instrument in again. The desk then finishes the task.")],
+)
 
 FLIGHTS_NOT_LISTED = FindingType(
-    "desk-flights-not-listed", Impact.SKIPPED, "flights not saved: {cause}", hints=[_TRY_AGAIN]
+    "desk-flights-not-listed", Impact.SKIPPED, "flights not saved: {cause}"
 )
 FARTHEST_LEFT_OUT = FindingType(
     "desk-farthest-waypoints-left-out",
@@ -110,6 +116,7 @@ UNDATED_FLIGHTS = FindingType(
 # These sum a visit up, so its line names them before what drivers and formats have reported.
 SUMMARISING = (
     ERASED,
+    TASK_CUT_OFF,
     FLIGHTS_NOT_LISTED,
     FARTHEST_LEFT_OUT,
     INSTRUMENT_FULL,

@@ -53,7 +53,8 @@ def _flights_by_pilot(session: Session, day: date, owner: str) -> dict[str, list
     try:
         book = flights.required_book(session)
     except Busy as error:
-        report.add(findings.FLIGHTS_NOT_LISTED(cause=error))
+        hints = [] if error.finding.hints else [findings.TRY_AGAIN]
+        report.add(findings.FLIGHTS_NOT_LISTED(cause=error, hints=hints))
         return {}
     by_pilot: dict[str, list[FlightEntry]] = {}
     for entry in book:

@@ -12,7 +12,7 @@ from varioport._internal.desk.flights import pilot_name, save_flights
 from varioport._internal.desk.load import DeskLoad
 from varioport._internal.desk.uploads import DeskUploader, taking_back_on_failure
 from varioport._internal.desk.visit import Visit, conclude
-from varioport._internal.instruments import journal
+from varioport._internal.instruments import backup, journal
 from varioport._internal.instruments.connection import introduce
 from varioport._internal.instruments.instrument import Instrument
 from varioport._internal.instruments.session import Session
@@ -21,6 +21,7 @@ from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
 from varioport.findings import Finding, FindingType, Impact, Message
 from varioport.instrument import Link
+from varioport.model import Kind
 
 
 class DeskSettings(NamedTuple):
@@ -65,8 +66,9 @@ class Service:
                     self.is_interrupted = True
                     break
         with suppress(VarioportError):  # a damaged journal has failed a step already
-            if journal.goal(self._session):
-                self._report.add(findings.ERASED())
+            if goal := journal.goal(self._session):
+                lost_waypoints = Kind.WAYPOINTS in backup.load(goal).items
+                self._report.add((findings.ERASED if lost_waypoints else findings.TASK_CUT_OFF)())
 
     def concluded(self) -> Visit:
         """The visit with its verdict. Call it once the connection is closed, as that can fail."""

@@ -81,9 +81,10 @@ class Visit:
     def summary(self) -> str:
         """What is done and what is missing, as one short Message. It leaves out `next_steps`."""
         done: list[object] = []
+        types = [finding.type for finding in self.verdict.findings]
         if self.flights:
             done.append(desk_findings.FLIGHTS_SAVED(count=len(self.flights)).problem)
-        elif self.outcome != "failed":
+        elif self.outcome != "failed" and desk_findings.FLIGHTS_NOT_LISTED not in types:
             done.append(Message("no flight"))
         if self.loaded:
             done.append(Message("loaded {items}", items=self.loaded))

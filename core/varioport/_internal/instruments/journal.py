@@ -70,8 +70,11 @@ def unfinished(session: Session) -> Finding | None:
     device = InstrumentAddress(str(session.address).split(",")[0])  # without a simulator's faults
     hints = [
         Hint("To finish it, use {command}.", command=CommandRef("restore", (after, device))),
-        Hint("To undo it, use {command}.", command=CommandRef("restore", (before, device))),
-        Hint("To leave the instrument as it is, delete {path}.", path=marker),
+        Hint(
+            "To undo it, use {command}. To leave the instrument as it is, delete {path}.",
+            command=CommandRef("restore", (before, device)),
+            path=marker,
+        ),
     ]
     return _UNFINISHED(before=before, after=after, hints=hints)
 

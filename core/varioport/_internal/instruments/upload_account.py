@@ -33,17 +33,21 @@ _MEMORY_PLANNED = FindingType("memory-planned", Impact.DONE, "Memory afterwards:
 _COLUMNS = {"name": "Name", "change": "Change"}
 _UNFINISHED = {
     State.FAILED: FindingType(
-        "change-refused", Impact.SKIPPED, "sent but refused or lost", columns=_COLUMNS, strict=False
+        "change-refused",
+        Impact.SKIPPED,
+        "changes were sent but refused or lost",
+        columns=_COLUMNS,
+        strict=False,
     ),
     State.UNCONFIRMED: FindingType(
         "change-unconfirmed",
         Impact.SKIPPED,
-        "sent but not confirmed",
+        "changes were sent but not confirmed",
         columns=_COLUMNS,
         strict=False,
     ),
     State.NOT_SENT: FindingType(
-        "change-not-sent", Impact.SKIPPED, "not sent", columns=_COLUMNS, strict=False
+        "change-not-sent", Impact.SKIPPED, "changes were not sent", columns=_COLUMNS, strict=False
     ),
 }
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import click
+
 from varioport._internal.reporting.summary import Paragraph, summarise
 from varioport.findings import CommandRef, Finding, Impact, OptionRef, Outcome, Verdict, Wording
 
@@ -27,7 +29,12 @@ class CommandLineWording(Wording):
         return f"`{' '.join(['varioport', command.name, *words])}`"
 
     def offers(self, reference: OptionRef | CommandRef) -> bool:
-        return True
+        """A flag that the running command lacks would only bring a usage error."""
+        context = click.get_current_context(silent=True)
+        if isinstance(reference, CommandRef) or reference.scope == "address" or not context:
+            return True
+        flag = _PREFIXES.get(reference.scope, f"--{reference.name}").strip()
+        return any(flag in parameter.opts for parameter in context.command.params)
 
     def _word(self, value: object) -> str:
         """Double quotes are the ones that Windows shells know too."""

@@ -132,6 +132,9 @@ class InstrumentSide(Side):
         with session.talking():
             journal.refuse_while_unfinished(session)
             if not edits:
+                if self.holder.medium:  # a drive may hold a file that its instrument does not use
+                    options = resolve(self.holder.write_options, {})
+                    self._driver.plan(self.dataset, Request(options, restoring=True))
                 return PendingWrite()
             with self._report.collect() as found:
                 plan = self._plan(edits)

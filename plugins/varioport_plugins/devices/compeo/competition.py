@@ -39,6 +39,13 @@ _DIRECTION_GUESSED = FindingType(
     "{item}",
     hints=[Hint("Compare the start direction with the task sheet.")],
 )
+_START_GUESSED = FindingType(
+    "compeo-start-guessed",
+    Impact.CAUTION,
+    "the task marks no start cylinder, so its first point is taken",
+    "{name}",
+    hints=[Hint("Check the start cylinder on the instrument.")],
+)
 _EXIT_SET = FindingType("compeo-exit-cylinder", Impact.NOTE, "set as an exit cylinder", "{name}")
 _END_OF_SPEED = FindingType(
     "compeo-end-of-speed",
@@ -96,9 +103,10 @@ def _with_start(rules: TaskRules, route: Route, can_be_sent: bool, report: Repor
         if start or route.start_direction:
             report.add(_START_LOST(name=route.points[start].waypoint.name))
         return rules
+    if not (is_marked := route.points[start].role is Role.START):
+        report.add(_START_GUESSED(name=route.points[start].waypoint.name))
     direction = route.start_direction
     if direction is None:
-        is_marked = route.points[start].role is Role.START
         direction = zone_direction(route, start, rules.radii) if is_marked else "exit"
         label = Labelled(direction, _DIRECTION_NAMES[direction])
         report.add(_DIRECTION_GUESSED(item=route, direction=label))

@@ -151,6 +151,9 @@ class Drive:
             self._report.extend(findings.NEWER_KEPT(item=item) for item in kept)
             # A sector that comes back must not pass for an update of another of its name.
             missing = replace(missing, shared_names=frozenset(a.name for a in missing.airspaces))
+        if self._units[0].model.profile:
+            unchanged = saved.only([kind for kind in saved.kinds if kind not in missing.kinds])
+            upload.check_existing(self._units[0], unchanged, Request(request.options), self._report)
         return self.plan(missing, Request(request.options)) if missing else Plan.joined([])
 
     def flights(self) -> list[FlightEntry]:

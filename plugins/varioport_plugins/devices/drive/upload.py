@@ -46,6 +46,17 @@ def plan(unit: RecognisedDrive, dataset: Dataset, request: Request, report: Repo
     return usage.completed(Plan.joined(plans))
 
 
+def check_existing(unit: RecognisedDrive, held: Dataset, request: Request, report: Report) -> None:
+    """Report if our files for these items are not in use, although none is written now."""
+    profiles = ProfileSet(unit)
+    usage = UsageCheck(unit, profiles, request, report)
+    governed = held.only([kind for kind in held.kinds if profiles.governs(kind)])
+    for destination in DestinationFinder(unit, profiles, None).split(governed):
+        if destination.path.exists():
+            usage.check(destination, destination.items)
+    usage.completed(Plan.joined([]))
+
+
 class _FileUpload:
     def __init__(self, unit: RecognisedDrive, destination: Destination, request: Request) -> None:
         self._unit, self.destination, self._request = unit, destination, request
