@@ -76,7 +76,7 @@ def test_after_a_kill_the_next_run_says_how_to_finish_or_undo(run, writes, way, 
     assert len(memory("s.json")["waypoints"]) == writes - 1
     notice = run("list", BASIC).stderr
     assert "interrupted" in run("sync", BASIC, COMPEO, code=1).stderr
-    command = re.search(rf"To {way} it, use `varioport (.*)`", notice)[1]
+    command = re.search(rf"To {way} it, use `varioport (.*?)`", notice)[1]
     assert json.loads(run(*command.split(), "--json").stdout)["outcome"] == "done"
     assert sorted(names(BASIC)) == ["Eagle Launch", "Larch Col", "Meadow Landing"]
     assert {w.name: w.position.lat for w in varioport.read(BASIC).waypoints}["Eagle Launch"] == lat

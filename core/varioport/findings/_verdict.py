@@ -8,7 +8,9 @@ from typing import Any, Self
 
 from varioport.findings._finding import Finding, Impact
 from varioport.findings._grouping import FindingGroup, group_findings
-from varioport.findings._message import ENGLISH, Wording
+from varioport.findings._message import ENGLISH, Hint, Wording
+
+_CHECK = Hint("Check what is missing or uncertain before you fly by the result.")
 
 
 class Outcome(StrEnum):
@@ -57,7 +59,8 @@ class Verdict:
     def hints(self) -> list[str]:
         """What to do now, as messages. It is empty when the outcome is `done`."""
         groups = group_findings(each for each in self.findings if each.needs_attention)
-        return list(dict.fromkeys(hint for group in groups for hint in group.hints))
+        hints = list(dict.fromkeys(hint for group in groups for hint in group.hints))
+        return hints or [_CHECK] * (self.outcome is Outcome.ATTENTION)
 
     def next_steps(self, wording: Wording = ENGLISH) -> list[str]:
         """What to do now, as sentences."""

@@ -88,6 +88,8 @@ class Track:
             if len(values) != len(self):
                 raise ValueError(f"column {name} has {len(values)} values for {len(self)} fixes")
             values.setflags(write=False)
+        if (abs(self.lat) > 90).any() or (abs(self.lon) > 180).any():
+            raise ValueError("a fix is not on Earth; are latitude and longitude swapped?")
 
     @classmethod
     def from_dataframe(cls, frame: Any, name: str | None = None) -> Track:

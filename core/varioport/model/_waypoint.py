@@ -78,6 +78,8 @@ class Waypoint:
     def __post_init__(self) -> None:
         if type(self.position) is not Position:
             set_field(self, "position", as_position(self.position))
+        elif not (-90 <= self.position[0] <= 90 and -180 <= self.position[1] <= 180):
+            Position.checked(*self.position)
         if type(self.name) is not str:
             require(self.name, str, "a waypoint's name")
         if self.elevation is not None and type(self.elevation) not in (float, int):

@@ -7,7 +7,7 @@ from pathlib import Path
 from varioport._internal.files import disk, memory_estimate
 from varioport._internal.files.airspace_checks import check_airspaces
 from varioport._internal.files.default_terrain import TerrainSource, find_terrain
-from varioport._internal.files.waypoint_checks import check_waypoints
+from varioport._internal.files.waypoint_checks import check_last_line, check_waypoints
 from varioport._internal.io.decoding import known_encoding
 from varioport._internal.plugins.options import Given, resolve
 from varioport._internal.plugins.registry import registry
@@ -67,6 +67,7 @@ def parse(
             raise error.at(name) from None
         check_airspaces(dataset.airspaces, report, checking=checking)
         check_waypoints(dataset.waypoints, report)
+        check_last_line(dataset.waypoints, source)
     if not dataset and chosen.sniff and not chosen.sniff(sample):
         report.discard(findings)  # complaints about each line of a foreign file help nobody
         raise FormatError(_OTHER_FORMAT(path=Path(name), format=Message.declared(chosen.title)))

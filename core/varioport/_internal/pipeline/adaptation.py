@@ -37,7 +37,17 @@ NOTHING_TO_WRITE = FindingType("nothing-to-write", Impact.FAILURE, "there is not
 _WRONG_KIND = FindingType(
     "kind-not-taken", Impact.FAILURE, "{sink} takes only {kinds}, and the source has {items}"
 )
-_LEFT_OUT = FindingType("kind-left-out", Impact.SKIPPED, "left out {items}: {reason}")
+_LEFT_OUT = FindingType(
+    "kind-left-out",
+    Impact.SKIPPED,
+    "left out {items}: {reason}",
+    hints=[
+        Hint(
+            "Send the rest somewhere else, or choose the kinds with {option}.",
+            option=OptionRef("only"),
+        )
+    ],
+)
 _HOLDS_ONE = FindingType(
     "sink-holds-one", Impact.FAILURE, "{sink} holds {one}, and there are {count}"
 )
@@ -139,11 +149,11 @@ def adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
         report,
     )
     report.deselect(dataset, dataset := dataset.only(held))
-    _report_lost_details(dataset, sink, report)
+    report_lost_details(dataset, sink, report)
     return dataset
 
 
-def _report_lost_details(dataset: Dataset, sink: Format | Device, report: Report) -> None:
+def report_lost_details(dataset: Dataset, sink: Format | Device, report: Report) -> None:
     lost = {
         name: items
         for name, detail in DETAILS.items()

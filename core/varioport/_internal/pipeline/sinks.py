@@ -15,7 +15,7 @@ from varioport._internal.pipeline.adaptation import adapt
 from varioport._internal.plugins.options import Given, refuse_unknown, resolve
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
-from varioport.errors import UsageError
+from varioport.errors import UsageError, VarioportError
 from varioport.findings import (
     FindingType,
     HasVerdict,
@@ -236,15 +236,25 @@ def _to_instrument(
 ) -> Result:
     from varioport._internal.instruments import upload
     from varioport._internal.instruments.connection import connected
+    from varioport.instrument import Action, State
 
     if delivery.fit != "all" and not dataset.focus:
         raise UsageError(_NO_SITE())
     with connected(address, report) as session:
-        dataset = _adapted(session, delivery, dataset)
-        plan = _plan(session, delivery, dataset)
-        if picture and picture.preview and delivery.preview:
-            draw = partial(picture.preview, dataset, plan)
-            writing.store(delivery.preview, picture, draw, {}, Report(), force=delivery.force)
-            report.announce(Message("Preview saved to {path}", path=Path(delivery.preview)))
-        upload.carry_out(session, plan, yes=delivery.yes, dry_run=delivery.dry_run)
+        plan = None
+        try:
+            with report.collect() as planned:
+                dataset = _adapted(session, delivery, dataset)
+                plan = _plan(session, delivery, dataset)
+            if picture and picture.preview and delivery.preview:
+                draw = partial(picture.preview, dataset, plan)
+                writing.store(delivery.preview, picture, draw, {}, Report(), force=delivery.force)
+                report.announce(Message("Preview saved to {path}", path=Path(delivery.preview)))
+            upload.carry_out(session, plan, yes=delivery.yes, dry_run=delivery.dry_run)
+        except VarioportError:
+            changes = plan.doing(Action.ADD, Action.UPDATE) if plan else []
+            if dataset and all(change.state is State.NOT_SENT for change in changes):
+                # A step such as "now load the file" would mislead, since nothing was written.
+                report.hide(each for each in planned if each.impact is Impact.CAUTION)
+            raise
         return Result(str(session.address), plan.result.counts, plan)

@@ -4,6 +4,7 @@ import codecs
 import io
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from varioport._internal.sync.sides import (
 )
 from varioport.errors import FormatError
 from varioport.findings import Message
-from varioport.model import Dataset, Kind
+from varioport.model import Dataset, Kind, Route
 from varioport.plugin import Format, Target
 
 
@@ -59,6 +60,12 @@ class FileSide(Side):
         if _is_blank(data := disk.load(self._name)):
             return Dataset()
         return reading.parse(self._name, data, Report(), self.holder.name)[1]
+
+    def as_stored(self, route: Route) -> Route:
+        with suppress(FormatError, IndexError):
+            data = self._rendered(Dataset(route.waypoints, (route,)), Report())
+            return reading.parse(self._name, data, Report(), self.holder.name)[1].routes[0]
+        return route
 
     def prepare(self, edits: Sequence[Edit]) -> PendingWrite:
         if not edits:

@@ -10,6 +10,7 @@ from varioport._internal.instruments import journal, upload
 from varioport._internal.instruments.connection import connected
 from varioport._internal.instruments.session import Session, located
 from varioport._internal.links.address import Address
+from varioport._internal.pipeline.adaptation import report_lost_details
 from varioport._internal.plugins.options import resolve
 from varioport._internal.reporting.report import Report
 from varioport._internal.sync import findings
@@ -138,6 +139,8 @@ class InstrumentSide(Side):
                 return PendingWrite()
             with self._report.collect() as found:
                 plan = self._plan(edits)
+            routes = Dataset.of(new for _, new in edits if isinstance(new, Route))
+            report_lost_details(routes, self.holder, self._report)
         self._report.hide(each for each in found if each.code in _INTENDED)
         apply = partial(upload.carry_out, session, plan, yes=True)  # the sync has asked
         return PendingWrite(apply, plan.rewrites, plan.replaces)

@@ -121,8 +121,13 @@ class RouteSync:
         return {side: self._waypoints.up_to_date(route, side) for side, route in routes.items()}
 
     def _agree(self, match: Match[Route]) -> bool:
-        ours, theirs = self._up_to_date(match.now).values()
-        return same_course(ours, theirs) and same_start(ours, theirs)
+        """They also agree if one is what its side would make of the other."""
+        (a, ours), (b, theirs) = self._up_to_date(match.now).items()
+        return (
+            _same(ours, theirs)
+            or _same(a.as_stored(theirs), ours)
+            or _same(b.as_stored(ours), theirs)
+        )
 
     def _is_renamed(self, match: Match[Route], side: Side) -> bool:
         """An instrument's task has no name of its own."""
@@ -203,6 +208,10 @@ class RouteSync:
         if new != old:
             ledger.put(target, old, new, detail, origin=match.now[source])
         match.agreed = {source: self._waypoints.followed(match.now[source], source), target: new}
+
+
+def _same(a: Route, b: Route) -> bool:
+    return same_course(a, b) and same_start(a, b)
 
 
 def _is_called(route: Route, name: str | None, side: Side) -> bool:

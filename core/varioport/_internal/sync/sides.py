@@ -73,6 +73,10 @@ class Side(ABC):
     def read(self) -> Dataset:
         """What it holds by now. The findings were told when it was opened."""
 
+    def as_stored(self, route: Route) -> Route:
+        """The route as this side would give it back, as far as that can be told without writing."""
+        return route
+
     @abstractmethod
     def prepare(self, edits: Sequence[Edit]) -> PendingWrite:
         """Checks that the edits can be made, and writes nothing. May raise NewObstacle."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from datetime import time
 from difflib import SequenceMatcher
 
 from varioport.model import Route, RoutePoint
@@ -33,7 +34,7 @@ def merged(new: Route, old: Route, change: tuple[Route, Route] | None) -> Route:
         return replace(
             old,
             points=new.points,
-            gates=new.gates or old.gates,
+            gates=old.gates if new.gates in ((), _without_zone(old.gates)) else new.gates,
             start_direction=new.start_direction or old.start_direction,
             deadline=new.deadline or old.deadline,
         )
@@ -54,6 +55,11 @@ def merged(new: Route, old: Route, change: tuple[Route, Route] | None) -> Route:
         ).start_direction,
         deadline=(old if after.deadline == before.deadline else new).deadline,
     )
+
+
+def _without_zone(gates: tuple[time, ...]) -> tuple[time, ...]:
+    """As a format without time zones gives them back."""
+    return tuple(gate.replace(tzinfo=None) for gate in gates)
 
 
 def _merged_point(new: RoutePoint, old: RoutePoint, before: RoutePoint, ends: bool) -> RoutePoint:

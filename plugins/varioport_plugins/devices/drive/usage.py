@@ -115,7 +115,7 @@ def _routes_in(paths: Sequence[Path]) -> Sequence[Route]:
 
 def _is_same_task(ours: Route, theirs: Route) -> bool:
     def rules(route: Route) -> object:
-        return len(route.points), route.gates, route.start_direction, route.deadline
+        return len(route.points), route.gates, route.start_direction, route.deadline, route.extras
 
     return rules(ours) == rules(theirs) and all(map(_is_same_point, ours.points, theirs.points))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from varioport.toolkit import tables
 
 # The fields in the order of the columns, each with what its heading adds: the unit of a length,
-# the hemisphere of an angle, or LON_FIRST for a position. An angle may have UNKNOWN_REMARK.
+# the hemisphere of an angle, or LON_FIRST for a position. Both may have UNKNOWN_REMARK.
 Layout = dict[str, str]
 LON_FIRST, UNKNOWN_REMARK = "lon first", "?"
 
@@ -54,12 +54,17 @@ _ENDINGS = {
 }
 _HEMISPHERES = {"s": "S", "south": "S", "sud": "S", "w": "W", "west": "W", "ouest": "W"}
 # "West negative" and "-W" describe ordinary signs, and "west positive" the opposite.
-_USUAL_SIGNS = re.compile(r"(?i)negative|(?<![a-z])-\s*(s|w|south|west)\b|\b(s|w|south|west)[ =]*-")
+_USUAL_SIGNS = re.compile(
+    r"(?i)(negative|(?<![a-z])-)\W*(for |is )?(s|w|south|west)\b"
+    r"|\b(s|w|south|west)( is)?[ =]*(-|neg)"
+)
 _POSITIVE = re.compile(r"(?i)positive|pos\b")
 _LAT, _LON = "(?:latitude|lat|y)", "(?:longitude|long|lng|lon|x)"
 _PAIR = re.compile(
     rf"(?:position|coordinates?|coords|gps)?(?:{_LAT}{_LON}|({_LON}{_LAT})){_NOTATION}"
 )
+_EAST_WORDS = {"longitude", "long", "lng", "lon", "x", "e", "east", "ost", "länge", "laenge"}
+_NORTH_WORDS = {"latitude", "lat", "y", "n", "north", "nord", "breite"}
 _DATUM = re.compile(r"(?i)^in | ?(a\.?m?\.?s\.?l\.?|msl|s\.?l\.?m\.?|ü\.? ?(m|nn)\.?)$")
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 
@@ -76,6 +81,11 @@ def layout_of(headings: Iterable[str], *, may_be_grid: bool = True) -> Layout:
             (_GRID_AXES.get(key, f), unit) for key, (f, unit) in zip(keys, meanings, strict=True)
         ]
     pairs = [(meaning, _WEAK.fullmatch(key)) for meaning, key in zip(meanings, keys, strict=True)]
+    decimal = {field for (field, _), key in zip(meanings, keys, strict=True) if "dec" in key}
+    pairs = [  # whole degrees give way to the decimal ones beside them
+        (meaning, is_weak or (meaning[0] in decimal & _SIDES.keys() and "dec" not in key))
+        for (meaning, is_weak), key in zip(pairs, keys, strict=True)
+    ]
     strong = {field for (field, _), is_weak in pairs if not is_weak}
     meanings = [("", "") if is_weak and each[0] in strong else each for each, is_weak in pairs]
     fields = {field for field, _ in meanings}
@@ -111,15 +121,27 @@ def _meaning(heading: str) -> tuple[str, str]:
             if field in _SIDES:
                 return field, _hemisphere(field, heading, ending[1], remark)
             if field == "position":
-                return field, LON_FIRST if re.search(rf"(?i)\b{_LON}\W+{_LAT}\b", remark) else ""
+                return field, _order(remark)
             return field, ending[1] or _DATUM.sub("", remark)
     return "", ""
+
+
+def _order(remark: str) -> str:
+    """LON_FIRST if the remark on a position's heading names the longitude first."""
+    words = re.findall(r"[^\W\d_]+", remark.lower())
+    axes = [word for word in words if word in _EAST_WORDS | _NORTH_WORDS]
+    others = (word for word in words if word not in axes)
+    if not all(re.fullmatch(rf"and|und|et|first|then|epsg|wgs|wkt|{_NOTATION}", w) for w in others):
+        return UNKNOWN_REMARK
+    return LON_FIRST if axes and axes[0] in _EAST_WORDS else ""
 
 
 def _hemisphere(field: str, heading: str, side: str | None, remark: str) -> str:
     """S or W if the heading says that plain numbers lie there."""
     if _USUAL_SIGNS.search(heading):
         return ""
+    if re.search(r"(?i)d\.m", remark):  # minutes after the point look like decimals
+        return UNKNOWN_REMARK
     if not (said := re.fullmatch(_ENDINGS[field], tables.heading_key(_POSITIVE.sub("", remark)))):
         return UNKNOWN_REMARK
     return _HEMISPHERES.get(side or said[1] or "", "")

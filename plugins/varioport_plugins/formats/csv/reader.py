@@ -25,6 +25,7 @@ from varioport_plugins.formats.csv.positions import positions_of
 _HEADER_WITHIN = 1000  # rows
 _SNIFFED_ROWS = 20
 _METRES = re.compile(r"\d{3}\s?\d{3}")
+_MINUTES = re.compile(r"(?i)min(ute[sn]?)?\W*$|^\W*(lat|lon\w*)?\W*m\W*$")
 _TEXTS = ("name", "code", "kind", "description", "country")
 
 _NO_POSITION_COLUMNS = FindingType(
@@ -43,6 +44,12 @@ _GUESSED = FindingType(
     Impact.ALTERED,
     "there is no header, so the columns were guessed",
     "{columns}",
+)
+_SPLIT_ANGLE = FindingType(
+    "csv-angle-split",
+    Impact.FAILURE,
+    "degrees and minutes are in separate columns ({heading}), which cannot be read",
+    hints=[Hint("Put each latitude and each longitude into one cell.")],
 )
 _REMARK = FindingType(
     "csv-heading-remark",
@@ -86,9 +93,10 @@ def _laid_out(
         return _guessed(every, report), every
     for row in first[:header]:
         report.add(TEXT_ABOVE_HEADER(text=excerpt(row.cells[0]), line=row.line))
-    layout = _layout(first[header], first[header + 1 :])
+    layout = _with_hemispheres(_layout(first[header], first[header + 1 :]), first[header + 1 :])
+    _refuse_split_angles(layout, first[header], first[header + 1 :])
     for heading, (key, remark) in zip(first[header].cells, layout.items(), strict=True):
-        if key in ("lat", "lon") and remark == UNKNOWN_REMARK:
+        if key in ("lat", "lon", "position") and remark == UNKNOWN_REMARK:
             report.add(_REMARK(heading=heading, line=first[header].line))
     return layout, chain(first[header + 1 :], rows)
 
@@ -102,6 +110,35 @@ def _layout(header: Row, rows: Sequence[Row]) -> Layout:
     is_grid = any(_METRES.match(row.cells[at]) for row in rows if at < len(row.cells))
     plain = layout_of(header.cells, may_be_grid=False)
     return layout if is_grid or not has_coordinates(plain) else plain
+
+
+def _cells(rows: Sequence[Row], column: int) -> set[str]:
+    return {row.cells[column].strip().upper() for row in rows if column < len(row.cells)} - {""}
+
+
+def _with_hemispheres(layout: Layout, rows: Sequence[Row]) -> Layout:
+    """A column of only N and S, or E and W, gives the hemisphere under any heading.
+
+    It must follow its angle or be named for it, since a column of wind directions looks the same.
+    """
+    keys = list(layout)
+    for angle, key, letters in (("lat", "north", {"N", "S"}), ("lon", "east", {"E", "W"})):
+        if angle in keys and key not in keys:
+            for at in range(len(keys)):
+                found = _cells(rows, at) if keys[at].startswith("csv.") else set()
+                is_named = re.search(rf"(?i){angle}|hemi", keys[at])
+                if found and found <= letters and (is_named or at - 1 == keys.index(angle)):
+                    keys[at] = key
+                    break
+    return dict(zip(keys, layout.values(), strict=True))
+
+
+def _refuse_split_angles(layout: Layout, header: Row, rows: Sequence[Row]) -> None:
+    """Whole degrees with their minutes in the next column would be up to 111 km off."""
+    for at, key in enumerate(list(layout)[:-1]):
+        has_minutes = key in ("lat", "lon") and _MINUTES.search(header.cells[at + 1])
+        if has_minutes and all(re.fullmatch(r"\D*\d+\D*", cell) for cell in _cells(rows, at)):
+            raise FormatError(_SPLIT_ANGLE(heading=header.cells[at + 1]))
 
 
 def _find_header(rows: Sequence[Row]) -> int | None:

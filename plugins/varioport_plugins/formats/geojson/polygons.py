@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import starmap
 from typing import Any
 
 from varioport import Report
@@ -34,6 +35,7 @@ _LIMITS_DRAWN = FindingType(
     "{name}: {floor} to {ceiling}",
     columns={"name": "Airspace", "floor": "Floor", "ceiling": "Ceiling"},
 )
+_ROUNDING = 30.0  # metres
 _SECOND_LIMIT = FindingType(
     "openaip-second-limit", Impact.ALTERED, "two limits in one; {choice}", "{name}"
 )
@@ -117,14 +119,27 @@ def _limit(
             text = _spelled(value, unit or beside(_UNIT), beside(_REFERENCE))
         return read_limit(text, name, report, floor=floor, line=line).limit
 
-    for key in keys:
-        if (match := re.fullmatch(_VALUE.format(names), key)) and str(facts[key]).strip():
-            limit = read(facts[key], match[1])
-            if other := facts.get("lowerlimitmin" if floor else "upperlimitmax"):  # openAIP's
-                limit, choice = wider([limit, read(other, None)], floor=floor)
-                report.add(_SECOND_LIMIT(choice=choice, name=name, line=line))
-            return limit
-    return None
+    matches = ((re.fullmatch(_VALUE.format(names), key), facts[key]) for key in keys)
+    stated = [(value, match[1]) for match, value in matches if match and str(value).strip()]
+    if not stated:
+        return None
+    limit = read(*stated[0])
+    with report.collect() as doubts:  # a second property that is no limit at all is left alone
+        others = [each for each in starmap(read, stated[1:]) if _differs(each, limit)]
+    report.discard(doubts)
+    if other := facts.get("lowerlimitmin" if floor else "upperlimitmax"):  # openAIP's
+        others.append(read(other, None))
+    if others:
+        limit, choice = wider([limit, *others], floor=floor)
+        report.add(_SECOND_LIMIT(choice=choice, name=name, line=line))
+    return limit
+
+
+def _differs(other: Limit, limit: Limit) -> bool:
+    """Files often give one limit twice, in feet and in metres, or with its unit and without."""
+    if other.metres is None or limit.metres is None or other.value == limit.value:
+        return False
+    return abs(other.metres - limit.metres) > _ROUNDING
 
 
 def _spelled(*parts: object) -> str:

@@ -72,6 +72,7 @@ def _enter(element: Element, known: Container[str], ledger: Ledger) -> None:
         name = xml.name_of(child)
         if name not in known:
             critical = place == "rtept" and child.tag == element.tag.removesuffix(place) + name
+            critical |= {"lat", "lon"} <= set(child.attrib)  # a point that would be lost
             ledger.unknown(f"{place}/{name}", critical=critical, line=child.sourceline)
         elif name == "extensions" and place in _OURS:
             _enter_extensions(child, place, ledger)

@@ -222,18 +222,20 @@ class Placemark:
         by_outline: dict[frozenset[Position], list[Face]] = defaultdict(list)
         with self._report.collect() as found:
             for polygon in polygons:
-                outer = polygon.find("{*}outerBoundaryIs")
-                corners = _points(self._columns(polygon if outer is None else outer))
-                outline = frozenset(corner.position for corner in corners)
-                if len(polygons) == 1 or len(outline) != 2:  # else it is a wall
-                    by_outline[outline].append((polygon, corners))
+                outers = polygon.findall("{*}outerBoundaryIs")
+                rings = [ring for outer in outers for ring in outer.findall("{*}LinearRing")]
+                for ring in rings if len(rings) > 1 else outers[:1] or [polygon]:  # KML allows one
+                    corners = _points(self._columns(ring))
+                    outline = frozenset(corner.position for corner in corners)
+                    if len(polygons) == 1 or len(outline) != 2:  # else it is a wall
+                        by_outline[outline].append((polygon, corners))
                 if polygon.find("{*}innerBoundaryIs") is not None:
                     self._report.add(HOLE_FILLED(name=self._name, line=self.line))
         lost = any(finding.level is Level.ERROR for finding in found)
         for faces in by_outline.values():
-            ring = [corner.position for corner in faces[0][1]]
+            border = [corner.position for corner in faces[0][1]]
             place = self._report, self.line, drawn_limits(faces)
-            if airspace := airspace_from(self._name, ring, self._data, *place):
+            if airspace := airspace_from(self._name, border, self._data, *place):
                 yield replace(airspace, incomplete=True) if lost else airspace
 
 

@@ -14,8 +14,15 @@ Settings = dict[str, str]
 
 
 def parse_settings(cells: Iterable[str]) -> Settings:
-    """From cells like `R1=500m`."""
-    return {key.strip(): value.strip() for key, _, value in (c.partition("=") for c in cells if c)}
+    """From cells like `R1=500m`. A decimal comma, as in `R1=2,5km`, has split its cell in two."""
+    settings: Settings = {}
+    for key, equals, value in (cell.strip().partition("=") for cell in cells if cell):
+        last = next(reversed(settings), None)
+        if last and not equals and key[:1].isdigit() and settings[last].isdigit():
+            settings[last] += f".{key}"
+        else:
+            settings[key.strip()] = value.strip()
+    return settings
 
 
 def join_settings(settings: Settings) -> str:
@@ -23,8 +30,8 @@ def join_settings(settings: Settings) -> str:
 
 
 def merge_settings(earlier: Settings, later: Settings) -> Settings:
-    """A zone may take several lines. A line that repeats a setting begins the zone anew."""
-    is_repeat = {key.lower() for key in earlier} & {key.lower() for key in later}
+    """A zone may take several lines. A line that repeats the radius begins the zone anew."""
+    is_repeat = "r1" in {key.lower() for key in earlier} & {key.lower() for key in later}
     return later if is_repeat else earlier | later
 
 

@@ -15,6 +15,7 @@ from varioport_plugins.protocols.tasks.rules import (
     minimum_time,
     naviter_options,
     positive,
+    seconds,
 )
 
 _RULE_LOST = FindingType(
@@ -33,6 +34,13 @@ _POINT_SETTING_LOST = FindingType(
 )
 _SETTING_LOST = FindingType(
     "task-setting-lost", Impact.NOTE, "other settings of the task are left out", "{field}"
+)
+_IS_OFF = re.compile(r"(?i)|false|none|0[.:0]*\s*(m|km|ft|s)?")
+# Rules that would vanish, and not be reported, if their value were not understood.
+_NUMERIC_RULES = dict.fromkeys(
+    ("cup.tasktime", "tsk.aat_min_time", "xctsk.tt"), seconds
+) | dict.fromkeys(
+    ("xctsk.fa", "tsk.finish_min_height", "tsk.start_max_height", "tsk.start_max_speed"), positive
 )
 _FORMATS = ("cup", "tsk", "xctsk")
 # Settings that are translated, that steer only one program, or that matter only to the scorer.
@@ -65,15 +73,21 @@ def report_lost_rules(route: Route, report: Report, *, keeps: Collection[str] = 
     for name in _unknown(in_points, _KNOWN_POINT_SETTINGS, keeps):
         is_limit = name.lower() in _HEIGHT_LIMITS
         report.add((_SETTING_LOST if is_limit else _POINT_SETTING_LOST)(item=route, field=name))
-    others = {f"xctsk.{key}": value for key, value in naviter_options(route).items()}
-    for name in _unknown({**route.extras, **others}, _KNOWN_SETTINGS, keeps):
+    settings = {**route.extras, **{f"xctsk.{k}": v for k, v in naviter_options(route).items()}}
+    for key, value in settings.items():
+        prefix, _, name = key.partition(".")
+        parse = _NUMERIC_RULES.get(key.lower())
+        is_unread = not parse(value) if parse else (prefix, name.lower()) == ("xctsk", "tasktime")
+        if is_unread and prefix not in keeps and not _IS_OFF.fullmatch(str(value)):
+            report.add(_RULE_LOST(item=route, rule=f"{name}={value}"))
+    for name in _unknown(settings, _KNOWN_SETTINGS, keeps):
         report.add(_SETTING_LOST(item=route, field=name))
 
 
 def _rules(route: Route) -> Iterator[tuple[str, Message]]:
     """Each rule that the task has, with the name under which a destination `keeps` it."""
-    if seconds := minimum_time(route):
-        clock = f"{seconds // 3600}:{seconds // 60 % 60:02}"
+    if least := minimum_time(route):
+        clock = f"{least // 3600}:{least // 60 % 60:02}"
         yield "minimum time", Message("the minimum time of {clock} h", clock=clock)
     turns = zip(route.points[1:-1], assigned_areas(route)[1:-1], strict=True)
     if areas := [p.waypoint.name for p, is_area in turns if is_area and p.role is Role.TURN]:
@@ -124,6 +138,6 @@ def _rules_of_one_format(
 def _unknown(extras: Mapping[str, Any], known: set[str], keeps: Collection[str]) -> Iterator[str]:
     for key, value in extras.items():
         prefix, _, name = key.partition(".")
-        is_off = re.fullmatch(r"(?i)|false|0[.0]*\s*(m|km|ft)?", str(value))
+        is_off = _IS_OFF.fullmatch(str(value))
         if prefix in _FORMATS and prefix not in keeps and name.lower() not in known and not is_off:
             yield name

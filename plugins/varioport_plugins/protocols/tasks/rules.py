@@ -36,15 +36,20 @@ def naviter_options(route: Route) -> dict[str, Any]:
 def minimum_time(route: Route) -> int | None:
     """The seconds that a task with assigned areas must last; None for a race."""
     options = lower_case(route.extras)
-    if options.get("tsk.type") in ("aat", "mixed"):
-        return round(positive(options.get("tsk.aat_min_time"))) or None
-    if seconds := round(positive(naviter_options(route).get("tt"))):
-        return seconds
-    clock = re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", options.get("cup.tasktime", ""))
-    is_race = options.get("cup.wpdis") == "true" and not any(map(_is_marked, route.points))
-    if not clock or is_race:
-        return None
-    return 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0) or None
+    has_areas = any(map(_is_marked, route.points))
+    if options.get("tsk.type") in ("aat", "mixed") or (has_areas and "tsk.aat_min_time" in options):
+        return seconds(options.get("tsk.aat_min_time")) or None
+    if naviters := seconds(naviter_options(route).get("tt")):
+        return naviters
+    is_race = options.get("cup.wpdis") == "true" and not has_areas
+    return None if is_race else seconds(options.get("cup.tasktime")) or None
+
+
+def seconds(value: object) -> int:
+    """A duration such as `3:00`, `03:00:00`, `10800s` or `10800`. 0 for anything else."""
+    if clock := re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", str(value)):
+        return 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)
+    return round(positive(str(value).removesuffix("s")))
 
 
 def assigned_areas(route: Route) -> list[bool]:
