@@ -141,7 +141,7 @@ def test_a_faulty_zone_far_away_is_shown_only_when_verbose(run_json):
         "convert {0}/task.xctsk a.qr.txt",
         "convert {0}/task.cup a.cup",
         "convert compeo:sim a.kml --flight latest",
-        "sync compeo:sim 6015:sim",
+        "sync compeo:sim,model=6030 6015:sim",
         "flights compeo:sim flights/",
     ],
 )
