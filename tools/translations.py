@@ -40,7 +40,7 @@ def texts() -> dict[Template, Path]:
     declared = ((Message.declared(text).template, _PLUGINS) for text in _declared_by_plugins())
     for template, path in (*templates(), *declared):
         words = re.sub(r"\{[^{}]*\}", "", template if isinstance(template, str) else template[0])
-        if re.search(r"[^\W\d]", words):  # one that only joins other texts is the same everywhere
+        if re.search(r"[^\W\d]|[:;]", words):  # French puts a space before these two signs
             found.setdefault(template, path)
     return found
 

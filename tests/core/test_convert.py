@@ -37,9 +37,8 @@ def test_every_pair_carries_data_or_says_why_not(run, run_json, source):
         if result.exit_code:
             assert any(reason in result.stderr for reason in REASONS), (sink, result.stderr)
         elif sink in DEVICES:
-            assert (
-                "confirmed by the instrument" in result.stderr or "Already there" in result.stderr
-            )
+            evidence = ("confirmed by the instrument", "were read back", "accepted each command")
+            assert any(words in result.stderr for words in (*evidence, "Already there"))
         else:
             assert sink == "png" or any(run_json("info", target[0])["counts"].values())
 

@@ -32,7 +32,7 @@ class AirspaceIndex:
         points = to_ecef(located.lat[::step], located.lon[::step])
         reach = lengths(points - points[:, :1]).max() + _NEAR
         is_near = lengths(self._centres - points[:, :1]) - self._radii <= reach
-        return [self.airspaces[index] for index in np.flatnonzero(is_near)]
+        return [self.airspaces[index] for index in np.flatnonzero(is_near).tolist()]
 
     def distances(self, path: FlightPath) -> Array:
         """A lower bound on the flight's horizontal distance from each airspace."""

@@ -82,7 +82,9 @@ class Checker:
         if is_covered and not (entries or closest):
             told.append(findings.NOTHING_NEAR())
         if is_covered and not found:
-            unseen = list(self._blind_spots.find(path, altitudes, closest and _gap(closest)))
+            unseen = list(
+                self._blind_spots.find(path, altitudes, _gap(closest) if closest else None)
+            )
             is_covered, told = not unseen, told + unseen
         told += about_old_times(inactive)
         told += findings.about_altitudes(altitudes)

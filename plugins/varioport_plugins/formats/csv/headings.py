@@ -80,7 +80,9 @@ def layout_of(headings: Iterable[str], *, may_be_grid: bool = True) -> Layout:
         meanings = [
             (_GRID_AXES.get(key, f), unit) for key, (f, unit) in zip(keys, meanings, strict=True)
         ]
-    pairs = [(meaning, _WEAK.fullmatch(key)) for meaning, key in zip(meanings, keys, strict=True)]
+    pairs = [
+        (meaning, bool(_WEAK.fullmatch(key))) for meaning, key in zip(meanings, keys, strict=True)
+    ]
     decimal = {field for (field, _), key in zip(meanings, keys, strict=True) if "dec" in key}
     pairs = [  # whole degrees give way to the decimal ones beside them
         (meaning, is_weak or (meaning[0] in decimal & _SIDES.keys() and "dec" not in key))

@@ -35,8 +35,12 @@ def edited_field(label: object, get: Callable[[], str], put: Callable[[str], obj
         apply_edit(lambda: put(field.value or ""))
         field.set_value(get())
 
+    def commit_if_changed() -> None:
+        if field.value != get():
+            commit()
+
     field = text_field(label).props("stack-label")
-    field.on("keydown.enter", commit, []).on("blur", lambda: field.value == get() or commit(), [])
+    field.on("keydown.enter", commit, []).on("blur", commit_if_changed, [])
     field.on("focus", js_handler="(event) => event.target.select?.()")
     on_change(get, lambda: field.set_value(get()))
     return field

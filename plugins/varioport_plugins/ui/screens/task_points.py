@@ -53,9 +53,13 @@ def point_search(state: TaskState) -> None:
         field.run_method("focus")
         apply_edit(partial(state.editor.add_point, waypoint))
 
+    def add_best() -> None:
+        if found := matches():
+            add(found[0])
+
     with box("search"):
         field = text_field(Message("Add a point by its name")).props("autocomplete=off")
-        field.on("keydown.enter", lambda: [add(best) for best in matches()[:1]], [])
+        field.on("keydown.enter", add_best, [])
         field.on("keydown.escape", lambda: field.set_value(""), [])
 
         @live(lambda: (field.value, id(state.editor.waypoints)))
