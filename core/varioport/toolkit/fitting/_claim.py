@@ -134,7 +134,7 @@ def _file(origin: Origin) -> Labelled:
 
 
 def _place(course: Sequence[Position]) -> Labelled:
-    label = "{:.4f},{:.4f}".format(*course[0]) if len(course) == 1 else Message("the route")
+    label = "{:.4f}, {:.4f}".format(*course[0]) if len(course) == 1 else Message("the route")
     return Labelled([list(each) for each in course], label)
 
 

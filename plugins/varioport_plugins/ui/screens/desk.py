@@ -189,6 +189,8 @@ def _verdict(served: ServedVisit) -> None:
                 only = group.findings[0] if len(group.findings) == 1 else None
                 parts = [wording.sentence(group.title), only and only.details(wording)]
                 ui.label(": ".join(filter(None, parts))).classes("large")
+        for note in visit.notes:
+            ui.label(wording.sentence(note)).classes("medium")
         for each in verdict.done:
             if each.code != "memory-used":
                 ui.label(f"✓ {wording.sentence(each.problem)}").classes("medium")

@@ -114,9 +114,9 @@ export class MapView {
   }
 
   // The view moves only when the subject changes, so that it stays where the user has put it.
-  frame({ site, layers, subject }) {
+  frame({ site, layers, subject, flight }) {
     const urls = layers.filter((layer) => layer.framed).map((layer) => layer.url);
-    if (!this.changed("subject", subject ?? [site, urls])) return;
+    if (!this.changed("subject", subject ?? [site, urls], Boolean(flight))) return; // a barogram takes room
     const bounds = site ? L.latLng(site.at).toBounds(2 * (site.radius || 50000)) : L.latLngBounds([]);
     for (const { url, shapes } of this.drawn.values()) if (urls.includes(url)) bounds.extend(shapes.getBounds());
     if (bounds.isValid()) this.map.fitBounds(bounds, FRAMING);

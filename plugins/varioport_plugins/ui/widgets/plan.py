@@ -13,7 +13,7 @@ from varioport_plugins.ui.labels import count_of_kind
 from varioport_plugins.ui.serializers.layers import limits
 from varioport_plugins.ui.state.preview import UploadPreview
 from varioport_plugins.ui.state.transfer import Transfer
-from varioport_plugins.ui.widgets.language import tab_wording, tr
+from varioport_plugins.ui.widgets.language import tab_wording
 from varioport_plugins.ui.widgets.live import bind_key, paged_list
 from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, highlight_items
 from varioport_plugins.ui.widgets.primitives import (
@@ -112,8 +112,9 @@ def _change(change: Change) -> None:
     if change.kind is Kind.AIRSPACES and change.sources:
         hint(", ".join(dict.fromkeys(each.name for each in change.sources)))
     else:
-        facts = (value for name, value in change.facts.items() if name != "remark")
-        hint(" · ".join(map(tab_wording().render, facts)) or tr(count_of_kind(1, change.kind)))
+        facts = [value for name, value in change.facts.items() if name != "remark"]
+        if facts:
+            hint(" · ".join(map(tab_wording().render, facts)))
 
 
 def plan_scene(transfer: Transfer, preview: UploadPreview, *, framed: bool) -> Scene:
