@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from varioport._internal.sync import Difference, SyncResult, sync
     from varioport.model import Airspace, Dataset, Kind, Position, Route, Track, Waypoint
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Airspace",
     "AirspaceBand",

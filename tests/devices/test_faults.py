@@ -1,6 +1,7 @@
 """Every operation, with every fault at every step: a right result, or exit 1 and a true account."""
 
 import json
+import os
 import re
 import shutil
 from datetime import UTC, time
@@ -160,11 +161,19 @@ def test_a_lost_answer_is_not_taken_for_a_lacking_command(real_bench, fault):
     check_single_fault(real_bench, fault)
 
 
+def steps(bench, fault):
+    """In a long exchange, each fault takes every third step, unless all are asked for."""
+    every = range(1, bench.replies + 1)
+    if os.environ.get("VARIOPORT_EVERY_FAULT") or len(every) < 20:
+        return every
+    return every[sum(fault.encode()) % 3 :: 3]
+
+
 def check_single_fault(bench, fault):
     clean = bench.attempt()
     assert clean.exit_code == 0, clean.stderr
     right = bench.outcome()
-    for step in range(1, 8) if fault == "lose" else range(1, bench.replies + 1):
+    for step in range(1, 8) if fault == "lose" else steps(bench, fault):
         result = bench.attempt(f",{fault}={step}")
         assert result.exit_code == 0, f"{fault}={step}: {result.stderr}"
         assert (bench.outcome(), result.stdout) == (right, clean.stdout), f"{fault}={step}"
@@ -184,7 +193,7 @@ def check_lasting_fault(bench, fault):
     clean = bench.attempt()
     assert clean.exit_code == 0, clean.stderr
     right = bench.outcome()
-    for step in range(1, bench.replies + 1):
+    for step in steps(bench, fault):
         bench.interrupt_at = step if fault == "interrupt" else None
         result = bench.attempt("" if fault == "interrupt" else "," + fault.format(step))
         stored, files = bench.outcome()

@@ -40,7 +40,7 @@ RANKED = [
 @pytest.mark.parametrize(
     ("slots", "statement"),
     [
-        (1, "all restricting airspace below FL115 of the source within 48.9 km of 47.0000,8.0000"),
+        (1, "all restricting airspace below FL115 of the source within 48.9 km of 47.0000, 8.0000"),
         (2, "all restricting airspace below FL115 of"),
         (3, "all restricting airspace of"),
         (4, "all restricting airspace of"),

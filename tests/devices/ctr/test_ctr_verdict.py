@@ -65,7 +65,7 @@ def test_the_claim_names_the_files_with_their_dates():
     dataset = varioport.Dataset(airspaces=zones, origins=origins)
     result = send(dataset, filters={"near": SITE, "radius": "20km"})
     assert claim(result) == (
-        "all restricting airspace of a.txt (of 2026-04-16), b.txt within 20 km of 47.0000,8.0000 "
+        "all restricting airspace of a.txt (of 2026-04-16), b.txt within 20 km of 47.0000, 8.0000 "
         "is loaded"
     )
     [unselected] = findings(result, "airspace-not-selected")
