@@ -61,7 +61,9 @@ def varioport_filters() -> Iterator[Filter]:
                 "LAT,LON, a town, a waypoint or route in the sources, or a task file.",
                 metavar="PLACE",
             ),
-            Option("radius", "Keep what comes this close to --near.", _distance, metavar="LENGTH"),
+            Option(
+                "radius", "Keep what comes this close to that place.", _distance, metavar="LENGTH"
+            ),
         ),
         lazy(f"{__name__}.area:near"),
         order=10,

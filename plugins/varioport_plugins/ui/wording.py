@@ -130,10 +130,7 @@ class PageWording(Wording):
         return aware.astimezone(UTC if self.utc else None)
 
     def zone_name(self, moment: datetime) -> str:
-        offset = round((self.on_the_clock(moment).utcoffset() or timedelta()).total_seconds() / 60)
-        hours, minutes = divmod(abs(offset), 60)
-        size = f"{hours}:{minutes:02d}" if minutes else str(hours)
-        return f"UTC{'+' if offset > 0 else '-'}{size}" if offset else "UTC"
+        return zone_name(self.on_the_clock(moment).utcoffset() or timedelta())
 
     def address(self, address: str) -> str:
         return self.render(self.instruments.get(address) or labels.place_of(address))
@@ -166,6 +163,13 @@ class PageWording(Wording):
         if isinstance(reference, CommandRef):
             return reference.name in labels.COMMANDS
         return reference.scope != "job" or labels.has_control(reference.name)
+
+
+def zone_name(offset: timedelta) -> str:
+    """`UTC+2`, or `UTC+5:30`."""
+    hours, minutes = divmod(round(abs(offset) / timedelta(minutes=1)), 60)
+    size = f"{hours}:{minutes:02d}" if minutes else str(hours)
+    return f"UTC{'+' if offset > timedelta() else '-'}{size}" if offset else "UTC"
 
 
 def _hours_and_minutes(moment: time) -> str:

@@ -48,7 +48,7 @@ class Altitudes:
         # An invalid fix has no true height, whatever it states.
         gnss = path.column(geoid.at_sea_level(path.track).gnss_altitude)
         gnss = np.where(path.valid, gnss, np.nan)
-        self.recorded_pressure = pressure = path.column(path.track.pressure_altitude)
+        pressure = path.column(path.track.pressure_altitude)
         self.bad_gnss, is_stuck = _stuck(gnss, pressure), _stuck(pressure, gnss)
         self.gnss = self._bridged(np.where(self.bad_gnss, np.nan, gnss))
         disputed = ~self.bad_gnss & (np.abs(pressure - gnss) > _weather(gnss))

@@ -28,7 +28,7 @@ _CRITICAL = FindingType(
     Impact.ALTERED,
     "a task or an airspace has a field that Varioport does not know, and is read without it",
     "{field}",
-    hints=[Hint("Compare the result with the task sheet or the chart before you fly by it.")],
+    hints=[Hint("Compare the result with the task board or the chart before you fly by it.")],
 )
 _OTHER = FindingType(
     "unknown-field", Impact.NOTE, "fields that Varioport does not know are passed over", "{field}"

@@ -37,7 +37,7 @@ _DIRECTION_GUESSED = FindingType(
     Impact.ALTERED,
     "the task gives no start direction, so it is set to {direction}",
     "{item}",
-    hints=[Hint("Compare the start direction with the task sheet.")],
+    hints=[Hint("Compare the start direction with the task board.")],
 )
 _START_GUESSED = FindingType(
     "compeo-start-guessed",
@@ -61,7 +61,7 @@ _GATES_LOST = FindingType(
     Impact.ALTERED,
     "only {kept} of {wanted} start gates are set: this model holds {most}, evenly 5 to 60 minutes "
     "apart",
-    hints=[Hint("Take the times of the other start gates from the task sheet.")],
+    hints=[Hint("Take the times of the other start gates from the task board.")],
 )
 
 

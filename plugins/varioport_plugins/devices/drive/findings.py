@@ -174,7 +174,7 @@ TASK_MISREAD = FindingType(
     Impact.CAUTION,
     "{instrument} cannot load all of the task",
     "{item}: {loss}",
-    hints=[Hint("After loading the task, compare it with the task sheet and correct it by hand.")],
+    hints=[Hint("After loading the task, compare it with the task board and correct it by hand.")],
 )
 AIRSPACE_GROWN = FindingType(
     "drive-airspace-grown", Impact.MINOR, "grown slightly, to fit into {most} points", "{item}"

@@ -19,7 +19,7 @@ _RADIUS_GUESSED = FindingType(
     Impact.ALTERED,
     "a point of the task has no radius, so it gets {radius} m",
     "{name}",
-    hints=[Hint("Compare the radii on the instrument with the task sheet.")],
+    hints=[Hint("Compare the radii on the instrument with the task board.")],
     strict=False,
 )
 _USUAL_RADIUS = FindingType(

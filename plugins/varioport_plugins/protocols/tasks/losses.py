@@ -23,14 +23,14 @@ _RULE_LOST = FindingType(
     Impact.CAUTION,
     "rules of the task are left out",
     "{item}: {rule}",
-    hints=[Hint("Set the missing rules on the instrument, or fly them by the task sheet.")],
+    hints=[Hint("Set the missing rules on the instrument, or fly them by the task board.")],
 )
 _POINT_SETTING_LOST = FindingType(
     "task-point-setting-lost",
     Impact.ALTERED,
     "a task's point has a setting that Varioport does not know, and it is left out",
     "{item}: {field}",
-    hints=[Hint("Compare the result with the task sheet or the chart before you fly by it.")],
+    hints=[Hint("Compare the result with the task board or the chart before you fly by it.")],
 )
 _SETTING_LOST = FindingType(
     "task-setting-lost", Impact.NOTE, "other settings of the task are left out", "{field}"

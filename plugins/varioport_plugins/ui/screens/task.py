@@ -46,6 +46,7 @@ from varioport_plugins.ui.widgets.primitives import (
     titled,
 )
 from varioport_plugins.ui.widgets.sources import open_buttons, source_list
+from varioport_plugins.ui.wording import zone_name
 
 _PART_HOURS = (-9.5, -3.5, -2.5, 3.5, 4.5, 5.5, 5.75, 6.5, 8.75, 9.5, 10.5, 12.75, 13.75)
 _OFFSETS = sorted(round(hours * 60) for hours in (*range(-12, 15), *_PART_HOURS))
@@ -136,7 +137,10 @@ def _times_card(state: TaskState) -> None:
 
     with card(Message("Start and deadline"), 3):
         with box("pair"):
-            zones = {minutes: _zone_name(minutes) for minutes in {*_OFFSETS, state.offset_minutes}}
+            zones = {
+                minutes: zone_name(timedelta(minutes=minutes))
+                for minutes in {*_OFFSETS, state.offset_minutes}
+            }
             zone = select(dict(sorted(zones.items())), Message("Time zone"))
             bind_attribute(zone, state, "offset_minutes")
             _direction_field(state)
@@ -161,12 +165,6 @@ def _direction_field(state: TaskState) -> None:
 
     choices = {"exit": Message("On exit"), "enter": Message("On entry")}
     bind(select(choices, Message("The start counts")), direction, editor.set_start_direction)
-
-
-def _zone_name(minutes: int) -> str:
-    hours, rest = divmod(abs(minutes), 60)
-    size = f"{hours}:{rest:02d}" if rest else f"{hours}"
-    return f"UTC{'+' if minutes > 0 else '-'}{size}" if minutes else "UTC"
 
 
 def scene(work: Workspace) -> Scene:
