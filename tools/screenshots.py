@@ -1,11 +1,10 @@
 """Renews the manual's pictures: `python -m tools.screenshots [JOB ...]`.
 
-Each job takes the steps of one page of the pilot's guide in headless Chromium, with the samples
+Each job takes the main steps of one page of the pilot's guide in headless Chromium, with the samples
 and the simulators. It fails if a control that it uses has been renamed.
 """
 
 import os
-import re
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -15,7 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from PIL import Image
-from playwright.sync_api import Locator, Page, expect
+from playwright.sync_api import Page, expect
 
 import varioport
 from tools.source_scan import ROOT
@@ -49,20 +48,20 @@ class Tab:
         field.fill(text)
         field.press("Enter")
 
-    def photograph(self, name: str, part: Locator | None = None) -> None:
-        """Save the window, or a part of it, once nothing is being computed."""
-        expect(self.page.locator(".outdated:visible, .running:visible")).to_have_count(0)
+    def photograph(self, name: str) -> None:
+        """Save the window, once nothing is being computed."""
+        expect(self.page.locator(".outdated:visible")).to_have_count(0)
         self.page.mouse.move(0, 0)
         self.page.evaluate("document.activeElement.blur()")
         self.page.wait_for_timeout(_ANIMATION_MS)
         self.page.evaluate(_SHORTEN_PATHS, str(self.home))
-        save_small(BytesIO((part or self.page).screenshot()), name)
+        save_small(BytesIO(self.page.screenshot()), name)
 
 
 def save_small(picture: Path | BytesIO, name: str) -> None:
     """Save it among the manual's images, with a palette of 256 colours."""
     with Image.open(picture) as image:
-        small = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1)
+        small = image.convert("RGB").quantize(method=Image.Quantize.MEDIANCUT, kmeans=1)
     small.save(path := IMAGES / f"{name}.png", optimize=True)
     print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1000} kB")
 
@@ -148,7 +147,7 @@ def sync(tab: Tab) -> None:
     pilot.press("club.csv")
     conflict = tab.page.locator(".conflict").filter(has_text="Meadow Landing")
     conflict.locator(".selector").click()
-    expect(pilot.map.get_by_text(re.compile("apart"))).to_be_visible()
+    expect(pilot.map.get_by_text("apart")).to_be_visible()
     tab.photograph("sync")
     conflict.get_by_text("Keep B").click()
     pilot.press("Sync now")
@@ -165,8 +164,7 @@ def desk(tab: Tab) -> None:
     tab.photograph("desk")
     pilot.press("Open the desk")
     pilot.sees("Unplug, and let the next pilot plug in", ".board")
-    tab.page.wait_for_timeout(_ANIMATION_MS)
-    save_small(BytesIO(tab.page.screenshot()), "desk-open")
+    tab.photograph("desk-open")
     pilot.press("Close the desk")
     pilot.sees("closed after 1 visit", ".outcome")
 
