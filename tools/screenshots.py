@@ -1,7 +1,7 @@
 """Renews the manual's pictures: `python -m tools.screenshots [JOB ...]`.
 
-Each job takes the main steps of one page of the pilot's guide in headless Chromium, with the samples
-and the simulators. It fails if a control that it uses has been renamed.
+Each job takes the main steps of one page of the pilot's guide in headless Chromium, with the
+samples and the simulators. It fails if a control that it uses has been renamed.
 """
 
 import os
