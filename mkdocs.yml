@@ -41,6 +41,8 @@ nav:
       - architecture.md
       - development/simulators.md
       - development/protocols.md
+      - development/fitting.md
+      - development/page.md
       - performance.md
   - API reference:
       - api/index.md

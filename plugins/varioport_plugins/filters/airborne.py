@@ -43,7 +43,7 @@ _RIDE = FindingType(
     "airborne-ride-cut",
     Impact.NOTE,
     "cut off as a ride on the ground",
-    "{item}, {start:%H:%M} to {end:%H:%M} UTC",
+    "{item}, {start:%H:%M} to {end:%H:%M %Z}",
 )
 
 

@@ -95,6 +95,8 @@ class PageWording(Wording):
         return translations(self.language).ngettext(singular, plural, count)
 
     def formatted(self, value: object, spec: str) -> str:
+        if isinstance(value, datetime) and "%H" in spec:
+            return format(self.on_the_clock(value), spec.replace("%Z", self.zone_name(value)))
         text = super().formatted(value, spec)
         return self._with_separators(text) if isinstance(value, int | float) else text
 

@@ -61,7 +61,7 @@ def test_a_far_unknown_does_not_push_out_the_zone_beside_the_launch():
 
 def test_nothing_is_called_complete_where_a_zone_at_the_site_is_missing(report, told):
     plan([disc("One", 0.5), disc("Other", -0.5, "R")], 1, "nearest", report=report)
-    assert told("not even at 47.0000,8.0000")
+    assert told("not even at 47.0000, 8.0000")
     assert not told("is loaded")
 
 

@@ -59,7 +59,7 @@ class Infringement:
     def times(self) -> Message:
         """When the flight was inside, or between which fixes if it has no times."""
         if self.start and self.end:
-            return Message("{start:%H:%M:%S} to {end:%H:%M:%S} UTC", start=self.start, end=self.end)
+            return Message("{start:%H:%M:%S} to {end:%H:%M:%S %Z}", start=self.start, end=self.end)
         return Message("fixes {first:d} to {last:d}", first=self.first + 1, last=self.last + 1)
 
     @property
@@ -100,7 +100,7 @@ class Approach:
         if not self.time:
             return wording.render(Message("Closest to {airspace}: {gap}", **facts))
         return wording.render(
-            Message("Closest to {airspace} at {time:%H:%M:%S} UTC: {gap}", **facts)
+            Message("Closest to {airspace} at {time:%H:%M:%S %Z}: {gap}", **facts)
         )
 
     def __str__(self) -> str:

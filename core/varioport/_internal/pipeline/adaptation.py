@@ -29,6 +29,7 @@ _HOW_TO_CHOOSE = {
         option=OptionRef("name", scope="filter"),
     ),
 }
+_ONE = {Kind.ROUTES: Message("one route"), Kind.TRACKS: Message("one track")}
 _DERIVED = FindingType("kind-derived", Impact.NOTE, "made {target} from {origin}: {how}")
 _NOT_DERIVABLE = FindingType(
     "kind-not-derivable", Impact.FAILURE, "no {targets} can be made from {items}"
@@ -182,7 +183,7 @@ def _keep_single(dataset: Dataset, sink: Format | Device, report: Report) -> Dat
             continue
         facts: dict[str, Any] = {
             "sink": Message.declared(sink.title),
-            "one": count_of(1, kind),
+            "one": _ONE.get(kind) or count_of(1, kind),
             "count": len(items),
         }
         facts["hints"] = [_HOW_TO_CHOOSE.get(kind, _CHOOSE_BY_NAME)]

@@ -15,6 +15,7 @@ from varioport._internal.sync.matching import gap, namesakes, same_place
 from varioport._internal.sync.sides import Side
 from varioport.findings import Height, Length, Message
 from varioport.model import Waypoint
+from varioport.toolkit import geodesy
 
 _SURVEYS_DIFFER = 10.0  # metres by which two good figures for one elevation can lie apart
 _HIGHEST = 9999.0  # instruments have four digits
@@ -59,7 +60,7 @@ def described(match: Match[Waypoint], fields: Collection[Field]) -> Iterator[Mes
     """The two values of each disputed field, in the order of the sides."""
     ours, theirs = match.now.values()
     if Field.POSITION in fields:
-        distance = Length(gap(ours.position, theirs.position))
+        distance = Length(geodesy.distance(ours.position, theirs.position))
         yield Message(
             "{distance} apart: {a} and {b}", distance=distance, a=place(ours), b=place(theirs)
         )
