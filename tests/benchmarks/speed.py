@@ -72,7 +72,7 @@ def jobs(folder):
         title = "The French openAIP file, read and rewritten"
         yield title, "aerofiles, only reading", 1.0, ours(FRANCE, "openair"), aerofiles
         title = "The same, planned within 100 km of Annecy"
-        yield title, "`openair`, only parsing", 8, [VARIOPORT, "convert", FRANCE, *PLAN], openair
+        yield title, "`openair`, only parsing", 4, [VARIOPORT, "convert", FRANCE, *PLAN], openair
     importing = [sys.executable, "-c", "import numpy, click, pluggy"]
     yield "`--help`", "Importing numpy, click and pluggy", 1.0, [VARIOPORT, "--help"], importing
 
