@@ -32,5 +32,5 @@ def _install_command(extra: str) -> str:
             return command
     python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
     if find_spec("pip") is None:  # uv makes environments without it
-        return f'uv pip install --python {python} ".[{extra}]"'
+        return f'uv pip install ".[{extra}]" --python {python}'
     return f'{python} -m pip install ".[{extra}]"'
