@@ -101,7 +101,7 @@ def _names():
                 continue
             is_built = not issubclass(value, Enum) and value is not varioport.Instrument
             entry = _signature(value) if is_built else {}
-            if hasattr(value, "_fields"):  # programs unpack these, so even a new field breaks them
+            if issubclass(value, tuple):  # programs unpack these, so even a new field breaks them
                 entry["exactly"] = list(value._fields)
             yield name, entry
             yield from _members(name, value)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 from varioport._internal.instruments import backup, flights, restore, settings, upload
 from varioport._internal.instruments.connection import connected
@@ -32,7 +33,12 @@ class SavedFlights(list[Path], HasVerdict):
     """The files of a download, as a list that also has `outcome`, `next_steps` and `findings`."""
 
 
-class RestoreResult(tuple[Plan | None, dict[str, Value]], HasVerdict):
+class _Restored(NamedTuple):
+    plan: Plan | None
+    settings: dict[str, Value]
+
+
+class RestoreResult(_Restored, HasVerdict):
     """The pair of a restore's plan and the settings that differ.
 
     It also has `outcome`, `next_steps` and `findings`.
@@ -179,7 +185,7 @@ class Instrument:
             restored = restore.restore(
                 self._session, Path(path), keep=keep, yes=yes, dry_run=dry_run
             )
-            return RestoreResult(restored).judged(verdict())
+            return RestoreResult(*restored).judged(verdict())
 
 
 @contextmanager
