@@ -8,6 +8,7 @@ import pytest
 
 from tools import reference, translations
 from tools.source_scan import ROOT, declarations, templates
+from varioport.translations import translations as load_translations
 
 
 def forms(text):
@@ -47,6 +48,12 @@ def test_each_text_is_translated_with_its_placeholders(language):
         if not foreign or placeholders(english) != placeholders(foreign)
     ]
     assert wrong == []
+
+
+def test_the_catalogues_load_with_their_plurals():
+    forms = "{count} waypoint", "{count} waypoints"
+    assert load_translations("de").ngettext(*forms, 0) == "{count} Wegpunkte"
+    assert load_translations("fr").ngettext(*forms, 0) == "{count} waypoint"
 
 
 def test_the_generated_pages_are_current():

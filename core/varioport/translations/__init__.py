@@ -14,16 +14,12 @@ LANGUAGES = {"en": "English", "de": "Deutsch", "fr": "Français"}
 def translations(language: str) -> gettext.NullTranslations:
     """The catalogue for a language of `LANGUAGES`. A text that it lacks stays in English.
 
-    It needs Babel, which comes with the extra `ui`.
+    It needs polib, which comes with the extra `ui`.
     """
     path = Path(__file__).with_name(f"{language}.po")
     if language not in LANGUAGES or not path.exists():
         return gettext.NullTranslations()
-    from babel.messages.mofile import write_mo
-    from babel.messages.pofile import read_po
+    import polib  # Babel maintains the catalogues, but would add 36 MB to every installation
 
-    compiled = io.BytesIO()  # compiled here, so that no stale binary copy can exist
-    with path.open("rb") as stream:
-        write_mo(compiled, read_po(stream))
-    compiled.seek(0)
-    return gettext.GNUTranslations(compiled)
+    # It is compiled here, so that no stale binary copy can exist.
+    return gettext.GNUTranslations(io.BytesIO(polib.pofile(str(path)).to_binary()))
