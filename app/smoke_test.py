@@ -7,13 +7,17 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
 import threading
+import time
 import urllib.request
+from contextlib import suppress
 from http.cookiejar import CookieJar
 from pathlib import Path
+from urllib.parse import urlsplit
 
 _PATIENCE = 180  # seconds for one step
 _JOBS = (
@@ -47,7 +51,7 @@ def check_jobs(program: Path, folder: Path, environment: dict[str, str]) -> None
 
 def check_page(program: Path, folder: Path, environment: dict[str, str]) -> None:
     """The page must come in each language, with every script and style sheet that it names."""
-    command = [str(program), "ui", "--no-browser", "--tiles=none"]
+    command = [str(program.with_stem("varioport-page")), "--no-browser", "--tiles=none"]
     with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as server:
         watchdog = threading.Timer(_PATIENCE, server.kill)
         watchdog.start()
@@ -55,10 +59,19 @@ def check_page(program: Path, folder: Path, environment: dict[str, str]) -> None
             assert server.stdout
             address = server.stdout.readline().decode().strip()
             assert address.startswith("http://127.0.0.1:"), address
+            _wait_until_listening(address)
             _check_languages(address)
         finally:
             watchdog.cancel()
-            server.kill()
+            server.terminate()
+
+
+def _wait_until_listening(address: str) -> None:
+    for _ in range(_PATIENCE * 5):
+        with suppress(ConnectionError):
+            socket.create_connection(("127.0.0.1", urlsplit(address).port or 0)).close()
+            return
+        time.sleep(0.2)
 
 
 def _check_languages(address: str) -> None:
