@@ -21,12 +21,12 @@ CONFLICT = FindingType(
     "conflict left alone",
     columns={"name": "Name", "difference": "Difference"},
     hints=[
-        Hint("Decide for each conflict which side is right."),
         Hint(
             "Choose the side that wins, with {a} or {b}.",
             a=OptionRef("prefer", "a"),
             b=OptionRef("prefer", "b"),
         ),
+        Hint("Decide for each conflict which side is right."),
     ],
 )
 LEFT_OVER = FindingType(
