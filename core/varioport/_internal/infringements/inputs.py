@@ -1,7 +1,7 @@
 """Reads the airspace once, and the flights one by one, so that a bad file stops nothing."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from varioport._internal.infringements import findings
 from varioport._internal.io.file_objects import Content
 from varioport._internal.pipeline.api import read
 from varioport._internal.pipeline.folders import files_in
-from varioport._internal.pipeline.sources import OneSource, Sources, listed
+from varioport._internal.pipeline.sources import OneSource, Sources, as_given, listed
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, UsageError, VarioportError
 from varioport.findings import Finding, Message
@@ -122,11 +122,7 @@ class FlightReader:
 
 def _in_order(sources: Sources) -> list[OneSource]:
     """`listed` would put all loose tracks last, but results keep the order of the flights."""
-    if isinstance(sources, Iterable) and not (
-        isinstance(sources, str | bytes | Content) or hasattr(sources, "read")
-    ):
-        return [source for each in sources for source in listed(each)]
-    return listed(sources)
+    return [source for each in as_given(sources) for source in listed(each)]
 
 
 def _name_of(source: str | os.PathLike[str] | Content) -> str:

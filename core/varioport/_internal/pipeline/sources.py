@@ -63,11 +63,16 @@ _NOT_SELECTED = FindingType(
 
 def listed(sources: Sources) -> list[OneSource]:
     """The sources one by one. File objects are read, and loose items become one Dataset."""
-    is_one = isinstance(sources, str | bytes | Content) or hasattr(sources, "read")
-    given: list[Any] = list(sources) if isinstance(sources, Iterable) and not is_one else [sources]
+    given = as_given(sources)
     loose = Dataset.of(each for each in given if isinstance(each, Item))
     others = [_one_source(each) for each in given if not isinstance(each, Item)]
     return [*others, loose] if loose else others
+
+
+def as_given(sources: Sources) -> list[Any]:
+    """A list of the sources, unchanged. Text and file objects are iterable, but count as one."""
+    is_one = isinstance(sources, str | bytes | Content) or hasattr(sources, "read")
+    return list(sources) if isinstance(sources, Iterable) and not is_one else [sources]
 
 
 def _one_source(source: Any) -> OneSource:

@@ -1,6 +1,7 @@
 """Tells which findings concern items that were not selected. In doubt, a finding is kept."""
 
 from collections.abc import Hashable, Iterable, Iterator
+from math import acos, cos, degrees, radians, sin
 
 from varioport.findings import Finding, SkippedRecord
 from varioport.model import Airspace, Dataset, Item, Kind, Ring, Route, Track, Waypoint
@@ -58,8 +59,7 @@ def _is_outside(record: SkippedRecord, whole: Dataset, selected: Dataset) -> boo
 
 
 def _degrees_apart(a: tuple[float, float], b: tuple[float, float]) -> float:
-    from math import acos, cos, degrees, radians, sin
-
+    """The angle on a sphere. `toolkit.geodesy` lies above this layer, and would load pyproj."""
     (lat_a, lon_a), (lat_b, lon_b) = map(radians, a), map(radians, b)
     cosine = sin(lat_a) * sin(lat_b) + cos(lat_a) * cos(lat_b) * cos(lon_a - lon_b)
     return degrees(acos(max(-1.0, min(1.0, cosine))))
