@@ -32,6 +32,7 @@ def _limit(text: str, *, floor: bool) -> Limit:
     return limit
 
 
+UNIT_OPTION = Option("unit", "the unit of limits that name none", choices=("ft", "m"))
 LIMIT_OPTIONS = (
     Option("floor", "the floor of airspace that has none", partial(_limit, floor=True)),
     Option("ceiling", "the ceiling of airspace that has none", partial(_limit, floor=False)),

@@ -31,7 +31,10 @@ __all__ = [
     "distance_to",
     "distance_to_course",
     "distance_to_line",
+    "is_clockwise",
     "outline",
+    "strip",
+    "untangled",
 ]
 
 EARTH_RADIUS = 6_371_000.0
@@ -54,6 +57,12 @@ def outline(boundary: Circle | Ring) -> Points:
     points = np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2)
     moves_on = (points != _following(points)).any(axis=1)
     return points[moves_on] if moves_on.any() else points[:1]
+
+
+def is_clockwise(ring: Ring) -> bool:
+    """Whether the ring runs clockwise around its area."""
+    lat, lon = outline(ring).T
+    return bool(wgs84().polygon_area_perimeter(lon, lat)[0] < 0)
 
 
 def _following(ring: Points) -> Points:
@@ -143,6 +152,32 @@ class Plane:
             return shapely.MultiPoint(xy).convex_hull
         polygon = shapely.Polygon(np.vstack([xy, xy[:1]]))
         return polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure")
+
+
+def strip(line: Points, width: float) -> Ring:
+    """The outline of a strip `width` metres wide along a line, and beyond its ends."""
+    import shapely
+
+    plane = Plane.around(line)
+    axis = shapely.LineString(plane.project(np.vstack([line, line[-1:]])))
+    area = axis.buffer(width / 2, cap_style="square", join_style="mitre", mitre_limit=2)
+    return _outer_ring(area, plane)
+
+
+def untangled(ring: Ring) -> Ring:
+    """The ring itself, or the outline of its area if it crosses itself and stays in one piece."""
+    import shapely
+
+    plane = Plane.around(points := outline(ring))
+    if len(points) < 3 or shapely.LinearRing(plane.project(points)).is_simple:
+        return ring
+    area = plane.area(points).buffer(1, join_style="mitre")
+    return _outer_ring(area, plane) if area.geom_type == "Polygon" and area.area else ring
+
+
+def _outer_ring(polygon: Any, plane: Plane) -> Ring:
+    xy = np.array(polygon.exterior.coords)[:-1]
+    return Ring(tuple(map(Position._make, plane.unproject(xy).tolist())))
 
 
 def distance_to(boundary: Circle | Ring, position: Position) -> float:

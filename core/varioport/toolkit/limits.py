@@ -8,10 +8,12 @@ from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
 from varioport._internal.reporting.report import Report
-from varioport.findings import Finding, FindingType, Impact, Message
+from varioport.findings import Finding, FindingType, Hint, Impact, Message, OptionRef
 from varioport.model import Airspace, Limit, Reference
+from varioport.toolkit.classes import DOUBT
+from varioport.toolkit.units import FOOT
 
-__all__ = ["Parsed", "at_sea_level", "parse_limit", "read_limit", "wider"]
+__all__ = ["UNIT_HINT", "Parsed", "at_sea_level", "parse_limit", "read_limit", "wider"]
 
 Unit = Literal["m", "ft"]
 _Doubt = Callable[..., Finding] | None
@@ -23,26 +25,41 @@ _UNREADABLE = FindingType(
     "{name}: {text}",
     columns={"name": "Airspace", "text": "Limit"},
 )
+_VARIABLE = FindingType(
+    "limit-variable",
+    Impact.MINOR,
+    "a limit has no fixed height, so the airspace counts at any height on that side",
+    "{name}: {text}",
+)
 _REMARK = FindingType(
     "limit-remark", Impact.ALTERED, "a remark in a limit is not interpreted", "{name}: {text}"
 )
 _ALTERNATIVES = FindingType(
-    "limit-alternatives", Impact.ALTERED, "two limits in one; {choice}", "{name}: {text}"
+    "limit-alternatives", Impact.MINOR, "two limits in one; {choice}", "{name}: {text}"
 )
 _LEVEL_ABOVE_SEA = FindingType(
     "limit-level-above-sea",
-    Impact.ALTERED,
+    Impact.MINOR,
     "a flight level marked AMSL is read as a flight level",
     "{name}: {text}",
 )
 _THOUSANDS = FindingType(
     "limit-thousands-separator",
-    Impact.ALTERED,
+    Impact.MINOR,
     "a separator in a limit is read as marking thousands",
     "{name}: {text}",
 )
+UNIT_HINT = Hint(
+    "If you know the unit, give {feet} or {metres}.",
+    feet=OptionRef("unit", "ft", "source"),
+    metres=OptionRef("unit", "m", "source"),
+)
 _NO_UNIT = FindingType(
-    "limit-without-unit", Impact.ALTERED, "a limit without a unit is read as feet", "{name}: {text}"
+    "limit-without-unit",
+    Impact.ALTERED,
+    "a limit has no unit. To hold for both, a floor is read as feet and a ceiling as metres",
+    "{name}: {text}",
+    hints=[UNIT_HINT],
 )
 
 _REFERENCES = {
@@ -97,9 +114,10 @@ def read_limit(
 ) -> Parsed:
     """As `parse_limit`, and report any doubt about this limit of the airspace called `name`.
 
-    Give `unit` if the format has a default. Otherwise a bare number is feet, and a doubt too.
+    Give `unit` if the format has a default. Otherwise a bare number is a doubt too, and gets the
+    unit that makes the airspace larger.
     """
-    parsed, doubt = _parse(text, floor, unit or "ft")
+    parsed, doubt = _parse(text, floor, unit or ("ft" if floor else "m"))
     if not doubt and not unit and parsed.unitless and parsed.limit.value:
         doubt = _NO_UNIT
     if doubt:
@@ -112,33 +130,70 @@ def _parse(text: str, floor: bool, unit: Unit) -> tuple[Parsed, _Doubt]:
     words = " ".join(text[:200].upper().split())
     if words == "UNKNOWN":
         return Parsed(Limit()), None
+    words = words.rstrip("-,;. ") or words
     bare = re.sub(r"\(.*?\)", "", words).strip()
     reading = _single(bare, unit)
     if floor and re.fullmatch(rf"{_SEA}|SEA LEVEL", bare):  # as a ceiling, it has lost its figure
         reading = _Reading(Limit(Reference.MSL, 0, "ft"))
+    elif re.fullmatch(r"(BY )?NOTAM|BCTA( FT)?|VAR(IABLE)?|VRBL", bare):  # BCTA: base of the CTA
+        reading = _Reading(Limit(), _VARIABLE)
     if reading and bare != words:
         reading = reading._replace(doubt=_REMARK)
     if not reading and (choices := _alternatives(bare, unit)):
-        limit, choice = wider(choices, floor=floor)
-        reading = _Reading(limit, partial(_ALTERNATIVES, choice=choice))
+        limit, choice = wider([each.limit for each in choices], floor=floor)
+        unitless = all(each.unitless for each in choices)
+        reading = _Reading(limit, partial(_ALTERNATIVES, choice=choice), unitless)
     limit, doubt, unitless = reading or _Reading(Limit(), _UNREADABLE)
     problem = doubt(name="", text=text).problem if doubt else None
     return Parsed(replace(limit, text=text or None), problem, unitless), doubt
 
 
 def wider(limits: Sequence[Limit], *, floor: bool) -> tuple[Limit, str]:
-    """The limit that protects more airspace, and a message that says how sure that choice is."""
+    """The limit that holds for all of these on any terrain and in any weather, and a message."""
+    text = " / ".join(limit.text or str(limit) for limit in limits)
     if any(limit.reference is Reference.UNKNOWN for limit in limits):
-        text = " / ".join(limit.text or str(limit) for limit in limits)
         return Limit(text=text), Message("one is not understood, so the limit is unknown")
-    # Among equal numbers, height above ground is the higher.
-    chosen = (min if floor else max)(limits, key=lambda x: (_rank(x), _is_agl(x)))
-    is_sure = _is_agl(chosen) != floor or len(set(map(_is_agl, limits))) == 1
-    if is_sure or not chosen.metres:
-        return chosen, Message("the one that protects more airspace is used")
+    told = Message("the limit that holds for both is used")
+    if len({limit.reference for limit in limits}) == 1:
+        return (min if floor else max)(limits, key=_lowest), told
     if floor:
-        return chosen, Message("the lower figure is used, which high terrain undoes")
-    return chosen, Message("the higher figure is used, which high terrain undoes")
+        chosen = min(limits, key=_lowest)
+        bound = _lowest(chosen)
+        is_lowest = all(_highest(chosen) <= _lowest(each) for each in limits if each is not chosen)
+        if is_lowest or bound == -math.inf:
+            return chosen, told
+        return _in_unit_of(chosen, bound, Reference.MSL, math.floor, text), told
+    chosen = max(limits, key=lambda each: _lowest(each) + 2 * _doubt(each))
+    bound = _lowest(chosen) + 2 * _doubt(chosen)
+    is_highest = all(_lowest(chosen) >= _highest(each) for each in limits if each is not chosen)
+    if is_highest or bound == -math.inf:
+        return chosen, told
+    # The ground is never below the sea, so a figure is higher above ground than above sea level.
+    reference = Reference.GROUND if any(map(_is_agl, limits)) else Reference.MSL
+    return _in_unit_of(chosen, bound, reference, math.ceil, text), told
+
+
+def _doubt(limit: Limit) -> float:
+    return DOUBT.get(limit.reference, 0)
+
+
+def _lowest(limit: Limit) -> float:
+    """The least altitude at which a limit can lie. The ground itself is below all others."""
+    if limit.metres is None:
+        return math.inf
+    return -math.inf if str(limit) == "GND" else limit.metres - _doubt(limit)
+
+
+def _highest(limit: Limit) -> float:
+    return math.inf if _is_agl(limit) else _lowest(limit) + 2 * _doubt(limit)
+
+
+def _in_unit_of(
+    model: Limit, metres: float, reference: Reference, outward: Callable[[float], int], text: str
+) -> Limit:
+    if model.unit == "m":
+        return Limit(reference, outward(round(metres, 6)), "m", text)
+    return Limit(reference, outward(round(metres / FOOT, 6)), "ft", text)
 
 
 def at_sea_level(airspace: Airspace) -> Airspace:
@@ -165,10 +220,6 @@ def _is_agl(limit: Limit) -> bool:
     return limit.reference is Reference.GROUND
 
 
-def _rank(limit: Limit) -> float:
-    return float("inf") if limit.metres is None else limit.metres
-
-
 def _single(words: str, assumed: Unit) -> _Reading | None:
     if re.fullmatch(rf"{_GROUND}( FT)?( AGL| {_GROUND}| {_SEA})?", words):
         return _Reading(Limit(Reference.GROUND, 0, "ft"))
@@ -190,10 +241,17 @@ def _single(words: str, assumed: Unit) -> _Reading | None:
     return _Reading(Limit(_REFERENCES[height["reference"] or ""], value, unit), doubt, not named)
 
 
-def _alternatives(words: str, unit: Unit) -> list[Limit]:
-    if crossed := re.fullmatch(r"(\d[^/]*)/(\d[^/]*) ([A-Z]+)/([A-Z]+)", words):
-        parts = [f"{crossed[1]} {crossed[3]}", f"{crossed[2]} {crossed[4]}"]
+def _alternatives(words: str, unit: Unit) -> list[_Reading]:
+    """The readings of `900m/FL65`, `1000/1650 ft GND/MSL` or `1000 ft AGL-AMSL`."""
+    if crossed := re.fullmatch(
+        r"(\d[^/]*?)(?: ?/ ?(\d[^/]*?))? ([A-Z]{3,}) ?[/-] ?([A-Z]+)", words
+    ):
+        parts = [f"{crossed[1]} {crossed[3]}", f"{crossed[2] or crossed[1]} {crossed[4]}"]
     else:
         parts = re.split(r"/| OR ", words)
-    parsed = [_single(part.strip(), unit) for part in parts]
-    return [each.limit for each in parsed if each] if len(parsed) > 1 and all(parsed) else []
+    readings = [_single(part.strip(), unit) for part in parts]
+    if len(parts) < 2 or not all(readings):
+        return []
+    if crossed and (last := readings[-1]) and last.limit.unit == "m":  # one unit for both figures
+        readings[0] = _single(parts[0], "m")
+    return [each for each in readings if each]

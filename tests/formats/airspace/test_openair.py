@@ -57,19 +57,40 @@ def test_height_above_ground_is_written_as_agl(one, dump):
     )
 
 
-def test_of_two_limits_the_more_protective_is_used_and_the_text_is_kept(one, dump, told):
+@pytest.mark.parametrize(
+    ("both", "floor", "ceiling"),
+    [
+        ("800ft/5000ft AGL/AMSL", (MSL, 800, "ft"), (GROUND, 5000, "ft")),
+        ("1000/1650 ft GND/MSL", (MSL, 1000, "ft"), (GROUND, 1650, "ft")),
+        ("300/900 m GND/MSL", (MSL, 300, "m"), (GROUND, 900, "m")),
+        ("1000 ft AGL-AMSL", (MSL, 1000, "ft"), (GROUND, 1000, "ft")),
+        ("4500ft AMSL/6000ft AGL", (MSL, 4500, "ft"), (GROUND, 6000, "ft")),
+        ("FL65/FL95", (LEVEL, 65, "FL"), (LEVEL, 95, "FL")),
+        ("3000ft or FL95", (MSL, 3000, "ft"), (LEVEL, 95, "FL")),
+        ("9000ft/FL95", (MSL, 8515, "ft"), (MSL, 10485, "ft")),  # weather moves it by 300 m
+        ("GND/1500ft", (GROUND, 0, "ft"), (GROUND, 1500, "ft")),
+        ("1500 ft AMSL-", (MSL, 1500, "ft"), (MSL, 1500, "ft")),
+    ],
+)
+def test_two_limits_in_one_become_a_limit_that_holds_for_both(both, floor, ceiling, one, report):
+    assert one(f"AC D / AN Test / AL {both} / AH UNL / {SQUARE}").floor == Limit(*floor)
+    assert one(f"AC D / AN Test / AL GND- / AH {both} / {SQUARE}").ceiling == Limit(*ceiling)
+    assert report.verdict().outcome == "done"
+
+
+def test_the_published_text_of_two_limits_is_kept(one, dump):
     both = "800ft/5000ft AGL/AMSL"
-    airspace = one(f"AC D / AN Test / AL {both} / AH {both} / {SQUARE}")
-    assert (airspace.floor, airspace.ceiling) == (Limit(GROUND, 800, "ft"), Limit(MSL, 5000, "ft"))
-    assert told("two limits in one") == [3, 4]
-    assert both in dump(as_dataset(airspace), "b.txt")
+    assert both in dump(as_dataset(one(f"AC D / AN T / AL {both} / {SQUARE}")), "b.txt")
 
 
-def test_unitless_metres_are_warned_of_once_and_can_be_named(one, told):
+def test_limits_that_look_like_metres_hold_for_both_units_until_one_is_named(one, report):
     text = f"AC D / AN Test / AL 1066 MSL / AH 5943 MSL / {SQUARE}"
-    assert one(text).floor.unit == "ft"
-    assert one(text, unit="m").floor == Limit(MSL, 1066, "m")
-    assert len(told("look like metres")) == 1
+    named = one(text, unit="m")
+    assert (named.floor, named.ceiling) == (Limit(MSL, 1066, "m"), Limit(MSL, 5943, "m"))
+    assert report.verdict().outcome == "done"
+    guessed = one(text)
+    assert (guessed.floor, guessed.ceiling) == (Limit(MSL, 1066, "ft"), Limit(MSL, 5943, "m"))
+    assert [each.code for each in report.entries] == ["openair-limits-look-metric"]
 
 
 @pytest.mark.parametrize(
@@ -241,10 +262,9 @@ def test_a_second_limit_that_is_unknown_is_not_overruled(one):
     assert str(one(f"{HEAD} / AH NOTAM / {SQUARE}").ceiling) == "FL95 / NOTAM"
 
 
-def test_doubtful_limits_are_told_without_check(one, told):
-    one(f"AC R / AN A / AL GND / AH 4500ft AMSL/3000ft AGL / {SQUARE}")
+def test_swapped_limits_are_told_without_check(one, report):
     one(f"AC R / AN A / AL FL95 / AH FL65 / {SQUARE}")
-    assert (told("high terrain"), told("floor above ceiling")) == ([4], [1])
+    assert [(each.code, each.line) for each in report.entries] == [("floor-above-ceiling", 1)]
 
 
 def test_version_1_keeps_a_prohibition(one, dump):
@@ -311,7 +331,7 @@ def test_a_nameless_block_with_pens_and_no_limits_is_a_style_but_sets_the_centre
 
 
 def test_slight_repairs_are_adjustments_and_a_skipped_shape_is_told_once(load, report):
-    line = "DP 47:00:00 N 008:00:00 E / DP 47:10:00 N 008:00:00 E"
+    line = "DP 47:00:00 N 008:00:00 E / DP 47:00:00 N 008:00:00 E"
     load("a.txt", f"{HEAD} / {SQUARE} / DP 46:59:60 N 008:10:00 E / {HEAD} / {line}")
     found = [(entry.code, entry.level, entry.line) for entry in report.entries]
     assert found == [("openair-sixty", "warning", 8), ("too-few-points", "error", 9)]

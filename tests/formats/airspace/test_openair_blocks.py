@@ -56,14 +56,13 @@ def needs_attention(text, near="47.1,8.05"):
 @pytest.mark.parametrize(
     "far",
     [
-        f"AC R / AN Far / AL GND / AH NOTAM / {FAR}",
+        f"AC R / AN Far / AL GND / AH ask the tower / {FAR}",
         f"AC R / AN Far / AL GND / {FAR}",
         f"AC R / AN Far / AL FL95 / AH FL65 / {FAR}",
         f"AC / AN Far / {LIMITS} / {FAR}",
         f"AC R / AN Far / {LIMITS} / XY 1 / {FAR}",
         f"AC R / AN Far / {LIMITS} / {FAR} / along the border",
-        f"AC R / AN Far / {LIMITS} / V X=41:05:00 N 008:00:00 E / DC 0.001",
-        f"AC R / AN Cable / {LIMITS} / DP 41:00:00 N 008:00:00 E / DP 41:01:00 N 008:00:00 E",
+        f"AC R / AN Cut off / {LIMITS} / DP 41:00:00 N 008:00:00 E / DP 41:20:00 N 008:00:00 E",
     ],
 )
 def test_a_doubtful_airspace_needs_attention_only_where_it_is_selected(far):

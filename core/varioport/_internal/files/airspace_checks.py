@@ -1,18 +1,24 @@
-"""Checks airspace of any format as it is read, for swapped limits and boundaries without area."""
+"""Checks and mends airspace of any format as it is read."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from operator import mul
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
-from varioport.findings import FindingType, Impact, Level
-from varioport.model import Airspace, Arc, Circle, Ring
+from varioport.findings import FindingType, Impact, Length, Level
+from varioport.model import Airspace, Arc, Circle, Position, Ring
+from varioport.toolkit.geodesy import distance
 
 _THINNEST = 5.0  # metres, as the mean width
 _SMALL = 0.05  # degrees; across so few, an edge is straight to about a metre
 _DEGREE = 111_000.0  # metres
+_STRIP = Length(100)
+_LONGEST_CABLE = 10_000.0  # metres
+_NAMED_FOR_CONTROL = re.compile(r"\b(CTR|CTA|TMA)\b")
 
 _UPSIDE_DOWN = FindingType(
     "floor-above-ceiling",
@@ -23,21 +29,53 @@ _UPSIDE_DOWN = FindingType(
 )
 _SLIVER = FindingType(
     "airspace-without-area",
-    Impact.CAUTION,
-    "a boundary has next to no area, so an instrument may never warn of it",
+    Impact.MINOR,
+    "a boundary has next to no area, so it became a strip {width} wide",
     "{item}",
-    strict=True,
+)
+_LONG_LINE = FindingType(
+    "airspace-is-long-line",
+    Impact.ALTERED,
+    "a boundary is a line that is too long for a cable, so points may be missing",
+    "{item}",
 )
 
 
-def check_airspaces(airspaces: Iterable[Airspace], report: Report, *, checking: bool) -> None:
+def checked_airspaces(
+    airspaces: Sequence[Airspace], report: Report, *, checking: bool
+) -> Iterator[Airspace]:
     """With `checking`, swapped limits are an error, so that the file fails its check."""
+    # Some files repeat the class as the type. In all others, the type D is a danger area.
+    types_are_classes = any(each.type in ("A", "B", "C", "E", "F") for each in airspaces)
     for each in airspaces:
         if each.is_upside_down:
             found = _UPSIDE_DOWN(item=each, floor=each.floor, ceiling=each.ceiling, line=each.line)
             report.add(found._replace(level=Level.ERROR) if checking else found)
+        if each.type == "D" and not (types_are_classes or _NAMED_FOR_CONTROL.search(each.name)):
+            each = replace(each, type="Q")
         if _is_sliver(each.boundary):
-            report.add(_SLIVER(item=each, line=each.line))
+            if _is_long_line(each.boundary):
+                each = replace(each, incomplete=True)
+                report.add(_LONG_LINE(item=each, line=each.line))
+            each = replace(each, boundary=_widened(each.boundary))
+            report.add(_SLIVER(item=each, width=_STRIP, line=each.line))
+        yield each
+
+
+def _is_long_line(boundary: Circle | Ring) -> bool:
+    ends = boundary.parts if isinstance(boundary, Ring) else ()
+    points = [each for each in ends if isinstance(each, Position)]
+    return len(points) == 2 and distance(*points) > _LONGEST_CABLE
+
+
+def _widened(boundary: Circle | Ring) -> Circle | Ring:
+    """An instrument takes a fix each second, and would never find itself inside a line."""
+    if isinstance(boundary, Circle):
+        return Circle(boundary.centre, _STRIP / 2)
+    from varioport.toolkit.geometry import outline, strip
+
+    ring = outline(boundary)
+    return strip(ring[[*range(len(ring)), 0]] if len(ring) > 2 else ring, _STRIP)
 
 
 def _is_sliver(boundary: Circle | Ring) -> bool:
@@ -47,12 +85,10 @@ def _is_sliver(boundary: Circle | Ring) -> bool:
         return estimate
     from varioport.toolkit.geometry import Plane, outline  # slow to import, and rarely needed
 
-    if len(ring := outline(boundary)) < 3:
-        return True
-    plane = Plane.around(ring)
+    plane = Plane.around(ring := outline(boundary))
     try:
         length = math.hypot(*(axis.max() - axis.min() for axis in plane.project(ring).T))
-        return bool(plane.area(ring).area < _THINNEST * length)
+        return bool(plane.area(ring).area <= _THINNEST * length)
     except VarioportError:  # it spans half the Earth
         return False
 

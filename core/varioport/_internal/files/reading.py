@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from varioport._internal.files import disk, memory_estimate
-from varioport._internal.files.airspace_checks import check_airspaces
+from varioport._internal.files.airspace_checks import checked_airspaces
 from varioport._internal.files.default_terrain import TerrainSource, find_terrain
 from varioport._internal.files.waypoint_checks import check_last_line, check_waypoints
 from varioport._internal.io.decoding import known_encoding
@@ -65,7 +65,9 @@ def parse(
             dataset = chosen.read(source)
         except FormatError as error:
             raise error.at(name) from None
-        check_airspaces(dataset.airspaces, report, checking=checking)
+        if dataset.airspaces:
+            airspaces = checked_airspaces(dataset.airspaces, report, checking=checking)
+            dataset = replace(dataset, airspaces=tuple(airspaces))
         check_waypoints(dataset.waypoints, report)
         check_last_line(dataset.waypoints, source)
     if not dataset and chosen.sniff and not chosen.sniff(sample):

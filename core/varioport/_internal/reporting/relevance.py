@@ -38,6 +38,8 @@ def _identity(item: Item) -> Hashable:
             return Kind.WAYPOINTS, item.position
         case Route():
             return Kind.ROUTES, tuple(waypoint.position for waypoint in item.waypoints)
+        case Airspace(line=int()):
+            return Kind.AIRSPACES, item.line, item.name, item.floor
         case Airspace(boundary=Ring(parts=parts)):
             return Kind.AIRSPACES, item.line, item.name, parts[:2]
         case Airspace():

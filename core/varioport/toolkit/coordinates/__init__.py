@@ -10,12 +10,12 @@ from varioport.findings import Message
 from varioport.model import Position
 
 if TYPE_CHECKING:
-    from varioport.toolkit.coordinates._grammar import parse_angle, parse_position
+    from varioport.toolkit.coordinates._grammar import leading_position, parse_angle, parse_position
 else:
 
     def __getattr__(name: str) -> Any:
         """Most jobs read no typed position, and need not wait for its patterns to compile."""
-        if name not in ("parse_angle", "parse_position"):
+        if name not in ("leading_position", "parse_angle", "parse_position"):
             raise AttributeError(name)
         from varioport.toolkit.coordinates import _grammar
 
@@ -23,6 +23,7 @@ else:
 
 
 __all__ = [
+    "leading_position",
     "pack",
     "parse_angle",
     "parse_position",

@@ -21,7 +21,8 @@ _PLAIN_CHARACTERS: dict[int, str] = {
 _QUOTED = re.compile(r"""=?"(.*)"|'(.*)'|['~≈@] ?(.*)""")  # as spreadsheets mark text
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|\{(.*)\}|(.*)[,;/]")
 _SIGNED = re.compile(
-    r"(?:(?P<before>[NSEW])[.:]? ?)?(?P<sign>[-+]?) ?(?P<size>.+?) ?(?:(?P<after>[NSEW])\.?)?"
+    r"(?:(?P<before>[NSEW])[.:]? ?)?(?P<sign>[-+]?) ?(?P<size>.+?)"
+    r"(?:[.:]? ?(?P<after>[NSEW])\.?)?"
 )
 _HEMISPHERE_INSIDE = re.compile(r"([0-9]+°) ?([NSEW]) ?([0-9][0-9.'\" ]*['\"])")  # 46°N48'
 
@@ -47,9 +48,9 @@ _PACKED_SIZES = {
     axis: [
         re.compile(r"(?P<degrees>[0-9]{2,3})(?P<minutes>[0-9]{2}\.[0-9]+)"),
         re.compile(
-            rf"(?P<degrees>[0-9]{{{width}}})(?P<minutes>[0-9]{{2}})"
-            r"(?P<seconds>[0-9]{2}(?:\.[0-9]+)?)?"
+            r"(?P<degrees>[0-9]{2,3})(?P<minutes>[0-9]{2})(?P<seconds>[0-9]{2}(?:\.[0-9]+)?)"
         ),
+        re.compile(rf"(?P<degrees>[0-9]{{{width}}})(?P<minutes>[0-9]{{2}})"),
     ]
     for axis, width in (("NS", 2), ("EW", 3))
 }
@@ -59,12 +60,25 @@ _BETWEEN_ANGLES = re.compile(
 )
 
 
-class _Angle(NamedTuple):
-    """`parts` is 1 for degrees alone, 2 with minutes, and 3 with seconds."""
+# Both angles of a position with hemispheres, which follow their numbers or else precede them.
+_LEADING = re.compile(
+    r"([0-9][^NSEW]*[NSEW])[ ,:/.]*([0-9][^NSEW]*[NSEW])"
+    r"""|([NSEW][^NSEW]+?)[ ,]*([NSEW] ?[0-9](?:[0-9.:°'" ]|,(?=[0-9]))*)"""
+)
 
+
+class LeadingPosition(NamedTuple):
+    """A position at the start of a record. `sixtieths` has its minutes and seconds as written."""
+
+    position: Position
+    rest: str
+    sixtieths: tuple[str, ...]
+
+
+class _Angle(NamedTuple):
     degrees: float
-    parts: int
     has_hemisphere: bool
+    sixtieths: tuple[str, ...] = ()
 
 
 def parse_angle(text: str, axis: str) -> float:
@@ -91,11 +105,27 @@ def parse_position(text: str, *, lon_first: bool = False) -> Position:
     """
     readings = set(_readings(text, lon_first)) if len(text) <= _LONGEST else set()
     if len(readings) > 1:
-        readings = {(lat, lon) for lat, lon in readings if lat.parts == lon.parts}
+        readings = {(lat, lon) for lat, lon in readings if len(lat.sixtieths) == len(lon.sixtieths)}
     if len(readings) != 1:
         raise ValueError(Message("{text!r} is no latitude and longitude", text=text[:40]))
     [(lat, lon)] = readings
     return Position.checked(lat.degrees, lon.degrees)
+
+
+def leading_position(text: str) -> LeadingPosition | None:
+    """The position with hemispheres that a record begins with, or None.
+
+    It takes up to 99 minutes or seconds and carries them over, so the caller must judge
+    `sixtieths`. Raises ValueError if the position is not on Earth.
+    """
+    text = _normalised(text[: 3 * _LONGEST])
+    if match := _LEADING.match(text):
+        angles = [each.strip(" ,") for each in match.groups() if each]
+        for north, east in (angles, angles[::-1]):
+            if (lat := _angle(north, "NS", most=99)) and (lon := _angle(east, "EW", most=99)):
+                position = Position.checked(lat.degrees, lon.degrees)
+                return LeadingPosition(position, text[match.end() :], lat.sixtieths + lon.sixtieths)
+    return None
 
 
 def _normalised(text: str) -> str:
@@ -139,12 +169,13 @@ def _can_divide(left: str, separator: str, right: str) -> bool:
     return bool(separator.strip() or not are_minutes)
 
 
-def _angle(text: str, axis: str) -> _Angle | None:
+def _angle(text: str, axis: str, most: int = 60) -> _Angle | None:
+    """Programs that round without carrying write 60 minutes or seconds, so `most` includes it."""
     text = text.replace(",", ".")
     if inside := _HEMISPHERE_INSIDE.fullmatch(text):
         text = inside.expand(r"\1\3\2")
     if _DECIMAL.fullmatch(text):
-        return _Angle(float(text), 1, False)
+        return _Angle(float(text), False)
     if not (signed := _SIGNED.fullmatch(text)):
         return None
     hemisphere = (signed["before"] or "") + (signed["after"] or "")
@@ -156,10 +187,10 @@ def _angle(text: str, axis: str) -> _Angle | None:
     found = {name: digits for name, digits in match.groupdict().items() if digits}
     minutes = float(found.get("minutes", "0") + found.pop("decimals", ""))
     seconds = float(found.get("seconds", "0"))
-    if max(minutes, seconds) > 60:  # programs that round without carrying write 60 itself
+    if max(minutes, seconds) > most:
         return None
-    size = float(found["degrees"])
-    if len(found) > 1:  # in billionths of a minute, so that equal positions come out equal
+    size = float(found.pop("degrees"))
+    if found:  # in billionths of a minute, so that equal positions come out equal
         size = round((size * 60 + minutes + seconds / 60) * 1e9) / 60e9
     is_negative = signed["sign"] == "-" or hemisphere in ("S", "W")
-    return _Angle(-size if is_negative else size, len(found), bool(hemisphere))
+    return _Angle(-size if is_negative else size, bool(hemisphere), tuple(found.values()))

@@ -19,7 +19,7 @@ CLASS_MISSING = FindingType("class-missing", Impact.ALTERED, "an airspace has no
 TOO_FEW_POINTS = FindingType(
     "too-few-points",
     Impact.SKIPPED,
-    "shape skipped: fewer than three points make no area",
+    "shape skipped: it has too few points to make an area",
     "{name}",
 )
 WAYPOINT_SKIPPED = FindingType(

@@ -12,11 +12,7 @@ RADIUS_UNIT = FindingType(
     "{name}",
 )
 OPEN_LINE = FindingType(
-    "faf-open-line", Impact.ALTERED, "an open line is read as the area that it bounds", "{name}"
-)
-LINE_SKIPPED = FindingType("faf-line-skipped", Impact.SKIPPED, "line skipped", "{name}: {cause}")
-LINE_AS_STRIP = FindingType(
-    "faf-line-as-strip", Impact.MINOR, "a line became a strip {width} wide", "{name}"
+    "faf-open-line", Impact.MINOR, "an open line is read as the area that it bounds", "{name}"
 )
 
 RENAMED = FindingType(

@@ -3,20 +3,18 @@
 import re
 from typing import Any
 
-from varioport import Dataset, Position, VarioportError
-from varioport.findings import Length
+from varioport import Dataset, Position
 from varioport.model import Arc, Limit, Reference, Ring
 from varioport.plugin import Source
 from varioport_plugins.formats.faf import findings
 from varioport_plugins.formats.faf.vocabulary import CABLE, MEANINGS, TRANSPONDER
 from varioport_plugins.formats.openair.blocks import Block
-from varioport_plugins.formats.openair.boundaries import BoundaryReader, corridor
+from varioport_plugins.formats.openair.boundaries import BoundaryReader
 from varioport_plugins.formats.openair.reader import OpenAirReader
 
 _RADIOS = ("AR1", "AR2", "AR3")
 _KEPT = ("AT", "AD", "AS", "WD", "CO")
 _RADIO = re.compile(r"(.*?)[ :]*(\d{3}[.,]\d{1,3})")
-_LINE_WIDTH = 100  # metres
 
 
 def read(source: Source) -> Dataset:
@@ -62,12 +60,4 @@ class _FafBoundaries(BoundaryReader):
         if len(set(points)) > 2 and (block.text("AT") or "").upper() != CABLE:
             self._report.add(findings.OPEN_LINE(name=name, line=block.line))
             return [Ring(tuple(points))]
-        try:
-            rings = corridor(points, _LINE_WIDTH)
-        except VarioportError as error:
-            self._report.add(findings.LINE_SKIPPED(name=name, cause=error, line=block.line))
-            return []
-        self._report.add(
-            findings.LINE_AS_STRIP(name=name, width=Length(_LINE_WIDTH), line=block.line)
-        )
-        return rings
+        return [Ring((*points, *points[-2:0:-1]))]  # there and back, which the core makes a strip

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, Source, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.missing_limits import LIMIT_OPTIONS
+from varioport_plugins.missing_limits import LIMIT_OPTIONS, UNIT_OPTION
 
 
 def _sniff(source: Source) -> bool:
@@ -31,6 +31,7 @@ def varioport_formats() -> Iterator[Format]:
         write=lazy(f"{__name__}.writer:write"),
         read_options=(
             Option("name", "the property that has the names", metavar="PROPERTY"),
+            UNIT_OPTION,
             *LIMIT_OPTIONS,
         ),
     )

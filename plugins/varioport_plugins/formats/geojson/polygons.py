@@ -6,9 +6,9 @@ from functools import lru_cache
 from itertools import starmap
 from typing import Any
 
-from varioport import Report
 from varioport.findings import FindingType, Impact, SkippedRecord
 from varioport.model import Airspace, Limit, Position, Ring
+from varioport.plugin import Source
 from varioport.toolkit.limits import read_limit, wider
 from varioport.toolkit.reading.findings import TOO_FEW_POINTS
 from varioport.toolkit.records import field_types
@@ -23,6 +23,8 @@ _VALUE = _WORD + r"(?:val|value|height)?(?:[ _]?\(?((?:ft|m)\b[a-z ]*)\)?)?"
 _UNIT = _WORD + r"(?:uom|units?)|uom(?:dimensions)?"
 _REFERENCE = _WORD + r"(?:vertical)?[ _]?(?:ref|reference|datum|code)"
 _OWN = ("name", "boundary", "floor", "ceiling")
+_CLASS_OR_TYPE = re.compile(r"(?:as|air|airspace|icao)[ _]?(class|type)")
+_SWISS_TYPES = {"W": "OFR"}  # a wildlife area, and not OpenAir's wave window
 _FIELD_KEYS = {name.rstrip("_") for name in field_types(Airspace)} - {"boundary"}
 
 HOLE_FILLED = FindingType(
@@ -37,7 +39,7 @@ _LIMITS_DRAWN = FindingType(
 )
 _ROUNDING = 30.0  # metres
 _SECOND_LIMIT = FindingType(
-    "openaip-second-limit", Impact.ALTERED, "two limits in one; {choice}", "{name}"
+    "openaip-second-limit", Impact.MINOR, "two limits in one; {choice}", "{name}"
 )
 
 
@@ -50,19 +52,20 @@ def airspace_from(
     name: str,
     points: Sequence[Position],
     properties: Mapping[str, Any],
-    report: Report,
+    source: Source,
     line: int | None = None,
     drawn: tuple[Limit, Limit] | None = None,
 ) -> Airspace | None:
-    """The airspace, to which all findings about it belong; None if the points make no area.
+    """The airspace, to which all findings about it belong; None if it is only one point.
 
     `drawn` is the floor and ceiling that its shape suggests, used if the properties state none.
     """
-    if len(set(points)) < 3:
+    report = source.report
+    if len(set(points)) < 2:
         report.add(TOO_FEW_POINTS(item=SkippedRecord("airspaces", points), name=name, line=line))
         return None
     with report.collect() as found:
-        airspace = _airspace(name, points, properties, report, line, drawn)
+        airspace = _airspace(name, points, properties, source, line, drawn)
     report.assign(found, airspace)
     return airspace
 
@@ -70,19 +73,21 @@ def airspace_from(
 def airspace_keys(facts: Mapping[str, Any]) -> set[str]:
     """Which of these properties, whose keys are in lower case, `airspace_from` makes use of."""
     known = AIRSPACE_KEYS if is_openaip_airspace(facts) else _FIELD_KEYS
-    return {key for key in facts if key in known or _is_limit_key(key)}
+    return {
+        key for key in facts if key in known or _is_limit_key(key) or _CLASS_OR_TYPE.fullmatch(key)
+    }
 
 
 def _airspace(
     name: str,
     points: Sequence[Position],
     properties: Mapping[str, Any],
-    report: Report,
+    source: Source,
     line: int | None,
     drawn: tuple[Limit, Limit] | None,
 ) -> Airspace:
-    facts = lowered(properties)
-    floor, ceiling = (_limit(facts, names, name, report, line) for names in (_FLOOR, _CEILING))
+    facts, report = lowered(properties), source.report
+    floor, ceiling = (_limit(facts, names, name, source, line) for names in (_FLOOR, _CEILING))
     if floor is None and ceiling is None and drawn:
         floor, ceiling = drawn
         report.add(_LIMITS_DRAWN(name=name, floor=floor, ceiling=ceiling, line=line))
@@ -90,7 +95,12 @@ def _airspace(
     airspace = Airspace(name, ring, floor or Limit(), ceiling or Limit(), line=line)
     if is_openaip_airspace(facts):
         return with_openaip_facts(airspace, facts, report)
-    return enrich(airspace, facts, report, _OWN)
+    if isinstance(word := facts.get("astype"), str):
+        facts["astype"] = _SWISS_TYPES.get(word, word)
+    synonyms = {
+        match[1]: facts[match[0]] for match in map(_CLASS_OR_TYPE.fullmatch, facts) if match
+    }
+    return enrich(airspace, facts | synonyms, report, _OWN)
 
 
 def is_openaip_airspace(facts: Mapping[str, Any]) -> bool:
@@ -105,8 +115,9 @@ def _is_limit_key(key: str) -> bool:
 
 
 def _limit(
-    facts: Mapping[str, Any], names: str, name: str, report: Report, line: int | None
+    facts: Mapping[str, Any], names: str, name: str, source: Source, line: int | None
 ) -> Limit | None:
+    report, assumed = source.report, source.options.get("unit")
     keys, floor = list(filter(_is_limit_key, facts)), names is _FLOOR
 
     def beside(pattern: str) -> object:
@@ -114,13 +125,17 @@ def _limit(
 
     def read(value: Any, unit: object) -> Limit:
         if isinstance(value, dict):
-            text = _spelled(*(value.get(k, "") for k in ("value", "unit", "referenceDatum")))
+            text = _spelled(*_parts(value))
         else:
             text = _spelled(value, unit or beside(_UNIT), beside(_REFERENCE))
-        return read_limit(text, name, report, floor=floor, line=line).limit
+        return read_limit(text, name, report, floor=floor, unit=assumed, line=line).limit
 
     matches = ((re.fullmatch(_VALUE.format(names), key), facts[key]) for key in keys)
-    stated = [(value, match[1]) for match, value in matches if match and str(value).strip()]
+    stated = [(each, match[1]) for match, value in matches if match for each in _statements(value)]
+    # Limits are published in feet, and the metres beside them are rounded.
+    stated.sort(
+        key=lambda each: isinstance(each[0], dict) and "m" in str(_parts(each[0])[1]).split()
+    )
     if not stated:
         return None
     limit = read(*stated[0])
@@ -135,6 +150,20 @@ def _limit(
     return limit
 
 
+def _statements(value: Any) -> list[Any]:
+    """The limits in a property, however deep its objects are nested."""
+    if isinstance(value, dict) and (inner := [v for v in value.values() if isinstance(v, dict)]):
+        return [each for part in inner for each in _statements(part)]
+    return [value] if str(value).strip() else []
+
+
+def _parts(limit: Mapping[str, Any]) -> list[object]:
+    """The value, the unit and the reference in an object."""
+    facts = lowered(limit)
+    keys = ("value", "altitude", "height"), ("unit", "type"), ("referencedatum", "reference")
+    return [next((facts[key] for key in names if key in facts), "") for names in keys]
+
+
 def _differs(other: Limit, limit: Limit) -> bool:
     """Files often give one limit twice, in feet and in metres, or with its unit and without."""
     if other.metres is None or limit.metres is None or other.value == limit.value:
@@ -146,7 +175,7 @@ def _spelled(*parts: object) -> str:
     """Join a value, a unit and a reference. The last two count only if the value has none."""
     text, unit, reference = (str(part).strip() for part in parts)
     unit, reference = UNITS.get(code(unit), unit), REFERENCES.get(code(reference), reference)
-    if re.fullmatch(r"0(\.0)?", text) and reference == "GND":
+    if re.fullmatch(r"0(\.0)?", text) and re.search("GND|AGL", f"{unit} {reference}"):
         return "GND"
     if re.fullmatch(r"-?[\d.]+", text):
         text = f"FL{text}" if unit.upper() == "FL" else f"{text} {unit}".strip()

@@ -78,7 +78,7 @@ def read(source: Source) -> Dataset:
 def _items(
     feature: Any, index: int, source: Source, ledger: Ledger, unused: UnusedProperties
 ) -> Iterator[Item]:
-    """Yield a feature's items, and then account for what it has per_fixs."""
+    """Yield a feature's items, and then account for what else it has."""
     properties = lowered(feature.get("properties") or {})
     name, geometry = unused.name_in(properties), feature.get("geometry", feature)
     label = name or f"{PurePath(source.name).stem} {index}"
@@ -170,7 +170,7 @@ class _FeatureReader:
     def _polygon(self, rings: Any) -> Airspace | None:
         (outer, *holes), facts = rings, self._properties
         self._used.update(airspace_keys(facts))
-        airspace = airspace_from(self._name, list(map(_position, outer)), facts, self._report)
+        airspace = airspace_from(self._name, list(map(_position, outer)), facts, self._source)
         if airspace and holes:
             self._report.add(HOLE_FILLED(item=airspace, name=self._name))
         return airspace

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from varioport.plugin import Format, Option, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.missing_limits import LIMIT_OPTIONS
+from varioport_plugins.missing_limits import LIMIT_OPTIONS, UNIT_OPTION
 
 
 @hookimpl
@@ -25,6 +25,7 @@ def varioport_formats() -> Iterator[Format]:
         write=lazy(f"{__name__}.writer:write"),
         read_options=(
             Option("name", "the property that has the names", metavar="PROPERTY"),
+            UNIT_OPTION,
             *LIMIT_OPTIONS,
         ),
         write_options=(

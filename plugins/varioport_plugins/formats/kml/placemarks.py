@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from varioport import Level, Report
+from varioport import Level
 from varioport.findings import FindingType, Impact, Message, SkippedRecord
 from varioport.model import (
     Airspace,
@@ -17,6 +17,7 @@ from varioport.model import (
     Track,
     Waypoint,
 )
+from varioport.plugin import Source
 from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
 from varioport.toolkit.reading import xml
@@ -51,13 +52,12 @@ _NO_POSITION = FindingType(
 
 
 class FileContext(NamedTuple):
-    """What the placemarks of one file share. With `names_in_data`, a property has their names."""
+    """What the placemarks of one file share."""
 
-    report: Report
+    source: Source
     ledger: Ledger
     unused: UnusedProperties
     heights: HeightConverter
-    names_in_data: bool
 
 
 def data_of(element: Element) -> dict[str, str]:
@@ -75,11 +75,11 @@ class Placemark:
 
     def __init__(self, element: Element, stand_in_name: str, context: FileContext) -> None:
         self.element, self.line = element, element.sourceline
-        self._context, self._report = context, context.report
+        self._context, self._report = context, context.source.report
         self._data = data_of(element)
         self._facts = lowered(self._data)
         self.given_name = xml.text_of(element, "name")
-        if context.names_in_data or not self.given_name:
+        if context.source.options.get("name") or not self.given_name:
             self.given_name = (
                 context.unused.name_in({"name": self.given_name or ""} | self._facts) or None
             )
@@ -234,7 +234,7 @@ class Placemark:
         lost = any(finding.level is Level.ERROR for finding in found)
         for faces in by_outline.values():
             border = [corner.position for corner in faces[0][1]]
-            place = self._report, self.line, drawn_limits(faces)
+            place = self._context.source, self.line, drawn_limits(faces)
             if airspace := airspace_from(self._name, border, self._data, *place):
                 yield replace(airspace, incomplete=True) if lost else airspace
 

@@ -38,7 +38,7 @@ def read(source: Source) -> Dataset:
     with Ledger(report) as ledger:
         if xml.name_of(root) != "Placemark":
             ledger.check_tree(root, vocabulary.CONTAINERS)
-        context = FileContext(report, ledger, unused, heights, bool(source.options.get("name")))
+        context = FileContext(source, ledger, unused, heights)
         placemarks = [
             Placemark(element, f"{stem} {number}", context)
             for number, element in enumerate(_placemark_elements(root, report), 1)

@@ -56,7 +56,7 @@ class _SplitFlight:
 
 def items_of(placemarks: Sequence[Placemark], stem: str, context: FileContext) -> Iterator[Item]:
     """The items of all placemarks in order, with each split flight as one track."""
-    report = context.report
+    report = context.source.report
     foreign = [placemark for placemark in placemarks if not placemark.is_ours]
     drawings: dict[bytes, list[Placemark]] = defaultdict(list)
     if any(placemark.is_point for placemark in foreign):

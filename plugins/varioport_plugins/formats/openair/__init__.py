@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, hookimpl, lazy
 from varioport_plugins.formats.openair.detection import shows_faf, shows_openair
-from varioport_plugins.missing_limits import LIMIT_OPTIONS
+from varioport_plugins.missing_limits import LIMIT_OPTIONS, UNIT_OPTION
 
 
 @hookimpl
@@ -19,10 +19,7 @@ def varioport_formats() -> Iterator[Format]:
         keeps=("curves", "type", "radio", "activations"),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
-        read_options=(
-            Option("unit", "the unit of limits that name none", choices=("ft", "m")),
-            *LIMIT_OPTIONS,
-        ),
+        read_options=(UNIT_OPTION, *LIMIT_OPTIONS),
         write_options=(
             Option(
                 "version",

@@ -1,7 +1,8 @@
 """Turns a block's geometry records into boundaries, with `openair` as the parser."""
 
 from collections.abc import Iterator, Sequence
-from itertools import repeat
+from dataclasses import replace
+from itertools import groupby, repeat
 from operator import itemgetter
 from typing import Any
 
@@ -11,7 +12,7 @@ from varioport import Report, VarioportError
 from varioport.findings import Length, Message, SkippedRecord
 from varioport.model import Arc, Circle, Position, Ring
 from varioport.plugin import Source
-from varioport.toolkit.geodesy import destination, distance, full_turn
+from varioport.toolkit.geodesy import bearing, destination, distance, full_turn
 from varioport.toolkit.reading.findings import TOO_FEW_POINTS
 from varioport.toolkit.units import NAUTICAL_MILE
 from varioport_plugins.formats.openair import findings
@@ -19,7 +20,8 @@ from varioport_plugins.formats.openair.blocks import Block
 from varioport_plugins.formats.openair.repair import repair
 
 _STUB = "AC G\nAN x\nAL GND\nAH UNL\n"  # `openair` wants these before any geometry
-_USUAL_MISMATCH = 100.0  # metres; coordinates in whole seconds explain about half of this
+_ROUNDING = 60.0  # metres by which coordinates in whole seconds can make two radii differ
+_GRAVE_SHARE, _GRAVE_METRES = 0.1, 500.0  # beyond both, a digit is probably wrong
 
 
 class BoundaryReader:
@@ -89,11 +91,12 @@ class BoundaryReader:
         if len(arc_lines) == 1 and (circle := full_turn(parts)):
             arc = next(part for part in parts if isinstance(part, Arc))
             grown = circle.radius - distance(arc.centre, arc.start)
-            if arc.start != arc.end or grown > _USUAL_MISMATCH:
+            if arc.start != arc.end or grown > _ROUNDING:
                 self._report.add(findings.ARC_AS_CIRCLE(name=name, line=arc_lines[0]))
             yield circle
         else:
-            yield from self._joined(parts, block, name)
+            rings = self._joined(parts, block, name)
+            yield from map(_with_true_arcs, rings) if arc_lines else rings
 
     def _joined(self, parts: list[Position | Arc], block: Block, name: str) -> list[Ring]:
         first = parts[0].start if isinstance(parts[0], Arc) else parts[0]
@@ -102,8 +105,8 @@ class BoundaryReader:
         elif self._source.checking and Arc not in map(type, parts):
             self._report.add(findings.RING_OPEN(name=name, line=block.line))
         if (
-            len(set(parts[:3])) == 3
-            or len(set(parts)) >= 3
+            len(set(parts[:2])) == 2
+            or len(set(parts)) >= 2
             or any(isinstance(part, Arc) and part.start != part.end for part in parts)
         ):
             return [Ring(tuple(parts))]
@@ -129,9 +132,10 @@ class BoundaryReader:
         else:
             start, end = _position(segment["start"]), _position(segment["end"])
             near, far = sorted((distance(centre, start), distance(centre, end)))
-            if far - near > max(_USUAL_MISMATCH, far / 100):
+            if far - near > _ROUNDING:
+                is_grave = far - near > max(_GRAVE_METRES, far * _GRAVE_SHARE)
                 self._report.add(
-                    findings.ARC_RADII_DIFFER(
+                    (findings.ARC_RADII_DIFFER if is_grave else findings.ARC_WIDENED)(
                         name=name,
                         difference=Length(far - near),
                         radius=Length(far),
@@ -146,27 +150,46 @@ class BoundaryReader:
         try:
             if width is None or len(points) < 2:
                 raise VarioportError(Message("it needs V W= and two points"))
-            rings = corridor(points, width)
+            ring = _corridor(points, width)
         except VarioportError as error:
             self._report.add(findings.AIRWAY_SKIPPED(name=name, cause=error, line=block.line))
             return []
         self._report.add(findings.AIRWAY_AS_POLYGON(name=name, line=block.line))
-        return rings
+        return [ring]
 
 
-def corridor(line: Sequence[Position], width: float) -> list[Ring]:
-    """The outline of a strip `width` metres wide along a line."""
+def _corridor(points: Sequence[Position], width: float) -> Ring:
     import numpy as np
-    import shapely
 
-    from varioport.toolkit.geometry import Plane
+    from varioport.toolkit.geometry import strip
 
-    points = np.array(line)
-    plane = Plane.around(points)
-    axis = shapely.LineString(plane.project(points))
-    parts = shapely.get_parts(axis.buffer(width / 2, cap_style="square", join_style="mitre"))
-    outlines = (np.array(part.exterior.coords)[:-1] for part in parts if not part.is_empty)
-    return [Ring(tuple(map(Position._make, plane.unproject(xy).tolist()))) for xy in outlines]
+    return strip(np.array(points), width)
+
+
+def _with_true_arcs(ring: Ring) -> Ring:
+    """An arc whose ends disagree on its radius gets the one that leaves the airspace larger.
+
+    That is the smaller radius where the arc is a bite out of the airspace.
+    """
+    arcs = [part for part in ring.parts if isinstance(part, Arc)]
+    radii = {arc: (distance(arc.centre, arc.start), distance(arc.centre, arc.end)) for arc in arcs}
+    if not (uneven := {arc for arc, (a, b) in radii.items() if abs(a - b) > _ROUNDING}):
+        return ring
+    from varioport.toolkit import geometry
+
+    runs_clockwise, parts = geometry.is_clockwise(ring), list[Position | Arc]()
+    for part in ring.parts:
+        if isinstance(part, Arc) and part in uneven:
+            first, last = radii[part]
+            if (max if part.clockwise == runs_clockwise else min)(first, last) == first:
+                end = destination(part.centre, bearing(part.centre, part.end), first)
+                parts += [replace(part, end=end), part.end]
+            else:
+                start = destination(part.centre, bearing(part.centre, part.start), last)
+                parts += [part.start, replace(part, start=start)]
+        else:
+            parts.append(part)
+    return geometry.untangled(Ring(tuple(part for part, _ in groupby(parts))))
 
 
 def _parse(geometry: str) -> Any:

@@ -1,6 +1,7 @@
 """What the OpenAir reader reports. In each, `name` is the airspace's and `record` a line's text."""
 
-from varioport.findings import FindingType, Hint, Impact, Level, OptionRef
+from varioport.findings import FindingType, Impact, Level
+from varioport.toolkit.limits import UNIT_HINT
 
 # Lines that are no records
 UNKNOWN_RECORD = FindingType(
@@ -49,13 +50,14 @@ LIMIT_REPEATED = FindingType(
     "{name}: {key}",
 )
 LIMIT_CONFLICT = FindingType(
-    "openair-limit-conflict", Impact.ALTERED, "a limit is given twice; {choice}", "{name}: {key}"
+    "openair-limit-conflict", Impact.MINOR, "a limit is given twice; {choice}", "{name}: {key}"
 )
 LIMITS_LOOK_METRIC = FindingType(
     "openair-limits-look-metric",
     Impact.ALTERED,
-    "limits without a unit look like metres, but are read as feet, which makes them too low",
-    hints=[Hint("If they are metres, use {option}.", option=OptionRef("unit", "m", "source"))],
+    "limits without a unit should be feet, but look like metres. "
+    "To hold for both, floors are read as feet and ceilings as metres",
+    hints=[UNIT_HINT],
 )
 ACTIVATION_UNREADABLE = FindingType(
     "openair-activation-unreadable",
@@ -79,14 +81,20 @@ ZERO_RADIUS = FindingType(
 )
 ARC_AS_CIRCLE = FindingType(
     "openair-arc-as-circle",
-    Impact.ALTERED,
+    Impact.MINOR,
     "an arc that makes no area by itself is read as a full turn",
     "{name}",
+)
+ARC_WIDENED = FindingType(
+    "openair-arc-widened",
+    Impact.MINOR,
+    "an arc's ends disagree on its radius, so the one that makes the airspace larger is used",
+    "{name}: by {difference} in {radius}",
 )
 ARC_RADII_DIFFER = FindingType(
     "openair-arc-radii-differ",
     Impact.ALTERED,
-    "an arc's ends disagree on its radius, so the border is uncertain there",
+    "an arc's ends disagree so much on its radius that its centre or an end may be wrong",
     "{name}: by {difference} in {radius}",
     columns={"name": "Airspace", "difference": "Uncertain by", "radius": "Radius"},
 )
@@ -119,7 +127,7 @@ OVER_SIXTY = FindingType(
 THREE_DIGITS = FindingType(
     "openair-three-digits",
     Impact.ALTERED,
-    "three digits of minutes or seconds, read as a number",
+    "three digits are read as seconds, but may be thousandths of a minute",
     "{record}",
 )
 DECIMAL_COMMA = FindingType(

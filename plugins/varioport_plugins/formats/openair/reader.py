@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 
@@ -33,9 +34,15 @@ from varioport_plugins.missing_limits import supply_limits
 def read(source: Source) -> Dataset:
     reader = OpenAirReader(source, BoundaryReader(source), source.options["unit"] or "ft")
     dataset = reader.dataset()
-    if not source.options["unit"] and _look_like_metres(reader.unitless):
-        source.report.add(findings.LIMITS_LOOK_METRIC())
-    return dataset
+    if source.options["unit"] or not _look_like_metres(reader.unitless):
+        return dataset
+    source.report.add(findings.LIMITS_LOOK_METRIC())
+    return replace(dataset, airspaces=tuple(map(_with_metric_ceiling, dataset.airspaces)))
+
+
+def _with_metric_ceiling(airspace: Airspace) -> Airspace:
+    metric = parse_limit(airspace.ceiling.text or "", floor=False, unit="m")
+    return replace(airspace, ceiling=metric.limit) if metric.unitless else airspace
 
 
 class OpenAirReader:

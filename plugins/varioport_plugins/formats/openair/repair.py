@@ -1,9 +1,11 @@
 """Rewrites geometry records into the canonical spelling, which `openair` is sure to read right."""
 
 import re
+from collections.abc import Sequence
 
 from varioport import Report
 from varioport.findings import FindingType, Message
+from varioport.toolkit import coordinates
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import NAUTICAL_MILE, length, number
 from varioport_plugins.formats.openair import findings
@@ -18,15 +20,8 @@ _CANONICAL_RECORD = re.compile(
     rf"|DA {_NUMBER}, ?{_ANGLE}, ?{_ANGLE}",
     re.ASCII,
 )
-
-_PART = r"(\d{1,3}(?:[.,]\d{1,12})?)"
-_SEXAGESIMAL = rf"""{_PART}(?: ?[:°º ] ?{_PART}(?: ?[:' ] ?{_PART})?)?[°º'".:]{{0,2}}"""
-# Degrees, minutes and seconds without separators, as an AIP prints them.
-_RUN_TOGETHER = re.compile(r"\b(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)(?=[.:]? ?[NSEW])", re.ASCII)
-_LOOSE_POINTS = (  # compiled on first use, as most files need no repair
-    rf"(?a){_SEXAGESIMAL} ?([NS])[ ,:/.]*{_SEXAGESIMAL} ?([EW])",
-    rf"(?a)(?=([NS])).\s?{_SEXAGESIMAL}[ ,]*([EW]) ?{_SEXAGESIMAL}",
-)
+_WORD = re.compile(r"\b\w")
+_MAYBE_THOUSANDTHS = re.compile(r":\d\d:(?!000)\d{3}(?![\d.])")  # of a minute, and not seconds
 
 
 class _RecordRepair:
@@ -40,36 +35,26 @@ class _RecordRepair:
 
     def points(self, text: str, count: int) -> str:
         points = []
-        text = _RUN_TOGETHER.sub(r"\1:\2:\3", text) if ":" not in text else text
         for _ in range(count):
-            text = text.lstrip(" ,:")
-            if match := re.match(_LOOSE_POINTS[0], text):
-                lat, north, lon, east = match.groups()[:3], match[4], match.groups()[4:7], match[8]
-            elif match := re.match(_LOOSE_POINTS[1], text):
-                north, lat, east, lon = match[1], match.groups()[1:4], match[5], match.groups()[5:]
-            else:
+            if not (found := coordinates.leading_position(text.lstrip(" ,:"))):
                 raise ValueError(Message("the coordinates are not understood"))
-            points.append(f"{self._angle(lat, 90)} {north} {self._angle(lon, 180)} {east}")
-            text = text[match.end() :]
-        if any(re.search(pattern, text) for pattern in _LOOSE_POINTS):
+            self._judge(found.sixtieths)
+            (lat, lon), text = found.position, found.rest
+            points.append(f"{_canonical(lat, 'NS')} {_canonical(lon, 'EW')}")
+        if any(coordinates.leading_position(text[at.start() :]) for at in _WORD.finditer(text)):
             raise ValueError(Message("there are more coordinates than the record takes"))
         if text.strip(" ,:."):
             self._tell(findings.TEXT_AFTER_POINT, text.strip())
         return ", ".join(points)
 
-    def _angle(self, parts: tuple[str | None, ...], most: int) -> str:
-        degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
-        if max(minutes, seconds) > 60:
+    def _judge(self, sixtieths: Sequence[str]) -> None:
+        largest = max(map(float, sixtieths), default=0)
+        if largest > 60:
             self._tell(findings.OVER_SIXTY)
-        elif max(minutes, seconds) == 60:
+        elif largest == 60:
             self._tell(findings.SIXTY)
-        elif any(re.match(r"\d{3}", part or "") for part in parts[1:]):
+        elif _MAYBE_THOUSANDTHS.search(self._record):
             self._tell(findings.THREE_DIGITS)
-        units = round((degrees * 3600 + minutes * 60 + seconds) * 10_000)
-        if units > most * 36_000_000:
-            raise ValueError(Message("the point is not on Earth"))
-        whole, fraction = divmod(units, 10_000)
-        return f"{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}.{fraction:04}"
 
     def miles(self, text: str) -> str:
         if "," in text:
@@ -105,6 +90,12 @@ class _RecordRepair:
             raise ValueError(Message("the variable is not understood"))
         self._tell(findings.DISPLAY_SETTING)
         return None
+
+
+def _canonical(degrees: float, hemispheres: str) -> str:
+    whole, rest, hemisphere = coordinates.split(degrees, hemispheres, 36_000_000)
+    seconds, fraction = divmod(rest, 10_000)
+    return f"{whole}:{seconds // 60:02}:{seconds % 60:02}.{fraction:04} {hemisphere}"
 
 
 def repair(record: str, line: int, report: Report, *, every_line: bool = False) -> str | None:

@@ -13,7 +13,7 @@ from varioport.model import Activation, Airspace, Limit, Reference
 _OLD_UNLIMITED = "FL999"  # old instruments take UNL for 0
 _MOST_FEET = 65_535  # they keep the figure in 16 bits
 _UNKNOWN_WRITTEN = FindingType(
-    "unknown-limit-widened", Impact.ALTERED, "unknown limits are written as {widest}", "{airspaces}"
+    "unknown-limit-widened", Impact.MINOR, "unknown limits are written as {widest}", "{airspaces}"
 )
 
 
