@@ -15,9 +15,11 @@ _IMPACTS = {
     "skipped": ("Left out", "Something that matters is missing. The outcome is `attention`."),
     "altered": ("Guessed or changed", "Check the result. The outcome is `attention`."),
     "caution": ("Risks and remaining steps", "Nothing was changed. The outcome is `attention`."),
+    "unsupported": ("What the sink can never hold", "It is stated. The outcome stays `done`."),
     "chosen": ("Left out by your choice", "These are stated, and the outcome stays `done`."),
     "minor": ("Minor changes", "These cannot alter a pilot's decision. The outcome stays `done`."),
-    "note": ("Notes", "These are worth knowing. The outcome stays `done`."),
+    "notice": ("Notices", "These are worth knowing. The outcome stays `done`."),
+    "note": ("Notes", "These ask nothing of you, and only `--verbose` shows them."),
     "done": ("What was done", "These make the first part of a verdict."),
 }
 _LINE_WIDTH = 96

@@ -95,12 +95,14 @@ def filter_flags(command: _F) -> _F:
     """The flags that filter plugins bring; `take_filters` collects their values."""
     for each in reversed(registry().filters.values()):
         for option in reversed(each.options):
+            has_opposite = is_switch(option) and option.default is None
             flag = click.option(
-                f"--{option.name}",
+                f"--{option.name}" + f"/--no-{option.name}" * has_opposite,
                 f"filter_{option.name.replace('-', '_')}",
                 metavar=option.metavar,
                 is_flag=is_switch(option) or None,  # with False, -33,-70 would be no value
                 multiple=not is_switch(option),
+                default=None,
                 help=option.help,
             )
             command = flag(command)
@@ -110,7 +112,8 @@ def filter_flags(command: _F) -> _F:
 def take_filters(arguments: dict[str, Any]) -> dict[str, object]:
     """Take the values of `filter_flags` out of a command's arguments, ready for `filters=`."""
     keys = [key for key in arguments if key.startswith("filter_")]
-    return {key.removeprefix("filter_"): value for key in keys if (value := arguments.pop(key))}
+    given = {key.removeprefix("filter_"): arguments.pop(key) for key in keys}
+    return {name: value for name, value in given.items() if value not in (None, ())}
 
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -64,7 +64,9 @@ def test_restore_can_keep_the_others_and_refuses_foreign_files(run):
     assert "P0" in names(BASIC)
     assert "backup of a 6015" in run("restore", "b.json", COMPEO, code=2).stderr
     assert "not a Varioport backup" in run("restore", "s.json", BASIC, code=1).stderr
-    Path("new.json").write_text(json.dumps(json.loads(Path("b.json").read_text()) | {"version": 2}))
+    Path("new.json").write_text(
+        json.dumps(json.loads(Path("b.json").read_text()) | {"version": 99})
+    )
     assert "upgrade Varioport" in run("restore", "new.json", BASIC, code=1).stderr
 
 
@@ -87,7 +89,8 @@ def test_after_a_kill_the_next_run_says_how_to_finish_or_undo(run, writes, way, 
 def test_files_stored_in_version_1_still_open(run, run_json, device):
     shutil.copy(STORED / "1" / f"{device}-memory.json", "old.json")
     assert run_json("settings", f"{device}:sim=old.json", "pilot") == {"pilot": "Version One"}
-    run("restore", STORED / "1" / f"{device}-backup.json", f"{device}:sim=new.json", "--yes")
+    new = f"{device}:sim=new.json" + ",protocol=2005" * (device == "compeo")
+    run("restore", STORED / "1" / f"{device}-backup.json", new, "--yes")
     assert run_json("settings", f"{device}:sim=new.json", "pilot") == {"pilot": "Version One"}
     assert varioport.read(f"{device}:sim=new.json") == varioport.read(f"{device}:sim=old.json")
     replayed = run_json("list", f"{device}:replay={STORED / '1' / device}.trace")
@@ -196,3 +199,16 @@ def test_a_replacement_of_ctrs_that_is_cut_off_is_remembered(run, way, count):
     undeletable = 3 if way == "finish" else 0
     assert len(memory("c.json")["ctrs"]) == count + undeletable
     assert "interrupted" not in run("info", COMPEO).stderr
+
+
+def test_a_direction_in_a_backup_of_version_1_is_restored(run):
+    places = [
+        {"name": name, "position": {"lat": lat, "lon": 8}} for name, lat in (("A", 46), ("B", 47))
+    ]
+    course = [{"waypoint": place, "zone": {"radius": 400}} for place in places]
+    course[1]["extras"] = {"compeo.direction": "exit"}
+    task = {"name": "COMPETITION-ROUTE", "points": course, "competition": True}
+    content = {"format": "varioport-backup", "version": 1, "device": "compeo", "routes": [task]}
+    Path("b.json").write_text(json.dumps(content))
+    run("restore", "b.json", "compeo:sim=m.json,model=6030", "--keep")
+    assert varioport.read("compeo:sim=m.json").routes[-1].points[1].direction == "exit"

@@ -67,7 +67,7 @@ def test_a_track_without_a_task_becomes_a_line_through_its_corners(load):
 
 
 def test_what_a_sink_cannot_hold_is_counted_and_fails_strict(run):
-    told = run("convert", SAMPLES / "site.kml", "a.wpt").stderr
+    told = run("convert", SAMPLES / "site.kml", "a.wpt", "-v").stderr
     for words in (
         "left out 1 route",
         "left out 1 airspace",

@@ -16,7 +16,7 @@ from support.oracle import GEOD, dense
 from support.places import SAMPLES
 from support.terrain import VOID, write_tile
 from varioport import Airspace, Dataset, Position, Report
-from varioport.model import Activation, Arc, Circle, Datum, Ring
+from varioport.model import Activation, Arc, Circle, Datum, Original, Ring
 from varioport.toolkit.limits import parse_limit
 
 BEGIN = START.item().replace(tzinfo=UTC)
@@ -361,7 +361,7 @@ def test_the_command_tells_entries_or_else_the_closest_approach(run, run_json):
     ("words", "code"),
     [
         (["--name", "Zone"], 1),
-        (["--exclude-class", "D"], 0),
+        (["--exclude-class", "D"], 1),
         (["--until", "10:01"], 0),
         (["--qnh", "29.92"], 2),
         (["--picture", "a.gpx"], 2),
@@ -397,7 +397,7 @@ def test_nothing_passes_as_clear_that_was_not_checked(run):
 @pytest.mark.usefixtures("files")
 def test_what_was_not_checked_does_not_pass_for_clear(run):
     command = ["infringements", "flights", "--airspace", "a.openair"]
-    assert "NOTHING was checked" in run(*command, "--name", "Other").stderr
+    assert "NOTHING was checked" in run(*command, "--name", "Other", code=1).stderr
     assert "not checked, as the filters" in run(*command, "--until", "9:00", code=1).stderr
 
 
@@ -463,3 +463,26 @@ def test_an_hour_without_a_position_beside_airspace_is_not_clear(east, outcome):
     flight = track(np.array([-2000, -2001, -2002, east, east - 1, east - 2], float))
     late = flight.time + np.repeat([0, 3600], 3).astype("timedelta64[s]")
     assert check(replace(flight, time=late), zone()).outcome == outcome
+
+
+def test_times_that_ended_long_before_the_flight_do_not_clear_it():
+    last_year = Activation(BEGIN - timedelta(370), BEGIN - timedelta(360))
+    assert check(track(ACROSS), zone(activations=(last_year,))).outcome == "possible"
+
+
+@pytest.mark.parametrize(
+    ("floor", "datum", "outcome"),
+    [(994, None, "possible"), (994, Datum.GEOID, "infringed"), (900, None, "infringed")],
+)
+def test_an_entry_is_not_certain_while_the_datum_could_undo_it(floor, datum, outcome):
+    flight = replace(track(ACROSS), gnss_altitude=np.full(len(ACROSS), 1000), datum=datum)
+    result = check(flight.with_original(Original("igc", b"", False)), zone(f"{floor}m"))
+    assert result.outcome == outcome
+    assert ("altitude-datum-assumed" in codes(result)) == (outcome == "possible")
+
+
+@pytest.mark.usefixtures("files")
+def test_a_log_without_fixes_is_listed_as_unchecked(run_json):
+    Path("flights/empty.igc").write_text("AXXX001\nHFDTE190726\n")
+    checks = run_json("infringements", "flights", "--airspace", "a.openair", code=1)
+    assert {each["flight"]: each["outcome"] for each in checks}["empty"] == "unchecked"

@@ -27,7 +27,7 @@ def test_each_closed_line_becomes_a_polygon_with_the_limits_given(run):
 
 def test_the_gap_that_a_hand_leaves_is_closed(run):
     draw([*SQUARE, [8.2, 46.501]])
-    assert "111 m" in run("convert", "a.geojson", "a.txt").stderr
+    assert "111 m" in run("convert", "a.geojson", "a.txt", "-v").stderr
 
 
 @pytest.mark.parametrize("line", [SQUARE, [*SQUARE[:3], *SQUARE[1::-1]]], ids=["open", "and back"])

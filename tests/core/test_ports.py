@@ -183,7 +183,7 @@ def wired(monkeypatch):
 
 def test_a_refused_baud_rate_does_not_end_the_search(run, wired):
     wired("flarm", refused=[57_600], baud=115_200)
-    result = run("settings", "device:COM3", "pilot")
+    result = run("settings", "device:COM3", "pilot", "-v")
     assert "refuses 57,600 baud" in result.stderr
     assert "found FLARM" in result.stderr
 

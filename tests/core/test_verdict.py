@@ -169,7 +169,7 @@ def test_a_failure_is_one_json_object_too(words, code, finding, run_json):
 def test_python_gets_the_same_verdict_in_its_own_words(run_json):
     result = varioport.convert(SAMPLES / "task.xctsk", "6015:sim")
     printed = run_json("convert", SAMPLES / "task.xctsk", "6015:sim")
-    assert result.outcome == printed["outcome"] == "attention"
+    assert result.outcome == printed["outcome"] == "done"
     assert {each.code for each in result.findings} == {each["code"] for each in printed["findings"]}
     Path("a.gpx").touch()
     with pytest.raises(VarioportError, match="give force=True"):
@@ -183,11 +183,9 @@ def test_a_failed_batch_says_what_was_written(run_json):
     assert "1 file in out" in verdict["done"][0]
 
 
-def test_a_file_that_xcsoar_ignores_is_named_on_every_visit_without_a_foreign_flag(run_json):
+def test_a_sync_makes_xcsoar_use_its_file(run_json):
     Path("kobo/XCSoarData").mkdir(parents=True)
     Path("club.csv").write_text("name,lat,lon,ele\nA,46,8,900\n")
     for _ in range(2):
-        verdict = run_json("sync", "drive:kobo", "club.csv")
-        assert verdict["outcome"] == "attention"
-        assert "varioport.cup" in verdict["next_steps"][0]
-        assert "-O" not in str(verdict["next_steps"])
+        assert run_json("sync", "drive:kobo", "club.csv")["outcome"] == "done"
+        assert "varioport.cup" in Path("kobo/XCSoarData/default.prf").read_text()

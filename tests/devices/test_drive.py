@@ -90,13 +90,14 @@ def test_each_model_gets_its_own_folders_or_a_refusal(run, run_json, layout, mod
     address = drive(layout)
     before = contents()
     assert run_json("info", address)["identity"]["model"] == model
-    told = run("convert", TASK, AIRSPACE, address, code=0 if written else 1).stderr
+    words = "convert", TASK, AIRSPACE, address, "-O", "activate=no"
+    told = run(*words, code=0 if written else 1).stderr
     assert sorted(contents().keys() - before.keys()) == [
         name.replace("+", " ") for name in written.split()
     ]
     assert before.items() <= contents().items()
     if written:
-        assert "nothing to write" in run("convert", TASK, AIRSPACE, address).stderr
+        assert "nothing to write" in run(*words).stderr
     else:
         assert "nothing was written" in told
 

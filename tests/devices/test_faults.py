@@ -225,5 +225,5 @@ def test_uploads_that_are_always_lost_fail(run_json):
     account = {f["data"]["name"]: f["code"] for f in verdict["findings"] if "change" in f["data"]}
     assert account == {
         **dict.fromkeys(("New", "Eagle Launch"), "change-refused"),
-        **dict.fromkeys(("Task", "Zone"), "change-not-sent"),
+        **dict.fromkeys(("COMPETITION-ROUTE", "Zone"), "change-not-sent"),
     }

@@ -44,7 +44,7 @@ def test_info_in_words_and_nothing_is_changed_unasked(run):
 
 def test_it_is_found_with_its_output_off(run):
     run("settings", SIM, "nmeaout=0", "baud=5")
-    assert "left to FLARM" in run("settings", SIM, "priv=1").stderr
+    assert "left to FLARM" in run("settings", SIM, "priv=1", "-v").stderr
 
 
 def test_a_task_is_declared_and_activated():

@@ -122,7 +122,7 @@ def test_a_name_from_an_instrument_cannot_leave_the_folder(monkeypatch):
 
 
 def test_verifying_replaces_nothing_but_saves_the_true_flight(run):
-    assert "without a checksum" in run("flights", "compeo:sim=m.json", "out").stderr
+    assert "without a checksum" in run("flights", "compeo:sim=m.json", "out", "--no-verify").stderr
     name, data = folder().popitem()
     Path("out", name).write_bytes(data.replace(b"N008", b"N009", 1))
     assert "differs" in run("flights", "compeo:sim=m.json", "out", "--verify").stderr
@@ -135,11 +135,12 @@ def test_a_flarm_in_flight_is_not_said_to_be_empty(run):
     assert "in flight" in run("convert", "flarm:sim,flying=yes", "a.igc", code=1).stderr
 
 
-def test_the_flight_on_screen_is_not_passed_off_as_verified(run):
-    assert "without a checksum" in run("convert", "compeo:sim", "a.igc", "--flight", "shown").stderr
+def test_the_flight_on_screen_is_fetched_until_two_copies_agree(run):
+    run("convert", "compeo:sim", "a.igc", "--flight", "shown", "--trace", "t")
+    assert sum("PBRIGC" in each for each in sent("t")) == 2
 
 
-@pytest.mark.parametrize(("repeats", "fetched"), [(0, 1), (1, 2), (2, 2), (9, 2)])
+@pytest.mark.parametrize(("repeats", "fetched"), [(0, 2), (1, 3), (2, 3), (9, 4)])
 def test_a_fix_that_is_sent_twice_is_not_saved(run, repeats, fetched):
     run("convert", f"compeo:sim=m.json,model=5020,repeat={repeats}", "a.igc", "--trace", "t")
     assert (Path("a.igc").read_bytes(), downloads("t")) == (flights()[0], fetched)

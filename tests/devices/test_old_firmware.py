@@ -68,7 +68,7 @@ def test_all_else_is_read_backed_up_and_written(run, run_json, address, kind):
 def test_the_first_compeo_with_an_fai_route(run, answer):
     address = f"{FIRST},unknown={answer}"
     told = run("convert", SAMPLES / "task.xctsk", address, "-O", "competition=yes").stderr
-    assert "takes no radii or start times" in told
+    assert "12:45 UTC" in told
     varioport.write(Dataset.of([point("New")]), address)
     assert "New              " in memory("m.json")["waypoints"]
     assert "COMPETITION-ROUTE" in names(address, "routes")

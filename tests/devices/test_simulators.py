@@ -36,7 +36,7 @@ def test_compeo_frames_its_answers_and_skips_bytes_before_a_dollar():
         frame("PBRCTRI,"),
         frame("PBRWPR,4760.000,N,01145.714,E,,Sixty minutes    ,0176"),
         frame("PBRWPR,4700.000,N,01145.714,E,,Not padded,0176"),
-        frame("PBRRTLR,"),
+        frame("PBRRTMR,"),
     ],
 )
 def test_compeo_ignores_what_is_not_exactly_right(request_):

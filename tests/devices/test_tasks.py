@@ -37,7 +37,7 @@ def test_a_later_5020_takes_its_task_by_sentence(report, told):
 
 def test_radii_in_memory_must_be_checked_yet_pass_strict(run):
     varioport.write(Dataset.of([task((HERE, 400), (FAR, 1000))]), "t.geojson")
-    told = run("convert", "t.geojson", UNIT, "-O", "competition=yes", "--strict").stderr
+    told = run("convert", "t.geojson", f"{UNIT},protocol=2005", "--strict").stderr
     assert "check the radii on the instrument's screen" in told
 
 

@@ -70,13 +70,40 @@ def rules(route):
     return zones, route.gates, route.start_direction, route.deadline
 
 
-def test_a_script_sends_an_ordinary_route_and_is_told_how_to_send_the_task(run, run_json):
-    varioport.write(Dataset.of([RACE]), "race.geojson")
-    verdict = run_json("convert", "race.geojson", UNIT)
-    assert verdict["outcome"] == "attention"
-    assert "-O competition=yes" in verdict["next_steps"][0]
-    assert "COMPETITION-ROUTE" not in memory("m.json")["routes"]
-    run("convert", "race.geojson", UNIT, "--strict", code=1)
+def test_a_task_goes_in_as_the_competition_task_and_replaces_the_stored_one():
+    assert "task-replaced" not in codes(send(CYLINDERS))
+    result = send(RACE, report=(report := Answering()))
+    assert (result.outcome, report.questions) == ("done", [])
+    assert "task-replaced" in codes(result)
+    assert rules(varioport.read(UNIT).routes[-1]) == rules(RACE)
+    [backup] = varioport.backups()
+    assert backup.counts["routes"] == 2
+
+
+def test_an_ordinary_route_that_was_chosen_is_done_and_says_what_it_lacks():
+    result = send(RACE, options={"competition": False})
+    assert (result.outcome, memory("m.json")["task"]["radii"]) == ("done", [])
+    assert "task-rules-not-kept" in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("sink", "task", "lost", "value"),
+    [
+        (UNIT, TASKS["deadline"], "deadline", "17:00"),
+        (UNIT, TASKS["uneven gates"], "gates", "11:20"),
+        ("6015:sim", RACE, "gates", "11:15"),
+        ("flarm:sim", CYLINDERS, "cylinders", "1 km"),
+        ("a.cup", replace(CYLINDERS, gates=gates(0, 15)), "gates", "11:15"),
+    ],
+)
+def test_what_a_sink_can_never_hold_is_stated_and_refused_by_strict(sink, task, lost, value):
+    with pytest.raises(VarioportError) as refusal:
+        send(task, to=sink, report=Report(strict=True))
+    assert refusal.value.code == "strict"
+    result = send(task, to=sink)
+    [stated] = [each for each in result.findings if each.code == "task-rules-not-kept"]
+    assert value in {each.value: str(each.label) for each in stated.data["details"]}[lost]
+    assert result.outcome == "done"
 
 
 def test_the_default_answer_sends_the_competition_task():
@@ -85,27 +112,11 @@ def test_the_default_answer_sends_the_competition_task():
     assert (task["radii"], task["start"]) == ([100, 100, 100], "01,1300,02,15,E")
 
 
-def test_an_ordinary_route_that_was_chosen_is_done_and_says_what_it_lacks():
-    result = send(RACE, report=Answering(1))
-    assert (result.outcome, memory("m.json")["task"]["radii"]) == ("done", [])
-    assert "compeo-ordinary-route-chosen" in codes(result)
-
-
-def test_replacing_the_stored_task_by_an_answer_needs_consent():
-    send(CYLINDERS, report=Answering())
-    before = memory("m.json")
-    with pytest.raises(VarioportError) as refusal:
-        send(RACE, report=Answering())
-    assert (refusal.value.code, memory("m.json")) == ("consent-needed", before)
-    assert send(CYLINDERS, report=Answering()).outcome == "done"  # it is there already
-    assert send(RACE, report=Answering(consents=True)).outcome == "done"
-    assert send(CYLINDERS, report=Answering(), yes=True).outcome == "done"
-
-
-@pytest.mark.parametrize(("answer", "radii"), [(None, []), (1, [100, 123, 100])])
+@pytest.mark.parametrize(("answer", "radii"), [(None, []), (1, [100, 123, 100]), (2, [])])
 def test_among_several_tasks_none_is_guessed(answer, radii):
     other = replace(changed(CYLINDERS, 1, zone=Zone(1230)), name="Other")
-    assert send(RACE, other, report=Answering(answer)).outcome == "attention"
+    result = send(CYLINDERS, other, report=Report() if answer is None else Answering(answer))
+    assert result.outcome == ("attention" if answer is None else "done")
     assert memory("m.json")["task"]["radii"] == radii
 
 
@@ -117,23 +128,21 @@ def test_a_plain_route_raises_no_question():
 @pytest.mark.parametrize(
     "unit", [*(f"compeo:sim=m.json,{each}" for each in COMPEOS), "6015:sim=m.json"]
 )
-def test_a_task_that_reads_back_otherwise_is_never_done(unit):
+def test_a_task_that_reads_back_otherwise_is_never_passed_over(unit):
     whole = []
     for name, task in TASKS.items():
         Path("m.json").unlink(missing_ok=True)
         result = send(task, to=unit, options={"competition": "yes"})
         [stored] = [route for route in varioport.read(unit).routes if route.competition]
-        if result.outcome == "done":
+        if not any(each.level != "note" for each in result.findings):
             assert rules(stored) == rules(task), name
             whole.append(name)
     if "model=6030" in unit:
         assert {"cylinders", "race"} <= set(whole)
 
 
-@pytest.mark.parametrize(("task", "outcome"), [(ROUTE, "done"), (CYLINDERS, "attention")])
-def test_a_flarm_declaration_has_no_zones_and_is_not_called_confirmed(task, outcome):
-    result = send(task, to="flarm:sim")
-    assert result.outcome == outcome
+def test_a_flarm_declaration_is_not_called_confirmed():
+    result = send(ROUTE, to="flarm:sim")
     assert [finding.code for finding in result.verdict.done] == ["uploaded-echo"]
 
 

@@ -149,20 +149,20 @@ def test_replace_removes_the_others_but_not_those_that_a_route_needs(run):
 
 @pytest.mark.parametrize("order", ["big", "little"])
 def test_a_task_on_the_5030_goes_into_memory(order):
-    back = send_task(f",order={order}")
+    back = send_task(f",protocol=2005,order={order}")
     image = bytes.fromhex(memory("c.json")["eeprom"])
     words = [int.from_bytes(image[at : at + 2], order) for at in (256, 258, 260, 145)]
     assert (words, image[380], image[381]) == ([400, 3000, 200, 13 * 60], 3, 15)  # it is at UTC+2
     assert ([p.radius for p in back.points], back.gates) == ([400, 3000, 200], GATES)
 
 
-def test_a_task_never_switches_the_5020s_emergency_sms(report, told):
+def test_a_task_never_switches_the_5020s_emergency_sms(report):
     assert send_task(",model=5020", report).gates == GATES[:1]
     assert (bytes.fromhex(memory("c.json")["eeprom"])[380], memory("c.json").get("harmed")) == (
         0,
         None,
     )
-    assert told("only 1 of 3 start gates")
+    assert "task-rules-not-kept" in [each.code for each in report.entries]
 
 
 def test_a_task_on_the_6030_goes_by_sentence():
@@ -180,7 +180,7 @@ def test_a_task_on_the_6030_goes_by_sentence():
 def test_a_radius_beyond_the_instrument_is_refused():
     wide = replace(TASK, points=(replace(TASK.points[0], zone=Zone(61_600)),))
     with pytest.raises(varioport.CapacityError, match="at most 50,000 m"):
-        send_task(task=wide)
+        send_task(",protocol=2005", task=wide)
 
 
 def test_a_route_is_picked_by_name_and_is_the_6015s_route_with_radii(run):

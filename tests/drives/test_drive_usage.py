@@ -45,7 +45,7 @@ def codes(result):
 def test_the_job_is_done_only_if_the_profile_names_the_file(line, outcome):
     address = drive(TYPED, **{PROFILE: line + b"\r\n"})
     for _ in range(2):
-        result = send(AIRSPACE, address)
+        result = send(AIRSPACE, address, activate=False)
         assert result.outcome == outcome
         assert ("add varioport.openair under" in " ".join(result.next_steps)) == (outcome != "done")
         assert not any("confirmed" in str(finding) for finding in result.verdict.done)
@@ -73,11 +73,11 @@ def test_the_job_is_done_only_if_the_profile_names_the_file(line, outcome):
 def test_activating_adds_the_file_and_changes_nothing_else(run, run_json, layout, before, after):
     profile = PROFILE if layout == TYPED else "XCSoarData/default.prf"
     address = drive(layout, **({profile: before} if before else {}))
-    run("convert", AIRSPACE, address)
-    run("convert", AIRSPACE, address, "-O", "activate=yes", "--dry-run")
+    run("convert", AIRSPACE, address, "-O", "activate=no")
+    run("convert", AIRSPACE, address, "--dry-run")
     assert contents().get(profile) == before
     for _ in range(2):
-        assert run_json("convert", AIRSPACE, address, "-O", "activate=yes")["outcome"] == "done"
+        assert run_json("convert", AIRSPACE, address)["outcome"] == "done"
         assert contents()[profile] == after
     assert list(contents("data/backups").values()) == ([before] if before else [])
 
@@ -119,7 +119,7 @@ def test_every_file_that_is_not_known_to_be_in_use_gets_its_step(model):
     address = f"drive:sim=d,model={model}"
     varioport.read(address, report=Report())
     before = contents()
-    results = [send([TASK, AIRSPACE], address) for _ in range(2)]
+    results = [send([TASK, AIRSPACE], address, activate=False) for _ in range(2)]
     written = [Path(name).name for name, _ in contents().items() - before.items()]
     assert written
     for result in results:

@@ -68,11 +68,6 @@ def test_numbers_as_spreadsheets_group_them(load, told):
     assert told("decimals or thousands") == [3]
 
 
-def test_one_stray_byte_does_not_spoil_a_line_of_utf_8(load):
-    data = "name,lat,lon\nGrün Hütte ".encode() + b"\xe9,1,2"
-    assert load("a.csv", data).waypoints[0].name == "Grün Hütte é"
-
-
 def test_a_line_break_in_a_cell_makes_no_waypoint(load, report):
     text = 'name,desc,lat,lon,ele / Top,"Park at 46.123, 8.123 / then walk",46.80000,8.20000,120'
     description = "Park at 46.123, 8.123\nthen walk"

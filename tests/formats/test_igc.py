@@ -276,5 +276,5 @@ def test_the_geoid_can_be_asked_for_where_no_datum_is_named(flight):
 def test_an_unnamed_datum_is_told_once_and_only_where_it_matters(run, place, flags, times):
     for name in "abc":
         Path(f"{name}.igc").write_text(f"AXXX\n{DATE}\n{fix(place=place)}\n")
-    result = run("convert", "a.igc", "b.igc", "c.igc", "out/", *flags)
+    result = run("convert", "a.igc", "b.igc", "c.igc", "out/", "-v", *flags)
     assert result.stderr.count("altitude datum") == times

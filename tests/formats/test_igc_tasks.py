@@ -104,7 +104,7 @@ def test_the_contests_task_wins_and_has_its_zones(task, told):
     )
     assert names(route) == ["A", "B", "C"]
     assert [point.radius for point in route.points] == [5000, None, 3000]
-    assert (route.points[0].zone.shape, route.gates) == (Shape.LINE, (time(12, 30),))
+    assert (route.points[0].zone.shape, route.gates) == (Shape.LINE, (time(10, 30, tzinfo=UTC),))
     assert told("not the pilot's own")
     assert (len(told("zone without a point")), len(told("zone skipped"))) == (2, 1)
 
@@ -145,11 +145,11 @@ def test_assigned_areas_keep_their_time(task, run, run_json):
     points = ["LSCSCS:A:N4700000:E00800000", "LSCSCT:B:N4730000:E00800000", "LSCSA0:10000:0:0"]
     task("LSCSDGate open:10:49", "LSCSDTime window:03:30", *points, "LSCSCF:C:N4701000:E00800000")
     text = run("convert", "f.igc", "-", "--to", "tsk").stdout
-    assert 'type="AAT" aat_min_time="12600" start_open_time="10:49"' in text
+    assert 'type="AAT" aat_min_time="12600" start_open_time="08:49"' in text  # in summer
     [route] = run_json("info", "f.igc")["routes"]
     assert route["optimised_distance"] == pytest.approx(59 * 1853 - 20_000, abs=100)
     own = task(*between_nowheres("A", "B"), "LLXVTSK,TaskTime=7200s")
-    assert own.extras == {"cup.TaskTime": "02:00:00"}
+    assert own.minimum_time == 7200
 
 
 def oudie(number, radius, place, more=""):

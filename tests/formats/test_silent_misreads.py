@@ -64,9 +64,8 @@ def test_a_second_ring_or_a_second_ceiling_is_not_lost(load):
 def test_a_task_time_is_carried_over_or_reported(load, dump, report):
     assert 'aat_min_time="7200"' in dump(load("a.cup", f"{TASK}Options,TaskTime=7200s"), "a.tsk")
     dump(load("b.cup", f"{TASK}Options,TaskTime=long"), "b.tsk")
-    assert [f.data["rule"] for f in report.entries if f.code == "task-rule-lost"] == [
-        "TaskTime=long"
-    ]
+    [lost] = [each for each in report.entries if each.code == "task-rule-lost"]
+    assert [each.value for each in lost.data["details"]] == ["unknown"]
 
 
 def test_a_decimal_comma_in_a_radius_is_read(load):

@@ -146,7 +146,7 @@ def test_another_start_time_is_a_conflict(run):
         varioport.write(timed, side, options={"competition": "yes"})
     assert "start differ" in run("sync", *sides, code=1).output
     run("sync", *sides, "--prefer", "a")
-    assert [r.gates[0].hour for r in varioport.read(sides[1]).routes if r.competition] == [10]
+    assert varioport.read(sides[1]).routes[-1].gates == (time(10, tzinfo=UTC),)
     assert_settled(run, *sides)
 
 

@@ -36,7 +36,7 @@ SOURCES_END = FindingType(
 )
 BORDER_NEAR = FindingType(
     "uncovered-country-near",
-    Impact.NOTE,
+    Impact.NOTICE,
     "the flight passes near a country that the airspace files do not cover, "
     "and whose airspace can reach across the border",
     "{places}",

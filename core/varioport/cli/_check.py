@@ -21,7 +21,7 @@ _EXIT_CODES = {
     2: Message("it finds the file bad or missing"),
 }
 _VALID = FindingType(
-    "validator-passed", Impact.NOTE, "the validator exits {code:d}: {meaning}", "{output}"
+    "validator-passed", Impact.NOTICE, "the validator exits {code:d}: {meaning}", "{output}"
 )
 _INVALID = FindingType(
     "validator-failed", Impact.SKIPPED, "the validator exits {code:d}: {meaning}", "{output}"

@@ -20,9 +20,7 @@ _GROUPS = {
     "Writing to an instrument": ["--fit", "--tolerance", "--preview", "--replace", "--yes"],
 }
 _EXAMPLES = {
-    "Airspace around a site, into a Compeo": (
-        "convert france.txt compeo:COM3 --near 45.81,6.25 --fit nearest"
-    ),
+    "Airspace around a site, into a Compeo": ("convert france.txt compeo:COM3 --near Annecy"),
     "A flight for Google Earth": "convert flight.igc flight.kml",
     "All flights of a folder as GPX files": "convert flights/ gpx/ --to gpx",
     "A task as a QR code for XCTrack": "convert task.cup task.png --to xctsk-qr",
@@ -51,9 +49,8 @@ def convert_command() -> click.Command:
     @click.option(
         "--fit",
         type=click.Choice(FITS),
-        default="all",
-        help="If not all airspaces fit: fail; keep what matters most around --near; or cover the "
-        "widest radius around it, cutting and merging them.",
+        help="If not all fits: fail; keep what matters most around --near, as by default; or cover "
+        "the widest radius around it, cutting and merging airspaces.",
     )
     @click.option("--preview", metavar="PICTURE", help="Draw what the instrument will hold.")
     @click.option("--replace", is_flag=True, help="Remove the instrument's others of these kinds.")

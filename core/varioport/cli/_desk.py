@@ -25,7 +25,6 @@ _EXAMPLES = {
     "Also load the task and the airspace along it": (
         "desk device: day3/ --load task.xctsk --load france.txt --yes"
     ),
-    "Also make XCSoar use the new files": "desk device: day3/ --load france.txt -O activate=yes",
 }
 
 

@@ -30,9 +30,8 @@ def _option_rows(prefix: str, options: Iterable[Option]) -> list[list[str]]:
 
 
 def _describe(holder: Format | Device, more: list[list[str]]) -> None:
-    lost = [
-        d.phrase for n, d in DETAILS.items() if d.kind in holder.writes and n not in holder.keeps
-    ]
+    unlisted = (*holder.keeps, "first gate", "start")  # these two are parts of other details
+    lost = [d.phrase for n, d in DETAILS.items() if d.kind in holder.writes and n not in unlisted]
     rows = [["Reads", _kinds(holder.reads)], ["Writes", _kinds(holder.writes)]]
     rows += [["No place for", "; ".join(lost)]] if lost else []
     say(holder.title)

@@ -22,20 +22,29 @@ def flights_command() -> click.Command:
             "Only those of one day": (
                 "flights compeo:COM3 flights/ --since 2026-07-19 --until 2026-07-19"
             ),
-            "For a claim, or before erasing": "flights 6015:/dev/ttyUSB0 flights/ --verify",
+            "In half the time, with one copy of each": "flights 6015:COM4 flights/ --no-verify",
             "Try it without an instrument": "flights flarm:sim flights/",
         },
     )
     @click.argument("device")
     @click.argument("folder", type=click.Path())
-    @click.option("--verify", is_flag=True, help="Download all, each until two copies agree.")
+    @click.option(
+        "--verify/--no-verify",
+        default=None,
+        help="Also compare the flights that FOLDER has; or take one copy, without a checksum too.",
+    )
     @click.option("--since", metavar="WHEN", help="Only flights from this day or time on (UTC).")
     @click.option("--until", metavar="WHEN", help="Only flights up to this day or time (UTC).")
     @trace_flag
     @verdict_flag
     @job
     def command(
-        report: Report, device: str, folder: str, verify: bool, since: str | None, until: str | None
+        report: Report,
+        device: str,
+        folder: str,
+        verify: bool | None,
+        since: str | None,
+        until: str | None,
     ) -> None:
         """Download the flights that FOLDER lacks, byte for byte."""
         with connect(device, report=report) as instrument:

@@ -1,7 +1,7 @@
 """A route's legs and distances, as `info` shows them."""
 
 from collections.abc import Sequence
-from datetime import time
+from datetime import UTC, date, datetime, time
 from itertools import accumulate
 from typing import Any
 
@@ -40,7 +40,9 @@ def print_routes(routes: Sequence[Route]) -> None:
 
 
 def clock(moment: time) -> str:
-    return f"{moment:%H:%M}{'Z' if moment.tzinfo else ''}"
+    if moment.tzinfo is None:
+        return f"{moment:%H:%M}"
+    return f"{datetime.combine(date.today(), moment).astimezone(UTC):%H:%M}Z"
 
 
 def _print_route(route: Route) -> None:

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from varioport.findings import Finding, FindingType, Impact, Message
 from varioport.model import Airspace, Item, Waypoint
 
-ADDED = FindingType("update-added", Impact.NOTE, "added by the update", columns={"name": "Name"})
+ADDED = FindingType("update-added", Impact.NOTICE, "added by the update", columns={"name": "Name"})
 REMOVED = FindingType(
-    "update-removed", Impact.NOTE, "removed by the update", columns={"name": "Name"}
+    "update-removed", Impact.NOTICE, "removed by the update", columns={"name": "Name"}
 )
 CHANGED = FindingType(
     "update-changed",
-    Impact.NOTE,
+    Impact.NOTICE,
     "changed by the update",
     columns={"name": "Name", "change": "Change"},
 )

@@ -56,7 +56,7 @@ _UPDATED = FindingType(
     Impact.DONE,
     "{added} added, {removed} removed and {changed} changed. The old file is kept as {path}",
 )
-_AGE = FindingType("download-age", Impact.NOTE, "{age}")
+_AGE = FindingType("download-age", Impact.NOTICE, "{age}")
 _OLD = FindingType(
     "download-old",
     Impact.CAUTION,
@@ -65,7 +65,7 @@ _OLD = FindingType(
 )
 _NOT_OFFICIAL = FindingType(
     "download-not-official",
-    Impact.NOTE,
+    Impact.NOTICE,
     "this file is not official. Check the official charts and NOTAMs before you fly",
 )
 _FAULTS = FindingType(

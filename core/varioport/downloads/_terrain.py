@@ -54,7 +54,7 @@ _BAD_TILE = FindingType(
 _INCOMPLETE = FindingType(
     "terrain-download-failed", Impact.FAILURE, "{count} of the tiles could not be had from {server}"
 )
-_REPLACED = FindingType("terrain-replaced", Impact.NOTE, "damaged tiles were set aside", "{path}")
+_REPLACED = FindingType("terrain-replaced", Impact.NOTICE, "damaged tiles were set aside", "{path}")
 _SAVED = FindingType(
     "terrain-saved",
     Impact.DONE,
@@ -70,7 +70,7 @@ _COMPLETE = FindingType(
 )
 _CREDIT = FindingType(
     "terrain-credit",
-    Impact.NOTE,
+    Impact.NOTICE,
     "Terrain Tiles are by Mapzen, from data of the U.S. Geological Survey (SRTM, 3DEP, GMTED2010), "
     "NOAA (ETOPO1), the European Union's Copernicus (EU-DEM) and national surveys. The full credit "
     "is at {url}",

@@ -48,7 +48,7 @@ _REPEATED = FindingType(
     "{number:d}. {name}",
     hints=[Hint("Change its radius, or remove it.")],
 )
-_NO_GATE = FindingType("task-gate-missing", Impact.NOTE, "the task has no start time")
+_NO_GATE = FindingType("task-gate-missing", Impact.NOTICE, "the task has no start time")
 
 
 def check_task(route: Route) -> Iterator[Finding]:

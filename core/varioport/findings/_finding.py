@@ -28,9 +28,11 @@ class Impact(Enum):
     SKIPPED = "skipped"  # something that matters for flying was left out
     ALTERED = "altered"  # something that matters for flying was guessed or changed
     CAUTION = "caution"  # nothing was changed, but there is a risk, or a step remains
+    UNSUPPORTED = "unsupported"  # the sink can never hold it, and does not mislead by lacking it
     CHOSEN = "chosen"  # the user knowingly left it out, which is still stated
     MINOR = "minor"  # a change or loss that cannot alter a pilot's decision
-    NOTE = "note"  # worth knowing
+    NOTICE = "notice"  # the user should see it, although nothing is wrong
+    NOTE = "note"  # it asks nothing of the user, and is shown only on request
     DONE = "done"  # a part of the job that was accomplished
 
 
@@ -39,6 +41,7 @@ _LEVELS = {
     Impact.SKIPPED: Level.ERROR,
     Impact.ALTERED: Level.WARNING,
     Impact.CAUTION: Level.WARNING,
+    Impact.UNSUPPORTED: Level.WARNING,
     Impact.MINOR: Level.WARNING,
 }
 _NEEDS_ATTENTION = {Impact.FAILURE, Impact.SKIPPED, Impact.ALTERED, Impact.CAUTION}
@@ -61,7 +64,8 @@ class FindingType:
     them apart belong in `detail`, or in a table: `columns` maps each fact to its heading. `hints`
     apply to all findings of the type.
 
-    `level`, and `strict` (whether a strict job refuses it), follow from `impact` unless given.
+    `level`, and `strict` (whether a strict job refuses it), follow from `impact` unless given. A
+    claim of what an upload has achieved names the `forecast` that a dry run makes in its place.
     """
 
     def __init__(
@@ -75,7 +79,9 @@ class FindingType:
         hints: Sequence[str] = (),
         level: Level | None = None,
         strict: bool | None = None,
+        forecast: FindingType | None = None,
     ) -> None:
+        self.forecast = forecast
         self.code, self.impact, self.title, self.detail = code, impact, title, detail
         self.columns, self.hints = dict(columns or {}), tuple(hints)
         self.level = level or _LEVELS.get(impact, Level.NOTE)
@@ -160,6 +166,12 @@ class Finding(_Entry):
     def is_slight(self) -> bool:
         """Whether it is a change that could not alter a pilot's decision."""
         return self.impact is Impact.MINOR
+
+    @property
+    def as_forecast(self) -> Finding:
+        """What a dry run says in its place."""
+        forecast = self.type.forecast
+        return forecast(**self.data).at(self.source) if forecast else self
 
     @property
     def message(self) -> str:

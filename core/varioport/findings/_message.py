@@ -130,11 +130,12 @@ class Wording:
         return f"{self.number(round(metres))} m"
 
     def time(self, moment: datetime | time) -> str:
-        """A date and time, or a time of day. Both are in UTC unless they say otherwise."""
+        """A date and time in UTC, or a time of day. One without a zone is local time."""
         if isinstance(moment, datetime) and moment.tzinfo:
             moment = moment.astimezone(UTC)
         day = "%Y-%m-%d " if isinstance(moment, datetime) else ""
-        return moment.strftime(f"{day}%H:%M{':%S' if moment.second else ''} UTC")
+        zone = " UTC" if day else " %Z" if moment.tzinfo else ""
+        return moment.strftime(f"{day}%H:%M{':%S' if moment.second else ''}{zone}")
 
     def address(self, address: str) -> str:
         """An instrument's address."""

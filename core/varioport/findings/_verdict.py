@@ -10,6 +10,7 @@ from varioport.findings._finding import Finding, Impact
 from varioport.findings._grouping import FindingGroup, group_findings
 from varioport.findings._message import ENGLISH, Hint, Wording
 
+_NOTES = (Impact.MINOR, Impact.NOTICE, Impact.NOTE)
 _CHECK = Hint("Check what is missing or uncertain before you fly by the result.")
 
 
@@ -44,16 +45,12 @@ class Verdict:
     @property
     def missing(self) -> list[FindingGroup]:
         """What failed, is missing or is uncertain, with the gravest first."""
-        return group_findings(
-            each for each in self.findings if each.needs_attention or each.impact is Impact.CHOSEN
-        )
+        return group_findings(each for each in self.findings if each.impact not in _NOTES)
 
     @property
     def notes(self) -> list[FindingGroup]:
         """Minor changes, and what is only worth knowing."""
-        return group_findings(
-            each for each in self.findings if each.impact in (Impact.MINOR, Impact.NOTE)
-        )
+        return group_findings(each for each in self.findings if each.impact in _NOTES)
 
     @property
     def hints(self) -> list[str]:

@@ -40,6 +40,7 @@ from varioport.instrument._upload_steps import (
     fit_elevation,
     fit_radius,
     name_waypoints,
+    nearest_that_fit,
     needed,
     report_move,
 )
@@ -89,6 +90,7 @@ __all__ = [
     "fit_radius",
     "long_names",
     "name_waypoints",
+    "nearest_that_fit",
     "needed",
     "parse_duration",
     "report_move",

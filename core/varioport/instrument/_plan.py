@@ -3,12 +3,15 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
-from varioport.findings import FindingType, Impact, Message, Wording
-from varioport.model import Coverage, Dataset, Item, Kind
+from varioport.findings import Finding, FindingType, Impact, Message, Wording
+from varioport.model import Coverage, Dataset, Item, Kind, Position
+
+if TYPE_CHECKING:
+    from varioport.instrument._capabilities import Identity
 
 _ROUNDS = 4
 _NOT_READ_BACK = FindingType(
@@ -26,25 +29,35 @@ class Refused(InstrumentError):
     """The instrument will not take one item, which need not stop the others."""
 
 
-class Request(NamedTuple):
+@dataclass(frozen=True)
+class Request:
     """How a driver is to plan an upload.
 
-    `replace` names the kinds whose other items are removed. `restoring` asks for the items just as
-    they are given. `options` holds the device's write options, and may hold two more keys:
-    `backup_identity`, the Identity of the unit that a restored backup came from, and `ask`, which
-    is False if the driver must not ask the user to choose.
+    `options` holds the device's write options. `replace` names the kinds whose other items are
+    removed. `fit` says what happens if not all fits; `auto` keeps all if it can, and else the
+    nearest. `restoring` asks for the items just as they are given, and `backup_identity` is the
+    unit that they were backed up from. `ground` has the terrain's height under waypoints without
+    an elevation.
     """
 
     options: Mapping[str, Any]
     replace: Collection[Kind] = ()
     tolerance: float = 1000.0
-    fit_nearest: bool = False
+    _: KW_ONLY
+    fit: str = "all"
     restoring: bool = False
+    backup_identity: "Identity | None" = None
+    ground: Mapping[Position, float] = field(default_factory=dict)
+
+    @property
+    def fit_nearest(self) -> bool:
+        """Whether what lies farthest from the dataset's focus may be left out."""
+        return self.fit != "all"
 
     @property
     def fit_widest(self) -> bool:
         """Whether to cut airspace off at the widest radius that fits. It implies `fit_nearest`."""
-        return bool(self.options.get("fit") == "widest")
+        return self.fit == "widest"
 
 
 class Action(StrEnum):
@@ -121,6 +134,9 @@ class Plan:
     `replaces` has the files that `apply` overwrites, with what they hold now. The core asks first,
     and keeps a copy of each. `amends` has the files that it changes at the user's express request,
     such as a profile. The core keeps a copy of these without asking.
+
+    `claims` are findings that hold only once the plan is applied, such as what is then loaded, or
+    the next step on the instrument. The core reports them after a success, and not otherwise.
     """
 
     changes: Sequence[Change]
@@ -135,6 +151,7 @@ class Plan:
     replaces: Mapping[str, bytes] = field(default_factory=dict)
     amends: Mapping[str, bytes] = field(default_factory=dict)
     verification: Verification = Verification.READ_BACK
+    claims: Sequence[Finding] = ()
 
     @classmethod
     def joined(cls, plans: Sequence["Plan"]) -> "Plan":
@@ -161,6 +178,7 @@ class Plan:
             rewrites={kind: items for plan in plans for kind, items in plan.rewrites.items()},
             replaces={name: data for plan in plans for name, data in plan.replaces.items()},
             amends={name: data for plan in plans for name, data in plan.amends.items()},
+            claims=[claim for plan in plans for claim in plan.claims],
             verification=max(
                 (plan.verification for plan in plans),
                 key=list(Verification).index,

@@ -23,6 +23,10 @@ class Simulator(ABC):
         self.on_change: Callable[[], None] = lambda: None
         self.loses_upload: Callable[[], bool] = lambda: False
 
+    def load(self, stored: dict[str, Any]) -> None:
+        """Take over a stored memory. A key that it lacks keeps the new instrument's value."""
+        self.memory = self.memory | stored
+
     @abstractmethod
     def receive(self, data: bytes, baud: int, now: float) -> Iterator[Reply]:
         """Take bytes in any pieces, and answer each request as it completes.

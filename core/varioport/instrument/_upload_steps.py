@@ -5,10 +5,11 @@ from difflib import get_close_matches
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
-from varioport.findings import FindingType, Height, Hint, Impact, Length
+from varioport.findings import FindingType, Height, Hint, Impact, Length, OptionRef, count_of
 from varioport.instrument._plan import Action, Request, Step
-from varioport.model import Kind, Position, Waypoint
+from varioport.model import Dataset, Kind, Position, Waypoint
 from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.elevations import needed_elevation
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.names import NameRules, fit_names
 
@@ -31,12 +32,21 @@ _NUDGED = FindingType(
     "a stored waypoint of the same name is moved a little",
     "{name}: by {distance}",
 )
-_NO_ELEVATION = FindingType(
-    "elevation-set-to-zero",
-    Impact.NOTE,
-    "the instrument needs an elevation, so 0 m stands in",
-    "{item}",
+_FARTHEST_LEFT_OUT = FindingType(
+    "waypoints-left-out",
+    Impact.UNSUPPORTED,
+    "only the nearest {kept} of {total} fit; those from {distance} on are left out",
 )
+_MISSING_NEARBY = FindingType(
+    "waypoints-missing-nearby",
+    Impact.SKIPPED,
+    "only the nearest {kept} of {total} within your radius fit; "
+    "those from {distance} on are left out",
+    hints=[
+        Hint("Choose a smaller radius with {option}.", option=OptionRef("radius", scope="filter"))
+    ],
+)
+_MAKE_ROOM = Hint("To remove the stored ones, use {option}.", option=OptionRef("replace", True))
 _ELEVATION_CLAMPED = FindingType(
     "elevation-out-of-range",
     Impact.ALTERED,
@@ -50,7 +60,7 @@ _RADIUS_TOO_LARGE = FindingType(
 )
 _RADIUS_ROUNDED = FindingType(
     "radius-rounded",
-    Impact.ALTERED,
+    Impact.MINOR,
     "a radius is rounded to what the instrument holds",
     "{name}: {radius:d} m",
 )
@@ -119,6 +129,41 @@ def name_waypoints(
     return {waypoint: by_key[key] for waypoint, key in keys.items()}
 
 
+def nearest_that_fit(
+    dataset: Dataset,
+    names: Mapping[Waypoint, str],
+    staying: Collection[str],
+    capacity: int,
+    request: Request,
+    report: Report,
+) -> set[str]:
+    """The names of the waypoints to send: all, or those nearest to the site if not all fit.
+
+    `names` comes from `name_waypoints`, and `staying` has the stored names that keep their room.
+    The points of routes are always among them, so the driver must still refuse an excess.
+    """
+    wanted = set(names.values())
+    if len(wanted | set(staying)) <= capacity or not (request.fit_nearest and dataset.focus):
+        return wanted
+    course = dataset.corridor or (dataset.focus.centre,)
+    away = {each: min(distance(each.position, at) for at in course) for each in names}
+    held = {*staying, *(names[each] for route in dataset.routes for each in route.waypoints)}
+    missing = []
+    for waypoint in sorted(names, key=away.__getitem__):
+        if len(held) < capacity:
+            held.add(names[waypoint])
+        elif names[waypoint] not in held:
+            missing.append(waypoint)
+    if not (kept := wanted & held):
+        return wanted
+    if missing:
+        told = _MISSING_NEARBY if dataset.focus.radius else _FARTHEST_LEFT_OUT
+        hints = [_MAKE_ROOM] if held - wanted and Kind.WAYPOINTS not in request.replace else []
+        total, nearest = count_of(len(wanted), Kind.WAYPOINTS), Length(away[missing[0]])
+        report.add(told(kept=len(kept), total=total, distance=nearest, hints=hints))
+    return kept
+
+
 def _is_near(a: tuple[float, float], b: tuple[float, float]) -> bool:
     return abs(a[0] - b[0]) < _SAME_PLACE and abs(a[1] - b[1]) < _SAME_PLACE
 
@@ -132,15 +177,22 @@ def report_move(name: str, old: Position, new: Position, report: Report) -> None
 
 
 def fit_elevation(
-    waypoint: Waypoint, old: int | None, limits: tuple[int, int], report: Report
+    waypoint: Waypoint,
+    old: int | None,
+    limits: tuple[int, int],
+    report: Report,
+    ground: Mapping[Position, float] | None = None,
 ) -> int:
-    """The elevation to store, in metres within `limits`. If it is unknown, `old` stays, or 0."""
-    if waypoint.elevation is None:
-        if old is None:
-            report.add(_NO_ELEVATION(item=waypoint))
-        return old or 0
-    metres = min(max(round(waypoint.elevation), limits[0]), limits[1])
-    if metres != round(waypoint.elevation):
+    """The elevation to store, in metres within `limits`.
+
+    If it is unknown, `old` stays. Failing that, the `ground` of the request stands in, or else 0.
+    """
+    ground = ground or {}
+    if waypoint.elevation is None and old is not None and (old or waypoint.position not in ground):
+        return old
+    wanted = round(needed_elevation(waypoint, ground, report))
+    metres = min(max(wanted, limits[0]), limits[1])
+    if metres != wanted and waypoint.elevation is not None:
         report.add(_ELEVATION_CLAMPED(item=waypoint, elevation=Height(metres)))
     return metres
 

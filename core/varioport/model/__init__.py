@@ -11,7 +11,7 @@ from varioport.model._airspace import (
     Ring,
 )
 from varioport.model._dataset import Coverage, Dataset, Focus, Item, Kind, Origin
-from varioport.model._route import Facing, Role, Route, RoutePoint, Shape, Zone
+from varioport.model._route import Facing, OtherRule, Role, Route, RoutePoint, Shape, Zone
 from varioport.model._track import Datum, FlightHeader, Original, Track
 from varioport.model._waypoint import Airfield, Position, Waypoint
 
@@ -33,6 +33,7 @@ __all__ = [
     "Limit",
     "Origin",
     "Original",
+    "OtherRule",
     "Position",
     "Reference",
     "Ring",

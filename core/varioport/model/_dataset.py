@@ -1,9 +1,10 @@
 """The Dataset, which holds items of all kinds."""
 
 import datetime
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varioport.model._airspace import Airspace
@@ -74,6 +75,7 @@ class Dataset:
     airspace an upload updates.
     `origins` are the files that the airspace came from. `covers` has the ISO codes of the countries
     that the user says they cover. `terrain` gives the height of the ground, if there are tiles.
+    It stands in for an elevation that a sink needs, unless `fill_elevation` is off.
     """
 
     waypoints: tuple[Waypoint, ...] = ()
@@ -90,6 +92,7 @@ class Dataset:
     origins: tuple[Origin, ...] = field(default=(), compare=False, repr=False)
     covers: tuple[str, ...] = field(default=(), compare=False)
     terrain: "Terrain | None" = field(default=None, compare=False, repr=False)
+    fill_elevation: bool = field(default=True, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, item_type in _FIELDS.items():
@@ -148,12 +151,18 @@ class Dataset:
             origins=self.origins + other.origins,
             covers=self.covers or other.covers,
             terrain=other.terrain if self.terrain is None else self.terrain,
+            fill_elevation=self.fill_elevation and other.fill_elevation,
         )
 
     @property
     def whole(self) -> "Dataset":
         """What there was before any filter."""
         return self.unfiltered or self
+
+    @property
+    def all_waypoints(self) -> Iterator[Waypoint]:
+        """The waypoints, and then the points of each route."""
+        return chain(self.waypoints, *(route.waypoints for route in self.routes))
 
     @property
     def kinds(self) -> tuple[Kind, ...]:

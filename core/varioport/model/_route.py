@@ -6,6 +6,7 @@ from datetime import time
 from enum import StrEnum
 from typing import Any, Literal
 
+from varioport.model._airspace import Limit
 from varioport.model._coercion import as_tuple, require, set_field
 from varioport.model._waypoint import Waypoint
 
@@ -39,6 +40,18 @@ class Facing(StrEnum):
     START = "start"
 
 
+class OtherRule(StrEnum):
+    """A rule of a task that only one format can state."""
+
+    ELAPSED_TIME = "elapsed_time"  # each pilot is timed from their own start
+    EVENT_START = "event_start"
+    FREE_ORDER = "free_order"
+    FREE_POINTS = "free_points"
+    GATE_INTERVALS = "gate_intervals"
+    OTHER_STARTS = "other_starts"
+    UNKNOWN = "unknown"
+
+
 @dataclass(frozen=True)
 class Zone:
     """An observation zone. A line reaches `radius` to each side; angles are half-widths."""
@@ -59,12 +72,18 @@ class Zone:
 
 @dataclass(frozen=True)
 class RoutePoint:
-    """A waypoint in a route, with its role and its observation zone if it is part of a task."""
+    """A waypoint in a route, with its role and its observation zone if it is part of a task.
+
+    `direction` says whether the zone counts on entry or on exit, where the course would suggest the
+    other. In a zone that `is_area`, the pilot chooses where to turn.
+    """
 
     waypoint: Waypoint
     role: Role | None = None
     zone: Zone | None = None
     _: KW_ONLY
+    direction: Literal["enter", "exit"] | None = None
+    is_area: bool = False
     extras: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
@@ -84,8 +103,10 @@ class RoutePoint:
 class Route:
     """Waypoints in order; a task when they have roles and zones.
 
-    A gate or deadline without a time zone is local time, as some formats give no zone.
-    `competition` marks the route that an instrument flies as its task.
+    A gate or deadline without a time zone is local time at the task's place. `competition` marks
+    the route that an instrument flies as its task. `minimum_time` is in seconds, and `start_speed`
+    in m/s. `start_height` is the greatest height at the start, and `finish_height` the least at the
+    goal. `other_rules` has the key of each extra that holds a rule, with what it means.
     """
 
     name: str
@@ -95,6 +116,12 @@ class Route:
     gates: tuple[time, ...] = ()
     start_direction: Literal["enter", "exit"] | None = None
     deadline: time | None = None
+    minimum_time: int | None = None
+    finish_height: Limit | None = None
+    start_height: Limit | None = None
+    start_speed: float | None = None
+    start_closes: time | None = None
+    other_rules: Mapping[str, str] = field(default_factory=dict, hash=False)
     competition: bool = False
     extras: Mapping[str, str] = field(default_factory=dict, hash=False)
     line: int | None = field(default=None, compare=False, repr=False)
@@ -117,3 +144,8 @@ class Route:
     def waypoints(self) -> tuple[Waypoint, ...]:
         """The waypoints of its points, in order."""
         return tuple(point.waypoint for point in self.points)
+
+    @property
+    def is_task(self) -> bool:
+        """Whether it has zones or start times, and so is more than its points."""
+        return bool(self.gates or self.start_direction or any(each.zone for each in self.points))

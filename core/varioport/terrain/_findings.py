@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from varioport.findings import CommandRef, FindingType, Hint, Impact, OptionRef
 
-USED = FindingType("terrain-used", Impact.NOTE, "ground heights come from the tiles in {folder}")
+USED = FindingType("terrain-used", Impact.NOTICE, "ground heights come from the tiles in {folder}")
 MISSING = FindingType(
     "terrain-missing",
     Impact.CAUTION,

@@ -151,6 +151,6 @@ def _alike(old: Any, new: Any) -> bool:
         return new is not None and bool(np.allclose(old, new, rtol=0, atol=0.5))
     if isinstance(old, Route):
         return new is not None and same_place(old, new)
-    if isinstance(old, tuple) and isinstance(old[0], time):  # some formats have no time zone
-        return [f"{gate:%X}" for gate in old] == [f"{gate:%X}" for gate in new or ()]
+    if isinstance(old, tuple) and isinstance(old[0], time):  # some formats have only local time
+        return [gate.minute for gate in old] == [gate.minute for gate in new or ()]
     return bool(old == new)

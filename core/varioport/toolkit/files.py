@@ -44,19 +44,22 @@ def unused_path(folder: Path, stem: str, suffix: str) -> Path:
 
 
 @contextmanager
-def atomic_write(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
+def atomic_write(path: Path, *, durable: bool = False, private: bool = False) -> Iterator[BinaryIO]:
     """Yields a stream whose content replaces `path` only if the block ends without an error.
 
     With `durable`, the data is on the disk before it takes the name, so it survives a power cut.
+    Other users cannot read a file that is `private`. Any other keeps the permissions that it had.
     """
     draft = path.with_name(f".varioport-{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as stream:
+            if private or path.exists():
+                draft.chmod(0o600 if private else stat.S_IMODE(path.stat().st_mode) | stat.S_IWUSR)
             yield stream
             if durable:
                 stream.flush()
                 os.fsync(stream.fileno())
-        if path.exists():
+        if path.exists() and not private:
             draft.chmod(stat.S_IMODE(path.stat().st_mode))
         draft.replace(path)
     finally:

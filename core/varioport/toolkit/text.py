@@ -1,11 +1,12 @@
-"""Keeps users' text from breaking out of a line."""
+"""Users' text: decoding it, and keeping it from breaking out of a line."""
 
 import re
 
+from varioport._internal.io.decoding import encoding_of
 from varioport._internal.reporting.report import Report
 from varioport.findings import FindingType, Impact
 
-__all__ = ["excerpt", "one_line"]
+__all__ = ["decoded", "excerpt", "one_line"]
 
 _BREAKS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
 _SPACES_REPLACED = FindingType(
@@ -17,6 +18,11 @@ _CHARACTERS_REPLACED = FindingType(
     "characters that the format cannot hold were replaced",
     "{text}",
 )
+
+
+def decoded(data: bytes) -> str:
+    """Bytes as text, in whatever encoding they seem to be. For a whole file, use `Source.text`."""
+    return data.decode(encoding_of(data), "replace")
 
 
 def one_line(text: str, report: Report, barred: str = "", stand_in: str = " ") -> str:

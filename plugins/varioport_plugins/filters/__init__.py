@@ -114,7 +114,15 @@ def varioport_filters() -> Iterator[Filter]:
     )
     yield Filter(
         "fill-elevation",
-        _switch("fill-elevation", "Give waypoints without an elevation that of the terrain."),
+        (
+            Option(
+                "fill-elevation",
+                "Give all waypoints without an elevation that of the terrain, or none. "
+                "By default they get it where the sink needs one.",
+                yes_or_no,
+                metavar="",
+            ),
+        ),
         lazy(f"{__name__}.elevation:fill_elevation"),
         order=70,
     )

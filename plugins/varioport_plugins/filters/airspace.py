@@ -15,7 +15,7 @@ from varioport.toolkit.classes import (
     words_of,
 )
 
-_ABSENT = FindingType("class-absent", Impact.NOTE, "no airspace has this class or type", "{word}")
+_ABSENT = FindingType("class-absent", Impact.NOTICE, "no airspace has this class or type", "{word}")
 _KEPT_UNKNOWN = FindingType(
     "kept-without-class",
     Impact.NOTE,
@@ -24,7 +24,7 @@ _KEPT_UNKNOWN = FindingType(
 )
 _KEPT_HAZARD = FindingType(
     "kept-as-hazard",
-    Impact.NOTE,
+    Impact.NOTICE,
     "kept, as it is prohibited, restricted or dangerous too",
     "{item}",
 )

@@ -16,7 +16,7 @@ from varioport_plugins.filters.tracks import report_lost_signature
 
 _ANONYMISED = FindingType(
     "anonymised",
-    Impact.NOTE,
+    Impact.NOTICE,
     "headers, descriptions and extras are left out; positions and times stay",
 )
 
@@ -67,7 +67,9 @@ class _Anonymiser:
 
     def route(self, route: Route, name: str) -> Route:
         points = (replace(p, waypoint=self.waypoint(p.waypoint), extras={}) for p in route.points)
-        return replace(route, name=name, points=tuple(points), description=None, extras={})
+        return replace(
+            route, name=name, points=tuple(points), description=None, extras={}, other_rules={}
+        )
 
     def track(self, track: Track) -> Track:
         task = track.task and self.route(track.task, "Task")

@@ -20,11 +20,6 @@ _NO_PLACE = FindingType(
     "a radius needs a place",
     hints=[Hint("Give the place with {option}.", option=OptionRef("near", scope="filter"))],
 )
-_NO_RADIUS = FindingType(
-    "place-without-radius",
-    Impact.NOTE,
-    "a place without a radius drops nothing; it is only the centre for fitting airspace",
-)
 
 
 def near(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
@@ -34,8 +29,6 @@ def near(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Datase
     course, radius = find_course(options["near"], dataset, report), options["radius"]
     if radius is not None:
         dataset = _within(dataset, course, radius)
-    else:
-        report.add(_NO_RADIUS())
     corridor = course if len(course) > 1 else ()
     return replace(dataset, focus=Focus(course[0], radius), corridor=corridor)
 

@@ -44,7 +44,7 @@ _SEVERAL_WAYPOINTS = FindingType(
 _SEVERAL_TOWNS = FindingType(
     "place-several-towns", Impact.FAILURE, "{count} towns are named {text!r}"
 )
-_TOWN = FindingType("place-is-town", Impact.NOTE, "the place is the town of {town}")
+_TOWN = FindingType("place-is-town", Impact.NOTICE, "the place is the town of {town}")
 _FAR_TOWN = FindingType(
     "place-is-distant-town",
     Impact.CAUTION,
@@ -53,7 +53,7 @@ _FAR_TOWN = FindingType(
 )
 _NEAREST_TOWN = FindingType(
     "place-is-nearby-town",
-    Impact.NOTE,
+    Impact.NOTICE,
     "the place is {town}: of {count} towns of this name, only this one lies near the sources",
 )
 

@@ -15,7 +15,9 @@ Mask = NDArray[np.bool_]
 Seconds = NDArray[np.float64]
 
 _SIGNATURE_LOST = FindingType(
-    "filter-loses-signature", Impact.NOTE, "a changed flight loses its signature; keep the original"
+    "filter-loses-signature",
+    Impact.NOTICE,
+    "a changed flight loses its signature; keep the original",
 )
 _NO_TIMES = FindingType(
     "filter-needs-times", Impact.ALTERED, "a track without times cannot be cut or thinned", "{item}"

@@ -161,7 +161,9 @@ def test_widest_reaches_across_a_continent():
 def test_a_refusal_offers_flags_that_work(run, zones, near, expected):
     varioport.write(varioport.Dataset.of(zones), "a.geojson")
     command = ["convert", "a.geojson", "compeo:sim,max_ctrs=3", *near]
-    steps = re.findall(r", use (--.*)\.$", run(*command, code=1).stderr, re.MULTILINE)
+    steps = re.findall(
+        r", use (--.*)\.$", run(*command, "--fit", "all", code=1).stderr, re.MULTILINE
+    )
     offers = [re.sub(", | and ", " ", step) for step in steps]
     assert offers[0] == expected
     for offer in offers:

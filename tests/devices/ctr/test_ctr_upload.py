@@ -126,7 +126,7 @@ def test_fit_nearest_lists_the_rest_and_states_the_coverage(run):
     varioport.write(
         varioport.Dataset.of(circle(f"At {n}", 47 + n / 10) for n in (3, 0, 2, 1)), "a.txt"
     )
-    told = run("convert", "a.txt", f"{SIM},max_ctrs=2", "--near", "47,8", "--fit", "nearest").stderr
+    told = run("convert", "a.txt", f"{SIM},max_ctrs=2", "--near", "47,8", "-v").stderr
     assert list(labels()) == ["At 0", "At 1"]
     assert re.search(r"At 2 .* 21.2 km\n +At 3 .* 32.4 km", told)
     assert "of a.txt within 21.2 km" in told  # 0.2 degrees are 22.2 km, less the radius

@@ -27,7 +27,9 @@ def attention(result):
 
 
 def claim(result):
-    [finding] = findings(result, "airspace-coverage")
+    [finding] = findings(result, "airspace-coverage-planned") or findings(
+        result, "airspace-coverage"
+    )
     return finding.problem
 
 

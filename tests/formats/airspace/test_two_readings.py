@@ -14,9 +14,7 @@ TRIANGLE = [[[8, 46], [8.1, 46], [8.1, 46.1], [8, 46]]]
 
 
 def holds(airspace, lat, lon):
-    return shapely.Polygon(dense(airspace.boundary)).contains(
-        shapely.Point(lon, lat)
-    )
+    return shapely.Polygon(dense(airspace.boundary)).contains(shapely.Point(lon, lat))
 
 
 def away(lat, lon, bearing, metres):

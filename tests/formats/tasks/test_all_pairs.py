@@ -5,13 +5,14 @@ not `done`. `HOLDS` is from the specifications, and not from what the plugins de
 """
 
 import itertools
-import json
 import os
 import random
-from datetime import UTC, time
+from datetime import UTC, date, datetime, time
+from zoneinfo import ZoneInfo
 
 import pytest
 import shapely
+import tzfpy
 
 import varioport
 from support.builders import point
@@ -29,7 +30,7 @@ HOLDS = {
     "a.igc": ZONES | {"exits", "gate", "task time"},
     "a.tsk": ZONES | {"entry start", "exits", "gate", "task time"},
     "a.xctsk": ALL - {"other zones"},
-    "a.qr.txt": ALL,
+    "a.qr.txt": ALL - {"other zones"},
     "a.gpx": ALL,
     "a.kml": ALL,
     "a.geojson": ALL,
@@ -76,7 +77,7 @@ def random_task(chance):
         gates=tuple(gates),
         start_direction=maybe("enter", "exit") if zones[0].shape is Shape.CYLINDER else None,
         deadline=maybe(time(18, tzinfo=UTC)),
-        extras={"cup.TaskTime": "03:30:00", "cup.WpDis": "False"} if is_area_task else {},
+        minimum_time=12_600 if is_area_task else None,
     )
 
 
@@ -91,21 +92,18 @@ def through(task, address):
     return next(route for route in routes if route.competition or not is_compeo), result
 
 
-def task_time(task):
-    extras = task.extras
-    if "tsk.aat_min_time" in extras:
-        return int(extras["tsk.aat_min_time"])
-    if "cup.TaskTime" in extras:
-        hours, minutes, seconds = map(int, extras["cup.TaskTime"].split(":"))
-        return 3600 * hours + 60 * minutes + seconds
-    return json.loads(extras.get("xctsk.seeyou", "{}")).get("tt")
+def gates_in_utc(task):
+    start = task.points[0].waypoint.position
+    zone = ZoneInfo(tzfpy.get_tz(start.lon, start.lat))
+    moments = (datetime.combine(date.today(), gate, gate.tzinfo or zone) for gate in task.gates)
+    return [f"{each.astimezone(UTC):%X}" for each in moments]
 
 
 def is_exit(task, index):
     """As the target states it, or else by the rule of the sport."""
     before, here = task.points[index - 1 : index + 1]
-    if stated := [text for key, text in here.extras.items() if key.endswith(".direction")]:
-        return stated == ["exit"]
+    if here.direction:
+        return here.direction == "exit"
     is_around = before.waypoint.position == here.waypoint.position
     return is_around and (here.radius or 0) > (before.radius or 0)
 
@@ -125,27 +123,29 @@ def losses(sent, found):
             )
         if index and is_exit(sent, index) != is_exit(found, index):
             yield "exits"
-    old_gates, new_gates = ([f"{gate:%X}" for gate in task.gates] for task in (sent, found))
-    is_local = sent.gates and not sent.gates[0].tzinfo  # then an instrument's clock decides
+    old_gates, new_gates = gates_in_utc(sent), gates_in_utc(found)
     differences = {
         "entry start": sent.start_direction == "enter" != found.start_direction,
-        "gate": not new_gates if is_local else old_gates[:1] != new_gates[:1],
+        "gate": old_gates[:1] != new_gates[:1],
         "later gates": old_gates[1:] != new_gates[1:],
         "deadline": sent.deadline != found.deadline,
-        "task time": task_time(sent) != task_time(found),
+        "task time": sent.minimum_time != found.minimum_time,
     }
     yield from (name for name, differs in differences.items() if differs)
 
 
 @pytest.mark.parametrize("source", HOLDS)
-def test_what_a_target_holds_survives_and_any_loss_needs_attention(source):
+def test_what_a_target_holds_survives_and_any_loss_is_told(source):
     for seed in range(SEEDS):
         task, _ = through(random_task(random.Random(f"{source} {seed}")), source)
         for target, holds in HOLDS.items():
             found, result = through(task, target)
             lost = set(losses(task, found))
             assert not lost & holds, f"{target}, seed {seed}"
-            assert not lost or result.outcome == "attention", f"{target} lost {lost}, seed {seed}"
+            is_told = any(
+                f.needs_attention or f.impact.value == "unsupported" for f in result.findings
+            )
+            assert is_told or not lost, f"{target} lost {lost}, seed {seed}"
 
 
 def test_flarm_which_cannot_be_read_back_tells_of_the_same_losses_as_its_file():
@@ -153,7 +153,7 @@ def test_flarm_which_cannot_be_read_back_tells_of_the_same_losses_as_its_file():
     results = [
         varioport.write(task, sink, report=Report()) for sink in ("flarm:sim", "flarmcfg.txt")
     ]
-    wired, filed = ({f.code for f in each.findings if f.needs_attention} for each in results)
+    wired, filed = ({f.code for f in each.findings if f.level != "note"} for each in results)
     assert wired >= filed > set()
 
 

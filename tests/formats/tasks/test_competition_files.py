@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from shapely.geometry import shape
 
 import varioport
 from support.builders import point, star
@@ -140,9 +141,17 @@ def test_limits_in_other_programs_geojson(load, properties, expected):
     assert f"{airspace.category} {airspace.ceiling}" == expected
 
 
-def test_a_polygon_across_the_antimeridian_is_told(dump, told):
-    dump(varioport.Dataset.of([star("Dateline", [9000] * 4, (0, 180))]), "a.geojson")
-    assert told("antimeridian")
+def test_geojson_is_cut_at_the_antimeridian(dump, report):
+    zone = star("Dateline", [9000] * 4, (0, 180))
+    ends = [varioport.Waypoint(name, (1, lon)) for name, lon in (("W", 179.5), ("E", -179.5))]
+    flight = varioport.Track("Flight", [1, 1, 1, 1], [179.8, 179.9, -179.9, -179.8])
+    text = dump(varioport.Dataset.of([zone, varioport.Route("R", ends), flight]), "a.geojson")
+    route, polygon, track = (shape(each["geometry"]) for each in json.loads(text)["features"])
+    assert polygon.is_valid
+    assert polygon.area == pytest.approx(2 * (9000 / 111_000) ** 2, rel=0.01)
+    assert (route.length, track.length) == pytest.approx((1, 0.2))
+    assert report.verdict().outcome == "done"
+    assert varioport.read("a.geojson").routes[0].waypoints == tuple(ends)
 
 
 @pytest.mark.parametrize("format", ["geo", "utm", "compegps"])

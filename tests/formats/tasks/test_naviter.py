@@ -105,9 +105,9 @@ def test_an_unknown_key_or_word_in_a_zone_is_refused_by_a_strict_job(load, run, 
 @pytest.mark.parametrize(
     ("sink", "zones", "radius", "outcome"),
     [
-        ("a.qr.txt", "auto", 10_000, "attention"),
-        ("a.qr.txt", "cylinders", 500, "attention"),
-        ("a.xctsk", "auto", 500, "attention"),
+        ("a.qr.txt", "auto", 500, "done"),
+        ("a.qr.txt", "naviter", 10_000, "done"),
+        ("a.xctsk", "auto", 500, "done"),
         ("a.xctsk", "naviter", 10_000, "done"),
     ],
 )

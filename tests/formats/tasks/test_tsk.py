@@ -112,17 +112,22 @@ def test_rules_and_optional_starts_survive(load, dump):
     [route] = (dataset := load("a.tsk", data)).routes
     assert (route.gates, len(route.points)) == ((time(11, 30, tzinfo=UTC),), 2)
     task = ET.fromstring(dump(dataset, "b.tsk"))
-    assert task.attrib == ET.fromstring(data).attrib
+    assert task.attrib == ET.fromstring(data).attrib | {"start_max_height_ref": "AGL"}
     assert [each.get("type") for each in task] == ["Start", "Finish", "OptionalStart"]
 
 
-def test_what_a_race_loses_is_told(dump, told):
+def test_what_a_race_loses_is_told(dump, report):
     roles = (Role.TAKEOFF, Role.START, Role.END_OF_SPEED, Role.GOAL)
     points = tuple(RoutePoint(point(role, 46 + n), role, Zone(400)) for n, role in enumerate(roles))
     gates = (time(12, tzinfo=UTC), time(13, tzinfo=UTC))
     route = Route("T", points, gates=gates, start_direction="enter")
     assert len(zones_in(dump(varioport.Dataset.of([route]), "a.tsk"))) == 3
-    assert all(map(told, ["left out: takeoff", "no end of speed", "one start time"]))
+    found = {each.code: each.data for each in report.entries}
+    assert [each.value for each in found["task-rules-not-kept"]["details"]] == [
+        "gates",
+        "speed section",
+    ]
+    assert found["tsk-takeoff-lost"]["name"] == "takeoff"
 
 
 def test_a_broken_zone_or_place_costs_only_itself(load, told):

@@ -26,7 +26,7 @@ _GROUND = Limit(Reference.GROUND, 0, "ft")
 _UNLIMITED = Limit(Reference.UNLIMITED)
 _ZONE_AS_CYLINDER = FindingType(
     "zone-became-airspace-cylinder",
-    Impact.ALTERED,
+    Impact.MINOR,
     "a sector or line became the cylinder around it",
     "{name}",
 )

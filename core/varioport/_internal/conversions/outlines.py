@@ -49,7 +49,7 @@ _NO_LIMITS = FindingType(
 )
 _GAP_CLOSED = FindingType(
     "line-gap-closed",
-    Impact.ALTERED,
+    Impact.MINOR,
     "the gap between a line's ends is closed",
     columns={"name": "Line", "gap": "Gap"},
 )

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Generator, Mapping
-from dataclasses import replace as replaced
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from threading import Event
@@ -52,26 +51,24 @@ def desk(
     which lets the visit in hand finish.
 
     `load` takes files and Datasets, and the options are those of `convert`. Each instrument gets
-    those of `sink_options` that it knows. Without `fit`, airspace is fitted as by "nearest" if the
-    load has a place to be near. Findings that `report` holds already count as those of the load.
+    those of `sink_options` that it knows. What does not all fit is taken nearest to the
+    task or the waypoints first. Findings that `report` holds already count as those of the load.
     """
     address = required_address(device)
     delivery = sinks.Delivery(
-        options=sink_options or {}, replace=replace, yes=yes, tolerance=tolerance, fit=fit or "all"
+        options=sink_options or {}, replace=replace, yes=yes, tolerance=tolerance, fit=fit
     )
     with reporting(report) as report:
         _check(delivery)
         flown_on = _day_named(day)
         content = read_load(load, filters, report, options=source_options, terrain=terrain)
-        if content.dataset.focus:
-            delivery = replaced(delivery, fit=fit or "nearest")
-        elif delivery.fit != "all" and content.dataset.airspaces:
+        if delivery.needs_site and content.dataset.airspaces and not content.dataset.focus:
             near = OptionRef("near", scope="filter")
             raise UsageError(
                 Message("airspace can be fitted only around a place"),
                 hints=[Hint("Load a task or waypoints too, or give {option}.", option=near)],
             )
-    settings = DeskSettings(Path(folder), flown_on, content, delivery, fit is not None)
+    settings = DeskSettings(Path(folder), flown_on, content, delivery)
     log = VisitLog(disk.make_folder(settings.folder), report)
     return _visits(InstrumentWatcher(address, settings, report, stop or Event()), log)
 

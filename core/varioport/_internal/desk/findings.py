@@ -1,6 +1,6 @@
 """The findings and errors that the desk adds to those of the instrument and the files."""
 
-from varioport.findings import CommandRef, FindingType, Hint, Impact, OptionRef
+from varioport.findings import CommandRef, FindingType, Hint, Impact
 
 TRY_AGAIN = Hint("To try again, unplug the instrument and plug it in again.")
 
@@ -60,27 +60,8 @@ TASK_CUT_OFF = FindingType(
 FLIGHTS_NOT_LISTED = FindingType(
     "desk-flights-not-listed", Impact.SKIPPED, "flights not saved: {cause}"
 )
-FARTHEST_LEFT_OUT = FindingType(
-    "desk-farthest-waypoints-left-out",
-    Impact.SKIPPED,
-    "left out the farthest {missing} of {total}",
-)
 INSTRUMENT_FULL = FindingType(
     "desk-instrument-full", Impact.SKIPPED, "left out {missing}, as it is full"
-)
-AIRSPACE_LEFT_OUT = FindingType(
-    "desk-airspace-left-out",
-    Impact.SKIPPED,
-    "left out {missing} of {total}",
-    hints=[
-        Hint(
-            "If the nearest airspace is enough, say so with {option}.",
-            option=OptionRef("fit", "nearest"),
-        )
-    ],
-)
-AIRSPACE_FITTED = FindingType(
-    "desk-airspace-fitted", Impact.CHOSEN, "left out {missing} of {total}, as chosen"
 )
 NOT_LOADED = FindingType("desk-not-loaded", Impact.SKIPPED, "{items} not loaded ({reason})")
 NO_PLACE_FOR_TASK = FindingType(
@@ -90,18 +71,11 @@ NO_PLACE_FOR_TASK = FindingType(
     hints=[Hint("Enter the task on the instrument itself.")],
 )
 NEVER_HELD = FindingType("desk-never-held", Impact.CHOSEN, "{items} not loaded ({reason})")
-SEVERAL_TASKS = FindingType(
-    "desk-several-tasks",
-    Impact.CAUTION,
-    "several routes are tasks, so none goes in as the competition task",
-    "{names}",
-    hints=[Hint("Choose the day's task with {option}.", option=OptionRef("route", scope="filter"))],
-)
 
-NO_LOGGER = FindingType("desk-no-logger", Impact.NOTE, "{instrument} sends no flights")
-NO_FLIGHT = FindingType("desk-no-flight", Impact.NOTE, "no flight of {day}")
+NO_LOGGER = FindingType("desk-no-logger", Impact.NOTICE, "{instrument} sends no flights")
+NO_FLIGHT = FindingType("desk-no-flight", Impact.NOTICE, "no flight of {day}")
 ONLY_OTHER_DAYS = FindingType(
-    "desk-only-other-days", Impact.NOTE, "no flight of {day}; the latest is of {latest}"
+    "desk-only-other-days", Impact.NOTICE, "no flight of {day}; the latest is of {latest}"
 )
 UNDATED_FLIGHTS = FindingType(
     "desk-undated-flights",
@@ -118,12 +92,10 @@ SUMMARISING = (
     ERASED,
     TASK_CUT_OFF,
     FLIGHTS_NOT_LISTED,
-    FARTHEST_LEFT_OUT,
     INSTRUMENT_FULL,
-    AIRSPACE_LEFT_OUT,
     NO_PLACE_FOR_TASK,
     NOT_LOADED,
 )
 # A visit's line also states these, which need no attention. Drivers report the coverage.
-STATED = ("airspace-coverage", AIRSPACE_FITTED.code, NEVER_HELD.code)
-NOTES = (AIRSPACE_FITTED, NEVER_HELD, NO_LOGGER, NO_FLIGHT, ONLY_OTHER_DAYS)
+STATED = ("airspace-coverage", NEVER_HELD.code)
+NOTES = (NEVER_HELD, NO_LOGGER, NO_FLIGHT, ONLY_OTHER_DAYS)

@@ -6,7 +6,6 @@ from functools import cached_property
 from statistics import median
 from typing import Any
 
-from varioport._internal.desk.findings import SEVERAL_TASKS
 from varioport._internal.pipeline import api
 from varioport._internal.pipeline.sources import Sources, listed
 from varioport._internal.reporting.report import Report
@@ -14,6 +13,7 @@ from varioport.errors import UsageError, VarioportError
 from varioport.findings import Finding, Impact, InstrumentAddress, Message, SkippedRecord
 from varioport.model import Dataset, Focus, Item, Kind, Position, Waypoint
 from varioport.toolkit.geodesy import distance
+from varioport.toolkit.tasks import with_task_marked
 
 KINDS = (Kind.WAYPOINTS, Kind.ROUTES, Kind.AIRSPACES)
 
@@ -60,7 +60,9 @@ def read_load(
     dataset = api.read(sources, filters=filters, only=KINDS, report=report, **reading)
     if not dataset:
         raise VarioportError(Message("there are no waypoints, routes or airspaces to load"))
-    dataset = _focused(_with_task(dataset, report))
+    dataset = _focused(
+        dataset.with_items(Kind.ROUTES, with_task_marked(dataset.routes, None, report))
+    )
     return DeskLoad(dataset, list(filter(_concerns_the_load, report.verdict().findings)))
 
 
@@ -68,17 +70,6 @@ def _concerns_the_load(finding: Finding) -> bool:
     """A report that has served an earlier desk also holds the findings of its visits."""
     is_of_a_visit = isinstance(finding.source, InstrumentAddress)
     return finding.needs_attention and finding.impact is not Impact.FAILURE and not is_of_a_visit
-
-
-def _with_task(dataset: Dataset, report: Report) -> Dataset:
-    """The day's task is the one route with start times, or else the one with zones."""
-    routes = dataset.routes
-    timed = [route for route in routes if route.competition or route.gates]
-    tasks = timed or [route for route in routes if any(point.zone for point in route.points)]
-    if len(tasks) > 1:
-        report.add(SEVERAL_TASKS(names=[route.name for route in tasks]).concerning(tasks[0]))
-        return dataset
-    return dataset.with_items(Kind.ROUTES, (replace(r, competition=r in tasks) for r in routes))
 
 
 def _focused(dataset: Dataset) -> Dataset:

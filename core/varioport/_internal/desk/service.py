@@ -10,7 +10,7 @@ from typing import NamedTuple
 from varioport._internal.desk import findings
 from varioport._internal.desk.flights import pilot_name, save_flights
 from varioport._internal.desk.load import DeskLoad
-from varioport._internal.desk.uploads import DeskUploader, taking_back_on_failure
+from varioport._internal.desk.uploads import DeskUploader
 from varioport._internal.desk.visit import Visit, conclude
 from varioport._internal.instruments import backup, journal
 from varioport._internal.instruments.connection import introduce
@@ -19,7 +19,7 @@ from varioport._internal.instruments.session import Session
 from varioport._internal.pipeline.sinks import Delivery
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
-from varioport.findings import Finding, FindingType, Impact, Message
+from varioport.findings import Finding, FindingType, Message
 from varioport.instrument import Link
 from varioport.model import Kind
 
@@ -31,7 +31,6 @@ class DeskSettings(NamedTuple):
     day: date | None
     load: DeskLoad
     delivery: Delivery
-    fit_is_chosen: bool
 
 
 class Service:
@@ -42,9 +41,7 @@ class Service:
         model, serial, _, pilot = session.identity
         now = datetime.now().astimezone()
         self._visit = Visit(now, str(session.address), model, serial, pilot_name(pilot))
-        self._uploader = DeskUploader(
-            session, settings.load, settings.delivery, fit_is_chosen=settings.fit_is_chosen
-        )
+        self._uploader = DeskUploader(session, settings.load, settings.delivery)
         self._causes: list[Finding] = []
         self.is_interrupted = False
 
@@ -54,9 +51,7 @@ class Service:
         for failure, step in self._steps():
             was_cut_off = is_cut_off(self._session)
             try:
-                # A step such as "choose the file" would mislead after its upload has failed.
-                with taking_back_on_failure(self._report, [Impact.CAUTION]):
-                    step()
+                step()
             except (Exception, KeyboardInterrupt) as error:  # a driver's own fault, too
                 cause = cause_of(error)
                 is_told = was_cut_off or cause in self._causes

@@ -19,13 +19,12 @@ from varioport.model import Dataset, Kind
 class DeskUploader:
     """`loaded` gets a phrase for each kind that has arrived."""
 
-    def __init__(
-        self, session: Session, load: DeskLoad, delivery: sinks.Delivery, *, fit_is_chosen: bool
-    ) -> None:
+    def __init__(self, session: Session, load: DeskLoad, delivery: sinks.Delivery) -> None:
         self._session, self._report, self._load = session, session.report, load
-        self._fit_is_chosen = fit_is_chosen
         # The organiser's consent does not reach as far as a task file of the pilot's own.
         options = {"overwrite": False, **delivery.options}
+        if not any(route.competition for route in load.dataset.routes):
+            options["competition"] = False  # that was settled once, for all pilots
         declared = {option.name for option in session.device.write_options}
         self._delivery = replace(delivery, options={n: options[n] for n in declared & set(options)})
         self.loaded: dict[Kind, str] = {}
@@ -40,13 +39,15 @@ class DeskUploader:
             dataset = dataset.only([Kind.ROUTES])
         if not dataset:
             return
+        if dataset.waypoints:  # so that an instrument that fills up has the nearest
+            dataset = replace(dataset, waypoints=points_only.waypoints)
         try:
-            plan = self._plan_nearest(dataset)
+            plan = self._plan(dataset)
         except VarioportError as error:
             if not (dataset.routes and dataset.waypoints):
                 raise
             dataset = points_only
-            plan = self._plan_nearest(dataset)  # fails too, unless the task was the cause
+            plan = self._plan(dataset)  # fails too, unless the task was the cause
             self._report.add(findings.TASK_FAILED(cause=error.finding.at(None)))
         try:
             self._carry_out(plan)
@@ -57,12 +58,7 @@ class DeskUploader:
         dataset = self._load.dataset.only([Kind.AIRSPACES])
         if not (dataset and self._has_place(Kind.AIRSPACES)):
             return
-        plan = self._plan(dataset)
-        self._carry_out(plan)
-        if missing := len(plan.left_out.airspaces):
-            told = findings.AIRSPACE_FITTED if self._fit_is_chosen else findings.AIRSPACE_LEFT_OUT
-            total = count_of(len(dataset.airspaces), Kind.AIRSPACES)
-            self._report.add(told(missing=missing, total=total))
+        self._carry_out(self._plan(dataset))
 
     def _has_place(self, kind: Kind) -> bool:
         """Nobody expects a kind on a type of instrument that never holds it, but for the task."""
@@ -74,36 +70,6 @@ class DeskUploader:
             told = findings.NO_PLACE_FOR_TASK if kind is Kind.ROUTES else told
             self._report.add(told(items=count_of(count, kind), reason=reason))
         return not reason
-
-    def _plan_nearest(self, dataset: Dataset) -> Plan:
-        """Finds by bisection how many of the ranked waypoints fit."""
-        if not dataset.waypoints:
-            return self._plan(dataset)
-        ranked = self._load.ranked_waypoints
-
-        def first(count: int) -> Dataset:
-            return replace(dataset, waypoints=tuple(ranked[:count]))
-
-        try:
-            return self._plan(first(len(ranked)))
-        except CapacityError:
-            most, too_many = 0, len(ranked)
-        while too_many - most > 1:
-            count = (most + too_many) // 2
-            most, too_many = (count, too_many) if self._fits(first(count)) else (most, count)
-        plan = self._plan(first(most or 1))
-        total = count_of(len(ranked), Kind.WAYPOINTS)
-        self._report.add(findings.FARTHEST_LEFT_OUT(missing=len(ranked) - most, total=total))
-        return plan
-
-    def _fits(self, dataset: Dataset) -> bool:
-        with self._report.collect() as of_the_trial:
-            try:
-                self._plan(dataset)
-            except CapacityError:
-                return False
-        self._report.discard(of_the_trial)
-        return True
 
     def _finish_when_full(self, plan: Plan, dataset: Dataset) -> None:
         """Some instruments tell that they are full only when they refuse a waypoint."""

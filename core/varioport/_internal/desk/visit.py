@@ -95,6 +95,7 @@ class Visit:
         if more := len(groups[_MOST_TITLES:]):
             missing.append(Message(("{count} more warning", "{count} more warnings"), count=more))
         stated = [f.problem for f in self.verdict.findings if f.code in desk_findings.STATED]
+        stated += _unsupported(self.verdict)
         parts = [*done, *missing, *stated] or list(self.problems)
         return reduce(_joined, parts[1:], Message("{text}", text=parts[0]))
 
@@ -114,6 +115,7 @@ def conclude(visit: Visit, verdict: Verdict) -> Visit:
         texts = visit.problems if group.impact is Impact.FAILURE else visit.left_out
         texts.append(_in_full(group))
     visit.notes = [each.problem for each in verdict.findings if each.type in desk_findings.NOTES]
+    visit.notes += _unsupported(verdict)
     own = (*desk_findings.SUMMARISING, *desk_findings.NOTES)
     others = [f for f in verdict.findings if f.type not in own and f.impact is not Impact.FAILURE]
     visit.findings = [
@@ -132,6 +134,11 @@ def _needing_attention(verdict: Verdict) -> Sequence[FindingGroup]:
             group.findings[0].type not in desk_findings.SUMMARISING,
         ),
     )
+
+
+def _unsupported(verdict: Verdict) -> list[str]:
+    """What this model cannot hold, with the values that the pilot must then keep in mind."""
+    return [_in_full(group) for group in verdict.missing if group.impact is Impact.UNSUPPORTED]
 
 
 def _is_only_a_step(group: FindingGroup) -> bool:

@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any, BinaryIO
@@ -71,7 +71,9 @@ def refuse_existing(name: str, force: bool) -> None:
 
 
 @contextmanager
-def saving(name: str, *, force: bool, durable: bool = False) -> Iterator[BinaryIO]:
+def saving(
+    name: str, *, force: bool, durable: bool = False, private: bool = False
+) -> Iterator[BinaryIO]:
     """A stream whose content appears under `name` whole, or not at all."""
     refuse_existing(name, force)
     try:
@@ -80,7 +82,9 @@ def saving(name: str, *, force: bool, durable: bool = False) -> Iterator[BinaryI
             yield buffer
             _write_directly(buffer.getvalue(), name)
         else:
-            with atomic_write(Path(os.path.realpath(name)), durable=durable) as stream:
+            with atomic_write(
+                Path(os.path.realpath(name)), durable=durable, private=private
+            ) as stream:
                 yield stream
                 refuse_existing(name, force)
     except BrokenPipeError:
@@ -100,24 +104,39 @@ def _write_directly(data: bytes, name: str) -> None:
 
 def save(path: Path, data: bytes, *, force: bool = False) -> None:
     """Write a file that must outlast a power cut, such as a backup."""
-    with saving(str(path), force=force, durable=True) as stream:
+    with saving(str(path), force=force, durable=True, private=_is_ours(path)) as stream:
         stream.write(data)
 
 
 def make_folder(folder: Path) -> Path:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        if _is_ours(folder):
+            data_folder(create=True)
+        folder.mkdir(0o700 if _is_ours(folder) else 0o777, parents=True, exist_ok=True)
     except OSError as error:
         raise VarioportError(_NO_FOLDER(path=folder, cause=error.strerror)) from None
     return folder
 
 
-def data_folder() -> Path:
-    """Where Varioport keeps backups, and all else that it remembers for this user."""
+def data_folder(*, create: bool = False) -> Path:
+    """Where Varioport keeps backups, and all else that it remembers for this user.
+
+    With `create`, it is made if it is missing, and closed to other users: a backup of a drive's
+    profile can hold passwords.
+    """
     import platformdirs
 
     chosen = _chosen_folder.get() or os.environ.get("VARIOPORT_DATA")
-    return Path(chosen) if chosen else platformdirs.user_data_path("varioport", appauthor=False)
+    folder = Path(chosen) if chosen else platformdirs.user_data_path("varioport", appauthor=False)
+    if create:
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+        with suppress(OSError):  # as on FAT, or in another user's folder
+            folder.chmod(0o700)
+    return folder
+
+
+def _is_ours(path: Path) -> bool:
+    return path.resolve().is_relative_to(data_folder().resolve())
 
 
 @contextmanager

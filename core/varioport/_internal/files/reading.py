@@ -17,7 +17,7 @@ from varioport.findings import CommandRef, FindingType, Hint, Impact, Level, Mes
 from varioport.model import Dataset, Origin
 from varioport.plugin import Format, Option, Source
 
-ENCODING = Option("encoding", "text encoding, if not UTF-8, UTF-16 or Windows-1252", known_encoding)
+ENCODING = Option("encoding", "the text's encoding, if it is guessed wrongly", known_encoding)
 _EMPTY = FindingType("file-empty", Impact.FAILURE, "{path} is empty")
 _UNKNOWN_FORMAT = FindingType(
     "source-format-unknown",

@@ -25,7 +25,9 @@ _NO_FORMAT = FindingType(
         )
     ],
 )
-_SHARED_EXTENSION = FindingType("sink-format-assumed", Impact.NOTE, "{path} is written as {format}")
+_SHARED_EXTENSION = FindingType(
+    "sink-format-assumed", Impact.NOTICE, "{path} is written as {format}"
+)
 
 
 def sink_format(name: str, format_name: str | None, report: Report) -> Format:

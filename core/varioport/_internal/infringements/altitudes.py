@@ -45,6 +45,7 @@ class Altitudes:
 
     def __init__(self, path: FlightPath, qnh: float | None, terrain: Terrain) -> None:
         self._path, self.qnh, self._terrain = path, qnh, terrain
+        self.is_datum_in_doubt = bool(path.track.original and not path.track.datum)
         # An invalid fix has no true height, whatever it states.
         gnss = path.column(geoid.at_sea_level(path.track).gnss_altitude)
         gnss = np.where(path.valid, gnss, np.nan)
@@ -69,10 +70,19 @@ class Altitudes:
         if reference is Reference.FLIGHT_LEVEL:
             return self._standard
         if reference is Reference.ELLIPSOID:
-            return _exact(self.gnss + geoid.height(self._path.lat, self._path.lon))
+            sea = geoid.height(self._path.lat, self._path.lon)
+            return Estimate(*(each + sea for each in self._above_sea))
         if self.qnh is None:
-            return _exact(self.gnss)
+            return self._above_sea
         return Estimate(*(each - _standard_altitude(self.qnh) for each in self._standard))
+
+    @cached_property
+    def _above_sea(self) -> Estimate:
+        """A recorder that names no datum probably means sea level, but may mean the ellipsoid."""
+        if not self.is_datum_in_doubt:
+            return Estimate(self.gnss, self.gnss, self.gnss)
+        other = self.gnss - geoid.height(self._path.lat, self._path.lon)
+        return Estimate(self.gnss, np.minimum(self.gnss, other), np.maximum(self.gnss, other))
 
     def above_ground(self, stretches: Iterable[tuple[float, float]]) -> Estimate:
         """The flight's height above the ground. It is looked up only along `stretches`."""
@@ -123,10 +133,6 @@ class Altitudes:
             brief = unknown[seconds <= _LONGEST_DROPOUT]
             heights[brief] = np.interp(brief, known, heights[known])
         return heights
-
-
-def _exact(heights: Array) -> Estimate:
-    return Estimate(heights, heights, heights)
 
 
 def _weather(altitudes: Array) -> Array:

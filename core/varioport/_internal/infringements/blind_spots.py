@@ -1,7 +1,6 @@
 """What keeps a flight from being clear, although no entry was found."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, timedelta
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from varioport._internal.infringements.airspace_index import AirspaceIndex
 from varioport._internal.infringements.altitudes import Altitudes
 from varioport._internal.infringements.ecef import lengths, to_ecef
 from varioport._internal.infringements.flight_path import FlightPath
-from varioport._internal.infringements.results import Infringement
 from varioport.findings import Finding, FindingType, Hint, Impact, Length, SkippedRecord
 from varioport.model import Airspace, Kind
 from varioport.toolkit.classes import Effect, effect_of
@@ -17,7 +15,6 @@ from varioport.toolkit.classes import Effect, effect_of
 _GLIDING_SPEED = 15.0  # m/s
 _STANDING_DISTANCE, _STANDING_CLIMB = 200.0, 100.0  # metres, between the two ends of a gap
 _BESIDE_A_RECORD = 1000.0  # metres
-_OUTDATED = timedelta(days=30)
 
 _NOT_SELECTED = FindingType(
     "flight-leaves-selection",
@@ -39,13 +36,6 @@ _NO_POSITION = FindingType(
     "flight-position-missing",
     Impact.CAUTION,
     "the recording has no position for {minutes} min, with airspace {distance} away",
-)
-_OLD_TIMES = FindingType(
-    "activation-times-old",
-    Impact.CAUTION,
-    "an entered airspace counts as inactive, but its listed times ended long before the flight",
-    "{name}",
-    hints=[Hint("Check whether it was active again on that day.")],
 )
 
 
@@ -70,16 +60,6 @@ class BlindSpots:
         seconds = _longest_outage(path)
         if gap is not None and seconds * _GLIDING_SPEED > 2 * gap:  # there and back
             yield _NO_POSITION(minutes=round(seconds / 60), distance=Length(gap))
-
-
-def about_old_times(inactive: Sequence[Infringement]) -> Iterator[Finding]:
-    """A file of NOTAMs lists the times of its own days only."""
-    for entry in inactive:
-        ends = [each.end for each in entry.airspace.activations]
-        if entry.start and all(
-            end and end.replace(tzinfo=end.tzinfo or UTC) + _OUTDATED < entry.start for end in ends
-        ):
-            yield _OLD_TIMES(name=entry.airspace.name)
 
 
 def _may_lie_on(path: FlightPath, record: SkippedRecord) -> bool:

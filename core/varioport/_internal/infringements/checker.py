@@ -9,7 +9,7 @@ from varioport._internal.infringements import findings
 from varioport._internal.infringements.airspace_index import AirspaceIndex
 from varioport._internal.infringements.altitudes import Altitudes
 from varioport._internal.infringements.barogram import Barogram
-from varioport._internal.infringements.blind_spots import BlindSpots, about_old_times
+from varioport._internal.infringements.blind_spots import BlindSpots
 from varioport._internal.infringements.ecef import Array
 from varioport._internal.infringements.entries import may_be_active
 from varioport._internal.infringements.flight_path import FlightPath
@@ -86,9 +86,8 @@ class Checker:
                 self._blind_spots.find(path, altitudes, _gap(closest) if closest else None)
             )
             is_covered, told = not unseen, told + unseen
-        told += about_old_times(inactive)
         told += findings.about_altitudes(altitudes)
-        told += findings.about_datum(track, self._qnh, (closest,) if closest else found)
+        told += findings.about_datum(altitudes, found)
         told += self._about_terrain(track, found, ground)
         return FlightCheck(
             track.name,

@@ -1,7 +1,7 @@
 """Finds where a flight is within an airspace's footprint and its vertical limits at once."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from math import ceil
 
@@ -16,6 +16,8 @@ from varioport._internal.infringements.vertical_limits import VerticalLimits
 from varioport.findings import Message
 from varioport.model import Airspace
 from varioport.toolkit.classes import Effect, effect_of, is_part_time_by_name
+
+_OUTDATED = timedelta(days=30)
 
 
 class Encounter:
@@ -54,7 +56,10 @@ class Encounter:
             places = path.samples(start, end)
             deepest, metres = self._footprint.least(at(self._line, places))
             times = path.time_at(start), path.time_at(end)
-            doubts = *_airspace_doubts(self.airspace, all(times)), *self._doubts(_middles(cuts))
+            doubts = (
+                *_airspace_doubts(self.airspace, times[0] if all(times) else None),
+                *self._doubts(_middles(cuts)),
+            )
             yield Infringement(
                 self.airspace,
                 tuple(dict.fromkeys(doubts)),
@@ -94,29 +99,37 @@ class Encounter:
 
 
 def may_be_active(entry: Infringement) -> bool:
-    """False only if the airspace lists times of activity, and the entry is outside all of them."""
-
-    def utc(moment: datetime) -> datetime:
-        return moment.replace(tzinfo=moment.tzinfo or UTC)
-
+    """False only if the entry is outside all the times that the airspace lists for this season."""
     if not (entry.airspace.activations and entry.start and entry.end):
         return True
-    return any(
-        utc(each.start or entry.end) <= entry.end and entry.start <= utc(each.end or entry.start)
+    return _has_old_times(entry.airspace, entry.start) or any(
+        _utc(each.start or entry.end) <= entry.end and entry.start <= _utc(each.end or entry.start)
         for each in entry.airspace.activations
     )
+
+
+def _has_old_times(airspace: Airspace, moment: datetime) -> bool:
+    """An old file says nothing of the days since, on which the airspace may be active again."""
+    ends = [each.end for each in airspace.activations]
+    return bool(ends) and all(end and _utc(end) + _OUTDATED < moment for end in ends)
+
+
+def _utc(moment: datetime) -> datetime:
+    return moment.replace(tzinfo=moment.tzinfo or UTC)
 
 
 def _middles(cuts: Array) -> Array:
     return (cuts[:-1] + cuts[1:]) / 2
 
 
-def _airspace_doubts(airspace: Airspace, is_timed: bool) -> Iterator[Message]:
+def _airspace_doubts(airspace: Airspace, moment: datetime | None) -> Iterator[Message]:
     if effect_of(airspace) is Effect.UNKNOWN:
         yield Message("its class does not say whether it restricts")
     if airspace.incomplete:
         yield Message("a piece of its border could not be read")
-    if any(not (is_timed and (each.start or each.end)) for each in airspace.activations):
+    if moment and _has_old_times(airspace, moment):
+        yield Message("its listed times ended long before the flight, and it may have new ones")
+    elif any(not (moment and (each.start or each.end)) for each in airspace.activations):
         yield Message("it may not have been active")
     elif not airspace.activations and is_part_time_by_name(airspace):
         yield Message("its name says that it is not always active")

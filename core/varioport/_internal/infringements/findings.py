@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from varioport._internal.infringements.altitudes import Altitudes, Marks
-from varioport._internal.infringements.results import Approach, Infringement
+from varioport._internal.infringements.results import Infringement
+from varioport._internal.infringements.vertical_limits import DATUM_DOUBT
 from varioport.findings import Finding, FindingType, Height, Hint, Impact, OptionRef
-from varioport.model import Reference, Track
 from varioport.toolkit import geoid
 
 REACH = 100_000.0  # metres; farther off than this, airspace is no closest approach
@@ -40,8 +40,8 @@ NOTHING_NEAR = FindingType(
     Impact.ALTERED,
     "no restricting airspace within 100 km; is it the right file?",
 )
-BASIS = FindingType("checked-against", Impact.NOTE, "checked against {airspaces}", "{files}")
-PICTURE_SAVED = FindingType("picture-saved", Impact.NOTE, "picture saved", "{path}")
+BASIS = FindingType("checked-against", Impact.NOTICE, "checked against {airspaces}", "{files}")
+PICTURE_SAVED = FindingType("picture-saved", Impact.NOTICE, "picture saved", "{path}")
 PICTURE_FAILED = FindingType("picture-not-saved", Impact.SKIPPED, "no picture", "{cause}")
 _BAD_PRESSURE = FindingType(
     "pressure-altitude-implausible",
@@ -58,7 +58,7 @@ _BAD_GNSS = FindingType(
 _DATUM_ASSUMED = FindingType(
     "altitude-datum-assumed",
     Impact.ALTERED,
-    "the recorder names no altitude datum, so sea level is assumed",
+    "the recorder does not say whether its altitude is above sea level or above the ellipsoid",
     "the ellipsoid's {difference} could decide on {airspace}",
     hints=[
         Hint(
@@ -80,16 +80,10 @@ def about_altitudes(altitudes: Altitudes) -> Iterator[Finding]:
             yield finding(count=int(marks.sum()), total=len(marks))
 
 
-def about_datum(
-    track: Track, qnh: float | None, results: Iterable[Infringement | Approach]
-) -> Iterator[Finding]:
-    """Report that the recorder names no datum, if the other datum would change a result."""
-    if qnh or track.datum or not track.original:
-        return
-    for each in results:
-        references = each.airspace.floor.reference, each.airspace.ceiling.reference
-        if each.height and Reference.MSL in references:
-            difference = abs(float(geoid.height(*each.position)))
-            if each.height < difference:
-                yield _DATUM_ASSUMED(difference=Height(difference), airspace=each.airspace.name)
-                return
+def about_datum(altitudes: Altitudes, entries: Iterable[Infringement]) -> Iterator[Finding]:
+    """Report that the recorder names no datum, if that leaves an entry in doubt."""
+    for each in entries if altitudes.is_datum_in_doubt else ():
+        if DATUM_DOUBT in each.doubts:
+            difference = Height(abs(float(geoid.height(*each.position))))
+            yield _DATUM_ASSUMED(difference=difference, airspace=each.airspace.name)
+            return

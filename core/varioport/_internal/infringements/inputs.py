@@ -10,10 +10,11 @@ from varioport._internal.io.file_objects import Content
 from varioport._internal.pipeline.api import read
 from varioport._internal.pipeline.folders import files_in
 from varioport._internal.pipeline.sources import OneSource, Sources, as_given, listed
+from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, UsageError, VarioportError
 from varioport.findings import Finding, Message
-from varioport.model import Airspace, Dataset, Track
+from varioport.model import Airspace, Dataset, Kind, Track
 
 # All other filters choose airspace, so that a filter by name drops no flight.
 _FLIGHT_FILTERS = ("airborne", "since", "until", "every", "anonymous")
@@ -52,6 +53,12 @@ def read_airspace(
     kept = {id(each.boundary) for each in selected.airspaces}
     anywhere = read(whole, filters=others, report=Report()).airspaces
     return selected, [each for each in anywhere if id(each.boundary) not in kept]
+
+
+def _is_flight_log(file: str) -> bool:
+    """A folder may hold the task too, but a recorder's file without fixes is a pilot's flight."""
+    formats = registry().formats_by_extension(file)
+    return any(Kind.TRACKS in each.single or tuple(each.reads) == ("tracks",) for each in formats)
 
 
 class FlightReader:
@@ -102,7 +109,7 @@ class FlightReader:
             raise
         except VarioportError as error:
             return [FlightInput(file, Path(file).stem, obstacle=findings.UNREADABLE(cause=error))]
-        if not tracks and file not in self._found_in_folders:
+        if not tracks and (file not in self._found_in_folders or _is_flight_log(file)):
             return [FlightInput(file, Path(file).stem, obstacle=findings.NO_FIXES())]
         if not tracks:
             self._report.add(findings.PASSED_OVER(file=Path(file)))

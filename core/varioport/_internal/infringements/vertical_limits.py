@@ -13,6 +13,7 @@ from varioport.model import Airspace, Limit, Reference
 
 _OPEN = 1e9  # the margin to GND or UNL; infinity cannot be interpolated
 _COMPARABLE = (Reference.MSL, Reference.FLIGHT_LEVEL, Reference.ELLIPSOID, Reference.GROUND)
+DATUM_DOUBT = Message("it depends on the altitude's datum, which the recorder omits")
 
 
 class BoundingLimit(NamedTuple):
@@ -130,7 +131,10 @@ class VerticalLimits:
             if flaw := flaw_of(self._airspace, side):
                 yield flaw
             elif not side.is_above_ground:
-                yield from self._missing_altitude(side, places)
+                missing = list(self._missing_altitude(side, places))
+                if not missing and (least <= 0).any():
+                    yield DATUM_DOUBT
+                yield from missing
             else:
                 missing = list(self._missing_altitude(side, places))
                 if np.isnan(margin if missing else least).any():

@@ -14,13 +14,18 @@ from varioport.model import Airspace, Dataset, Kind, Route, Waypoint
 from varioport.toolkit.files import safe_stem, unused_path
 from varioport.toolkit.records import from_json, to_json
 
-BACKUP = versioned.Layout("varioport-backup", 1, "backup")
+BACKUP = versioned.Layout(
+    "varioport-backup",
+    2,
+    "backup",
+    {1: lambda content: versioned.with_typed_directions(content.get("routes", ()))},
+)
 _TYPES: dict[Kind, type] = {Kind.WAYPOINTS: Waypoint, Kind.ROUTES: Route, Kind.AIRSPACES: Airspace}
 
 
 _KIND_MISSING = FindingType(
     "backup-lacks-kind",
-    Impact.NOTE,
+    Impact.NOTICE,
     "the backup has no {kind}",
     "{reason}",
     level=Level.WARNING,

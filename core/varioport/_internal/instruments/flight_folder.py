@@ -33,6 +33,10 @@ class FlightFolder:
     def __init__(self, path: Path, prefix: Callable[[bytes], str], report: Report) -> None:
         self._path, self._prefix, self._report = path, prefix, report
 
+    def _files(self) -> list[Path]:
+        """A hidden file, such as the draft of a download that was killed, is no saved flight."""
+        return sorted(p for p in self._path.iterdir() if p.is_file() and p.name[0] != ".")
+
     def find(self, entry: FlightEntry) -> Path | None:
         """The file that already holds this flight, as far as can be told without a download.
 
@@ -45,7 +49,7 @@ class FlightFolder:
             re.sub(r"\d+\.\w+$", "", self._prefix(b"") + file_name(entry, stem_of)).lower()
             for stem_of in (safe_stem, disk.legacy_stem)
         )
-        for path in sorted(self._path.iterdir()):
+        for path in self._files():
             if path.name.lower().startswith(same_day_and_recorder) and _holds(path, entry):
                 return path
         return None
@@ -53,8 +57,8 @@ class FlightFolder:
     def save(self, entry: FlightEntry, data: bytes) -> tuple[Path, bool]:
         """Returns the flight's file, and whether it is new. No file is ever overwritten."""
         prefix = self._prefix(data)
-        for other in (path for path in self._path.iterdir() if path.name.startswith(prefix)):
-            if other.is_file() and other.stat().st_size == len(data) and other.read_bytes() == data:
+        for other in (path for path in self._files() if path.name.startswith(prefix)):
+            if other.stat().st_size == len(data) and other.read_bytes() == data:
                 return other, False
         wanted = Path(prefix + file_name(entry))
         path = unused_path(self._path, wanted.stem, wanted.suffix)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,23 +26,29 @@ from varioport.model import Dataset
 from varioport.toolkit import moments
 
 _SAVED = FindingType("flights-saved", Impact.DONE, "Downloaded {flights} to {folder}")
-_ALREADY_SAVED = FindingType("flights-already-saved", Impact.NOTE, "{folder} already had {flights}")
+_ALREADY_SAVED = FindingType(
+    "flights-already-saved", Impact.NOTICE, "{folder} already had {flights}"
+)
 _OTHER_TIMES = FindingType(
     "flights-of-other-times", Impact.NOTE, "passed over {flights} from other times"
 )
 _UNVERIFIED = FindingType(
     "flights-unverified",
-    Impact.NOTE,
+    Impact.NOTICE,
     "this instrument sends flights without a checksum, so only their form was checked",
     hints=[
         Hint(
-            "For a claim, or before erasing, compare two copies with {command}.",
+            "For a claim, compare two copies with {command}.",
             command=CommandRef("flights", options=(OptionRef("verify", True),)),
         )
     ],
 )
 _NOT_LISTED = FindingType(
-    "flights-not-listed", Impact.NOTE, "its flights are not listed", "{cause}", level=Level.WARNING
+    "flights-not-listed",
+    Impact.NOTICE,
+    "its flights are not listed",
+    "{cause}",
+    level=Level.WARNING,
 )
 _NOT_DISTINCT = FindingType(
     "flight-not-distinct",
@@ -84,20 +92,17 @@ def read(session: Session, which: str) -> Dataset:
     """Download flights as tracks. `which` is a number in the flight book, latest, all or shown."""
     report = session.report
     if which == "shown":
-        data = session.able_to(ScreenLogger).download_shown()
-        report.add(_UNVERIFIED())
+        data = _agreed(session.able_to(ScreenLogger).download_shown)
         return reading.parse("shown-flight", data, report)[1]
     chosen = _numbered(session, which)
     dataset, copies = Dataset(), set()
     for entry in chosen:
-        data = _download(session, entry, chosen)
+        data = _download(session, entry, chosen, verify=None)
         if data in copies and not entry.is_file:
             report.add(_NOT_DISTINCT(name=file_name(entry)))
         else:
             dataset += reading.parse(file_name(entry), data, report)[1]
         copies.add(data)
-    if not all(entry.checksummed for entry in chosen):
-        report.add(_UNVERIFIED())
     return dataset
 
 
@@ -125,19 +130,35 @@ def _numbered(session: Session, which: str) -> list[FlightEntry]:
     return chosen
 
 
-def _download(session: Session, entry: FlightEntry, batch: Sequence[FlightEntry]) -> bytes:
+def _download(
+    session: Session, entry: FlightEntry, batch: Sequence[FlightEntry], *, verify: bool | None
+) -> bytes:
     """Progress counts seconds flown, as these are what a download's time depends on."""
     seconds = [max(other.duration.total_seconds(), 1) for other in batch]
-    place = batch.index(entry)
+    place, copies = batch.index(entry), count()
     label = Message("Downloading {flights}", flights=count_of(len(batch), "flights"))
+    compares = not entry.checksummed if verify is None else verify
 
-    def progress(share: float) -> None:
-        done = sum(seconds[:place]) + seconds[place] * min(share, 1)
-        session.report.progress(label, done, sum(seconds))
+    def progress(done_copies: int, share: float) -> None:
+        share = min((done_copies + min(share, 1)) / (1 + compares), 1)
+        session.report.progress(label, sum(seconds[:place]) + seconds[place] * share, sum(seconds))
 
-    data: bytes = session.able_to(Logger).download(entry, progress)
-    progress(1)
+    def one_copy() -> bytes:
+        data: bytes = session.able_to(Logger).download(entry, partial(progress, next(copies)))
+        return data
+
+    data = _agreed(one_copy) if compares else one_copy()
+    progress(1, 1)
     return data
+
+
+def _agreed(one_copy: Callable[[], bytes]) -> bytes:
+    copies: list[bytes] = []
+    for _ in range(4):
+        if (data := one_copy()) in copies:
+            return data
+        copies.append(data)
+    raise InstrumentError(Message("no two downloads agree; check the cable"))
 
 
 def between(
@@ -199,12 +220,13 @@ def fetch(
     folder: Path,
     entries: Sequence[FlightEntry],
     *,
-    verify: bool = False,
+    verify: bool | None = None,
     prefix: Callable[[bytes], str] = lambda flight: "",
 ) -> Iterator[SavedFlight]:
     """Save the flights that the folder lacks, and yield each flight that it then has.
 
-    With `verify`, each is downloaded until two copies agree, even if the folder has it. `prefix`
+    A flight without a checksum is downloaded until two copies agree. With `verify`, so is every
+    flight, even one that the folder has. If it is False, one copy is enough. `prefix`
     gives the start of a file's name; it is handed the flight, or nothing before that is there.
     """
     report, saved = session.report, list[SavedFlight]()
@@ -225,12 +247,12 @@ def fetch(
             report.add(_SAVED(flights=count_of(len(new), "flights"), folder=folder, files=new))
         if had := len(saved) - len(new):
             report.add(_ALREADY_SAVED(folder=folder, flights=count_of(had, "flights")))
-        if not verify and any(each.is_new and not each.entry.checksummed for each in saved):
+        if verify is False and any(each.is_new and not each.entry.checksummed for each in saved):
             report.add(_UNVERIFIED())
 
 
 def _fetch(
-    session: Session, folder: FlightFolder, entries: Sequence[FlightEntry], *, verify: bool
+    session: Session, folder: FlightFolder, entries: Sequence[FlightEntry], *, verify: bool | None
 ) -> Iterator[SavedFlight]:
     """A flight that fails keeps no other from being saved; the error comes at the end."""
     found = {entry: path for entry in entries if not verify and (path := folder.find(entry))}
@@ -239,7 +261,7 @@ def _fetch(
     left, causes = list(missing), dict[str, InstrumentError]()
     for entry in missing:
         try:
-            data = (_verified if verify else _download)(session, entry, missing)
+            data = _download(session, entry, missing, verify=verify)
         except KeyboardInterrupt:
             raise _not_downloaded([InstrumentError(Message("interrupted"))], left) from None
         except InstrumentError as error:
@@ -252,15 +274,6 @@ def _fetch(
         yield saved
     if left:
         raise _not_downloaded(list(causes.values()), left)
-
-
-def _verified(session: Session, entry: FlightEntry, batch: Sequence[FlightEntry]) -> bytes:
-    copies: list[bytes] = []
-    for _ in range(4):
-        if (data := _download(session, entry, batch)) in copies:
-            return data
-        copies.append(data)
-    raise InstrumentError(Message("no two downloads agree; check the cable"))
 
 
 def _still_answers(session: Session) -> bool:

@@ -116,13 +116,15 @@ class Instrument:
         self,
         folder: str | os.PathLike[str],
         *,
-        verify: bool = False,
+        verify: bool | None = None,
         since: date | str | None = None,
         until: date | str | None = None,
     ) -> SavedFlights:
         """Save the flights that the folder lacks. Returns the new files.
 
         `since` and `until` are days or times, in UTC unless they say otherwise; both are included.
+        A flight without a checksum is saved once two copies agree, unless `verify` is False. With
+        True, the flights that the folder has are downloaded and compared too.
         """
         with self._job() as verdict:
             entries = flights.between(self._session, since, until)
@@ -134,7 +136,7 @@ class Instrument:
         chosen: Iterable[FlightEntry | int],
         folder: str | os.PathLike[str],
         *,
-        verify: bool = False,
+        verify: bool | None = None,
     ) -> SavedFlights:
         """Save these entries of the flight book, or those of these numbers.
 

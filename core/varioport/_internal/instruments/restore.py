@@ -51,8 +51,8 @@ def restore(
 
 
 def _plan(session: Session, saved: Backup, *, keep: bool) -> Plan:
-    options = {**resolve(session.device.write_options, {}), "backup_identity": saved.identity}
-    request = Request(options, replace=() if keep else tuple(saved.items), restoring=True)
+    options, going = resolve(session.device.write_options, {}), () if keep else tuple(saved.items)
+    request = Request(options, going, restoring=True, backup_identity=saved.identity)
     uploader: Uploader = session.able_to(Uploader)
     with session.report.collect() as findings:
         plan = uploader.plan(saved.dataset, request)

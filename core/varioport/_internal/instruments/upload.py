@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path, PurePath
 
-from varioport._internal.instruments import backup, journal, upload_account
+from varioport._internal.instruments import backup, flights, journal, upload_account
 from varioport._internal.instruments.session import Session
 from varioport._internal.instruments.upload_account import WRITING, tally
 from varioport.errors import CapacityError, InstrumentError, VarioportError
@@ -31,6 +31,11 @@ _NO_CONSENT = FindingType(
     hints=[Hint("To go ahead, confirm or give {option}.", option=OptionRef("yes", True))],
 )
 _INTERRUPTED = FindingType("upload-interrupted", Impact.FAILURE, "interrupted")
+_FLIGHTS_NOT_SAVED = FindingType(
+    "flights-not-backed-up",
+    Impact.FAILURE,
+    "nothing was erased, as not every flight could be saved",
+)
 
 
 def carry_out(
@@ -76,15 +81,8 @@ def _ask(session: Session, plan: Plan, yes: bool) -> None:
     else:
         change = Message("remove {items}", items=items)
         question = Message("Remove {items} from {address}?", items=items, address=address)
-    hints = []
-    if any(each.kind is Kind.TRACKS for each in removed):
-        download = CommandRef("flights", options=(OptionRef("verify", True),))
-        hints = [
-            Hint("Flights are not backed up. First get them with {command}.", command=download)
-        ]
-        question = Message("{caution} {question}", caution=hints[0], question=question)
     if not session.report.confirm(question):
-        raise VarioportError(_NO_CONSENT(change=change, hints=hints))
+        raise VarioportError(_NO_CONSENT(change=change))
 
 
 def _protect(session: Session, plan: Plan) -> None:
@@ -92,6 +90,8 @@ def _protect(session: Session, plan: Plan) -> None:
     for name, data in {**plan.replaces, **amended}.items():
         copy = Path(backup.keep(data, PurePath(name).stem, PurePath(name).suffix))
         session.report.announce(Message("Backup of {name} saved to {path}", name=name, path=copy))
+    if any(change.kind is Kind.TRACKS for change in plan.doing(Action.REMOVE)):
+        _save_flights(session)
     if plan.replaces:
         return
     at_risk = {change.kind for change in plan.doing(Action.UPDATE, Action.REMOVE)}
@@ -100,6 +100,13 @@ def _protect(session: Session, plan: Plan) -> None:
         before = backup.safeguard(session, at_risk)
         if plan.rewrites:
             journal.begin(session, before, plan.rewrites)
+
+
+def _save_flights(session: Session) -> None:
+    """A flight that is erased cannot be flown again, so each gets a copy first."""
+    book, folder = flights.required_book(session), backup.folder() / "flights"
+    if len(list(flights.fetch(session, folder, book, verify=True))) < len(book):
+        raise InstrumentError(_FLIGHTS_NOT_SAVED())
 
 
 def _apply(session: Session, plan: Plan) -> None:

@@ -6,7 +6,7 @@ from functools import reduce
 from varioport._internal.reporting.report import Report
 from varioport.findings import FindingType, Impact, Message, count_of
 from varioport.instrument import Action, Change, Plan, State, Verification
-from varioport.model import Kind
+from varioport.model import Kind, Route
 
 WRITING = (Action.ADD, Action.UPDATE, Action.REMOVE)
 
@@ -27,6 +27,16 @@ _PLANNED = FindingType(
     "upload-planned", Impact.DONE, "Dry run, nothing written. {address}: would {changes}"
 )
 _UNCHANGED = FindingType("upload-unchanged", Impact.DONE, "{address}: nothing to write")
+_TASK_REPLACED = FindingType(
+    "task-replaced",
+    Impact.NOTICE,
+    "the stored competition task is replaced by {item!r}, and is kept in the backup",
+    forecast=FindingType(
+        "task-replacement-planned",
+        Impact.NOTICE,
+        "the stored competition task would be replaced by {item!r}, after a backup",
+    ),
+)
 _ALREADY_THERE = FindingType("already-there", Impact.DONE, "Already there: {items}")
 _MEMORY_USED = FindingType("memory-used", Impact.DONE, "Memory: {gauges}")
 _MEMORY_PLANNED = FindingType("memory-planned", Impact.DONE, "Memory afterwards: {gauges}")
@@ -70,6 +80,11 @@ def report_success(plan: Plan, address: str, report: Report, *, dry_run: bool) -
         report.add(_PLANNED(address=address, changes=_summary(changes, past=False)))
     else:
         report.add(_UPLOADED[plan.verification](address=address, changes=_summary(changes)))
+    for change in plan.doing(Action.UPDATE):
+        if any(isinstance(each, Route) and each.competition for each in change.sources):
+            replaced = _TASK_REPLACED(item=change.sources[0])
+            report.add(replaced.as_forecast if dry_run else replaced)
+    report.extend(claim.as_forecast if dry_run else claim for claim in plan.claims)
     if kept := plan.doing(Action.KEEP):
         report.add(_ALREADY_THERE(items=tally(kept)))
     if plan.memory:

@@ -1,30 +1,27 @@
-"""Decodes a file's bytes as text, by its byte-order mark, as UTF-8, or else as Windows-1252."""
-
-import codecs
-import re
+"""Turns bytes into text."""
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError
 from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
 
 _HEAD_BYTES = 65_536  # national airspace files open with pages of comments
-_STRAY = re.compile("[\udc80-\udcff]")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_PADDING = "\x1a\x00"  # DOS and memory cards end files with these
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1250", "cp1251", "cp1252", "cp1254", "cp932"),
 )
-_NOT_UTF_8 = FindingType(
-    "encoding-assumed",
-    Impact.NOTE,
-    "not UTF-8, so read as Windows-1252",
-    hints=[
-        Hint(
-            "If names look wrong, name the encoding with {option}.",
-            option=OptionRef("encoding", scope="source"),
-        )
-    ],
+_NAME_IT = Hint(
+    "If names look wrong, name the encoding with {option}.",
+    option=OptionRef("encoding", scope="source"),
+)
+_GUESSED = FindingType(
+    "encoding-assumed", Impact.NOTICE, "not UTF-8, so read as {encoding}", hints=[_NAME_IT]
+)
+_UNREADABLE = FindingType(
+    "characters-unreadable",
+    Impact.MINOR,
+    "some bytes are not text, and became \N{REPLACEMENT CHARACTER}",
+    hints=[_NAME_IT],
 )
 
 
@@ -37,56 +34,45 @@ def known_encoding(name: str) -> str:
     return name
 
 
-def decode(data: bytes, encoding: str | None, report: Report) -> str:
-    encoding = encoding or _wide_encoding(data)
-    try:
-        return _tidy(data.decode(encoding or "utf-8"))
-    except UnicodeError as error:
-        if encoding:
+def encoding_of(data: bytes) -> str:
+    """The encoding that the bytes seem to be in. It is UTF-8 for ASCII, and for what is no text."""
+    data = data.rstrip(_PADDING.encode())
+    if data.isascii() and b"\0" not in data:
+        return "utf-8"
+    import chardet  # it takes a fifth of a small job's time
+
+    found = chardet.detect(
+        data, max_bytes=len(data), include_encodings=_ENCODINGS, compat_names=False
+    )
+    return found["encoding"] or "utf-8"
+
+
+def decode(data: bytes, encoding: str | None, report: Report, prose: bytes | None = None) -> str:
+    """The text in the named encoding, or else in the detected one, with plain line ends."""
+    if encoding:
+        try:
+            return _tidy(data.decode(encoding))
+        except UnicodeError as error:
             raise FormatError(
                 Message("not valid {encoding}: {cause}", encoding=encoding, cause=error)
             ) from None
-    report.add(_NOT_UTF_8())
-    # Line by line, because files pasted together from several sources mix both.
-    return _tidy("".join(map(_decode_line, data.splitlines(keepends=True))))
+    encoding = encoding_of(prose or data)
+    text = _tidy(data.decode(encoding, "replace"))
+    if not encoding.startswith("utf"):
+        report.add(_GUESSED(encoding=encoding))
+    elif "\ufffd" in text and "\ufffd".encode() not in data:
+        report.add(_UNREADABLE())
+    return text
 
 
 def peek(data: bytes, encoding: str | None) -> str:
     """The start of the text, for detecting its format. No-break spaces become plain ones."""
-    start, encoding = data[:_HEAD_BYTES], encoding or _wide_encoding(data)
-    text = (
-        start.decode(encoding, "replace") if encoding else start.decode("utf-8", "surrogateescape")
-    )
-    text = text if text.isascii() else _STRAY.sub(_as_windows_1252, text)
-    return _tidy(text).replace("\xa0", " ")
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:64:2], data[1:64:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
-            return encoding
-    return None
-
-
-def _decode_line(line: bytes) -> str:
-    """A line that is UTF-8 but for a stray byte stays UTF-8."""
-    text = line.decode("utf-8", "surrogateescape")
-    strays = len(_STRAY.findall(text))
-    if strays and sum(not char.isascii() for char in text) <= 2 * strays:
-        return line.decode("cp1252", "replace")
-    return _STRAY.sub(_as_windows_1252, text)
-
-
-def _as_windows_1252(strays: re.Match[str]) -> str:
-    return strays[0].encode("ascii", "surrogateescape").decode("cp1252", "replace")
+    start = data[:_HEAD_BYTES]
+    return _tidy(start.decode(encoding or encoding_of(start), "replace")).replace("\xa0", " ")
 
 
 def _tidy(text: str) -> str:
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    text = text.replace("\ufeff", "").rstrip(_PADDING)
     if "\r" not in text:
         return text
     without = text.replace("\r", "")

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Source:
-    """A file being read. `checking` asks for faults of style too, as `varioport check` does."""
+    """A file being read. `checking` asks for faults of style too, as `varioport check` does.
+
+    Where a format's keywords look like a language, `prose` has the rest, to guess the encoding by.
+    """
 
     name: str
     data: bytes
@@ -26,6 +29,8 @@ class Source:
         default=lambda: None, repr=False, compare=False
     )
 
+    prose: bytes | None = field(default=None, repr=False)
+
     @cached_property
     def terrain(self) -> "Terrain | None":
         """The job's terrain, for heights above ground, or None if it has none."""
@@ -34,7 +39,7 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The content decoded, with every line ending in a bare line feed."""
-        return decoding.decode(self.data, self.options.get("encoding"), self.report)
+        return decoding.decode(self.data, self.options.get("encoding"), self.report, self.prose)
 
     @cached_property
     def head(self) -> str:

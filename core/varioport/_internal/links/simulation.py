@@ -152,7 +152,7 @@ def _keep_in_file(simulator: Simulator, device: str, path: Path, chosen: Mapping
         not isinstance(stored.get(key, value), type(value)) for key, value in fresh.items()
     ):
         raise FormatError(Message("{path} is damaged; delete it to get a new simulator", path=path))
-    simulator.memory = fresh | stored | {key: chosen[key] for key in chosen if key in fresh}
+    simulator.load(stored | {key: chosen[key] for key in chosen if key in fresh})
     if simulator.memory != stored:
         save()
 

@@ -20,10 +20,10 @@ from varioport.instrument._link import Link, Transport
 from varioport.plugin import Candidate, Device, Medium
 
 _NONE_ANSWERS = FindingType("no-instrument-detected", Impact.FAILURE, "no instrument answers")
-_FOUND_DRIVE = FindingType("drive-found", Impact.NOTE, "found {description} at {place}")
-_FOUND = FindingType("instrument-found", Impact.NOTE, "found {device} on {port}")
+_FOUND_DRIVE = FindingType("drive-found", Impact.NOTICE, "found {description} at {place}")
+_FOUND = FindingType("instrument-found", Impact.NOTICE, "found {device} on {port}")
 _NO_TRACE = FindingType(
-    "nothing-to-trace", Impact.NOTE, "{device} has no serial line, so there is nothing to trace"
+    "nothing-to-trace", Impact.NOTICE, "{device} has no serial line, so there is nothing to trace"
 )
 _SEVERAL = FindingType(
     "several-instruments", Impact.FAILURE, "several are attached; name one", "{addresses}"

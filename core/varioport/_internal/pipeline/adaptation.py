@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from varioport._internal.files.default_terrain import with_terrain
 from varioport._internal.kinds import describe
-from varioport._internal.plugins.kept_details import DETAILS, is_task_rule
+from varioport._internal.plugins.kept_details import DETAILS, TASK_RULES, own_prefixes
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
@@ -18,7 +19,7 @@ from varioport.findings import (
     count_of,
     kind_name,
 )
-from varioport.model import Dataset, Item, Kind, Route
+from varioport.model import Dataset, Item, Kind
 from varioport.plugin import Conversion, Device, Format
 
 _CHOOSE_BY_NAME = Hint("Choose one with {option}.", option=OptionRef("name", scope="filter"))
@@ -30,9 +31,14 @@ _HOW_TO_CHOOSE = {
     ),
 }
 _ONE = {Kind.ROUTES: Message("one route"), Kind.TRACKS: Message("one track")}
-_DERIVED = FindingType("kind-derived", Impact.NOTE, "made {target} from {origin}: {how}")
+_DERIVED = FindingType("kind-derived", Impact.NOTICE, "made {target} from {origin}: {how}")
 _NOT_DERIVABLE = FindingType(
     "kind-not-derivable", Impact.FAILURE, "no {targets} can be made from {items}"
+)
+_TOO_FAR = FindingType(
+    "kind-not-derived",
+    Impact.FAILURE,
+    "this format holds {targets}, which could only be made up from {items}",
 )
 NOTHING_TO_WRITE = FindingType("nothing-to-write", Impact.FAILURE, "there is nothing to write")
 _WRONG_KIND = FindingType(
@@ -63,20 +69,18 @@ _OTHERS_LEFT_OUT = FindingType(
     "{sink} holds {one}, and there are {count}, so all but the competition route are left out",
 )
 _DETAILS_LOST = FindingType("details-not-kept", Impact.NOTE, "{sink} has no place for", "{details}")
-_TASK_RULES_LOST = FindingType(
-    "task-rules-not-kept",
-    Impact.CAUTION,
-    "{sink} has no place for some rules of the task",
-    columns={"item": "Task", "details": "Missing"},
-    hints=[Hint("Compare the result with the task board, and note down the rules that it lacks.")],
-)
 
 
-def derive(dataset: Dataset, targets: list[Kind], report: Report) -> Dataset:
-    """Make one of the target kinds by the shortest path from what there is."""
+def derive(dataset: Dataset, targets: list[Kind], report: Report, *, is_asked: bool) -> Dataset:
+    """Make one of the target kinds by the shortest path. Unless it `is_asked`, that is one step."""
     others = [kind for kind in dataset.kinds if kind not in targets]
     refusal = None
     for path in _paths(others, targets):
+        if len(path) > 1 and not is_asked:
+            hint = _derive_hint(Kind(path[-1].target))
+            raise refusal or VarioportError(
+                _TOO_FAR(targets=kind_name(path[-1].target), items=describe(dataset), hints=[hint])
+            )
         source, target = Kind(path[0].source), Kind(path[-1].target)
         items: tuple[Item, ...] = dataset.items(source)
         try:
@@ -107,6 +111,11 @@ def derive(dataset: Dataset, targets: list[Kind], report: Report) -> Dataset:
     return dataset.only(targets)
 
 
+def _derive_hint(kind: Kind) -> Hint:
+    option = OptionRef("as", kind.value)
+    return Hint("To send data derived from that, give {option}.", option=option)
+
+
 def _paths(sources: list[Kind], targets: list[Kind]) -> Iterator[tuple[Conversion, ...]]:
     """Paths without loops, shortest first; among equals, in the order of registration.
 
@@ -132,15 +141,14 @@ def adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
         raise VarioportError(NOTHING_TO_WRITE())
     if not dataset.only(held):
         if isinstance(sink, Device):
-            option = OptionRef("as", (Kind.ROUTES if Kind.ROUTES in held else held[-1]).value)
-            hint = Hint("To send data derived from that, give {option}.", option=option)
+            hint = _derive_hint(Kind.ROUTES if Kind.ROUTES in held else held[-1])
             kinds, items = [kind_name(kind) for kind in held], describe(dataset)
             raise VarioportError(
                 _WRONG_KIND(
                     sink=Message.declared(sink.title), kinds=kinds, items=items, hints=[hint]
                 )
             )
-        dataset = derive(dataset, held, report)
+        dataset = derive(dataset, held, report, is_asked=False)
     dataset = _keep_single(dataset, sink, report)
     others = [kind for kind in dataset.kinds if kind not in held]
     _report_left_out(
@@ -151,29 +159,23 @@ def adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
     )
     report.deselect(dataset, dataset := dataset.only(held))
     report_lost_details(dataset, sink, report)
-    return dataset
+    lacks_elevations = any(each.elevation is None for each in dataset.all_waypoints)
+    return with_terrain(dataset) if lacks_elevations else dataset
 
 
 def report_lost_details(dataset: Dataset, sink: Format | Device, report: Report) -> None:
-    lost = {
-        name: items
-        for name, detail in DETAILS.items()
-        if name not in sink.keeps and (items := detail.lost(dataset, sink.name))
-    }
-    harmless = []
-    rules: dict[int, tuple[Route, list[Labelled]]] = {}
-    for name, items in lost.items():
-        tasks = [each for each in items if isinstance(each, Route) and is_task_rule(name, each)]
-        for task in tasks:
-            rules.setdefault(id(task), (task, []))[1].append(Labelled(name, DETAILS[name].phrase))
-        if count := len(items) - len(tasks):
-            label = Message("{detail} ({count})", detail=DETAILS[name].phrase, count=count)
-            harmless.append(Labelled(name, label))
     title = Message.declared(sink.title)
-    if harmless:
-        report.add(_DETAILS_LOST(sink=title, details=harmless))
-    for task, details in rules.values():
-        report.add(_TASK_RULES_LOST(sink=title, item=task, details=details))
+    lost = [
+        Labelled(name, Message("{detail} ({count})", detail=detail.phrase, count=len(items)))
+        for name, detail in DETAILS.items()
+        if name not in (*sink.keeps, *TASK_RULES) and (items := detail.lost(dataset, sink.name))
+    ]
+    if lost:
+        report.add(_DETAILS_LOST(sink=title, details=lost))
+    for route in dataset.routes:
+        from varioport.toolkit.tasks import report_lost_rules
+
+        report_lost_rules(route, sink.keeps, title, report, own=own_prefixes(sink.name))
 
 
 def _keep_single(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:

@@ -117,7 +117,7 @@ def convert(
     replace: bool = False,
     yes: bool = False,
     tolerance: float | None = None,
-    fit: str = "all",
+    fit: str | None = None,
     preview: FileName | None = None,
     processes: int = 1,
     report: Report | None = None,

@@ -36,7 +36,7 @@ _NO_FORMAT = FindingType(
     "a folder as the sink does not tell the format",
     hints=[Hint("Name the format with {option}.", option=OptionRef("to"))],
 )
-_UP_TO_DATE = FindingType("up-to-date", Impact.NOTE, "skipped {files} in {folder}: up to date")
+_UP_TO_DATE = FindingType("up-to-date", Impact.NOTICE, "skipped {files} in {folder}: up to date")
 _ALL_UP_TO_DATE = FindingType(
     "all-up-to-date", Impact.DONE, "Nothing to write: {folder} is up to date"
 )

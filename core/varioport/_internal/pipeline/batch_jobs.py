@@ -20,7 +20,7 @@ from varioport.toolkit.files import safe_stem, unique_stem
 
 _EARLIER_RESULT = FindingType(
     "earlier-result",
-    Impact.NOTE,
+    Impact.NOTICE,
     "passed over, as it may be the result of an earlier run",
     "{path}",
 )

@@ -24,7 +24,7 @@ _NO_DATA = FindingType(
 _UNREADABLE = FindingType(
     "folder-unreadable", Impact.SKIPPED, "a folder cannot be read", "{path}: {cause}"
 )
-_LINK = FindingType("folder-link", Impact.NOTE, "a link to a folder is not followed", "{path}")
+_LINK = FindingType("folder-link", Impact.NOTICE, "a link to a folder is not followed", "{path}")
 
 
 def is_folder(source: str) -> bool:

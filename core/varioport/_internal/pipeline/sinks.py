@@ -15,7 +15,7 @@ from varioport._internal.pipeline.adaptation import adapt
 from varioport._internal.plugins.options import Given, refuse_unknown, resolve
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
-from varioport.errors import UsageError, VarioportError
+from varioport.errors import UsageError
 from varioport.findings import (
     FindingType,
     HasVerdict,
@@ -26,7 +26,7 @@ from varioport.findings import (
     OptionRef,
     counts_of,
 )
-from varioport.model import Coverage, Dataset, Focus
+from varioport.model import Coverage, Dataset, Focus, Kind
 from varioport.plugin import Device, Format
 
 if TYPE_CHECKING:
@@ -80,9 +80,13 @@ class Delivery:
     replace: bool = False
     yes: bool = False
     tolerance: float | None = None
-    fit: str = "all"
+    fit: str | None = None
     preview: str | None = None
     file_object: IO[Any] | None = None
+
+    @property
+    def needs_site(self) -> bool:
+        return self.fit not in (None, "all")
 
 
 class Sink(NamedTuple):
@@ -93,7 +97,7 @@ class Sink(NamedTuple):
 
 
 def check_delivery(delivery: Delivery) -> None:
-    if delivery.fit not in FITS:
+    if delivery.fit not in (None, *FITS):
         raise UsageError(
             Message("the fit must be one of {fits}, not {fit!r}", fits=FITS, fit=delivery.fit)
         )
@@ -123,7 +127,7 @@ def prepare(name: str, delivery: Delivery, report: Report) -> Sink:
 def refuse_upload_flags(delivery: Delivery) -> None:
     given = {
         "replace": delivery.replace,
-        "fit": delivery.fit != "all",
+        "fit": delivery.needs_site,
         "tolerance": delivery.tolerance,
         "preview": delivery.preview,
     }
@@ -203,20 +207,27 @@ def plan_upload(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
 
 def _adapted(session: Session, delivery: Delivery, dataset: Dataset) -> Dataset:
     _check_options(session.device, delivery)
+    options = resolve(session.device.write_options, delivery.options)
+    if "competition" in options and (dataset.routes or options["competition"]):
+        from varioport.toolkit.tasks import with_task_marked
+
+        routes = with_task_marked(dataset.routes, options["competition"], session.report)
+        dataset = dataset.with_items(Kind.ROUTES, routes)
     return _adapt(dataset, session.device, session.report)
 
 
 def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
     from varioport.instrument import Request, Uploader
+    from varioport.toolkit.elevations import ground_under
 
     options = resolve(session.device.write_options, delivery.options)
     request = Request(
-        options | ({"fit": "widest"} if delivery.fit == "widest" else {}),
-        replace=dataset.kinds if delivery.replace else (),
-        fit_nearest=delivery.fit != "all",
+        options,
+        dataset.kinds if delivery.replace else (),
+        delivery.tolerance or Request.tolerance,
+        fit=delivery.fit or ("auto" if dataset.focus else "all"),
+        ground=ground_under(dataset),
     )
-    if delivery.tolerance is not None:
-        request = request._replace(tolerance=delivery.tolerance)
     uploader: Uploader = session.able_to(Uploader)
     earlier = list(session.report.entries)
     plan = uploader.plan(dataset, request)
@@ -236,25 +247,15 @@ def _to_instrument(
 ) -> Result:
     from varioport._internal.instruments import upload
     from varioport._internal.instruments.connection import connected
-    from varioport.instrument import Action, State
 
-    if delivery.fit != "all" and not dataset.focus:
+    if delivery.needs_site and not dataset.focus:
         raise UsageError(_NO_SITE())
     with connected(address, report) as session:
-        plan = None
-        try:
-            with report.collect() as planned:
-                dataset = _adapted(session, delivery, dataset)
-                plan = _plan(session, delivery, dataset)
-            if picture and picture.preview and delivery.preview:
-                draw = partial(picture.preview, dataset, plan)
-                writing.store(delivery.preview, picture, draw, {}, Report(), force=delivery.force)
-                report.announce(Message("Preview saved to {path}", path=Path(delivery.preview)))
-            upload.carry_out(session, plan, yes=delivery.yes, dry_run=delivery.dry_run)
-        except VarioportError:
-            changes = plan.doing(Action.ADD, Action.UPDATE) if plan else []
-            if dataset and all(change.state is State.NOT_SENT for change in changes):
-                # A step such as "now load the file" would mislead, since nothing was written.
-                report.hide(each for each in planned if each.impact is Impact.CAUTION)
-            raise
+        dataset = _adapted(session, delivery, dataset)
+        plan = _plan(session, delivery, dataset)
+        if picture and picture.preview and delivery.preview:
+            draw = partial(picture.preview, dataset, plan)
+            writing.store(delivery.preview, picture, draw, {}, Report(), force=delivery.force)
+            report.announce(Message("Preview saved to {path}", path=Path(delivery.preview)))
+        upload.carry_out(session, plan, yes=delivery.yes, dry_run=delivery.dry_run)
         return Result(str(session.address), plan.result.counts, plan)

@@ -39,7 +39,7 @@ _EMPTY = FindingType(
 )
 _FLIGHTS_NOT_READ = FindingType(
     "flights-not-read",
-    Impact.NOTE,
+    Impact.NOTICE,
     "{flights} not read",
     hints=[
         Hint(
@@ -211,5 +211,5 @@ def select(
             raise VarioportError(
                 Message("there is nothing to make {kind} from", kind=kind_name(selection.as_kind))
             )
-        chosen = derive(chosen, [selection.as_kind], report)
+        chosen = derive(chosen, [selection.as_kind], report, is_asked=True)
     return chosen

@@ -25,11 +25,11 @@ _UNCHECKED = FindingType(
 )
 _SIGNED = FindingType(
     "signature-present",
-    Impact.NOTE,
+    Impact.NOTICE,
     "signature: present, but only the maker's program can verify it",
     hints=[Hint("To run that program, name it with {option}.", option=OptionRef("vali"))],
 )
-_UNSIGNED = FindingType("signature-absent", Impact.NOTE, "signature: none")
+_UNSIGNED = FindingType("signature-absent", Impact.NOTICE, "signature: none")
 _TIME_BACKWARDS = FindingType(
     "time-backwards",
     Impact.MINOR,

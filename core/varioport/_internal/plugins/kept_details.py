@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from varioport.findings import Message
-from varioport.model import Arc, Circle, Dataset, FlightHeader, Item, Kind, Role, Route, Shape
+from varioport.model import Arc, Circle, Dataset, FlightHeader, Item, Kind, Role, Shape
+from varioport.toolkit.details import TASK
 
 
 class Detail(NamedTuple):
@@ -17,15 +18,20 @@ class Detail(NamedTuple):
     def lost(self, dataset: Dataset, sink: str) -> list[Item]:
         """The items that have this detail, and so would lose it.
 
-        Extras under the sink's own name are never lost. `xctsk-qr` also keeps those of `xctsk`.
+        Extras under the sink's own name are never lost.
         """
-        own = (f"{sink}.", f"{sink.partition('-')[0]}.")
+        own = own_prefixes(sink)
         return [
             item
             for item in dataset.items(self.kind)
             if (value := self.of(item)) is not None
             and (not isinstance(value, Mapping) or any(not key.startswith(own) for key in value))
         ]
+
+
+def own_prefixes(sink: str) -> tuple[str, ...]:
+    """How the keys of a sink's own extras begin. `xctsk-qr` also keeps those of `xctsk`."""
+    return f"{sink}.", f"{sink.partition('-')[0]}."
 
 
 def _each(values: list[Any]) -> list[Any] | None:
@@ -64,6 +70,21 @@ DETAILS = {
     "gates": Detail(_R, Message("start times"), lambda r: r.gates or None),
     "start direction": Detail(_R, Message("start directions"), lambda r: r.start_direction),
     "deadline": Detail(_R, Message("task deadlines"), lambda r: r.deadline),
+    "first gate": Detail(_R, Message("the first start time"), lambda r: r.gates[:1] or None),
+    "start": Detail(
+        _R, Message("the start"), lambda r: _each([p.role is Role.START for p in r.points])
+    ),
+    "directions": Detail(
+        _R, Message("exit cylinders"), lambda r: _each([p.direction for p in r.points])
+    ),
+    "minimum time": Detail(_R, Message("minimum times"), lambda r: r.minimum_time),
+    "areas": Detail(_R, Message("assigned areas"), lambda r: _each([p.is_area for p in r.points])),
+    "finish height": Detail(_R, Message("finish heights"), lambda r: r.finish_height),
+    "start limits": Detail(
+        _R,
+        Message("start limits"),
+        lambda r: _each([r.start_height, r.start_speed, r.start_closes]),
+    ),
     "route extras": Detail(_R, Message("other task options"), lambda r: r.extras or None),
     "curves": Detail(_A, Message("true arcs and circles, which become points"), _curves),
     "type": Detail(_A, Message("airspace types"), lambda a: a.type),
@@ -95,16 +116,5 @@ DETAILS = {
         lambda t: t.original.data if t.original and t.original.signed else None,
     ),
 }
-# A pilot cannot fly a task as it was set without these.
-_TASK_RULES = ("cylinders", "sectors", "gates", "deadline")
-
-
-def is_task_rule(name: str, route: Route) -> bool:
-    """Whether losing this detail changes how the route is flown."""
-    if name != "start direction":
-        return name in _TASK_RULES
-    from varioport.toolkit.zones import implied_direction
-
-    # Without a direction, pilots and programs assume the one that the course implies.
-    start = next((i for i, point in enumerate(route.points) if point.role is Role.START), None)
-    return route.start_direction != ("exit" if start is None else implied_direction(route, start))
+# `toolkit.tasks` tells the loss of these, with their values.
+TASK_RULES = (*TASK, "first gate", "start")

@@ -28,9 +28,10 @@ def is_switch(option: Option) -> bool:
 
 
 def asks_for(declared: Iterable[Option], given: Given) -> bool:
-    """Whether any of these options is given. A switch that is off is not."""
+    """Whether any of these options is given. A switch that is set as by default is not."""
     return any(
-        option.name in given and (not is_switch(option) or _parse(option, given[option.name]))
+        option.name in given
+        and (not is_switch(option) or _parse(option, given[option.name]) != option.default)
         for option in declared
     )
 

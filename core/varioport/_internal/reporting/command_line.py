@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import click
 
-from varioport._internal.reporting.summary import Paragraph, summarise
+from varioport._internal.reporting.summary import NOTES, Paragraph, summarise
 from varioport.findings import CommandRef, Finding, Impact, OptionRef, Outcome, Verdict, Wording
 
 _PREFIXES = {"source": "-I ", "sink": "-O ", "address": ","}
+_STATED = (Impact.UNSUPPORTED, Impact.CHOSEN)
 
 
 class CommandLineWording(Wording):
@@ -67,7 +68,7 @@ def verdict_lines(verdict: Verdict, summary: str | None, examples: int | None) -
     """
     wording = CommandLineWording()
     paragraphs = summarise(verdict.findings, examples, wording)
-    notes = [each for each in paragraphs if each.impact in (Impact.NOTE, Impact.MINOR)]
+    notes = [each for each in paragraphs if each.impact in (*NOTES, Impact.MINOR)]
     missing = [each for each in paragraphs if each not in notes]
     done = [_sentence(each.render(wording)) for each in verdict.done]
     if not done and verdict.outcome is not Outcome.FAILED:  # a command that only shows something
@@ -84,11 +85,11 @@ def verdict_lines(verdict: Verdict, summary: str | None, examples: int | None) -
         label = "Done" if verdict.outcome is Outcome.DONE else "Done so far"
         text = "\n    ".join([*done, *(summary or "").splitlines()])
         yield Line(text, label, "green" if verdict.outcome is Outcome.DONE else None)
-    if done and missing:
-        yield Line("", "Left out" if verdict.outcome is Outcome.DONE else "Missing or uncertain")
+    if done and missing and verdict.outcome is not Outcome.DONE:
+        yield Line("", "Missing or uncertain")
     # An error stands last, where a script or a hurried reader looks for it.
     for each in sorted(missing, key=lambda each: each.impact is Impact.FAILURE):
-        yield _line(each, with_hints=each.impact is Impact.CHOSEN)
+        yield _line(each, with_hints=each.impact in _STATED)
     if steps:
         listed = "".join(f"\n    {number}. {step}" for number, step in enumerate(steps, 1))
         yield Line(steps[0] if len(steps) == 1 else listed, "What to do now", "yellow")
@@ -98,7 +99,7 @@ def _line(paragraph: Paragraph, *, with_hints: bool) -> Line:
     text = "\n    ".join([paragraph.text, *(paragraph.hints if with_hints else ())])
     if paragraph.impact is Impact.FAILURE:
         return Line(text, "error", "red")
-    if paragraph.impact in (Impact.NOTE, Impact.MINOR, Impact.CHOSEN):
+    if paragraph.impact in (*NOTES, Impact.MINOR, *_STATED):
         return Line(text, "note", "cyan")
     return Line(text, "warning", "yellow")
 

@@ -26,12 +26,12 @@ if TYPE_CHECKING:
 
 __all__ = ["Level", "Report", "VarioportWarning", "reporting"]
 
-_NOTE = FindingType("note", Impact.NOTE, "a plugin's note, as plain text")
+_NOTE = FindingType("note", Impact.NOTICE, "a plugin's note, as plain text")
 _WARNING = FindingType("warning", Impact.ALTERED, "a plugin's warning, as plain text")
 _MINOR = FindingType("minor-change", Impact.MINOR, "a plugin's minor change, as plain text")
 _CAUTION = FindingType("caution", Impact.CAUTION, "a plugin's caution, as plain text")
 _ERROR = FindingType("error", Impact.SKIPPED, "something that a plugin skipped, as plain text")
-_ANNOUNCEMENT = FindingType("announcement", Impact.NOTE, "something that was told at once")
+_ANNOUNCEMENT = FindingType("announcement", Impact.NOTICE, "something that was told at once")
 _STRICT = FindingType(
     "strict",
     Impact.FAILURE,

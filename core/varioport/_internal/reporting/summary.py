@@ -18,6 +18,7 @@ _BUDGET = 1300  # characters, which leaves room for the result on one screen
 _LONGEST_DETAIL = 150
 _TABLE_ROWS = 5
 _INDENT = "\n    "
+NOTES = (Impact.NOTICE, Impact.NOTE)
 
 
 class Paragraph(NamedTuple):
@@ -39,9 +40,11 @@ class _Layout:
     def __init__(self, group: FindingGroup, examples: int | None, wording: Wording) -> None:
         self.group, self.wording, self.first = group, wording, group.findings[0]
         self.headings, self.rows = group.headings(wording), group.rows(wording)
+        self.is_whole = examples is None
         self.examples = examples and (max(examples, _TABLE_ROWS) if self.headings else examples)
-        if group.impact is Impact.FAILURE and not self.headings:
-            self.examples = None
+        if group.impact in (Impact.FAILURE, Impact.UNSUPPORTED) and not self.headings:
+            self.is_whole = True
+            self.examples = None if group.impact is Impact.FAILURE else self.examples
         sources = {finding.source for finding in group.findings}
         self.source = self.first.source if len(sources) == 1 else None
         self.names_its_source = True
@@ -54,6 +57,9 @@ class _Layout:
             place = first.at(self.source if first.line else source).place(wording)
             return _joined(place, title, self._cut(first.details(wording)))
         heading = _joined(first._replace(source=source, line=None).place(wording), title)
+        if first.impact is Impact.CHOSEN and not self.is_whole:  # one line is enough to state it
+            start = f"{heading} ({count:,}): {self._cut(first.details(wording))}"
+            return f"{start}, and {count - 1:,} more ({_more(wording)})"
         lines = [f"{heading} ({count:,}{'' if self.headings else ' times'})"]
         lines += self._table() if self.headings else self._examples()
         if self.examples and count > self.examples:
@@ -82,7 +88,7 @@ class _Layout:
     def _cut(self, detail: str) -> str:
         longest = _LONGEST_DETAIL // (1 if (self.examples or 0) > 1 else 2)
         more = _more(self.wording)
-        if self.examples is None or len(detail) <= longest + len(more):
+        if self.is_whole or len(detail) <= longest + len(more):
             return detail
         return f"{detail[:longest].rpartition(' ')[0]} ... ({more})"
 
@@ -90,9 +96,9 @@ class _Layout:
 def summarise(
     findings: Sequence[Finding], examples: int | None, wording: Wording | None = None
 ) -> list[Paragraph]:
-    """With None for `examples`, nothing is cut or left out."""
+    """With None for `examples`, nothing is cut or left out. Otherwise the notes are."""
     wording = wording or Wording()
-    groups = group_findings(findings)
+    groups = group_findings(f for f in findings if examples is None or f.impact is not Impact.NOTE)
     minor = [] if examples is None else [each for each in groups if each.impact is Impact.MINOR]
     layouts = [_Layout(each, examples, wording) for each in groups if each not in minor]
     one_line = [_minor_changes(minor, wording)] if minor else []
@@ -102,8 +108,8 @@ def summarise(
         Paragraph(each.first.level, str(each), each.group.impact, wording.hints(each.group.hints))
         for each in layouts
     ]
-    notes = [each for each in paragraphs if each.impact is Impact.NOTE]
-    return [*notes, *one_line, *(each for each in paragraphs if each.impact is not Impact.NOTE)]
+    notes = [each for each in paragraphs if each.impact in NOTES]
+    return [*notes, *one_line, *(each for each in paragraphs if each.impact not in NOTES)]
 
 
 def _shorten(layouts: Sequence[_Layout], budget: int) -> None:
@@ -114,11 +120,11 @@ def _shorten(layouts: Sequence[_Layout], budget: int) -> None:
 
     if is_too_long() and len({each.source for each in layouts} - {None}) == 1:
         named = set()
-        for layout in sorted(layouts, key=lambda each: each.group.impact is not Impact.NOTE):
+        for layout in sorted(layouts, key=lambda each: each.group.impact not in NOTES):
             layout.names_its_source = layout.source not in named
             named.add(layout.source)
     warnings = (Impact.CHOSEN, Impact.CAUTION, Impact.ALTERED)
-    steps = (((Impact.NOTE,), 0), (warnings, 3), (warnings, 1), ((Impact.SKIPPED,), 1))
+    steps = ((NOTES, 0), (warnings, 3), (warnings, 1), ((Impact.SKIPPED,), 1))
     for impacts, fewer in (*steps, (warnings[1:], 0)):
         for layout in reversed(layouts):
             if layout.group.impact in impacts and is_too_long():

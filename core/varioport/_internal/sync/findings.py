@@ -73,18 +73,18 @@ NO_PAST = FindingType(
     "sync-no-past", Impact.NOTE, "these two have no past yet; changes are tracked from this sync on"
 )
 NO_ROUTES = FindingType(
-    "sync-no-routes", Impact.NOTE, "routes are not synced, as {side} holds none"
+    "sync-no-routes", Impact.NOTICE, "routes are not synced, as {side} holds none"
 )
 ONE_ROUTE = FindingType(
     "sync-one-route",
-    Impact.NOTE,
+    Impact.NOTICE,
     "{side} holds one route, so the others are not synced",
     "{routes}",
     hints=[Hint("To pair it with another, use {option}.", option=OptionRef("route"))],
 )
 ZERO_NOT_COPIED = FindingType(
     "sync-zero-not-copied",
-    Impact.NOTE,
+    Impact.NOTICE,
     "an elevation of 0 m on {side} may mean that it is unknown, so it is not copied",
     "{item}",
 )

@@ -151,7 +151,7 @@ class InstrumentSide(Side):
         going = _names(self.dataset) - _names(final)
         whole = {kind for kind, _ in going}
         sent = Dataset.of(new for _, new in edits if new and kind_of(new) not in whole)
-        options = resolve(self.holder.write_options, {}) | {"ask": False}
+        options = resolve(self.holder.write_options, {})
         request = Request(options, whole, restoring=bool(whole))
         plan: Plan = self._driver.plan(final.only(whole) + sent, request)
         planned = Counter((change.kind, change.name) for change in plan.doing(Action.REMOVE))

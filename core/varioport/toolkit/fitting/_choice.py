@@ -7,7 +7,7 @@ from varioport._internal.reporting.report import Report
 from varioport.findings import Finding, Length, Message
 from varioport.model import Airspace, Circle, Coverage, Dataset, Ring
 from varioport.toolkit.fitting import _findings
-from varioport.toolkit.fitting._claim import coverage_findings
+from varioport.toolkit.fitting._claim import tell_coverage
 from varioport.toolkit.fitting._ranking import NEAR, NEAR_TOLERANCE
 
 _NOTICEABLE = 10.0  # metres; less is rounding
@@ -53,8 +53,11 @@ class Choice:
     distances: Sequence[float] = ()
     too_large: Sequence[Airspace] = ()
 
-    def tell(self, dataset: Dataset, report: Report) -> None:
-        """Report every change to a shape, all that is left out, and how far the rest reaches."""
+    def tell(self, dataset: Dataset, report: Report) -> list[Finding]:
+        """Report every change to a shape, and all that is left out.
+
+        Returns the plan's `claims`, which say how far the rest reaches once it is loaded.
+        """
         for each in self.fitted:
             report.extend(_changes(each))
         report.extend(_findings.TOO_LARGE(item=each, line=each.line) for each in self.too_large)
@@ -62,7 +65,7 @@ class Choice:
             report.add(_findings.FAR_FROM_SITE(distance=Length(self.nearest)))
         pairs = zip(self.left_out, self.distances, strict=False)
         left_out = [pair for pair in pairs if not any(pair[0] is each for each in self.too_large)]
-        report.extend(coverage_findings(dataset, self.coverage, left_out, report))
+        return tell_coverage(dataset, self.coverage, left_out, report)
 
 
 def _changes(fitted: Fitted) -> Iterator[Finding]:

@@ -15,37 +15,33 @@ from varioport.toolkit.geometry import BoundingCircles, distance_to_course
 _Located = tuple[Airspace, float]  # with its distance from the site
 
 
-def coverage_findings(
+def tell_coverage(
     dataset: Dataset, coverage: Coverage | None, left_out: Sequence[_Located], report: Report
 ) -> list[Finding]:
-    """What was not selected, what did not fit, and last the claim for what is loaded.
-
-    `report` is only asked whether something could not be read.
-    """
+    """Report what was not selected and what did not fit. Returns the claim for what is loaded."""
     if not dataset.focus:
         return []
     course = dataset.corridor or (dataset.focus.centre,)
     unselected = _unselected(dataset)
     found = _nearest_of(unselected, course, coverage.radius if coverage else 0)
-    findings = list(_left_out(dataset, left_out))
+    has_unread = _has_unread(left_out, report)
     if found:
         nearest, distance = found[0]
         count = len(unselected)
-        findings.insert(
-            0, _findings.NOT_SELECTED(count=count, nearest=nearest, distance=Length(distance))
-        )
+        report.add(_findings.NOT_SELECTED(count=count, nearest=nearest, distance=Length(distance)))
+    report.extend(_left_out(dataset, left_out))
     if coverage and not coverage.radius:
-        findings.append(_findings.NO_COVERAGE(place=_place(course)))
-    elif coverage:
-        claim = _findings.COVERAGE(
-            scope=_scope(dataset, coverage.radius, left_out, found),
-            files=[_file(each) for each in dataset.origins] or Message("the source"),
-            radius=Length(coverage.radius),
-            place=_place(course),
-            caveat=_caveat(coverage, _has_unread(left_out, report)),
-        )
-        findings.append(claim)
-    return findings
+        report.add(_findings.NO_COVERAGE(place=_place(course)))
+    if not (coverage and coverage.radius):
+        return []
+    claim = _findings.COVERAGE(
+        scope=_scope(dataset, coverage.radius, left_out, found),
+        files=[_file(each) for each in dataset.origins] or Message("the source"),
+        radius=Length(coverage.radius),
+        place=_place(course),
+        caveat=_caveat(coverage, has_unread),
+    )
+    return [claim]
 
 
 def _left_out(dataset: Dataset, left_out: Sequence[_Located]) -> Iterator[Finding]:

@@ -11,7 +11,7 @@ BORDER_MOVED = FindingType(
 )
 BORDER_MOVED_FAR = FindingType(
     "border-moved-far",
-    Impact.NOTE,
+    Impact.NOTICE,
     "borders were moved outward by more than 200 m, so the instrument warns early there",
     columns={"item": "Airspace", "shift": "Moved by up to", "distance": "Distance"},
     level=Level.WARNING,
@@ -100,11 +100,17 @@ COVERAGE = FindingType(
     Impact.CHOSEN,
     "all {scope} of {files} within {radius} of {place} is loaded",
     "{caveat}",
+    forecast=FindingType(
+        "airspace-coverage-planned",
+        Impact.CHOSEN,
+        "all {scope} of {files} within {radius} of {place} would fit",
+        "{caveat}",
+    ),
 )
 NO_COVERAGE = FindingType(
     "airspace-coverage-none",
     Impact.ALTERED,
-    "not even at {place} is all restricting airspace loaded",
+    "not even at {place} does all restricting airspace fit",
 )
 
 _DOES_NOT_FIT = FindingType(

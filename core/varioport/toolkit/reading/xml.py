@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from lxml import etree
 
 from varioport._internal.io import memory_limit
+from varioport._internal.io.decoding import encoding_of
 from varioport._internal.io.streams import Source
 from varioport.errors import FormatError
 from varioport.findings import FindingType, Impact, Message
@@ -22,6 +23,7 @@ _COSTS = {b"<": 280, b"=": 130, b",": 100}
 _HARVESTED_COSTS = {b"<": 12, b"=": 24}  # the same, where only columns of numbers are kept
 _HARVEST_COST = 2000  # bytes for each harvested element, however little it holds
 _DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*<\?xml[^>]*>", re.IGNORECASE)
+_CODE_PAGE = re.compile(r"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _DOCTYPE = re.compile(
     rb"(?:[^<]|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE[^>]*(\[|SYSTEM|PUBLIC)", re.DOTALL
 )
@@ -146,17 +148,12 @@ def _with_ampersands_escaped(data: bytes, source: Source) -> bytes:
 
 
 def _as_utf8(source: Source) -> bytes:
-    data = source.data
-    if source.options.get("encoding") or b"\0" in data[:64]:
-        return source.text.encode("utf-8", "replace")
-    with suppress(UnicodeDecodeError):
-        if data.isascii() or data.decode("utf-8"):
-            return data
-    declared = re.match(
-        r"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", source.head, re.IGNORECASE
-    )
-    with suppress(LookupError, UnicodeError):
-        if declared:
+    """A declared code page counts only if the bytes are not UTF-8, as editors leave it behind."""
+    data, encoding = source.data, source.options.get("encoding")
+    if not encoding and (found := encoding_of(data)).startswith("utf-8"):
+        return data
+    if not encoding and not found.startswith("utf") and (declared := _CODE_PAGE.match(source.head)):
+        with suppress(LookupError, UnicodeError):
             return data.decode(declared[1]).encode()
     return source.text.encode("utf-8", "replace")
 

@@ -16,7 +16,7 @@ _LINE_REPLACED = FindingType(
 )
 _KEYHOLE_REPLACED = FindingType(
     "sector-became-inner-cylinder",
-    Impact.ALTERED,
+    Impact.UNSUPPORTED,
     "a sector became the cylinder that lies inside it",
     "{name}: {zone} > {cylinder}",
 )

@@ -11,18 +11,10 @@ Direction = Literal["enter", "exit"]
 
 
 def zone_direction(route: Route, index: int, radii: Sequence[float] | None = None) -> Direction:
-    """How the point at `index` is reached: as the task states it, or else as its course implies.
-
-    A start's direction is stated by the route. Another point's is stated by an extra whose key
-    ends in `.direction`, which a reader sets where the course would suggest the other one.
-    """
+    """How the point at `index` is reached: as the task states it, or else as its course implies."""
     point = route.points[index]
-    stated = [value for key, value in point.extras.items() if key.endswith(".direction")]
-    if point.role is Role.START and route.start_direction:
-        return route.start_direction
-    if stated:
-        return "exit" if stated[0] == "exit" else "enter"
-    return implied_direction(route, index, radii)
+    of_the_start = route.start_direction if point.role is Role.START else None
+    return of_the_start or point.direction or implied_direction(route, index, radii)
 
 
 def implied_direction(route: Route, index: int, radii: Sequence[float] | None = None) -> Direction:

@@ -74,10 +74,5 @@ def infringements_command() -> click.Command:
 
 
 def _exit_code(checks: "list[varioport.FlightCheck]", codes: set[str]) -> int:
-    """A selection without any restricting airspace gets a warning, but is no failure."""
-    passed = [
-        check.outcome is varioport.FlightOutcome.CLEAR
-        or any(finding.code == "no-restricting-airspace" for finding in check.findings)
-        for check in checks
-    ]
-    return 0 if all(passed) and "picture-not-saved" not in codes else 1
+    are_clear = all(check.outcome is varioport.FlightOutcome.CLEAR for check in checks)
+    return 0 if are_clear and "picture-not-saved" not in codes else 1

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from varioport.findings import Message
 from varioport.plugin import Device, Option, hookimpl, lazy, yes_or_no
+from varioport.toolkit.details import TASK
 from varioport.toolkit.units import length
 
 BAUD = 57_600
@@ -35,21 +36,11 @@ def varioport_devices() -> Iterator[Device]:
         reads=("waypoints", "routes", "airspaces", "tracks"),
         writes=("waypoints", "routes", "airspaces"),
         # What it keeps of tasks and arcs depends on the model, so its planner reports any loss.
-        keeps=(
-            "elevation",
-            "route name",
-            "roles",
-            "cylinders",
-            "sectors",
-            "gates",
-            "start direction",
-            "curves",
-            "type",
-        ),
+        keeps=("elevation", "route name", *TASK, "route extras", "curves", "type"),
         write_options=(
             Option(
                 "competition",
-                "send the route as the competition route",
+                "send the route as the competition task (default: if it has zones or start times)",
                 yes_or_no,
                 metavar="yes|no",
             ),

@@ -1,30 +1,31 @@
 """Converts between a task and the rules of the Compeo's competition route."""
 
 from dataclasses import replace
-from datetime import UTC, time
+from datetime import time, timedelta, timezone
 from itertools import pairwise
 
 from varioport import Report, Route
 from varioport.findings import FindingType, Hint, Impact, Labelled, Message
 from varioport.instrument import fit_radius
 from varioport.model import Role, Shape, Zone
-from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius, zone_direction
-from varioport_plugins.devices.compeo.task_choice import has_rules
-from varioport_plugins.devices.compeo.task_stores import DAY, ENTER, EXIT, LINE, START, TaskRules
+from varioport.toolkit.clocks import day_with_offset, in_utc
+from varioport.toolkit.tasks import report_lost_rules
+from varioport.toolkit.zones import USUAL_RADIUS, implied_direction, stand_in_radius, zone_direction
+from varioport_plugins.devices.compeo.task_stores import (
+    DAY,
+    DIRECTIONS,
+    ENTER,
+    EXIT,
+    LINE,
+    START,
+    TaskRules,
+)
 from varioport_plugins.devices.compeo.unit import CompeoUnit
 from varioport_plugins.protocols.flytec import cylinders
 
 _GAPS = range(5, 61)
-_DIRECTION = "compeo.direction"  # in a point's extras, where the course would suggest the other
 _DIRECTION_NAMES = {"enter": Message("enter"), "exit": Message("exit")}
 
-_RULES_UNREACHABLE = FindingType(
-    "compeo-rules-unreachable",
-    Impact.ALTERED,
-    "this firmware takes no radii or start times",
-    "{item}",
-    hints=[Hint("Set the radii and the start on the instrument.")],
-)
 _START_LOST = FindingType(
     "compeo-start-lost",
     Impact.ALTERED,
@@ -34,10 +35,9 @@ _START_LOST = FindingType(
 )
 _DIRECTION_GUESSED = FindingType(
     "compeo-start-direction-guessed",
-    Impact.ALTERED,
-    "the task gives no start direction, so it is set to {direction}",
+    Impact.NOTICE,
+    "the task gives no start direction, so it is set to {direction}, as its course implies",
     "{item}",
-    hints=[Hint("Compare the start direction with the task board.")],
 )
 _START_GUESSED = FindingType(
     "compeo-start-guessed",
@@ -47,35 +47,17 @@ _START_GUESSED = FindingType(
     hints=[Hint("Check the start cylinder on the instrument.")],
 )
 _EXIT_SET = FindingType("compeo-exit-cylinder", Impact.NOTE, "set as an exit cylinder", "{name}")
-_END_OF_SPEED = FindingType(
-    "compeo-end-of-speed",
-    Impact.NOTE,
-    "the end of the speed section is an ordinary cylinder on the instrument",
-    "{name}",
-)
 _GATES_ROUNDED = FindingType(
-    "compeo-gates-rounded", Impact.ALTERED, "start times are rounded up to whole minutes", "{item}"
-)
-_GATES_LOST = FindingType(
-    "compeo-gates-lost",
-    Impact.ALTERED,
-    "only {kept} of {wanted} start gates are set: this model holds {most}, evenly 5 to 60 minutes "
-    "apart",
-    hints=[Hint("Take the times of the other start gates from the task board.")],
+    "compeo-gates-rounded", Impact.MINOR, "start times are rounded up to whole minutes", "{item}"
 )
 
 
 def rules_for(route: Route, unit: CompeoUnit) -> TaskRules | None:
     """The task's rules as this unit holds them, or None if it takes only the points."""
     store, report = unit.task, unit.report
-    for point in route.points[:-1]:
-        if point.role is Role.END_OF_SPEED:
-            report.add(_END_OF_SPEED(name=point.waypoint.name))
-    if store is None:
-        if has_rules(route) or any(point.radius for point in route.points):
-            report.add(_RULES_UNREACHABLE(item=route))
-        return None
-    if not route.points:
+    title = Message("the {model}", model=unit.identity.model)
+    if store is None or not route.points:
+        report_lost_rules(route, (), title, report)
         return None
     goal = route.points[-1]
     has_line = bool(goal.zone and goal.zone.shape is Shape.LINE) and goal.role is not Role.START
@@ -94,13 +76,16 @@ def rules_for(route: Route, unit: CompeoUnit) -> TaskRules | None:
     else:
         cylinders.report_lost_exits(route, radii, report)
     store.check(rules)
+    keeps = ["cylinders", "sectors", "directions"]  # what stands in for these is reported above
+    keeps += ["start", "start direction"] if rules.gates else []
+    report_lost_rules(route, keeps, title, report, gates=len(rules.gates))
     return rules
 
 
 def _with_start(rules: TaskRules, route: Route, can_be_sent: bool, report: Report) -> TaskRules:
     start = next((i for i, point in enumerate(route.points) if point.role is Role.START), 0)
     if not (rules.gates and can_be_sent):
-        if start or route.start_direction:
+        if rules.gates and (start or route.start_direction):
             report.add(_START_LOST(name=route.points[start].waypoint.name))
         return rules
     if not (is_marked := route.points[start].role is Role.START):
@@ -127,38 +112,29 @@ def _modes(route: Route, rules: TaskRules, line: int | None, report: Report) -> 
 
 def _fit_gates(route: Route, most: int, unit: CompeoUnit) -> tuple[int, ...]:
     offset = unit.memory.utc_offset() if route.gates else 0
-    wanted = tuple(
-        (gate.hour * 60 + gate.minute + (gate.second > 0) + _shift(gate, offset)) % DAY
-        for gate in route.gates
-    )
+    day = day_with_offset(route, timedelta(minutes=offset)) if route.gates else None
+    in_order = [in_utc(gate, route, day) for gate in route.gates]
+    wanted = tuple((at.hour * 60 + at.minute + (at.second > 0) + offset) % DAY for at in in_order)
     if any(gate.second for gate in route.gates):
         unit.report.add(_GATES_ROUNDED(item=route))
     gaps = {(later - earlier) % DAY for earlier, later in pairwise(wanted)}
-    gates = wanted[: most if len(gaps) == 1 and gaps <= set(_GAPS) else 1]
-    if gates != wanted:
-        unit.report.add(_GATES_LOST(kept=len(gates), wanted=len(wanted), most=most))
-    return gates
-
-
-def _shift(gate: time, utc_offset: int) -> int:
-    """Minutes from the gate's zone to the instrument's. Without a zone it is local already."""
-    zone = gate.utcoffset()
-    return 0 if zone is None else utc_offset - round(zone.total_seconds() / 60)
+    return wanted[: most if len(gaps) == 1 and gaps <= set(_GAPS) else 1]
 
 
 def with_rules(route: Route, rules: TaskRules, unit: CompeoUnit) -> Route:
     """The task that a stored route and its rules stand for."""
     points = list(route.points)
     for index, radius in enumerate(rules.radii[: len(points)]):
-        mode, extras = rules.modes[index : index + 1], {}
+        mode = rules.modes[index : index + 1]
         zone = Zone(float(radius), Shape.LINE if mode == LINE else Shape.CYLINDER)
-        direction = "exit" if mode == EXIT else "enter"
-        if mode in (ENTER, EXIT) and direction != zone_direction(route, index, rules.radii):
-            extras = {_DIRECTION: direction}
+        direction = DIRECTIONS.get(mode)
+        if direction == implied_direction(route, index, rules.radii):
+            direction = None
         role = Role.START if index == rules.start else None
         points[index] = replace(
-            points[index], zone=zone if radius >= 20 else None, role=role, extras=extras
+            points[index], zone=zone if radius >= 20 else None, role=role, direction=direction
         )
     offset = unit.memory.utc_offset() if rules.gates else 0
-    gates = tuple(time(*divmod((minute - offset) % DAY, 60), tzinfo=UTC) for minute in rules.gates)
+    clock = timezone(timedelta(minutes=offset))
+    gates = tuple(time(*divmod(minute % DAY, 60), tzinfo=clock) for minute in rules.gates)
     return replace(route, points=tuple(points), gates=gates, start_direction=rules.direction)

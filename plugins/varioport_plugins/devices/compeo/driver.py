@@ -1,6 +1,7 @@
 """The driver of the Compeo family."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from varioport import Dataset, InstrumentError, Kind, Report
@@ -45,7 +46,7 @@ _NO_FLIGHT_BOOK = FindingType(
     ],
 )
 _NO_SETTINGS = FindingType(
-    "compeo-no-settings", Impact.NOTE, "its firmware gives no access to its settings"
+    "compeo-no-settings", Impact.NOTICE, "its firmware gives no access to its settings"
 )
 _REFITTED = FindingType(
     "compeo-backup-refitted",
@@ -107,14 +108,14 @@ class Compeo:
         dataset, request = unsupported_kinds.writable(dataset, request, lacking, self._unit.report)
         concerned = {*dataset.kinds, *request.replace}
         plans = []
-        if concerned & _NAVIGATION or request.options["competition"]:
+        if concerned & _NAVIGATION:
             plans.append(NavigationPlanner(self._unit, dataset, request).plan())
         if Kind.AIRSPACES in concerned:
             from varioport_plugins.devices.compeo.ctr.upload import CtrPlanner  # needs shapely
 
             if source := self._other_model(dataset, request):
                 self._unit.report.add(_REFITTED(model=source.model))
-                request = request._replace(restoring=False)
+                request = replace(request, restoring=False)
             plans.append(CtrPlanner(self._unit, dataset, request).plan())
         return Plan.joined(plans)
 
@@ -123,8 +124,7 @@ class Compeo:
 
         A backup of the same model is restored as it is, whatever once put the curves there.
         """
-        source: Identity | None = request.options.get("backup_identity")
-        model = self._unit.model
+        source, model = request.backup_identity, self._unit.model
         if source is None or models.model_of(source).series == model.series:
             return None
         boundaries = (airspace.boundary for airspace in dataset.airspaces)

@@ -1,7 +1,7 @@
 """Plans a whole upload of waypoints and routes to a Compeo, before the first write."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, Kind, Route, Waypoint
@@ -16,20 +16,20 @@ from varioport.instrument import (
     action_for,
     deliver,
     fit_elevation,
+    nearest_that_fit,
     needed,
     report_move,
 )
 from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.tasks import report_lost_rules
 from varioport_plugins.devices.compeo import codec, competition, models, navigation
 from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
 from varioport_plugins.devices.compeo.findings import DUPLICATE_STAYS
 from varioport_plugins.devices.compeo.naming import NavigationNamer
 from varioport_plugins.devices.compeo.navigation import StoredRoutes
 from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.task_choice import choose_task, has_rules
 from varioport_plugins.devices.compeo.unit import CompeoUnit
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
-from varioport_plugins.protocols.tasks.losses import report_lost_rules
 
 _ROUTE_TOO_LONG = FindingType(
     "compeo-route-too-long",
@@ -43,9 +43,8 @@ _TOO_MANY = FindingType(
     "holds {most}",
     hints=[
         Hint(
-            "Send fewer, with {near} and {radius}, {name} or {route}.",
+            "Give your site with {near} to keep the nearest, or send fewer with {name} or {route}.",
             near=OptionRef("near", scope="filter"),
-            radius=OptionRef("radius", scope="filter"),
             name=OptionRef("name", scope="filter"),
             route=OptionRef("route", scope="filter"),
         )
@@ -73,25 +72,49 @@ class NavigationPlanner:
         self._point_sources: dict[str, list[Waypoint]] = defaultdict(list)
         for waypoint, name in self._namer.waypoints.items():
             self._point_sources[name].append(waypoint)
-        self._points = {n: self._point(alike[0], n) for n, alike in self._point_sources.items()}
         self._route_sources: dict[str, Route] = {}
-        self._task = choose_task(dataset.routes, request, self._report)
         self._routes = self._stored_forms(dataset.routes)
+        fitting = nearest_that_fit(
+            dataset,
+            self._namer.waypoints,
+            self._staying(),
+            models.MAX_WAYPOINTS,
+            request,
+            unit.report,
+        )
+        sources = self._point_sources.items()
+        self._points = {n: self._point(alike[0], n) for n, alike in sources if n in fitting}
+        left_out = (each for name, alike in sources if name not in fitting for each in alike)
+        self._left_out = Dataset.of(left_out)
+
+    def _staying(self) -> Collection[str]:
+        """The stored waypoints that keep their room, at least until the new routes are written."""
+        if Kind.WAYPOINTS not in self._request.replace or not self._unit.can_delete:
+            return self._old_points
+        replaces_routes = Kind.ROUTES in self._request.replace
+        return navigation.in_use(
+            route
+            for name, route in self._old_courses.items()
+            if route.competition or name in self._routes or not replaces_routes
+        )
 
     def _point(self, waypoint: Waypoint, name: str) -> StoredPoint:
         old = self._old_points.get(name)
         height = fit_elevation(
-            waypoint, old.elevation if old else None, models.ELEVATIONS, self._report
+            waypoint,
+            old.elevation if old else None,
+            models.ELEVATIONS,
+            self._report,
+            self._request.ground,
         )
         return StoredPoint(name, snapped(waypoint.position), height)
 
     def _stored_forms(self, routes: Sequence[Route]) -> StoredRoutes:
-        task = self._task.route
-        for route in routes:
-            # A task's roles and directions are reported together with its zones.
-            covered = ("speed section", "directions") if route is task or has_rules(route) else ()
-            report_lost_rules(route, self._report, keeps=covered)
+        marked = (each for each in routes if each.competition or each.name == COMPETITION_ROUTE)
+        task = None if self._request.options["competition"] is False else next(marked, None)
         others = [route for route in routes if route is not task]
+        for route in others:
+            report_lost_rules(route, (), Message("an ordinary route"), self._report)
         forms: StoredRoutes = {}
         for route, name in zip(others, self._namer.routes(others), strict=True):
             forms[name] = (StoredRoute(name, self._course(route)), None)
@@ -137,6 +160,7 @@ class NavigationPlanner:
             [*unrouting.changes, *early.changes, *written, *late.changes],
             apply,
             result=navigation.as_dataset(self._unit, self._points, self._routes),
+            left_out=self._left_out,
             memory=[
                 Gauge(Message("waypoints"), peak - len(late.changes), models.MAX_WAYPOINTS),
                 Gauge(Message("routes"), len(final_routes), models.MAX_ROUTES),
@@ -198,8 +222,6 @@ class NavigationPlanner:
             action = Action.ADD
         facts: dict[str, str] = {Message("points"): str(len(route.points))}
         change = Change(action, Kind.ROUTES, name, facts, sources=(self._route_sources[name],))
-        # The question was how to send the task, and did not say that another would be lost.
-        change.needs_consent = route.competition and self._task.was_asked
         return Step(change, send, arrived)
 
 

@@ -13,7 +13,7 @@ from varioport_plugins.devices.compeo.wire import CompeoWire
 
 DAY = 24 * 60
 ENTER, EXIT, LINE, START = "EXLS"
-_DIRECTIONS: dict[str, Literal["enter", "exit"]] = {ENTER: "enter", EXIT: "exit"}
+DIRECTIONS: dict[str, Literal["enter", "exit"]] = {ENTER: "enter", EXIT: "exit"}
 _RADII = partial(codec.decode_per_point, identifier="PBRRTLR")
 _MODES = partial(codec.decode_per_point, identifier="PBRRTMR")
 
@@ -127,9 +127,9 @@ class SentenceTaskStore:
         modes = self._modes()
         index, minute, gates, gap, letter = self._wire.ask("PBRRTSL,", codec.decode_start)
         rules = TaskRules(tuple(int(radius) * 10 for radius in radii.values()))
-        if index >= 0 and letter in _DIRECTIONS:
+        if index >= 0 and letter in DIRECTIONS:
             rules = TaskRules(
-                rules.radii, _gates(minute, gates, gap), index - base, _DIRECTIONS[letter]
+                rules.radii, _gates(minute, gates, gap), index - base, DIRECTIONS[letter]
             )
             modes = {at: START if at == index else mode for at, mode in modes.items()}
         return rules._replace(modes="".join(modes.values()))

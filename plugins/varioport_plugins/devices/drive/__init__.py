@@ -23,7 +23,7 @@ def varioport_devices() -> Iterator[Device]:
         keeps=(*NEARLY_ALL, "curves"),  # the format of each file tells what it loses
         write_options=(
             Option("file", "the files' name, without its ending", metavar="NAME"),
-            Option("activate", "add the files to XCSoar's profile", yes_or_no, False),
+            Option("activate", "add the files to XCSoar's profile", yes_or_no, True),
             Option(
                 "overwrite", "with no, a task never replaces another of its name", yes_or_no, True
             ),

@@ -118,15 +118,18 @@ class Drive:
     def plan(self, dataset: Dataset, request: Request) -> Plan:
         if request.restoring:
             return self._plan_restore(dataset, request)
+        return self._plan(dataset, request, held=Dataset())
+
+    def _plan(self, dataset: Dataset, request: Request, held: Dataset) -> Plan:
         lacking = self.lacks(dataset.kinds)
-        if len(lacking) == len(dataset.kinds):
+        if lacking and len(lacking) == len(dataset.kinds):
             hints = list(self._hints(lacking))
             raise InstrumentError(findings.NO_PLACE(reasons=list(lacking.values()), hints=hints))
         for kind, reason in lacking.items():
             items, hints = count_of(len(dataset.items(kind)), kind), list(self._hints([kind]))
             self._report.add(findings.KIND_LEFT_OUT(items=items, reason=reason, hints=hints))
         sent = dataset.only([kind for kind in dataset.kinds if kind not in lacking])
-        plan = upload.plan(self._unit, sent, request, self._report)
+        plan = upload.plan(self._unit, sent, request, self._report, held)
         return replace(plan, left_out=dataset.only(lacking))
 
     def _hints(self, lacking: Collection[Kind]) -> Iterator[Hint]:
@@ -151,10 +154,10 @@ class Drive:
             self._report.extend(findings.NEWER_KEPT(item=item) for item in kept)
             # A sector that comes back must not pass for an update of another of its name.
             missing = replace(missing, shared_names=frozenset(a.name for a in missing.airspaces))
-        if self._units[0].model.profile:
-            unchanged = saved.only([kind for kind in saved.kinds if kind not in missing.kinds])
-            upload.check_existing(self._units[0], unchanged, Request(request.options), self._report)
-        return self.plan(missing, Request(request.options)) if missing else Plan.joined([])
+        if not (missing or self._units[0].model.profile):
+            return Plan.joined([])
+        unchanged = saved.only([kind for kind in saved.kinds if kind not in missing.kinds])
+        return self._plan(missing, Request(request.options), held=unchanged)
 
     def flights(self) -> list[FlightEntry]:
         self._volume.entries(self._volume.root)  # it may have been pulled out since

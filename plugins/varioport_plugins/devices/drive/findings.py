@@ -1,6 +1,6 @@
 """The findings and errors of instruments that are a drive."""
 
-from varioport.findings import CommandRef, FindingType, Hint, Impact, Level, OptionRef
+from varioport.findings import CommandRef, FindingType, Hint, Impact, OptionRef
 
 _REPLACE = OptionRef("replace", True)
 _OTHER_NAME = Hint("Choose another name with {option}.", option=OptionRef("file", scope="sink"))
@@ -64,9 +64,8 @@ TOO_MANY_WAYPOINTS = FindingType(
     "{file} would hold {number} waypoints, and {instrument} lists at most {most}",
     hints=[
         Hint(
-            "Send fewer, for example with {near} and {radius}.",
+            "To keep the nearest, give your site with {near}.",
             near=OptionRef("near", scope="filter"),
-            radius=OptionRef("radius", scope="filter"),
         )
     ],
 )
@@ -97,7 +96,7 @@ FLIGHT_UNDATED = FindingType(
     "a flight's date cannot be read, so its file's stands in",
     "{file}",
 )
-LINK_PASSED_OVER = FindingType("drive-link", Impact.NOTE, "links are not followed", "{file}")
+LINK_PASSED_OVER = FindingType("drive-link", Impact.NOTICE, "links are not followed", "{file}")
 NO_FIXES = FindingType("drive-no-fixes", Impact.NOTE, "passed over a file without fixes", "{file}")
 
 STEP_REMAINS = FindingType(
@@ -115,15 +114,8 @@ PROFILE_FULL = FindingType(
     "the profile {profile} has no free place for the file, and none of its own is taken out",
     "{file}",
 )
-IN_PROFILE = FindingType(
-    "drive-in-profile", Impact.DONE, "{instrument} loads {file} when it starts"
-)
 TASK_ACTIVE = FindingType(
     "drive-task-active", Impact.DONE, "{instrument} has {item} as its active task"
-)
-ACTIVATED = FindingType("drive-activated", Impact.DONE, "Added {files} to the profile {profile}")
-WILL_ACTIVATE = FindingType(
-    "drive-activation-planned", Impact.NOTE, "{files} will be added to the profile {profile}"
 )
 OTHER_PROFILES = FindingType(
     "drive-other-profiles", Impact.NOTE, "other profiles do not name {file}", "{profiles}"
@@ -152,7 +144,7 @@ READS_FIRST_FILE = FindingType(
     "the instrument reads only its first file, and there are others",
 )
 OTHER_FILES_STAY = FindingType(
-    "drive-other-files-stay", Impact.NOTE, "replacing leaves the other files alone", "{files}"
+    "drive-other-files-stay", Impact.NOTICE, "replacing leaves the other files alone", "{files}"
 )
 NAMESAKE_STAYS = FindingType(
     "drive-namesake-stays",
@@ -161,13 +153,16 @@ NAMESAKE_STAYS = FindingType(
     "{name}",
     hints=[_START_AFRESH],
 )
-POINTS_ONLY = FindingType(
-    "drive-points-only",
-    Impact.SKIPPED,
-    "the instrument imports only the points of a task",
-    "{item}",
-    level=Level.WARNING,
-    hints=[Hint("Set the radii and start times on the instrument by hand.")],
+IN_PROFILE = FindingType(
+    "drive-in-profile", Impact.DONE, "{instrument} loads {file} when it starts"
+)
+ACTIVATED = FindingType(
+    "drive-activated",
+    Impact.DONE,
+    "Added {files} to the profile {profile}",
+    forecast=FindingType(
+        "drive-activation-planned", Impact.NOTICE, "{files} will be added to the profile {profile}"
+    ),
 )
 TASK_MISREAD = FindingType(
     "drive-task-misread",
@@ -181,7 +176,7 @@ AIRSPACE_GROWN = FindingType(
 )
 RESTORE_ONLY_ADDS = FindingType(
     "drive-restore-only-adds",
-    Impact.NOTE,
+    Impact.NOTICE,
     "on a drive, a restore adds what is missing and removes nothing",
 )
 NEWER_KEPT = FindingType(

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from varioport import Airspace, CapacityError, Dataset, Kind, Report, Route
 from varioport.findings import Message
-from varioport.instrument import Request, name_waypoints
-from varioport.model import Ring, Role, Shape
+from varioport.instrument import Request, name_waypoints, nearest_that_fit
+from varioport.model import OtherRule, Ring, Role, Shape
 from varioport.toolkit.names import NameRules
+from varioport.toolkit.tasks import report_lost_rules
 from varioport_plugins.devices.drive import findings
 from varioport_plugins.devices.drive.merging import without_repeats
 from varioport_plugins.devices.drive.models import DriveModel, Place
@@ -25,10 +26,15 @@ def within_limits(
 ) -> Dataset:
     """`old` is what the file holds now."""
     waypoints = without_repeats(sent.waypoints)
-    if rules := name_rules(place):
+    rules = name_rules(place)
+    if rules or place.most_waypoints:
         stored = {waypoint.name: waypoint.position for waypoint in old.waypoints}
-        names = name_waypoints(waypoints, stored, rules, request, report)
-        waypoints = list({names[w]: replace(w, name=names[w]) for w in waypoints}.values())
+        names = name_waypoints(waypoints, stored, rules or NameRules(200), request, report)
+        staying = () if Kind.WAYPOINTS in request.replace else stored
+        most, points = place.most_waypoints or len(names) + len(stored), sent.only(())
+        fitting = nearest_that_fit(points, names, staying, most, request, report)
+        renamed = {name: replace(w, name=name) for w, name in names.items() if name in fitting}
+        waypoints = list(renamed.values())
     routes = [_loadable(route, model, place, report) for route in sent.routes]
     pieces = (_pieces(each, place.most_points, request, report) for each in sent.airspaces)
     sent = sent.with_items(Kind.WAYPOINTS, waypoints).with_items(Kind.ROUTES, routes)
@@ -42,8 +48,8 @@ def _loadable(route: Route, model: DriveModel, place: Place, report: Report) -> 
                 item=route, number=number, instrument=model.title, most=place.most_points
             )
         )
-    if place.format == "gpx" and (route.gates or any(point.zone for point in route.points)):
-        report.add(findings.POINTS_ONLY(item=route))
+    if place.format == "gpx":  # the instrument imports only the points
+        report_lost_rules(route, (), model.title, report)
     if place.format == "cup":
         # Some versions of LK8000 count a take-off as the start, which shifts every zone.
         points = (each for each in route.points if each.role not in (Role.TAKEOFF, Role.LANDING))
@@ -59,7 +65,7 @@ def _lost_by_lk8000(route: Route, format: str) -> Iterator[Message]:
     if format == "xctsk":
         if Role.START in roles and set(roles[: roles.index(Role.START)]) - {Role.TAKEOFF}:
             yield Message("it drops the points before the start")
-        if route.gates and "elapsed" in route.extras.get("xctsk.startType", "").lower():
+        if route.gates and OtherRule.ELAPSED_TIME in route.other_rules.values():
             yield Message("it drops the start times of an elapsed-time task")
     elif format == "cup":
         if any(each.zone and each.zone.shape is Shape.LINE for each in route.points[1:-1]):

@@ -12,6 +12,7 @@ import varioport
 from varioport import FormatError, Report
 from varioport.findings import count_of
 from varioport.instrument import FlightEntry
+from varioport.toolkit.text import decoded
 from varioport_plugins.devices.drive import findings
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
 from varioport_plugins.devices.drive.volume import Unreadable, Volume
@@ -160,10 +161,7 @@ def _header(head: bytes) -> dict[str, str]:
 
 
 def _text(data: bytes) -> str:
-    try:
-        return data.decode().strip()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace").strip()
+    return decoded(data).strip()
 
 
 def _undated(volume: Volume, path: Path) -> FlightFile:

@@ -28,7 +28,10 @@ def pass_on(inner: Report, source: str, report: Report) -> None:
     report.extend(finding.at(source) for finding in inner.verdict().findings)
 
 
-def plan(unit: RecognisedDrive, dataset: Dataset, request: Request, report: Report) -> Plan:
+def plan(
+    unit: RecognisedDrive, dataset: Dataset, request: Request, report: Report, held: Dataset
+) -> Plan:
+    """`held` has items that the drive holds already. Their files too must be in use."""
     profiles = ProfileSet(unit)
     finder = DestinationFinder(unit, profiles, request.options["file"])
     usage, plans = UsageCheck(unit, profiles, request, report), []
@@ -43,18 +46,11 @@ def plan(unit: RecognisedDrive, dataset: Dataset, request: Request, report: Repo
         of_the_file, content = upload.plan(report)
         usage.check(upload.destination, content)
         plans.append(of_the_file)
-    return usage.completed(Plan.joined(plans))
-
-
-def check_existing(unit: RecognisedDrive, held: Dataset, request: Request, report: Report) -> None:
-    """Report if our files for these items are not in use, although none is written now."""
-    profiles = ProfileSet(unit)
-    usage = UsageCheck(unit, profiles, request, report)
     governed = held.only([kind for kind in held.kinds if profiles.governs(kind)])
-    for destination in DestinationFinder(unit, profiles, None).split(governed):
+    for destination in finder.split(governed):
         if destination.path.exists():
             usage.check(destination, destination.items)
-    usage.completed(Plan.joined([]))
+    return usage.completed(Plan.joined(plans))
 
 
 class _FileUpload:

@@ -1,6 +1,7 @@
 """Finds out whether the instrument will use a file that is copied to it, and what remains to do."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -28,7 +29,7 @@ class UsageCheck:
         self._title, self._label = unit.model.title, unit.volume.label
         self._is_editable = bool(unit.model.profile and unit.model.profile.may_be_edited)
         self._not_named: list[Finding] = []
-        self._in_use: list[Finding] = []
+        self._claims: list[Finding] = []
 
     def check(self, destination: Destination, content: Dataset) -> None:
         """`content` is all that the file will hold."""
@@ -37,32 +38,34 @@ class UsageCheck:
         if self._profiles.governs(kind):
             self._check_profiles(kind, destination, step)
         elif content.routes and self._is_active(content.routes[0]):
-            self._in_use.append(
+            self._claims.append(
                 findings.TASK_ACTIVE(instrument=self._title, item=content.routes[0])
             )
         else:
             file = self._label(path)
-            self._report.add(findings.STEP_REMAINS(instrument=self._title, file=file, hints=[step]))
+            self._claims.append(
+                findings.STEP_REMAINS(instrument=self._title, file=file, hints=[step])
+            )
         self._check_folder(destination, content)
 
     def completed(self, files: Plan) -> Plan:
         """The plan for the files, followed by the edits of the profiles, which name them."""
         if self._not_named and self._is_editable and not self._request.options["activate"]:
             self._not_named[-1] = self._not_named[-1].with_hints(findings.ACTIVATE)
-        self._report.extend([*self._not_named, *self._in_use])
         edited = [profile for profile in self._profiles.in_use if profile.added]
+        files = replace(files, claims=[*self._not_named, *self._claims])
         return Plan.joined([files, *map(self._plan_edit, edited)])
 
     def _check_profiles(self, kind: Kind, destination: Destination, step: Hint) -> None:
         path, file = destination.path, self._label(destination.path)
         lacking = [each for each in self._profiles.in_use if not each.names(kind, path)]
         if not lacking:
-            self._in_use.append(findings.IN_PROFILE(instrument=self._title, file=file))
+            self._claims.append(findings.IN_PROFILE(instrument=self._title, file=file))
         elif not (self._is_editable and self._request.options["activate"]):
             told = findings.NOT_IN_PROFILE(instrument=self._title, file=file, hints=[step])
             self._not_named.append(told)
         elif full := [self._label(each.path) for each in lacking if not each.add(kind, path)]:
-            self._report.add(findings.PROFILE_FULL(profile=full, file=file, hints=[step]))
+            self._claims.append(findings.PROFILE_FULL(profile=full, file=file, hints=[step]))
         others = (each for each in self._profiles.existing if each not in self._profiles.in_use)
         if names := [each.path.name for each in others if not each.names(kind, path)]:
             self._report.add(findings.OTHER_PROFILES(file=path.name, profiles=names))
@@ -74,16 +77,14 @@ class UsageCheck:
 
     def _plan_edit(self, profile: Profile) -> Plan:
         name, files = self._label(profile.path), [path.name for path in profile.added]
-        with self._report.collect() as planned:
-            self._report.add(findings.WILL_ACTIVATE(files=files, profile=name))
 
         def apply() -> None:
             # XCSoar offers the profile that was changed last, and that must stay the same one.
             self._unit.volume.write(profile.path, profile.data, profile.before, keep_time=True)
-            self._report.discard(planned)
-            self._report.add(findings.ACTIVATED(files=files, profile=name))
 
-        return Plan([], apply, amends={name: profile.before or b""}, verification=Verification.FILE)
+        claims = [findings.ACTIVATED(files=files, profile=name)]
+        amends = {name: profile.before or b""}
+        return Plan([], apply, amends=amends, verification=Verification.FILE, claims=claims)
 
     def _is_active(self, task: Route) -> bool:
         name = self._unit.model.active_task.lower()

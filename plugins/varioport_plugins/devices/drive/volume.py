@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -116,6 +117,8 @@ class Volume:
                     Message("{file} has changed meanwhile; it is left alone", file=self.label(path))
                 )
             self._touch()
+            with suppress(OSError):  # a new file, or FAT, has no permissions to keep
+                shutil.copymode(path, draft)
             if keep_time and replacing is not None:
                 os.utime(draft, ns=(path.stat().st_atime_ns, path.stat().st_mtime_ns))
             draft.replace(path)

@@ -38,7 +38,7 @@ _NO_HEARTBEAT = FindingType(
 )
 _RESTART_UNCONFIRMED = FindingType(
     "flarm-restart-unconfirmed",
-    Impact.NOTE,
+    Impact.NOTICE,
     "a declaration replaces the one before, and is active after a restart. FLARM does not "
     "acknowledge that request",
     hints=[Hint("If it does not restart, switch it off and on.")],

@@ -24,7 +24,7 @@ from varioport_plugins.devices.flymaster.wire import ABORT, FlymasterWire
 _TRIES = 5
 _UNSIGNED = FindingType(
     "flymaster-unsigned",
-    Impact.NOTE,
+    Impact.NOTICE,
     "flights from a Flymaster come without a signature",
     hints=[Hint("For a league or a record, download them with Flymaster's own program.")],
     level=Level.WARNING,

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Position, Report, Waypoint
@@ -48,7 +49,7 @@ _CAPITALS = FindingType(
 )
 _LANDING_FLAG_LOST = FindingType(
     "flymaster-landing-flag-lost",
-    Impact.ALTERED,
+    Impact.UNSUPPORTED,
     "the landing flag cannot be sent, so these waypoints are not marked as landing fields",
     "{name}",
     hints=[Hint("Mark the landing fields in the instrument's menu.")],
@@ -142,12 +143,12 @@ class WaypointUpload:
             return bool(elevations) and waypoint.elevation in (None, *elevations)
 
         # The unit keeps what a replacement would remove, so no made-up name may land on that.
-        adding = request._replace(replace=())
+        adding = replace(request, replace=())
         names = name_waypoints(
             dataset.waypoints, places, codec.NAMES, adding, self._report, is_known
         )
         for waypoint, name in names.items():
-            self._plan_point(waypoint, name, restoring=request.restoring)
+            self._plan_point(waypoint, name, request)
         sent = {point.name for point in self._points}
         left = [old.name for old in self._old if old.name.upper() not in sent]
         if Kind.WAYPOINTS in request.replace:
@@ -158,14 +159,18 @@ class WaypointUpload:
         memory = [Gauge(Message("waypoints"), total, None)]
         return Plan(changes, self._apply, result=result, memory=memory)
 
-    def _plan_point(self, waypoint: Waypoint, name: str, *, restoring: bool) -> None:
+    def _plan_point(self, waypoint: Waypoint, name: str, request: Request) -> None:
         alike = [point for point in self._old if point.name.upper() == name.upper()]
         old = min(alike, key=lambda p: distance(p.position, waypoint.position), default=None)
         if old and _is_at(old, waypoint) and waypoint.elevation in (None, old.elevation):
             height = old.elevation  # even one that could not be sent
         else:
             height = fit_elevation(
-                waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report
+                waypoint,
+                old.elevation if old else None,
+                codec.ELEVATIONS,
+                self._report,
+                request.ground,
             )
         is_landing = waypoint.kind == _LANDING or bool(old and old.is_landing)
         point = FlymasterPoint(name.upper(), _place_to_send(waypoint, old), height, is_landing)
@@ -177,7 +182,7 @@ class WaypointUpload:
         had_flag = bool(old and old.is_landing)
         gets_flag = had_flag if action is Action.KEEP else self._takes_landing_flag
         # Other uploads need no finding here: the core reports that waypoint kinds are not kept.
-        if is_landing and not gets_flag and (restoring or had_flag):
+        if is_landing and not gets_flag and (request.restoring or had_flag):
             self._report.add(_LANDING_FLAG_LOST(name=point.name))
         point = point._replace(is_landing=is_landing and gets_flag)
         if old and not _is_at(old, point):

@@ -24,8 +24,8 @@ def varioport_devices() -> Iterator[Device]:
         reads=("waypoints", "routes", "tracks"),
         writes=("waypoints", "routes"),
         single=("routes",),
-        # Its planner reports the cylinder that stands in for each sector or line.
-        keeps=("elevation", "radius", "cylinders", "sectors"),
+        # Its planner reports the cylinder that stands in for each sector, line or exit.
+        keeps=("elevation", "radius", "cylinders", "sectors", "directions"),
         write_options=(
             Option(
                 "competition", "no effect: its one route is the task", yes_or_no, metavar="yes|no"

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Report, Route, Waypoint
-from varioport.findings import FindingType, Impact, Message
+from varioport.findings import Message
 from varioport.instrument import (
     Action,
     Change,
@@ -27,9 +27,6 @@ from varioport_plugins.devices.flytec6015.wire import Flytec6015Wire
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE, duplicate_names
 
 _ERASING = 5.0  # seconds; it takes about one
-_ROUTE_REPLACED = FindingType(
-    "6015-route-replaced", Impact.NOTE, "the instrument's one route is replaced"
-)
 
 
 def _waypoints(points: Iterable[Flytec6015Point]) -> tuple[Waypoint, ...]:
@@ -157,8 +154,6 @@ class NavigationStore:
         action = action_for(old or None, route) if route else Action.REMOVE
         facts: dict[str, str] = {Message("points"): str(len(route))}
         change = Change(action, Kind.ROUTES, COMPETITION_ROUTE, facts, sources=tuple(sources))
-        if action is Action.UPDATE:
-            self._report.add(_ROUTE_REPLACED())
 
         def put_back() -> None:  # half a task is worse than the old one
             undoing = Change(Action.KEEP, Kind.ROUTES, COMPETITION_ROUTE)

@@ -11,7 +11,6 @@ from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
 from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.devices.flytec6015.codec import NAMES, Flytec6015Point
 from varioport_plugins.protocols.flytec import cylinders
-from varioport_plugins.protocols.tasks.losses import report_lost_rules
 
 _RENAMED = FindingType(
     "6015-stored-name-changed",
@@ -39,6 +38,7 @@ class PointBuilder:
         report: Report,
     ) -> None:
         self._route, self._old, self._report = next(iter(dataset.routes), None), old, report
+        self._ground = request.ground
         self._held = {*old.values(), *old_route}
         listed = {(point.name, point.position) for point in old.values()}
         flown = {(point.name, point.position) for point in old_route}
@@ -78,7 +78,6 @@ class PointBuilder:
         if any(point.zone for point in self._route.points):
             cylinders.report_missing_radii(self._route, radii, self._report)
         cylinders.report_lost_exits(self._route, radii, self._report)
-        report_lost_rules(self._route, self._report, keeps=("speed section", "directions"))
         return points
 
     def _point(
@@ -90,7 +89,7 @@ class PointBuilder:
             return Flytec6015Point(name, place, int(waypoint.elevation or 0), int(radius or 0))
         old = known.get(name)
         height = fit_elevation(
-            waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report
+            waypoint, old.elevation if old else None, codec.ELEVATIONS, self._report, self._ground
         )
         radius = radius or (old.radius if old else USUAL_RADIUS)
         metres = fit_radius(name, radius, codec.MAX_RADIUS, codec.RADIUS_STEP, self._report)

@@ -27,7 +27,7 @@ def varioport_formats() -> Iterator[Format]:
         writes=kinds,
         keeps=(
             *("elevation", "code", "kind", "description", "country", "airfield"),
-            *("route name", "roles", "cylinders", "sectors", "gates"),
+            *("route name", "roles", "cylinders", "sectors", "first gate", "minimum time", "areas"),
         ),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),

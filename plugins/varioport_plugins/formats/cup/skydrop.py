@@ -4,6 +4,7 @@ from varioport import Dataset
 from varioport.findings import FindingType, Impact
 from varioport.plugin import Target
 from varioport.toolkit.coordinates import pack
+from varioport.toolkit.elevations import with_elevations
 from varioport.toolkit.names import NameRules, fit_names
 
 _TASK_LOST = FindingType(
@@ -23,19 +24,13 @@ _RENAMED = FindingType(
 _CODE_CHANGED = FindingType(
     "skydrop-code-changed", Impact.MINOR, "code changed to fit the SkyDrop", "{old} > {new}"
 )
-_NO_ELEVATION = FindingType(
-    "skydrop-elevation-missing",
-    Impact.ALTERED,
-    "the SkyDrop needs an elevation, so 0 m stands in",
-    "{item}",
-)
 
 _NAMES = NameRules(20, ',"')  # two of them leave a line well within its 99 characters
 
 
 def write(dataset: Dataset, target: Target) -> None:
     """The points of its tasks are among the waypoints already."""
-    report, waypoints = target.report, dataset.waypoints
+    report, waypoints = target.report, with_elevations(dataset, target.report).waypoints
     for route in dataset.routes:
         report.add(_TASK_LOST(item=route))
     if any(w.kind or w.description or w.airfield or w.country for w in waypoints):
@@ -48,8 +43,6 @@ def write(dataset: Dataset, target: Target) -> None:
             report.add(_RENAMED(item=waypoint, name=name))
         if code != (waypoint.code or ""):
             report.add(_CODE_CHANGED(item=waypoint, old=waypoint.code, new=code))
-        if waypoint.elevation is None:
-            report.add(_NO_ELEVATION(item=waypoint))
         lat, lon = pack(waypoint.position)
         lines.append(f'"{name}","{code}",,{lat},{lon},{round(waypoint.elevation or 0)}m,1,,,,')
     target.write_lines(lines)

@@ -24,6 +24,7 @@ from varioport_plugins.protocols.seeyou.zones import (
 )
 from varioport_plugins.protocols.tasks.clocks import parse_clock
 from varioport_plugins.protocols.tasks.findings import ZONE_WITHOUT_POINT
+from varioport_plugins.protocols.tasks.rules import with_rules
 
 _LINE_SKIPPED = FindingType(
     "cup-task-line-skipped", Impact.SKIPPED, "task line skipped", "{record}: {cause}"
@@ -175,7 +176,8 @@ class _Task:
         if not points:
             self._report.add(_NO_POINTS(task=title, line=line))
             return None
-        return Route(title, tuple(points), gates=self._gates, extras=self._extras, line=line)
+        route = Route(title, tuple(points), gates=self._gates, extras=self._extras, line=line)
+        return with_rules(route)
 
     def _zones_outrun(self, named: list[int]) -> bool:
         """Whether the zones fit the points only if they count from the row's first cell."""

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from itertools import chain, count
 
 from varioport import Report
-from varioport.findings import FindingType, Hint, Impact
+from varioport.findings import FindingType, Impact
 from varioport.model import Airfield, Dataset, Role, Route, Waypoint
 from varioport.plugin import Target
 from varioport.toolkit import tables
+from varioport.toolkit.clocks import in_local_time
 from varioport.toolkit.coordinates import pack
 from varioport.toolkit.text import one_line
 from varioport_plugins.formats.cup import skydrop
@@ -16,13 +17,11 @@ from varioport_plugins.formats.cup.frequencies import split_frequency, with_freq
 from varioport_plugins.formats.cup.task_points import with_task_points_listed
 from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS, TASKS_HEADING, UNSET
 from varioport_plugins.protocols.seeyou.tasks import (
-    KEPT_RULES,
     TaskCourse,
     point_settings,
     task_options,
 )
 from varioport_plugins.protocols.seeyou.zones import join_settings
-from varioport_plugins.protocols.tasks.losses import report_lost_rules
 
 _RENAMED = FindingType(
     "cup-task-point-renamed", Impact.MINOR, "renamed, as another waypoint has the name", "{name}"
@@ -42,19 +41,6 @@ _KIND_LOST = FindingType(
 _COLUMN_LOST = FindingType(
     "cup-column-lost", Impact.NOTE, "columns outside the standard are left out", "{column}"
 )
-_TIME_IS_UTC = FindingType(
-    "cup-start-time-is-utc",
-    Impact.ALTERED,
-    "the start time is UTC, but CUP readers take it as local time",
-    "{item}",
-    hints=[Hint("Check the start time on the instrument.")],
-)
-_GATES_LOST = FindingType(
-    "cup-gates-lost",
-    Impact.ALTERED,
-    "CUP has one start time, so later gates are left out",
-    "{item}",
-)
 _START_MOVED = FindingType(
     "cup-start-moved",
     Impact.ALTERED,
@@ -63,7 +49,7 @@ _START_MOVED = FindingType(
 )
 _END_ZONE_LOST = FindingType(
     "cup-takeoff-zone-lost",
-    Impact.ALTERED,
+    Impact.MINOR,
     "CUP has no zone at take-off or landing, so it is left out",
     "{item}: {name}",
 )
@@ -149,7 +135,9 @@ def _task(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterat
     slots = [names[point.waypoint] if point else UNSET for point in (takeoff, *points, landing)]
     title = f"{route.name} task" if route.name.lower() == "options" else route.name
     yield ",".join(_text(text, report) for text in (title.replace("=", " "), *slots))
-    start_time = {"NoStart": f"{route.gates[0]:%H:%M:%S}"} if route.gates else {}
+    start_time = (
+        {"NoStart": f"{in_local_time(route.gates[0], route):%H:%M:%S}"} if route.gates else {}
+    )
     if options := start_time | task_options(route, report):
         yield f"Options,{join_settings(options)}"
     for index, settings in enumerate(point_settings(route, report)):
@@ -161,10 +149,6 @@ def _task(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterat
 
 def _report_losses(route: Route, report: Report) -> None:
     takeoff, points, landing = TaskCourse.of(route)
-    if route.gates and route.gates[0].tzinfo:
-        report.add(_TIME_IS_UTC(item=route))
-    if len(route.gates) > 1:
-        report.add(_GATES_LOST(item=route))
     if any(point.role is Role.START for point in points[1:]):
         report.add(_START_MOVED(item=route, name=points[0].waypoint.name))
     for point in filter(None, (takeoff, landing)):
@@ -173,4 +157,3 @@ def _report_losses(route: Route, report: Report) -> None:
     for point in points[:-1]:
         if point.role is Role.END_OF_SPEED and "cup.SpeedStyle" not in point.extras:
             report.add(_SPEED_SECTION_MARKED(item=route, name=point.waypoint.name))
-    report_lost_rules(route, report, keeps=(*KEPT_RULES, "speed section"))

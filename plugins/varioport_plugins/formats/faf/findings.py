@@ -41,12 +41,12 @@ TEXT_SHORTENED = FindingType(
 )
 UNTRIED = FindingType(
     "faf-untried",
-    Impact.NOTE,
+    Impact.NOTICE,
     "Flytec documents FAF only in part, and no real unit has read this: check it on the screen",
 )
 FILE_NAME = FindingType(
     "faf-file-name",
-    Impact.NOTE,
+    Impact.NOTICE,
     "on the card, the file belongs in CTR/, and needs a name like ALPS2026.FAF",
 )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, Source, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.missing_limits import LIMIT_OPTIONS, UNIT_OPTION
+from varioport_plugins.format_options import LIMIT_OPTIONS, RECORDER_OPTION, UNIT_OPTION
 
 
 def _sniff(source: Source) -> bool:
@@ -34,4 +34,5 @@ def varioport_formats() -> Iterator[Format]:
             UNIT_OPTION,
             *LIMIT_OPTIONS,
         ),
+        write_options=(RECORDER_OPTION,),
     )

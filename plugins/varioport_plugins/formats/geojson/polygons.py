@@ -28,7 +28,7 @@ _SWISS_TYPES = {"W": "OFR"}  # a wildlife area, and not OpenAir's wave window
 _FIELD_KEYS = {name.rstrip("_") for name in field_types(Airspace)} - {"boundary"}
 
 HOLE_FILLED = FindingType(
-    "polygon-hole-filled", Impact.ALTERED, "a hole in a polygon is filled", "{name}"
+    "polygon-hole-filled", Impact.MINOR, "a hole in a polygon is filled", "{name}"
 )
 _LIMITS_DRAWN = FindingType(
     "limits-from-drawing",

@@ -9,6 +9,7 @@ from varioport import Report
 from varioport.findings import FindingType, Impact, Message
 from varioport.model import Airfield, Datum, FlightHeader, Route, RoutePoint, Track, Waypoint
 from varioport.toolkit.records import field_types, from_json, to_json
+from varioport_plugins.protocols.tasks.rules import with_rules
 
 # A property of this name says what a feature of ours is: a kind of item, or a decoration.
 MARK = "varioport"
@@ -18,6 +19,16 @@ _compact = json.JSONEncoder(separators=(",", ":")).encode
 # Fields made of separate facts, of which a broken one must not cost the others.
 _GROUPS: dict[str, type] = {"airfield": Airfield, "header": FlightHeader}
 
+HEADER_LABELS = {
+    "pilot": "Pilot",
+    "copilot": "Copilot",
+    "glider_type": "Glider",
+    "glider_id": "Glider ID",
+    "competition_id": "Competition ID",
+    "competition_class": "Class",
+    "site": "Site",
+    "recorder": "Recorder",
+}
 PROPERTY_UNREADABLE = FindingType(
     "property-unreadable", Impact.ALTERED, "a property is not understood", "{name}: {cause}"
 )
@@ -40,8 +51,21 @@ class TrackFacts:
     extras: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, track: Track) -> "TrackFacts":
-        return cls(track.datum, track.header, track.task, track.extras)
+    def read(cls, properties: Mapping[str, Any], report: Report) -> "TrackFacts":
+        """From the properties that `track_properties` and `header_properties` give."""
+        facts = enrich(cls(), properties, report)
+        return replace(facts, header=enrich(facts.header, properties, report))
+
+
+def track_properties(track: Track, *, recorder: bool) -> dict[str, Any]:
+    """What only Varioport reads. IGC's other headers go in only with the `recorder`'s details."""
+    extras = {k: text for k, text in track.extras.items() if recorder or not k.startswith("igc.")}
+    return spare(TrackFacts(track.datum, task=track.task, extras=extras))
+
+
+def header_properties(track: Track, *, recorder: bool) -> dict[str, Any]:
+    """Who flew what. Write it where other programs show it, so that nobody shares it unseen."""
+    return spare(track.header, *(() if recorder else ("recorder",)))
 
 
 def spare(item: object, *native: str) -> dict[str, Any]:
@@ -120,7 +144,7 @@ def route_along(
     route: Route, line: list[Waypoint], properties: Mapping[str, Any], report: Report
 ) -> Route:
     """The route that the properties describe, unless somebody has moved its line since."""
-    route = enrich(route, properties, report, native=("name", "description"))
+    route = with_rules(enrich(route, properties, report, native=("name", "description")))
     unmoved = len(line) == len(route.points) and all(
         abs(a - b) < 1e-6
         for drawn, noted in zip(line, route.waypoints, strict=True)

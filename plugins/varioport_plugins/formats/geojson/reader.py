@@ -19,6 +19,8 @@ from varioport.toolkit.reading.findings import (
 from varioport.toolkit.reading.json import WRONG_SHAPE, explain
 from varioport.toolkit.records import field_types
 from varioport.toolkit.units import number
+from varioport_plugins.format_options import supply_limits
+from varioport_plugins.formats.geojson.antimeridian import joined
 from varioport_plugins.formats.geojson.containers import features_in
 from varioport_plugins.formats.geojson.openaip.airspace import unknown_nested_keys
 from varioport_plugins.formats.geojson.openaip.places import (
@@ -35,6 +37,7 @@ from varioport_plugins.formats.geojson.polygons import (
     is_openaip_airspace,
 )
 from varioport_plugins.formats.geojson.properties import (
+    HEADER_LABELS,
     MARK,
     TrackFacts,
     enrich,
@@ -42,7 +45,6 @@ from varioport_plugins.formats.geojson.properties import (
     route_along,
 )
 from varioport_plugins.formats.geojson.unused_properties import UnusedProperties
-from varioport_plugins.missing_limits import supply_limits
 
 _DESCRIPTIONS = ("description", "desc")
 _PER_FIX = ("coordinateproperties", "coordtimes")
@@ -144,8 +146,8 @@ class _FeatureReader:
         parts = geometry["coordinates"] if is_multiple else [geometry["coordinates"]]
         if shape in ("Point", "MultiPoint"):
             yield from map(self._point, parts)
-        elif shape == "LineString" and self._properties.get(MARK) == "route":
-            line = [_waypoint(f"P{index:02}", each) for index, each in enumerate(parts[0], 1)]
+        elif shape.endswith("LineString") and self._properties.get(MARK) == "route":
+            line = [_waypoint(f"P{n:02}", each) for n, each in enumerate(joined(parts), 1)]
             if len(self._properties.get("points", ())) == 1:
                 line = list({each.position: each for each in line}.values())  # it was doubled
             self._used.update(field_types(Route))
@@ -177,7 +179,8 @@ class _FeatureReader:
 
     def _track(self, lines: Any, is_multiple: bool) -> Iterator[Item]:
         self._used.update(_DESCRIPTIONS, _PER_FIX)
-        self._used.update(field_types(TrackFacts) if MARK in self._properties else ())
+        ours = self._properties if MARK in self._properties else {}
+        self._used.update([*field_types(TrackFacts), *HEADER_LABELS] if ours else ())
         per_fix = dict(self._properties.get("coordinateproperties") or {})
         per_fix |= {"times": times} if (times := self._properties.get("coordtimes")) else {}
         segments = [
@@ -190,9 +193,7 @@ class _FeatureReader:
             )
             for index, line in enumerate(lines)
         ]
-        facts = enrich(
-            TrackFacts(), self._properties if MARK in self._properties else {}, self._report
-        )
+        facts = TrackFacts.read(ours, self._report)
         if track := fixes.assemble(
             self._name, segments, self._report, description=self._description, **vars(facts)
         ):

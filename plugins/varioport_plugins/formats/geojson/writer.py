@@ -6,31 +6,31 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from varioport import Airspace, Dataset, Report, Route, Track, Waypoint
-from varioport.findings import FindingType, Impact
+from varioport import Airspace, Dataset, Route, Track, Waypoint
 from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.writing import columns
 from varioport_plugins.cartography.colours import airspace_colour
+from varioport_plugins.formats.geojson import antimeridian
 from varioport_plugins.formats.geojson.polygons import airspace_properties
-from varioport_plugins.formats.geojson.properties import MARK, TrackFacts, spare
+from varioport_plugins.formats.geojson.properties import (
+    MARK,
+    header_properties,
+    spare,
+    track_properties,
+)
 
 _Pieces = Callable[[slice], Sequence[columns.Piece]]
-_ANTIMERIDIAN = FindingType(
-    "geojson-antimeridian",
-    Impact.ALTERED,
-    "a polygon is not cut at the antimeridian, so some programs draw it inside out",
-    "{item}",
-)
 
 
 def write(dataset: Dataset, target: Target) -> None:
     features = [
         *map(_waypoint, dataset.waypoints),
         *map(_route, dataset.routes),
-        *(_airspace(each, target.report) for each in dataset.airspaces),
+        *map(_airspace, dataset.airspaces),
     ]
     target.stream.write(b'{"type":"FeatureCollection","features":[\n' + b",\n".join(features))
     tracks = [
@@ -38,7 +38,7 @@ def write(dataset: Dataset, target: Target) -> None:
     ]
     for number, track in enumerate(tracks):
         target.stream.write(b",\n" if features or number else b"")
-        _write_track(track, target)
+        _write_track(antimeridian.cut_track(track), target)
     target.stream.write(b"\n]}\n")
 
 
@@ -62,6 +62,8 @@ def _waypoint(waypoint: Waypoint) -> bytes:
 
 def _route(route: Route) -> bytes:
     line = list(map(_place, route.waypoints))
+    if len(parts := antimeridian.cut_line(line)) > 1:
+        return _feature("MultiLineString", parts, {MARK: "route"} | spare(route))
     return _feature("LineString", line * _repeats(len(line)), {MARK: "route"} | spare(route))
 
 
@@ -70,18 +72,21 @@ def _repeats(positions: int) -> int:
     return 2 if positions == 1 else 1
 
 
-def _airspace(airspace: Airspace, report: Report) -> bytes:
+def _airspace(airspace: Airspace) -> bytes:
     lat, lon = along_geodesics(outline(airspace.boundary)).T  # GeoJSON's edges are no geodesics
-    east = np.unwrap(lon, period=360)
-    if np.abs(east).max() > 180:
-        report.add(_ANTIMERIDIAN(item=airspace))
-    anticlockwise = np.dot(east, np.roll(lat, -1)) >= np.dot(lat, np.roll(east, -1))
-    ring = np.column_stack([lon, lat]).round(7).tolist()
-    ring = [*ring, *ring[:1] * max(4 - len(ring), 1)][:: 1 if anticlockwise else -1]
+    polygons = [[_closed(ring)] for ring in antimeridian.cut_ring(lon, lat)]
     looks = dict.fromkeys(("stroke", "fill"), airspace_colour(airspace)) | {"fill-opacity": 0.2}
-    return _feature(
-        "Polygon", [ring], {"name": airspace.name} | airspace_properties(airspace) | looks
-    )
+    properties = {"name": airspace.name} | airspace_properties(airspace) | looks
+    if len(polygons) > 1:
+        return _feature("MultiPolygon", polygons, properties)
+    return _feature("Polygon", polygons[0], properties)
+
+
+def _closed(ring: NDArray[np.float64]) -> list[list[float]]:
+    east, north = ring.T
+    anticlockwise = np.dot(east, np.roll(north, -1)) >= np.dot(north, np.roll(east, -1))
+    corners: list[list[float]] = ring.round(7).tolist()
+    return [*corners, *corners[:1] * max(4 - len(corners), 1)][:: 1 if anticlockwise else -1]
 
 
 def _write_track(track: Track, target: Target) -> None:
@@ -120,7 +125,10 @@ def _write_track(track: Track, target: Target) -> None:
     if times is not None:
         per_fix["times"] = lambda rows: [b'"', *columns.timestamps(times[rows]), b'"']
     described = {"description": track.description} if track.description else {}
-    properties = {MARK: "track", "name": track.name} | described | spare(TrackFacts.of(track))
+    properties = {MARK: "track", "name": track.name} | described
+    recorder = target.options["recorder"]
+    properties |= header_properties(track, recorder=recorder)
+    properties |= track_properties(track, recorder=recorder)
     stream.write(
         b'{"type":"Feature","properties":' + _dumps(properties)[:-1] + b',"coordinateProperties":{'
     )

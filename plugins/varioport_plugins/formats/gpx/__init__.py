@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
+from varioport_plugins.format_options import RECORDER_OPTION
 
 NAMESPACE = "urn:varioport:gpx:1"
 
@@ -23,4 +24,5 @@ def varioport_formats() -> Iterator[Format]:
         keeps=NEARLY_ALL,
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
+        write_options=(RECORDER_OPTION,),
     )

@@ -1,5 +1,6 @@
 """Reads GPX 1.0 and 1.1."""
 
+import re
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import replace
@@ -12,15 +13,17 @@ from varioport.model import Dataset, Position, Route, RoutePoint, Track, Waypoin
 from varioport.plugin import Source
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
-from varioport_plugins.formats.geojson.properties import TrackFacts, enrich
+from varioport_plugins.formats.geojson.properties import HEADER_LABELS, TrackFacts, enrich
 from varioport_plugins.formats.gpx import NAMESPACE
 from varioport_plugins.formats.gpx.vocabulary import (
     FIELD_UNREADABLE,
     foreign_extras,
     report_unknown,
 )
+from varioport_plugins.protocols.tasks.rules import with_rules
 
 _NATIVE = ("name", "position", "elevation", "description", "points", "waypoint")
+_LABELLED = re.compile(r"([\w ]+): (.+)\n?")
 
 _METADATA = FindingType(
     "gpx-metadata-not-kept", Impact.NOTE, "what the file says of itself is not kept", "{element}"
@@ -121,9 +124,8 @@ def _route(
         line=element.sourceline,
     )
     route = enrich(route, _ours(element), report, _NATIVE)
-    return replace(
-        route, extras={**_extras(element, report), **foreign_extras(element), **route.extras}
-    )
+    extras = {**_extras(element, report), **foreign_extras(element), **route.extras}
+    return with_rules(replace(route, extras=extras))
 
 
 def _adds_nothing(point: Waypoint, namesake: Waypoint) -> bool:
@@ -139,9 +141,17 @@ def _track(
 ) -> Track | None:
     from varioport.toolkit.fixes import assemble
 
-    facts = enrich(TrackFacts(task=task), _ours(element), report)
-    facts = replace(facts, extras={**_extras(element, report), **facts.extras})
-    description = xml.text_of(element, "desc")
+    people, description = _header_and_rest(xml.text_of(element, "desc") or "")
+    facts = TrackFacts.read(_ours(element) | people, report)
+    facts = replace(facts, task=task, extras={**_extras(element, report), **facts.extras})
     return assemble(
         name, segments, report, description=description, line=element.sourceline, **vars(facts)
     )
+
+
+def _header_and_rest(description: str) -> tuple[dict[str, str], str | None]:
+    """A track's description begins with lines such as `Pilot: ...`."""
+    header, fields = {}, {label: name for name, label in HEADER_LABELS.items()}
+    while (line := _LABELLED.match(description)) and line[1] in fields:
+        header[fields.pop(line[1])], description = line[2], description[line.end() :]
+    return header, description or None

@@ -1,5 +1,6 @@
 """Writes tracks. It is apart from the writer so that waypoints need no NumPy."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,13 +10,22 @@ from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.writing import columns
 from varioport.toolkit.writing.xml import encode
-from varioport_plugins.formats.geojson.properties import TrackFacts, spare
+from varioport_plugins.formats.geojson.properties import (
+    HEADER_LABELS,
+    header_properties,
+    track_properties,
+)
 from varioport_plugins.formats.gpx.markup import AFTER_FIX, BEFORE_NAME, LAST_LONGITUDE, heading
 
 
 def write_track(whole: Track, target: Target) -> None:
     stream, track = target.stream, fixes.for_map(whole, target.report)
-    ours = spare(TrackFacts.of(track), "task", "extras")
+    recorder = target.options["recorder"]
+    ours = track_properties(replace(track, task=None), recorder=recorder)
+    people = header_properties(track, recorder=recorder).items()
+    lines = [f"{HEADER_LABELS[name]}: {' '.join(text.split())}" for name, text in people]
+    description = "\n".join(filter(None, [*lines, track.description]))
+    track = replace(track, description=description, extras=ours.pop("extras", {}))
     if track.gnss_altitude is None and track.altitude is not None:
         ours["ele"] = "pressure"
     stream.write(encode(f"<trk>{heading(track, ours)}\n", target.report))

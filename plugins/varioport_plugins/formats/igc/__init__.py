@@ -20,7 +20,7 @@ def varioport_formats() -> Iterator[Format]:
         single=kinds,
         keeps=(
             *("time", "pressure", "channels", "header", "task", "signature"),
-            *("route name", "roles", "cylinders", "sectors", "gates"),
+            *("route name", "roles", "cylinders", "sectors", "first gate", "minimum time", "areas"),
         ),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
@@ -33,16 +33,16 @@ def varioport_formats() -> Iterator[Format]:
             ),
             Option(
                 "shift-weeks",
-                "move the date, by 1024 after a GPS rollover; voids the signature",
+                "move the date, which voids the signature; 0 leaves a GPS rollover uncorrected",
                 int,
-                0,
                 metavar="N",
             ),
             Option(
                 "geoid",
-                "lower heights from the ellipsoid to sea level, by this much; voids the signature",
-                lambda text: "auto" if text == "auto" else length(text),
-                metavar="auto|HEIGHT",
+                "lower heights from the ellipsoid to sea level, which voids the signature; "
+                "none takes them as above sea level",
+                lambda text: text if text in ("auto", "none") else length(text),
+                metavar="auto|none|HEIGHT",
             ),
         ),
     )

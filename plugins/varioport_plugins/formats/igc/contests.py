@@ -13,7 +13,7 @@ from varioport_plugins.formats.igc.zones import after, course_indices, with_opti
 from varioport_plugins.protocols.tasks.findings import ZONE_SKIPPED
 
 _CONTEST_WINS = FindingType(
-    "igc-contest-task", Impact.NOTE, "the contest's task is read, not the pilot's own declaration"
+    "igc-contest-task", Impact.NOTICE, "the contest's task is read, not the pilot's own declaration"
 )
 
 _STREPLA_POINT = re.compile(r"LSCSC[STF]:(.*):([NS])(\d{7}):([EW])(\d{8})")
@@ -63,11 +63,10 @@ def _strepla_task(comments: Records, ledger: Ledger, report: Report) -> Route | 
     start, *turns, goal = waypoints
     are_areas = len(areas) == len(turns)
     zones = areas if are_areas else [rules.get("T")] * len(turns)
-    marks = {"cup.AAT": "1"} if are_areas else {}
     points = (
         RoutePoint(start, Role.START, rules.get("S")),
         *(
-            RoutePoint(turn, Role.TURN, zone, extras=marks)
+            RoutePoint(turn, Role.TURN, zone, is_area=are_areas)
             for turn, zone in zip(turns, zones, strict=True)
         ),
         RoutePoint(goal, Role.GOAL, rules.get("F")),

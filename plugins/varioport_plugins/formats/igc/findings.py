@@ -95,12 +95,12 @@ UNSET_CLOCK = FindingType(
 )
 ROLLOVER = FindingType(
     "igc-date-rollover",
-    Impact.ALTERED,
-    "the date {date} looks 1024 weeks early (a GPS rollover), and is probably {true_date}",
+    Impact.MINOR,
+    "the date {date} is 1024 weeks early (a GPS rollover), and is read as {true_date}",
     hints=[
         Hint(
-            "To correct the date, use {option}. That voids the signature.",
-            option=OptionRef("shift-weeks", 1024, "source"),
+            "If the recorded date is right, use {option}.",
+            option=OptionRef("shift-weeks", 0, "source"),
         )
     ],
 )
@@ -123,7 +123,7 @@ ELLIPSOID_ASSUMED = FindingType(
 )
 PRESSURE_DROPOUT = FindingType(
     "igc-pressure-dropout",
-    Impact.ALTERED,
+    Impact.MINOR,
     "the pressure altitude drops out to 00000, and is unknown there",
     "{fixes}",
 )

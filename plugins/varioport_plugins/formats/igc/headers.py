@@ -22,6 +22,9 @@ FIELDS = (
 )
 _FIELD_NAMES = {code: name for code, _, name in FIELDS}
 _UNSET = re.compile(r"(?i)|not[ _-]?set|undefined|unknown|nil|nkn")
+# Measured against the terrain, these makers' heights are above the ellipsoid, which they do not
+# say: FLARM's, and the Oudie IGC's from this firmware on.
+_ELLIPSOID_SINCE = {"FLA": (0, 0), "XFL": (0, 0), "NAV": (9, 22)}
 
 
 @dataclass
@@ -56,6 +59,13 @@ class Headers:
             self.extras.setdefault(f"igc.{code}", rest.strip())
         else:
             self.report.add(findings.HEADER_SKIPPED(record=excerpt(record), line=line))
+
+    def implied_datum(self, a_record: str) -> Datum | None:
+        """The datum that this recorder is known to use, for a file that names none."""
+        since = _ELLIPSOID_SINCE.get(a_record[1:4].upper())
+        firmware = re.search(r"(\d+)\.(\d+)", self.extras.get("igc.RFW", ""))
+        is_older = since and firmware and (int(firmware[1]), int(firmware[2])) < since
+        return Datum.ELLIPSOID if since and not is_older else None
 
     def _add_date(self, text: str, line: int) -> None:
         self.is_modern |= "DATE" in text.upper()

@@ -2,8 +2,8 @@
 
 import re
 from bisect import bisect
-from dataclasses import dataclass
-from datetime import date, timedelta
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta, timezone
 from itertools import accumulate, pairwise
 from pathlib import PurePath
 
@@ -42,7 +42,11 @@ def read(source: Source) -> Dataset:
     headers = Headers(report)
     for index in lines.indices("H").tolist():
         headers.add(lines.text(index), index + 1)
-    task = _task(lines, source)
+    if source.options["geoid"] == "none":
+        headers.datum = Datum.GEOID
+    elif not headers.datum and len(makers := lines.indices("A")):
+        headers.datum = headers.implied_datum(lines.text(int(makers[0])))
+    task = _task(lines, headers, source)
     for index in np.flatnonzero(~among(lines.types, "ABCDEFGHIJKLMN\n")).tolist():
         report.add(findings.LINE_SKIPPED(record=excerpt(lines.text(index)), line=index + 1))
     if source.checking:
@@ -54,7 +58,7 @@ def read(source: Source) -> Dataset:
     forget_positions(parts)
     columns = concatenate(parts)
     forget_altitudes(columns, report)
-    columns["time"] = _times(recordings, columns, headers, source)
+    columns["time"], shift = _times(recordings, columns, headers, source)
     is_corrected = _correct_datum(columns, headers, source)
     track = Track(
         PurePath(source.name).stem,
@@ -76,6 +80,8 @@ def read(source: Source) -> Dataset:
         report.add(findings.EDITED())
         return Dataset(tracks=(track,))
     signed = bool((lines.lengths[lines.indices("G")] > 1).any())
+    if shift and not signed:  # only a signature is worth a wrong date
+        return Dataset(tracks=(track,))
     return Dataset(tracks=(track.with_original(Original("igc", source.data, signed)),))
 
 
@@ -87,7 +93,7 @@ def _lines(source: Source) -> Lines:
     return Lines(re.sub(r"\n[ \t]+", "\n", source.text.lstrip(" \t")).encode("utf-8", "replace"))
 
 
-def _task(lines: Lines, source: Source) -> Route | None:
+def _task(lines: Lines, headers: Headers, source: Source) -> Route | None:
     declared, comments = (
         [(index + 1, lines.text(index)) for index in lines.indices(letter).tolist()]
         for letter in "CL"
@@ -96,8 +102,17 @@ def _task(lines: Lines, source: Source) -> Route | None:
         return None  # most flights have none, and are spared the imports
     from varioport_plugins.formats.igc.contests import flown_task
     from varioport_plugins.formats.igc.declarations import declared_task
+    from varioport_plugins.protocols.tasks.rules import with_rules
 
-    return flown_task(declared_task(declared, source.report), comments, source.report)
+    task = flown_task(declared_task(declared, source.report), comments, source.report)
+    if task and task.gates and task.points and headers.dates and not task.gates[0].tzinfo:
+        from varioport.toolkit.clocks import time_zone_at
+
+        # The clocks of the flight's day count, and not today's.
+        zone = time_zone_at(task.waypoints[0].position)
+        offset = datetime.combine(headers.dates[0][1], task.gates[0], zone).utcoffset()
+        task = replace(task, gates=(task.gates[0].replace(tzinfo=timezone(offset or timedelta())),))
+    return task and with_rules(task)
 
 
 def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recording]:
@@ -129,7 +144,8 @@ def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recordi
 
 def _times(
     recordings: list[_Recording], columns: Columns, headers: Headers, source: Source
-) -> NDArray[np.datetime64]:
+) -> tuple[NDArray[np.datetime64], timedelta]:
+    """The true times, and how far they are from the recorded ones."""
     lengths = list(map(len, recordings))
     days = np.repeat(np.array([each.day for each in recordings], "datetime64[D]"), lengths)
     times = days + np.rint(columns["time"] * 1000).astype("timedelta64[ms]")
@@ -138,7 +154,8 @@ def _times(
             finding = findings.RESTART_BACKWARDS(line=recording.line)
             source.report.add(finding._replace(level=Level.ERROR) if source.checking else finding)
     flown_on = days[np.isnan(columns["lat"]).argmin()].item()  # no position, so no date either
-    return np.asarray(times + np.timedelta64(_shift(flown_on, headers, source).days, "D"))
+    shift = _shift(flown_on, headers, source)
+    return times + np.timedelta64(shift.days, "D"), shift
 
 
 def _missing_date(source: Source) -> date:
@@ -148,26 +165,32 @@ def _missing_date(source: Source) -> date:
 
 
 def _shift(first: date, headers: Headers, source: Source) -> timedelta:
-    weeks = source.options["shift-weeks"]
-    if abs(weeks) > 4096:
+    weeks, true_date = source.options["shift-weeks"], source.options["date"]
+    if abs(weeks or 0) > 4096:
         raise FormatError(Message("a date can be moved by 4096 weeks at most"))
-    # Flight recorders came in 1995, and the long form of the date header in 2016.
-    named = re.match(r"(\d{4})-\d\d-\d\d", PurePath(source.name).name)
-    is_early = first.year < (2010 if headers.is_modern else 1995) or (
-        named and int(named[1]) == (first + _ROLLOVER).year
-    )
-    is_as_recorded = headers.dates and not (weeks or source.options["date"])
-    if is_as_recorded and first == STAND_IN_DATE:
+    if weeks is not None or true_date or not headers.dates:
+        shift: timedelta = (true_date or first) - first + timedelta(weeks=weeks or 0)
+        return shift
+    if first == STAND_IN_DATE:
         source.report.add(findings.UNSET_CLOCK(date=first))
-    elif is_as_recorded and is_early:
+    elif _has_rolled_over(first, headers, PurePath(source.name).name):
         source.report.add(findings.ROLLOVER(date=first, true_date=first + _ROLLOVER))
-    shift: timedelta = (source.options["date"] or first) - first + timedelta(weeks=weeks)
-    return shift
+        return _ROLLOVER
+    return timedelta(0)
+
+
+def _has_rolled_over(day: date, headers: Headers, file_name: str) -> bool:
+    """Flight recorders came in 1995, and the long form of the date header in 2016."""
+    if day + _ROLLOVER > date.today() + timedelta(days=1):
+        return False  # an old flight that a new program has saved again
+    if named := re.match(rf"{day.year}-\d\d-\d\d|({(day + _ROLLOVER).year})-\d\d-\d\d", file_name):
+        return bool(named[1]) or day.year < 1995
+    return day.year < (2010 if headers.is_modern else 1995)
 
 
 def _correct_datum(columns: Columns, headers: Headers, source: Source) -> bool:
     height = source.options["geoid"]
-    if height is None or "gnss_altitude" not in columns:
+    if height in (None, "none") or "gnss_altitude" not in columns:
         return False
     if headers.datum is Datum.GEOID:
         source.report.add(findings.ALREADY_SEA_LEVEL())

@@ -6,17 +6,15 @@ from datetime import date
 from varioport import Report
 from varioport.findings import FindingType, Impact, Message
 from varioport.model import Position, Role, Route, RoutePoint
+from varioport.toolkit.clocks import in_utc
 from varioport.toolkit.coordinates import pack
 from varioport_plugins.formats.igc.text import plain_text
 from varioport_plugins.protocols.seeyou.tasks import (
-    KEPT_RULES,
     TaskCourse,
     point_settings,
     task_options,
 )
 from varioport_plugins.protocols.seeyou.zones import join_settings
-from varioport_plugins.protocols.tasks.clocks import in_utc
-from varioport_plugins.protocols.tasks.losses import report_lost_rules
 
 _TOO_MANY_POINTS = FindingType(
     "igc-too-many-turn-points",
@@ -25,12 +23,12 @@ _TOO_MANY_POINTS = FindingType(
 )
 _ZONES_IN_COMMENTS = FindingType(
     "igc-zones-in-comments",
-    Impact.CAUTION,
+    Impact.NOTICE,
     "the task's zones and times are in SeeYou's comments, which most instruments pass over",
     "{item}",
 )
 _PART_LOST = FindingType(
-    "igc-task-part-lost", Impact.CAUTION, "a declaration has no place for", "{item}: {part}"
+    "igc-task-part-lost", Impact.UNSUPPORTED, "a declaration has no place for", "{item}: {part}"
 )
 _MOST_TURNS = 99
 
@@ -43,7 +41,6 @@ def task_records(route: Route, day: date, report: Report, *, is_flown: bool) -> 
         report.add(_ZONES_IN_COMMENTS(item=route))
     for part in _lost_parts(route, course):
         report.add(_PART_LOST(item=route, part=part))
-    report_lost_rules(route, report, keeps=(*KEPT_RULES, "speed section"))
     return [*_declaration(route.name, course, day, report), *comments]
 
 
@@ -70,7 +67,9 @@ def _comments(route: Route, report: Report) -> Iterator[str]:
     options = task_options(route, report)
     if route.gates:
         gate = route.gates[0]
-        options = {"NoStart": f"{in_utc(gate):%H:%M:%S}"} | options
+        options = {
+            "NoStart": f"{(in_utc(gate, route) if gate.tzinfo else gate):%H:%M:%S}"
+        } | options
         if gate.tzinfo:
             yield "LCU::HPTZNTIMEZONE:0"
     if options:
@@ -78,11 +77,7 @@ def _comments(route: Route, report: Report) -> Iterator[str]:
 
 
 def _lost_parts(route: Route, course: TaskCourse) -> Iterator[Message]:
-    if len(route.gates) > 1:
-        yield Message("the later start gates")
     if any(point.role is Role.START for point in course.points[1:]):
         yield Message("turn points before the start")
     if any(point and point.zone for point in (course.takeoff, course.landing)):
         yield Message("a zone at take-off or landing")
-    if route.extras.get("cup.STARTS"):
-        yield Message("the other start points")

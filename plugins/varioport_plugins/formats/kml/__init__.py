@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from varioport.plugin import Format, Option, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.missing_limits import LIMIT_OPTIONS, UNIT_OPTION
+from varioport_plugins.format_options import LIMIT_OPTIONS, RECORDER_OPTION, UNIT_OPTION
 
 
 @hookimpl
@@ -36,6 +36,7 @@ def varioport_formats() -> Iterator[Format]:
                 default="absolute",
                 choices=("absolute", "relative", "ground"),
             ),
+            RECORDER_OPTION,
         ),
     )
     yield kml

@@ -11,7 +11,11 @@ from varioport.toolkit import fixes
 from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.writing import columns
 from varioport_plugins.cartography import colours
-from varioport_plugins.formats.geojson.properties import TrackFacts, spare
+from varioport_plugins.formats.geojson.properties import (
+    HEADER_LABELS,
+    header_properties,
+    track_properties,
+)
 from varioport_plugins.formats.kml import markup, tasks
 
 _MODES = {"absolute": "absolute", "relative": "relativeToGround", "ground": "clampToGround"}
@@ -52,6 +56,7 @@ class FlightWriter:
         is_afloat = target.options["altitude"] == "absolute"
         self._track = track = fixes.for_map(track, target.report, heights_matter=is_afloat)
         self._target = target
+        self._header = header_properties(track, recorder=target.options["recorder"])
         self._heights = fixes.gapless_heights(track)
         mode = _MODES["ground" if self._heights is None else target.options["altitude"]]
         self._mode = f"<altitudeMode>{mode}</altitudeMode>"
@@ -60,12 +65,12 @@ class FlightWriter:
         track = self._track
         if not len(track):
             return
+        people = {HEADER_LABELS[name]: text for name, text in self._header.items()}
         if self._target.options["style"] == "plain" or track.time is None:
-            self._write_data("plain", markup.balloon(track.description))
+            self._write_data("plain", markup.balloon(track.description, people))
             return
         flight = analyse(track)
-        people = {"Pilot": track.header.pilot, "Glider": track.header.glider_type}
-        figures = {label: text for label, text in people.items() if text} | flight.figures()
+        figures = people | flight.figures()
         balloon = markup.balloon(track.description, figures)
         self._put(f"<Folder>{markup.heading(track.name)}<open>1</open>\n")
         self._write_data("plain" if flight.climb is None else "pilot", balloon)
@@ -95,9 +100,8 @@ class FlightWriter:
 
     def _write_data(self, style: str, balloon: str) -> None:
         track, stream = self._track, self._target.stream
-        facts = spare(TrackFacts.of(track)) | (
-            {"description": track.description} if track.description else {}
-        )
+        facts = self._header | track_properties(track, recorder=self._target.options["recorder"])
+        facts |= {"description": track.description} if track.description else {}
         self._put(
             "<Placemark>", markup.heading(track.name, balloon, style), markup.data("track", facts)
         )

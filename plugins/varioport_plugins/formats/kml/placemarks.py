@@ -27,6 +27,7 @@ from varioport.toolkit.reading.xml import Element
 from varioport.toolkit.records import field_types
 from varioport_plugins.formats.geojson.polygons import HOLE_FILLED, airspace_from, airspace_keys
 from varioport_plugins.formats.geojson.properties import (
+    HEADER_LABELS,
     MARK,
     TrackFacts,
     enrich,
@@ -167,7 +168,7 @@ class Placemark:
         if isinstance(item, Airspace):
             return airspace_keys(self._facts)
         if isinstance(item, Track):
-            return ("description", *field_types(TrackFacts)) if self.is_ours else ()
+            return ("description", *field_types(TrackFacts), *HEADER_LABELS) if self.is_ours else ()
         fields = field_types(type(item)).keys() & self._data.keys()
         return fields if self.is_ours else fields - {"description"}
 
@@ -209,9 +210,8 @@ class Placemark:
             route = Route(self._name, (), description=description, line=self.line)
             yield route_along(route, _points(segments[0]), self._data, self._report)
         else:
-            facts = enrich(
-                TrackFacts(extras=extras), self._data if self.is_ours else {}, self._report
-            )
+            facts = TrackFacts.read(self._data if self.is_ours else {}, self._report)
+            facts = replace(facts, extras=facts.extras or extras)
             known = {"description": description, "line": self.line, **vars(facts)}
             if track := fixes.assemble(self._name, segments, self._report, **known):
                 yield track

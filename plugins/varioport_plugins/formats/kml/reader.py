@@ -10,13 +10,13 @@ from varioport.plugin import Source
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.fields import Ledger
 from varioport.toolkit.reading.xml import Element
+from varioport_plugins.format_options import supply_limits
 from varioport_plugins.formats.geojson.properties import MARK
 from varioport_plugins.formats.geojson.unused_properties import UnusedProperties
 from varioport_plugins.formats.kml import vocabulary
 from varioport_plugins.formats.kml.heights import HeightConverter
 from varioport_plugins.formats.kml.placemarks import FileContext, Placemark, data_of
 from varioport_plugins.formats.kml.split_flights import items_of
-from varioport_plugins.missing_limits import supply_limits
 
 _NOT_FOLLOWED = FindingType(
     "kml-link-not-followed", Impact.ALTERED, "links and overlays are not followed", "{element}"

@@ -31,7 +31,7 @@ _ZONE_SKIPPED = FindingType(
 )
 _TRAFFIC = FindingType(
     "nmea-has-traffic",
-    Impact.NOTE,
+    Impact.NOTICE,
     "the log has other aircraft",
     "{count}",
     hints=[

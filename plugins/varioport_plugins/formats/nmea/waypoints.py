@@ -8,7 +8,7 @@ from varioport.model import RoutePoint
 from varioport.toolkit.coordinates import unpack
 from varioport.toolkit.nmea import unframe
 from varioport.toolkit.reading.findings import NAME_MADE_UP, WAYPOINT_SKIPPED
-from varioport.toolkit.text import excerpt
+from varioport.toolkit.text import decoded, excerpt
 from varioport.toolkit.units import length
 
 _SENTENCE = re.compile(rb"\$(?:[A-OQ-Z][A-Z](?:WPL|RTE)|PMGNWPL),[^$\r\n]*", re.IGNORECASE)
@@ -49,11 +49,8 @@ def split_waypoints(data: bytes, report: Report, *, checksums: bool) -> tuple[Da
 
 
 def _as_text(body: str) -> str:
-    """The sentence is checked as bytes, but a name in it may be UTF-8."""
-    try:
-        return body.encode("latin-1").decode()
-    except UnicodeDecodeError:
-        return body
+    """The sentence is checked as bytes, but a name in it is text."""
+    return decoded(body.encode("latin-1"))
 
 
 def _waypoint(fields: list[str], is_magellan: bool, line: int, report: Report) -> Waypoint:

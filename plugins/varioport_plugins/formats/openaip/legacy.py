@@ -15,8 +15,8 @@ from varioport.toolkit.reading.fields import Ledger
 from varioport.toolkit.reading.findings import CLASS_MISSING
 from varioport.toolkit.reading.xml import Element
 from varioport.toolkit.units import number
+from varioport_plugins.format_options import supply_limits
 from varioport_plugins.formats.geojson.openaip.places import place
-from varioport_plugins.missing_limits import supply_limits
 
 _TYPES = {"DANGER": "Q", "GLIDING": "GSEC", "PROHIBITED": "P", "RESTRICTED": "R", "WAVE": "W"}
 # The numbers that today's exports have for the same things.
@@ -58,7 +58,7 @@ _ITEM_SKIPPED = FindingType(
 )
 _NO_REFERENCE = FindingType(
     "openaip-limit-without-reference",
-    Impact.ALTERED,
+    Impact.MINOR,
     "a limit has no reference, so the wider is used",
     "{name}: {text}",
     columns={"name": "Airspace", "text": "Read as"},

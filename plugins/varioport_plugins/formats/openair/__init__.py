@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, hookimpl, lazy
+from varioport_plugins.format_options import LIMIT_OPTIONS, UNIT_OPTION
 from varioport_plugins.formats.openair.detection import shows_faf, shows_openair
-from varioport_plugins.missing_limits import LIMIT_OPTIONS, UNIT_OPTION
 
 
 @hookimpl

@@ -16,6 +16,7 @@ from varioport.toolkit.reading.dates import stated_date
 from varioport.toolkit.reading.findings import CLASS_MISSING, NAME_MADE_UP
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import FOOT
+from varioport_plugins.format_options import supply_limits
 from varioport_plugins.formats.openair import findings
 from varioport_plugins.formats.openair.blocks import (
     CARRIED,
@@ -28,7 +29,6 @@ from varioport_plugins.formats.openair.blocks import (
 )
 from varioport_plugins.formats.openair.boundaries import BoundaryReader
 from varioport_plugins.formats.openair.spelling import span, spelled
-from varioport_plugins.missing_limits import supply_limits
 
 
 def read(source: Source) -> Dataset:

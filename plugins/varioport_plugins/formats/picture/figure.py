@@ -22,7 +22,7 @@ _FRAMED = FindingType(
 )
 _MAP_NOT_CODE = FindingType(
     "picture-is-a-map",
-    Impact.NOTE,
+    Impact.NOTICE,
     "this picture is a map of the task, not its QR code",
     hints=[
         Hint(

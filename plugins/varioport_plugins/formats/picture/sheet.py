@@ -40,7 +40,7 @@ _MISSING_LETTERS = FindingType(
 )
 _NO_HILLS = FindingType(
     "picture-without-terrain",
-    Impact.NOTE,
+    Impact.NOTICE,
     "the map has no hill shading, as its terrain tiles are missing",
     "{tiles}",
 )

@@ -15,7 +15,10 @@ def varioport_formats() -> Iterator[Format]:
         reads=("waypoints", "routes"),
         writes=("routes",),
         single=("routes",),
-        keeps=("roles", "cylinders", "sectors", "gates", "start direction"),
+        keeps=(
+            *("start", "cylinders", "sectors", "first gate", "start direction", "directions"),
+            *("minimum time", "areas", "finish height", "start limits"),
+        ),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
     )

@@ -19,6 +19,7 @@ from varioport.toolkit.zones import implied_direction
 from varioport_plugins.formats.tsk.zones import read_zone
 from varioport_plugins.protocols.tasks.clocks import parse_clock
 from varioport_plugins.protocols.tasks.findings import POINT_SKIPPED, TIME_SKIPPED, ZONE_SKIPPED
+from varioport_plugins.protocols.tasks.rules import with_rules
 
 _NOT_A_TASK = FindingType(
     "tsk-not-a-task", Impact.FAILURE, "not an XCSoar task, as it begins with <{element}>"
@@ -54,7 +55,7 @@ def read(source: Source) -> Dataset:
     rules |= {"OptionalStarts": json.dumps(other_starts)} if other_starts else {}
     name, extras = PurePath(source.name).stem, _extras(rules)
     route = Route(name, tuple(points), gates=gates, start_direction=direction, extras=extras)
-    route = _with_directions(route)
+    route = with_rules(_with_directions(route))
     return Dataset(tuple(dict.fromkeys(route.waypoints)), (route,) if points else ())
 
 
@@ -97,10 +98,15 @@ def _point(point: Fields, report: Report) -> RoutePoint:
         except ValueError as error:
             attributes.skip()
             report.add(ZONE_SKIPPED(name=waypoint.name, cause=error, line=point.line))
-    marks = {"type": "Area"} if point_type == "area" else {}
-    if point_type == "turn":
-        marks["direction"] = "exit" if _switch(point, "@score_exit") else "enter"
-    return RoutePoint(waypoint, role, zone, extras=_extras(_other_attributes(point) | marks))
+    point_is_left = point_type == "turn" and _switch(point, "@score_exit")
+    return RoutePoint(
+        waypoint,
+        role,
+        zone,
+        direction="exit" if point_is_left else "enter" if point_type == "turn" else None,
+        is_area=point_type == "area",
+        extras=_extras(_other_attributes(point)),
+    )
 
 
 def _waypoint(facts: Fields, line: int, report: Report) -> Waypoint:
@@ -137,8 +143,8 @@ def _with_directions(route: Route) -> Route:
     """A point's direction needs stating only where the course would suggest the other one."""
 
     def tidied(index: int, point: RoutePoint) -> RoutePoint:
-        implied = ("tsk.direction", implied_direction(route, index))
-        return replace(point, extras=dict(each for each in point.extras.items() if each != implied))
+        is_implied = point.direction == implied_direction(route, index)
+        return replace(point, direction=None) if is_implied else point
 
     return replace(route, points=tuple(map(tidied, range(len(route.points)), route.points)))
 

@@ -4,18 +4,17 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import date, datetime, timedelta
 
 from varioport import Dataset, FormatError, Report, Route
 from varioport.findings import FindingType, Hint, Impact
-from varioport.model import Role, Shape
+from varioport.model import Reference, Role, Shape
 from varioport.plugin import Target
+from varioport.toolkit.clocks import in_utc
 from varioport.toolkit.reading.json import WRONG_SHAPE
 from varioport.toolkit.writing.xml import attribute, decimal, encode
 from varioport.toolkit.zones import implied_direction, zone_direction
 from varioport_plugins.formats.tsk.zones import write_zone
-from varioport_plugins.protocols.tasks.clocks import as_utc
-from varioport_plugins.protocols.tasks.losses import report_lost_rules
-from varioport_plugins.protocols.tasks.rules import assigned_areas, finish_height, minimum_time
 
 _TOO_SHORT = FindingType(
     "tsk-too-few-points",
@@ -28,16 +27,13 @@ _POINT_LOST = FindingType(
     "XCSoar's task runs from start to finish, so a point outside that is left out",
     "{name}",
 )
-_SPEED_SECTION_LOST = FindingType(
-    "tsk-speed-section-lost",
-    Impact.ALTERED,
-    "XCSoar has no end of speed section, so it became a turn point",
-    "{name}",
+_END_LOST = FindingType(
+    "tsk-takeoff-lost", Impact.MINOR, "XCSoar's task has no take-off or landing", "{name}"
 )
-_GATES_LOST = FindingType(
-    "tsk-gates-lost",
-    Impact.ALTERED,
-    "XCSoar has one start time, in whole minutes",
+_GATE_ROUNDED = FindingType(
+    "start-time-rounded",
+    Impact.MINOR,
+    "the start time is rounded up to a whole minute",
     "{item}: {time}",
 )
 _EXIT_LOST = FindingType(
@@ -66,20 +62,22 @@ _OTHER_STARTS_DAMAGED = FindingType(
 )
 
 Attributes = Mapping[str, str | float | None]
-_KEEPS = ("tsk", "minimum time", "areas", "finish height", "speed section", "directions")
 
 
 def write(dataset: Dataset, target: Target) -> None:
     report = target.report
     with report.collect() as findings:
         route = _from_start_to_finish(dataset.routes[0], report)
-        turns = ["Area" if is_area else "Turn" for is_area in assigned_areas(route)[1:-1]]
+        turns = ["Area" if point.is_area else "Turn" for point in route.points[1:-1]]
+        if route.minimum_time and "Area" not in turns:  # XCSoar ignores the time in a race
+            turns = ["Area"] * len(turns)
         own = _own(route.extras)
         other_starts = _other_starts(own.pop("OptionalStarts", "[]"), report)
-        lines = [f"<Task{_attributes(_rules(route, turns, report) | own)}>"]
+        task_type = "RT" if "Area" not in turns else "Mixed" if "Turn" in turns else "AAT"
+        rules = {key: value for key, value in _rules(route, report).items() if value is not None}
+        lines = [f"<Task{_attributes({'type': task_type, **own, **rules})}>"]
         for index, point_type in enumerate(["Start", *turns, "Finish"]):
             lines += _point(_parts(route, index, point_type, report))
-        report_lost_rules(route, report, keeps=_KEEPS)
     report.assign(findings, dataset.routes[0])
     target.stream.write(encode("\n".join([*lines, *other_starts, "</Task>\n"]), report))
 
@@ -92,24 +90,27 @@ def _from_start_to_finish(route: Route, report: Report) -> Route:
     has_start = Role.START in roles[:last]
     first = roles.index(Role.START) if has_start else int(last > 1 and roles[0] is Role.TAKEOFF)
     for point in route.points[:first] + route.points[last + 1 :]:
-        report.add(_POINT_LOST(name=point.waypoint.name))
-    for point in route.points[first:last]:
-        if point.role is Role.END_OF_SPEED:
-            report.add(_SPEED_SECTION_LOST(name=point.waypoint.name))
+        lost = _END_LOST if point.role in (Role.TAKEOFF, Role.LANDING) else _POINT_LOST
+        report.add(lost(name=point.waypoint.name))
     start = replace(route.points[first], role=Role.START)
     return replace(route, points=(start, *route.points[first + 1 : last + 1]))
 
 
-def _rules(route: Route, turns: list[str], report: Report) -> dict[str, str | float | None]:
-    finish = finish_height(route)
-    return {
-        "type": "RT" if "Area" not in turns else "Mixed" if "Turn" in turns else "AAT",
-        "aat_min_time": minimum_time(route),
+def _rules(route: Route, report: Report) -> dict[str, str | float | None]:
+    closes = route.start_closes
+    rules: dict[str, str | float | None] = {
+        "aat_min_time": route.minimum_time,
         "start_open_time": _start_time(route, report),
+        "start_close_time": f"{in_utc(closes, route):%H:%M}" if closes else None,
         "start_score_exit": _start_score_exit(route, report),
-        "finish_min_height": finish and round(finish.metres),
-        "finish_min_height_ref": finish and ("MSL" if finish.is_above_sea else "AGL"),
+        "start_max_speed": route.start_speed,
     }
+    heights = {"start_max_height": route.start_height, "finish_min_height": route.finish_height}
+    for name, limit in heights.items():
+        if limit:
+            rules[name] = round(limit.metres or 0)
+            rules[f"{name}_ref"] = "AGL" if limit.reference is Reference.GROUND else "MSL"
+    return rules
 
 
 def _start_score_exit(route: Route, report: Report) -> str | None:
@@ -130,9 +131,10 @@ def _start_score_exit(route: Route, report: Report) -> str | None:
 def _start_time(route: Route, report: Report) -> str | None:
     if not route.gates:
         return None
-    gate = as_utc(route.gates[0], report)
-    if gate.second or len(route.gates) > 1:
-        report.add(_GATES_LOST(item=route, time=gate.replace(second=0)))
+    gate = in_utc(route.gates[0], route)
+    if gate.second:  # which XCSoar would refuse; an early start is worse than a late one
+        gate = (datetime.combine(date.min, gate) + timedelta(seconds=60 - gate.second)).timetz()
+        report.add(_GATE_ROUNDED(item=route, time=gate))
     return f"{gate:%H:%M}"
 
 
@@ -151,7 +153,6 @@ def _other_starts(text: str, report: Report) -> list[str]:
 def _parts(route: Route, index: int, point_type: str, report: Report) -> dict[str, Attributes]:
     point = route.points[index]
     waypoint, marks = point.waypoint, _own(point.extras) | {"type": point_type}
-    marks.pop("direction", None)
     if index and zone_direction(route, index) == "exit":
         if point_type == "Turn":
             marks["score_exit"] = "1"

@@ -18,12 +18,6 @@ UTM = (
     r"(?P<east>\d{5,7}(?:\.\d+)?) +(?P<north>\d{1,8}(?:\.\d+)?)"
 )
 
-_ZERO_ELEVATION = FindingType(
-    "wpt-elevation-zero",
-    Impact.ALTERED,
-    "the format needs an elevation, so 0 m stands in",
-    "{item}",
-)
 _TRANSLITERATED = FindingType(
     "wpt-transliterated",
     Impact.MINOR,
@@ -69,12 +63,6 @@ def require_wgs84(datum: str) -> None:
 def elevation(text: str | None) -> float | None:
     metres = number(text.replace(",", ".")) if text else NO_ELEVATION
     return None if metres <= NO_ELEVATION else metres
-
-
-def elevation_or_zero(waypoint: Waypoint, report: Report) -> float:
-    if waypoint.elevation is None:
-        report.add(_ZERO_ELEVATION(item=waypoint))
-    return waypoint.elevation or 0
 
 
 def windows_text(text: str, report: Report, barred: str = "", stand_in: str = " ") -> str:

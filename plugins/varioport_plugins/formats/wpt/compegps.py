@@ -8,6 +8,7 @@ from varioport import Dataset, Position, Report, Waypoint
 from varioport.findings import FindingType, Impact, Message
 from varioport.plugin import Source, Target
 from varioport.toolkit.coordinates import signed
+from varioport.toolkit.elevations import with_elevations
 from varioport.toolkit.reading.fields import Ledger
 from varioport.toolkit.units import number
 from varioport_plugins.formats.wpt import common
@@ -19,6 +20,8 @@ _LINE = re.compile(
     rf"(?:(?:A )?{_DEGREES.format('lat', 'NS')} {_DEGREES.format('lon', 'EW')}|{common.UTM})"
     r"(?: \S+-\S+-\S+ \S+:\S+)?(?: (?P<elevation>-?\d+(?:[.,]\d+)?))?(?: (?P<description>.*))?"
 )
+_DEGREE_SIGN = re.compile(rb"(?<=\d)\xba(?=[NSEW] )")
+_KEYWORDS = re.compile(rb"(?m)^(?:[GU] .*|[Ww] (?:Waypoint)?)| A [-\d.]+[NS] [-\d.]+[EW] \S+")
 _RADIUS_FIELD = 8
 _ROUTE_HEADING = FindingType(
     "compegps-route-as-waypoints", Impact.NOTE, "a route is read as its waypoints, without its name"
@@ -26,6 +29,9 @@ _ROUTE_HEADING = FindingType(
 
 
 def read(source: Source) -> Dataset:
+    # The degree signs look Romanian, and the keywords Polish. Both would outweigh the names.
+    data = _DEGREE_SIGN.sub(b"", source.data)
+    source = replace(source, data=data, prose=_KEYWORDS.sub(b"", data))
     points, radii, ledger = [], {}, Ledger(source.report)
     for line, text in source.lines():
         key, _, rest = " ".join(text.split()).partition(" ")
@@ -64,14 +70,13 @@ def _decode(text: str, line: int, report: Report) -> Waypoint:
 
 def write_compegps(dataset: Dataset, target: Target) -> None:
     lines = ["G  WGS 84", "U  1"]
-    for waypoint in dataset.waypoints:
+    for waypoint in with_elevations(dataset, target.report).waypoints:
         name = common.windows_text(waypoint.name, target.report, " ", "_") or "_"
         description = common.windows_text(waypoint.description or "", target.report)
         lat, lon = waypoint.position
-        height = common.elevation_or_zero(waypoint, target.report)
         lines += [
             f"W  {name} A {abs(lat):.10f}\xba{'NS'[lat < 0]} {abs(lon):.10f}\xba{'EW'[lon < 0]} "
-            f"27-MAR-62 00:00:00 {height:.6f} {description}".rstrip(),
+            f"27-MAR-62 00:00:00 {waypoint.elevation:.6f} {description}".rstrip(),
             f"w Waypoint,0,-1.0,16777215,255,1,7,,{waypoint.radius or 0:.1f}",
         ]
     target.write_lines(lines, "cp1252")

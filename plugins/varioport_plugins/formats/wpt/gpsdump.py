@@ -7,6 +7,7 @@ from varioport import Dataset, Position, Report, Waypoint
 from varioport.findings import FindingType, Impact, Message
 from varioport.plugin import Source, Target
 from varioport.toolkit.coordinates import signed, split
+from varioport.toolkit.elevations import with_elevations
 from varioport.toolkit.names import fit_names
 from varioport.toolkit.reading.findings import TEXT_ABOVE_HEADER
 from varioport.toolkit.text import excerpt, one_line
@@ -85,6 +86,7 @@ def _short_name(waypoint: Waypoint) -> str:
 
 def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Position], str]) -> None:
     lines, report = [header], target.report
+    dataset = with_elevations(dataset, report)
     names = fit_names(list(map(_short_name, dataset.waypoints)), SHORT_NAMES)
     for waypoint, name in zip(dataset.waypoints, names, strict=True):
         description = waypoint.description or ""
@@ -94,7 +96,7 @@ def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Posit
                 description if waypoint.name in description else f"{waypoint.name} {description}"
             )
         description = one_line(description, report)
-        height = round(common.elevation_or_zero(waypoint, report))
+        height = round(waypoint.elevation or 0)
         try:
             lines.append(f"{name:8}{place(waypoint.position)} {height:5}  {description}".rstrip())
         except ValueError as error:

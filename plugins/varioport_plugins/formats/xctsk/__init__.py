@@ -28,7 +28,10 @@ def varioport_formats() -> Iterator[Format]:
         reads=("waypoints", "routes"),
         writes=("routes",),
         single=("routes",),
-        keeps=("roles", "cylinders", "sectors", "gates", "start direction", "deadline"),
+        keeps=(
+            *("roles", "cylinders", "sectors", "gates", "start direction", "deadline"),
+            *("minimum time", "finish height"),
+        ),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
         write_options=(_ZONES,),

@@ -7,11 +7,11 @@ position in each point's list. Older codes have it under `o`, and older files un
 from typing import Any
 
 from varioport.findings import Message
-from varioport.model import Facing, Route, Shape, Zone
+from varioport.model import Facing, Reference, Route, Shape, Zone
 from varioport.toolkit.reading.fields import Fields
 from varioport.toolkit.units import number
 from varioport_plugins.formats.xctsk.compact import without_none
-from varioport_plugins.protocols.tasks.rules import finish_height, minimum_time, naviter_options
+from varioport_plugins.protocols.tasks.rules import naviter_options
 
 ID, _VERSION = "NAV", 3
 OLD_KEYS = ("o", "na_o")
@@ -68,11 +68,12 @@ def zone_options(zone: Zone) -> dict[str, Any]:
 
 def task_options(route: Route, *, has_zones: bool) -> dict[str, Any] | None:
     """The task's entry, or None if the task needs none."""
-    finish = finish_height(route)
+    finish = route.finish_height
+    is_above_sea = finish and finish.reference is not Reference.GROUND
     options = naviter_options(route) | without_none(
         {
-            "tt": minimum_time(route),
-            "fa": round(finish.metres) if finish and finish.is_above_sea else None,
+            "tt": route.minimum_time,
+            "fa": round(finish.metres or 0) if finish and is_above_sea else None,
         }
     )
     return {"id": ID} | options | {"v": _VERSION} if options or has_zones else None

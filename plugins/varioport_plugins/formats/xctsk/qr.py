@@ -25,7 +25,7 @@ _TOO_LARGE = FindingType(
 )
 _WINDOW_TOO_SMALL = FindingType(
     "qr-window-too-small",
-    Impact.NOTE,
+    Impact.NOTICE,
     "the code needs a window of {columns} columns and {lines} lines",
     hints=[Hint("Make the letters smaller, or write the code to a .png file.")],
 )
@@ -36,9 +36,9 @@ _WHITE_ON_BLACK, _OWN_COLOURS = "\x1b[97;40m", "\x1b[0m"
 
 
 def write(dataset: Dataset, target: Target) -> None:
-    route, image = dataset.routes[0], _image(target)
+    route, image = writer.the_task(dataset, target.report), _image(target)
     if writer.is_plain(route):
-        task = writer.waypoint_list(route, target.report)
+        task = writer.waypoint_list(route)
     else:
         task = writer.classic(route, target, is_code=True)
     content = json.dumps(compact.from_classic(task), separators=(",", ":"))

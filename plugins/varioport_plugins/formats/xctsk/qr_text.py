@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from varioport import FormatError, Report
 from varioport.findings import FindingType, Hint, Impact, Message
-from varioport.toolkit.text import excerpt
+from varioport.toolkit.text import decoded, excerpt
 
 MAX_UNPACKED_BYTES = 64 * 2**10  # over a thousand points; a real task needs 2 to 5 kB
 
@@ -86,6 +86,4 @@ def _inflate(text: str) -> tuple[str, str]:
         raise FormatError(_DAMAGED(cause=Message("its end is missing")))
     used = -(-4 * (len(packed) - len(inflater.unused_data)) // 3)
     after = re.sub(rf"\A(?:\s*\S){{{used}}}=*", "", text)
-    with suppress(UnicodeDecodeError):
-        return data.decode(), after
-    return data.decode("latin-1"), after  # as some of SeeYou's codes have their names
+    return decoded(data), after  # some of SeeYou's codes are not UTF-8

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import time
+from datetime import UTC, date, datetime, time
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -15,8 +15,9 @@ from varioport.toolkit.reading.fields import Fields, Ledger
 from varioport.toolkit.reading.json import load
 from varioport.toolkit.units import number
 from varioport_plugins.formats.xctsk import compact, naviter, polyline, qr_text
-from varioport_plugins.protocols.tasks.clocks import in_utc, parse_clock
+from varioport_plugins.protocols.tasks.clocks import parse_clock
 from varioport_plugins.protocols.tasks.findings import POINT_SKIPPED, TIME_SKIPPED
+from varioport_plugins.protocols.tasks.rules import with_rules
 
 _NOT_A_TASK = FindingType("xctsk-not-a-task", Impact.FAILURE, "not an XCTrack task: {cause}")
 _NAME_MADE_UP = FindingType(
@@ -34,7 +35,7 @@ def read(source: Source) -> Dataset:
     with Ledger(source.report) as ledger:
         try:
             task = ledger.fields(_as_object(content), harmless=("version", "V"))
-            route = _TaskReader(task, ledger, source.report).route(name)
+            route = with_rules(_TaskReader(task, ledger, source.report).route(name))
         except ValueError as error:
             raise FormatError(_NOT_A_TASK(cause=error)) from None
     return Dataset(tuple(dict.fromkeys(route.waypoints)), (route,) if route.points else ())
@@ -75,7 +76,8 @@ class _TaskReader:
             earthModel=self._word(task, _key(task, "earthModel", "e"), compact.EARTH_MODELS),
             takeoff=task.get("takeoff") or takeoff,
             extensions=others,
-            seeyou={key: value for key, value in _as_object(options).items() if key != "id"},
+            seeyou=options
+            and {"v": 3} | {k: v for k, v in _as_object(options).items() if k != "id"},
             startType=self._word(start, _key(start, "type", "t"), compact.START_TYPES),
             finishAltitude=goal.get(_key(goal, "finishAltitude", "fa")),
         )
@@ -149,7 +151,9 @@ class _TaskReader:
         times = []
         for text in filter(None, texts):
             try:
-                times.append(in_utc(parse_clock(str(text))))
+                clock = parse_clock(str(text))
+                moment = datetime.combine(date.today(), clock, clock.tzinfo or UTC)
+                times.append(moment.astimezone(UTC).timetz())
             except ValueError as error:
                 self._report.add(TIME_SKIPPED(cause=error))
         return tuple(times)

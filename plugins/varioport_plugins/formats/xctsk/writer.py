@@ -4,10 +4,12 @@ import json
 from datetime import time
 from typing import Any
 
-from varioport import Dataset, Report, Route, Waypoint
+from varioport import Dataset, Kind, Report, Route, Waypoint
 from varioport.findings import FindingType, Hint, Impact, OptionRef
-from varioport.model import Facing, Role, RoutePoint, Shape, Zone
+from varioport.model import Facing, Reference, Role, RoutePoint, Shape, Zone
 from varioport.plugin import Target
+from varioport.toolkit.clocks import in_utc
+from varioport.toolkit.elevations import with_elevations
 from varioport.toolkit.zones import (
     USUAL_RADIUS,
     implied_direction,
@@ -16,26 +18,21 @@ from varioport.toolkit.zones import (
 )
 from varioport_plugins.formats.xctsk import naviter
 from varioport_plugins.formats.xctsk.compact import without_none
-from varioport_plugins.protocols.tasks.clocks import as_utc
 from varioport_plugins.protocols.tasks.findings import RADIUS_ASSUMED
-from varioport_plugins.protocols.tasks.losses import report_lost_rules
 from varioport_plugins.protocols.tasks.rules import (
-    assigned_areas,
-    finish_height,
     json_extra,
-    minimum_time,
     naviter_options,
 )
 
 _LANDING_LOST = FindingType(
     "xctsk-landing-lost",
-    Impact.ALTERED,
+    Impact.MINOR,
     "the landing is left out, as the last point is the goal",
     "{name}",
 )
 _START_ASSUMED = FindingType(
     "xctsk-start-assumed",
-    Impact.ALTERED,
+    Impact.MINOR,
     "the task has no start, so the speed section begins with its first point",
     "{name}",
 )
@@ -45,23 +42,9 @@ _ROLE_LOST = FindingType(
     "a task has one speed section, so this became a plain turn point",
     "{name}",
 )
-_NO_ELEVATION = FindingType(
-    "xctsk-elevation-missing",
-    Impact.NOTE,
-    "the format needs an elevation, so 0 m stands in",
-    "{name}",
-)
 _USE_CYLINDERS = Hint(
     "For XCTrack, write small cylinders in place of these zones with {option}.",
     option=OptionRef("zones", "cylinders", "sink"),
-)
-_ZONE_RISK = FindingType(
-    "xctsk-zone-differs-in-xctrack",
-    Impact.CAUTION,
-    "SeeYou Navigator and Oudie show these zones rightly, but XCTrack takes them for cylinders",
-    "{name}: {zone} > {cylinder}",
-    hints=[_USE_CYLINDERS],
-    strict=True,
 )
 _SOURCE_ZONE_RISK = FindingType(
     "xctsk-source-zone-differs-in-xctrack",
@@ -72,12 +55,12 @@ _SOURCE_ZONE_RISK = FindingType(
 )
 _EXTENSION_USED = FindingType(
     "xctsk-extension-used",
-    Impact.NOTE,
+    Impact.NOTICE,
     "sectors, lines and a minimum time are in Naviter's extension, which XCTrack does not read",
 )
 _EXTENSION_UNUSED = FindingType(
     "xctsk-extension-unused",
-    Impact.NOTE,
+    Impact.NOTICE,
     "XCTrack has only cylinders and a goal line",
     hints=[
         Hint(
@@ -89,8 +72,13 @@ _EXTENSION_UNUSED = FindingType(
 
 
 def write(dataset: Dataset, target: Target) -> None:
-    task = classic(dataset.routes[0], target, is_code=False)
+    task = classic(the_task(dataset, target.report), target, is_code=False)
     target.stream.write(json.dumps(task, indent=1).encode() + b"\n")
+
+
+def the_task(dataset: Dataset, report: Report) -> Route:
+    """The one route, with an elevation for each of its points, which the format needs."""
+    return with_elevations(dataset.only([Kind.ROUTES]), report).routes[0]
 
 
 def is_plain(route: Route) -> bool:
@@ -99,8 +87,8 @@ def is_plain(route: Route) -> bool:
     return not (has_rules or any(point.role or point.radius for point in route.points))
 
 
-def waypoint_list(route: Route, report: Report) -> dict[str, Any]:
-    points = [{"waypoint": _place(waypoint, report)} for waypoint in route.waypoints]
+def waypoint_list(route: Route) -> dict[str, Any]:
+    points = [{"waypoint": _place(waypoint)} for waypoint in route.waypoints]
     return {"taskType": "WPTLIST", "turnpoints": points}
 
 
@@ -125,11 +113,10 @@ def classic(route: Route, target: Target, *, is_code: bool) -> dict[str, Any]:
         entry = {
             "type": types.get(index),
             "radius": _radius(route, point, report, is_whole=is_whole),
-            "waypoint": _place(point.waypoint, report),
+            "waypoint": _place(point.waypoint),
             "extensions": extensions or None,
         }
         turnpoints.append(without_none(entry))
-    _report_losses(route, report)
     return without_none(
         {
             "taskType": "CLASSIC",
@@ -137,8 +124,8 @@ def classic(route: Route, target: Target, *, is_code: bool) -> dict[str, Any]:
             "earthModel": json_extra(route, "xctsk.earthModel"),
             "turnpoints": turnpoints,
             "takeoff": json_extra(route, "xctsk.takeoff"),
-            "sss": _start(route, report),
-            "goal": _goal(route, report, is_line=ends_in_line),
+            "sss": _start(route),
+            "goal": _goal(route, is_line=ends_in_line),
             "extensions": [*others, *filter(None, [options])] or None,
         }
     )
@@ -149,23 +136,25 @@ def _extended_zones(
 ) -> dict[int, Zone]:
     """The zones that go into Naviter's extension, by the index of their point.
 
-    Unless the user chooses, a code has the extension, and a file only if its source had it.
+    XCTrack would take their whole radius for a cylinder, so they go there only on request, or if
+    the source had them there.
     """
     zones = {i: p.zone for i, p in enumerate(points) if p.zone and p.zone.shape != Shape.CYLINDER}
     last, choice, report = len(points) - 1, target.options["zones"], target.report
     # XCTrack has a goal line itself, but always lays it square to the last leg.
     goal_line = zones.pop(last) if last in zones and zones[last].shape is Shape.LINE else None
     came_with_it = bool(naviter_options(route))
-    is_extended = choice == "naviter" or (choice == "auto" and (is_code or came_with_it))
-    is_meant = choice == "naviter" or (is_extended and is_code and came_with_it)
-    risk = _SOURCE_ZONE_RISK if came_with_it else _ZONE_RISK
-    if minimum_time(route) or (zones and is_meant):
+    is_extended = choice == "naviter" or (choice == "auto" and came_with_it)
+    is_meant = choice == "naviter" or (is_extended and is_code)
+    if route.minimum_time or (zones and is_meant):
         report.add(_EXTENSION_USED(item=route))
     if zones and not is_extended and choice == "auto":
         report.add(_EXTENSION_UNUSED(item=route))
     for index, zone in zones.items() if is_extended and not is_meant else ():
         name, cylinder = points[index].waypoint.name, zone_text(Zone(zone.radius))
-        report.add(risk(item=route, name=name, zone=zone_text(zone), cylinder=cylinder))
+        report.add(
+            _SOURCE_ZONE_RISK(item=route, name=name, zone=zone_text(zone), cylinder=cylinder)
+        )
     is_turned = goal_line and goal_line.facing in (Facing.FIXED, Facing.START)
     return (zones if is_extended else {}) | ({last: goal_line} if goal_line and is_turned else {})
 
@@ -178,7 +167,7 @@ def _radius(route: Route, point: RoutePoint, report: Report, *, is_whole: bool) 
     return USUAL_RADIUS
 
 
-def _start(route: Route, report: Report) -> dict[str, Any] | None:
+def _start(route: Route) -> dict[str, Any] | None:
     if not (route.gates or route.start_direction):
         return None
     starts = (index for index, point in enumerate(route.points) if point.role is Role.START)
@@ -186,17 +175,18 @@ def _start(route: Route, report: Report) -> dict[str, Any] | None:
     return {
         "type": json_extra(route, "xctsk.startType") or "RACE",
         "direction": (route.start_direction or implied).upper(),
-        "timeGates": [_clock(gate, report) for gate in route.gates],
+        "timeGates": [_clock(gate, route) for gate in route.gates],
     }
 
 
-def _goal(route: Route, report: Report, *, is_line: bool) -> dict[str, Any]:
-    finish = finish_height(route)
-    above_goal = round(finish.metres) if finish and not finish.is_above_sea else None
+def _goal(route: Route, *, is_line: bool) -> dict[str, Any]:
+    finish = route.finish_height
+    is_above_goal = finish and finish.reference is Reference.GROUND
+    above_goal = round(finish.metres or 0) if finish and is_above_goal else None
     return without_none(
         {
             "type": "LINE" if is_line else "CYLINDER",
-            "deadline": route.deadline and _clock(route.deadline, report),
+            "deadline": route.deadline and _clock(route.deadline, route),
             "finishAltitude": json_extra(route, "xctsk.finishAltitude") or above_goal,
         }
     )
@@ -219,27 +209,16 @@ def _types(route: Route, points: list[RoutePoint], report: Report) -> dict[int, 
     return ({0: "TAKEOFF"} if has_takeoff else {}) | {end: "ESS", start: "SSS"}
 
 
-def _report_losses(route: Route, report: Report) -> None:
-    """A minimum time makes every turn point an assigned area, so only a mixture is lost."""
-    turns = zip(route.points, assigned_areas(route), strict=True)
-    keeps = ["xctsk", "minimum time", "finish height", "speed section"]
-    if minimum_time(route) and all(is_area for p, is_area in turns if p.role is Role.TURN):
-        keeps.append("areas")
-    report_lost_rules(route, report, keeps=keeps)
-
-
 def _extensions(item: Route | RoutePoint) -> list[Any]:
     extensions = json_extra(item, "xctsk.extensions")
     return extensions if isinstance(extensions, list) else []
 
 
-def _clock(moment: time, report: Report) -> str:
-    return f"{as_utc(moment, report):%H:%M:%S}Z"
+def _clock(moment: time, route: Route) -> str:
+    return f"{in_utc(moment, route):%H:%M:%S}Z"
 
 
-def _place(waypoint: Waypoint, report: Report) -> dict[str, Any]:
-    if waypoint.elevation is None:
-        report.add(_NO_ELEVATION(name=waypoint.name))
+def _place(waypoint: Waypoint) -> dict[str, Any]:
     return without_none(
         {
             "name": waypoint.name,

@@ -5,7 +5,6 @@ from varioport.findings import FindingType, Impact
 from varioport.model import Role
 from varioport.toolkit.coordinates import pack
 from varioport.toolkit.names import NameRules, fit_names
-from varioport_plugins.protocols.tasks.losses import report_lost_rules
 
 NAMES = NameRules(44, ",$*!\\^~")  # what an 83-character sentence leaves for a point's name
 _BUDGET = 192
@@ -30,7 +29,6 @@ def declare(route: Route, report: Report) -> list[str]:
     total = len(before) + len(points) + len(after)
     if not 2 <= total - 2 <= _MOST_POINTS:
         raise CapacityError(_POINT_COUNT(item=route, most=_MOST_POINTS, count=total - 2))
-    report_lost_rules(route, report, keeps=("directions",))  # a declaration has no cylinders
     distinct = list(dict.fromkeys(points))
     for length in range(NAMES.length, 0, -1):
         rules = NAMES._replace(length=length)

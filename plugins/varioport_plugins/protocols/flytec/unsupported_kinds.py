@@ -1,13 +1,14 @@
 """Jobs on a unit that lacks a kind of item: the rest is done, and what is missing is reported."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from varioport import Dataset, InstrumentError, Kind, Report
 from varioport.findings import FindingType, Impact, count_of, kind_name
 from varioport.instrument import Request
 
 UNSUPPORTED = FindingType("flytec-kind-unsupported", Impact.FAILURE, "it holds no {kind}: {reason}")
-_NOT_READ = FindingType("flytec-kind-not-read", Impact.NOTE, "it holds no {kind}", "{reason}")
+_NOT_READ = FindingType("flytec-kind-not-read", Impact.NOTICE, "it holds no {kind}", "{reason}")
 _NOT_SENT = FindingType("flytec-kind-not-sent", Impact.SKIPPED, "{items} NOT sent", "{reason}")
 
 
@@ -31,4 +32,4 @@ def writable(
     for kind in skipped:
         report.add(_NOT_SENT(items=count_of(len(dataset.items(kind)), kind), reason=lacking[kind]))
         dataset = dataset.with_items(kind, ())
-    return dataset, request._replace(replace=[k for k in request.replace if k not in lacking])
+    return dataset, replace(request, replace=[k for k in request.replace if k not in lacking])

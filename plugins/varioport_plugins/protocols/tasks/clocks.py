@@ -2,30 +2,9 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, date, datetime, time
+from datetime import time
 
-from varioport import Report
-from varioport.findings import FindingType, Hint, Impact, Message
-
-_LOCAL_TIME = FindingType(
-    "local-time-taken-as-utc",
-    Impact.ALTERED,
-    "a local time is written as UTC, as its zone is unknown",
-    "{time:%H:%M:%S}",
-    hints=[Hint("Check the start time on the instrument.")],
-)
-
-
-def in_utc(clock: time) -> time:
-    """A time of day in UTC. One without a zone is taken to be in UTC already."""
-    return datetime.combine(date(2000, 1, 2), clock, clock.tzinfo or UTC).astimezone(UTC).timetz()
-
-
-def as_utc(clock: time, report: Report) -> time:
-    """`in_utc` for a writer, which must tell when the time was local."""
-    if clock.tzinfo is None:
-        report.add(_LOCAL_TIME(time=clock))
-    return in_utc(clock)
+from varioport.findings import Message
 
 
 def parse_clock(text: str) -> time:

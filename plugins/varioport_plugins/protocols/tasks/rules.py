@@ -1,23 +1,28 @@
-"""The rules of a task that the model has no field for, such as its minimum time.
-
-Each reader keeps them as extras, in its own format's words. Here they are read from any of those,
-so that a writer can translate the rules that it holds.
-"""
+"""Finds the rules of a task among the settings of its format, and gives them the model's fields."""
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import replace
+from datetime import UTC
+from typing import Any
 
-from varioport.model import Route, RoutePoint
+from varioport.model import Limit, OtherRule, Reference, Role, Route, RoutePoint
+from varioport_plugins.protocols.tasks.clocks import parse_clock
 
-
-class FinishHeight(NamedTuple):
-    """The least height at the finish, in metres above sea level or above the goal."""
-
-    metres: float
-    is_above_sea: bool
+_IS_OFF = re.compile(r"(?i)|false|none|0[.:0]*\s*(m|km|ft|s)?")
+_AREA_MARKS = {("cup.aat", "1"), ("cup.aat", "true"), ("tsk.type", "area")}
+# Settings of a point that are translated, steer only one program, or matter only to the scorer.
+# SeeYou writes the last two whether or not the task has such a rule.
+_HARMLESS_IN_POINTS = {
+    *("aat", "type", "score_exit", "radius", "speedstyle", "autonext", "elev", "near", "move"),
+    *("reduce", "style", "a1", "a2", "a12", "r2", "maxalt", "maxa"),
+}
+_NUMERIC = {
+    *("cup.tasktime", "tsk.aat_min_time", "tsk.finish_min_height", "tsk.start_max_height"),
+    *("tsk.start_max_speed", "tsk.start_close_time", "xctsk.tasktime"),
+}
 
 
 def json_extra(item: Route | RoutePoint, key: str) -> Any:
@@ -33,56 +38,130 @@ def naviter_options(route: Route) -> dict[str, Any]:
     return options if isinstance(options, dict) else {}
 
 
-def minimum_time(route: Route) -> int | None:
-    """The seconds that a task with assigned areas must last; None for a race."""
-    options = lower_case(route.extras)
-    has_areas = any(map(_is_marked, route.points))
-    if options.get("tsk.type") in ("aat", "mixed") or (has_areas and "tsk.aat_min_time" in options):
-        return seconds(options.get("tsk.aat_min_time")) or None
-    if naviters := seconds(naviter_options(route).get("tt")):
-        return naviters
-    is_race = options.get("cup.wpdis") == "true" and not has_areas
-    return None if is_race else seconds(options.get("cup.tasktime")) or None
+def with_rules(route: Route) -> Route:
+    """The task with its rules moved from its extras, where its reader put them, into its fields."""
+    if not (route.extras or any(point.extras for point in route.points)):
+        return route
+    settings, naviter = _Settings(route), naviter_options(route)
+    are_marked = list(map(_is_area, route.points))
+    minimum_time = route.minimum_time or _minimum_time(settings, naviter, any(are_marked))
+    if minimum_time and not (any(are_marked) or route.minimum_time or settings.get("tsk.type")):
+        are_marked = [point.role is Role.TURN for point in route.points]
+    points = tuple(map(_with_own_rules, route.points, are_marked))
+    fields: dict[str, Any] = {
+        "minimum_time": minimum_time,
+        "finish_height": _finish_height(settings, naviter),
+        "start_height": settings.height("tsk.start_max_height"),
+        "start_speed": settings.take("tsk.start_max_speed"),
+    }
+    with suppress(ValueError):
+        fields["start_closes"] = parse_clock(settings.get("tsk.start_close_time")).replace(
+            tzinfo=UTC
+        )
+        settings.remove("tsk.start_close_time")
+    if "xctsk.seeyou" in settings.extras:  # that it is there says who made the task
+        settings.extras["xctsk.seeyou"] = json.dumps(naviter or {"v": 3})
+    others = {**route.other_rules, **dict(_other_rules(settings, naviter, points))}
+    stated = {name: value for name, value in fields.items() if value}
+    return replace(route, points=points, extras=settings.extras, other_rules=others, **stated)
 
 
-def seconds(value: object) -> int:
-    """A duration such as `3:00`, `03:00:00`, `10800s` or `10800`. 0 for anything else."""
+class _Settings:
+    """A task's extras, in any letter case. A rule that is taken out of them is gone."""
+
+    def __init__(self, route: Route) -> None:
+        self.extras = dict(route.extras)
+        self._keys = {key.lower(): key for key in self.extras}
+
+    def get(self, name: str) -> str:
+        return self.extras.get(self._keys.get(name, ""), "").strip().lower()
+
+    def remove(self, name: str) -> None:
+        self.extras.pop(self._keys.get(name, ""), None)
+
+    def take(self, name: str) -> float:
+        if amount := _amount(self.get(name)):
+            self.remove(name)
+        return amount
+
+    def height(self, name: str) -> Limit | None:
+        if not (metres := self.take(name)):
+            return None
+        reference = Reference.MSL if self.get(f"{name}_ref") == "msl" else Reference.GROUND
+        self.remove(f"{name}_ref")
+        return Limit(reference, metres, "m")
+
+
+def _amount(value: object) -> float:
+    """A positive number, or the seconds of `3:00` or `10800s`. These formats say none with 0."""
     if clock := re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", str(value)):
         return 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)
-    return round(positive(str(value).removesuffix("s")))
-
-
-def assigned_areas(route: Route) -> list[bool]:
-    """For each point: whether, as a turn point, it leaves the pilot to choose where to turn."""
-    marked = list(map(_is_marked, route.points))
-    if any(marked) or "tsk.type" in route.extras:
-        return marked
-    return [minimum_time(route) is not None] * len(marked)
-
-
-def finish_height(route: Route) -> FinishHeight | None:
-    """Naviter's height is above sea level, XCTrack's above the goal, and XCSoar's either."""
-    extras = route.extras
-    heights = (
-        (extras.get("tsk.finish_min_height"), extras.get("tsk.finish_min_height_ref") == "MSL"),
-        (naviter_options(route).get("fa"), True),
-        (extras.get("xctsk.finishAltitude"), False),
-    )
-    return next((FinishHeight(positive(h), is_sea) for h, is_sea in heights if positive(h)), None)
-
-
-def lower_case(extras: Mapping[str, str]) -> dict[str, str]:
-    """Extras with their keys and values in lower case, as files spell them in any."""
-    return {key.lower(): value.strip().lower() for key, value in extras.items()}
-
-
-def positive(value: object) -> float:
-    """A positive number, or 0 for anything else, which is how these formats say `none`."""
     with suppress(ValueError):
-        return amount if 0 < (amount := float(str(value))) < 1e9 else 0
+        return amount if 0 < (amount := float(str(value).removesuffix("s"))) < 1e9 else 0
     return 0
 
 
-def _is_marked(point: RoutePoint) -> bool:
-    marks = {f"{key}={value}".lower() for key, value in point.extras.items()}
-    return bool(marks & {"cup.aat=1", "cup.aat=true", "tsk.type=area"})
+def _is_area(point: RoutePoint) -> bool:
+    marks = {(key.lower(), value.lower()) for key, value in point.extras.items()}
+    return point.is_area or (point.role is Role.TURN and bool(marks & _AREA_MARKS))
+
+
+def _with_own_rules(point: RoutePoint, is_area: bool) -> RoutePoint:
+    extras = {
+        key: value
+        for key, value in point.extras.items()
+        if not (is_area and (key.lower(), value.lower()) in _AREA_MARKS)
+    }
+    stated = extras.pop("tsk.direction", None) or extras.pop("compeo.direction", None)
+    if stated:
+        point = replace(point, direction="exit" if stated == "exit" else "enter")
+    return replace(point, is_area=is_area, extras=extras)
+
+
+def _minimum_time(settings: _Settings, naviter: dict[str, Any], has_areas: bool) -> int:
+    """XCSoar and SeeYou write a time for a race too."""
+    if settings.get("tsk.type"):
+        has_time = has_areas or settings.get("tsk.type") in ("aat", "mixed")
+        return round(settings.take("tsk.aat_min_time")) if has_time else 0
+    if _amount(naviter.get("tt")):
+        return round(_amount(naviter.pop("tt")))
+    is_race = settings.get("cup.wpdis") == "true" and not has_areas
+    return 0 if is_race else round(settings.take("cup.tasktime"))
+
+
+def _finish_height(settings: _Settings, naviter: dict[str, Any]) -> Limit | None:
+    """Naviter's height is above sea level, XCTrack's above the goal, and XCSoar's either."""
+    if _amount(naviter.get("fa")):
+        return Limit(Reference.MSL, _amount(naviter.pop("fa")), "m")
+    return settings.height("tsk.finish_min_height") or settings.height("xctsk.finishaltitude")
+
+
+def _other_rules(
+    settings: _Settings, naviter: dict[str, Any], points: tuple[RoutePoint, ...]
+) -> Iterator[tuple[str, OtherRule]]:
+    for key, text in settings.extras.items():
+        name, value = key.lower(), text.strip().lower()
+        if _IS_OFF.fullmatch(value):
+            continue
+        if (name, value) == ("tsk.type", "mat"):
+            yield key, OtherRule.FREE_POINTS
+        elif (name, value) == ("cup.randomorder", "true"):
+            yield key, OtherRule.FREE_ORDER
+        elif name == "xctsk.starttype" and "elapsed" in value:
+            yield key, OtherRule.ELAPSED_TIME
+        elif name in ("tsk.optionalstarts", "cup.starts"):
+            yield key, OtherRule.OTHER_STARTS
+        elif name in ("tsk.pev_start_wait_time", "tsk.pev_start_window"):
+            yield "tsk.pev_start_wait_time", OtherRule.EVENT_START
+        elif name in _NUMERIC and not _amount(value):
+            yield key, OtherRule.UNKNOWN
+    if _amount(naviter.get("bgi")) or _amount(naviter.get("gi")):
+        yield "xctsk.seeyou", OtherRule.GATE_INTERVALS
+    for key in ("tt", "fa", "taskTime"):  # what is still there was not understood
+        if not _IS_OFF.fullmatch(str(naviter.get(key))):
+            yield f"xctsk.{key}", OtherRule.UNKNOWN
+    for key, text in (pair for point in points for pair in point.extras.items()):
+        prefix, _, name = key.lower().partition(".")
+        is_harmless = name in _HARMLESS_IN_POINTS or _IS_OFF.fullmatch(text)
+        if prefix in ("cup", "tsk", "xctsk") and not is_harmless:
+            yield key, OtherRule.UNKNOWN

@@ -47,7 +47,7 @@ class DeskState:
         self.day = date.today().isoformat()
         self.airspace = AirspaceTransfer(shared, JOB)
         self.airspace.scope = "all"
-        self.replace = self.activate = False
+        self.replace, self.activate = False, True
         self.visits: tuple[ServedVisit, ...] = ()
         self._report: PageReport | None = None
 
@@ -76,7 +76,7 @@ class DeskState:
     def open(self) -> None:
         address, typed, day = self.address, self._preferences.folder, self.day
         sources, selection = self.navigation_sources, self.airspace.selection()
-        replace, options = self.replace, {"activate": "yes"} if self.activate else {}
+        replace, options = self.replace, {"activate": self.activate}
         fit, tolerance = self.airspace.fit, self.airspace.tolerance
 
         def work(report: PageReport) -> None:

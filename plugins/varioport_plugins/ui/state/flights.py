@@ -25,7 +25,7 @@ _MARGIN = 1.0  # degrees around a flight that are shaded where the files end
 _NEAR = 5000.0  # metres from a flight within which an unreadable airspace record counts
 _NOT_SAVED = FindingType(
     "page-simulated-flights",
-    Impact.NOTE,
+    Impact.NOTICE,
     "a simulator's flights are open here, but are not saved among yours",
 )
 
@@ -63,7 +63,7 @@ class FlightsState:
         jobs = self._jobs
         self.book = AsyncComputed(jobs.cable, lambda: self._connection.instrument, self._book)
         self.wanted: set[FlightEntry] = set()
-        self.verify = False
+        self.verify = True
         self.unticked: set[OpenFlight] = set()
         self.qnh: float | None = None
         self._filters: dict[tuple[OpenSource, ...], dict[str, Any]] = {}
@@ -139,7 +139,9 @@ class FlightsState:
             else:
                 folder = folder_named(typed)
             with detected.connected(report) as instrument:
-                paths = instrument.download_flights(entries, folder, verify=verify)
+                paths = instrument.download_flights(
+                    entries, folder, verify=None if verify else False
+                )
             self._sources.read_files(paths, "flights", report)
             opened = (each for each in self._sources.all if each.path in paths)
             self._shown = next((flight for each in opened for flight in each.flights), None)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import varioport
 from varioport import Position
 from varioport.toolkit.files import atomic_write
 
@@ -57,6 +58,6 @@ class Preferences:
         if self._is_ours and (content := self._content()) != self._saved:
             self._saved = content
             with suppress(OSError):
-                self._path.parent.mkdir(parents=True, exist_ok=True)
-                with atomic_write(self._path) as stream:
+                varioport.data_folder(create=True)
+                with atomic_write(self._path, private=True) as stream:
                     stream.write(json.dumps(content, indent=1).encode() + b"\n")

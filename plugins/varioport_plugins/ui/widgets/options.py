@@ -26,19 +26,21 @@ def option_fields(options: Iterable[Option], values: dict[str, Any]) -> None:
 
 
 def is_switch(option: Option) -> bool:
-    """Whether it is a yes or no that is off unless the user turns it on."""
-    return not option.metavar or (option.parse is yes_or_no and option.default is False)
+    """Whether it is a yes or no, with no third, automatic state."""
+    return isinstance(option.default, bool) if option.parse is yes_or_no else not option.metavar
 
 
 def option_field(option: Option, values: dict[str, Any]) -> None:
     """The control alone, without its help."""
     name, label = option.name, labels.control(option.name)
     if is_switch(option):
-        bind(
-            checkbox(label),
-            lambda: values.get(name) == "yes",
-            lambda is_ticked: values.update({name: "yes" if is_ticked else ""}),
-        )
+        usual = "yes" if option.default is True else "no"
+
+        def set_to(is_ticked: bool) -> None:
+            chosen = "yes" if is_ticked else "no"
+            values[name] = "" if chosen == usual else chosen
+
+        bind(checkbox(label), lambda: (values.get(name) or usual) == "yes", set_to)
     elif choices := option.choices or (("yes", "no") if option.parse is yes_or_no else ()):
         named = {"": Message("Automatic")} | {each: labels.choice(name, each) for each in choices}
         bind_key(select(named, label), values, name, "")

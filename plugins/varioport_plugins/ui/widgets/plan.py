@@ -128,7 +128,7 @@ def plan_scene(transfer: Transfer, preview: UploadPreview, *, framed: bool) -> S
         legend.append(("missing", Message("Left out")))
     if ring and coverage:
         words = Message(
-            "Loaded within {radius}, from these files",
+            "Complete within {radius}, from these files",
             radius=Length(coverage.radius),
         )
         legend.append(("ring", words))

@@ -51,10 +51,9 @@ def verdict_box(tone: Tone, headline: object, caption: object = "") -> Iterator[
 def verdict_parts(verdict: Verdict, wording: PageWording, *, with_done: bool = True) -> None:
     """The steps come before what is missing, as they must not be overlooked."""
     causes = [each for each in verdict.missing if each.impact is Impact.FAILURE]
-    chosen = [
-        each for each in verdict.missing if each.impact is Impact.CHOSEN and not is_routine(each)
-    ]
-    gaps = [each for each in verdict.missing if each.impact not in (Impact.FAILURE, Impact.CHOSEN)]
+    stated = (Impact.UNSUPPORTED, Impact.CHOSEN)
+    chosen = [each for each in verdict.missing if each.impact in stated and not is_routine(each)]
+    gaps = [each for each in verdict.missing if each.impact not in (Impact.FAILURE, *stated)]
     _part("", causes, wording)
     if with_done:
         title = Message("Done so far") if verdict.outcome is Outcome.FAILED else ""

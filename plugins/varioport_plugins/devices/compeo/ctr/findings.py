@@ -49,7 +49,7 @@ SPLIT = FindingType(
 )
 LIMITS_WIDENED = FindingType(
     "ctr-limits-widened",
-    Impact.ALTERED,
+    Impact.MINOR,
     "the limits are too long for a remark, so they are widened",
     columns={"item": "Airspace", "remark": "Remark"},
 )

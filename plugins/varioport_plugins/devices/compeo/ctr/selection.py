@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from varioport import Airspace, CapacityError, Dataset, Report
-from varioport.findings import Hint
+from varioport.findings import Finding, Hint
 from varioport.instrument import RENAMED, Request
 from varioport.toolkit.fitting import Choice, Fitter, Room, Storage
 from varioport_plugins.devices.compeo.codec import Ctr
@@ -59,6 +59,7 @@ class CtrSelection:
         self._reach = matching.reach(request.tolerance)
         self._recognition = StoredCtrs(dataset, self._reach)
         self._namer = CtrNamer(dataset, staying, self._reach)
+        self.claims: list[Finding] = []
 
     def choose(self) -> tuple[list[Wanted], Choice]:
         """The CTRs to store, and the Choice that they come from. All findings are reported.
@@ -99,9 +100,17 @@ class CtrSelection:
         for index in foreign or list(self._stored):  # so that every round gives something up
             del self._stored[index]
 
+    def _all_if_it_fits(self, room: Room) -> Choice | None:
+        """`nearest` would give up distant airspace for truer borders, which nobody asked for."""
+        with suppress(CapacityError):
+            return self._fitter.all(room) if self._request.fit == "auto" else None
+        return None
+
     def _fit(self) -> Choice:
         """The choice for all the room. A refusal offers only what has been found to fit."""
         request, fitter, room = self._request, self._fitter, self._capacity
+        if whole := self._all_if_it_fits(room):
+            return whole
         if request.fit_nearest:
             return fitter.widest(room) if request.fit_widest else fitter.nearest(room)
         try:
@@ -115,6 +124,8 @@ class CtrSelection:
     def _fit_beside(self, others: Mapping[str, Ctr]) -> Choice:
         """The choice for the room that these leave. With all the room, it did fit."""
         room = self._capacity - size(others.values())
+        if whole := self._all_if_it_fits(room):
+            return whole
         try:
             if self._request.fit_widest:
                 return self._widest_beside(others, room)
@@ -172,7 +183,7 @@ class CtrSelection:
             report.extend(self._recognition.stale(untouched, choice.coverage))
         if untouched and choice.left_out:
             report.add(findings.OTHERS_STAY(count=len(untouched)))
-        choice.tell(self._dataset, report)
+        self.claims = choice.tell(self._dataset, report)
 
 
 def _radius(choice: Choice) -> float:

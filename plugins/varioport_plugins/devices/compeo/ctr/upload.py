@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, Kind, Report
-from varioport.findings import FindingType, Length, Message
+from varioport.findings import Finding, FindingType, Length, Message
 from varioport.instrument import (
     Action,
     Change,
@@ -36,6 +36,7 @@ class CtrPlanner:
         memory = unit.ctr_memory()
         self._capacity = Room(memory.most, memory.free_elements + size(self._old.values()).elements)
         self._dropped: list[str] = []
+        self._claims: list[Finding] = []
 
     def plan(self) -> Plan:
         wanted, choice, staying = self._choose()
@@ -66,6 +67,7 @@ class CtrPlanner:
             untouched=_as_dataset(untouched),
             left_out=Dataset(airspaces=tuple(choice.left_out)),
             coverage=choice.coverage,
+            claims=self._claims,
             memory=[
                 Gauge(Message("CTRs"), final.shapes, self._capacity.shapes),
                 Gauge(Message("elements"), final.elements, self._capacity.elements),
@@ -86,7 +88,9 @@ class CtrPlanner:
         selection = CtrSelection(
             self._dataset, request, self._unit.model, self._capacity, staying, self._report
         )
-        return *selection.choose(), staying
+        wanted, choice = selection.choose()
+        self._claims = selection.claims
+        return wanted, choice, staying
 
     def _verbatim(self) -> Iterator[Wanted]:
         taken: dict[str, Ctr] = {}

@@ -43,6 +43,9 @@ class CompeoSimulator(Simulator):
             *self._eeprom.commands(),
         ]
 
+    def load(self, stored: dict[str, Any]) -> None:
+        super().load({"protocol": 0} | stored)  # an instrument does not update its own firmware
+
     def receive(self, data: bytes, baud: int, now: float) -> Iterator[Reply]:
         if baud != BAUD or not self._options["menu"]:
             return

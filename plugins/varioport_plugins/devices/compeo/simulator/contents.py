@@ -27,6 +27,8 @@ def new_memory(options: Mapping[str, Any]) -> dict[str, Any]:
         "flights": demo_data.flights("FLY", "FLYTEC,SIMULATOR", 4),
         "flight_on_screen": 0,
     }
+    if not options["protocol"] and options["model"] in ("5030", "COMPEO", "GALILEO"):
+        memory["protocol"] = 2008  # their last firmware; in a stored memory, 0 still means 2005
     if options["odd"]:
         _add_odd_items(memory)
     return memory

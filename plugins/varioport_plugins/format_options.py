@@ -1,4 +1,4 @@
-"""The reading options `floor` and `ceiling`, for formats in which airspace can lack its limits."""
+"""Options that several formats share, and supplying the limits that airspace lacks."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
-from varioport.plugin import Option, Source
+from varioport.plugin import Option, Source, yes_or_no
 
 if TYPE_CHECKING:
     from varioport.model import Airspace, Dataset, Limit
@@ -32,6 +32,9 @@ def _limit(text: str, *, floor: bool) -> Limit:
     return limit
 
 
+RECORDER_OPTION = Option(
+    "recorder", "also write the recorder's model, firmware and other headers", yes_or_no, False
+)
 UNIT_OPTION = Option("unit", "the unit of limits that name none", choices=("ft", "m"))
 LIMIT_OPTIONS = (
     Option("floor", "the floor of airspace that has none", partial(_limit, floor=True)),
