@@ -28,6 +28,7 @@ __all__ = [
     "Command",
     "Conversion",
     "Device",
+    "Edit",
     "Filter",
     "Format",
     "Medium",
@@ -92,12 +93,23 @@ class _Endpoint:
     write_options: Sequence[Option] = ()
 
 
+class Edit(NamedTuple):
+    """A change to one waypoint or route. An addition has no `old`, and a removal no `new`."""
+
+    old: Any
+    new: Any
+
+
 @dataclass(frozen=True, kw_only=True)
 class Format(_Endpoint):
     """A file format.
 
     `names` tells `sync` how the writer shortens names, if it does. `preview` draws an upload:
     what was sent, and the plan for it.
+
+    With `edit`, a sync changes a file in place instead of writing it anew. It gets the file, its
+    items and the edits, and returns the new content. New items follow the last one of their kind.
+    `encoding` is the one that the format's own programs expect.
     """
 
     extensions: Sequence[str] = ()
@@ -107,6 +119,8 @@ class Format(_Endpoint):
     preview: Callable[[Dataset, Plan, Target], None] | None = None
     read_options: Sequence[Option] = ()
     names: NameRules | None = None
+    edit: Callable[[Source, Dataset, Sequence[Edit]], bytes] | None = None
+    encoding: str = "utf-8"
 
 
 @dataclass(frozen=True)

@@ -108,10 +108,10 @@ def test_a_backup_of_other_kinds_does_not_settle_a_rewrite(run):
 
 def test_a_rewrite_that_fills_the_instrument_leaves_it_usable(run):
     varioport.write(varioport.Dataset.of([point("Eagle Launch")]) + points(2), "more.cup")
-    told = run("convert", "more.cup", f"{BASIC},max_waypoints=4", code=1).stderr
-    assert "make room" in told
-    assert "wrote 2 waypoints again" in told
-    run("delete", BASIC, "waypoints", "P0", "--yes")
+    before = varioport.read(BASIC)
+    run("convert", "more.cup", f"{BASIC},max_waypoints=4", code=1)
+    assert varioport.read(BASIC) == before
+    run("delete", BASIC, "waypoints", before.waypoints[0].name, "--yes")
 
 
 @pytest.mark.parametrize(

@@ -416,6 +416,6 @@ def test_a_drive_with_a_default_id_is_not_tracked(run):
     Path("card/XCSoarData/logs/a.igc").write_text(
         "AXCSAAA\nHFDTE190726\nB1200004700000N00800000EA0100001050\n"
     )
-    assert (
-        "no serial number" in run("sync", "drive:card", "a.cup", "--track-changes", code=2).stderr
-    )
+    run("sync", "drive:card", "a.cup", "--track-changes", code=2)
+    result = varioport.sync("drive:card", "a.cup", report=varioport.Report())
+    assert "sync-untracked" in [each.code for each in result.findings]

@@ -105,13 +105,25 @@ def test_the_compeo_refuses_too_much_before_any_write(dataset, cause):
     assert varioport.read(COMPEO) == before
 
 
-def test_a_full_6015_says_which_are_on_it():
-    with pytest.raises(varioport.CapacityError) as failure:
-        varioport.write(points(4), f"{BASIC},max_waypoints=5")
-    verdict = failure.value.verdict
-    assert "added 2 waypoints, confirmed" in verdict.done[0].message
-    account = {f.data["name"]: f.code for f in verdict.findings if "change" in f.data}
-    assert account == {"P2": "change-refused", "P3": "change-not-sent"}
+@pytest.mark.parametrize("replace", [False, True])
+def test_a_full_6015_is_left_as_it_was_and_its_capacity_is_remembered(replace):
+    before = varioport.read(f"{BASIC},max_waypoints=5")
+    for dry_run in (False, True):
+        with pytest.raises(varioport.CapacityError) as failure:
+            varioport.write(points(7), BASIC, replace=replace, yes=True, dry_run=dry_run)
+        assert failure.value.finding.data["most"] == 5
+        assert varioport.read(BASIC) == before
+    assert varioport.write(points(2), BASIC).plan.memory[0][1:] == (5, 5)
+
+
+def test_a_full_6015_gets_the_nearest_waypoints_if_there_is_a_site():
+    sent = points(9)
+    varioport.write(sent, "many.cup")
+    site = {"near": sent.waypoints[-1].position}
+    before = names(f"{BASIC},max_waypoints=5")
+    result = varioport.convert("many.cup", BASIC, filters=site, report=varioport.Report())
+    assert sorted(names(BASIC)) == sorted([*before, "P7", "P8"])
+    assert (result.outcome, result.counts["waypoints"]) == ("done", 2)
 
 
 def test_a_route_too_long_for_the_6015_leaves_the_old_one():

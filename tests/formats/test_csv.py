@@ -95,7 +95,7 @@ def test_whatever_the_csv_module_writes_is_read_back(table):
 @given(st.text('a,;" \t\xa0', max_size=12), st.sampled_from(",;\t"))
 def test_a_row_has_the_same_cells_whether_the_csv_module_reads_it_or_not(line, delimiter):
     line += delimiter + "end"
-    [(_, _, cells)] = _rows._records([line], delimiter)
+    [(_, _, cells)] = _rows.records([line], delimiter)
     assert cells == _rows._cells(line, delimiter)[0]
 
 

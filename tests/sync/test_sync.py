@@ -128,7 +128,7 @@ def test_a_missing_file_is_made_and_a_damaged_one_is_not_rewritten(run):
     run("sync", "new.cup", COMPEO)
     assert names("new.cup") == names(COMPEO)
     Path("bad.cup").write_text('"A",,,4700.000N,00800.000E,1m,1\n"B",,,somewhere,,1m,1\n')
-    assert "rewriting would lose" in run("sync", "bad.cup", COMPEO, code=1).stderr
+    assert "bad.cup:2" in run("sync", "bad.cup", COMPEO, code=1).stderr
     assert "A" not in names(COMPEO)
 
 
@@ -144,7 +144,7 @@ def test_another_start_time_is_a_conflict(run):
     for side, hour in zip(sides, (10, 13), strict=True):
         timed = Dataset.of([replace(task, gates=(time(hour, tzinfo=UTC),))])
         varioport.write(timed, side, options={"competition": "yes"})
-    assert "start differ" in run("sync", *sides, code=1).output
+    assert "conflict  route" in run("sync", *sides, code=1).output
     run("sync", *sides, "--prefer", "a")
     assert varioport.read(sides[1]).routes[-1].gates == (time(10, tzinfo=UTC),)
     assert_settled(run, *sides)
@@ -157,10 +157,13 @@ def test_the_route_follows_a_waypoint_that_moves(run):
     assert_settled(run, "p.cup", BASIC)
 
 
-def test_rewriting_a_file_of_another_program_is_told(run):
-    Path("p.cup").write_text('* my notes\n"A",,,4700.000N,00800.000E,100ft,1\n')
-    assert "written anew" in run("sync", "p.cup", BASIC).stderr
-    assert "written anew" not in run("sync", "p.cup", COMPEO).stderr
+@pytest.mark.filterwarnings("ignore::varioport.VarioportWarning")
+def test_rewriting_a_file_of_another_program_is_told():
+    Path("p.geojson").write_text('{"type": "Point", "coordinates": [8, 47], "note": "mine"}')
+    assert "sync-file-rewritten" in [f.code for f in varioport.sync("p.geojson", BASIC).findings]
+    assert "sync-file-rewritten" not in [
+        f.code for f in varioport.sync("p.geojson", COMPEO).findings
+    ]
 
 
 def test_each_conflict_can_have_its_own_winner():

@@ -3,6 +3,7 @@
 import json
 import shutil
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -110,7 +111,7 @@ def test_a_state_of_version_1_still_opens():
 @pytest.mark.parametrize(
     ("change", "told"),
     [
-        ({"version": 2}, "upgrade"),
+        ({"version": 99}, "upgrade"),
         ({"waypoints": [{"a": 1}]}, "damaged"),
         ({"sides": 0}, "damaged"),
     ],
@@ -133,3 +134,12 @@ def test_an_emptied_side_stays_in_doubt_when_it_has_got_other_items():
     sync("a.cup", "b.gpx", prefer="b")
     edit("a.cup", without=["Hut"])
     assert sync("a.cup", "b.gpx", yes=True) == [("remove", "Hut")]
+
+
+def test_a_state_of_version_1_clears_no_detail_unasked():
+    edit("a.cup", replace(HUT, description="CLOSED: wires"))
+    sync("a.cup", "b.cup")
+    [path] = Path("data/sync").iterdir()
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 1}))
+    edit("a.cup", HUT)
+    assert sync("a.cup", "b.cup") == [("conflict", "Hut")]

@@ -26,6 +26,7 @@ from support.syncing import (
     stores,
     sync,
 )
+from varioport import Report
 from varioport.model import Role, Route, RoutePoint, Shape, Zone
 
 LONG = "Grünhorn Hütte am oberen See"
@@ -66,32 +67,53 @@ def test_changes_cross_in_one_run(pair):
         }
 
 
-def test_removal_needs_consent_and_without_it_nothing_changes(run):
+def test_without_consent_a_deletion_is_pending_and_all_else_is_synced(run, run_json):
     edit(COMPEO, HUT, BARN)
-    run("sync", COMPEO, BASIC, "--track-changes")
+    run("sync", COMPEO, BASIC)
     edit(COMPEO, point("Hut", 45.5), without=["Barn"])
-    before = stores()
-    assert (
-        "remove  waypoint  Barn"
-        in run("sync", COMPEO, BASIC, "--track-changes", "--dry-run").stdout
-    )
-    refusal = run("sync", COMPEO, BASIC, "--track-changes", code=1).stderr
-    assert f"remove 1 waypoint (Barn) from {BASIC}" in refusal
-    assert "confirm or give --yes" in refusal
-    assert stores() == before
-    told = run("sync", COMPEO, BASIC, "--track-changes", "--yes").stderr
-    assert "Backup saved" in told
-    assert f"removed 1 from {BASIC}" in told
+    assert "remove  waypoint  Barn" in run("sync", COMPEO, BASIC, "--dry-run").stdout
+    for _ in range(2):
+        told = run_json("sync", COMPEO, BASIC)
+        assert told["outcome"] == "attention"
+        assert "sync-removal-pending" in [each["code"] for each in told["findings"]]
+        assert held(BASIC).items() >= {("Hut", 45.5), ("Barn", 44)}
+        assert "Barn" not in held(COMPEO)
+    assert run_json("sync", COMPEO, BASIC, "--yes")["outcome"] == "done"
     assert "Barn" not in held(BASIC)
 
 
-def test_without_the_flag_the_past_is_neither_kept_nor_used():
-    varioport.sync(COMPEO, BASIC)
+def test_a_route_and_its_waypoint_are_pending_together():
+    edit("a.cup", HUT, BARN, MAST, route("Tour", HUT, BARN))
+    sync("a.cup", "b.gpx")
+    edit("a.cup", without=["Tour", "Barn"])
+    assert sorted(sync("a.cup", "b.gpx")) == [("pending", "Barn"), ("pending", "Tour")]
+    assert sorted(sync("a.cup", "b.gpx", yes=True)) == [("remove", "Barn"), ("remove", "Tour")]
+
+
+def test_tracking_starts_on_equal_sides():
+    for name in ("a.cup", "b.cup"):
+        edit(name, HUT, BARN)
+    assert varioport.sync("a.cup", "b.cup") == []
+    edit("a.cup", without=["Barn"])
+    varioport.sync("a.cup", "b.cup", yes=True)
+    assert held("b.cup") == held("a.cup") == {"Hut": 45}
+
+
+def test_a_simulator_without_a_memory_file_is_not_tracked():
+    edit("a.cup", HUT)
+    for _ in range(2):
+        result = varioport.sync("a.cup", "compeo:sim", yes=True, report=Report())
+        assert [(row.action, row.name) for row in result if row.side == "b"] == [("add", "Hut")]
+    assert not Path("data/sync").exists()
+
+
+def test_in_a_union_the_past_is_neither_kept_nor_used():
+    varioport.sync(COMPEO, BASIC, track_changes=False)
     sync(COMPEO, BASIC, dry_run=True)
     assert not Path("data/sync").exists()
     sync(COMPEO, BASIC)
     edit(BASIC, without=["Goat Ridge"])
-    varioport.sync(COMPEO, BASIC, yes=True)
+    varioport.sync(COMPEO, BASIC, track_changes=False, yes=True)
     assert "Goat Ridge" in held(BASIC)
 
 

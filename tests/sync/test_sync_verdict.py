@@ -44,7 +44,7 @@ def test_a_clean_sync_is_done_and_a_conflict_is_not(run_json):
     edit("a.cup", point("Hut", 45.5))
     assert run_json("sync", "a.cup", COMPEO, "--track-changes")["outcome"] == "done"
     edit("a.cup", point("Hut", 45.6))
-    told = run_json("sync", "a.cup", COMPEO, code=1)
+    told = run_json("sync", "a.cup", COMPEO, "--no-track-changes", code=1)
     [conflict] = [each for each in told["findings"] if each["code"] == "sync-conflict"]
     assert [each["lat"] for each in conflict["data"]["positions"]] == [45.6, 45.5]
     assert (told["outcome"], "--prefer a" in told["next_steps"][0]) == ("attention", True)
@@ -59,17 +59,6 @@ def test_a_conflict_has_its_two_points_and_their_distance():
     assert (row.a.position.lat, row.b.position.lat) == (45, 45.01)
     assert row.distance == pytest.approx(1111, abs=1)  # a degree is 111.13 km at this latitude
     assert (row[:4], result.outcome) == (("conflict", "waypoints", "Hut", None), "attention")
-
-
-@pytest.mark.parametrize("answer", [None, 0, 1])
-def test_an_untracked_run_on_a_tracked_pair_does_not_undo_deletions_unasked(answer):
-    edit("a.cup", HUT, BARN)
-    sync("a.cup", COMPEO)
-    edit("a.cup", without=["Barn"])
-    result = varioport.sync("a.cup", COMPEO, yes=True, report=Choosing(answer))
-    assert ("Barn" in held("a.cup")) == ("Barn" in held(COMPEO)) == (answer != 0)
-    assert result.outcome == ("attention" if answer is None else "done")
-    assert ("track_changes=True" in " ".join(result.next_steps)) == (answer is None)
 
 
 @pytest.mark.parametrize("side", [COMPEO, BASIC])

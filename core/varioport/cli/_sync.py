@@ -14,14 +14,13 @@ from varioport.toolkit.terminal import job, print_table, trace_flag, verdict_fla
 _HAS_CONFLICTS = f"{__name__}.has_conflicts"
 _GROUPS = {
     "What follows on the other side": ["--track-changes", "--prefer", "--route"],
+    "Reading": ["-I"],
     "Writing": ["--dry-run", "--yes", "--strict"],
 }
 _EXAMPLES = {
     "See what two instruments would get from each other": "sync compeo:COM3 6015:COM4 --dry-run",
     "Two instruments on one cable, which you swap when asked": "sync compeo:COM3 6015:COM3",
-    "Keep an instrument and a file alike, deletions included": (
-        "sync compeo:COM3 club.cup --track-changes"
-    ),
+    "Keep an instrument and a file alike": "sync compeo:COM3 club.cup",
     "Let the file win all conflicts": "sync compeo:COM3 club.cup --prefer b",
 }
 
@@ -33,10 +32,11 @@ def sync_command() -> click.Command:
     @click.option("--prefer", type=click.Choice(["a", "b"]), help="The side that wins conflicts.")
     @click.option("--route", metavar="NAME", help="The route to pair with a side's only route.")
     @click.option(
-        "--track-changes",
-        is_flag=True,
-        help="Remember this pair, and let moves, renames and deletions follow on the other side.",
+        "--track-changes/--no-track-changes",
+        default=None,
+        help="Let changes and deletions follow, as by default; or give both sides the union.",
     )
+    @flags.pairs_option("-I", "source_options", "An option for reading a file.")
     @flags.yes_flag
     @flags.dry_run_flag
     @flags.strict_flag
@@ -45,7 +45,7 @@ def sync_command() -> click.Command:
     @_exit_1_on_conflicts
     @job
     def command(report: Report, a: str, b: str, **options: Any) -> None:
-        """Give A and B the union of their waypoints and routes. Only --track-changes removes any.
+        """Give A and B the same waypoints and routes. A deletion follows once you agree.
 
         Either may be a file. The same name at two positions or elevations is a conflict. It is
         left alone, and the exit code is 1.

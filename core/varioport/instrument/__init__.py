@@ -22,6 +22,7 @@ from varioport.instrument._link import Busy, Garbled, Link, LinkTrouble, Silence
 from varioport.instrument._plan import (
     Action,
     Change,
+    Full,
     Gauge,
     Plan,
     Refused,
@@ -42,6 +43,7 @@ from varioport.instrument._upload_steps import (
     name_waypoints,
     nearest_that_fit,
     needed,
+    refuse_excess,
     report_move,
 )
 
@@ -56,6 +58,7 @@ __all__ = [
     "Driver",
     "Eraser",
     "FlightEntry",
+    "Full",
     "Garbled",
     "Gauge",
     "Identity",
@@ -93,6 +96,7 @@ __all__ = [
     "nearest_that_fit",
     "needed",
     "parse_duration",
+    "refuse_excess",
     "report_move",
     "text_check",
 ]

@@ -93,9 +93,11 @@ class Reader(Protocol):
 
 @runtime_checkable
 class Uploader(Protocol):
-    """A driver that can write items. `names` has the rules for their names."""
+    """A driver that can write items. `names` has the rules for their names, if there are any."""
 
-    names: NameRules
+    @property
+    def names(self) -> NameRules | None:
+        """The rules for the names of waypoints and routes."""
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
         """Read what is there and decide what to write. Writes nothing."""

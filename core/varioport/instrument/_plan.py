@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
-from varioport.findings import Finding, FindingType, Impact, Message, Wording
+from varioport.findings import Finding, FindingType, Impact, Message, Wording, count_of
 from varioport.model import Coverage, Dataset, Item, Kind, Position
 
 if TYPE_CHECKING:
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 _ROUNDS = 4
 _NOT_READ_BACK = FindingType(
     "not-read-back", Impact.FAILURE, "{count} did not read back right after {tries} tries"
+)
+_FULL = FindingType(
+    "instrument-full", Impact.FAILURE, "it holds only {items}, so it is left as it was"
 )
 _WRITING = {
     Kind.WAYPOINTS: Message("Writing waypoints"),
@@ -29,6 +32,18 @@ class Refused(InstrumentError):
     """The instrument will not take one item, which need not stop the others."""
 
 
+class Full(CapacityError):
+    """The instrument has refused more than `capacity` items of a kind, which it did not say before.
+
+    `undo` plans the way back to what it held. The core carries that out, remembers the capacity
+    for this unit, and gives it in each later `Request`.
+    """
+
+    def __init__(self, kind: Kind, capacity: int, undo: Callable[[], "Plan"]) -> None:
+        super().__init__(_FULL(items=count_of(capacity, kind)))
+        self.kind, self.capacity, self.undo = kind, capacity, undo
+
+
 @dataclass(frozen=True)
 class Request:
     """How a driver is to plan an upload.
@@ -37,7 +52,7 @@ class Request:
     removed. `fit` says what happens if not all fits; `auto` keeps all if it can, and else the
     nearest. `restoring` asks for the items just as they are given, and `backup_identity` is the
     unit that they were backed up from. `ground` has the terrain's height under waypoints without
-    an elevation.
+    an elevation. `capacity` has what an earlier `Full` has shown this unit to hold.
     """
 
     options: Mapping[str, Any]
@@ -48,6 +63,7 @@ class Request:
     restoring: bool = False
     backup_identity: "Identity | None" = None
     ground: Mapping[Position, float] = field(default_factory=dict)
+    capacity: Mapping[Kind, int] = field(default_factory=dict)
 
     @property
     def fit_nearest(self) -> bool:

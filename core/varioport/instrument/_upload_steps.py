@@ -47,6 +47,20 @@ _MISSING_NEARBY = FindingType(
     ],
 )
 _MAKE_ROOM = Hint("To remove the stored ones, use {option}.", option=OptionRef("replace", True))
+_TOO_MANY = FindingType(
+    "compeo-too-many",
+    Impact.FAILURE,
+    "{items} do not fit: with the {staying} that stay there would be {total}, and the instrument "
+    "holds {most}",
+    hints=[
+        Hint(
+            "Give your site with {near} to keep the nearest, or send fewer with {name} or {route}.",
+            near=OptionRef("near", scope="filter"),
+            name=OptionRef("name", scope="filter"),
+            route=OptionRef("route", scope="filter"),
+        )
+    ],
+)
 _ELEVATION_CLAMPED = FindingType(
     "elevation-out-of-range",
     Impact.ALTERED,
@@ -162,6 +176,15 @@ def nearest_that_fit(
         total, nearest = count_of(len(wanted), Kind.WAYPOINTS), Length(away[missing[0]])
         report.add(told(kept=len(kept), total=total, distance=nearest, hints=hints))
     return kept
+
+
+def refuse_excess(kind: Kind, sent: int, total: int, most: int) -> None:
+    """Raise CapacityError if the items that are `sent` make a `total` of more than `most`."""
+    if total > most:
+        raise CapacityError(
+            _TOO_MANY(items=count_of(sent, kind), staying=total - sent, total=total, most=most),
+            hints=[_MAKE_ROOM] if sent <= most else [],
+        )
 
 
 def _is_near(a: tuple[float, float], b: tuple[float, float]) -> bool:

@@ -12,7 +12,7 @@ from varioport._internal.pipeline import sinks
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, VarioportError
 from varioport.findings import Impact, Message, count_of
-from varioport.instrument import Action, Plan, State
+from varioport.instrument import Action, Full, Plan, State
 from varioport.model import Dataset, Kind
 
 
@@ -51,6 +51,8 @@ class DeskUploader:
             self._report.add(findings.TASK_FAILED(cause=error.finding.at(None)))
         try:
             self._carry_out(plan)
+        except Full:  # its capacity is known now
+            self._carry_out(self._plan(dataset))
         except CapacityError:
             self._finish_when_full(plan, dataset)
 

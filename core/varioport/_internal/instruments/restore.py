@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from varioport._internal.instruments import backup, settings, upload
+from varioport._internal.instruments import backup, capacity, settings, upload
 from varioport._internal.instruments.backup import Backup
 from varioport._internal.instruments.session import Session
 from varioport._internal.plugins.options import resolve
@@ -52,7 +52,13 @@ def restore(
 
 def _plan(session: Session, saved: Backup, *, keep: bool) -> Plan:
     options, going = resolve(session.device.write_options, {}), () if keep else tuple(saved.items)
-    request = Request(options, going, restoring=True, backup_identity=saved.identity)
+    request = Request(
+        options,
+        going,
+        restoring=True,
+        backup_identity=saved.identity,
+        capacity=capacity.recall(session),
+    )
     uploader: Uploader = session.able_to(Uploader)
     with session.report.collect() as findings:
         plan = uploader.plan(saved.dataset, request)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from varioport._internal.links.address import Address
+from varioport._internal.links.address import Address, is_simulator
 from varioport._internal.links.transports import connection_hints
 from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError
@@ -44,6 +44,7 @@ class Session:
     driver: Driver
     report: Report
     unfinished: list[Finding] = field(default_factory=list)  # as reported by the journal
+    capacity: dict[Kind, int] = field(default_factory=dict)  # as found out in this session
 
     @cached_property
     def identity(self) -> Identity:
@@ -55,6 +56,16 @@ class Session:
                 problem = _WRONG_ANSWER(device=Message.declared(self.device.title), cause=trouble)
             hints = connection_hints([self.device], self.address.port)
             raise InstrumentError(problem, hints=hints) from None
+
+    @property
+    def unit(self) -> str | None:
+        """What tells this unit from all others on every run, if anything does."""
+        model, serial, *_ = self.identity
+        # A drive has only the ID in its flights, and three characters there are often a default.
+        if not serial.strip("0 ") or (self.device.medium and len(serial) <= 3):
+            return None
+        is_lasting = self.address.memory or not is_simulator(str(self.address))
+        return f"{self.device.name} {model} {serial}" if is_lasting else None
 
     @property
     def stored_kinds(self) -> list[Kind]:

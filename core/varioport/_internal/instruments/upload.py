@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path, PurePath
 
-from varioport._internal.instruments import backup, flights, journal, upload_account
+from varioport._internal.instruments import backup, capacity, flights, journal, upload_account
 from varioport._internal.instruments.session import Session
 from varioport._internal.instruments.upload_account import WRITING, tally
 from varioport.errors import CapacityError, InstrumentError, VarioportError
@@ -15,7 +15,7 @@ from varioport.findings import (
     Message,
     OptionRef,
 )
-from varioport.instrument import Action, Eraser, Plan, Refused, State
+from varioport.instrument import Action, Eraser, Full, Plan, Refused, State
 from varioport.model import Kind
 
 _NAMES_IN_A_QUESTION = 30
@@ -109,6 +109,13 @@ def _save_flights(session: Session) -> None:
         raise InstrumentError(_FLIGHTS_NOT_SAVED())
 
 
+def _undo(session: Session, plan: Plan) -> None:
+    if plan.doing(*WRITING):
+        _protect(session, plan)
+        _apply(session, plan)
+    journal.end(session)
+
+
 def _apply(session: Session, plan: Plan) -> None:
     attempted = plan.doing(*WRITING) + [
         change
@@ -118,6 +125,10 @@ def _apply(session: Session, plan: Plan) -> None:
     failure: InstrumentError
     try:
         return plan.apply()
+    except Full as full:
+        capacity.remember(session, full.kind, full.capacity)
+        _undo(session, full.undo())
+        raise full.with_hints(_MAKE_ROOM) from None
     except CapacityError as error:
         journal.end_if_nothing_is_lost(session)
         failure, hint = error, _MAKE_ROOM if isinstance(session.driver, Eraser) else _SEND_LESS

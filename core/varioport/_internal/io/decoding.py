@@ -1,4 +1,4 @@
-"""Turns bytes into text."""
+"""Turns bytes into text, and edited text back into bytes."""
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError
@@ -22,6 +22,9 @@ _UNREADABLE = FindingType(
     Impact.MINOR,
     "some bytes are not text, and became \N{REPLACEMENT CHARACTER}",
     hints=[_NAME_IT],
+)
+_CHANGED = FindingType(
+    "encoding-changed", Impact.NOTICE, "saved as UTF-8, since {encoding} does not suit all names"
 )
 
 
@@ -63,6 +66,15 @@ def decode(data: bytes, encoding: str | None, report: Report, prose: bytes | Non
     elif "\ufffd" in text and "\ufffd".encode() not in data:
         report.add(_UNREADABLE())
     return text
+
+
+def encode(text: str, encoding: str, report: Report) -> bytes:
+    """The text in this encoding if it would be read back so, and else in UTF-8."""
+    data = text.encode(encoding, "replace")
+    if data.decode(encoding_of(data), "replace").lstrip("\ufeff") == text:
+        return data
+    report.add(_CHANGED(encoding=encoding))
+    return text.encode("utf-8-sig")  # without the mark, a spreadsheet would go by its code page
 
 
 def peek(data: bytes, encoding: str | None) -> str:

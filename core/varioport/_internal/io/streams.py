@@ -42,6 +42,19 @@ class Source:
         return decoding.decode(self.data, self.options.get("encoding"), self.report, self.prose)
 
     @cached_property
+    def encoding(self) -> str:
+        """The encoding that the user has named, or else the detected one."""
+        return self.options.get("encoding") or decoding.encoding_of(self.prose or self.data)
+
+    def encode(self, text: str) -> bytes:
+        """An edited text with this file's line ends, and in its encoding if that can hold it."""
+        start = self.data[:65_536].decode(self.encoding, "replace")
+        text = text.replace("\n", found[0] if (found := re.search(r"\r\n?|\n", start)) else "\r\n")
+        if self.options.get("encoding"):  # the next run will name it again
+            return text.encode(self.encoding, "replace")
+        return decoding.encode(text, self.encoding, self.report)
+
+    @cached_property
     def head(self) -> str:
         """The start of the text, for sniffers."""
         return decoding.peek(self.data, self.options.get("encoding"))

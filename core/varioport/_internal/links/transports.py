@@ -89,7 +89,7 @@ def _open_medium(
         declared = (*medium.options, *device.simulator_options)
         refuse_unknown(declared, given, Message("the {name} simulator", name=device.name))
         options = resolve(declared, given)
-        folder = address.memory or stack.enter_context(tempfile.TemporaryDirectory())
+        folder = address.memory or Path(stack.enter_context(tempfile.TemporaryDirectory()), "drive")
         return stack.enter_context(medium.simulate(Path(folder), options)), address
     if os.path.exists(address.port):  # a folder's own name may look like options
         place, given = address.port, {}

@@ -217,6 +217,7 @@ def _adapted(session: Session, delivery: Delivery, dataset: Dataset) -> Dataset:
 
 
 def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
+    from varioport._internal.instruments import capacity
     from varioport.instrument import Request, Uploader
     from varioport.toolkit.elevations import ground_under
 
@@ -227,6 +228,7 @@ def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
         delivery.tolerance or Request.tolerance,
         fit=delivery.fit or ("auto" if dataset.focus else "all"),
         ground=ground_under(dataset),
+        capacity=capacity.recall(session),
     )
     uploader: Uploader = session.able_to(Uploader)
     earlier = list(session.report.entries)
@@ -247,15 +249,22 @@ def _to_instrument(
 ) -> Result:
     from varioport._internal.instruments import upload
     from varioport._internal.instruments.connection import connected
+    from varioport.instrument import Full
 
     if delivery.needs_site and not dataset.focus:
         raise UsageError(_NO_SITE())
     with connected(address, report) as session:
         dataset = _adapted(session, delivery, dataset)
-        plan = _plan(session, delivery, dataset)
+        with report.collect() as forecast:
+            plan = _plan(session, delivery, dataset)
         if picture and picture.preview and delivery.preview:
             draw = partial(picture.preview, dataset, plan)
             writing.store(delivery.preview, picture, draw, {}, Report(), force=delivery.force)
             report.announce(Message("Preview saved to {path}", path=Path(delivery.preview)))
-        upload.carry_out(session, plan, yes=delivery.yes, dry_run=delivery.dry_run)
+        try:
+            upload.carry_out(session, plan, yes=delivery.yes, dry_run=delivery.dry_run)
+        except Full:  # its capacity is known now, so the nearest fit, or the refusal can say why
+            report.discard(forecast)
+            plan = _plan(session, delivery, dataset)
+            upload.carry_out(session, plan, yes=delivery.yes)
         return Result(str(session.address), plan.result.counts, plan)

@@ -22,7 +22,7 @@ class CommandLineWording(Wording):
             value = ("yes" if option.value else "no") if _is_switch(option) else option.value
             return f"{prefix}{option.name}={'' if value is None else self._word(value)}"
         if option.value is None or _is_switch(option):
-            return f"--{option.name}"
+            return f"--{'no-' * (option.value is False)}{option.name}"
         return f"--{option.name} {self._word(option.value)}"
 
     def command(self, command: CommandRef) -> str:

@@ -1,4 +1,4 @@
-"""Two-way sync of waypoints and routes. Unless it tracks changes, it never removes."""
+"""Two-way sync of waypoints and routes."""
 
 import os
 from collections.abc import Mapping
@@ -21,19 +21,21 @@ def sync(
     prefer: str | None = None,
     choices: Mapping[tuple[Kind, str], str] | None = None,
     route: str | None = None,
-    track_changes: bool = False,
+    source_options: Mapping[str, object] | None = None,
+    track_changes: bool | None = None,
     yes: bool = False,
     dry_run: bool = False,
     report: Report | None = None,
 ) -> SyncResult:
-    """Give both sides the union of their waypoints and routes. Either side may be a file.
+    """Give both sides the same waypoints and routes. Either side may be a file.
 
     Conflicts are left alone and returned, unless `prefer` is "a" or "b". `choices` names the
     winner of single conflicts by their kind and name, and outranks `prefer`.
 
-    With `track_changes`, what was moved, renamed or deleted on one side since the last such sync
-    follows on the other. Removal needs `yes`, or the report's `confirm`. Only `confirm` lets a side
-    that looks emptied empty the other.
+    What was changed or deleted on one side since the last sync follows on the other. A removal
+    stays pending without `yes`, or the report's `confirm`. Only `confirm` lets a side that looks
+    emptied empty the other. With `track_changes=False`, and for a unit that cannot be told from
+    others, both sides get the union. `track_changes=True` refuses such a unit.
 
     If both instruments are on the same port, the report's `wait_for` guides the user through
     swapping them, and its `choose` is asked about each conflict.
@@ -41,7 +43,9 @@ def sync(
     for winner in [prefer or "a", *(choices or {}).values()]:
         if winner not in ("a", "b"):
             raise UsageError(Message("the side that wins is a or b, not {side!r}", side=winner))
-    options = SyncOptions(prefer, choices or {}, route, track_changes, yes, dry_run)
+    options = SyncOptions(
+        prefer, choices or {}, route, source_options or {}, track_changes, yes, dry_run
+    )
     with reporting(report) as report, report.collect() as findings:
         with ExitStack() as stack:
             rows = SyncJob(os.fspath(a), os.fspath(b), options, report, stack).run()

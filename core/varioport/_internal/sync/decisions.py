@@ -1,16 +1,17 @@
 """What a sync has decided so far: edits for each side, conflicts, and which items agree."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, Generic
 
 from varioport._internal.sync.matching import Named
 from varioport._internal.sync.result import Difference
-from varioport._internal.sync.sides import Edit, Side, edited, kind_of
+from varioport._internal.sync.sides import Side, kind_of
 from varioport.findings import Message
 from varioport.model import Kind, Route, Waypoint
-from varioport.toolkit.names import fit_names
+from varioport.plugin import Edit
 
 DELETED, CHANGED, RENAMED = Message("deleted"), Message("changed"), Message("renamed")
 
@@ -23,6 +24,11 @@ def change_on(change: object, side: Side) -> Message:
 def all_of(parts: Sequence[str]) -> str:
     """`a and b and c`."""
     return reduce(lambda a, b: Message("{first} and {second}", first=a, second=b), parts or [""])
+
+
+def listed(parts: Iterable[str]) -> str:
+    """`a; b; c`."""
+    return reduce(lambda a, b: Message("{first}; {second}", first=a, second=b), parts)
 
 
 @dataclass(eq=False)
@@ -58,7 +64,17 @@ class SyncLedger:
         self.half_sent: dict[Side, list[str]] = {a: [], b: []}
         # Outdated waypoints that a side cannot delete, and that the sync passes over.
         self.left_over: dict[Side, list[Waypoint]] = {a: [], b: []}
+        self.may_remove = True
+        self.may_clear = True  # a detail that one side no longer has
+        # What waits for consent to its removal.
+        self.pending: dict[Side, list[Waypoint | Route]] = {a: [], b: []}
         self._prefer, self._choices = prefer, choices
+        self._added: dict[Side, set[Waypoint | Route]] = {a: set(), b: set()}
+        self._names = {
+            (side, kind): Counter(item.name for item in side.dataset.items(kind))
+            for side in self.sides
+            for kind in self.matches
+        }
 
     def add_match(self, ours: Named | None, theirs: Named | None) -> Match[Named]:
         """Record a pair of items that no earlier sync has seen. Either may be missing."""
@@ -87,9 +103,7 @@ class SyncLedger:
         if side and (side in match.now or side not in match.doubts):  # no doubtful removal
             return side
         told = all_of([change_on(change, side) for side, change in changes.items()])
-        parts = filter(None, [told, *doubts, *details])
-        detail = reduce(lambda a, b: Message("{first}; {second}", first=a, second=b), parts)
-        self.conflict(match, detail)
+        self.conflict(match, listed(filter(None, [told, *doubts, *details])))
         return None
 
     def conflict(self, match: Match[Named], detail: str) -> None:
@@ -108,6 +122,18 @@ class SyncLedger:
             self.conflict(match, updating if new else removing)
         return bool(reason)
 
+    def remove(self, match: Match[Named], side: Side, why: str) -> bool:
+        """Decide to remove the side's item. Returns False if it stays."""
+        item = match.now[side]
+        if self.is_blocked(match, side, None):
+            return False
+        if self.may_remove:
+            self.put(side, item, None, why)
+        else:
+            self.pending[side].append(item)
+            self._record(Difference("pending", kind_of(item), item.name, None, why), {side: item})
+        return self.may_remove
+
     def put(
         self,
         side: Side,
@@ -121,12 +147,18 @@ class SyncLedger:
         item = new or old
         assert item
         letter = "a" if side is self.a else "b"
-        if old and Edit(None, old) in self.edits[side]:  # what was to be added has lost a conflict
+        names = self._names[side, kind_of(item)]
+        names.subtract([old.name] if old else [])
+        names.update([new.name] if new else [])
+        if old and old in self._added[side]:  # what was to be added has lost a conflict
             self.edits[side].remove(Edit(None, old))
+            self._added[side].remove(old)
             row = ("add", kind_of(old), old.name, letter)
             self.differences.remove(next(each for each in self.differences if each[:4] == row))
             old = None
         self.edits[side].append(Edit(old, new))
+        if not old:
+            self._added[side].add(item)
         action: Any = "add" if not old else "update" if new else "remove"
         difference = Difference(action, kind_of(item), item.name, letter, detail)
         self._record(difference, {side: old, self.other[side]: origin})
@@ -138,15 +170,14 @@ class SyncLedger:
     def removed(self, side: Side, kind: Kind) -> list[Waypoint | Route]:
         return [old for old, new in self.edits[side] if old and not new and kind_of(old) is kind]
 
-    def free_names(self, names: list[str], kind: Kind, side: Side) -> list[str]:
-        """These names within the side's rules, and distinct from all that it will hold."""
-        if side.names is None or not names:
-            return names
-        used = [item.name for item in edited(side.dataset, self.edits[side]).items(kind)]
-        return fit_names(used + names, side.names)[len(used) :]
+    def free_names(self, items: Sequence[Named], side: Side) -> list[str]:
+        """Their names within the side's rules, and distinct from all that it will hold."""
+        if not items:
+            return []
+        return side.free_names(items, +self._names[side, kind_of(items[0])])
 
-    def new_name(self, side: Side, old: Named, wish: str) -> str:
-        """What to call `old` there. It keeps its name if the wish comes to the same."""
-        if side.names and side.names.fit(wish).lower() == old.name.lower():
+    def new_name(self, side: Side, old: Named, model: Named) -> str:
+        """What to call `old` there. It keeps its name if that of the `model` comes to the same."""
+        if side.names and side.names.fit(model.name).lower() == old.name.lower():
             return old.name
-        return self.free_names([wish], kind_of(old), side)[0]
+        return self.free_names([model], side)[0]

@@ -1,8 +1,6 @@
 """The findings and errors of a sync."""
 
-from varioport.findings import FindingType, Hint, Impact, OptionRef
-
-_TRACK = OptionRef("track-changes", True)
+from varioport.findings import FindingType, Hint, Impact, Level, OptionRef
 
 WRITTEN = FindingType("sync-written", Impact.DONE, "Wrote {to_a} to {a} and {to_b} to {b}")
 PLANNED = FindingType(
@@ -36,18 +34,30 @@ LEFT_OVER = FindingType(
     columns={"item": "Waypoint", "position": "Position", "elevation": "Elevation"},
     hints=[Hint("Delete the outdated waypoint in the instrument's own menu.")],
 )
-DELETION_UNDONE = FindingType(
-    "sync-deletion-undone",
+PENDING = FindingType(
+    "sync-removal-pending",
     Impact.CAUTION,
-    "what was deleted on {side} comes back, because this sync does not track changes",
+    "what was deleted on the other side stays on {side} until you agree to remove it",
     columns={"item": "Name"},
-    hints=[Hint("To let deletions follow, delete them again and use {option}.", option=_TRACK)],
+    hints=[
+        Hint(
+            "To remove it, confirm or give {yes}. To bring it back instead, use {union}.",
+            yes=OptionRef("yes", True),
+            union=OptionRef("track-changes", False),
+        )
+    ],
 )
 NAME_KEPT = FindingType(
     "sync-name-kept",
     Impact.ALTERED,
     "a waypoint keeps its name on {side}, as {reason}",
     "{old} is now {new}",
+)
+NOT_COMPLETED = FindingType(
+    "sync-detail-not-copied",
+    Impact.UNSUPPORTED,
+    "details that {side} lacks are not copied, as {reason}",
+    "{item}: {field}",
 )
 NOT_ARRIVED = FindingType(
     "sync-not-arrived",
@@ -58,17 +68,12 @@ NOT_ARRIVED = FindingType(
 )
 FILE_REWRITTEN = FindingType(
     "sync-file-rewritten",
-    Impact.MINOR,
+    Impact.NOTICE,
     "{path} is written anew in Varioport's own layout and units; comments and other programs' "
     "extensions stay only in its backup",
+    level=Level.WARNING,
 )
 
-TRACKED_ELSEWHERE = FindingType(
-    "sync-pair-is-tracked",
-    Impact.NOTE,
-    "changes between these two were tracked before, but not in this sync",
-    hints=[Hint("To let moves, renames and deletions follow, use {option}.", option=_TRACK)],
-)
 NO_PAST = FindingType(
     "sync-no-past", Impact.NOTE, "these two have no past yet; changes are tracked from this sync on"
 )
@@ -98,11 +103,28 @@ NO_CONSENT = FindingType(
 UNTRACKABLE = FindingType(
     "sync-untrackable", Impact.FAILURE, "changes cannot be tracked, as {reason}"
 )
+UNTRACKED = FindingType(
+    "sync-untracked",
+    Impact.NOTICE,
+    "{side} cannot be told from another unit, so deletions come back, and changes are conflicts",
+)
+FILE_IN_USE = FindingType(
+    "sync-file-in-use",
+    Impact.FAILURE,
+    "another sync is still using {path}",
+    hints=[Hint("Let that one finish, and sync again.")],
+)
+FILE_CHANGED = FindingType(
+    "sync-file-changed",
+    Impact.FAILURE,
+    "{path} was changed during the sync, so it was not written to",
+    hints=[Hint("Sync again to finish.")],
+)
 STATE_UNREADABLE = FindingType("sync-state-unreadable", Impact.FAILURE, "{cause}")
 FILE_DAMAGED = FindingType(
     "sync-file-damaged",
     Impact.FAILURE,
-    "{path} has unreadable records that rewriting would lose",
+    "{path} has unreadable records, so it is not written to",
     hints=[Hint("Mend those records, and sync again.")],
 )
 LIST_UNSTEADY = FindingType(

@@ -14,34 +14,16 @@ from varioport._internal.sync.decisions import Match, SyncLedger, all_of
 from varioport._internal.sync.matching import same_place, trace
 from varioport._internal.sync.sides import KINDS, PendingWrite, Side
 from varioport._internal.sync.state import LastSync, PairRecord, StateFile
-from varioport.errors import UsageError, VarioportError
 from varioport.findings import Message, count_of
 from varioport.model import Kind, Route, Waypoint
+from varioport.plugin import Format
 
 _FEW = 5  # so many can go without being most of a list
 
 
-def deleted_since_last_sync(sides: Sequence[Side]) -> dict[Side, list[Any]] | None:
-    """For each side, the other's items that it once had too. None if the pair is not tracked."""
-    try:
-        identities = [side.identity() for side in sides]
-        state = StateFile(identities).load()
-    except VarioportError:  # a sync that does not track can do without
-        return None
-    if state is None or not all(side.exists for side in sides):
-        return None
-    deleted: dict[Side, list[Any]] = {side: [] for side in sides}
-    for kind in KINDS:
-        ours, theirs = (_traced(state, kind, side) for side in sides)
-        for a, b in zip(ours, theirs, strict=True):
-            if bool(a) != bool(b):
-                deleted[sides[bool(a)]].append(a or b)
-    return deleted
-
-
 def _traced(state: LastSync, kind: Kind, side: Side) -> list[Any]:
     """What each recorded item has become on this side, or None where it is gone."""
-    identity = side.identity()
+    identity = side.identity() or ""
     left_over = state.left_over.get(identity, ())
     items = [item for item in side.items(kind) if item not in left_over]
     return trace([pair.held[identity] for pair in state.pairs[kind]], items)
@@ -57,9 +39,7 @@ class History:
     ) -> None:
         self.may_empty: list[Side] = []
         self._report = report
-        self._ids = {side: side.identity() for side in sides}
-        if len(set(self._ids.values())) < 2:
-            raise UsageError(findings.UNTRACKABLE(reason=Message("both sides are the same")))
+        self._ids = {side: side.identity() or "" for side in sides}
         self._unasked = set(sides if may_ask else ())
         self._file = StateFile(list(self._ids.values()))
         state = self._file.load() if all(side.exists for side in sides) else None
@@ -78,6 +58,7 @@ class History:
     def recall(self, ledger: SyncLedger) -> None:
         """Enter in the ledger each item that the last sync has seen."""
         self._ledger, state = ledger, self._state
+        ledger.may_clear = state.has_details
         for kind in KINDS:
             self._recall(kind)
         for side, identity in self._ids.items():
@@ -119,7 +100,8 @@ class History:
         """Erasing all waypoints can leave those that routes use, and a reset its own examples."""
         matches = self._ledger.matches
         left = {match.now[side].name for match in matches[Kind.WAYPOINTS] if side in match.now}
-        in_routes = {w.name for route in side.dataset.routes for w in route.waypoints}
+        routes = () if isinstance(side.holder, Format) else side.dataset.routes
+        in_routes = {w.name for route in routes for w in route.waypoints}
         if left <= in_routes and len(self._lost(side, Kind.WAYPOINTS)) > (2 if left else 0):
             return True
         return any(len(self._lost(side, k)) > max(len(matches[k]) / 2, _FEW) for k in matches)
@@ -190,6 +172,7 @@ class History:
                         state.pairs[kind].append(self._old_record(match, {}))
         if is_settled:
             state.unreadable = self._by_identity({s: list(s.unreadable) for s in ledger.sides})
+        state.has_details = is_settled or self._state.has_details
         self._file.save(state)
 
     def _arrived(

@@ -6,7 +6,8 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from varioport._internal.instruments import journal, upload
+from varioport._internal.files.default_terrain import with_terrain
+from varioport._internal.instruments import capacity, journal, upload
 from varioport._internal.instruments.connection import connected
 from varioport._internal.instruments.session import Session, located
 from varioport._internal.links.address import Address
@@ -17,7 +18,6 @@ from varioport._internal.sync import findings
 from varioport._internal.sync.matching import SAME_PLACE
 from varioport._internal.sync.sides import (
     KINDS,
-    Edit,
     NewObstacle,
     PendingWrite,
     Side,
@@ -26,12 +26,12 @@ from varioport._internal.sync.sides import (
     require_waypoints,
     unreadable_records,
 )
-from varioport.errors import InstrumentError, UsageError
+from varioport.errors import InstrumentError
 from varioport.findings import Message
 from varioport.instrument import Action, Eraser, Plan, Request, Uploader
 from varioport.model import Dataset, Kind, Route, Waypoint
-from varioport.plugin import Device
-from varioport.toolkit.names import NameRules
+from varioport.plugin import Device, Edit
+from varioport.toolkit.elevations import ground_under
 
 _MOST_LISTINGS = 4
 _INTENDED = {"stored-waypoint-moved", "stored-waypoint-moved-slightly"}  # a sync lists its moves
@@ -51,9 +51,9 @@ class InstrumentSide(Side):
     """Its driver plans the edits, and reads them back."""
 
     holder: Device
-    names: NameRules
 
     def __init__(self, connection: Connection) -> None:
+        super().__init__()
         self.connection, session = connection, connection.session
         require_waypoints(session.device)
         self.label, self.holder = connection.address.fact, session.device
@@ -64,20 +64,18 @@ class InstrumentSide(Side):
         self.unreadable = unreadable_records(found)
         self.precision = max(getattr(self._driver, "precision", 0), SAME_PLACE)
         self.needs_elevation = not self.holder.medium
+        self.has_code_page = getattr(self._driver, "has_code_page", False)
         self.holds_routes = Kind.ROUTES in self.holder.reads and not session.lacks([Kind.ROUTES])
         self._undeletable: set[tuple[Kind, str]] = set()
         self._not_updatable: set[tuple[Kind, str]] = set()
         self._when_unplugged = self.dataset
 
-    def identity(self) -> str:
-        model, serial, *_ = self.connection.session.identity
-        # A drive has only the ID in its flights, and three characters there are often a default.
-        if not serial.strip("0 ") or (self.holder.medium and len(serial) <= 3):
-            reason = Message(
-                "{side} has no serial number that would tell it from another unit", side=self.label
-            )
-            raise UsageError(findings.UNTRACKABLE(reason=reason))
-        return f"{self.holder.name} {model} {serial}"
+    def identity(self) -> str | None:
+        return self.connection.session.unit
+
+    def round_trip(self, items: Dataset) -> Dataset:
+        stored: Dataset = getattr(self._driver, "round_trip", super().round_trip)(items)
+        return stored
 
     def read(self) -> Dataset:
         if not self.is_connected:
@@ -119,7 +117,7 @@ class InstrumentSide(Side):
     def obstacle(self, old: Waypoint | Route, new: Waypoint | Route | None) -> Message | None:
         key = kind, _ = kind_of(old), old.name
         if new and new.name == old.name:
-            if not self.names.allows(old.name) and kind not in self.holder.single:
+            if self.names and not self.names.allows(old.name) and kind not in self.holder.single:
                 return Message("that name cannot be sent")
             if key in self._not_updatable:
                 return Message("it would keep the old one beside the new")
@@ -143,7 +141,8 @@ class InstrumentSide(Side):
             report_lost_details(routes, self.holder, self._report)
         self._report.hide(each for each in found if each.code in _INTENDED)
         apply = partial(upload.carry_out, session, plan, yes=True)  # the sync has asked
-        return PendingWrite(apply, plan.rewrites, plan.replaces)
+        # A task's file may be the pilot's own, while waypoints go into a file of ours.
+        return PendingWrite(apply, plan.rewrites, plan.replaces if routes else ())
 
     def _plan(self, edits: Sequence[Edit]) -> Plan:
         """A kind that loses a name is sent whole, as in a restore, so that one plan does it all."""
@@ -152,8 +151,15 @@ class InstrumentSide(Side):
         whole = {kind for kind, _ in going}
         sent = Dataset.of(new for _, new in edits if new and kind_of(new) not in whole)
         options = resolve(self.holder.write_options, {})
-        request = Request(options, whole, restoring=bool(whole))
-        plan: Plan = self._driver.plan(final.only(whole) + sent, request)
+        sent = final.only(whole) + sent
+        request = Request(
+            options,
+            whole,
+            restoring=bool(whole),
+            ground=ground_under(with_terrain(sent)),
+            capacity=capacity.recall(self.connection.session),
+        )
+        plan: Plan = self._driver.plan(sent, request)
         planned = Counter((change.kind, change.name) for change in plan.doing(Action.REMOVE))
         if others := [name for _, name in planned - going]:
             problem = Message(

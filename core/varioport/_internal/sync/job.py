@@ -1,16 +1,19 @@
 """Runs one sync: opens both sides, decides, asks, writes, and tells the result."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from varioport._internal.links.address import address_of
+from varioport._internal.files.reading import ENCODING
+from varioport._internal.links.address import address_of, is_simulator
+from varioport._internal.plugins.options import Given, refuse_unknown
 from varioport._internal.reporting.report import Report
 from varioport._internal.sync import findings, summary
 from varioport._internal.sync.cable import SharedCable, share_a_cable
 from varioport._internal.sync.decisions import SyncLedger, all_of
-from varioport._internal.sync.file_side import FileSide
-from varioport._internal.sync.history import History, deleted_since_last_sync
+from varioport._internal.sync.file_side import FileSide, locked
+from varioport._internal.sync.history import History
 from varioport._internal.sync.instrument_side import Connection, InstrumentSide
 from varioport._internal.sync.result import Difference
 from varioport._internal.sync.routes import RouteSync
@@ -29,7 +32,8 @@ class SyncOptions(NamedTuple):
     prefer: str | None
     choices: Mapping[tuple[Kind, str], str]
     route: str | None
-    track_changes: bool
+    source_options: Given
+    track_changes: bool | None
     yes: bool
     dry_run: bool
 
@@ -47,11 +51,20 @@ class SyncJob:
         self._choices = dict(options.choices)
         self._cable = SharedCable(report, stack)
         self._of_the_plan: list[Finding] = []
+        self._may_remove = True
+        files = {os.path.realpath(name): name for name in (a, b) if not address_of(name)}
+        for path in (
+            () if options.dry_run else sorted(files)
+        ):  # in one order, lest two wait for ever
+            stack.enter_context(locked(files[path], report))
         self._sides = self._open_both(a, b)
         if not any(side.exists for side in self._sides):
             raise UsageError(Message("neither side exists"))
+        formats = [side.holder for side in self._sides if isinstance(side, FileSide)]
+        declared = [option for each in formats for option in (ENCODING, *each.read_options)]
+        refuse_unknown(declared, options.source_options, Message("the source"))
         self._history = None
-        if options.track_changes or self._wants_tracking_after_all():
+        if options.track_changes is not False and self._can_track():
             self._history = History(self._sides, options.route, report, may_ask=not options.dry_run)
 
     def run(self) -> list[Difference]:
@@ -80,31 +93,27 @@ class SyncJob:
     def _open(self, name: str) -> Side:
         if address := address_of(name):
             return InstrumentSide(self._stack.enter_context(Connection(address, self._report)))
-        return FileSide(name, self._report)
+        return FileSide(name, self._options.source_options, self._report)
 
-    def _wants_tracking_after_all(self) -> bool:
-        """A union would undo the deletions on a pair that is tracked, so the user must know."""
-        if (deleted := deleted_since_last_sync(self._sides)) is None:
+    def _can_track(self) -> bool:
+        identities = [side.identity() for side in self._sides]
+        for side, identity in zip(self._sides, identities, strict=True):
+            if identity and identities.count(identity) == 1:
+                continue
+            if self._options.track_changes:
+                reason = Message("{side} cannot be told from another unit", side=side.label)
+                raise UsageError(findings.UNTRACKABLE(reason=reason))
+            if not is_simulator(str(side.label)):
+                self._report.add(findings.UNTRACKED(side=side.label))
             return False
-        if not (items := [item for each in deleted.values() for item in each]):
-            self._report.add(findings.TRACKED_ELSEWHERE())
-            return False
-        question = Message(
-            "Changes between these two were tracked before. Deleted on one side since: {names}.",
-            names=_shortened([item.name for item in items]),
-        )
-        ways: list[str] = [Message("Track changes, as before"), Message("Bring them back")]
-        answer = None if self._options.dry_run else self._report.choose(question, ways)
-        if answer is None:
-            for side, lost in deleted.items():
-                self._report.extend(findings.DELETION_UNDONE(side=side.label, item=x) for x in lost)
-        return answer == 0
+        return True
 
     def _plan(self) -> None:
         """Both sides plan before either writes, so that a refusal changes nothing."""
         while True:
             self._report.discard(self._of_the_plan)
             self._ledger = ledger = SyncLedger(*self._sides, self._options.prefer, self._choices)
+            ledger.may_remove = self._may_remove
             if self._history:
                 self._history.recall(ledger)
             with self._report.collect() as self._of_the_plan:
@@ -148,23 +157,32 @@ class SyncJob:
     def _ask_for_consent(self) -> None:
         """One question for both sides, without the removals that were asked about already."""
         asked = self._history.may_empty if self._history else ()
-        parts: list[str] = []
-        for side, write in self._writes.items():
-            for kind in () if side in asked else KINDS:
-                if names := [item.name for item in self._ledger.removed(side, kind)]:
-                    removal = Message(
-                        "remove {items} ({names}) from {side}",
-                        items=count_of(len(names), kind),
-                        names=_shortened(names),
-                        side=side.label,
-                    )
-                    parts.append(removal)
-            if files := list(write.replaces):
-                parts.append(Message("replace {files} on {side}", files=files, side=side.label))
-        if parts and not self._options.yes:
-            changes = all_of(parts)
-            if not self._report.confirm(Message("Do you want to {changes}?", changes=changes)):
-                raise VarioportError(findings.NO_CONSENT(changes=changes))
+        removals = [
+            Message(
+                "remove {items} ({names}) from {side}",
+                items=count_of(len(names), kind),
+                names=_shortened(names),
+                side=side.label,
+            )
+            for side in self._sides
+            for kind in (() if side in asked else KINDS)
+            if (names := [item.name for item in self._ledger.removed(side, kind)])
+        ]
+        if not self._agrees_to(removals):
+            self._may_remove = False
+            self._plan()
+            self._report.enforce()
+        replacements = [
+            Message("replace {files} on {side}", files=list(write.replaces), side=side.label)
+            for side, write in self._writes.items()
+            if write.replaces
+        ]
+        if not self._agrees_to(replacements):
+            raise VarioportError(findings.NO_CONSENT(changes=all_of(replacements)))
+
+    def _agrees_to(self, changes: Sequence[str]) -> bool:
+        question = Message("Do you want to {changes}?", changes=all_of(changes))
+        return not changes or self._options.yes or self._report.confirm(question)
 
     def _write(self) -> None:
         self._apply()
@@ -180,10 +198,14 @@ class SyncJob:
             self._history.end()
 
     def _apply(self) -> None:
+        """Files come last, so that the time in which a keeper's save could undo ours is short."""
+        writing = [side for side in self._sides if self._ledger.edits[side]]
+        for side in writing:
+            side.refuse_if_changed()
         if self._history:
             self._history.begin(self._writes)
-        for write in self._writes.values():
-            write.apply()
+        for side in sorted(writing, key=lambda side: isinstance(side, FileSide)):
+            self._writes[side].apply()
 
 
 def _shortened(names: list[str]) -> list[str]:

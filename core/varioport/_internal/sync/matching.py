@@ -5,18 +5,41 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import time, timedelta
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from varioport._internal.reporting.report import Report
 from varioport.model import Position, Role, Route, RoutePoint, Waypoint
-from varioport.toolkit.names import NameRules
+from varioport.toolkit.clocks import in_local_time
 from varioport.toolkit.zones import stand_in_radius
 
 SAME_PLACE = 3.0  # metres; a thousandth of a minute is 1.85 m, and both sides round
 _SAME_RADIUS = 10.0
 _METRES_PER_DEGREE = 111_320.0
+# The fields of a route that follow as a whole, each with the detail that a side must keep for it.
+RULES = {
+    "description": "route description",
+    "start_direction": "start direction",
+    "deadline": "deadline",
+    "minimum_time": "minimum time",
+    "finish_height": "finish height",
+    **dict.fromkeys(("start_height", "start_speed", "start_closes"), "start limits"),
+}
 Named = TypeVar("Named", bound=Waypoint | Route)
-Rules = tuple[NameRules | None, NameRules | None]
+
+
+class Naming(Protocol):
+    """What one side makes of the names of the other side's items."""
+
+    has_code_page: bool
+
+    def forms(self, item: Any) -> list[str]:
+        """The names that the item may have there, in lower case."""
+
+    def calls(self, item: Any, name: str) -> bool:
+        """Whether this is the name that the item gets there."""
+
+    def may_call(self, item: Any, name: str) -> bool:
+        """Whether it could have got this name there, from any release and among any others."""
 
 
 def gap(a: Position, b: Position) -> float:
@@ -29,11 +52,15 @@ def same_place(a: Waypoint, b: Waypoint, within: float = SAME_PLACE) -> bool:
     return gap(a.position, b.position) <= within
 
 
+def strip_of(item: Waypoint | Route) -> int:
+    """Items in the same place lie in the same strip of latitude, or in the next."""
+    return round(
+        (item if isinstance(item, Waypoint) else item.points[0].waypoint).position.lat * 1e3
+    )
+
+
 def _neighbours(items: Mapping[int, Named]) -> Callable[[Named], list[int]]:
     """Looks up those that may be in the same place as an item, without trying all."""
-
-    def strip_of(item: Waypoint | Route) -> int:
-        return round((item if isinstance(item, Waypoint) else item.waypoints[0]).position.lat * 1e3)
 
     strips = defaultdict(list)
     for index, item in items.items():
@@ -71,16 +98,24 @@ def _same_radius(a: RoutePoint, b: RoutePoint) -> bool:
     return any(abs(ours - theirs) <= _SAME_RADIUS for ours, theirs in radii)
 
 
-def same_start(a: Route, b: Route) -> bool:
-    """As far as both tell: some hold fewer gates, no direction, or times without a zone."""
+def same_rules(a: Route, b: Route) -> bool:
+    """As far as both tell: some hold fewer gates, no direction, or none of the other rules."""
     if len(a.points) != len(b.points):
         a, b = _from_start_to_goal(a), _from_start_to_goal(b)
     starts = [[i for i, role in enumerate(_roles(r)) if role is Role.START] for r in (a, b)]
-    pairs = [(a.start_direction, b.start_direction), starts]
+    pairs = [starts, *((getattr(a, name), getattr(b, name)) for name in RULES)]
+    pairs += [(text, b.extras.get(key)) for key, text in a.extras.items()]
     return all(ours == theirs or not (ours and theirs) for ours, theirs in pairs) and all(
-        (ours.tzinfo is None) != (theirs.tzinfo is None) or _minute(ours) == _minute(theirs)
-        for ours, theirs in zip(a.gates, b.gates, strict=False)
+        _same_time(ours, theirs, a) for ours, theirs in zip(a.gates, b.gates, strict=False)
     )
+
+
+def _same_time(a: time, b: time, task: Route) -> bool:
+    if (a.tzinfo is None) == (b.tzinfo is None):
+        return _minute(a) == _minute(b)
+    local, other = sorted((a, b), key=lambda each: each.tzinfo is not None)
+    # An instrument that is set to UTC does not tell summer time from winter time.
+    return _minute(local) in (_minute(in_local_time(other, task)), _minute(other))
 
 
 def _minute(gate: time) -> int:
@@ -89,22 +124,17 @@ def _minute(gate: time) -> int:
     return (gate.hour * 60 + gate.minute + (gate.second > 0) - offset) % (24 * 60)
 
 
-def _stems_from(short: str, full: str, rules: NameRules | None) -> bool:
-    """A side that allows no blank name makes one up."""
-    return not full.strip() or (rules is not None and rules.may_stand_for(short, full))
+def namesakes(ours: Named, theirs: Named, a: Naming, b: Naming) -> bool:
+    """Whether the names are the same, or one is what its side makes of the other."""
+    return ours.name == theirs.name or b.calls(ours, theirs.name) or a.calls(theirs, ours.name)
 
 
-def forms(name: str, rules: NameRules | None) -> list[str]:
-    """What the name may be on a side with these rules, in lower case."""
-    fitted = [rules.fit(name), rules.clean(name)[: rules.length].strip()] if rules else []
-    return [form.lower() for form in dict.fromkeys([name, name.strip(), *fitted])]
-
-
-def namesakes(ours: str, theirs: str, rules: Rules) -> bool:
-    """Whether one name is the other, or what the other side makes of it."""
-    if not any(rules):
-        return ours == theirs
-    return theirs.lower() in forms(ours, rules[1]) or ours.lower() in forms(theirs, rules[0])
+def _may_be_misread(name: str, other: str) -> bool:
+    """Whether they agree but for the name's accents, which a guessed code page may have changed."""
+    letters = (letter for letter in other.lower() if letter.isalnum())
+    plain = [letter for letter in name.lower() if letter.isascii() and letter.isalnum()]
+    is_telling = not name.isascii() and 2 * len(plain) > sum(map(str.isalnum, name))
+    return is_telling and all(letter in letters for letter in plain)
 
 
 def find(waypoint: Waypoint, pool: Iterable[Waypoint]) -> Waypoint | None:
@@ -125,35 +155,37 @@ def distinct(waypoints: Iterable[Waypoint]) -> list[Waypoint]:
 def pair(
     ours: Sequence[Named],
     theirs: Sequence[Named],
-    rules: Rules,
+    sides: tuple[Naming, Naming],
     same: Callable[[Named, Named], bool],
 ) -> list[tuple[Named | None, Named | None]]:
     """Every item once: with the one that is the same, else with its namesake, else alone."""
     left, right = dict(enumerate(ours)), dict(enumerate(theirs))
     pairs: list[tuple[Named | None, Named | None]] = []
-    by_name, by_form = defaultdict(list), defaultdict(list)
-    for j, b in right.items():
-        by_name[b.name.lower()].append(j)
-        for form in forms(b.name, rules[0]):
-            by_form[form].append(j)
+    by_name: dict[str, list[int]] = defaultdict(list)
+    by_form: dict[str, list[int]] = defaultdict(list)
 
     def take(candidates: Callable[[Named], list[int]], fits: Callable[..., bool]) -> None:
-        for i, a in list(left.items()):
+        for i, a in list(left.items()) if right else ():
             j = next((j for j in candidates(a) if j in right and fits(a, right[j])), None)
             if j is not None:
                 pairs.append((left.pop(i), right.pop(j)))
 
     def renamed(a: Named, b: Named) -> bool:
-        return same(a, b) and (
-            _stems_from(b.name, a.name, rules[1]) or _stems_from(a.name, b.name, rules[0])
+        return same(a, b) and any(
+            other.may_call(item, name) or (own.has_code_page and _may_be_misread(item.name, name))
+            for own, other, item, name in ((*sides, a, b.name), (*sides[::-1], b, a.name))
         )
 
     def alike(a: Named) -> list[int]:
-        return [j for form in forms(a.name, rules[1]) for j in by_name[form]] + by_form[
-            a.name.lower()
-        ]
+        return [j for form in sides[1].forms(a) for j in by_name[form]] + by_form[a.name.lower()]
 
-    take(lambda a: by_name[a.name.lower()], same)
+    for j, b in right.items():
+        by_name[b.name.lower()].append(j)
+    take(lambda a: by_name[a.name.lower()], lambda a, b: a.name == b.name and same(a, b))
+    for j, b in right.items() if left else ():
+        for form in sides[0].forms(b):
+            by_form[form].append(j)
+    take(alike, lambda a, b: same(a, b) and namesakes(a, b, *sides))
     take(alike, same)
     take(_neighbours(right), renamed)
     take(lambda a: by_name[a.name.lower()], lambda a, b: True)

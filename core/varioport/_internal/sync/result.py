@@ -8,7 +8,7 @@ from varioport.toolkit import geodesy
 
 
 class _Row(NamedTuple):
-    action: Literal["add", "update", "remove", "conflict"]
+    action: Literal["add", "update", "remove", "pending", "conflict"]
     kind: Kind
     name: str
     side: str | None = None
@@ -17,6 +17,8 @@ class _Row(NamedTuple):
 
 class Difference(_Row):
     """One row of a sync. `side` is the one written to, "a" or "b"; a conflict has none.
+
+    Nor has a removal that is `pending` for want of consent.
 
     `a` and `b` are the item as each side held it before the sync, or None where it had none.
     The row unpacks as (action, kind, name, side, detail).

@@ -14,21 +14,21 @@ from varioport._internal.sync.decisions import (
     change_on,
 )
 from varioport._internal.sync.matching import (
-    forms,
     namesakes,
     pair,
     same_course,
     same_places,
-    same_start,
+    same_rules,
 )
-from varioport._internal.sync.sides import Side, edited
+from varioport._internal.sync.sides import Side, edited, forms
 from varioport._internal.sync.task_details import details, merged
 from varioport._internal.sync.waypoints import WaypointSync
 from varioport.errors import VarioportError
 from varioport.findings import Message
 from varioport.model import Kind, Route
+from varioport.plugin import Edit
 
-_DIFFER = Message("its points, radii or start differ")
+_DIFFER = Message("its points, radii or rules differ")
 
 
 class _Copy(NamedTuple):
@@ -72,7 +72,7 @@ class RouteSync:
         for copy in self._copies:
             self._write(copy)
         for side, edits in self._ledger.edits.items():
-            replaced = [old for old, _ in edits]
+            replaced = {old for old, _ in edits}
             for route in side.dataset.routes:
                 followed = self._waypoints.followed(route, side)
                 if followed != route and route not in replaced:
@@ -80,7 +80,8 @@ class RouteSync:
 
     def needing(self, side: Side) -> list[Route]:
         """The routes that need their waypoints on that side."""
-        kept = edited(side.dataset, self._ledger.edits[side]).routes
+        going = [Edit(each, None) for each in self._ledger.pending[side]]
+        kept = edited(side.dataset, [*self._ledger.edits[side], *going]).routes
         return [*kept, *(copy.route for copy in self._copies if copy.match.agreed is None)]
 
     def _all(self, name: str | None) -> list[Match[Route]]:
@@ -91,7 +92,7 @@ class RouteSync:
             if any(_is_called(r, name, s) for s, r in (*match.now.items(), *match.then.items()))
         ]
         ours, theirs = (ledger.unmatched(side, _routes(side, name)) for side in ledger.sides)
-        pairs = pair(ours, theirs, (ledger.a.names, ledger.b.names), same_course)
+        pairs = pair(ours, theirs, ledger.sides, same_course)
         return known + [ledger.add_match(*each) for each in pairs]
 
     def _the_one(self, name: str | None) -> list[Match[Route]]:
@@ -133,9 +134,9 @@ class RouteSync:
         """An instrument's task has no name of its own."""
         if len(match.now) < 2 or not match.then or any(r.competition for r in match.now.values()):
             return False
-        name, other = match.now[side].name, self._ledger.other[side]
-        rules = side.names, other.names
-        return name != match.then[side].name and not namesakes(name, match.now[other].name, rules)
+        route, other = match.now[side], self._ledger.other[side]
+        is_new = route.name != match.then[side].name
+        return is_new and not namesakes(route, match.now[other], side, other)
 
     def _source(self, match: Match[Route]) -> Side | None:
         """The side that the other is to follow."""
@@ -154,7 +155,8 @@ class RouteSync:
                 return ledger.other[side]
         changes = {}
         for side in then:
-            keeps = ledger.other[side].holder.keeps if agree else None
+            other = ledger.other[side]
+            keeps = other.holder.keeps if agree and other.holder is not side.holder else None
             if details(now[side], keeps) != details(then[side], keeps):
                 changes[side] = CHANGED
         if agree and len(changes) == 2:
@@ -172,8 +174,7 @@ class RouteSync:
         ledger, target = self._ledger, self._ledger.other[source]
         if source not in match.now:
             if not (ledger.preferred(match) is target and target.obstacle(match.item, None)):
-                if not ledger.is_blocked(match, target, None):
-                    ledger.put(target, match.item, None, change_on(DELETED, source))
+                if ledger.remove(match, target, change_on(DELETED, source)):
                     match.agreed = {}
                 return
             source, target = target, source  # it cannot go, so it comes back
@@ -181,8 +182,7 @@ class RouteSync:
         if name and not target.holds_one_route and target not in match.now:
             route = replace(route, name=name, competition=False)
         self._copies.append(_Copy(match, source, route))
-        for waypoint in route.waypoints:
-            self._waypoints.need(waypoint, source)
+        self._waypoints.need(route.waypoints, source)
 
     def _write(self, copy: _Copy) -> None:
         ledger, (match, source, route) = self._ledger, copy
@@ -199,19 +199,19 @@ class RouteSync:
             is_unchanged = bool(then) and details(now[target]) == details(then[target])
             new = merged(new, now[target], (then[source], route) if is_unchanged else None)
             if any(self._is_renamed(match, side) for side in match.now):
-                new = replace(new, name=ledger.new_name(target, old, route.name))
+                new = replace(new, name=ledger.new_name(target, old, route))
                 detail = "" if new.name == old.name else Message("was {name}", name=old.name)
             if ledger.is_blocked(match, target, new):
                 return
         elif not route.competition:
-            new = replace(new, name=ledger.free_names([route.name], Kind.ROUTES, target)[0])
+            new = replace(new, name=ledger.free_names([route], target)[0])
         if new != old:
             ledger.put(target, old, new, detail, origin=match.now[source])
         match.agreed = {source: self._waypoints.followed(match.now[source], source), target: new}
 
 
 def _same(a: Route, b: Route) -> bool:
-    return same_course(a, b) and same_start(a, b)
+    return same_course(a, b) and same_rules(a, b)
 
 
 def _is_called(route: Route, name: str | None, side: Side) -> bool:

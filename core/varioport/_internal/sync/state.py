@@ -13,7 +13,16 @@ from varioport.findings import Hint, Message
 from varioport.model import Kind, Route, Waypoint
 from varioport.toolkit.records import from_json, to_json
 
-STATE = versioned.Layout("varioport-sync", 1, "sync state")
+
+def _from_version_1(content: dict[str, Any]) -> None:
+    """Version 1 did not keep the details of waypoints alike."""
+    content["has_details"] = False
+    for pair in content["routes"]:
+        routes = [pair["a"], pair["b"], *pair.get("writing", {}).values()]
+        versioned.with_typed_directions(routes)
+
+
+STATE = versioned.Layout("varioport-sync", 2, "sync state", {1: _from_version_1})
 _TYPES: dict[Kind, type] = {Kind.WAYPOINTS: Waypoint, Kind.ROUTES: Route}
 
 
@@ -32,6 +41,7 @@ class LastSync:
     has the records that could not be read even then, and `sending` the routes on their way to it.
     `emptied` has the sides that looked so, until their losses are settled. `left_over` has the
     outdated waypoints that a side cannot delete; a state of release 0.2.0 lacks that key.
+    Without `has_details`, a detail that a side has lost since is not cleared on the other.
     """
 
     pairs: dict[Kind, list[PairRecord]] = field(
@@ -42,6 +52,7 @@ class LastSync:
     sending: dict[str, list[str]] = field(default_factory=dict)
     emptied: set[str] = field(default_factory=set)
     left_over: dict[str, list[Waypoint]] = field(default_factory=dict)
+    has_details: bool = True
 
 
 class StateFile:
@@ -77,6 +88,7 @@ class StateFile:
         return {
             "sides": self._sides,
             "route": state.route,
+            "has_details": state.has_details,
             "unreadable": lettered(state.unreadable),
             "sending": lettered(state.sending),
             "left_over": lettered({side: tuple(each) for side, each in state.left_over.items()}),
@@ -115,4 +127,5 @@ class StateFile:
                 self._sides[key]: [from_json(Waypoint, record) for record in records]
                 for key, records in content.get("left_over", {}).items()
             },
+            content["has_details"],
         )

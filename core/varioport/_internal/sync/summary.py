@@ -40,6 +40,8 @@ def what_remains(ledger: SyncLedger) -> Iterator[Finding]:
                 positions=[getattr(each, "position", None) for each in (row.a, row.b)],
                 order=-(distance or 0),
             )
+    for side, items in ledger.pending.items():
+        yield from (findings.PENDING(side=side.label, item=each) for each in items)
     for side, waypoints in ledger.left_over.items():
         for each in waypoints:
             elevation = None if each.elevation is None else Height(each.elevation)

@@ -48,8 +48,7 @@ def disputed(match: Match[Waypoint]) -> list[Field]:
     changed = {f for side, old in match.then.items() for f in changed_fields(old, match.now[side])}
     differs = {
         Field.POSITION: not same_place(ours, theirs, max(a.precision, b.precision)),
-        Field.NAME: Field.NAME in changed
-        and not namesakes(ours.name, theirs.name, (a.names, b.names)),
+        Field.NAME: Field.NAME in changed and not namesakes(ours, theirs, a, b),
         Field.ELEVATION: _elevations_clash(match)
         or (Field.ELEVATION in changed and _elevation_gap(ours, theirs) >= 1),
     }

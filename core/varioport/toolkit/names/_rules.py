@@ -41,7 +41,8 @@ class NameRules(NamedTuple):
         if self.allows(name + suffix):
             return name + suffix
         text = self.clean(name[:500]) or "Unnamed"
-        return shorten(text, self.length - len(suffix), keep, FOR_POINTS) + suffix
+        short = shorten(text, self.length - len(suffix), keep, FOR_POINTS)
+        return (short.replace(" ", "") if " " in self.barred else short) + suffix
 
     def may_stand_for(self, short: str, name: str) -> bool:
         """Whether any release could have made `short` of `name`, whatever else it was given.

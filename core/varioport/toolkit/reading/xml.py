@@ -3,17 +3,26 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from lxml import etree
 
 from varioport._internal.io import memory_limit
-from varioport._internal.io.decoding import encoding_of
 from varioport._internal.io.streams import Source
 from varioport.errors import FormatError
 from varioport.findings import FindingType, Impact, Message
 
-__all__ = ["Element", "children", "local_name", "name_of", "parse", "text_of"]
+__all__ = [
+    "Element",
+    "children",
+    "edited",
+    "local_name",
+    "name_of",
+    "parse",
+    "parse_whole",
+    "text_of",
+]
 
 Element: TypeAlias = Any  # lxml's stubs are too strict about what is plainly text
 MAX_DEPTH = 256
@@ -97,6 +106,27 @@ def parse(
     return root.getroottree().getroot()
 
 
+def parse_whole(source: Source) -> Element:
+    """The root of a file that `parse` has read, with its comments and spacing, for editing it."""
+    data = _DECLARATION.sub(b"", _with_ampersands_escaped(_as_utf8(source), source), count=1)
+    parser = etree.XMLParser(
+        resolve_entities=False, strip_cdata=False, recover=True, huge_tree=True
+    )
+    return etree.fromstring(data, parser)
+
+
+def edited(source: Source, root: Element) -> bytes:
+    """The content of a file whose root has been edited, with its own declaration and encoding."""
+    declaration = re.match(r"\s*<\?xml[^>]*>\s*", source.head)
+    nodes = [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]
+    text = "".join(etree.tostring(node, encoding="unicode") + "\n" for node in nodes)
+    text = (declaration[0] if declaration else "") + text
+    if code_page := _declared_code_page(source):
+        text = text.encode(code_page, "xmlcharrefreplace").decode(code_page)
+        source = replace(source, options={"encoding": code_page})
+    return source.encode(text)
+
+
 def _refuse_size(data: bytes, harvested_tag: str) -> None:
     """Estimate the memory from the markup. What is harvested costs far less than what stays."""
     if len(data) * (3 + max(_COSTS.values())) <= memory_limit.MAX_BYTES:
@@ -148,14 +178,21 @@ def _with_ampersands_escaped(data: bytes, source: Source) -> bytes:
 
 
 def _as_utf8(source: Source) -> bytes:
-    """A declared code page counts only if the bytes are not UTF-8, as editors leave it behind."""
-    data, encoding = source.data, source.options.get("encoding")
-    if not encoding and (found := encoding_of(data)).startswith("utf-8"):
-        return data
-    if not encoding and not found.startswith("utf") and (declared := _CODE_PAGE.match(source.head)):
-        with suppress(LookupError, UnicodeError):
-            return data.decode(declared[1]).encode()
+    if code_page := _declared_code_page(source):
+        return source.data.decode(code_page).encode()
+    if not source.options.get("encoding") and source.encoding.startswith("utf-8"):
+        return source.data
     return source.text.encode("utf-8", "replace")
+
+
+def _declared_code_page(source: Source) -> str | None:
+    """It counts only if the bytes are not Unicode, as editors leave the declaration behind."""
+    if source.options.get("encoding") or not (declared := _CODE_PAGE.match(source.head)):
+        return None
+    with suppress(LookupError, UnicodeError):
+        if source.data.decode(declared[1]).isascii() or not source.encoding.startswith("utf"):
+            return declared[1]
+    return None
 
 
 def name_of(element: Element) -> str:

@@ -2,6 +2,19 @@
 
 from varioport.toolkit.tables._cells import figure, heading_key, quote, unguard
 from varioport.toolkit.tables._columns import Columns
-from varioport.toolkit.tables._rows import Row, find_delimiter, rows
+from varioport.toolkit.tables._editing import LineEditor, TableEditor
+from varioport.toolkit.tables._rows import Row, find_delimiter, rows, written_cells
 
-__all__ = ["Columns", "Row", "figure", "find_delimiter", "heading_key", "quote", "rows", "unguard"]
+__all__ = [
+    "Columns",
+    "LineEditor",
+    "Row",
+    "TableEditor",
+    "figure",
+    "find_delimiter",
+    "heading_key",
+    "quote",
+    "rows",
+    "unguard",
+    "written_cells",
+]

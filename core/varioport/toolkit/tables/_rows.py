@@ -52,7 +52,7 @@ def rows(source: Source, delimiter: str) -> Iterator[Row]:
     for blank in {"\t", "\xa0"} - {delimiter}:  # they would hide an opening quote
         text = text.replace(delimiter + blank, delimiter + " ")
     lines = text.split("\n")
-    for first, last, cells in _records(lines, delimiter):
+    for first, last, cells in records(lines, delimiter):
         if last > first and _holds_a_record(lines[first + 1 : last + 1], delimiter, len(cells)):
             source.report.add(_ROW_IN_QUOTES(text=excerpt(cells[0]), line=first + 1))
         ends_empty = not cells[-1] and lines[last].rstrip().endswith('""') and any(cells[-2:])
@@ -62,7 +62,7 @@ def rows(source: Source, delimiter: str) -> Iterator[Row]:
             yield Row(first + 1, cells, ends_empty)
 
 
-def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, list[str]]]:
+def records(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, list[str]]]:
     """The index of each row's first and last line, and its cells."""
     index = 0
     while index < len(lines):
@@ -130,3 +130,14 @@ def _cells(line: str, delimiter: str) -> tuple[list[str], bool]:
             cells.append(cell.strip() if closed else cell.strip().strip('"'))
             at = end + 1
     return cells, closed
+
+
+def written_cells(text: str, delimiter: str) -> list[str]:
+    """The cells of one row as they are written, with their quotes and spaces."""
+    cells, at = [], 0
+    while at <= len(text):
+        quoted = _quoted(delimiter).match(text, at)
+        end = text.find(delimiter, quoted.end(1) if quoted else at) % (len(text) + 1)
+        cells.append(text[at:end])
+        at = end + 1
+    return cells

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, Kind, Route, Waypoint
-from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, count_of
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.instrument import (
     Action,
     Change,
@@ -18,6 +18,7 @@ from varioport.instrument import (
     fit_elevation,
     nearest_that_fit,
     needed,
+    refuse_excess,
     report_move,
 )
 from varioport.toolkit.coordinates import snapped
@@ -36,21 +37,6 @@ _ROUTE_TOO_LONG = FindingType(
     Impact.FAILURE,
     "the route {item} has {count} points, and the instrument holds {most}",
 )
-_TOO_MANY = FindingType(
-    "compeo-too-many",
-    Impact.FAILURE,
-    "{items} do not fit: with the {staying} that stay there would be {total}, and the instrument "
-    "holds {most}",
-    hints=[
-        Hint(
-            "Give your site with {near} to keep the nearest, or send fewer with {name} or {route}.",
-            near=OptionRef("near", scope="filter"),
-            name=OptionRef("name", scope="filter"),
-            route=OptionRef("route", scope="filter"),
-        )
-    ],
-)
-_MAKE_ROOM = Hint("To remove the stored ones, use {option}.", option=OptionRef("replace", True))
 _TASK_STAYS = FindingType(
     "compeo-competition-route-stays",
     Impact.ALTERED,
@@ -143,8 +129,8 @@ class NavigationPlanner:
         late = Removal(self._unit, Kind.WAYPOINTS, [n for n in dropped if real[n] in busy])
         unrouting = Removal(self._unit, Kind.ROUTES, dropped_routes)
         peak = len(self._old_points | self._points) - len(early.changes)
-        _refuse_excess(Kind.WAYPOINTS, len(self._points), peak, models.MAX_WAYPOINTS)
-        _refuse_excess(Kind.ROUTES, len(self._routes), len(final_routes), models.MAX_ROUTES)
+        refuse_excess(Kind.WAYPOINTS, len(self._points), peak, models.MAX_WAYPOINTS)
+        refuse_excess(Kind.ROUTES, len(self._routes), len(final_routes), models.MAX_ROUTES)
         points = [self._point_step(point) for point in self._points.values()]
         routes = [self._route_step(name) for name in self._routes]
 
@@ -223,11 +209,3 @@ class NavigationPlanner:
         facts: dict[str, str] = {Message("points"): str(len(route.points))}
         change = Change(action, Kind.ROUTES, name, facts, sources=(self._route_sources[name],))
         return Step(change, send, arrived)
-
-
-def _refuse_excess(kind: Kind, sent: int, total: int, most: int) -> None:
-    if total > most:
-        raise CapacityError(
-            _TOO_MANY(items=count_of(sent, kind), staying=total - sent, total=total, most=most),
-            hints=[_MAKE_ROOM] if sent <= most else [],
-        )

@@ -20,8 +20,6 @@ from varioport_plugins.devices.drive.models import OTHER
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
 from varioport_plugins.devices.drive.volume import Volume
 
-_ANY_LENGTH = 200
-
 
 class Drive:
     """Recognises the model from the names on the volume, and asks only before it writes."""
@@ -62,9 +60,21 @@ class Drive:
         return logbook.read(self._volume, self._units)
 
     @property
-    def names(self) -> NameRules:
+    def names(self) -> NameRules | None:
         place = self._units[0].place(Kind.WAYPOINTS)
-        return (place and name_rules(place)) or NameRules(_ANY_LENGTH)
+        return name_rules(place) if place else None
+
+    @property
+    def has_code_page(self) -> bool:
+        place = self._units[0].place(Kind.WAYPOINTS)
+        return bool(place and upload.format_of(place).encoding != "utf-8")
+
+    def round_trip(self, items: Dataset) -> Dataset:
+        """Waypoints as the drive's file would give them back."""
+        place = self._units[0].place(Kind.WAYPOINTS)
+        if items.routes or not place:
+            return items
+        return upload.round_trip(items, place, place.options, "waypoints", Report())[1]
 
     def identify(self) -> Identity:
         """A drive has no identity of its own, so its latest flight speaks for it."""
@@ -107,7 +117,11 @@ class Drive:
             return Dataset()
         inner, name = Report(), self._volume.label(path)
         try:
-            dataset = varioport.read(path, report=inner)
+            place = self._units[0].place(Kind.WAYPOINTS)
+            if place and path.name.lower() == f"varioport{place.suffix}":
+                dataset = upload.read_own(path, place, inner)
+            else:
+                dataset = varioport.read(path, report=inner)
         except FormatError as error:
             self._volume.size(path)  # tells a pulled drive from a bad file
             self._report.add(findings.FILE_SKIPPED(cause=error.finding.at(name)))

@@ -96,7 +96,8 @@ def simulated(folder: Path, options: Mapping[str, Any]) -> Iterator[Volume]:
 def _lay_out(root: Path, model: str, pilot: str, version: str | None) -> None:
     pattern, *others = _LAYOUTS[model].split()
     files = {name: _CONTENTS.get(name, b"") for name in others}
-    serial = f"{zlib.crc32(f'{model} {pilot}'.encode()) % 100_000:05}"
+    unit = os.fsencode(f"{model} {pilot} {root.name}")  # each folder is an instrument of its own
+    serial = f"{zlib.crc32(unit) % 100_000:05}"
     for flight in demo_data.flights("XXX", "Simulated drive", 1):
         path = Path(datetime.fromisoformat(flight["start"]).strftime(pattern))
         text = flight["igc"].replace("00000", serial, 1).replace("not set", pilot, 1)

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -10,10 +11,12 @@ import varioport
 from varioport import CapacityError, Dataset, FormatError, InstrumentError, Kind, Level, Report
 from varioport.findings import Message
 from varioport.instrument import Action, Change, Plan, Request, State, Verification
+from varioport.plugin import Format
 from varioport_plugins.devices.drive import findings
 from varioport_plugins.devices.drive.destinations import Destination, DestinationFinder
 from varioport_plugins.devices.drive.limits import within_limits
 from varioport_plugins.devices.drive.merging import merge
+from varioport_plugins.devices.drive.models import Place
 from varioport_plugins.devices.drive.profiles import ProfileSet
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
 from varioport_plugins.devices.drive.usage import UsageCheck
@@ -26,6 +29,27 @@ _DECLARATION = re.compile(rb"(?i)\W*PFLAC,S, *(NEWTASK|ADDWP)\b")
 def pass_on(inner: Report, source: str, report: Report) -> None:
     """Report what was found in reading or writing one file, as coming from `source`."""
     report.extend(finding.at(source) for finding in inner.verdict().findings)
+
+
+def format_of(place: Place) -> Format:
+    return next(each for each in varioport.formats() if each.name == place.format)
+
+
+def round_trip(
+    dataset: Dataset, place: Place, options: Mapping[str, object], name: str, report: Report
+) -> tuple[bytes, Dataset]:
+    """The content of a file of this name, and what it reads back as."""
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, name)
+        varioport.write(dataset, draft, format=place.format, options=options, report=report)
+        return draft.read_bytes(), read_own(draft, place, Report())
+
+
+def read_own(path: Path, place: Place, report: Report) -> Dataset:
+    """We wrote it, so its code page need not be guessed."""
+    encoding = format_of(place).encoding
+    options = {} if encoding == "utf-8" else {"encoding": encoding}
+    return varioport.read(path, format=place.format, options=options, report=report)
 
 
 def plan(
@@ -124,7 +148,7 @@ class _FileUpload:
             return Dataset()
         inner = Report()
         try:
-            old = varioport.read(self._path, format=self._place.format, report=inner)
+            old = read_own(self._path, self._place, inner)
             is_damaged = any(finding.level is Level.ERROR for finding in inner.entries)
         except FormatError:
             old, is_damaged = Dataset(), True
@@ -135,27 +159,22 @@ class _FileUpload:
     @cached_property
     def _options(self) -> dict[str, object]:
         given = {**self._request.options, "tolerance": self._request.tolerance}
-        formats = [each for each in varioport.formats() if each.name == self._place.format]
-        names = [option.name for each in formats for option in each.write_options]
+        names = [option.name for option in format_of(self._place).write_options]
         return {**self._place.options, **{n: given[n] for n in names if given.get(n) is not None}}
 
     def _render(self, dataset: Dataset, report: Report) -> tuple[bytes, Dataset]:
         """The file, and what it reads back as."""
-        format, inner = self._place.format, Report()
-        with tempfile.TemporaryDirectory() as folder:
-            draft = Path(folder, self._path.name)
-            try:
-                varioport.write(dataset, draft, format=format, options=self._options, report=inner)
-                found = varioport.read(draft, format=format, report=Report())
-            except FormatError as error:
-                cause = error.finding.at(self._label)
-                raise InstrumentError(Message("{cause}", cause=cause)) from None
-            inner.discard([each for each in inner.entries if each.code in _TOLD_BY_THE_JOB])
-            pass_on(inner, self._label, report)
-            if not (found := found.only(dataset.kinds)):
-                problem = Message("nothing of it can be put into {file}", file=self._label)
-                raise InstrumentError(problem)
-            return draft.read_bytes(), found
+        inner = Report()
+        try:
+            data, found = round_trip(dataset, self._place, self._options, self._path.name, inner)
+        except FormatError as error:
+            cause = error.finding.at(self._label)
+            raise InstrumentError(Message("{cause}", cause=cause)) from None
+        inner.discard([each for each in inner.entries if each.code in _TOLD_BY_THE_JOB])
+        pass_on(inner, self._label, report)
+        if not (found := found.only(dataset.kinds)):
+            raise InstrumentError(Message("nothing of it can be put into {file}", file=self._label))
+        return data, found
 
     def _render_merged(self, content: Dataset, sent: Dataset, old: Dataset) -> bytes:
         """The old items come from the old file, so its date must count as well."""

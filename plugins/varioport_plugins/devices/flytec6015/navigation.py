@@ -1,6 +1,7 @@
 """Waypoints and the route. The 6015 can only add to either, or erase it whole."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Report, Route, Waypoint
@@ -8,6 +9,7 @@ from varioport.findings import Message
 from varioport.instrument import (
     Action,
     Change,
+    Full,
     Gauge,
     Plan,
     Refused,
@@ -17,6 +19,7 @@ from varioport.instrument import (
     action_for,
     deliver,
     find_stored,
+    refuse_excess,
     report_move,
 )
 from varioport.model import RoutePoint, Zone
@@ -74,9 +77,15 @@ class NavigationStore:
         has_route = bool(dataset.routes) or Kind.ROUTES in request.replace
         old_route = self._wire.confirmed(self._list_route) if has_route else []
         builder = PointBuilder(dataset, _labelled(stored), old_route, request, self._report)
-        sent = builder.waypoints()
-        dropped = stored.keys() - sent.keys() if Kind.WAYPOINTS in request.replace else ()
-        plans = [self._plan_waypoints(stored, sent, dropped, builder.sources)]
+        sent = builder.waypoints(dataset, request)
+        dropped = stored.keys() - sent.keys() if Kind.WAYPOINTS in request.replace else set()
+        total = len((stored.keys() | sent.keys()) - dropped)
+        if most := request.capacity.get(Kind.WAYPOINTS):
+            refuse_excess(Kind.WAYPOINTS, len(sent), total, max(most, len(stored)))
+        left_out = (w for name, alike in builder.sources.items() if name not in sent for w in alike)
+        plan = self._plan_waypoints(stored, sent, dropped, builder.sources)
+        memory = [Gauge(Message("waypoints"), total, most)]
+        plans = [replace(plan, memory=memory, left_out=Dataset.of(left_out))]
         if has_route:
             plans.append(self._plan_route(old_route, builder.route(sent), dataset.routes))
         return Plan.joined(plans)
@@ -119,7 +128,12 @@ class NavigationStore:
         def apply() -> None:
             if erases:
                 self._erase("ACT_30_00", self._list_waypoints, removals)
-            deliver(steps, lambda: set(self._list_waypoints()), self._report)
+            try:
+                deliver(steps, lambda: set(self._list_waypoints()), self._report)
+            except CapacityError:
+                full = self.stored()
+                undo = partial(self._plan_waypoints, full, old, full.keys() - old.keys(), {})
+                raise Full(Kind.WAYPOINTS, len(full), undo) from None
 
         return Plan(
             [*removals, *(changes[name] for name in (final if erases else sent))],

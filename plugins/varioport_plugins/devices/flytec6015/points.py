@@ -1,11 +1,18 @@
 """Converts waypoints and tasks to points that the 6015 accepts."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
-from varioport import Dataset, Report, Waypoint
+from varioport import Dataset, Kind, Report, Waypoint
 from varioport.findings import FindingType, Impact
-from varioport.instrument import Request, fit_elevation, fit_radius, name_waypoints
+from varioport.instrument import (
+    Request,
+    fit_elevation,
+    fit_radius,
+    name_waypoints,
+    nearest_that_fit,
+)
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.zones import USUAL_RADIUS, stand_in_radius
 from varioport_plugins.devices.flytec6015 import codec
@@ -60,10 +67,18 @@ class PointBuilder:
         for waypoint in dataset.waypoints:
             self.sources[self._names[waypoint]].append(waypoint)
 
-    def waypoints(self) -> dict[str, Flytec6015Point]:
+    def waypoints(self, dataset: Dataset, request: Request) -> dict[str, Flytec6015Point]:
+        """All of them, or the nearest if the unit is known to hold fewer."""
+        fitting: Collection[str] = self.sources
+        if most := request.capacity.get(Kind.WAYPOINTS):
+            names = {each: self._names[each] for each in dataset.waypoints}
+            staying = () if Kind.WAYPOINTS in request.replace else self._old
+            points = replace(dataset, routes=())  # its route has its own copies
+            fitting = nearest_that_fit(points, names, staying, most, request, self._report)
         return {
             name: self._point(first, first.radius, self._old)
             for name, (first, *_) in self.sources.items()
+            if name in fitting
         }
 
     def route(self, sent: Mapping[str, Flytec6015Point]) -> list[Flytec6015Point]:

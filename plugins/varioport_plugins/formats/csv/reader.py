@@ -75,22 +75,22 @@ def starts_with_waypoints(source: Source) -> bool:
 
 def read(source: Source) -> Dataset:
     delimiter, report = tables.find_delimiter(source), source.report
-    layout, rows = _laid_out(tables.rows(source, delimiter), source.options["columns"], report)
+    _, layout, rows = laid_out(tables.rows(source, delimiter), source.options["columns"], report)
     parts = tables.Columns.in_parts(rows, list(layout), delimiter, report)
     return Dataset(tuple(each for part in parts for each in _waypoints(part, layout, report)))
 
 
-def _laid_out(
+def laid_out(
     rows: Iterator[Row], given: str | None, report: Report
-) -> tuple[Layout, Iterable[Row]]:
-    """The names of the columns, and the rows that should be waypoints."""
+) -> tuple[Row | None, Layout, Iterable[Row]]:
+    """The header if there is one, the names of the columns, and the rows of the waypoints."""
     if given:
         every = list(rows)
-        return _given(given, every), every
+        return None, _given(given, every), every
     first = list(islice(rows, _HEADER_WITHIN))
     if (header := _find_header(first)) is None:
         every = [*first, *rows]
-        return _guessed(every, report), every
+        return None, _guessed(every, report), every
     for row in first[:header]:
         report.add(TEXT_ABOVE_HEADER(text=excerpt(row.cells[0]), line=row.line))
     layout = _with_hemispheres(_layout(first[header], first[header + 1 :]), first[header + 1 :])
@@ -98,7 +98,7 @@ def _laid_out(
     for heading, (key, remark) in zip(first[header].cells, layout.items(), strict=True):
         if key in ("lat", "lon", "position") and remark == UNKNOWN_REMARK:
             report.add(_REMARK(heading=heading, line=first[header].line))
-    return layout, chain(first[header + 1 :], rows)
+    return first[header], layout, chain(first[header + 1 :], rows)
 
 
 def _layout(header: Row, rows: Sequence[Row]) -> Layout:

@@ -31,6 +31,7 @@ def varioport_formats() -> Iterator[Format]:
         ),
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
+        edit=lazy(f"{__name__}.editor:edit"),
         write_options=(
             Option(
                 "dialect",

@@ -61,7 +61,7 @@ _TASKS_HEADING = re.compile(r"(?i)['=]?-*\s?related\stasks")
 _DEGREES = re.compile(r"(\d{1,2}\.\d+) *([NS])/(\d{1,3}\.\d+) *([EW])")
 _LATITUDE_COLUMN = COLUMNS.index("lat")
 _ROWS_AT_ONCE = 20_000  # so that a large file's cells are never all in memory
-_WITHOUT_WIDTH = tuple(column for column in COLUMNS if column != "rwwidth")
+WITHOUT_WIDTH = tuple(column for column in COLUMNS if column != "rwwidth")
 
 
 def read_cupx(source: Source) -> Dataset:
@@ -75,7 +75,7 @@ def read_cupx(source: Source) -> Dataset:
 
 def read(source: Source) -> Dataset:
     delimiter = tables.find_delimiter(source)
-    reader = _WaypointReader(source.report, delimiter)
+    reader = WaypointReader(source.report, delimiter)
     waypoints = _named(reader.read(tables.rows(source, delimiter)), source.report)
     if not reader.task_rows:
         return Dataset(tuple(waypoints))
@@ -98,39 +98,40 @@ def _is_waypoint_or_header(row: Row) -> bool:
     return {"lat", "lon"} <= set(_keys(row)) or (_has_position(row) and not is_task_point)
 
 
-class _WaypointReader:
-    """Reads the waypoints, and sets the rows of tasks aside in `task_rows`."""
+class WaypointReader:
+    """Reads the waypoints, and sets the rows of tasks aside in `task_rows`.
+
+    `headers` has the columns that are named on each line, and `tasks_line` is where tasks begin.
+    """
 
     def __init__(self, report: Report, delimiter: str) -> None:
         self._report, self._delimiter = report, delimiter
         self._header: Layout | None = None
-        self._begun = self._in_tasks = False
+        self._begun = False
+        self.headers: dict[int, Layout] = {}
+        self.tasks_line = 0
         self.task_rows: list[Row] = []
 
     def read(self, rows: Iterable[Row]) -> list[Waypoint]:
-        return [each for layout, run in self._runs(rows) for each in self._waypoints(layout, run)]
+        return [each for layout, run in self.runs(rows) for each in self._waypoints(layout, run)]
 
     def read_inline(self, row: Row) -> list[Waypoint]:
         """A waypoint that a task defines itself, unless it is damaged."""
-        return self._waypoints(self._header or _usual_layout(row), [row])
+        return self._waypoints(self._header or usual_layout(row), [row])
 
-    def _runs(self, rows: Iterable[Row]) -> Iterator[tuple[Layout, list[Row]]]:
+    def runs(self, rows: Iterable[Row]) -> Iterator[tuple[Layout, list[Row]]]:
         """Neighbouring rows that should be waypoints, with the names of their columns."""
         layout: Layout = ()
         run: list[Row] = []
-        is_latitude, usual_layout = _LATITUDE.fullmatch, None
+        is_latitude, current = _LATITUDE.fullmatch, None
         for row in rows:
             cells = row.cells
             # Nearly every row is a waypoint under a header, which one cell is enough to show.
-            if (
-                usual_layout
-                and len(cells) > _LATITUDE_COLUMN
-                and is_latitude(cells[_LATITUDE_COLUMN])
-            ):
-                its_layout: Layout | None = usual_layout
+            if current and len(cells) > _LATITUDE_COLUMN and is_latitude(cells[_LATITUDE_COLUMN]):
+                its_layout: Layout | None = current
             else:
                 its_layout = self._layout(row)
-                usual_layout = None if self._in_tasks else self._header
+                current = None if self.tasks_line else self._header
             if its_layout is None:
                 continue
             if its_layout is not layout or len(run) == _ROWS_AT_ONCE:
@@ -145,18 +146,19 @@ class _WaypointReader:
         """The names of the row's columns, or None if it is no waypoint."""
         first, has_position = row.cells[0], _has_position(row)
         if _TASKS_HEADING.match(first):
-            self._in_tasks = True
+            self.tasks_line = self.tasks_line or row.line
         elif first.startswith("*") and not has_position:
             pass  # a comment
-        elif self._in_tasks and not _is_waypoint_or_header(row):  # as where two files were joined
+        elif self.tasks_line and not _is_waypoint_or_header(row):  # as where two files were joined
             self.task_rows.append(row)
         elif not has_position and {"lat", "lon"} <= set(keys := _keys(row)):
-            self._header, self._begun = keys, True
+            self._header = self.headers[row.line] = keys
+            self._begun = True
         elif not has_position and self._is_title(row):
             self._report.add(_TITLE_ROW(text=excerpt(",".join(row.cells)), line=row.line))
         else:
             self._begun |= has_position
-            return self._header or _usual_layout(row)
+            return self._header or usual_layout(row)
         return None
 
     def _is_title(self, row: Row) -> bool:
@@ -238,10 +240,10 @@ class _WaypointReader:
         return position
 
 
-def _usual_layout(row: Row) -> Layout:
+def usual_layout(row: Row) -> Layout:
     """Without a header, a width shows by its unit, where older files have the frequency."""
     has_width = len(row.cells) > 9 and re.fullmatch(r"(?i)[\d.]+ ?(m|ft)", row.cells[9])
-    return COLUMNS if has_width or (len(row.cells) > 11 and not row.cells[9]) else _WITHOUT_WIDTH
+    return COLUMNS if has_width or (len(row.cells) > 11 and not row.cells[9]) else WITHOUT_WIDTH
 
 
 def _kind(text: str) -> str | None:

@@ -71,12 +71,14 @@ def write(dataset: Dataset, target: Target) -> None:
     lines = [",".join(COLUMNS)]
     for waypoint in dataset.waypoints:
         name = names.get(waypoint, waypoint.name) if names else waypoint.name
-        lines.append(_row(waypoint, name, report))
+        lines.append(",".join(cells_of(waypoint, name, report)))
+        for key in waypoint.extras.keys() - {"cup.userdata", "cup.pics"}:
+            if key.startswith("cup."):
+                report.add(_COLUMN_LOST(column=key[4:]))
     if dataset.routes:
         lines.append(TASKS_HEADING)
     for route in dataset.routes:
-        lines += _task(route, names, report)
-        _report_losses(route, report)
+        lines += task_lines(route, names, report)
     target.write_lines(lines)
 
 
@@ -95,7 +97,7 @@ def _names(dataset: Dataset, report: Report) -> dict[Waypoint, str]:
     return names
 
 
-def _text(text: str | None, report: Report) -> str:
+def text_cell(text: str | None, report: Report) -> str:
     return tables.quote(one_line(text or "", report), guard=" ")  # CUP readers trim the space
 
 
@@ -103,7 +105,8 @@ def _metres(value: float | None) -> str:
     return "" if value is None else f"{value:.1f}m"
 
 
-def _row(waypoint: Waypoint, name: str, report: Report) -> str:
+def cells_of(waypoint: Waypoint, name: str, report: Report) -> list[str]:
+    """In the order of `COLUMNS`."""
     airfield, description = waypoint.airfield or Airfield(), waypoint.description
     frequency, says_more = split_frequency(airfield.frequency or "")
     if says_more:  # some readers refuse the whole file over it
@@ -111,30 +114,27 @@ def _row(waypoint: Waypoint, name: str, report: Report) -> str:
         description = with_frequency(description, airfield.frequency or "")
     if waypoint.kind not in KINDS:
         report.add(_KIND_LOST(kind=waypoint.kind))
-    for key in waypoint.extras.keys() - {"cup.userdata", "cup.pics"}:
-        if key.startswith("cup."):
-            report.add(_COLUMN_LOST(column=key[4:]))
-    return ",".join(
-        [
-            *(_text(text, report) for text in (name, waypoint.code, waypoint.country)),
-            *pack(waypoint.position),
-            _metres(waypoint.elevation),
-            str(KINDS.index(waypoint.kind) if waypoint.kind in KINDS else 1),
-            "" if airfield.runway_direction is None else f"{airfield.runway_direction:03}",
-            _metres(airfield.runway_length),
-            _metres(airfield.runway_width),
-            _text(frequency, report),
-            _text(description, report),
-            *(_text(waypoint.extras.get(f"cup.{key}"), report) for key in ("userdata", "pics")),
-        ]
-    )
+    return [
+        *(text_cell(text, report) for text in (name, waypoint.code, waypoint.country)),
+        *pack(waypoint.position),
+        _metres(waypoint.elevation),
+        str(KINDS.index(waypoint.kind) if waypoint.kind in KINDS else 1),
+        "" if airfield.runway_direction is None else f"{airfield.runway_direction:03}",
+        _metres(airfield.runway_length),
+        _metres(airfield.runway_width),
+        text_cell(frequency, report),
+        text_cell(description, report),
+        *(text_cell(waypoint.extras.get(f"cup.{key}"), report) for key in ("userdata", "pics")),
+    ]
 
 
-def _task(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterator[str]:
+def task_lines(route: Route, names: Mapping[Waypoint, str], report: Report) -> Iterator[str]:
+    """`names` has the name by which the file lists each point."""
+    _report_losses(route, report)
     takeoff, points, landing = TaskCourse.of(route)
     slots = [names[point.waypoint] if point else UNSET for point in (takeoff, *points, landing)]
     title = f"{route.name} task" if route.name.lower() == "options" else route.name
-    yield ",".join(_text(text, report) for text in (title.replace("=", " "), *slots))
+    yield ",".join(text_cell(text, report) for text in (title.replace("=", " "), *slots))
     start_time = (
         {"NoStart": f"{in_local_time(route.gates[0], route):%H:%M:%S}"} if route.gates else {}
     )

@@ -24,5 +24,6 @@ def varioport_formats() -> Iterator[Format]:
         keeps=NEARLY_ALL,
         read=lazy(f"{__name__}.reader:read"),
         write=lazy(f"{__name__}.writer:write"),
+        edit=lazy(f"{__name__}.editor:edit"),
         write_options=(RECORDER_OPTION,),
     )

@@ -15,7 +15,7 @@ from varioport_plugins.formats.geojson.properties import as_text
 BEFORE_NAME = ("magvar", "geoidheight")
 AFTER_FIX = ("sat", "hdop", "vdop", "pdop", "ageofdgpsdata", "dgpsid")
 LAST_LONGITUDE = 179.9999999  # the schema stops short of 180
-_POINT_FIELDS = (
+POINT_FIELDS = (
     *("ele", "time", *BEFORE_NAME, "name", "cmt", "desc", "src", "link", "sym", "type", "fix"),
     *AFTER_FIX,
 )
@@ -46,7 +46,7 @@ def point(tag: str, waypoint: Waypoint, more: Mapping[str, Any]) -> str:
             "desc": waypoint.description,
             "type": waypoint.kind,
         }
-        inner = _fields(_POINT_FIELDS, values, ours, waypoint.extras)
+        inner = _fields(POINT_FIELDS, values, ours, waypoint.extras)
     else:  # as nearly always, and twice as quick without a dictionary
         inner = (
             f"{f'<ele>{height}</ele>' if height else ''}<name>{escape(waypoint.name)}</name>"

@@ -21,9 +21,9 @@ def write(dataset: Dataset, target: Target) -> None:
         f'xmlns="http://www.topografix.com/GPX/1/1" xmlns:vp="{NAMESPACE}">\n'
     )
     put("".join([point("wpt", waypoint, {}) for waypoint in dataset.waypoints]))
-    put("".join(_route(route, {}) for route in dataset.routes))
+    put("".join(route_markup(route, {}) for route in dataset.routes))
     for number, track in enumerate(dataset.tracks, 1):
-        put(_route(track.task, {"declared_for": number}) if track.task else "")
+        put(route_markup(track.task, {"declared_for": number}) if track.task else "")
     for track in dataset.tracks:
         from varioport_plugins.formats.gpx.track_writer import write_track
 
@@ -31,7 +31,7 @@ def write(dataset: Dataset, target: Target) -> None:
     put("</gpx>\n")
 
 
-def _route(route: Route, more: Mapping[str, Any]) -> str:
+def route_markup(route: Route, more: Mapping[str, Any]) -> str:
     ours = spare(route, "name", "description", "points", "extras") | dict(more)
     xml = f"<rte>{heading(route, ours)}\n"
     for each in route.points:

@@ -20,7 +20,9 @@ def _format(name: str, title: str, signs: str, module: str, keeps: tuple[str, ..
         keeps=keeps,
         read=lazy(f"{__name__}.{module}:read"),
         write=lazy(f"{__name__}.{module}:write_{name}") if keeps else None,
+        edit=lazy(f"{__name__}.editor:edit_{name}") if keeps else None,
         names=SHORT_NAMES if module == "gpsdump" else None,
+        encoding="utf-8" if module == "gpsdump" else "cp1252",
     )
 
 

@@ -64,7 +64,7 @@ def write_ozi(dataset: Dataset, target: Target) -> None:
     lines = ["OziExplorer Waypoint File Version 1.1", "WGS 84", "Reserved 2", "Reserved 3"]
     for index, waypoint in enumerate(dataset.waypoints, 1):
         name, description = (
-            common.windows_text(text, target.report, ",", ";")
+            common.windows_text(text, target.report, ",", ";").replace("Ñ ", "N ")  # not a comma
             for text in (waypoint.name, waypoint.description or "")
         )
         feet = _NO_ELEVATION if waypoint.elevation is None else round(waypoint.elevation / FOOT)

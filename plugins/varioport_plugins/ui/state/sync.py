@@ -37,18 +37,22 @@ class SyncRequest(NamedTuple):
             b,
             choices=choices,
             route=self.route,
-            track_changes=self.track_changes,
+            track_changes=None if self.track_changes else False,
             dry_run=dry_run,
             report=report,
         )
 
 
 class SyncComparison(NamedTuple):
-    """What a sync would do. `names` are those of the sides, and `layer` has the items."""
+    """What a sync would do. `names` are those of the sides, and `layer` has the items.
+
+    A pair's first sync is worth running on equal sides too, as tracking starts with it.
+    """
 
     differences: list[Difference]
     names: dict[str, str]
     layer: MapLayer
+    is_first: bool
 
 
 class SyncState:
@@ -62,7 +66,7 @@ class SyncState:
         self._jobs = jobs
         self.connections = {"a": connection, "b": ConnectionMonitor(jobs)}
         self.files: dict[str, Path] = {}
-        self.track_changes = self.one_cable = False
+        self.track_changes, self.one_cable = True, False
         self.route = ""
         self.choices: Choices = {}
         self.comparison = AsyncComputed(jobs.cable, self._compared, self._compare)
@@ -87,7 +91,9 @@ class SyncState:
         rows = comparison.differences
         if any(row.side or self.choices.get((row.kind, row.name)) for row in rows):
             return ""
-        return Message("Choose which side to keep.") if rows else Message("There is nothing to do.")
+        if rows:
+            return Message("Choose which side to keep.")
+        return "" if comparison.is_first else Message("There is nothing to do.")
 
     def connections_in_use(self) -> list[ConnectionMonitor]:
         sides = "a" if self.one_cable else "ab"
@@ -100,12 +106,13 @@ class SyncState:
         self.choices.clear()  # they were made for another comparison
         rows = inputs[0].run({}, report, dry_run=True)
         items = Dataset.of(item for row in rows for item in (row.a, row.b) if item)
-        return SyncComparison(rows, inputs[0].names, layer_of(items))
+        is_first = any(each.code == "sync-no-past" for each in report.entries)
+        return SyncComparison(rows, inputs[0].names, layer_of(items), is_first)
 
     def run(self) -> None:
         request, first = self.request, self.connections["a"].instrument
         choices = {key: side for key, side in self.choices.items() if side}
-        track_changes, route = self.track_changes, self.route.strip() or None
+        track_changes, route = None if self.track_changes else False, self.route.strip() or None
 
         def work(report: PageReport) -> None:
             try:
