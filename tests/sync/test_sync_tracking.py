@@ -198,7 +198,7 @@ def test_another_unit_on_the_same_port_has_no_past():
     assert sync(COMPEO, f"{BASIC},serial=7", yes=True) == [("add", "Hut")]
 
 
-@pytest.mark.parametrize(("other", "why"), [(f"{BASIC},serial=0", "serial"), (COMPEO, "the same")])
+@pytest.mark.parametrize(("other", "why"), [(f"{BASIC},serial=0", "serial"), (COMPEO, "told from")])
 def test_sides_that_cannot_be_told_apart_are_refused(run, other, why):
     assert why in run("sync", COMPEO, other, "--track-changes", code=2).stderr
 
