@@ -1,5 +1,6 @@
 import json
 import re
+from types import SimpleNamespace
 
 import pytest
 import serial
@@ -8,8 +9,11 @@ from hypothesis import HealthCheck, settings
 from serial.tools import list_ports
 
 import varioport
+from support.codes import Codes, Printed, declared
 from support.places import CORPUS
+from varioport._internal.reporting import command_line as wording
 from varioport.cli import cli as command_line
+from varioport.findings import Impact
 
 _NO_CORPUS = "the corpus of real files is absent; set VARIOPORT_CORPUS"
 
@@ -59,14 +63,31 @@ def corpus():
 
 
 @pytest.fixture
-def run():
+def run(monkeypatch):
     """Runs a command, and checks its exit code."""
+    shown, summarise = [], wording.summarise
+
+    def recording(findings, examples, *more):
+        shown.extend(f for f in findings if examples is None or f.impact is not Impact.NOTE)
+        return summarise(findings, examples, *more)
+
+    monkeypatch.setattr(wording, "summarise", recording)
 
     def run(*words, code=0, input=None):
+        shown.clear()
         result = CliRunner().invoke(command_line, list(map(str, words)), input=input)
         assert "fault in Varioport" not in result.stderr, result.stderr
         assert code is None or result.exit_code == code, result.output
-        return result
+        stderr = Printed(result.stderr)
+        stderr.codes = Codes(each.code for each in shown)
+        return SimpleNamespace(
+            stdout=result.stdout,
+            stdout_bytes=result.stdout_bytes,
+            stderr=stderr,
+            output=result.output,
+            exit_code=result.exit_code,
+            exception=result.exception,
+        )
 
     return run
 
@@ -106,5 +127,11 @@ def dump(tmp_path, report):
 
 @pytest.fixture
 def told(report):
-    """The lines of the findings that have these words; None for a finding without a line."""
-    return lambda words: [entry.line for entry in report.entries if words in str(entry)]
+    """The lines of the findings that have this code and show these values, or None for each."""
+
+    def told(code, *values):
+        declared(code)
+        found = (each for each in report.entries if each.code == code)
+        return [each.line for each in found if all(value in str(each) for value in values)]
+
+    return told

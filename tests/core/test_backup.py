@@ -183,7 +183,9 @@ def test_a_flight_that_a_release_named_is_still_found(run, report):
 def test_a_radio_address_is_not_copied_to_another_unit(run, run_json):
     run("settings", "flarm:sim=a.json", "id=3D1234", "compid=XY")
     run("backup", "flarm:sim=a.json", "a.bak")
-    assert "belongs to the unit" in run("restore", "a.bak", "flarm:sim=b.json,serial=7").stderr
+    assert (
+        "setting-of-other-unit" in run("restore", "a.bak", "flarm:sim=b.json,serial=7").stderr.codes
+    )
     restored = str(run_json("settings", "flarm:sim=b.json", "id", "compid"))
     assert "XY" in restored
     assert "3D1234" not in restored

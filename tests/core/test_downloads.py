@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import varioport
+from support.codes import coded
 from support.terrain import tile_bytes
 from support.web import serving
 from varioport import Report, UsageError, VarioportError
@@ -205,7 +206,7 @@ def test_without_a_catalogue_or_a_network_the_error_is_clear(server, run, run_js
     assert "no airspaces for France" in run("get", "airspace", "FR", code=1).stderr
     server.files["/other"] = b"Welcome"
     other = run("get", "airspace", "FR", "--catalogue", f"{server.url}/other", code=1)
-    assert "is not a catalogue" in other.stderr
+    assert "catalogue-unreadable" in other.stderr.codes
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{closed.getsockname()[1]}"
@@ -226,7 +227,7 @@ def test_terrain_goes_to_the_data_folder_with_its_count_and_credit(server, run):
     serve_tiles(server, "N46E008", "N46E009")
     told = run("get", "terrain", "--near", "46.5,8.9", "--radius", "20km").stderr
     assert told.startswith("The area has 2 tiles: 2 to download")
-    assert "U.S. Geological Survey" in told
+    assert "terrain-credit" in told.codes
     assert Terrain("data/terrain").heights(46.5, [8.5, 9.5]).tolist() == [700, 700]
 
 
@@ -281,7 +282,7 @@ def test_tiles_that_the_server_lacks_or_garbles_are_named_and_not_saved(server):
         "N46E008",
     )
     for name in ("N46E007", "N46E008"):
-        with pytest.raises(VarioportError, match="could not be had"):
+        with pytest.raises(VarioportError, check=coded("terrain-download-failed")):
             get_terrain("t", tiles=name)
     assert [each.name for each in Path("t").iterdir()] == ["N46E009.hgt.gz"]
 
@@ -290,6 +291,6 @@ def test_nothing_is_fetched_for_a_vague_or_huge_area(server):
     for area in ({}, {"near": "46,8"}, {"near": "46,8", "radius": "50"}, {"tiles": "../x"}):
         with pytest.raises(UsageError):
             get_terrain("t", **area)
-    with pytest.raises(VarioportError, match="large download"):
+    with pytest.raises(VarioportError, check=coded("terrain-many-tiles")):
         get_terrain("t", near="46,8", radius="900km")
     assert server.requests == []

@@ -119,7 +119,7 @@ def test_near_takes_any_written_position():
 
 def test_near_a_town_says_which_and_a_waypoint_of_its_name_wins(report, told):
     assert focus_of("annecy", report=report) == pytest.approx((45.9, 6.12), abs=0.02)
-    assert told("the town of Annecy, FR")
+    assert told("place-is-town", "Annecy, FR")
     assert focus_of("Annecy", varioport.Waypoint("ANNECY", varioport.Position(1, 2))) == (1, 2)
 
 
@@ -129,7 +129,7 @@ def test_a_name_of_several_towns_is_settled_by_the_sources_or_by_the_user(report
     assert focus_of("Baden,CH") == pytest.approx((47.47, 8.31), abs=0.02)
     vienna = varioport.Waypoint("Home", varioport.Position(48.2, 16.4))
     assert focus_of("Baden", vienna, report=report) == pytest.approx((48.0, 16.23), abs=0.02)
-    assert told("only this one lies near the sources")
+    assert told("place-is-nearby-town")
 
 
 def test_a_town_far_from_the_sources_needs_attention(report):

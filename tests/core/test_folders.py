@@ -28,13 +28,13 @@ def test_a_folder_stands_for_the_files_that_can_be_read(report, told):
     )
     dataset = varioport.read("in", report=report)
     assert ([each.name for each in dataset.tracks], len(dataset.airspaces)) == (["A", "capture"], 7)
-    assert len(told("passed over")) == 2
+    assert len(told("file-passed-over")) == 2
     assert varioport.files_in("in", format="igc") == [os.path.join("in", "A.IGC")]
 
 
 def test_an_empty_folder_and_a_damaged_file_are_errors(run):
     Path("empty").mkdir()
-    assert "holds no file" in run("convert", "empty", "a.gpx", code=1).stderr
+    assert "folder-empty" in run("convert", "empty", "a.gpx", code=1).stderr.codes
     Path("in/bad.igc").write_text("nonsense")
     assert "bad.igc" in run("convert", "in", "a.gpx", code=1).stderr
     assert "1 of 3 sources failed" in run("convert", "in", "out/", "--to", "gpx", code=1).stderr

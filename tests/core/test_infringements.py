@@ -297,7 +297,7 @@ def test_tiles_in_the_data_folder_are_used_and_the_result_says_so(run):
     words = "infringements", "a.gpx", "--airspace", "a.openair"
     assert "get terrain --tiles N46E011" in run(*words, code=1).stderr
     write_tile(varioport.data_folder() / "terrain", "N46E011", 1000)
-    assert "ground heights come from" in run(*words).stderr
+    assert "terrain-used" in run(*words).stderr.codes
 
 
 def test_a_barogram_has_the_ground_and_bands_that_follow_it():
@@ -386,7 +386,10 @@ def test_nothing_passes_as_clear_that_was_not_checked(run):
     assert "not checked: flights/through.gpx" in result.stderr
     assert result.stderr.endswith("1 with none found, 1 not checked.\n")
     flight = SAMPLES / "flight.igc"
-    assert "no airspace" in run("infringements", flight, "--airspace", flight, code=1).stderr
+    assert (
+        "no-airspace-in-source"
+        in run("infringements", flight, "--airspace", flight, code=1).stderr.codes
+    )
     assert (
         "right file"
         in run("infringements", flight, "--airspace", "a.openair", "--covers", "CH").stderr
@@ -397,8 +400,8 @@ def test_nothing_passes_as_clear_that_was_not_checked(run):
 @pytest.mark.usefixtures("files")
 def test_what_was_not_checked_does_not_pass_for_clear(run):
     command = ["infringements", "flights", "--airspace", "a.openair"]
-    assert "NOTHING was checked" in run(*command, "--name", "Other", code=1).stderr
-    assert "not checked, as the filters" in run(*command, "--until", "9:00", code=1).stderr
+    assert "no-restricting-airspace" in run(*command, "--name", "Other", code=1).stderr.codes
+    assert "flight-filtered-away" in run(*command, "--until", "9:00", code=1).stderr.codes
 
 
 @pytest.mark.usefixtures("files")

@@ -75,14 +75,16 @@ def test_usb_ports_are_listed_and_searched(run, monkeypatch, silent_port):
 @posix
 def test_a_busy_port(run, silent_port):
     with serial.Serial(silent_port, exclusive=True):
-        assert "in use" in run("convert", f"compeo:{silent_port}", "a.gpx", code=1).stderr
+        assert (
+            "port-in-use" in run("convert", f"compeo:{silent_port}", "a.gpx", code=1).stderr.codes
+        )
     assert not Path("a.gpx").exists()
 
 
 @posix
 def test_a_cable_pulled_from_a_real_line(run):
     with served("compeo", "-O", "hangup=5") as address:
-        assert "connection was lost" in run("list", address, code=1).stderr
+        assert "connection-lost" in run("list", address, code=1).stderr.codes
 
 
 def test_an_rfc2217_port_carries_xon_and_xoff_and_the_baud_rate():
@@ -93,12 +95,12 @@ def test_an_rfc2217_port_carries_xon_and_xoff_and_the_baud_rate():
 
 def test_an_rfc2217_server_that_goes_away(run):
     with served_by_rfc2217("compeo", hangup="5") as address:
-        assert "connection was lost" in run("list", address, code=1).stderr
+        assert "connection-lost" in run("list", address, code=1).stderr.codes
 
 
 def test_errors_say_what_to_do(run, tmp_path, monkeypatch):
     assert "its menu is open" in run("info", "compeo:sim,menu=no", code=1).stderr
-    assert "no such port" in run("info", f"6015:{tmp_path}/nothing", code=1).stderr
+    assert "port-missing" in run("info", f"6015:{tmp_path}/nothing", code=1).stderr.codes
     assert "device:/dev/ttyUSB0" in run("info", "/dev/ttyUSB0", code=2).stderr
 
     def refuse(*_, **__):

@@ -93,7 +93,7 @@ def test_wrong_times_are_wrong_usage(run, words):
 def test_a_changed_flight_loses_its_signature_and_says_so(run, words):
     varioport.write(Dataset.of([journey(STAND, GLIDE, (4000, 0, 0, 0))]), "a.igc")
     Path("a.igc").write_bytes(Path("a.igc").read_bytes() + b"G0123\r\n")
-    assert "loses its signature" in run("convert", "a.igc", "b.igc", *words).stderr
+    assert "filter-loses-signature" in run("convert", "a.igc", "b.igc", *words).stderr.codes
     assert b"\nG" not in Path("b.igc").read_bytes()
 
 
@@ -158,7 +158,7 @@ def test_unique_joins_waypoints_of_one_name_and_place(report, told):
     points += [point("Inn"), point("Inn", elevation=900)]
     kept = varioport.read(Dataset.of(points), filters={"unique": True}, report=report).waypoints
     assert kept == (point("Hut", code="H1"), points[2], points[3])
-    assert told("Inn (elevation)")
+    assert told("duplicates-differ", "Inn")
 
 
 def test_unique_drops_no_airspace_that_differs():

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import varioport
+from support.codes import coded
 from support.drives import contents, drive
 from support.places import SAMPLES
 from varioport import Airspace, Dataset, InstrumentError, Position, Report, VarioportError, Waypoint
@@ -99,7 +100,7 @@ def test_each_model_gets_its_own_folders_or_a_refusal(run, run_json, layout, mod
     if written:
         assert "nothing to write" in run(*words).stderr
     else:
-        assert "nothing was written" in told
+        assert "drive-no-place" in told.codes
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -185,7 +186,9 @@ def test_flights_come_once_and_byte_for_byte(run, run_json):
 
 def test_a_flight_is_saved_however_damaged(run):
     broken = igc().replace(b"N008", b"?").replace(b"190726", b"")
-    assert "date cannot be read" in run("flights", drive("", **{"a.igc": broken}), "out").stderr
+    assert (
+        "drive-flight-undated" in run("flights", drive("", **{"a.igc": broken}), "out").stderr.codes
+    )
     assert contents("out") == {"a.igc": broken}
 
 
@@ -242,7 +245,7 @@ def test_a_file_is_replaced_only_with_consent_and_a_copy():
     address = drive(OUDIE, **{"Waypoints/mine.cup": TASK.read_bytes()})
     varioport.write(points("A", "B"), address)
     before = contents()
-    with pytest.raises(VarioportError, match="consent"):
+    with pytest.raises(VarioportError, check=coded("consent-needed")):
         varioport.write(points("B", "C", lat=47), address)
     assert contents() == before
     varioport.write(points("B", "C", lat=47), address, yes=True)
@@ -265,7 +268,7 @@ def test_a_damaged_file_is_not_added_to(run):
     address = drive(
         OUDIE, **{"Waypoints/VARIOPORT.CUP": TASK.read_bytes().replace(b"N,", b"?,", 1)}
     )
-    assert "unreadable" in run("convert", TASK, address, "--yes", code=1).stderr
+    assert "drive-file-damaged" in run("convert", TASK, address, "--yes", code=1).stderr.codes
     run("convert", TASK, address, "--yes", "--replace")
     assert list(contents()) == ["Waypoints/VARIOPORT.CUP"]
     assert len(varioport.read(address).waypoints) == 6
@@ -311,7 +314,7 @@ def test_no_link_is_followed(run, link):
     Path("d/Flights/more").symlink_to(Path("outside").resolve())
     before = contents("outside")
     run("convert", TASK, address, "--yes", "--replace", code=1)
-    assert "links are not followed" in run("flights", address, "out").stderr
+    assert "drive-link" in run("flights", address, "out").stderr.codes
     assert (contents("outside"), contents("out")) == (before, {})
 
 
@@ -361,7 +364,7 @@ def test_searching(run):
             assert instrument.address == f"drive:{Path('volumes/one').resolve()}"
             assert not instrument.simulated
     drive(OUDIE, "volumes/two")
-    assert "name one" in run("convert", TASK, "drive:", code=1).stderr
+    assert "several-instruments" in run("convert", TASK, "drive:", code=1).stderr.codes
     assert not contents("volumes")
 
 

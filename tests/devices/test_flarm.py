@@ -44,7 +44,7 @@ def test_info_in_words_and_nothing_is_changed_unasked(run):
 
 def test_it_is_found_with_its_output_off(run):
     run("settings", SIM, "nmeaout=0", "baud=5")
-    assert "left to FLARM" in run("settings", SIM, "priv=1", "-v").stderr
+    assert "flarm-no-heartbeat" in run("settings", SIM, "priv=1", "-v").stderr.codes
 
 
 def test_a_task_is_declared_and_activated():
@@ -127,7 +127,7 @@ def test_range_by_sector_and_its_reset(run):
 
 def test_power_save_and_waking(run):
     run("flarm", "power-save", f"{SIM},baud=57600")
-    assert "does not answer" in run("info", SIM, code=1).stderr
+    assert "no-answer" in run("info", SIM, code=1).stderr.codes
     run("flarm", "restart", SIM)
     assert not memory("f.json")["asleep"]
 

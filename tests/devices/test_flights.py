@@ -122,10 +122,15 @@ def test_a_name_from_an_instrument_cannot_leave_the_folder(monkeypatch):
 
 
 def test_verifying_replaces_nothing_but_saves_the_true_flight(run):
-    assert "without a checksum" in run("flights", "compeo:sim=m.json", "out", "--no-verify").stderr
+    assert (
+        "flights-unverified"
+        in run("flights", "compeo:sim=m.json", "out", "--no-verify").stderr.codes
+    )
     name, data = folder().popitem()
     Path("out", name).write_bytes(data.replace(b"N008", b"N009", 1))
-    assert "differs" in run("flights", "compeo:sim=m.json", "out", "--verify").stderr
+    assert (
+        "flight-name-taken" in run("flights", "compeo:sim=m.json", "out", "--verify").stderr.codes
+    )
     assert len(folder()) == 3
     assert set(flights()) < set(folder().values())
 
@@ -151,5 +156,7 @@ def test_a_fix_that_was_recorded_twice_stays(run):
     flight = memory("m.json")["flights"][1]
     fix = flight["igc"].splitlines(keepends=True)[30]
     edit_memory("m.json", flights=[flight | {"igc": flight["igc"].replace(fix, fix * 2)}])
-    assert "in every copy" in run("convert", "compeo:sim=m.json,repeat=1", "a.igc").stderr
+    assert (
+        "flytec-fix-repeated" in run("convert", "compeo:sim=m.json,repeat=1", "a.igc").stderr.codes
+    )
     assert Path("a.igc").read_bytes() == flights()[0]

@@ -124,7 +124,7 @@ def test_it_is_found_even_within_a_download(monkeypatch, model, before):
 def test_a_compeo_is_not_taken_for_one(monkeypatch, run):
     line = SimulatedLine(registry().device("compeo"), None, {})
     monkeypatch.setattr(transports, "_transport", lambda *_: SimulatedPort(line, real_time=False))
-    assert "does not answer" in run("info", "flymaster:somewhere", code=1).stderr
+    assert "wrong-answer" in run("info", "flymaster:somewhere", code=1).stderr.codes
 
 
 def test_names_and_heights_are_made_to_fit(run):
@@ -199,7 +199,7 @@ def test_a_unit_that_alters_a_waypoint_is_not_sent_it_again(run, monkeypatch):
 @pytest.mark.parametrize(("options", "taken"), [("max_waypoints=5", 2), ("model=f1", 0)])
 def test_a_unit_that_takes_no_more_says_so(run, options, taken):
     put("p.cup", *points(50).waypoints)
-    assert "may be full" in run("convert", "p.cup", f"{UNIT},{options}", code=1).stderr
+    assert "flymaster-full" in run("convert", "p.cup", f"{UNIT},{options}", code=1).stderr.codes
     assert len(held()) == taken
 
 

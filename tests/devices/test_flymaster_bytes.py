@@ -131,13 +131,13 @@ def test_flight_lists(report, told):
     real = b"$PFMLST,025,025,28.06.16,12:33:05,01:15:10*35\r\n"
     [flight] = driver(report, book=[real]).flights()
     assert (str(flight.start), str(flight.duration)) == ("2016-06-28 12:33:05+00:00", "1:15:10")
-    assert told("counts 25 flights, but lists only 1")
+    assert told("flymaster-list-short", "25")
     assert codec.decode_flight("001,000,28.06.16,12:33:05,01:15:10").stamp == "160628123305"
     zeros = frame("PFMLST,000,000,00.00.00,00:00:00,00:00:00")
     assert driver(report, book=[zeros]).flights() == driver(report).flights() == []
     undated = [frame(f"PFMLST,002,00{n},00.00.00,00:00:00,00:10:00") for n in (0, 1)]
     assert len({each.filename for each in driver(report, book=[b"".join(undated)]).flights()}) == 2
-    assert told("same start")
+    assert told("flymaster-same-start")
 
 
 @pytest.mark.parametrize("length", [61, 63])
@@ -152,7 +152,7 @@ def test_the_worked_example_of_packets(length):
 def test_early_deltas_and_repeated_fixes_are_dropped(report, told):
     recording = download(information(), [DELTA, KEY, DELTA, KEY, DELTA, END])
     assert fixes(recording, report) == FIXES
-    assert told("build on none")
+    assert told("flymaster-fixes-without-key")
 
 
 def test_a_damaged_packet_is_asked_for_again_but_never_applied_twice():
@@ -199,14 +199,14 @@ def test_every_record_of_a_sector(report, told):
         "B1005003330000S07015000WA-0030-0012",
         "B1005013330001S07015001WA-0027-0010",
     ]
-    assert told("airspeed")
+    assert told("flymaster-sensors-lost")
 
 
 def test_damage_within_a_sector_never_shifts_later_fixes(report, told):
     later = key(0x93, 8456, time=TEN_O_CLOCK + 60)
     data = stored([key(0x93, 8456), b"\x80"], [delta(0x88, 9, 9, 9, 9, 1), later])
     assert fixes(sectors.decode(data), report) == [FIXES[0], FIXES[0].replace("B1000", "B1001")]
-    assert told("sector is damaged")
+    assert told("flymaster-sector-damaged")
 
 
 @pytest.mark.parametrize("at", [0, 20, 4095, 4100])
@@ -220,6 +220,6 @@ def test_sectors_with_a_wrong_or_missing_byte_are_refused(at):
 def test_a_flight_is_dated_by_its_valid_fixes(report, told):
     recording = sectors.decode(stored([key(0x13, 8456, time=5), key(0x93, 8456)]))
     assert "HFDTE140724" in lines(recording, report)
-    assert told("time or place is impossible")
+    assert told("flymaster-fixes-impossible")
     with pytest.raises(varioport.InstrumentError, match="no fixes"):
         lines(sectors.decode(stored([])))

@@ -27,7 +27,7 @@ def test_names_are_read_as_they_are(report, told):
     assert [each.name for each in stored.routes[1:]] == odd
     assert [each.name for each in stored.airspaces] == odd
     assert [route.waypoints[1].name for route in stored.routes[1:8]] == odd[:7]
-    assert len(told("under one name")) == 3
+    assert len(told("flytec-duplicate-name")) == 3
 
 
 @both
@@ -71,7 +71,7 @@ def test_a_twin_that_cannot_be_overwritten_is_said_to_stay(report, told):
     route = Route("Twin(2)", (RoutePoint(point("Twin(2)", 45)),))
     plan = varioport.write(Dataset.of([route]), COMPEO, report=report).plan
     assert [change.action for change in plan.changes] == ["add", "add"]
-    assert len(told("the old one stays")) == 2
+    assert len(told("compeo-duplicate-stays")) == 2
 
 
 def test_replace_removes_what_it_can_and_names_the_rest(run):
@@ -96,7 +96,7 @@ def test_a_6015_rewrite_renames_first_what_would_be_refused(run):
     too_wide = "Wide            ;N  46'00.000;E   8'00.000; 12000;     0"
     edit_memory("m.json", waypoints=[*memory("m.json")["waypoints"], too_wide])
     told = run("delete", BASIC, "waypoints", "Larch Col", "--dry-run", "--trace", "t").stderr
-    assert "would not take it back" in told
+    assert "6015-stored-name-changed" in told.codes
     assert "ACT_30_00\r\n" not in sent("t")
     told = run("delete", BASIC, "waypoints", "Larch Col", "--yes", "--verbose").stderr
     assert "Col d'Or > Col dOr" in told

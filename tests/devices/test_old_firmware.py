@@ -56,12 +56,15 @@ def test_all_else_is_read_backed_up_and_written(run, run_json, address, kind):
     assert f"the backup has no {kind}" in run("backup", address, "b.json").stderr
     assert kind not in json.loads(Path("b.json").read_text())
     both = (SAMPLES / "task.cup", SAMPLES / "airspace.openair")
-    assert "NOT sent" in run("convert", *both, address).stderr
+    assert "flytec-kind-not-sent" in run("convert", *both, address).stderr.codes
     assert "Gruenhorn Huette" in names(address)
     run("restore", "b.json", address, "--yes")
     assert ("Gruenhorn Huette" in names(address)) == ("2003" in address)
     assert f"holds no {kind}" in run("convert", *both, address, "--only", kind, code=1).stderr
-    assert "holds no" in run("delete", address, kind, "--all", "--yes", code=1).stderr
+    assert (
+        "flytec-kind-unsupported"
+        in run("delete", address, kind, "--all", "--yes", code=1).stderr.codes
+    )
 
 
 @pytest.mark.parametrize("answer", ["silence", "empty", "refusal"])

@@ -31,7 +31,10 @@ def test_no_16_bit_value_is_written_while_the_byte_order_is_unclear(run, frequen
     run("info", COMPEO)
     edit_memory("c.json", eeprom=image()[:102].hex() + frequency + image()[104:].hex())
     before = image()
-    assert "byte order" in run("settings", COMPEO, "volume=75", "stall_altitude=10", code=1).stderr
+    assert (
+        "compeo-byte-order-unclear"
+        in run("settings", COMPEO, "volume=75", "stall_altitude=10", code=1).stderr.codes
+    )
     assert image() == before
 
 

@@ -31,8 +31,8 @@ def test_a_later_5020_takes_its_task_by_sentence(report, told):
     route = task((HERE, 400), (FAR, 120_000), gates=GATE, start_direction="exit")
     stored = send(route, ",model=5020,protocol=2008", report)
     assert (stored["radii"], stored["start"]) == ([40, 12_000], "00,1445,01,15,X")
-    assert not told("check the radii")
-    assert told("exit cylinder cannot be sent")
+    assert not told("compeo-radii-unsure")
+    assert told("flytec-exit-cylinder-lost")
 
 
 def test_radii_in_memory_must_be_checked_yet_pass_strict(run):
@@ -82,7 +82,7 @@ def test_only_the_last_point_can_be_a_line(report, told):
     course = (RoutePoint(HERE, Role.START, line), RoutePoint(FAR, Role.GOAL, line))
     stored = send(Route("Task", course, gates=GATE), ",model=6030", report)
     assert (stored["radii"], stored["modes"]) == ([100, 100], ["E", "L"])
-    assert len(told("a line became a cylinder")) == 1
+    assert len(told("line-became-cylinder")) == 1
 
 
 @pytest.mark.parametrize("answer", ["silence", "empty", "refusal"])
@@ -90,7 +90,7 @@ def test_a_6030_without_modes_says_that_the_line_is_not_set(report, told, answer
     course = (RoutePoint(HERE), RoutePoint(FAR, Role.GOAL, Zone(200, Shape.LINE)))
     stored = send(Route("Task", course), f",model=6030,protocol=2008,unknown={answer}", report)
     assert stored["radii"] == [40, 20]
-    assert told("a line became a cylinder") or told("took no exit cylinder or goal line")
+    assert told("line-became-cylinder") or told("compeo-modes-lost")
 
 
 @pytest.mark.parametrize("address", [UNIT, "6015:sim=m.json"])
@@ -99,7 +99,7 @@ def test_a_keyhole_becomes_its_inner_cylinder(report, told, address):
     route = Route("Task", (RoutePoint(HERE), RoutePoint(FAR, Role.TURN, keyhole)))
     varioport.write(Dataset.of([route]), address, options={"competition": "yes"}, report=report)
     assert varioport.read(address).routes[-1].points[1].radius == 500
-    assert told("keyhole of 10000 m around 500 m > cylinder of 500 m")
+    assert told("sector-became-inner-cylinder", "10000 m", "cylinder of 500 m")
 
 
 @pytest.mark.parametrize("device", ["compeo", "6015", "flarm"])

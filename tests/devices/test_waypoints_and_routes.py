@@ -83,7 +83,7 @@ def test_the_6015_keeps_a_radius_that_the_source_does_not_know():
 
 def test_elevations_out_of_range_are_reported(report, told):
     varioport.write(Dataset.of([point("Dead Sea", elevation=-400)]), COMPEO, report=report)
-    assert told("became 0 m")
+    assert told("elevation-out-of-range")
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def test_no_airspace_is_lost_and_openair_reads_them_all_back(path, dump, report,
         for b in blocks
         if re.search(r"(?m)^\s*A[LH] +\S", b) and re.search(r"(?m)^\s*D[PABCY] ", b)
     ]
-    assert len(dataset.airspaces) + len(told("fewer than three points")) == len(shaped)
+    assert len(dataset.airspaces) + len(told("too-few-points")) == len(shaped)
     theirs = openair.parse_string(dump(dataset, "out.openair"))
     for ours, other in zip(dataset.airspaces, theirs, strict=True):
         assert other["name"] == re.sub("[\x80-\x9f]+", " ", ours.name).replace("*", "+")

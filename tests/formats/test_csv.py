@@ -28,7 +28,7 @@ def test_csv_columns_by_header(load, text):
 
 def test_csv_with_unquoted_decimal_commas_names_the_cause(load, told):
     assert len(load("a.csv", "name,lat,lon / A,46,5,8,25 / B,46.5,8.25").waypoints) == 1
-    assert told("decimal commas") == [2]
+    assert told("waypoint-unreadable") == [2]
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.cup"])
@@ -55,7 +55,7 @@ def test_csv_keeps_signs_and_units(load, text):
 def test_csv_does_not_guess_at_signs_and_units(load, told):
     text = "name,lat,lon,ele (ells) / A,33.5-,1 / B,(33.5),1 / C,1,1,5"
     assert [(w.name, w.elevation) for w in load("a.csv", text).waypoints] == [("C", None)]
-    assert (told("waypoint skipped"), told("elevation is not understood")) == ([2, 3], [4])
+    assert (told("waypoint-unreadable"), told("field-unreadable")) == ([2, 3], [4])
 
 
 def test_numbers_as_spreadsheets_group_them(load, told):
@@ -65,7 +65,7 @@ def test_numbers_as_spreadsheets_group_them(load, told):
         ((46.8, 8.2), 1650),
         ((46.8, 8.2), None),
     ]
-    assert told("decimals or thousands") == [3]
+    assert told("field-unreadable") == [3]
 
 
 def test_a_line_break_in_a_cell_makes_no_waypoint(load, report):
@@ -78,7 +78,7 @@ def test_a_line_break_in_a_cell_makes_no_waypoint(load, report):
 def test_a_row_that_a_quote_takes_in_is_told(load, told):
     text = 'name,lat,lon,desc / A,46.100,8.100,"open / B,46.200,8.200,x / C,46.300,8.300,12"'
     assert len(load("a.csv", text).waypoints) == 1
-    assert told("check the quotes") == [2]
+    assert told("table-row-in-quotes") == [2]
 
 
 @settings(max_examples=300)
@@ -122,7 +122,7 @@ def test_units_in_the_heading_or_the_cell(load, heading, cell):
 def test_a_height_above_ground_is_no_elevation(load, told):
     [waypoint] = load("a.csv", "name,lat,lon,alt,height_agl / A,1,2,50 ft AGL,7").waypoints
     assert (waypoint.elevation, waypoint.extras) == (None, {"csv.height_agl": "7"})
-    assert told("not understood") == [2]
+    assert told("field-unreadable") == [2]
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def test_without_a_header_the_columns_are_guessed(load, report, row):
 def test_one_stray_row_does_not_swap_the_coordinates(load, told):
     text = "Aa,50.25,1.25 / Bb,51.25,1.25 / Total,101.50,2.50"
     assert [w.position.lat for w in load("a.csv", text).waypoints] == [50.25, 51.25]
-    assert told("waypoint skipped") == [3]
+    assert told("waypoint-unreadable") == [3]
 
 
 def test_columns_can_be_given(load, report):
@@ -173,4 +173,4 @@ def test_a_long_table_loses_no_row_between_its_parts(load, told, monkeypatch, na
     waypoints = load(name, " / ".join(["name,code,country,lat,lon,elev", *rows])).waypoints
     expected = [(f"P{n}", n) for n in range(1100) if n != 1001]
     assert [(each.name, each.elevation) for each in waypoints] == expected
-    assert told("waypoint skipped") == [1003]
+    assert told("waypoint-unreadable") == [1003]

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import varioport
+from support.codes import coded
 
 
 def positions(dataset):
@@ -51,7 +52,7 @@ def test_both_signs_under_a_western_heading_are_reported(load, report):
 
 def test_a_remark_that_is_not_understood_is_reported(load, told):
     load("a.csv", "name,lat (radians),lon / A,0.8,0.1")
-    assert told("lat (radians)") == [1]
+    assert told("csv-heading-remark") == [1]
 
 
 def test_a_utm_table_is_found_under_any_name(load):
@@ -69,12 +70,12 @@ def test_a_northing_far_from_its_band_is_skipped(load, told, name, header, row):
     cells = [("T", 4982950), ("N", 4982950), ("T", 49), ("T", 498295), ("G", 501705)]
     dataset = load(name, " / ".join([header, *(row.format(*each) for each in cells)]))
     assert positions(dataset) == [(45, 9)] * 2
-    assert told("not in UTM band") == [4, 5, 6]
+    assert told("waypoint-unreadable") == [4, 5, 6]
 
 
 def test_a_program_that_mentions_columns_is_no_table():
     Path("a.py").write_text(
         '"""It takes name,lat,lon"""\nfor name,lat,lon in rows:\n    f(1,2,3)\n'
     )
-    with pytest.raises(varioport.FormatError, match="unknown format"):
+    with pytest.raises(varioport.FormatError, check=coded("source-format-unknown")):
         varioport.read("a.py")

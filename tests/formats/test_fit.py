@@ -18,7 +18,7 @@ FLIGHT = recording(*map(record, range(50)))
 
 def test_a_recording_becomes_an_unsigned_igc(run):
     Path("watch.dat").write_bytes(FLIGHT)
-    assert "no signature" in run("convert", "watch.dat", "f.igc").stderr
+    assert "igc-unsigned" in run("convert", "watch.dat", "f.igc").stderr.codes
     with Path("f.igc").open() as stream:
         igc = aerofiles.igc.Reader().read(stream)
     errors, fixes = igc["fix_records"]
@@ -38,15 +38,15 @@ def test_sensors(load, told):
     assert list(track.gnss_altitude) == [14_000, -20]
     assert track.pressure_altitude[0] == pytest.approx(1000, abs=0.2)  # by the ICAO table
     assert (track.channels["climb"][0], track.channels["speed"][0]) == (-1.25, 9.5)
-    assert told("not read: cadence")
+    assert told("fit-unread-fields")
 
 
 def test_records_without_a_position_or_a_date(load, told):
     early = record(1, timestamp=datetime(1990, 1, 1, tzinfo=UTC))
     [track] = load("a.fit", recording(record(0, position_lat=None), early, record(2))).tracks
     assert np.isnat(track.time).tolist() == [True, False]
-    assert told("left out 1 record")
-    assert told("power-on")
+    assert told("fit-records-without-position")
+    assert told("fit-undated-times")
     with pytest.raises(varioport.FormatError, match="records no positions"):
         load("a.fit", recording(record(0, position_lat=None)))
 

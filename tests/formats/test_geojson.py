@@ -26,10 +26,10 @@ def test_padded_words_are_found_by_filters(run_json):
 def test_options_supply_only_the_limits_that_are_missing(load, told):
     data = file(SHAPE, {"name": "A"}, {"name": "B", "floor": "FL65", "ceiling": ""})
     load("a.geojson", data)
-    assert len(told("missing limit")) == 2
+    assert len(told("limit-missing")) == 2
     found = load("a.geojson", data, floor="GND", ceiling="300m AGL").airspaces
     assert [f"{a.floor}-{a.ceiling}" for a in found] == ["GND-300m AGL", "FL65-300m AGL"]
-    assert len(told("missing limit")) == 2
+    assert len(told("limit-missing")) == 2
     with pytest.raises(varioport.UsageError, match="1500m"):
         load("a.geojson", data, ceiling="1500")
 
@@ -50,7 +50,7 @@ def test_whole_numbers_may_have_a_point_and_a_broken_fact_costs_only_itself(load
     facts = {"runway_direction": 120.0, "runway_length": "long", "frequency": "123.500"}
     [field] = load("a.geojson", file(POINT, {"code": 12.0, "airfield": facts})).waypoints
     assert (field.code, field.airfield) == ("12", Airfield(120, frequency="123.500"))
-    assert len(told("runway_length")) == 1
+    assert len(told("property-unreadable")) == 1
 
 
 def test_a_line_has_two_positions_and_reads_back_with_its_one(dump):

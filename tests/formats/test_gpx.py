@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 import varioport
+from support.codes import coded
 from support.places import SAMPLES
 from varioport.testing import sample
 from varioport_plugins.formats.gpx import runs
@@ -85,7 +86,13 @@ def test_bad_values_cost_their_field_or_point(load, told):
     dataset = load("a.gpx", f"<gpx>{waypoints} / <trk><trkseg>{fixes}</trkseg></trk></gpx>")
     assert (len(dataset.waypoints), len(dataset.tracks[0])) == (1, 1)
     assert [
-        told(words) for words in ("'high' is not a number", "point skipped", "fix skipped", "noon")
+        told(code)
+        for code in (
+            "field-unreadable",
+            "gpx-point-unreadable",
+            "fix-position-unreadable",
+            "fix-field-unreadable",
+        )
     ] == [
         [1],
         [2],
@@ -97,7 +104,7 @@ def test_bad_values_cost_their_field_or_point(load, told):
 def test_a_cut_off_file_gives_what_it_has_and_says_so(load, told):
     whole = (SAMPLES / "site.gpx").read_bytes()
     assert len(load("a.gpx", whole[: whole.rindex(b"<trkpt")]).tracks[0]) == 39
-    assert told("damaged XML")
+    assert told("xml-damaged")
 
 
 def test_a_bare_ampersand_costs_no_name(load):
@@ -121,7 +128,7 @@ def test_points_are_not_lost_where_the_parser_takes_a_breath(load):
 
 
 def test_an_empty_document_is_read_but_gives_nothing_to_write(load):
-    with pytest.raises(varioport.VarioportError, match="nothing to write"):
+    with pytest.raises(varioport.VarioportError, check=coded("nothing-to-write")):
         varioport.write(load("a.gpx", "<gpx/>"), "b.kml")
 
 
@@ -134,7 +141,7 @@ def test_points_outside_a_segment_and_a_route_point_of_its_own(load, told):
     )
     assert dataset.waypoints[0].extras["gpx.magvar"] == "357"
     assert dataset.routes[0].waypoints[0].elevation == 7
-    assert (dataset.counts["fixes"], told("outside a segment")) == (2, [1])
+    assert (dataset.counts["fixes"], told("gpx-points-outside-segment")) == (2, [1])
 
 
 USUAL_POINTS = (

@@ -66,16 +66,16 @@ def test_midnight(flight):
 def test_a_stray_fix_is_flagged_and_changes_no_day(flight, told, times, line):
     track = flight(DATE, *map(fix, times))
     assert [time[:10] for time in clock(track)] == ["2025-06-15"] * 3
-    assert told("time runs backwards") == [line]
+    assert told("igc-time-backwards") + told("igc-stray-time") == [line]
 
 
 def test_a_rollover_is_offered_a_shift_which_voids_the_signature(flight, told, dump):
     lines = ("HFDTEDATE:301005,01", fix(), "GABC")
     assert flight(*lines).original.signed
-    assert told("a GPS rollover")
+    assert told("igc-date-rollover")
     shifted = flight(*lines, **{"shift-weeks": 1024})
     assert clock(shifted) == ["2025-06-15T12:00:00"]
-    assert told("which voids its signature")
+    assert told("igc-edited")
     assert "\nG" not in dump(varioport.Dataset.of([shifted]), "g.igc")
 
 
@@ -99,7 +99,7 @@ def test_the_datum_is_recorded_and_corrected_at_most_once(
     track = flight(DATE, header, fix())
     assert (track.datum, track.altitude[0]) == (datum, 1050)
     dump(varioport.Dataset.of([track]), "f.gpx")
-    assert bool(told("sea level is assumed")) == (datum is None)
+    assert bool(told("heights-taken-as-sea-level")) == (datum is None)
     once = dump(varioport.Dataset.of([flight(DATE, header, fix(), geoid="48m")]), "g.igc")
     assert load("h.igc", once, geoid="48m").tracks[0].altitude[0] == corrected
 
@@ -109,7 +109,7 @@ def test_a_fix_at_zero_zero_is_left_out_of_lines_and_counted(flight, dump, told,
     track = flight(DATE, "B1200000000000N00000000EV0050000000", fix("120001"), fix("120002"))
     dump(varioport.Dataset.of([track]), name)
     assert list(varioport.read(name).tracks[0].lat) == [47, 47]
-    assert told("left out 1 fix without a position")
+    assert told("fixes-without-position")
 
 
 def test_odd_headers_are_not_fatal(load):
@@ -148,7 +148,7 @@ def test_a_broken_fix_costs_only_itself(flight, told):
         )
         == 2
     )
-    assert told("fix skipped") == [4, 5]
+    assert told("igc-fix-skipped") == [4, 5]
 
 
 def test_an_unchanged_flight_keeps_its_bytes_whatever_comes_with_it(run):
@@ -156,7 +156,7 @@ def test_an_unchanged_flight_keeps_its_bytes_whatever_comes_with_it(run):
     Path("in.igc").write_bytes(odd)
     result = run("convert", "in.igc", SAMPLES / "task.cup", "out.igc")
     assert Path("out.igc").read_bytes() == odd
-    assert "would void the signature" in result.stderr
+    assert "igc-route-lost" in result.stderr.codes
 
 
 def test_a_changed_flight_has_no_signature_and_says_so(flight, dump, told):
@@ -165,7 +165,7 @@ def test_a_changed_flight_has_no_signature_and_says_so(flight, dump, told):
         track.lat[0] = 1
     text = dump(varioport.Dataset.of([replace(track, lat=np.array([46.99999999, -1.5]))]), "g.igc")
     assert "\nG" not in text
-    assert told("no signature")
+    assert told("igc-unsigned")
     with Path("g.igc").open() as stream:
         errors, fixes = aerofiles.igc.Reader().read(stream)["fix_records"]
     assert (errors, [(each["lat"], each["gps_alt"]) for each in fixes]) == (
@@ -202,7 +202,7 @@ def heights(*pairs):
 def test_a_pressure_altitude_that_drops_out_is_unknown(flight, told, pairs, unknown):
     track = flight(DATE, *heights(*pairs))
     assert np.flatnonzero(np.isnan(track.pressure_altitude)).tolist() == unknown
-    assert bool(told("pressure altitude drops out")) == bool(unknown)
+    assert bool(told("igc-pressure-dropout")) == bool(unknown)
 
 
 def test_gnss_measures_the_climb_while_pressure_is_out(flight):
@@ -223,7 +223,7 @@ def test_fixes_before_the_first_position_are_left_out(flight, dump, told, name):
     dump(varioport.Dataset.of([replace(flight(*UNSET_CLOCK))]), name)
     [track] = varioport.read(name).tracks
     assert (list(track.lat), clock(track)) == ([47], ["2025-06-15T12:00:00"])
-    assert told("without a position")
+    assert told("fixes-without-position") + told("igc-fixes-without-time")
 
 
 def test_a_given_date_is_that_of_the_first_position(flight):

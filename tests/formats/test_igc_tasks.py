@@ -105,8 +105,8 @@ def test_the_contests_task_wins_and_has_its_zones(task, told):
     assert names(route) == ["A", "B", "C"]
     assert [point.radius for point in route.points] == [5000, None, 3000]
     assert (route.points[0].zone.shape, route.gates) == (Shape.LINE, (time(10, 30, tzinfo=UTC),))
-    assert told("not the pilot's own")
-    assert (len(told("zone without a point")), len(told("zone skipped"))) == (2, 1)
+    assert told("igc-contest-task")
+    assert (len(told("task-zone-without-point")), len(told("task-zone-skipped"))) == (2, 1)
 
 
 @pytest.mark.parametrize("mark", ["LLXVOZ", "LNAVOZN", "LSEEYOU OZ"])

@@ -118,7 +118,7 @@ def test_a_route_that_was_redrawn_follows_the_drawing(load, dump, told):
     text = dump(varioport.read(SAMPLES / "task.cup", only="routes"), "t.kml", style="plain")
     [route] = load("u.kml", text.replace("8.29,46.84", "8.3,46.9")).routes
     assert route.waypoints[2].position == (46.9, 8.3)
-    assert told("was edited")
+    assert told("route-line-edited")
 
 
 def test_one_outline_at_two_heights_is_floor_and_ceiling(load, told):
@@ -130,7 +130,7 @@ def test_one_outline_at_two_heights_is_floor_and_ceiling(load, told):
     text = f"<kml><Placemark><MultiGeometry>{faces}</MultiGeometry></Placemark></kml>"
     [airspace] = load("a.kml", text).airspaces
     assert (airspace.floor.metres, airspace.ceiling.metres) == (1000, 3000)
-    assert told("taken from the drawing")
+    assert told("limits-from-drawing")
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,7 @@ def test_a_bad_point_costs_only_itself(load, told):
     points = [point(n, "", n) for n in range(5)]
     points[2] = points[2].replace("47.02", "north")
     assert steps(load("a.kml", f"<kml>{''.join(points)}</kml>").tracks[0]) == [[0, 1, 3, 4]]
-    assert told("no usable position") == [1]
+    assert told("fix-position-unreadable") == [1]
 
 
 @pytest.mark.skipif(not shutil.which("gpsbabel"), reason="GPSBabel is not installed")
@@ -156,4 +156,4 @@ def test_named_points_of_a_log_are_waypoints_too(load, told):
     names = ["Launch", "001", "002", "Landing"]
     dataset = load("a.kml", f"<kml>{folder('Day', *map(point, range(4), names, range(4)))}</kml>")
     assert [waypoint.name for waypoint in dataset.waypoints] == ["Launch", "Landing"]
-    assert (len(dataset.tracks[0]), len(told("without their names"))) == (4, 1)
+    assert (len(dataset.tracks[0]), len(told("kml-timed-points"))) == (4, 1)

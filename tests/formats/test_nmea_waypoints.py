@@ -26,10 +26,10 @@ def test_a_route_is_put_together_from_its_sentences(load, told):
     routes = "GPRTE,2,2,c,Tour,ALPHA", "GPRTE,2,1,c,Tour,ALPHA,BRAVO", "GPRTE,1,1,c,Lost,ALPHA,ZULU"
     [route] = load("a.nmea", log(*routes, ALPHA, BRAVO)).routes
     assert [route.name, *(w.name for w in route.waypoints)] == ["Tour", "ALPHA", "BRAVO", "ALPHA"]
-    assert len(told("Lost: ZULU")) == 1
+    assert len(told("nmea-route-incomplete", "ZULU")) == 1
 
 
 def test_a_damaged_waypoint_is_reported_by_line(load, told):
     data = log(ALPHA, BRAVO, "GPWPL,,,,,EMPTY").replace(b"3330", b"3331")
     assert len(load("a.nmea", data).waypoints) == 1
-    assert told("waypoint skipped") == [2, 3]
+    assert told("waypoint-unreadable") == [2, 3]

@@ -144,7 +144,7 @@ def test_terrain_gives_hill_shading_and_the_ground_profile(run, figures):
     [pixels] = [image.get_array() for image in chart.images]
     west, east = pixels[len(pixels) // 2, [0, -1], 0]
     [ground] = [each for each in barogram.collections if each.get_label() == "Ground"]
-    assert (west > east, "ground heights come from" in result.stderr) == (True, True)
+    assert (west > east, "terrain-used" in result.stderr.codes) == (True, True)
     assert ground.get_paths()[0].vertices[:, 1].max() == pytest.approx(1200, abs=3)
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 import varioport
+from support.codes import coded
 from support.places import SAMPLES
 from varioport import FormatError
 
@@ -28,7 +29,7 @@ def test_a_position_is_taken_whole_from_a_table(table, load):
 
 
 def test_minutes_in_their_own_column_are_never_dropped(load):
-    with pytest.raises(FormatError, match="separate columns"):
+    with pytest.raises(FormatError, check=coded("csv-angle-split")):
         load("a.csv", "name,lat,min,lon,min / A,46,30,8,15")
 
 

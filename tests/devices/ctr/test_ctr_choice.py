@@ -49,9 +49,9 @@ RANKED = [
 def test_what_can_be_infringed_goes_first(slots, statement, report, told):
     planned = plan(RANKED[::-1], slots, "nearest", report=report)
     assert [change.name for change in planned.changes] == [each.name for each in RANKED[:slots]]
-    assert told(statement)
+    assert told("airspace-coverage-planned", statement)
     assert planned.left_out.airspaces[0].name == "Region"
-    assert told("does not restrict did not fit, and is left out: Region")
+    assert told("open-airspace-left-out", "Region")
 
 
 def test_a_far_unknown_does_not_push_out_the_zone_beside_the_launch():
@@ -61,8 +61,8 @@ def test_a_far_unknown_does_not_push_out_the_zone_beside_the_launch():
 
 def test_nothing_is_called_complete_where_a_zone_at_the_site_is_missing(report, told):
     plan([disc("One", 0.5), disc("Other", -0.5, "R")], 1, "nearest", report=report)
-    assert told("not even at 47.0000, 8.0000")
-    assert not told("is loaded")
+    assert told("airspace-coverage-none")
+    assert not told("airspace-coverage-planned")
 
 
 def test_widest_keeps_true_borders_where_it_gains_nothing():
@@ -72,7 +72,7 @@ def test_widest_keeps_true_borders_where_it_gains_nothing():
 
 def test_the_file_of_another_country_is_noticed(report, told):
     plan([disc("Abroad", 500)], 1, "nearest", report=report)
-    assert told("the nearest airspace is 499 km away")
+    assert told("airspace-far-from-site", "499 km")
 
 
 def test_zones_that_only_their_names_call_dangerous_go_first():
@@ -292,7 +292,7 @@ def test_fitting_follows_the_corridor(fit, report, told):
     zones = [*scattered(5), *ALONG]
     planned = plan([*zones, TASK], 12, fit, report=report, near="Race")
     assert planned.coverage.course == tuple(waypoint.position for waypoint in TASK.waypoints)
-    assert told("of the route")
+    assert told("airspace-coverage-planned")
     assert_true_within_its_radius(planned, zones)
 
 

@@ -125,7 +125,7 @@ def test_a_bow_tie_keeps_both_wings_and_is_warned_of(report, told):
     measure = Measure(ring, upload(Airspace("Bow", ring), report=report))
     assert measure.contains()
     assert measure.growth < 0.01
-    assert told("crosses itself")
+    assert told("ring-repaired-outward")
 
 
 def test_the_hole_of_a_ring_with_a_slit_is_not_filled():

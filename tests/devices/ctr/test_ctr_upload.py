@@ -6,6 +6,7 @@ import pytest
 
 import varioport
 from support.builders import edit_memory, memory, names, sent, star
+from support.codes import coded
 from support.places import SAMPLES
 from varioport.model import Airspace, Circle, Limit, Position, Reference
 
@@ -108,7 +109,7 @@ def test_what_stays_and_what_is_overwritten_are_counted():
         send([circle("C"), circle("D")])
     plan = send([circle("B", 48), circle("C")])
     assert [str(gauge) for gauge in plan.memory] == ["3 of 3 CTRs", "12 of 39 elements"]
-    with pytest.raises(varioport.VarioportError, match="consent"):
+    with pytest.raises(varioport.VarioportError, check=coded("consent-needed")):
         send([circle("D")], replace=True)
     send([circle("D")], replace=True, yes=True)
     assert list(labels()) == ["D"]
@@ -151,7 +152,7 @@ def test_when_memory_fills_midway_the_account_is_exact():
 def test_overwriting_with_other_limits_is_warned_of(report, told):
     send([circle("A", floor=GND)])
     send([replace(circle("A"), floor=Limit(Reference.MSL, 5000, "ft"))], report=report)
-    assert told("reached farther: A (Before: GND-?; Now: 5000ft-?)")
+    assert told("ctr-overwritten", "GND-?", "5000ft-?")
 
 
 def test_a_made_up_name_never_overwrites_the_sector_next_to_it():
@@ -166,17 +167,17 @@ def test_a_made_up_name_never_overwrites_the_sector_next_to_it():
 def test_an_update_that_covers_less_is_told(report, told):
     send([star("A", [5000] * 4)])
     send([star("A", [6000] * 4)], report=report)
-    assert not told("overwrites")
+    assert not told("ctr-updated")
     send([star("A", [5000] * 4)], report=report)
-    assert told("overwrites")
+    assert told("ctr-updated")
 
 
 def test_an_airspace_that_lost_a_corner_is_named(load, report, told):
     corners = " / ".join(f"DP 47:{a}:00 N 008:{b}:00 E" for a, b in ("00", "50", "x5", "05"))
     airspaces = load("a.txt", f"AC P / AN Dam / AL GND / AH FL65 / {corners}").airspaces
     send(airspaces, filters={"near": "47,8", "radius": "9km"}, fit="nearest", report=report)
-    assert told("could not be read: Dam")
-    assert told("is loaded: except what could not be read")
+    assert told("airspace-may-be-too-small", "Dam")
+    assert told("airspace-coverage")
 
 
 def test_a_second_site_does_not_overwrite_a_sector_of_the_same_name():
@@ -246,7 +247,7 @@ def test_a_remark_that_may_be_cut_off_gives_no_ceiling(remark, report, told):
     rename_stored("A", "A", remark)
     [back] = varioport.read(SIM, only="airspaces", report=report).airspaces
     assert (back.floor.reference, back.ceiling) == (Reference.GROUND, Limit())
-    assert told("may be cut off")
+    assert told("ctr-remark-cut")
 
 
 def test_no_remark_of_ours_looks_cut_off():

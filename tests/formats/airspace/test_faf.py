@@ -64,7 +64,7 @@ def test_an_open_line_is_never_lost(load, told):
     assert Measure(on_the_line, [cable]).contains()
     assert Measure(on_the_line, [short]).contains()
     assert [Measure(inside, [each]).contains() for each in (cable, area)] == [False, True]
-    assert (len(told("strip")), len(told("open line"))) == (2, 1)
+    assert (len(told("airspace-without-area")), len(told("faf-open-line"))) == (2, 1)
 
 
 @settings(max_examples=8)

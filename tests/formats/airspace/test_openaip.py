@@ -78,7 +78,7 @@ def test_every_type_is_a_word_of_openair_that_has_a_meaning(zone, dump):
 
 def test_other_and_unknown_types_are_kept(zone, told):
     assert (zone(type=0).category, zone(type=99, icaoClass=8).type) == ("D", "CUSTOM")
-    assert len(told("type 99")) == 1
+    assert len(told("openaip-unknown-type", "99")) == 1
 
 
 def test_hours_and_conditions_are_told_but_hide_nothing(zone, dump):
@@ -95,7 +95,7 @@ def test_hours_and_conditions_are_told_but_hide_nothing(zone, dump):
 def test_a_broken_fact_costs_only_itself(zone, told):
     found = zone(frequencies=7, activeUntil="soon")
     assert (found.type, found.transponder, found.activations) == ("CTR", "0030", ())
-    assert len(told("not understood")) == 2
+    assert len(told("property-unreadable")) == 2
 
 
 def test_codes_may_be_saved_with_a_point(zone, place):
@@ -111,7 +111,7 @@ def test_of_two_ceilings_the_higher_is_used(zone):
 
 def test_one_page_of_many_is_warned_of(load, told):
     load("a.json", LAYOUTS["page.json"].replace('"totalCount": 2', '"totalCount": 900').encode())
-    assert told("2 of 900") == [None]
+    assert told("geojson-one-page", "900") == [None]
 
 
 def test_an_airport_has_its_main_runway_and_primary_frequency(place):
@@ -180,4 +180,4 @@ def test_in_the_old_xml_d_is_a_class_and_a_missing_reference_errs_outward(load, 
         None,
         Limit(Reference.GROUND, 2000, "ft"),
     )
-    assert told("no reference") == [8]
+    assert told("openaip-limit-without-reference") == [8]

@@ -122,7 +122,7 @@ def test_rounding_carries(one, dump):
 def test_three_digit_seconds_are_read_with_a_warning_and_written_with_two(one, dump, told):
     airspace = one(f"{HEAD} / V X=45:00:05 N 010:00:030 E / DC 2,7")
     assert airspace.boundary.radius == pytest.approx(2.7 * 1852)
-    assert told("three digits") == [5]
+    assert told("openair-three-digits") == [5]
     assert "V X=45:00:05 N 010:00:30 E\nDC 2.7\n" in dump(as_dataset(airspace), "b.txt")
 
 
@@ -130,7 +130,7 @@ def test_three_digit_seconds_are_read_with_a_warning_and_written_with_two(one, d
 def test_prose_in_a_boundary_is_reported_by_line(one, told, prose):
     airspace = one(f"{HEAD} / DP 47:00:00 N 008:10:00 E / {prose} / {SQUARE}")
     assert len(airspace.boundary.parts) == 4
-    assert told("piece of the boundary may be missing") == [6]
+    assert told("openair-text-in-boundary") == [6]
 
 
 def test_an_arc_with_unequal_radii_hits_both_ends(one, told):
@@ -140,7 +140,7 @@ def test_an_arc_with_unequal_radii_hits_both_ends(one, told):
     ring = outline(one(text).boundary)
     assert [*ring[0], *ring[-1]] == pytest.approx([47 + 5 / 60, 8, 46.915, 8])
     assert (ring[:, 1] >= 8).all()  # clockwise from north is the eastern half
-    assert told("ends disagree") == [6]
+    assert told("openair-arc-widened") == [6]
 
 
 def test_arcs_by_angle_stay_arcs(one, dump):
@@ -171,7 +171,7 @@ def test_a_missing_name_is_made_up_and_a_second_name_starts_an_airspace(load, to
     first, second = load("a.txt", text).airspaces
     assert (first.name, second.name, second.class_) == ("Airspace at line 1", "Upper", "R")
     assert (str(first.ceiling), str(second.ceiling)) == ("FL50", "FL95")
-    assert told("without AC") == [7]
+    assert told("openair-class-inherited") == [7]
 
 
 def test_names_before_classes_pens_and_an_earlier_centre(load, told):
@@ -183,13 +183,13 @@ def test_names_before_classes_pens_and_an_earlier_centre(load, told):
     one, two = load("a.txt", f"{pen} / {blocks}").airspaces
     assert [(each.name, each.class_) for each in (one, two)] == [("One", "R"), ("Two", "P")]
     assert two.boundary == Circle(Position(47, 8), 3704)
-    assert told("earlier airspace") == [12]
+    assert told("openair-centre-inherited") == [12]
 
 
 def test_a_broken_centre_does_not_leave_the_old_one_in_force(load, told):
     text = f"{HEAD} / V X=47:00:00 N 008:00:00 E / DC 1 / {HEAD} / V X=somewhere / DC 1"
     assert len(load("a.txt", text).airspaces) == 1
-    assert told("no centre") == [12]
+    assert told("openair-no-centre") == [12]
 
 
 @pytest.mark.parametrize("word", ["UNC", "UNCLASSIFIED"])
@@ -297,7 +297,7 @@ def test_a_lone_arc_whose_ends_nearly_meet_is_a_full_turn(one, told, direction, 
     circle = one(f"{HEAD} / {point} / {arc}").boundary
     assert circle.centre == (47, 8)
     assert 0 <= circle.radius - GEOD.inv(8, 47, 8, 47 + 5 / 60)[2] < 35
-    assert told("full turn") == [8]
+    assert told("openair-arc-as-circle") == [8]
 
 
 def test_a_narrow_sector_and_a_rounded_tip_are_no_full_turns(one):
@@ -322,7 +322,7 @@ def test_a_narrow_sector_and_a_rounded_tip_are_no_full_turns(one):
 )
 def test_a_boundary_without_area_is_reported(one, told, shape, count):
     one(f"{HEAD} / {shape}")
-    assert len(told("next to no area")) == count
+    assert len(told("airspace-without-area")) == count
 
 
 def test_a_nameless_block_with_pens_and_no_limits_is_a_style_but_sets_the_centre(one):

@@ -66,7 +66,7 @@ def test_an_unknown_limit_is_warned_of_and_an_edited_record_outranks_the_comment
     written, load, told
 ):
     text = written(ceiling=Limit(text="NOTAM"))
-    assert told("written as GND and UNL") == [None]
+    assert told("unknown-limit-widened") == [None]
     assert str(load("b.txt", text.replace("AH UNL", "AH FL65")).airspaces[0].ceiling) == "FL65"
 
 
@@ -102,7 +102,7 @@ def test_the_header_is_true_and_old_readers_see_a_restriction(written, words, ve
 
 def test_a_star_in_a_name_is_replaced(written, told):
     assert record(written(name="R*12 north"), "AN") == "R+12 north"
-    assert told("were replaced") == [None]
+    assert told("characters-replaced") == [None]
 
 
 def test_version_1_has_short_lines_and_points_in_one_pattern(written):

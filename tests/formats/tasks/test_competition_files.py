@@ -51,7 +51,7 @@ def test_long_names_are_cut_to_their_column_and_kept_in_the_description(dump, to
     assert (
         text.splitlines()[1] == "Landing1  N 47 00 00.00    E 008 00 00.00   500  Landing field 1"
     )
-    assert len(told("renamed to 8 characters")) == 2
+    assert len(told("wpt-renamed")) == 2
 
 
 def test_geojson_from_elsewhere(load, told):
@@ -82,7 +82,7 @@ def test_geojson_from_elsewhere(load, told):
     assert [(str(each.floor), str(each.ceiling)) for each in dataset.airspaces] == [
         ("GND", "FL95")
     ] * 2
-    assert (dataset.counts["fixes"], len(told("feature skipped"))) == (4, 1)
+    assert (dataset.counts["fixes"], len(told("geojson-feature-unreadable"))) == (4, 1)
 
 
 def test_flarmcfg_is_the_documented_lines_without_checksums(load, dump):
@@ -112,7 +112,7 @@ def test_every_format_that_is_read_has_a_sample(run_json):
 def test_utm_s_is_south_where_it_cannot_be_the_band(load, told):
     text = "$FormatUTM / A 19S 0500000 6300000 1 / B 19S 0500000 4000000 1"
     assert [round(w.position.lat) for w in load("a.wpt", text).waypoints] == [-33, 36]
-    assert told("read as south") == [2]
+    assert told("utm-s-read-as-south") == [2]
 
 
 def test_stray_commas_in_an_ozi_file(load):
@@ -160,7 +160,7 @@ def test_other_programs_get_no_minus_9999_and_no_space_in_a_name(dump, told, for
     [waypoint] = varioport.read("a.wpt").waypoints
     assert (waypoint.elevation, waypoint.name.replace("_", "")) == (0, "GODOLZ")
     assert "9999" not in text
-    assert told("0 m stands in")
+    assert told("elevation-set-to-zero")
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])

@@ -65,7 +65,7 @@ def test_junk_costs_a_field_and_no_position_costs_a_row(load, told):
     )
     junk, quoted = load("a.cup", f"{HEADER} / {rows}").waypoints
     assert (junk.elevation, quoted.description) == (None, 'a 20" ditch')
-    assert (told("elev is not understood"), told("waypoint skipped")) == ([2], [3])
+    assert (told("field-unreadable"), told("waypoint-unreadable")) == ([2], [3])
 
 
 def test_an_open_quote_spans_lines_but_swallows_no_waypoint(load):
@@ -84,7 +84,7 @@ def test_an_open_quote_spans_lines_but_swallows_no_waypoint(load):
 def test_unset_ends_are_no_error_but_unknown_names_are(load, told):
     [task] = load("a.cup", f'{TASKS} / "T","???","A","Nowhere","B","???"').routes
     assert [(p.waypoint.name, p.role) for p in task.points] == [("A", Role.START), ("B", Role.GOAL)]
-    assert (told("no such waypoint"), told("???")) == ([5], [])
+    assert told("cup-task-point-unknown") == [5]
 
 
 def test_zones_and_options_survive(load, dump):
@@ -144,7 +144,7 @@ def test_cupx_is_read_after_pictures_and_a_prefix(load):
 
 def test_decimal_degrees_are_not_taken_for_minutes(load, told):
     [waypoint] = load("a.cup", f'{HEADER} / "A",,,46.8523N,9.5312W,1m,1').waypoints
-    assert (waypoint.position, told("decimal degrees")) == ((46.8523, -9.5312), [2])
+    assert (waypoint.position, told("cup-decimal-degrees")) == ((46.8523, -9.5312), [2])
 
 
 def test_an_empty_landing_is_no_landing(load):
@@ -170,7 +170,7 @@ def test_with_a_zone_for_each_point_the_first_is_the_start(load, told, cells, fi
         (Role.TURN, 2000),
         (Role.GOAL, 3000),
     ]
-    assert told("no take-off") == [5]
+    assert told("cup-task-without-takeoff") == [5]
 
 
 def test_a_line_break_before_the_position_makes_no_waypoint(load):
@@ -185,7 +185,17 @@ def test_the_skydrop_gets_what_its_narrow_reader_takes(dump, told):
     form = r'"[^",]{1,20}","[^",]*",,4600\.000N,00800\.000E,(\d+)m,1,,,,'
     assert [re.fullmatch(form, line, re.ASCII)[1] for line in lines] == ["0", "500"]
     assert all(line.isascii() and len(line) <= 99 for line in lines)
-    assert all(map(told, ["task left out", "renamed", "0 m stands in", "no place for"]))
+    assert all(
+        map(
+            told,
+            [
+                "skydrop-task-lost",
+                "skydrop-renamed",
+                "elevation-set-to-zero",
+                "skydrop-details-lost",
+            ],
+        )
+    )
 
 
 def test_a_task_by_codes_with_an_end_of_speed_section(load):

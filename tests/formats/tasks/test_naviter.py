@@ -87,10 +87,10 @@ def test_the_task_time_and_the_finish_height_carry_over(load, dump, told):
     }
     # XCSoar would replace a symmetric sector in an area task by a cylinder.
     assert task[1].find("ObservationZone").get("type") == "Sector"
-    assert told("wait before the start gate")
-    assert not told("finish height")
+    assert told("task-rules-not-kept")
+    assert not told("task-rules-not-kept", "900 m")
     assert "TaskTime=03:00:00" in dump(dataset, "b.cup")
-    assert told("finish height of 900 m")
+    assert told("task-rules-not-kept", "900 m")
     again = content(dump(varioport.read("b.tsk"), "c.qr.txt"))
     assert again["x"] == [{"id": "NAV", "tt": 10_800, "fa": 900, "v": 3}]
 

@@ -73,7 +73,7 @@ def test_every_zone_is_read_and_written_back(load, dump, told, attributes, zone)
     dataset = load("a.tsk", their_task(attributes, type="RT"))
     assert dataset.routes[0].points[1].zone == zone
     assert zones_in(dump(dataset, "b.tsk"))[1] == {k: str(v) for k, v in attributes.items()}
-    assert not told("XCSoar has no")
+    assert not told("tsk-zone-reduced")
 
 
 def test_a_sector_that_does_not_follow_the_legs_gets_radials(dump):
@@ -85,7 +85,7 @@ def test_a_zone_that_xcsoar_lacks_becomes_one_inside_it(dump, told):
     _, turn, _ = zones_in(dump(our_task(sector(9000, 40, 2000, 10)), "a.tsk"))
     assert (turn["radius"], turn["inner_radius"]) == ("9000", "2000")
     assert float(turn["start_radial"]) == pytest.approx(315 - 40, abs=0.1)
-    assert told("lies inside it")
+    assert told("tsk-zone-reduced")
 
 
 def test_assigned_areas_stay_so_through_cup(load, dump):
@@ -133,8 +133,8 @@ def test_what_a_race_loses_is_told(dump, report):
 def test_a_broken_zone_or_place_costs_only_itself(load, told):
     data = their_task({"type": "Star"}).replace(b'latitude="48"', b'latitude="480"')
     assert [p.zone for p in load("a.tsk", data).routes[0].points] == [Zone(1000, Shape.LINE), None]
-    assert told("no zone type 'Star'")
-    assert told("task point skipped")
+    assert told("task-zone-skipped", "Star")
+    assert told("task-point-skipped")
 
 
 def race(*radii_and_latitudes, **rules):
@@ -182,9 +182,9 @@ def test_a_direction_against_the_course_stays_in_tsk_and_is_missed_elsewhere(
     data = their_task({"type": "Cylinder", "radius": radius}, type="RT")
     dataset = load("a.tsk", data.replace(b'"Turn"', b'"Turn" score_exit="%d"' % bool(score_exit)))
     assert ET.fromstring(dump(dataset, "b.tsk"))[1].get("score_exit") == score_exit
-    assert not told("on entry or on exit")
+    assert not told("task-rule-lost")
     dump(dataset, "b.cup")
-    assert told("whether P1 counts on entry or on exit")
+    assert told("task-rule-lost", "P1")
 
 
 def test_an_unknown_attribute_of_a_point_is_kept_in_tsk_and_refused_elsewhere(load, run):

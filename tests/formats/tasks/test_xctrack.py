@@ -12,6 +12,7 @@ from PIL import Image
 
 import varioport
 from support.builders import point
+from support.codes import coded
 from support.places import SAMPLES
 from varioport.model import Role, Route, RoutePoint, Shape, Zone
 from varioport.testing import damaged
@@ -98,7 +99,7 @@ def task(*roles):
 def test_there_is_one_start_and_then_one_end_of_speed(dump, told, roles, types, is_told):
     written = json.loads(dump(task(*map(Role, roles.split())), "a.xctsk"))
     assert [each.get("type") for each in written["turnpoints"]] == types
-    assert bool(told("speed section")) == is_told
+    assert bool(told("xctsk-start-assumed") + told("xctsk-second-speed-section")) == is_told
 
 
 def test_a_position_is_packed_as_xcontest_packs_it(dump):
@@ -151,7 +152,7 @@ def test_compressed_text_that_is_too_large_or_damaged_is_refused(load, dump):
 def test_a_cut_position_costs_its_point(load, told):
     text = 'XCTSK:{"t":[{"n":"A","z":"brtnM_b_[az@o}"},{"n":"B","z":"brtnM_b_[az@o}@"}]}'
     assert [waypoint.name for waypoint in load("a.txt", text).waypoints] == ["B"]
-    assert told("is damaged")
+    assert told("task-point-skipped")
 
 
 def scan(pixels):
@@ -194,7 +195,7 @@ def test_a_long_task_is_compressed_to_fit_or_else_refused(report, load):
     varioport.write(route(100), "a.png", format="xctsk-qr", report=report)
     text = scan(Image.open("a.png").convert("L"))
     assert (text[:7], len(load("a.txt", text).waypoints)) == ("XCTSKZ:", 100)
-    with pytest.raises(varioport.FormatError, match="too large for a QR code"):
+    with pytest.raises(varioport.FormatError, check=coded("qr-task-too-large")):
         varioport.write(route(1000), "b.png", format="xctsk-qr", report=report)
 
 
@@ -229,7 +230,7 @@ def test_an_error_says_what_is_wrong_in_words(load, text, words):
 
 def test_a_point_without_a_latitude_is_named_in_words(load, told):
     load("a.xctsk", json.dumps({"turnpoints": [turnpoint("A", 50), {"waypoint": {"lon": 8}}]}))
-    assert told("number 2: 'lat' is missing")
+    assert told("task-point-skipped", "'lat'")
 
 
 def test_an_unknown_goal_type_needs_attention_and_an_unknown_task_key_does_not(load, report):
