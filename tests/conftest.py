@@ -1,5 +1,7 @@
 import json
 import re
+import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -13,7 +15,7 @@ from support.codes import Codes, Printed, declared
 from support.places import CORPUS
 from varioport._internal.reporting import command_line as wording
 from varioport.cli import cli as command_line
-from varioport.findings import Impact
+from varioport.findings import Impact, Message
 
 _NO_CORPUS = "the corpus of real files is absent; set VARIOPORT_CORPUS"
 
@@ -28,9 +30,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def _never_format(message, spec):
+    """An f-string would drop the translation unseen. English is asked for with `str` or `!s`."""
+    caller = Path(sys._getframe(1).f_code.co_filename)
+    assert caller.is_relative_to(Path(__file__).parent), f"{caller} formats a Message"
+    return format(str(message), spec)
+
+
 @pytest.fixture(autouse=True)
 def _sandbox(tmp_path, monkeypatch):
     """No test sees the user's data folder or drives, or can reach a real port or server."""
+    monkeypatch.setattr(Message, "__format__", _never_format)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("VARIOPORT_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("VARIOPORT_VOLUMES", str(tmp_path / "volumes"))

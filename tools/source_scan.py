@@ -45,7 +45,12 @@ def calls() -> list[Call]:
     for path in sorted([*ROOT.glob("core/**/*.py"), *ROOT.glob("plugins/**/*.py")]):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             name = getattr(getattr(node, "func", None), "id", "")
-            if isinstance(node, ast.Call) and name in ("FindingType", "Hint", "Message"):
+            if isinstance(node, ast.Call) and name in (
+                "FindingType",
+                "Hint",
+                "Message",
+                "translatable",
+            ):
                 found.append(Call(name, node, path.relative_to(ROOT)))
     return found
 

@@ -14,7 +14,7 @@ from babel.messages.pofile import read_po, write_po
 
 import varioport
 from tools.source_scan import ROOT, Template, templates
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.translations import LANGUAGES
 
 TRANSLATED = [language for language in LANGUAGES if language != "en"]
@@ -45,7 +45,7 @@ def texts() -> dict[Template, Path]:
     return found
 
 
-def _declared_by_plugins() -> Iterator[str]:
+def _declared_by_plugins() -> Iterator[Text]:
     for format in varioport.formats():
         yield format.title
         yield from (option.help for option in (*format.read_options, *format.write_options))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Self
 
-from varioport.findings import Finding, FindingType, Impact, Verdict, Wording
+from varioport.findings import Finding, FindingType, Impact, Message, Text, Verdict, Wording
 
 __all__ = ["CapacityError", "FormatError", "InstrumentError", "UsageError", "VarioportError"]
 
@@ -17,15 +17,17 @@ class VarioportError(Exception):
 
     _general = FindingType("failed", Impact.FAILURE, "the job could not be done")
 
-    def __init__(self, *args: object, hints: Sequence[str] = ()) -> None:
+    def __init__(self, *args: object, hints: Sequence[Text] = ()) -> None:
         cause = args[0] if len(args) == 1 else str(Exception(*args))
         if not isinstance(cause, Finding):
             inner = getattr(cause, "finding", None)
-            cause = inner or self._general.plain(cause if isinstance(cause, str) else str(cause))
+            cause = inner or self._general.plain(cause if isinstance(cause, Text) else str(cause))
         assert isinstance(cause, Finding)
         self.finding: Finding = cause.with_hints(*hints)
         self.verdict = Verdict([self.finding])
-        super().__init__(*(str(each) if isinstance(each, Finding) else each for each in args))
+        super().__init__(
+            *(str(each) if isinstance(each, Finding | Message) else each for each in args)
+        )
 
     @property
     def code(self) -> str:
@@ -38,7 +40,7 @@ class VarioportError(Exception):
         self.verdict = Verdict([self.finding])
         return self
 
-    def with_hints(self, *hints: str) -> Self:
+    def with_hints(self, *hints: Text) -> Self:
         """Add hints on what to do now. Returns itself."""
         self.finding = self.finding.with_hints(*hints)
         self.verdict = Verdict([self.finding])

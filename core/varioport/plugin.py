@@ -64,7 +64,8 @@ def yes_or_no(text: str) -> bool:
 class Option(NamedTuple):
     """A typed option. `parse` turns the user's text into its value, or raises ValueError.
 
-    A filter's `yes_or_no` option with an empty `metavar` is a flag without a value.
+    A filter's `yes_or_no` option is a flag without a value. People must write the unit of a length,
+    while a program's plain number has the option's `unit`. `metavar` only shows in the help.
     """
 
     name: str
@@ -73,6 +74,7 @@ class Option(NamedTuple):
     default: Any = None
     choices: tuple[str, ...] = ()
     metavar: str = "VALUE"
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,9 @@ class Format(_Endpoint):
     With `edit`, a sync changes a file in place instead of writing it anew. It gets the file, its
     items and the edits, and returns the new content. New items follow the last one of their kind.
     `encoding` is the one that the format's own programs expect.
+
+    A file beyond `max_megabytes` or `max_lines` is refused unread. Choose them so that reading
+    takes at most 2 GB of memory.
     """
 
     extensions: Sequence[str] = ()
@@ -121,6 +126,8 @@ class Format(_Endpoint):
     names: NameRules | None = None
     edit: Callable[[Source, Dataset, Sequence[Edit]], bytes] | None = None
     encoding: str = "utf-8"
+    max_megabytes: int = 48
+    max_lines: int | None = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -155,6 +162,10 @@ class Device(_Endpoint):
     `probe` tells with read-only requests whether this instrument is on the link; lower
     `probe_order` goes first. `advice` says what to do when it is silent. `privacy` returns a test
     for received lines; those that it finds private are blanked in traces.
+
+    A trace of an earlier release lacks the probes that the driver has gained since.
+    `assumed_answer` gets such a request and all that the unit sent. It returns the answer that the
+    release took for granted, or None.
     """
 
     driver: Callable[[Any, Report], Driver]
@@ -166,6 +177,7 @@ class Device(_Endpoint):
     simulator: Callable[[Mapping[str, Any]], Simulator] | None = None
     simulator_options: Sequence[Option] = ()
     privacy: Callable[[], Callable[[bytes], bool]] | None = None
+    assumed_answer: Callable[[bytes, bytes], bytes | None] | None = None
 
     def __post_init__(self) -> None:
         if not (self.baud or self.medium):

@@ -1,7 +1,5 @@
 """What airspace files cover. The expected countries and distances are from an atlas."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import shapely
@@ -20,7 +18,7 @@ def file_with(*places, **facts):
     zones = tuple(
         Airspace("Z", Circle(Position(*at), 3000), **{"class_": "D"} | facts) for at in places
     )
-    return Dataset(airspaces=zones, origins=(Origin("a.txt", None, zones),))
+    return Dataset(airspaces=zones).noting(origins=(Origin("a.txt", None, zones),))
 
 
 def grid(south, west, north, east, count=6):
@@ -39,7 +37,7 @@ SWITZERLAND = file_with(*SWISS)
 
 
 def ends(dataset, place, kilometres):
-    found = borders.sources_end(replace(dataset, focus=Focus(Position(*place), kilometres * 1000)))
+    found = borders.sources_end(dataset.noting(focus=Focus(Position(*place), kilometres * 1000)))
     return found.data["countries"] if found else []
 
 
@@ -61,8 +59,8 @@ def ends(dataset, place, kilometres):
         (file_with(*FRENCH, *SWISS), ANNECY, 50, ["IT"]),
         (FRANCE + file_with(*SWISS, class_="FIR"), ANNECY, 50, ["CH", "IT"]),
         (SWITZERLAND, (47.14, 9.52), 2, []),  # Liechtenstein
-        (replace(FRANCE, covers=("FR", "CH")), ANNECY, 50, ["IT"]),
-        (replace(FRANCE + SWITZERLAND, covers=("FR",)), ANNECY, 50, ["CH", "IT"]),
+        (FRANCE.noting(covers=("FR", "CH")), ANNECY, 50, ["IT"]),
+        (FRANCE + SWITZERLAND.noting(covers=("FR",)), ANNECY, 50, ["CH", "IT"]),
         (Dataset(airspaces=FRANCE.airspaces), ANNECY, 50, ["CH", "IT"]),
         (FRANCE, (-16.7, 179.9), 100, ["FJ"]),
         (FRANCE, (89, 0), 300, []),
@@ -82,7 +80,7 @@ def test_the_finding_says_which_country_how_far_and_what_to_do():
 
 def test_a_corridor_counts_along_its_whole_length():
     route = Position(*CLERMONT), Position(46.6, 5.9), Position(48, 5)
-    along = replace(FRANCE, focus=Focus(route[0], 30_000), corridor=route)
+    along = FRANCE.noting(focus=Focus(route[0], 30_000), corridor=route)
     assert borders.sources_end(along).data["countries"] == ["CH"]
 
 

@@ -59,7 +59,7 @@ def test_faults_are_listed_by_line(run, run_json, name, text, expected):
     ]
     assert len(findings) == len(expected)
     assert all(
-        any(f["line"] == line and words in f["problem"] for f in findings)
+        any(f["line"] == line and words in f["message"] for f in findings)
         for line, words in expected
     )
     assert f"{name}:{max(expected)[0]}: error" in run("check", name, code=1).stdout

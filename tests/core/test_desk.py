@@ -109,7 +109,7 @@ def test_drives_come_and_go_and_one_that_stays_is_served_once():
         threading.Timer(0.3, stop.set).start()
         assert list(visits) == []
     assert first.flights[0].name.startswith(f"Juerg_Mueller-{DAY}")
-    assert (first.outcome, second.outcome, second.loaded) == ("partial", "partial", [])
+    assert (first.outcome, second.outcome, second.loaded) == ("partial", "partial", {})
     assert "Enter the task on the instrument itself." in second.next_steps
     assert [row["pilot"] for row in log()] == ["Jürg Müller", "'=1+1"]
 
@@ -130,7 +130,7 @@ def test_wrong_usage_shows_before_anyone_is_served(run):
 
 @posix
 def test_the_day_is_the_local_one(zone):
-    assert f"the latest is of {DAY}" in once("drive:sim", day=None).notes[0]
+    assert f"the latest is of {DAY}" in str(once("drive:sim", day=None).notes[0])
     assert len(once("drive:sim").flights) == 1
     zone("AEST-10")  # the flight of 15:05 UTC on the 18th is then of the 19th
     assert len(once("drive:sim").flights) == 2
@@ -152,7 +152,7 @@ def test_the_task_and_the_nearest_waypoints_go_first(address):
     numbers = sorted(int(w.name[1:]) for w in stored.waypoints if w.name[1:].isdigit())
     assert numbers == list(range(1, len(numbers) + 1))
     assert varioport.read(TASK).routes[0].waypoints[-1].name == stored.routes[-1].waypoints[-1].name
-    assert visit.loaded[1:] == ["the task"]
+    assert visit.loaded["routes"] == 1
     assert {"waypoints-left-out", "desk-instrument-full"} & {f.code for f in visit.verdict.findings}
 
 
@@ -161,7 +161,7 @@ def test_a_task_that_is_refused_keeps_nothing_else_out():
     [route] = dataset.routes
     long = replace(dataset, routes=(replace(route, points=route.points * 12),))
     visit = once("drive:sim,model=lk8000", load=long)
-    assert (visit.outcome, visit.loaded) == ("failed", ["4 waypoints", "7 airspaces"])
+    assert (visit.outcome, visit.loaded) == ("failed", {"waypoints": 4, "airspaces": 7})
 
 
 def test_another_log_is_left_alone_and_a_locked_one_loses_no_row():
@@ -216,7 +216,7 @@ def test_the_task_is_found_among_plain_routes(address):
     [task] = varioport.read(TASK).routes
     plain = tuple(varioport.model.RoutePoint(waypoint) for waypoint in task.waypoints[:2])
     visit = once(address, load=[Dataset.of([varioport.Route("Old", plain)]), TASK], yes=True)
-    assert not visit.problems
+    assert visit.outcome != "failed"
     [flown] = [route for route in varioport.read(address).routes if route.competition]
     assert [point.radius for point in flown.points] == [point.radius for point in task.points]
 
@@ -224,7 +224,7 @@ def test_the_task_is_found_among_plain_routes(address):
 @pytest.mark.parametrize("address", ["compeo:sim,protocol=2003", "flymaster:sim,max_waypoints=6"])
 def test_an_old_or_full_unit_is_partly_served(address):
     visit = once(address, load=points(5))
-    assert (visit.outcome, "waypoint" in visit.loaded[0]) == ("partial", True)
+    assert (visit.outcome, "waypoints" in visit.loaded) == ("partial", True)
 
 
 def codes(visit):

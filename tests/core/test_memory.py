@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 import varioport
+from support.codes import coded
 from varioport._internal.io import memory_limit
 
 ROW = '"Point",,,4600.000N,00800.000E,500m,1\n'
@@ -23,8 +24,6 @@ def zipped(text):
 
 
 FILES = {
-    "a.txt": lambda count: ZONE * count,
-    "a.csv": lambda count: "name,lat,lon\n" + "Point,46,8\n" * count,
     "a.cupx": lambda count: zipped(ROW * count),
     "a.gpx": lambda count: f"<gpx>{WAYPOINT * count}<trk><trkseg>{FIX}</trkseg></trk></gpx>",
     "late.gpx": lambda count: (
@@ -43,7 +42,7 @@ def _small_limit(monkeypatch):
 @pytest.mark.parametrize("name", FILES)
 def test_what_would_not_fit_is_refused(load, name):
     assert load(name, FILES[name](100))
-    with pytest.raises(varioport.FormatError, match=rf"{name}: reading it would take .* split it"):
+    with pytest.raises(varioport.FormatError, check=coded("memory-limit")):
         load(name, FILES[name](30_000))
 
 
@@ -52,6 +51,18 @@ def test_a_long_track_beside_a_waypoint_needs_little(load):
     assert load("a.gpx", text).counts["fixes"] == 10_000
 
 
-def test_a_long_file_that_needs_little_is_read_and_its_samples_leave_no_findings(load, report):
-    assert load("a.txt", ZONE + "* a comment\n" * 20_000).counts["airspaces"] == 1
-    assert not report.entries
+@pytest.mark.parametrize(
+    ("row", "count", "code"),
+    [("P,46,8\n", 1_000_001, "file-too-long"), (f"{'P' * 995},46,8\n", 51_000, "file-too-large")],
+    ids=["lines", "bytes"],
+)
+def test_each_format_has_a_plain_limit(load, row, count, code):
+    with pytest.raises(varioport.FormatError, check=coded(code)):
+        load("a.csv", ("name,lat,lon\n" + row * count).encode())
+
+
+def test_arcs_that_would_become_too_many_points_are_refused(load, dump):
+    many = load("a.txt", ZONE + "V X=47:0 N 8:0 E\n" + "DA 20,0,350\nDA 30,0,350\n" * 50)
+    dump(many, "b.txt")
+    with pytest.raises(varioport.FormatError, check=coded("memory-limit")):
+        dump(many, "b.kml")

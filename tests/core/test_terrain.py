@@ -57,7 +57,7 @@ def test_a_missing_tile_and_a_void_are_unknown_and_named():
         ("terrain-void", "N46E008"),
         ("terrain-void", "N46E009"),
     ]
-    assert "get_terrain(tiles='N47E008')" in findings[1].hints[0]
+    assert "get_terrain(tiles='N47E008')" in str(findings[1].hints[0])
     assert terrain.range_in(box(46.4, 8.4, 46.6, 8.6)) == (None, ["N46E008"])
     assert terrain.range_in(box(46.9, 8.1, 47.1, 8.2)) == (None, ["N47E008"])
     assert terrain.range_in(box(46.0, 8.0, 46.2, 8.2)) == ((500, 500, 40), [])

@@ -54,8 +54,8 @@ def test_a_plugins_plain_text_counts_and_is_never_patched(call, outcome, report)
     getattr(report, call)("Alp --closed {x}", "give --force")
     assert report.verdict().outcome == outcome
     assert report.verdict().to_json()["findings"][0]["message"] == "Alp --closed {x}: give --force"
-    _, problem, detail, source, line = report.entries[0]
-    assert (problem, detail, source, line) == ("Alp --closed {x}", "give --force", None, None)
+    [found] = report.entries
+    assert (found.problem, found.detail) == ("Alp --closed {x}", "give --force")
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_a_table_has_the_gravest_first_and_tells_equal_names_apart(report):
 def test_a_finding_follows_the_selection_of_its_item(item, outcome):
     report = Report(strict=True)
     report.add(LOST(item=item))
-    selected = Dataset(airspaces=[zone("near")], focus=Focus(Position(46, 8), 50_000))
+    selected = Dataset(airspaces=[zone("near")]).noting(focus=Focus(Position(46, 8), 50_000))
     report.deselect(Dataset(airspaces=[zone("near"), zone("far", 52)]), selected)
     assert report.verdict().outcome == outcome
     assert report.verdict(everything=True).outcome == "attention"

@@ -232,7 +232,7 @@ def test_chosen_flights_outlast_a_new_one():
         chosen = instrument.flights()
     drive("", **{"new.igc": igc()})
     with varioport.connect(address) as instrument:
-        assert instrument.download_flights(chosen, "out") == [Path("out/old.igc")]
+        assert instrument.download_flights(chosen, "out").files == (Path("out/old.igc"),)
         assert [path.name for path in instrument.download_flights([0, 1], "out")] == [
             "new.igc",
             "old.igc",
@@ -259,7 +259,7 @@ def test_a_file_is_replaced_only_with_consent_and_a_copy():
 def test_a_sector_stays_when_another_of_its_name_comes():
     first, second = (replace(a, name="TMA") for a in varioport.read(AIRSPACE).airspaces[:2])
     for each in (first, second):
-        sent = Dataset(airspaces=(each,), shared_names=frozenset({"TMA"}))
+        sent = Dataset(airspaces=(each,)).noting(shared_names=frozenset({"TMA"}))
         varioport.write(sent, drive(TYPED), yes=True)
     assert len(varioport.read("drive:d").airspaces) == 2
 

@@ -85,7 +85,7 @@ def test_damaged_files_convert_or_fail_with_our_own_error(report):
 
 def test_sizes_are_limited(load, monkeypatch):
     with pytest.raises(varioport.FormatError, match="limit of 32 MB"):
-        load("a.fit", FLIGHT.ljust(messages.MAX_BYTES + 1))
+        load("a.fit", FLIGHT.ljust(32 * 2**20 + 1))
     monkeypatch.setattr(messages, "MAX_MESSAGES", 20)
     with pytest.raises(varioport.FormatError, match="limit of 20"):
         load("a.fit", FLIGHT)

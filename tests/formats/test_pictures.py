@@ -1,4 +1,3 @@
-from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 
@@ -112,7 +111,7 @@ def test_each_flight_of_a_check_gets_its_picture(run):
 def test_a_preview_shows_how_far_coverage_is_complete(figures, report, length, cut):
     east = Position(*GEOD.fwd(11, 47, 90, length)[1::-1])
     coverage = Coverage((Position(47, 11), east)[: 1 + bool(length)], 20_090, cut)
-    sent = replace(Dataset.of([star("A", [9000] * 5)]), covers=("AT", "IT", "DE"))
+    sent = Dataset.of([star("A", [9000] * 5)]).noting(covers=("AT", "IT", "DE"))
     plan = Plan([], list, result=sent, coverage=coverage)
     [png] = [each for each in varioport.formats() if each.name == "png"]
     png.preview(sent, plan, Target("a.png", BytesIO(), {}, report))
@@ -124,7 +123,7 @@ def test_a_preview_shows_how_far_coverage_is_complete(figures, report, length, c
 
 def test_uncovered_land_is_shaded_and_stays_outside_the_green_line(figures, report):
     # From this site in Austria, Italy begins some 25 km to the south.
-    sent = replace(Dataset.of([star("A", [9000] * 5)]), covers=("AT", "DE"))
+    sent = Dataset.of([star("A", [9000] * 5)]).noting(covers=("AT", "DE"))
     plan = Plan([], list, result=sent, coverage=Coverage((Position(47.2, 11.4),), 40_000))
     [svg] = [each for each in varioport.formats() if each.name == "svg"]
     svg.preview(sent, plan, Target("a.svg", BytesIO(), {}, report))

@@ -78,6 +78,6 @@ def test_a_task_that_a_file_holds_only_in_part_is_no_conflict():
     unit = "compeo:sim=a.json,model=6030"
     varioport.convert(SAMPLES / "task.xctsk", unit, sink_options={"competition": "yes"})
     varioport.sync(unit, "a.cup")
-    assert varioport.sync(unit, "a.cup", prefer="b") == []
+    assert varioport.sync(unit, "a.cup", prefer="b").differences == ()
     synced = varioport.sync(unit, "6015:sim", prefer="a")
     assert "task-rules-not-kept" in [finding.code for finding in synced.findings]

@@ -181,7 +181,7 @@ def test_an_upload_finds_a_model_that_was_plugged_in_just_now(work, plug, tmp_pa
         work.transfer.poll()
     assert work.jobs.result is result
     assert result.verdict.done
-    assert [name[:11] for name in result.instruments.values()] == ["Flytec 6015"]
+    assert [str(name)[:11] for name in result.instruments.values()] == ["Flytec 6015"]
 
 
 def test_a_job_for_one_instrument_refuses_another(work):

@@ -121,7 +121,7 @@ def test_a_town_near_the_open_airspace_comes_first(typed, first):
 )
 def test_the_preset_keeps_all_that_can_be_infringed(class_, type, words, is_preset):
     group = group_of(Airspace("A", Circle(Position(0, 0), 1), class_=class_, type=type))
-    assert (group.label, group.restricts) == (words, is_preset)
+    assert (str(group.label), group.restricts) == (words, is_preset)
 
 
 def test_a_zone_without_a_type_has_a_box_of_its_own():

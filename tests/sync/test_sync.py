@@ -186,7 +186,7 @@ def test_short_names_that_the_first_release_stored_are_recognised(device):
     shutil.copytree(ROOT / "tests" / "stored" / "short-names-1", ".", dirs_exist_ok=True)
     rows = varioport.sync("long.gpx", f"{device}:sim={device}.json", dry_run=True)
     assert len(names("long.gpx")) == len(memory(f"{device}.json")["waypoints"]) == 8
-    assert rows == []
+    assert not rows.differences
 
 
 @pytest.mark.parametrize("address", [COMPEO, BASIC])

@@ -215,7 +215,7 @@ def test_a_name_that_a_flymaster_has_doubled_can_be_settled_either_way(change, p
     assert "conflict" not in dict(sync(*sides, prefer=prefer))
     before = Path("a.cup").read_bytes()
     result = varioport.sync(*sides, track_changes=True, report=Report())
-    assert (result, result.outcome) == ([], "attention" if prefer == "a" else "done")
+    assert (list(result), result.outcome) == ([], "attention" if prefer == "a" else "done")
     in_file = [w for w in read("a.cup").waypoints if w.name.upper() == "HUT"]
     assert len(in_file) == (1 if prefer == "a" else 2)
     if prefer == "a":

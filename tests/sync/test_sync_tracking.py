@@ -93,7 +93,7 @@ def test_a_route_and_its_waypoint_are_pending_together():
 def test_tracking_starts_on_equal_sides():
     for name in ("a.cup", "b.cup"):
         edit(name, HUT, BARN)
-    assert varioport.sync("a.cup", "b.cup") == []
+    assert not varioport.sync("a.cup", "b.cup").differences
     edit("a.cup", without=["Barn"])
     varioport.sync("a.cup", "b.cup", yes=True)
     assert held("b.cup") == held("a.cup") == {"Hut": 45}

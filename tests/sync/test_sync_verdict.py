@@ -58,7 +58,12 @@ def test_a_conflict_has_its_two_points_and_their_distance():
     [row] = result
     assert (row.a.position.lat, row.b.position.lat) == (45, 45.01)
     assert row.distance == pytest.approx(1111, abs=1)  # a degree is 111.13 km at this latitude
-    assert (row[:4], result.outcome) == (("conflict", "waypoints", "Hut", None), "attention")
+    assert (row.action, row.name, row.side, result.outcome) == (
+        "conflict",
+        "Hut",
+        None,
+        "attention",
+    )
 
 
 @pytest.mark.parametrize("side", [COMPEO, BASIC])

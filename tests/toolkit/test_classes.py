@@ -41,7 +41,11 @@ def test_the_graver_of_class_and_type_counts(name, class_, type, effect):
 
 
 def test_words():
-    assert [in_words(word) for word in ("D", "danger", "Q7")] == ["class D", "danger area", "Q7"]
+    assert [str(in_words(word)) for word in ("D", "danger", "Q7")] == [
+        "class D",
+        "danger area",
+        "Q7",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Where the airspace files of a Dataset end: at national borders, or at the edge of a region.
 
-What a file covers is guessed from where its airspaces lie, unless `Dataset.covers` names the
+What a file covers is guessed from where its airspaces lie, unless `Selection.covers` names the
 countries. Filters do not change it. The borders are loaded only when they are needed.
 
 A polygon here is a list of rings: the outer one, and then its holes. A ring is an array with rows
@@ -28,11 +28,11 @@ _LEAST_REACH = 3000.0  # metres; the coasts are so coarse that a launch can seem
 def sources_end(dataset: Dataset, coverage: Coverage | None = None) -> Finding | None:
     """The finding `sources-end`, if the selection or `coverage` reaches land that is not covered.
 
-    The selection is the radius around `Dataset.focus` or `Dataset.corridor`. The finding's data
+    The selection is the radius around `Dataset.focus`. The finding's data
     has the ISO codes in `countries`, with the nearest first, and how far each is in `distances`.
     """
     focus = dataset.focus
-    course = coverage.course if coverage else dataset.corridor or (focus and (focus.centre,))
+    course = coverage.course if coverage else focus and focus.course
     if not course or not dataset.whole.airspaces:
         return None
     from varioport.borders._area import CoveredArea

@@ -47,7 +47,9 @@ class CoveredArea:
 
     def __init__(self, dataset: Dataset) -> None:
         world = shapely.box(-180, -90, 180, 90)
-        self._spans = [Span(world, code) for code in dataset.covers] or list(_guessed(dataset))
+        self._spans = [Span(world, code) for code in dataset.selection.covers] or list(
+            _guessed(dataset)
+        )
         self._uncovered: dict[Territory, BaseGeometry] = {}
 
     def uncovered_land(self, window: BaseGeometry) -> list[BaseGeometry]:

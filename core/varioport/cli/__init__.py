@@ -27,7 +27,7 @@ _COMMANDS = (
     _built_in("info", "inspect", "Show what a file or instrument is and holds."),
     _built_in("list", "inspect", "List the items of a file or instrument."),
     _built_in("check", "check", "List what is wrong with files, by line."),
-    _built_in("sync", "sync", "Give two sides the union of their waypoints and routes."),
+    _built_in("sync", "sync", "Give two sides the same waypoints and routes."),
     _built_in("flights", "instrument", "Download the flights that a folder lacks."),
     _built_in("get", "get", "Download airspace, waypoints or terrain."),
     _built_in("desk", "desk", "Serve a field: flights out, task and airspace in."),
@@ -86,7 +86,8 @@ class _LazyGroup(click.Group):
         return list(self._known())
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        command = self._known().get(cmd_name)
+        command = next((each for each in _COMMANDS if each.name == cmd_name), None)
+        command = command or registry().commands.get(cmd_name)
         try:
             return _expanding_sources(command.load()) if command else None
         except ImportError as error:

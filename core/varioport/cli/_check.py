@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from dataclasses import replace
 
 import click
 
@@ -11,7 +12,8 @@ from varioport._internal.pipeline.folders import files_in
 from varioport._internal.pipeline.validation import check_file
 from varioport._internal.reporting.report import Level, Report
 from varioport.errors import VarioportError
-from varioport.findings import FindingType, Impact, Message
+from varioport.findings import Finding, FindingType, Impact, Message
+from varioport.findings._json import finding_to_json
 from varioport.toolkit.terminal import WORDING, job, print_json, say
 from varioport.toolkit.units import counted
 
@@ -53,38 +55,35 @@ def check_command() -> click.Command:
             dataset = check_file(name, source_format, source_options, report)
             if vali:
                 _validate(vali, name, report)
-            entries = sorted(report.entries, key=lambda entry: entry.line or 0)
+            entries = sorted(map(_judged, report.entries), key=lambda entry: entry.line or 0)
             errors, warnings = (
                 sum(entry.level is level for entry in entries)
                 for level in (Level.ERROR, Level.WARNING)
             )
             failed |= bool(errors or (run.strict and warnings))
-            findings = [
-                {
-                    "code": e.code,
-                    "level": e.level,
-                    "line": e.line,
-                    "problem": e.problem,
-                    "detail": e.detail,
-                }
-                for e in entries
-            ]
+            findings = [finding_to_json(each, WORDING) for each in entries]
             results.append({"file": name, "counts": dataset.counts, "findings": findings})
             if not as_json:
                 for entry in entries:
                     place = f"{name}:{entry.line}" if entry.line else name
-                    text = entry._replace(source=None, line=None).render(WORDING)
+                    text = entry.without_place().render(WORDING)
                     say(f"{place}: {entry.level}: {text}")
                 for hint in WORDING.hints([hint for entry in entries for hint in entry.hints]):
                     say(f"{name}: hint: {hint}")
                 tally = f"{counted(errors, 'error')}, {counted(warnings, 'warning')}"
-                say(f"{name}: {describe(dataset)}; {tally}")
+                say(f"{name}: {describe(dataset)!s}; {tally}")
         if as_json:
             print_json({"ok": not failed, "files": results})
         if failed:
             raise click.exceptions.Exit(1)
 
     return command
+
+
+def _judged(finding: Finding) -> Finding:
+    """What breaks the format's rules fails the check, even if a conversion gets past it."""
+    failure = replace(finding.type, impact=Impact.FAILURE)
+    return replace(finding, type=failure) if finding.type.invalid else finding
 
 
 def _validate(program: str, name: str, report: Report) -> None:

@@ -11,7 +11,7 @@ import click
 from varioport import flags
 from varioport._internal.desk import Visit, desk
 from varioport._internal.pipeline.sinks import FITS
-from varioport.toolkit.terminal import _TerminalReport, job, plain
+from varioport.toolkit.terminal import _TerminalReport, job, plain, tell
 from varioport.toolkit.units import counted, length
 
 _COLOURS = {"ok": "green", "partial": "yellow", "failed": "red"}
@@ -69,29 +69,23 @@ def desk_command() -> click.Command:
         """
         filters = flags.take_filters(arguments)
         visits = desk(device, folder, filters=filters, report=report, **arguments)
-        _tell_and_forget(report)
+        report.flush()
         outcomes = []
         with suppress(KeyboardInterrupt), closing(visits):
             for visit in visits:
-                _tell_and_forget(report)
+                report.flush()
                 _show(visit)
                 outcomes.append(visit.outcome)
                 if once:
                     break
         failed = outcomes.count("failed")
-        if once and (failed or not outcomes):
-            raise click.exceptions.Exit(1)
-        served = counted(len(outcomes), "instrument")
-        partly = outcomes.count("partial")
-        return "" if once else f"Served {served}; {partly} partly done, {failed} failed."
+        if not once:
+            served, partly = counted(len(outcomes), "instrument"), outcomes.count("partial")
+            tell(f"Served {served}; {partly} partly done, {failed} failed.")
+        # Each visit has had its own verdict, which a closing one must not repeat.
+        raise click.exceptions.Exit(int(once and bool(failed or not outcomes)))
 
     return command
-
-
-def _tell_and_forget(report: _TerminalReport) -> None:
-    """Each visit has its own verdict, so the closing summary must not repeat them all."""
-    report.flush()
-    report.discard(list(report.entries))
 
 
 def _show(visit: Visit) -> None:

@@ -63,7 +63,7 @@ def info_command() -> click.Command:
                 item_json(track) | clearance_json(clearance)
                 for track, clearance in zip(dataset.tracks, clearances, strict=True)
             ]
-            rows = [("Format", title), ("Holds", describe(dataset))]
+            rows = [("Format", title), ("Holds", str(describe(dataset)))]
             for track, clearance in zip(dataset.tracks[:_MOST_TRACKS], clearances, strict=False):
                 rows += [("", ""), ("Track", track.name), *track_figures(track).items()]
                 rows += [("Lowest above ground", str(clearance))] if clearance else []

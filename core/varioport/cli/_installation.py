@@ -33,7 +33,7 @@ def _describe(holder: Format | Device, more: list[list[str]]) -> None:
     unlisted = (*holder.keeps, "first gate", "start")  # these two are parts of other details
     lost = [d.phrase for n, d in DETAILS.items() if d.kind in holder.writes and n not in unlisted]
     rows = [["Reads", _kinds(holder.reads)], ["Writes", _kinds(holder.writes)]]
-    rows += [["No place for", "; ".join(lost)]] if lost else []
+    rows += [["No place for", "; ".join(map(str, lost))]] if lost else []
     say(holder.title)
     print_table(["", ""], rows + _option_rows("-O ", holder.write_options) + more)
 

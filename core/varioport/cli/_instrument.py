@@ -83,7 +83,7 @@ def restore_command() -> click.Command:
     ) -> None:
         """Make an instrument hold what the backup in FILE does."""
         with connect(device, report=report) as instrument:
-            plan, _ = instrument.restore(file, keep=keep, yes=yes, dry_run=dry_run)
+            plan = instrument.restore(file, keep=keep, yes=yes, dry_run=dry_run).plan
         if plan and dry_run:
             print_plan(plan)
 

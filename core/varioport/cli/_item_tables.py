@@ -71,7 +71,7 @@ def track_figures(track: Track) -> dict[str, str]:
 
     header = track.header
     figures = {"Pilot": header.pilot, "Glider": header.glider_type, "Recorder": header.recorder}
-    figures |= analyse(track).figures()
+    figures |= {name: str(value) for name, value in analyse(track).figures().items()}
     if track.task:
         figures["Declared task"] = " > ".join(waypoint.name for waypoint in track.task.waypoints)
     if track.original:

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time
 from itertools import accumulate
 from typing import Any
 
+from varioport.findings import Text
 from varioport.model import Route, RoutePoint, Zone
 from varioport.toolkit.records import to_json
 from varioport.toolkit.terminal import print_table, say
@@ -72,7 +73,7 @@ def _print_route(route: Route) -> None:
         say(f"and {counted(more, 'more leg')} (--json has all)")
 
 
-def _point(point: RoutePoint) -> list[str]:
+def _point(point: RoutePoint) -> list[Text]:
     zone = zone_text(point.zone or Zone(point.radius)) if point.radius else ""
     return [point.waypoint.name, (point.role or "").replace("_", " "), zone]
 

@@ -59,7 +59,7 @@ def choose(
         return found[0]
     national = next((n for n, each in enumerate(found) if "national" in each.name.lower()), 0)
     question = Message("The catalogue has several files for {country}. Which one?", country=land)
-    if (index := report.choose(question, [each.label for each in found], national)) is None:
+    if (index := report.ask_which(question, [each.label for each in found], national)) is None:
         raise UsageError(_SEVERAL(count=len(found), country=land, hints=offers(found)))
     return found[index]
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from varioport._internal.files import disk, reading
-from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.reporting.report import Report, running
 from varioport.borders import country_codes
 from varioport.downloads import _http
 from varioport.downloads._catalogue import CatalogueEntry, catalogue_entries
@@ -21,9 +21,9 @@ from varioport.errors import FormatError, VarioportError
 from varioport.findings import (
     CommandRef,
     FindingType,
-    HasVerdict,
     Hint,
     Impact,
+    JobResult,
     Level,
     Message,
     count_of,
@@ -81,8 +81,8 @@ _SHRUNK = FindingType(
 )
 
 
-@dataclass
-class FileDownload(HasVerdict):
+@dataclass(frozen=True)
+class FileDownload(JobResult):
     """A file that was downloaded. `previous` is where the old one is kept, if it was replaced."""
 
     path: Path
@@ -126,7 +126,8 @@ def _get(
     catalogue: str | None,
     report: Report | None,
 ) -> FileDownload:
-    with reporting(report) as report, report.collect() as findings:
+    with running(report) as job:
+        report = job.report
         [code] = country_codes([country])
         entries = [e for e in catalogue_entries(catalogue) if (e.kind, e.country) == (kind, code)]
         entry = choose(entries, kind, code, name, folder, report)
@@ -135,19 +136,21 @@ def _get(
             dataset, faults = _read(entry, data, kind)
         except VarioportError as error:
             raise error.with_hints(*offers([e for e in entries if e != entry])) from None
-        result = _save(entry, data, dataset, folder, report)
+        path, previous = _save(entry, data, dataset, folder, report)
         _report_age(entry, dataset, report)
         report.add(_NOT_OFFICIAL())
         if faults:
-            hint = Hint("To see them, use {command}.", command=CommandRef("check", (result.path,)))
+            hint = Hint("To see them, use {command}.", command=CommandRef("check", (path,)))
             report.add(_FAULTS(count=faults, hints=[hint]))
-        return result.judged(report.verdict(among=findings))
+        return FileDownload(path, entry, previous, verdict=job.verdict())
 
 
 def _download(entry: CatalogueEntry, report: Report) -> bytes:
     label = Message("Downloading {name}", name=file_name(entry))
-    data = _http.fetch(entry.url, _MOST_MEGABYTES, lambda share: report.progress(label, share, 1))
-    report.progress(label, 1, 1)
+    data = _http.fetch(
+        entry.url, _MOST_MEGABYTES, lambda share: report.show_progress(label, share, 1)
+    )
+    report.show_progress(label, 1, 1)
     content = _unpacked(entry, data) if data.startswith(b"\x1f\x8b") else data
     if entry.sha256 not in ("", *(hashlib.sha256(each).hexdigest() for each in (data, content))):
         raise VarioportError(_WRONG_CHECKSUM(name=entry.name))
@@ -183,12 +186,12 @@ def _read(entry: CatalogueEntry, data: bytes, kind: Kind) -> tuple[Dataset, int]
 
 def _save(
     entry: CatalogueEntry, data: bytes, dataset: Dataset, folder: Path, report: Report
-) -> FileDownload:
+) -> tuple[Path, Path | None]:
     kind, path = Kind(entry.kind), folder / file_name(entry)
     old = disk.load(str(path)) if path.is_file() else None
     if old == data:
         report.add(_UP_TO_DATE(path=path, source=entry.source))
-        return FileDownload(path, entry)
+        return path, None
     disk.make_folder(folder)
     previous = None if old is None else _keep(path, old)
     disk.save(path, data, force=True)
@@ -206,7 +209,7 @@ def _save(
         report.add(_UPDATED(added=added, removed=removed, changed=changed, path=previous))
         if len(items) < len(before) / 2:
             report.add(_SHRUNK(new=count_of(len(items), kind), old=count_of(len(before), kind)))
-    return FileDownload(path, entry, previous)
+    return path, previous
 
 
 def _keep(path: Path, content: bytes) -> Path:

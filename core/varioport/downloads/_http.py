@@ -1,21 +1,20 @@
 """One HTTP download from a server that is not trusted, bounded in size and in time."""
 
+import ssl
 import threading
 import time
-import urllib.request
 from collections.abc import Callable
-from http.client import HTTPException, HTTPResponse
-from urllib.error import URLError
-from urllib.parse import quote, urljoin, urlsplit, urlunsplit
+from urllib.parse import urljoin, urlsplit
+
+import httpx
+import truststore
 
 from varioport.errors import VarioportError
-from varioport.findings import FindingType, Hint, Impact, Message
+from varioport.findings import Finding, FindingType, Hint, Impact
 
 SILENCE_SECONDS = 20.0
 TOTAL_SECONDS = 300.0
 _MOST_REDIRECTS = 8
-_REDIRECTS = (301, 302, 303, 307, 308)
-_CHUNK = 1 << 16
 _PROGRESS_SECONDS = 0.2
 
 _BAD_ADDRESS = FindingType(
@@ -88,7 +87,7 @@ def fetch(url: str, megabytes: int, progress: Callable[[float], None] | None = N
 
 
 class _DownloadThread(threading.Thread):
-    """Follows the redirects and reads the content. What goes wrong is left in `error`."""
+    """Reads the content. What goes wrong is left in `error`."""
 
     def __init__(self, url: str, megabytes: int) -> None:
         super().__init__(daemon=True)
@@ -100,62 +99,51 @@ class _DownloadThread(threading.Thread):
 
     def run(self) -> None:
         try:
-            self._follow()
-        except (OSError, ValueError) as error:
-            cause = error.reason if isinstance(error, URLError) else error
-            if isinstance(cause, TimeoutError):
-                finding = _TOO_SLOW(url=self.shown)
-            else:
-                finding = _UNREACHABLE(url=self.shown, cause=getattr(cause, "strerror", 0) or cause)
-            self.error = VarioportError(finding)
-        except HTTPException:
-            if self.content:
-                self.error = VarioportError(_CUT_OFF(url=self.shown))
-            else:
-                cause = Message("the answer is not valid HTTP")
-                self.error = VarioportError(_UNREACHABLE(url=self.shown, cause=cause))
+            with _client() as client:
+                self._follow(client)
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            self.error = VarioportError(self._finding(error))
         except Exception as error:  # raised again in the caller's thread
             self.error = error
 
-    def _follow(self) -> None:
+    def _follow(self, client: httpx.Client) -> None:
+        """The client itself would read the content of each redirect, without a limit."""
         url = self._url
         for _ in range(_MOST_REDIRECTS + 1):
-            with _open(url) as response:
-                self.last_heard, status = time.monotonic(), response.status
-                if status == 200:
+            if not is_web_address(url):
+                raise VarioportError(_BAD_ADDRESS(url=url[:200]))
+            with client.stream("GET", url) as response:
+                self.last_heard = time.monotonic()
+                if not response.has_redirect_location or self.abandoned:
                     return self._read(response)
-                location = response.headers["Location"]
-                if status not in _REDIRECTS or not location or self.abandoned:
-                    finding = NOT_FOUND if status in (403, 404, 410) else _REFUSED
-                    raise VarioportError(finding(url=self.shown, status=status))
-                url = urljoin(url, location)
+                url = urljoin(url, response.headers["Location"])
         raise VarioportError(_REDIRECT_LOOP(url=self.shown))
 
-    def _read(self, response: HTTPResponse) -> None:
-        self.length, most = response.length or 0, self._megabytes << 20
-        while max(self.length, len(self.content)) <= most:
-            if self.abandoned or not (chunk := response.read1(_CHUNK)):
-                if len(self.content) < self.length:
-                    raise VarioportError(_CUT_OFF(url=self.shown))
+    def _read(self, response: httpx.Response) -> None:
+        if (status := response.status_code) != 200:
+            finding = NOT_FOUND if status in (403, 404, 410) else _REFUSED
+            raise VarioportError(finding(url=self.shown, status=status))
+        self.length, chunks = int(response.headers.get("Content-Length", 0)), response.iter_raw()
+        while max(self.length, len(self.content)) <= self._megabytes << 20:
+            if self.abandoned or (chunk := next(chunks, None)) is None:
                 return
             self.content += chunk
             self.last_heard = time.monotonic()
         raise VarioportError(TOO_LARGE(url=self.shown, megabytes=self._megabytes))
 
+    def _finding(self, error: Exception) -> Finding:
+        if isinstance(error, httpx.TimeoutException):
+            return _TOO_SLOW(url=self.shown)
+        if self.content or self.length:
+            return _CUT_OFF(url=self.shown)
+        return _UNREACHABLE(url=self.shown, cause=str(error))
 
-def _open(url: str) -> HTTPResponse:
-    """One request. The usual opener would also read files and FTP, and follow redirects itself."""
-    if not is_web_address(url):
-        raise VarioportError(_BAD_ADDRESS(url=url[:200]))
-    parts = urlsplit(url)
-    opener = urllib.request.OpenerDirector()
-    if parts.hostname not in ("localhost", "127.0.0.1", "::1"):
-        opener.add_handler(urllib.request.ProxyHandler())
-    opener.add_handler(urllib.request.HTTPHandler())
-    opener.add_handler(urllib.request.HTTPSHandler())
-    opener.add_handler(urllib.request.UnknownHandler())
-    opener.addheaders = [("User-Agent", "Varioport")]
-    path, query = (quote(part, "%/:=&?~+!$,;'@()*[]") for part in (parts.path, parts.query))
-    address = urlunsplit((parts.scheme, parts.netloc, path, query, ""))
-    response: HTTPResponse = opener.open(address, timeout=SILENCE_SECONDS)
-    return response
+
+def _client() -> httpx.Client:
+    """It trusts what the system trusts. Content comes as it is, so that its size is its size."""
+    return httpx.Client(
+        verify=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+        headers={"User-Agent": "Varioport", "Accept-Encoding": "identity"},
+        timeout=SILENCE_SECONDS,
+        mounts=dict.fromkeys(("all://localhost", "all://127.0.0.1", "all://[::1]")),  # no proxy
+    )

@@ -3,17 +3,17 @@
 import io
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from varioport._internal.files import disk
 from varioport._internal.pipeline.api import read
 from varioport._internal.pipeline.sources import Sources, listed
-from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.reporting.report import Report, running
 from varioport.downloads import _http
 from varioport.errors import UsageError, VarioportError
-from varioport.findings import FindingType, HasVerdict, Hint, Impact, Message, OptionRef
+from varioport.findings import FindingType, Hint, Impact, JobResult, Message, OptionRef
 from varioport.model import Dataset, Position
 from varioport.terrain._names import tile_corner, tile_files
 from varioport.toolkit.units import length
@@ -79,8 +79,8 @@ _ATTRIBUTION = "https://github.com/tilezen/joerd/blob/master/docs/attribution.md
 _GO_ON = Hint("Start the download again to go on. Tiles that are saved are not fetched twice.")
 
 
-@dataclass
-class TerrainDownload(HasVerdict):
+@dataclass(frozen=True)
+class TerrainDownload(JobResult):
     """The names of the `tiles` of the area, and of those that were `saved` in `folder` just now."""
 
     folder: Path
@@ -105,7 +105,8 @@ def get_terrain(
     the items of the files or Datasets `area_of`, or is the named `tiles`. Sound tiles that the
     folder has are not fetched again. More than 100 tiles need `yes`, or `report.confirm`.
     """
-    with reporting(report) as report, report.collect() as findings:
+    with running(report) as job:
+        report = job.report
         names = sorted(_named(tiles) | _covering(near, radius, area_of, report))
         if not names:
             raise UsageError(_NO_AREA())
@@ -117,7 +118,7 @@ def get_terrain(
         needed = [each for each in names if each not in present or _is_damaged(present[each])]
         if needed:
             _announce(names, needed, yes, report)
-        result = TerrainDownload(home, names, [])
+        result = TerrainDownload(home, names, [], verdict=job.verdict())
         server = server or os.environ.get("VARIOPORT_TERRAIN_SERVER") or _DEFAULT_SERVER
         try:
             _download(needed, server.rstrip("/"), present, result, report)
@@ -128,7 +129,7 @@ def get_terrain(
                 report.add(_COMPLETE(folder=home, count=len(names)))
             if result.saved or not needed:
                 report.add(_CREDIT(url=_ATTRIBUTION))
-        return result.judged(report.verdict(among=findings))
+        return replace(result, verdict=job.verdict())
 
 
 def _named(tiles: str | Iterable[str]) -> set[str]:
@@ -182,7 +183,7 @@ def _damage(content: io.BytesIO, file_name: str) -> ValueError | None:
 
 def _announce(names: list[str], needed: list[str], yes: bool, report: Report) -> None:
     count = len(needed)
-    report.announce(
+    report.tell(
         Message(
             (
                 "The area has {count} tile: {needed} to download, of up to 26 MB.",
@@ -193,7 +194,7 @@ def _announce(names: list[str], needed: list[str], yes: bool, report: Report) ->
         )
     )
     question = Message("Download {count} tiles?", count=count)
-    if count > _MOST_UNASKED and not (yes or report.confirm(question)):
+    if count > _MOST_UNASKED and not (yes or report.ask(question)):
         raise VarioportError(_TOO_MANY(count=count))
 
 
@@ -208,7 +209,7 @@ def _download(
     for done, name in enumerate(needed):
 
         def progress(share: float, done: int = done) -> None:
-            report.progress(label, done + share, len(needed))
+            report.show_progress(label, done + share, len(needed))
 
         progress(0)
         path = result.folder / f"{name}.hgt.gz"
@@ -228,6 +229,6 @@ def _download(
             report.add(_REPLACED(path=old.replace(old.with_name(f"{old.name}.damaged"))))
         disk.save(path, data, force=True)
         result.saved.append(name)
-    report.progress(label, 1, 1)
+    report.show_progress(label, 1, 1)
     if damaged or (not result.saved and needed == result.tiles):
         raise VarioportError(_INCOMPLETE(count=len(needed) - len(result.saved), server=server))

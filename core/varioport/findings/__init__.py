@@ -11,7 +11,7 @@ A `Hint` refers to an option, and each front end has a `Wording` that names it i
 
 from varioport.findings._finding import Finding, FindingType, Impact, Level, SkippedRecord
 from varioport.findings._grouping import FindingGroup, group_findings
-from varioport.findings._message import Hint, Message, Wording
+from varioport.findings._message import Hint, Message, Text, Wording, translatable
 from varioport.findings._phrases import count_of, counts_of, kind_name
 from varioport.findings._values import (
     CommandRef,
@@ -21,18 +21,18 @@ from varioport.findings._values import (
     Length,
     OptionRef,
 )
-from varioport.findings._verdict import HasVerdict, Outcome, Verdict
+from varioport.findings._verdict import JobResult, Outcome, Verdict
 
 __all__ = [
     "CommandRef",
     "Finding",
     "FindingGroup",
     "FindingType",
-    "HasVerdict",
     "Height",
     "Hint",
     "Impact",
     "InstrumentAddress",
+    "JobResult",
     "Labelled",
     "Length",
     "Level",
@@ -40,10 +40,12 @@ __all__ = [
     "OptionRef",
     "Outcome",
     "SkippedRecord",
+    "Text",
     "Verdict",
     "Wording",
     "count_of",
     "counts_of",
     "group_findings",
     "kind_name",
+    "translatable",
 ]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import Enum, StrEnum
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from varioport.findings._message import ENGLISH, Message, Template, Wording
+from varioport.findings._message import ENGLISH, Message, Template, Text, Wording
 
 
 class Level(StrEnum):
@@ -57,6 +58,7 @@ class SkippedRecord(NamedTuple):
     positions: Sequence[tuple[float, float]] = ()
 
 
+@dataclass(frozen=True, eq=False)
 class FindingType:
     """The declaration of one type of finding or error. Call it with the facts to get a Finding.
 
@@ -64,36 +66,28 @@ class FindingType:
     them apart belong in `detail`, or in a table: `columns` maps each fact to its heading. `hints`
     apply to all findings of the type.
 
-    `level`, and `strict` (whether a strict job refuses it), follow from `impact` unless given. A
-    claim of what an upload has achieved names the `forecast` that a dry run makes in its place.
+    Whether a strict job refuses it follows from `impact`, unless `strict` says otherwise. `invalid`
+    marks a breach of the file's format, which fails `varioport check` whatever its impact. A claim
+    of what an upload has achieved names the `forecast` that a dry run makes in its place.
     """
 
-    def __init__(
-        self,
-        code: str,
-        impact: Impact,
-        title: Template,
-        detail: Template = "",
-        *,
-        columns: Mapping[str, str] | None = None,
-        hints: Sequence[str] = (),
-        level: Level | None = None,
-        strict: bool | None = None,
-        forecast: FindingType | None = None,
-    ) -> None:
-        self.forecast = forecast
-        self.code, self.impact, self.title, self.detail = code, impact, title, detail
-        self.columns, self.hints = dict(columns or {}), tuple(hints)
-        self.level = level or _LEVELS.get(impact, Level.NOTE)
-        changes_data = self.level is not Level.NOTE and impact is not Impact.CAUTION
-        self.strict = changes_data if strict is None else strict
+    code: str
+    impact: Impact
+    title: Template
+    detail: Template = ""
+    _: KW_ONLY
+    columns: Mapping[str, str] = field(default_factory=dict)
+    hints: Sequence[Text] = ()
+    strict: bool | None = None
+    invalid: bool = False
+    forecast: FindingType | None = None
 
     def __call__(
         self,
         *,
         item: object = None,
         line: int | None = None,
-        hints: Sequence[str] = (),
+        hints: Sequence[Text] = (),
         order: float | None = None,
         **facts: Any,
     ) -> Finding:
@@ -102,48 +96,36 @@ class FindingType:
         `item` is the waypoint, route, airspace, track or SkippedRecord that it concerns, or a list
         of them. A single item is also the fact `{item}`. The finding with the lowest `order` is
         shown first, so give a distance, or the negative size of the fault. The hints of an error
-        among the facts are passed on. A writer that leaves items out gives the fact `left_out`,
-        such as `{"fixes": 3}`, so that the result counts only what was written.
+        among the facts are passed on.
         """
         if item is not None and not isinstance(item, SkippedRecord | list):
             facts["item"] = item
-        if self.detail:
-            detail: str = Message(self.detail, **facts)
-        else:
-            detail = _row_as_text(self.columns, facts, ENGLISH)
-        finding = Finding(self.level, Message(self.title, **facts), detail, None, line)
-        inherited = (hint for each in facts.values() for hint in _hints_of(each))
-        finding.type, finding.data, finding.item, finding.order = self, facts, item, order
-        finding.hints = (*inherited, *hints, *self.hints)
-        return finding
+        title = Message(self.title, **facts)
+        particulars = Message(self.detail, **facts) if self.detail else ""
+        hints = (*_inherited_hints(facts), *hints, *self.hints)
+        return Finding(self, title, particulars, facts, None, line, hints, item, order)
 
-    def plain(self, problem: str, detail: str = "", line: int | None = None) -> Finding:
+    def plain(self, problem: Text, detail: Text = "", line: int | None = None) -> Finding:
         """A finding of this type that has only text, as plugins without declared types give it."""
-        finding = Finding(self.level, problem, detail, None, line)
-        finding.type = self
-        finding.data = {**getattr(problem, "values", {}), **getattr(detail, "values", {})}
-        finding.hints = tuple(hint for each in finding.data.values() for hint in _hints_of(each))
-        return finding
+        facts = {**getattr(problem, "values", {}), **getattr(detail, "values", {})}
+        return Finding(self, problem, detail, facts, None, line, _inherited_hints(facts))
 
 
-class _Entry(NamedTuple):
-    level: Level
-    problem: str
-    detail: str = ""
-    source: str | None = None
-    line: int | None = None
-
-
-class Finding(_Entry):
+@dataclass(frozen=True, eq=False, repr=False)
+class Finding:
     """One loss, repair, guess, remaining step or error.
 
-    Programs decide by `code`, `level` and `data`, which holds the facts. `problem` and `detail`
-    are for people. It unpacks as (level, problem, detail, source, line).
+    Programs decide by `code`, `level` and `data`, which holds the facts. `title` and `particulars`
+    are for a Wording, and `problem` and `detail` are the same in English.
     """
 
     type: FindingType
+    title: Text
+    particulars: Text
     data: Mapping[str, Any]
-    hints: Sequence[str] = ()
+    source: str | None = None
+    line: int | None = None
+    hints: Sequence[Text] = ()
     item: Any = None
     order: float | None = None
 
@@ -158,14 +140,21 @@ class Finding(_Entry):
         return self.type.impact
 
     @property
+    def level(self) -> Level:
+        """What happened to the data."""
+        return _LEVELS.get(self.impact, Level.NOTE)
+
+    @property
     def needs_attention(self) -> bool:
         """Whether it keeps the job from being `done`."""
         return self.impact in _NEEDS_ATTENTION
 
     @property
-    def is_slight(self) -> bool:
-        """Whether it is a change that could not alter a pilot's decision."""
-        return self.impact is Impact.MINOR
+    def is_loss(self) -> bool:
+        """Whether something was skipped or changed, so that a strict job refuses it."""
+        if self.type.strict is None:
+            return self.level is not Level.NOTE and self.impact is not Impact.CAUTION
+        return self.type.strict
 
     @property
     def as_forecast(self) -> Finding:
@@ -174,29 +163,39 @@ class Finding(_Entry):
         return forecast(**self.data).at(self.source) if forecast else self
 
     @property
+    def problem(self) -> str:
+        """What happened, in English."""
+        return str(self.title)
+
+    @property
+    def detail(self) -> str:
+        """What tells it from the other findings of its title, in English."""
+        return self.details(ENGLISH)
+
+    @property
     def message(self) -> str:
         """The whole finding in English, without its hints."""
         return str(self)
 
     def at(self, source: str | None, line: int | None = None) -> Finding:
         """A copy that comes from this file or instrument, and from this line if one is given."""
-        return self._replace(source=source, line=line or self.line)
+        return replace(self, source=source, line=line or self.line)
+
+    def without_place(self) -> Finding:
+        """A copy without its source and line."""
+        return replace(self, source=None, line=None)
 
     def concerning(self, item: object) -> Finding:
         """A copy that belongs to `item`."""
-        copied = copy.copy(self)
-        copied.item = item
-        return copied
+        return replace(self, item=item)
 
-    def with_hints(self, *hints: str) -> Finding:
+    def with_hints(self, *hints: Text) -> Finding:
         """A copy with more hints."""
-        extended = copy.copy(self)
-        extended.hints = (*self.hints, *hints)
-        return extended
+        return replace(self, hints=(*self.hints, *hints))
 
     def render(self, wording: Wording) -> str:
         """The whole finding as one line, without its hints."""
-        parts = (self.place(wording), wording.render(self.problem), self.details(wording))
+        parts = (self.place(wording), wording.render(self.title), self.details(wording))
         return ": ".join(filter(None, parts))
 
     def place(self, wording: Wording) -> str:
@@ -209,15 +208,23 @@ class Finding(_Entry):
         """What tells it from the other findings of its title."""
         if self.type.columns and not self.type.detail:
             return _row_as_text(self.type.columns, self.data, wording)
-        return wording.render(self.detail)
+        return wording.render(self.particulars)
 
-    def _replace(self, **fields: Any) -> Finding:
-        changed = super()._replace(**fields)
-        vars(changed).update(vars(self))
-        return changed
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        return self.code, self.source, self.line, self.problem, self.detail
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Finding) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
     def __str__(self) -> str:
         return self.render(ENGLISH)
+
+    def __repr__(self) -> str:
+        return f"<Finding {self.code}: {self}>"
 
 
 def _row_as_text(columns: Mapping[str, str], facts: Mapping[str, Any], wording: Wording) -> str:
@@ -227,6 +234,6 @@ def _row_as_text(columns: Mapping[str, str], facts: Mapping[str, Any], wording: 
     return (cells[0][1] + (f" ({rest})" if rest else "")) if cells else ""
 
 
-def _hints_of(fact: object) -> Sequence[str]:
-    finding = getattr(fact, "finding", None) if isinstance(fact, BaseException) else fact
-    return finding.hints if isinstance(finding, Finding) else ()
+def _inherited_hints(facts: Mapping[str, Any]) -> tuple[Text, ...]:
+    found = (getattr(each, "finding", each) for each in facts.values())
+    return tuple(hint for each in found if isinstance(each, Finding) for hint in each.hints)

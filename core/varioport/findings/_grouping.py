@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from varioport.findings._finding import Finding, Impact
-from varioport.findings._message import Message, Wording, is_item
+from varioport.findings._message import Message, Text, Wording, is_item
 
 _RANKS = {impact: rank for rank, impact in enumerate(Impact)}
 
@@ -23,12 +23,12 @@ class FindingGroup(NamedTuple):
         return self.findings[0].impact
 
     @property
-    def title(self) -> str:
+    def title(self) -> Text:
         """The message that they share. Pass it to `Wording.render`."""
-        return self.findings[0].problem
+        return self.findings[0].title
 
     @property
-    def hints(self) -> list[str]:
+    def hints(self) -> list[Text]:
         """Their hints, without repeats. Pass them to `Wording.hints`."""
         return list(dict.fromkeys(hint for finding in self.findings for hint in finding.hints))
 
@@ -64,11 +64,11 @@ def _order(finding: Finding) -> float:
     return float("inf") if finding.order is None else finding.order
 
 
-def _distinct_names(findings: Sequence[Finding], shown: Sequence[str]) -> list[str]:
+def _distinct_names(findings: Sequence[Finding], shown: Sequence[str]) -> list[Text]:
     """Items of equal name get their limits, and if that is not enough, their line or a number."""
     items = {id(each.item): each.item for each in findings if is_item(each.item)}
     keys = [(id(finding.item), name) for finding, name in zip(findings, shown, strict=True)]
-    names = {key: key[1] for key in keys}
+    names: dict[tuple[int, str], Text] = {key: key[1] for key in keys}
     for describe in (_with_limits, _with_line):
         uses = Counter(names.values())
         for number, (key, name) in enumerate(names.items(), 1):
@@ -77,14 +77,14 @@ def _distinct_names(findings: Sequence[Finding], shown: Sequence[str]) -> list[s
     return [names[key] for key in keys]
 
 
-def _with_limits(name: str, item: object, _: int) -> str:
+def _with_limits(name: Text, item: object, _: int) -> Text:
     floor, ceiling = getattr(item, "floor", None), getattr(item, "ceiling", None)
     if floor is None:
         return name
     return Message("{name} ({floor} to {ceiling})", name=name, floor=floor, ceiling=ceiling)
 
 
-def _with_line(name: str, item: object, number: int) -> str:
+def _with_line(name: Text, item: object, number: int) -> Text:
     if line := getattr(item, "line", None):
         return Message("{name} (line {line:d})", name=name, line=line)
     return Message("{name} (no. {number:d})", name=name, number=number)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime, time
+from functools import cached_property
 from string import Formatter
-from typing import Any, Self
+from typing import Any
 
 from varioport.findings._values import (
     CommandRef,
@@ -171,7 +173,7 @@ class Wording:
         """Whether this front end has the option or command. If not, its hints are left out."""
         return reference.name != "debug"
 
-    def hints(self, hints: Sequence[str]) -> list[str]:
+    def hints(self, hints: Sequence[Text]) -> list[str]:
         """The text of each hint that this front end can follow, without repeats."""
         usable = (hint for hint in hints if all(map(self.offers, references(hint))))
         return list(dict.fromkeys(map(self.render, usable)))
@@ -180,28 +182,52 @@ class Wording:
 ENGLISH = Wording()
 
 
-class Message(str):
+@dataclass(frozen=True, eq=False, repr=False)
+class Message:
     """Text for the user, which keeps its template and its values so that it can be translated.
 
-    It is also a `str`, with the English text. The template is a literal with named placeholders,
-    or a pair of them for the singular and the plural, of which the value `count` chooses one.
+    The template is a literal with named placeholders, or a pair of them for the singular and the
+    plural, of which the value `count` chooses one. `str` gives the English text. To join messages,
+    make them the values of another.
     """
 
     template: Template
     values: Mapping[str, Any]
 
-    def __new__(cls, template: Template, /, **values: Any) -> Self:
-        self = super().__new__(cls, ENGLISH.fill(template, values))
-        self.template, self.values = template, values
-        return self
+    def __init__(self, template: Template, /, **values: Any) -> None:
+        vars(self).update(template=template, values=values)
 
     @classmethod
-    def declared(cls, text: str) -> Self:
+    def declared(cls, text: Text) -> Message:
         """A plugin's title or help text as a message, so that it is translated where it can be."""
-        return text if isinstance(text, cls) else cls(text.replace("{", "{{").replace("}", "}}"))
+        return cls(text.replace("{", "{{").replace("}", "}}")) if isinstance(text, str) else text
 
-    def __getnewargs_ex__(self) -> tuple[tuple[Template], dict[str, Any]]:
-        return (self.template,), dict(self.values)
+    @cached_property
+    def _english(self) -> str:
+        return ENGLISH.fill(self.template, self.values)
+
+    def __str__(self) -> str:
+        return self._english
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._english!r})"
+
+    def __bool__(self) -> bool:
+        return bool(self._english)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and self._english == other._english
+
+    def __hash__(self) -> int:
+        return hash(self._english)
+
+
+Text = str | Message
+
+
+def translatable(text: str) -> str:
+    """Marks a label that programs see as plain text. `Message.declared` translates it."""
+    return text
 
 
 class Hint(Message):

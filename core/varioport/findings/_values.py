@@ -19,7 +19,7 @@ class Labelled(NamedTuple):
     """A value for programs, such as `CH`, with a label for people, such as `Switzerland`."""
 
     value: object
-    label: str
+    label: object
 
 
 class OptionRef(NamedTuple):

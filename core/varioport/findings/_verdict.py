@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Self
+from typing import Any
 
 from varioport.findings._finding import Finding, Impact
 from varioport.findings._grouping import FindingGroup, group_findings
-from varioport.findings._message import ENGLISH, Hint, Wording
+from varioport.findings._message import ENGLISH, Hint, Text, Wording
 
 _NOTES = (Impact.MINOR, Impact.NOTICE, Impact.NOTE)
 _CHECK = Hint("Check what is missing or uncertain before you fly by the result.")
@@ -53,7 +54,7 @@ class Verdict:
         return group_findings(each for each in self.findings if each.impact in _NOTES)
 
     @property
-    def hints(self) -> list[str]:
+    def hints(self) -> list[Text]:
         """What to do now, as messages. It is empty when the outcome is `done`."""
         groups = group_findings(each for each in self.findings if each.needs_attention)
         hints = list(dict.fromkeys(hint for group in groups for hint in group.hints))
@@ -82,15 +83,11 @@ class Verdict:
         return f"<Verdict: {self.outcome}, {len(self.findings)} findings>"
 
 
-class HasVerdict:
-    """Gives the result of a job the same three facts that `--json` prints."""
+@dataclass(frozen=True, kw_only=True)
+class JobResult:
+    """What a job returns. It has the same three facts that `--json` prints."""
 
-    verdict = Verdict()
-
-    def judged(self, verdict: Verdict) -> Self:
-        """Attach the job's verdict. Returns itself."""
-        self.verdict = verdict
-        return self
+    verdict: Verdict = field(compare=False)
 
     @property
     def outcome(self) -> Outcome:

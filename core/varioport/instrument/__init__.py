@@ -18,7 +18,7 @@ from varioport.instrument._capabilities import (
     Uploader,
 )
 from varioport.instrument._flight_book import MAX_FLIGHT_BYTES, long_names, parse_duration
-from varioport.instrument._link import Busy, Garbled, Link, LinkTrouble, Silence, Unrecorded
+from varioport.instrument._link import Busy, Garbled, Link, LinkTrouble, Silence
 from varioport.instrument._plan import (
     Action,
     Change,
@@ -82,7 +82,6 @@ __all__ = [
     "State",
     "Status",
     "Step",
-    "Unrecorded",
     "Uploader",
     "Value",
     "Verification",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
+from varioport.findings import Text
 from varioport.instrument._plan import Gauge, Plan, Request
 from varioport.instrument._setting import Setting, Value
 from varioport.model import Dataset, Kind
@@ -23,7 +24,7 @@ class Identity(NamedTuple):
 class Status(NamedTuple):
     """Facts about an instrument's state, by their labels, and the use of its memory."""
 
-    facts: Mapping[str, str]
+    facts: Mapping[str, Text]
     memory: Sequence[Gauge] = ()
 
 
@@ -107,7 +108,7 @@ class Uploader(Protocol):
 class Limited(Protocol):
     """A driver of which some units lack a kind, as with old firmware."""
 
-    def lacks(self, kinds: Collection[Kind]) -> Mapping[Kind, str]:
+    def lacks(self, kinds: Collection[Kind]) -> Mapping[Kind, Text]:
         """Those of `kinds` that this very unit cannot be sent, each with the reason."""
 
 

@@ -30,10 +30,6 @@ class Busy(InstrumentError):
     """The instrument is in no state for this, as in flight."""
 
 
-class Unrecorded(InstrumentError):
-    """A trace that is being replayed does not hold this request."""
-
-
 class Transport(Protocol):
     """A serial port, a simulator or a recording. Simulated ones keep their own clock."""
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
-from varioport.findings import Finding, FindingType, Impact, Message, Wording, count_of
+from varioport.findings import Finding, FindingType, Impact, Message, Text, Wording, count_of
 from varioport.model import Coverage, Dataset, Item, Kind, Position
 
 if TYPE_CHECKING:
@@ -113,7 +113,7 @@ class Change:
     action: Action
     kind: Kind
     name: str
-    facts: Mapping[str, str] = field(default_factory=dict)
+    facts: Mapping[str, Text] = field(default_factory=dict)
     state: State = State.NOT_SENT
     sources: tuple[Item, ...] = ()
     needs_consent: bool = False
@@ -128,9 +128,12 @@ class Gauge(NamedTuple):
 
     def render(self, wording: Wording) -> str:
         """`3 of 150 CTRs`, in a front end's words."""
+        name = Message.declared(self.name)
         if self.capacity is None:
-            return wording.render(Message("{used} {name}", used=self.used, name=self.name))
-        return wording.render(Message("{used} of {capacity} {name}", **self._asdict()))
+            return wording.render(Message("{used} {name}", used=self.used, name=name))
+        return wording.render(
+            Message("{used} of {capacity} {name}", **self._asdict() | {"name": name})
+        )
 
     def __str__(self) -> str:
         return self.render(Wording())
@@ -231,7 +234,7 @@ def deliver(steps: Sequence[Step], read_back: Callable[[], Any], report: Report)
                     step.send()
                 except Refused as refusal:
                     refusals[step.change] = refusal
-                report.progress(_WRITING[step.change.kind], number, len(missing))
+                report.show_progress(_WRITING[step.change.kind], number, len(missing))
         except CapacityError:
             _verify(steps, read_back())
             raise

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.toolkit.names import NameRules
 from varioport.toolkit.units import number
 
@@ -40,7 +40,7 @@ class Setting:
     """
 
     name: str
-    help: str
+    help: Text
     _: KW_ONLY
     unit: str = ""
     limits: tuple[float, float] | None = None
@@ -50,15 +50,15 @@ class Setting:
     writable: bool = True
     per_unit: bool = False
     takes_back: Callable[[str], bool] = lambda text: False
-    group: str = ""
+    group: Text = ""
     is_time_of_day: bool = False
 
     @property
-    def allowed(self) -> str:
+    def allowed(self) -> Text:
         """The values that it takes, in words."""
         if not self.writable:
             return Message("read-only")
-        words = list(self.choices)
+        words = list[Text](self.choices)
         if self.limits:
             low, high = map(float, self.limits)
             span = Message("{low} to {high}", low=low, high=high)

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
-from varioport.findings import FindingType, Height, Hint, Impact, Length, OptionRef, count_of
+from varioport.findings import FindingType, Height, Hint, Impact, Length, OptionRef, Text, count_of
 from varioport.instrument._plan import Action, Request, Step
 from varioport.model import Dataset, Kind, Position, Waypoint
 from varioport.toolkit.coordinates import snapped
@@ -159,7 +159,7 @@ def nearest_that_fit(
     wanted = set(names.values())
     if len(wanted | set(staying)) <= capacity or not (request.fit_nearest and dataset.focus):
         return wanted
-    course = dataset.corridor or (dataset.focus.centre,)
+    course = dataset.focus.course
     away = {each: min(distance(each.position, at) for at in course) for each in names}
     held = {*staying, *(names[each] for route in dataset.routes for each in route.waypoints)}
     missing = []
@@ -230,7 +230,7 @@ def fit_radius(name: str, radius: float, most: int, step: int, report: Report) -
     return metres
 
 
-def find_stored(names: Sequence[str] | None, stored: Collection[str], noun: str) -> list[str]:
+def find_stored(names: Sequence[str] | None, stored: Collection[str], noun: Text) -> list[str]:
     """The stored names that the user means, in any letter case. None means all.
 
     Raises InstrumentError for a name that is not stored, and calls such an item a `noun`.

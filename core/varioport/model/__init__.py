@@ -10,7 +10,7 @@ from varioport.model._airspace import (
     Reference,
     Ring,
 )
-from varioport.model._dataset import Coverage, Dataset, Focus, Item, Kind, Origin
+from varioport.model._dataset import Coverage, Dataset, Focus, Item, Kind, Origin, Selection
 from varioport.model._route import Facing, OtherRule, Role, Route, RoutePoint, Shape, Zone
 from varioport.model._track import Datum, FlightHeader, Original, Track
 from varioport.model._waypoint import Airfield, Position, Waypoint
@@ -40,6 +40,7 @@ __all__ = [
     "Role",
     "Route",
     "RoutePoint",
+    "Selection",
     "Shape",
     "Track",
     "Waypoint",

@@ -35,10 +35,21 @@ class Kind(StrEnum):
 
 
 class Focus(NamedTuple):
-    """The place that a selection was made around, and how far it reaches."""
+    """The place that a selection was made around, and how far it reaches.
+
+    If that was a route, `corridor` has its points and `centre` is the first. `name` is the one by
+    which the user knows the place.
+    """
 
     centre: Position
     radius: float | None = None
+    corridor: tuple[Position, ...] = ()
+    name: str = ""
+
+    @property
+    def course(self) -> tuple[Position, ...]:
+        """The one place, or the points of the route."""
+        return self.corridor or (self.centre,)
 
 
 @dataclass(frozen=True)
@@ -63,36 +74,53 @@ class Origin:
     airspaces: tuple[Airspace, ...] = field(default=(), repr=False)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Selection:
+    """Where a Dataset's items came from, and what the filters noted as they chose them.
+
+    `origins` are the files that the airspace came from, and `covers` has the ISO codes of the
+    countries that the user says they cover. `unfiltered` is all that the sources held, by which
+    names are shortened alike in any selection. `shared_names` are those that several airspaces had
+    there, so that they do not say which airspace an upload updates.
+
+    `below` is the altitude above which airspace was dropped, and `by_class` says that classes were
+    chosen. `terrain` stands in for an elevation that a sink needs, unless `fill_elevation` is off.
+    """
+
+    origins: tuple[Origin, ...] = ()
+    covers: tuple[str, ...] = ()
+    unfiltered: "Dataset | None" = None
+    shared_names: frozenset[str] = frozenset()
+    focus: Focus | None = None
+    below: float | None = None
+    by_class: bool = False
+    terrain: "Terrain | None" = None
+    fill_elevation: bool = True
+
+    def __add__(self, other: "Selection") -> "Selection":
+        heights = [each.below for each in (self, other) if each.below is not None]
+        return Selection(
+            origins=self.origins + other.origins,
+            covers=self.covers or other.covers,
+            shared_names=self.shared_names | other.shared_names,
+            focus=self.focus or other.focus,
+            below=min(heights, default=None),
+            by_class=self.by_class or other.by_class,
+            terrain=other.terrain if self.terrain is None else self.terrain,
+            fill_elevation=self.fill_elevation and other.fill_elevation,
+        )
+
+
 @dataclass(frozen=True)
 class Dataset:
-    """The items, and what the filters noted as they selected them.
-
-    `focus` is the place that they were selected around. If that was a route, `corridor` has its
-    points and `focus` the first. `below` is the altitude above which airspace was dropped, and
-    `by_class` says that classes were chosen.
-    `unfiltered` is all that the sources held, by which names are shortened alike in any selection.
-    `shared_names` are those that several airspaces had there. Such a name alone does not say which
-    airspace an upload updates.
-    `origins` are the files that the airspace came from. `covers` has the ISO codes of the countries
-    that the user says they cover. `terrain` gives the height of the ground, if there are tiles.
-    It stands in for an elevation that a sink needs, unless `fill_elevation` is off.
-    """
+    """Items of all four kinds. Two Datasets are equal if their items are."""
 
     waypoints: tuple[Waypoint, ...] = ()
     routes: tuple[Route, ...] = ()
     airspaces: tuple[Airspace, ...] = ()
     tracks: tuple[Track, ...] = ()
     _: KW_ONLY
-    focus: Focus | None = None
-    corridor: tuple[Position, ...] = ()
-    by_class: bool = False
-    below: float | None = None
-    unfiltered: "Dataset | None" = field(default=None, compare=False, repr=False)
-    shared_names: frozenset[str] = field(default=frozenset(), compare=False)
-    origins: tuple[Origin, ...] = field(default=(), compare=False, repr=False)
-    covers: tuple[str, ...] = field(default=(), compare=False)
-    terrain: "Terrain | None" = field(default=None, compare=False, repr=False)
-    fill_elevation: bool = field(default=True, compare=False, repr=False)
+    selection: Selection = field(default_factory=Selection, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, item_type in _FIELDS.items():
@@ -136,28 +164,39 @@ class Dataset:
         return bool(self.kinds)
 
     def __add__(self, other: "Dataset") -> "Dataset":
-        heights = [each.below for each in (self, other) if each.below is not None]
-        return Dataset(
+        merged = Dataset(
             self.waypoints + other.waypoints,
             self.routes + other.routes,
             self.airspaces + other.airspaces,
             self.tracks + other.tracks,
-            focus=self.focus or other.focus,
-            corridor=self.corridor if self.focus else other.corridor,
-            by_class=self.by_class or other.by_class,
-            below=min(heights, default=None),
-            unfiltered=self.whole + other.whole if self.unfiltered or other.unfiltered else None,
-            shared_names=self.shared_names | other.shared_names,
-            origins=self.origins + other.origins,
-            covers=self.covers or other.covers,
-            terrain=other.terrain if self.terrain is None else self.terrain,
-            fill_elevation=self.fill_elevation and other.fill_elevation,
+            selection=self.selection + other.selection,
         )
+        is_filtered = self.selection.unfiltered or other.selection.unfiltered
+        return merged.noting(unfiltered=self.whole + other.whole) if is_filtered else merged
+
+    def noting(self, **fields: Any) -> "Dataset":
+        """A copy in which these fields of its `selection` are changed."""
+        return replace(self, selection=replace(self.selection, **fields))
 
     @property
     def whole(self) -> "Dataset":
         """What there was before any filter."""
-        return self.unfiltered or self
+        return self.selection.unfiltered or self
+
+    @property
+    def focus(self) -> Focus | None:
+        """The place that the items were selected around."""
+        return self.selection.focus
+
+    @property
+    def origins(self) -> tuple[Origin, ...]:
+        """The files that the airspace came from."""
+        return self.selection.origins
+
+    @property
+    def terrain(self) -> "Terrain | None":
+        """The height of the ground, if there are tiles."""
+        return self.selection.terrain
 
     @property
     def all_waypoints(self) -> Iterator[Waypoint]:

@@ -3,7 +3,7 @@
 import re
 from enum import IntEnum
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.model import PRESSURE_SWING, Airspace, Reference
 
 __all__ = [
@@ -189,7 +189,7 @@ def is_part_time_by_name(airspace: Airspace) -> bool:
     return bool(_PART_TIME.search(airspace.name))
 
 
-def in_words(word: str) -> str:
+def in_words(word: str) -> Text:
     """`restricted area` for `R`, as a Message. A word that is not known stays as it is."""
     known = min(words_of(word), default="")
     if known == "UNC":

@@ -28,7 +28,7 @@ _ZERO = FindingType(
 def ground_under(dataset: Dataset) -> dict[Position, float]:
     """The terrain's height under each waypoint that has no elevation, where that is known."""
     lacking = {each.position for each in dataset.all_waypoints if each.elevation is None}
-    if not (lacking and dataset.fill_elevation and dataset.terrain):
+    if not (lacking and dataset.selection.fill_elevation and dataset.terrain):
         return {}
     heights = dataset.terrain.heights(*zip(*lacking, strict=True)).round().tolist()
     return {

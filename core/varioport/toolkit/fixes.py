@@ -1,6 +1,7 @@
 """Builds tracks from columns of text for readers, and prepares tracks for writers."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport._internal.reporting.report import Report
-from varioport.findings import Length
+from varioport.findings import Length, Text
 from varioport.model import Track
 from varioport.toolkit import _track_findings as findings
 from varioport.toolkit import _usable_fixes, geoid
@@ -130,7 +131,7 @@ def assemble(name: str, segments: Sequence[Columns], report: Report, **facts: An
     return track
 
 
-def check_times(track: Track, report: Report, advice: str = "") -> None:
+def check_times(track: Track, report: Report, advice: Text = "") -> None:
     """Report a date, a duration or a speed that no flight can have.
 
     `advice` is a hint on how to correct the date.
@@ -174,11 +175,22 @@ def side_columns(track: Track) -> Mapping[str, Column]:
     return columns
 
 
-def for_map(track: Track, report: Report, *, heights_matter: bool = True) -> Track:
-    """The fixes that have a position, with heights above sea level. It reports what it assumes."""
+def for_map(
+    track: Track,
+    report: Report,
+    *,
+    heights_matter: bool = True,
+    left_out: Counter[str] | None = None,
+) -> Track:
+    """The fixes that have a position, with heights above sea level. It reports what it assumes.
+
+    The other fixes are counted in a Target's `left_out`.
+    """
     located = track.located()
     if missing := len(track) - len(located):
-        report.add(findings.NO_POSITION(item=track, count=missing, left_out={"fixes": missing}))
+        report.add(findings.NO_POSITION(item=track, count=missing))
+        if left_out is not None:
+            left_out["fixes"] += missing
     lowered = geoid.at_sea_level(located)
     with report.about(""):  # of no one file, so that a batch says each only once
         if track.gnss_altitude is None and track.pressure_altitude is not None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from varioport.findings import Message
+from varioport.findings import Message, Text, translatable
 from varioport.model import Track
 from varioport.toolkit import _usable_fixes as fixes
 from varioport.toolkit.geoid import at_sea_level
@@ -54,22 +54,22 @@ class Flight(NamedTuple):
     best_climb: float | None = None
     thermals: tuple[Thermal, ...] = ()
 
-    def figures(self) -> dict[str, str]:
+    def figures(self) -> dict[str, Text]:
         """The figures as text, by their English labels. What is unknown is left out."""
-        figures: dict[str, str] = {}
+        figures: dict[str, Text] = {}
         if self.start and self.duration is not None:
-            figures[Message("Date")] = f"{self.start:%Y-%m-%d %H:%M} UTC"
-            figures[Message("Duration")] = str(self.duration)
+            figures[translatable("Date")] = f"{self.start:%Y-%m-%d %H:%M} UTC"
+            figures[translatable("Duration")] = str(self.duration)
         distance = Message("{distance} along the track", distance=distance_text(self.distance))
-        figures[Message("Distance")] = distance
+        figures[translatable("Distance")] = distance
         if self.highest is not None:
-            figures[Message("Highest point")] = f"{self.highest:.0f} m"
+            figures[translatable("Highest point")] = f"{self.highest:.0f} m"
         if self.best_climb is not None:
-            figures[Message("Best climb")] = Message("{rate:.1f} m/s", rate=self.best_climb)
-            figures[Message("Thermals")] = self._thermals_text()
+            figures[translatable("Best climb")] = Message("{rate:.1f} m/s", rate=self.best_climb)
+            figures[translatable("Thermals")] = self._thermals_text()
         return figures
 
-    def _thermals_text(self) -> str:
+    def _thermals_text(self) -> Text:
         if not self.thermals:
             return "0"
         gain = sum(thermal.gain for thermal in self.thermals)

@@ -6,7 +6,7 @@ Arrays of positions have one row for each, latitude first. Rings do not repeat t
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +14,8 @@ import numpy as np
 
 from varioport.errors import VarioportError
 from varioport.findings import FindingType, Impact
-from varioport.model import Arc, Circle, Position, Ring
-from varioport.toolkit.geodesy import distance, wgs84
+from varioport.model import Airspace, Arc, Circle, Position, Ring
+from varioport.toolkit.geodesy import bearing, distance, wgs84
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -33,6 +33,7 @@ __all__ = [
     "distance_to_line",
     "is_clockwise",
     "outline",
+    "points_of_curves",
     "strip",
     "untangled",
 ]
@@ -78,9 +79,27 @@ def _arc(arc: Arc) -> list[Position | list[float]]:
     return [arc.start, *between.tolist(), arc.end]
 
 
+def points_of_curves(airspaces: Iterable[Airspace]) -> float:
+    """About how many points `outline` makes of their arcs and circles."""
+    count = 0.0
+    for boundary in (each.boundary for each in airspaces):
+        if isinstance(boundary, Circle):
+            count += 360 / _step(boundary.radius)
+            continue
+        for arc in (part for part in boundary.parts if isinstance(part, Arc)):
+            first, last = (bearing(arc.centre, end) for end in (arc.start, arc.end))
+            turn = (last - first if arc.clockwise else first - last) % 360
+            count += turn / _step(distance(arc.centre, arc.start))
+    return count
+
+
+def _step(radius: float) -> float:
+    """The degrees between two points of a curve."""
+    return min(math.degrees(math.sqrt(8 * _CHORD_ERROR / max(radius, 1))), 15)
+
+
 def _sweep(centre: Position, first: float, turn: float, start: float, end: float) -> Points:
-    step = min(math.degrees(math.sqrt(8 * _CHORD_ERROR / max(start, end, 1))), 15)
-    share = np.linspace(0, 1, max(math.ceil(abs(turn) / step), 1) + 1)
+    share = np.linspace(0, 1, max(math.ceil(abs(turn) / _step(max(start, end))), 1) + 1)
     return _spokes(centre, first + turn * share, start + (end - start) * share)
 
 

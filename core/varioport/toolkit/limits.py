@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
 from varioport._internal.reporting.report import Report
-from varioport.findings import Finding, FindingType, Hint, Impact, Message, OptionRef
+from varioport.findings import Finding, FindingType, Hint, Impact, Message, OptionRef, Text
 from varioport.model import Airspace, Limit, Reference
 from varioport.toolkit.classes import DOUBT
 from varioport.toolkit.units import FOOT
@@ -148,7 +148,7 @@ def _parse(text: str, floor: bool, unit: Unit) -> tuple[Parsed, _Doubt]:
     return Parsed(replace(limit, text=text or None), problem, unitless), doubt
 
 
-def wider(limits: Sequence[Limit], *, floor: bool) -> tuple[Limit, str]:
+def wider(limits: Sequence[Limit], *, floor: bool) -> tuple[Limit, Text]:
     """The limit that holds for all of these on any terrain and in any weather, and a message."""
     text = " / ".join(limit.text or str(limit) for limit in limits)
     if any(limit.reference is Reference.UNKNOWN for limit in limits):

@@ -15,6 +15,7 @@ from varioport.findings import (
     Length,
     Message,
     OptionRef,
+    Text,
 )
 from varioport.model import Limit, OtherRule, Reference, Role, Route, RoutePoint, Shape
 from varioport.toolkit.clocks import in_local_time, in_utc
@@ -49,7 +50,7 @@ _RULES_MISREAD = FindingType(
     hints=[Hint("Compare the result with the task board before you fly by it.")],
 )
 _MISLEADING = ("sectors", "directions", OtherRule.UNKNOWN)
-_OTHER_RULES: dict[str, str] = {
+_OTHER_RULES: dict[str, Message] = {
     OtherRule.ELAPSED_TIME: Message("that each pilot is timed from their own start"),
     OtherRule.EVENT_START: Message("the start by event marker (PEV)"),
     OtherRule.FREE_ORDER: Message("that the turn points may be flown in any order"),
@@ -78,7 +79,7 @@ def with_task_marked(routes: Sequence[Route], wish: bool | None, report: Report)
             "Only the competition task keeps its zones and start times. Which one is it?"
         )
         names = [task.name for task in tasks]
-        answer = report.choose(question, [*names, Message("None of them")], len(tasks))
+        answer = report.ask_which(question, [*names, Message("None of them")], len(tasks))
         if answer is None:
             report.add(_SEVERAL_TASKS(item=list(tasks), names=names))
         tasks = [] if answer is None else tasks[answer : answer + 1]
@@ -89,7 +90,7 @@ def with_task_marked(routes: Sequence[Route], wish: bool | None, report: Report)
 def report_lost_rules(
     route: Route,
     keeps: Collection[str],
-    sink: str,
+    sink: Text,
     report: Report,
     *,
     own: tuple[str, ...] = (),

@@ -18,7 +18,7 @@ from varioport._internal.reporting.command_line import (
 )
 from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError
-from varioport.findings import Finding, Verdict
+from varioport.findings import Finding, Text, Verdict
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -66,7 +66,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     """Print a table on stdout. Columns that are empty throughout are left out."""
     from rich.cells import cell_len
 
-    texts = ([WORDING.render(c) if isinstance(c, str) else c for c in row] for row in rows)
+    texts = ([WORDING.render(c) if isinstance(c, Text) else c for c in row] for row in rows)
     cells = [["" if c is None else " ".join(plain(c).split()) for c in row] for row in texts]
     shown = [i for i in range(len(headings)) if any(row[i] for row in cells)]
     widths = {i: min(max(cell_len(row[i]) for row in [headings, *cells]), 48) for i in shown}
@@ -81,6 +81,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 
 class _TerminalReport(Report):
+    wording = WORDING
+
     def __init__(self, *, strict: bool, trace: str | None, verbose: bool) -> None:
         super().__init__(strict=strict, trace=trace)
         self._verbose, self._examples = verbose, None if verbose else 3
@@ -92,7 +94,7 @@ class _TerminalReport(Report):
         with self.collect() as announced:
             super().announce(text)
         self._shown |= {id(finding): finding for finding in announced}
-        tell(WORDING.render(text))
+        tell(text)
 
     def progress(self, label: str, done: float, total: float) -> None:
         if not sys.stderr.isatty() or done >= total:
@@ -109,19 +111,19 @@ class _TerminalReport(Report):
         self._bar.update(self._bar.task_ids[0], completed=done, total=total)
 
     def confirm(self, question: str) -> bool:
-        return self._can_ask() and click.confirm(plain(WORDING.render(question)), err=True)
+        return self._can_ask() and click.confirm(plain(question), err=True)
 
     def choose(self, question: str, choices: list[str], default: int = 0) -> int | None:
         if not self._can_ask():
             return None
-        tell(WORDING.render(question))
+        tell(question)
         for number, choice in enumerate(choices, 1):
-            tell(f"  {number}. {WORDING.render(choice)}")
+            tell(f"  {number}. {choice}")
         numbers = click.IntRange(1, len(choices))
         return int(click.prompt("Your choice", default + 1, type=numbers, err=True)) - 1
 
     def wait_for(self, instruction: str) -> bool:
-        question = f"{plain(WORDING.render(instruction))} Ready?"
+        question = f"{plain(instruction)} Ready?"
         return self._can_ask() and click.confirm(question, default=True, err=True)
 
     def _can_ask(self) -> bool:

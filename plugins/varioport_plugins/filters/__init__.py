@@ -47,7 +47,7 @@ def _or_time_of_day(moment: Callable[[str], datetime]) -> Callable[[str], dateti
 
 
 def _switch(name: str, help: str) -> tuple[Option]:
-    return (Option(name, help, yes_or_no, False, metavar=""),)
+    return (Option(name, help, yes_or_no, False),)
 
 
 @hookimpl
@@ -62,7 +62,11 @@ def varioport_filters() -> Iterator[Filter]:
                 metavar="PLACE",
             ),
             Option(
-                "radius", "Keep what comes this close to that place.", _distance, metavar="LENGTH"
+                "radius",
+                "Keep what comes this close to that place.",
+                _distance,
+                metavar="LENGTH",
+                unit="m",
             ),
         ),
         lazy(f"{__name__}.area:near"),
@@ -96,7 +100,15 @@ def varioport_filters() -> Iterator[Filter]:
     )
     yield Filter(
         "below",
-        (Option("below", "Keep what may reach below this altitude.", _height, metavar="HEIGHT"),),
+        (
+            Option(
+                "below",
+                "Keep what may reach below this altitude.",
+                _height,
+                metavar="HEIGHT",
+                unit="m",
+            ),
+        ),
         lazy(f"{__name__}.airspace:below"),
     )
     yield Filter(
@@ -120,7 +132,6 @@ def varioport_filters() -> Iterator[Filter]:
                 "Give all waypoints without an elevation that of the terrain, or none. "
                 "By default they get it where the sink needs one.",
                 yes_or_no,
-                metavar="",
             ),
         ),
         lazy(f"{__name__}.elevation:fill_elevation"),

@@ -71,16 +71,15 @@ def by_class(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Da
             report.add(_KEPT_HAZARD(item=airspace))
         return not wanted or bool(words & wanted) or named in wanted
 
-    return replace(dataset, airspaces=tuple(filter(keeps, dataset.airspaces)), by_class=True)
+    return replace(dataset.noting(by_class=True), airspaces=tuple(filter(keeps, dataset.airspaces)))
 
 
 def below(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
     """Keep the airspace and the waypoints that may lie at or below a height."""
     height = options["below"]
     return replace(
-        dataset,
+        dataset.noting(below=height),
         airspaces=tuple(each for each in dataset.airspaces if may_reach_below(each, height)),
-        below=height,
         waypoints=tuple(
             w for w in dataset.waypoints if w.elevation is None or w.elevation <= height
         ),

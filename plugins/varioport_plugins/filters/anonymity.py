@@ -29,14 +29,13 @@ def anonymous(dataset: Dataset, options: Mapping[str, Any], report: Report) -> D
     report.add(_ANONYMISED())
     several = len(dataset.routes) > 1
     return replace(
-        dataset,
+        dataset.noting(unfiltered=None),
         waypoints=tuple(map(anonymiser.waypoint, dataset.waypoints)),
         routes=tuple(
             anonymiser.route(route, f"Task {number}" if several else "Task")
             for number, route in enumerate(dataset.routes, 1)
         ),
         tracks=tuple(map(anonymiser.track, dataset.tracks)),
-        unfiltered=None,
     )
 
 

@@ -1,7 +1,6 @@
 """Selects by position. An item is kept or dropped whole; no track or airspace is ever cut."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -10,9 +9,9 @@ from numpy.typing import NDArray
 
 from varioport import Airspace, Dataset, Kind, Position, Report, Route, Track, UsageError
 from varioport.findings import FindingType, Hint, Impact, OptionRef
-from varioport.model import Focus, Item
+from varioport.model import Item
 from varioport.toolkit import geometry
-from varioport_plugins.filters.place import find_course
+from varioport_plugins.filters.place import find_place
 
 _NO_PLACE = FindingType(
     "radius-without-place",
@@ -26,18 +25,17 @@ def near(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Datase
     """Keep what comes within the radius of a place or a route, which becomes the focus."""
     if options["near"] is None:
         raise UsageError(_NO_PLACE())
-    course, radius = find_course(options["near"], dataset, report), options["radius"]
-    if radius is not None:
-        dataset = _within(dataset, course, radius)
-    corridor = course if len(course) > 1 else ()
-    return replace(dataset, focus=Focus(course[0], radius), corridor=corridor)
+    focus = find_place(options["near"], dataset, report)._replace(radius=options["radius"])
+    if focus.radius is not None:
+        dataset = _within(dataset, focus.course, focus.radius)
+    return dataset.noting(focus=focus)
 
 
 def covers(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
     """Record the countries that the user says the airspace files cover."""
     from varioport.borders import country_codes
 
-    return replace(dataset, covers=country_codes(options["covers"]))
+    return dataset.noting(covers=country_codes(options["covers"]))
 
 
 def _points(item: Item) -> NDArray[np.float64]:

@@ -34,12 +34,13 @@ def unique(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Data
         waypoints=waypoints,
         routes=tuple(dict.fromkeys(dataset.routes)),
         airspaces=airspaces,
-        shared_names=dataset.shared_names - {n for n in before if before[n] > 1 >= after[n]},
     )
-    if dataset.unfiltered is None:
+    now_single = {name for name in before if before[name] > 1 >= after[name]}
+    kept = kept.noting(shared_names=dataset.selection.shared_names - now_single)
+    if dataset.selection.unfiltered is None:
         return kept
     # Names are shortened by what there was before any filter, where duplicates must not count.
-    return replace(kept, unfiltered=unique(dataset.unfiltered, options, Report()))
+    return kept.noting(unfiltered=unique(dataset.selection.unfiltered, options, Report()))
 
 
 def _deduplicated(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import varioport
 from varioport import Dataset, Position, Report, Route, UsageError, Waypoint
 from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
-from varioport.model import Arc, Circle
+from varioport.model import Arc, Circle, Focus
 from varioport.toolkit.coordinates import parse_position
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.text import excerpt
@@ -58,7 +58,7 @@ _NEAREST_TOWN = FindingType(
 )
 
 
-def find_course(text: str, dataset: Dataset, report: Report) -> tuple[Position, ...]:
+def find_place(text: str, dataset: Dataset, report: Report) -> Focus:
     """One place, or the points of a route. What the sources hold wins over a town of that name."""
     wanted = text.strip().casefold()
     routes = [route for route in _routes(dataset) if route.name.casefold() == wanted]
@@ -68,12 +68,12 @@ def find_course(text: str, dataset: Dataset, report: Report) -> tuple[Position, 
             raise UsageError(_NO_ROUTE(file=text))
     courses = {tuple(waypoint.position for waypoint in route.waypoints) for route in routes}
     if not courses or any(waypoint.name.casefold() == wanted for waypoint in dataset.waypoints):
-        return (_place(text, dataset, report),)
+        return _place(text, dataset, report)
     if len(courses) > 1:
         names = excerpt(", ".join(route.name for route in routes))
         raise UsageError(_SEVERAL_ROUTES(text=text, count=len(courses), names=names))
     [course] = courses
-    return course if len(set(course)) > 1 else course[:1]
+    return Focus(course[0], corridor=course if len(set(course)) > 1 else ())
 
 
 def _routes(dataset: Dataset) -> list[Route]:
@@ -81,7 +81,7 @@ def _routes(dataset: Dataset) -> list[Route]:
     return [route for route in (*dataset.routes, *declared) if route and route.points]
 
 
-def _place(text: str, dataset: Dataset, report: Report) -> Position:
+def _place(text: str, dataset: Dataset, report: Report) -> Focus:
     waypoints = [*dataset.waypoints, *(w for route in dataset.routes for w in route.waypoints)]
     wanted = text.strip().casefold()
     found = [w for w in waypoints if w.name.casefold() == wanted]
@@ -89,13 +89,14 @@ def _place(text: str, dataset: Dataset, report: Report) -> Position:
     if any(distance(found[0].position, other.position) > _SAME_WAYPOINT for other in found):
         raise UsageError(_SEVERAL_WAYPOINTS(text=text))
     if found:
-        return found[0].position
+        return Focus(found[0].position, name=found[0].name)
     try:
-        return parse_position(text)
+        return Focus(parse_position(text))
     except ValueError as error:
         cause = error if wanted[:1].isdigit() or wanted[:1] == "-" else None
     if towns := towns_named(text):
-        return _one_town(text, towns, dataset, report).position
+        town = _one_town(text, towns, dataset, report)
+        return Focus(town.position, name=town.name)
     raise UsageError(_UNKNOWN(text=text, cause=cause, hints=_suggestions(text, waypoints)))
 
 
@@ -116,7 +117,7 @@ def _one_town(text: str, towns: Sequence[Town], dataset: Dataset, report: Report
     offered, index = [*nearby, *(t for t in towns if t not in nearby)][:_MOST_OFFERED], 0
     if len(towns) > 1:
         question = Message("Several towns are named {text!r}. Which one?", text=text)
-        if (chosen := report.choose(question, [_label(town) for town in offered])) is None:
+        if (chosen := report.ask_which(question, [_label(town) for town in offered])) is None:
             hints = [_offer(town, towns) for town in offered]
             raise UsageError(_SEVERAL_TOWNS(text=text, count=len(towns), hints=hints))
         index = chosen

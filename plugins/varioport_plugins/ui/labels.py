@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import varioport
 from varioport import Dataset, Kind
-from varioport.findings import Message, count_of
+from varioport.findings import Message, Text, count_of
 from varioport.plugin import Device
 
 _CONTROLS = {
@@ -151,7 +151,7 @@ def has_control(name: str) -> bool:
     return name in _CONTROLS
 
 
-def control(name: str) -> str:
+def control(name: str) -> Text:
     """The label for an option. An outside plugin's option is called by its name."""
     return _CONTROLS.get(name) or name.replace("-", " ").replace("_", " ").capitalize()
 
@@ -185,7 +185,7 @@ def device_at(address: str) -> Device | None:
     return next((each for each in varioport.devices() if address.startswith(f"{each.name}:")), None)
 
 
-def place_of(address: str) -> str:
+def place_of(address: str) -> Text:
     """An address as the page shows it while the instrument has not said who it is."""
     device = device_at(address)
     if device and varioport.is_simulator(address):
@@ -193,7 +193,7 @@ def place_of(address: str) -> str:
     return address.partition(":")[2] or Message("Whatever is plugged in")
 
 
-def instrument_name(address: str, model: str, serial: str) -> Message:
+def instrument_name(address: str, model: Text, serial: str) -> Message:
     """Its model and number. A drive that tells no serial number is known by where it is."""
     name = Message("{model} no. {serial}", model=model, serial=serial) if serial else model
     if varioport.is_simulator(address):
@@ -202,3 +202,8 @@ def instrument_name(address: str, model: str, serial: str) -> Message:
         return Message("{name}", name=name)
     place = address.partition(":")[2].partition(",")[0]
     return Message("{model} at {place}", model=model, place=Path(place).name or place)
+
+
+def declared(facts: Mapping[str, Text]) -> dict[Message, Message]:
+    """A driver's facts, which are plain text for programs, as messages."""
+    return {Message.declared(name): Message.declared(value) for name, value in facts.items()}

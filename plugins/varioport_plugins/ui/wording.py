@@ -9,7 +9,7 @@ from string import Formatter
 from typing import Self
 
 import varioport
-from varioport.findings import CommandRef, InstrumentAddress, Message, OptionRef, Wording
+from varioport.findings import CommandRef, InstrumentAddress, Message, OptionRef, Text, Wording
 from varioport.toolkit.units import FOOT
 from varioport.translations import LANGUAGES, translations
 from varioport_plugins.ui import labels
@@ -41,9 +41,9 @@ class PageWording(Wording):
     feet: bool = False
     utc: bool = False
     scratch: Path | None = None
-    instruments: Mapping[str, str] = field(default_factory=dict, compare=False)
+    instruments: Mapping[str, Text] = field(default_factory=dict, compare=False)
 
-    def naming(self, instruments: Mapping[str, str]) -> Self:
+    def naming(self, instruments: Mapping[str, Text]) -> Self:
         """A copy for the messages of one job."""
         return replace(self, instruments=instruments)
 
@@ -62,7 +62,7 @@ class PageWording(Wording):
         text = self.render(message)
         return text[:1].upper() + text[1:] if self._begins_with_a_word(message) else text
 
-    def pieces(self, message: str) -> list[tuple[str, object]]:
+    def pieces(self, message: Text) -> list[tuple[str, object]]:
         """The text in pieces, each with the fact that it shows, or with None for plain words."""
         if not isinstance(message, Message):
             return [(message, None)]

@@ -64,7 +64,7 @@ def test_what_is_left_out_is_named_and_needs_attention_only_where_one_flies(miss
 def test_the_claim_names_the_files_with_their_dates():
     zones = (disc("Home", 3), disc("Far", 40))
     origins = (Origin("a.txt", datetime.date(2026, 4, 16), zones), Origin("b.txt"))
-    dataset = varioport.Dataset(airspaces=zones, origins=origins)
+    dataset = varioport.Dataset(airspaces=zones).noting(origins=origins)
     result = send(dataset, filters={"near": SITE, "radius": "20km"})
     assert claim(result) == (
         "all restricting airspace of a.txt (of 2026-04-16), b.txt within 20 km of 47.0000, 8.0000 "

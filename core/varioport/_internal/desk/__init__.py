@@ -18,7 +18,7 @@ from varioport._internal.pipeline import sinks
 from varioport._internal.pipeline.sources import Sources
 from varioport._internal.plugins.options import refuse_unknown, resolve
 from varioport._internal.plugins.registry import registry
-from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.reporting.report import Report, running
 from varioport.errors import UsageError
 from varioport.findings import Hint, Message, OptionRef
 
@@ -58,7 +58,7 @@ def desk(
     delivery = sinks.Delivery(
         options=sink_options or {}, replace=replace, yes=yes, tolerance=tolerance, fit=fit
     )
-    with reporting(report) as report:
+    with running(report) as (report, _):
         _check(delivery)
         flown_on = _day_named(day)
         content = read_load(load, filters, report, options=source_options, terrain=terrain)

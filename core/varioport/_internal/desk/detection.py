@@ -1,7 +1,7 @@
 """Notices when another instrument is plugged in."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,55 +9,42 @@ from threading import Event
 
 from varioport._internal.desk import findings as desk_findings
 from varioport._internal.desk.service import DeskSettings, Service, cause_of, is_cut_off
-from varioport._internal.desk.visit import Visit, conclude
+from varioport._internal.desk.visit import Visit
 from varioport._internal.instruments.connection import connected
 from varioport._internal.instruments.session import Session
 from varioport._internal.links import discovery
 from varioport._internal.links.address import Address, is_simulator, required_address
 from varioport._internal.plugins.registry import registry
-from varioport._internal.reporting.report import Report
+from varioport._internal.reporting.report import Branch, Report
 from varioport.errors import InstrumentError, UsageError
-from varioport.findings import Finding, InstrumentAddress, Message, Outcome, Verdict
+from varioport.findings import Finding, InstrumentAddress, Message, Outcome, Text, Verdict
 from varioport.instrument import Closing, Identity, Link
 
 _PAUSE = 0.5
 _RESTART = 45.0  # seconds for which a unit may be silent, as it returns to its normal mode
 
 
-class _VisitReport(Report):
+class _VisitReport(Branch):
     """Keeps one visit's findings apart, so that those of an attempt that finds nothing are lost."""
 
-    def __init__(self, outer: Report, of_the_load: Sequence[Finding]) -> None:
-        super().__init__(strict=outer.strict)
-        self._outer = outer
-        self._passed_on = {id(finding): finding for finding in of_the_load}
+    def __init__(self, trunk: Report, of_the_load: Sequence[Finding]) -> None:
+        super().__init__(trunk)
+        self._passed_on = set(of_the_load)
         self.extend(of_the_load)
 
     def pass_on(self) -> None:
         """Give the desk's own report the findings that it does not have yet."""
-        fresh = {
-            id(each): each for each in self.verdict().findings if id(each) not in self._passed_on
-        }
-        self._outer.extend(fresh.values())
-        self._passed_on |= fresh
+        fresh = [each for each in self.verdict().findings if each not in self._passed_on]
+        self.trunk.extend(fresh)
+        self._passed_on.update(fresh)
 
-    def discard(self, findings: Iterable[Finding]) -> None:
-        gone = list(findings)
-        super().discard(gone)
-        self._outer.discard([each for each in gone if id(each) in self._passed_on])
-
-    def announce(self, text: str) -> None:
-        self._outer.announce(text)
-
-    def identified(self, address: str, model: str, serial: str) -> None:
-        self._outer.identified(address, model, serial)
-
-    def progress(self, label: str, done: float, total: float) -> None:
-        self._outer.progress(label, done, total)
-
-    def confirm(self, question: str) -> bool:
+    def ask(self, question: Text) -> bool:
         self.pass_on()
-        return self._outer.confirm(question)
+        return super().ask(question)
+
+    def ask_which(self, question: Text, choices: Sequence[Text], default: int = 0) -> int | None:
+        """The pilot at the table should not have to choose."""
+        return None
 
 
 @dataclass
@@ -88,7 +75,7 @@ class InstrumentWatcher:
         """Waits for the next instrument, and returns its visit; or None once it is stopped."""
         if not self._stop.is_set():
             where = InstrumentAddress(self._address)
-            self._report.announce(Message("Waiting for an instrument at {address}", address=where))
+            self._report.tell(Message("Waiting for an instrument at {address}", address=where))
         while not self._stop.is_set():
             places = self._places()
             for place in self._served.keys() - set(places):
@@ -151,9 +138,9 @@ class InstrumentWatcher:
                 return None
             failure = desk_findings.NO_ANSWER(cause=cause_of(error))
             self._report.add(failure)
-            return conclude(Visit(datetime.now().astimezone(), str(place)), Verdict([failure]))
+            return Visit(datetime.now().astimezone(), str(place), verdict=Verdict([failure]))
         if is_first and place not in self._served:
-            self._report.announce(Message("Nothing yet. {cause}", cause=error))
+            self._report.tell(Message("Nothing yet. {cause}", cause=error))
         self._miss(place)
         return None
 

@@ -6,13 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from varioport._internal.desk import findings
-from varioport._internal.desk.visit import Visit
 from varioport._internal.files import reading
 from varioport._internal.instruments import flights
 from varioport._internal.instruments.session import Session
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
-from varioport.findings import Impact
 from varioport.instrument import Busy, FlightEntry, Logger
 from varioport.toolkit.files import safe_stem
 from varioport.toolkit.names import NameRules
@@ -27,21 +25,38 @@ def pilot_name(stored: str | None) -> str:
     return "" if name.lower() in _NOBODY else name
 
 
-def save_flights(session: Session, folder: Path, day: date, visit: Visit) -> None:
-    """Adds each file to `visit.flights` as it is saved, so that a failure loses none."""
-    report = session.report
-    with report.collect() as found:
+class FlightSaver:
+    """Each file is in `saved` at once, so that a failure loses none.
+
+    Some instruments name their `pilot` only in the flights.
+    """
+
+    def __init__(self, session: Session, folder: Path, day: date, pilot: str) -> None:
+        self._session, self._folder, self._day = session, folder, day
+        self.pilot = pilot
+        self.saved: list[Path] = []
+
+    def save(self) -> None:
+        session, report = self._session, self._session.report
         try:
-            for pilot, entries in _flights_by_pilot(session, day, visit.pilot).items():
+            for pilot, entries in _flights_by_pilot(session, self._day, self.pilot).items():
                 is_dated = all(each.filename.startswith(str(each.start.year)) for each in entries)
-                prefix = partial(_prefix, visit, pilot, "" if is_dated else f"{day}-")
-                for saved in flights.fetch(session, folder, entries, prefix=prefix):
-                    visit.flights.append(saved.path)
+                prefix = partial(self._prefix, pilot, "" if is_dated else f"{self._day}-")
+                fetched = flights.fetch(session, self._folder, entries, prefix=prefix, counts=False)
+                self.saved.extend(each.path for each in fetched)
         finally:
-            # One count for the visit, of new flights and old, stands for those of each download.
-            report.discard([each for each in found if each.impact is Impact.DONE])
-            if visit.flights:
-                report.add(findings.FLIGHTS_SAVED(count=len(visit.flights)))
+            if self.saved:  # one count for the visit, of new flights and old
+                report.add(findings.FLIGHTS_SAVED(count=len(self.saved)))
+
+    def _prefix(self, pilot: str, day: str, flight: bytes) -> str:
+        """The start of a flight's file name."""
+        if flight and not pilot:
+            with suppress(VarioportError):
+                for track in reading.parse("flight", flight, Report())[1].tracks:
+                    pilot = pilot_name(track.header.pilot)
+                    self.pilot = self.pilot or pilot
+        model, serial, *_ = self._session.identity
+        return f"{safe_stem(_IN_FILE_NAMES.clean(pilot or f'{model} {serial}'))}-{day}"
 
 
 def _flights_by_pilot(session: Session, day: date, owner: str) -> dict[str, list[FlightEntry]]:
@@ -72,13 +87,3 @@ def _flights_by_pilot(session: Session, day: date, owner: str) -> dict[str, list
 def _day_of(entry: FlightEntry) -> date:
     is_local = entry.facts.get("clock") == "local"
     return (entry.start if is_local else entry.start.astimezone()).date()
-
-
-def _prefix(visit: Visit, pilot: str, day: str, flight: bytes) -> str:
-    """The start of a flight's file name. Some instruments name their pilot only in the flight."""
-    if flight and not pilot:
-        with suppress(VarioportError):
-            for track in reading.parse("flight", flight, Report())[1].tracks:
-                pilot = pilot_name(track.header.pilot)
-                visit.pilot = visit.pilot or pilot
-    return f"{safe_stem(_IN_FILE_NAMES.clean(pilot or f'{visit.model} {visit.serial}'))}-{day}"

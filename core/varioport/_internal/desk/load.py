@@ -1,8 +1,7 @@
 """The waypoints, task and airspace that the desk sends to every instrument."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
@@ -11,7 +10,7 @@ from varioport._internal.pipeline.sources import Sources, listed
 from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError, VarioportError
 from varioport.findings import Finding, Impact, InstrumentAddress, Message, SkippedRecord
-from varioport.model import Dataset, Focus, Item, Kind, Position, Waypoint
+from varioport.model import Dataset, Focus, Item, Kind, Position
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.tasks import with_task_marked
 
@@ -24,17 +23,6 @@ class DeskLoad:
 
     dataset: Dataset
     findings: Sequence[Finding] = ()
-
-    @cached_property
-    def ranked_waypoints(self) -> list[Waypoint]:
-        """The task's points, then the others by their distance from these."""
-        dataset = self.dataset
-        listed = {(w.name, w.position): w for w in reversed(dataset.waypoints)}
-        flown = {(w.name, w.position): w for route in dataset.routes for w in route.waypoints}
-        course = dataset.corridor or ((dataset.focus.centre,) if dataset.focus else ())
-        others = [waypoint for key, waypoint in listed.items() if key not in flown]
-        others.sort(key=lambda w: min((distance(w.position, at) for at in course), default=0))
-        return [listed.get(key, waypoint) for key, waypoint in flown.items()] + others
 
     def findings_beside(self, kinds: Collection[Kind]) -> list[Finding]:
         """Those that do not concern a pilot who was sent these kinds. In doubt, a finding does."""
@@ -80,6 +68,6 @@ def _focused(dataset: Dataset) -> Dataset:
     if dataset.focus or not (course or places):
         return dataset
     if course:
-        return replace(dataset, focus=Focus(course[0]), corridor=course)
+        return dataset.noting(focus=Focus(course[0], corridor=course))
     middle = Position(median(place.lat for place in places), median(place.lon for place in places))
-    return replace(dataset, focus=Focus(min(places, key=lambda place: distance(place, middle))))
+    return dataset.noting(focus=Focus(min(places, key=lambda place: distance(place, middle))))

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from varioport._internal.desk.visit import Visit
+from varioport._internal.desk.visit import Visit, loaded, problems
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
 from varioport.findings import Message
@@ -39,16 +39,16 @@ class VisitLog:
             visit.model,
             visit.serial,
             "; ".join(path.name for path in visit.flights),
-            "; ".join(visit.loaded),
-            "; ".join(visit.problems + visit.left_out),
+            "; ".join(map(str, loaded(visit))),
+            "; ".join(map(str, problems(visit))),
             visit.outcome,
-            "; ".join([*steps, *visit.notes]),
+            "; ".join([*steps, *map(str, visit.notes)]),
         ]
         self._waiting.append(",".join(tables.quote(plain(" ".join(c.split())), "'") for c in cells))
         try:
             self._append()
         except OSError as error:  # Windows locks a file that a spreadsheet has open
-            self._report.announce(
+            self._report.tell(
                 Message(
                     "Cannot write {path}: {cause}. The row follows with the next.",
                     path=self._path,
@@ -61,9 +61,7 @@ class VisitLog:
             self._append()
         except OSError:
             for row in self._waiting:
-                self._report.announce(
-                    Message("Missing from {path}: {row}", path=self._path, row=row)
-                )
+                self._report.tell(Message("Missing from {path}: {row}", path=self._path, row=row))
 
     def _append(self) -> None:
         with self._path.open("ab") as stream:

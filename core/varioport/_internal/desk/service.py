@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from varioport._internal.desk import findings
-from varioport._internal.desk.flights import pilot_name, save_flights
+from varioport._internal.desk.flights import FlightSaver, pilot_name
 from varioport._internal.desk.load import DeskLoad
 from varioport._internal.desk.uploads import DeskUploader
-from varioport._internal.desk.visit import Visit, conclude
+from varioport._internal.desk.visit import Visit
 from varioport._internal.instruments import backup, journal
 from varioport._internal.instruments.connection import introduce
 from varioport._internal.instruments.instrument import Instrument
@@ -19,7 +20,7 @@ from varioport._internal.instruments.session import Session
 from varioport._internal.pipeline.sinks import Delivery
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
-from varioport.findings import Finding, FindingType, Message
+from varioport.findings import Finding, FindingType, Message, Verdict
 from varioport.instrument import Link
 from varioport.model import Kind
 
@@ -40,14 +41,16 @@ class Service:
         self._session, self._report, self._settings = session, session.report, settings
         model, serial, _, pilot = session.identity
         now = datetime.now().astimezone()
-        self._visit = Visit(now, str(session.address), model, serial, pilot_name(pilot))
+        address, pilot = str(session.address), pilot_name(pilot)
+        self._visit = Visit(now, address, model, serial, pilot, verdict=Verdict())
+        self._flights = FlightSaver(session, settings.folder, settings.day or now.date(), pilot)
         self._uploader = DeskUploader(session, settings.load, settings.delivery)
         self._causes: list[Finding] = []
         self.is_interrupted = False
 
     def run(self) -> None:
         """Ctrl-C ends it early, and sets `is_interrupted`."""
-        self._report.announce(Message("Serving {who}", who=self._visit.who))
+        self._report.tell(Message("Serving {who}", who=self._visit.who))
         for failure, step in self._steps():
             was_cut_off = is_cut_off(self._session)
             try:
@@ -67,17 +70,19 @@ class Service:
 
     def concluded(self) -> Visit:
         """The visit with its verdict. Call it once the connection is closed, as that can fail."""
-        self._visit.loaded = list(self._uploader.loaded.values())
-        self._report.hide(self._settings.load.findings_beside(self._uploader.loaded))
-        return conclude(self._visit, self._report.verdict())
+        verdict, loaded = self._report.verdict(), self._uploader.loaded
+        beside = set(self._settings.load.findings_beside(loaded))
+        return replace(
+            self._visit,
+            pilot=self._flights.pilot,
+            flights=tuple(self._flights.saved),
+            loaded=loaded,
+            verdict=Verdict([*verdict.done, *(f for f in verdict.findings if f not in beside)]),
+        )
 
     def _steps(self) -> Iterator[tuple[FindingType, Callable[[], None]]]:
-        folder, day = self._settings.folder, self._settings.day or self._visit.time.date()
         yield findings.NO_ANSWER, partial(introduce, self._session)
-        yield (
-            findings.FLIGHTS_FAILED,
-            partial(save_flights, self._session, folder, day, self._visit),
-        )
+        yield findings.FLIGHTS_FAILED, self._flights.save
         yield findings.REWRITE_FAILED, self._finish_rewrite
         yield findings.NAVIGATION_FAILED, self._uploader.send_navigation
         yield findings.AIRSPACE_FAILED, self._uploader.send_airspace

@@ -1,23 +1,20 @@
 """Sends one instrument as much of the desk's waypoints, task and airspace as it can hold."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from varioport._internal.desk import findings
-from varioport._internal.desk.load import KINDS, DeskLoad
+from varioport._internal.desk.load import DeskLoad
 from varioport._internal.instruments import upload
 from varioport._internal.instruments.session import Session
 from varioport._internal.pipeline import sinks
-from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, VarioportError
-from varioport.findings import Impact, Message, count_of
+from varioport.findings import count_of
 from varioport.instrument import Action, Full, Plan, State
 from varioport.model import Dataset, Kind
 
 
 class DeskUploader:
-    """`loaded` gets a phrase for each kind that has arrived."""
+    """`loaded` gets the number of items of each kind that has arrived."""
 
     def __init__(self, session: Session, load: DeskLoad, delivery: sinks.Delivery) -> None:
         self._session, self._report, self._load = session, session.report, load
@@ -27,19 +24,20 @@ class DeskUploader:
             options["competition"] = False  # that was settled once, for all pilots
         declared = {option.name for option in session.device.write_options}
         self._delivery = replace(delivery, options={n: options[n] for n in declared & set(options)})
-        self.loaded: dict[Kind, str] = {}
+        self.loaded: dict[Kind, int] = {}
 
     def send_navigation(self) -> None:
         """The task and the waypoints. If the task is refused, its points are still sent."""
         dataset = self._load.dataset.only([Kind.WAYPOINTS, Kind.ROUTES])
-        points_only = replace(dataset, waypoints=tuple(self._load.ranked_waypoints), routes=())
+        listed = {(each.name, each.position): each for each in [*dataset.all_waypoints][::-1]}
+        points_only = replace(dataset, waypoints=tuple(listed.values())[::-1], routes=())
         if dataset.routes and not self._has_place(Kind.ROUTES):
             dataset = points_only  # the pilot builds the task from these
         if dataset.waypoints and not self._has_place(Kind.WAYPOINTS):
             dataset = dataset.only([Kind.ROUTES])
         if not dataset:
             return
-        if dataset.waypoints:  # so that an instrument that fills up has the nearest
+        if dataset.waypoints:
             dataset = replace(dataset, waypoints=points_only.waypoints)
         try:
             plan = self._plan(dataset)
@@ -54,7 +52,7 @@ class DeskUploader:
         except Full:  # its capacity is known now
             self._carry_out(self._plan(dataset))
         except CapacityError:
-            self._finish_when_full(plan, dataset)
+            self._count_what_fitted(plan)
 
     def send_airspace(self) -> None:
         dataset = self._load.dataset.only([Kind.AIRSPACES])
@@ -73,41 +71,28 @@ class DeskUploader:
             self._report.add(told(items=count_of(count, kind), reason=reason))
         return not reason
 
-    def _finish_when_full(self, plan: Plan, dataset: Dataset) -> None:
-        """Some instruments tell that they are full only when they refuse a waypoint."""
+    def _count_what_fitted(self, plan: Plan) -> None:
+        """Some instruments tell only by refusing that they are full, and cannot delete."""
         sent = [
             change
             for change in plan.doing(Action.ADD, Action.UPDATE, Action.KEEP)
             if change.kind is Kind.WAYPOINTS
         ]
         missing = sum(c.action is not Action.KEEP and c.state is not State.DONE for c in sent)
-        self.loaded[Kind.WAYPOINTS] = count_of(len(sent) - missing, Kind.WAYPOINTS)
+        self.loaded[Kind.WAYPOINTS] = len(sent) - missing
         self._report.add(findings.INSTRUMENT_FULL(missing=count_of(missing, Kind.WAYPOINTS)))
-        if dataset.routes:
-            self._delivery = replace(self._delivery, replace=False)
-            self._carry_out(self._plan(dataset.only([Kind.ROUTES])), [Kind.ROUTES])
 
     def _plan(self, dataset: Dataset) -> Plan:
-        with taking_back_on_failure(self._report, list(Impact)):
-            return sinks.plan_upload(self._session, self._delivery, dataset)
+        """The findings of a plan that fails do not count, since another may be tried."""
+        with self._report.withheld() as found:
+            try:
+                plan = sinks.plan_upload(self._session, self._delivery, dataset)
+            except VarioportError:
+                found.clear()
+                raise
+        self._report.extend(found)
+        return plan
 
-    def _carry_out(self, plan: Plan, kinds: Collection[Kind] = KINDS) -> None:
+    def _carry_out(self, plan: Plan) -> None:
         upload.carry_out(self._session, plan, yes=self._delivery.yes)
-        for kind in kinds:
-            if count := len(plan.result.items(kind)):
-                self.loaded[kind] = _phrase(kind, count)
-
-
-@contextmanager
-def taking_back_on_failure(report: Report, impacts: Collection[Impact]) -> Iterator[None]:
-    """If the block raises, its findings of these impacts are discarded."""
-    with report.collect() as found:
-        try:
-            yield
-        except BaseException:
-            report.discard([finding for finding in found if finding.impact in impacts])
-            raise
-
-
-def _phrase(kind: Kind, count: int) -> Message:
-    return Message("the task") if kind is Kind.ROUTES and count == 1 else count_of(count, kind)
+        self.loaded |= {kind: len(plan.result.items(kind)) for kind in plan.result.kinds}

@@ -9,7 +9,7 @@ from operator import mul
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
-from varioport.findings import FindingType, Impact, Length, Level
+from varioport.findings import FindingType, Impact, Length
 from varioport.model import Airspace, Arc, Circle, Position, Ring
 from varioport.toolkit.geodesy import distance
 
@@ -26,6 +26,7 @@ _UPSIDE_DOWN = FindingType(
     "floor above ceiling",
     "{item}: {floor} over {ceiling}",
     columns={"item": "Airspace", "floor": "Floor", "ceiling": "Ceiling"},
+    invalid=True,
 )
 _SLIVER = FindingType(
     "airspace-without-area",
@@ -41,16 +42,14 @@ _LONG_LINE = FindingType(
 )
 
 
-def checked_airspaces(
-    airspaces: Sequence[Airspace], report: Report, *, checking: bool
-) -> Iterator[Airspace]:
-    """With `checking`, swapped limits are an error, so that the file fails its check."""
+def checked_airspaces(airspaces: Sequence[Airspace], report: Report) -> Iterator[Airspace]:
     # Some files repeat the class as the type. In all others, the type D is a danger area.
     types_are_classes = any(each.type in ("A", "B", "C", "E", "F") for each in airspaces)
     for each in airspaces:
         if each.is_upside_down:
-            found = _UPSIDE_DOWN(item=each, floor=each.floor, ceiling=each.ceiling, line=each.line)
-            report.add(found._replace(level=Level.ERROR) if checking else found)
+            report.add(
+                _UPSIDE_DOWN(item=each, floor=each.floor, ceiling=each.ceiling, line=each.line)
+            )
         if each.type == "D" and not (types_are_classes or _NAMED_FOR_CONTROL.search(each.name)):
             each = replace(each, type="Q")
         if _is_sliver(each.boundary):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from typing import TYPE_CHECKING, Union
 
 from varioport._internal.files import disk
@@ -32,4 +31,4 @@ def find_terrain(given: TerrainSource = None) -> Terrain | None:
 
 def with_terrain(dataset: Dataset, given: TerrainSource = None) -> Dataset:
     terrain = find_terrain(dataset.terrain if given is None else given)
-    return dataset if terrain is None else replace(dataset, terrain=terrain)
+    return dataset if terrain is None else dataset.noting(terrain=terrain)

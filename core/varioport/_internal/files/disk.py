@@ -17,7 +17,7 @@ from varioport.toolkit.files import atomic_write, safe_stem
 STANDARD_STREAM = "-"
 MAX_FILE_BYTES = 256 * 2**20
 _chosen_folder: ContextVar[str | None] = ContextVar("data folder", default=None)
-_TOO_LARGE = FindingType(
+TOO_LARGE = FindingType(
     "file-too-large", Impact.FAILURE, "{path} is larger than the limit of {megabytes} MB"
 )
 _UNREADABLE = FindingType("file-unreadable", Impact.FAILURE, "cannot read {path}: {cause}")
@@ -34,7 +34,7 @@ _EXISTS = FindingType(
 
 
 def load(name: str) -> bytes:
-    too_large = FormatError(_TOO_LARGE(path=Path(name), megabytes=MAX_FILE_BYTES >> 20))
+    too_large = FormatError(TOO_LARGE(path=Path(name), megabytes=MAX_FILE_BYTES >> 20))
     try:
         if name == STANDARD_STREAM:
             data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
@@ -53,7 +53,7 @@ def load(name: str) -> bytes:
 def load_stream(stream: IO[Any]) -> file_objects.Content:
     content = file_objects.read_all(stream, MAX_FILE_BYTES + 1)
     if len(content.data) > MAX_FILE_BYTES:
-        raise FormatError(_TOO_LARGE(path=content.name, megabytes=MAX_FILE_BYTES >> 20))
+        raise FormatError(TOO_LARGE(path=content.name, megabytes=MAX_FILE_BYTES >> 20))
     return content
 
 

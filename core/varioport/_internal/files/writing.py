@@ -1,6 +1,7 @@
 """Writes files through the format plugins."""
 
 import os
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
@@ -60,7 +61,8 @@ def store(
     force: bool,
     dry_run: bool = False,
     file_object: IO[Any] | None = None,
-) -> None:
+) -> Counter[str]:
+    """Returns the counts of what the writer left out."""
     options = resolve(format.write_options, given)
     if file_object is None or dry_run:
         destination = disk.saving(os.devnull if dry_run else name, force=force)
@@ -68,7 +70,8 @@ def store(
         destination = disk.saving_to(file_object)
     with destination as stream, report.about(name):
         try:
-            fill(Target(name, stream, options, report))
+            fill(target := Target(name, stream, options, report))
         except FormatError as error:
             raise error.at(name) from None
         report.enforce()
+    return target.left_out

@@ -18,7 +18,7 @@ from varioport._internal.infringements.parallel import check_each, processes_for
 from varioport._internal.infringements.pictures import Pictures
 from varioport._internal.infringements.results import FlightCheck, FlightOutcome
 from varioport._internal.pipeline.sources import Sources
-from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.reporting.report import Report, running
 from varioport.errors import UsageError, VarioportError
 from varioport.findings import Finding, Message, count_of
 from varioport.model import Airspace, Dataset
@@ -57,7 +57,7 @@ def infringements(
         raise UsageError(findings.BAD_QNH(qnh=qnh))
     pictures = Pictures(picture, qnh, force=force) if picture else None
     filters = {key: value for key, value in (filters or {}).items() if value is not None}
-    with reporting(report) as report:
+    with running(report) as (report, _):
         with report.collect() as on_reading:
             dataset, unselected = read_airspace(airspace, filters, report)
         dataset = with_terrain(dataset, terrain)

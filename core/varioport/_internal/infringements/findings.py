@@ -83,7 +83,7 @@ def about_altitudes(altitudes: Altitudes) -> Iterator[Finding]:
 def about_datum(altitudes: Altitudes, entries: Iterable[Infringement]) -> Iterator[Finding]:
     """Report that the recorder names no datum, if that leaves an entry in doubt."""
     for each in entries if altitudes.is_datum_in_doubt else ():
-        if DATUM_DOUBT in each.doubts:
+        if DATUM_DOUBT in each.reasons:
             difference = Height(abs(float(geoid.height(*each.position))))
             yield _DATUM_ASSUMED(difference=difference, airspace=each.airspace.name)
             return

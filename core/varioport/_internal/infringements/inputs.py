@@ -93,7 +93,7 @@ class FlightReader:
                 yield self._filtered(None, source)
             else:
                 yield from self._read(source)
-            self._report.progress(Message("Checking"), done, len(self._sources))
+            self._report.show_progress(Message("Checking"), done, len(self._sources))
 
     def _read(self, source: str | Content) -> list[FlightInput]:
         file = _name_of(source)

@@ -10,7 +10,7 @@ from varioport._internal.plugins.registry import formats
 from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError, VarioportError
 from varioport.findings import Finding
-from varioport.model import Dataset, Kind, Track
+from varioport.model import Dataset, Track
 from varioport.toolkit.classes import Effect, effect_of
 from varioport.toolkit.files import safe_stem, unique_stem
 
@@ -32,13 +32,8 @@ class Pictures:
         if one_of_many:
             path = path.with_stem(unique_stem(f"{path.stem}-{safe_stem(track.name)}", self._stems))
         restricting = tuple(a for a in airspace.airspaces if effect_of(a) <= Effect.RESTRICTING)
-        shown = replace(
-            airspace.only([Kind.AIRSPACES]),
-            airspaces=restricting,
-            tracks=(track,),
-            focus=None,
-            unfiltered=airspace.whole,
-        )
+        shown = replace(airspace.only(()), airspaces=restricting, tracks=(track,))
+        shown = shown.noting(focus=None, unfiltered=airspace.whole)
         try:
             write(shown, path, options=self._options, force=self._force, report=Report())
         except VarioportError as error:

@@ -27,14 +27,14 @@ class FlightOutcome(StrEnum):
 
 @dataclass(frozen=True)
 class Infringement:
-    """One entry into an airspace, which is only possible if there are `doubts`.
+    """One entry into an airspace, which is only possible if there are `reasons` for doubt.
 
     `sideways` and `height` are each the greatest depth of the entry, and `position` is where the
     first of them is reached. It enters after fix `first`, and leaves before fix `last`.
     """
 
     airspace: Airspace
-    doubts: tuple[str, ...]
+    reasons: tuple[Message, ...]
     first: int
     last: int
     start: datetime | None
@@ -48,7 +48,12 @@ class Infringement:
     @property
     def certain(self) -> bool:
         """Whether the recording proves the entry."""
-        return not self.doubts
+        return not self.reasons
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The `reasons` why it is only possible, in English."""
+        return tuple(map(str, self.reasons))
 
     @property
     def title(self) -> str:
@@ -73,7 +78,7 @@ class Infringement:
         if self.certain:
             return wording.render(Message("Inside {airspace}, {times}, by {depth}", **facts))
         told = Message("Possibly in {airspace}, {times}, by {depth}", **facts)
-        return f"{wording.render(told)}: {'; '.join(map(wording.render, self.doubts))}"
+        return f"{wording.render(told)}: {'; '.join(map(wording.render, self.reasons))}"
 
     def __str__(self) -> str:
         return self.render(Wording())

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from varioport._internal.files import disk, versioned
 from varioport._internal.instruments.session import Session
 from varioport.errors import FormatError
-from varioport.findings import FindingType, Impact, Level, Message, count_of, counts_of, kind_name
+from varioport.findings import FindingType, Impact, Message, count_of, counts_of, kind_name
 from varioport.instrument import Configurable, Identity, Limited, Value
 from varioport.model import Airspace, Dataset, Kind, Route, Waypoint
 from varioport.toolkit.files import safe_stem, unused_path
@@ -28,7 +28,6 @@ _KIND_MISSING = FindingType(
     Impact.NOTICE,
     "the backup has no {kind}",
     "{reason}",
-    level=Level.WARNING,
     strict=False,
 )
 _SAVED = FindingType("backup-saved", Impact.DONE, "Saved {content} to {path}")
@@ -126,7 +125,7 @@ def safeguard(session: Session, kinds: Collection[Kind], *, settings: bool = Fal
     """Back up what is about to be overwritten or removed, and say where."""
     backup = take(session, kinds, settings=settings)
     path = keep(dumps(backup, session), label_of(session))
-    session.report.announce(Message("Backup saved to {path}", path=path))
+    session.report.tell(Message("Backup saved to {path}", path=path))
     session.report.add(_SAVED_FIRST(path=path))
     return path
 
@@ -141,7 +140,7 @@ def save(session: Session, path: Path | None, *, force: bool) -> Path:
         disk.save(path, data, force=force)
     else:
         path = keep(data, label_of(session))
-        session.report.announce(Message("Backup saved to {path}", path=path))
+        session.report.tell(Message("Backup saved to {path}", path=path))
     content = count_of(len(backup.settings), "settings")
     if backup.dataset:
         items = counts_of(backup.dataset.counts)

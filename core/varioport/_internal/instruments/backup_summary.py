@@ -10,6 +10,7 @@ from typing import Self
 
 from varioport._internal.instruments import backup
 from varioport.errors import FormatError
+from varioport.findings import Text
 from varioport.model import Kind
 
 
@@ -24,7 +25,7 @@ class BackupSummary:
 
     path: Path
     device: str
-    model: str
+    model: Text
     serial: str
     made: datetime
     counts: Mapping[Kind, int]

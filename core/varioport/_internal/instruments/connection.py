@@ -48,6 +48,8 @@ def introduce(session: Session) -> None:
 
 
 def _close(session: Session) -> None:
+    if session.unfinished:
+        session.report.add(session.unfinished)
     try:
         if isinstance(session.driver, Closing):
             session.driver.close()

@@ -65,7 +65,7 @@ class FlightFolder:
         if path.name != wanted.name:
             self._report.add(_NAME_TAKEN(name=wanted.name, new_name=path.name))
         disk.save(path, data)
-        self._report.announce(Message("Saved {path}", path=path))
+        self._report.tell(Message("Saved {path}", path=path))
         return path, True
 
 

@@ -16,7 +16,6 @@ from varioport.findings import (
     FindingType,
     Hint,
     Impact,
-    Level,
     Message,
     OptionRef,
     count_of,
@@ -48,7 +47,7 @@ _NOT_LISTED = FindingType(
     Impact.NOTICE,
     "its flights are not listed",
     "{cause}",
-    level=Level.WARNING,
+    strict=True,
 )
 _NOT_DISTINCT = FindingType(
     "flight-not-distinct",
@@ -141,7 +140,9 @@ def _download(
 
     def progress(done_copies: int, share: float) -> None:
         share = min((done_copies + min(share, 1)) / (1 + compares), 1)
-        session.report.progress(label, sum(seconds[:place]) + seconds[place] * share, sum(seconds))
+        session.report.show_progress(
+            label, sum(seconds[:place]) + seconds[place] * share, sum(seconds)
+        )
 
     def one_copy() -> bytes:
         data: bytes = session.able_to(Logger).download(entry, partial(progress, next(copies)))
@@ -222,12 +223,14 @@ def fetch(
     *,
     verify: bool | None = None,
     prefix: Callable[[bytes], str] = lambda flight: "",
+    counts: bool = True,
 ) -> Iterator[SavedFlight]:
     """Save the flights that the folder lacks, and yield each flight that it then has.
 
     A flight without a checksum is downloaded until two copies agree. With `verify`, so is every
     flight, even one that the folder has. If it is False, one copy is enough. `prefix`
     gives the start of a file's name; it is handed the flight, or nothing before that is there.
+    Without `counts`, the caller reports how many were saved.
     """
     report, saved = session.report, list[SavedFlight]()
     target = FlightFolder(disk.make_folder(folder), prefix, report)
@@ -243,7 +246,7 @@ def fetch(
         is_complete = True
     finally:
         new = [each.path for each in saved if each.is_new]
-        if new or is_complete:
+        if counts and (new or is_complete):
             report.add(_SAVED(flights=count_of(len(new), "flights"), folder=folder, files=new))
         if had := len(saved) - len(new):
             report.add(_ALREADY_SAVED(folder=folder, flights=count_of(had, "flights")))

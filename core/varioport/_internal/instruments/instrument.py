@@ -3,18 +3,18 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 from varioport._internal.instruments import backup, flights, restore, settings, upload
 from varioport._internal.instruments.connection import connected
 from varioport._internal.instruments.session import Session
 from varioport._internal.kinds import kind_named
 from varioport._internal.links.address import is_simulator, required_address
-from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.reporting.report import Report, running
 from varioport.errors import VarioportError
-from varioport.findings import Finding, HasVerdict, Verdict
+from varioport.findings import Finding, JobResult, Text, Verdict
 from varioport.instrument import (
     Driver,
     Eraser,
@@ -29,20 +29,28 @@ from varioport.instrument import (
 from varioport.model import Dataset, Kind
 
 
-class SavedFlights(list[Path], HasVerdict):
-    """The files of a download, as a list that also has `outcome`, `next_steps` and `findings`."""
+@dataclass(frozen=True)
+class SavedFlights(JobResult):
+    """The files of a download. It can be iterated."""
+
+    files: tuple[Path, ...]
+
+    def __iter__(self) -> Iterator[Path]:
+        return iter(self.files)
+
+    def __len__(self) -> int:
+        return len(self.files)
+
+    def __getitem__(self, index: int) -> Path:
+        return self.files[index]
 
 
-class _Restored(NamedTuple):
+@dataclass(frozen=True)
+class RestoreResult(JobResult):
+    """The plan for a backup's items, and the settings that differ."""
+
     plan: Plan | None
     settings: dict[str, Value]
-
-
-class RestoreResult(_Restored, HasVerdict):
-    """The pair of a restore's plan and the settings that differ.
-
-    It also has `outcome`, `next_steps` and `findings`.
-    """
 
 
 class Instrument:
@@ -60,7 +68,7 @@ class Instrument:
         report = self._session.report
 
         def verdict(error: VarioportError | None = None) -> Verdict:
-            standing = [each for each in self._on_connecting if each in report.entries]
+            standing = filter(None, [*self._on_connecting, self._session.unfinished])
             return report.verdict(error, among=[*standing, *findings])
 
         with report.collect() as findings:
@@ -100,7 +108,7 @@ class Instrument:
         """Facts about its state, and how much of its memory is in use."""
         return self.driver.status() if isinstance(self.driver, Inspectable) else Status({})
 
-    def lacks(self, kinds: Iterable[str] = Kind) -> dict[Kind, str]:
+    def lacks(self, kinds: Iterable[str] = Kind) -> dict[Kind, Text]:
         """Those of `kinds` that this very unit cannot be sent, each with the reason."""
         return self._session.lacks([kind_named(kind) for kind in kinds])
 
@@ -129,7 +137,9 @@ class Instrument:
         with self._job() as verdict:
             entries = flights.between(self._session, since, until)
             saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
-            return SavedFlights(each.path for each in saved if each.is_new).judged(verdict())
+            return SavedFlights(
+                tuple(each.path for each in saved if each.is_new), verdict=verdict()
+            )
 
     def download_flights(
         self,
@@ -146,7 +156,9 @@ class Instrument:
             entries = flights.look_up(self._session, chosen)
             saved = flights.fetch(self._session, Path(folder), entries, verify=verify)
             paths = {each.entry: each.path for each in saved}
-            return SavedFlights(paths[each] for each in entries if each in paths).judged(verdict())
+            return SavedFlights(
+                tuple(paths[each] for each in entries if each in paths), verdict=verdict()
+            )
 
     def delete(
         self, kind: str, names: Sequence[str] | None, *, yes: bool = False, dry_run: bool = False
@@ -187,7 +199,7 @@ class Instrument:
             restored = restore.restore(
                 self._session, Path(path), keep=keep, yes=yes, dry_run=dry_run
             )
-            return RestoreResult(*restored).judged(verdict())
+            return RestoreResult(*restored, verdict=verdict())
 
 
 @contextmanager
@@ -199,9 +211,5 @@ def connect(
     Without `identify`, nothing is sent yet, and the instrument need not answer.
     """
     where = required_address(address)
-    with (
-        reporting(report) as report,
-        report.collect() as findings,
-        connected(where, report, identify=identify) as session,
-    ):
-        yield Instrument(session, on_connecting=list(findings))
+    with running(report) as job, connected(where, job.report, identify=identify) as session:
+        yield Instrument(session, on_connecting=list(job.findings))

@@ -49,9 +49,8 @@ def begin(session: Session, before: Path, rewrites: _Items) -> None:
 
 
 def end(session: Session) -> None:
-    """Forget the rewrite, and take back the finding that it is unfinished."""
     _marker(session).unlink(missing_ok=True)
-    session.report.discard(session.unfinished)
+    session.unfinished = None
 
 
 def goal(session: Session) -> Path | None:
@@ -79,15 +78,6 @@ def unfinished(session: Session) -> Finding | None:
     return _UNFINISHED(before=before, after=after, hints=hints)
 
 
-def report_unfinished(session: Session) -> Finding | None:
-    """Report that a rewrite is unfinished, if one is, in place of any earlier such finding."""
-    session.report.discard(session.unfinished)
-    with session.report.collect() as session.unfinished:
-        if finding := unfinished(session):
-            session.report.add(finding)
-    return finding
-
-
 def _states(session: Session) -> tuple[_Items, _Items] | None:
     """What the rewritten kinds held before, and were to hold after."""
     if not (marker := _marker(session)).exists():
@@ -101,12 +91,12 @@ def _states(session: Session) -> tuple[_Items, _Items] | None:
 
 
 def review(session: Session) -> None:
-    """Warn of an unfinished rewrite, unless the instrument is in its old or its new state."""
+    """Note an unfinished rewrite, unless the instrument is in its old or its new state."""
     if states := _states(session):
         found = session.read(states[0])
         if any(all(set(found.items(k)) == set(state[k]) for k in state) for state in states):
             end(session)
-    report_unfinished(session)
+    session.unfinished = unfinished(session)
 
 
 def end_if_nothing_is_lost(session: Session) -> None:

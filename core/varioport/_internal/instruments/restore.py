@@ -5,9 +5,10 @@ from pathlib import Path
 from varioport._internal.instruments import backup, capacity, settings, upload
 from varioport._internal.instruments.backup import Backup
 from varioport._internal.instruments.session import Session
+from varioport._internal.instruments.upload_account import UNCHANGED
 from varioport._internal.plugins.options import resolve
 from varioport.errors import UsageError
-from varioport.findings import FindingType, Impact, Level
+from varioport.findings import FindingType, Impact
 from varioport.instrument import Action, Plan, Request, Uploader, Value
 from varioport.model import Kind
 
@@ -19,7 +20,7 @@ _MOVED_BACK = FindingType(
     Impact.NOTE,
     "a stored waypoint is moved to its place in the backup",
     "{name}: by {distance}",
-    level=Level.WARNING,
+    strict=True,
 )
 _SETTINGS_PLANNED = FindingType("settings-planned", Impact.DONE, "Settings to change: {changes}")
 _SETTINGS_MATCH = FindingType("settings-unchanged", Impact.DONE, "No setting had to be changed")
@@ -35,10 +36,10 @@ def restore(
     values = settings.restorable(session, saved) if saved.settings else {}
     plan = _plan(session, saved, keep=keep) if saved.items else None
     if plan:
-        with session.report.collect() as account:
+        with session.report.withheld() as account:
             upload.carry_out(session, plan, yes=yes, restoring=saved.items, dry_run=dry_run)
-        if values:  # there is something to write after all
-            session.report.discard(each for each in account if each.code == "upload-unchanged")
+        # With settings to restore, there is something to write after all.
+        session.report.extend(f for f in account if not (values and f.type is UNCHANGED))
     if values and dry_run:
         changes = [f"{name}={value}" for name, value in values.items()]
         session.report.add(_SETTINGS_PLANNED(changes=changes))
@@ -60,12 +61,11 @@ def _plan(session: Session, saved: Backup, *, keep: bool) -> Plan:
         capacity=capacity.recall(session),
     )
     uploader: Uploader = session.able_to(Uploader)
-    with session.report.collect() as findings:
+    with session.report.withheld() as findings:
         plan = uploader.plan(saved.dataset, request)
-    # To put a waypoint back is the purpose of a restore, so it needs no attention here.
-    moved = [each for each in findings if each.code == "stored-waypoint-moved"]
-    session.report.discard(moved)
-    session.report.extend(_MOVED_BACK(order=each.order, **each.data) for each in moved)
+    for each in findings:  # to put a waypoint back is the purpose of a restore
+        is_move = each.code == "stored-waypoint-moved"
+        session.report.add(_MOVED_BACK(order=each.order, **each.data) if is_move else each)
     return plan
 
 
@@ -73,10 +73,8 @@ def _restore_routes_again(session: Session, saved: Backup, *, yes: bool) -> None
     """A setting can change what a task means, as the UTC offset does its start time."""
     if not saved.items.get(Kind.ROUTES):
         return
-    report = session.report
     routes = saved._replace(items={Kind.ROUTES: saved.items[Kind.ROUTES]})
-    with report.collect() as repeated:
+    with session.report.withheld():  # they would all be repeats
         plan = _plan(session, routes, keep=True)
-    report.discard(repeated)
     if plan.doing(Action.ADD, Action.UPDATE):
         upload.carry_out(session, plan, yes=yes, restoring=saved.items)

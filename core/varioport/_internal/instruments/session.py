@@ -10,7 +10,7 @@ from varioport._internal.links.address import Address, is_simulator
 from varioport._internal.links.transports import connection_hints
 from varioport._internal.reporting.report import Report
 from varioport.errors import InstrumentError
-from varioport.findings import Finding, FindingType, Impact, Message, kind_name
+from varioport.findings import Finding, FindingType, Impact, Message, Text, kind_name
 from varioport.instrument import (
     Configurable,
     Driver,
@@ -43,7 +43,7 @@ class Session:
     link: Any  # a Link, or what the device's medium has opened
     driver: Driver
     report: Report
-    unfinished: list[Finding] = field(default_factory=list)  # as reported by the journal
+    unfinished: Finding | None = None  # a rewrite, which is reported if it stays so to the end
     capacity: dict[Kind, int] = field(default_factory=dict)  # as found out in this session
 
     @cached_property
@@ -76,11 +76,11 @@ class Session:
         wanted = [kind for kind in self.stored_kinds if kind in kinds]
         return self.able_to(Reader).read(wanted) if wanted else Dataset()
 
-    def lacks(self, kinds: Collection[Kind]) -> dict[Kind, str]:
+    def lacks(self, kinds: Collection[Kind]) -> dict[Kind, Text]:
         """Those of `kinds` that this unit cannot be sent, each with the reason."""
         held = [kind for kind in kinds if kind in self.device.writes]
         title = Message.declared(self.device.title)
-        never: dict[Kind, str] = {
+        never: dict[Kind, Text] = {
             kind: Message("{device} has no place for {kind}", device=title, kind=kind_name(kind))
             for kind in kinds
             if kind not in held
@@ -112,7 +112,7 @@ def located(address: Address) -> Iterator[None]:
         raise
 
 
-def _inability(capability: type, device: str) -> Message:
+def _inability(capability: type, device: Text) -> Message:
     reasons: dict[type, Message] = {
         Reader: Message("{device} cannot be read", device=device),
         Uploader: Message("{device} cannot be written to", device=device),

@@ -14,6 +14,7 @@ from varioport.findings import (
     Impact,
     Message,
     OptionRef,
+    Text,
 )
 from varioport.instrument import Action, Eraser, Full, Plan, Refused, State
 from varioport.model import Kind
@@ -65,7 +66,7 @@ def _ask(session: Session, plan: Plan, yes: bool) -> None:
     overwritten = [change.name for change in plan.doing(Action.UPDATE) if change.needs_consent]
     if yes or not (removed or plan.replaces or overwritten):
         return
-    names = [change.name for change in removed[:_NAMES_IN_A_QUESTION]]
+    names: list[Text] = [change.name for change in removed[:_NAMES_IN_A_QUESTION]]
     if len(removed) > len(names):
         names.append(Message("and {count} more", count=len(removed) - len(names)))
     items = Message("{items} ({names})", items=tally(removed), names=names)
@@ -81,7 +82,7 @@ def _ask(session: Session, plan: Plan, yes: bool) -> None:
     else:
         change = Message("remove {items}", items=items)
         question = Message("Remove {items} from {address}?", items=items, address=address)
-    if not session.report.confirm(question):
+    if not session.report.ask(question):
         raise VarioportError(_NO_CONSENT(change=change))
 
 
@@ -89,7 +90,7 @@ def _protect(session: Session, plan: Plan) -> None:
     amended = {name: data for name, data in plan.amends.items() if data}
     for name, data in {**plan.replaces, **amended}.items():
         copy = Path(backup.keep(data, PurePath(name).stem, PurePath(name).suffix))
-        session.report.announce(Message("Backup of {name} saved to {path}", name=name, path=copy))
+        session.report.tell(Message("Backup of {name} saved to {path}", name=name, path=copy))
     if any(change.kind is Kind.TRACKS for change in plan.doing(Action.REMOVE)):
         _save_flights(session)
     if plan.replaces:
@@ -142,5 +143,5 @@ def _apply(session: Session, plan: Plan) -> None:
     except KeyboardInterrupt:
         failure, hint = InstrumentError(_INTERRUPTED()), _GO_ON
     upload_account.report_failure(plan, attempted, session.address.fact, session.report)
-    unfinished = journal.report_unfinished(session)
+    unfinished = session.unfinished = journal.unfinished(session)
     raise failure.with_hints(*(unfinished.hints if unfinished else [hint])) from None

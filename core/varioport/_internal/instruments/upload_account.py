@@ -26,7 +26,7 @@ _UPLOADED = {
 _PLANNED = FindingType(
     "upload-planned", Impact.DONE, "Dry run, nothing written. {address}: would {changes}"
 )
-_UNCHANGED = FindingType("upload-unchanged", Impact.DONE, "{address}: nothing to write")
+UNCHANGED = FindingType("upload-unchanged", Impact.DONE, "{address}: nothing to write")
 _TASK_REPLACED = FindingType(
     "task-replaced",
     Impact.NOTICE,
@@ -75,7 +75,7 @@ def tally(changes: Sequence[Change]) -> Message:
 
 def report_success(plan: Plan, address: str, report: Report, *, dry_run: bool) -> None:
     if not (changes := plan.doing(*WRITING)):
-        report.extend([] if plan.amends else [_UNCHANGED(address=address)])
+        report.extend([] if plan.amends else [UNCHANGED(address=address)])
     elif dry_run:
         report.add(_PLANNED(address=address, changes=_summary(changes, past=False)))
     else:

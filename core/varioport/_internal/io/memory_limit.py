@@ -1,4 +1,4 @@
-"""The limit on the memory that reading one file may take."""
+"""The limit on the memory that the items of one job may take."""
 
 from varioport.errors import FormatError
 from varioport.findings import FindingType, Impact
@@ -7,7 +7,7 @@ MAX_BYTES = 2 * 2**30
 _TOO_LARGE = FindingType(
     "memory-limit",
     Impact.FAILURE,
-    "reading it would take about {needed:.1f} GB of memory, and the limit is {limit:g} GB; "
+    "it would take about {needed:.1f} GB of memory, and the limit is {limit:g} GB; "
     "split it into smaller files",
 )
 

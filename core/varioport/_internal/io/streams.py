@@ -1,10 +1,11 @@
 """What a format's reader and writer are handed."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from varioport._internal.io import decoding
 from varioport._internal.reporting.report import Report
@@ -69,13 +70,18 @@ class Source:
         return ((number, line) for number, line in enumerate(stripped, 1) if line)
 
 
-class Target(NamedTuple):
-    """A file being written. It takes its place only if the writer returns."""
+@dataclass(frozen=True)
+class Target:
+    """A file being written. It takes its place only if the writer returns.
+
+    A writer that leaves items or `fixes` out counts them in `left_out`, by the name of their kind.
+    """
 
     name: str
     stream: BinaryIO
     options: Mapping[str, Any]
     report: Report
+    left_out: Counter[str] = field(default_factory=Counter)
 
     def write_lines(self, lines: Iterable[str], encoding: str = "utf-8") -> None:
         """Write lines that end in CR LF, which every flight instrument and program reads."""

@@ -12,7 +12,8 @@ from varioport._internal.files import disk, versioned
 from varioport._internal.reporting.report import Report
 from varioport.errors import FormatError, InstrumentError, VarioportError
 from varioport.findings import Message
-from varioport.instrument._link import Transport, Unrecorded
+from varioport.instrument._link import Transport
+from varioport.plugin import Device
 
 TRACE = versioned.Layout("varioport-trace", 1, "trace")
 _LONGEST_LINE = 4096
@@ -141,8 +142,8 @@ class TraceReplay:
     A later driver may ask in another order, or twice, so a request need not be the next one.
     """
 
-    def __init__(self, path: Path, device: str) -> None:
-        self._exchanges = _exchanges(path, device)
+    def __init__(self, path: Path, name: str, device: Device) -> None:
+        self._exchanges, self._assumed_answer = _exchanges(path, name), device.assumed_answer
         self._unplayed = set(range(1, len(self._exchanges)))
         self._position = 0
         self._coming = deque(self._exchanges[0].answers)
@@ -151,6 +152,10 @@ class TraceReplay:
         self._rewound = 0.0
 
     def send(self, data: bytes) -> None:
+        if (answer := self._assumed(data)) is not None:
+            self._early += b"".join(late for _, late in self._coming) + answer
+            self._coming.clear()
+            return
         index = self._find(data)
         if index in self._unplayed:
             self._unplayed.remove(index)
@@ -160,6 +165,12 @@ class TraceReplay:
         self._coming = deque(exchange.answers)
         self._rewound += max(self._clock - exchange.when, 0)
         self._clock = exchange.when
+
+    def _assumed(self, request: bytes) -> bytes | None:
+        if not self._assumed_answer or any(each.request == request for each in self._exchanges):
+            return None
+        heard = b"".join(answer for each in self._exchanges for _, answer in each.answers)
+        return self._assumed_answer(request, heard)
 
     def _find(self, request: bytes) -> int:
         here = self._position
@@ -171,7 +182,7 @@ class TraceReplay:
             return due
         if not same or not (due or self._exchanges[-1].answers):  # or the line died at its end
             recorded = self._exchanges[due].request
-            raise Unrecorded(
+            raise InstrumentError(
                 Message(
                     "sent {request} where the trace has {recorded}",
                     request=repr(request),

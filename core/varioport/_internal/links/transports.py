@@ -70,7 +70,7 @@ def reach(address: Address, report: Report, *, live: bool) -> Iterator[tuple[Dev
 
 def _the_only(candidates: list[Candidate], report: Report) -> Address:
     if len(candidates) > 1:
-        listed = [f"{each.address} ({each.description})" for each in candidates]
+        listed = [f"{each.address} ({each.description!s})" for each in candidates]
         raise InstrumentError(_SEVERAL(addresses=listed))
     address = required_address(candidates[0].address)
     report.add(_FOUND_DRIVE(description=candidates[0].description, place=address.port))
@@ -193,7 +193,7 @@ def _link(address: Address, device: Device, report: Report, live: bool) -> Link:
 
 def _transport(address: Address, device: Device, report: Report, live: bool) -> Transport:
     if address.port.startswith(REPLAY):
-        return TraceReplay(Path(address.port.removeprefix(REPLAY)), address.device)
+        return TraceReplay(Path(address.port.removeprefix(REPLAY)), address.device, device)
     if not address.is_simulator:
         return serial_port.SerialPort(address.port, device.baud, report)
     if address.device == ANY_DEVICE:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from varioport._internal.files.default_terrain import with_terrain
+from varioport._internal.io import memory_limit
 from varioport._internal.kinds import describe
 from varioport._internal.plugins.kept_details import DETAILS, TASK_RULES, own_prefixes
 from varioport._internal.plugins.registry import registry
@@ -16,12 +17,14 @@ from varioport.findings import (
     Labelled,
     Message,
     OptionRef,
+    Text,
     count_of,
     kind_name,
 )
 from varioport.model import Dataset, Item, Kind
 from varioport.plugin import Conversion, Device, Format
 
+_BYTES_PER_POINT = 1000  # of memory, for each point that an arc becomes; KML gives each a wall
 _CHOOSE_BY_NAME = Hint("Choose one with {option}.", option=OptionRef("name", scope="filter"))
 _HOW_TO_CHOOSE = {
     Kind.ROUTES: Hint("Choose one with {option}.", option=OptionRef("route", scope="filter")),
@@ -159,6 +162,10 @@ def adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
     )
     report.deselect(dataset, dataset := dataset.only(held))
     report_lost_details(dataset, sink, report)
+    if dataset.airspaces and "curves" not in sink.keeps:
+        from varioport.toolkit.geometry import points_of_curves
+
+        memory_limit.require(_BYTES_PER_POINT * points_of_curves(dataset.airspaces))
     lacks_elevations = any(each.elevation is None for each in dataset.all_waypoints)
     return with_terrain(dataset) if lacks_elevations else dataset
 
@@ -197,7 +204,7 @@ def _keep_single(dataset: Dataset, sink: Format | Device, report: Report) -> Dat
     return dataset
 
 
-def _report_left_out(dataset: Dataset, kinds: list[Kind], reason: str, report: Report) -> None:
+def _report_left_out(dataset: Dataset, kinds: list[Kind], reason: Text, report: Report) -> None:
     in_routes = {(w.name, w.position) for route in dataset.routes for w in route.waypoints}
     for kind in kinds:
         items = dataset.items(kind)

@@ -1,7 +1,7 @@
 """`read`, `write` and `convert`. Their arguments mirror the flags of `varioport convert`."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace as replaced
 from typing import IO, Any
 
@@ -11,8 +11,8 @@ from varioport._internal.kinds import kind_named, kinds_named
 from varioport._internal.links.address import address_of
 from varioport._internal.pipeline import sinks
 from varioport._internal.pipeline.sinks import Delivery, Result
-from varioport._internal.pipeline.sources import OneSource, Selection, Sources, gather, listed
-from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.pipeline.sources import OneSource, ReadOptions, Sources, gather, listed
+from varioport._internal.reporting.report import Report, running
 from varioport.errors import UsageError
 from varioport.model import Dataset, Item, Kind
 
@@ -28,6 +28,7 @@ def read(
     only: str | Iterable[str] | None = None,
     as_kind: str | None = None,
     filters: Mapping[str, object] | None = None,
+    where: Callable[[Item], bool] | None = None,
     terrain: TerrainSource = None,
     report: Report | None = None,
 ) -> Dataset:
@@ -35,10 +36,11 @@ def read(
 
     The arguments match the flags of `varioport convert`. `filters` maps a flag's name to its value:
     lengths may be numbers of metres, and a place may be a Position.
+    `where` is a filter of your own.
     """
     selection = _selection(format, options, flight, only, as_kind, filters, terrain)
-    with reporting(report) as report:
-        dataset = gather(listed(source), selection, report)
+    with running(report) as (report, _):
+        dataset = gather(listed(source), replaced(selection, where=where), report)
         report.enforce()
         return dataset
 
@@ -67,12 +69,13 @@ def write(
     if dataset.airspaces or terrain is not None:
         dataset = with_terrain(dataset, terrain)
     name, file_object = _sink(sink)
-    with reporting(report) as report, report.collect() as findings:
+    with running(report) as job:
+        report = job.report
         delivery = Delivery(
             format, options or {}, force, dry_run, replace, yes, file_object=file_object
         )
         result = sinks.prepare(name, delivery, report).write(dataset)
-        return result.judged(report.verdict(among=findings))
+        return Result(*result, verdict=job.verdict())
 
 
 def write_each(
@@ -92,11 +95,12 @@ def write_each(
     from varioport._internal.pipeline.batch import write_named
 
     parts = datasets.items() if isinstance(datasets, Mapping) else datasets
-    with reporting(report) as report, report.collect() as findings:
+    with running(report) as job:
+        report = job.report
         result = write_named(
             parts, os.fspath(folder), Delivery(format, options or {}, force), report
         )
-        return result.judged(report.verdict(among=findings))
+        return Result(*result, verdict=job.verdict())
 
 
 def convert(
@@ -138,19 +142,20 @@ def convert(
         picture,
         file_object,
     )
-    with reporting(report) as report, report.collect() as findings:
+    with running(report) as job:
+        report = job.report
         result = _convert(listed(source), name, selection, delivery, processes, report)
-        return result.judged(report.verdict(among=findings))
+        return Result(*result, verdict=job.verdict())
 
 
 def _convert(
     sources: list[OneSource],
     name: str,
-    selection: Selection,
+    selection: ReadOptions,
     delivery: Delivery,
     processes: int,
     report: Report,
-) -> Result:
+) -> sinks.Written:
     if not address_of(name) and (name.endswith(("/", os.sep)) or os.path.isdir(name)):
         from varioport._internal.pipeline.batch import convert_each
 
@@ -182,8 +187,8 @@ def _selection(
     as_kind: str | None,
     filters: Mapping[str, object] | None,
     terrain: TerrainSource,
-) -> Selection:
-    return Selection(
+) -> ReadOptions:
+    return ReadOptions(
         format,
         options or {},
         None if flight is None else str(flight).lower(),

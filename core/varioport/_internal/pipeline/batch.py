@@ -11,8 +11,8 @@ from varioport._internal.files import disk, writing
 from varioport._internal.pipeline import sinks
 from varioport._internal.pipeline.adaptation import NOTHING_TO_WRITE
 from varioport._internal.pipeline.batch_jobs import BatchJob, files_of, jobs_for, jobs_named
-from varioport._internal.pipeline.sinks import Delivery, Result
-from varioport._internal.pipeline.sources import OneSource, Selection
+from varioport._internal.pipeline.sinks import Delivery, Written
+from varioport._internal.pipeline.sources import OneSource, ReadOptions
 from varioport._internal.plugins.options import refuse_unknown
 from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError, VarioportError
@@ -62,7 +62,7 @@ class _BatchResult:
 
     entries: list[Finding] = field(default_factory=list)
     shown: list[Finding] = field(default_factory=list)
-    written: list[Result] = field(default_factory=list)
+    written: list[Written] = field(default_factory=list)
     current: list[str] = field(default_factory=list)
     outdated: list[str] = field(default_factory=list)
     failures: int = 0
@@ -71,11 +71,11 @@ class _BatchResult:
 def convert_each(
     given: Sequence[OneSource],
     folder: str,
-    selection: Selection,
+    selection: ReadOptions,
     delivery: Delivery,
     report: Report,
     processes: int,
-) -> Result:
+) -> Written:
     if not delivery.format:
         raise UsageError(_NO_FORMAT())
     sinks.refuse_upload_flags(delivery)
@@ -86,9 +86,9 @@ def convert_each(
 
 def write_named(
     parts: Iterable[tuple[str, Dataset]], folder: str, delivery: Delivery, report: Report
-) -> Result:
+) -> Written:
     jobs = jobs_named(parts, _checked_format(folder, delivery, report))
-    return _run_batch(jobs, folder, Selection(), delivery, report, processes=1)
+    return _run_batch(jobs, folder, ReadOptions(), delivery, report, processes=1)
 
 
 def _checked_format(folder: str, delivery: Delivery, report: Report) -> Format:
@@ -100,31 +100,31 @@ def _checked_format(folder: str, delivery: Delivery, report: Report) -> Format:
 def _run_batch(
     jobs: list[BatchJob],
     folder: str,
-    selection: Selection,
+    selection: ReadOptions,
     delivery: Delivery,
     report: Report,
     processes: int,
-) -> Result:
+) -> Written:
     report.enforce()
     if not delivery.dry_run:
         disk.make_folder(Path(folder))
     work = partial(_convert_one, folder, selection, delivery, report.strict)
     total = _BatchResult()
     for done, part in enumerate(_run(work, jobs, processes), 1):
-        report.extend(part.entries)
         shown = set(map(id, part.shown))
-        report.hide(finding for finding in part.entries if id(finding) not in shown)
+        for finding in part.entries:
+            report.add(finding, selected=id(finding) in shown)
         total.written += part.written
         total.current += part.current
         total.outdated += part.outdated
         total.failures += part.failures
-        report.progress(Message("Converting"), done, len(jobs))
+        report.show_progress(Message("Converting"), done, len(jobs))
     return _conclude(total, len(jobs), folder, delivery, report)
 
 
 def _conclude(
     total: _BatchResult, jobs: int, folder: str, delivery: Delivery, report: Report
-) -> Result:
+) -> Written:
     counts = Counter(Dataset().counts)
     for result in total.written:
         counts.update(result.counts)
@@ -144,7 +144,7 @@ def _conclude(
         if not total.current:
             raise VarioportError(NOTHING_TO_WRITE())
         report.add(_ALL_UP_TO_DATE(folder=Path(folder)))
-    return Result(folder, dict(counts), files=tuple(result.sink for result in total.written))
+    return Written(folder, dict(counts), files=tuple(result.sink for result in total.written))
 
 
 def _run(
@@ -166,7 +166,7 @@ def _run(
 
 
 def _convert_one(
-    folder: str, selection: Selection, delivery: Delivery, strict: bool, job: BatchJob
+    folder: str, selection: ReadOptions, delivery: Delivery, strict: bool, job: BatchJob
 ) -> _BatchResult:
     report, part = Report(strict=strict), _BatchResult()
     format = writing.sink_format(folder, delivery.format, report)

@@ -9,7 +9,7 @@ from varioport._internal.files import disk
 from varioport._internal.io.file_objects import Content
 from varioport._internal.links.address import address_of
 from varioport._internal.pipeline import folders, sources
-from varioport._internal.pipeline.sources import OneSource, Selection
+from varioport._internal.pipeline.sources import OneSource, ReadOptions
 from varioport._internal.plugins.options import asks_for
 from varioport._internal.plugins.registry import registry
 from varioport._internal.reporting.report import Report
@@ -38,7 +38,7 @@ class BatchJob(NamedTuple):
 
 
 def jobs_for(
-    given: Sequence[OneSource], selection: Selection, folder: str, format: Format, report: Report
+    given: Sequence[OneSource], selection: ReadOptions, folder: str, format: Format, report: Report
 ) -> list[BatchJob]:
     jobs = list(_jobs(given, selection, folder, format, report))
     if _is_anonymous(selection):
@@ -65,7 +65,7 @@ def jobs_named(parts: Iterable[tuple[str, Dataset]], format: Format) -> list[Bat
 
 
 def files_of(
-    job: BatchJob, selection: Selection, format: Format, report: Report
+    job: BatchJob, selection: ReadOptions, format: Format, report: Report
 ) -> list[tuple[str, Dataset]]:
     """The stems and the contents of a job's files."""
     whole = job.source
@@ -80,14 +80,14 @@ def files_of(
     return [(stem + mark, part) for mark, part in _parts(dataset, format)]
 
 
-def _is_anonymous(selection: Selection) -> bool:
+def _is_anonymous(selection: ReadOptions) -> bool:
     """A filter of this name takes the names out of the data, and we keep them out of the files'."""
     found = registry().filters.get("anonymous")
     return found is not None and asks_for(found.options, selection.filters)
 
 
 def _jobs(
-    given: Sequence[OneSource], selection: Selection, folder: str, format: Format, report: Report
+    given: Sequence[OneSource], selection: ReadOptions, folder: str, format: Format, report: Report
 ) -> Iterator[BatchJob]:
     """Instruments are read here, as a port serves one process at a time."""
     for source in given:

@@ -7,7 +7,7 @@ from pathlib import Path
 from varioport._internal.files import disk, reading
 from varioport._internal.links.address import address_of
 from varioport._internal.plugins.registry import registry
-from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.reporting.report import Report, running
 from varioport.errors import FormatError
 from varioport.findings import FindingType, Impact
 from varioport.plugin import Format, Source
@@ -41,7 +41,7 @@ def files_in(
     known = [registry().format(format)] if format else list(registry().formats.values())
     readable = [each for each in known if each.read]
     files = []
-    with reporting(report) as report, report.about(name):
+    with running(report) as (report, _), report.about(name):
         for file in _walk(name, report):
             if _is_data(file, readable):
                 files.append(file)

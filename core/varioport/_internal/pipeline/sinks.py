@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
@@ -18,9 +18,9 @@ from varioport._internal.reporting.report import Report
 from varioport.errors import UsageError
 from varioport.findings import (
     FindingType,
-    HasVerdict,
     Hint,
     Impact,
+    JobResult,
     Length,
     Message,
     OptionRef,
@@ -28,6 +28,7 @@ from varioport.findings import (
 )
 from varioport.model import Coverage, Dataset, Focus, Kind
 from varioport.plugin import Device, Format
+from varioport.toolkit.geodesy import distance
 
 if TYPE_CHECKING:
     from varioport._internal.instruments.session import Session
@@ -55,18 +56,23 @@ _NO_SITE = FindingType(
 )
 
 
-class _Result(NamedTuple):
+class Written(NamedTuple):
+    """A Result before the job's verdict is known."""
+
     sink: str
     counts: dict[str, int]
     plan: Plan | None = None
     files: tuple[str, ...] = ()
 
 
-class Result(_Result, HasVerdict):
-    """What went, or in a dry run would go, to a sink. Only an instrument has a `plan`.
+@dataclass(frozen=True)
+class Result(JobResult):
+    """What went, or in a dry run would go, to a sink. Only an instrument has a `plan`."""
 
-    `outcome`, `next_steps` and `findings` give the job's verdict, as `--json` does.
-    """
+    sink: str
+    counts: dict[str, int]
+    plan: Plan | None = None
+    files: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,7 @@ class Sink(NamedTuple):
     """A sink that has been checked as far as can be without the data."""
 
     format: Format | None
-    write: Callable[[Dataset], Result]
+    write: Callable[[Dataset], Written]
 
 
 def check_delivery(delivery: Delivery) -> None:
@@ -153,26 +159,22 @@ def _preview_format(delivery: Delivery, report: Report) -> Format | None:
 
 def to_file(
     name: str, format: Format, delivery: Delivery, report: Report, dataset: Dataset
-) -> Result:
+) -> Written:
     assert format.write
     dataset = _adapt(with_terrain(dataset) if format.preview else dataset, format, report)
     _report_uncovered_land(dataset, None, report)
-    with report.collect() as findings:
-        writing.store(
-            name,
-            format,
-            partial(format.write, dataset),
-            delivery.options,
-            report,
-            force=delivery.force,
-            dry_run=delivery.dry_run,
-            file_object=delivery.file_object,
-        )
-    counts = dataset.counts
-    for finding in findings:
-        if isinstance(left_out := finding.data.get("left_out"), dict):
-            counts = {what: count - left_out.get(what, 0) for what, count in counts.items()}
-    return Result(name, counts, files=(name,))
+    left_out = writing.store(
+        name,
+        format,
+        partial(format.write, dataset),
+        delivery.options,
+        report,
+        force=delivery.force,
+        dry_run=delivery.dry_run,
+        file_object=delivery.file_object,
+    )
+    counts = {what: count - left_out[what] for what, count in dataset.counts.items()}
+    return Written(name, counts, files=(name,))
 
 
 def _adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
@@ -191,7 +193,7 @@ def _report_uncovered_land(dataset: Dataset, coverage: Coverage | None, report: 
 
 def _to_one_file(
     name: str, format: Format, delivery: Delivery, report: Report, dataset: Dataset
-) -> Result:
+) -> Written:
     result = to_file(name, format, delivery, report, dataset)
     sink = "stdout" if name == disk.STANDARD_STREAM else Path(name)
     report.add(
@@ -213,6 +215,11 @@ def _adapted(session: Session, delivery: Delivery, dataset: Dataset) -> Dataset:
 
         routes = with_task_marked(dataset.routes, options["competition"], session.report)
         dataset = dataset.with_items(Kind.ROUTES, routes)
+    if (focus := dataset.focus) and not session.device.medium:  # if it fills up, it has the nearest
+        away = {w: min(distance(w.position, at) for at in focus.course) for w in dataset.waypoints}
+        dataset = dataset.with_items(
+            Kind.WAYPOINTS, sorted(dataset.waypoints, key=away.__getitem__)
+        )
     return _adapt(dataset, session.device, session.report)
 
 
@@ -238,7 +245,7 @@ def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
         items = (item for kind in dataset.kinds for item in dataset.items(kind))
         sent = Dataset.of(item for item in items if id(item) not in gone)
         if plan.coverage and len(plan.coverage.course) == 1:
-            sent = replace(sent, focus=Focus(plan.coverage.course[0], plan.coverage.radius))
+            sent = sent.noting(focus=Focus(plan.coverage.course[0], plan.coverage.radius))
         session.report.deselect(dataset, sent, among=earlier)
     _report_uncovered_land(dataset, plan.coverage, session.report)
     return plan
@@ -246,7 +253,7 @@ def _plan(session: Session, delivery: Delivery, dataset: Dataset) -> Plan:
 
 def _to_instrument(
     address: Address, delivery: Delivery, picture: Format | None, report: Report, dataset: Dataset
-) -> Result:
+) -> Written:
     from varioport._internal.instruments import upload
     from varioport._internal.instruments.connection import connected
     from varioport.instrument import Full
@@ -255,16 +262,14 @@ def _to_instrument(
         raise UsageError(_NO_SITE())
     with connected(address, report) as session:
         dataset = _adapted(session, delivery, dataset)
-        with report.collect() as forecast:
-            plan = _plan(session, delivery, dataset)
+        plan = _plan(session, delivery, dataset)
         if picture and picture.preview and delivery.preview:
             draw = partial(picture.preview, dataset, plan)
             writing.store(delivery.preview, picture, draw, {}, Report(), force=delivery.force)
-            report.announce(Message("Preview saved to {path}", path=Path(delivery.preview)))
+            report.tell(Message("Preview saved to {path}", path=Path(delivery.preview)))
         try:
             upload.carry_out(session, plan, yes=delivery.yes, dry_run=delivery.dry_run)
         except Full:  # its capacity is known now, so the nearest fit, or the refusal can say why
-            report.discard(forecast)
             plan = _plan(session, delivery, dataset)
             upload.carry_out(session, plan, yes=delivery.yes)
-        return Result(str(session.address), plan.result.counts, plan)
+        return Written(str(session.address), plan.result.counts, plan)

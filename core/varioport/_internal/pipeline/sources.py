@@ -2,8 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
@@ -89,7 +89,7 @@ def _one_source(source: Any) -> OneSource:
 
 
 @dataclass(frozen=True)
-class Selection:
+class ReadOptions:
     """How to read the sources, and what to take from them."""
 
     format: str | None = None
@@ -99,6 +99,7 @@ class Selection:
     as_kind: Kind | None = None
     filters: Given = field(default_factory=dict)
     terrain: TerrainSource = None
+    where: Callable[[Item], bool] | None = None
 
     def __post_init__(self) -> None:
         """Wrong usage shows before any slow reading starts."""
@@ -110,7 +111,7 @@ class Selection:
 
 
 def gather(
-    sources: Sequence[OneSource], selection: Selection, report: Report, sink: str | None = None
+    sources: Sequence[OneSource], selection: ReadOptions, report: Report, sink: str | None = None
 ) -> Dataset:
     """Read, merge and filter. If `sink` lies in a source folder, it is not read as a source."""
     return select(
@@ -121,7 +122,7 @@ def gather(
 
 
 def _expand_folders(
-    sources: Sequence[OneSource], selection: Selection, report: Report, sink: str | None
+    sources: Sequence[OneSource], selection: ReadOptions, report: Report, sink: str | None
 ) -> list[OneSource]:
     expanded: list[OneSource] = []
     for source in sources:
@@ -135,7 +136,7 @@ def _expand_folders(
     return expanded
 
 
-def merge(sources: Sequence[OneSource], selection: Selection, report: Report) -> Dataset:
+def merge(sources: Sequence[OneSource], selection: ReadOptions, report: Report) -> Dataset:
     merged = Dataset()
     declared = [reading.ENCODING]
     instruments = 0
@@ -159,7 +160,7 @@ def merge(sources: Sequence[OneSource], selection: Selection, report: Report) ->
                 report.add(_EMPTY(file=Path(name)))
             declared += format.read_options
             merged += dataset
-            report.progress(Message("Reading"), done, len(sources))
+            report.show_progress(Message("Reading"), done, len(sources))
     refuse_unknown(declared, selection.options, Message("the source"))
     if selection.flight and not instruments:
         raise UsageError(
@@ -169,7 +170,7 @@ def merge(sources: Sequence[OneSource], selection: Selection, report: Report) ->
     return merged
 
 
-def _from_instrument(address: Address, selection: Selection, report: Report) -> Dataset:
+def _from_instrument(address: Address, selection: ReadOptions, report: Report) -> Dataset:
     from varioport._internal.instruments import flights
     from varioport._internal.instruments.connection import connected
 
@@ -187,16 +188,18 @@ def _from_instrument(address: Address, selection: Selection, report: Report) -> 
 
 
 def select(
-    dataset: Dataset, selection: Selection, report: Report, *, one_of_many: str | None = None
+    dataset: Dataset, selection: ReadOptions, report: Report, *, one_of_many: str | None = None
 ) -> Dataset:
     """Apply the filters. `one_of_many` names the source if it is one of a batch."""
     if dataset.airspaces or selection.filters or selection.terrain is not None:
         dataset = with_terrain(dataset, selection.terrain)  # other jobs need not look for tiles
     uses = Counter(airspace.name for airspace in dataset.airspaces)
-    shared = dataset.shared_names | {name for name, count in uses.items() if count > 1}
-    chosen = replace(dataset, shared_names=shared)
-    if selection.filters or selection.only:
-        chosen = replace(chosen, unfiltered=dataset.whole)
+    shared = dataset.selection.shared_names | {name for name, count in uses.items() if count > 1}
+    chosen = dataset.noting(shared_names=shared)
+    if selection.filters or selection.only or selection.where:
+        chosen = chosen.noting(unfiltered=dataset.whole)
+    if selection.where:
+        chosen = _where(chosen, selection.where)
     for each in sorted(registry().filters.values(), key=lambda each: each.order):
         if asks_for(each.options, selection.filters):
             chosen = each.apply(chosen, resolve(each.options, selection.filters), report)
@@ -213,3 +216,14 @@ def select(
             )
         chosen = derive(chosen, [selection.as_kind], report, is_asked=True)
     return chosen
+
+
+def _where(dataset: Dataset, is_wanted: Callable[[Item], bool]) -> Dataset:
+    from varioport.toolkit.classes import Effect, effect_of
+
+    dropped = (each for each in dataset.airspaces if not is_wanted(each))
+    if any(effect_of(each) <= Effect.RESTRICTING for each in dropped):
+        dataset = dataset.noting(by_class=True)
+    for kind in dataset.kinds:
+        dataset = dataset.with_items(kind, filter(is_wanted, dataset.items(kind)))
+    return dataset

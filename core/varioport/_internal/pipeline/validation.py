@@ -9,7 +9,7 @@ from varioport._internal.files import disk, reading
 from varioport._internal.plugins.options import Given
 from varioport._internal.reporting.report import Report
 from varioport.errors import VarioportError
-from varioport.findings import FindingType, Hint, Impact, Level, Message, OptionRef
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, Text
 from varioport.model import Airspace, Dataset, Item, Kind, Ring, Track
 from varioport.toolkit import geometry
 
@@ -18,7 +18,7 @@ _EMPTY = FindingType(
 )
 _DUPLICATE_NAME = FindingType("name-used-twice", Impact.MINOR, "duplicate {kind} name", "{name}")
 _SELF_CROSSING = FindingType(
-    "ring-self-crossing", Impact.ALTERED, "the ring is self-crossing", "{place}", level=Level.ERROR
+    "ring-self-crossing", Impact.ALTERED, "the ring is self-crossing", "{place}", invalid=True
 )
 _UNCHECKED = FindingType(
     "ring-unchecked", Impact.SKIPPED, "the ring cannot be checked", "{item}: {cause}"
@@ -35,7 +35,7 @@ _TIME_BACKWARDS = FindingType(
     Impact.MINOR,
     "time runs backwards",
     "{item}, fix {number:d}: {time}",
-    level=Level.ERROR,
+    invalid=True,
 )
 _KINDS = {
     Kind.WAYPOINTS: Message("waypoint"),
@@ -69,7 +69,7 @@ def _check_names(items: Sequence[Item], kind: Kind, report: Report) -> None:
     for item in items:
         earlier = first.setdefault(item.name, item)
         if earlier is not item:
-            name = item.name
+            name: Text = item.name
             if earlier.line:
                 name = Message("{name}, as on line {first:d}", name=name, first=earlier.line)
             report.add(_DUPLICATE_NAME(item=item, kind=_KINDS[kind], name=name, line=item.line))
@@ -87,7 +87,7 @@ def _check_ring(airspace: Airspace, report: Report) -> None:
         return
     if polygon is None or not polygon.is_valid:
         reason = shapely.is_valid_reason(polygon) or ""
-        place = airspace.name
+        place: Text = airspace.name
         if "[" in reason:
             xy = np.array([reason.partition("[")[2].rstrip("]").split()], float)
             position = "{:.4f},{:.4f}".format(*plane.unproject(xy)[0])

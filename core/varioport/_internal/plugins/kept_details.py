@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.model import Arc, Circle, Dataset, FlightHeader, Item, Kind, Role, Shape
 from varioport.toolkit.details import TASK
 
@@ -12,7 +12,7 @@ class Detail(NamedTuple):
     """One optional detail. `of` gives an item's value for it, or None if the item has none."""
 
     kind: Kind
-    phrase: str
+    phrase: Text
     of: Callable[[Any], Any]
 
     def lost(self, dataset: Dataset, sink: str) -> list[Item]:

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from varioport.errors import UsageError
-from varioport.findings import FindingType, Impact, Message
+from varioport.findings import FindingType, Impact, Message, Text
 from varioport.plugin import Option, yes_or_no
 
 Given = Mapping[str, object]
@@ -24,7 +24,7 @@ def resolve(declared: Iterable[Option], given: Given) -> dict[str, Any]:
 
 def is_switch(option: Option) -> bool:
     """Whether a filter's option is a flag without a value."""
-    return option.parse is yes_or_no and not option.metavar
+    return option.parse is yes_or_no
 
 
 def asks_for(declared: Iterable[Option], given: Given) -> bool:
@@ -36,7 +36,7 @@ def asks_for(declared: Iterable[Option], given: Given) -> bool:
     )
 
 
-def refuse_unknown(declared: Iterable[Option], given: Given, owner: str) -> None:
+def refuse_unknown(declared: Iterable[Option], given: Given, owner: Text) -> None:
     names = sorted({option.name for option in declared})
     for key in given:
         if key not in names:
@@ -47,8 +47,8 @@ def refuse_unknown(declared: Iterable[Option], given: Given, owner: str) -> None
 def _parse(option: Option, value: object) -> Any:
     """Programs may pass numbers, flags and sequences; all go through the one text parser."""
     text = ",".join(map(_as_text, value)) if isinstance(value, list | tuple) else _as_text(value)
-    if option.metavar in ("LENGTH", "HEIGHT") and isinstance(value, Real):
-        text += "m"  # people must write the unit; in Python, all lengths are metres
+    if isinstance(value, Real):
+        text += option.unit
     try:
         if option.choices and (text := text.lower()) not in option.choices:
             raise ValueError(Message("choose from {choices}", choices=option.choices))

@@ -52,7 +52,7 @@ def _is_outside(record: SkippedRecord, whole: Dataset, selected: Dataset) -> boo
     kind, focus = Kind(record.kind), selected.focus
     if whole.items(kind) and not selected.items(kind) and not focus and selected:
         return kind is not Kind.WAYPOINTS or not selected.routes
-    if not (record.positions and focus and focus.radius) or selected.corridor:
+    if not (record.positions and focus and focus.radius) or focus.corridor:
         return False
     first = record.positions[0]
     extent = max(_degrees_apart(first, each) for each in record.positions)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING, NamedTuple
 
 from varioport._internal.reporting.summary import summarise
 from varioport.errors import VarioportError
@@ -17,6 +17,7 @@ from varioport.findings import (
     Impact,
     Level,
     OptionRef,
+    Text,
     Verdict,
     Wording,
 )
@@ -24,7 +25,7 @@ from varioport.findings import (
 if TYPE_CHECKING:
     from varioport.model import Dataset
 
-__all__ = ["Level", "Report", "VarioportWarning", "reporting"]
+__all__ = ["Level", "Report", "VarioportWarning"]
 
 _NOTE = FindingType("note", Impact.NOTICE, "a plugin's note, as plain text")
 _WARNING = FindingType("warning", Impact.ALTERED, "a plugin's warning, as plain text")
@@ -55,8 +56,15 @@ class Report:
 
     With `strict`, a job fails before it writes if anything was skipped or altered. With `trace`,
     all that passes over a serial line is recorded in that file. A user interface overrides
-    `announce`, `identified`, `progress`, `confirm`, `choose` and `wait_for`.
+    `announce`, `identified`, `progress`, `confirm`, `choose` and `wait_for`. These get plain text,
+    in the report's `wording`. A job calls them through `tell`, `show_progress` and the `ask`
+    methods, which take messages.
+
+    A finding that is recorded stays. Where a stage learns only later whether its findings count, or
+    whom they concern, it has them `withheld` until then.
     """
+
+    wording = Wording()
 
     def __init__(
         self, *, strict: bool = False, trace: str | os.PathLike[str] | None = None
@@ -66,26 +74,31 @@ class Report:
         self.trace = trace
         self._source: str | None = None
         self._done: list[Finding] = []
-        self._collectors: list[list[Finding]] = []
+        self._collectors: list[_Collector] = []
         self._unselected: dict[int, Finding] = {}
 
-    def add(self, finding: Finding) -> None:
-        """Record a finding. Parts that are `DONE` go to the verdict, but not to `entries`."""
-        if finding.impact is Impact.DONE:
-            self._done.append(finding)
-        else:
-            if self._source and not finding.source:
-                finding = finding.at(self._source)
-            self.entries.append(finding)
-        for collector in self._collectors:
-            collector.append(finding)
+    def add(self, finding: Finding, *, selected: bool = True) -> None:
+        """Record a finding. Parts that are `DONE` go to the verdict, but not to `entries`.
 
-    def extend(self, findings: Iterable[Finding]) -> None:
-        """Record findings that another report collected."""
+        One about an item that is not `selected` goes to `entries`, but not to the verdict.
+        """
+        if self._source and not finding.source and finding.impact is not Impact.DONE:
+            finding = finding.at(self._source)
+        if not selected:
+            self._unselected[id(finding)] = finding
+        for collector in reversed(self._collectors):
+            collector.findings.append(finding)
+            if collector.withholds:
+                return
+        (self._done if finding.impact is Impact.DONE else self.entries).append(finding)
+
+    def extend(self, findings: Iterable[Finding], item: object = None) -> None:
+        """Record several findings. Those that concern no item of their own belong to `item`."""
         for finding in findings:
-            self.add(finding)
+            is_owned = item is not None and finding.item is None
+            self.add(finding.concerning(item) if is_owned else finding)
 
-    def note(self, problem: str, detail: str = "", line: int | None = None) -> None:
+    def note(self, problem: Text, detail: str = "", line: int | None = None) -> None:
         """Record plain text that is only worth knowing."""
         self.add(_NOTE.plain(problem, detail, line))
 
@@ -114,27 +127,20 @@ class Report:
         finally:
             self._source = outer
 
-    @contextmanager
-    def collect(self) -> Iterator[list[Finding]]:
+    def collect(self) -> AbstractContextManager[list[Finding]]:
         """Yields a list that also receives each finding recorded inside this block."""
-        collected: list[Finding] = []
-        self._collectors.append(collected)
-        try:
-            yield collected
-        finally:
-            self._collectors = [each for each in self._collectors if each is not collected]
+        return _Collector(self, withholds=False)
 
-    def assign(self, findings: Iterable[Finding], item: object) -> None:
-        """Let collected findings belong to an item that did not exist yet when they were made."""
-        for finding in findings:
-            if finding.item is None:
-                finding.item = item
+    def withheld(self) -> AbstractContextManager[list[Finding]]:
+        """Yields a list that receives this block's findings in place of the report.
 
-    def discard(self, findings: Iterable[Finding]) -> None:
-        """Take back collected findings, as when an attempt is given up and made another way."""
-        gone = {id(finding): finding for finding in findings}
-        for held in (self.entries, self._done, *self._collectors):
-            held[:] = [finding for finding in held if id(finding) not in gone]
+        They count only if the caller passes them to `extend`, or if the block raises.
+        """
+        return _Collector(self, withholds=True)
+
+    def branch(self) -> Report:
+        """A report that has findings and a verdict of its own, but the same user."""
+        return Branch(self)
 
     def deselect(
         self, whole: Dataset, selected: Dataset, among: Iterable[Finding] | None = None
@@ -145,11 +151,29 @@ class Report:
         """
         from varioport._internal.reporting.relevance import unselected
 
-        self.hide(unselected(self.entries if among is None else among, whole, selected))
+        found = unselected(self.entries if among is None else among, whole, selected)
+        self._unselected |= {id(finding): finding for finding in found}
 
-    def hide(self, findings: Iterable[Finding]) -> None:
-        """Leave these recorded findings out of the verdict. They stay in `entries`."""
-        self._unselected |= {id(finding): finding for finding in findings}
+    def tell(self, message: Text) -> None:
+        """Announce a message."""
+        self.announce(self.wording.render(message))
+
+    def show_progress(self, label: Text, done: float, total: float) -> None:
+        """Tell how far a long step has got."""
+        self.progress(self.wording.render(label), done, total)
+
+    def ask(self, question: Text) -> bool:
+        """Have the user confirm."""
+        return self.confirm(self.wording.render(question))
+
+    def ask_which(self, question: Text, choices: Sequence[Text], default: int = 0) -> int | None:
+        """Have the user choose."""
+        render = self.wording.render
+        return self.choose(render(question), list(map(render, choices)), default)
+
+    def ask_to(self, instruction: Text) -> bool:
+        """Wait for the user to do something."""
+        return self.wait_for(self.wording.render(instruction))
 
     def announce(self, text: str) -> None:
         """Something that the user must learn even if the job is killed next."""
@@ -178,7 +202,7 @@ class Report:
 
     def enforce(self) -> None:
         """Raise if this report is strict and anything was skipped or altered."""
-        if self.strict and (count := sum(finding.type.strict for finding in self.entries)):
+        if self.strict and (count := sum(finding.is_loss for finding in self.entries)):
             self._unselected.clear()  # they are the reason, so they must be shown
             raise VarioportError(_STRICT(count=count))
 
@@ -209,6 +233,45 @@ class Report:
         return [(each.level, " ".join([each.text, *each.hints])) for each in paragraphs]
 
 
+class _Collector:
+    def __init__(self, report: Report, *, withholds: bool) -> None:
+        self._report, self.withholds = report, withholds
+        self.findings: list[Finding] = []
+
+    def __enter__(self) -> list[Finding]:
+        self._report._collectors.append(self)
+        return self.findings
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        self._report._collectors.remove(self)
+        if error_type and self.withholds:
+            self._report.extend(self.findings)
+
+
+class Branch(Report):
+    def __init__(self, trunk: Report) -> None:
+        super().__init__(strict=trunk.strict, trace=trunk.trace)
+        self.trunk = trunk
+
+    def identified(self, address: str, model: str, serial: str) -> None:
+        self.trunk.identified(address, model, serial)
+
+    def tell(self, message: Text) -> None:
+        self.trunk.tell(message)
+
+    def show_progress(self, label: Text, done: float, total: float) -> None:
+        self.trunk.show_progress(label, done, total)
+
+    def ask(self, question: Text) -> bool:
+        return self.trunk.ask(question)
+
+    def ask_which(self, question: Text, choices: Sequence[Text], default: int = 0) -> int | None:
+        return self.trunk.ask_which(question, choices, default)
+
+    def ask_to(self, instruction: Text) -> bool:
+        return self.trunk.ask_to(instruction)
+
+
 def _failure(error: BaseException) -> Finding:
     if isinstance(error, VarioportError):
         return error.finding
@@ -226,20 +289,33 @@ class VarioportWarning(UserWarning):
     """How findings reach a program that passed no Report."""
 
 
+class Job(NamedTuple):
+    """One call of the API. `findings` has those that were recorded since it began."""
+
+    report: Report
+    findings: list[Finding]
+
+    def verdict(self, error: BaseException | None = None) -> Verdict:
+        return self.report.verdict(error, among=self.findings)
+
+
 @contextmanager
-def reporting(given: Report | None) -> Iterator[Report]:
-    """The caller's report, or one that ends in Python warnings, so that nothing is silent.
+def running(given: Report | None) -> Iterator[Job]:
+    """A job on the caller's report, or on one that ends in Python warnings, so nothing is silent.
 
     An error that leaves the block gets the verdict on all that happened inside it.
     """
     report = Report() if given is None else given
     with report.collect() as findings:
+        job = Job(report, findings)
         try:
-            yield report
+            yield job
         except VarioportError as error:
-            error.verdict = report.verdict(error, among=findings)
+            error.verdict = job.verdict(error)
             raise
         finally:
-            for level, message in report.summary() if given is None else ():
-                if level is not Level.NOTE:
+            found = job.verdict().findings if given is None else ()
+            if grave := [each for each in found if each.is_loss or each.needs_attention]:
+                for each in summarise(grave, 3):
+                    message = " ".join([each.text, *each.hints])
                     warnings.warn(message, VarioportWarning, stacklevel=4)

@@ -29,10 +29,6 @@ class Paragraph(NamedTuple):
     impact: Impact
     hints: Sequence[str] = ()
 
-    @property
-    def is_slight(self) -> bool:
-        return self.impact is Impact.MINOR
-
 
 class _Layout:
     """One group as text. `examples` is how many of its findings are spelled out."""
@@ -52,11 +48,11 @@ class _Layout:
     def __str__(self) -> str:
         first, count, wording = self.first, len(self.rows), self.wording
         source = self.source if self.names_its_source else None
-        title = wording.render(first.problem)
+        title = wording.render(first.title)
         if count == 1:
             place = first.at(self.source if first.line else source).place(wording)
             return _joined(place, title, self._cut(first.details(wording)))
-        heading = _joined(first._replace(source=source, line=None).place(wording), title)
+        heading = _joined(first.without_place().at(source).place(wording), title)
         if first.impact is Impact.CHOSEN and not self.is_whole:  # one line is enough to state it
             start = f"{heading} ({count:,}): {self._cut(first.details(wording))}"
             return f"{start}, and {count - 1:,} more ({_more(wording)})"
@@ -136,7 +132,7 @@ def _minor_changes(groups: Sequence[FindingGroup], wording: Wording) -> Paragrap
     if len(findings) == 1:
         hints = wording.hints(groups[0].hints)
         return Paragraph(Level.WARNING, findings[0].render(wording), Impact.MINOR, hints)
-    counts = Counter(finding.problem for finding in findings)
+    counts = Counter(finding.title for finding in findings)
     told = [f"{wording.render(title)} ({count:,})" for title, count in counts.most_common(3)]
     if len(counts) > len(told):
         told.append("and others")

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 
-from varioport._internal.reporting.report import Report, reporting
+from varioport._internal.reporting.report import Report, running
 from varioport._internal.sync.job import SyncJob, SyncOptions
 from varioport._internal.sync.result import Difference, SyncResult
 from varioport.errors import UsageError
@@ -46,7 +46,7 @@ def sync(
     options = SyncOptions(
         prefer, choices or {}, route, source_options or {}, track_changes, yes, dry_run
     )
-    with reporting(report) as report, report.collect() as findings:
+    with running(report) as job:
         with ExitStack() as stack:
-            rows = SyncJob(os.fspath(a), os.fspath(b), options, report, stack).run()
-        return SyncResult(rows).judged(report.verdict(among=findings))
+            rows = SyncJob(os.fspath(a), os.fspath(b), options, job.report, stack).run()
+        return SyncResult(tuple(rows), verdict=job.verdict())

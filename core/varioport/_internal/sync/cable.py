@@ -11,7 +11,7 @@ from varioport._internal.reporting.report import Report
 from varioport._internal.sync import findings
 from varioport._internal.sync.instrument_side import Connection, InstrumentSide
 from varioport.errors import InstrumentError, VarioportError
-from varioport.findings import Message
+from varioport.findings import Message, Text
 
 _MOST_TRIES = 5
 
@@ -66,11 +66,11 @@ class SharedCable:
         first.plug_in(self._swap(address, instruction, lambda c: c.session.identity == identity))
 
     def _swap(
-        self, address: Address, instruction: str, is_expected: Callable[[Connection], bool]
+        self, address: Address, instruction: Text, is_expected: Callable[[Connection], bool]
     ) -> Connection:
         request = instruction
         for _ in range(_MOST_TRIES):
-            if not self._report.wait_for(request):
+            if not self._report.ask_to(request):
                 break
             problem: object = Message("that is not the instrument that is needed now")
             try:

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, Generic
 
 from varioport._internal.sync.matching import Named
 from varioport._internal.sync.result import Difference
 from varioport._internal.sync.sides import Side, kind_of
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.model import Kind, Route, Waypoint
 from varioport.plugin import Edit
 
@@ -21,12 +21,12 @@ def change_on(change: object, side: Side) -> Message:
     return Message("{change} on {side}", change=change, side=side.label)
 
 
-def all_of(parts: Sequence[str]) -> str:
+def all_of(parts: Sequence[Text]) -> Text:
     """`a and b and c`."""
     return reduce(lambda a, b: Message("{first} and {second}", first=a, second=b), parts or [""])
 
 
-def listed(parts: Iterable[str]) -> str:
+def listed(parts: Iterable[Text]) -> Text:
     """`a; b; c`."""
     return reduce(lambda a, b: Message("{first}; {second}", first=a, second=b), parts)
 
@@ -41,7 +41,7 @@ class Match(Generic[Named]):
 
     now: dict[Side, Named]
     then: dict[Side, Named] = field(default_factory=dict)
-    doubts: dict[Side, str] = field(default_factory=dict)
+    doubts: dict[Side, Text] = field(default_factory=dict)
     agreed: dict[Side, Named] | None = None
 
     @property
@@ -93,7 +93,7 @@ class SyncLedger:
         return {"a": self.a, "b": self.b}.get(letter or "")
 
     def winner(
-        self, match: Match[Named], changes: Mapping[Side, object], *details: str
+        self, match: Match[Named], changes: Mapping[Side, object], *details: Text
     ) -> Side | None:
         """The one side that changed, else the one preferred. With neither, it is a conflict."""
         doubts = [match.doubts[side] for side in changes if side in match.doubts]
@@ -106,7 +106,7 @@ class SyncLedger:
         self.conflict(match, listed(filter(None, [told, *doubts, *details])))
         return None
 
-    def conflict(self, match: Match[Named], detail: str) -> None:
+    def conflict(self, match: Match[Named], detail: Text) -> None:
         row = Difference("conflict", kind_of(match.item), match.item.name, None, detail)
         self._record(row, match.now)
 
@@ -122,7 +122,7 @@ class SyncLedger:
             self.conflict(match, updating if new else removing)
         return bool(reason)
 
-    def remove(self, match: Match[Named], side: Side, why: str) -> bool:
+    def remove(self, match: Match[Named], side: Side, why: Text) -> bool:
         """Decide to remove the side's item. Returns False if it stays."""
         item = match.now[side]
         if self.is_blocked(match, side, None):
@@ -139,7 +139,7 @@ class SyncLedger:
         side: Side,
         old: Named | None,
         new: Named | None,
-        detail: str = "",
+        detail: Text = "",
         *,
         origin: Named | None = None,
     ) -> None:
@@ -153,8 +153,10 @@ class SyncLedger:
         if old and old in self._added[side]:  # what was to be added has lost a conflict
             self.edits[side].remove(Edit(None, old))
             self._added[side].remove(old)
-            row = ("add", kind_of(old), old.name, letter)
-            self.differences.remove(next(each for each in self.differences if each[:4] == row))
+            rows = (d for d in self.differences if (d.action, d.side) == ("add", letter))
+            self.differences.remove(
+                next(d for d in rows if (d.kind, d.name) == (kind_of(old), old.name))
+            )
             old = None
         self.edits[side].append(Edit(old, new))
         if not old:
@@ -164,8 +166,7 @@ class SyncLedger:
         self._record(difference, {side: old, self.other[side]: origin})
 
     def _record(self, row: Difference, held: Mapping[Side, Waypoint | Route | None]) -> None:
-        row.a, row.b = held.get(self.a), held.get(self.b)
-        self.differences.append(row)
+        self.differences.append(replace(row, a=held.get(self.a), b=held.get(self.b)))
 
     def removed(self, side: Side, kind: Kind) -> list[Waypoint | Route]:
         return [old for old, new in self.edits[side] if old and not new and kind_of(old) is kind]

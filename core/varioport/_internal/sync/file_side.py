@@ -46,7 +46,9 @@ def locked(name: str, report: Report) -> Iterator[None]:
         with suppress(filelock.Timeout):
             lock.acquire(timeout=1)
             break
-        report.progress(Message("Waiting for another sync of this file"), second, _LONGEST_WAIT)
+        report.show_progress(
+            Message("Waiting for another sync of this file"), second, _LONGEST_WAIT
+        )
     else:
         raise VarioportError(findings.FILE_IN_USE(path=Path(name)))
     try:
@@ -170,7 +172,7 @@ class FileSide(Side):
         self.refuse_if_changed()
         if self.exists:
             copy = backup.keep(self._data, path.stem, path.suffix)
-            self._report.announce(Message("Backup saved to {path}", path=copy))
+            self._report.tell(Message("Backup saved to {path}", path=copy))
         with disk.saving(self._name, force=True, durable=True) as stream:
             stream.write(data)
             self.refuse_if_changed()

@@ -1,6 +1,6 @@
 """The findings and errors of a sync."""
 
-from varioport.findings import FindingType, Hint, Impact, Level, OptionRef
+from varioport.findings import FindingType, Hint, Impact, OptionRef
 
 WRITTEN = FindingType("sync-written", Impact.DONE, "Wrote {to_a} to {a} and {to_b} to {b}")
 PLANNED = FindingType(
@@ -71,7 +71,7 @@ FILE_REWRITTEN = FindingType(
     Impact.NOTICE,
     "{path} is written anew in Varioport's own layout and units; comments and other programs' "
     "extensions stay only in its backup",
-    level=Level.WARNING,
+    strict=True,
 )
 
 NO_PAST = FindingType(

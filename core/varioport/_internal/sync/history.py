@@ -14,7 +14,7 @@ from varioport._internal.sync.decisions import Match, SyncLedger, all_of
 from varioport._internal.sync.matching import same_place, trace
 from varioport._internal.sync.sides import KINDS, PendingWrite, Side
 from varioport._internal.sync.state import LastSync, PairRecord, StateFile
-from varioport.findings import Message, count_of
+from varioport.findings import Message, Text, count_of
 from varioport.model import Kind, Route, Waypoint
 from varioport.plugin import Format
 
@@ -88,7 +88,7 @@ class History:
             self._cut_off[match] = {side: writing[side] for side in match.doubts}
             self._ledger.matches[kind].append(match)
 
-    def _doubt(self, side: Side, why: str) -> None:
+    def _doubt(self, side: Side, why: Text) -> None:
         for matches in self._ledger.matches.values():
             for match in matches:
                 match.doubts[side] = why
@@ -118,7 +118,7 @@ class History:
             items=all_of([count_of(len(each), kind) for kind, each in lost.items() if each]),
             other=other.label,
         )
-        if side in self._unasked and self._report.confirm(question):
+        if side in self._unasked and self._report.ask(question):
             self.may_empty.append(other)
         self._unasked.discard(side)
         return other in self.may_empty

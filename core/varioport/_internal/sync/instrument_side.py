@@ -81,10 +81,8 @@ class InstrumentSide(Side):
         if not self.is_connected:
             return self._when_unplugged
         session = self.connection.session
-        with session.talking(), self._report.collect() as told_already:
-            dataset = session.read(KINDS)
-        self._report.discard(told_already)
-        return dataset
+        with session.talking(), self._report.withheld():
+            return session.read(KINDS)
 
     def items(self, kind: Kind, dataset: Dataset | None = None) -> list[Any]:
         """One that adds where it should replace can hold two that differ only in elevation."""
@@ -135,11 +133,11 @@ class InstrumentSide(Side):
                     options = resolve(self.holder.write_options, {})
                     self._driver.plan(self.dataset, Request(options, restoring=True))
                 return PendingWrite()
-            with self._report.collect() as found:
+            with self._report.withheld() as found:
                 plan = self._plan(edits)
+            self._report.extend(each for each in found if each.code not in _INTENDED)
             routes = Dataset.of(new for _, new in edits if isinstance(new, Route))
             report_lost_details(routes, self.holder, self._report)
-        self._report.hide(each for each in found if each.code in _INTENDED)
         apply = partial(upload.carry_out, session, plan, yes=True)  # the sync has asked
         # A task's file may be the pilot's own, while waypoints go into a file of ours.
         return PendingWrite(apply, plan.rewrites, plan.replaces if routes else ())

@@ -20,7 +20,7 @@ from varioport._internal.sync.routes import RouteSync
 from varioport._internal.sync.sides import KINDS, NewObstacle, PendingWrite, Side
 from varioport._internal.sync.waypoints import WaypointSync
 from varioport.errors import UsageError, VarioportError
-from varioport.findings import Finding, Message, count_of
+from varioport.findings import Finding, Message, Text, count_of
 from varioport.model import Kind
 
 _NAMES_SHOWN = 20
@@ -72,9 +72,12 @@ class SyncJob:
         self._plan()
         if not (self._options.dry_run or all(side.is_connected for side in self._sides)):
             self._ask_about_conflicts()
+        if not self._options.dry_run:
+            self._ask_about_removals()
+        self._report.extend(self._of_the_plan)
         self._report.enforce()
         if not self._options.dry_run:
-            self._ask_for_consent()
+            self._ask_about_replacements()
             self._write()
         self._report.extend(summary.what_is_done(self._ledger, dry_run=self._options.dry_run))
         self._report.extend(summary.what_remains(self._ledger))
@@ -111,12 +114,11 @@ class SyncJob:
     def _plan(self) -> None:
         """Both sides plan before either writes, so that a refusal changes nothing."""
         while True:
-            self._report.discard(self._of_the_plan)
             self._ledger = ledger = SyncLedger(*self._sides, self._options.prefer, self._choices)
             ledger.may_remove = self._may_remove
             if self._history:
                 self._history.recall(ledger)
-            with self._report.collect() as self._of_the_plan:
+            with self._report.withheld() as self._of_the_plan:
                 self._compare()
                 try:
                     self._writes = {
@@ -141,20 +143,22 @@ class SyncJob:
     def _ask_about_conflicts(self) -> None:
         """On one cable, another run to settle them would take two more swaps."""
         a, b = self._sides
-        ways: list[str] = [
+        ways: list[Text] = [
             Message("Take the version on the first instrument, {side}", side=a.label),
             Message("Take the version on the second instrument, {side}", side=b.label),
             Message("Leave both as they are"),
         ]
         for row in () if self._options.prefer else self._ledger.differences:
             if row.action == "conflict" and (row.kind, row.name) not in self._choices:
-                question = Message("{name} is in conflict: {why}.", name=row.name, why=row.detail)
-                if (answer := self._report.choose(question, ways, default=2)) in (0, 1):
+                question = Message(
+                    "{name} is in conflict: {why}.", name=row.name, why=row.particulars
+                )
+                if (answer := self._report.ask_which(question, ways, default=2)) in (0, 1):
                     self._choices[row.kind, row.name] = "b" if answer else "a"
         if self._choices != self._options.choices:
             self._plan()
 
-    def _ask_for_consent(self) -> None:
+    def _ask_about_removals(self) -> None:
         """One question for both sides, without the removals that were asked about already."""
         asked = self._history.may_empty if self._history else ()
         removals = [
@@ -171,7 +175,8 @@ class SyncJob:
         if not self._agrees_to(removals):
             self._may_remove = False
             self._plan()
-            self._report.enforce()
+
+    def _ask_about_replacements(self) -> None:
         replacements = [
             Message("replace {files} on {side}", files=list(write.replaces), side=side.label)
             for side, write in self._writes.items()
@@ -180,9 +185,9 @@ class SyncJob:
         if not self._agrees_to(replacements):
             raise VarioportError(findings.NO_CONSENT(changes=all_of(replacements)))
 
-    def _agrees_to(self, changes: Sequence[str]) -> bool:
+    def _agrees_to(self, changes: Sequence[Text]) -> bool:
         question = Message("Do you want to {changes}?", changes=all_of(changes))
-        return not changes or self._options.yes or self._report.confirm(question)
+        return not changes or self._options.yes or self._report.ask(question)
 
     def _write(self) -> None:
         self._apply()
@@ -191,8 +196,8 @@ class SyncJob:
             assert isinstance(first, InstrumentSide)
             assert isinstance(second, InstrumentSide)
             self._cable.swap_back(first, second)
-            self._of_the_plan = []  # those about the second instrument have come true
             self._plan()
+            self._report.extend(self._of_the_plan)
             self._apply()
         if self._history:
             self._history.end()
@@ -208,6 +213,6 @@ class SyncJob:
             self._writes[side].apply()
 
 
-def _shortened(names: list[str]) -> list[str]:
+def _shortened(names: list[str]) -> list[Text]:
     more = Message("and {count} more", count=len(names) - _NAMES_SHOWN)
-    return names if len(names) <= _NAMES_SHOWN else [*names[:_NAMES_SHOWN], more]
+    return [*names] if len(names) <= _NAMES_SHOWN else [*names[:_NAMES_SHOWN], more]

@@ -24,7 +24,7 @@ from varioport._internal.sync.sides import Side, edited, forms
 from varioport._internal.sync.task_details import details, merged
 from varioport._internal.sync.waypoints import WaypointSync
 from varioport.errors import VarioportError
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.model import Kind, Route
 from varioport.plugin import Edit
 
@@ -193,7 +193,8 @@ class RouteSync:
                 ledger.conflict(match, reason)
                 return
             points.append(replace(point, waypoint=counterpart))
-        new, detail = replace(route, points=tuple(points)), ""
+        new = replace(route, points=tuple(points))
+        detail: Text = ""
         if old := match.now.get(target):
             now, then = self._up_to_date(match.now), self._up_to_date(match.then)
             is_unchanged = bool(then) and details(now[target]) == details(then[target])

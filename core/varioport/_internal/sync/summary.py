@@ -35,7 +35,7 @@ def what_remains(ledger: SyncLedger) -> Iterator[Finding]:
             yield findings.CONFLICT(
                 item=row.a or row.b,
                 name=row.name,
-                difference=row.detail,
+                difference=row.particulars,
                 distance=None if distance is None else Length(distance),
                 positions=[getattr(each, "position", None) for each in (row.a, row.b)],
                 order=-(distance or 0),

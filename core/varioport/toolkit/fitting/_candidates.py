@@ -53,11 +53,11 @@ class Candidates:
     def course(self) -> tuple[Position, ...]:
         """The site, or the points of the route."""
         assert self.dataset.focus
-        return self.dataset.corridor or (self.dataset.focus.centre,)
+        return self.dataset.focus.course
 
     @cached_property
     def ranks(self) -> list[Rank]:
-        return [rank_of(each, self.dataset.below) for each in self.airspaces]
+        return [rank_of(each, self.dataset.selection.below) for each in self.airspaces]
 
     @cached_property
     def distances(self) -> list[float]:
@@ -159,7 +159,7 @@ class Candidates:
         """
         need = sum(stored.values(), Room())
         for count, index in enumerate(order):
-            self.report.progress(FITTING, count, min(len(order), room.shapes))
+            self.report.show_progress(FITTING, count, min(len(order), room.shapes))
             need -= stored.get(index, Room())
             if need.shapes >= room.shapes:
                 return count

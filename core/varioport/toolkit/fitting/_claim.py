@@ -5,8 +5,18 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from varioport._internal.reporting.report import Report
-from varioport.findings import Finding, Height, Hint, Impact, Labelled, Length, Message, OptionRef
-from varioport.model import Airspace, Coverage, Dataset, Origin, Position
+from varioport.findings import (
+    Finding,
+    Height,
+    Hint,
+    Impact,
+    Labelled,
+    Length,
+    Message,
+    OptionRef,
+    Text,
+)
+from varioport.model import Airspace, Coverage, Dataset, Focus, Origin, Position
 from varioport.toolkit.classes import may_reach_below, type_in_name
 from varioport.toolkit.fitting import _findings
 from varioport.toolkit.fitting._ranking import CLOSE, Rank, rank_of, weighted_distance
@@ -21,7 +31,7 @@ def tell_coverage(
     """Report what was not selected and what did not fit. Returns the claim for what is loaded."""
     if not dataset.focus:
         return []
-    course = dataset.corridor or (dataset.focus.centre,)
+    course = dataset.focus.course
     unselected = _unselected(dataset)
     found = _nearest_of(unselected, course, coverage.radius if coverage else 0)
     has_unread = _has_unread(left_out, report)
@@ -31,14 +41,14 @@ def tell_coverage(
         report.add(_findings.NOT_SELECTED(count=count, nearest=nearest, distance=Length(distance)))
     report.extend(_left_out(dataset, left_out))
     if coverage and not coverage.radius:
-        report.add(_findings.NO_COVERAGE(place=_place(course)))
+        report.add(_findings.NO_COVERAGE(place=_place(dataset.focus)))
     if not (coverage and coverage.radius):
         return []
     claim = _findings.COVERAGE(
         scope=_scope(dataset, coverage.radius, left_out, found),
         files=[_file(each) for each in dataset.origins] or Message("the source"),
         radius=Length(coverage.radius),
-        place=_place(course),
+        place=_place(dataset.focus),
         caveat=_caveat(coverage, has_unread),
     )
     return [claim]
@@ -47,7 +57,7 @@ def tell_coverage(
 def _left_out(dataset: Dataset, left_out: Sequence[_Located]) -> Iterator[Finding]:
     asked_for = dataset.focus.radius if dataset.focus else None
     for airspace, distance in left_out:
-        rank = rank_of(airspace, dataset.below)
+        rank = rank_of(airspace, dataset.selection.below)
         hints = []
         if not rank.restricts:
             type_ = _findings.OPEN_LEFT_OUT
@@ -111,7 +121,7 @@ def _scope(
         within = (each for each, distance in located if distance <= radius)
         return [each for each in within if rank_of(each, None).restricts]
 
-    below, dropped = dataset.below, restricting(unselected)
+    below, dropped = dataset.selection.below, restricting(unselected)
     low = [each for each in dropped if below is None or may_reach_below(each, below)]
     height: object = Height(below) if below is not None and len(low) < len(dropped) else None
     if high := restricting(left_out):
@@ -129,9 +139,10 @@ def _file(origin: Origin) -> Labelled:
     return Labelled({"name": origin.name, "date": origin.date}, label)
 
 
-def _place(course: Sequence[Position]) -> Labelled:
-    label = "{:.4f}, {:.4f}".format(*course[0]) if len(course) == 1 else Message("the route")
-    return Labelled([list(each) for each in course], label)
+def _place(focus: Focus) -> Labelled:
+    name = focus.name or "{:.4f}, {:.4f}".format(*focus.centre)
+    label = Message("the route") if focus.corridor else name
+    return Labelled([list(each) for each in focus.course], label)
 
 
 def _has_unread(left_out: Sequence[_Located], report: Report) -> bool:
@@ -144,7 +155,7 @@ def _has_unread(left_out: Sequence[_Located], report: Report) -> bool:
     )
 
 
-def _caveat(coverage: Coverage, has_unread: bool) -> str:
+def _caveat(coverage: Coverage, has_unread: bool) -> Text:
     if coverage.cut and has_unread:
         return Message("except what could not be read. Borders beyond that radius are not real")
     if coverage.cut:

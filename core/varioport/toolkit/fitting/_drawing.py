@@ -47,7 +47,7 @@ def draw(
             candidates.give_up(draft.indices[0])
         if boundaries is not None:
             fitted.append(_fitted(candidates, draft, boundaries))
-        candidates.report.progress(_CHECKING, number, len(drafts))
+        candidates.report.show_progress(_CHECKING, number, len(drafts))
     if len(fitted) < len(drafts):
         raise NotContainedError
     stored = {*staying, *(index for draft in drafts for index in draft.indices)}
@@ -111,4 +111,4 @@ def coverage_of(
     """The radius, with words for what is complete within it although these are missing."""
     near = (index for index in missing if candidates.distances[index] <= radius and radius > 0)
     scope = scope_without([(candidates.ranks[i], candidates.airspaces[i]) for i in near])
-    return Coverage(candidates.course, radius, cut, scope)
+    return Coverage(candidates.course, radius, cut, str(scope) if scope else None)

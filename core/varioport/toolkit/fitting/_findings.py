@@ -1,6 +1,6 @@
 """The types of finding that fitting reports."""
 
-from varioport.findings import Finding, FindingType, Hint, Impact, Length, Level, Message, OptionRef
+from varioport.findings import Finding, FindingType, Hint, Impact, Length, Message, OptionRef
 from varioport.toolkit.fitting._storage import Room
 
 BORDER_MOVED = FindingType(
@@ -14,7 +14,7 @@ BORDER_MOVED_FAR = FindingType(
     Impact.NOTICE,
     "borders were moved outward by more than 200 m, so the instrument warns early there",
     columns={"item": "Airspace", "shift": "Moved by up to", "distance": "Distance"},
-    level=Level.WARNING,
+    strict=True,
 )
 COARSE_SHAPE = FindingType(
     "border-coarse",
@@ -78,14 +78,14 @@ LEFT_OUT = FindingType(
     Impact.CHOSEN,
     "restricting airspace that is farther away or higher did not fit, and is left out",
     columns={"item": "Airspace", "category": "Class", "floor": "Floor", "distance": "Distance"},
-    level=Level.ERROR,
+    strict=True,
 )
 OPEN_LEFT_OUT = FindingType(
     "open-airspace-left-out",
     Impact.CHOSEN,
     "airspace that does not restrict did not fit, and is left out",
     columns={"item": "Airspace", "category": "Class", "floor": "Floor", "distance": "Distance"},
-    level=Level.ERROR,
+    strict=True,
 )
 NOT_SELECTED = FindingType(
     "airspace-not-selected",

@@ -70,7 +70,7 @@ class Fitter:
             raise CapacityError(_findings.too_many(Room(count), room, noun))
         drafts = []
         for index in range(count):
-            candidates.report.progress(FITTING, index, count)
+            candidates.report.show_progress(FITTING, index, count)
             drafts.append(candidates.draft(index))
         if not fits(drafts, room):
             need = least_need(drafts)
@@ -113,7 +113,7 @@ class Fitter:
         """What `widest` tries to cover, each with the radius that `nearest` reaches for it."""
         candidates, least = self._rounded, usual.radius
         ranks = set(candidates.ranks)
-        is_all_wanted = candidates.dataset.by_class and Rank.HIGH not in ranks
+        is_all_wanted = candidates.dataset.selection.by_class and Rank.HIGH not in ranks
         droppable = () if is_all_wanted else sorted(ranks - {Rank.LOW}, reverse=True)
         # High airspace that `nearest` takes is near the site, and is never given up for reach.
         near_and_high = {i for i, rank in enumerate(candidates.ranks) if rank is Rank.HIGH}

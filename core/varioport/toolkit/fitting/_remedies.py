@@ -90,7 +90,7 @@ def _selections(candidates: Candidates) -> Iterator[tuple[OptionRef, list[int]]]
     words = {word for word in words if not any(is_excluded(each, {word}) for each in grave)}
     kept = [index for index, each in enumerate(airspaces) if not is_excluded(each, words)]
     # The option would replace the user's own choice of classes, and that has not been tried.
-    if words and not candidates.dataset.by_class:
+    if words and not candidates.dataset.selection.by_class:
         yield OptionRef("exclude-class", ",".join(sorted(words)), "filter"), kept
     else:
         kept = list(range(len(airspaces)))

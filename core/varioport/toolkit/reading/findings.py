@@ -1,6 +1,6 @@
 """Types of finding that the readers of many formats share, so that each has one code."""
 
-from varioport.findings import FindingType, Impact, Level
+from varioport.findings import FindingType, Impact
 
 __all__ = [
     "CHANNEL_MISMATCH",
@@ -33,7 +33,7 @@ FIX_WITHOUT_POSITION = FindingType(
     Impact.MINOR,
     "fix skipped: no usable position",
     "{text}",
-    level=Level.ERROR,
+    invalid=True,
 )
 FIX_FIELD_UNREADABLE = FindingType(
     "fix-field-unreadable",

@@ -5,7 +5,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.model import Facing, Position, Role, Route, Shape, Zone
 from varioport.toolkit.geodesy import bearing, destination
 
@@ -31,7 +31,7 @@ def zone_bands(zone: Zone) -> tuple[ZoneBand, ZoneBand]:
     return (first, second) if second.half_angle else (ZoneBand(0, 0), first)
 
 
-def zone_text(zone: Zone) -> str:
+def zone_text(zone: Zone) -> Text:
     """Such as `cylinder of 400 m`, with the radius; a line is told by its whole length."""
     if zone.shape is Shape.LINE:
         return Message("line {length:d} m long", length=round(2 * zone.radius))

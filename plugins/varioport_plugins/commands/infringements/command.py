@@ -65,7 +65,7 @@ def infringements_command() -> click.Command:
         if as_json:
             print_json(list(map(output.record, checks)))
         else:
-            say("\n".join([*map(output.text, checks), checks[0].caution]))
+            say("\n".join([*map(output.text, checks), str(checks[0].caution)]))
         context = click.get_current_context()
         context.find_root().call_on_close(lambda: tell(output.tally(checks)))  # after the warnings
         raise click.exceptions.Exit(_exit_code(checks, {each.code for each in report.entries}))

@@ -21,7 +21,7 @@ def text(check: FlightCheck) -> str:
     """The outcome of one flight, and under it each airspace with its entries."""
     file, name = check.file, check.flight
     title = file if file and name in file else ": ".join(filter(None, [file, name]))
-    lines = [f"{title}: {check.summary}"]
+    lines = [f"{title}: {check.summary!s}"]
     for entries in check.by_airspace():
         lines += _airspace_lines(entries)
     for entries in check.by_airspace(check.inactive):
@@ -56,7 +56,7 @@ def _with(line: str, doubts: Sequence[str]) -> str:
 
 
 def _row(entry: Infringement) -> str:
-    return f"    {entry.times}, by {entry.depth}"
+    return f"    {entry.times!s}, by {entry.depth!s}"
 
 
 def tally(checks: Sequence[FlightCheck]) -> str:
@@ -65,7 +65,7 @@ def tally(checks: Sequence[FlightCheck]) -> str:
     told = [
         f"{counts[outcome]:,} {words}" for outcome, words in _TALLIES.items() if counts[outcome]
     ]
-    return f"{count_of(len(checks), 'flights')}: {', '.join(told)}."
+    return f"{count_of(len(checks), 'flights')!s}: {', '.join(told)}."
 
 
 def record(check: FlightCheck) -> dict[str, Any]:

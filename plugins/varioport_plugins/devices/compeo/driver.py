@@ -5,7 +5,17 @@ from dataclasses import replace
 from functools import partial
 
 from varioport import Dataset, InstrumentError, Kind, Report
-from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, OptionRef, kind_name
+from varioport.findings import (
+    CommandRef,
+    FindingType,
+    Hint,
+    Impact,
+    Message,
+    OptionRef,
+    Text,
+    kind_name,
+    translatable,
+)
 from varioport.instrument import (
     Busy,
     FlightEntry,
@@ -67,7 +77,7 @@ class Compeo:
     def identify(self) -> Identity:
         return self._unit.identity
 
-    def lacks(self, kinds: Collection[Kind]) -> dict[Kind, str]:
+    def lacks(self, kinds: Collection[Kind]) -> dict[Kind, Text]:
         return {k: _NO_CTRS for k in kinds if k is Kind.AIRSPACES and not self._unit.holds_ctrs}
 
     def status(self) -> Status:
@@ -76,21 +86,21 @@ class Compeo:
             memory = unit.ctr_memory()
             used = sum(records.elements(ctr) for ctr in unit.ctrs().values())
             ctr_gauges = [
-                Gauge(Message("CTRs"), memory.stored, memory.most),
-                Gauge(Message("elements"), used, used + memory.free_elements),
+                Gauge(translatable("CTRs"), memory.stored, memory.most),
+                Gauge(translatable("elements"), used, used + memory.free_elements),
             ]
         gauges = [
-            Gauge(Message("waypoints"), len(unit.waypoints()), models.MAX_WAYPOINTS),
-            Gauge(Message("routes"), len(unit.routes()), models.MAX_ROUTES),
+            Gauge(translatable("waypoints"), len(unit.waypoints()), models.MAX_WAYPOINTS),
+            Gauge(translatable("routes"), len(unit.routes()), models.MAX_ROUTES),
         ]
         abilities = {
             Message("CTRs"): unit.holds_ctrs,
             Message("settings"): unit.has_memory_access,
             Message("flight book, deleting"): unit.can_delete,
         }
-        facts: dict[str, str] = {}
+        facts: dict[str, Text] = {}
         if lacking := [name for name, is_there in abilities.items() if not is_there]:
-            facts[Message("lacks")] = Message("{features}", features=lacking)
+            facts[translatable("lacks")] = Message("{features}", features=lacking)
         return Status(facts, gauges + ctr_gauges)
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
@@ -182,7 +192,7 @@ class Compeo:
         from varioport_plugins.protocols.nmea.live import listen
         from varioport_plugins.protocols.nmea.messages import Fix
 
-        self._unit.report.announce(
+        self._unit.report.tell(
             Message("A Compeo sends live data only with its menu closed and GPS on.")
         )
         return listen(self._wire.link, _CYCLIC_BAUDS, heartbeat=Fix)

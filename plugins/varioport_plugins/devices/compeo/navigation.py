@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from varioport import Dataset, InstrumentError, Kind, Route, Waypoint
-from varioport.findings import FindingType, Impact, Message
+from varioport.findings import FindingType, Impact, Message, Text
 from varioport.instrument import Plan, find_stored
 from varioport.model import RoutePoint
 from varioport_plugins.devices.compeo import competition
@@ -66,7 +66,7 @@ def as_dataset(
     return Dataset(tuple(waypoints.values()), tuple(result))
 
 
-def in_use(routes: Iterable[StoredRoute]) -> dict[str, str]:
+def in_use(routes: Iterable[StoredRoute]) -> dict[str, Text]:
     """For each waypoint that a route uses, why it cannot be deleted."""
     return {
         point: Message("it is used by {route}; send another task first", route=route.name)
@@ -82,7 +82,7 @@ def plan_delete(unit: CompeoUnit, kind: Kind, names: Sequence[str] | None) -> Pl
     if not unit.can_delete:
         raise InstrumentError(CANNOT_DELETE)
     stored: Collection[str]
-    refused: dict[str, str]
+    refused: dict[str, Text]
     if kind is Kind.AIRSPACES:
         stored, refused = unit.ctrs(), {}
     elif kind is Kind.ROUTES:

@@ -1,11 +1,11 @@
 """Plans a whole upload of waypoints and routes to a Compeo, before the first write."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, Kind, Route, Waypoint
-from varioport.findings import FindingType, Hint, Impact, Message
+from varioport.findings import FindingType, Hint, Impact, Message, Text, translatable
 from varioport.instrument import (
     Action,
     Change,
@@ -148,8 +148,8 @@ class NavigationPlanner:
             result=navigation.as_dataset(self._unit, self._points, self._routes),
             left_out=self._left_out,
             memory=[
-                Gauge(Message("waypoints"), peak - len(late.changes), models.MAX_WAYPOINTS),
-                Gauge(Message("routes"), len(final_routes), models.MAX_ROUTES),
+                Gauge(translatable("waypoints"), peak - len(late.changes), models.MAX_WAYPOINTS),
+                Gauge(translatable("routes"), len(final_routes), models.MAX_ROUTES),
             ],
         )
 
@@ -162,7 +162,7 @@ class NavigationPlanner:
             others.remove(COMPETITION_ROUTE)
         return self._unit.deletable(Kind.ROUTES, others)
 
-    def _dropped_points(self, in_use: dict[str, str]) -> list[str]:
+    def _dropped_points(self, in_use: Mapping[str, Text]) -> list[str]:
         if Kind.WAYPOINTS not in self._request.replace:
             return []
         others = [name for name in self._old_points if name not in self._points]
@@ -206,6 +206,6 @@ class NavigationPlanner:
         if action is Action.UPDATE and self._unit.is_label(Kind.ROUTES, name):
             self._report.add(DUPLICATE_STAYS(name=name))
             action = Action.ADD
-        facts: dict[str, str] = {Message("points"): str(len(route.points))}
+        facts: dict[str, Text] = {translatable("points"): str(len(route.points))}
         change = Change(action, Kind.ROUTES, name, facts, sources=(self._route_sources[name],))
         return Step(change, send, arrived)

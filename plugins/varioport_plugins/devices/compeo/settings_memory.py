@@ -1,12 +1,11 @@
 """Reads and writes a Compeo's settings by name. Only the addresses in its memory map are used."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property, partial
 
 from varioport import InstrumentError, Report
 from varioport.findings import FindingType, Hint, Impact, Message
-from varioport.instrument import Unrecorded, Value
+from varioport.instrument import Value
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.memory_maps import MEMORY_MAPS
 from varioport_plugins.devices.compeo.wire import CompeoWire
@@ -31,11 +30,7 @@ _ORDER_NEEDED = FindingType(
 
 def answers_memory_requests(wire: CompeoWire) -> bool:
     """Whether the unit answers a request for its memory, which firmware of 2003 does not."""
-    with suppress(Unrecorded):
-        return (
-            wire.ask_if_known("PBRMEMR,0000", partial(codec.decode_memory, address=0)) is not None
-        )
-    return True
+    return wire.ask_if_known("PBRMEMR,0000", partial(codec.decode_memory, address=0)) is not None
 
 
 class SettingsMemory:
@@ -48,9 +43,8 @@ class SettingsMemory:
     def utc_offset(self) -> int:
         """The instrument's local time less UTC, in minutes."""
         minutes = 60 * int(self.read(["utc_offset"])["utc_offset"])
-        with suppress(Unrecorded):
-            if self._series == "60x0" and self._block(_HALF_HOUR)[0] == 1:
-                minutes += 30
+        if self._series == "60x0" and self._block(_HALF_HOUR)[0] == 1:
+            minutes += 30
         return minutes
 
     def read(self, names: Sequence[str]) -> dict[str, Value]:

@@ -1,12 +1,11 @@
 """The two ways to reach the competition route's rules: by sentences, or in the settings memory."""
 
-from contextlib import suppress
 from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 from varioport import Report
 from varioport.findings import FindingType, Hint, Impact
-from varioport.instrument import Unrecorded, Value
+from varioport.instrument import Value
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.settings_memory import SettingsMemory
 from varioport_plugins.devices.compeo.wire import CompeoWire
@@ -108,10 +107,10 @@ class SentenceTaskStore:
     @cached_property
     def holds_modes(self) -> bool:
         """Whether it has exits and goal lines, as from 2012. Only with a task is that certain."""
-        if self._may_hold_modes:
-            with suppress(Unrecorded):
-                return self._wire.ask_if_known("PBRRTMR,", _MODES, may_be_empty=True) is not None
-        return self._may_hold_modes
+        return (
+            self._may_hold_modes
+            and self._wire.ask_if_known("PBRRTMR,", _MODES, may_be_empty=True) is not None
+        )
 
     def _modes(self) -> dict[int, str]:
         """The stored task's modes, by index. A start that was cleared may still be shown."""

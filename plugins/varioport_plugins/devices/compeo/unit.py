@@ -1,14 +1,13 @@
 """One connected Compeo: which features it has, and its stored items as the protocol lists them."""
 
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import TypeVar
 
 from varioport import CapacityError, Kind, Report
-from varioport.findings import FindingType, Impact, Message, kind_name
-from varioport.instrument import Garbled, Identity, Link, Refused, Unrecorded
+from varioport.findings import FindingType, Impact, Message, Text, kind_name
+from varioport.instrument import Garbled, Identity, Link, Refused
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.codec import Ctr, CtrMemory, StoredPoint, StoredRoute
 from varioport_plugins.devices.compeo.models import CompeoModel, may_be_of_2003, model_of
@@ -85,10 +84,8 @@ class CompeoUnit:
     @cached_property
     def task(self) -> TaskStore | None:
         """Where it keeps the competition route's rules, or None if they cannot be reached."""
-        is_spoken = is_60x0 = self.model.series == "60x0"
-        with suppress(Unrecorded):
-            is_spoken = SentenceTaskStore.is_spoken(self.wire)
-        if is_spoken:
+        is_60x0 = self.model.series == "60x0"
+        if SentenceTaskStore.is_spoken(self.wire):
             return SentenceTaskStore(self.wire, self.report, may_hold_modes=is_60x0)
         return (
             MemoryTaskStore(self.memory, self.report)
@@ -99,11 +96,9 @@ class CompeoUnit:
     @cached_property
     def holds_ctrs(self) -> bool:
         """Two requests must both deny CTRs, because a backup would then leave them out."""
-        with suppress(Unrecorded):
-            if memory := self.wire.ask_if_known("PBRCTRI", codec.decode_ctr_memory):
-                return bool(memory.most or memory.stored)
-            return bool(self.wire.ask_if_known("PBRCTR,", codec.decode_ctrs))
-        return True
+        if memory := self.wire.ask_if_known("PBRCTRI", codec.decode_ctr_memory):
+            return bool(memory.most or memory.stored)
+        return bool(self.wire.ask_if_known("PBRCTR,", codec.decode_ctrs))
 
     @cached_property
     def can_delete(self) -> bool:
@@ -140,17 +135,15 @@ class CompeoUnit:
         found = self.wire.listing(
             "PBRCTR,", lambda lines: codec.decode_ctrs(lines) if lines else None
         )
-        with suppress(Unrecorded):
-            if found is None and (count := self.ctr_memory().stored):
-                raise Garbled(
-                    Message(
-                        (
-                            "it lists none of its {count} CTR; check the cable",
-                            "it lists none of its {count} CTRs; check the cable",
-                        ),
-                        count=count,
-                    )
-                )
+        if found is None and (count := self.ctr_memory().stored):
+            problem = Message(
+                (
+                    "it lists none of its {count} CTR; check the cable",
+                    "it lists none of its {count} CTRs; check the cable",
+                ),
+                count=count,
+            )
+            raise Garbled(problem)
         return self._labelled(Kind.AIRSPACES, found or {})
 
     def _labelled(self, kind: Kind, items: Mapping[str, _Item]) -> dict[str, _Item]:
@@ -164,7 +157,7 @@ class CompeoUnit:
     def ctr_memory(self) -> CtrMemory:
         return self.wire.ask("PBRCTRI", codec.decode_ctr_memory)
 
-    def obstacles(self, kind: Kind, names: Collection[str]) -> dict[str, str]:
+    def obstacles(self, kind: Kind, names: Collection[str]) -> dict[str, Text]:
         """For those of the listed items that cannot be deleted by name, the reason."""
         if names and not self.can_delete:
             return dict.fromkeys(names, CANNOT_DELETE)
@@ -182,7 +175,7 @@ class CompeoUnit:
         self.report_not_removed(kind, obstacles)
         return [name for name in names if name not in obstacles]
 
-    def report_not_removed(self, kind: Kind, reasons: Mapping[str, str]) -> None:
+    def report_not_removed(self, kind: Kind, reasons: Mapping[str, Text]) -> None:
         for name, reason in reasons.items():
             self.report.add(_NOT_REMOVED(kind=kind_name(kind), name=name, reason=reason))
 

@@ -30,7 +30,12 @@ def varioport_devices() -> Iterator[Device]:
             # These are passed on to the formats that take them.
             Option("version", "of OpenAir (default: by model)", choices=("1", "2")),
             Option("ground", "for FAF: the lowest and the highest terrain", metavar="LOW,HIGH"),
-            Option("warning", "for FAF: distance at which an airspace warns", metavar="LENGTH"),
+            Option(
+                "warning",
+                "for FAF: distance at which an airspace warns",
+                metavar="LENGTH",
+                unit="m",
+            ),
         ),
         medium=Medium(
             open=lazy(f"{__name__}.volume:opened"),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import varioport
 from varioport import Dataset, FormatError, InstrumentError, Kind, Report
-from varioport.findings import Hint, Message, OptionRef, count_of
+from varioport.findings import Hint, Message, OptionRef, Text, count_of
 from varioport.instrument import FlightEntry, Identity, Plan, Request, Status
 from varioport.toolkit.names import NameRules
 from varioport_plugins.devices.drive import findings, logbook, recognising, upload
@@ -47,7 +47,7 @@ class Drive:
             return units[0]
         for unit in units:
             title = unit.model.title
-            if self._report.confirm(
+            if self._report.ask(
                 Message("Is {drive} this instrument: {title}?", drive=root, title=title)
             ):
                 return unit
@@ -81,7 +81,7 @@ class Drive:
         header = logbook.latest_header(self._volume, self._units)
         record = re.match(r"(\w{3})[ :]*([\w-]*)", header.get("maker and serial", ""))
         maker, serial = record.groups() if record else ("", "")
-        model = recognising.titled(self._units)
+        model = str(recognising.titled(self._units))
         if self._units[0].name == OTHER:
             model = header.get("recorder") or (f"{model} (maker {maker})" if maker else model)
         return Identity(model, serial, header.get("firmware", ""), header.get("pilot"))
@@ -89,7 +89,7 @@ class Drive:
     def status(self) -> Status:
         facts = {"folder": str(self._volume.root)}
         for unit in self._units:
-            whose = f" ({unit.model.title})" * (len(self._units) > 1)
+            whose = f" ({unit.model.title!s})" * (len(self._units) > 1)
             for kind in Kind:
                 if (place := unit.place(kind)) and (folder := unit.folder(place)):
                     where = self._volume.label(folder)
@@ -98,7 +98,7 @@ class Drive:
             facts["free space"] = f"{shutil.disk_usage(self._volume.root).free / 1e6:,.0f} MB"
         return Status(facts)
 
-    def lacks(self, kinds: Collection[Kind]) -> Mapping[Kind, str]:
+    def lacks(self, kinds: Collection[Kind]) -> Mapping[Kind, Text]:
         # Nobody is asked which model it is, if none of them has a place.
         has_any = any(kind in unit.model.places for unit in self._units for kind in kinds)
         unit = self._unit if has_any else self._units[0]
@@ -167,7 +167,7 @@ class Drive:
             kept = (item for kind in Kind for item in superseded.items(kind))
             self._report.extend(findings.NEWER_KEPT(item=item) for item in kept)
             # A sector that comes back must not pass for an update of another of its name.
-            missing = replace(missing, shared_names=frozenset(a.name for a in missing.airspaces))
+            missing = missing.noting(shared_names=frozenset(a.name for a in missing.airspaces))
         if not (missing or self._units[0].model.profile):
             return Plan.joined([])
         unchanged = saved.only([kind for kind in saved.kinds if kind not in missing.kinds])
@@ -175,9 +175,7 @@ class Drive:
 
     def flights(self) -> list[FlightEntry]:
         self._volume.entries(self._volume.root)  # it may have been pulled out since
-        untold = self._book.report
-        upload.pass_on(untold, str(self._volume.root), self._report)
-        untold.discard(untold.entries)
+        upload.pass_on(self._book.report, str(self._volume.root), self._report)
         return self._book.entries(self._volume)
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:

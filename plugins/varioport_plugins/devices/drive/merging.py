@@ -97,4 +97,8 @@ def _identifying_names(
         return {name for name, uses in _uses(items).items() if uses == 1}
 
     names = single(before) & single(after)
-    return names & single(sent.airspaces) - sent.shared_names if kind is Kind.AIRSPACES else names
+    return (
+        names & single(sent.airspaces) - sent.selection.shared_names
+        if kind is Kind.AIRSPACES
+        else names
+    )

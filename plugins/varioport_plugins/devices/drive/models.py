@@ -6,7 +6,7 @@ Paths are patterns, matched in any letter case. One that ends in `/` is a folder
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport_plugins.devices.drive import steps
 
 
@@ -56,7 +56,7 @@ class DriveModel(NamedTuple):
     start in the first of `homes` that exists.
     """
 
-    title: str
+    title: Text
     marks: tuple[str, ...]
     flights: tuple[str, ...]
     places: Mapping[str, Place] = {}
@@ -65,7 +65,7 @@ class DriveModel(NamedTuple):
     flight_suffixes: tuple[str, ...] = (".igc",)
     flight_names: str = ""  # a regular expression that tells models with equal marks apart
     own: tuple[str, ...] = ()  # its working files, which are never written
-    refusals: Mapping[str, str] = {}  # why a kind has no place
+    refusals: Mapping[str, Text] = {}  # why a kind has no place
     profile: ProfileRules | None = None
     active_task: str = ""  # the file in which it keeps the task that is loaded
     short_names: bool = False  # 8.3

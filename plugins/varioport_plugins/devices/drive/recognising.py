@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from varioport import Kind
-from varioport.findings import Message, kind_name
+from varioport.findings import Message, Text, kind_name
 from varioport_plugins.devices.drive.models import MODELS, OTHER, DriveModel, Place
 from varioport_plugins.devices.drive.volume import Volume
 
@@ -53,7 +53,7 @@ class RecognisedDrive(NamedTuple):
             return None
         if self.name == OTHER:
             return Message("the place for {kinds} on this drive is not known", kinds=kinds)
-        reason: str
+        reason: Text
         if not self.homes:
             reason = Message("its folder is not on this drive; name that folder itself")
         elif place:
@@ -107,11 +107,11 @@ def recognise(volume: Volume) -> list[RecognisedDrive]:
     return [unit for unit in units if not (told and unit.model.flight_names) or unit in told]
 
 
-def titled(units: Sequence[RecognisedDrive]) -> str:
+def titled(units: Sequence[RecognisedDrive]) -> Text:
     return either([unit.model.title for unit in units] or [MODELS[OTHER].title])
 
 
-def either(choices: Sequence[object]) -> str:
+def either(choices: Sequence[object]) -> Text:
     """`a or b or c`."""
     first = choices[0] if isinstance(choices[0], str) else Message("{text}", text=choices[0])
     return reduce(

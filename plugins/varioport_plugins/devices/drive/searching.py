@@ -25,7 +25,7 @@ def candidates() -> Iterator[Candidate]:
             volume = Volume(root)
             units = recognise(volume)
             likely = bool(units or volume.find(root, "*.igc") or volume.find(root, "*/*.igc"))
-            yield Candidate(f"drive:{root}", titled(units), likely)
+            yield Candidate(f"drive:{root}", str(titled(units)), likely)
 
 
 def mounted() -> list[Path]:

@@ -1,9 +1,8 @@
 """Plans the files of an upload. Each adds to, and updates, the file of its name."""
 
+import io
 import re
-import tempfile
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -21,8 +20,6 @@ from varioport_plugins.devices.drive.profiles import ProfileSet
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
 from varioport_plugins.devices.drive.usage import UsageCheck
 
-# The core checks where the sources end for each upload, and again for each file that is written.
-_TOLD_BY_THE_JOB = {"sources-end", "uncovered-country-near"}
 _DECLARATION = re.compile(rb"(?i)\W*PFLAC,S, *(NEWTASK|ADDWP)\b")
 
 
@@ -39,17 +36,19 @@ def round_trip(
     dataset: Dataset, place: Place, options: Mapping[str, object], name: str, report: Report
 ) -> tuple[bytes, Dataset]:
     """The content of a file of this name, and what it reads back as."""
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, name)
-        varioport.write(dataset, draft, format=place.format, options=options, report=report)
-        return draft.read_bytes(), read_own(draft, place, Report())
+    draft = io.BytesIO()
+    draft.name = name
+    items = dataset.noting(focus=None)  # where the sources end is told once, for the upload
+    varioport.write(items, draft, format=place.format, options=options, report=report)
+    draft.seek(0)
+    return draft.getvalue(), read_own(draft, place, Report())
 
 
-def read_own(path: Path, place: Place, report: Report) -> Dataset:
+def read_own(source: Path | io.BytesIO, place: Place, report: Report) -> Dataset:
     """We wrote it, so its code page need not be guessed."""
     encoding = format_of(place).encoding
     options = {} if encoding == "utf-8" else {"encoding": encoding}
-    return varioport.read(path, format=place.format, options=options, report=report)
+    return varioport.read(source, format=place.format, options=options, report=report)
 
 
 def plan(
@@ -141,7 +140,7 @@ class _FileUpload:
             raise
         for change in changes:
             change.state = State.DONE
-        report.announce(Message("Wrote {file}.", file=self._label))
+        report.tell(Message("Wrote {file}.", file=self._label))
 
     def _stored(self) -> Dataset:
         if not self._before:
@@ -170,7 +169,6 @@ class _FileUpload:
         except FormatError as error:
             cause = error.finding.at(self._label)
             raise InstrumentError(Message("{cause}", cause=cause)) from None
-        inner.discard([each for each in inner.entries if each.code in _TOLD_BY_THE_JOB])
         pass_on(inner, self._label, report)
         if not (found := found.only(dataset.kinds)):
             raise InstrumentError(Message("nothing of it can be put into {file}", file=self._label))
@@ -178,7 +176,7 @@ class _FileUpload:
 
     def _render_merged(self, content: Dataset, sent: Dataset, old: Dataset) -> bytes:
         """The old items come from the old file, so its date must count as well."""
-        merged = replace(sent, origins=old.origins + sent.origins)
+        merged = sent.noting(origins=old.origins + sent.origins)
         for kind in Kind:
             merged = merged.with_items(kind, content.items(kind))
         data, found = self._render(merged, Report())

@@ -39,7 +39,7 @@ def _driver(instrument: varioport.Instrument) -> Flarm:
 
 
 def _consent(report: Report, yes: bool, question: str) -> None:
-    if not (yes or report.confirm(question)):
+    if not (yes or report.ask(question)):
         raise VarioportError(_NO_CONSENT())
 
 

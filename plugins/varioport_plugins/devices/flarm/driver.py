@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property, partial, reduce
 
 from varioport import Dataset, InstrumentError, Kind, Report
-from varioport.findings import FindingType, Hint, Impact, Message
+from varioport.findings import FindingType, Hint, Impact, Message, translatable
 from varioport.instrument import (
     Action,
     Busy,
@@ -142,13 +142,14 @@ class Flarm:
         unknown = Message("unknown")
         return Status(
             {
-                Message("category"): "PowerFLARM" if self.is_power else "Classic FLARM",
-                Message("hardware"): self._versions.hardware or unknown,
-                Message("obstacle database"): self._versions.obstacles or Message("none"),
-                Message("capabilities"): Message("{features}", features=capabilities) or unknown,
-                Message("baud rate"): str(self.text.link.baud),
-                Message("flight state"): _FLIGHT_STATES[self.is_flying()],
-                Message("self-test"): errors or Message("no errors"),
+                translatable("category"): "PowerFLARM" if self.is_power else "Classic FLARM",
+                translatable("hardware"): self._versions.hardware or unknown,
+                translatable("obstacle database"): self._versions.obstacles or Message("none"),
+                translatable("capabilities"): Message("{features}", features=capabilities)
+                or unknown,
+                translatable("baud rate"): str(self.text.link.baud),
+                translatable("flight state"): _FLIGHT_STATES[self.is_flying()],
+                translatable("self-test"): errors or Message("no errors"),
             }
         )
 
@@ -185,7 +186,7 @@ class Flarm:
             Action.ADD,
             Kind.ROUTES,
             declaration[0].partition(",")[2],
-            {Message("points"): str(len(declaration) - 1)},
+            {translatable("points"): str(len(declaration) - 1)},
             sources=(route,),
         )
         self.report.add(_RESTART_UNCONFIRMED())

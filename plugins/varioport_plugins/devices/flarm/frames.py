@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from enum import IntEnum
 from typing import NamedTuple
 
-from varioport.findings import Message
+from varioport.findings import Message, translatable
 from varioport.instrument import parse_duration
 
 START = b"\x73"
@@ -61,6 +61,6 @@ def decode_record(text: str) -> tuple[datetime, timedelta, dict[str, str]]:
         del fields[0]
     day, clock, duration, *rest = fields
     start = datetime.fromisoformat(f"{day} {clock or '00:00'}").replace(tzinfo=UTC)
-    labels = (Message("pilot"), Message("competition ID"), Message("class"))
+    labels = (translatable("pilot"), translatable("competition ID"), translatable("class"))
     facts = dict[str, str](zip(labels, map(str.strip, rest), strict=False))
     return start, parse_duration(duration or "0:0:0"), facts

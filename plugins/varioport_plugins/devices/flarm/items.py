@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.instrument import Setting, SettingGroup, Value, text_check
 from varioport_plugins.protocols.flarm.declarations import NAMES
 
@@ -57,7 +57,7 @@ def table(*, is_power: bool) -> list[Setting]:
     return [replace(each, group=_group(each)) for each in _settings(is_power=is_power)]
 
 
-def _group(setting: Setting) -> str:
+def _group(setting: Setting) -> Text:
     if not setting.writable:
         return SettingGroup.SYSTEM
     if setting.name in ("logint", "thre"):

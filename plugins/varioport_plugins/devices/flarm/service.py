@@ -80,7 +80,7 @@ def read_out(flarm: Flarm) -> None:
         while flarm.text.link.now() < deadline:
             message = flarm.text.expect((m.Progress, m.RecorderAnswer), 60)
             if isinstance(message, m.Progress):
-                flarm.report.progress(Message("Saving flights"), message.percent or 0, 100)
+                flarm.report.show_progress(Message("Saving flights"), message.percent or 0, 100)
             elif isinstance(message, m.RecorderAnswer) and message.outcome:
                 if message.outcome != "OK":
                     raise _refusal(message.reason)

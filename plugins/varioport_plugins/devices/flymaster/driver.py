@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from functools import cached_property
 
 from varioport import Dataset, InstrumentError, Kind, Report
-from varioport.findings import FindingType, Hint, Impact, Level, Message
+from varioport.findings import FindingType, Hint, Impact, Message, Text, translatable
 from varioport.instrument import (
     FlightEntry,
     Gauge,
@@ -27,7 +27,7 @@ _UNSIGNED = FindingType(
     Impact.NOTICE,
     "flights from a Flymaster come without a signature",
     hints=[Hint("For a league or a record, download them with Flymaster's own program.")],
-    level=Level.WARNING,
+    strict=True,
 )
 _SAME_START = FindingType(
     "flymaster-same-start",
@@ -86,8 +86,10 @@ class Flymaster:
 
     def status(self) -> Status:
         count = len(waypoints.listed(self._wire, Report()))
-        facts: dict[str, str] = {Message("free memory"): Message("the protocol cannot tell")}
-        return Status(facts, [Gauge(Message("waypoints"), count, None)])
+        facts: dict[str, Text] = {
+            translatable("free memory"): translatable("the protocol cannot tell")
+        }
+        return Status(facts, [Gauge(translatable("waypoints"), count, None)])
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
         points = waypoints.listed(self._wire, self._report) if Kind.WAYPOINTS in kinds else []
@@ -106,7 +108,7 @@ class Flymaster:
             # A list may be in local time, so only the name can say which flight a file is.
             stem = f"{flight.start:%Y-%m-%d-%H%M%S}-{MAKER}-{self._identity.serial}"
             name = f"{stem}-{uses[flight.stamp]:02}.igc"
-            facts: dict[str, str] = {Message("clock"): Message("local")} if self._is_b1 else {}
+            facts = {translatable("clock"): translatable("local")} if self._is_b1 else {}
             entry = FlightEntry(
                 len(entries), flight.start, flight.duration, name, facts, checksummed=True
             )

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Position, Report, Waypoint
-from varioport.findings import FindingType, Hint, Impact, Message
+from varioport.findings import FindingType, Hint, Impact, translatable
 from varioport.instrument import (
     Action,
     Change,
@@ -156,7 +156,7 @@ class WaypointUpload:
         changes = [step.change for step in self._points.values()]
         total = len(self._old) + sum(change.action is Action.ADD for change in changes)
         result = as_dataset(list(self._points))
-        memory = [Gauge(Message("waypoints"), total, None)]
+        memory = [Gauge(translatable("waypoints"), total, None)]
         return Plan(changes, self._apply, result=result, memory=memory)
 
     def _plan_point(self, waypoint: Waypoint, name: str, request: Request) -> None:

@@ -35,6 +35,7 @@ def varioport_devices() -> Iterator[Device]:
         probe=lazy(f"{__name__}.wire:probe"),
         probe_order=20,
         advice="A 6015 must be switched on",
+        assumed_answer=lambda request, heard: b"No Data\r\n" if b"ACT_41_00" in request else None,
         simulator=lazy(f"{__name__}.simulator:Flytec6015Simulator"),
         simulator_options=(
             Option("model", "what it calls itself", str, "6015", ("6015", "iq-basic")),

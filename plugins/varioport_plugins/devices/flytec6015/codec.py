@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from varioport.findings import Message
+from varioport.findings import Message, translatable
 from varioport.instrument import parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import split, unpack
@@ -62,17 +62,17 @@ def decode_flight(line: str) -> tuple[int, LoggedFlight]:
     # Their width tells the texts apart even if one has a semicolon.
     fixed = re.fullmatch(r"(.{16});(.{16});(.{16});?", texts)
     pilot, glider, glider_id, *_ = map(str.strip, fixed.groups() if fixed else texts.split(";"))
-    facts: dict[str, str] = {
-        Message("highest"): f"{int(top)} m",
-        Message("lowest"): f"{int(low)} m",
-        Message("best climb"): f"{float(climb):.1f} m/s",
-        Message("worst sink"): f"{float(sink):.1f} m/s",
-        Message("top speed"): f"{float(speed) * 3.6:.0f} km/h",
-        Message("altitude offset"): f"{int(offset)} m",
-        Message("time zone"): f"UTC{float(zone):+g}",
-        Message("pilot"): pilot,
-        Message("glider"): glider,
-        Message("glider ID"): glider_id,
+    facts = {
+        translatable("highest"): f"{int(top)} m",
+        translatable("lowest"): f"{int(low)} m",
+        translatable("best climb"): f"{float(climb):.1f} m/s",
+        translatable("worst sink"): f"{float(sink):.1f} m/s",
+        translatable("top speed"): f"{float(speed) * 3.6:.0f} km/h",
+        translatable("altitude offset"): f"{int(offset)} m",
+        translatable("time zone"): f"UTC{float(zone):+g}",
+        translatable("pilot"): pilot,
+        translatable("glider"): glider,
+        translatable("glider ID"): glider_id,
     }
     start = parse_start(day, "%y.%m.%d", clock)
     return int(index), LoggedFlight(start, parse_duration(duration), facts)

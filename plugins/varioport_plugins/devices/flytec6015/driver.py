@@ -4,7 +4,16 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache, cached_property, partial
 
 from varioport import Dataset, InstrumentError, Kind, Report
-from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, kind_name
+from varioport.findings import (
+    FindingType,
+    Hint,
+    Impact,
+    Message,
+    OptionRef,
+    Text,
+    kind_name,
+    translatable,
+)
 from varioport.instrument import (
     Action,
     Change,
@@ -59,8 +68,8 @@ class Flytec6015:
     def identify(self) -> Identity:
         return self._identity
 
-    def lacks(self, kinds: Collection[Kind]) -> dict[Kind, str]:
-        lacking: dict[Kind, str] = {}
+    def lacks(self, kinds: Collection[Kind]) -> dict[Kind, Text]:
+        lacking: dict[Kind, Text] = {}
         is_early = self._identity.firmware < "1.1.07"  # only then is the long list worth asking for
         if Kind.WAYPOINTS in kinds and is_early and not self._knows("ACT_31_00"):
             lacking[Kind.WAYPOINTS] = Message("its firmware lacks the waypoint commands of 1.1.07")
@@ -69,12 +78,18 @@ class Flytec6015:
         return lacking
 
     def status(self) -> Status:
-        facts: dict[str, str] = {Message("free memory"): Message("the protocol cannot tell")}
+        facts: dict[str, Text] = {
+            translatable("free memory"): translatable("the protocol cannot tell")
+        }
         if lacking := self.lacks(list(Kind)):
-            facts[Message("lacks")] = Message("{features}", features=[*map(kind_name, lacking)])
+            facts[translatable("lacks")] = Message(
+                "{features}", features=[*map(kind_name, lacking)]
+            )
         if Kind.WAYPOINTS in lacking:
             return Status(facts)
-        return Status(facts, [Gauge(Message("waypoints"), len(self._navigation.stored()), None)])
+        return Status(
+            facts, [Gauge(translatable("waypoints"), len(self._navigation.stored()), None)]
+        )
 
     def read(self, kinds: Collection[Kind]) -> Dataset:
         return self._navigation.read(

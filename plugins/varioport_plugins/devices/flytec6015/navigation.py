@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from varioport import CapacityError, Dataset, InstrumentError, Kind, Report, Route, Waypoint
-from varioport.findings import Message
+from varioport.findings import Message, Text, translatable
 from varioport.instrument import (
     Action,
     Change,
@@ -84,7 +84,7 @@ class NavigationStore:
             refuse_excess(Kind.WAYPOINTS, len(sent), total, max(most, len(stored)))
         left_out = (w for name, alike in builder.sources.items() if name not in sent for w in alike)
         plan = self._plan_waypoints(stored, sent, dropped, builder.sources)
-        memory = [Gauge(Message("waypoints"), total, most)]
+        memory = [Gauge(translatable("waypoints"), total, most)]
         plans = [replace(plan, memory=memory, left_out=Dataset.of(left_out))]
         if has_route:
             plans.append(self._plan_route(old_route, builder.route(sent), dataset.routes))
@@ -139,7 +139,7 @@ class NavigationStore:
             [*removals, *(changes[name] for name in (final if erases else sent))],
             apply,
             result=Dataset(_waypoints(final[name] for name in sent)),
-            memory=[Gauge(Message("waypoints"), len(final), None)],
+            memory=[Gauge(translatable("waypoints"), len(final), None)],
             rewrites={Kind.WAYPOINTS: _waypoints(final.values())} if erases else {},
         )
 
@@ -166,7 +166,7 @@ class NavigationStore:
         if route != old:
             route = writable(route, self._report)
         action = action_for(old or None, route) if route else Action.REMOVE
-        facts: dict[str, str] = {Message("points"): str(len(route))}
+        facts: dict[str, Text] = {translatable("points"): str(len(route))}
         change = Change(action, Kind.ROUTES, COMPETITION_ROUTE, facts, sources=tuple(sources))
 
         def put_back() -> None:  # half a task is worse than the old one

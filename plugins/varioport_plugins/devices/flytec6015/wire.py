@@ -1,12 +1,11 @@
 """Exchanges of plain lines. With no checksum, an answer counts once it has come twice."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import TypeVar
 
 from varioport import CapacityError, InstrumentError
 from varioport.findings import Message
-from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, LinkTrouble, Refused, Unrecorded
+from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, LinkTrouble, Refused
 from varioport_plugins.devices.flytec6015 import codec
 from varioport_plugins.protocols.flytec.feature_probe import Denied, if_known
 
@@ -89,13 +88,9 @@ class Flytec6015Wire:
         return self.retry(attempt)
 
     def knows(self, request: str) -> bool:
-        """Whether it has that listing. A replayed trace that lacks the probe is taken to."""
-        with suppress(Unrecorded):
-            lines = if_known(
-                lambda wait: [*self._lines(request, wait)], self.model, self.resynchronise
-            )
-            return lines is not None
-        return True
+        """Whether it has that listing."""
+        lines = if_known(lambda wait: [*self._lines(request, wait)], self.model, self.resynchronise)
+        return lines is not None
 
     def parameter(self, request: str) -> bytes | None:
         def attempt() -> bytes | None:

@@ -50,4 +50,6 @@ def varioport_formats() -> Iterator[Format]:
         ),
         reads=kinds,
         read=lazy(f"{__name__}.reader:read_cupx"),
+        max_megabytes=256,
+        max_lines=None,
     )

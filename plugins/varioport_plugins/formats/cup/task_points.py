@@ -17,17 +17,20 @@ _MERGED = FindingType(
 _SAME_PLACE = 5.0  # metres; more than any format's rounding, and a competition's least tolerance
 
 
-def with_task_points_listed(dataset: Dataset, report: Report) -> Dataset:
+def with_task_points_listed(dataset: Dataset, report: Report) -> tuple[Dataset, int]:
     """A task's point and a waypoint of the same name and place become one waypoint, which has the
     facts of both. A task file and a waypoint file round a position differently, and both list it.
+
+    Also returns how many of the waypoints became one with another.
     """
     in_tasks = dict.fromkeys(waypoint for route in dataset.routes for waypoint in route.waypoints)
     if not in_tasks:
-        return dataset
+        return dataset, 0
     names = {waypoint.name for waypoint in in_tasks}
     listed: list[Waypoint] = []
     namesakes: dict[str, list[int]] = defaultdict(list)  # their places in `listed`
     places: dict[Waypoint, int] = {}
+    merged = 0
     for number, waypoint in enumerate([*dataset.waypoints, *in_tasks]):
         if waypoint.name not in names:
             listed.append(waypoint)
@@ -45,13 +48,14 @@ def with_task_points_listed(dataset: Dataset, report: Report) -> Dataset:
             namesakes[waypoint.name].append(place := len(listed))
             listed.append(waypoint)
         elif is_own_row:
-            report.add(_MERGED(item=waypoint, left_out={"waypoints": 1}))
+            report.add(_MERGED(item=waypoint))
+            merged += 1
         listed[place], places[waypoint] = _merged(listed[place], waypoint), place
     routes = (
         replace(r, points=tuple(replace(p, waypoint=listed[places[p.waypoint]]) for p in r.points))
         for r in dataset.routes
     )
-    return replace(dataset, waypoints=tuple(listed), routes=tuple(routes))
+    return replace(dataset, waypoints=tuple(listed), routes=tuple(routes)), merged
 
 
 def _merged(first: Waypoint, second: Waypoint) -> Waypoint:

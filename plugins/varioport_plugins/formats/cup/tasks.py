@@ -118,7 +118,7 @@ class _Task:
 
     def add(self, row: Row, read_waypoints: WaypointReader) -> None:
         """Take in one of the rows that follow the task's own."""
-        with self._report.collect() as findings:
+        with self._report.withheld() as findings:
             try:
                 self._add(row, read_waypoints)
             except ValueError as error:
@@ -127,9 +127,9 @@ class _Task:
 
     def finish(self, number: int, by_name: ByName) -> Route | None:
         """The route, to which all that was found on the way belongs."""
-        with self._report.collect() as findings:
+        with self._report.withheld() as findings:
             route = self._route(number, by_name)
-        self._report.assign(self._findings + findings, route or SkippedRecord("routes"))
+        self._report.extend(self._findings + findings, route or SkippedRecord("routes"))
         return route
 
     def _add(self, row: Row, read_waypoints: WaypointReader) -> None:

@@ -63,7 +63,8 @@ _SPEED_SECTION_MARKED = FindingType(
 
 def write(dataset: Dataset, target: Target) -> None:
     report = target.report
-    dataset = with_task_points_listed(dataset, report)
+    dataset, merged = with_task_points_listed(dataset, report)
+    target.left_out["waypoints"] += merged
     if target.options["dialect"] == "skydrop":
         skydrop.write(dataset, target)
         return

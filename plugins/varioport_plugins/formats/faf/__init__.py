@@ -18,6 +18,8 @@ def varioport_formats() -> Iterator[Format]:
         writes=("airspaces",),
         keeps=("radio", "type"),
         read=lazy(f"{__name__}.reader:read"),
+        max_megabytes=128,
+        max_lines=4_000_000,
         write=lazy(f"{__name__}.writer:write"),
         read_options=LIMIT_OPTIONS,
         write_options=(

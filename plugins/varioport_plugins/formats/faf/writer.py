@@ -30,7 +30,7 @@ def write(dataset: Dataset, target: Target) -> None:
     shapes = []
     for done, airspace in enumerate(airspaces, 1):
         shapes.append(_fitted(airspace, target.options["tolerance"], report))
-        report.progress(Message("Fitting airspace"), done, len(airspaces))
+        report.show_progress(Message("Fitting airspace"), done, len(airspaces))
     parts = [
         airspace if len(rings) == 1 else replace(airspace, boundary=ring)
         for airspace, rings in zip(airspaces, shapes, strict=True)

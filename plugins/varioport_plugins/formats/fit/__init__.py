@@ -14,4 +14,6 @@ def varioport_formats() -> Iterator[Format]:
         sniff=lambda source: source.data[8:12] == b".FIT" and source.data[0] in (12, 14),
         reads=("tracks",),
         read=lazy(f"{__name__}.reader:read"),
+        max_megabytes=32,  # decoding is slow; a day at a fix a second takes 5 MB
+        max_lines=None,
     )

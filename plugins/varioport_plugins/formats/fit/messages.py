@@ -8,8 +8,6 @@ import fitdecode  # type: ignore[import-untyped]
 from varioport import FormatError, Report
 from varioport.findings import FindingType, Impact, Message
 
-# Far below the limit for other files, as decoding is slow. A day at a fix a second takes 5 MB.
-MAX_BYTES = 32 * 2**20
 MAX_MESSAGES = 2_000_000
 _BODY_SIZE = slice(4, 8)
 
@@ -29,10 +27,6 @@ _DAMAGED = FindingType(
 
 def messages(data: bytes, report: Report) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each message's name, and its standard fields that have a value."""
-    if len(data) > MAX_BYTES:
-        raise FormatError(
-            Message("larger than the limit of {limit} MB for FIT", limit=MAX_BYTES >> 20)
-        )
     if data[8:12] != b".FIT":
         raise FormatError(Message("not FIT: its header lacks the mark .FIT"))
     for count, frame in enumerate(_frames(data, report)):

@@ -28,6 +28,8 @@ def varioport_formats() -> Iterator[Format]:
         writes=kinds,
         keeps=NEARLY_ALL,
         read=lazy(f"{__name__}.reader:read"),
+        max_megabytes=256,
+        max_lines=None,
         write=lazy(f"{__name__}.writer:write"),
         read_options=(
             Option("name", "the property that has the names", metavar="PROPERTY"),

@@ -64,9 +64,9 @@ def airspace_from(
     if len(set(points)) < 2:
         report.add(TOO_FEW_POINTS(item=SkippedRecord("airspaces", points), name=name, line=line))
         return None
-    with report.collect() as found:
+    with report.withheld() as found:
         airspace = _airspace(name, points, properties, source, line, drawn)
-    report.assign(found, airspace)
+    report.extend(found, airspace)
     return airspace
 
 
@@ -139,9 +139,8 @@ def _limit(
     if not stated:
         return None
     limit = read(*stated[0])
-    with report.collect() as doubts:  # a second property that is no limit at all is left alone
+    with report.withheld():  # a second property that is no limit at all is left alone
         others = [each for each in starmap(read, stated[1:]) if _differs(each, limit)]
-    report.discard(doubts)
     if other := facts.get("lowerlimitmin" if floor else "upperlimitmax"):  # openAIP's
         others.append(read(other, None))
     if others:

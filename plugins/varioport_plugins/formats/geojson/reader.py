@@ -85,11 +85,11 @@ def _items(
     name, geometry = unused.name_in(properties), feature.get("geometry", feature)
     label = name or f"{PurePath(source.name).stem} {index}"
     reader, items = _FeatureReader(label, properties, source), []
-    with source.report.collect() as found:
+    with source.report.withheld() as found:
         for item in reader.items(geometry):
             items.append(item)
             yield item
-    source.report.assign(found, items or None)
+    source.report.extend(found, items or None)
     left_over = reader.unused()
     unknown = [*(feature.keys() - _FEATURE_KEYS), *(geometry.keys() - _FEATURE_KEYS)]
     is_airspace = any(isinstance(item, Airspace) for item in items)

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from varioport import Airspace, FormatError, Report
-from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, Text
 from varioport.model import Item, Track
 
 _MOST_OFFERED, _MOST_NAMED = 8, 100
@@ -123,7 +123,7 @@ def _is_harmless(key: str) -> bool:
     return _HARMLESS.fullmatch(key) is not None
 
 
-def _listed(uses: Counter[str]) -> list[str]:
+def _listed(uses: Counter[str]) -> list[Text]:
     named = [
         Message("{key} ({count})", key=k[:80], count=n) for k, n in uses.most_common(_MOST_NAMED)
     ]

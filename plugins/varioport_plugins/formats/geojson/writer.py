@@ -34,7 +34,9 @@ def write(dataset: Dataset, target: Target) -> None:
     ]
     target.stream.write(b'{"type":"FeatureCollection","features":[\n' + b",\n".join(features))
     tracks = [
-        track for whole in dataset.tracks if len(track := fixes.for_map(whole, target.report))
+        track
+        for whole in dataset.tracks
+        if len(track := fixes.for_map(whole, target.report, left_out=target.left_out))
     ]
     for number, track in enumerate(tracks):
         target.stream.write(b",\n" if features or number else b"")

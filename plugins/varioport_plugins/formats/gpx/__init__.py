@@ -23,6 +23,8 @@ def varioport_formats() -> Iterator[Format]:
         writes=kinds,
         keeps=NEARLY_ALL,
         read=lazy(f"{__name__}.reader:read"),
+        max_megabytes=256,
+        max_lines=None,
         write=lazy(f"{__name__}.writer:write"),
         edit=lazy(f"{__name__}.editor:edit"),
         write_options=(RECORDER_OPTION,),

@@ -98,13 +98,13 @@ def _points(
     for number, element in enumerate(parent.iter(f"{{*}}{tag}"), 1):
         from varioport_plugins.formats.gpx.points import read_point  # gpxpy is slow to import
 
-        with report.collect() as found:
+        with report.withheld() as found:
             waypoint = read_point(element, f"{prefix}{number:03}", report)
             if waypoint and (ours := _ours(element)):
                 enriched = enrich(waypoint, ours, report, _NATIVE)
                 waypoint = replace(enriched, extras={**waypoint.extras, **enriched.extras})
+        report.extend(found, waypoint)
         if waypoint:
-            report.assign(found, waypoint)
             yield element, waypoint
 
 

@@ -19,7 +19,7 @@ from varioport_plugins.formats.gpx.markup import AFTER_FIX, BEFORE_NAME, LAST_LO
 
 
 def write_track(whole: Track, target: Target) -> None:
-    stream, track = target.stream, fixes.for_map(whole, target.report)
+    stream, track = target.stream, fixes.for_map(whole, target.report, left_out=target.left_out)
     recorder = target.options["recorder"]
     ours = track_properties(replace(track, task=None), recorder=recorder)
     people = header_properties(track, recorder=recorder).items()

@@ -23,6 +23,8 @@ def varioport_formats() -> Iterator[Format]:
             *("route name", "roles", "cylinders", "sectors", "first gate", "minimum time", "areas"),
         ),
         read=lazy(f"{__name__}.reader:read"),
+        max_megabytes=256,
+        max_lines=5_000_000,
         write=lazy(f"{__name__}.writer:write"),
         read_options=(
             Option(

@@ -1,6 +1,6 @@
 """What the IGC reader reports."""
 
-from varioport.findings import FindingType, Hint, Impact, Level, OptionRef
+from varioport.findings import FindingType, Hint, Impact, OptionRef
 
 SET_DATE = Hint(
     "Give the flight's true date with {option}. That voids its signature.",
@@ -13,14 +13,14 @@ LINE_SKIPPED = FindingType(
     Impact.MINOR,
     "line skipped: not an IGC record",
     "{record}",
-    level=Level.ERROR,
+    invalid=True,
 )
 FIX_SKIPPED = FindingType(
     "igc-fix-skipped",
     Impact.MINOR,
     "fix skipped: its time or position is damaged or cut",
     "{record}",
-    level=Level.ERROR,
+    invalid=True,
 )
 MANY_FIXES_SKIPPED = FindingType(
     "igc-many-fixes-skipped",
@@ -57,7 +57,7 @@ I_RECORD_SKIPPED = FindingType(
     Impact.MINOR,
     "I record skipped, so extra channels are lost",
     "{record} ({cause})",
-    level=Level.ERROR,
+    invalid=True,
 )
 HEADER_SKIPPED = FindingType(
     "igc-header-skipped", Impact.MINOR, "a header is not understood", "{record}"
@@ -71,12 +71,20 @@ STRAY_TIME = FindingType(
     Impact.MINOR,
     "time runs backwards around a stray fix, which is kept",
     "{record}",
+    invalid=True,
 )
 TIME_BACKWARDS = FindingType(
-    "igc-time-backwards", Impact.MINOR, "time runs backwards; the fix is kept", "{record}"
+    "igc-time-backwards",
+    Impact.MINOR,
+    "time runs backwards; the fix is kept",
+    "{record}",
+    invalid=True,
 )
 RESTART_BACKWARDS = FindingType(
-    "igc-restart-backwards", Impact.ALTERED, "time runs backwards where a new recording starts"
+    "igc-restart-backwards",
+    Impact.ALTERED,
+    "time runs backwards where a new recording starts",
+    invalid=True,
 )
 REPEATED_TIMES = FindingType(
     "igc-time-repeated", Impact.NOTE, "fixes that repeat the time before are kept", "{count}"
@@ -108,7 +116,7 @@ EDITED = FindingType(
     "igc-edited",
     Impact.CHOSEN,
     "the flight was edited as asked, which voids its signature",
-    level=Level.WARNING,
+    strict=True,
 )
 ALREADY_SEA_LEVEL = FindingType(
     "igc-datum-is-sea-level",
@@ -119,7 +127,7 @@ ELLIPSOID_ASSUMED = FindingType(
     "igc-ellipsoid-assumed",
     Impact.CHOSEN,
     "the recorder names no datum; the ellipsoid is assumed, as the heights are to be lowered",
-    level=Level.WARNING,
+    strict=True,
 )
 PRESSURE_DROPOUT = FindingType(
     "igc-pressure-dropout",

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from varioport import Report
-from varioport.findings import FindingType, Level, Message, count_of
+from varioport.findings import FindingType, Message, count_of
 from varioport.toolkit.fixes import Column, Columns
 from varioport.toolkit.text import excerpt
 from varioport_plugins.formats.igc import findings
@@ -104,13 +104,10 @@ class _Records:
         value[negative] *= -1
         return value
 
-    def complain(
-        self, fault: FindingType, which: NDArray[np.bool_], is_error: bool = False
-    ) -> None:
+    def complain(self, fault: FindingType, which: NDArray[np.bool_]) -> None:
         """Report each of these records."""
         for index in self.indices[which].tolist():
-            finding = fault(record=excerpt(self._lines.text(index)), line=index + 1)
-            self._report.add(finding._replace(level=Level.ERROR) if is_error else finding)
+            self._report.add(fault(record=excerpt(self._lines.text(index)), line=index + 1))
 
     def check_lengths(self, width: int) -> None:
         """A fault of the I record is reported once, and not for each fix."""
@@ -131,7 +128,6 @@ def decode(
     indices: NDArray[np.intp],
     extensions: list[Extension],
     report: Report,
-    checking: bool,
 ) -> Columns:
     """The columns of one recording. `time` is in seconds from the midnight before it."""
     width = max([BASE_LENGTH, *(extension.stop for extension in extensions)])
@@ -159,7 +155,7 @@ def decode(
     unsure = np.maximum(np.abs(lat), np.abs(lon)) < NEAR_ORIGIN * 60_000  # and so is its clock
     gnss[(gnss == 0) & ~valid] = np.nan
     return {
-        "time": _in_order(seconds, unsure, records, report, checking),
+        "time": _in_order(seconds, unsure, records, report),
         "lat": np.where(nowhere, np.nan, np.clip(lat / 60_000, -90, 90)),
         "lon": np.where(nowhere, np.nan, np.clip(lon / 60_000, -180, 180)),
         "valid": valid,
@@ -204,7 +200,7 @@ def _strays(seconds: Column) -> NDArray[np.bool_]:
 
 
 def _in_order(
-    seconds: Column, nowhere: NDArray[np.bool_], records: _Records, report: Report, checking: bool
+    seconds: Column, nowhere: NDArray[np.bool_], records: _Records, report: Report
 ) -> Column:
     """Seconds that go on counting past midnight.
 
@@ -218,11 +214,11 @@ def _in_order(
     steady += ((jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600)).cumsum() * _DAY
     anchors = steady[np.maximum(has_say.cumsum() - 1, 0)]
     seconds = np.where(stray, anchors // _DAY * _DAY + seconds, anchors + _step(seconds, anchors))
-    records.complain(findings.STRAY_TIME, stray, is_error=checking)
+    records.complain(findings.STRAY_TIME, stray)
     backwards = np.zeros(len(seconds), bool)
     steps = np.diff(seconds[~stray], prepend=seconds[:1])
     backwards[~stray] = steps < 0
-    records.complain(findings.TIME_BACKWARDS, backwards, is_error=checking)
+    records.complain(findings.TIME_BACKWARDS, backwards)
     if repeats := int((steps[1:] == 0).sum()):
         report.add(findings.REPEATED_TIMES(count=repeats))
     return np.asarray(seconds)

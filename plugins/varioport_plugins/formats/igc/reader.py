@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport import FormatError
-from varioport.findings import Level, Message
+from varioport.findings import Message
 from varioport.model import Dataset, Datum, Original, Route, Track
 from varioport.plugin import Source
 from varioport.toolkit import geoid
@@ -134,7 +134,7 @@ def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recordi
         line = int(fixes[start])
         extensions = layouts[bisect(layouts, line, key=lambda each: each[0]) - 1][1]
         day = dates[max(bisect(dates, line, key=lambda each: each[0]) - 1, 0)][1]
-        columns = decode(lines, fixes[start:stop], extensions, source.report, source.checking)
+        columns = decode(lines, fixes[start:stop], extensions, source.report)
         if len(columns["time"]):
             recordings.append(_Recording(line + 1, day, columns))
     if len(recordings) > 1:
@@ -151,8 +151,7 @@ def _times(
     times = days + np.rint(columns["time"] * 1000).astype("timedelta64[ms]")
     for recording, first in zip(recordings[1:], accumulate(lengths), strict=False):
         if times[first] < times[first - 1]:
-            finding = findings.RESTART_BACKWARDS(line=recording.line)
-            source.report.add(finding._replace(level=Level.ERROR) if source.checking else finding)
+            source.report.add(findings.RESTART_BACKWARDS(line=recording.line))
     flown_on = days[np.isnan(columns["lat"]).argmin()].item()  # no position, so no date either
     shift = _shift(flown_on, headers, source)
     return times + np.timedelta64(shift.days, "D"), shift

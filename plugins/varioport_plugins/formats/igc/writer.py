@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varioport import Report, __version__
-from varioport.findings import FindingType, Impact, Level
+from varioport.findings import FindingType, Impact
 from varioport.model import Dataset, Datum, Track
 from varioport.plugin import Target
 from varioport.toolkit.fixes import STAND_IN_DATE, Column, gapless_times
@@ -27,7 +27,7 @@ _UNSIGNED = FindingType(
     "igc-unsigned",
     Impact.CHOSEN,
     "this is no recorder's original, so it has no signature (G record)",
-    level=Level.WARNING,
+    strict=True,
 )
 _TASK_REPLACED = FindingType(
     "igc-task-replaced", Impact.ALTERED, "the route replaces the flight's declared task", "{item}"
@@ -63,7 +63,7 @@ def write(dataset: Dataset, target: Target) -> None:
     report.add(_UNSIGNED())
     if track and track.task and route and route != track.task:
         report.add(_TASK_REPLACED(item=route))
-    track = track and _from_first_day(track, report)
+    track = track and _from_first_day(track, target)
     times = _times(track, report) if track else np.array([STAND_IN_DATE], "datetime64[ms]")
     day: date = times[0].astype("datetime64[D]").item()
     extensions = _extensions(track, report) if track else []
@@ -83,14 +83,15 @@ def write(dataset: Dataset, target: Target) -> None:
         )
 
 
-def _from_first_day(track: Track, report: Report) -> Track:
+def _from_first_day(track: Track, target: Target) -> Track:
     """A clock that was not set before the first position must not date the whole flight."""
     located = track.located()
     if track.time is None or located.time is None or not len(located):
         return track
     astray = np.isnan(track.lat) & (np.abs(track.time - located.time[0]) > _LONGEST_GAP)
     if count := int(astray.sum()):
-        report.add(_FIXES_LOST(count=count, left_out={"fixes": count}))
+        target.report.add(_FIXES_LOST(count=count))
+        target.left_out["fixes"] += count
     return track.take(~astray)
 
 

@@ -22,6 +22,8 @@ def varioport_formats() -> Iterator[Format]:
         writes=kinds,
         keeps=NEARLY_ALL,
         read=lazy(f"{__name__}.reader:read"),
+        max_megabytes=256,
+        max_lines=None,
         write=lazy(f"{__name__}.writer:write"),
         read_options=(
             Option("name", "the property that has the names", metavar="PROPERTY"),
@@ -49,5 +51,7 @@ def varioport_formats() -> Iterator[Format]:
             source.data.startswith(b"PK") and b".kml" in source.data[-65_536:].lower()
         ),
         read=lazy(f"{__name__}.reader:read_kmz"),
+        max_megabytes=256,
+        max_lines=None,
         write=lazy(f"{__name__}.writer:write_kmz"),
     )

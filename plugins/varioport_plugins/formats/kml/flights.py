@@ -54,7 +54,9 @@ def styles(tracks: Sequence[Track]) -> str:
 class FlightWriter:
     def __init__(self, track: Track, target: Target) -> None:
         is_afloat = target.options["altitude"] == "absolute"
-        self._track = track = fixes.for_map(track, target.report, heights_matter=is_afloat)
+        self._track = track = fixes.for_map(
+            track, target.report, left_out=target.left_out, heights_matter=is_afloat
+        )
         self._target = target
         self._header = header_properties(track, recorder=target.options["recorder"])
         self._heights = fixes.gapless_heights(track)
@@ -70,7 +72,7 @@ class FlightWriter:
             self._write_data("plain", markup.balloon(track.description, people))
             return
         flight = analyse(track)
-        figures = people | flight.figures()
+        figures = people | {name: str(value) for name, value in flight.figures().items()}
         balloon = markup.balloon(track.description, figures)
         self._put(f"<Folder>{markup.heading(track.name)}<open>1</open>\n")
         self._write_data("plain" if flight.climb is None else "pilot", balloon)

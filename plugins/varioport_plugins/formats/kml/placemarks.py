@@ -154,9 +154,9 @@ class Placemark:
         """Its items, to which its findings belong. All else in it is accounted for."""
         if not self._shapes:
             self._report.add(_NO_POSITION(name=self._name, line=self.line))
-        with self._report.collect() as found:
+        with self._report.withheld() as found:
             items: list[Item] = [*self._waypoints(), *self._lines(), *self._airspaces()]
-        self._report.assign(found, items or None)
+        self._report.extend(found, items or None)
         critical = ["Placemark"] if self._shapes["Polygon"] else []
         self._context.ledger.check_tree(self.element, vocabulary.PLACEMARK, critical)
         used = {MARK}.union(*map(self._keys_used_by, items))

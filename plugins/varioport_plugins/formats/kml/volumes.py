@@ -33,15 +33,18 @@ def styles(airspaces: Sequence[Airspace]) -> str:
 
 def write_airspaces(airspaces: Sequence[Airspace], target: Target) -> None:
     if target.options["style"] == "plain":
-        markup.put(target, *(_placemark(airspace, rich=False) for airspace in airspaces))
+        for airspace in airspaces:
+            markup.put(target, _placemark(airspace, rich=False))
         return
     folders = defaultdict(list)
     for airspace in airspaces:
         folders[airspace.category or "Unclassified"].append(airspace)
     for category, members in folders.items():
         title = f"Class {category}" if category in set("ABCDEFG") else category
-        placemarks = (_placemark(airspace, rich=True) for airspace in members)
-        markup.put(target, f"<Folder>{markup.heading(title)}\n", *placemarks, "</Folder>\n")
+        markup.put(target, f"<Folder>{markup.heading(title)}\n")
+        for airspace in members:
+            markup.put(target, _placemark(airspace, rich=True))
+        markup.put(target, "</Folder>\n")
 
 
 def _drawn_height(limit: Limit, otherwise: float) -> _DrawnHeight:

@@ -1,5 +1,6 @@
 """Writes KML and KMZ."""
 
+from dataclasses import replace
 from typing import BinaryIO, cast
 
 from varioport.model import Dataset, Waypoint
@@ -20,7 +21,7 @@ def write_kmz(dataset: Dataset, target: Target) -> None:
     member = zipfile.ZipInfo("doc.kml")  # with a fixed date, so equal data give equal files
     member.compress_type = zipfile.ZIP_DEFLATED
     with zipfile.ZipFile(target.stream, "w") as archive, archive.open(member, "w") as stream:
-        write(dataset, target._replace(stream=cast(BinaryIO, stream)))
+        write(dataset, replace(target, stream=cast(BinaryIO, stream)))
 
 
 def write(dataset: Dataset, target: Target) -> None:

@@ -19,6 +19,8 @@ def varioport_formats() -> Iterator[Format]:
         single=("tracks",),
         keeps=("time", "pressure"),
         read=lazy(f"{__name__}.reader:read"),
+        max_megabytes=256,
+        max_lines=5_000_000,
         write=lazy(f"{__name__}.writer:write"),
         read_options=(
             Option(

@@ -21,7 +21,7 @@ _SHARED_TIMES = FindingType(
 
 
 def write(dataset: Dataset, target: Target) -> None:
-    track = fixes.for_map(dataset.tracks[0], target.report)
+    track = fixes.for_map(dataset.tracks[0], target.report, left_out=target.left_out)
     times = fixes.gapless_times(track, target.report)
     if (np.diff(times) == np.timedelta64(0, "ms")).any():
         target.report.add(_SHARED_TIMES())

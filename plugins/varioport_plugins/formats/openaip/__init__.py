@@ -23,5 +23,7 @@ def varioport_formats() -> Iterator[Format]:
         sniff=_sniff,
         reads=("waypoints", "airspaces"),
         read=lazy(f"{__name__}.reader:read"),
+        max_megabytes=256,
+        max_lines=None,
         read_options=LIMIT_OPTIONS,
     )

@@ -1,7 +1,6 @@
 """Reads openAIP's former XML format, whose files end in .aip or .xml."""
 
 import re
-from dataclasses import replace
 from typing import Any
 
 from varioport import Airspace, Dataset, FormatError, Position, Report, Waypoint
@@ -74,16 +73,16 @@ def read(source: Source) -> Dataset:
         name = xml.text_of(element, "NAME") or f"Item at line {element.sourceline}"
         is_airspace = xml.name_of(element) == "ASP"
         try:
-            with report.collect() as found:
+            with report.withheld() as found:
                 items.append((_airspace if is_airspace else _waypoint)(element, name, report))
-            report.assign(found, items[-1])
+            report.extend(found, items[-1])
         except ValueError as error:
             record = SkippedRecord("airspaces" if is_airspace else "waypoints")
             report.add(_ITEM_SKIPPED(item=record, name=name, cause=error, line=element.sourceline))
     with Ledger(report) as ledger:
         ledger.check_tree(root, _VOCABULARY, critical=["ASP"])
     origin = Origin(source.name, stated_date(source.head.partition("<OPENAIP")[0]))
-    return supply_limits(replace(Dataset.of(items), origins=(origin,)), source)
+    return supply_limits(Dataset.of(items).noting(origins=(origin,)), source)
 
 
 def _airspace(element: Element, name: str, report: Report) -> Airspace:

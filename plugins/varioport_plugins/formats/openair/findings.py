@@ -1,6 +1,6 @@
 """What the OpenAir reader reports. In each, `name` is the airspace's and `record` a line's text."""
 
-from varioport.findings import FindingType, Impact, Level
+from varioport.findings import FindingType, Impact
 from varioport.toolkit.limits import UNIT_HINT
 
 # Lines that are no records
@@ -12,7 +12,7 @@ STRAY_TEXT = FindingType(
     Impact.MINOR,
     "text before the first airspace is skipped: not an OpenAir record",
     "{record}",
-    level=Level.ERROR,
+    invalid=True,
 )
 TEXT_IN_BOUNDARY = FindingType(
     "openair-text-in-boundary",

@@ -64,21 +64,20 @@ class OpenAirReader:
     def dataset(self) -> Dataset:
         airspaces: list[Airspace] = []
         for block in split_blocks(self._source, self.more_keys):
-            with self._report.collect() as found:
+            with self._report.withheld() as found:
                 made = self._airspaces(block, found)
                 self._report.extend(block.skipped)
             owner = _owner(made, found)
             if not made:  # a skipped shape that lost lines too may lie anywhere
-                for finding in found:
-                    finding.item = owner
-            self._report.assign(found, owner)
+                found = [finding.concerning(owner) for finding in found]
+            self._report.extend(found, owner)
             for record in block.unknown:
                 key = record.line if self._source.checking else record.key
                 self._unknown[key].append((record, owner))
             airspaces += made
         self._report_unknown_records()
         origin = Origin(self._source.name, stated_date(header(self._source)))
-        return supply_limits(Dataset(airspaces=tuple(airspaces), origins=(origin,)), self._source)
+        return supply_limits(Dataset.of(airspaces).noting(origins=(origin,)), self._source)
 
     def _report_unknown_records(self) -> None:
         """Report each key once, or each line when the file is being checked."""

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable
 
 from varioport import Report
-from varioport.findings import FindingType, Impact, count_of
+from varioport.findings import FindingType, Impact, Text, count_of
 from varioport.model import Activation, Airspace, Limit, Reference
 
 _OLD_UNLIMITED = "FL999"  # old instruments take UNL for 0
@@ -42,7 +42,7 @@ def spelled(limit: Limit, *, floor: bool, old: bool = False) -> str:
     return str(_with(limit, outward(value)))
 
 
-def tell_unknown_limits(airspaces: Iterable[Airspace], widest: str, report: Report) -> None:
+def tell_unknown_limits(airspaces: Iterable[Airspace], widest: Text, report: Report) -> None:
     """Report how many airspaces have an unknown limit. The reader has named them already."""
     count = sum(Reference.UNKNOWN in (a.floor.reference, a.ceiling.reference) for a in airspaces)
     if count:

@@ -73,7 +73,9 @@ def write(dataset: Dataset, target: Target, image_format: str) -> None:
         title, warning = _title(dataset), "Not for navigation" if dataset.airspaces else ""
         subtitle = _captions(dataset, flight)
         if marked:
-            subtitle = [marked[0].summary.capitalize()] * bool(flight) + [marked[0].caution]
+            subtitle = [str(marked[0].summary).capitalize()] * bool(flight) + [
+                str(marked[0].caution)
+            ]
         page.finish(title, "  ·  ".join(subtitle), legend, warning, 4 if timed else 6)
 
 
@@ -106,9 +108,11 @@ def _barogram(
 
 def _captions(dataset: Dataset, flight: Flight | None) -> list[str]:
     if not flight:
-        return [count_of(len(dataset.items(kind)), kind) for kind in dataset.kinds]
+        return [str(count_of(len(dataset.items(kind)), kind)) for kind in dataset.kinds]
     return [
-        _CAPTIONS.get(key, f"{key.lower()} {{}}").format(value.removesuffix(" along the track"))
+        _CAPTIONS.get(key, f"{key.lower()} {{}}").format(
+            str(value).removesuffix(" along the track")
+        )
         for key, value in flight.figures().items()
     ]
 

@@ -49,7 +49,7 @@ def on_map(
     rings: list[Line2D] = []
     for closest in filter(None, (check.closest for check in checks)):
         at = chart.xy([closest.position])[0]
-        chart.label(at, f"{short(closest.airspace.name)}\n{closest.gap}", **_NAMES)
+        chart.label(at, f"{short(closest.airspace.name)}\n{closest.gap!s}", **_NAMES)
         rings = chart.axes.plot(
             *at, "o", color=INK, fillstyle="none", markersize=11, label="Closest approach", zorder=8
         )

@@ -78,8 +78,8 @@ def _surroundings(coverage: Coverage) -> Points:
 
 
 def _site(chart: ProjectedMap, sent: Dataset) -> list[Artist]:
-    if sent.corridor:
-        line = chart.xy(sent.corridor).T
+    if sent.focus and sent.focus.corridor:
+        line = chart.xy(sent.focus.corridor).T
         return [*chart.axes.plot(*line, color=INK, linewidth=2, label="Your route", zorder=8)]
     if sent.focus:
         at = chart.xy([sent.focus.centre])[0]

@@ -66,7 +66,7 @@ Attributes = Mapping[str, str | float | None]
 
 def write(dataset: Dataset, target: Target) -> None:
     report = target.report
-    with report.collect() as findings:
+    with report.withheld() as findings:
         route = _from_start_to_finish(dataset.routes[0], report)
         turns = ["Area" if point.is_area else "Turn" for point in route.points[1:-1]]
         if route.minimum_time and "Area" not in turns:  # XCSoar ignores the time in a race
@@ -78,7 +78,7 @@ def write(dataset: Dataset, target: Target) -> None:
         lines = [f"<Task{_attributes({'type': task_type, **own, **rules})}>"]
         for index, point_type in enumerate(["Start", *turns, "Finish"]):
             lines += _point(_parts(route, index, point_type, report))
-    report.assign(findings, dataset.routes[0])
+    report.extend(findings, dataset.routes[0])
     target.stream.write(encode("\n".join([*lines, *other_starts, "</Task>\n"]), report))
 
 

@@ -38,9 +38,9 @@ def read_lines(
     waypoints = []
     for line, text in lines:
         try:
-            with source.report.collect() as found:
+            with source.report.withheld() as found:
                 waypoints.append(decode(text[:2000], line, source.report))
-            source.report.assign(found, waypoints[-1])
+            source.report.extend(found, waypoints[-1])
         except ValueError as error:
             source.report.add(
                 WAYPOINT_SKIPPED(

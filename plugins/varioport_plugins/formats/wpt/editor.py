@@ -26,10 +26,8 @@ def _edit(
     editor = LineEditor(source.text)
 
     def lines_for(waypoints: Sequence[Waypoint | None], first_number: str) -> list[str]:
-        stream, items = (
-            io.BytesIO(),
-            Dataset(tuple(filter(None, waypoints)), terrain=source.terrain),
-        )
+        stream = io.BytesIO()
+        items = Dataset.of(filter(None, waypoints)).noting(terrain=source.terrain)
         write(items, Target(source.name, stream, {}, source.report))
         lines = stream.getvalue().decode(encoding).split("\r\n")[header_lines:-1]
         if write is not ozi.write_ozi or not first_number.isdecimal():

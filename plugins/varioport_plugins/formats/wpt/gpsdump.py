@@ -100,5 +100,6 @@ def _write(dataset: Dataset, target: Target, header: str, place: Callable[[Posit
         try:
             lines.append(f"{name:8}{place(waypoint.position)} {height:5}  {description}".rstrip())
         except ValueError as error:
-            report.add(_LEFT_OUT(item=waypoint, cause=error, left_out={"waypoints": 1}))
+            report.add(_LEFT_OUT(item=waypoint, cause=error))
+            target.left_out["waypoints"] += 1
     target.write_lines(lines)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from varioport.findings import Message
+from varioport.findings import translatable
 from varioport.instrument import FlightEntry, parse_duration
 
 _NO_DATE = datetime(1970, 1, 1, tzinfo=UTC)
@@ -35,7 +35,7 @@ def entries(book: Mapping[int, LoggedFlight], names: Sequence[str]) -> list[Flig
         if start.date() == _NO_DATE.date():
             name, facts = (
                 name.replace(f"{start:%Y-%m-%d}", "0000-00-00"),
-                {Message("date"): Message("unknown"), **facts},
+                {translatable("date"): translatable("unknown"), **facts},
             )
         result.append(FlightEntry(index, start, duration, name, facts))
     return result

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from varioport.findings import Text
 from varioport.instrument import Setting, Value, text_check
 from varioport.toolkit.names import NameRules
 
@@ -54,7 +55,7 @@ def number(
     address: int,
     layout: tuple[int, bool],
     name: str,
-    help: str,
+    help: Text,
     limits: tuple[float, float] | None = None,
     unit: str = "",
     *,
@@ -68,7 +69,7 @@ def number(
     return Register(setting, address, *layout, scale)
 
 
-def grouped(group: str, *registers: Register) -> list[Register]:
+def grouped(group: Text, *registers: Register) -> list[Register]:
     """The registers, with their settings under this heading."""
     return [each._replace(setting=replace(each.setting, group=group)) for each in registers]
 
@@ -86,7 +87,7 @@ def calibration(register: Register) -> Register:
 def choice(
     address: int,
     name: str,
-    help: str,
+    help: Text,
     words: Sequence[str] | Mapping[int, str],
     *,
     size: int = 1,
@@ -99,7 +100,7 @@ def choice(
 
 
 def text(
-    address: int, size: int, name: str, help: str, rules: NameRules, padding: bytes
+    address: int, size: int, name: str, help: Text, rules: NameRules, padding: bytes
 ) -> Register:
     def takes_back(stored: str) -> bool:
         """The keypad and other programs write more than we would."""

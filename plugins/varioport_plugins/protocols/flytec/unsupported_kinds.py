@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from varioport import Dataset, InstrumentError, Kind, Report
-from varioport.findings import FindingType, Impact, count_of, kind_name
+from varioport.findings import FindingType, Impact, Text, count_of, kind_name
 from varioport.instrument import Request
 
 UNSUPPORTED = FindingType("flytec-kind-unsupported", Impact.FAILURE, "it holds no {kind}: {reason}")
@@ -12,7 +12,7 @@ _NOT_READ = FindingType("flytec-kind-not-read", Impact.NOTICE, "it holds no {kin
 _NOT_SENT = FindingType("flytec-kind-not-sent", Impact.SKIPPED, "{items} NOT sent", "{reason}")
 
 
-def readable(kinds: Collection[Kind], lacking: Mapping[Kind, str], report: Report) -> list[Kind]:
+def readable(kinds: Collection[Kind], lacking: Mapping[Kind, Text], report: Report) -> list[Kind]:
     """Those of `kinds` that the unit has. `lacking` gives the reason for each that it has not."""
     for kind, reason in lacking.items():
         report.add(_NOT_READ(kind=kind_name(kind), reason=reason))
@@ -20,7 +20,7 @@ def readable(kinds: Collection[Kind], lacking: Mapping[Kind, str], report: Repor
 
 
 def writable(
-    dataset: Dataset, request: Request, lacking: Mapping[Kind, str], report: Report
+    dataset: Dataset, request: Request, lacking: Mapping[Kind, Text], report: Report
 ) -> tuple[Dataset, Request]:
     """The upload without the kinds that the unit lacks.
 

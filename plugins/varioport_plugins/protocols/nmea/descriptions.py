@@ -1,6 +1,6 @@
 """FLARM's codes, and decoded sentences, in plain words."""
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.toolkit.units import distance_text
 from varioport_plugins.protocols.nmea import messages as m
 
@@ -75,7 +75,7 @@ def zone_name(zone_type: int | None) -> str:
     return _ZONES.get(zone_type or 0, "Alert zone")
 
 
-def self_test(test: m.SelfTest) -> str:
+def self_test(test: m.SelfTest) -> Text:
     words = _ERRORS.get(test.code or 0, Message("unknown error"))
     if test.message:
         words = Message("{error} ({text})", error=words, text=test.message)

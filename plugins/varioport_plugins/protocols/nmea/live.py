@@ -100,7 +100,7 @@ class _Interpreter:
                     f"{descriptions.zone_name(message.zone_type)}, {where}",
                 )
             case m.SelfTest() if message.severity:
-                yield reading("error", str(message.code), descriptions.self_test(message))
+                yield reading("error", str(message.code), str(descriptions.self_test(message)))
             case _:
                 yield reading("other", "", "")
 

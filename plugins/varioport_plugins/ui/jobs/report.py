@@ -7,7 +7,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from varioport import InstrumentError, Report
-from varioport.findings import FindingType, Impact, Message
+from varioport.findings import FindingType, Impact, Message, Text
 from varioport_plugins.ui.jobs.result import JobResult
 from varioport_plugins.ui.labels import instrument_name
 
@@ -22,8 +22,8 @@ _OTHER_INSTRUMENT = FindingType(
 class Question:
     """What a job asks. `default` is the index of the usual choice; a removal has none."""
 
-    text: str
-    choices: Sequence[str]
+    text: Text
+    choices: Sequence[Text]
     default: int | None = None
 
 
@@ -31,24 +31,27 @@ class PageReport(Report):
     """Passes progress and questions between a job's thread and the tabs.
 
     If `expected` has names, any other instrument is refused before it is read or written. If
-    `answers` is set, `choose` takes them or its default, and only lists the question in `asked`.
+    `answers` is set, `ask_which` takes them or its default, and only lists the question in `asked`.
     A job sets `download` to the file that it made for the browser.
     """
 
-    def __init__(self, title: str = "") -> None:
+    def __init__(self, title: Text = "") -> None:
         super().__init__()
         self.title = title
-        self.step: tuple[str, float | None] = ("", None)
+        self.step: tuple[Text, float | None] = ("", None)
         self.question: Question | None = None
-        self.answers: Mapping[str, int] | None = None
+        self.answers: Mapping[Text, int] | None = None
         self.asked: list[Question] = []
-        self.instruments: dict[str, str] = {}
-        self.expected: Collection[str] = ()
+        self.instruments: dict[str, Text] = {}
+        self.expected: Collection[Text] = ()
         self.cancelled = threading.Event()
         self.stops_at_once = True
         self.download: Path | None = None
         self.result: JobResult | None = None
         self._replies: SimpleQueue[int | None] = SimpleQueue()
+
+    def tell(self, message: Text) -> None:
+        self.note(message)
 
     def identified(self, address: str, model: str, serial: str) -> None:
         name = self.instruments[address] = instrument_name(address, model, serial)
@@ -56,7 +59,7 @@ class PageReport(Report):
             raise InstrumentError(_OTHER_INSTRUMENT())
         self.check_cancelled()
 
-    def progress(self, label: str, done: float, total: float) -> None:
+    def show_progress(self, label: Text, done: float, total: float) -> None:
         self.step = (label, done / total if total else None)
         self.check_cancelled()
 
@@ -66,17 +69,18 @@ class PageReport(Report):
             self.stops_at_once = False  # so that it can tidy up undisturbed
             raise KeyboardInterrupt
 
-    def confirm(self, question: str) -> bool:
+    def ask(self, question: Text) -> bool:
         return self._ask(Question(question, [Message("Yes, go ahead")])) is not None
 
-    def choose(self, question: str, choices: list[str], default: int = 0) -> int | None:
+    def ask_which(self, question: Text, choices: Sequence[Text], default: int = 0) -> int | None:
+        asked = Question(question, choices, default)
         if self.answers is None:
-            return self._ask(Question(question, choices, default))
-        if question not in (each.text for each in self.asked):
-            self.asked.append(Question(question, choices, default))
-        return self.answers.get(question, default)
+            return self._ask(asked)
+        if asked.text not in (each.text for each in self.asked):
+            self.asked.append(asked)
+        return self.answers.get(asked.text, default)
 
-    def wait_for(self, instruction: str) -> bool:
+    def ask_to(self, instruction: Text) -> bool:
         return self._ask(Question(instruction, [Message("I have done that")], 0)) is not None
 
     def _ask(self, question: Question) -> int | None:

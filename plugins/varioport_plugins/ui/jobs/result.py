@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import varioport
-from varioport.findings import Verdict
+from varioport.findings import Text, Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,9 +16,9 @@ class JobResult:
     is a file that the job made for the browser.
     """
 
-    title: str
+    title: Text
     verdict: Verdict
-    instruments: Mapping[str, str] = field(default_factory=dict)
+    instruments: Mapping[str, Text] = field(default_factory=dict)
     was_cancelled: bool = False
     download: Path | None = None
     trace: Path | None = None

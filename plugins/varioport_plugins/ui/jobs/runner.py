@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from varioport import VarioportError
+from varioport.findings import Text
 from varioport_plugins.ui.jobs.report import PageReport
 from varioport_plugins.ui.jobs.result import JobResult
 
@@ -89,7 +90,7 @@ class JobRunner:
     def start(
         self,
         queue: WorkerQueue,
-        title: str,
+        title: Text,
         work: Callable[[PageReport], object],
         *,
         is_minor: bool = False,

@@ -165,7 +165,7 @@ def _call(desk: DeskState, report: PageReport) -> None:
         with box("visits").props("tabindex=0"):
             for visit, instruments in desk.visits:
                 wording = tab_wording().naming(instruments)
-                parts = (_CALLS[visit.verdict.outcome], visit.who, visit.summary)
+                parts = (_CALLS[visit.verdict.outcome], visit.who, visit.message)
                 ui.label(
                     " · ".join([wording.time_of_day(visit.time), *map(wording.sentence, parts)])
                 )
@@ -187,13 +187,13 @@ def _verdict(served: ServedVisit) -> None:
         for group in verdict.missing:
             if group.findings[0].needs_attention:
                 only = group.findings[0] if len(group.findings) == 1 else None
-                parts = [wording.sentence(group.title), only and only.details(wording)]
+                parts = [wording.sentence(group.title), only.details(wording) if only else ""]
                 ui.label(": ".join(filter(None, parts))).classes("large")
         for note in visit.notes:
             ui.label(wording.sentence(note)).classes("medium")
         for each in verdict.done:
             if each.code != "memory-used":
-                ui.label(f"✓ {wording.sentence(each.problem)}").classes("medium")
+                ui.label(f"✓ {wording.sentence(each.title)}").classes("medium")
     text(Message("Unplug, and let the next pilot plug in."), "large strong")
 
 

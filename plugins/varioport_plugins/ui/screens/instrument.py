@@ -5,10 +5,10 @@ from functools import partial
 from nicegui import ui
 
 from varioport import Kind
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.instrument import Status
 from varioport.model import Item
-from varioport_plugins.ui.labels import control, count_of_kind
+from varioport_plugins.ui.labels import control, count_of_kind, declared
 from varioport_plugins.ui.screens.backups import backup_list
 from varioport_plugins.ui.screens.settings import settings_form
 from varioport_plugins.ui.state.maintenance import InstrumentContents
@@ -62,7 +62,7 @@ def draw(work: Workspace) -> None:
 def _action(work: Workspace) -> None:
     maintenance = work.maintenance
 
-    def missing() -> str:
+    def missing() -> Text:
         if not work.connection.instrument:
             return Message("Choose an instrument first.")
         is_unchanged = maintenance.tab == "settings" and not maintenance.edits
@@ -107,7 +107,7 @@ def _state(work: Workspace, status: Status) -> None:
     gauges(status.memory)
     instrument = work.connection.instrument
     firmware = {Message("Firmware"): instrument.identity.firmware} if instrument else {}
-    figures({**firmware, **status.facts})
+    figures({**firmware, **declared(status.facts)})
 
 
 def _contents(work: Workspace, contents: InstrumentContents) -> None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from nicegui import ui
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.instrument import Setting, SettingGroup, Value
 from varioport_plugins.ui import labels
 from varioport_plugins.ui.state.maintenance import InstrumentMaintenance
@@ -20,13 +20,13 @@ from varioport_plugins.ui.widgets.primitives import (
 )
 
 _GROUPS = [each for each in vars(SettingGroup).values() if isinstance(each, Message)]
-_RANKS: dict[str, int] = {group: rank for rank, group in enumerate(_GROUPS)}
+_RANKS: dict[Text, int] = {group: rank for rank, group in enumerate(_GROUPS)}
 
 
 def settings_form(maintenance: InstrumentMaintenance, values: dict[Setting, Value]) -> None:
     if not values:
         hint(Message("It has no settings that Varioport can change."))
-    groups: defaultdict[str, list[Setting]] = defaultdict(list)
+    groups: defaultdict[Text, list[Setting]] = defaultdict(list)
     for setting in sorted(values, key=lambda each: not each.writable):
         groups[setting.group or Message("Other settings")].append(setting)
     for rank, group in enumerate(sorted(groups, key=lambda each: _RANKS.get(each, len(_RANKS)))):

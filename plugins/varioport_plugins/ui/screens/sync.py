@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from varioport import Dataset, Difference, Waypoint
-from varioport.findings import Length, Message, Outcome
+from varioport.findings import Length, Message, Outcome, Text
 from varioport_plugins.ui.labels import control
 from varioport_plugins.ui.serializers.layers import layer_of
 from varioport_plugins.ui.state.sync import SyncComparison, SyncState
@@ -67,7 +67,7 @@ def draw(work: Workspace) -> None:
                 _differences(sync, comparison)
 
 
-def _side(work: Workspace, side: str, title: str) -> None:
+def _side(work: Workspace, side: str, title: Text) -> None:
     sync, files = work.sync, work.sync.files
 
     def take(path: Path) -> None:
@@ -126,7 +126,7 @@ def _differences(sync: SyncState, comparison: SyncComparison) -> None:
     def draw(row: Difference) -> None:
         with box("entry selects" if row.side else "entry selects conflict"):
             with plain_button("selector grow", partial(_show, row, names)):
-                titled(row.name, row.detail)
+                titled(row.name, row.particulars)
             if row.side:
                 tag(_action_on(row.action, row.side.upper()), _TONES[row.action])
             else:
@@ -147,7 +147,7 @@ def _action_on(action: str, side: str) -> Message:
     return Message("Removed from {side}", side=side)
 
 
-def _show(row: Difference, names: dict[str, str]) -> None:
+def _show(row: Difference, names: dict[str, Text]) -> None:
     """Each side's version on the map, labelled with the side's name."""
     items = {side: item for side, item in (("a", row.a), ("b", row.b)) if item}
     places = [

@@ -7,7 +7,7 @@ from typing import Any
 
 from varioport import Kind, Route, UsageError
 from varioport.editing import format_local_time, parse_local_times
-from varioport.findings import Length, Message
+from varioport.findings import Length, Message, Text
 from varioport.model import Role
 from varioport.toolkit.zones import implied_direction
 from varioport_plugins.ui.labels import count_of_kind
@@ -85,7 +85,7 @@ def _points_card(state: TaskState) -> None:
     def distance() -> Message:
         return Message("{length} optimised", length=Length(sum(state.leg_lengths)))
 
-    def action(label: str, icon: str, act: Callable[[], Any], is_on: Callable[[], object]) -> None:
+    def action(label: Text, icon: str, act: Callable[[], Any], is_on: Callable[[], object]) -> None:
         enabled_if(icon_button(label, icon, partial(apply_edit, act)), is_on)
 
     with box("task-points"), card(Message("Points"), 2) as head:
@@ -127,7 +127,7 @@ def _times_card(state: TaskState) -> None:
             raise UsageError(Message("a task has only one deadline"))
         editor.set_deadline(times[0] if times else None)
 
-    def remark() -> str:
+    def remark() -> Text:
         times = [each for each in (*editor.task.gates, editor.task.deadline) if each]
         if any(each.tzinfo is None for each in times):
             return Message("The file gave no time zone. Press Enter in each field to set it.")

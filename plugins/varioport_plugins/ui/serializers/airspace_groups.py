@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from varioport import Airspace
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.toolkit.classes import Effect, effect_of, in_words, type_in_name
 
 EFFECTS = {
@@ -20,7 +20,7 @@ class AirspaceGroup(NamedTuple):
     """Each airspace is in just one, so unticking class G cannot take a zone within it along."""
 
     effect: Effect
-    label: str
+    label: Text
 
     @property
     def restricts(self) -> bool:
@@ -39,10 +39,10 @@ def group_of(airspace: Airspace) -> AirspaceGroup:
 
 
 @cache
-def _in_words(word: str | None) -> str:
+def _in_words(word: str | None) -> Text:
     return in_words(word) if word else Message("no class given")
 
 
 @cache
-def _by_its_name(word: str | None) -> str:
+def _by_its_name(word: str | None) -> Text:
     return Message("{kind}, going by its name", kind=_in_words(word))

@@ -20,7 +20,7 @@ def uncovered_around(dataset: Dataset) -> MapLayer | None:
     """The land around a selection's site or task that its airspace files do not cover."""
     if not dataset.focus or not dataset.whole.airspaces:
         return None
-    lats, lons = line(dataset.corridor or [dataset.focus.centre]).T
+    lats, lons = line(dataset.focus.course).T
     reach = _MARGIN * (dataset.focus.radius or 50_000) / _METRES_PER_DEGREE
     across = min(reach / max(math.cos(math.radians(lats[0])), 0.1), 60)
     south, north = max(lats.min() - reach, -85), min(lats.max() + reach, 85)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import varioport
 from varioport import Instrument
-from varioport.findings import FindingType, Impact, Message
+from varioport.findings import FindingType, Impact, Message, Text
 from varioport.instrument import Closing, Identity, Status
 from varioport.plugin import Device
 from varioport_plugins.ui.jobs.async_computed import AsyncComputed
@@ -98,7 +98,7 @@ class ConnectionMonitor:
             self._jobs.cable.start_background_task(look)
 
     def start_writing(
-        self, title: str, work: Callable[[DetectedInstrument, PageReport], object]
+        self, title: Text, work: Callable[[DetectedInstrument, PageReport], object]
     ) -> PageReport | None:
         """Start a job that may change the instrument."""
         if not (instrument := self.instrument):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import varioport
 from varioport import Kind, Visit
-from varioport.findings import FindingType, Impact, Message, Outcome
+from varioport.findings import FindingType, Impact, Message, Outcome, Text
 from varioport_plugins.ui.jobs.report import PageReport
 from varioport_plugins.ui.state.airspace import AirspaceTransfer
 from varioport_plugins.ui.state.open_sources import OpenSource
@@ -35,7 +35,7 @@ class ServedVisit(NamedTuple):
     """A visit, with the name of the instrument at its address."""
 
     visit: Visit
-    instruments: Mapping[str, str]
+    instruments: Mapping[str, Text]
 
 
 class DeskState:
@@ -56,7 +56,7 @@ class DeskState:
         return self._sources.ticked(JOB, *NAVIGATION)
 
     @property
-    def missing(self) -> str:
+    def missing(self) -> Text:
         """What the user has yet to do, if anything."""
         if not self.day:
             return Message("Choose the day whose flights are saved.")
@@ -83,35 +83,34 @@ class DeskState:
             report.stops_at_once = False  # the pilot at the desk is served to the end
             report.answers = {}  # nobody at the desk should have to choose
             folder = folder_named(typed)
-            with report.collect() as findings:
-                load = [source.dataset.only(NAVIGATION) for source in sources]
-                for source in sources:
-                    if not selection or source not in selection.sources:
-                        report.extend(source.verdict.findings)
-                airspace = [selection.required(report)] if selection else []
-                for visit in varioport.desk(
-                    address,
-                    folder,
-                    load=[*airspace, *load],
-                    day=date.fromisoformat(day),
-                    replace=replace,
-                    yes=replace,
-                    sink_options=options,
-                    fit=fit if airspace and airspace[0].focus else None,
-                    tolerance=tolerance,
-                    stop=report.cancelled,
-                    report=report,
-                ):
-                    self.visits = (ServedVisit(visit, dict(report.instruments)), *self.visits)
-                    report.instruments.clear()
-                    report.step = ("", None)
+            opened = report.branch()  # each visit tells its own findings
+            load = [source.dataset.only(NAVIGATION) for source in sources]
+            for source in sources:
+                if not selection or source not in selection.sources:
+                    opened.extend(source.verdict.findings)
+            airspace = [selection.required(opened)] if selection else []
+            for visit in varioport.desk(
+                address,
+                folder,
+                load=[*airspace, *load],
+                day=date.fromisoformat(day),
+                replace=replace,
+                yes=replace,
+                sink_options=options,
+                fit=fit if airspace and airspace[0].focus else None,
+                tolerance=tolerance,
+                stop=report.cancelled,
+                report=opened,
+            ):
+                self.visits = (ServedVisit(visit, dict(report.instruments)), *self.visits)
+                report.instruments.clear()
+                report.step = ("", None)
             self._jobs.revision += 1
-            report.discard(findings)  # each visit has told its own
             report.add(_CLOSED(count=len(self.visits), folder=folder))
             for visit, instruments in self.visits:
                 report.instruments |= instruments
                 if visit.verdict.outcome is not Outcome.DONE:
-                    report.add(_UNFINISHED(pilot=visit.who, summary=visit.summary))
+                    report.add(_UNFINISHED(pilot=visit.who, summary=visit.message))
 
         self.visits = ()
         self._report = self._jobs.start(self._jobs.cable, Message("Desk"), work)

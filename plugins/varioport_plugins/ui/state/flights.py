@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import varioport
@@ -141,7 +140,7 @@ class FlightsState:
             with detected.connected(report) as instrument:
                 paths = instrument.download_flights(
                     entries, folder, verify=None if verify else False
-                )
+                ).files
             self._sources.read_files(paths, "flights", report)
             opened = (each for each in self._sources.all if each.path in paths)
             self._shown = next((flight for each in opened for flight in each.flights), None)
@@ -184,7 +183,7 @@ def _details(inputs: _CheckInputs, report: PageReport) -> FlightDetails:
         corner = Position(located.lat.min(), located.lon.min())
         across = distance(corner, Position(located.lat.max(), located.lon.max()))
         reach = Focus(Position(located.lat[0], located.lon[0]), across + _NEAR)
-        report.deselect(airspace, replace(airspace, focus=reach))
+        report.deselect(airspace, airspace.noting(focus=reach))
     profile = profile_of(flight.name, flight.track, check)
     task = layer_of(Dataset.of(filter(None, [flight.track.task])))
     return FlightDetails(check, inputs.sources, profile, task, uncovered)

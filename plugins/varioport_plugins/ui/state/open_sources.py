@@ -181,14 +181,12 @@ class OpenSources:
 
     def open_instrument(self, address: str, job: str = "", flight: str | None = None) -> None:
         def work(report: PageReport) -> None:
-            with report.collect() as findings:
-                dataset = varioport.read(address, flight=flight, report=report)
-                [name] = report.instruments.values()
-                if varioport.is_simulator(address):
-                    report.add(_SIMULATED(instrument=name))
-            source = OpenSource(name, name, dataset, report.verdict(among=findings))
-            self.add(source.prepared(), job)
-            report.discard(findings)  # they come up in each job that uses the source
+            reading = report.branch()  # its findings come up in each job that uses the source
+            dataset = varioport.read(address, flight=flight, report=reading)
+            [name] = report.instruments.values()
+            if varioport.is_simulator(address):
+                reading.add(_SIMULATED(instrument=name))
+            self.add(OpenSource(str(name), str(name), dataset, reading.verdict()).prepared(), job)
 
         self._jobs.start(self._jobs.cable, Message("Reading the instrument"), work, is_minor=True)
 
@@ -202,7 +200,7 @@ class OpenSources:
         """Each file keeps its own findings, so `report` gets only the failures."""
         self._batches |= dict.fromkeys(paths, max(self._batches.values(), default=0) + 1)
         for done, path in enumerate(paths):
-            report.progress(path.name, done, len(paths))
+            report.show_progress(path.name, done, len(paths))
             self.add(source := _read(path, None, {}), job)
             for each in source.verdict.findings:
                 if each.impact is Impact.FAILURE:

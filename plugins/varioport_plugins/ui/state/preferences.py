@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import varioport
 from varioport import Position
+from varioport.findings import Text
 from varioport.toolkit.files import atomic_write
 
 _LAYOUT = {"format": "varioport-page", "version": 1}
@@ -15,7 +16,7 @@ _LAYOUT = {"format": "varioport-page", "version": 1}
 class Site(NamedTuple):
     """A flying site."""
 
-    name: str
+    name: Text
     position: Position
 
 

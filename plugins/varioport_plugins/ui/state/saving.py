@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import varioport
 from varioport import Dataset, Kind, UsageError
-from varioport.findings import FindingType, Impact, Message, count_of
+from varioport.findings import FindingType, Impact, Message, Text, count_of
 from varioport.plugin import Format
 from varioport.toolkit.files import safe_stem
 from varioport_plugins.ui.jobs.report import PageReport
@@ -36,12 +36,12 @@ def writers(kinds: Iterable[Kind]) -> dict[str, Format]:
     return {each.name: each for each in able}
 
 
-def format_titles(formats: Mapping[str, Format]) -> dict[str, str]:
+def format_titles(formats: Mapping[str, Format]) -> dict[str, Text]:
     """A label for each format, by its name."""
     return {name: _titled(each) for name, each in formats.items()}
 
 
-def _titled(format: Format) -> str:
+def _titled(format: Format) -> Text:
     title = Message.declared(format.title)
     if not format.extensions:
         return title
@@ -63,10 +63,10 @@ class FileSaver(NamedTuple):
         self, parts: Iterable[NamedDataset], stem: str, scratch: Path, report: PageReport
     ) -> None:
         """A zip, unless it comes to one file."""
-        with report.collect() as findings:
+        with report.withheld() as findings:
             files = self.into_folder(parts, scratch / stem, False, report)
-        # They name a scratch folder, of which the user knows nothing.
-        report.discard([each for each in findings if each.impact is Impact.DONE])
+        # What is done names a scratch folder, of which the user knows nothing.
+        report.extend(each for each in findings if each.impact is not Impact.DONE)
         if len(files) == 1:
             report.download = Path(files[0])
         else:

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import varioport
-from varioport import Dataset, Difference, Kind, UsageError
-from varioport.findings import Message
+from varioport import Dataset, Difference, Kind, SyncResult, UsageError
+from varioport.findings import Message, Text
 from varioport_plugins.ui.jobs.async_computed import AsyncComputed
 from varioport_plugins.ui.jobs.report import PageReport
 from varioport_plugins.ui.jobs.runner import JobRunner
@@ -24,10 +24,10 @@ class SyncRequest(NamedTuple):
     route: str | None
 
     @property
-    def names(self) -> dict[str, str]:
+    def names(self) -> dict[str, Text]:
         return {"a": self.a.name, "b": self.b.name}
 
-    def run(self, choices: Choices, report: PageReport, *, dry_run: bool) -> list[Difference]:
+    def run(self, choices: Choices, report: PageReport, *, dry_run: bool) -> SyncResult:
         a, b = (side if isinstance(side, Path) else side.address for side in (self.a, self.b))
         if a == b:
             raise UsageError(Message("A and B are the same; choose another for one of them"))
@@ -50,7 +50,7 @@ class SyncComparison(NamedTuple):
     """
 
     differences: list[Difference]
-    names: dict[str, str]
+    names: dict[str, Text]
     layer: MapLayer
     is_first: bool
 
@@ -79,7 +79,7 @@ class SyncState:
         return SyncRequest(a, b, self.track_changes, self.route.strip() or None)
 
     @property
-    def missing(self) -> str:
+    def missing(self) -> Text:
         """What the user has yet to do, if anything."""
         if self.one_cable:
             is_ready = self.connections["a"].instrument and "a" not in self.files
@@ -107,7 +107,7 @@ class SyncState:
         rows = inputs[0].run({}, report, dry_run=True)
         items = Dataset.of(item for row in rows for item in (row.a, row.b) if item)
         is_first = any(each.code == "sync-no-past" for each in report.entries)
-        return SyncComparison(rows, inputs[0].names, layer_of(items), is_first)
+        return SyncComparison(list(rows), inputs[0].names, layer_of(items), is_first)
 
     def run(self) -> None:
         request, first = self.request, self.connections["a"].instrument

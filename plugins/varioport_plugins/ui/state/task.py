@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from varioport import Dataset, Kind, Route, Waypoint
 from varioport.editing import TaskEditor
-from varioport.findings import Finding, Message, Verdict
+from varioport.findings import Finding, Message, Text, Verdict
 from varioport_plugins.ui.serializers.layers import MapLayer, layer_of
 from varioport_plugins.ui.state.open_sources import OpenSource
 from varioport_plugins.ui.state.transfer import DatasetTransfer, SharedState
@@ -122,7 +122,7 @@ class _TaskTransfer(DatasetTransfer):
         return self._judged[plain]
 
     @property
-    def missing(self) -> str:
+    def missing(self) -> Text:
         return super().missing if self.sources else Message("Add at least two points to the task.")
 
 

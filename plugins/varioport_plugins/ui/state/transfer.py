@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import varioport
 from varioport import Dataset, InstrumentError, Kind, borders
-from varioport.findings import Message, OptionRef, Outcome
+from varioport.findings import Message, OptionRef, Outcome, Text
 from varioport.plugin import Format
 from varioport.toolkit.units import length
 from varioport_plugins.ui.jobs.async_computed import AsyncComputed
@@ -58,7 +58,7 @@ class Transfer:
         self.target = "instrument"
         self.format_name = ""
         self.options: defaultdict[str, dict[str, Any]] = defaultdict(dict)  # by format or device
-        self.answers: dict[str, int] = {}
+        self.answers: dict[Text, int] = {}
         self.separately = self.force = self.replace = False
         self.fit = "nearest"
         self.tolerance: float | None = None
@@ -68,7 +68,7 @@ class Transfer:
         self._covered: tuple[OpenSource, ...] = ()
         self._last_upload: PageReport | None = None
         self._seen_choices: object = None
-        self._seen_instrument: str | None = None
+        self._seen_instrument: Text | None = None
         self.open_sources.on_close.append(self._forget)
 
     @property
@@ -111,7 +111,7 @@ class Transfer:
         return bool(result and result.verdict.outcome is Outcome.FAILED)
 
     @property
-    def missing(self) -> str:
+    def missing(self) -> Text:
         """What the user has yet to do, if anything."""
         if not self.sources:
             return Message("Open a file first, or tick one that is open.")
@@ -239,13 +239,11 @@ class Transfer:
 
         def work(_: DetectedInstrument, report: PageReport) -> None:
             try:
-                with report.collect() as findings:
-                    request.run(report, dry_run=False)
+                request.run(report, dry_run=False)
             except InstrumentError:
                 if report.instruments or place == request.address:
                     raise
                 # Nothing answered, so another model may have been plugged in just now.
-                report.discard(findings)
                 replace(request, address=place).run(report, dry_run=False)
 
         self.poll()  # so that a choice made just now does not outdate the result
@@ -295,7 +293,7 @@ class DatasetTransfer(Transfer):
         return self._sources
 
     @property
-    def missing(self) -> str:
+    def missing(self) -> Text:
         return super().missing if self.sources else Message("There is nothing to send yet.")
 
 

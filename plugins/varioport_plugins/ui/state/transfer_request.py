@@ -1,13 +1,12 @@
 """A transfer as its controls stood at one moment, and the calls of the API that it stands for."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import varioport
 from varioport import Airspace, Dataset, Kind, Report, VarioportError
-from varioport.findings import FindingType, Impact, Message
+from varioport.findings import FindingType, Impact, Message, Text
 from varioport.instrument import Plan
 from varioport.model import Item
 from varioport.toolkit.classes import Effect
@@ -48,14 +47,18 @@ class TransferSelection:
         for source in chosen:
             if self.kinds.intersection(source.dataset.kinds):
                 report.extend(source.verdict.findings)
-        merged = varioport.read([source.dataset for source in chosen], report=report)
-        ticked = self._ticked(merged)
-        report.deselect(merged, ticked)
-        selected = varioport.read(ticked, only=self.kinds, filters=self.filters, report=report)
-        if Kind.AIRSPACES in self.kinds:
-            self._report_left_out(merged, selected, report)
-        if self.as_kind:
-            return varioport.read(selected, as_kind=self.as_kind, report=report)
+        datasets = [source.dataset for source in chosen]
+        where = self._is_ticked if self.unticked or self.unticked_groups else None
+        selected = varioport.read(
+            datasets,
+            only=self.kinds,
+            filters=self.filters,
+            where=where,
+            as_kind=self.as_kind or None,
+            report=report,
+        )
+        if Kind.AIRSPACES in self.kinds and not self.as_kind:
+            self._report_left_out(datasets, selected, report)
         return selected
 
     def required(self, report: Report) -> Dataset:
@@ -64,33 +67,19 @@ class TransferSelection:
             return dataset
         raise VarioportError(_NOTHING_LEFT)
 
-    @property
-    def _unticks_restricting(self) -> bool:
-        airspaces = (each for source in self.sources for each in source.dataset.airspaces)
-        return any(each.restricts for each in self.unticked_groups) or any(
-            id(each) in self.unticked for each in airspaces
-        )
-
-    def _ticked(self, merged: Dataset) -> Dataset:
-        """The whole stays attached, so that short names do not depend on what is ticked."""
-        ticked = replace(merged, unfiltered=merged.whole, by_class=self._unticks_restricting)
-        for kind in merged.kinds:
-            ticked = ticked.with_items(kind, filter(self._is_ticked, merged.items(kind)))
-        return ticked
-
     def _is_ticked(self, item: Item) -> bool:
         if isinstance(item, Airspace) and self.unticked_groups:
             return id(item) not in self.unticked and group_of(item) not in self.unticked_groups
         return id(item) not in self.unticked
 
-    def _report_left_out(self, merged: Dataset, selected: Dataset, report: Report) -> None:
+    def _report_left_out(self, merged: list[Dataset], selected: Dataset, report: Report) -> None:
         harmless = sorted(each for each in self.unticked_groups if not each.restricts)
         kinds = [each.label for each in harmless if each.effect is not Effect.INFORMATION]
         kinds += [Message("information areas")] if len(kinds) < len(harmless) else []
         if kinds:
             report.add(_GROUPS_LEFT_OUT(kinds=list(dict.fromkeys(kinds))))
         place = {name: value for name, value in self.filters.items() if name in _PLACE_FILTERS}
-        if place != self.filters or self._unticks_restricting:
+        if place != self.filters or self.unticked or selected.selection.by_class:
             kept = {id(each.boundary) for each in selected.airspaces}  # a filter may rename
             for each in varioport.read(merged, filters=place, report=Report()).airspaces:
                 is_passed_over = id(each.boundary) not in kept and group_of(each).restricts
@@ -108,13 +97,12 @@ class UploadRequest:
     replace: bool
     fit: str
     tolerance: float | None
-    answers: Mapping[str, int]
+    answers: Mapping[Text, int]
 
     def run(self, report: PageReport, *, dry_run: bool) -> tuple[Dataset, Plan]:
         """Returns what was selected, and the plan for it."""
         report.answers = self.answers
         dataset = self.selection.required(report)
-        fitting: dict[str, Any] = {"fit": self.fit} if dataset.focus and dataset.airspaces else {}
         result = varioport.convert(
             dataset,
             self.address,
@@ -123,7 +111,7 @@ class UploadRequest:
             tolerance=self.tolerance,
             dry_run=dry_run,
             report=report,
-            **fitting,
+            fit=self.fit if dataset.focus and dataset.airspaces else None,
         )
         assert result.plan
         return dataset, result.plan

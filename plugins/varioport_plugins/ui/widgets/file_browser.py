@@ -8,7 +8,7 @@ from pathlib import Path
 
 from nicegui import ui
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport_plugins.ui.state.preferences import Preferences
 from varioport_plugins.ui.widgets.live import bind_attribute
 from varioport_plugins.ui.widgets.primitives import (
@@ -24,7 +24,7 @@ from varioport_plugins.ui.widgets.primitives import (
 _MOST = 300
 
 
-def browse(title: str, start: str, take: Callable[[Path], object], *, files: bool = False) -> None:
+def browse(title: Text, start: str, take: Callable[[Path], object], *, files: bool = False) -> None:
     """Open the dialog. `take` gets the folder, or with `files` the file, that is chosen."""
 
     def choose(path: Path) -> None:
@@ -68,7 +68,7 @@ def _entries(folder: Path, files: bool) -> list[tuple[Path, bool]]:
     return []
 
 
-def folder_field(preferences: Preferences, label: str) -> None:
+def folder_field(preferences: Preferences, label: Text) -> None:
     """The folder that files are saved in."""
 
     def take(path: Path) -> None:

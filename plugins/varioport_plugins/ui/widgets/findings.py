@@ -111,7 +111,5 @@ def _selector(finding: Finding) -> Callable[[], object] | None:
     if isinstance(item, Item):
         return partial(highlight_items, [item])
     if isinstance(item, SkippedRecord) and item.positions:
-        return partial(
-            highlight, Highlight(places=[(Position(*item.positions[0]), finding.problem)])
-        )
+        return partial(highlight, Highlight(places=[(Position(*item.positions[0]), finding.title)]))
     return None

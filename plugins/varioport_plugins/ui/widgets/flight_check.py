@@ -93,7 +93,7 @@ def _zone(entries: Sequence[Infringement], *, is_judged: bool) -> None:
             for each in entries
         ]
         table([tr(Message("When")), tr(Message("How far inside"))], rows, 4)
-        for doubt in dict.fromkeys(doubt for each in entries for doubt in each.doubts):
+        for doubt in dict.fromkeys(doubt for each in entries for doubt in each.reasons):
             hint(doubt)
 
 

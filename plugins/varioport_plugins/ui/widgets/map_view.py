@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from nicegui import context, events, ui
 
 from varioport import Dataset, Kind, Position, Waypoint
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport.model import Item
 from varioport_plugins.cartography import basemap
 from varioport_plugins.ui.jobs.runner import JobRunner
@@ -69,7 +69,7 @@ class Scene(NamedTuple):
     legend: Sequence[tuple[str, object]] = ()
     markers: Sequence[MapMarker] = ()
     on_ground: Callable[[Position], object] | None = None
-    ground_label: str = ""
+    ground_label: Text = ""
     on_waypoint: Callable[[Waypoint], object] | None = None
     subject: str | None = None
 

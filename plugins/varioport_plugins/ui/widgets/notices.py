@@ -7,7 +7,7 @@ from typing import Literal
 
 from nicegui import context, ui
 
-from varioport.findings import Message
+from varioport.findings import Message, Text
 from varioport_plugins.ui.jobs.report import PageReport, Question
 from varioport_plugins.ui.jobs.runner import JobRunner
 from varioport_plugins.ui.widgets.language import tab_wording, tr
@@ -55,7 +55,7 @@ def progress(title: object, report: Callable[[], PageReport | None]) -> None:
     bar = ui.linear_progress(show_value=False, size="5px").props("rounded instant-feedback")
     named(bar, title)
 
-    def step() -> tuple[str, float | None]:
+    def step() -> tuple[Text, float | None]:
         return job.step if (job := report()) else ("", None)
 
     def show() -> None:

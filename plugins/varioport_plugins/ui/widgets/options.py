@@ -27,7 +27,7 @@ def option_fields(options: Iterable[Option], values: dict[str, Any]) -> None:
 
 def is_switch(option: Option) -> bool:
     """Whether it is a yes or no, with no third, automatic state."""
-    return isinstance(option.default, bool) if option.parse is yes_or_no else not option.metavar
+    return option.parse is yes_or_no and isinstance(option.default, bool)
 
 
 def option_field(option: Option, values: dict[str, Any]) -> None:

@@ -108,7 +108,7 @@ def _selector(items: Sequence[Item]) -> ui.element:
 def _change(change: Change) -> None:
     with box("line wrap names"):
         ui.label(change.name).classes("mono strong")
-        ui.label(change.facts.get("remark", "")).classes("mono remark")
+        ui.label(str(change.facts.get("remark", ""))).classes("mono remark")
     if change.kind is Kind.AIRSPACES and change.sources:
         hint(", ".join(dict.fromkeys(each.name for each in change.sources)))
     else:

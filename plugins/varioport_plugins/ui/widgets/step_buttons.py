@@ -9,7 +9,7 @@ from typing import Any
 
 from nicegui import context, ui
 
-from varioport.findings import CommandRef, OptionRef
+from varioport.findings import CommandRef, OptionRef, Text
 from varioport_plugins.ui.widgets.primitives import plain_button
 from varioport_plugins.ui.wording import PageWording
 
@@ -36,7 +36,7 @@ def forget_options() -> None:
     context.client.storage["options"] = []
 
 
-def step_with_buttons(hint: str, wording: PageWording) -> None:
+def step_with_buttons(hint: Text, wording: PageWording) -> None:
     """The hint's sentence, in which each control that this screen can work is a button."""
     for words, fact in wording.pieces(hint):
         act = _act_for(fact)

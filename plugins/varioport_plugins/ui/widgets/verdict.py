@@ -10,6 +10,7 @@ from varioport.findings import (
     Impact,
     Message,
     Outcome,
+    Text,
     Verdict,
 )
 from varioport_plugins.ui.widgets.findings import finding_line
@@ -63,7 +64,7 @@ def verdict_parts(verdict: Verdict, wording: PageWording, *, with_done: bool = T
     _part(Message("What is included and left out"), chosen, wording)
 
 
-def _next_steps(hints: Sequence[str], wording: PageWording) -> None:
+def _next_steps(hints: Sequence[Text], wording: PageWording) -> None:
     steps = {text: each for each in hints for text in wording.hints([each])}
     if not steps:
         return

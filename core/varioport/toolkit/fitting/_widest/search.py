@@ -73,11 +73,11 @@ class RadiusSearch:
             return None
 
         def attempt(radius: float) -> Trial:
-            candidates.report.progress(_WIDENING, radius, most * 1.1)
+            candidates.report.show_progress(_WIDENING, radius, most * 1.1)
             return self._attempt(radius, order[: bisect_right(distances, radius)], room)
 
         best = _search(attempt, distances, min(max(least, 100), most), most)
-        candidates.report.progress(_WIDENING, 1, 1)
+        candidates.report.show_progress(_WIDENING, 1, 1)
         return best
 
     def _single(self, index: int) -> MergedAirspace | None:

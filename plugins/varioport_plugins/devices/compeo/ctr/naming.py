@@ -35,7 +35,7 @@ class CtrNamer:
         self._staying = {name.lower(): ctr for name, ctr in staying.items()}
         uses = Counter(each.name.lower() for each in self._whole)
         self._shared = {name for name, count in uses.items() if count > 1}
-        self._shared |= {name.lower() for name in dataset.shared_names}
+        self._shared |= {name.lower() for name in dataset.selection.shared_names}
 
     def names(self, fitted: Sequence[Fitted]) -> list[list[str]]:
         """For each, a name for every shape. The name of a cut or merged one ends in `+`.

@@ -54,9 +54,9 @@ def airspaces(ctr: Ctr, report: Report) -> list[Airspace]:
 
     What the model cannot tell goes into the extras, so that `restored` gives the very same CTR.
     """
-    with report.collect() as found:
+    with report.withheld() as found:
         read = _airspaces(ctr, report)
-    report.assign(found, read[0] if read else None)
+    report.extend(found, read[0] if read else None)
     return read
 
 

@@ -59,7 +59,7 @@ class StoredCtrs:
     def _distance(self, shapes: Sequence[matching.Boundary]) -> float | None:
         if not (focus := self._dataset.focus):
             return None
-        course = self._dataset.corridor or (focus.centre,)
+        course = focus.course
         return min(distance_to_course(shape, course) for shape in shapes)
 
     def _is_covered(

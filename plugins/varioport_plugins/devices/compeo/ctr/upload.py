@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from varioport import CapacityError, Dataset, Kind, Report
-from varioport.findings import Finding, FindingType, Length, Message
+from varioport.findings import Finding, FindingType, Length, Message, Text, translatable
 from varioport.instrument import (
     Action,
     Change,
@@ -69,8 +69,8 @@ class CtrPlanner:
             coverage=choice.coverage,
             claims=self._claims,
             memory=[
-                Gauge(Message("CTRs"), final.shapes, self._capacity.shapes),
-                Gauge(Message("elements"), final.elements, self._capacity.elements),
+                Gauge(translatable("CTRs"), final.shapes, self._capacity.shapes),
+                Gauge(translatable("elements"), final.elements, self._capacity.elements),
             ],
             rewrites={Kind.AIRSPACES: held} if removals and needed(writes) else {},
         )
@@ -145,7 +145,7 @@ class CtrPlanner:
             old = None
         if old and is_overwritten and old != ctr and (lost := self._overwriting(wanted, old)):
             self._report.add(lost(name=ctr.name, before=old.remark, now=ctr.remark))
-        facts = {
+        facts: dict[str, Text] = {
             "remark": ctr.remark,
             "elements": str(records.elements(ctr)),
             "shift": Message("{distance}", distance=Length(wanted.shift)),
