@@ -75,12 +75,12 @@ def test_the_finding_says_which_country_how_far_and_what_to_do():
     assert found.data["distances"] == [pytest.approx(37_000, abs=2000)]
     assert ("Switzerland (3" in found.message, "across the border" in found.message) == (True, True)
     assert found.hints[0].references == [CommandRef("get airspace", ("CH",))]
-    assert (found.needs_attention, found.type.strict) == (True, False)
+    assert (found.needs_attention, found.is_loss) == (True, False)
 
 
 def test_a_corridor_counts_along_its_whole_length():
     route = Position(*CLERMONT), Position(46.6, 5.9), Position(48, 5)
-    along = FRANCE.noting(focus=Focus(route[0], 30_000), corridor=route)
+    along = FRANCE.noting(focus=Focus(route[0], 30_000, route))
     assert borders.sources_end(along).data["countries"] == ["CH"]
 
 

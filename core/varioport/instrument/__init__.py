@@ -6,7 +6,6 @@ from varioport.instrument._capabilities import (
     Driver,
     Eraser,
     FlightEntry,
-    Identity,
     Inspectable,
     Limited,
     Live,
@@ -18,7 +17,7 @@ from varioport.instrument._capabilities import (
     Uploader,
 )
 from varioport.instrument._flight_book import MAX_FLIGHT_BYTES, long_names, parse_duration
-from varioport.instrument._link import Busy, Garbled, Link, LinkTrouble, Silence
+from varioport.instrument._link import Busy, Garbled, Identity, Link, LinkTrouble, Silence
 from varioport.instrument._plan import (
     Action,
     Change,

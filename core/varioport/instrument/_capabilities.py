@@ -6,19 +6,11 @@ from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
 from varioport.findings import Text
+from varioport.instrument._link import Identity
 from varioport.instrument._plan import Gauge, Plan, Request
 from varioport.instrument._setting import Setting, Value
 from varioport.model import Dataset, Kind
 from varioport.toolkit.names import NameRules
-
-
-class Identity(NamedTuple):
-    """Who an instrument says it is. `pilot` is the name that is set in it, if any."""
-
-    model: str
-    serial: str
-    firmware: str
-    pilot: str | None = None
 
 
 class Status(NamedTuple):

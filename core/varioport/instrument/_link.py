@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from varioport.errors import InstrumentError
 from varioport.findings import Message
@@ -28,6 +28,15 @@ class Garbled(LinkTrouble):
 
 class Busy(InstrumentError):
     """The instrument is in no state for this, as in flight."""
+
+
+class Identity(NamedTuple):
+    """Who an instrument says it is. `pilot` is the name that is set in it, if any."""
+
+    model: str
+    serial: str
+    firmware: str
+    pilot: str | None = None
 
 
 class Transport(Protocol):

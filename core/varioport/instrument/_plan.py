@@ -3,15 +3,13 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from varioport._internal.reporting.report import Report
 from varioport.errors import CapacityError, InstrumentError
 from varioport.findings import Finding, FindingType, Impact, Message, Text, Wording, count_of
+from varioport.instrument._link import Identity
 from varioport.model import Coverage, Dataset, Item, Kind, Position
-
-if TYPE_CHECKING:
-    from varioport.instrument._capabilities import Identity
 
 _ROUNDS = 4
 _NOT_READ_BACK = FindingType(
@@ -61,7 +59,7 @@ class Request:
     _: KW_ONLY
     fit: str = "all"
     restoring: bool = False
-    backup_identity: "Identity | None" = None
+    backup_identity: Identity | None = None
     ground: Mapping[Position, float] = field(default_factory=dict)
     capacity: Mapping[Kind, int] = field(default_factory=dict)
 

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from varioport.model._coercion import as_tuple, require, set_field
-from varioport.model._waypoint import Position, as_position
+from varioport.model._waypoint import Position, as_position, feature
+
+if TYPE_CHECKING:
+    from varioport.model._curves import Points
 
 _METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "FL": 30.48}
 PRESSURE_SWING = 300.0  # metres by which weather can move a flight level
@@ -76,6 +79,12 @@ class Circle:
     def __post_init__(self) -> None:
         set_field(self, "centre", as_position(self.centre))
 
+    def outline(self) -> "Points":
+        """Rows of latitude and longitude, within 1.5 m of the circle."""
+        from varioport.model._curves import sweep
+
+        return sweep(self.centre, 0, 360, self.radius, self.radius)[:-1]
+
 
 @dataclass(frozen=True)
 class Arc:
@@ -101,6 +110,18 @@ class Ring:
         if type(self.parts) is not tuple or not set(map(type, self.parts)) <= {Position, Arc}:
             parts = (each if isinstance(each, Arc) else as_position(each) for each in self.parts)
             set_field(self, "parts", tuple(parts))
+
+    def outline(self) -> "Points":
+        """Rows of latitude and longitude, within 1.5 m of its arcs."""
+        from varioport.model._curves import arc_points, ring_of
+
+        rows: list[Position | list[float]] = []
+        for part in self.parts:
+            if isinstance(part, Arc):
+                rows += arc_points(part.centre, part.start, part.end, clockwise=part.clockwise)
+            else:
+                rows.append(part)
+        return ring_of(rows)
 
 
 @dataclass(frozen=True)
@@ -147,9 +168,11 @@ class Airspace:
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        from varioport._internal.interop.geo_interface import feature
+        from varioport.model._curves import closed_for_geojson
 
-        return feature(self)
+        geometry = {"type": "Polygon", "coordinates": [closed_for_geojson(self.boundary.outline())]}
+        facts = {"class": self.class_, "type": self.type, "frequency": self.frequency}
+        return feature(self, geometry, **facts, floor=str(self.floor), ceiling=str(self.ceiling))
 
     @property
     def is_upside_down(self) -> bool:

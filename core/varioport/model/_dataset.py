@@ -145,13 +145,13 @@ class Dataset:
 
         It also takes the columns that `to_dataframe` writes. Any others become `extras`.
         """
-        from varioport._internal.interop.dataframes import waypoints_from_frame
+        from varioport.model._frames import waypoints_from_frame
 
         return cls(tuple(waypoints_from_frame(frame)))
 
     def to_dataframe(self) -> Any:
         """Its waypoints as a pandas DataFrame. Each track has a `to_dataframe` of its own."""
-        from varioport._internal.interop.dataframes import waypoints_to_frame
+        from varioport.model._frames import waypoints_to_frame
 
         return waypoints_to_frame(self.waypoints)
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from varioport.model._airspace import Limit
 from varioport.model._coercion import as_tuple, require, set_field
-from varioport.model._waypoint import Waypoint
+from varioport.model._waypoint import Waypoint, feature, lines
 
 
 class Role(StrEnum):
@@ -136,9 +136,8 @@ class Route:
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        from varioport._internal.interop.geo_interface import feature
-
-        return feature(self)
+        geometry = lines([[waypoint.position[::-1] for waypoint in self.waypoints]])
+        return feature(self, geometry, description=self.description)
 
     @property
     def waypoints(self) -> tuple[Waypoint, ...]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varioport.model._coercion import set_field
 from varioport.model._route import Route
+from varioport.model._waypoint import feature, lines
 
 if TYPE_CHECKING:  # NumPy takes longer to import than most jobs without tracks take to run.
     import numpy as np
@@ -98,21 +99,22 @@ class Track:
         It needs the columns `lat` and `lon`, and takes those that `to_dataframe` writes. The times
         may also be its index. Any other column must hold numbers, and becomes a channel.
         """
-        from varioport._internal.interop.dataframes import track_from_frame
+        from varioport.model._frames import track_fields
 
-        return track_from_frame(frame, name)
+        return cls(name or frame.attrs.get("name", "Track"), **track_fields(frame))
 
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with a row for each fix. Its `attrs` hold the name and the header."""
-        from varioport._internal.interop.dataframes import track_to_frame
+        from varioport.model._frames import track_to_frame
 
         return track_to_frame(self)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        from varioport._internal.interop.geo_interface import feature
-
-        return feature(self)
+        track = self.located()
+        points = list(zip(track.lon.tolist(), track.lat.tolist(), strict=True))
+        geometry = lines([points[segment] for segment in track.segments])
+        return feature(self, geometry, pilot=self.header.pilot, description=self.description)
 
     def __len__(self) -> int:
         return len(self.lat)

@@ -2,10 +2,34 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, NamedTuple
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varioport.findings import Message
 from varioport.model._coercion import require, set_field
+
+if TYPE_CHECKING:
+    from pyproj import Geod
+
+
+@cache
+def wgs84() -> "Geod":
+    """The WGS84 ellipsoid as a `pyproj.Geod`, for measuring whole arrays at once."""
+    from pyproj import Geod  # slow to import, and many jobs never measure anything
+
+    return Geod(ellps="WGS84")
+
+
+def feature(item: Any, geometry: dict[str, Any], **properties: object) -> dict[str, Any]:
+    """An item for `__geo_interface__`, where longitude comes before latitude."""
+    return {"type": "Feature", "geometry": geometry, "properties": {"name": item.name} | properties}
+
+
+def lines(parts: list[list[Any]]) -> dict[str, Any]:
+    parts = [line * 2 if len(line) == 1 else line for line in parts]  # a line needs two positions
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}
 
 
 class Position(NamedTuple):
@@ -89,6 +113,7 @@ class Waypoint:
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        from varioport._internal.interop.geo_interface import feature
-
-        return feature(self)
+        names = ("elevation", "code", "kind", "description", "radius", "country")
+        return feature(
+            self, self.position.__geo_interface__, **{n: getattr(self, n) for n in names}
+        )

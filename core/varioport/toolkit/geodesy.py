@@ -1,25 +1,13 @@
 """Distances and bearings on the WGS84 ellipsoid."""
 
 from collections.abc import Sequence
-from functools import cache
-from typing import TYPE_CHECKING
 
 from varioport.model import Arc, Circle, Position
-
-if TYPE_CHECKING:
-    from pyproj import Geod
+from varioport.model._waypoint import wgs84
 
 __all__ = ["bearing", "destination", "distance", "full_turn", "wgs84"]
 
 _ROUNDED = 60.0  # metres by which coordinates in whole seconds can part two ends that should meet
-
-
-@cache
-def wgs84() -> "Geod":
-    """The WGS84 ellipsoid as a `pyproj.Geod`, for measuring whole arrays at once."""
-    from pyproj import Geod  # slow to import, and many jobs never measure anything
-
-    return Geod(ellps="WGS84")
 
 
 def distance(a: Position, b: Position) -> float:

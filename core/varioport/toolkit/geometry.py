@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +14,7 @@ import numpy as np
 from varioport.errors import VarioportError
 from varioport.findings import FindingType, Impact
 from varioport.model import Airspace, Arc, Circle, Position, Ring
+from varioport.model._curves import LONGEST_DEGREE, Points, along_geodesics, spokes, step_of
 from varioport.toolkit.geodesy import bearing, distance, wgs84
 
 if TYPE_CHECKING:
@@ -39,9 +39,6 @@ __all__ = [
 ]
 
 EARTH_RADIUS = 6_371_000.0
-_CHORD_ERROR = 1.5  # metres between an arc and the chords that stand for it
-_LONGEST_EDGE = 20_000.0  # up to here, a geodesic is straight on any of our planes
-_LONGEST_DEGREE = 111_700.0  # metres
 _PLANE_REACH = math.radians(80)
 _SHAPE_TOO_LARGE = FindingType(
     "shape-too-large", Impact.FAILURE, "a shape spans nearly half the Earth; check its coordinates"
@@ -50,14 +47,7 @@ _SHAPE_TOO_LARGE = FindingType(
 
 def outline(boundary: Circle | Ring) -> Points:
     """The boundary as points only, within 1.5 m of its arcs."""
-    if isinstance(boundary, Circle):
-        return _sweep(boundary.centre, 0, 360, boundary.radius, boundary.radius)[:-1]
-    rows: list[Position | list[float]] = []
-    for part in boundary.parts:
-        rows += _arc(part) if isinstance(part, Arc) else [part]
-    points = np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2)
-    moves_on = (points != _following(points)).any(axis=1)
-    return points[moves_on] if moves_on.any() else points[:1]
+    return boundary.outline()
 
 
 def is_clockwise(ring: Ring) -> bool:
@@ -66,62 +56,18 @@ def is_clockwise(ring: Ring) -> bool:
     return bool(wgs84().polygon_area_perimeter(lon, lat)[0] < 0)
 
 
-def _following(ring: Points) -> Points:
-    return np.concatenate([ring[1:], ring[:1]])
-
-
-def _arc(arc: Arc) -> list[Position | list[float]]:
-    centre = arc.centre
-    first, _, first_radius = wgs84().inv(centre.lon, centre.lat, arc.start.lon, arc.start.lat)
-    last, _, last_radius = wgs84().inv(centre.lon, centre.lat, arc.end.lon, arc.end.lat)
-    turn = (last - first) % 360 if arc.clockwise else -((first - last) % 360)
-    between = _sweep(centre, first, turn, first_radius, last_radius)[1:-1]
-    return [arc.start, *between.tolist(), arc.end]
-
-
 def points_of_curves(airspaces: Iterable[Airspace]) -> float:
     """About how many points `outline` makes of their arcs and circles."""
     count = 0.0
     for boundary in (each.boundary for each in airspaces):
         if isinstance(boundary, Circle):
-            count += 360 / _step(boundary.radius)
+            count += 360 / step_of(boundary.radius)
             continue
         for arc in (part for part in boundary.parts if isinstance(part, Arc)):
             first, last = (bearing(arc.centre, end) for end in (arc.start, arc.end))
             turn = (last - first if arc.clockwise else first - last) % 360
-            count += turn / _step(distance(arc.centre, arc.start))
+            count += turn / step_of(distance(arc.centre, arc.start))
     return count
-
-
-def _step(radius: float) -> float:
-    """The degrees between two points of a curve."""
-    return min(math.degrees(math.sqrt(8 * _CHORD_ERROR / max(radius, 1))), 15)
-
-
-def _sweep(centre: Position, first: float, turn: float, start: float, end: float) -> Points:
-    share = np.linspace(0, 1, max(math.ceil(abs(turn) / _step(max(start, end))), 1) + 1)
-    return _spokes(centre, first + turn * share, start + (end - start) * share)
-
-
-def _spokes(centre: Position, bearings: Points, metres: Points) -> Points:
-    ones = np.ones(len(bearings))
-    lon, lat, _ = wgs84().fwd(centre.lon * ones, centre.lat * ones, bearings, metres)
-    return np.column_stack([lat, lon])
-
-
-def along_geodesics(ring: Points) -> Points:
-    """The ring with points added on long edges, so that they keep their course on any map."""
-    following = _following(ring)
-    if np.abs(following - ring).sum(axis=1).max(initial=0) * _LONGEST_DEGREE < _LONGEST_EDGE:
-        return ring
-    bearings, _, lengths = wgs84().inv(ring[:, 1], ring[:, 0], following[:, 1], following[:, 0])
-    pieces = np.maximum(np.ceil(lengths / _LONGEST_EDGE), 1).astype(int)
-    if pieces.max() == 1:
-        return ring
-    edge = np.repeat(np.arange(len(ring)), pieces)
-    share = (np.arange(len(edge)) - (pieces.cumsum() - pieces)[edge]) / pieces[edge]
-    lon, lat, _ = wgs84().fwd(ring[edge, 1], ring[edge, 0], bearings[edge], lengths[edge] * share)
-    return np.where((share == 0)[:, None], ring[edge], np.column_stack([lat, lon]))
 
 
 class Plane:
@@ -160,7 +106,7 @@ class Plane:
     def unproject(self, xy: Points) -> Points:
         """Rows of metres east and north as positions."""
         metres = self._radius * np.arctan(np.hypot(xy[:, 0], xy[:, 1]) / self._radius)
-        return _spokes(self.centre, np.degrees(np.arctan2(xy[:, 0], xy[:, 1])), metres)
+        return spokes(self.centre, np.degrees(np.arctan2(xy[:, 0], xy[:, 1])), metres)
 
     def area(self, ring: Points) -> BaseGeometry:
         """All that the ring winds around, as a valid shape, even if the ring crosses itself."""
@@ -268,7 +214,7 @@ def _bounding_circle(boundary: Circle | Ring) -> tuple[float, float, float]:
         return 0, 0, math.inf
     lats, lons = zip(*points, strict=True)
     south, north, west, east = min(lats), max(lats), min(lons), max(lons)
-    radius = math.hypot(north - south, east - west) / 2 * _LONGEST_DEGREE + bulge
+    radius = math.hypot(north - south, east - west) / 2 * LONGEST_DEGREE + bulge
     return (south + north) / 2, (west + east) / 2, radius if radius < EARTH_RADIUS else math.inf
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from varioport.errors import VarioportError
-from varioport.model import Airfield, Position, Track, Waypoint
+from varioport.model._waypoint import Airfield, Position, Waypoint
 
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "timestamp": "time"}
-_HEIGHTS = ("altitude", "alt", "elevation", "ele")
+_HEIGHTS = ("altitude", "alt", "elevation", "elev", "ele")
 _TRACK_COLUMNS = ("time", "lat", "lon", "gnss_altitude", "pressure_altitude", "valid")
 _TRACK_DETAILS = ("datum", "description", "header", "task", "extras")
 _WAYPOINT_COLUMNS = ("elevation", "code", "kind", "description", "radius", "country")
@@ -25,7 +25,7 @@ def _pandas() -> Any:
     return pandas
 
 
-def track_to_frame(track: Track) -> Any:
+def track_to_frame(track: Any) -> Any:
     known = {name: getattr(track, name) for name in _TRACK_COLUMNS}
     columns = {name: values for name, values in known.items() if values is not None}
     frame = _pandas().DataFrame(columns | dict(track.channels))
@@ -37,14 +37,13 @@ def track_to_frame(track: Track) -> Any:
     return frame
 
 
-def track_from_frame(frame: Any, name: str | None) -> Track:
+def track_fields(frame: Any) -> dict[str, Any]:
     columns = _columns(frame, height="gnss_altitude")
     if "time" not in columns and isinstance(frame.index, _pandas().DatetimeIndex):
         columns["time"] = frame.index
     segments = np.asarray(columns.pop("segment", ()))
     known = {key: columns.pop(key) for key in _TRACK_COLUMNS if key in columns}
-    return Track(
-        name or frame.attrs.get("name", "Track"),
+    return dict(
         **known,
         channels=columns,
         breaks=tuple((np.flatnonzero(segments[1:] != segments[:-1]) + 1).tolist()),

@@ -1,1 +1,0 @@
-"""The model as other libraries take it: GeoJSON mappings and pandas DataFrames."""
