@@ -13,9 +13,9 @@ from serial.tools import list_ports
 import varioport
 from support.codes import Codes, Printed, declared
 from support.places import CORPUS
-from varioport._internal.reporting import command_line as wording
 from varioport.cli import cli as command_line
 from varioport.findings import Impact, Message
+from varioport.toolkit import terminal as wording
 
 _NO_CORPUS = "the corpus of real files is absent; set VARIOPORT_CORPUS"
 

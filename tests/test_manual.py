@@ -8,8 +8,8 @@ import shutil
 import pytest
 
 from support.places import ROOT, SAMPLES
-from varioport._internal.plugins.kept_details import DETAILS
-from varioport._internal.plugins.registry import registry
+from varioport._pipeline.adaptation import DETAILS
+from varioport._plugins import registry
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

@@ -74,4 +74,6 @@ def test_each_public_function_and_class_has_a_docstring():
 
 def test_each_module_begins_by_saying_what_it_is():
     sources = [*ROOT.glob("core/**/*.py"), *ROOT.glob("plugins/**/*.py")]
-    assert [path for path in sources if not path.read_text("utf-8").startswith('"""')] == []
+    assert [
+        path for path in sources if not path.read_text("utf-8").startswith(('"""', 'r"""'))
+    ] == []

@@ -3,10 +3,10 @@
 Public are the names in `__all__`, here and in each module whose path has no underscore in front.
 """
 
-from ._internal.desk import Visit, desk
-from ._internal.files.default_terrain import find_terrain
-from ._internal.files.disk import data_folder
-from ._internal.infringements import (
+from ._arguments import is_simulator
+from ._files.disk import data_folder, find_terrain
+from ._jobs.desk import Visit, desk
+from ._jobs.infringements import (
     AirspaceBand,
     Approach,
     FlightCheck,
@@ -14,21 +14,15 @@ from ._internal.infringements import (
     Infringement,
     infringements,
 )
-from ._internal.instruments.backup_summary import BackupSummary, backups
-from ._internal.instruments.instrument import (
-    Instrument,
-    RestoreResult,
-    SavedFlights,
-    connect,
-)
-from ._internal.links.address import is_simulator
-from ._internal.links.discovery import attached
-from ._internal.pipeline.api import convert, read, write, write_each
-from ._internal.pipeline.folders import files_in
-from ._internal.pipeline.sinks import Result
-from ._internal.plugins.registry import devices, filters, formats
-from ._internal.reporting.report import Level, Report, VarioportWarning
-from ._internal.sync import Difference, SyncResult, sync
+from ._jobs.sync import Difference, SyncResult, sync
+from ._pipeline.api import convert, read, write, write_each
+from ._pipeline.sinks import Result
+from ._pipeline.sources import files_in
+from ._plugins import devices, filters, formats
+from ._report import Level, Report, VarioportWarning
+from ._sessions.backup import BackupSummary, backups
+from ._sessions.instrument import Instrument, RestoreResult, SavedFlights, connect
+from ._sessions.transports import attached
 from .errors import (
     CapacityError,
     FormatError,

@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from varioport._internal.plugins.options import is_switch
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import is_switch, registry
 
 __all__ = [
     "GroupedCommand",

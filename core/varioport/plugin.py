@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pluggy
 
-from varioport._internal.io.streams import Source, Target
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
+from varioport._streams import Source, Target
 from varioport.findings import Message
 
 if TYPE_CHECKING:

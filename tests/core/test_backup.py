@@ -11,7 +11,7 @@ import pytest
 import varioport
 from support.builders import memory, names, point, points
 from support.places import ROOT, SAMPLES
-from varioport._internal.instruments import flight_folder
+from varioport._sessions.flights import FlightFolder
 from varioport.instrument import FlightEntry
 from varioport_plugins.devices.flytec6015.driver import Flytec6015
 
@@ -19,7 +19,7 @@ COMPEO, BASIC = "compeo:sim=c.json", "6015:sim=s.json"
 STORED = ROOT / "tests" / "stored"
 # Dies without any clean-up once the simulator has had so many writes.
 KILLED = """import os, sys, varioport
-from varioport._internal.links.simulation import SimulatedLine
+from varioport._sessions.simulation import SimulatedLine
 put, left = SimulatedLine.put, int(sys.argv[1])
 def dying(line, data, now):
     global left
@@ -177,7 +177,7 @@ def test_a_flight_that_a_release_named_is_still_found(run, report):
     released = max(Path("out").iterdir()).rename("out/2026-07-19-FLY-_7-01.igc")
     start = datetime(2026, 7, 19, 10, 43, tzinfo=UTC)
     entry = FlightEntry(0, start, timedelta(minutes=5), "2026-07-19-FLY-Ø7-02.igc")
-    assert flight_folder.FlightFolder(Path("out"), lambda _: "", report).find(entry) == released
+    assert FlightFolder(Path("out"), lambda _: "", report).find(entry) == released
 
 
 def test_a_radio_address_is_not_copied_to_another_unit(run, run_json):

@@ -16,9 +16,9 @@ from support.cable import cable
 from support.drives import contents
 from support.places import SAMPLES
 from varioport import Dataset, Position, Waypoint
-from varioport._internal.desk import detection
-from varioport._internal.links.simulation import SimulatedLine
-from varioport._internal.plugins.registry import registry
+from varioport._jobs import desk
+from varioport._plugins import registry
+from varioport._sessions.simulation import SimulatedLine
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals and TZ")
 DAY = "2026-07-19"
@@ -32,7 +32,7 @@ def zone(monkeypatch):
         monkeypatch.setenv("TZ", name)
         getattr(time, "tzset", lambda: None)()
 
-    monkeypatch.setattr(detection, "_PAUSE", 0.01)
+    monkeypatch.setattr(desk, "_PAUSE", 0.01)
     move("UTC0")
     yield move
     monkeypatch.undo()

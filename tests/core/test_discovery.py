@@ -11,7 +11,7 @@ from unittest.mock import patch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from varioport._internal.plugins.discovery import EntryPoint, entry_points
+from varioport._plugins import EntryPoint, entry_points
 
 LINES = [
     "[varioport]",

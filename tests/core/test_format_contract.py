@@ -5,7 +5,7 @@ import json
 import pytest
 
 from varioport import Dataset, Position, Route, Waypoint
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
 from varioport.model import RoutePoint, Zone
 from varioport.plugin import Format
 from varioport.testing import check_format

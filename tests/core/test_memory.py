@@ -8,7 +8,6 @@ import pytest
 
 import varioport
 from support.codes import coded
-from varioport._internal.io import memory_limit
 
 ROW = '"Point",,,4600.000N,00800.000E,500m,1\n'
 ZONE = "AC D\nAN Zone\nAL GND\nAH FL95\nDP 47:0 N 8:0 E\nDP 47:9 N 8:0 E\nDP 47:9 N 8:9 E\n"
@@ -36,7 +35,8 @@ FILES = {
 
 @pytest.fixture(autouse=True)
 def _small_limit(monkeypatch):
-    monkeypatch.setattr(memory_limit, "MAX_BYTES", 4 * 2**20)
+    for module in ("_streams", "toolkit.reading.xml"):
+        monkeypatch.setattr(f"varioport.{module}.MAX_BYTES", 4 * 2**20)
 
 
 @pytest.mark.parametrize("name", FILES)

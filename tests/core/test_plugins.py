@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from support.places import SAMPLES
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
 from varioport.testing import check_device, check_format
 
 BROKEN = "raise RuntimeError('no luck')"

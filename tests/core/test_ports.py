@@ -14,9 +14,9 @@ import varioport
 from support.builders import names, point, sent
 from support.places import SAMPLES
 from support.serving import served, served_by_rfc2217
-from varioport._internal.links import serial_port
-from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
+from varioport._sessions import serial_port
+from varioport._sessions.simulation import SimulatedLine, SimulatedPort
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 READ_ONLY = ("$PBRSNP", "ACT_BD", "\n$PFLAV,R")

@@ -7,7 +7,7 @@ import pytest
 from varioport.model import Position
 from varioport.toolkit.nmea import frame, unframe
 from varioport_plugins.devices.compeo import codec as compeo
-from varioport_plugins.devices.flarm import frames
+from varioport_plugins.devices.flarm import recorder
 from varioport_plugins.devices.flytec6015 import codec as basic
 
 
@@ -132,24 +132,24 @@ def test_6015_flight_book_and_parameters():
 @pytest.mark.parametrize(
     ("message", "wire"),
     [
-        (frames.Frame(0x01, 1), "73 08 00 01 01 00 01 E7 5C"),
-        (frames.Frame(0xA0, 0, b"\0\0", 0), "73 0A 00 00 00 00 A0 E0 2C 00 00"),
-        (frames.Frame(0x20, 0x73, b"\x78", 0), "73 09 00 00 78 31 00 20 1C 0B 78 55"),
+        (recorder.Frame(0x01, 1), "73 08 00 01 01 00 01 E7 5C"),
+        (recorder.Frame(0xA0, 0, b"\0\0", 0), "73 0A 00 00 00 00 A0 E0 2C 00 00"),
+        (recorder.Frame(0x20, 0x73, b"\x78", 0), "73 09 00 00 78 31 00 20 1C 0B 78 55"),
     ],
 )
 def test_flarm_frames(message, wire):
     data = bytes.fromhex(wire)
-    assert frames.encode(message) == data
-    assert [frames.decode(data[1:end]) for end in range(2, len(data) + 1)] == [None] * (
+    assert recorder.encode(message) == data
+    assert [recorder.decode(data[1:end]) for end in range(2, len(data) + 1)] == [None] * (
         len(data) - 2
     ) + [message]
     with pytest.raises(ValueError, match="CRC"):
-        frames.decode(data[1:3] + b"\x05" + data[4:])
+        recorder.decode(data[1:3] + b"\x05" + data[4:])
 
 
 @pytest.mark.parametrize("name", ["18CG6NG1.IGC|", ""])
 def test_flarm_records_with_and_without_a_file_name(name):
-    start, duration, facts = frames.decode_record(f"{name}2011-08-12|12:23:48|02:03:25||TH|Club")
+    start, duration, facts = recorder.decode_record(f"{name}2011-08-12|12:23:48|02:03:25||TH|Club")
     assert (start.isoformat(), duration.seconds, facts["class"]) == (
         "2011-08-12T12:23:48+00:00",
         7405,

@@ -6,9 +6,9 @@ import pytest
 
 import varioport
 from support.builders import edit_memory, memory, names, points
-from varioport._internal.links import transports
-from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
+from varioport._sessions import transports
+from varioport._sessions.simulation import SimulatedLine, SimulatedPort
 
 FIRST = "compeo:sim=m.json,model=galileo,protocol=2003"
 SHOWN = ("shown.igc", "--flight", "shown")

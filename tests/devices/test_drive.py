@@ -17,8 +17,8 @@ from varioport.model import Ring
 from varioport.testing import check_device
 from varioport.toolkit.geodesy import destination
 from varioport.toolkit.geometry import Plane, outline
-from varioport_plugins.devices.drive import searching
 from varioport_plugins.devices.drive.models import MODELS
+from varioport_plugins.devices.drive.recognising import on_linux, on_macos
 
 TASK, AIRSPACE = SAMPLES / "task.cup", SAMPLES / "airspace.openair"
 OUDIE = "Flights/ Settings/ Waypoints/"
@@ -375,11 +375,11 @@ def test_only_removable_volumes_are_searched(tmp_path):
         Path("block", name).symlink_to(tmp_path / "devices" / bus / name)
     table = "/dev/xa1 /data vfat rw\n/dev/xb1 /media/NO\\040NAME vfat rw\n"
     table += "/dev/xc1 /boot/firmware vfat rw\n/dev/xd1 /backup ext4 rw\nhost:/a /net nfs rw\n"
-    assert searching.on_linux(table, Path("block")) == [Path("/media/NO NAME")]
+    assert on_linux(table, Path("block")) == [Path("/media/NO NAME")]
     table = "/dev/disk1 on / (apfs, local)\n/dev/disk4s1 on /Volumes/A (1) (msdos, local)\n"
-    assert searching.on_macos(f"{table}//nas on /Volumes/B (smbfs)\n") == [Path("/Volumes/A (1)")]
+    assert on_macos(f"{table}//nas on /Volumes/B (smbfs)\n") == [Path("/Volumes/A (1)")]
     ventura = "msdos://disk4s1/MY CARD on /Volumes/MY CARD (lifs, local, nodev, noowners)\n"
-    assert searching.on_macos(ventura) == [Path("/Volumes/MY CARD")]
+    assert on_macos(ventura) == [Path("/Volumes/MY CARD")]
 
 
 def test_real_flights_are_listed_as_the_reader_times_them(corpus):

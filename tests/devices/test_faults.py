@@ -12,8 +12,8 @@ import pytest
 import varioport
 from support.builders import edit_memory, memory, point
 from varioport import Dataset
-from varioport._internal.instruments import upload_account
-from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
+from varioport._sessions import upload
+from varioport._sessions.simulation import SimulatedLine, SimulatedPort
 from varioport.instrument import Action, State
 from varioport.model import Airspace, Circle, Position, Route, RoutePoint, Zone
 
@@ -98,9 +98,9 @@ class Bench:
             self.changes = attempted
             report_failure(plan, attempted, *more)
 
-        report_failure = upload_account.report_failure
+        report_failure = upload.report_failure
         monkeypatch.setattr(SimulatedLine, "put", watched)
-        monkeypatch.setattr(upload_account, "report_failure", accounting)
+        monkeypatch.setattr(upload, "report_failure", accounting)
         monkeypatch.setattr(SimulatedPort, "close", lambda port: port.line.save())
         monkeypatch.setattr("os.fsync", lambda _: None)  # no power is cut here
 

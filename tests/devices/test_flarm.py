@@ -7,12 +7,12 @@ import varioport
 from support.builders import edit_memory, memory, point, sent
 from support.places import SAMPLES
 from varioport import Dataset
-from varioport._internal.links.simulation import SimulatedLine
+from varioport._sessions.simulation import SimulatedLine
 from varioport.model import Route, RoutePoint
 from varioport.toolkit.nmea import frame
 from varioport_plugins.devices.flarm import RATES
 from varioport_plugins.devices.flarm.simulator import FlarmSimulator
-from varioport_plugins.protocols.nmea.privacy import trace_judge
+from varioport_plugins.protocols.nmea.decoding import trace_judge
 
 SIM = "flarm:sim=f.json"
 PRIVATE, PUBLIC = "DDA5A5", "DD1234"

@@ -4,7 +4,7 @@ import pytest
 
 import varioport
 from support.builders import edit_memory, memory, sent
-from varioport_plugins.protocols.flytec.downloads import looks_whole
+from varioport_plugins.protocols.flytec import looks_whole
 
 devices = pytest.mark.parametrize("device", ["compeo", "6015", "flarm"])
 

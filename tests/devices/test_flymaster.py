@@ -11,9 +11,9 @@ import varioport
 from support.builders import edit_memory, memory, names, point, points, sent
 from support.places import ROOT
 from varioport import Dataset, Report
-from varioport._internal.links import transports
-from varioport._internal.links.simulation import SimulatedLine, SimulatedPort
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
+from varioport._sessions import transports
+from varioport._sessions.simulation import SimulatedLine, SimulatedPort
 from varioport.testing import check_device
 
 UNIT = "flymaster:sim=m.json"

@@ -9,7 +9,7 @@ import varioport
 from support.builders import memory, names, point, sent
 from support.places import SAMPLES
 from varioport import Dataset
-from varioport._internal.links.simulation import SimulatedLine
+from varioport._sessions.simulation import SimulatedLine
 from varioport.toolkit.nmea import frame
 
 FIRST = "compeo:sim=m.json,model=galileo,protocol=2003"

@@ -2,8 +2,8 @@
 
 import pytest
 
-from varioport._internal.links.simulation import SimulatedLine
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
+from varioport._sessions.simulation import SimulatedLine
 from varioport.toolkit.nmea import frame
 
 POINT = b"New             ;N  47' 0.847;E 006'13.710;   -20;    20\r\n"

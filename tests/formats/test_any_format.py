@@ -18,7 +18,7 @@ from support.fit import record, recording
 from support.oracle import Measure
 from support.places import SAMPLES
 from varioport import model
-from varioport._internal.files import disk
+from varioport._files import disk
 from varioport.testing import check_format, damaged, sample
 from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.reading import archives

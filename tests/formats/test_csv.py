@@ -10,7 +10,6 @@ import varioport
 from support.builders import point
 from varioport.plugin import Source
 from varioport.toolkit import tables
-from varioport.toolkit.tables import _rows
 
 
 @pytest.mark.parametrize(
@@ -95,8 +94,8 @@ def test_whatever_the_csv_module_writes_is_read_back(table):
 @given(st.text('a,;" \t\xa0', max_size=12), st.sampled_from(",;\t"))
 def test_a_row_has_the_same_cells_whether_the_csv_module_reads_it_or_not(line, delimiter):
     line += delimiter + "end"
-    [(_, _, cells)] = _rows.records([line], delimiter)
-    assert cells == _rows._cells(line, delimiter)[0]
+    [(_, _, cells)] = tables.records([line], delimiter)
+    assert cells == tables._cells(line, delimiter)[0]
 
 
 @pytest.mark.parametrize(
@@ -168,7 +167,7 @@ def test_a_datum_beside_the_unit(load, heading):
 
 @pytest.mark.parametrize("name", ["long.csv", "long.cup"])
 def test_a_long_table_loses_no_row_between_its_parts(load, told, monkeypatch, name):
-    monkeypatch.setattr("varioport.toolkit.tables._columns._ROWS_AT_ONCE", 7)
+    monkeypatch.setattr("varioport.toolkit.tables._ROWS_AT_ONCE", 7)
     rows = [f"P{n},,,{'bad' if n == 1001 else '4630.000N'},00815.000E,{n}m" for n in range(1100)]
     waypoints = load(name, " / ".join(["name,code,country,lat,lon,elev", *rows])).waypoints
     expected = [(f"P{n}", n) for n in range(1100) if n != 1001]

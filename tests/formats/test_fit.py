@@ -11,7 +11,7 @@ from garmin_fit_sdk import Decoder, Stream
 import varioport
 from support.fit import START, record, recording
 from varioport.testing import damaged
-from varioport_plugins.formats.fit import messages
+from varioport_plugins.formats.fit import reader
 
 FLIGHT = recording(*map(record, range(50)))
 
@@ -86,7 +86,7 @@ def test_damaged_files_convert_or_fail_with_our_own_error(report):
 def test_sizes_are_limited(load, monkeypatch):
     with pytest.raises(varioport.FormatError, match="limit of 32 MB"):
         load("a.fit", FLIGHT.ljust(32 * 2**20 + 1))
-    monkeypatch.setattr(messages, "MAX_MESSAGES", 20)
+    monkeypatch.setattr(reader, "MAX_MESSAGES", 20)
     with pytest.raises(varioport.FormatError, match="limit of 20"):
         load("a.fit", FLIGHT)
 

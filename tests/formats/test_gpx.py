@@ -12,7 +12,7 @@ import varioport
 from support.codes import coded
 from support.places import SAMPLES
 from varioport.testing import sample
-from varioport_plugins.formats.gpx import runs
+from varioport_plugins.formats.gpx.trackpoints import RunFolder
 
 # The order of children that the GPX 1.1 schema prescribes.
 POINT = (
@@ -184,7 +184,7 @@ def test_folding_runs_of_points_changes_no_result(usual, changes):
     points = (changes.get(n, usual.replace("#", str(n % 10))) for n in range(60))
     text = f'<gpx xmlns:v="v"><trk><trkseg>{"".join(points)}</trkseg></trk></gpx>'
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(runs.RunFolder, "fold", lambda _, chunk: chunk)
+        patch.setattr(RunFolder, "fold", lambda _, chunk: chunk)
         expected = outcome(text)
     assert outcome(text) == expected
 
@@ -192,4 +192,4 @@ def test_folding_runs_of_points_changes_no_result(usual, changes):
 @pytest.mark.parametrize("usual", USUAL_POINTS)
 def test_usual_points_are_folded(usual):
     data = "".join(usual.replace("#", str(n % 10)) for n in range(60)).encode()
-    assert runs.RunFolder(data).fold(data).count(b"<trkpt") == 2
+    assert RunFolder(data).fold(data).count(b"<trkpt") == 2

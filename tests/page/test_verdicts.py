@@ -10,7 +10,7 @@ import varioport
 from support.places import SAMPLES
 from support.serving import served
 from varioport import Kind, Position
-from varioport_plugins.ui.state.preferences import Site
+from varioport_plugins.ui.state.sources import Site
 from varioport_plugins.ui.state.workspace import Workspace
 from varioport_plugins.ui.widgets.plan import plan_scene
 

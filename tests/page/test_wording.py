@@ -17,8 +17,8 @@ from varioport.findings import (
     OptionRef,
 )
 from varioport.model import Airspace, Circle, Dataset, Position
-from varioport_plugins.ui.serializers.airspace_groups import group_of
-from varioport_plugins.ui.state.sites import find_sites
+from varioport_plugins.ui.serializers import group_of
+from varioport_plugins.ui.state.airspace import find_sites
 from varioport_plugins.ui.wording import PageWording, preferred_language
 
 

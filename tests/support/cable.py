@@ -4,7 +4,7 @@ import os
 import threading
 from contextlib import contextmanager
 
-from varioport._internal.links import server
+from varioport._sessions import simulation
 
 
 @contextmanager
@@ -20,7 +20,7 @@ def cable(lines):
         for line in lines:
             line.paced = False
             ends = (lambda size: os.read(near, size)), (lambda data: os.write(near, data))
-            server._pump(line, near, *ends, lambda line=line: line.baud)
+            simulation._pump(line, near, *ends, lambda line=line: line.baud)
 
     thread = threading.Thread(target=pump)
     thread.start()

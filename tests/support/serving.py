@@ -10,8 +10,8 @@ from types import SimpleNamespace
 
 from serial import rfc2217
 
-from varioport._internal.links.simulation import SimulatedLine
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
+from varioport._sessions.simulation import SimulatedLine
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import varioport
 from support.builders import point
 from support.syncing import BARN, COMPEO, HUT, edit, held, read, route, sync
 from varioport import Dataset, Report, VarioportError
-from varioport._internal.sync import file_side
+from varioport._jobs.sync import sides
 from varioport.model import Airfield
 
 CUP = """version=2
@@ -191,7 +191,7 @@ def test_syncs_on_one_club_file_take_turns():
     for number, name in enumerate(pilots):
         varioport.write(Dataset.of([point(name, 40 + number)]), name)
     threads = [threading.Thread(target=sync, args=(name, "club.cup")) for name in pilots]
-    with file_side.locked("club.cup", Report()):
+    with sides.locked("club.cup", Report()):
         for thread in threads:
             thread.start()
         threads[0].join(0.3)

@@ -94,7 +94,7 @@ def test_what_a_cut_off_run_wrote_is_not_taken_for_the_pilots_change(monkeypatch
     sync("a.cup", COMPEO)
     edit("a.cup", point("Hut", 45.5))
     with monkeypatch.context() as patch, suppress(ZeroDivisionError):
-        patch.setattr("varioport._internal.sync.history.History.end", lambda _: 1 / 0)
+        patch.setattr("varioport._jobs.sync.history.History.end", lambda _: 1 / 0)
         sync("a.cup", COMPEO)
     edit("a.cup", HUT)
     assert sync("a.cup", COMPEO) == sync("a.cup", COMPEO) == [("conflict", "Hut")]

@@ -11,9 +11,9 @@ from support.builders import names, point
 from support.cable import cable
 from support.syncing import BARN, BASIC, COMPEO, HUT, assert_settled, edit, held, stores, sync
 from varioport import Report
-from varioport._internal.instruments.session import Session
-from varioport._internal.links.simulation import SimulatedLine
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
+from varioport._sessions.session import Session
+from varioport._sessions.simulation import SimulatedLine
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 

@@ -12,8 +12,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from varioport.borders._countries import FILE, GRID, LANGUAGES
-from varioport.borders._shapes import Points, clusters, polygons_of, wrapped
+from varioport.borders._countries import (
+    FILE,
+    GRID,
+    LANGUAGES,
+    Points,
+    clusters,
+    polygons_of,
+    wrapped,
+)
 
 # All in degrees. A coast can be coarse, since no other country lies beyond it.
 _BORDER_TOLERANCE, _COAST_TOLERANCE = 0.002, 0.02

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from varioport import __version__
-from varioport._internal.plugins.registry import registry
+from varioport._plugins import registry
 from varioport.errors import UsageError
 from varioport.plugin import Command, lazy
 
@@ -36,7 +36,7 @@ _COMMANDS = (
     _built_in("delete", "instrument", "Remove items from an instrument."),
     _built_in("settings", "instrument", "Show or change an instrument's settings."),
     _built_in("monitor", "monitor", "Show live data, as a ground test."),
-    _built_in("simulate", "simulate", "Serve a simulated instrument."),
+    _built_in("simulate", "installation", "Serve a simulated instrument."),
     _built_in("devices", "installation", "List the instruments, ports and drives."),
     _built_in("formats", "installation", "List the file formats."),
     _built_in("completion", "installation", "Print the script for shell completion."),

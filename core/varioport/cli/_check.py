@@ -7,13 +7,13 @@ from dataclasses import replace
 import click
 
 from varioport import flags
-from varioport._internal.kinds import describe
-from varioport._internal.pipeline.folders import files_in
-from varioport._internal.pipeline.validation import check_file
-from varioport._internal.reporting.report import Level, Report
+from varioport._arguments import describe
+from varioport._pipeline.sources import files_in
+from varioport._pipeline.validation import check_file
+from varioport._report import Level, Report
 from varioport.errors import VarioportError
 from varioport.findings import Finding, FindingType, Impact, Message
-from varioport.findings._json import finding_to_json
+from varioport.findings._finding import finding_to_json
 from varioport.toolkit.terminal import WORDING, job, print_json, say
 from varioport.toolkit.units import counted
 

@@ -1,17 +1,22 @@
-"""`convert`."""
+"""`convert`, and the table of an upload's plan."""
+
+from __future__ import annotations
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from varioport import flags
-from varioport._internal.pipeline.api import convert
-from varioport._internal.pipeline.sinks import FITS
-from varioport._internal.reporting.report import Report
+from varioport._pipeline.api import convert
+from varioport._pipeline.sinks import FITS
+from varioport._report import Report
 from varioport.errors import UsageError
-from varioport.toolkit.terminal import job, trace_flag, verdict_flag
+from varioport.toolkit.terminal import job, print_table, trace_flag, verdict_flag
 from varioport.toolkit.units import length
+
+if TYPE_CHECKING:
+    from varioport.instrument import Plan
 
 _GROUPS = {
     "Reading": ["--from", "-I", "--flight", "--terrain"],
@@ -26,6 +31,14 @@ _EXAMPLES = {
     "A task as a QR code for XCTrack": "convert task.cup task.png --to xctsk-qr",
     "Waypoints from one instrument to another": "convert compeo:COM3 6015:COM4 --only waypoints",
 }
+
+
+def print_plan(plan: Plan) -> None:
+    facts = list(dict.fromkeys(key for change in plan.changes for key in change.facts))
+    print_table(
+        ["Action", "Kind", "Name", *map(str.capitalize, facts)],
+        [[c.action, c.kind.singular, c.name, *map(c.facts.get, facts)] for c in plan.changes],
+    )
 
 
 def convert_command() -> click.Command:
@@ -76,8 +89,6 @@ def convert_command() -> click.Command:
             sources, sink, filters=filters, processes=processes, report=report, **arguments
         )
         if result.plan and arguments["dry_run"]:
-            from varioport.cli._plan_summary import print_plan  # files need no instrument code
-
             print_plan(result.plan)
 
     return command

@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from varioport import flags
-from varioport._internal.desk import Visit, desk
-from varioport._internal.pipeline.sinks import FITS
+from varioport._jobs.desk import Visit, desk
+from varioport._pipeline.sinks import FITS
 from varioport.toolkit.terminal import _TerminalReport, job, plain, tell
 from varioport.toolkit.units import counted, length
 

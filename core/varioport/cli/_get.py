@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from varioport import downloads, flags
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.toolkit.terminal import job, verdict_flag
 
 _TERRAIN_EXAMPLES = {

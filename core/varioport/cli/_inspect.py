@@ -1,39 +1,246 @@
-"""The commands `info` and `list`, which show what a file or an instrument holds."""
+"""`info` and `list`."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from datetime import UTC, date, datetime, time
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import varioport
 from varioport import flags
-from varioport._internal.files import disk, reading
-from varioport._internal.files.default_terrain import find_terrain
-from varioport._internal.kinds import describe
-from varioport._internal.links.address import address_of
-from varioport._internal.plugins.options import refuse_unknown
-from varioport._internal.reporting.report import Report
-from varioport.cli._item_tables import (
-    clearance_json,
-    flight_json,
-    flight_rows,
-    item_json,
-    print_items,
-    track_figures,
+from varioport._arguments import address_of, describe
+from varioport._files import disk, formats
+from varioport._files.disk import find_terrain
+from varioport._plugins import refuse_unknown
+from varioport._report import Report
+from varioport.findings import Message, Text
+from varioport.model import (
+    Airspace,
+    Circle,
+    Dataset,
+    Item,
+    Kind,
+    Route,
+    RoutePoint,
+    Track,
+    Waypoint,
+    Zone,
 )
-from varioport.cli._tasks import print_routes, route_json
-from varioport.findings import Message
-from varioport.model import Dataset, Kind, Track
+from varioport.toolkit.records import to_json
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
+from varioport.toolkit.units import counted, distance_text
+from varioport.toolkit.zones import shortest_legs, zone_text
 
 if TYPE_CHECKING:
     from varioport.cli._clearance import Clearance
     from varioport.instrument import FlightEntry
 
+_MOST_ROUTES, _MOST_LEGS = 10, 50
+
 _MOST_TRACKS = 10
+
+
+def route_json(route: Route) -> dict[str, Any]:
+    legs = shortest_legs(route)
+    return {
+        **to_json(route),
+        "distance": round(sum(leg.direct for leg in legs)),
+        "optimised_distance": round(sum(leg.shortest for leg in legs)),
+        "legs": [
+            {
+                "to": leg.to.waypoint.name,
+                "distance": round(leg.direct),
+                "optimised_distance": round(leg.shortest),
+            }
+            for leg in legs
+        ],
+    }
+
+
+def print_routes(routes: Sequence[Route]) -> None:
+    for route in routes[:_MOST_ROUTES]:
+        say("")
+        _print_route(route)
+    if more := len(routes[_MOST_ROUTES:]):
+        say(f"\nand {counted(more, 'more route')} (--json has all)")
+
+
+def clock(moment: time) -> str:
+    if moment.tzinfo is None:
+        return f"{moment:%H:%M}"
+    return f"{datetime.combine(date.today(), moment).astimezone(UTC):%H:%M}Z"
+
+
+def _print_route(route: Route) -> None:
+    legs = shortest_legs(route)
+    has_zones = any(point.radius for point in route.points)
+    figures = {
+        "Task" if has_zones else "Route": route.name,
+        "Optimised distance": has_zones and _km(sum(leg.shortest for leg in legs)),
+        "Through the centres" if has_zones else "Distance": _km(sum(leg.direct for leg in legs)),
+        "Start": " ".join([*map(clock, route.gates), route.start_direction or ""]).strip(),
+        "Deadline": route.deadline and clock(route.deadline),
+    }
+    print_table(["", ""], [row for row in figures.items() if row[1]])
+    totals = accumulate(leg.shortest for leg in legs)
+    lengths = [
+        [_km(leg.direct), _km(leg.shortest) if has_zones else "", _km(total)]
+        for leg, total in zip(legs, totals, strict=True)
+    ]
+    unmeasured = ["", "", ""]  # the first point, and a landing
+    shown = zip(route.points[: _MOST_LEGS + 1], [unmeasured, *lengths, unmeasured], strict=False)
+    say("")
+    print_table(
+        ["Point", "Role", "Zone", "Leg", "Optimised", "Total"],
+        [[*_point(point), *cells] for point, cells in shown],
+    )
+    if more := len(legs[_MOST_LEGS:]):
+        say(f"and {counted(more, 'more leg')} (--json has all)")
+
+
+def _point(point: RoutePoint) -> list[Text]:
+    zone = zone_text(point.zone or Zone(point.radius)) if point.radius else ""
+    return [point.waypoint.name, (point.role or "").replace("_", " "), zone]
+
+
+def _km(metres: float) -> str:
+    return f"{metres / 1000:.1f} km"
+
+
+def _metres(value: float | None) -> str:
+    return "" if value is None else f"{value:.0f} m"
+
+
+def _waypoint(waypoint: Waypoint) -> dict[str, object]:
+    return {
+        "Waypoint": waypoint.name,
+        "Code": waypoint.code,
+        "Latitude": f"{waypoint.position.lat:.5f}",
+        "Longitude": f"{waypoint.position.lon:.5f}",
+        "Elevation": _metres(waypoint.elevation),
+        "Radius": _metres(waypoint.radius),
+        "Kind": waypoint.kind,
+        "Description": waypoint.description,
+    }
+
+
+def _route(route: Route) -> dict[str, object]:
+    names = [
+        point.waypoint.name + (f" ({_metres(point.zone.radius)})" if point.zone else "")
+        for point in route.points
+    ]
+    return {
+        "Route": route.name,
+        "Points": len(names),
+        "Start": " ".join(map(clock, route.gates)),
+        "Course": " > ".join(names if len(names) <= 16 else [*names[:15], "..."]),
+    }
+
+
+def _airspace(airspace: Airspace) -> dict[str, object]:
+    boundary = airspace.boundary
+    return {
+        "Airspace": airspace.name,
+        "Class": airspace.class_,
+        "Type": airspace.type,
+        "Floor": airspace.floor,
+        "Ceiling": airspace.ceiling,
+        "Shape": f"circle of {distance_text(boundary.radius)}"
+        if isinstance(boundary, Circle)
+        else counted(len(boundary.parts), "part"),
+    }
+
+
+def _track(track: Track) -> dict[str, object]:
+    figures = track_figures(track)
+    columns = ("Pilot", "Date", "Duration", "Distance", "Highest point")
+    return {"Track": track.name, "Fixes": len(track)} | {key: figures.get(key) for key in columns}
+
+
+def track_figures(track: Track) -> dict[str, str]:
+    from varioport.toolkit.flight import analyse
+
+    header = track.header
+    figures = {"Pilot": header.pilot, "Glider": header.glider_type, "Recorder": header.recorder}
+    figures |= {name: str(value) for name, value in analyse(track).figures().items()}
+    if track.task:
+        figures["Declared task"] = " > ".join(waypoint.name for waypoint in track.task.waypoints)
+    if track.original:
+        figures["Signature"] = "present, not verified" if track.original.signed else "none"
+    return {key: value for key, value in figures.items() if value}
+
+
+_ROWS: dict[Kind, Any] = dict(zip(Kind, (_waypoint, _route, _airspace, _track), strict=True))
+
+
+def print_items(dataset: Dataset) -> None:
+    for number, kind in enumerate(dataset.kinds):
+        rows = [_ROWS[kind](item) for item in dataset.items(kind)]
+        if number:
+            say("")
+        print_table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def item_json(item: Item) -> Any:
+    if not isinstance(item, Track):
+        return to_json(item)
+    from varioport.toolkit.flight import analyse
+
+    flight = analyse(item)
+    return {
+        "name": item.name,
+        "fixes": len(item),
+        "header": to_json(item.header),
+        "task": to_json(item.task),
+        "signed": bool(item.original and item.original.signed),
+        "start": to_json(flight.start),
+        "duration": None if flight.duration is None else flight.duration.total_seconds(),
+        "distance": round(flight.distance),
+        "highest": flight.highest,
+        "best_climb": None if flight.best_climb is None else round(flight.best_climb, 2),
+        "thermals": [
+            {"gain": round(each.gain), "duration": each.seconds, "climb": round(each.climb, 2)}
+            for each in flight.thermals
+        ],
+    }
+
+
+def clearance_json(clearance: Clearance | None) -> dict[str, object]:
+    """The keys that terrain adds to a track."""
+    if clearance is None:
+        return {"lowest_above_ground": None}
+    return {
+        "lowest_above_ground": round(clearance.height),
+        "lowest_point": {
+            "position": to_json(clearance.position),
+            "time": to_json(clearance.time),
+            "allowance": round(clearance.allowance),
+            "partial": clearance.is_partial,
+        },
+    }
+
+
+def flight_json(flight: FlightEntry) -> dict[str, object]:
+    return {
+        "index": flight.index,
+        "start": flight.start.isoformat(),
+        "duration": flight.duration.total_seconds(),
+        "filename": flight.filename,
+        "facts": dict(flight.facts),
+    }
+
+
+def flight_rows(flights: Sequence[FlightEntry]) -> tuple[list[str], list[list[object]]]:
+    facts = list(dict.fromkeys(key for flight in flights for key in flight.facts))
+    return ["Flight", "Start (UTC)", "Duration", *map(str.capitalize, facts)], [
+        [flight.index, f"{flight.start:%Y-%m-%d %H:%M}", flight.duration]
+        + [flight.facts.get(key) for key in facts]
+        for flight in flights
+    ]
 
 
 def info_command() -> click.Command:
@@ -90,10 +297,10 @@ def _read(
             source, format=format_name, options=options, terrain=terrain, report=report
         )
         return "folder", "Folder", dataset
-    format, dataset = reading.parse(
+    format, dataset = formats.parse(
         source, disk.load(source), report, format_name, options, terrain=terrain
     )
-    refuse_unknown([reading.ENCODING, *format.read_options], options, Message("the source"))
+    refuse_unknown([formats.ENCODING, *format.read_options], options, Message("the source"))
     return format.name, format.title, dataset
 
 
@@ -149,7 +356,7 @@ def list_command() -> click.Command:
     @job
     def command(report: Report, source: str, only: str | None, as_json: bool, **rest: Any) -> None:
         """List the items of a file or instrument, and an instrument's flight book."""
-        from varioport._internal.kinds import kinds_named
+        from varioport._arguments import kinds_named
 
         kinds = kinds_named(only) or tuple(Kind)
         flights: Sequence[FlightEntry] = ()

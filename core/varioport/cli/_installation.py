@@ -1,17 +1,23 @@
-"""The commands that tell what this installation can do."""
+"""`devices`, `formats`, `completion` and `simulate`: what this installation offers."""
 
+import signal
+import sys
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 
 import click
 from click.shell_completion import get_completion_class
 
-from varioport._internal.files.reading import ENCODING
-from varioport._internal.plugins.kept_details import DETAILS
-from varioport._internal.plugins.registry import registry
-from varioport._internal.reporting.report import Report
+from varioport import flags
+from varioport._files.formats import ENCODING
+from varioport._pipeline.adaptation import DETAILS
+from varioport._plugins import registry
+from varioport._report import Report
+from varioport._sessions.simulation import SimulatedLine, serve_pty, serve_tcp
+from varioport.errors import UsageError
 from varioport.model import Kind
 from varioport.plugin import Device, Format, Option
-from varioport.toolkit.terminal import job, print_table, say
+from varioport.toolkit.terminal import job, print_table, say, tell
 
 _MOST_CHOICES = 10  # that fit into a table's first column
 
@@ -67,7 +73,8 @@ def devices_command() -> click.Command:
     @job
     def command(_: Report, name: str | None) -> str | None:
         """List the instruments and this computer's ports and drives, or show one instrument."""
-        from varioport._internal.links import discovery, serial_port, simulation
+        from varioport._sessions import serial_port, simulation
+        from varioport._sessions.transports import on_media
 
         if name:
             device = registry().device(name)
@@ -94,7 +101,7 @@ def devices_command() -> click.Command:
                 for p in ports
             ],
         )
-        if others := discovery.on_media():
+        if others := on_media():
             say("")
             print_table(["Address", "Description"], [[c.address, c.description] for c in others])
         return "`varioport devices NAME` shows its options; NAME:sim is its simulator."
@@ -112,5 +119,42 @@ def completion_command() -> click.Command:
         assert completer
         root = context.find_root().command
         click.echo(completer(root, {}, "varioport", "_VARIOPORT_COMPLETE").source())
+
+    return command
+
+
+def simulate_command() -> click.Command:
+    @click.command("simulate")
+    @click.argument("name")
+    @click.option("--memory", metavar="FILE", help="Keep its memory in this file.")
+    @click.option(
+        "--tcp",
+        type=click.IntRange(0, 65535),
+        metavar="PORT",
+        help="Serve on loopback TCP, not on a pseudo-terminal; 0 takes any free port.",
+    )
+    @flags.pairs_option("-O", "options", "An option or fault; `varioport devices NAME` lists all.")
+    @job
+    def command(
+        _: Report, name: str, memory: str | None, tcp: int | None, options: dict[str, str]
+    ) -> str:
+        """Serve a simulated instrument until Ctrl-C. Its port is printed on stdout."""
+        device = registry().device(name)
+        if device.medium:
+            raise UsageError(f"{device.title} has no line to serve; use {device.name}:sim=FOLDER")
+        line = SimulatedLine(device, memory, options)
+        line.paced = bool(line.options["paced"])
+
+        def ready(port: str) -> None:
+            say(port)
+            tell(f"Simulating {device.title}. Try: varioport info {device.name}:{port}")
+
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with suppress(KeyboardInterrupt):
+            if tcp is None and sys.platform != "win32":
+                serve_pty(line, ready)
+            else:
+                serve_tcp(line, tcp or 0, ready)
+        return "The simulator has stopped."
 
     return command

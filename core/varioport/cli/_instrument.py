@@ -3,9 +3,9 @@
 import click
 
 from varioport import flags
-from varioport._internal.instruments.instrument import connect
-from varioport._internal.reporting.report import Report
-from varioport.cli._plan_summary import print_plan
+from varioport._report import Report
+from varioport._sessions.instrument import connect
+from varioport.cli._convert import print_plan
 from varioport.errors import UsageError
 from varioport.toolkit.terminal import job, print_json, print_table, trace_flag, verdict_flag
 

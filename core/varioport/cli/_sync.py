@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from varioport import flags
-from varioport._internal.reporting.report import Report
-from varioport._internal.sync import sync
+from varioport._jobs.sync import sync
+from varioport._report import Report
 from varioport.toolkit.terminal import job, print_table, trace_flag, verdict_flag
 
 _HAS_CONFLICTS = f"{__name__}.has_conflicts"

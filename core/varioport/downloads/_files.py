@@ -6,20 +6,26 @@ import hashlib
 import io
 import os
 import zlib
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from varioport._internal.files import disk, reading
-from varioport._internal.reporting.report import Report, running
+from varioport._files import disk, formats
+from varioport._report import Report, running
 from varioport.borders import country_codes
 from varioport.downloads import _http
-from varioport.downloads._catalogue import CatalogueEntry, catalogue_entries
-from varioport.downloads._changes import ADDED, CHANGED, REMOVED, changes
-from varioport.downloads._choice import choose, file_name, offers
+from varioport.downloads._catalogue import (
+    CatalogueEntry,
+    catalogue_entries,
+    choose,
+    file_name,
+    offers,
+)
 from varioport.errors import FormatError, VarioportError
 from varioport.findings import (
     CommandRef,
+    Finding,
     FindingType,
     Hint,
     Impact,
@@ -29,13 +35,23 @@ from varioport.findings import (
     count_of,
     kind_name,
 )
-from varioport.model import Dataset, Kind
+from varioport.model import Airspace, Dataset, Item, Kind, Waypoint
 from varioport.toolkit.files import unused_path
+
+ADDED = FindingType("update-added", Impact.NOTICE, "added by the update", columns={"name": "Name"})
+REMOVED = FindingType(
+    "update-removed", Impact.NOTICE, "removed by the update", columns={"name": "Name"}
+)
+CHANGED = FindingType(
+    "update-changed",
+    Impact.NOTICE,
+    "changed by the update",
+    columns={"name": "Name", "change": "Change"},
+)
 
 _MOST_MEGABYTES = 64
 _OLD_AFTER_DAYS = 365
 _PREVIOUS = ".previous"  # hidden, so that the folder as a source does not bring old airspace back
-
 _WRONG_CHECKSUM = FindingType(
     "download-checksum-wrong",
     Impact.FAILURE,
@@ -79,6 +95,47 @@ _SHRUNK = FindingType(
     "the new file has only {new}, and the old one had {old}",
     hints=[Hint("Check that the new file still covers where you fly.")],
 )
+
+
+def changes(old: Sequence[Item], new: Sequence[Item]) -> Iterator[Finding]:
+    """A finding for each item that differs. Items are paired by name, and then by place."""
+    before: dict[str, list[Item]] = defaultdict(list)
+    for item in (Counter(old) - Counter(new)).elements():
+        before[item.name].append(item)
+    unpaired = []
+    for item in (Counter(new) - Counter(old)).elements():
+        same_place = [each for each in before[item.name] if _place(each) == _place(item)]
+        if same_place:
+            before[item.name].remove(same_place[0])
+            yield CHANGED(name=item.name, change=_differences(same_place[0], item))
+        else:
+            unpaired.append(item)
+    for item in unpaired:
+        if before[item.name]:
+            yield CHANGED(name=item.name, change=_differences(before[item.name].pop(0), item))
+        else:
+            yield ADDED(name=item.name)
+    yield from (REMOVED(name=item.name) for items in before.values() for item in items)
+
+
+def _place(item: Item) -> object:
+    return item.boundary if isinstance(item, Airspace) else getattr(item, "position", None)
+
+
+def _differences(old: Item, new: Item) -> list[Message]:
+    found = []
+    if _place(old) != _place(new):
+        found.append(Message("position") if isinstance(new, Waypoint) else Message("border"))
+    if isinstance(old, Airspace) and isinstance(new, Airspace):
+        if old.floor != new.floor:
+            found.append(Message("floor from {old} to {new}", old=old.floor, new=new.floor))
+        if old.ceiling != new.ceiling:
+            found.append(Message("ceiling from {old} to {new}", old=old.ceiling, new=new.ceiling))
+        if (old.class_, old.type) != (new.class_, new.type):
+            found.append(Message("class or type"))
+        if old.activations != new.activations:
+            found.append(Message("times of activation"))
+    return found or [Message("other details")]
 
 
 @dataclass(frozen=True)
@@ -176,7 +233,7 @@ def _read(entry: CatalogueEntry, data: bytes, kind: Kind) -> tuple[Dataset, int]
     trial = Report()
     cause: object = Message("it holds none")
     try:
-        _, dataset = reading.parse(file_name(entry), data, trial)
+        _, dataset = formats.parse(file_name(entry), data, trial)
         if dataset.items(kind):
             return dataset, sum(each.level is Level.ERROR for each in trial.entries)
     except FormatError as error:
@@ -199,7 +256,7 @@ def _save(
     report.add(_SAVED(items=count_of(len(items), kind), source=entry.source, path=path))
     if old is not None:
         try:
-            before = reading.parse(path.name, old, Report())[1].items(kind)
+            before = formats.parse(path.name, old, Report())[1].items(kind)
         except FormatError:
             before = ()
         found = list(changes(before, items))

@@ -9,19 +9,34 @@ All text for users is a `Message`, whose template can be translated. A template 
 A `Hint` refers to an option, and each front end has a `Wording` that names it in its own terms.
 """
 
-from varioport.findings._finding import Finding, FindingType, Impact, Level, SkippedRecord
-from varioport.findings._grouping import FindingGroup, group_findings
-from varioport.findings._message import Hint, Message, Text, Wording, translatable
-from varioport.findings._phrases import count_of, counts_of, kind_name
-from varioport.findings._values import (
+from varioport.findings._finding import (
+    Finding,
+    FindingGroup,
+    FindingType,
+    Impact,
+    JobResult,
+    Level,
+    Outcome,
+    SkippedRecord,
+    Verdict,
+    group_findings,
+)
+from varioport.findings._message import (
     CommandRef,
     Height,
+    Hint,
     InstrumentAddress,
     Labelled,
     Length,
+    Message,
     OptionRef,
+    Text,
+    Wording,
+    count_of,
+    counts_of,
+    kind_name,
+    translatable,
 )
-from varioport.findings._verdict import JobResult, Outcome, Verdict
 
 __all__ = [
     "CommandRef",

@@ -1,4 +1,4 @@
-"""Translatable messages, and the wording that turns them into text."""
+"""Translatable messages, the types of their facts, and the wording that turns them into text."""
 
 from __future__ import annotations
 
@@ -8,16 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, time
 from functools import cached_property
 from string import Formatter
-from typing import Any
-
-from varioport.findings._values import (
-    CommandRef,
-    Height,
-    InstrumentAddress,
-    Labelled,
-    Length,
-    OptionRef,
-)
+from typing import Any, Literal, NamedTuple
 
 Template = str | tuple[str, str]
 _ARGUMENTS = {"from": "source_format", "to": "sink_format", "as": "as_kind"}
@@ -40,6 +31,46 @@ _FUNCTIONS = {
     "settings": "Instrument.settings()",
     "sync": "varioport.sync()",
 }
+
+
+class Length(float):
+    """A horizontal distance in metres."""
+
+
+class Height(float):
+    """An altitude or a difference in height, in metres. A front end may show it in feet."""
+
+
+class InstrumentAddress(str):
+    """An address such as `compeo:COM3`. A front end may show the instrument's name instead."""
+
+
+class Labelled(NamedTuple):
+    """A value for programs, such as `CH`, with a label for people, such as `Switzerland`."""
+
+    value: object
+    label: object
+
+
+class OptionRef(NamedTuple):
+    """An option that the user can set, named as on the command line but without dashes.
+
+    With None for `value`, the user chooses the value. True turns a switch on. `scope` tells whose
+    option it is: the job's (`--force`), a filter's (`--near`), the source's (`-I`), the sink's
+    (`-O`), or the instrument address's (`,model=`).
+    """
+
+    name: str
+    value: object = None
+    scope: Literal["job", "filter", "source", "sink", "address"] = "job"
+
+
+class CommandRef(NamedTuple):
+    """Another job that the user can run, such as `CommandRef("get airspace", ("CH",))`."""
+
+    name: str
+    arguments: tuple[object, ...] = ()
+    options: tuple[OptionRef, ...] = ()
 
 
 class Wording:
@@ -271,3 +302,50 @@ def _plain(value: object) -> object:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return str(value) if isinstance(value, str) else value
+
+
+_KINDS = {
+    "waypoints": Message("waypoints"),
+    "routes": Message("routes"),
+    "airspaces": Message("airspaces"),
+    "tracks": Message("tracks"),
+}
+
+
+def count_of(count: int, what: str) -> Message:
+    """`3 waypoints`. `what` is a Kind, or one of flights, fixes, files, settings and tasks."""
+    match what:
+        case "waypoints":
+            return Message(("{count} waypoint", "{count} waypoints"), count=count)
+        case "routes":
+            return Message(("{count} route", "{count} routes"), count=count)
+        case "airspaces":
+            return Message(("{count} airspace", "{count} airspaces"), count=count)
+        case "tracks":
+            return Message(("{count} track", "{count} tracks"), count=count)
+        case "flights":
+            return Message(("{count} flight", "{count} flights"), count=count)
+        case "fixes":
+            return Message(("{count} fix", "{count} fixes"), count=count)
+        case "files":
+            return Message(("{count} file", "{count} files"), count=count)
+        case "settings":
+            return Message(("{count} setting", "{count} settings"), count=count)
+        case "tasks":
+            return Message(("{count} task", "{count} tasks"), count=count)
+    raise ValueError(f"there is no phrase for a count of {what}")
+
+
+def counts_of(counts: Mapping[str, int]) -> Message:
+    """`3 waypoints, 1 track (1,400 fixes)` for `Dataset.counts`, or `nothing`."""
+    items = [count_of(count, what) for what, count in counts.items() if count and what != "fixes"]
+    if not items:
+        return Message("nothing")
+    if fixes := counts.get("fixes"):
+        return Message("{items} ({fixes})", items=items, fixes=count_of(fixes, "fixes"))
+    return Message("{items}", items=items)
+
+
+def kind_name(kind: str) -> Message:
+    """The plural that names a Kind, such as `waypoints`."""
+    return _KINDS[kind]

@@ -1,6 +1,7 @@
 """What drivers and simulators are built from. See docs/plugins.md."""
 
 from varioport.instrument._capabilities import (
+    MAX_FLIGHT_BYTES,
     Closing,
     Configurable,
     Driver,
@@ -13,11 +14,25 @@ from varioport.instrument._capabilities import (
     Reader,
     Reading,
     ScreenLogger,
+    Setting,
+    SettingGroup,
     Status,
     Uploader,
+    Value,
+    long_names,
+    parse_duration,
+    text_check,
 )
-from varioport.instrument._flight_book import MAX_FLIGHT_BYTES, long_names, parse_duration
-from varioport.instrument._link import Busy, Garbled, Identity, Link, LinkTrouble, Silence
+from varioport.instrument._link import (
+    Busy,
+    Garbled,
+    Identity,
+    Link,
+    LinkTrouble,
+    Reply,
+    Silence,
+    Simulator,
+)
 from varioport.instrument._plan import (
     Action,
     Change,
@@ -31,8 +46,6 @@ from varioport.instrument._plan import (
     Verification,
     deliver,
 )
-from varioport.instrument._setting import Setting, SettingGroup, Value, text_check
-from varioport.instrument._simulator import Reply, Simulator
 from varioport.instrument._upload_steps import (
     RENAMED,
     action_for,

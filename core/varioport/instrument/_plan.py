@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.errors import CapacityError, InstrumentError
 from varioport.findings import Finding, FindingType, Impact, Message, Text, Wording, count_of
 from varioport.instrument._link import Identity

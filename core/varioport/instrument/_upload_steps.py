@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.errors import CapacityError, InstrumentError
 from varioport.findings import FindingType, Height, Hint, Impact, Length, OptionRef, Text, count_of
 from varioport.instrument._plan import Action, Request, Step

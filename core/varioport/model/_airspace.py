@@ -6,8 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Literal
 
-from varioport.model._coercion import as_tuple, require, set_field
-from varioport.model._waypoint import Position, as_position, feature
+from varioport.model._waypoint import Position, as_position, as_tuple, feature, require, set_field
 
 if TYPE_CHECKING:
     from varioport.model._curves import Points
@@ -79,7 +78,7 @@ class Circle:
     def __post_init__(self) -> None:
         set_field(self, "centre", as_position(self.centre))
 
-    def outline(self) -> "Points":
+    def _outline(self) -> "Points":
         """Rows of latitude and longitude, within 1.5 m of the circle."""
         from varioport.model._curves import sweep
 
@@ -111,7 +110,7 @@ class Ring:
             parts = (each if isinstance(each, Arc) else as_position(each) for each in self.parts)
             set_field(self, "parts", tuple(parts))
 
-    def outline(self) -> "Points":
+    def _outline(self) -> "Points":
         """Rows of latitude and longitude, within 1.5 m of its arcs."""
         from varioport.model._curves import arc_points, ring_of
 
@@ -170,7 +169,10 @@ class Airspace:
     def __geo_interface__(self) -> dict[str, Any]:
         from varioport.model._curves import closed_for_geojson
 
-        geometry = {"type": "Polygon", "coordinates": [closed_for_geojson(self.boundary.outline())]}
+        geometry = {
+            "type": "Polygon",
+            "coordinates": [closed_for_geojson(self.boundary._outline())],
+        }
         facts = {"class": self.class_, "type": self.type, "frequency": self.frequency}
         return feature(self, geometry, **facts, floor=str(self.floor), ceiling=str(self.ceiling))
 

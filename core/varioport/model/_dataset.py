@@ -8,10 +8,9 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varioport.model._airspace import Airspace
-from varioport.model._coercion import as_tuple, set_field
 from varioport.model._route import Route
 from varioport.model._track import Track
-from varioport.model._waypoint import Position, Waypoint
+from varioport.model._waypoint import Position, Waypoint, as_tuple, set_field
 
 if TYPE_CHECKING:
     from varioport.terrain import Terrain

@@ -7,8 +7,7 @@ from enum import StrEnum
 from typing import Any, Literal
 
 from varioport.model._airspace import Limit
-from varioport.model._coercion import as_tuple, require, set_field
-from varioport.model._waypoint import Waypoint, feature, lines
+from varioport.model._waypoint import Waypoint, as_tuple, feature, lines, require, set_field
 
 
 class Role(StrEnum):

@@ -9,9 +9,8 @@ from enum import StrEnum
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from varioport.model._coercion import set_field
 from varioport.model._route import Route
-from varioport.model._waypoint import feature, lines
+from varioport.model._waypoint import feature, lines, set_field
 
 if TYPE_CHECKING:  # NumPy takes longer to import than most jobs without tracks take to run.
     import numpy as np

@@ -7,7 +7,7 @@
 Heights are metres above sea level. Where a tile is missing or has a void, they are unknown.
 """
 
-from varioport.terrain._findings import terrain_hint
+from varioport.terrain._names import terrain_hint
 from varioport.terrain._terrain import GroundRange, Terrain
 
 __all__ = ["GroundRange", "Terrain", "terrain_hint"]

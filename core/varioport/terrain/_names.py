@@ -1,13 +1,35 @@
-"""The names of tiles, which give their south-west corners, and the search for their files."""
+"""The names of tiles, and the findings about those that are missing."""
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+from varioport.findings import CommandRef, FindingType, Hint, Impact, OptionRef
 
 _NAME = re.compile(r"(?ai)([NS])(\d\d)([EW])(\d\d\d)")
 # NASA puts the product between the name and the extension: N45E006.SRTMGL1.hgt.zip.
 _FILE = re.compile(rf"{_NAME.pattern}(\.\w+)?\.hgt(\.gz|\.zip)?")
+
+USED = FindingType("terrain-used", Impact.NOTICE, "ground heights come from the tiles in {folder}")
+MISSING = FindingType(
+    "terrain-missing",
+    Impact.CAUTION,
+    "terrain tiles are missing, so the ground is unknown there",
+    "{tile}",
+)
+VOID = FindingType(
+    "terrain-void",
+    Impact.CAUTION,
+    "terrain tiles have voids, where the ground is unknown",
+    "{tile}",
+)
+DAMAGED = FindingType(
+    "terrain-damaged",
+    Impact.FAILURE,
+    "the terrain tile {path} is damaged: {cause}",
+)
+NO_FOLDER = FindingType("terrain-folder-missing", Impact.FAILURE, "{path} is not a folder of tiles")
 
 
 def tile_name(south: int, west: int) -> str:
@@ -40,3 +62,11 @@ def _entries(folder: Path) -> Iterator[Path]:
         yield from folder.iterdir()
     except PermissionError:  # such as a drive's System Volume Information
         return
+
+
+def terrain_hint(tiles: Iterable[str]) -> Hint:
+    """The hint that offers to download these tiles, of which there must be at least one."""
+    option = OptionRef("tiles", ",".join(sorted(set(tiles))))
+    return Hint(
+        "To download the terrain, use {command}.", command=CommandRef("get terrain", (), (option,))
+    )

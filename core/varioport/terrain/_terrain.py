@@ -11,14 +11,20 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from varioport.errors import UsageError
 from varioport.findings import Finding
-from varioport.terrain import _findings
-from varioport.terrain._names import tile_files, tile_name
+from varioport.terrain._names import (
+    MISSING,
+    NO_FOLDER,
+    USED,
+    VOID,
+    terrain_hint,
+    tile_files,
+    tile_name,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from varioport.terrain._sampling import Floats
-    from varioport.terrain._tiles import Grid
+    from varioport.terrain._tiles import Floats, Grid
 
 # Radar sees the tops of trees, and rounds off summits: those of the Alps are up to 37 m too low.
 _LEAST_ALLOWANCE = 40.0
@@ -50,7 +56,7 @@ class Terrain:
         self.folders = tuple(map(Path, folders))
         for folder in self.folders:
             if not folder.is_dir():
-                raise UsageError(_findings.NO_FOLDER(path=folder))
+                raise UsageError(NO_FOLDER(path=folder))
         self._used: set[Path] = set()
 
     def __bool__(self) -> bool:
@@ -70,7 +76,7 @@ class Terrain:
 
         For one place, `float` turns the result into a number.
         """
-        from varioport.terrain._sampling import interpolate
+        from varioport.terrain._tiles import interpolate
 
         return self._sample(interpolate, lat, lon)
 
@@ -79,7 +85,7 @@ class Terrain:
 
         It is 40 m, and half of the difference in height within about 90 m of the point.
         """
-        from varioport.terrain._sampling import relief
+        from varioport.terrain._tiles import relief
 
         return _LEAST_ALLOWANCE + self._sample(relief, lat, lon) / 2
 
@@ -87,7 +93,7 @@ class Terrain:
         """The names of the tiles that are missing at these points, or that have a void at one."""
         import numpy as np
 
-        from varioport.terrain._sampling import by_tile
+        from varioport.terrain._tiles import by_tile
 
         lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
         unknown = np.isnan(self.heights(lats, lons))
@@ -102,8 +108,7 @@ class Terrain:
         """
         import numpy as np
 
-        from varioport.terrain._sampling import ScannedPolygon
-        from varioport.terrain._tiles import VOID
+        from varioport.terrain._tiles import VOID, ScannedPolygon
 
         area = ScannedPolygon(np.asarray(outline, float))
         corners = {tile_name(*corner): corner for corner in area.tiles()}
@@ -135,7 +140,7 @@ class Terrain:
         evenly spaced in latitude, or with `mercator` on a web map. Returns None if the box has no
         tile, or more than 36, which would take too long to read.
         """
-        from varioport.terrain._shading import pixel_centres, shade
+        from varioport.terrain._tiles import pixel_centres, shade
 
         east += 360 if east < west else 0
         names = {
@@ -157,11 +162,11 @@ class Terrain:
         """
         names = sorted(set(gaps))
         missing = [name for name in names if name not in self.tiles]
-        hints = [_findings.terrain_hint(missing)] if missing else []
+        hints = [terrain_hint(missing)] if missing else []
         return [
-            *(_findings.USED(folder=folder) for folder in sorted(self._used)),
-            *(_findings.MISSING(tile=name, hints=hints) for name in missing),
-            *(_findings.VOID(tile=name) for name in names if name in self.tiles),
+            *(USED(folder=folder) for folder in sorted(self._used)),
+            *(MISSING(tile=name, hints=hints) for name in missing),
+            *(VOID(tile=name) for name in names if name in self.tiles),
         ]
 
     def _grid(self, name: str) -> Grid:
@@ -175,7 +180,7 @@ class Terrain:
     ) -> Floats:
         import numpy as np
 
-        from varioport.terrain._sampling import by_tile
+        from varioport.terrain._tiles import by_tile
 
         lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
         shape, lats, lons = lats.shape, lats.ravel(), lons.ravel()

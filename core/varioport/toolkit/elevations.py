@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.findings import CommandRef, FindingType, Height, Hint, Impact
 from varioport.model import Dataset, Position, Route, Waypoint
 

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varioport._internal.reporting.report import Report
-from varioport.findings import Length, Text
+from varioport._report import Report
+from varioport.findings import FindingType, Hint, Impact, Length, OptionRef, Text
 from varioport.model import Track
-from varioport.toolkit import _track_findings as findings
-from varioport.toolkit import _usable_fixes, geoid
+from varioport.toolkit import geoid
 
 __all__ = [
     "STAND_IN_DATE",
@@ -34,6 +33,87 @@ __all__ = [
     "times",
 ]
 
+ZONELESS_TIMES = FindingType(
+    "times-without-zone", Impact.NOTE, "times without a zone are read as UTC"
+)
+EMPTY_TRACK = FindingType(
+    "track-empty", Impact.NOTE, "a track without points is passed over", "{name}"
+)
+BEFORE_GPS = FindingType(
+    "track-before-gps",
+    Impact.ALTERED,
+    "times from before GPS existed are kept, but cannot be right",
+    "{item}",
+)
+IN_THE_FUTURE = FindingType(
+    "track-in-future", Impact.ALTERED, "the date is in the future, so it cannot be right", "{date}"
+)
+OVER_A_DAY = FindingType(
+    "track-over-a-day",
+    Impact.CAUTION,
+    "the track lasts over a day: it is several flights, or a date is wrong",
+    "{item}, from {first} to {last}",
+)
+POSITION_LEAPS = FindingType(
+    "track-position-leaps",
+    Impact.MINOR,
+    "the position leaps farther than any aircraft flies; the fixes are kept, "
+    "but the flight's figures leave the leaps out",
+    (
+        "{item}: {count} leap of {distance} at {time}",
+        "{item}: {count} leaps, the longest of {distance} at {time}",
+    ),
+    strict=False,
+)
+NO_POSITION = FindingType(
+    "fixes-without-position",
+    Impact.MINOR,
+    ("left out {count} fix without a position", "left out {count} fixes without a position"),
+    "{item}",
+)
+PRESSURE_HEIGHTS = FindingType(
+    "heights-from-pressure",
+    Impact.NOTE,
+    "where there is no GNSS altitude, heights are pressure altitude",
+)
+HEIGHTS_LOWERED = FindingType(
+    "heights-lowered", Impact.NOTE, "heights above the ellipsoid are brought to sea level, by EGM96"
+)
+DATUM_ASSUMED = FindingType(
+    "heights-taken-as-sea-level",
+    Impact.NOTE,
+    "where a recorder names no altitude datum, sea level is assumed",
+    hints=[
+        Hint(
+            "If the recorder measures from the ellipsoid, use {option}.",
+            option=OptionRef("geoid", "auto", "source"),
+        )
+    ],
+)
+TIMES_MADE_UP = FindingType(
+    "times-made-up",
+    Impact.ALTERED,
+    "the track has no times, so they are made up: one a second from {date}",
+)
+TIMES_INTERPOLATED = FindingType(
+    "times-interpolated",
+    Impact.MINOR,
+    "fixes without a time get one between their neighbours'",
+    "{count}",
+)
+CENTURY_LOST = FindingType(
+    "century-lost",
+    Impact.ALTERED,
+    "the format has two digits for the year, so the century will be wrong",
+)
+
+Indices = NDArray[np.intp]
+Floats = NDArray[np.float64]
+_EARTH_RADIUS = 6_371_000.0  # the FAI sphere
+_FASTEST = 400.0  # m/s over the ground; more than an airliner in a jet stream
+_LEAST_LEAP = 1000.0  # metres; a receiver that finds itself often moves less than this
+_LONGEST_STRAY = 100  # fixes
+
 Column = NDArray[np.float64]
 Columns = dict[str, NDArray[Any]]
 Complain = Callable[[int], None]
@@ -43,6 +123,71 @@ _NAT = np.datetime64("NaT", "ms")
 _LARGEST = 1e11
 _SURELY_REACHED = date(2026, 12, 31)  # whatever this computer's own clock says
 _GNSS_ERROR = 15.0  # metres of height
+
+
+def valid_in_order(track: Track) -> Indices:
+    """The fixes that have a position and are valid, with times that only increase."""
+    good = ~np.isnan(track.lat)
+    if track.valid is not None and (good & track.valid).any():
+        good &= track.valid
+    if track.time is None or not (good & ~np.isnat(track.time)).any():
+        return np.flatnonzero(good)
+    indices = np.flatnonzero(good & ~np.isnat(track.time))
+    times = track.time[indices].astype(np.int64)
+    ahead = np.zeros(len(times), bool)  # one stray fix must not hide all that follow it
+    ahead[1:-1] = (times[1:-1] > times[2:]) & (times[:-2] <= times[2:])
+    indices, times = indices[~ahead], times[~ahead]
+    is_new: NDArray[np.bool_] = np.append(True, times[1:] > np.maximum.accumulate(times)[:-1])
+    return indices[is_new]
+
+
+def leg_lengths(track: Track, fixes: Indices) -> Floats:
+    """Metres from each of these fixes to the next."""
+    lat, lon = np.radians(track.lat[fixes]), np.radians(track.lon[fixes])
+    cosines = np.cos(lat)
+    across = cosines[1:] * cosines[:-1] * np.sin(np.diff(lon) / 2) ** 2
+    haversine = np.minimum(np.sin(np.diff(lat) / 2) ** 2 + across, 1)
+    return np.asarray(2 * _EARTH_RADIUS * np.arcsin(np.sqrt(haversine)))
+
+
+def find_leaps(track: Track, fixes: Indices) -> Indices:
+    """The legs between these fixes that no aircraft could fly, other than those between segments.
+
+    If most legs are so fast, then the times are made up, and say nothing about the positions.
+    """
+    is_leap = _is_too_fast(track, fixes) & ~between_segments(track, fixes)
+    return np.flatnonzero(is_leap & (is_leap.sum() <= max(len(is_leap) / 2, 2)))
+
+
+def between_segments(track: Track, fixes: Indices) -> NDArray[np.bool_]:
+    """For each leg between these fixes: whether the recording was interrupted on it."""
+    return np.asarray(np.diff(np.searchsorted(track.breaks, fixes, "right")) > 0)
+
+
+def without_strays(track: Track, fixes: Indices) -> Indices:
+    """Leaps cut the fixes into runs. Outward from the longest, a short run is left out if it
+    cannot be reached from the last one that was kept.
+    """
+    if not len(cuts := find_leaps(track, fixes)):
+        return fixes
+    runs = np.split(fixes, cuts + 1)
+    longest = max(range(len(runs)), key=lambda number: len(runs[number]))
+    kept = [runs[longest]]
+    for side, near_end, far_end in ((runs[:longest][::-1], -1, 0), (runs[longest + 1 :], 0, -1)):
+        last = runs[longest][far_end]
+        for run in side:
+            gap = np.array([last, run[near_end]])
+            if len(run) > _LONGEST_STRAY or not _is_too_fast(track, gap)[0]:
+                kept.append(run)
+                last = run[far_end]
+    return np.sort(np.concatenate(kept))
+
+
+def _is_too_fast(track: Track, fixes: Indices) -> NDArray[np.bool_]:
+    if track.time is None:
+        return np.zeros(max(len(fixes) - 1, 0), bool)
+    seconds = np.abs(np.diff(track.time[fixes]) / np.timedelta64(1, "s"))
+    return np.asarray(leg_lengths(track, fixes) > np.maximum(_FASTEST * seconds, _LEAST_LEAP))
 
 
 def numbers(texts: Sequence[Any], complain: Complain = lambda index: None) -> Column:
@@ -80,7 +225,7 @@ def times(texts: Sequence[Any], report: Report, complain: Complain) -> NDArray[n
         except (ValueError, OverflowError):
             complain(index)
     if zoneless:
-        report.add(findings.ZONELESS_TIMES())
+        report.add(ZONELESS_TIMES())
     return values
 
 
@@ -116,7 +261,7 @@ def assemble(name: str, segments: Sequence[Columns], report: Report, **facts: An
     """
     segments = [segment for segment in segments if len(segment["lat"])]
     if not segments:
-        report.add(findings.EMPTY_TRACK(name=name, line=facts.get("line")))
+        report.add(EMPTY_TRACK(name=name, line=facts.get("line")))
         return None
     columns = {k: v for k, v in concatenate(segments).items() if not np.isnan(v).all()}
     fields: dict[str, Any] = {
@@ -145,25 +290,23 @@ def check_times(track: Track, report: Report, advice: Text = "") -> None:
     first_day, last_day = first.astype("datetime64[D]"), last.astype("datetime64[D]")
     day = np.timedelta64(1, "D")
     if first < np.datetime64("1980"):
-        report.add(findings.BEFORE_GPS(item=track))
+        report.add(BEFORE_GPS(item=track))
     elif last_day > np.datetime64(max(date.today(), _SURELY_REACHED)) + day:
         hints = [advice] if advice else []
-        report.add(findings.IN_THE_FUTURE(item=track, date=str(last_day), hints=hints))
+        report.add(IN_THE_FUTURE(item=track, date=str(last_day), hints=hints))
     elif last - first > day:
-        report.add(findings.OVER_A_DAY(item=track, first=str(first_day), last=str(last_day)))
+        report.add(OVER_A_DAY(item=track, first=str(first_day), last=str(last_day)))
     _report_leaps(track, track.time, report)
 
 
 def _report_leaps(track: Track, times: NDArray[np.datetime64], report: Report) -> None:
-    usable = _usable_fixes.valid_in_order(track)
-    if not len(leaps := _usable_fixes.leaps(track, usable)):
+    usable = valid_in_order(track)
+    if not len(leaps := find_leaps(track, usable)):
         return
-    lengths = _usable_fixes.leg_lengths(track, usable)[leaps]
+    lengths = leg_lengths(track, usable)[leaps]
     moment = times[usable[leaps[lengths.argmax()] + 1]].astype("datetime64[s]").item()
     report.add(
-        findings.POSITION_LEAPS(
-            item=track, count=len(leaps), distance=Length(lengths.max()), time=moment
-        )
+        POSITION_LEAPS(item=track, count=len(leaps), distance=Length(lengths.max()), time=moment)
     )
 
 
@@ -188,17 +331,17 @@ def for_map(
     """
     located = track.located()
     if missing := len(track) - len(located):
-        report.add(findings.NO_POSITION(item=track, count=missing))
+        report.add(NO_POSITION(item=track, count=missing))
         if left_out is not None:
             left_out["fixes"] += missing
     lowered = geoid.at_sea_level(located)
     with report.about(""):  # of no one file, so that a batch says each only once
         if track.gnss_altitude is None and track.pressure_altitude is not None:
-            report.add(findings.PRESSURE_HEIGHTS())
+            report.add(PRESSURE_HEIGHTS())
         elif lowered is not located:
-            report.add(findings.HEIGHTS_LOWERED())
+            report.add(HEIGHTS_LOWERED())
         elif heights_matter and track.original and _is_datum_in_doubt(located):
-            report.add(findings.DATUM_ASSUMED())
+            report.add(DATUM_ASSUMED())
     return lowered
 
 
@@ -221,13 +364,13 @@ def gapless_heights(track: Track) -> Column | None:
 def gapless_times(track: Track, report: Report) -> NDArray[np.datetime64]:
     """A time for every fix, for formats that need one and have two digits for the year."""
     if track.time is None or (unknown := np.isnat(track.time)).all():
-        report.add(findings.TIMES_MADE_UP(item=track, date=STAND_IN_DATE))
+        report.add(TIMES_MADE_UP(item=track, date=STAND_IN_DATE))
         return np.datetime64(STAND_IN_DATE, "ms") + np.arange(len(track)) * np.timedelta64(1, "s")
     known = track.time[~unknown]
     if unknown.any():
-        report.add(findings.TIMES_INTERPOLATED(item=track, count=int(unknown.sum())))
+        report.add(TIMES_INTERPOLATED(item=track, count=int(unknown.sum())))
     if not np.datetime64("1980") <= known[0] < np.datetime64("2080"):
-        report.add(findings.CENTURY_LOST(item=track))
+        report.add(CENTURY_LOST(item=track))
     filled = np.interp(np.arange(len(track)), np.flatnonzero(~unknown), known.astype(np.int64))
     return np.asarray(filled.astype(np.int64).astype("datetime64[ms]"))
 

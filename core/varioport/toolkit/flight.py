@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from varioport.findings import Message, Text, translatable
 from varioport.model import Track
-from varioport.toolkit import _usable_fixes as fixes
+from varioport.toolkit import fixes
 from varioport.toolkit.geoid import at_sea_level
 from varioport.toolkit.units import distance_text
 
@@ -85,7 +85,7 @@ def analyse(track: Track) -> Flight:
     if not len(usable):
         return Flight(0.0, None, 0, 0)
     legs = fixes.leg_lengths(track, usable)
-    legs[fixes.between_segments(track, usable)] = legs[fixes.leaps(track, usable)] = 0
+    legs[fixes.between_segments(track, usable)] = legs[fixes.find_leaps(track, usable)] = 0
     path = np.concatenate([[0], legs.cumsum()])
     heights = None if track.altitude is None else track.altitude[usable]
     highest = None if heights is None or np.isnan(heights).all() else float(np.nanmax(heights))

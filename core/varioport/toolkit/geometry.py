@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
     from shapely.geometry.base import BaseGeometry
 
-    Points = NDArray[np.float64]
-
 __all__ = [
     "EARTH_RADIUS",
     "BoundingCircles",
@@ -47,7 +45,7 @@ _SHAPE_TOO_LARGE = FindingType(
 
 def outline(boundary: Circle | Ring) -> Points:
     """The boundary as points only, within 1.5 m of its arcs."""
-    return boundary.outline()
+    return boundary._outline()
 
 
 def is_clockwise(ring: Ring) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.findings import Finding, FindingType, Hint, Impact, Message, OptionRef, Text
 from varioport.model import Airspace, Limit, Reference
 from varioport.toolkit.classes import DOUBT

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import time
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.errors import UsageError
 from varioport.findings import (
     FindingType,

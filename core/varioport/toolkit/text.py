@@ -2,8 +2,8 @@
 
 import re
 
-from varioport._internal.io.decoding import encoding_of
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
+from varioport._streams import encoding_of
 from varioport.findings import FindingType, Impact
 
 __all__ = ["decoded", "excerpt", "one_line"]

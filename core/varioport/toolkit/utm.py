@@ -3,7 +3,7 @@
 from functools import cache
 from typing import TYPE_CHECKING
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.findings import FindingType, Impact, Message
 from varioport.model import Position
 

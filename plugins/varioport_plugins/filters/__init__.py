@@ -80,12 +80,12 @@ def varioport_filters() -> Iterator[Filter]:
     yield Filter(
         "name",
         (Option("name", "Keep items whose name matches, such as 'CTR*,*Zell*'.", metavar="GLOB"),),
-        lazy(f"{__name__}.naming:by_name"),
+        lazy(f"{__name__}.items:by_name"),
     )
     yield Filter(
         "route",
         (Option("route", "Keep only this route, and the waypoints on it.", metavar="NAME"),),
-        lazy(f"{__name__}.naming:one_route"),
+        lazy(f"{__name__}.items:one_route"),
         order=20,
     )
     yield Filter(
@@ -134,20 +134,20 @@ def varioport_filters() -> Iterator[Filter]:
                 yes_or_no,
             ),
         ),
-        lazy(f"{__name__}.elevation:fill_elevation"),
+        lazy(f"{__name__}.items:fill_elevation"),
         order=70,
     )
     yield Filter(
         "unique",
         _switch("unique", "Keep once what merged files hold twice."),
-        lazy(f"{__name__}.duplicates:unique"),
+        lazy(f"{__name__}.items:unique"),
         order=5,
     )
     # Take-off and landing are found in all the fixes, before any other filter takes some.
     yield Filter(
         "airborne",
         _switch("airborne", "Cut tracks down to the time from take-off to landing."),
-        lazy(f"{__name__}.airborne:airborne"),
+        lazy(f"{__name__}.tracks:airborne"),
         order=6,
     )
     yield Filter(
@@ -182,6 +182,6 @@ def varioport_filters() -> Iterator[Filter]:
     yield Filter(
         "anonymous",
         _switch("anonymous", "Leave out what names a pilot, a glider or a recorder."),
-        lazy(f"{__name__}.anonymity:anonymous"),
+        lazy(f"{__name__}.tracks:anonymous"),
         order=90,
     )

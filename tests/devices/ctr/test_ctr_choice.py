@@ -254,7 +254,7 @@ def test_widest_says_what_is_unreal_and_a_second_run_writes_nothing(run):
 
 
 def test_a_cut_that_takes_too_much_is_never_written(monkeypatch):
-    from varioport.toolkit.fitting._widest.disc import Disc
+    from varioport.toolkit.fitting._merging import Disc
 
     real = Disc.ring
     monkeypatch.setattr(Disc, "ring", lambda self, polygon: real(self, polygon.buffer(-20)))

@@ -158,7 +158,7 @@ def test_a_shape_that_would_grow_is_split_where_slots_are_free():
 
 
 def test_a_shape_that_comes_out_too_small_gives_way_to_a_coarse_one(monkeypatch, report):
-    from varioport.toolkit.fitting._simplification.outward_simplifier import OutwardSimplifier
+    from varioport.toolkit.fitting._simplifier import OutwardSimplifier
 
     real = OutwardSimplifier.polygon
     monkeypatch.setattr(
@@ -173,7 +173,7 @@ def test_a_shape_that_comes_out_too_small_gives_way_to_a_coarse_one(monkeypatch,
 
 
 def test_a_boundary_that_is_too_jagged_for_the_tolerance_is_drawn_coarsely(monkeypatch, report):
-    monkeypatch.setattr("varioport.toolkit.fitting._simplification.shapes._MOST_PARTS", 2)
+    monkeypatch.setattr("varioport.toolkit.fitting._shapes._MOST_PARTS", 2)
     airspace = star("Saw", [9000, 8900] * 250)
     assert Measure(airspace.boundary, upload(airspace, report=report, tolerance=10)).contains()
     assert "border-coarse" in {each.code for each in report.entries}

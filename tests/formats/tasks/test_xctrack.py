@@ -16,7 +16,7 @@ from support.codes import coded
 from support.places import SAMPLES
 from varioport.model import Role, Route, RoutePoint, Shape, Zone
 from varioport.testing import damaged
-from varioport_plugins.formats.xctsk.qr_text import MAX_UNPACKED_BYTES
+from varioport_plugins.formats.xctsk.compact import MAX_UNPACKED_BYTES
 
 TASK = SAMPLES / "task.xctsk"
 

@@ -1,10 +1,10 @@
 """Airspace in few enough points and shapes for a sink, and never smaller than the real thing."""
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.model import Airspace, Circle, Dataset, Ring
-from varioport.toolkit.fitting._choice import Choice, Fitted
+from varioport.toolkit.fitting._claim import Choice, Fitted
 from varioport.toolkit.fitting._fitter import Fitter
-from varioport.toolkit.fitting._storage import Room, Storage
+from varioport.toolkit.fitting._ranking import Room, Storage
 
 __all__ = ["Choice", "Fitted", "Fitter", "Room", "Storage", "fit_airspace"]
 

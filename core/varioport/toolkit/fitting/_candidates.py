@@ -10,15 +10,27 @@ import numpy as np
 from numpy.typing import NDArray
 from shapely.errors import ShapelyError
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.errors import VarioportError
 from varioport.findings import Message
 from varioport.model import Dataset, Position
-from varioport.toolkit.fitting._ranking import NEAR, SITE_SPACING, Rank, rank_of, weighted_distance
-from varioport.toolkit.fitting._simplification.allocation import Draft, start_again
-from varioport.toolkit.fitting._simplification.enclosure import FEWEST_SIDES, enclosure
-from varioport.toolkit.fitting._simplification.shapes import AirspaceFitting, TooJaggedError
-from varioport.toolkit.fitting._storage import Room, Storage
+from varioport.toolkit.fitting._ranking import (
+    NEAR,
+    SITE_SPACING,
+    Rank,
+    Room,
+    Storage,
+    rank_of,
+    weighted_distance,
+)
+from varioport.toolkit.fitting._shapes import (
+    FEWEST_SIDES,
+    AirspaceFitting,
+    Draft,
+    TooJaggedError,
+    enclosure,
+    start_again,
+)
 from varioport.toolkit.geodesy import bearing, destination, distance
 from varioport.toolkit.geometry import distance_to_course
 

@@ -5,12 +5,15 @@ from collections.abc import Callable, Collection, Sequence
 from varioport.findings import Message
 from varioport.model import Circle, Coverage, Ring
 from varioport.toolkit.fitting._candidates import Candidates
-from varioport.toolkit.fitting._choice import Choice, Fitted
-from varioport.toolkit.fitting._ranking import Rank, scope_without
-from varioport.toolkit.fitting._simplification import allocation
-from varioport.toolkit.fitting._simplification.allocation import Draft
-from varioport.toolkit.fitting._simplification.shapes import crosses_itself
-from varioport.toolkit.fitting._storage import Room
+from varioport.toolkit.fitting._claim import Choice, Fitted
+from varioport.toolkit.fitting._ranking import Rank, Room, scope_without
+from varioport.toolkit.fitting._shapes import (
+    Draft,
+    coarsen,
+    crosses_itself,
+    split_loose,
+    start_again,
+)
 
 _CHECKING = Message("Checking the shapes")
 # Whether these shapes, or None, stand for a cut or merged draft within a radius.
@@ -35,9 +38,9 @@ def draw(
     """
     undrawable = [draft.indices[0] for draft in drafts if not draft.fittings]
     drafts = [draft for draft in drafts if draft.fittings]
-    allocation.start_again(drafts)
-    allocation.coarsen(drafts, room.elements)
-    allocation.split_loose(drafts, room)
+    start_again(drafts)
+    coarsen(drafts, room.elements)
+    split_loose(drafts, room)
     fitted = []
     for number, draft in enumerate(drafts, 1):
         boundaries = _boundaries(draft)

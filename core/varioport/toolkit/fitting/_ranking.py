@@ -1,6 +1,7 @@
-"""Which airspace goes first when not all of it fits, and what counts as near the site."""
+"""What an instrument can store, and which airspace goes first."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 
 from varioport.findings import Message
@@ -12,6 +13,42 @@ NEAR = 30_000.0  # within this distance of the site, borders should move no more
 NEAR_TOLERANCE = 200.0
 SITE_SPACING = 5000.0  # between the places that stand for a route
 CLOSE = 20_000.0  # restricting airspace that is missing this close to the site needs attention
+
+
+@dataclass(frozen=True)
+class Storage:
+    """The shapes that a sink can store.
+
+    A shape has at most `most_points`, of which an arc takes three, and costs `header` more.
+
+    `arcs` is native, polygon, or exact for native where that is exact. Circles are stored as such
+    up to `largest_radius`. Positions are kept in thousandths of a minute. `noun` is what messages
+    call a stored shape.
+    """
+
+    most_points: int
+    arcs: str = "polygon"
+    largest_radius: float = 0
+    header: int = 0
+    noun: str = "shape"
+
+
+@dataclass(frozen=True)
+class Room:
+    """A capacity or a need: a number of shapes, and the elements for their points and headers."""
+
+    shapes: int = 0
+    elements: int = 0
+
+    def holds(self, need: "Room") -> bool:
+        """Whether `need` fits into this room."""
+        return need.shapes <= self.shapes and need.elements <= self.elements
+
+    def __add__(self, other: "Room") -> "Room":
+        return Room(self.shapes + other.shapes, self.elements + other.elements)
+
+    def __sub__(self, other: "Room") -> "Room":
+        return Room(self.shapes - other.shapes, self.elements - other.elements)
 
 
 class Rank(IntEnum):

@@ -6,8 +6,7 @@ import zipfile
 import zlib
 from dataclasses import replace
 
-from varioport._internal.io import memory_limit
-from varioport._internal.io.streams import Source
+from varioport._streams import Source, require_memory
 from varioport.errors import FormatError
 from varioport.findings import FindingType, Impact, Message
 
@@ -55,5 +54,5 @@ def unpack(source: Source, suffix: str) -> Source:
             Message("the archive is damaged or locked: {cause}", cause=error)
         ) from None
     if data[:1024].lstrip(b"\xef\xbb\xbf \t\r\n")[:1] != b"<":  # XML is counted when it is parsed
-        memory_limit.require(len(data) * 5 + (data.count(b"\n") or data.count(b"\r")) * _LINE_COST)
+        require_memory(len(data) * 5 + (data.count(b"\n") or data.count(b"\r")) * _LINE_COST)
     return replace(source, data=data)

@@ -18,7 +18,7 @@ from collections.abc import Callable, Collection, Container, Iterable, Iterator,
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.findings import FindingType, Hint, Impact
 
 __all__ = ["Fields", "Ledger"]

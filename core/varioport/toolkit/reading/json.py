@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from varioport._internal.io import memory_limit
+from varioport._streams import require_memory
 from varioport.errors import FormatError
 from varioport.findings import Message
 
@@ -27,9 +27,7 @@ def load_all(text: str) -> list[Any]:
 
 
 def _documents(text: str, *, several: bool) -> list[Any]:
-    memory_limit.require(
-        len(text) * 3 + sum(text.count(mark) * cost for mark, cost in _COSTS.items())
-    )
+    require_memory(len(text) * 3 + sum(text.count(mark) * cost for mark, cost in _COSTS.items()))
     decoder, documents, at = json.JSONDecoder(), [], 0
     try:
         while several and (start := _NEXT.search(text, at)):

@@ -8,8 +8,7 @@ from typing import Any, TypeAlias
 
 from lxml import etree
 
-from varioport._internal.io import memory_limit
-from varioport._internal.io.streams import Source
+from varioport._streams import MAX_BYTES, Source, require_memory
 from varioport.errors import FormatError
 from varioport.findings import FindingType, Impact, Message
 
@@ -129,7 +128,7 @@ def edited(source: Source, root: Element) -> bytes:
 
 def _refuse_size(data: bytes, harvested_tag: str) -> None:
     """Estimate the memory from the markup. What is harvested costs far less than what stays."""
-    if len(data) * (3 + max(_COSTS.values())) <= memory_limit.MAX_BYTES:
+    if len(data) * (3 + max(_COSTS.values())) <= MAX_BYTES:
         return
 
     def cost(costs: dict[bytes, int], start: int, end: int) -> int:
@@ -139,7 +138,7 @@ def _refuse_size(data: bytes, harvested_tag: str) -> None:
     for start, end in _contents(data, harvested_tag) if harvested_tag else ():
         estimate += cost(_COSTS, position, start) + cost(_HARVESTED_COSTS, start, end)
         estimate, position = estimate + _HARVEST_COST, end
-    memory_limit.require(estimate + cost(_COSTS, position, len(data)))
+    require_memory(estimate + cost(_COSTS, position, len(data)))
 
 
 def _contents(data: bytes, tag: str) -> Iterator[tuple[int, int]]:

@@ -2,7 +2,7 @@
 
 import re
 
-from varioport._internal.reporting.report import Report
+from varioport._report import Report
 from varioport.findings import FindingType, Impact
 
 __all__ = ["DECLARATION", "attribute", "decimal", "element", "encode", "escape"]

@@ -62,7 +62,7 @@ def varioport_devices() -> Iterator[Device]:
         probe=lazy(f"{__name__}.wire:probe"),
         probe_order=10,
         advice="A Compeo or Competino answers only while its menu is open",
-        assumed_answer=lazy(f"{__name__}.old_traces:assumed_answer"),
+        assumed_answer=lazy(f"{__name__}.wire:assumed_answer"),
         simulator=lazy(f"{__name__}.simulator:CompeoSimulator"),
         simulator_options=(
             Option("model", "what it calls itself", str.upper, "5030", _MODELS),

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from varioport.findings import Message
 from varioport.instrument import Identity, parse_duration
-from varioport.model import Position
+from varioport.model import Arc, Circle, Position, Ring
 from varioport.toolkit.coordinates import pack, unpack
 from varioport.toolkit.names import NameRules
-from varioport_plugins.protocols.flytec import duplicate_names, flight_book
+from varioport_plugins.protocols import flytec
+from varioport_plugins.protocols.flytec import parse_start
 
 NAMES = NameRules(17, ",$*!\\^~")
 ACCEPTED, MEMORY_FULL, NO_MORE, SYNTAX_ERROR = 1, 3, 4, 5
@@ -21,6 +22,13 @@ STATUS_WORDS = {
     NO_MORE: Message("it allows no more CTRs"),
     SYNTAX_ERROR: Message("it reports a syntax error"),
 }
+
+MAX_WAYPOINTS = 200
+MAX_ROUTES = 20
+MAX_ROUTE_POINTS = 30
+# What an instrument makes of a negative elevation is unknown, so we send none.
+ELEVATIONS = (0, 9999)
+_BRAUNIGER = {"COMPEO": "5030", "GALILEO": "5030", "COMPETINO": "5020"}
 
 
 class StoredPoint(NamedTuple):
@@ -92,9 +100,7 @@ def _long_name(fields: Sequence[str]) -> str:
 
 
 def _by_label(items: Sequence[_Named]) -> dict[str, _Named]:
-    return dict(
-        zip(duplicate_names.labels([item.name for item in items], NAMES), items, strict=True)
-    )
+    return dict(zip(flytec.labels([item.name for item in items], NAMES), items, strict=True))
 
 
 def _groups(bodies: Sequence[str], identifier: str, count_at: int) -> Iterator[list[list[str]]]:
@@ -151,7 +157,7 @@ def decode_flights(bodies: Sequence[str]) -> list[tuple[datetime, timedelta]]:
         total, number, day, clock, duration = _fields(body, "PBRTL")
         if (int(total), int(number)) != (len(bodies), index):
             raise ValueError(Message("a flight is missing from the list"))
-        flights.append((flight_book.parse_start(day, "%d.%m.%y", clock), parse_duration(duration)))
+        flights.append((parse_start(day, "%d.%m.%y", clock), parse_duration(duration)))
     return flights
 
 
@@ -225,3 +231,44 @@ def decode_start(bodies: Sequence[str]) -> tuple[int, int, int, int, str]:
 
 def encode_start(index: int, minute: int, gates: int, gap: int, direction: str) -> str:
     return f"PBRRTSS,{index:02},{minute // 60:02}{minute % 60:02},{gates:02},{gap:02},{direction}"
+
+
+_BRAUNIGER |= {"IQ-COMPEO": "5030", "COMPEO+": "6030", "COMPETINO+": "6020"}
+
+
+class CompeoModel(NamedTuple):
+    """`series` picks the memory map. A 50x0 is a 5020 or a 5030, and 60x0 covers the rest."""
+
+    series: Literal["5020", "5030", "50x0", "60x0"]
+    maker: str
+
+    @property
+    def warns(self) -> bool:
+        """A 5020 only draws CTRs on its map."""
+        return self.series not in ("5020", "50x0")
+
+    @property
+    def trusts_arcs(self) -> bool:
+        """The 5020 knows only polygons, and the 6030 places an arc's ends by its direction."""
+        return self.series == "5030"
+
+    def holds(self, boundary: Circle | Ring) -> bool:
+        """Whether it is known to draw this boundary rightly without a change to a polygon."""
+        if isinstance(boundary, Circle):
+            return self.series in ("5030", "60x0")
+        return self.trusts_arcs or not any(isinstance(part, Arc) for part in boundary.parts)
+
+
+def may_be_of_2003(identity: Identity) -> bool:
+    """Whether it has a name that the first IQ-Compeo and Galileo went by."""
+    name = identity.model.upper()
+    return _BRAUNIGER.get(name, name) == "5030"
+
+
+def model_of(identity: Identity) -> CompeoModel:
+    name = identity.model.upper()
+    maker = "BRA" if name in _BRAUNIGER else "FLY"
+    number = _BRAUNIGER.get(name, name)
+    if number == "5030":  # before firmware 1.16, a 5020 said this too
+        return CompeoModel("50x0" if identity.firmware.startswith("1.") else "5030", maker)
+    return CompeoModel("5020" if number == "5020" else "60x0", maker)

@@ -11,17 +11,17 @@ from varioport.model import Role, Shape, Zone
 from varioport.toolkit.clocks import day_with_offset, in_utc
 from varioport.toolkit.tasks import report_lost_rules
 from varioport.toolkit.zones import USUAL_RADIUS, implied_direction, stand_in_radius, zone_direction
-from varioport_plugins.devices.compeo.task_stores import (
+from varioport_plugins.devices.compeo.unit import (
     DAY,
     DIRECTIONS,
     ENTER,
     EXIT,
     LINE,
     START,
+    CompeoUnit,
     TaskRules,
 )
-from varioport_plugins.devices.compeo.unit import CompeoUnit
-from varioport_plugins.protocols.flytec import cylinders
+from varioport_plugins.protocols.flytec import report_lost_exits, report_missing_radii
 
 _GAPS = range(5, 61)
 _DIRECTION_NAMES = {"enter": Message("enter"), "exit": Message("exit")}
@@ -68,13 +68,13 @@ def rules_for(route: Route, unit: CompeoUnit) -> TaskRules | None:
         radius = point.radius if index == line else stand_in_radius(point, report)
         radius = radius or USUAL_RADIUS
         radii.append(fit_radius(name, radius, store.largest_radius, store.radius_step, report))
-    cylinders.report_missing_radii(route, radii, report)
+    report_missing_radii(route, radii, report)
     rules = TaskRules(tuple(radii), _fit_gates(route, store.most_gates, unit))
     rules = _with_start(rules, route, store.holds_start_point, report)
     if store.holds_modes:
         rules = rules._replace(modes=_modes(route, rules, line, report))
     else:
-        cylinders.report_lost_exits(route, radii, report)
+        report_lost_exits(route, radii, report)
     store.check(rules)
     keeps = ["cylinders", "sectors", "directions"]  # what stands in for these is reported above
     keeps += ["start", "start direction"] if rules.gates else []

@@ -30,16 +30,12 @@ from varioport.instrument import (
     Value,
     long_names,
 )
-from varioport_plugins.devices.compeo import codec, models, navigation
+from varioport_plugins.devices.compeo import codec, navigation
 from varioport_plugins.devices.compeo.ctr import records
 from varioport_plugins.devices.compeo.planner import NavigationPlanner
 from varioport_plugins.devices.compeo.unit import CompeoUnit
-from varioport_plugins.protocols.flytec import (
-    downloads,
-    duplicate_names,
-    flight_book,
-    unsupported_kinds,
-)
+from varioport_plugins.protocols import flytec
+from varioport_plugins.protocols.flytec import report_duplicates
 
 _NAVIGATION = {Kind.WAYPOINTS, Kind.ROUTES}
 _CYCLIC_BAUDS = (9600, 4800)
@@ -90,8 +86,8 @@ class Compeo:
                 Gauge(translatable("elements"), used, used + memory.free_elements),
             ]
         gauges = [
-            Gauge(translatable("waypoints"), len(unit.waypoints()), models.MAX_WAYPOINTS),
-            Gauge(translatable("routes"), len(unit.routes()), models.MAX_ROUTES),
+            Gauge(translatable("waypoints"), len(unit.waypoints()), codec.MAX_WAYPOINTS),
+            Gauge(translatable("routes"), len(unit.routes()), codec.MAX_ROUTES),
         ]
         abilities = {
             Message("CTRs"): unit.holds_ctrs,
@@ -106,16 +102,16 @@ class Compeo:
     def read(self, kinds: Collection[Kind]) -> Dataset:
         unit = self._unit
         dataset = navigation.read(unit, kinds) if _NAVIGATION & set(kinds) else Dataset()
-        kinds = unsupported_kinds.readable(kinds, self.lacks(kinds), unit.report)
+        kinds = flytec.readable(kinds, self.lacks(kinds), unit.report)
         ctrs = unit.ctrs().values() if Kind.AIRSPACES in kinds else ()
         airspaces = [each for ctr in ctrs for each in records.airspaces(ctr, unit.report)]
         for kind in kinds:
-            duplicate_names.report_duplicates(kind, unit.real_names[kind], unit.report)
+            report_duplicates(kind, unit.real_names[kind], unit.report)
         return dataset.with_items(Kind.AIRSPACES, airspaces)
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
         lacking = self.lacks({*dataset.kinds, *request.replace})
-        dataset, request = unsupported_kinds.writable(dataset, request, lacking, self._unit.report)
+        dataset, request = flytec.writable(dataset, request, lacking, self._unit.report)
         concerned = {*dataset.kinds, *request.replace}
         plans = []
         if concerned & _NAVIGATION:
@@ -135,7 +131,7 @@ class Compeo:
         A backup of the same model is restored as it is, whatever once put the curves there.
         """
         source, model = request.backup_identity, self._unit.model
-        if source is None or models.model_of(source).series == model.series:
+        if source is None or codec.model_of(source).series == model.series:
             return None
         boundaries = (airspace.boundary for airspace in dataset.airspaces)
         return None if all(map(model.holds, boundaries)) else source
@@ -146,21 +142,19 @@ class Compeo:
                 Message("its protocol cannot delete flights; use the instrument's menu")
             )
         if self.lacks([kind]):
-            raise InstrumentError(
-                unsupported_kinds.UNSUPPORTED(kind=kind_name(kind), reason=_NO_CTRS)
-            )
+            raise InstrumentError(flytec.UNSUPPORTED(kind=kind_name(kind), reason=_NO_CTRS))
         return navigation.plan_delete(self._unit, kind, names)
 
     def flights(self) -> list[FlightEntry]:
         if (book := self._unit.flight_book()) is None:
             raise Busy(_NO_FLIGHT_BOOK())
-        logged = {index: flight_book.LoggedFlight(*flight) for index, flight in enumerate(book)}
+        logged = {index: flytec.LoggedFlight(*flight) for index, flight in enumerate(book)}
         starts = [start for start, _ in book]
         names = long_names(starts, self._unit.model.maker, self._unit.identity.serial)
-        return flight_book.entries(logged, names)
+        return flytec.entries(logged, names)
 
     def download(self, flight: FlightEntry, progress: Callable[[float], None]) -> bytes:
-        watch = downloads.watcher(flight, progress)
+        watch = flytec.watcher(flight, progress)
         attempt = partial(self._wire.flight, f"PBRTR,{flight.index:02}", watch)
         if not (data := self._fetch(attempt, flight.filename)):
             raise InstrumentError(Message("it sent an empty flight"))
@@ -174,7 +168,7 @@ class Compeo:
         return data
 
     def _fetch(self, attempt: Callable[[], bytes], name: str) -> bytes:
-        return downloads.fetch_whole(attempt, self._wire.resynchronise, name, self._unit.report)
+        return flytec.fetch_whole(attempt, self._wire.resynchronise, name, self._unit.report)
 
     def settings(self) -> list[Setting]:
         if not self._unit.has_memory_access:

@@ -1,21 +1,31 @@
-"""Waypoints and routes: reading them, and planning their removal."""
+"""A Compeo's waypoints and routes: reading, naming and removing them."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial
 
-from varioport import Dataset, InstrumentError, Kind, Route, Waypoint
+from varioport import Dataset, InstrumentError, Kind, Report, Route, Waypoint
 from varioport.findings import FindingType, Impact, Message, Text
-from varioport.instrument import Plan, find_stored
+from varioport.instrument import (
+    RENAMED,
+    Action,
+    Change,
+    Plan,
+    Request,
+    State,
+    Step,
+    deliver,
+    find_stored,
+    name_waypoints,
+)
 from varioport.model import RoutePoint
+from varioport.toolkit.coordinates import snapped
+from varioport.toolkit.names import fit_names
 from varioport_plugins.devices.compeo import competition
-from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
-from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.task_stores import TaskRules
-from varioport_plugins.devices.compeo.unit import CANNOT_DELETE, CompeoUnit
+from varioport_plugins.devices.compeo.codec import NAMES, StoredPoint, StoredRoute, can_send
+from varioport_plugins.devices.compeo.unit import CANNOT_DELETE, CompeoUnit, TaskRules
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
 StoredRoutes = dict[str, tuple[StoredRoute, TaskRules | None]]
-
-
 _NOUNS = {
     Kind.WAYPOINTS: Message("waypoint"),
     Kind.ROUTES: Message("route"),
@@ -33,6 +43,111 @@ _NOT_DELETED = FindingType(
 _NOTHING_DELETED = FindingType(
     "compeo-deletion-refused", Impact.FAILURE, "nothing was removed: {reasons}"
 )
+
+
+class NavigationNamer:
+    """Chooses the name on the instrument for each waypoint and route of one upload."""
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        points: Mapping[str, StoredPoint],
+        routes: Mapping[str, StoredRoute],
+        request: Request,
+        report: Report,
+    ) -> None:
+        self._dataset, self._points, self._routes = dataset, points, routes
+        self._restoring, self._report = request.restoring, report
+        # A route refers to waypoints by name, so its points must be there as waypoints.
+        needed = [*dataset.waypoints, *(w for route in dataset.routes for w in route.waypoints)]
+        self._respelled = self._to_respell(needed)
+        places = {name: point.position for name, point in points.items()}
+        self.waypoints = name_waypoints(
+            needed, places, NAMES, request, report, self._is_verbatim, dataset.whole.waypoints
+        )
+
+    def _is_stored(self, waypoint: Waypoint) -> bool:
+        old = self._points.get(waypoint.name)
+        return (
+            old is not None
+            and old.position == snapped(waypoint.position)
+            and (waypoint.elevation is None or round(waypoint.elevation) == old.elevation)
+        )
+
+    def _to_respell(self, waypoints: Sequence[Waypoint]) -> set[str]:
+        """The names that cannot be sent but would have to be, alone or in a route."""
+        names = {w.name for w in waypoints if not can_send(w.name) and not self._is_stored(w)}
+        for _ in self._dataset.routes:  # each new name changes the other routes that use it
+            for route in self._dataset.routes:
+                course = tuple(waypoint.name for waypoint in route.waypoints)
+                old = self._routes.get(COMPETITION_ROUTE if route.competition else route.name)
+                if old is None or old.points != course or names.intersection(course):
+                    names.update(name for name in course if not can_send(name))
+            if not names:
+                break
+        return names
+
+    def _is_verbatim(self, waypoint: Waypoint) -> bool:
+        is_odd = not NAMES.allows(waypoint.name)
+        is_wanted = self._restoring or (is_odd and self._is_stored(waypoint))
+        return is_wanted and waypoint.name not in self._respelled
+
+    def course(self, route: Route) -> tuple[str, ...]:
+        return tuple(self.waypoints[waypoint] for waypoint in route.waypoints)
+
+    def routes(self, routes: Sequence[Route]) -> list[str]:
+        among = [route.name for route in self._dataset.whole.routes]
+        wishes = [COMPETITION_ROUTE, *(route.name for route in routes)]
+        names = fit_names(wishes, NAMES, among=among)
+        for index, route in enumerate(routes, 1):
+            if not NAMES.allows(route.name):
+                free = (name for name in self._better_names(route) if name not in names)
+                names[index] = next(free, names[index])
+            if names[index] != route.name:
+                self._report.add(RENAMED(item=route, new_name=names[index]))
+        return names[1:]
+
+    def _better_names(self, route: Route) -> list[str]:
+        """Its own name if that will do, or else the one that an earlier upload gave it."""
+        alike = [name for name, old in self._routes.items() if old.points == self.course(route)]
+        if route.name in alike or (self._restoring and can_send(route.name)):
+            return [route.name]
+        return [
+            name for name in alike if NAMES.allows(name) and NAMES.may_stand_for(name, route.name)
+        ]
+
+
+class Removal:
+    """Deletes items by name, until the list that is read back lacks them."""
+
+    def __init__(
+        self, unit: CompeoUnit, kind: Kind, names: Sequence[str], everything: bool = False
+    ) -> None:
+        self.changes = [Change(Action.REMOVE, kind, name) for name in names]
+        self._unit, self._everything = unit, everything
+        commands: dict[Kind, tuple[str, Callable[[], Collection[str]]]] = {
+            Kind.WAYPOINTS: ("PBRWPX", unit.waypoints),
+            Kind.ROUTES: ("PBRRTX", unit.routes),
+            Kind.AIRSPACES: ("PBRCTRD", unit.ctrs),
+        }
+        self._identifier, self._read = commands[kind]
+
+    def apply(self) -> None:
+        if self._everything and self.changes:
+            for change in self.changes:
+                change.state = State.UNCONFIRMED
+            self._unit.delete(self._identifier, None)
+            left = self._read()  # deleting all is known to leave some behind
+            for change in self.changes:
+                change.state = State.FAILED if change.name in left else State.DONE
+        deliver(self.steps(), self._read, self._unit.report)
+
+    def steps(self) -> list[Step]:
+        return [self._step(change) for change in self.changes if change.state is not State.DONE]
+
+    def _step(self, change: Change) -> Step:
+        send = partial(self._unit.delete, self._identifier, change.name)
+        return Step(change, send, lambda found: change.name not in found)
 
 
 def read(unit: CompeoUnit, kinds: Collection[Kind]) -> Dataset:

@@ -23,13 +23,10 @@ from varioport.instrument import (
 )
 from varioport.toolkit.coordinates import snapped
 from varioport.toolkit.tasks import report_lost_rules
-from varioport_plugins.devices.compeo import codec, competition, models, navigation
+from varioport_plugins.devices.compeo import codec, competition, navigation
 from varioport_plugins.devices.compeo.codec import StoredPoint, StoredRoute
-from varioport_plugins.devices.compeo.findings import DUPLICATE_STAYS
-from varioport_plugins.devices.compeo.naming import NavigationNamer
-from varioport_plugins.devices.compeo.navigation import StoredRoutes
-from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.unit import CompeoUnit
+from varioport_plugins.devices.compeo.navigation import NavigationNamer, Removal, StoredRoutes
+from varioport_plugins.devices.compeo.unit import DUPLICATE_STAYS, CompeoUnit
 from varioport_plugins.protocols.flytec import COMPETITION_ROUTE
 
 _ROUTE_TOO_LONG = FindingType(
@@ -64,7 +61,7 @@ class NavigationPlanner:
             dataset,
             self._namer.waypoints,
             self._staying(),
-            models.MAX_WAYPOINTS,
+            codec.MAX_WAYPOINTS,
             request,
             unit.report,
         )
@@ -89,7 +86,7 @@ class NavigationPlanner:
         height = fit_elevation(
             waypoint,
             old.elevation if old else None,
-            models.ELEVATIONS,
+            codec.ELEVATIONS,
             self._report,
             self._request.ground,
         )
@@ -112,9 +109,9 @@ class NavigationPlanner:
         return forms
 
     def _course(self, route: Route) -> tuple[str, ...]:
-        if len(route.points) > models.MAX_ROUTE_POINTS:
+        if len(route.points) > codec.MAX_ROUTE_POINTS:
             raise CapacityError(
-                _ROUTE_TOO_LONG(item=route, count=len(route.points), most=models.MAX_ROUTE_POINTS)
+                _ROUTE_TOO_LONG(item=route, count=len(route.points), most=codec.MAX_ROUTE_POINTS)
             )
         return self._namer.course(route)
 
@@ -129,8 +126,8 @@ class NavigationPlanner:
         late = Removal(self._unit, Kind.WAYPOINTS, [n for n in dropped if real[n] in busy])
         unrouting = Removal(self._unit, Kind.ROUTES, dropped_routes)
         peak = len(self._old_points | self._points) - len(early.changes)
-        refuse_excess(Kind.WAYPOINTS, len(self._points), peak, models.MAX_WAYPOINTS)
-        refuse_excess(Kind.ROUTES, len(self._routes), len(final_routes), models.MAX_ROUTES)
+        refuse_excess(Kind.WAYPOINTS, len(self._points), peak, codec.MAX_WAYPOINTS)
+        refuse_excess(Kind.ROUTES, len(self._routes), len(final_routes), codec.MAX_ROUTES)
         points = [self._point_step(point) for point in self._points.values()]
         routes = [self._route_step(name) for name in self._routes]
 
@@ -148,8 +145,8 @@ class NavigationPlanner:
             result=navigation.as_dataset(self._unit, self._points, self._routes),
             left_out=self._left_out,
             memory=[
-                Gauge(translatable("waypoints"), peak - len(late.changes), models.MAX_WAYPOINTS),
-                Gauge(translatable("routes"), len(final_routes), models.MAX_ROUTES),
+                Gauge(translatable("waypoints"), peak - len(late.changes), codec.MAX_WAYPOINTS),
+                Gauge(translatable("routes"), len(final_routes), codec.MAX_ROUTES),
             ],
         )
 

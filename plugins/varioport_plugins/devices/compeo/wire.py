@@ -3,6 +3,7 @@
 The document of 2003 promises neither XOFF nor XON. On a unit of that time, silence ends a reply.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -13,9 +14,8 @@ from varioport.findings import Message
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Identity, Link, LinkTrouble, Silence
 from varioport.toolkit.nmea import frame, unframe
 from varioport_plugins.devices.compeo import codec
-from varioport_plugins.devices.compeo.models import may_be_of_2003
-from varioport_plugins.protocols.flytec.downloads import ends_with_signature
-from varioport_plugins.protocols.flytec.feature_probe import Denied, if_known
+from varioport_plugins.devices.compeo.codec import NO_MORE, may_be_of_2003
+from varioport_plugins.protocols.flytec import Denied, ends_with_signature, if_known
 
 _T = TypeVar("_T")
 XON, XOFF = b"\x11", b"\x13"
@@ -25,6 +25,15 @@ _WAIT = 1.0  # for XOFF, which takes a millisecond
 _SILENCE = 0.5  # that ends a reply, as the document of 2003 suggests
 _WRITE_TIME = 0.3  # that clients leave a unit for a request without a reply
 _MOST_COPIES = 5
+
+_ZEROS = ",00" * 8
+_ON_ALL = {
+    b"PBRCTRI": ["PBRCTRI,000,150,0999"],
+    b"PBRMEMR,0000": [f"PBRMEMR,0000{_ZEROS}"],
+    b"PBRMEMR,0180": [f"PBRMEMR,0180{_ZEROS}"],  # no half hour in the UTC offset
+    b"PBRRTLR,": [f"PBRANS,{NO_MORE}"],
+}
+_ON_60X0 = {b"PBRRTLR,": [], b"PBRRTMR,": [], b"PBRRTSL,": ["PBRRTSL,-1,0000,01,15,N"]}
 
 
 class CompeoWire:
@@ -208,3 +217,9 @@ def probe(link: Link) -> bool:
         return bool(CompeoWire(link).first_identity(0.5))
     except LinkTrouble:
         return False
+
+
+def assumed_answer(request: bytes, heard: bytes) -> bytes | None:
+    is_60x0 = re.search(rb"PBRSNP,(60[23]0|COMPE\w*\+)", heard)
+    bodies = (_ON_ALL | _ON_60X0 if is_60x0 else _ON_ALL).get(request[1:].partition(b"*")[0])
+    return None if bodies is None else XOFF + b"".join(map(frame, bodies)) + XON

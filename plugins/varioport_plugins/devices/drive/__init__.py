@@ -39,7 +39,7 @@ def varioport_devices() -> Iterator[Device]:
         ),
         medium=Medium(
             open=lazy(f"{__name__}.volume:opened"),
-            find=lazy(f"{__name__}.searching:candidates"),
+            find=lazy(f"{__name__}.recognising:candidates"),
             options=(
                 Option("model", "which instrument it is", choices=tuple(MODELS), metavar="NAME"),
             ),

@@ -14,10 +14,9 @@ from varioport.findings import Hint, Message, OptionRef, Text, count_of
 from varioport.instrument import FlightEntry, Identity, Plan, Request, Status
 from varioport.toolkit.names import NameRules
 from varioport_plugins.devices.drive import findings, logbook, recognising, upload
-from varioport_plugins.devices.drive.limits import name_rules
-from varioport_plugins.devices.drive.merging import missing_from
 from varioport_plugins.devices.drive.models import OTHER
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
+from varioport_plugins.devices.drive.upload import missing_from, name_rules
 from varioport_plugins.devices.drive.volume import Volume
 
 

@@ -3,11 +3,77 @@
 Paths are patterns, matched in any letter case. One that ends in `/` is a folder.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from varioport.findings import Message, Text
-from varioport_plugins.devices.drive import steps
+from varioport.findings import Hint, Message, Text
+
+Step = Callable[[str], Hint]
+
+
+def choose(file: str) -> Hint:
+    return Hint("Eject the drive, and choose {file} on the instrument.", file=file)
+
+
+def restart(file: str) -> Hint:
+    return Hint(
+        "Eject the drive, switch the instrument off and on, and check that it has read {file}.",
+        file=file,
+    )
+
+
+def xcsoar_waypoints(file: str) -> Hint:
+    return Hint("In XCSoar, add {file} under Config > System > Site Files > Waypoints.", file=file)
+
+
+def xcsoar_airspace(file: str) -> Hint:
+    return Hint("In XCSoar, add {file} under Config > System > Site Files > Airspace.", file=file)
+
+
+def xcsoar_task(file: str) -> Hint:
+    return Hint("In XCSoar, load {file} under Nav > Task > Manage > Browse.", file=file)
+
+
+def lk8000_site_file(file: str) -> Hint:
+    return Hint(
+        "In LK8000, add {file} under Config > LK8000 Setup > System Setup > Site.", file=file
+    )
+
+
+def lk8000_task(file: str) -> Hint:
+    return Hint("In LK8000, load {file} under Nav > Task Edit.", file=file)
+
+
+def lk8000_cup_task(file: str) -> Hint:
+    return Hint(
+        "In LK8000, load {file} under Nav > Task Edit. Check that the task ends at the goal, "
+        "because some versions drop the last point of a CUP task.",
+        file=file,
+    )
+
+
+def xctrack(file: str) -> Hint:
+    return Hint("In XCTrack, tick {file} in the list of files.", file=file)
+
+
+def card_import(file: str) -> Hint:
+    return Hint(
+        "Put the card into the instrument, and import {file} in its SD card menu. "
+        "This adds to the waypoints and routes that it holds.",
+        file=file,
+    )
+
+
+def card_airspace(file: str) -> Hint:
+    return Hint(
+        "Put the card into the instrument, and load {file} in its SD card menu. "
+        "This erases the airspace that it holds, and takes up to 10 minutes.",
+        file=file,
+    )
+
+
+def flarm_card(file: str) -> Hint:
+    return Hint("Put the card into the FLARM and switch it on, so that it reads {file}.", file=file)
 
 
 class Place(NamedTuple):
@@ -30,7 +96,7 @@ class Place(NamedTuple):
     most_waypoints: int = 0
     most_at_once: int = 0  # it loads only so many of a file's items
     first_only: bool = False  # it reads only the first file of the folder
-    step: steps.Step = steps.choose
+    step: Step = choose
 
 
 class ProfileKeys(NamedTuple):
@@ -72,7 +138,7 @@ class DriveModel(NamedTuple):
     is_sure: bool = True
 
 
-def _openair(folder: str, step: steps.Step = steps.choose) -> Place:
+def _openair(folder: str, step: Step = choose) -> Place:
     """Version 1, as a reader that does not know AY would take a restricted area for unclassed."""
     return Place(folder, "openair", ".txt", {"version": 1}, (".openair", ".air"), step=step)
 
@@ -90,7 +156,7 @@ def _slots(name: str, count: int) -> tuple[str, ...]:
 _TYPED_LAYOUT = ".xcsoar-subdir-layout-v1"
 _CUP_OTHERS = (".cupx", ".wpt")
 _COMPEGPS = {"waypoints": Place("waypoints", "compegps", ".wpt")}
-_CARD_GPX = Place("WPROUTES", "gpx", ".GPX", most_at_once=200, step=steps.card_import)
+_CARD_GPX = Place("WPROUTES", "gpx", ".GPX", most_at_once=200, step=card_import)
 _FLYTEC_MARKS = ("flights/", "config/", "waypoints/")
 _OWN_AIRSPACE = {"airspaces": Message("it reads airspace only in a format of its own")}
 _NO_WAYPOINTS = {"waypoints": Message("it takes no waypoints from a file")}
@@ -104,18 +170,18 @@ MODELS = {
         ("logs",),
         {
             "waypoints": _typed(
-                Place("waypoints", "cup", ".cup", others=_CUP_OTHERS, step=steps.xcsoar_waypoints)
+                Place("waypoints", "cup", ".cup", others=_CUP_OTHERS, step=xcsoar_waypoints)
             ),
-            "routes": _typed(Place("tasks", "tsk", ".tsk", step=steps.xcsoar_task)),
+            "routes": _typed(Place("tasks", "tsk", ".tsk", step=xcsoar_task)),
             "airspaces": _typed(
                 Place(
                     "airspace",
                     "openair",
                     ".openair",
                     others=(".txt", ".air"),
-                    step=steps.xcsoar_airspace,
+                    step=xcsoar_airspace,
                 ),
-                _openair("", steps.xcsoar_airspace),
+                _openair("", xcsoar_airspace),
             ),
         },
         # On Android, a leftover XCSoarData is mostly not read.
@@ -144,20 +210,18 @@ MODELS = {
         ("_Logger",),
         {
             "waypoints": Place(
-                "_Waypoints", "cup", ".cup", others=_CUP_OTHERS, step=steps.lk8000_site_file
+                "_Waypoints", "cup", ".cup", others=_CUP_OTHERS, step=lk8000_site_file
             ),
             "routes": Place(
                 "_Tasks",
                 "xctsk",
                 ".xctsk",
                 others=(".cup",),
-                for_sectors=Place(
-                    "_Tasks", "cup", ".cup", most_points=50, step=steps.lk8000_cup_task
-                ),
+                for_sectors=Place("_Tasks", "cup", ".cup", most_points=50, step=lk8000_cup_task),
                 most_points=50,
-                step=steps.lk8000_task,
+                step=lk8000_task,
             ),
-            "airspaces": _openair("_Airspaces", steps.lk8000_site_file),
+            "airspaces": _openair("_Airspaces", lk8000_site_file),
         },
         homes=("LK8000",),
         profile=ProfileRules(
@@ -174,10 +238,8 @@ MODELS = {
         (),
         ("Tracklogs",),
         {
-            "waypoints": Place(
-                "Waypoints", "cup", ".cup", others=(".wpt", ".gpx"), step=steps.xctrack
-            ),
-            "airspaces": _openair("Airspaces", steps.xctrack),
+            "waypoints": Place("Waypoints", "cup", ".cup", others=(".wpt", ".gpx"), step=xctrack),
+            "airspaces": _openair("Airspaces", xctrack),
         },
         homes=("Android/data/org.xcontest.XCTrack/files", "XCTrack"),
         refusals={"routes": Message("its folder for tasks is not known; let it scan a QR code")},
@@ -236,7 +298,7 @@ MODELS = {
                 "faf",
                 ".FAF",
                 most_at_once=100,
-                step=steps.card_airspace,
+                step=card_airspace,
             ),
         },
         own=("60?0_*.GPX",),
@@ -267,11 +329,7 @@ MODELS = {
         "Varduino",
         ("igc/", "audio/"),
         ("igc", ""),
-        {
-            "waypoints": Place(
-                "wp", "ozi", ".wpt", name_length=8, first_only=True, step=steps.restart
-            )
-        },
+        {"waypoints": Place("wp", "ozi", ".wpt", name_length=8, first_only=True, step=restart)},
         refusals={"routes": Message("its task is the order of its waypoints")},
     ),
     "flynet": DriveModel("FlyNet", ("CONFIG.TXT:FirmwareRev = XC",), ("",), refusals=_NO_WAYPOINTS),
@@ -285,7 +343,7 @@ MODELS = {
                 "flarmcfg",
                 ".txt",
                 fixed_name="flarmcfg",
-                step=steps.flarm_card,
+                step=flarm_card,
             )
         },
         refusals=_NO_WAYPOINTS | {"airspaces": Message("it takes no airspace")},

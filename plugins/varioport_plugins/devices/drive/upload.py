@@ -2,25 +2,222 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
+from itertools import pairwise
 from pathlib import Path
 
 import varioport
-from varioport import CapacityError, Dataset, FormatError, InstrumentError, Kind, Level, Report
+from varioport import (
+    Airspace,
+    CapacityError,
+    Dataset,
+    FormatError,
+    InstrumentError,
+    Kind,
+    Level,
+    Report,
+    Route,
+    Waypoint,
+)
 from varioport.findings import Message
-from varioport.instrument import Action, Change, Plan, Request, State, Verification
+from varioport.instrument import (
+    Action,
+    Change,
+    Plan,
+    Request,
+    State,
+    Verification,
+    name_waypoints,
+    nearest_that_fit,
+    report_move,
+)
+from varioport.model import Item, OtherRule, Ring, Role, Shape
 from varioport.plugin import Format
+from varioport.toolkit.geodesy import distance
+from varioport.toolkit.names import NameRules
+from varioport.toolkit.tasks import report_lost_rules
 from varioport_plugins.devices.drive import findings
-from varioport_plugins.devices.drive.destinations import Destination, DestinationFinder
-from varioport_plugins.devices.drive.limits import within_limits
-from varioport_plugins.devices.drive.merging import merge
-from varioport_plugins.devices.drive.models import Place
-from varioport_plugins.devices.drive.profiles import ProfileSet
+from varioport_plugins.devices.drive.destinations import (
+    Destination,
+    DestinationFinder,
+    ProfileSet,
+    UsageCheck,
+)
+from varioport_plugins.devices.drive.models import DriveModel, Place
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
-from varioport_plugins.devices.drive.usage import UsageCheck
+
+_SAME_PLACE = 3.0  # metres; formats round a position by up to half of this
+
+_POINTS_OF_AN_ARC = 64  # the instrument turns each arc into points of its own
 
 _DECLARATION = re.compile(rb"(?i)\W*PFLAC,S, *(NEWTASK|ADDWP)\b")
+
+
+def without_repeats(waypoints: Sequence[Waypoint]) -> list[Waypoint]:
+    """A waypoint file and its task both bring the task's points. The fuller copy of each stays."""
+    kept: list[Waypoint] = []
+    by_name: dict[str, list[int]] = {}
+    for waypoint in waypoints:
+        namesakes = by_name.setdefault(waypoint.name, [])
+        for index in namesakes:
+            if distance(kept[index].position, waypoint.position) <= _SAME_PLACE:
+                kept[index] = max(kept[index], waypoint, key=_detail_count)
+                break
+        else:
+            namesakes.append(len(kept))
+            kept.append(waypoint)
+    return kept
+
+
+def _detail_count(waypoint: Waypoint) -> int:
+    details = waypoint.code, waypoint.kind, waypoint.airfield, waypoint.description
+    return sum(map(bool, details)) + (waypoint.elevation is not None)
+
+
+def missing_from(stored: Dataset, saved: Dataset) -> tuple[Dataset, Dataset]:
+    """The items of a backup that a drive lacks, and those that it holds in another version.
+
+    Sectors share a name, so a name counts as missing while the drive has fewer of it.
+    """
+    lacking: list[Item] = []
+    superseded: list[Item] = []
+    for kind in saved.kinds:
+        there = set(stored.items(kind))
+        shortfall = _uses(saved.items(kind)) - _uses(stored.items(kind))
+        for item in saved.items(kind):
+            if item not in there:
+                (lacking if item.name in shortfall else superseded).append(item)
+    return Dataset.of(lacking), Dataset.of(superseded)
+
+
+def _uses(items: Sequence[Item]) -> Counter[str]:
+    return Counter(item.name for item in items)
+
+
+def merge(
+    old: Dataset, fresh: Dataset, sent: Dataset, request: Request, report: Report, is_alone: bool
+) -> tuple[list[Change], Dataset]:
+    """The changes, and the old items that stay. `fresh` is `sent` as the file would hold it.
+
+    A route that `is_alone` in its file takes the place of whichever was there.
+    """
+    if is_alone:
+        action = Action.ADD if not old.routes else Action.UPDATE
+        action = Action.KEEP if old.routes == fresh.routes else action
+        return [Change(action, Kind.ROUTES, route.name) for route in sent.routes], Dataset()
+    changes: list[Change] = []
+    staying: list[Item] = []
+    for kind in Kind:
+        before, after = old.items(kind), fresh.items(kind)
+        unchanged = set(before) & set(after)
+        identifying = _identifying_names(kind, before, after, sent)
+        successors = {item.name: item for item in after if item.name in identifying}
+        for item in after:
+            action = Action.UPDATE if item.name in identifying else Action.ADD
+            changes.append(Change(Action.KEEP if item in unchanged else action, kind, item.name))
+        added = {item.name for item in after if item not in unchanged}
+        for item in (item for item in before if item not in unchanged):
+            if successor := successors.get(item.name):
+                if isinstance(item, Waypoint) and isinstance(successor, Waypoint):
+                    report_move(item.name, item.position, successor.position, report)
+            elif kind in request.replace:
+                changes.append(Change(Action.REMOVE, kind, item.name))
+            else:
+                staying.append(item)
+                if item.name in added:
+                    report.add(findings.NAMESAKE_STAYS(name=item.name))
+    return changes, Dataset.of(staying)
+
+
+def _identifying_names(
+    kind: Kind, before: Sequence[Item], after: Sequence[Item], sent: Dataset
+) -> Collection[str]:
+    """The names that say which item an upload updates. One that a format has cut does not."""
+
+    def single(items: Sequence[Item]) -> set[str]:
+        return {name for name, uses in _uses(items).items() if uses == 1}
+
+    names = single(before) & single(after)
+    return (
+        names & single(sent.airspaces) - sent.selection.shared_names
+        if kind is Kind.AIRSPACES
+        else names
+    )
+
+
+def name_rules(place: Place) -> NameRules | None:
+    return NameRules(place.name_length, ',"') if place.name_length else None
+
+
+def within_limits(
+    sent: Dataset, old: Dataset, model: DriveModel, place: Place, request: Request, report: Report
+) -> Dataset:
+    """`old` is what the file holds now."""
+    waypoints = without_repeats(sent.waypoints)
+    rules = name_rules(place)
+    if rules or place.most_waypoints:
+        stored = {waypoint.name: waypoint.position for waypoint in old.waypoints}
+        names = name_waypoints(waypoints, stored, rules or NameRules(200), request, report)
+        staying = () if Kind.WAYPOINTS in request.replace else stored
+        most, points = place.most_waypoints or len(names) + len(stored), sent.only(())
+        fitting = nearest_that_fit(points, names, staying, most, request, report)
+        renamed = {name: replace(w, name=name) for w, name in names.items() if name in fitting}
+        waypoints = list(renamed.values())
+    routes = [_loadable(route, model, place, report) for route in sent.routes]
+    pieces = (_pieces(each, place.most_points, request, report) for each in sent.airspaces)
+    sent = sent.with_items(Kind.WAYPOINTS, waypoints).with_items(Kind.ROUTES, routes)
+    return sent.with_items(Kind.AIRSPACES, (piece for each in pieces for piece in each))
+
+
+def _loadable(route: Route, model: DriveModel, place: Place, report: Report) -> Route:
+    if 0 < place.most_points < (number := len(route.points)):
+        raise CapacityError(
+            findings.TASK_TOO_LONG(
+                item=route, number=number, instrument=model.title, most=place.most_points
+            )
+        )
+    if place.format == "gpx":  # the instrument imports only the points
+        report_lost_rules(route, (), model.title, report)
+    if place.format == "cup":
+        # Some versions of LK8000 count a take-off as the start, which shifts every zone.
+        points = (each for each in route.points if each.role not in (Role.TAKEOFF, Role.LANDING))
+        route = replace(route, points=tuple(points))
+    for loss in _lost_by_lk8000(route, place.format):
+        report.add(findings.TASK_MISREAD(instrument=model.title, item=route, loss=loss))
+    return route
+
+
+def _lost_by_lk8000(route: Route, format: str) -> Iterator[Message]:
+    """No other instrument gets its tasks in these two formats."""
+    roles = [point.role for point in route.points]
+    if format == "xctsk":
+        if Role.START in roles and set(roles[: roles.index(Role.START)]) - {Role.TAKEOFF}:
+            yield Message("it drops the points before the start")
+        if route.gates and OtherRule.ELAPSED_TIME in route.other_rules.values():
+            yield Message("it drops the start times of an elapsed-time task")
+    elif format == "cup":
+        if any(each.zone and each.zone.shape is Shape.LINE for each in route.points[1:-1]):
+            yield Message("it makes a sector of a line at a turn point")
+        if any(each.zone and each.zone.inner_radius for each in route.points):
+            yield Message("it does not read the inner radius of a sector or a keyhole")
+        if any(first == second for first, second in pairwise(route.waypoints)):
+            yield Message("it takes a point that comes twice in a row only once")
+
+
+def _pieces(airspace: Airspace, most: int, request: Request, report: Report) -> list[Airspace]:
+    boundary = airspace.boundary
+    if not most or not isinstance(boundary, Ring):
+        return [airspace]
+    if sum(1 if isinstance(part, tuple) else _POINTS_OF_AN_ARC for part in boundary.parts) < most:
+        return [airspace]
+    from varioport.toolkit.fitting import Storage, fit_airspace  # needs shapely
+
+    report.add(findings.AIRSPACE_GROWN(item=airspace, most=most))
+    shapes = fit_airspace(airspace, Storage(most - 1), report, request.tolerance)
+    return [replace(airspace, boundary=shape) for shape in shapes]
 
 
 def pass_on(inner: Report, source: str, report: Report) -> None:

@@ -26,7 +26,7 @@ def varioport_devices() -> Iterator[Device]:
         probe=lazy(f"{__name__}.text:probe"),
         probe_order=30,
         advice="A FLARM needs 20 seconds after power-on",
-        privacy=lazy("varioport_plugins.protocols.nmea.privacy:trace_judge"),
+        privacy=lazy("varioport_plugins.protocols.nmea.decoding:trace_judge"),
         simulator=lazy(f"{__name__}.simulator:FlarmSimulator"),
         simulator_options=(
             Option("model", "Classic FLARM or PowerFLARM", str, "power", ("classic", "power")),

@@ -9,7 +9,7 @@ import varioport
 from varioport import Report, UsageError, VarioportError
 from varioport.findings import FindingType, Hint, Impact, OptionRef
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
-from varioport_plugins.devices.flarm import service
+from varioport_plugins.devices.flarm import driver
 from varioport_plugins.devices.flarm.driver import Flarm
 from varioport_plugins.protocols.nmea import messages as m
 
@@ -59,7 +59,7 @@ def flarm_command() -> click.Command:
 def restart(report: Report, device: str) -> str:
     """Restart it, or wake it from power save. Settings are kept."""
     with _flarm(device, report, identify=False) as flarm:
-        service.restart(flarm)
+        driver.restart(flarm)
     return "Told FLARM to restart. It needs about 20 seconds."
 
 
@@ -70,7 +70,7 @@ def restart(report: Report, device: str) -> str:
 def power_save(report: Report, device: str) -> str:
     """Shut it down until the next restart."""
     with _flarm(device, report) as flarm:
-        service.reset(flarm, service.POWER_SAVE)
+        driver.reset(flarm, driver.POWER_SAVE)
     return "Told FLARM to shut down. It gives NO WARNINGS until `varioport flarm restart`."
 
 
@@ -86,7 +86,7 @@ def factory_reset(report: Report, device: str, yes: bool) -> str:
         flarm.require_ground()
         _consent(report, yes, "Erase all of FLARM's settings?")
         instrument.backup()
-        service.reset(flarm, service.FACTORY_RESET)
+        driver.reset(flarm, driver.FACTORY_RESET)
     return "Told FLARM to reset its settings. Check its aircraft type and ID before you fly."
 
 
@@ -97,7 +97,7 @@ def factory_reset(report: Report, device: str, yes: bool) -> str:
 def debug_dump(report: Report, device: str) -> None:
     """Print its debug dump."""
     with _flarm(device, report) as flarm:
-        say("\n".join(service.debug_dump(flarm)))
+        say("\n".join(driver.debug_dump(flarm)))
 
 
 @_group.command()
@@ -107,7 +107,7 @@ def debug_dump(report: Report, device: str) -> None:
 def readout(report: Report, device: str) -> str:
     """Have it save all flights on its SD card or USB stick."""
     with _flarm(device, report) as flarm:
-        service.read_out(flarm)
+        driver.read_out(flarm)
     return "FLARM has saved its flights on its storage medium."
 
 
@@ -118,7 +118,7 @@ def readout(report: Report, device: str) -> str:
 def pilot_event(report: Report, device: str) -> str:
     """Mark this moment in the flight log."""
     with _flarm(device, report) as flarm:
-        service.pilot_event(flarm)
+        driver.pilot_event(flarm)
     return "FLARM has logged a pilot event."
 
 
@@ -134,9 +134,9 @@ def radio_range(report: Report, device: str, reset: bool, as_json: bool, yes: bo
     with _flarm(device, report) as flarm:
         if reset:
             _consent(report, yes, "Erase FLARM's range statistics?")
-            service.reset_range(flarm)
+            driver.reset_range(flarm)
             return "The range statistics are reset."
-        answers = service.radio_range(flarm)
+        answers = driver.radio_range(flarm)
     sectors = [each for each in answers if isinstance(each, m.RangeSectors) and each.values]
     count = max((len(each.values or ()) for each in sectors), default=0)
     if as_json:
@@ -179,5 +179,5 @@ def scenario(report: Report, device: str, number: int | None) -> str:
     4 obstacle, 5 alert zone, 6 all of these without alarms.
     """
     with _flarm(device, report) as flarm:
-        running = service.scenario(flarm, number)
+        running = driver.scenario(flarm, number)
     return f"Scenario {running} is running." if running else "No scenario is running."

@@ -25,11 +25,18 @@ from varioport.instrument import (
     Verification,
     long_names,
 )
-from varioport_plugins.devices.flarm import items, recorder
-from varioport_plugins.devices.flarm.text import BAUDS, TextMode
-from varioport_plugins.protocols.flarm import declarations
-from varioport_plugins.protocols.nmea import descriptions, live
+from varioport_plugins.devices.flarm import recorder
+from varioport_plugins.devices.flarm.text import (
+    BAUDS,
+    CAPABILITIES,
+    TextMode,
+    decode,
+    settings_table,
+)
+from varioport_plugins.protocols import flarm
+from varioport_plugins.protocols.nmea import live
 from varioport_plugins.protocols.nmea import messages as m
+from varioport_plugins.protocols.nmea.live import self_test
 
 _NO_HEARTBEAT = FindingType(
     "flarm-no-heartbeat",
@@ -49,11 +56,21 @@ _FLIGHT_STATES = {
     None: Message("unknown"),
 }
 
+REBOOT, POWER_SAVE, FACTORY_RESET = 0, 33, 99
+_REASONS = {
+    "IO": Message("there is no storage medium, or it cannot be written"),
+    "INFLIGHT": Message("it is in flight"),
+    "COMMAND": Message("it does not understand the request"),
+    "UNKNOWNSCENARIO": Message("there is no such scenario"),
+    "INPROGRESS": Message("a scenario is running already"),
+}
+_RANGE = (m.RangeSectors, m.RangePoints, m.RangePeriod, m.RangeDone)
+
 
 class Flarm:
     """Declares tasks, changes settings, downloads flights and streams live data."""
 
-    names = declarations.NAMES
+    names = flarm.NAMES
 
     def __init__(self, link: Link, report: Report) -> None:
         self.report = report
@@ -130,12 +147,12 @@ class Flarm:
 
     def status(self) -> Status:
         capabilities = [
-            Message("{name} ({code})", name=items.CAPABILITIES[code], code=code)
-            if code in items.CAPABILITIES
+            Message("{name} ({code})", name=CAPABILITIES[code], code=code)
+            if code in CAPABILITIES
             else code
             for code in filter(None, (self.text.read_item("CAP") or "").split(";"))
         ]
-        tests = [descriptions.self_test(each) for each in self.text.retry(self._errors)]
+        tests = [self_test(each) for each in self.text.retry(self._errors)]
         errors = reduce(
             lambda a, b: Message("{first} | {second}", first=a, second=b), tests or [""]
         )
@@ -154,22 +171,18 @@ class Flarm:
         )
 
     def settings(self) -> list[Setting]:
-        return items.table(is_power=self.is_power)
+        return settings_table(is_power=self.is_power)
 
     def read_settings(self, names: Sequence[str]) -> dict[str, Value]:
         table = {setting.name: setting for setting in self.settings()}
         texts = {name: self.text.read_item(name.upper()) for name in names}
-        return {
-            name: items.decode(table[name], text)
-            for name, text in texts.items()
-            if text is not None
-        }
+        return {name: decode(table[name], text) for name, text in texts.items() if text is not None}
 
     def write_settings(self, values: Mapping[str, Value]) -> None:
         self.require_ground()
         for setting in (each for each in self.settings() if each.name in values):
             item = f"{setting.name.upper()},{values[setting.name]}"
-            send = partial(self.text.set_item, item, partial(items.decode, setting))
+            send = partial(self.text.set_item, item, partial(decode, setting))
             if not setting.name.startswith("baud"):
                 self.text.retry(send)
                 continue
@@ -180,7 +193,7 @@ class Flarm:
 
     def plan(self, dataset: Dataset, request: Request) -> Plan:
         route = dataset.routes[0]
-        declaration = declarations.declare(route, self.report)
+        declaration = flarm.declare(route, self.report)
         self.require_ground()
         change = Change(
             Action.ADD,
@@ -218,3 +231,115 @@ class Flarm:
 
     def stream(self) -> Iterator[Reading | None]:
         return live.listen(self._text.link, BAUDS, heartbeat=m.Heartbeat)
+
+
+def _refusal(reason: str | None) -> InstrumentError:
+    return InstrumentError(
+        Message("FLARM refuses: {reason}", reason=_REASONS.get(reason or "", reason))
+    )
+
+
+def _require_power(flarm: Flarm) -> None:
+    if not flarm.is_power:
+        raise InstrumentError(Message("only a PowerFLARM can do that, and this is a Classic FLARM"))
+
+
+def reset(flarm: Flarm, how: int) -> None:
+    if how == POWER_SAVE and flarm.identify().model == "Flarm04":
+        raise InstrumentError(Message("a Flarm04 has no power save mode"))
+    flarm.require_ground()
+    flarm.text.send(f"PFLAR,{how}")
+
+
+def restart(flarm: Flarm) -> None:
+    """Restart it. In power save mode it answers nothing, so the request goes out at every rate."""
+    text = flarm.text
+    if text.find_baud():
+        reset(flarm, REBOOT)
+        return
+    for baud in BAUDS:
+        text.link.set_baud(baud)
+        text.send(f"PFLAR,{REBOOT}")
+        text.link.read(0.1)  # the rate must not change until the sentence is out
+    if not any(text.find_baud() for _ in range(4)):
+        raise InstrumentError(
+            Message("the instrument does not answer. Check the cable and the port")
+        )
+
+
+def debug_dump(flarm: Flarm) -> list[str]:
+    """The dump's lines. It has no end mark, so it is over once a second brings only sentences."""
+    flarm.require_ground()
+    flarm.text.send("PFLAS,R")
+    dump: list[str] = []
+    for seconds in (3, *[1] * 30):
+        more = [
+            line.raw.decode("latin-1") for line in flarm.text.lines(seconds) if line.raw[:1] != b"$"
+        ]
+        if not more:
+            break
+        dump += more
+    if not dump:
+        raise InstrumentError(Message("it sends no debug information; a Flarm04 has none"))
+    return dump
+
+
+def read_out(flarm: Flarm) -> None:
+    _require_power(flarm)
+    flarm.require_ground()
+    flarm.text.send("PFLAI,IGCREADOUT")
+    deadline = flarm.text.link.now() + 3600
+    with suppress(Silence):
+        while flarm.text.link.now() < deadline:
+            message = flarm.text.expect((m.Progress, m.RecorderAnswer), 60)
+            if isinstance(message, m.Progress):
+                flarm.report.show_progress(Message("Saving flights"), message.percent or 0, 100)
+            elif isinstance(message, m.RecorderAnswer) and message.outcome:
+                if message.outcome != "OK":
+                    raise _refusal(message.reason)
+                return
+    raise InstrumentError(
+        Message("FLARM did not confirm the read-out; the medium may lack some flights")
+    )
+
+
+def pilot_event(flarm: Flarm) -> None:
+    """Log a pilot event. The request is never repeated, as each one would be logged."""
+    _require_power(flarm)
+    answer = flarm.text.exchange("PFLAI,PILOTEVENT", m.RecorderAnswer, 5)
+    if answer.outcome != "OK":
+        raise _refusal(answer.reason)
+
+
+def radio_range(flarm: Flarm) -> list[m.Sentence]:
+    def attempt() -> list[m.Sentence]:
+        damage = flarm.text.damage
+        answers = [flarm.text.exchange("PFLAN,R,RANGE", _RANGE)]
+        while not isinstance(answers[-1], m.RangeDone) and len(answers) < 100:
+            answers.append(flarm.text.expect(_RANGE))
+        if flarm.text.damage != damage:
+            raise Garbled(Message("the statistics are damaged"))
+        return answers
+
+    _require_power(flarm)
+    return flarm.text.retry(attempt)
+
+
+def reset_range(flarm: Flarm) -> None:
+    _require_power(flarm)
+    flarm.require_ground()
+    flarm.text.ask("PFLAN,S,RESET", m.RangeDone)
+
+
+def scenario(flarm: Flarm, number: int | None) -> int | None:
+    """Start a scenario, or with None only ask. Returns the number of the one that is running."""
+    _require_power(flarm)
+    if number is not None:
+        flarm.require_ground()
+    answer = flarm.text.ask(
+        "PFLAF,R" if number is None else f"PFLAF,S,{number}", (m.Scenario, m.ScenarioRefusal)
+    )
+    if isinstance(answer, m.ScenarioRefusal):
+        raise _refusal(answer.reason)
+    assert isinstance(answer, m.Scenario)
+    return answer.number

@@ -1,25 +1,30 @@
-"""FLARM's binary mode, in which it lists and sends its flights."""
+"""FLARM's binary protocol, by which flights are downloaded."""
 
+import re
+import struct
+from binascii import crc_hqx
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from enum import IntEnum
 from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 from varioport import InstrumentError, Report
-from varioport.findings import FindingType, Hint, Impact, Message
-from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, LinkTrouble, Silence
-from varioport_plugins.devices.flarm import frames
-from varioport_plugins.devices.flarm.frames import Frame, FrameType
+from varioport.findings import FindingType, Hint, Impact, Message, translatable
+from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, LinkTrouble, Silence, parse_duration
 from varioport_plugins.devices.flarm.text import TextMode
 from varioport_plugins.protocols.nmea.messages import BinaryMode
 
-EXIT = frames.encode(Frame(FrameType.EXIT, 0))
+START = b"\x73"
+_HEADER = struct.Struct("<HBHB")  # length, version, sequence, type; the CRC follows
+_ESCAPES = {b"\x73": b"\x78\x31", b"\x78": b"\x78\x55"}
+_UNESCAPES = {escaped: plain for plain, escaped in _ESCAPES.items()}
+
 _END_OF_FILE = b"\x1a"
 _LONGEST_FRAME = 8192
 _RESTART = 20.0  # seconds; leaving binary mode may restart the unit
-
-
 _STILL_BINARY = FindingType(
     "flarm-still-binary",
     Impact.CAUTION,
@@ -33,6 +38,59 @@ _ENTRY_UNREADABLE = FindingType(
     "a flight is left out: its entry is not understood",
     "{text}",
 )
+
+
+class FrameType(IntEnum):
+    PING = 0x01
+    EXIT = 0x12
+    SELECT = 0x20
+    INFO = 0x21
+    DATA = 0x22
+    ACK = 0xA0
+    NACK = 0xB7
+
+
+class Frame(NamedTuple):
+    type: int
+    sequence: int
+    payload: bytes = b""
+    version: int = 1
+
+
+def encode(frame: Frame) -> bytes:
+    header = _HEADER.pack(8 + len(frame.payload), frame.version, frame.sequence, frame.type)
+    plain = header + crc_hqx(header + frame.payload, 0).to_bytes(2, "little") + frame.payload
+    return START + re.sub(b"[\x73\x78]", lambda match: _ESCAPES[match[0]], plain)
+
+
+def decode(data: bytes) -> Frame | None:
+    """From the bytes after a start byte: None if more must come. Raises ValueError if damaged."""
+    plain = re.sub(
+        b"\x78[\x31\x55]", lambda match: _UNESCAPES[match[0]], data.removesuffix(b"\x78")
+    )
+    if len(plain) < 8:
+        return None
+    length, version, sequence, kind = _HEADER.unpack_from(plain)
+    if len(plain) < length:
+        return None
+    if crc_hqx(plain[:6] + plain[8:length], 0) != int.from_bytes(plain[6:8], "little"):
+        raise ValueError(Message("wrong CRC"))
+    return Frame(kind, sequence, plain[8:length], version)
+
+
+def decode_record(text: str) -> tuple[datetime, timedelta, dict[str, str]]:
+    """A flight's start, duration and other facts. Newer firmware puts a file name first."""
+    fields = text.strip("\0 ").split("|")
+    if not re.fullmatch(r"\d{4}-\d\d-\d\d", fields[0]):
+        del fields[0]
+    day, clock, duration, *rest = fields
+    start = datetime.fromisoformat(f"{day} {clock or '00:00'}").replace(tzinfo=UTC)
+    labels = (translatable("pilot"), translatable("competition ID"), translatable("class"))
+    facts = dict[str, str](zip(labels, map(str.strip, rest), strict=False))
+    return start, parse_duration(duration or "0:0:0"), facts
+
+
+EXIT = encode(Frame(FrameType.EXIT, 0))
 
 
 class FlightRecorder:
@@ -80,7 +138,7 @@ class FlightRecorder:
     def _request(self, kind: FrameType, payload: bytes = b"", patience: float = 5) -> bytes | None:
         """The answer's payload, or None for a NACK."""
         self._sequence = (self._sequence + 1) % 0x10000
-        self._link.write(frames.encode(Frame(kind, self._sequence, payload)))
+        self._link.write(encode(Frame(kind, self._sequence, payload)))
         ours, deadline = self._sequence.to_bytes(2, "little"), self._link.now() + patience
         while True:
             answer = self._next_frame(deadline)
@@ -92,11 +150,11 @@ class FlightRecorder:
 
     def _next_frame(self, deadline: float) -> Frame:
         while True:
-            _, start, rest = self._unread.partition(frames.START)
-            body, following, rest = rest.partition(frames.START)
+            _, start, rest = self._unread.partition(START)
+            body, following, rest = rest.partition(START)
             self._unread = following + rest
             try:
-                if frame := frames.decode(body):
+                if frame := decode(body):
                     return frame
             except ValueError as error:
                 raise Garbled(Message("{cause}", cause=error)) from None
@@ -119,7 +177,7 @@ class FlightRecorder:
             if text is None:
                 break
             try:
-                records[number] = frames.decode_record(text)
+                records[number] = decode_record(text)
             except (ValueError, OverflowError):
                 self._report.add(_ENTRY_UNREADABLE(text=text))
         return records

@@ -1,14 +1,26 @@
 """A FLARM as its document describes it, with periodic sentences between its replies."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import Any
 
 from varioport.instrument import Reply, Simulator
 from varioport_plugins import demo_data
 from varioport_plugins.devices.flarm import RATES
-from varioport_plugins.devices.flarm.simulated_air import periodic
-from varioport_plugins.devices.flarm.simulated_recorder import SimulatedRecorder
+
+_ZONE = "468000000,82100000,1000,600,3500,0,123456,2,41"
+# By scenario: the alarm type, and a PFLAA's bearing fields and source, with {} for the distance.
+_THREATS = {
+    1: (2, "{},0", 0),
+    2: (2, "0,-{}", 1),
+    3: (2, "{},", 6),
+    4: (3, "", 0),
+    5: (0x41, "", 0),
+}
+
+_ACK, _NACK = 0xA0, 0xB7
+_CHUNK = 500
 
 _OUTPUT = r"[46789]?[0-4]"
 # Each item's default, and the values that it takes.
@@ -34,6 +46,115 @@ _POWER_ITEMS = _CLASSIC_ITEMS | {
     "THRE": ("255", r"1?\d|20|255"),
 }
 _ERROR = "PFLAC,A,ERROR"
+
+
+def periodic(now: float, output: int, flying: bool, scenario: tuple[int, float]) -> list[str]:
+    """`output` is the NMEAOUT setting; `scenario` is its number, or 0, and its age."""
+    protocol, selection = divmod(output, 10)
+    clock = f"{datetime(2026, 7, 19, 11) + timedelta(seconds=int(now) % 3600):%H%M%S}.00"
+    gps = [
+        f"GPRMC,{clock},A,4648.00000,N,00812.00000,E,{40 * flying:.1f},0.0,190726,,,A",
+        f"GPGGA,{clock},4648.00000,N,00812.00000,E,1,09,1.10,1650.0,M,48.0,M,,",
+        "GPGSA,A,3,02,05,07,09,13,15,18,20,29,,,,1.90,1.10,1.55",
+    ]
+
+    def other(
+        level: int, where: str, name: str, kind: int, private: int = 0, source: int = 0
+    ) -> str:
+        later = [f",{private}"] * (protocol >= 8) + [f",{source},-71.0"] * (protocol >= 9)
+        return f"PFLAA,{level},{where},2,{name},180,,25,1.2,{kind}{''.join(later)}"
+
+    seen = [other(0, f"{1200 - int(now) % 60 * 10},400,150", "DD1234", 1)]
+    seen += [other(0, "-90,120,40", "DDA5A5", 7, private=1)] * (protocol >= 8)
+    threat = "0,,0,,,"
+    number, age = scenario
+    if number in _THREATS:
+        kind, where, source = _THREATS[number]
+        left = 30 - int(age)
+        level = int(4 <= age < 28) if number == 5 else sum(left <= limit for limit in (20, 15, 10))
+        seen += [other(level, f"{where.format(left * 100)},0", "123456", 8, source=source)] * bool(
+            where
+        )
+        bearing = {2: "-90", 3: ""}.get(number, "0")
+        threat = f"{level},{bearing},{kind if level else 0:X},0,{left * 100 * (number != 5)},123456"
+    if number in (5, 6) and protocol >= 7:
+        seen.append(f"PFLAO,{threat[0]},{threat[0]},{_ZONE}")
+    flarm = ["PGRMZ,5300,F,2", *seen, f"PFLAU,{len(seen)},1,{1 + flying},1,{threat}"]
+    return gps * (selection in (1, 2)) + flarm * (selection in (1, 3))
+
+
+def _crc(data: bytes) -> bytes:
+    crc = 0
+    for byte in data:
+        crc ^= byte << 8
+        for _ in range(8):
+            crc = (crc << 1 ^ 0x1021 * (crc >> 15)) & 0xFFFF
+    return crc.to_bytes(2, "little")
+
+
+class SimulatedRecorder:
+    def __init__(
+        self, flights: Sequence[Mapping[str, Any]], names_files: bool, ready_at: float
+    ) -> None:
+        self.has_exited = False
+        self._flights, self._names_files, self._ready_at = flights, names_files, ready_at
+        self._frame: bytearray | None = None
+        self._is_escaped = False
+        self._selected: Mapping[str, Any] | None = None
+        self._sent = self._sequence = 0
+
+    def receive(self, data: bytes, now: float) -> Iterator[Reply]:
+        for byte in data if now >= self._ready_at else b"":
+            if byte == 0x73:
+                self._frame, self._is_escaped = bytearray(), False
+            elif byte == 0x78:
+                self._is_escaped = True
+            elif self._frame is not None:
+                self._frame.append(
+                    {0x31: 0x73, 0x55: 0x78}.get(byte, 0) if self._is_escaped else byte
+                )
+                self._is_escaped = False
+                if len(self._frame) >= max(int.from_bytes(self._frame[:2], "little"), 8):
+                    frame, self._frame = bytes(self._frame), None
+                    if frame[2] in (0, 1) and _crc(frame[:6] + frame[8:]) == frame[6:8]:
+                        answer = self._answer(frame[5], frame[8:])
+                        yield self._reply(
+                            _NACK if answer is None else _ACK, frame[3:5] + (answer or b"")
+                        )
+
+    def _reply(self, kind: int, payload: bytes) -> Reply:
+        self._sequence = (self._sequence + 1) % 65_536
+        header = (
+            (8 + len(payload)).to_bytes(2, "little")
+            + b"\0"
+            + self._sequence.to_bytes(2, "little")
+            + bytes([kind])
+        )
+        plain = header + _crc(header + payload) + payload
+        return Reply(
+            b"\x73" + plain.replace(b"\x78", b"\x78\x55").replace(b"\x73", b"\x78\x31"), 0.005
+        )
+
+    def _answer(self, kind: int, payload: bytes) -> bytes | None:
+        flight = self._selected
+        if kind in (0x01, 0x12):
+            self.has_exited = kind == 0x12
+            return b""
+        if kind == 0x20 and len(payload) == 1 and payload[0] < len(self._flights):
+            self._selected, self._sent = self._flights[payload[0]], 0
+            return b""
+        if kind == 0x21 and flight:
+            duration = f"{timedelta(seconds=flight['seconds'])!s:0>8}"
+            name = "67JGSIM1.IGC|" * self._names_files
+            return f"{name}{flight['start'].replace('T', '|')}|{duration}|||".encode()
+        if kind == 0x22 and flight and self._sent <= len(flight["igc"]):
+            whole: bytes = flight["igc"].encode("latin-1") + b"\x1a"
+            self._sent += _CHUNK
+            return (
+                bytes([min(100 * self._sent // len(whole), 100)])
+                + whole[self._sent - _CHUNK : self._sent]
+            )
+        return None
 
 
 def _wire(*bodies: str) -> bytes:

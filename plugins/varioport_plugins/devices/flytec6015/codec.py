@@ -8,7 +8,7 @@ from varioport.instrument import parse_duration
 from varioport.model import Position
 from varioport.toolkit.coordinates import split, unpack
 from varioport.toolkit.names import NameRules
-from varioport_plugins.protocols.flytec.flight_book import LoggedFlight, parse_start
+from varioport_plugins.protocols.flytec import LoggedFlight, parse_start
 
 NAMES = NameRules(16, "\"#%';?@[]`{|}!$*,\\^~")
 ELEVATIONS = (-2000, 10_000)

@@ -7,7 +7,7 @@ from varioport import CapacityError, InstrumentError
 from varioport.findings import Message
 from varioport.instrument import MAX_FLIGHT_BYTES, Garbled, Link, LinkTrouble, Refused
 from varioport_plugins.devices.flytec6015 import codec
-from varioport_plugins.protocols.flytec.feature_probe import Denied, if_known
+from varioport_plugins.protocols.flytec import Denied, if_known
 
 _T = TypeVar("_T")
 _IDENTIFY = "ACT_BD_00"

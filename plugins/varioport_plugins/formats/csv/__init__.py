@@ -39,5 +39,5 @@ def varioport_formats() -> Iterator[Format]:
             Option("columns", "headings for a table without any, such as name,,lat,lon,elev ft"),
         ),
         write=lazy(f"{__name__}.writer:write"),
-        edit=lazy(f"{__name__}.editor:edit"),
+        edit=lazy(f"{__name__}.writer:edit"),
     )

@@ -1,33 +1,56 @@
 """Reads waypoints from a table, whose columns are found by their headings or else guessed."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, islice
+from functools import partial
+from itertools import chain, islice, zip_longest
 
-from varioport import Dataset, FormatError, Report, Waypoint
+from varioport import Dataset, FormatError, Position, Report, Waypoint
 from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
 from varioport.model import Airfield
 from varioport.plugin import Source
 from varioport.toolkit import tables
+from varioport.toolkit.coordinates import parse_angle, parse_position
 from varioport.toolkit.reading.findings import NAME_MADE_UP, TEXT_ABOVE_HEADER
 from varioport.toolkit.tables import Row
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import number
+from varioport.toolkit.utm import from_utm
 from varioport_plugins.formats.csv.headings import (
+    LON_FIRST,
     UNKNOWN_REMARK,
     Layout,
     has_coordinates,
     layout_of,
 )
-from varioport_plugins.formats.csv.positions import positions_of
+
+_ZONE = re.compile(r"(?i)(\d{1,2}) ?([A-Z])")
+_WELL_KNOWN_TEXT = re.compile(r"(?i)POINT ?\((\S+ \S+)\)")  # which has the longitude first
+_MIXED_SIGNS = FindingType(
+    "csv-signs-against-heading",
+    Impact.ALTERED,
+    "a column that is headed {hemisphere} has numbers of both signs, so the negative ones are read "
+    "as lying in the other hemisphere",
+)
+
+Column = Sequence[str]
+_SAMPLE = 200  # rows
+# A whole number, or one with a single decimal, is more likely a height or a count.
+_ANGLE_SIGNS = re.compile(r"(?i)\d[.,]\d\d|°|\d\W*[NSEW]$|^[NSEW]\W*\d+\W+\d")
+_POSITION_SIGNS = re.compile(r"(?i)\d\.\d.*\d\.\d|[NS].*[EW]|[EW].*[NS]")  # 12/05 is a date
+_FRACTION = re.compile(r"\d[.,]\d")
+_HEIGHT = re.compile(r"(?i)-?\d{1,5}([.,]\d+)?\s?(m|f|ft|feet|met(er|re)s)")
+_NUMBER = re.compile(r"-?\d{1,4}([.,]\d+)?")
+_WORD = re.compile(r"[^\W\d]")
+_CODE = re.compile(r"[A-Z0-9_-]{2,8}")
 
 _HEADER_WITHIN = 1000  # rows
 _SNIFFED_ROWS = 20
 _METRES = re.compile(r"\d{3}\s?\d{3}")
 _MINUTES = re.compile(r"(?i)min(ute[sn]?)?\W*$|^\W*(lat|lon\w*)?\W*m\W*$")
 _TEXTS = ("name", "code", "kind", "description", "country")
-
 _NO_POSITION_COLUMNS = FindingType(
     "csv-no-position-columns",
     Impact.FAILURE,
@@ -57,6 +80,136 @@ _REMARK = FindingType(
     "a remark in the heading of a coordinate is not understood, so it is read as WGS 84 degrees",
     "{heading}",
 )
+
+
+def positions_of(columns: tables.Columns, layout: Layout, report: Report) -> list[Position]:
+    """A position for each row. Rows without one are reported and dropped from `columns`."""
+    width = len(layout)
+
+    def check_width(row: Row) -> None:
+        if len(row.cells) > width:
+            raise ValueError(Message("more cells than columns (decimal commas without quotes?)"))
+
+    def from_one_cell(row: Row, both: str) -> Position:
+        check_width(row)
+        if point := _WELL_KNOWN_TEXT.fullmatch(both):
+            return parse_position(point[1], lon_first=True)
+        return parse_position(both, lon_first=layout["position"] == LON_FIRST)
+
+    def from_grid(row: Row, zone: str, band: str, east: str, north: str) -> Position:
+        check_width(row)
+        if not (match := _ZONE.fullmatch(zone + band)):
+            raise ValueError(Message("{text!r} is no UTM zone such as 32T", text=zone + band))
+        metres = (number(tables.figure(cell, False)) for cell in (east, north))
+        return from_utm(int(match[1]), match[2], next(metres), next(metres), report, row.line)
+
+    def from_angles(row: Row, lat: str, north: str, lon: str, east: str) -> Position:
+        check_width(row)
+        return Position.checked(latitude(lat + north), longitude(lon + east))
+
+    if "position" in layout:
+        return columns.positions(from_one_cell, "position")
+    if "zone" in layout:
+        return columns.positions(from_grid, "zone", "band", "easting", "northing")
+    latitude, longitude = (
+        _angle_parser(columns, layout, key, axis, report)
+        for key, axis in (("lat", "NS"), ("lon", "EW"))
+    )
+    return columns.positions(from_angles, "lat", "north", "lon", "east")
+
+
+def _angle_parser(
+    columns: tables.Columns, layout: Layout, key: str, axis: str, report: Report
+) -> Callable[[str], float]:
+    """Under a heading that says south or west, plain numbers lie there.
+
+    If they are all negative, they only say the same again. A letter in the cell always wins.
+    """
+    if layout[key] != axis[1]:
+        return partial(parse_angle, axis=axis)
+    at, signs = list(layout).index(key), set()
+    for cell in (row.cells[at] for row in columns.rows if at < len(row.cells)):
+        with suppress(ValueError):
+            if (degrees := parse_angle(cell, axis)) and not _has_letter(cell, axis):
+                signs.add(degrees > 0)
+    if len(signs) == 2:
+        report.add(_MIXED_SIGNS(hemisphere=axis[1]))
+    return partial(_reversed_angle, axis=axis) if True in signs else partial(parse_angle, axis=axis)
+
+
+def _reversed_angle(text: str, axis: str) -> float:
+    degrees = parse_angle(text, axis)
+    return degrees if _has_letter(text, axis) else -degrees
+
+
+def _has_letter(text: str, axis: str) -> bool:
+    return re.search(rf"(?i)[{axis}](?![-+]\d\d?$)", text) is not None  # not as in 1.05E+2
+
+
+def guess_headings(rows: Sequence[Row]) -> list[str] | None:
+    """A heading for each column, which is empty if it stays unknown; None without a position."""
+    columns = list(zip_longest(*(row.cells for row in rows[:_SAMPLE]), fillvalue=""))
+    found = _position(columns)
+    if not found:
+        return None
+    after = max(found) + 1
+
+    def spare(test: Callable[[str], object]) -> list[int]:
+        return [i for i, cells in enumerate(columns) if i not in found and _mostly(cells, test)]
+
+    # A bare number elsewhere may be anything, and the lists that have one there are often in feet.
+    heights = spare(_HEIGHT.fullmatch) + [i for i in spare(_NUMBER.fullmatch) if i == after]
+    found |= dict.fromkeys(heights[:1], "elevation")
+    words = sorted(spare(_WORD.search), key=lambda i: 2 * len(set(columns[i])) <= len(columns[i]))
+    found |= dict.fromkeys(words[:1], "name")
+    codes = [i for i in spare(_CODE.fullmatch) if i in words[1:2]]
+    found |= dict.fromkeys(codes, "code")
+    texts = sorted(spare(_WORD.search), key=lambda i: -sum(map(len, columns[i])))
+    found |= dict.fromkeys(texts[:1], "description")
+    width = max(len(row.cells) for row in rows)
+    return [found.get(index, "") for index in range(width)]
+
+
+def _position(columns: Sequence[Column]) -> dict[int, str]:
+    for index, cells in enumerate(columns):
+        if _mostly(cells, _is_position):
+            return {index: "position"}
+    for signs in (_ANGLE_SIGNS, _FRACTION):
+        for index in range(len(columns) - 1):
+            pair = index, index + 1
+            if not all(_mostly(columns[each], signs.search) for each in pair):
+                continue
+            first, second = columns[index : index + 2]
+            straight, swapped = _rows_on_earth(first, second), _rows_on_earth(second, first)
+            # The latitude comes first. One stray row, such as a total, is too little against that.
+            is_swapped = swapped > straight + (2 * straight > len(first))
+            if 2 * max(straight, swapped) >= len(first):
+                return dict(
+                    zip(pair, ("lon", "lat") if is_swapped else ("lat", "lon"), strict=True)
+                )
+    return {}
+
+
+def _mostly(cells: Column, test: Callable[[str], object]) -> bool:
+    return 2 * sum(bool(test(cell[:100])) for cell in cells) >= len(cells)
+
+
+def _rows_on_earth(lats: Column, lons: Column) -> int:
+    return sum(map(_is_on_earth, lats, lons))
+
+
+def _is_on_earth(lat: str, lon: str) -> bool:
+    try:
+        return abs(parse_angle(lat, "NS")) <= 90 and abs(parse_angle(lon, "EW")) <= 180
+    except ValueError:
+        return False
+
+
+def _is_position(text: str) -> bool:
+    try:
+        return bool(_POSITION_SIGNS.search(text) and parse_position(text))
+    except ValueError:
+        return False
 
 
 def starts_with_waypoints(source: Source) -> bool:
@@ -163,7 +316,6 @@ def _given(headings: str, rows: Sequence[Row]) -> Layout:
 
 
 def _guessed(rows: Sequence[Row], report: Report) -> Layout:
-    from varioport_plugins.formats.csv.guessing import guess_headings
 
     headings = guess_headings(rows)
     if not headings:

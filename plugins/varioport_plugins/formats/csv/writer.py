@@ -1,11 +1,19 @@
-"""Writes waypoints as a table, with a column for each field that any of them has."""
+"""Writes waypoints as a table, or changes some rows of one in its own columns and units."""
 
-from varioport import Dataset, Report, Waypoint
+from collections.abc import Sequence
+
+from varioport import Dataset, Position, Report, Waypoint
 from varioport.model import Airfield
-from varioport.plugin import Target
+from varioport.plugin import Edit, Source, Target
 from varioport.toolkit import tables
 from varioport.toolkit.text import one_line
+from varioport.toolkit.units import FOOT
+from varioport.toolkit.utm import to_utm
 from varioport.toolkit.writing.xml import decimal
+from varioport_plugins.formats.csv.headings import LON_FIRST
+from varioport_plugins.formats.csv.reader import laid_out
+
+_LENGTHS = ("elevation", "radius", "runway_length", "runway_width")
 
 
 def write(dataset: Dataset, target: Target) -> None:
@@ -41,3 +49,80 @@ def cell(value: str | float | None, report: Report) -> str:
     if isinstance(value, str):
         return tables.quote(one_line(value, report), guard="'")
     return "" if value is None else decimal(value)
+
+
+def edit(source: Source, dataset: Dataset, edits: Sequence[Edit]) -> bytes:
+    editor = _CsvEditor(source)
+    for old, new in edits:
+        editor.edit(old, new)
+    return source.encode(editor.table.text())
+
+
+class _CsvEditor:
+    def __init__(self, source: Source) -> None:
+        self._report, delimiter = source.report, tables.find_delimiter(source)
+        self.table = tables.TableEditor(source.text, delimiter)
+        every = tables.rows(source, delimiter)
+        self._header, self._layout, found = laid_out(every, source.options["columns"], Report())
+        rows = list(found)
+        self._width = len(self._layout)
+        self._end = self.table.last_line[rows[-1].line] if rows else len(self.table.lines)
+        first = dict(zip(self._layout, rows[0].cells if rows else (), strict=False))
+        self._point = "," if delimiter != "," and "," in first.get("lat", "") else "."
+
+    def edit(self, old: Waypoint | None, new: Waypoint | None) -> None:
+        before = self._cells(old, Report()) if old else {}
+        after = self._cells(new, self._report) if new else {}
+        changed = {k: after.get(k, "") for k in after | before if after.get(k) != before.get(k)}
+        self._add_columns([key for key in changed if changed[key] and key not in self._layout])
+        if not old:
+            self.table.insert_after(self._end, [self.table.row(list(self._layout), after)])
+        elif not new:
+            self.table.replace_row(old.line or 0, [])
+        else:
+            cells = {at: changed[key] for at, key in enumerate(self._layout) if key in changed}
+            self.table.set_cells(old.line or 0, cells)
+
+    def _add_columns(self, keys: list[str]) -> None:
+        if keys and self._header:
+            self._layout |= dict.fromkeys(keys, "")
+            added = list(enumerate(self._layout))[self._width :]
+            headings = {at: heading(key, self._report) for at, key in added}
+            self.table.set_cells(self._header.line, headings)
+
+    def _cells(self, waypoint: Waypoint, report: Report) -> dict[str, str]:
+        cells = {
+            key: self._length(value, self._layout.get(key, ""))
+            if key in _LENGTHS and isinstance(value, float | int)
+            else cell(value, report)
+            for key, value in fields_of(waypoint).items()
+            if key not in ("lat", "lon")
+        }
+        return cells | self._position(waypoint.position)
+
+    def _number(self, value: float) -> str:
+        return cell(value, self._report).replace(".", self._point)
+
+    def _length(self, metres: float, unit: str) -> str:
+        if unit.lower() in ("ft", "feet", "foot"):
+            return self._number(round(metres / FOOT))
+        return self._number(round(metres, 2)) + ("" if unit in ("", "m") else "m")
+
+    def _position(self, position: Position) -> dict[str, str]:
+        layout = self._layout
+        if "position" in layout:
+            pair = position[::-1] if layout["position"] == LON_FIRST else position
+            return {"position": '"{}, {}"'.format(*(cell(each, self._report) for each in pair))}
+        if "zone" in layout:
+            zone, east, north = to_utm(position)
+            parts = {"zone": zone[:-1], "band": zone[-1]} if "band" in layout else {"zone": zone}
+            return parts | {"easting": str(east), "northing": str(north)}
+        cells: dict[str, str] = {}
+        for key, side, letters in (("lat", "north", "NS"), ("lon", "east", "EW")):
+            degrees = getattr(position, key)
+            size, letter = self._number(abs(degrees)), letters[degrees < 0]
+            if side in layout:
+                cells |= {key: size, side: letter}
+            else:  # under a heading such as `West`, a sign could be taken either way
+                cells[key] = size + letter if layout[key] else self._number(degrees)
+        return cells

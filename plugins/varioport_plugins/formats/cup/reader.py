@@ -1,7 +1,7 @@
 """Reads a CUP file's waypoints. Columns that are not in the standard become extras."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import count
@@ -11,14 +11,16 @@ from varioport.findings import FindingType, Impact, Message
 from varioport.model import Airfield, Dataset, Position, Waypoint
 from varioport.plugin import Source
 from varioport.toolkit import tables
-from varioport.toolkit.coordinates import signed, unpack
+from varioport.toolkit.coordinates import THOUSANDTHS, signed, unpack
 from varioport.toolkit.reading.findings import NAME_MADE_UP
 from varioport.toolkit.tables import Row
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import number
-from varioport_plugins.formats.cup.frequencies import split_frequency, with_frequency
-from varioport_plugins.formats.cup.positions import standard_positions
-from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS
+from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS, split_frequency, with_frequency
+
+_LATITUDES = re.compile(r"(?:[0-8][0-9][0-5][0-9]\.[0-9]{3}[NS],)*+")
+_LONGITUDES = re.compile(r"(?:(?:0[0-9]|1[0-7])[0-9][0-5][0-9]\.[0-9]{3}[EW],)*+")
+_NOT_DIGITS = str.maketrans("", "", ".NSEW")
 
 _PICTURES = FindingType("cupx-pictures", Impact.NOTE, "pictures are not read; their names are kept")
 _TITLE_ROW = FindingType(
@@ -42,7 +44,6 @@ _STATION = FindingType(
     "a frequency has other text beside it, which is added to the description",
     "{text}",
 )
-
 Layout = tuple[str, ...]
 _SYNONYMS = {
     "title": "name",
@@ -62,6 +63,31 @@ _DEGREES = re.compile(r"(\d{1,2}\.\d+) *([NS])/(\d{1,3}\.\d+) *([EW])")
 _LATITUDE_COLUMN = COLUMNS.index("lat")
 _ROWS_AT_ONCE = 20_000  # so that a large file's cells are never all in memory
 WITHOUT_WIDTH = tuple(column for column in COLUMNS if column != "rwwidth")
+
+
+def standard_positions(rows: Sequence[Row], layout: Sequence[str]) -> list[Position] | None:
+    """None if any row needs the general reader, which is three times slower."""
+    columns = {key: place for place, key in enumerate(layout)}
+    try:
+        lats, lons = ([row.cells[columns[key]] for row in rows] for key in ("lat", "lon"))
+    except IndexError:
+        return None
+    north, east = _degrees(lats, _LATITUDES), _degrees(lons, _LONGITUDES)
+    if north is None or east is None:
+        return None
+    return list(map(Position, north, east))
+
+
+def _degrees(cells: list[str], pattern: re.Pattern[str]) -> list[float] | None:
+    text = ",".join(cells)
+    if text.count(",") != len(cells) - 1 or not pattern.fullmatch(f"{text},"):
+        return None
+    numbers = map(int, text.translate(_NOT_DIGITS).split(","))  # ddmmmmm
+    divisors = [-THOUSANDTHS if cell[-1] in "SW" else THOUSANDTHS for cell in cells]
+    return [
+        (number // 100_000 * THOUSANDTHS + number % 100_000) / divisor
+        for number, divisor in zip(numbers, divisors, strict=True)
+    ]
 
 
 def read_cupx(source: Source) -> Dataset:

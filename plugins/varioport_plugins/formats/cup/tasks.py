@@ -13,7 +13,7 @@ from varioport.toolkit.geodesy import distance
 from varioport.toolkit.reading.fields import Ledger
 from varioport.toolkit.tables import Row
 from varioport_plugins.formats.cup.vocabulary import UNSET
-from varioport_plugins.protocols.seeyou.zones import (
+from varioport_plugins.protocols.seeyou import (
     SPEED_SECTION_END,
     Settings,
     as_extras,
@@ -22,9 +22,7 @@ from varioport_plugins.protocols.seeyou.zones import (
     pop_setting,
     read_zone,
 )
-from varioport_plugins.protocols.tasks.clocks import parse_clock
-from varioport_plugins.protocols.tasks.findings import ZONE_WITHOUT_POINT
-from varioport_plugins.protocols.tasks.rules import with_rules
+from varioport_plugins.protocols.tasks import ZONE_WITHOUT_POINT, parse_clock, with_rules
 
 _LINE_SKIPPED = FindingType(
     "cup-task-line-skipped", Impact.SKIPPED, "task line skipped", "{record}: {cause}"

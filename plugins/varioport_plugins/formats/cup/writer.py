@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import fields, replace
 from itertools import chain, count
 
 from varioport import Report
@@ -11,18 +12,52 @@ from varioport.plugin import Target
 from varioport.toolkit import tables
 from varioport.toolkit.clocks import in_local_time
 from varioport.toolkit.coordinates import pack
+from varioport.toolkit.elevations import with_elevations
+from varioport.toolkit.geodesy import distance
+from varioport.toolkit.names import NameRules, fit_names
 from varioport.toolkit.text import one_line
-from varioport_plugins.formats.cup import skydrop
-from varioport_plugins.formats.cup.frequencies import split_frequency, with_frequency
-from varioport_plugins.formats.cup.task_points import with_task_points_listed
-from varioport_plugins.formats.cup.vocabulary import COLUMNS, KINDS, TASKS_HEADING, UNSET
-from varioport_plugins.protocols.seeyou.tasks import (
+from varioport_plugins.formats.cup.vocabulary import (
+    COLUMNS,
+    KINDS,
+    TASKS_HEADING,
+    UNSET,
+    split_frequency,
+    with_frequency,
+)
+from varioport_plugins.protocols.seeyou import (
     TaskCourse,
+    join_settings,
     point_settings,
     task_options,
 )
-from varioport_plugins.protocols.seeyou.zones import join_settings
 
+_TASK_LOST = FindingType(
+    "skydrop-task-lost",
+    Impact.SKIPPED,
+    "task left out, as the SkyDrop reads only its waypoints",
+    "{item}",
+)
+_DETAILS_LOST = FindingType(
+    "skydrop-details-lost",
+    Impact.NOTE,
+    "the SkyDrop has no place for kinds, descriptions, countries and runways",
+)
+_SHORTENED = FindingType(
+    "skydrop-renamed", Impact.MINOR, "renamed to fit the SkyDrop", "{item} > {name}"
+)
+_CODE_CHANGED = FindingType(
+    "skydrop-code-changed", Impact.MINOR, "code changed to fit the SkyDrop", "{old} > {new}"
+)
+_NAMES = NameRules(20, ',"')  # two of them leave a line well within its 99 characters
+
+_MERGED = FindingType(
+    "cup-task-point-merged",
+    Impact.NOTE,
+    "points that are both in a task and among the waypoints are listed once; "
+    "where the two disagree, the one with more facts counts",
+    "{item}",
+)
+_SAME_PLACE = 5.0  # metres; more than any format's rounding, and a competition's least tolerance
 _RENAMED = FindingType(
     "cup-task-point-renamed", Impact.MINOR, "renamed, as another waypoint has the name", "{name}"
 )
@@ -61,12 +96,86 @@ _SPEED_SECTION_MARKED = FindingType(
 )
 
 
+def _write_for_skydrop(dataset: Dataset, target: Target) -> None:
+    """The points of its tasks are among the waypoints already."""
+    report, waypoints = target.report, with_elevations(dataset, target.report).waypoints
+    for route in dataset.routes:
+        report.add(_TASK_LOST(item=route))
+    if any(w.kind or w.description or w.airfield or w.country for w in waypoints):
+        report.add(_DETAILS_LOST())
+    lines = ["name,code,country,lat,lon,elev,style,rwdir,rwlen,freq,desc"]
+    names = fit_names([waypoint.name for waypoint in waypoints], _NAMES)
+    for waypoint, name in zip(waypoints, names, strict=True):
+        code = _NAMES.fit(waypoint.code) if waypoint.code else ""
+        if name != waypoint.name:
+            report.add(_SHORTENED(item=waypoint, name=name))
+        if code != (waypoint.code or ""):
+            report.add(_CODE_CHANGED(item=waypoint, old=waypoint.code, new=code))
+        lat, lon = pack(waypoint.position)
+        lines.append(f'"{name}","{code}",,{lat},{lon},{round(waypoint.elevation or 0)}m,1,,,,')
+    target.write_lines(lines)
+
+
+def with_task_points_listed(dataset: Dataset, report: Report) -> tuple[Dataset, int]:
+    """A task's point and a waypoint of the same name and place become one waypoint, which has the
+    facts of both. A task file and a waypoint file round a position differently, and both list it.
+
+    Also returns how many of the waypoints became one with another.
+    """
+    in_tasks = dict.fromkeys(waypoint for route in dataset.routes for waypoint in route.waypoints)
+    if not in_tasks:
+        return dataset, 0
+    names = {waypoint.name for waypoint in in_tasks}
+    listed: list[Waypoint] = []
+    namesakes: dict[str, list[int]] = defaultdict(list)  # their places in `listed`
+    places: dict[Waypoint, int] = {}
+    merged = 0
+    for number, waypoint in enumerate([*dataset.waypoints, *in_tasks]):
+        if waypoint.name not in names:
+            listed.append(waypoint)
+            continue
+        is_own_row = number < len(dataset.waypoints)
+        others = namesakes[waypoint.name][-50:]  # the bound keeps nameless points from being slow
+        same = (
+            place
+            for place in others
+            if (waypoint in in_tasks or listed[place] in in_tasks)
+            and distance(listed[place].position, waypoint.position) <= _SAME_PLACE
+        )
+        place = places.get(waypoint) if waypoint in in_tasks else None
+        if place is None and (place := next(same, None)) is None:
+            namesakes[waypoint.name].append(place := len(listed))
+            listed.append(waypoint)
+        elif is_own_row:
+            report.add(_MERGED(item=waypoint))
+            merged += 1
+        listed[place], places[waypoint] = _merged(listed[place], waypoint), place
+    routes = (
+        replace(r, points=tuple(replace(p, waypoint=listed[places[p.waypoint]]) for p in r.points))
+        for r in dataset.routes
+    )
+    return replace(dataset, waypoints=tuple(listed), routes=tuple(routes)), merged
+
+
+def _merged(first: Waypoint, second: Waypoint) -> Waypoint:
+    """The one with more facts, with those that only the other has."""
+    if first is second:
+        return first
+    fuller, other = sorted((first, second), key=lambda waypoint: len(_lacking(waypoint)))
+    facts = {name: getattr(other, name) for name in _lacking(fuller)}
+    return replace(fuller, extras={**other.extras, **fuller.extras}, **facts)
+
+
+def _lacking(waypoint: Waypoint) -> list[str]:
+    return [each.name for each in fields(waypoint) if getattr(waypoint, each.name) is None]
+
+
 def write(dataset: Dataset, target: Target) -> None:
     report = target.report
     dataset, merged = with_task_points_listed(dataset, report)
     target.left_out["waypoints"] += merged
     if target.options["dialect"] == "skydrop":
-        skydrop.write(dataset, target)
+        _write_for_skydrop(dataset, target)
         return
     names = _names(dataset, report)
     lines = [",".join(COLUMNS)]

@@ -2,9 +2,30 @@
 
 from collections.abc import Iterator
 
+from varioport.findings import Message
 from varioport.plugin import Format, Option, hookimpl, lazy
-from varioport_plugins.format_options import LIMIT_OPTIONS
-from varioport_plugins.formats.openair.detection import shows_faf
+from varioport.toolkit.units import length
+from varioport_plugins.formats import LIMIT_OPTIONS
+from varioport_plugins.formats.openair import shows_faf
+
+
+def ground(text: str) -> tuple[float, float]:
+    heights = [length(each) for each in text.split(",")]
+    if len(heights) != 2 or heights[0] > heights[1]:
+        raise ValueError(Message("expected the lowest and the highest ground, such as 200m,2900m"))
+    return heights[0], heights[1]
+
+
+def tolerance(text: str) -> float:
+    if (metres := length(text)) < 20:
+        raise ValueError(Message("it must be at least 20m, as positions are rounded"))
+    return metres
+
+
+def warning(text: str) -> int:
+    if not 0 <= (metres := round(length(text))) <= 9999:
+        raise ValueError(Message("expected 0m to 9999m"))
+    return metres
 
 
 @hookimpl
@@ -26,19 +47,19 @@ def varioport_formats() -> Iterator[Format]:
             Option(
                 "ground",
                 "the lowest and the highest ground, for limits above ground without terrain",
-                lazy(f"{__name__}.options:ground"),
+                lazy(f"{__name__}:ground"),
                 metavar="LOW,HIGH",
             ),
             Option(
                 "tolerance",
                 "how far a border may move outward to fit 100 points, in metres",
-                lazy(f"{__name__}.options:tolerance"),
+                lazy(f"{__name__}:tolerance"),
                 1000,
             ),
             Option(
                 "warning",
                 "the warning distance; else the one that was read, or 2000m",
-                lazy(f"{__name__}.options:warning"),
+                lazy(f"{__name__}:warning"),
             ),
         ),
     )

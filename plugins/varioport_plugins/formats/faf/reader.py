@@ -6,7 +6,7 @@ from typing import Any
 from varioport import Dataset, Position
 from varioport.model import Arc, Limit, Reference, Ring
 from varioport.plugin import Source
-from varioport_plugins.formats.faf import findings
+from varioport_plugins.formats.faf import vocabulary
 from varioport_plugins.formats.faf.vocabulary import CABLE, MEANINGS, TRANSPONDER
 from varioport_plugins.formats.openair.blocks import Block
 from varioport_plugins.formats.openair.boundaries import BoundaryReader
@@ -39,9 +39,9 @@ class _FafReader(OpenAirReader):
             elif text:
                 extras[f"faf.{key}"] = text
         if extras.get("faf.AS") == "0":
-            self._report.add(findings.SWITCHED_OFF(name=name, line=block.line))
+            self._report.add(vocabulary.SWITCHED_OFF(name=name, line=block.line))
         if any(text.startswith(("DA", "DC")) for _, text in block.geometry):
-            self._report.add(findings.RADIUS_UNIT(name=name, line=block.line))
+            self._report.add(vocabulary.RADIUS_UNIT(name=name, line=block.line))
         details["extras"].pop("openair.AT", None)
         return details | {"extras": details["extras"] | extras}
 
@@ -58,6 +58,6 @@ class _FafBoundaries(BoundaryReader):
         if len(points) < len(parts) or points[0] == points[-1]:
             return super()._joined(parts, block, name)
         if len(set(points)) > 2 and (block.text("AT") or "").upper() != CABLE:
-            self._report.add(findings.OPEN_LINE(name=name, line=block.line))
+            self._report.add(vocabulary.OPEN_LINE(name=name, line=block.line))
             return [Ring(tuple(points))]
         return [Ring((*points, *points[-2:0:-1]))]  # there and back, which the core makes a strip

@@ -8,8 +8,8 @@ from varioport.model import Role, RoutePoint
 from varioport.plugin import Source, Target
 from varioport.toolkit.coordinates import unpack_pointless
 from varioport.toolkit.text import excerpt
-from varioport_plugins.protocols.flarm.declarations import NAMES, declare
-from varioport_plugins.protocols.tasks.findings import POINT_SKIPPED
+from varioport_plugins.protocols.flarm import NAMES, declare
+from varioport_plugins.protocols.tasks import POINT_SKIPPED
 
 _LINE_SKIPPED = FindingType(
     "flarmcfg-line-skipped", Impact.SKIPPED, "line skipped: not a setting", "{record}"

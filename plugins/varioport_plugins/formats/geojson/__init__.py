@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, Option, Source, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.format_options import LIMIT_OPTIONS, RECORDER_OPTION, UNIT_OPTION
+from varioport_plugins.formats import LIMIT_OPTIONS, RECORDER_OPTION, UNIT_OPTION
 
 
 def _sniff(source: Source) -> bool:

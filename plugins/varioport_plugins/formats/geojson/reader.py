@@ -1,12 +1,13 @@
 """Reads the features of GeoJSON, and openAIP's objects, which are features laid flat."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-from varioport import Airspace, Dataset, Position, Route, Waypoint
-from varioport.findings import FindingType, Impact, Message
+from varioport import Airspace, Dataset, FormatError, Position, Report, Route, Waypoint
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.model import Item
 from varioport.plugin import Source
 from varioport.toolkit import fixes
@@ -16,27 +17,27 @@ from varioport.toolkit.reading.findings import (
     FIX_FIELD_UNREADABLE,
     FIX_WITHOUT_POSITION,
 )
-from varioport.toolkit.reading.json import WRONG_SHAPE, explain
+from varioport.toolkit.reading.json import WRONG_SHAPE, explain, load_all
 from varioport.toolkit.records import field_types
 from varioport.toolkit.units import number
-from varioport_plugins.format_options import supply_limits
-from varioport_plugins.formats.geojson.antimeridian import joined
-from varioport_plugins.formats.geojson.containers import features_in
-from varioport_plugins.formats.geojson.openaip.airspace import unknown_nested_keys
-from varioport_plugins.formats.geojson.openaip.places import (
+from varioport_plugins.formats import supply_limits
+from varioport_plugins.formats.geojson.openaip import (
     NAVAID_KEYS,
     PLACE_KEYS,
     is_navaid,
     is_place,
     place,
+    unknown_nested_keys,
 )
 from varioport_plugins.formats.geojson.polygons import (
     HOLE_FILLED,
+    UnusedProperties,
     airspace_from,
     airspace_keys,
     is_openaip_airspace,
 )
-from varioport_plugins.formats.geojson.properties import (
+from varioport_plugins.formats.geojson.writer import joined
+from varioport_plugins.protocols.properties import (
     HEADER_LABELS,
     MARK,
     TrackFacts,
@@ -44,7 +45,18 @@ from varioport_plugins.formats.geojson.properties import (
     lowered,
     route_along,
 )
-from varioport_plugins.formats.geojson.unused_properties import UnusedProperties
+
+_COLLECTION_KEYS = {
+    *("type", "features", "bbox", "crs", "name", "$schema"),
+    *("items", "limit", "page", "nextPage", "totalCount", "totalPages"),  # openAIP's pages
+}
+_ONE_PAGE = FindingType(
+    "geojson-one-page",
+    Impact.ALTERED,
+    "this is one page of a longer answer",
+    "{count} of {total} items",
+    hints=[Hint("Give all its pages as sources.")],
+)
 
 _DESCRIPTIONS = ("description", "desc")
 _PER_FIX = ("coordinateproperties", "coordtimes")
@@ -58,10 +70,38 @@ _FEATURE_KEYS = _GEOMETRY_KEYS | {
     "tippecanoe",
     "style",
 }
-
 _FEATURE_SKIPPED = FindingType(
     "geojson-feature-unreadable", Impact.SKIPPED, "feature skipped", "number {number:d}: {cause}"
 )
+
+
+def features_in(source: Source, ledger: Ledger) -> Iterator[Any]:
+    for document in load_all(source.text):
+        yield from map(_as_feature, _entries(document, source.report, ledger))
+
+
+def _entries(document: Any, report: Report, ledger: Ledger) -> list[Any]:
+    if isinstance(document, list):
+        return document
+    if not isinstance(document, dict) or document.keys().isdisjoint({"type", "items", "geometry"}):
+        raise FormatError(Message("this JSON is not GeoJSON"))
+    if "crs" in document and not re.search(r"CRS84|4326|None", str(document["crs"])):
+        raise FormatError(Message("its coordinates are not WGS 84 degrees; export it as EPSG:4326"))
+    entries = document.get("features", document.get("items", document))
+    if entries is not document:
+        ledger.fields(document, harmless=_COLLECTION_KEYS)
+    entries = entries if isinstance(entries, list) else [entries]
+    if isinstance(total := document.get("totalCount"), int) and total > len(entries):
+        report.add(_ONE_PAGE(count=len(entries), total=total))
+    return entries
+
+
+def _as_feature(entry: Any) -> Any:
+    """openAIP's plain objects have their properties beside the geometry."""
+    is_flat = isinstance(entry, dict) and "geometry" in entry and "properties" not in entry
+    if not is_flat or entry.get("type") == "Feature":
+        return entry
+    return {"geometry": entry.pop("geometry"), "properties": entry}
 
 
 def read(source: Source) -> Dataset:

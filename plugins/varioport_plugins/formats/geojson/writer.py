@@ -3,6 +3,8 @@
 import io
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,16 +16,59 @@ from varioport.toolkit import fixes
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.writing import columns
 from varioport_plugins.cartography.colours import airspace_colour
-from varioport_plugins.formats.geojson import antimeridian
 from varioport_plugins.formats.geojson.polygons import airspace_properties
-from varioport_plugins.formats.geojson.properties import (
-    MARK,
-    header_properties,
-    spare,
-    track_properties,
-)
+from varioport_plugins.protocols.properties import MARK, header_properties, spare, track_properties
+
+_Array = NDArray[np.float64]
 
 _Pieces = Callable[[slice], Sequence[columns.Piece]]
+
+
+def cut_ring(lon: _Array, lat: _Array) -> list[_Array]:
+    """The rings on each side, as rows of longitude and latitude."""
+    east = np.unwrap(np.append(lon, lon[0]), period=360)
+    if np.abs(east).max() <= 180 and east[0] == east[-1]:
+        return [np.column_stack([east[:-1], lat])]
+    import shapely
+
+    corners = np.column_stack([east, np.append(lat, lat[0])])
+    if abs(east[0] - east[-1]) > 180:  # it goes around a pole
+        pole = np.copysign(90, lat.mean())
+        corners = np.vstack([corners, [east[-1], pole], [east[0], pole]])
+    area = shapely.make_valid(shapely.Polygon(corners), method="structure")
+    return [
+        np.array(part.exterior.coords)[:-1] - (middle, 0)
+        for middle in (-360, 0, 360)
+        for part in shapely.get_parts(area & shapely.box(middle - 180, -90, middle + 180, 90))
+        if part.area
+    ]
+
+
+def cut_line(line: Sequence[list[float]]) -> list[list[list[float]]]:
+    """The parts of a line of positions. Each that is cut ends on the antimeridian."""
+    parts = [list(line[:1])]
+    for before, after in pairwise(line):
+        if abs(after[0] - before[0]) > 180:
+            edge = 180.0 if before[0] > 0 else -180.0
+            share = (edge - before[0]) / (after[0] + 2 * edge - before[0] or 1)
+            lat = round(before[1] + share * (after[1] - before[1]), 7)
+            parts[-1].append([edge, lat])
+            parts.append([[-edge, lat]])
+        parts[-1].append(after)
+    return parts
+
+
+def joined(parts: Sequence[Sequence[list[float]]]) -> list[list[float]]:
+    """The line that `cut_line` made these parts of."""
+    last = len(parts) - 1
+    return [each for n, part in enumerate(parts) for each in part[n > 0 : len(part) - (n < last)]]
+
+
+def cut_track(track: Track) -> Track:
+    """The track with a new segment after each crossing. No fix is made up for the gap."""
+    crossings = np.flatnonzero(np.abs(np.diff(track.lon)) > 180) + 1
+    breaks = tuple(sorted({*track.breaks, *crossings.tolist()}))
+    return replace(track, breaks=breaks) if len(crossings) else track
 
 
 def write(dataset: Dataset, target: Target) -> None:
@@ -40,7 +85,7 @@ def write(dataset: Dataset, target: Target) -> None:
     ]
     for number, track in enumerate(tracks):
         target.stream.write(b",\n" if features or number else b"")
-        _write_track(antimeridian.cut_track(track), target)
+        _write_track(cut_track(track), target)
     target.stream.write(b"\n]}\n")
 
 
@@ -64,7 +109,7 @@ def _waypoint(waypoint: Waypoint) -> bytes:
 
 def _route(route: Route) -> bytes:
     line = list(map(_place, route.waypoints))
-    if len(parts := antimeridian.cut_line(line)) > 1:
+    if len(parts := cut_line(line)) > 1:
         return _feature("MultiLineString", parts, {MARK: "route"} | spare(route))
     return _feature("LineString", line * _repeats(len(line)), {MARK: "route"} | spare(route))
 
@@ -76,7 +121,7 @@ def _repeats(positions: int) -> int:
 
 def _airspace(airspace: Airspace) -> bytes:
     lat, lon = along_geodesics(outline(airspace.boundary)).T  # GeoJSON's edges are no geodesics
-    polygons = [[_closed(ring)] for ring in antimeridian.cut_ring(lon, lat)]
+    polygons = [[_closed(ring)] for ring in cut_ring(lon, lat)]
     looks = dict.fromkeys(("stroke", "fill"), airspace_colour(airspace)) | {"fill-opacity": 0.2}
     properties = {"name": airspace.name} | airspace_properties(airspace) | looks
     if len(polygons) > 1:

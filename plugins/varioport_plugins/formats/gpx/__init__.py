@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.format_options import RECORDER_OPTION
+from varioport_plugins.formats import RECORDER_OPTION
 
 NAMESPACE = "urn:varioport:gpx:1"
 

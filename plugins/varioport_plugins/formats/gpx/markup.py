@@ -9,7 +9,7 @@ from typing import Any
 from varioport.model import Route, Track, Waypoint
 from varioport.toolkit.records import field_types, to_json
 from varioport.toolkit.writing.xml import attribute, decimal, element, escape
-from varioport_plugins.formats.geojson.properties import as_text
+from varioport_plugins.protocols.properties import as_text
 
 # The schema fixes the order of fields.
 BEFORE_NAME = ("magvar", "geoidheight")

@@ -13,14 +13,14 @@ from varioport.model import Dataset, Position, Route, RoutePoint, Track, Waypoin
 from varioport.plugin import Source
 from varioport.toolkit.reading import xml
 from varioport.toolkit.reading.xml import Element
-from varioport_plugins.formats.geojson.properties import HEADER_LABELS, TrackFacts, enrich
 from varioport_plugins.formats.gpx import NAMESPACE
 from varioport_plugins.formats.gpx.vocabulary import (
     FIELD_UNREADABLE,
     foreign_extras,
     report_unknown,
 )
-from varioport_plugins.protocols.tasks.rules import with_rules
+from varioport_plugins.protocols.properties import HEADER_LABELS, TrackFacts, enrich
+from varioport_plugins.protocols.tasks import with_rules
 
 _NATIVE = ("name", "position", "elevation", "description", "points", "waypoint")
 _LABELLED = re.compile(r"([\w ]+): (.+)\n?")
@@ -37,8 +37,7 @@ _NO_SEGMENT = FindingType(
 
 
 def read(source: Source) -> Dataset:
-    from varioport_plugins.formats.gpx.runs import RunFolder
-    from varioport_plugins.formats.gpx.trackpoints import TrackPointCollector
+    from varioport_plugins.formats.gpx.trackpoints import RunFolder, TrackPointCollector
 
     report = source.report
     runs = RunFolder(source.data)

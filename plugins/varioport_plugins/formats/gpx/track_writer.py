@@ -10,12 +10,12 @@ from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.writing import columns
 from varioport.toolkit.writing.xml import encode
-from varioport_plugins.formats.geojson.properties import (
+from varioport_plugins.formats.gpx.markup import AFTER_FIX, BEFORE_NAME, LAST_LONGITUDE, heading
+from varioport_plugins.protocols.properties import (
     HEADER_LABELS,
     header_properties,
     track_properties,
 )
-from varioport_plugins.formats.gpx.markup import AFTER_FIX, BEFORE_NAME, LAST_LONGITUDE, heading
 
 
 def write_track(whole: Track, target: Target) -> None:

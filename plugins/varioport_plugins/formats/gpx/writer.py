@@ -7,9 +7,9 @@ from varioport import __version__
 from varioport.model import Dataset, Route
 from varioport.plugin import Target
 from varioport.toolkit.writing.xml import DECLARATION, encode
-from varioport_plugins.formats.geojson.properties import spare
 from varioport_plugins.formats.gpx import NAMESPACE
 from varioport_plugins.formats.gpx.markup import heading, point
+from varioport_plugins.protocols.properties import spare
 
 
 def write(dataset: Dataset, target: Target) -> None:

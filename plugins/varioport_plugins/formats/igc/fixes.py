@@ -1,4 +1,4 @@
-"""B records, decoded all at once as a matrix of bytes."""
+"""The findings about an IGC file, and its fixes."""
 
 import re
 from itertools import pairwise
@@ -9,17 +9,209 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from varioport import Report
-from varioport.findings import FindingType, Message, count_of
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, count_of
 from varioport.toolkit.fixes import Column, Columns
 from varioport.toolkit.text import excerpt
-from varioport_plugins.formats.igc import findings
-from varioport_plugins.formats.igc.placeholders import NEAR_ORIGIN
 
+SET_DATE = Hint(
+    "Give the flight's true date with {option}. That voids its signature.",
+    option=OptionRef("date", scope="source"),
+)
+# A damaged line costs one fix or one fact of a flight, so it is minor, but still an error.
+LINE_SKIPPED = FindingType(
+    "igc-line-skipped",
+    Impact.MINOR,
+    "line skipped: not an IGC record",
+    "{record}",
+    invalid=True,
+)
+FIX_SKIPPED = FindingType(
+    "igc-fix-skipped",
+    Impact.MINOR,
+    "fix skipped: its time or position is damaged or cut",
+    "{record}",
+    invalid=True,
+)
+MANY_FIXES_SKIPPED = FindingType(
+    "igc-many-fixes-skipped",
+    Impact.CAUTION,
+    "{count} of {total} fixes are damaged, so a part of the flight is missing",
+    hints=[Hint("Download the flight from the recorder again.")],
+)
+FIX_DAMAGED = FindingType(
+    "igc-fix-damaged",
+    Impact.MINOR,
+    "a fix's altitude or validity is damaged, so unknown",
+    "{record}",
+)
+FIX_LENGTH = FindingType(
+    "igc-fix-length",
+    Impact.MINOR,
+    "a fix is not as long as the I record says; its extra channels may be wrong",
+    "{record}",
+)
+ALL_FIXES_LENGTH = FindingType(
+    "igc-i-record-wrong",
+    Impact.MINOR,
+    "most fixes are not as long as the I record says, so their extra channels may be wrong",
+    "{fixes}, from this line on",
+)
+UNDECLARED_CHANNELS = FindingType(
+    "igc-i-record-missing",
+    Impact.MINOR,
+    "fixes have extra characters that no I record explains, and those are passed over",
+    "{fixes}, from this line on",
+)
+I_RECORD_SKIPPED = FindingType(
+    "igc-i-record-skipped",
+    Impact.MINOR,
+    "I record skipped, so extra channels are lost",
+    "{record} ({cause})",
+    invalid=True,
+)
+HEADER_SKIPPED = FindingType(
+    "igc-header-skipped", Impact.MINOR, "a header is not understood", "{record}"
+)
+DATE_SKIPPED = FindingType(
+    "igc-date-skipped", Impact.SKIPPED, "the date is not understood", "{record}"
+)
+STRAY_TIME = FindingType(
+    "igc-stray-time",
+    Impact.MINOR,
+    "time runs backwards around a stray fix, which is kept",
+    "{record}",
+    invalid=True,
+)
+TIME_BACKWARDS = FindingType(
+    "igc-time-backwards",
+    Impact.MINOR,
+    "time runs backwards; the fix is kept",
+    "{record}",
+    invalid=True,
+)
+RESTART_BACKWARDS = FindingType(
+    "igc-restart-backwards",
+    Impact.ALTERED,
+    "time runs backwards where a new recording starts",
+    invalid=True,
+)
+REPEATED_TIMES = FindingType(
+    "igc-time-repeated", Impact.NOTE, "fixes that repeat the time before are kept", "{count}"
+)
+SEVERAL_RECORDINGS = FindingType(
+    "igc-several-recordings",
+    Impact.NOTE,
+    "{count} recordings in one file are segments of one track",
+)
+NO_DATE = FindingType(
+    "igc-date-missing", Impact.ALTERED, "no date, so {date} stands in", hints=[SET_DATE]
+)
+UNSET_CLOCK = FindingType(
+    "igc-clock-unset", Impact.ALTERED, "the date {date} is that of an unset clock", hints=[SET_DATE]
+)
+ROLLOVER = FindingType(
+    "igc-date-rollover",
+    Impact.MINOR,
+    "the date {date} is 1024 weeks early (a GPS rollover), and is read as {true_date}",
+    hints=[
+        Hint(
+            "If the recorded date is right, use {option}.",
+            option=OptionRef("shift-weeks", 0, "source"),
+        )
+    ],
+)
+EDITED = FindingType(
+    "igc-edited",
+    Impact.CHOSEN,
+    "the flight was edited as asked, which voids its signature",
+    strict=True,
+)
+ALREADY_SEA_LEVEL = FindingType(
+    "igc-datum-is-sea-level",
+    Impact.NOTE,
+    "heights are above sea level already, so they are not lowered",
+)
+ELLIPSOID_ASSUMED = FindingType(
+    "igc-ellipsoid-assumed",
+    Impact.CHOSEN,
+    "the recorder names no datum; the ellipsoid is assumed, as the heights are to be lowered",
+    strict=True,
+)
+PRESSURE_DROPOUT = FindingType(
+    "igc-pressure-dropout",
+    Impact.MINOR,
+    "the pressure altitude drops out to 00000, and is unknown there",
+    "{fixes}",
+)
+GNSS_DROPOUT = FindingType(
+    "igc-gnss-dropout",
+    Impact.MINOR,
+    "the GNSS altitude drops out to 00000, and is unknown there",
+    "{fixes}",
+)
+# Only a check reports these.
+NO_A_RECORD = FindingType(
+    "igc-a-record-missing", Impact.MINOR, "the file does not begin with an A record"
+)
+NO_DATE_HEADER = FindingType(
+    "igc-date-header-missing", Impact.SKIPPED, "there is no date header (HFDTE)"
+)
+FIXES_AFTER_SIGNATURE = FindingType(
+    "igc-fixes-after-signature", Impact.SKIPPED, "fixes follow the signature"
+)
+RECORD_COUNTS = FindingType("igc-records", Impact.NOTE, "records", "{counts}")
+
+NEAR_ORIGIN = 1.0  # degrees; the nearest land is five away
+_MOST_APART = 500.0  # metres that weather can put between the two altitudes at sea level
+_MOST_SUDDEN = 100.0  # metres between an altitude and what those around it lead one to expect
 BASE_LENGTH = 35
 _LONGEST = 99  # an I record has two digits for a place
 _LONGEST_STRAY = 10  # fixes
 _DAY = 86_400
 _FEW_FIXES = 10  # so many damaged ones, or 1 % of a long flight, leave no gap that matters
+
+
+def forget_positions(recordings: list[Columns]) -> None:
+    """Some receivers wander about 0,0 until they find themselves, and call that valid."""
+    aways = [np.maximum(np.abs(each["lat"]), np.abs(each["lon"])) for each in recordings]
+    everywhere = np.concatenate(aways)
+    if not (everywhere > 2 * NEAR_ORIGIN).any():
+        return  # a made-up flight may really be there
+    for columns, away in zip(recordings, aways, strict=True):
+        never_found = not (away >= NEAR_ORIGIN).any()
+        has_no_height = np.nan_to_num(columns["gnss_altitude"]) == 0
+        nowhere = (away < NEAR_ORIGIN) & (never_found | has_no_height)
+        columns["lat"][nowhere] = columns["lon"][nowhere] = np.nan
+
+
+def forget_altitudes(columns: Columns, report: Report) -> None:
+    pressure, gnss = columns["pressure_altitude"], columns["gnss_altitude"]
+    for name, dropout, values, other in (
+        ("pressure_altitude", PRESSURE_DROPOUT, pressure, gnss),
+        ("gnss_altitude", GNSS_DROPOUT, gnss, pressure),
+    ):
+        if not np.nan_to_num(values).any():  # a recorder without the sensor writes zeros
+            del columns[name]
+        elif (false := _false_zeros(values, other)).any():
+            columns[name] = np.where(false, np.nan, values)
+            if count := int((false & ~np.isnan(columns["lat"])).sum()):
+                report.add(dropout(fixes=count_of(count, "fixes")))
+
+
+def _false_zeros(values: Column, other: Column) -> NDArray[np.bool_]:
+    """Zeros that neither the `other` altitude nor the values around them bear out."""
+    zero = values == 0
+    if not zero.any():
+        return np.asarray(zero)
+    other = np.where(other == 0, np.nan, other)
+
+    def bridged(column: Column) -> Column:
+        known = np.flatnonzero(~zero & ~np.isnan(column))
+        return np.interp(np.arange(len(zero)), known, column[known]) if len(known) else column
+
+    expected = other + bridged(values - other)
+    expected = np.where(np.isnan(expected), bridged(values), expected)
+    return np.asarray(zero & ((np.abs(other) > _MOST_APART) | (np.abs(expected) > _MOST_SUDDEN)))
 
 
 class Extension(NamedTuple):
@@ -116,9 +308,9 @@ class _Records:
             is_odd[row] = len(self._lines.text(self.indices[row])) != width
         count, is_declared = int(is_odd.sum()), width > BASE_LENGTH
         if is_declared and count <= max(len(is_odd) / 2, 1):
-            self.complain(findings.FIX_LENGTH, is_odd)
+            self.complain(FIX_LENGTH, is_odd)
         elif count:
-            fault = findings.ALL_FIXES_LENGTH if is_declared else findings.UNDECLARED_CHANNELS
+            fault = ALL_FIXES_LENGTH if is_declared else UNDECLARED_CHANNELS
             line = int(self.indices[is_odd][0]) + 1
             self._report.add(fault(fixes=count_of(count, "fixes"), line=line))
 
@@ -135,15 +327,15 @@ def decode(
     seconds, lat, lon = _time_and_place(records)
     sound = ~np.isnan(seconds + lat + lon) & (records.lengths >= BASE_LENGTH)
     if not sound.all():
-        records.complain(findings.FIX_SKIPPED, ~sound)
+        records.complain(FIX_SKIPPED, ~sound)
         if (count := int((~sound).sum())) > max(_FEW_FIXES, len(sound) / 100):
-            report.add(findings.MANY_FIXES_SKIPPED(count=count, total=len(sound)))
+            report.add(MANY_FIXES_SKIPPED(count=count, total=len(sound)))
         records.keep(sound)
         seconds, lat, lon = seconds[sound], lat[sound], lon[sound]
     valid = records.letter(24, "A")
     pressure, gnss = records.number(25, 30, signed=True), records.number(30, 35, signed=True)
     damaged = np.isnan(pressure + gnss) | ~records.letter(24, "AV")
-    records.complain(findings.FIX_DAMAGED, damaged)
+    records.complain(FIX_DAMAGED, damaged)
     records.check_lengths(width)
     channels = {e.code: records.number(e.start, e.stop, signed=True) for e in extensions}
     for extension in extensions:
@@ -214,11 +406,11 @@ def _in_order(
     steady += ((jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600)).cumsum() * _DAY
     anchors = steady[np.maximum(has_say.cumsum() - 1, 0)]
     seconds = np.where(stray, anchors // _DAY * _DAY + seconds, anchors + _step(seconds, anchors))
-    records.complain(findings.STRAY_TIME, stray)
+    records.complain(STRAY_TIME, stray)
     backwards = np.zeros(len(seconds), bool)
     steps = np.diff(seconds[~stray], prepend=seconds[:1])
     backwards[~stray] = steps < 0
-    records.complain(findings.TIME_BACKWARDS, backwards)
+    records.complain(TIME_BACKWARDS, backwards)
     if repeats := int((steps[1:] == 0).sum()):
-        report.add(findings.REPEATED_TIMES(count=repeats))
+        report.add(REPEATED_TIMES(count=repeats))
     return np.asarray(seconds)

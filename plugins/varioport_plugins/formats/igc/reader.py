@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta, timezone
 from itertools import accumulate, pairwise
 from pathlib import PurePath
@@ -10,19 +10,108 @@ from pathlib import PurePath
 import numpy as np
 from numpy.typing import NDArray
 
-from varioport import FormatError
+from varioport import FormatError, Report
 from varioport.findings import Message
-from varioport.model import Dataset, Datum, Original, Route, Track
+from varioport.model import Dataset, Datum, FlightHeader, Original, Route, Track
 from varioport.plugin import Source
 from varioport.toolkit import geoid
 from varioport.toolkit.fixes import STAND_IN_DATE, Columns, check_times, concatenate
 from varioport.toolkit.text import excerpt
-from varioport_plugins.formats.igc import findings
-from varioport_plugins.formats.igc.fixes import Extension, Lines, among, decode, parse_extensions
-from varioport_plugins.formats.igc.headers import Headers
-from varioport_plugins.formats.igc.placeholders import forget_altitudes, forget_positions
+from varioport_plugins.formats.igc.fixes import (
+    ALREADY_SEA_LEVEL,
+    DATE_SKIPPED,
+    EDITED,
+    ELLIPSOID_ASSUMED,
+    FIXES_AFTER_SIGNATURE,
+    HEADER_SKIPPED,
+    I_RECORD_SKIPPED,
+    LINE_SKIPPED,
+    NO_A_RECORD,
+    NO_DATE,
+    NO_DATE_HEADER,
+    RECORD_COUNTS,
+    RESTART_BACKWARDS,
+    ROLLOVER,
+    SET_DATE,
+    SEVERAL_RECORDINGS,
+    UNSET_CLOCK,
+    Extension,
+    Lines,
+    among,
+    decode,
+    forget_altitudes,
+    forget_positions,
+    parse_extensions,
+)
+
+# Code, the long name that follows it, and the field of FlightHeader.
+FIELDS = (
+    ("PLT", "PILOTINCHARGE", "pilot"),
+    ("CM2", "CREW2", "copilot"),
+    ("GTY", "GLIDERTYPE", "glider_type"),
+    ("GID", "GLIDERID", "glider_id"),
+    ("CID", "COMPETITIONID", "competition_id"),
+    ("CCL", "COMPETITIONCLASS", "competition_class"),
+    ("SIT", "SITE", "site"),
+    ("FTY", "FRTYPE", "recorder"),
+)
+_FIELD_NAMES = {code: name for code, _, name in FIELDS}
+_UNSET = re.compile(r"(?i)|not[ _-]?set|undefined|unknown|nil|nkn")
+# Measured against the terrain, these makers' heights are above the ellipsoid, which they do not
+# say: FLARM's, and the Oudie IGC's from this firmware on.
+_ELLIPSOID_SINCE = {"FLA": (0, 0), "XFL": (0, 0), "NAV": (9, 22)}
 
 _ROLLOVER = timedelta(weeks=1024)
+
+
+@dataclass
+class Headers:
+    """Collects H records. `dates` holds each date with its line, as files can be joined."""
+
+    report: Report
+    dates: list[tuple[int, date]] = field(default_factory=list)
+    datum: Datum | None = None
+    is_modern: bool = False
+    extras: dict[str, str] = field(default_factory=dict)
+    _fields: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def flight(self) -> FlightHeader:
+        return FlightHeader(**self._fields)
+
+    def add(self, record: str, line: int) -> None:
+        code, rest = record[2:5].upper(), record[5:]
+        value = rest.partition(":")[2].strip() if ":" in rest else rest.strip()
+        if code == "DTE":
+            self._add_date(rest, line)
+        elif code == "ALG":
+            is_ellipsoid = "ELL" in value.upper()
+            self.datum = (
+                Datum.ELLIPSOID if is_ellipsoid else Datum.GEOID if "GEO" in value.upper() else None
+            )
+        elif code in _FIELD_NAMES:
+            if not _UNSET.fullmatch(value):
+                self._fields.setdefault(_FIELD_NAMES[code], value)
+        elif re.fullmatch(r"[A-Z0-9]{3}", code):
+            self.extras.setdefault(f"igc.{code}", rest.strip())
+        else:
+            self.report.add(HEADER_SKIPPED(record=excerpt(record), line=line))
+
+    def implied_datum(self, a_record: str) -> Datum | None:
+        """The datum that this recorder is known to use, for a file that names none."""
+        since = _ELLIPSOID_SINCE.get(a_record[1:4].upper())
+        firmware = re.search(r"(\d+)\.(\d+)", self.extras.get("igc.RFW", ""))
+        is_older = since and firmware and (int(firmware[1]), int(firmware[2])) < since
+        return Datum.ELLIPSOID if since and not is_older else None
+
+    def _add_date(self, text: str, line: int) -> None:
+        self.is_modern |= "DATE" in text.upper()
+        digits = re.search(r"(\d\d)(\d\d)(\d\d)", text)
+        day, month, year = map(int, digits.groups()) if digits else (0, 0, 0)
+        try:
+            self.dates.append((line, date(year + (1900 if year >= 80 else 2000), month, day)))
+        except ValueError:
+            self.report.add(DATE_SKIPPED(record=excerpt(text), line=line))
 
 
 @dataclass(frozen=True)
@@ -48,7 +137,7 @@ def read(source: Source) -> Dataset:
         headers.datum = headers.implied_datum(lines.text(int(makers[0])))
     task = _task(lines, headers, source)
     for index in np.flatnonzero(~among(lines.types, "ABCDEFGHIJKLMN\n")).tolist():
-        report.add(findings.LINE_SKIPPED(record=excerpt(lines.text(index)), line=index + 1))
+        report.add(LINE_SKIPPED(record=excerpt(lines.text(index)), line=index + 1))
     if source.checking:
         _check_structure(lines, headers, source)
     recordings = _recordings(lines, headers, source)
@@ -75,9 +164,9 @@ def read(source: Source) -> Dataset:
         task=task,
         extras=headers.extras,
     )
-    check_times(track, report, findings.SET_DATE)
+    check_times(track, report, SET_DATE)
     if is_corrected or source.options["date"] or source.options["shift-weeks"]:
-        report.add(findings.EDITED())
+        report.add(EDITED())
         return Dataset(tracks=(track,))
     signed = bool((lines.lengths[lines.indices("G")] > 1).any())
     if shift and not signed:  # only a signature is worth a wrong date
@@ -100,9 +189,8 @@ def _task(lines: Lines, headers: Headers, source: Source) -> Route | None:
     )
     if not declared and not any(text[:4].upper() in ("LCU:", "LSCS") for _, text in comments):
         return None  # most flights have none, and are spared the imports
-    from varioport_plugins.formats.igc.contests import flown_task
-    from varioport_plugins.formats.igc.declarations import declared_task
-    from varioport_plugins.protocols.tasks.rules import with_rules
+    from varioport_plugins.formats.igc.tasks import declared_task, flown_task
+    from varioport_plugins.protocols.tasks import with_rules
 
     task = flown_task(declared_task(declared, source.report), comments, source.report)
     if task and task.gates and task.points and headers.dates and not task.gates[0].tzinfo:
@@ -123,7 +211,7 @@ def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recordi
             layouts.append((index + 1, parse_extensions(lines.text(index))))
         except ValueError as error:
             record = excerpt(lines.text(index))
-            source.report.add(findings.I_RECORD_SKIPPED(record=record, cause=error, line=index + 1))
+            source.report.add(I_RECORD_SKIPPED(record=record, cause=error, line=index + 1))
     fixes = lines.indices("B")
     if not len(fixes):
         return []
@@ -138,7 +226,7 @@ def _recordings(lines: Lines, headers: Headers, source: Source) -> list[_Recordi
         if len(columns["time"]):
             recordings.append(_Recording(line + 1, day, columns))
     if len(recordings) > 1:
-        source.report.add(findings.SEVERAL_RECORDINGS(count=len(recordings)))
+        source.report.add(SEVERAL_RECORDINGS(count=len(recordings)))
     return recordings
 
 
@@ -151,7 +239,7 @@ def _times(
     times = days + np.rint(columns["time"] * 1000).astype("timedelta64[ms]")
     for recording, first in zip(recordings[1:], accumulate(lengths), strict=False):
         if times[first] < times[first - 1]:
-            source.report.add(findings.RESTART_BACKWARDS(line=recording.line))
+            source.report.add(RESTART_BACKWARDS(line=recording.line))
     flown_on = days[np.isnan(columns["lat"]).argmin()].item()  # no position, so no date either
     shift = _shift(flown_on, headers, source)
     return times + np.timedelta64(shift.days, "D"), shift
@@ -159,7 +247,7 @@ def _times(
 
 def _missing_date(source: Source) -> date:
     if not source.options["date"]:
-        source.report.add(findings.NO_DATE(date=STAND_IN_DATE))
+        source.report.add(NO_DATE(date=STAND_IN_DATE))
     return STAND_IN_DATE
 
 
@@ -171,9 +259,9 @@ def _shift(first: date, headers: Headers, source: Source) -> timedelta:
         shift: timedelta = (true_date or first) - first + timedelta(weeks=weeks or 0)
         return shift
     if first == STAND_IN_DATE:
-        source.report.add(findings.UNSET_CLOCK(date=first))
+        source.report.add(UNSET_CLOCK(date=first))
     elif _has_rolled_over(first, headers, PurePath(source.name).name):
-        source.report.add(findings.ROLLOVER(date=first, true_date=first + _ROLLOVER))
+        source.report.add(ROLLOVER(date=first, true_date=first + _ROLLOVER))
         return _ROLLOVER
     return timedelta(0)
 
@@ -192,10 +280,10 @@ def _correct_datum(columns: Columns, headers: Headers, source: Source) -> bool:
     if height in (None, "none") or "gnss_altitude" not in columns:
         return False
     if headers.datum is Datum.GEOID:
-        source.report.add(findings.ALREADY_SEA_LEVEL())
+        source.report.add(ALREADY_SEA_LEVEL())
         return False
     if headers.datum is None:
-        source.report.add(findings.ELLIPSOID_ASSUMED())
+        source.report.add(ELLIPSOID_ASSUMED())
     if height == "auto":
         height = geoid.height(columns["lat"], columns["lon"]).round(1)
     columns["gnss_altitude"] = columns["gnss_altitude"] - height
@@ -206,12 +294,10 @@ def _correct_datum(columns: Columns, headers: Headers, source: Source) -> bool:
 def _check_structure(lines: Lines, headers: Headers, source: Source) -> None:
     report, fixes, signature = source.report, lines.indices("B"), lines.indices("G")
     if 0 not in lines.indices("A"):
-        report.add(findings.NO_A_RECORD(line=1))
+        report.add(NO_A_RECORD(line=1))
     if len(fixes) and not headers.dates:
-        report.add(findings.NO_DATE_HEADER())
+        report.add(NO_DATE_HEADER())
     if len(fixes) and len(signature) and signature[-1] < fixes[-1]:
-        report.add(findings.FIXES_AFTER_SIGNATURE(line=int(fixes[fixes > signature[-1]][0]) + 1))
+        report.add(FIXES_AFTER_SIGNATURE(line=int(fixes[fixes > signature[-1]][0]) + 1))
     counts = {letter: len(lines.indices(letter)) for letter in "AHICBEFKLG"}
-    report.add(
-        findings.RECORD_COUNTS(counts=[f"{n} {letter}" for letter, n in counts.items() if n])
-    )
+    report.add(RECORD_COUNTS(counts=[f"{n} {letter}" for letter, n in counts.items() if n]))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from varioport.plugin import Format, Option, hookimpl, lazy
 from varioport.toolkit.details import NEARLY_ALL
-from varioport_plugins.format_options import LIMIT_OPTIONS, RECORDER_OPTION, UNIT_OPTION
+from varioport_plugins.formats import LIMIT_OPTIONS, RECORDER_OPTION, UNIT_OPTION
 
 
 @hookimpl

@@ -11,12 +11,13 @@ from varioport.toolkit import fixes
 from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.writing import columns
 from varioport_plugins.cartography import colours
-from varioport_plugins.formats.geojson.properties import (
+from varioport_plugins.formats.kml import markup
+from varioport_plugins.formats.kml.markup import points_and_zones
+from varioport_plugins.protocols.properties import (
     HEADER_LABELS,
     header_properties,
     track_properties,
 )
-from varioport_plugins.formats.kml import markup, tasks
 
 _MODES = {"absolute": "absolute", "relative": "relativeToGround", "ground": "clampToGround"}
 _ICONS = "https://maps.google.com/mapfiles/kml"
@@ -82,7 +83,7 @@ class FlightWriter:
             line = markup.ground_line(waypoint.position for waypoint in track.task.waypoints)
             self._put(markup.decoration_folder("Declared task"), "<Placemark>")
             self._put(markup.heading(track.task.name, style="route"), line, "</Placemark>\n")
-            self._put(tasks.points_and_zones(track.task), "</Folder>\n")
+            self._put(points_and_zones(track.task), "</Folder>\n")
         self._put("</Folder>\n")
 
     def _put(self, *xml: str) -> None:

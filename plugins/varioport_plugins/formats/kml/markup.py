@@ -1,11 +1,17 @@
-"""The pieces of KML that all kinds of item use."""
+"""The markup that KML's writers share, including a task's points and zones."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise, starmap
 from typing import Any
 
+from varioport.model import Route
 from varioport.plugin import Target
+from varioport.toolkit.geodesy import distance
+from varioport.toolkit.units import distance_text
 from varioport.toolkit.writing.xml import decimal, element, encode, escape
-from varioport_plugins.formats.geojson.properties import MARK, as_text
+from varioport.toolkit.zones import shortest_line, zone_outlines
+from varioport_plugins.cartography import colours
+from varioport_plugins.protocols.properties import MARK, as_text, spare
 
 
 def put(target: Target, *xml: str) -> None:
@@ -58,3 +64,41 @@ def coordinates(points: Iterable[Sequence[float | None]]) -> str:
 
 def ground_line(points: Iterable[Sequence[float | None]]) -> str:
     return f"<LineString><tessellate>1</tessellate>{coordinates(points)}</LineString>"
+
+
+STYLES = (
+    f'<Style id="route">{line_style(colours.TASK, 3)}</Style>\n'
+    f'<Style id="zone"><IconStyle>{colour(colours.TASK)}<scale>0.7</scale></IconStyle>'
+    f"{line_style(colours.TASK, 2, 0.7)}</Style>\n"
+    f'<Style id="shortest">{line_style(colours.TASK, 5, 0.6)}</Style>\n'
+)
+
+
+def route_placemark(route: Route) -> str:
+    line = ground_line((*point.position, point.elevation) for point in route.waypoints)
+    figures = {"Start": ", ".join(f"{gate:%H:%M %Z}".strip() for gate in route.gates)}
+    description = balloon(route.description, figures if route.gates else None)
+    return (
+        f"<Placemark>{heading(route.name, description, 'route')}"
+        f"{data('route', spare(route, 'name'))}{line}</Placemark>\n"
+    )
+
+
+def points_and_zones(route: Route) -> str:
+    shapes = [
+        (name, f"<Point>{coordinates([position])}</Point>")
+        for name, position in dict.fromkeys((w.name, w.position) for w in route.waypoints)
+    ]
+    shapes += [(f"{name} zone", ground_line(line)) for name, line in zone_outlines(route)]
+    return "".join(
+        f"<Placemark>{heading(name, style='zone')}{shape}</Placemark>\n" for name, shape in shapes
+    ) + _shortest(route)
+
+
+def _shortest(route: Route) -> str:
+    if not any(point.radius for point in route.points[1:]):
+        return ""
+    line = shortest_line(route)
+    name = f"Shortest line, {distance_text(sum(starmap(distance, pairwise(line))))}"
+    shape = ground_line(line)
+    return f"<Placemark>{heading(name, style='shortest')}{shape}</Placemark>\n"

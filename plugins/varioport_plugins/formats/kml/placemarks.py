@@ -1,10 +1,16 @@
-"""Reads the waypoints, lines and airspace that one placemark holds."""
+"""Reads the waypoints, lines and airspace that one placemark holds.
+
+What is listed is either read, or says only how something is shown. Elements that are not among
+the keys, such as styles, are not looked into.
+"""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from html.parser import HTMLParser
 from typing import NamedTuple
 
 from varioport import Level
@@ -25,8 +31,22 @@ from varioport.toolkit.reading.fields import Ledger
 from varioport.toolkit.reading.findings import WAYPOINT_SKIPPED
 from varioport.toolkit.reading.xml import Element
 from varioport.toolkit.records import field_types
-from varioport_plugins.formats.geojson.polygons import HOLE_FILLED, airspace_from, airspace_keys
-from varioport_plugins.formats.geojson.properties import (
+from varioport_plugins.formats.geojson.polygons import (
+    HOLE_FILLED,
+    UnusedProperties,
+    airspace_from,
+    airspace_keys,
+)
+from varioport_plugins.formats.kml.lines import (
+    Face,
+    HeightConverter,
+    drawn_limits,
+    is_above_ground,
+    line_columns,
+    track_columns,
+    with_height_reference,
+)
+from varioport_plugins.protocols.properties import (
     HEADER_LABELS,
     MARK,
     TrackFacts,
@@ -34,15 +54,43 @@ from varioport_plugins.formats.geojson.properties import (
     lowered,
     route_along,
 )
-from varioport_plugins.formats.geojson.unused_properties import UnusedProperties
-from varioport_plugins.formats.kml import vocabulary
-from varioport_plugins.formats.kml.heights import (
-    Face,
-    HeightConverter,
-    drawn_limits,
-    is_above_ground,
-)
-from varioport_plugins.formats.kml.lines import line_columns, track_columns, with_height_reference
+
+_LINE_TAGS = {"br", "div", "hr", "li", "p", "table", "tr", *(f"h{level}" for level in range(1, 7))}
+_OTHER_TAGS = "a|b|body|center|em|font|html|i|img|span|strong|td|u"
+_MARKUP = re.compile(rf"(?i)</?({'|'.join(_LINE_TAGS)}|{_OTHER_TAGS})[\s/>]|&#?\w+;")
+
+_OBJECT = {"@id", "@targetId"}
+_FEATURE = _OBJECT | {
+    *("name", "description", "Snippet", "snippet", "visibility", "open", "address", "phoneNumber"),
+    *("author", "link", "AddressDetails", "LookAt", "Camera", "View", "TimeStamp", "TimeSpan"),
+    *("styleUrl", "Style", "StyleMap", "Region", "Metadata", "ExtendedData", "balloonVisibility"),
+}
+_CONTAINER = _FEATURE | {
+    *("Document", "Folder", "Placemark", "Schema", "Tour", "ScreenOverlay", "CascadingStyle"),
+    *("NetworkLink", "GroundOverlay", "PhotoOverlay", "NetworkLinkControl"),
+}
+_SHAPES = {"Point", "LineString", "LinearRing", "Polygon", "MultiGeometry", "Track", "MultiTrack"}
+_GEOMETRY = _OBJECT | {
+    *("extrude", "tessellate", "altitudeMode", "seaFloorAltitudeMode", "drawOrder"),
+}
+_COORDINATES = _GEOMETRY | {"coordinates"}
+_DATA = {
+    "ExtendedData": {"Data", "SchemaData"},
+    "Data": _OBJECT | {"@name", "@uom", "value", "displayName"},
+    "SchemaData": _OBJECT | {"@schemaUrl", "SimpleData", "SimpleArrayData"},
+}
+CONTAINER_NAMES = ("kml", "Document", "Folder")
+CONTAINERS = _DATA | dict.fromkeys(CONTAINER_NAMES, _CONTAINER | {"@hint", "@version"})
+PLACEMARK = {
+    **_DATA,
+    "Placemark": _FEATURE | _SHAPES,
+    "MultiGeometry": _GEOMETRY | _SHAPES,
+    "Point": _COORDINATES,
+    "LineString": _COORDINATES,
+    "LinearRing": _COORDINATES,
+    "Polygon": _GEOMETRY | {"outerBoundaryIs", "innerBoundaryIs", "LinearRing", "coordinates"},
+    "outerBoundaryIs": {"LinearRing", "coordinates"},
+}
 
 _NO_POSITION = FindingType(
     "kml-placemark-without-position",
@@ -50,6 +98,38 @@ _NO_POSITION = FindingType(
     "a placemark without a position is passed over",
     "{name}",
 )
+
+
+def plain(description: str) -> tuple[str | None, str | None]:
+    """The text, and its first link."""
+    if not _MARKUP.search(description):
+        return description, None
+    parser = _TextExtractor()
+    parser.feed(description.replace("<![", "<!"))  # HTMLParser raises on a damaged marked section
+    parser.close()
+    lines = (" ".join(line.split()) for line in "".join(parser.pieces).split("\0"))
+    return "\n".join(filter(None, lines)) or None, parser.link
+
+
+class _TextExtractor(HTMLParser):
+    """Collects the text of HTML in `pieces`, among which a null character ends a line."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.pieces: list[str] = []
+        self.link: str | None = None
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "a":
+            self.link = self.link or dict(attrs).get("href")
+        self.handle_endtag(tag)
+
+    def handle_endtag(self, tag: str) -> None:
+        self.pieces.append("\0" if tag in _LINE_TAGS else " " if tag in ("td", "th") else "")
+
+    def handle_data(self, data: str) -> None:
+        if not self.cdata_elem:  # inside a script or a style sheet
+            self.pieces.append(data)
 
 
 class FileContext(NamedTuple):
@@ -137,7 +217,6 @@ class Placemark:
             return self._data.get("description"), {}
         if not (description := xml.text_of(self.element, "description")):
             return None, {}
-        from varioport_plugins.formats.kml.descriptions import plain  # HTML is slow to import
 
         text, link = plain(description)
         return text, {"gpx.link": link} if link else {}
@@ -158,7 +237,7 @@ class Placemark:
             items: list[Item] = [*self._waypoints(), *self._lines(), *self._airspaces()]
         self._report.extend(found, items or None)
         critical = ["Placemark"] if self._shapes["Polygon"] else []
-        self._context.ledger.check_tree(self.element, vocabulary.PLACEMARK, critical)
+        self._context.ledger.check_tree(self.element, PLACEMARK, critical)
         used = {MARK}.union(*map(self._keys_used_by, items))
         unused = {key: text for key, text in self._facts.items() if key not in used}
         self._context.unused.count(unused, items, is_named=bool(self.given_name))

@@ -1,5 +1,6 @@
 """Reads a log: our own track, other aircraft's tracks, alert zones, and waypoints."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
@@ -8,21 +9,32 @@ from pathlib import PurePath
 import numpy as np
 from numpy.typing import NDArray
 
-from varioport import Airspace, Dataset, Position, Report, Track
-from varioport.findings import FindingType, Hint, Impact, OptionRef
-from varioport.model import Activation, Circle, Datum, Limit, Reference
+from varioport import Airspace, Dataset, Position, Report, Route, Track, Waypoint
+from varioport.findings import FindingType, Hint, Impact, OptionRef, SkippedRecord
+from varioport.model import Activation, Circle, Datum, Limit, Reference, RoutePoint
 from varioport.plugin import Source
 from varioport.toolkit import fixes
+from varioport.toolkit.coordinates import unpack
 from varioport.toolkit.geodesy import wgs84
+from varioport.toolkit.nmea import unframe
+from varioport.toolkit.reading.findings import NAME_MADE_UP, WAYPOINT_SKIPPED
+from varioport.toolkit.text import decoded, excerpt
+from varioport.toolkit.units import length
 from varioport_plugins.formats.nmea.log_table import MEASURES, LogTable
-from varioport_plugins.formats.nmea.waypoints import split_waypoints
-from varioport_plugins.protocols.nmea import descriptions
 from varioport_plugins.protocols.nmea import messages as m
+from varioport_plugins.protocols.nmea.live import AIRCRAFT, zone_name
+
+_SENTENCE = re.compile(rb"\$(?:[A-OQ-Z][A-Z](?:WPL|RTE)|PMGNWPL),[^$\r\n]*", re.IGNORECASE)
+_ROUTE_SKIPPED = FindingType(
+    "nmea-route-incomplete",
+    Impact.SKIPPED,
+    "route skipped: the file does not have all its waypoints",
+    "{name}: {missing}",
+)
 
 _DAY = 86_400
 _PROHIBITED = 0x7F
 _NO_FIX = -1
-
 _ZONE_SKIPPED = FindingType(
     "nmea-zone-unreadable",
     Impact.SKIPPED,
@@ -45,6 +57,59 @@ _PRIVATE = FindingType(
     "{count}",
 )
 _NO_DATE = FindingType("nmea-no-date", Impact.ALTERED, "the log has no date, so {date} stands in")
+
+
+def split_waypoints(data: bytes, report: Report, *, checksums: bool) -> tuple[Dataset, bytes]:
+    """The waypoints and routes, and the data without their sentences.
+
+    A GPS repeats these sentences while it navigates, so each item is kept once.
+    """
+    if b"WPL," not in data and b"wpl," not in data:
+        return Dataset(), data
+    waypoints: dict[Waypoint, None] = {}
+    routes: dict[str, dict[str, list[str]]] = {}  # the names in each sentence of each route
+    line, position = 1, 0
+    for match in _SENTENCE.finditer(data):
+        line, position = line + data.count(b"\n", position, match.start()), match.start()
+        raw = match[0].strip()
+        try:
+            body = unframe(raw) if checksums else raw[1:].partition(b"*")[0].decode("latin-1")
+            kind, *fields = (*map(str.strip, _as_text(body).split(",")), *[""] * 8)
+            if kind.upper().endswith("WPL"):
+                waypoints[_waypoint(fields, len(kind) > 5, line, report)] = None
+            else:
+                routes.setdefault(fields[3], {})[fields[1]] = list(filter(None, fields[4:]))
+        except ValueError as error:
+            record, text = SkippedRecord("waypoints"), excerpt(raw.decode("latin-1"))
+            report.add(WAYPOINT_SKIPPED(item=record, cause=error, record=text, line=line))
+    known = {waypoint.name: waypoint for waypoint in waypoints}
+    made = (_route(name, parts, known, report) for name, parts in routes.items())
+    return Dataset(tuple(waypoints), tuple(filter(None, made))), _SENTENCE.sub(b"", data)
+
+
+def _as_text(body: str) -> str:
+    """The sentence is checked as bytes, but a name in it is text."""
+    return decoded(body.encode("latin-1"))
+
+
+def _waypoint(fields: list[str], is_magellan: bool, line: int, report: Report) -> Waypoint:
+    position = unpack(fields[0] + fields[1], fields[2] + fields[3])
+    height, unit, name, description = fields[4:8] if is_magellan else ("", "", fields[4], "")
+    if not name:
+        report.add(NAME_MADE_UP(name=(name := f"WP{line:03}"), line=line))
+    elevation = length(height + unit) if height else None
+    return Waypoint(name, position, elevation, description=description or None, line=line)
+
+
+def _route(
+    name: str, parts: dict[str, list[str]], known: dict[str, Waypoint], report: Report
+) -> Route | None:
+    names = [each for number in sorted(parts, key=lambda n: n.zfill(4)) for each in parts[number]]
+    if missing := [each for each in names if each not in known]:
+        report.add(_ROUTE_SKIPPED(item=SkippedRecord("routes"), name=name, missing=missing))
+    if missing or not names:
+        return None
+    return Route(name or "Route", tuple(RoutePoint(known[each]) for each in names))
 
 
 def read(source: Source) -> Dataset:
@@ -73,7 +138,7 @@ def _zones(alerts: list[m.AlertZone], report: Report) -> tuple[Airspace, ...]:
         )
         circle = Circle(Position(zone.lat, zone.lon), float(zone.radius))
         zones[zone.id, circle, floor, ceiling] = Airspace(
-            f"{descriptions.zone_name(zone.zone_type)} {zone.id or ''}".strip(),
+            f"{zone_name(zone.zone_type)} {zone.id or ''}".strip(),
             circle,
             floor,
             ceiling,
@@ -111,7 +176,7 @@ def _tracks(table: LogTable, source: Source) -> Iterator[Track]:
     if private:
         report.add(_PRIVATE(count=len(private)))
     for name, sightings in public.items():
-        aircraft = descriptions.AIRCRAFT[next(iter(sightings.values())).aircraft_type or 0]
+        aircraft = AIRCRAFT[next(iter(sightings.values())).aircraft_type or 0]
         columns = [_placed(own, sightings)]
         yield from filter(
             None, [fixes.assemble(name, columns, report, description=aircraft, datum=Datum.GEOID)]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from varioport.plugin import Format, Source, hookimpl, lazy
-from varioport_plugins.format_options import LIMIT_OPTIONS
+from varioport_plugins.formats import LIMIT_OPTIONS
 
 
 def _sniff(source: Source) -> bool:

@@ -9,7 +9,7 @@ from varioport import Report
 from varioport.findings import Finding
 from varioport.plugin import Source
 from varioport.toolkit.text import excerpt
-from varioport_plugins.formats.openair import findings
+from varioport_plugins.formats.openair import vocabulary
 from varioport_plugins.formats.openair.repair import CANONICAL_POINT
 
 # Comments of our own, for what a record cannot say; see the OpenAir writer.
@@ -148,15 +148,15 @@ def _skip(block: Block, line: Record, report: Report) -> None:
     has_coordinates = _COORDINATE.search(line.value) is not None
     record = excerpt(line.value)
     if not (block.records or block.geometry):  # it belongs to no airspace
-        finding_type = findings.UNKNOWN_RECORD if has_coordinates else findings.STRAY_TEXT
+        finding_type = vocabulary.UNKNOWN_RECORD if has_coordinates else vocabulary.STRAY_TEXT
         report.add(finding_type(record=record, line=line.line))
     elif line.key and not (block.geometry and has_coordinates):
         block.unknown.append(line)
     elif block.geometry:
-        block.skipped.append(findings.TEXT_IN_BOUNDARY(record=record, line=line.line))
+        block.skipped.append(vocabulary.TEXT_IN_BOUNDARY(record=record, line=line.line))
         block.has_gap |= has_coordinates
     else:
-        block.skipped.append(findings.UNKNOWN_RECORD(record=record, line=line.line))
+        block.skipped.append(vocabulary.UNKNOWN_RECORD(record=record, line=line.line))
 
 
 def _is_prose(key: str) -> bool:

@@ -15,7 +15,7 @@ from varioport.plugin import Source
 from varioport.toolkit.geodesy import bearing, destination, distance, full_turn
 from varioport.toolkit.reading.findings import TOO_FEW_POINTS
 from varioport.toolkit.units import NAUTICAL_MILE
-from varioport_plugins.formats.openair import findings
+from varioport_plugins.formats.openair import vocabulary
 from varioport_plugins.formats.openair.blocks import Block
 from varioport_plugins.formats.openair.repair import repair
 
@@ -71,9 +71,9 @@ class BoundaryReader:
 
     def _has_centre(self, own: bool, name: str, line: int) -> bool:
         if self._centre is None:
-            self._report.add(findings.NO_CENTRE(name=name, line=line))
+            self._report.add(vocabulary.NO_CENTRE(name=name, line=line))
         elif not own:
-            self._report.add(findings.CENTRE_INHERITED(name=name, line=line))
+            self._report.add(vocabulary.CENTRE_INHERITED(name=name, line=line))
         return self._centre is not None
 
     def _circle(self, text: str, name: str, line: int) -> Iterator[Circle]:
@@ -81,7 +81,7 @@ class BoundaryReader:
         if circle["radius"] > 0:
             yield Circle(_position(circle["centerpoint"]), _metres(circle["radius"]))
         else:
-            self._report.add(findings.ZERO_RADIUS(name=name, line=line))
+            self._report.add(vocabulary.ZERO_RADIUS(name=name, line=line))
 
     def _ring(
         self, text: str, arc_lines: list[int], block: Block, name: str
@@ -92,7 +92,7 @@ class BoundaryReader:
             arc = next(part for part in parts if isinstance(part, Arc))
             grown = circle.radius - distance(arc.centre, arc.start)
             if arc.start != arc.end or grown > _ROUNDING:
-                self._report.add(findings.ARC_AS_CIRCLE(name=name, line=arc_lines[0]))
+                self._report.add(vocabulary.ARC_AS_CIRCLE(name=name, line=arc_lines[0]))
             yield circle
         else:
             rings = self._joined(parts, block, name)
@@ -103,7 +103,7 @@ class BoundaryReader:
         if len(parts) > 1 and parts[-1] == first:
             parts.pop()
         elif self._source.checking and Arc not in map(type, parts):
-            self._report.add(findings.RING_OPEN(name=name, line=block.line))
+            self._report.add(vocabulary.RING_OPEN(name=name, line=block.line))
         if (
             len(set(parts[:2])) == 2
             or len(set(parts)) >= 2
@@ -135,7 +135,7 @@ class BoundaryReader:
             if far - near > _ROUNDING:
                 is_grave = far - near > max(_GRAVE_METRES, far * _GRAVE_SHARE)
                 self._report.add(
-                    (findings.ARC_RADII_DIFFER if is_grave else findings.ARC_WIDENED)(
+                    (vocabulary.ARC_RADII_DIFFER if is_grave else vocabulary.ARC_WIDENED)(
                         name=name,
                         difference=Length(far - near),
                         radius=Length(far),
@@ -152,9 +152,9 @@ class BoundaryReader:
                 raise VarioportError(Message("it needs V W= and two points"))
             ring = _corridor(points, width)
         except VarioportError as error:
-            self._report.add(findings.AIRWAY_SKIPPED(name=name, cause=error, line=block.line))
+            self._report.add(vocabulary.AIRWAY_SKIPPED(name=name, cause=error, line=block.line))
             return []
-        self._report.add(findings.AIRWAY_AS_POLYGON(name=name, line=block.line))
+        self._report.add(vocabulary.AIRWAY_AS_POLYGON(name=name, line=block.line))
         return [ring]
 
 

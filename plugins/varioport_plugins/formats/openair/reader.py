@@ -16,8 +16,8 @@ from varioport.toolkit.reading.dates import stated_date
 from varioport.toolkit.reading.findings import CLASS_MISSING, NAME_MADE_UP
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import FOOT
-from varioport_plugins.format_options import supply_limits
-from varioport_plugins.formats.openair import findings
+from varioport_plugins.formats import supply_limits
+from varioport_plugins.formats.openair import vocabulary
 from varioport_plugins.formats.openair.blocks import (
     CARRIED,
     EXACT_ACTIVATION,
@@ -28,7 +28,7 @@ from varioport_plugins.formats.openair.blocks import (
     split_blocks,
 )
 from varioport_plugins.formats.openair.boundaries import BoundaryReader
-from varioport_plugins.formats.openair.spelling import span, spelled
+from varioport_plugins.formats.openair.vocabulary import span, spelled
 
 
 def read(source: Source) -> Dataset:
@@ -36,7 +36,7 @@ def read(source: Source) -> Dataset:
     dataset = reader.dataset()
     if source.options["unit"] or not _look_like_metres(reader.unitless):
         return dataset
-    source.report.add(findings.LIMITS_LOOK_METRIC())
+    source.report.add(vocabulary.LIMITS_LOOK_METRIC())
     return replace(dataset, airspaces=tuple(map(_with_metric_ceiling, dataset.airspaces)))
 
 
@@ -84,17 +84,17 @@ class OpenAirReader:
         for uses in self._unknown.values():
             first, owners = uses[0][0], [owner for _, owner in uses]
             text = excerpt(first.value)
-            finding = findings.UNKNOWN_RECORD(record=text, count=len(uses), line=first.line)
+            finding = vocabulary.UNKNOWN_RECORD(record=text, count=len(uses), line=first.line)
             self._report.add(finding.concerning(owners if owners[1:] else owners[0]))
 
     def _airspaces(self, block: Block, found: list[Finding]) -> list[Airspace]:
         """The block's airspaces. `found` receives what is reported meanwhile."""
         report, name = self._report, block.text("AN")
         if block.is_terrain:
-            report.add(findings.TERRAIN_OUTLINE(line=block.line))
+            report.add(vocabulary.TERRAIN_OUTLINE(line=block.line))
             return []
         if _is_style(block):
-            report.add(findings.STYLE_BLOCK(line=block.line))
+            report.add(vocabulary.STYLE_BLOCK(line=block.line))
             self._boundaries.pass_over(block)
             return []
         label = name or f"Airspace at line {block.line}"
@@ -102,12 +102,12 @@ class OpenAirReader:
         faults = [finding for finding in found if finding.level is Level.ERROR]
         if not boundaries:
             if not any(fault.line == block.line and "name" in fault.data for fault in faults):
-                report.add(findings.NO_BOUNDARY(name=label, line=block.line))
+                report.add(vocabulary.NO_BOUNDARY(name=label, line=block.line))
             return []
         if not name:
             report.add(NAME_MADE_UP(name=label, line=block.line))
         if len(boundaries) > 1:
-            report.add(findings.SEVERAL_SHAPES(name=label, line=block.line))
+            report.add(vocabulary.SEVERAL_SHAPES(name=label, line=block.line))
         details = self._details(block, label)
         limits = self._limit(block, "AL", label), self._limit(block, "AH", label)
         incomplete = block.has_gap or bool(faults)
@@ -122,7 +122,7 @@ class OpenAirReader:
         """The keyword arguments for the Airspace, other than its shape and limits."""
         class_, type_ = (block.text("AC") or "").upper(), (block.text("AY") or "").upper()
         if "AC" not in block.records and self._previous:
-            self._report.add(findings.CLASS_INHERITED(name=name, line=block.line))
+            self._report.add(vocabulary.CLASS_INHERITED(name=name, line=block.line))
             class_, type_ = self._previous.class_ or "", type_ or self._previous.type or ""
         elif not class_:
             self._report.add(CLASS_MISSING(name=name, line=block.line))
@@ -155,7 +155,7 @@ class OpenAirReader:
                 self.unitless.append(parsed.limit.value)
             if limit:
                 is_same = limit == parsed.limit
-                finding_type = findings.LIMIT_REPEATED if is_same else findings.LIMIT_CONFLICT
+                finding_type = vocabulary.LIMIT_REPEATED if is_same else vocabulary.LIMIT_CONFLICT
                 limit, choice = wider([limit, parsed.limit], floor=floor)
                 self._report.add(finding_type(name=name, key=key, choice=choice, line=line))
             else:
@@ -171,7 +171,7 @@ class OpenAirReader:
                 activations.append(_activation(record.value))
             except (ValueError, OverflowError) as error:
                 self._report.add(
-                    findings.ACTIVATION_UNREADABLE(
+                    vocabulary.ACTIVATION_UNREADABLE(
                         name=name, record=record.value, cause=error, line=record.line
                     )
                 )

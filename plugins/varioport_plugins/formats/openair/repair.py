@@ -1,14 +1,22 @@
 """Rewrites geometry records into the canonical spelling, which `openair` is sure to read right."""
 
+import math
 import re
 from collections.abc import Sequence
 
 from varioport import Report
 from varioport.findings import FindingType, Message
+from varioport.model import Arc, Circle, Position, Ring
 from varioport.toolkit import coordinates
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import NAUTICAL_MILE, length, number
-from varioport_plugins.formats.openair import findings
+from varioport_plugins.formats.openair import vocabulary
+
+_HUNDREDTHS = 360_000  # of a second, in a degree; a thousandth of a minute is exactly six
+_DEGREES = [f"{degrees:03}" for degrees in range(181)]
+_DIGITS = [f"{number:02}" for number in range(100)]
+_CLOCK = [f"{minutes}:{seconds}" for minutes in _DIGITS[:60] for seconds in _DIGITS[:60]]
+_FRACTIONS = tuple(f".{digits}" for digits in _DIGITS)
 
 _SIXTY = r"[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?|:60|\.\d{1,6})"  # `openair` carries :60 over
 CANONICAL_POINT = rf"[0-8]?\d:{_SIXTY} *[NS] +(?:0?\d?\d|1[0-7]\d):{_SIXTY} *[EW]"
@@ -22,6 +30,38 @@ _CANONICAL_RECORD = re.compile(
 )
 _WORD = re.compile(r"\b\w")
 _MAYBE_THOUSANDTHS = re.compile(r":\d\d:(?!000)\d{3}(?![\d.])")  # of a minute, and not seconds
+
+
+def boundary_records(boundary: Circle | Ring) -> list[str]:
+    if isinstance(boundary, Circle):
+        miles = max(math.ceil(round(boundary.radius / NAUTICAL_MILE * 1e5, 2)), 1) / 1e5
+        return [f"V X={_point(boundary.centre)}", f"DC {miles:.5f}".rstrip("0").rstrip(".")]
+    lines = [
+        f"V D={'+' if part.clockwise else '-'}\r\nV X={_point(part.centre)}\r\n"
+        f"DB {_point(part.start)}, {_point(part.end)}"
+        if isinstance(part, Arc)
+        else f"DP {_point(part)}"
+        for part in boundary.parts
+    ]
+    first, last = boundary.parts[0], boundary.parts[-1]
+    start = _point(first.start if isinstance(first, Arc) else first)
+    if not isinstance(last, Arc) or _point(last.end) != start:
+        lines.append(f"DP {start}")
+    return lines
+
+
+def _point(position: Position) -> str:
+    """Format a position from lookup tables, as a national file has 100,000 points."""
+    north, east = round(position[0] * _HUNDREDTHS), round(position[1] * _HUNDREDTHS)
+    lat, lon = abs(north), abs(east)
+    # The Strato drops a point with one fraction only.
+    fractions = _FRACTIONS if lat % 100 or lon % 100 else ("",)
+    return (
+        f"{_DIGITS[lat // _HUNDREDTHS]}:{_CLOCK[lat // 100 % 3600]}{fractions[lat % 100]} "
+        f"{'NS'[north < 0]} "
+        f"{_DEGREES[lon // _HUNDREDTHS]}:{_CLOCK[lon // 100 % 3600]}{fractions[lon % 100]} "
+        f"{'EW'[east < 0]}"
+    )
 
 
 class _RecordRepair:
@@ -44,21 +84,21 @@ class _RecordRepair:
         if any(coordinates.leading_position(text[at.start() :]) for at in _WORD.finditer(text)):
             raise ValueError(Message("there are more coordinates than the record takes"))
         if text.strip(" ,:."):
-            self._tell(findings.TEXT_AFTER_POINT, text.strip())
+            self._tell(vocabulary.TEXT_AFTER_POINT, text.strip())
         return ", ".join(points)
 
     def _judge(self, sixtieths: Sequence[str]) -> None:
         largest = max(map(float, sixtieths), default=0)
         if largest > 60:
-            self._tell(findings.OVER_SIXTY)
+            self._tell(vocabulary.OVER_SIXTY)
         elif largest == 60:
-            self._tell(findings.SIXTY)
+            self._tell(vocabulary.SIXTY)
         elif _MAYBE_THOUSANDTHS.search(self._record):
-            self._tell(findings.THREE_DIGITS)
+            self._tell(vocabulary.THREE_DIGITS)
 
     def miles(self, text: str) -> str:
         if "," in text:
-            self._tell(findings.DECIMAL_COMMA)
+            self._tell(vocabulary.DECIMAL_COMMA)
         text = text.replace(",", ".").strip()
         miles = length(text if text[-1:].isalpha() else f"{text}nm") / NAUTICAL_MILE
         if not 0 < miles < 1000:
@@ -84,11 +124,11 @@ class _RecordRepair:
             return f"V W={self.miles(value)}"
         if name == "D" and value[:1] in ("+", "-"):
             if len(value) > 1:
-                self._tell(findings.TEXT_AFTER_DIRECTION)
+                self._tell(vocabulary.TEXT_AFTER_DIRECTION)
             return f"V D={value[0]}"
         if name not in ("Z", "T"):
             raise ValueError(Message("the variable is not understood"))
-        self._tell(findings.DISPLAY_SETTING)
+        self._tell(vocabulary.DISPLAY_SETTING)
         return None
 
 
@@ -109,7 +149,7 @@ def repair(record: str, line: int, report: Report, *, every_line: bool = False) 
         while at >= 0:
             start, end = record.rfind("\n", 0, at) + 1, record.find("\n", at) % (len(record) + 1)
             lines_before = record.count("\n", 0, start)
-            report.add(findings.SIXTY(record=record[start:end], line=line + lines_before))
+            report.add(vocabulary.SIXTY(record=record[start:end], line=line + lines_before))
             at = record.find(":60", end) if every_line else -1
         return record
     key, _, value = " ".join(re.split(r"[*;]", record)[0].upper().split()).partition(" ")
@@ -121,6 +161,6 @@ def repair(record: str, line: int, report: Report, *, every_line: bool = False) 
             return f"{key} {parts.arc(value) if key == 'DA' else parts.miles(value)}"
         return f"{key} {parts.points(value, 2 if key == 'DB' else 1)}"
     except ValueError as error:
-        report.add(findings.RECORD_UNREADABLE(record=excerpt(record), cause=error, line=line))
+        report.add(vocabulary.RECORD_UNREADABLE(record=excerpt(record), cause=error, line=line))
         # An arc around an older centre would be a wrong shape, not merely an incomplete one.
         return "V X=" if value.startswith("X") else None

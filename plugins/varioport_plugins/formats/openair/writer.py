@@ -16,8 +16,8 @@ from varioport.toolkit.limits import at_sea_level, parse_limit
 from varioport.toolkit.text import one_line
 from varioport_plugins.formats.openair import vocabulary
 from varioport_plugins.formats.openair.blocks import CARRIED, EXACT_ACTIVATION, PUBLISHED
-from varioport_plugins.formats.openair.geometry import boundary_records
-from varioport_plugins.formats.openair.spelling import span, spelled, tell_unknown_limits
+from varioport_plugins.formats.openair.repair import boundary_records
+from varioport_plugins.formats.openair.vocabulary import span, spelled, tell_unknown_limits
 
 _WIDELY_READ = {"AI", "AT", "SP", "SB"}  # but not part of version 2
 _OLD_LINE = 120  # bytes; old instruments read the rest of a longer line as a new one

@@ -8,12 +8,12 @@ from varioport.toolkit.details import NEARLY_ALL
 from varioport.toolkit.units import number
 
 
-def _drawing(reference: str, image_format: str) -> Callable[..., None]:
+def _drawing(function: str, image_format: str) -> Callable[..., None]:
     def draw(*arguments: Any) -> None:
         from varioport.toolkit.extras import require
 
         require("matplotlib", "plot")
-        lazy(f"{__name__}.{reference}")(*arguments, image_format)
+        lazy(f"{__name__}.figure:{function}")(*arguments, image_format)
 
     return draw
 
@@ -27,8 +27,8 @@ def varioport_formats() -> Iterator[Format]:
             extensions=(f".{name}",),
             writes=("waypoints", "routes", "airspaces", "tracks"),
             keeps=(*NEARLY_ALL, "curves", "signature"),  # nobody takes a picture for the data
-            write=_drawing("figure:write", name),
-            preview=_drawing("preview:preview", name),
+            write=_drawing("write", name),
+            preview=_drawing("preview", name),
             write_options=(
                 Option(
                     "infringements",

@@ -21,7 +21,7 @@ from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.units import distance_text
 from varioport.toolkit.zones import shortest_legs, shortest_line, zone_outlines
 from varioport_plugins.cartography import colours
-from varioport_plugins.formats.picture.projected_map import INK, Points, ProjectedMap
+from varioport_plugins.formats.picture.sheet import INK, Points, ProjectedMap
 
 _MOST_FIXES = 20_000
 _UNCOVERED: dict[str, Any] = {

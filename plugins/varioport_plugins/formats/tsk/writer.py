@@ -14,7 +14,7 @@ from varioport.toolkit.clocks import in_utc
 from varioport.toolkit.reading.json import WRONG_SHAPE
 from varioport.toolkit.writing.xml import attribute, decimal, encode
 from varioport.toolkit.zones import implied_direction, zone_direction
-from varioport_plugins.formats.tsk.zones import write_zone
+from varioport_plugins.formats.tsk.reader import write_zone
 
 _TOO_SHORT = FindingType(
     "tsk-too-few-points",

@@ -12,7 +12,7 @@ import segno
 from varioport import Dataset, FormatError
 from varioport.findings import FindingType, Hint, Impact, OptionRef
 from varioport.plugin import Target
-from varioport_plugins.formats.xctsk import IMAGES, compact, qr_text, writer
+from varioport_plugins.formats.xctsk import IMAGES, compact, writer
 
 _COMPRESSED = FindingType(
     "qr-compressed", Impact.NOTE, "the task is compressed (XCTSKZ), to fit into one code"
@@ -43,7 +43,7 @@ def write(dataset: Dataset, target: Target) -> None:
         task = writer.classic(route, target, is_code=True)
     content = json.dumps(compact.from_classic(task), separators=(",", ":"))
     if image == "none":
-        text = qr_text.wrap(content, compress=target.options["compress"])
+        text = compact.wrap(content, compress=target.options["compress"])
         ending = "\n" if _is_terminal(target) else ""  # some readers take it for part of the base64
         target.stream.write((text + ending).encode())
     elif image == "terminal":
@@ -70,7 +70,7 @@ def _image(target: Target) -> str:
 def _code(content: str, target: Target) -> segno.QRCode:
     for compress in sorted({target.options["compress"], True}):
         with suppress(segno.DataOverflowError, FormatError):
-            code = segno.make_qr(qr_text.wrap(content, compress=compress))
+            code = segno.make_qr(compact.wrap(content, compress=compress))
             if compress and not target.options["compress"]:
                 target.report.add(_COMPRESSED())
             return code

@@ -14,10 +14,8 @@ from varioport.plugin import Source
 from varioport.toolkit.reading.fields import Fields, Ledger
 from varioport.toolkit.reading.json import load
 from varioport.toolkit.units import number
-from varioport_plugins.formats.xctsk import compact, naviter, polyline, qr_text
-from varioport_plugins.protocols.tasks.clocks import parse_clock
-from varioport_plugins.protocols.tasks.findings import POINT_SKIPPED, TIME_SKIPPED
-from varioport_plugins.protocols.tasks.rules import with_rules
+from varioport_plugins.formats.xctsk import compact
+from varioport_plugins.protocols.tasks import POINT_SKIPPED, TIME_SKIPPED, parse_clock, with_rules
 
 _NOT_A_TASK = FindingType("xctsk-not-a-task", Impact.FAILURE, "not an XCTrack task: {cause}")
 _NAME_MADE_UP = FindingType(
@@ -30,7 +28,7 @@ _DIRECTIONS: dict[str | None, Literal["enter", "exit"]] = {"ENTER": "enter", "EX
 
 
 def read(source: Source) -> Dataset:
-    content = load(qr_text.unwrap(source.text, source.report))
+    content = load(compact.unwrap(source.text, source.report))
     name = PurePath(source.name).stem.removesuffix(".qr")
     with Ledger(source.report) as ledger:
         try:
@@ -47,7 +45,7 @@ class _TaskReader:
     def __init__(self, task: Fields, ledger: Ledger, report: Report) -> None:
         self._task, self._ledger, self._report = task, ledger, report
         self._extensions = _one_or_more(task, "extensions", "x")
-        self._naviter_at = naviter.position_in(self._extensions)
+        self._naviter_at = compact.position_in(self._extensions)
 
     def route(self, name: str) -> Route:
         task = self._task
@@ -101,7 +99,7 @@ class _TaskReader:
         height: float | None
         if "z" in entry:
             place = entry
-            lon, lat, height, *more = map(float, polyline.decode(str(entry["z"])))
+            lon, lat, height, *more = map(float, compact.decode(str(entry["z"])))
             position = Position.checked(lat / compact.PER_DEGREE, lon / compact.PER_DEGREE)
             radius = more[0] if more else None
             if more[1:]:
@@ -119,8 +117,8 @@ class _TaskReader:
             raise ValueError(Message("the radius of {name} is negative", name=name))
         extensions = _one_or_more(entry, "extensions", "x")
         others, options = self._split_extensions(entry, extensions)
-        shape = entry.nested(_as_object(options), naviter.ID, harmless=["id"])
-        zone = naviter.read_zone(radius or 0, shape)
+        shape = entry.nested(_as_object(options), compact.ID, harmless=["id"])
+        zone = compact.read_zone(radius or 0, shape)
         point_type = self._word(entry, _key(entry, "type", "t"), compact.POINT_TYPES, *_PLAIN_TYPES)
         extras = _extras(extensions=others if any(others) else None)
         extras |= {"xctsk.radius": "0"} if radius == 0 else {}  # the point itself, and no cylinder
@@ -132,7 +130,7 @@ class _TaskReader:
         """The extensions of other makers, and Naviter's."""
         others, at = list(extensions), self._naviter_at
         current = others.pop(at) if at is not None and at < len(others) else None
-        older = [record.get(key) for key in naviter.OLD_KEYS]
+        older = [record.get(key) for key in compact.OLD_KEYS]
         return others, next((each for each in (current, *older) if each is not None), None) or {}
 
     def _word(self, record: Fields, key: str, words: Mapping[int, str], *more: str) -> str | None:

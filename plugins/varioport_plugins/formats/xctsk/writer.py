@@ -16,13 +16,8 @@ from varioport.toolkit.zones import (
     stand_in_radius,
     zone_text,
 )
-from varioport_plugins.formats.xctsk import naviter
-from varioport_plugins.formats.xctsk.compact import without_none
-from varioport_plugins.protocols.tasks.findings import RADIUS_ASSUMED
-from varioport_plugins.protocols.tasks.rules import (
-    json_extra,
-    naviter_options,
-)
+from varioport_plugins.formats.xctsk.compact import task_options, without_none, zone_options
+from varioport_plugins.protocols.tasks import RADIUS_ASSUMED, json_extra, naviter_options
 
 _LANDING_LOST = FindingType(
     "xctsk-landing-lost",
@@ -101,7 +96,7 @@ def classic(route: Route, target: Target, *, is_code: bool) -> dict[str, Any]:
     ends_in_line = bool(goal_zone and goal_zone.shape is Shape.LINE)
     zones = _extended_zones(route, points, target, is_code)
     others = _extensions(route)
-    options = naviter.task_options(route, has_zones=bool(zones))
+    options = task_options(route, has_zones=bool(zones))
     turnpoints = []
     types = _types(route, points, report) if points else {}
     for index, point in enumerate(points):
@@ -109,7 +104,7 @@ def classic(route: Route, target: Target, *, is_code: bool) -> dict[str, Any]:
         extensions = _extensions(point)
         if index in zones:  # its entry must stand at the position of the task's
             padded = (extensions + [{}] * len(others))[: len(others)]
-            extensions = [*padded, naviter.zone_options(zones[index]), *extensions[len(others) :]]
+            extensions = [*padded, zone_options(zones[index]), *extensions[len(others) :]]
         entry = {
             "type": types.get(index),
             "radius": _radius(route, point, report, is_whole=is_whole),

@@ -2,13 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import StrEnum
 from typing import NamedTuple, get_type_hints
 
 from varioport.toolkit.nmea import unframe
 from varioport_plugins.protocols.nmea import messages as m
-from varioport_plugins.protocols.nmea.fields import FieldParser
+from varioport_plugins.protocols.nmea.messages import (
+    FieldParser,
+    Heartbeat,
+    Messaging,
+    Sentence,
+    Traffic,
+)
 
 _LONGEST_LINE = 512  # the standard says 83, but range statistics are longer
 _PIECES = re.compile(rb"[\r\n]+|(?=\$)")
@@ -42,6 +48,11 @@ _TYPES: dict[str, type[m.Sentence]] = {
     "VMVABD": m.Vario,
 }
 _START = re.compile(f"(?i)(?:{'|'.join(f'({start})' for start in _TYPES)})(?:,|$)")
+
+_MOST_REMEMBERED = 10_000
+_ABOUT_OTHERS = re.compile(
+    rb"(?i)PFLA[AUM]|(?:^|,)[0-9A-F]{6}(?:!\w+)?(?:,[^,]*){5}|,[0-9A-F]{6}\*"
+)
 
 
 class SkipReason(StrEnum):
@@ -125,3 +136,39 @@ class Decoder:
                 self.skipped[SkipReason.MALFORMED_FIELD] += 1
                 values.append(None)
         return sentence_type(*values)
+
+
+class Privacy:
+    """Only a Traffic message tells an aircraft's wish. Until one has, it counts as private."""
+
+    def __init__(self) -> None:
+        self._is_public: dict[str | None, bool] = {}
+
+    def allows(self, message: Sentence | None) -> bool:
+        if isinstance(message, Traffic):
+            is_public = self._is_public.pop(message.id, True) and not message.no_track
+            self._is_public[message.id] = is_public
+            if len(self._is_public) > _MOST_REMEMBERED:
+                del self._is_public[next(iter(self._is_public))]
+            return is_public
+        if isinstance(message, Heartbeat):
+            is_aircraft = message.alarm_type in (None, 0, 2, 4)
+            has_target = message.id is not None or message.relative_distance is not None
+            return not (is_aircraft and has_target) or self._is_public.get(message.id, False)
+        if isinstance(message, Messaging):
+            return any(self._is_public.get(item.upper()) for item in message.items or ())
+        return True
+
+
+def trace_judge() -> Callable[[bytes], bool]:
+    """Calls a line private if it is, or if it is damaged and may have been."""
+    privacy = Privacy()
+
+    def is_private(data: bytes) -> bool:
+        verdicts = [
+            not privacy.allows(line.message) if line.body else bool(_ABOUT_OTHERS.search(line.raw))
+            for line in Decoder().feed(data + b"\n")
+        ]
+        return any(verdicts)
+
+    return is_private

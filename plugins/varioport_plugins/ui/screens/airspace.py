@@ -12,12 +12,9 @@ from varioport_plugins.ui.widgets.destination import (
     transfer_action,
     transfer_results,
 )
-from varioport_plugins.ui.widgets.downloads import download_dialog
-from varioport_plugins.ui.widgets.layout import controls
-from varioport_plugins.ui.widgets.live import live
 from varioport_plugins.ui.widgets.map_view import Scene
-from varioport_plugins.ui.widgets.primitives import card, choice, hint
-from varioport_plugins.ui.widgets.sources import open_buttons, source_list
+from varioport_plugins.ui.widgets.primitives import card, choice, controls, hint, live
+from varioport_plugins.ui.widgets.sources import download_dialog, open_buttons, source_list
 
 
 def draw(work: Workspace) -> None:

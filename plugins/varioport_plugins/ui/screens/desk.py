@@ -7,42 +7,40 @@ from nicegui import ui
 import varioport
 from varioport import Kind
 from varioport.findings import Message, Outcome
-from varioport_plugins.ui.jobs.report import PageReport
+from varioport_plugins.ui.jobs import PageReport
 from varioport_plugins.ui.labels import contents_of, control, place_of
 from varioport_plugins.ui.state.desk import JOB, NAVIGATION, DeskState, ServedVisit
-from varioport_plugins.ui.state.preview import MappedDataset
+from varioport_plugins.ui.state.requests import MappedDataset
 from varioport_plugins.ui.state.workspace import Workspace
 from varioport_plugins.ui.widgets.airspace_choices import airspace_scene, kind_fields, place_fields
 from varioport_plugins.ui.widgets.destination import fitting_fields
-from varioport_plugins.ui.widgets.file_browser import folder_field
-from varioport_plugins.ui.widgets.language import tab_wording
-from varioport_plugins.ui.widgets.layout import action, controls
-from varioport_plugins.ui.widgets.live import (
-    bind_attribute,
-    bind_text,
-    enabled_if,
-    live,
-    on_refresh,
-)
+from varioport_plugins.ui.widgets.findings import TONES, verdict_box
 from varioport_plugins.ui.widgets.map_view import Scene, overview
 from varioport_plugins.ui.widgets.notices import ICONS, Tone
-from varioport_plugins.ui.widgets.picker import pick_instrument
+from varioport_plugins.ui.widgets.picker import folder_field, pick_instrument
+from varioport_plugins.ui.widgets.plan import task_view
 from varioport_plugins.ui.widgets.primitives import (
+    action,
+    bind_attribute,
+    bind_text,
     box,
     button,
     card,
     checkbox,
     choice,
+    controls,
+    enabled_if,
     heading,
     hint,
+    live,
+    on_refresh,
     strong,
+    tab_wording,
     text,
     text_field,
 )
 from varioport_plugins.ui.widgets.results import forecast, forecast_details, results
 from varioport_plugins.ui.widgets.sources import open_buttons, source_list
-from varioport_plugins.ui.widgets.tasks import task_view
-from varioport_plugins.ui.widgets.verdict import TONES, verdict_box
 
 _LOADED = (*NAVIGATION, Kind.AIRSPACES)
 _CALLS = {

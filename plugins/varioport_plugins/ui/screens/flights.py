@@ -6,36 +6,39 @@ from varioport import Dataset, Kind
 from varioport.findings import Message
 from varioport_plugins.ui.labels import COMMANDS, control
 from varioport_plugins.ui.state.flights import FlightDetails, FlightsState
-from varioport_plugins.ui.state.saving import format_titles, writers
+from varioport_plugins.ui.state.requests import format_titles, writers
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.flight_check import (
+from varioport_plugins.ui.widgets.findings import offer_dialog, verdict_box, verdict_parts
+from varioport_plugins.ui.widgets.flights import (
+    flight_book,
     flight_figures,
+    flight_list,
     flight_verdict,
     infringement_list,
 )
-from varioport_plugins.ui.widgets.flight_lists import flight_book, flight_list
-from varioport_plugins.ui.widgets.language import tab_wording
-from varioport_plugins.ui.widgets.layout import action, controls
-from varioport_plugins.ui.widgets.live import bind_attribute, enabled_if, live
 from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, overview
 from varioport_plugins.ui.widgets.notices import download_after
 from varioport_plugins.ui.widgets.options import filter_options, option_fields
 from varioport_plugins.ui.widgets.picker import instrument_field
 from varioport_plugins.ui.widgets.primitives import (
+    action,
+    bind_attribute,
     box,
     button,
     card,
+    controls,
     dialog,
+    enabled_if,
     hint,
     icon_button,
+    live,
     main_button,
     number_field,
     select,
+    tab_wording,
 )
 from varioport_plugins.ui.widgets.results import details_of, results, when_computed
 from varioport_plugins.ui.widgets.sources import open_buttons
-from varioport_plugins.ui.widgets.step_buttons import offer_dialog
-from varioport_plugins.ui.widgets.verdict import verdict_box, verdict_parts
 
 
 def draw(work: Workspace) -> None:

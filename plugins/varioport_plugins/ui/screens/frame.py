@@ -21,9 +21,7 @@ from varioport_plugins.ui.screens import (
     transfer,
 )
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.downloads import DOWNLOADS, download_dialog
-from varioport_plugins.ui.widgets.language import tab_wording, tr, use_wording
-from varioport_plugins.ui.widgets.live import on_change, on_refresh, start_refreshing
+from varioport_plugins.ui.widgets.findings import forget_options, offer_commands
 from varioport_plugins.ui.widgets.map_view import MapView, Scene, highlight
 from varioport_plugins.ui.widgets.notices import questions
 from varioport_plugins.ui.widgets.primitives import (
@@ -34,11 +32,16 @@ from varioport_plugins.ui.widgets.primitives import (
     hint,
     icon_button,
     main_button,
+    on_change,
+    on_refresh,
+    start_refreshing,
     switcher,
+    tab_wording,
     text,
+    tr,
+    use_wording,
 )
-from varioport_plugins.ui.widgets.sources import current_job
-from varioport_plugins.ui.widgets.step_buttons import forget_options, offer_commands
+from varioport_plugins.ui.widgets.sources import DOWNLOADS, current_job, download_dialog
 
 _STYLES = ("theme", "frame", "widgets", "map", "task")
 _SCRIPTS = ("files", "keyboard", "steady")

@@ -7,11 +7,17 @@ from nicegui import ui
 from varioport import Kind
 from varioport.findings import Message
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.language import tab_wording
-from varioport_plugins.ui.widgets.layout import controls
-from varioport_plugins.ui.widgets.live import enabled_if
 from varioport_plugins.ui.widgets.map_view import Scene, overview
-from varioport_plugins.ui.widgets.primitives import box, button, card, choice, hint
+from varioport_plugins.ui.widgets.primitives import (
+    box,
+    button,
+    card,
+    choice,
+    controls,
+    enabled_if,
+    hint,
+    tab_wording,
+)
 from varioport_plugins.ui.widgets.results import results
 from varioport_plugins.ui.widgets.sources import open_buttons, source_list
 

@@ -1,44 +1,156 @@
-"""The Instrument screen: what one instrument is, what it holds, its settings and its backups."""
+"""The Instrument screen, with its backups and settings."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 
 from nicegui import ui
 
-from varioport import Kind
-from varioport.findings import Message, Text
-from varioport.instrument import Status
+from varioport import BackupSummary, Kind
+from varioport.findings import Message, Text, count_of
+from varioport.instrument import Setting, SettingGroup, Status, Value
 from varioport.model import Item
+from varioport_plugins.ui import labels
 from varioport_plugins.ui.labels import control, count_of_kind, declared
-from varioport_plugins.ui.screens.backups import backup_list
-from varioport_plugins.ui.screens.settings import settings_form
-from varioport_plugins.ui.state.maintenance import InstrumentContents
+from varioport_plugins.ui.state.instruments import InstrumentContents, InstrumentMaintenance
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.language import tr
-from varioport_plugins.ui.widgets.layout import action, controls
-from varioport_plugins.ui.widgets.live import bind_attribute, enabled_if, live, paged_list
+from varioport_plugins.ui.widgets.findings import verdict_box
 from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, highlight_items
-from varioport_plugins.ui.widgets.picker import instrument_field
+from varioport_plugins.ui.widgets.picker import browse, instrument_field
 from varioport_plugins.ui.widgets.plan import gauges
 from varioport_plugins.ui.widgets.primitives import (
+    action,
+    bind_attribute,
     box,
     button,
     card,
     checkbox,
+    controls,
+    enabled_if,
     figures,
     folded,
     hint,
+    live,
+    named,
+    paged_list,
     plain_button,
+    select,
     switcher,
+    tag,
+    text,
+    text_field,
     tick,
+    titled,
+    tr,
 )
 from varioport_plugins.ui.widgets.results import results, when_computed
-from varioport_plugins.ui.widgets.verdict import verdict_box
+
+_GROUPS = [each for each in vars(SettingGroup).values() if isinstance(each, Message)]
+_RANKS: dict[Text, int] = {group: rank for rank, group in enumerate(_GROUPS)}
 
 _TABS = {
     "contents": Message("Contents"),
     "settings": Message("Settings"),
     "backups": Message("Backups"),
 }
+
+
+def backup_list(work: Workspace) -> None:
+    maintenance = work.maintenance
+
+    def from_a_file() -> None:
+        title = Message("A backup to restore")
+        browse(title, work.preferences.folder, maintenance.restore, files=True)
+
+    with box("line wrap"):
+        bind_attribute(checkbox(control("keep")).classes("grow"), maintenance, "keep")
+        button(Message("Restore from a file"), "folder_open", from_a_file)
+
+    @when_computed(maintenance.backups, Message("Looking for backups"))
+    def _(backups: list[BackupSummary]) -> None:
+        with box("columns"):
+            with card(Message("Your backups")):
+                hint(Message("A backup has everything but the flights."))
+                _rows(work, [each for each in backups if not each.automatic], "own")
+            with card(Message("Automatic backups")):
+                hint(Message("Made before a change, of just what that could overwrite."))
+                _rows(work, [each for each in backups if each.automatic], "automatic")
+
+
+def _rows(work: Workspace, backups: Sequence[BackupSummary], style: str) -> None:
+    instrument = work.connection.instrument
+
+    def draw(backup: BackupSummary) -> None:
+        held = [count_of_kind(count, Kind(kind)) for kind, count in backup.counts.items()]
+        held += [count_of(backup.settings, "settings")] if backup.settings else []
+        name = Message("{model} no. {serial}", model=backup.model, serial=backup.serial)
+        with box("entry"):
+            titled(backup.made, name if backup.serial else backup.model, held)
+            if instrument and backup.serial != instrument.identity.serial:
+                tag(Message("Another instrument"), "caution")
+            restore = partial(work.maintenance.restore, backup.path)
+            enabled_if(button(Message("Restore"), None, restore), lambda: not work.jobs.cable.jobs)
+
+    with box(f"rows backups {style}"):
+        paged_list(lambda: backups, draw, 10)
+        if not backups:
+            hint(Message("There are none yet.")).classes("entry")
+
+
+def settings_form(maintenance: InstrumentMaintenance, values: dict[Setting, Value]) -> None:
+    if not values:
+        hint(Message("It has no settings that Varioport can change."))
+    groups: defaultdict[Text, list[Setting]] = defaultdict(list)
+    for setting in sorted(values, key=lambda each: not each.writable):
+        groups[setting.group or Message("Other settings")].append(setting)
+    for rank, group in enumerate(sorted(groups, key=lambda each: _RANKS.get(each, len(_RANKS)))):
+        title = Message("{name} ({number})", name=group, number=len(groups[group]))
+        with box("card"), folded(title, is_open=rank == 0), box("settings"):
+            for setting in groups[group]:
+                _setting(setting, values[setting], maintenance.edits)
+
+
+def _setting(setting: Setting, value: Value, edits: dict[str, str]) -> None:
+    stored = _as_typed(setting, value)
+
+    def fault(typed: str) -> str | None:
+        try:
+            if typed != stored:
+                setting.parse(typed)
+        except ValueError as error:
+            return tr(error)
+        return None
+
+    def edit() -> None:
+        edits.pop(setting.name, None)
+        edits.update({} if field.value == stored else {setting.name: field.value})
+
+    field: ui.select | ui.input
+    with box("setting"):
+        label = text(Message.declared(setting.help))
+        if setting.choices and not setting.limits:
+            choices = {
+                each: labels.choice(setting.name, each) for each in (*setting.choices, stored)
+            }
+            field = select(choices, "")
+        else:
+            unit = None if setting.is_time_of_day else setting.unit or None
+            field = text_field("", suffix=unit, validation=fault)
+            if setting.is_time_of_day:
+                field.props("type=time")
+            elif setting.limits and setting.writable:
+                low, high = setting.limits
+                field.props["hint"] = tr(Message("{low} to {high}", low=low, high=high))
+        field.props(remove="hide-bottom-space").props("bottom-slots")
+        named(field, label.text)
+        field.value, field.enabled = edits.get(setting.name, stored), setting.writable
+        field.on_value_change(edit)
+
+
+def _as_typed(setting: Setting, value: Value) -> str:
+    if setting.is_time_of_day and isinstance(value, int):
+        return "{:02d}:{:02d}".format(*divmod(value, 60))
+    return str(value)
 
 
 def draw(work: Workspace) -> None:

@@ -6,21 +6,25 @@ from pathlib import Path
 from varioport import Dataset, Difference, Waypoint
 from varioport.findings import Length, Message, Outcome, Text
 from varioport_plugins.ui.labels import control
-from varioport_plugins.ui.serializers.layers import layer_of
+from varioport_plugins.ui.serializers import layer_of
 from varioport_plugins.ui.state.sync import SyncComparison, SyncState
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.file_browser import browse
-from varioport_plugins.ui.widgets.layout import action, controls
-from varioport_plugins.ui.widgets.live import bind_attribute, bind_key, live, paged_list
+from varioport_plugins.ui.widgets.findings import verdict_box
 from varioport_plugins.ui.widgets.map_view import Highlight, Scene, StyledLayer, highlight
-from varioport_plugins.ui.widgets.picker import instrument_field
+from varioport_plugins.ui.widgets.picker import browse, instrument_field
 from varioport_plugins.ui.widgets.primitives import (
+    action,
+    bind_attribute,
+    bind_key,
     box,
     button,
     card,
     checkbox,
+    controls,
     heading,
     hint,
+    live,
+    paged_list,
     plain_button,
     strong,
     switcher,
@@ -29,7 +33,6 @@ from varioport_plugins.ui.widgets.primitives import (
     titled,
 )
 from varioport_plugins.ui.widgets.results import forecast, results, when_computed
-from varioport_plugins.ui.widgets.verdict import verdict_box
 
 _TONES = {"add": "good", "update": "caution", "remove": "bad"}
 _HEADLINES = {

@@ -6,9 +6,8 @@ from varioport import Airspace, Kind, Route, Waypoint
 from varioport.findings import Height, Message, count_of
 from varioport.model import Item
 from varioport_plugins.ui.labels import KINDS, control
-from varioport_plugins.ui.serializers.layers import limits
-from varioport_plugins.ui.state.preview import MappedDataset
-from varioport_plugins.ui.state.saving import filled_in
+from varioport_plugins.ui.serializers import limits
+from varioport_plugins.ui.state.requests import MappedDataset, filled_in
 from varioport_plugins.ui.state.transfer import Transfer
 from varioport_plugins.ui.state.workspace import Workspace
 from varioport_plugins.ui.widgets.destination import (
@@ -16,35 +15,32 @@ from varioport_plugins.ui.widgets.destination import (
     transfer_action,
     transfer_results,
 )
-from varioport_plugins.ui.widgets.language import tr
-from varioport_plugins.ui.widgets.layout import controls
-from varioport_plugins.ui.widgets.live import (
-    bind_attribute,
-    bind_text,
-    enabled_if,
-    on_refresh,
-    paged_list,
-)
+from varioport_plugins.ui.widgets.findings import offer_options
 from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, overview
 from varioport_plugins.ui.widgets.options import filter_options, option_fields
-from varioport_plugins.ui.widgets.plan import plan_scene
+from varioport_plugins.ui.widgets.plan import plan_scene, task_view
 from varioport_plugins.ui.widgets.primitives import (
+    bind_attribute,
+    bind_text,
     box,
     button,
     card,
+    controls,
     dialog,
+    enabled_if,
     hint,
     icon_button,
     main_button,
+    on_refresh,
+    paged_list,
     select,
     text_field,
     tick,
     titled,
+    tr,
 )
 from varioport_plugins.ui.widgets.results import when_computed
 from varioport_plugins.ui.widgets.sources import open_buttons, source_list
-from varioport_plugins.ui.widgets.step_buttons import offer_options
-from varioport_plugins.ui.widgets.tasks import task_view
 
 _MOST_TASKS = 5
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import varioport
 from varioport import Kind, Visit
 from varioport.findings import FindingType, Impact, Message, Outcome, Text
-from varioport_plugins.ui.jobs.report import PageReport
+from varioport_plugins.ui.jobs import PageReport
 from varioport_plugins.ui.state.airspace import AirspaceTransfer
-from varioport_plugins.ui.state.open_sources import OpenSource
-from varioport_plugins.ui.state.saving import folder_named
+from varioport_plugins.ui.state.requests import folder_named
+from varioport_plugins.ui.state.sources import OpenSource
 from varioport_plugins.ui.state.transfer import SharedState
 
 JOB = "desk"

@@ -10,14 +10,11 @@ from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import FlightEntry, ScreenLogger
 from varioport.model import Focus
 from varioport.toolkit.geodesy import distance
-from varioport_plugins.ui.jobs.async_computed import AsyncComputed
-from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.serializers.coverage import uncovered_in
-from varioport_plugins.ui.serializers.layers import MapLayer, layer_of
-from varioport_plugins.ui.serializers.profile import profile_of
-from varioport_plugins.ui.state.connection_monitor import DetectedInstrument
-from varioport_plugins.ui.state.open_sources import OpenFlight, OpenSource
-from varioport_plugins.ui.state.saving import FileSaver, filled_in, folder_named, writers
+from varioport_plugins.ui.jobs import AsyncComputed, PageReport
+from varioport_plugins.ui.serializers import MapLayer, layer_of, profile_of, uncovered_in
+from varioport_plugins.ui.state.instruments import DetectedInstrument
+from varioport_plugins.ui.state.requests import FileSaver, filled_in, folder_named, writers
+from varioport_plugins.ui.state.sources import OpenFlight, OpenSource
 from varioport_plugins.ui.state.transfer import SharedState
 
 _MARGIN = 1.0  # degrees around a flight that are shaded where the files end

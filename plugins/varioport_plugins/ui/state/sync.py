@@ -6,11 +6,9 @@ from typing import NamedTuple
 import varioport
 from varioport import Dataset, Difference, Kind, SyncResult, UsageError
 from varioport.findings import Message, Text
-from varioport_plugins.ui.jobs.async_computed import AsyncComputed
-from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.runner import JobRunner
-from varioport_plugins.ui.serializers.layers import MapLayer, layer_of
-from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor, DetectedInstrument
+from varioport_plugins.ui.jobs import AsyncComputed, JobRunner, PageReport
+from varioport_plugins.ui.serializers import MapLayer, layer_of
+from varioport_plugins.ui.state.instruments import ConnectionMonitor, DetectedInstrument
 
 Choices = dict[tuple[Kind, str], str]
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 from varioport import Dataset, Kind, Route, Waypoint
 from varioport.editing import TaskEditor
 from varioport.findings import Finding, Message, Text, Verdict
-from varioport_plugins.ui.serializers.layers import MapLayer, layer_of
-from varioport_plugins.ui.state.open_sources import OpenSource
+from varioport_plugins.ui.serializers import MapLayer, layer_of
+from varioport_plugins.ui.state.sources import OpenSource
 from varioport_plugins.ui.state.transfer import DatasetTransfer, SharedState
 
 JOB = "task"

@@ -12,20 +12,20 @@ from varioport import Dataset, InstrumentError, Kind, borders
 from varioport.findings import Message, OptionRef, Outcome, Text
 from varioport.plugin import Format
 from varioport.toolkit.units import length
-from varioport_plugins.ui.jobs.async_computed import AsyncComputed
-from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.runner import JobRunner
-from varioport_plugins.ui.serializers.airspace_groups import AirspaceGroup
-from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor, DetectedInstrument
-from varioport_plugins.ui.state.open_sources import OpenSource, OpenSources
-from varioport_plugins.ui.state.preferences import Preferences
-from varioport_plugins.ui.state.preview import MappedDataset, UploadPreview
-from varioport_plugins.ui.state.saving import FileSaver, filled_in, writers
-from varioport_plugins.ui.state.transfer_request import (
+from varioport_plugins.ui.jobs import AsyncComputed, JobRunner, PageReport
+from varioport_plugins.ui.serializers import AirspaceGroup
+from varioport_plugins.ui.state.instruments import ConnectionMonitor, DetectedInstrument
+from varioport_plugins.ui.state.requests import (
+    FileSaver,
+    MappedDataset,
     SaveRequest,
     TransferSelection,
+    UploadPreview,
     UploadRequest,
+    filled_in,
+    writers,
 )
+from varioport_plugins.ui.state.sources import OpenSource, OpenSources, Preferences
 
 QR_FORMAT = "xctsk-qr"
 _DEBOUNCE = 0.35

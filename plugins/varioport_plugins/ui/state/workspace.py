@@ -1,21 +1,58 @@
 """The Workspace, which holds the state of all screens."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import varioport
-from varioport_plugins.ui.jobs.runner import JobRunner
+from varioport import Kind, downloads
+from varioport.findings import Message
+from varioport_plugins.ui.jobs import JobRunner, PageReport
 from varioport_plugins.ui.state.airspace import AirspaceTransfer
-from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor
 from varioport_plugins.ui.state.desk import DeskState
-from varioport_plugins.ui.state.downloads import DownloadJobs
 from varioport_plugins.ui.state.flights import FlightsState
-from varioport_plugins.ui.state.maintenance import InstrumentMaintenance
-from varioport_plugins.ui.state.open_sources import OpenSources
-from varioport_plugins.ui.state.preferences import Preferences
+from varioport_plugins.ui.state.instruments import ConnectionMonitor, InstrumentMaintenance
+from varioport_plugins.ui.state.sources import OpenSources, Preferences
 from varioport_plugins.ui.state.sync import SyncState
 from varioport_plugins.ui.state.task import TaskState
 from varioport_plugins.ui.state.transfer import SharedState, Transfer
 from varioport_plugins.ui.wording import PageWording, preferred_language
+
+
+class DownloadJobs:
+    """The files go into the data folder, so that they are there the next time, and offline."""
+
+    def __init__(self, jobs: JobRunner, sources: OpenSources) -> None:
+        self._jobs, self._sources = jobs, sources
+
+    def stored(self, kind: Kind) -> list[Path]:
+        """The files of this kind that were downloaded earlier."""
+        return sorted(each for each in _folder(kind).glob("[!.]*") if each.is_file())
+
+    def get_file(self, kind: Kind, country: str, name: str, job: str) -> None:
+        """Download or update a country's file, and open it for `job`."""
+        get = downloads.get_airspace if kind is Kind.AIRSPACES else downloads.get_waypoints
+
+        def work(report: PageReport) -> None:
+            saved = get(country, _folder(kind), name=name or None, report=report)
+            self._sources.read_files([saved.path], job, report)
+
+        self._jobs.start(self._jobs.network, Message("Download"), work, is_minor=True)
+
+    def get_terrain(self, area: Mapping[str, Any]) -> None:
+        """`area` has the arguments of `get_terrain` that say which tiles are wanted."""
+
+        def work(report: PageReport) -> None:
+            try:
+                downloads.get_terrain(**area, report=report)
+            finally:
+                self._jobs.terrain_revision += 1
+
+        self._jobs.start(self._jobs.network, Message("Download"), work, is_minor=True)
+
+
+def _folder(kind: Kind) -> Path:
+    return varioport.data_folder() / ("airspace" if kind is Kind.AIRSPACES else "waypoints")
 
 
 class Workspace:

@@ -8,22 +8,26 @@ from nicegui import run, ui
 from varioport import Kind
 from varioport.findings import Height, Length, Message
 from varioport_plugins.ui.labels import control
-from varioport_plugins.ui.serializers.airspace_groups import EFFECTS
-from varioport_plugins.ui.state.airspace import AirspaceTransfer
-from varioport_plugins.ui.state.preferences import Site
-from varioport_plugins.ui.state.sites import find_sites
-from varioport_plugins.ui.widgets.live import bind_attribute, bind_key, bind_text, enabled_if, live
+from varioport_plugins.ui.serializers import EFFECTS
+from varioport_plugins.ui.state.airspace import AirspaceTransfer, find_sites
+from varioport_plugins.ui.state.sources import Site
+from varioport_plugins.ui.widgets.findings import offer_dialog, offer_options
 from varioport_plugins.ui.widgets.map_view import MapMarker, Scene, StyledLayer, overview
 from varioport_plugins.ui.widgets.options import filter_options, option_fields
 from varioport_plugins.ui.widgets.plan import plan_scene
 from varioport_plugins.ui.widgets.primitives import (
+    bind_attribute,
+    bind_key,
+    bind_text,
     box,
     button,
     changing_select,
     checkbox,
     dialog,
+    enabled_if,
     heading,
     hint,
+    live,
     main_button,
     named,
     plain_button,
@@ -32,7 +36,6 @@ from varioport_plugins.ui.widgets.primitives import (
     text,
     text_field,
 )
-from varioport_plugins.ui.widgets.step_buttons import offer_dialog, offer_options
 
 _SCOPES = {
     "site": Message("Around a site"),

@@ -11,36 +11,41 @@ import varioport
 from varioport import Kind
 from varioport.findings import Message, Outcome
 from varioport_plugins.ui.labels import FITS, contents_of, control
-from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor
-from varioport_plugins.ui.state.preview import MappedDataset, UploadPreview
-from varioport_plugins.ui.state.saving import format_titles
+from varioport_plugins.ui.state.instruments import ConnectionMonitor
+from varioport_plugins.ui.state.requests import MappedDataset, UploadPreview, format_titles
 from varioport_plugins.ui.state.transfer import QR_FORMAT, Transfer
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.file_browser import folder_field
-from varioport_plugins.ui.widgets.layout import action
-from varioport_plugins.ui.widgets.live import bind_attribute, enabled_if, live, on_refresh
+from varioport_plugins.ui.widgets.findings import offer_dialog, offer_options, verdict_box
 from varioport_plugins.ui.widgets.notices import download_after
-from varioport_plugins.ui.widgets.options import is_switch, option_field, option_fields
-from varioport_plugins.ui.widgets.picker import instrument_field
+from varioport_plugins.ui.widgets.options import (
+    is_switch,
+    option_field,
+    option_fields,
+    qr_image,
+    show_on_whole_screen,
+)
+from varioport_plugins.ui.widgets.picker import folder_field, instrument_field
 from varioport_plugins.ui.widgets.plan import plan_details, plan_summary
 from varioport_plugins.ui.widgets.primitives import (
+    action,
+    bind_attribute,
     box,
     button,
     card,
     changing_select,
     checkbox,
     dialog,
+    enabled_if,
     hint,
+    live,
     main_button,
     number_field,
+    on_refresh,
     select,
     strong,
     switcher,
 )
-from varioport_plugins.ui.widgets.qr_code import qr_image, show_on_whole_screen
 from varioport_plugins.ui.widgets.results import forecast, forecast_details, results, when_computed
-from varioport_plugins.ui.widgets.step_buttons import offer_dialog, offer_options
-from varioport_plugins.ui.widgets.verdict import verdict_box
 
 _TARGETS = {
     "instrument": Message("Instrument"),

@@ -1,18 +1,42 @@
-"""Findings as lines and tables. A click on one shows its item on the map."""
+"""Shows the core's verdict and its findings, with a button for each step that has one.
 
-from collections.abc import Callable, Sequence
+The frame says what a hint's command does, and each screen says how its options are set.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import partial
+from typing import Any
 
-from nicegui import ui
+from nicegui import context, ui
 
 from varioport import Position
-from varioport.findings import Finding, FindingGroup, Impact, Message, SkippedRecord
+from varioport.findings import (
+    CommandRef,
+    Finding,
+    FindingGroup,
+    Impact,
+    Message,
+    OptionRef,
+    Outcome,
+    SkippedRecord,
+    Text,
+    Verdict,
+)
 from varioport.model import Item
-from varioport_plugins.ui.widgets.live import paged_list
 from varioport_plugins.ui.widgets.map_view import Highlight, highlight, highlight_items
 from varioport_plugins.ui.widgets.notices import ICONS, Tone
-from varioport_plugins.ui.widgets.primitives import box, folded, plain_button
+from varioport_plugins.ui.widgets.primitives import (
+    box,
+    folded,
+    heading,
+    hint,
+    paged_list,
+    plain_button,
+)
 from varioport_plugins.ui.wording import PageWording
+
+Act = Callable[[], Any]
 
 _TONES: dict[Impact, Tone] = {
     Impact.FAILURE: "bad",
@@ -22,6 +46,54 @@ _TONES: dict[Impact, Tone] = {
     Impact.DONE: "good",
 }
 TableRow = tuple[Sequence[str], Callable[[], object] | None]
+
+TONES: dict[Outcome, Tone] = {
+    Outcome.DONE: "good",
+    Outcome.ATTENTION: "caution",
+    Outcome.FAILED: "bad",
+}
+HEADLINES = {
+    Outcome.DONE: Message("Done"),
+    Outcome.ATTENTION: Message("Done, but it needs your attention"),
+    Outcome.FAILED: Message("Not finished"),
+}
+
+
+def offer_commands(find: Callable[[CommandRef], Act | None]) -> None:
+    """`find` gives what the button for a command does, or None if it gets no button."""
+    context.client.storage["commands"] = find
+
+
+def offer_options(find: Callable[[OptionRef], Act | None]) -> None:
+    """Add a way to set options on this screen. The first one that knows an option is used."""
+    context.client.storage["options"].append(find)
+
+
+def offer_dialog(opens: Act, *names: str) -> None:
+    """Let the buttons for these options open the dialog that has their controls."""
+    offer_options(lambda option: opens if option.name in names else None)
+
+
+def forget_options() -> None:
+    """Call before a screen is drawn."""
+    context.client.storage["options"] = []
+
+
+def step_with_buttons(hint: Text, wording: PageWording) -> None:
+    """The hint's sentence, in which each control that this screen can work is a button."""
+    for words, fact in wording.pieces(hint):
+        act = _act_for(fact)
+        with plain_button("link", act) if act else nullcontext():
+            ui.label(words)
+
+
+def _act_for(fact: object) -> Act | None:
+    storage = context.client.storage
+    if isinstance(fact, CommandRef):
+        finders = [storage["commands"]]
+    else:
+        finders = storage["options"] if isinstance(fact, OptionRef) else []
+    return next(filter(None, (find(fact) for find in finders)), None)
 
 
 def finding_line(group: FindingGroup, wording: PageWording) -> None:
@@ -113,3 +185,57 @@ def _selector(finding: Finding) -> Callable[[], object] | None:
     if isinstance(item, SkippedRecord) and item.positions:
         return partial(highlight, Highlight(places=[(Position(*item.positions[0]), finding.title)]))
     return None
+
+
+def is_routine(group: FindingGroup) -> bool:
+    """Whether it only counts what the controls show to be selected. That goes with the notes."""
+    return group.findings[0].code in ("selected", "partly-selected", "airspace-not-selected")
+
+
+@contextmanager
+def verdict_box(tone: Tone, headline: object, caption: object = "") -> Iterator[ui.element]:
+    """Yields the line of its headline, where a button can go."""
+    with box(f"verdict {tone}"):
+        with box("line headline") as line:
+            ui.icon(ICONS[tone])
+            with box("grow"):
+                heading(headline)
+                if caption:
+                    hint(caption)
+        yield line
+
+
+def verdict_parts(verdict: Verdict, wording: PageWording, *, with_done: bool = True) -> None:
+    """The steps come before what is missing, as they must not be overlooked."""
+    causes = [each for each in verdict.missing if each.impact is Impact.FAILURE]
+    stated = (Impact.UNSUPPORTED, Impact.CHOSEN)
+    chosen = [each for each in verdict.missing if each.impact in stated and not is_routine(each)]
+    gaps = [each for each in verdict.missing if each.impact not in (Impact.FAILURE, *stated)]
+    _part("", causes, wording)
+    if with_done:
+        title = Message("Done so far") if verdict.outcome is Outcome.FAILED else ""
+        _part(title, [FindingGroup([each]) for each in verdict.done], wording)
+    _next_steps(verdict.hints, wording)
+    _part(Message("Missing or uncertain"), gaps, wording)
+    _part(Message("What is included and left out"), chosen, wording)
+
+
+def _next_steps(hints: Sequence[Text], wording: PageWording) -> None:
+    steps = {text: each for each in hints for text in wording.hints([each])}
+    if not steps:
+        return
+    with box("part steps"):
+        heading(Message("What to do now"), 3)
+        with box("single" if len(steps) == 1 else "", "ol"):
+            for step in steps.values():
+                with ui.element("li"):
+                    step_with_buttons(step, wording)
+
+
+def _part(title: object, groups: Sequence[FindingGroup], wording: PageWording) -> None:
+    if groups:
+        with box("part"):
+            if title:
+                heading(title, 3)
+            for group in groups:
+                finding_line(group, wording)

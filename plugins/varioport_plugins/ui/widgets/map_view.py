@@ -11,12 +11,18 @@ from varioport import Dataset, Kind, Position, Waypoint
 from varioport.findings import Message, Text
 from varioport.model import Item
 from varioport_plugins.cartography import basemap
-from varioport_plugins.ui.jobs.runner import JobRunner
-from varioport_plugins.ui.serializers.layers import MapLayer, layer_of
-from varioport_plugins.ui.state.open_sources import OpenSource
-from varioport_plugins.ui.widgets.language import tab_wording, tr
-from varioport_plugins.ui.widgets.live import live, on_refresh
-from varioport_plugins.ui.widgets.primitives import box, named, text
+from varioport_plugins.ui.jobs import JobRunner
+from varioport_plugins.ui.serializers import MapLayer, layer_of
+from varioport_plugins.ui.state.sources import OpenSource
+from varioport_plugins.ui.widgets.primitives import (
+    box,
+    live,
+    named,
+    on_refresh,
+    tab_wording,
+    text,
+    tr,
+)
 
 _TILE_CREDIT = '&copy; <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a>'
 _BUSY_PAUSE = 3.0  # seconds

@@ -8,10 +8,7 @@ from typing import Literal
 from nicegui import context, ui
 
 from varioport.findings import Message, Text
-from varioport_plugins.ui.jobs.report import PageReport, Question
-from varioport_plugins.ui.jobs.runner import JobRunner
-from varioport_plugins.ui.widgets.language import tab_wording, tr
-from varioport_plugins.ui.widgets.live import on_change
+from varioport_plugins.ui.jobs import JobRunner, PageReport, Question
 from varioport_plugins.ui.widgets.primitives import (
     box,
     button,
@@ -19,8 +16,11 @@ from varioport_plugins.ui.widgets.primitives import (
     hint,
     main_button,
     named,
+    on_change,
     strong,
+    tab_wording,
     text,
+    tr,
 )
 
 Tone = Literal["good", "caution", "bad", "trial", "plain"]

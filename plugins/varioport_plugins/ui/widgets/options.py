@@ -1,14 +1,31 @@
 """A form for whatever options a plugin declares."""
 
+import base64
 from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
 from typing import Any
+
+from nicegui import ui
 
 import varioport
 from varioport.findings import Message
 from varioport.plugin import Option, yes_or_no
+from varioport.toolkit.files import safe_stem
 from varioport_plugins.ui import labels
-from varioport_plugins.ui.widgets.live import bind, bind_key
-from varioport_plugins.ui.widgets.primitives import box, checkbox, hint, select, text_field
+from varioport_plugins.ui.state.transfer import Transfer
+from varioport_plugins.ui.widgets.primitives import (
+    bind,
+    bind_key,
+    box,
+    button,
+    checkbox,
+    dialog,
+    hint,
+    select,
+    text_field,
+    tr,
+)
 
 
 def filter_options(*names: str) -> list[Option]:
@@ -48,3 +65,23 @@ def option_field(option: Option, values: dict[str, Any]) -> None:
         field = text_field(label).props("debounce=400")
         field.props["placeholder"] = option.metavar if "," in option.metavar else ""
         bind_key(field, values, name, "")
+
+
+def qr_image(path: Path) -> None:
+    source = f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"
+    box("qr", "img").props.update({"src": source, "alt": tr(Message("QR code of the task"))})
+
+
+def show_on_whole_screen(transfer: Transfer) -> None:
+    """A dialog with the code as large as the window allows."""
+    if not (path := transfer.code.value):
+        return
+    routes = [route for source in transfer.sources for route in source.dataset.routes]
+    name = routes[0].name if len(routes) == 1 else ""
+    with dialog(name or Message("Task"), "whole-screen") as opened:
+        opened.props("maximized")
+        qr_image(path)
+        with box("line centred"):
+            button(Message("Print"), "print").on("click", js_handler="() => window.print()")
+            save = partial(ui.download.file, path, f"{safe_stem(name or 'task')}.png")
+            button(Message("Save the picture"), "download", save)

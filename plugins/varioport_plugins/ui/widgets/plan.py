@@ -5,29 +5,44 @@ from functools import partial
 
 from nicegui import ui
 
-from varioport import Airspace, Kind
+from varioport import Airspace, Kind, Route
 from varioport.findings import Length, Message
 from varioport.instrument import Action, Change, Gauge
-from varioport.model import Item
+from varioport.model import Item, Role, RoutePoint, Zone
+from varioport.toolkit.zones import shortest_legs, zone_text
 from varioport_plugins.ui.labels import count_of_kind
-from varioport_plugins.ui.serializers.layers import limits
-from varioport_plugins.ui.state.preview import UploadPreview
+from varioport_plugins.ui.serializers import has_zones, limits
+from varioport_plugins.ui.state.requests import UploadPreview
 from varioport_plugins.ui.state.transfer import Transfer
-from varioport_plugins.ui.widgets.language import tab_wording
-from varioport_plugins.ui.widgets.live import bind_key, paged_list
+from varioport_plugins.ui.widgets.findings import table
 from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, highlight_items
 from varioport_plugins.ui.widgets.primitives import (
+    bind_key,
     box,
+    figures,
+    folded,
     heading,
     hint,
     named,
+    paged_list,
     plain_button,
     switcher,
+    tab_wording,
     tag,
     text,
     tick,
     titled,
+    tr,
 )
+
+ROLES = {
+    Role.TAKEOFF: Message("Take-off"),
+    Role.START: Message("Start of the speed section"),
+    Role.TURN: Message("Turnpoint"),
+    Role.END_OF_SPEED: Message("End of the speed section"),
+    Role.GOAL: Message("Goal"),
+    Role.LANDING: Message("Landing"),
+}
 
 ACTION_TAGS = {
     Action.ADD: (Message("New"), "good"),
@@ -38,6 +53,30 @@ ACTION_TAGS = {
 _UNTICKED = (Message("Unticked"), "caution")
 _NEARLY_FULL = 0.9
 _ROWS = 60
+
+
+def task_view(route: Route, *, is_open: bool = False) -> None:
+    """Its length, and folded below it its points and times."""
+    name = route.name or Message("Task")
+    length = Length(sum(leg.shortest for leg in shortest_legs(route)) if route.points else 0)
+    if has_zones(route):
+        title = Message("{name}: {length} optimised", name=name, length=length)
+    else:
+        title = Message("{name}: {length}", name=name, length=length)
+    with folded(title, is_open=is_open):
+        headings = [Message("Point"), Message("Role"), Message("Zone")]
+        rows = [
+            (_cells(number, point), partial(highlight_items, [point.waypoint]))
+            for number, point in enumerate(route.points, 1)
+        ]
+        table(list(map(tr, headings)), rows, page=30)
+        times = {Message("Start gates"): route.gates, Message("Deadline"): route.deadline}
+        figures({label: value for label, value in times.items() if value})
+
+
+def _cells(number: int, point: RoutePoint) -> list[str]:
+    zone = zone_text(point.zone or Zone(point.radius)) if point.radius else ""
+    return [f"{number}. {point.waypoint.name}", tr(point.role and ROLES[point.role]), tr(zone)]
 
 
 def gauges(memory: Sequence[Gauge]) -> None:

@@ -8,22 +8,30 @@ from typing import Any, TypeVar
 from nicegui import ui
 
 from varioport.findings import Message, Outcome
-from varioport_plugins.ui.jobs.async_computed import AsyncComputed
-from varioport_plugins.ui.jobs.report import PageReport
-from varioport_plugins.ui.jobs.result import JobResult
-from varioport_plugins.ui.jobs.runner import JobRunner
-from varioport_plugins.ui.state.connection_monitor import ConnectionMonitor
-from varioport_plugins.ui.widgets.findings import finding_details, full_findings, notes
-from varioport_plugins.ui.widgets.language import tab_wording
-from varioport_plugins.ui.widgets.live import enabled_if, live, on_change, on_refresh
-from varioport_plugins.ui.widgets.notices import Tone, progress
-from varioport_plugins.ui.widgets.primitives import box, button, icon_button, named, strong
-from varioport_plugins.ui.widgets.verdict import (
+from varioport_plugins.ui.jobs import AsyncComputed, JobResult, JobRunner, PageReport
+from varioport_plugins.ui.state.instruments import ConnectionMonitor
+from varioport_plugins.ui.widgets.findings import (
     HEADLINES,
     TONES,
+    finding_details,
+    full_findings,
     is_routine,
+    notes,
     verdict_box,
     verdict_parts,
+)
+from varioport_plugins.ui.widgets.notices import Tone, progress
+from varioport_plugins.ui.widgets.primitives import (
+    box,
+    button,
+    enabled_if,
+    icon_button,
+    live,
+    named,
+    on_change,
+    on_refresh,
+    strong,
+    tab_wording,
 )
 
 _T = TypeVar("_T")

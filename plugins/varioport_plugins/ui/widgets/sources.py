@@ -2,38 +2,72 @@
 
 from collections.abc import Collection
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from nicegui import context
 
 import varioport
 from varioport import Kind
+from varioport.borders import country_name
 from varioport.findings import Message, Outcome
 from varioport.plugin import Option
 from varioport_plugins.ui.labels import COMMANDS, contents_of, control
-from varioport_plugins.ui.state.open_sources import OpenSource, OpenSources
-from varioport_plugins.ui.state.saving import filled_in
+from varioport_plugins.ui.state.requests import filled_in
+from varioport_plugins.ui.state.sources import OpenSource, OpenSources
 from varioport_plugins.ui.state.workspace import Workspace
-from varioport_plugins.ui.widgets.downloads import download_dialog
-from varioport_plugins.ui.widgets.file_browser import browse
 from varioport_plugins.ui.widgets.findings import full_findings, notes
-from varioport_plugins.ui.widgets.language import tab_wording
-from varioport_plugins.ui.widgets.live import live, paged_list
 from varioport_plugins.ui.widgets.options import option_fields
-from varioport_plugins.ui.widgets.picker import pick_instrument
+from varioport_plugins.ui.widgets.picker import browse, pick_instrument
 from varioport_plugins.ui.widgets.primitives import (
     box,
     button,
+    choice,
     dialog,
+    enabled_if,
+    heading,
     hint,
     icon_button,
+    live,
     main_button,
+    paged_list,
     select,
+    tab_wording,
+    text_field,
     tick,
     titled,
+    tr,
 )
 
+DOWNLOADS = {"get airspace": Kind.AIRSPACES, "get waypoints": Kind.WAYPOINTS}
+
 _ENCODING = Option("encoding", "how the text is encoded, such as cp1250, if names look wrong")
+
+
+def download_dialog(work: Workspace, command: str, job: str, country: str = "") -> None:
+    """`command` is one of DOWNLOADS, and `country` the ISO code that the dialog starts with."""
+    kind = DOWNLOADS[command]
+
+    def start() -> None:
+        if typed := place.value.strip():
+            work.downloads.get_file(kind, typed, name.value.strip(), job)
+            opened.close()
+
+    def reopen(path: Path) -> None:
+        work.open_sources.open_files([path], job)
+        opened.close()
+
+    with dialog(COMMANDS[command].label) as opened:
+        hint(Message("The files are found through XCSoar's catalogue. They are not official."))
+        place = text_field(Message("Country"), value=tr(country_name(country)) if country else "")
+        place.props("autofocus").on("keydown.enter", start)
+        name = text_field(control("name"))
+        hint(Message("Leave the name empty, and you can choose among the country's files."))
+        enabled_if(main_button(Message("Download"), "cloud_download", start), lambda: place.value)
+        if stored := work.downloads.stored(kind):
+            heading(Message("Downloaded earlier"), 3)
+            for path in stored:
+                choice("description", path.name, Message("Open it as it is"), partial(reopen, path))
 
 
 def current_job() -> str:

@@ -1,25 +1,137 @@
 """Decides which airspace becomes which CTRs, in the room that the stored ones leave."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from varioport import Airspace, CapacityError, Dataset, Report
-from varioport.findings import Finding, Hint
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from varioport import Airspace, CapacityError, Dataset, Report, VarioportError
+from varioport.findings import Finding, Hint, Length
 from varioport.instrument import RENAMED, Request
+from varioport.model import Coverage
 from varioport.toolkit.fitting import Choice, Fitter, Room, Storage
-from varioport_plugins.devices.compeo.codec import Ctr
-from varioport_plugins.devices.compeo.ctr import findings, matching, records, remarks
+from varioport.toolkit.geometry import BoundingCircles, Plane, distance_to_course, outline
+from varioport_plugins.devices.compeo.codec import CompeoModel, Ctr
+from varioport_plugins.devices.compeo.ctr import OTHERS_STAY, REPLACE, SPLIT, STALE, naming, records
 from varioport_plugins.devices.compeo.ctr.naming import CtrNamer
-from varioport_plugins.devices.compeo.ctr.stored import StoredCtrs
-from varioport_plugins.devices.compeo.models import CompeoModel
+
+_AROUND_THE_FILES = 5000.0  # metres; a zone at their edge may be the one that has gone
 
 _ALSO_REPLACE = Hint(
     "With any of these, also use {option}, which removes the other stored CTRs.",
-    option=findings.REPLACE,
+    option=REPLACE,
 )
+
+
+class StoredCtrs:
+    """Compares CTRs with a dataset. `reach` is how far an upload may have moved a border."""
+
+    def __init__(self, dataset: Dataset, reach: float) -> None:
+        self._dataset, self._reach = dataset, reach
+        self._airspaces = dataset.whole.airspaces
+
+    def whole_airspaces(self, ctrs: Iterable[Ctr]) -> dict[int, list[Ctr]]:
+        """The selected airspaces that some of these hold whole, by index, each with its CTRs."""
+        selected = self._dataset.airspaces
+        bounds = BoundingCircles([each.boundary for each in selected])
+        found: dict[int, list[Ctr]] = {}
+        for ctr in ctrs:
+            shapes, is_part = naming.boundaries(ctr), "#" in ctr.name
+            near = np.flatnonzero(bounds.least_distances(shapes[0]) <= 0).tolist() if shapes else []
+            for index in near:
+                airspace = selected[index]
+                if (
+                    (is_part or index not in found)
+                    and ctr.remark in records.spellings(airspace)
+                    and naming.lies_within(ctr, [airspace.boundary], self._reach)
+                    and (is_part or naming.contain([ctr], airspace.boundary))
+                ):
+                    found.setdefault(index, []).append(ctr)
+                    break
+        return {i: its for i, its in found.items() if naming.contain(its, selected[i].boundary)}
+
+    def stale(self, ctrs: Iterable[Ctr], coverage: Coverage | None) -> Iterator[Finding]:
+        """A finding for each that lies in the covered area, and matches nothing in the files."""
+        radius = coverage.radius if coverage else math.inf
+        for ctr in ctrs:
+            if not (shapes := naming.boundaries(ctr)):
+                continue
+            distance = self._distance(shapes)
+            if self._is_covered(shapes, distance, radius) and not self._matches(ctr, shapes[0]):
+                away = None if distance is None else Length(distance)
+                yield STALE(name=ctr.name, remark=ctr.remark, distance=away, order=away)
+
+    def _distance(self, shapes: Sequence[naming.Boundary]) -> float | None:
+        if not (focus := self._dataset.focus):
+            return None
+        course = focus.course
+        return min(distance_to_course(shape, course) for shape in shapes)
+
+    def _is_covered(
+        self, shapes: Sequence[naming.Boundary], distance: float | None, radius: float
+    ) -> bool:
+        """Within the radius that was asked for, or else within the one reached and the files."""
+        focus = self._dataset.focus
+        if focus and focus.radius is not None and distance is not None:
+            return distance <= focus.radius
+        if (distance or 0) > radius:
+            return False
+        try:
+            plane, hull = self._extent
+        except VarioportError:  # the files span half the Earth
+            return True
+        try:
+            return any(hull.intersects(plane.area(outline(shape))) for shape in shapes)
+        except VarioportError:
+            return False
+
+    @cached_property
+    def _extent(self) -> tuple[Plane, BaseGeometry]:
+        """The convex hull of the files' airspace."""
+        points = np.vstack([outline(each.boundary) for each in self._airspaces])
+        plane = Plane.around(points)
+        hull = shapely.LineString(plane.project(np.vstack([points, points[:1]]))).convex_hull
+        return plane, hull.buffer(_AROUND_THE_FILES)
+
+    def _matches(self, ctr: Ctr, shape: naming.Boundary) -> bool:
+        """Whether it stands for an airspace of the files, or for a part or a group of them."""
+        near = self._touching(shape)
+        stored = records.parse(ctr.remark)
+        if stored is records.UNKNOWN:  # another program's, of which only the shape is known
+            alike = near
+        else:
+            alike = [each for each in near if ctr.remark in records.spellings(each)]
+        if "+" in ctr.name and stored is not records.UNKNOWN:
+            alike += [each for each in near if _shares_a_limit(each, stored)]
+        if "+" in ctr.name or "#" in ctr.name:
+            return naming.lies_within(ctr, [each.boundary for each in alike], self._reach)
+        return any(
+            naming.contain([ctr], each.boundary)
+            and naming.lies_within(ctr, [each.boundary], self._reach)
+            for each in alike
+        )
+
+    def _touching(self, shape: naming.Boundary) -> list[Airspace]:
+        """At least all the airspaces that reach into the shape."""
+        gaps = self._bounds.least_distances(shape)
+        return [self._airspaces[index] for index in np.flatnonzero(gaps <= 0)]
+
+    @cached_property
+    def _bounds(self) -> BoundingCircles:
+        return BoundingCircles([each.boundary for each in self._airspaces])
+
+
+def _shares_a_limit(airspace: Airspace, stored: records.Remark) -> bool:
+    """A merged CTR has the floor of one of its airspaces and the ceiling of another."""
+    return any(
+        ours.reference is theirs.reference and abs((ours.metres or 0) - (theirs.metres or 0)) < 1
+        for ours, theirs in ((airspace.floor, stored.floor), (airspace.ceiling, stored.ceiling))
+    )
 
 
 class Wanted(NamedTuple):
@@ -56,7 +168,7 @@ class CtrSelection:
         self._dataset, self._request, self._report = dataset, request, report
         self._capacity, self._staying = capacity, staying
         self._fitter = Fitter(dataset, _storage(model, request), request.tolerance, report)
-        self._reach = matching.reach(request.tolerance)
+        self._reach = naming.reach(request.tolerance)
         self._recognition = StoredCtrs(dataset, self._reach)
         self._namer = CtrNamer(dataset, staying, self._reach)
         self.claims: list[Finding] = []
@@ -139,7 +251,7 @@ class CtrSelection:
                     "To remove the {count} stored CTRs, use {option}.",
                 ),
                 count=len(self._staying),
-                option=findings.REPLACE,
+                option=REPLACE,
             )
             raise error.with_hints(hint) from None
 
@@ -168,7 +280,7 @@ class CtrSelection:
             warning = records.warning(each.airspace, options["warning"])
             for name, boundary, shift in zip(its_names, each.boundaries, each.shifts, strict=True):
                 old = self._staying.get(name)
-                remark = remarks.compose(each.airspace, report, options["unit"], old and old.remark)
+                remark = records.compose(each.airspace, report, options["unit"], old and old.remark)
                 ctr = Ctr(name, remark, warning, records.members(boundary))
                 yield Wanted(ctr, each.airspace, each.sources, shift, each.is_true)
 
@@ -176,13 +288,13 @@ class CtrSelection:
         report = self._report
         for each, its_names in zip(choice.fitted, names, strict=True):
             if len(its_names) > 1:
-                report.add(findings.SPLIT(item=each.airspace, parts=its_names))
+                report.add(SPLIT(item=each.airspace, parts=its_names))
             elif its_names != [each.airspace.name]:
                 report.add(RENAMED(item=each.airspace, new_name=its_names[0]))
         if choice.fitted or choice.left_out:
             report.extend(self._recognition.stale(untouched, choice.coverage))
         if untouched and choice.left_out:
-            report.add(findings.OTHERS_STAY(count=len(untouched)))
+            report.add(OTHERS_STAY(count=len(untouched)))
         self.claims = choice.tell(self._dataset, report)
 
 

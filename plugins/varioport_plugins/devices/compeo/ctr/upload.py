@@ -20,11 +20,19 @@ from varioport.instrument import (
 from varioport.toolkit.fitting import Choice, Room
 from varioport_plugins.devices.compeo import codec
 from varioport_plugins.devices.compeo.codec import NAMES, Ctr
-from varioport_plugins.devices.compeo.ctr import findings, matching, records, remarks
+from varioport_plugins.devices.compeo.ctr import (
+    BACKUP_TOO_LARGE,
+    NEVER_WARNS,
+    OVERWRITTEN,
+    TEXT_CHANGED,
+    UPDATED,
+    naming,
+    records,
+)
+from varioport_plugins.devices.compeo.ctr.records import spellings
 from varioport_plugins.devices.compeo.ctr.selection import CtrSelection, Wanted, size
-from varioport_plugins.devices.compeo.findings import DUPLICATE_STAYS
-from varioport_plugins.devices.compeo.removal import Removal
-from varioport_plugins.devices.compeo.unit import CompeoUnit
+from varioport_plugins.devices.compeo.navigation import Removal
+from varioport_plugins.devices.compeo.unit import DUPLICATE_STAYS, CompeoUnit
 
 
 class CtrPlanner:
@@ -45,7 +53,7 @@ class CtrPlanner:
         final = size([*new.values(), *untouched])
         if not self._capacity.holds(final):
             raise CapacityError(
-                findings.BACKUP_TOO_LARGE(
+                BACKUP_TOO_LARGE(
                     ctrs=final.shapes,
                     elements=final.elements,
                     most_ctrs=self._capacity.shapes,
@@ -59,7 +67,7 @@ class CtrPlanner:
         result = _as_dataset(new.values())
         held = (result + _as_dataset(untouched)).airspaces
         if wanted and not self._unit.model.warns:
-            self._report.add(findings.NEVER_WARNS())
+            self._report.add(NEVER_WARNS())
         return Plan(
             [step.change for step in (*removals, *writes)],
             partial(deliver, in_order, self._unit.ctrs, self._report),
@@ -111,9 +119,7 @@ class CtrPlanner:
             remark = NAMES.clean(remark)[: NAMES.length].rstrip()
         if (name, remark) != (ctr.name, ctr.remark):
             self._report.add(
-                findings.TEXT_CHANGED(
-                    name=ctr.name, remark=ctr.remark, new_name=name, new_remark=remark
-                )
+                TEXT_CHANGED(name=ctr.name, remark=ctr.remark, new_name=name, new_remark=remark)
             )
         return ctr._replace(name=name, remark=remark)
 
@@ -159,17 +165,15 @@ class CtrPlanner:
 
     def _overwriting(self, wanted: Wanted, old: Ctr) -> FindingType | None:
         """What must be said when the stored CTR gives way. None if it warned of nothing more."""
-        has_its_limits = old.remark == wanted.ctr.remark or old.remark in remarks.spellings(
-            wanted.airspace
-        )
-        if has_its_limits and matching.covers(wanted.ctr, old):
+        has_its_limits = old.remark == wanted.ctr.remark or old.remark in spellings(wanted.airspace)
+        if has_its_limits and naming.covers(wanted.ctr, old):
             return None
-        reach = matching.reach(self._request.tolerance)
-        is_within = matching.lies_within(old, [each.boundary for each in wanted.sources], reach)
-        is_contained = has_its_limits or matching.has_limits_within(old, wanted.ctr)
-        is_as_large = wanted.is_true or matching.covers(wanted.ctr, old)
+        reach = naming.reach(self._request.tolerance)
+        is_within = naming.lies_within(old, [each.boundary for each in wanted.sources], reach)
+        is_contained = has_its_limits or naming.has_limits_within(old, wanted.ctr)
+        is_as_large = wanted.is_true or naming.covers(wanted.ctr, old)
         is_update = is_within and is_contained and is_as_large
-        return findings.UPDATED if is_update else findings.OVERWRITTEN
+        return UPDATED if is_update else OVERWRITTEN
 
     def _send(self, ctr: Ctr) -> None:
         while True:

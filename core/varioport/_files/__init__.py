@@ -1,0 +1,1 @@
+"""Files on this computer, read and written through the format plugins."""

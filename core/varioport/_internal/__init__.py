@@ -1,1 +1,0 @@
-"""The machinery behind the public API. Nothing here is promised to stay."""

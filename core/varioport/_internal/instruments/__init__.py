@@ -1,1 +1,0 @@
-"""Jobs on a connected instrument of any make: uploads, flights, settings and backups."""

@@ -1,1 +1,0 @@
-"""The transports under a Link: serial ports, simulators and traces."""

@@ -1,1 +1,0 @@
-"""From sources, through filters, to a sink."""

@@ -1,1 +1,0 @@
-"""Finds the plugins, and checks what they register and what the user gives them."""

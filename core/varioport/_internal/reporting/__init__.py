@@ -1,1 +1,0 @@
-"""The Report, which collects the findings of a job."""

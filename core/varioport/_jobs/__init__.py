@@ -1,0 +1,1 @@
+"""The jobs that build on the pipeline."""

@@ -1,0 +1,1 @@
+"""From sources to a sink: reading, selecting, adapting and writing."""

@@ -1,0 +1,1 @@
+"""The work with one instrument: its line, uploads, backups, flights and settings."""

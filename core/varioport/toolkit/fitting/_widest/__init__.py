@@ -1,1 +1,0 @@
-"""Covering the widest radius, with shapes that are true only within it."""

@@ -1,1 +1,0 @@
-"""What FLARM's cable and its configuration file have in common."""

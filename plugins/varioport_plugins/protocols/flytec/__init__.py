@@ -1,3 +1,0 @@
-"""What the Compeo family and the 6015 have in common."""
-
-COMPETITION_ROUTE = "COMPETITION-ROUTE"

@@ -1,1 +1,0 @@
-"""What SeeYou writes both in CUP files and in the comments of IGC files."""

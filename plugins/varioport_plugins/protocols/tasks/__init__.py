@@ -1,1 +1,0 @@
-"""What the task formats and the instruments share: rules, times of day, and their loss."""

@@ -1,1 +1,0 @@
-"""Runs calls of the API in worker threads, follows and cancels them, and keeps their results."""

@@ -1,0 +1,273 @@
+"""The open sources, and the preferences that are kept between runs."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import varioport
+from varioport import Dataset, Kind, Position, Report, Track, VarioportError
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, Outcome, Text, Verdict
+from varioport.toolkit.files import atomic_write
+from varioport.toolkit.flight import Flight, analyse
+from varioport_plugins.ui.jobs import JobRunner, PageReport, attempt
+from varioport_plugins.ui.serializers import AirspaceGroup, MapLayer, group_of, layer_of
+
+_LAYOUT = {"format": "varioport-page", "version": 1}
+
+_SIMULATED = FindingType(
+    "page-simulated-source",
+    Impact.CAUTION,
+    "this was read from a simulator, so it may be made up",
+    "{instrument}",
+)
+_READ_ANOTHER_WAY = Hint(
+    "Click the red sign beside the file, and choose its format under {option}.",
+    option=OptionRef("from"),
+)
+
+
+class Site(NamedTuple):
+    """A flying site."""
+
+    name: Text
+    position: Position
+
+
+class Preferences:
+    """They are only a convenience, so a file that cannot be read or written is no error.
+
+    An empty `language` stands for the browser's.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.site: Site | None = None
+        self.radius = 50
+        self.instrument = ""
+        self.folder = str(Path.home() / "Flights")
+        self.language = ""
+        self.feet = self.utc = False
+        self._path, self._is_ours = path, True
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            self._take(json.loads(path.read_bytes()))
+        self._saved = self._content()
+
+    def _take(self, content: dict[str, Any]) -> None:
+        self._is_ours = all(content[key] == value for key, value in _LAYOUT.items())
+        if self._is_ours:  # else a later release wrote it, and will want it back
+            self.instrument, self.folder = str(content["instrument"]), str(content["folder"])
+            self.radius = int(content["radius"])
+            # Release 0.2.0 has none of these three, and can still read a file that has them.
+            self.language = str(content.get("language", ""))
+            self.feet, self.utc = bool(content.get("feet")), bool(content.get("utc"))
+            if site := content["site"]:
+                self.site = Site(str(site["name"]), Position.checked(site["lat"], site["lon"]))
+
+    def _content(self) -> dict[str, Any]:
+        site = self.site and {"name": self.site.name, **self.site.position._asdict()}
+        plain = ("radius", "instrument", "folder", "language", "feet", "utc")
+        return _LAYOUT | {"site": site} | {name: getattr(self, name) for name in plain}
+
+    def save(self) -> None:
+        """Write the file, if anything has changed."""
+        if self._is_ours and (content := self._content()) != self._saved:
+            self._saved = content
+            with suppress(OSError):
+                varioport.data_folder(create=True)
+                with atomic_write(self._path, private=True) as stream:
+                    stream.write(json.dumps(content, indent=1).encode() + b"\n")
+
+
+@dataclass(frozen=True, eq=False)
+class OpenFlight:
+    """One track of a source. `stem` names the file that it is exported to."""
+
+    name: str
+    stem: str
+    track: Track
+    figures: Flight
+    layer: MapLayer
+
+
+@dataclass(frozen=True, eq=False)
+class OpenSource:
+    """A file, or what was read from an instrument, with the verdict on reading it.
+
+    One that could not be read stays open, so that it can be read another way.
+    """
+
+    name: str
+    stem: str
+    dataset: Dataset
+    verdict: Verdict = field(default_factory=Verdict)
+    path: Path | None = None
+    format: str | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def key(self) -> object:
+        """What stays the same when it is read again. Each flight of an instrument stays open."""
+        return self.path or (self if self.dataset.tracks else self.name)
+
+    @property
+    def has_failed(self) -> bool:
+        return self.verdict.outcome is Outcome.FAILED
+
+    @cached_property
+    def flights(self) -> tuple[OpenFlight, ...]:
+        is_alone = len(self.dataset.tracks) == 1
+        return tuple(
+            OpenFlight(
+                self.name if is_alone else f"{self.name}: {track.name}",
+                self.stem if is_alone else f"{self.stem} {track.name}",
+                track,
+                analyse(track),
+                layer_of(Dataset(tracks=(track,))),
+            )
+            for track in self.dataset.tracks
+        )
+
+    @cached_property
+    def layers(self) -> Mapping[Kind, MapLayer]:
+        """A layer for each kind but the flights, which have their own."""
+        kinds = (kind for kind in self.dataset.kinds if kind is not Kind.TRACKS)
+        return {kind: layer_of(self.dataset.only([kind])) for kind in kinds}
+
+    @cached_property
+    def groups(self) -> Counter[AirspaceGroup]:
+        return Counter(map(group_of, self.dataset.airspaces))
+
+    def prepared(self) -> "OpenSource":
+        """Compute its layers now, in a worker thread, so that no tab has to wait for them."""
+        _ = self.flights, self.layers, self.groups
+        return self
+
+
+class OpenSources:
+    """All open sources. Each job has its own ticks, and starts with what was opened for it.
+
+    A job is named by its screen. What is opened on the first screen has the job "", and goes to
+    the next job that can use it.
+    """
+
+    def __init__(self, jobs: JobRunner) -> None:
+        self._jobs = jobs
+        self.all: tuple[OpenSource, ...] = ()
+        self.ticks: defaultdict[str, set[object]] = defaultdict(set)  # keys of sources, by job
+        self.on_close: list[Callable[[OpenSource], None]] = []
+        self._opened_for: dict[object, str] = {}
+        self._batches: dict[object, int] = {}  # files that were opened together share a number
+
+    @property
+    def flights(self) -> list[OpenFlight]:
+        return [flight for source in self.all for flight in source.flights]
+
+    def holding(self, *kinds: Kind) -> tuple[OpenSource, ...]:
+        return tuple(each for each in self.all if any(map(each.dataset.items, kinds)))
+
+    def ticked(self, job: str, *kinds: Kind) -> tuple[OpenSource, ...]:
+        """Those that are ticked for this job, and hold any of these kinds."""
+        return tuple(each for each in self.holding(*kinds) if each.key in self.ticks[job])
+
+    def listed(self, job: str, *kinds: Kind) -> list[OpenSource]:
+        """Those that a job could use or that could not be read: its own, newest first, on top."""
+        usable = set(self.holding(*kinds))
+        found = [each for each in self.all if each in usable or not each.dataset]
+        return sorted(
+            found,
+            key=lambda each: (
+                self._opened_for.get(each.key) != job,
+                -self._batches.get(each.key, 0),
+            ),
+        )
+
+    def claim(self, job: str, kinds: Collection[Kind]) -> None:
+        """If sources of these kinds were opened for no job yet, start this job with just those."""
+        if keys := {each.key for each in self.ticked("", *kinds)}:
+            self.ticks[""] -= keys
+            self.start_with(job, keys)
+
+    def start_with(self, job: str, keys: Collection[object]) -> None:
+        """Tick just these sources for a job."""
+        self.ticks[job].clear()
+        self.ticks[job].update(keys)
+        self._opened_for = {key: other for key, other in self._opened_for.items() if other != job}
+        self._opened_for |= dict.fromkeys(keys, job)
+
+    def add(self, new: OpenSource, job: str | None) -> None:
+        """What is opened again takes its old place. With None for `job`, its ticks stay."""
+        if job is not None:
+            self.ticks[job].add(new.key)
+            self._opened_for[new.key] = job
+        same = [old for old in self.all if old.key == new.key and old is not new]
+        kept = tuple(new if old in same else old for old in self.all)
+        self.all = kept if new in kept else (*kept, new)
+        self._tell_closed(same)
+
+    def close(self, *closed: OpenSource) -> None:
+        self.all = tuple(each for each in self.all if each not in closed)
+        for source in closed:
+            self._opened_for.pop(source.key, None)
+            for keys in self.ticks.values():
+                keys.discard(source.key)
+        self._tell_closed(closed)
+
+    def _tell_closed(self, closed: Sequence[OpenSource]) -> None:
+        for source, listener in product(closed, self.on_close):
+            listener(source)
+
+    def open_files(self, paths: Sequence[Path], job: str = "") -> None:
+        work = partial(self.read_files, paths, job)
+        self._jobs.start(self._jobs.local, Message("Opening files"), work, is_minor=True)
+
+    def open_folder(self, folder: Path, job: str = "") -> None:
+        def work(report: PageReport) -> None:
+            if not (paths := varioport.files_in(folder, report=report)):
+                nothing = Message("{folder} has no file that Varioport reads", folder=folder)
+                raise VarioportError(nothing)
+            self.read_files(list(map(Path, paths)), job, report)
+
+        self._jobs.start(self._jobs.local, Message("Opening a folder"), work, is_minor=True)
+
+    def open_instrument(self, address: str, job: str = "", flight: str | None = None) -> None:
+        def work(report: PageReport) -> None:
+            reading = report.branch()  # its findings come up in each job that uses the source
+            dataset = varioport.read(address, flight=flight, report=reading)
+            [name] = report.instruments.values()
+            if varioport.is_simulator(address):
+                reading.add(_SIMULATED(instrument=name))
+            self.add(OpenSource(str(name), str(name), dataset, reading.verdict()).prepared(), job)
+
+        self._jobs.start(self._jobs.cable, Message("Reading the instrument"), work, is_minor=True)
+
+    def read_again(self, path: Path, format: str | None, options: Mapping[str, str]) -> None:
+        def work(_: PageReport) -> None:
+            self.add(_read(path, format, options), None)
+
+        self._jobs.start(self._jobs.local, Message("Opening files"), work, is_minor=True)
+
+    def read_files(self, paths: Sequence[Path], job: str, report: Report) -> None:
+        """Each file keeps its own findings, so `report` gets only the failures."""
+        self._batches |= dict.fromkeys(paths, max(self._batches.values(), default=0) + 1)
+        for done, path in enumerate(paths):
+            report.show_progress(path.name, done, len(paths))
+            self.add(source := _read(path, None, {}), job)
+            for each in source.verdict.findings:
+                if each.impact is Impact.FAILURE:
+                    report.add(each.with_hints(_READ_ANOTHER_WAY))
+
+
+def _read(path: Path, format: str | None, options: Mapping[str, str]) -> OpenSource:
+    empty = OpenSource(path.name, path.stem, Dataset(), Verdict(), path, format, options)
+
+    def read(report: Report) -> OpenSource:
+        dataset = varioport.read(path, format=format, options=options, report=report)
+        return replace(empty, dataset=dataset, verdict=report.verdict(everything=True)).prepared()
+
+    source, result = attempt(read, PageReport())
+    return source or replace(empty, verdict=result.verdict)
