@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
-from varioport.errors import VarioportError
+from varioport.errors import FormatError, VarioportError
 from varioport.findings import (
     Finding,
     FindingGroup,
@@ -45,6 +45,10 @@ _STRICT = FindingType(
     "strict",
     Impact.FAILURE,
     "strict: {count:d} skipped or altered, so nothing was written",
+)
+_MOST_SKIPPED = 200_000  # in one file; each finding takes about 3 kB
+_TOO_MANY_SKIPPED = FindingType(
+    "too-many-skipped", Impact.FAILURE, "stopped after {limit:,} records that had to be skipped"
 )
 _INTERRUPTED = FindingType("interrupted", Impact.FAILURE, "interrupted")
 _OUT_OF_MEMORY = FindingType(
@@ -208,6 +212,7 @@ class Report:
         self.strict = strict
         self.trace = trace
         self._source: str | None = None
+        self._skipped = 0
         self._done: list[Finding] = []
         self._collectors: list[_Collector] = []
         self._unselected: dict[int, Finding] = {}
@@ -219,6 +224,9 @@ class Report:
         """
         if self._source and not finding.source and finding.impact is not Impact.DONE:
             finding = finding.at(self._source)
+            self._skipped += finding.impact is Impact.SKIPPED
+            if self._skipped > _MOST_SKIPPED:
+                raise FormatError(_TOO_MANY_SKIPPED(limit=_MOST_SKIPPED))
         if not selected:
             self._unselected[id(finding)] = finding
         for collector in reversed(self._collectors):
@@ -256,7 +264,7 @@ class Report:
     @contextmanager
     def about(self, source: str) -> Iterator[None]:
         """Findings inside this block come from `source`, a file or an instrument."""
-        outer, self._source = self._source, source
+        outer, self._source, self._skipped = self._source, source, 0
         try:
             yield
         finally:

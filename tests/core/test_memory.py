@@ -66,3 +66,15 @@ def test_arcs_that_would_become_too_many_points_are_refused(load, dump):
     dump(many, "b.txt")
     with pytest.raises(varioport.FormatError, check=coded("memory-limit")):
         dump(many, "b.kml")
+
+
+def test_a_boundary_with_endless_arcs_is_refused_before_it_becomes_points(load):
+    with pytest.raises(varioport.FormatError, check=coded("too-many-arcs")):
+        load("a.txt", "AC R\nAN A\nAL GND\nAH FL100\nV X=47:0 N 8:0 E\n" + "DA 90,0,359\n" * 1001)
+
+
+def test_a_file_of_nothing_but_broken_records_is_given_up(load, monkeypatch):
+    monkeypatch.setattr("varioport._report._MOST_SKIPPED", 10)
+    assert load("a.csv", "name,lat,lon\nA,46,8\n" + "B,46,8,9\n" * 10).waypoints
+    with pytest.raises(varioport.FormatError, check=coded("too-many-skipped")):
+        load("a.csv", "name,lat,lon\nA,46,8\n" + "B,46,8,9\n" * 11)

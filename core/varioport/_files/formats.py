@@ -157,6 +157,8 @@ def _is_sliver(boundary: Circle | Ring) -> bool:
     from varioport.toolkit.geometry import Plane, outline  # slow to import, and rarely needed
 
     plane = Plane.around(ring := outline(boundary))
+    if _estimate_sliver(Ring(ring.tolist())) is False:  # its arcs give it an area
+        return False
     try:
         length = math.hypot(*(axis.max() - axis.min() for axis in plane.project(ring).T))
         return bool(plane.area(ring).area <= _THINNEST * length)

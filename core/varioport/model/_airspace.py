@@ -6,6 +6,8 @@ from datetime import datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Literal
 
+from varioport.errors import FormatError
+from varioport.findings import FindingType, Impact
 from varioport.model._waypoint import Position, as_position, as_tuple, feature, require, set_field
 
 if TYPE_CHECKING:
@@ -13,6 +15,10 @@ if TYPE_CHECKING:
 
 _METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "FL": 30.48}
 PRESSURE_SWING = 300.0  # metres by which weather can move a flight level
+_MOST_ARCS = 1000  # real boundaries have a dozen, and each arc can become a thousand points
+_TOO_MANY_ARCS = FindingType(
+    "too-many-arcs", Impact.FAILURE, "a boundary has more than the limit of {limit:,} arcs"
+)
 
 
 class Reference(StrEnum):
@@ -114,6 +120,8 @@ class Ring:
         """Rows of latitude and longitude, within 1.5 m of its arcs."""
         from varioport.model._curves import arc_points, ring_of
 
+        if list(map(type, self.parts)).count(Arc) > _MOST_ARCS:
+            raise FormatError(_TOO_MANY_ARCS(limit=_MOST_ARCS))
         rows: list[Position | list[float]] = []
         for part in self.parts:
             if isinstance(part, Arc):
