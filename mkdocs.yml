@@ -20,6 +20,7 @@ nav:
       - command-line.md
       - filters.md
       - airspace.md
+      - editions.md
       - coverage.md
       - terrain.md
       - downloads.md

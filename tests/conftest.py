@@ -1,11 +1,13 @@
 import json
 import re
 import sys
+from datetime import UTC, datetime
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 import serial
+import time_machine
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 from serial.tools import list_ports
@@ -57,6 +59,13 @@ def _sandbox(tmp_path, monkeypatch):
         return really_open(name, *arguments, **settings)
 
     monkeypatch.setattr(serial, "serial_for_url", open_only_ours)
+
+
+@pytest.fixture(autouse=True)
+def clock():
+    """The age of airspace, and whether its times are over, must not depend on the day."""
+    with time_machine.travel(datetime(2026, 8, 1, 12, tzinfo=UTC).timestamp()) as traveller:
+        yield traveller
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -15,6 +15,7 @@ from ._jobs.infringements import (
     infringements,
 )
 from ._jobs.sync import Difference, SyncResult, sync
+from ._jobs.update import LoadedAirspace, loaded_airspace, update
 from ._pipeline.api import convert, read, write, write_each
 from ._pipeline.sinks import Result
 from ._pipeline.sources import files_in
@@ -49,6 +50,7 @@ __all__ = [
     "InstrumentError",
     "Kind",
     "Level",
+    "LoadedAirspace",
     "Position",
     "Report",
     "RestoreResult",
@@ -75,8 +77,10 @@ __all__ = [
     "formats",
     "infringements",
     "is_simulator",
+    "loaded_airspace",
     "read",
     "sync",
+    "update",
     "write",
     "write_each",
 ]

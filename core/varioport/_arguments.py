@@ -3,12 +3,14 @@
 import os
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import IO, Any, NamedTuple
 
-from varioport._plugins import registry
+from varioport._plugins import Given, refuse_unknown, registry, resolve
 from varioport.errors import UsageError
 from varioport.findings import FindingType, Hint, Impact, InstrumentAddress, Message, counts_of
 from varioport.model import Dataset, Kind
+from varioport.plugin import Device, Format
 
 _SYNONYMS = {"ctr": "airspace", "flight": "track", "task": "route"}
 
@@ -96,3 +98,28 @@ def required_address(text: str) -> Address:
         hint = Hint("Write one of {forms}.", forms=forms)
         raise UsageError(_NOT_AN_INSTRUMENT(text=text, hints=[hint]))
     return address
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """How to write."""
+
+    format: str | None = None
+    options: Given = field(default_factory=dict)
+    force: bool = False
+    dry_run: bool = False
+    replace: bool = False
+    yes: bool = False
+    tolerance: float | None = None
+    fit: str | None = None
+    preview: str | None = None
+    file_object: IO[Any] | None = None
+
+    @property
+    def needs_site(self) -> bool:
+        return self.fit not in (None, "all")
+
+
+def check_options(sink: Format | Device, delivery: Delivery) -> None:
+    refuse_unknown(sink.write_options, delivery.options, sink.title)
+    resolve(sink.write_options, delivery.options)

@@ -143,15 +143,23 @@ def refuse_unknown(declared: Iterable[Option], given: Given, owner: Text) -> Non
 
 def _parse(option: Option, value: object) -> Any:
     """Programs may pass numbers, flags and sequences; all go through the one text parser."""
-    text = ",".join(map(_as_text, value)) if isinstance(value, list | tuple) else _as_text(value)
-    if isinstance(value, Real):
-        text += option.unit
+    text = _option_text(option, value)
     try:
         if option.choices and (text := text.lower()) not in option.choices:
             raise ValueError(Message("choose from {choices}", choices=option.choices))
         return option.parse(text)
     except ValueError as error:
         raise UsageError(_INVALID(name=option.name, value=text, cause=error)) from None
+
+
+def as_typed(declared: Iterable[Option], given: Given) -> dict[str, str]:
+    """The given options as a user would type them, so that they can be stored."""
+    return {o.name: _option_text(o, given[o.name]) for o in declared if o.name in given}
+
+
+def _option_text(option: Option, value: object) -> str:
+    text = ",".join(map(_as_text, value)) if isinstance(value, list | tuple) else _as_text(value)
+    return text + option.unit if isinstance(value, Real) else text
 
 
 def _as_text(value: object) -> str:

@@ -32,6 +32,7 @@ __all__ = ["Level", "Report", "VarioportWarning"]
 _BUDGET = 1300  # characters, which leaves room for the result on one screen
 _LONGEST_DETAIL = 150
 _TABLE_ROWS = 5
+_MOST_NAMES = 60
 _INDENT = "\n    "
 NOTES = (Impact.NOTICE, Impact.NOTE)
 
@@ -95,6 +96,10 @@ class _Layout:
             place = first.at(self.source if first.line else source).place(wording)
             return _joined(place, title, self._cut(first.details(wording)))
         heading = _joined(first.without_place().at(source).place(wording), title)
+        if first.type.names_all and not self.is_whole:
+            names = "; ".join(row[0] for row in self.rows[:_MOST_NAMES])
+            rest = f", and {count - _MOST_NAMES:,} more ({_more(wording)})"
+            return f"{heading} ({count:,}): {names}{rest if count > _MOST_NAMES else ''}"
         if first.impact is Impact.CHOSEN and not self.is_whole:  # one line is enough to state it
             start = f"{heading} ({count:,}): {self._cut(first.details(wording))}"
             return f"{start}, and {count - 1:,} more ({_more(wording)})"
@@ -154,7 +159,8 @@ def _shorten(layouts: Sequence[_Layout], budget: int) -> None:
     """Leave out repeated sources first, then examples. Every group keeps its title."""
 
     def is_too_long() -> bool:
-        return sum(len(f"warning: {each}\n") for each in layouts) > budget
+        cut = (each for each in layouts if not each.first.type.names_all)
+        return sum(len(f"warning: {each}\n") for each in cut) > budget
 
     if is_too_long() and len({each.source for each in layouts} - {None}) == 1:
         named = set()

@@ -3,8 +3,10 @@
 import datetime
 import gzip
 import hashlib
+import shutil
 import socket
 import time
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 
@@ -18,7 +20,7 @@ from varioport import Report, UsageError, VarioportError
 from varioport.downloads import _files, _http, get_airspace, get_terrain, get_waypoints
 from varioport.terrain import Terrain, terrain_hint
 
-TODAY = datetime.date.today()
+TODAY = datetime.date(2026, 8, 1)
 
 
 def zone(name, ceiling="FL100", radius=2):
@@ -56,30 +58,65 @@ def codes(result):
     return [finding.code for finding in result.findings]
 
 
-def test_a_countrys_only_file_is_saved_with_its_age(offer):
-    offer(
-        update=f"{TODAY - datetime.timedelta(30)}T10:00:00Z",
-        sha256=hashlib.sha256(ZONES).hexdigest().upper(),
-    )
+def test_a_countrys_only_file_is_saved_and_the_catalogues_date_is_not_its_age(offer):
+    offer(update="2020-01-01T10:00:00Z", sha256=hashlib.sha256(ZONES).hexdigest().upper())
     offer("FR-ASP.txt", area="FR")
     offer("CH.cup", type="waypoint")
     result = get_airspace("Switzerland", "air")
     assert Path("air/CH-ASP.txt").read_bytes() == ZONES
     assert (result.outcome, codes(result)) == ("done", ["download-age", "download-not-official"])
-    assert "30 days old" in result.findings[0].message
+
+
+def test_a_file_of_another_country_is_refused(offer):
+    offer("CN.txt", area="CN")
+    with pytest.raises(VarioportError, check=coded("download-other-country")):
+        get_airspace("CN")
+    assert not Path("CN.txt").exists()
+
+
+RING = "AC R\nAN P\nAL GND\nAH FL100\n" + "".join(
+    f"DP 46:{lat}:00 N 008:{lon}:00 E\n"
+    for lat, lon in ((30, 30), (35, 30), (35, 35), (30, 35), (30, 30))
+)
+
+
+@pytest.mark.parametrize(
+    ("cut", "has_length", "is_refused"),
+    [(0, False, False), (1, True, False), (1, False, True), (52, False, True), (14, True, True)],
+)
+def test_a_file_that_may_be_cut_off_is_refused(offer, server, cut, has_length, is_refused):
+    content = (RING * 3).encode()[: -cut or None]
+    headers = {"Content-Length": len(content)} if has_length else {}
+    server.files[offer()] = lambda request: request.reply(200, content, headers)
+    with (
+        pytest.raises(VarioportError, check=coded("download-may-be-cut-off"))
+        if is_refused
+        else nullcontext()
+    ):
+        get_airspace("CH")
+    assert Path("CH-ASP.txt").exists() != is_refused
+
+
+def test_the_same_download_is_not_advised_again(offer):
+    offer(content=b"* Date: 2014-01-01\n" + ZONES)
+    path = get_airspace("CH").path
+    result = varioport.convert(path, "compeo:sim", filters={"near": "47.2,8.5"}, report=Report())
+    found = [each for each in result.findings if each.code in ("airspace-old", "sources-end")]
+    references = [each for finding in found for hint in finding.hints for each in hint.references]
+    assert (len(found), [each.name for each in references]) == (2, ["covers"])
 
 
 def test_waypoints_come_alike_and_only_airspace_grows_old(offer):
     cup = b'name,code,country,lat,lon,elev,style\n"Top",T,CH,4630.000N,00830.000E,900m,1\n'
     offer("CH.cup", gzip.compress(cup), type="waypoint", update="2020-01-01")
-    offer(update="2020-01-01")
+    offer(content=b"* Date: 2020-01-01\n" + ZONES)
     assert (get_waypoints("ch").outcome, Path("CH.cup").read_bytes()) == ("done", cup)
     assert "download-old" in codes(get_airspace("ch"))
 
 
 def test_several_files_are_listed_or_asked_for_or_named(offer, server, run):
     offer("CH-Race.txt", update="2026-03-01")
-    offer("CH-National.txt")
+    offer("CH-Sunday.txt")
     listing = run("get", "airspace", "CH", code=2).stderr
     assert (
         f"CH-Race.txt (127.0.0.1:{server.server_port}, 2026-03-01), use --name CH-Race" in listing
@@ -90,8 +127,13 @@ def test_several_files_are_listed_or_asked_for_or_named(offer, server, run):
         def choose(self, question, choices, default=0):
             return default
 
-    assert get_airspace("CH", "asked", report=Asking()).path.name == "CH-National.txt"
-    run("get", "airspace", "CH", "named", "--name", "race")
+    assert get_airspace("CH", "asked", report=Asking()).path.name == "CH-Race.txt"
+    offer("CH-ASP-National-OpenAIP.txt")
+    offer("CH-ASP-National-SHV.txt")
+    for name in (None, "national"):
+        assert get_airspace("CH", str(name), name=name).path.name == "CH-ASP-National-SHV.txt"
+    special = run("get", "airspace", "CH", "named", "--name", "race")
+    assert "download-not-national" in special.stderr.codes
     assert "is the same as" in run("get", "airspace", "CH", "named").stderr
     assert [each.name for each in Path("named").iterdir()] == ["CH-Race.txt"]
 
@@ -102,10 +144,10 @@ def test_an_update_keeps_the_old_file_and_says_what_changed(offer, server):
     server.files[path] = (zone("Alpha") + zone("Bravo", "FL130", 3) + zone("Delta")).encode()
     result = get_airspace("CH", "air")
     assert result.previous.read_bytes() == ZONES
-    assert [each.message for each in result.findings if each.code.startswith("update-")] == [
-        "changed by the update: Bravo (Change: border, ceiling from FL100 to FL130)",
-        "added by the update: Delta",
-        "removed by the update: Charlie",
+    assert [(f.code, f.data["name"]) for f in result.findings if f.code.startswith("update-")] == [
+        ("update-changed", "Bravo"),
+        ("update-added", "Delta"),
+        ("update-removed", "Charlie"),
     ]
     assert [each.name for each in varioport.read("air").airspaces] == ["Alpha", "Bravo", "Delta"]
     server.files[path] = zone("Alpha").encode()
@@ -127,6 +169,7 @@ def test_an_update_keeps_the_old_file_and_says_what_changed(offer, server):
 def test_no_name_from_the_catalogue_leaves_the_folder(offer, tmp_path, name, saved):
     offer(name)
     get_airspace("CH", "a/b/air")
+    shutil.rmtree("data")
     assert [each for each in tmp_path.rglob("*") if each.is_file()] == [
         tmp_path / "a/b/air" / saved
     ]

@@ -241,14 +241,14 @@ def test_chosen_flights_outlast_a_new_one():
             instrument.download_flights([2], "out")
 
 
-def test_a_file_is_replaced_only_with_consent_and_a_copy():
+def test_our_file_is_updated_after_a_copy_and_any_other_only_with_consent():
     address = drive(OUDIE, **{"Waypoints/mine.cup": TASK.read_bytes()})
     varioport.write(points("A", "B"), address)
     before = contents()
     with pytest.raises(VarioportError, check=coded("consent-needed")):
-        varioport.write(points("B", "C", lat=47), address)
+        varioport.write(points("B", "C", lat=47), address, options={"file": "mine"})
     assert contents() == before
-    varioport.write(points("B", "C", lat=47), address, yes=True)
+    varioport.write(points("B", "C", lat=47), address)
     assert list(contents("data/backups").values()) == [before["Waypoints/varioport.cup"]]
     stored = varioport.read("d/Waypoints/varioport.cup").waypoints
     assert [(each.name, each.position.lat) for each in stored] == [("A", 46), ("B", 47), ("C", 47)]

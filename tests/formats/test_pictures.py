@@ -160,3 +160,22 @@ def test_a_map_has_towns_and_their_credit(run, load, figures, lat, lon, town):
     run("convert", "a.csv", "a.png")
     assert town in [text.get_text() for text in figures[0].axes[0].texts]
     assert any("GeoNames" in text.get_text() for text in figures[0].texts)
+
+
+def test_a_briefing_frames_its_selection_and_lists_each_numbered_zone(run, monkeypatch):
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    pages, save = [], PdfPages.savefig
+    monkeypatch.setattr(
+        PdfPages, "savefig", lambda pdf, page: (pages.append(page), save(pdf, page))
+    )
+    selection = [SAMPLES / "airspace.openair", "--near", "46.8,8.2", "--radius", "8km"]
+    run("convert", selection[0], "b.pdf", *selection[1:])
+    zones = varioport.read(selection[0], filters={"near": "46.8,8.2", "radius": "8km"}).airspaces
+    chart, table = pages
+    west, east = chart.axes[0].get_xlim()
+    assert 16 < east - west < 20
+    numbers = {each.get_text() for each in chart.axes[0].texts if each.get_text().isdecimal()}
+    assert numbers == {str(number + 1) for number in range(len(zones))}
+    cells = {each.get_text() for each in table.texts}
+    assert cells >= numbers | {each.name for each in zones} | {str(each.floor) for each in zones}

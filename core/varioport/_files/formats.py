@@ -14,7 +14,7 @@ from typing import IO, Any
 
 from varioport._files import disk
 from varioport._files.disk import TerrainSource, find_terrain
-from varioport._plugins import Given, registry, resolve
+from varioport._plugins import Given, as_typed, registry, resolve
 from varioport._report import Report
 from varioport._streams import known_encoding
 from varioport.errors import FormatError, UsageError, VarioportError
@@ -250,8 +250,15 @@ def parse(
     if not dataset and any(finding.level is Level.ERROR for finding in findings):
         raise FormatError(_NOTHING_READ(path=Path(name)))
     if dataset.airspaces:
-        date = next((origin.date for origin in dataset.origins), None)
-        dataset = dataset.noting(origins=(Origin(name, date, dataset.airspaces),))
+        origin = replace(
+            next(iter(dataset.origins), Origin(name)),
+            name=name,
+            airspaces=dataset.airspaces,
+            content=data,
+            format=chosen.name,
+            options=as_typed([ENCODING, *chosen.read_options], given or {}),
+        )
+        dataset = dataset.noting(origins=(origin,))
     return chosen, dataset
 
 

@@ -20,7 +20,7 @@ from varioport.findings import (
     count_of,
     kind_name,
 )
-from varioport.model import Arc, Circle, Dataset, FlightHeader, Item, Kind, Role, Shape
+from varioport.model import Arc, Circle, Coverage, Dataset, FlightHeader, Item, Kind, Role, Shape
 from varioport.plugin import Conversion, Device, Format
 from varioport.toolkit.details import TASK
 
@@ -324,3 +324,22 @@ def _report_left_out(dataset: Dataset, kinds: list[Kind], reason: Text, report: 
             items = tuple(w for w in dataset.waypoints if (w.name, w.position) not in in_routes)
         if items:
             report.add(_LEFT_OUT(items=count_of(len(items), kind), kind=kind, reason=reason))
+
+
+def adapted(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
+    if not dataset:  # the reason may be that the place lies in another country
+        report_uncovered_land(dataset, None, report)
+    is_cut = dataset.focus or dataset.selection.box or any(o.extract for o in dataset.origins)
+    if dataset.airspaces and is_cut and (isinstance(sink, Format) or sink.medium):
+        from varioport.borders._extract import extract_of
+
+        dataset = dataset.noting(extract=extract_of(dataset))
+    return adapt(dataset, sink, report)
+
+
+def report_uncovered_land(dataset: Dataset, coverage: Coverage | None, report: Report) -> None:
+    if (dataset.focus or dataset.selection.box) and (dataset.airspaces or not dataset):
+        from varioport.borders import sources_end  # the borders are loaded only for such jobs
+
+        if finding := sources_end(dataset, coverage):
+            report.add(finding)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace as replaced
 from typing import IO, Any
 
-from varioport._arguments import address_of, kind_named, kinds_named
+from varioport._arguments import Delivery, address_of, kind_named, kinds_named
 from varioport._files.disk import TerrainSource, with_terrain
 from varioport._pipeline import sinks
-from varioport._pipeline.sinks import Delivery, Result
+from varioport._pipeline.sinks import Result
 from varioport._pipeline.sources import OneSource, ReadOptions, Sources, gather, listed
 from varioport._report import Report, running
 from varioport._streams import name_of

@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from varioport._arguments import address_of
+from varioport._arguments import Delivery, address_of
 from varioport._files import disk
 from varioport._files.formats import sink_format
 from varioport._pipeline import sinks, sources
 from varioport._pipeline.adaptation import NOTHING_TO_WRITE
-from varioport._pipeline.sinks import Delivery, Written
+from varioport._pipeline.sinks import Written
 from varioport._pipeline.sources import OneSource, ReadOptions, files_in, is_folder
 from varioport._plugins import asks_for, refuse_unknown, registry
 from varioport._report import Report

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,7 +12,7 @@ from varioport._files import disk
 from varioport._files.disk import TerrainSource, with_terrain
 from varioport._files.formats import ENCODING, parse
 from varioport._pipeline.adaptation import derive
-from varioport._plugins import Given, asks_for, refuse_unknown, registry, resolve
+from varioport._plugins import Given, as_typed, asks_for, refuse_unknown, registry, resolve
 from varioport._report import Report, running
 from varioport._streams import Content
 from varioport.errors import FormatError, UsageError, VarioportError
@@ -26,7 +26,7 @@ from varioport.findings import (
     count_of,
     kind_name,
 )
-from varioport.model import Dataset, Item, Kind
+from varioport.model import Dataset, Item, Kind, Origin
 from varioport.plugin import Format, Source
 
 # Anything may end in these, so only the content can tell.
@@ -228,6 +228,9 @@ def merge(sources: Sequence[OneSource], selection: ReadOptions, report: Report) 
             )
             if not dataset:
                 report.add(_EMPTY(file=Path(name)))
+            path = os.path.abspath(name) if data is None and os.path.isfile(name) else None
+            if dataset.origins:
+                dataset = dataset.noting(origins=(_located(dataset.origins[0], path),))
             declared += format.read_options
             merged += dataset
             report.show_progress(Message("Reading"), done, len(sources))
@@ -238,6 +241,12 @@ def merge(sources: Sequence[OneSource], selection: ReadOptions, report: Report) 
             hints=[Hint("Leave out {options}.", options=OptionRef("flight"))],
         )
     return merged
+
+
+def _located(origin: Origin, path: str | None) -> Origin:
+    from varioport._files.downloaded import download_of
+
+    return replace(origin, path=path, download=download_of(origin.content))
 
 
 def _from_instrument(address: Address, selection: ReadOptions, report: Report) -> Dataset:
@@ -265,7 +274,9 @@ def select(
         dataset = with_terrain(dataset, selection.terrain)  # other jobs need not look for tiles
     uses = Counter(airspace.name for airspace in dataset.airspaces)
     shared = dataset.selection.shared_names | {name for name, count in uses.items() if count > 1}
-    chosen = dataset.noting(shared_names=shared)
+    declared = (option for each in registry().filters.values() for option in each.options)
+    typed = {**dataset.selection.filters, **as_typed(declared, selection.filters)}
+    chosen = dataset.noting(shared_names=shared, filters=typed)
     if selection.filters or selection.only or selection.where:
         chosen = chosen.noting(unfiltered=dataset.whole)
     if selection.where:

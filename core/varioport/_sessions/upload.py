@@ -166,14 +166,19 @@ def carry_out(
     yes: bool,
     restoring: Collection[Kind] = (),
     dry_run: bool = False,
+    superseded: Collection[str] = (),
 ) -> None:
-    """Apply the plan, and report what it did. `restoring` names the kinds that a backup holds."""
+    """Apply the plan, and report what it did.
+
+    `restoring` names the kinds that a backup holds, and `superseded` the airspaces of earlier
+    uploads, which may go without a question.
+    """
     with session.talking():
         session.report.enforce()
         if not dry_run:
             journal.refuse_while_unfinished(session, unless=restoring)
             if plan.doing(*WRITING) or plan.amends:
-                _ask(session, plan, yes)
+                _ask(session, plan, yes, superseded)
                 _protect(session, plan)
                 _apply(session, plan)
             if plan.rewrites or restoring:
@@ -181,8 +186,12 @@ def carry_out(
         report_success(plan, session.address.fact, session.report, dry_run=dry_run)
 
 
-def _ask(session: Session, plan: Plan, yes: bool) -> None:
-    removed = plan.doing(Action.REMOVE)
+def _ask(session: Session, plan: Plan, yes: bool, superseded: Collection[str]) -> None:
+    removed = [
+        change
+        for change in plan.doing(Action.REMOVE)
+        if not (change.kind is Kind.AIRSPACES and change.name in superseded)
+    ]
     overwritten = [change.name for change in plan.doing(Action.UPDATE) if change.needs_consent]
     if yes or not (removed or plan.replaces or overwritten):
         return
@@ -213,7 +222,7 @@ def _protect(session: Session, plan: Plan) -> None:
         session.report.tell(Message("Backup of {name} saved to {path}", name=name, path=copy))
     if any(change.kind is Kind.TRACKS for change in plan.doing(Action.REMOVE)):
         _save_flights(session)
-    if plan.replaces:
+    if plan.replaces or amended:
         return
     at_risk = {change.kind for change in plan.doing(Action.UPDATE, Action.REMOVE)}
     at_risk = (at_risk | set(plan.rewrites)) & set(session.stored_kinds)

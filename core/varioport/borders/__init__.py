@@ -23,7 +23,7 @@ from varioport.findings import (
     Message,
     OptionRef,
 )
-from varioport.model import Coverage, Dataset
+from varioport.model import Coverage, Dataset, Download
 
 if TYPE_CHECKING:
     from varioport.borders._area import Gap
@@ -61,7 +61,7 @@ def note_for(gaps: Sequence[Gap]) -> Finding:
     return BORDER_NEAR(
         countries=[gap.country for gap in gaps],
         places=[_place(gap) for gap in gaps],
-        hints=[_download_hint(gap.country) for gap in gaps],
+        hints=list(map(_download_hint, gaps)),
     )
 
 
@@ -74,7 +74,7 @@ def finding_for(gaps: Sequence[Gap]) -> Finding:
         countries=[gap.country for gap in gaps],
         distances=[Length(round(gap.distance, -2)) for gap in gaps],
         places=places,
-        hints=[_download_hint(gap.country) for gap in gaps[:_MOST_NAMED]],
+        hints=list(map(_download_hint, gaps[:_MOST_NAMED])),
     )
 
 
@@ -89,25 +89,47 @@ def _place(gap: Gap) -> Message:
     return Message("{place} ({distance} away)", place=name, distance=distance)
 
 
-def _download_hint(country: str) -> Hint:
+def _download_hint(gap: Gap) -> Hint:
+    if gap.download:
+        return other_file_hint(gap.download)
     return Hint(
         "Add an airspace file for {country}. You can download one with {command}.",
-        country=country_name(country),
-        command=CommandRef("get airspace", (country,)),
+        country=country_name(gap.country),
+        command=CommandRef("get airspace", (gap.country,)),
+    )
+
+
+def other_file_hint(download: Download) -> Hint:
+    """What to do if the catalogue's file is not enough."""
+    country = country_name(download.country)
+    if download.others:
+        return Hint(
+            "The catalogue has other files for {country}: {names}. Get one with {command}.",
+            country=country,
+            names=download.others[:_MOST_NAMED],
+            command=CommandRef("get airspace", (download.country,), (OptionRef("name"),)),
+        )
+    return Hint(
+        "The catalogue has no other file for {country}. Ask its national association for one.",
+        country=country,
     )
 
 
 def sources_end(dataset: Dataset, coverage: Coverage | None = None) -> Finding | None:
     """The finding `sources-end`, if the selection or `coverage` reaches land that is not covered.
 
-    The selection is the radius around `Dataset.focus`. The finding's data
+    The selection is the radius around `Dataset.focus`, or else its box. The finding's data
     has the ISO codes in `countries`, with the nearest first, and how far each is in `distances`.
     """
-    focus = dataset.focus
+    focus, box = dataset.focus, dataset.selection.box
     course = coverage.course if coverage else focus and focus.course
-    if not course or not dataset.whole.airspaces:
+    if not (course or box) or not dataset.whole.airspaces:
         return None
     from varioport.borders._area import CoveredArea
+
+    if not course or (box and not (coverage or (focus and focus.radius))):
+        assert box
+        return finding_for(gaps) if (gaps := CoveredArea(dataset).gaps_in(box)) else None
 
     radius = max(coverage.radius if coverage else 0, (focus and focus.radius) or 0)
     gaps = CoveredArea(dataset).gaps_near(course, radius or _USUAL_REACH)

@@ -23,7 +23,7 @@ from varioport.borders._countries import (
     widened,
     wrapped,
 )
-from varioport.model import Airspace, Arc, Circle, Dataset, Origin, Position
+from varioport.model import Airspace, Arc, Box, Circle, Dataset, Download, Focus, Origin, Position
 from varioport.toolkit.classes import Effect, effect_of
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.geometry import EARTH_RADIUS, Plane, along_geodesics, outline
@@ -50,6 +50,7 @@ _MOST_SEA_POINTS, _MOST_CORNERS = 40, 100
 _STRAIGHT = 0.2  # degrees, up to which an edge is straight in any projection
 _MAP_PIXELS = 2000
 _WIDEST_UNION = 30.0  # degrees
+_ELLIPSOID, _ROUNDING = 1.006, 20.0  # so that a radius on the sphere holds the true one
 _SLIVER = 1e-5  # square degrees, about 0.1 km²
 
 
@@ -183,21 +184,23 @@ _guesses: WeakKeyDictionary[Origin, list[Span]] = WeakKeyDictionary()
 
 
 class Gap(NamedTuple):
-    """Uncovered land of one country. `is_partial` says that the files cover some other part."""
+    """Uncovered land of one country. `is_partial` says that the files cover some other part.
+
+    `download` is the catalogue's file for that country, if it is among them.
+    """
 
     country: str
     distance: float
     is_partial: bool
+    download: Download | None = None
 
 
 class CoveredArea:
     """All that the files of a Dataset cover together, before any filter."""
 
     def __init__(self, dataset: Dataset) -> None:
-        world = shapely.box(-180, -90, 180, 90)
-        self._spans = [Span(world, code) for code in dataset.selection.covers] or list(
-            _guessed(dataset)
-        )
+        self._spans = list(_stated(dataset) if dataset.selection.covers else _guessed(dataset))
+        self._downloads = {o.download.country: o.download for o in dataset.origins if o.download}
         self._uncovered: dict[Territory, BaseGeometry] = {}
 
     def uncovered_land(self, window: BaseGeometry) -> list[BaseGeometry]:
@@ -218,6 +221,13 @@ class CoveredArea:
             if gap.distance <= radius:
                 gaps[gap.country] = min(gap, gaps.get(gap.country, gap))
         return sorted(gaps.values(), key=lambda gap: gap.distance)
+
+    def gaps_in(self, box: Box) -> list[Gap]:
+        """The countries with uncovered land in a box, with the largest part first."""
+        lands = sorted(self._uncovered_in(shape_of(box)), key=lambda each: -each[1].area)
+        return list(
+            {t.country: self._gap(t, 0) for t, land in lands if land.area > _SLIVER}.values()
+        )
 
     def countries_beside(self, lat: Points, lon: Points, metres: float) -> list[Gap]:
         """The countries that are not covered at all, and that a line of points comes near."""
@@ -265,7 +275,8 @@ class CoveredArea:
 
     def _gap(self, territory: Territory, metres: float) -> Gap:
         shapes = self._shapes_for(territory.country)
-        return Gap(territory.country, metres, any(map(territory.land.intersects, shapes)))
+        is_partial = any(map(territory.land.intersects, shapes))
+        return Gap(territory.country, metres, is_partial, self._downloads.get(territory.country))
 
     def _uncovered_in(self, window: BaseGeometry) -> Iterator[tuple[Territory, BaseGeometry]]:
         for territory in territories_in(*window.bounds):
@@ -297,6 +308,22 @@ def surroundings(course: Sequence[Position], radius: float) -> BaseGeometry:
     return shapely.make_valid(found, method="structure")
 
 
+def shape_of(area: Focus | Box) -> BaseGeometry:
+    """In degrees, with longitudes that may run past 180."""
+    if isinstance(area, Focus):
+        return surroundings(area.course, (area.radius or 0) * _ELLIPSOID + _ROUNDING)
+    south, west, north, east = area
+    return shapely.box(west, south, east + 360 * (east < west), north)
+
+
+def countries_of(airspaces: Sequence[Airspace]) -> Counter[str]:
+    """How many of them have their middle in each country."""
+    counts = Counter[str]()
+    for territory, inside in _homes(np.array([_middle(each) for each in airspaces])).items():
+        counts[territory.country] += len(inside)
+    return counts
+
+
 def outlined(lands: Sequence[BaseGeometry], width: float) -> BaseGeometry:
     """The union of areas, with only the detail that shows on a map of `width` degrees."""
     if width <= _WIDEST_UNION:
@@ -318,11 +345,26 @@ def as_rings(shape: BaseGeometry) -> list[list[Points]]:
     ]
 
 
+def _spans_of_file(origin: Origin) -> list[Span]:
+    if not origin.extract:
+        return spans_of(origin.airspaces)
+    shapes = [(wrapped(shape_of(area)), codes) for area, codes in origin.extract.areas]
+    return [Span(shape, code) for shape, codes in shapes for code in codes]
+
+
+def _stated(dataset: Dataset) -> Iterator[Span]:
+    """The user's word on the countries does not make an extract reach farther."""
+    shapes: list[BaseGeometry] = [shapely.box(-180, -90, 180, 90)]
+    if dataset.origins and all(each.extract for each in dataset.origins):
+        shapes = [span.shape for span in _guessed(dataset)]
+    return (Span(shape, code) for shape in shapes for code in dataset.selection.covers)
+
+
 def _guessed(dataset: Dataset) -> Iterator[Span]:
     """Each file counts by itself. Airspace that came from no file counts as one more."""
     for origin in dataset.origins:
         if origin not in _guesses:
-            _guesses[origin] = spans_of(origin.airspaces)
+            _guesses[origin] = _spans_of_file(origin)
         yield from _guesses[origin]
     if len(airspaces := dataset.whole.airspaces) > sum(len(o.airspaces) for o in dataset.origins):
         from_files = {id(each) for origin in dataset.origins for each in origin.airspaces}

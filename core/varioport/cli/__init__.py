@@ -27,6 +27,7 @@ _COMMANDS = (
     _built_in("info", "inspect", "Show what a file or instrument is and holds."),
     _built_in("list", "inspect", "List the items of a file or instrument."),
     _built_in("check", "check", "List what is wrong with files, by line."),
+    _built_in("update", "update", "Load an instrument's airspace again from today's files."),
     _built_in("sync", "sync", "Give two sides the same waypoints and routes."),
     _built_in("flights", "instrument", "Download the flights that a folder lacks."),
     _built_in("get", "get", "Download airspace, waypoints or terrain."),

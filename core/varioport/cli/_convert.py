@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,7 +17,7 @@ from varioport.toolkit.terminal import job, print_table, trace_flag, verdict_fla
 from varioport.toolkit.units import length
 
 if TYPE_CHECKING:
-    from varioport.instrument import Plan
+    from varioport.instrument import Change
 
 _GROUPS = {
     "Reading": ["--from", "-I", "--flight", "--terrain"],
@@ -33,11 +34,11 @@ _EXAMPLES = {
 }
 
 
-def print_plan(plan: Plan) -> None:
-    facts = list(dict.fromkeys(key for change in plan.changes for key in change.facts))
+def print_changes(changes: Sequence[Change]) -> None:
+    facts = list(dict.fromkeys(key for change in changes for key in change.facts))
     print_table(
         ["Action", "Kind", "Name", *map(str.capitalize, facts)],
-        [[c.action, c.kind.singular, c.name, *map(c.facts.get, facts)] for c in plan.changes],
+        [[c.action, c.kind.singular, c.name, *map(c.facts.get, facts)] for c in changes],
     )
 
 
@@ -89,6 +90,6 @@ def convert_command() -> click.Command:
             sources, sink, filters=filters, processes=processes, report=report, **arguments
         )
         if result.plan and arguments["dry_run"]:
-            print_plan(result.plan)
+            print_changes(result.plan.changes)
 
     return command

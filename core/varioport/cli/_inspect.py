@@ -31,6 +31,7 @@ from varioport.model import (
     Zone,
 )
 from varioport.toolkit.records import to_json
+from varioport.toolkit.schedule import times_text
 from varioport.toolkit.terminal import job, print_json, print_table, say, trace_flag
 from varioport.toolkit.units import counted, distance_text
 from varioport.toolkit.zones import shortest_legs, zone_text
@@ -149,6 +150,7 @@ def _airspace(airspace: Airspace) -> dict[str, object]:
         "Type": airspace.type,
         "Floor": airspace.floor,
         "Ceiling": airspace.ceiling,
+        "Active": times_text(airspace) or None,
         "Shape": f"circle of {distance_text(boundary.radius)}"
         if isinstance(boundary, Circle)
         else counted(len(boundary.parts), "part"),

@@ -5,7 +5,7 @@ import click
 from varioport import flags
 from varioport._report import Report
 from varioport._sessions.instrument import connect
-from varioport.cli._convert import print_plan
+from varioport.cli._convert import print_changes
 from varioport.errors import UsageError
 from varioport.toolkit.terminal import job, print_json, print_table, trace_flag, verdict_flag
 
@@ -85,7 +85,7 @@ def restore_command() -> click.Command:
         with connect(device, report=report) as instrument:
             plan = instrument.restore(file, keep=keep, yes=yes, dry_run=dry_run).plan
         if plan and dry_run:
-            print_plan(plan)
+            print_changes(plan.changes)
 
     return command
 
@@ -115,7 +115,7 @@ def delete_command() -> click.Command:
         with connect(device, report=report) as instrument:
             plan = instrument.delete(kind, names or None, yes=yes, dry_run=dry_run)
         if dry_run:
-            print_plan(plan)
+            print_changes(plan.changes)
 
     return command
 

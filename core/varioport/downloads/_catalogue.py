@@ -64,10 +64,14 @@ class CatalogueEntry(NamedTuple):
         return Message("{name} ({facts})", name=self.name, facts=[each for each in facts if each])
 
 
+def catalogue_url(catalogue: str | None) -> str:
+    return catalogue or os.environ.get("VARIOPORT_CATALOGUE") or _DEFAULT
+
+
 def catalogue_entries(catalogue: str | None = None) -> list[CatalogueEntry]:
     """Download the catalogue at this address, or XCSoar's, and list its airspace and waypoints."""
-    url = catalogue or os.environ.get("VARIOPORT_CATALOGUE") or _DEFAULT
-    text = _http.fetch(url, _MOST_MEGABYTES).decode("utf-8-sig", "replace")
+    url = catalogue_url(catalogue)
+    text = _http.fetch(url, _MOST_MEGABYTES).content.decode("utf-8-sig", "replace")
     if not (records := [record for record in _records(text) if record.get("uri")]):
         raise VarioportError(_NO_CATALOGUE(url=url))
     entries = (_entry(each) for each in records if each.get("type", "").lower() in _TYPES)
@@ -112,6 +116,12 @@ def file_name(entry: CatalogueEntry) -> str:
     return f"{safe_stem(stem or name)}.txt"
 
 
+def national(entries: Sequence[CatalogueEntry]) -> list[CatalogueEntry]:
+    """The national files. openAIP's count only if alone: each country has one, even if dead."""
+    found = [each for each in entries if "national" in re.split(r"[\W_]+", each.name.lower())]
+    return [each for each in found if "openaip" not in each.name.lower()] or found
+
+
 def choose(
     entries: Sequence[CatalogueEntry],
     kind: Kind,
@@ -120,23 +130,24 @@ def choose(
     folder: Path,
     report: Report,
 ) -> CatalogueEntry:
-    """The entry with this name, the only one, the one that the folder has, or the user's choice."""
+    """The entry with this name, the one that the folder has, the national one, or the user's."""
     land = country_name(country)
     if not entries:
         raise VarioportError(_NONE(kind=kind_name(kind), country=land))
     if name is None:
         found = [each for each in entries if (folder / file_name(each)).is_file()]
-        found = found if len(found) == 1 else list(entries)
+        found = found or list(entries)
     else:
         found = [each for each in entries if name.casefold() == each.name.casefold()]
         found = found[:1] or [each for each in entries if name.casefold() in each.name.casefold()]
     if not found:
         raise UsageError(_UNKNOWN_NAME(name=name, country=land, hints=offers(entries)))
+    if len(found) > 1 and (name or "national").casefold() == "national":
+        found = national(found) or found
     if len(found) == 1:
         return found[0]
-    national = next((n for n, each in enumerate(found) if "national" in each.name.lower()), 0)
     question = Message("The catalogue has several files for {country}. Which one?", country=land)
-    if (index := report.ask_which(question, [each.label for each in found], national)) is None:
+    if (index := report.ask_which(question, [each.label for each in found])) is None:
         raise UsageError(_SEVERAL(count=len(found), country=land, hints=offers(found)))
     return found[index]
 

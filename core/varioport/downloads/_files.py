@@ -6,62 +6,46 @@ import hashlib
 import io
 import os
 import zlib
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import starmap
 from pathlib import Path
 
-from varioport._files import disk, formats
+from varioport._files import age, disk, downloaded, formats
+from varioport._pipeline.differences import ADDED, CHANGED, REMOVED, difference, pairs
 from varioport._report import Report, running
-from varioport.borders import country_codes
+from varioport.borders import country_codes, other_file_hint
 from varioport.downloads import _http
 from varioport.downloads._catalogue import (
     CatalogueEntry,
     catalogue_entries,
+    catalogue_url,
     choose,
     file_name,
+    national,
     offers,
 )
+from varioport.downloads._checks import UNREADABLE, checked
 from varioport.errors import FormatError, VarioportError
 from varioport.findings import (
     CommandRef,
-    Finding,
     FindingType,
     Hint,
     Impact,
     JobResult,
-    Level,
     Message,
     count_of,
     kind_name,
 )
-from varioport.model import Airspace, Dataset, Item, Kind, Waypoint
+from varioport.model import Dataset, Download, Kind
 from varioport.toolkit.files import unused_path
 
-ADDED = FindingType("update-added", Impact.NOTICE, "added by the update", columns={"name": "Name"})
-REMOVED = FindingType(
-    "update-removed", Impact.NOTICE, "removed by the update", columns={"name": "Name"}
-)
-CHANGED = FindingType(
-    "update-changed",
-    Impact.NOTICE,
-    "changed by the update",
-    columns={"name": "Name", "change": "Change"},
-)
-
 _MOST_MEGABYTES = 64
-_OLD_AFTER_DAYS = 365
 _PREVIOUS = ".previous"  # hidden, so that the folder as a source does not bring old airspace back
 _WRONG_CHECKSUM = FindingType(
     "download-checksum-wrong",
     Impact.FAILURE,
     "the download of {name} does not match the catalogue's sha256 checksum, so it was not saved",
-)
-_UNREADABLE = FindingType(
-    "download-unreadable",
-    Impact.FAILURE,
-    "the download of {name} does not read as {kind}, so it was not saved",
-    "{cause}",
 )
 _SAVED = FindingType("download-saved", Impact.DONE, "Saved {items} from {source} as {path}")
 _UP_TO_DATE = FindingType(
@@ -77,7 +61,11 @@ _OLD = FindingType(
     "download-old",
     Impact.CAUTION,
     "the airspace is over a year old: {age}",
-    hints=[Hint("Look for a newer file, for example at your national association.")],
+)
+_SPECIAL = FindingType(
+    "download-not-national",
+    Impact.NOTICE,
+    "this is a special file. The catalogue's national one is {name}",
 )
 _NOT_OFFICIAL = FindingType(
     "download-not-official",
@@ -95,47 +83,6 @@ _SHRUNK = FindingType(
     "the new file has only {new}, and the old one had {old}",
     hints=[Hint("Check that the new file still covers where you fly.")],
 )
-
-
-def changes(old: Sequence[Item], new: Sequence[Item]) -> Iterator[Finding]:
-    """A finding for each item that differs. Items are paired by name, and then by place."""
-    before: dict[str, list[Item]] = defaultdict(list)
-    for item in (Counter(old) - Counter(new)).elements():
-        before[item.name].append(item)
-    unpaired = []
-    for item in (Counter(new) - Counter(old)).elements():
-        same_place = [each for each in before[item.name] if _place(each) == _place(item)]
-        if same_place:
-            before[item.name].remove(same_place[0])
-            yield CHANGED(name=item.name, change=_differences(same_place[0], item))
-        else:
-            unpaired.append(item)
-    for item in unpaired:
-        if before[item.name]:
-            yield CHANGED(name=item.name, change=_differences(before[item.name].pop(0), item))
-        else:
-            yield ADDED(name=item.name)
-    yield from (REMOVED(name=item.name) for items in before.values() for item in items)
-
-
-def _place(item: Item) -> object:
-    return item.boundary if isinstance(item, Airspace) else getattr(item, "position", None)
-
-
-def _differences(old: Item, new: Item) -> list[Message]:
-    found = []
-    if _place(old) != _place(new):
-        found.append(Message("position") if isinstance(new, Waypoint) else Message("border"))
-    if isinstance(old, Airspace) and isinstance(new, Airspace):
-        if old.floor != new.floor:
-            found.append(Message("floor from {old} to {new}", old=old.floor, new=new.floor))
-        if old.ceiling != new.ceiling:
-            found.append(Message("ceiling from {old} to {new}", old=old.ceiling, new=new.ceiling))
-        if (old.class_, old.type) != (new.class_, new.type):
-            found.append(Message("class or type"))
-        if old.activations != new.activations:
-            found.append(Message("times of activation"))
-    return found or [Message("other details")]
 
 
 @dataclass(frozen=True)
@@ -189,12 +136,19 @@ def _get(
         entries = [e for e in catalogue_entries(catalogue) if (e.kind, e.country) == (kind, code)]
         entry = choose(entries, kind, code, name, folder, report)
         try:
-            data = _download(entry, report)
-            dataset, faults = _read(entry, data, kind)
+            data, is_whole = _download(entry, report)
+            dataset, faults = checked(entry, data, is_whole=is_whole)
         except VarioportError as error:
             raise error.with_hints(*offers([e for e in entries if e != entry])) from None
         path, previous = _save(entry, data, dataset, folder, report)
-        _report_age(entry, dataset, report)
+        others = tuple(each.name for each in entries if each != entry)
+        download = Download(catalogue_url(catalogue), code, entry.name, others)
+        is_old = _report_age(entry, dataset, download, report)
+        if kind is Kind.AIRSPACES:
+            downloaded.remember(data, replace(download, was_old=is_old))
+        best = [] if national([entry]) else national(entries)
+        if best and not any((folder / file_name(each)).exists() for each in best):
+            report.add(_SPECIAL(name=best[0].name, hints=offers(best[:1])))
         report.add(_NOT_OFFICIAL())
         if faults:
             hint = Hint("To see them, use {command}.", command=CommandRef("check", (path,)))
@@ -202,16 +156,18 @@ def _get(
         return FileDownload(path, entry, previous, verdict=job.verdict())
 
 
-def _download(entry: CatalogueEntry, report: Report) -> bytes:
+def _download(entry: CatalogueEntry, report: Report) -> tuple[bytes, bool]:
+    """The content, and whether it is proved to be all of the server's file."""
     label = Message("Downloading {name}", name=file_name(entry))
-    data = _http.fetch(
+    data, is_whole = _http.fetch(
         entry.url, _MOST_MEGABYTES, lambda share: report.show_progress(label, share, 1)
     )
     report.show_progress(label, 1, 1)
-    content = _unpacked(entry, data) if data.startswith(b"\x1f\x8b") else data
+    is_packed = data.startswith(b"\x1f\x8b")
+    content = _unpacked(entry, data) if is_packed else data
     if entry.sha256 not in ("", *(hashlib.sha256(each).hexdigest() for each in (data, content))):
         raise VarioportError(_WRONG_CHECKSUM(name=entry.name))
-    return content
+    return content, is_whole or is_packed or bool(entry.sha256)
 
 
 def _unpacked(entry: CatalogueEntry, data: bytes) -> bytes:
@@ -221,24 +177,11 @@ def _unpacked(entry: CatalogueEntry, data: bytes) -> bytes:
     except (OSError, EOFError, zlib.error):
         cause = Message("it cannot be unpacked")
         raise FormatError(
-            _UNREADABLE(name=entry.name, kind=kind_name(entry.kind), cause=cause)
+            UNREADABLE(name=entry.name, kind=kind_name(entry.kind), cause=cause)
         ) from None
     if len(content) > _MOST_MEGABYTES << 20:
         raise VarioportError(_http.TOO_LARGE(url=entry.name, megabytes=_MOST_MEGABYTES))
     return content
-
-
-def _read(entry: CatalogueEntry, data: bytes, kind: Kind) -> tuple[Dataset, int]:
-    """The content, and the number of records that were skipped."""
-    trial = Report()
-    cause: object = Message("it holds none")
-    try:
-        _, dataset = formats.parse(file_name(entry), data, trial)
-        if dataset.items(kind):
-            return dataset, sum(each.level is Level.ERROR for each in trial.entries)
-    except FormatError as error:
-        cause = error.finding.problem  # without its hints, which are about a file on this computer
-    raise FormatError(_UNREADABLE(name=entry.name, kind=kind_name(kind), cause=cause))
 
 
 def _save(
@@ -259,7 +202,7 @@ def _save(
             before = formats.parse(path.name, old, Report())[1].items(kind)
         except FormatError:
             before = ()
-        found = list(changes(before, items))
+        found = list(starmap(difference, pairs(before, items)))
         counts = Counter(each.type for each in found)
         report.extend(found)
         added, removed, changed = (counts[each] for each in (ADDED, REMOVED, CHANGED))
@@ -278,24 +221,16 @@ def _keep(path: Path, content: bytes) -> Path:
     return copy
 
 
-def _report_age(entry: CatalogueEntry, dataset: Dataset, report: Report) -> None:
-    """The file's own date counts before the catalogue's, which nobody need keep up."""
-    stated = next((origin.date for origin in dataset.origins), None)
-    if not (date := stated or entry.date):
-        report.add(_AGE(age=Message("neither the file nor the catalogue says how old it is")))
-        return
+def _report_age(
+    entry: CatalogueEntry, dataset: Dataset, download: Download, report: Report
+) -> bool:
+    """Returns whether it is too old. The catalogue's date says nothing of that."""
+    if not (date := next((origin.date for origin in dataset.origins), None)):
+        report.add(_AGE(age=Message("the file does not say how old it is")))
+        return False
     days = (datetime.date.today() - date).days
     ago = Message(("{count} day old", "{count} days old"), count=max(days, 0))
-    if not stated:
-        age = Message("the catalogue dates the file {date}, so it is {age}", date=date, age=ago)
-    elif entry.date in (None, stated):
-        age = Message("the file is dated {date}, so it is {age}", date=date, age=ago)
-    else:
-        age = Message(
-            "the file is dated {date}, so it is {age} (the catalogue says {listed})",
-            date=date,
-            age=ago,
-            listed=entry.date,
-        )
-    is_old = days > _OLD_AFTER_DAYS and entry.kind == Kind.AIRSPACES
-    report.add((_OLD if is_old else _AGE)(age=age))
+    text = Message("the file is dated {date}, so it is {age}", date=date, age=ago)
+    is_old = days > age.OLD_AFTER_DAYS and entry.kind == Kind.AIRSPACES
+    report.add(_OLD(age=text, hints=[other_file_hint(download)]) if is_old else _AGE(age=text))
+    return is_old

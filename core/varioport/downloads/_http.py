@@ -4,6 +4,7 @@ import ssl
 import threading
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 import httpx
@@ -60,7 +61,14 @@ def is_web_address(url: str) -> bool:
     return has_host and parts.scheme in ("http", "https") and url.isprintable()
 
 
-def fetch(url: str, megabytes: int, progress: Callable[[float], None] | None = None) -> bytes:
+class Fetched(NamedTuple):
+    """It `is_whole` if the server marked the end, and did not just close the connection."""
+
+    content: bytes
+    is_whole: bool
+
+
+def fetch(url: str, megabytes: int, progress: Callable[[float], None] | None = None) -> Fetched:
     """The content at an address. `progress` is told the share that has come. Raises VarioportError.
 
     A socket's timeout does not bound a name lookup, or a server that sends a byte now and then. So
@@ -83,7 +91,7 @@ def fetch(url: str, megabytes: int, progress: Callable[[float], None] | None = N
     head = bytes(download.content[:1000]).lstrip(b"\xef\xbb\xbf \t\r\n").lower()
     if head.startswith(b"<") and any(tag in head for tag in (b"<!doctype html", b"<html")):
         raise VarioportError(_WEB_PAGE(url=download.shown))
-    return bytes(download.content)
+    return Fetched(bytes(download.content), download.has_end)
 
 
 class _DownloadThread(threading.Thread):
@@ -93,7 +101,7 @@ class _DownloadThread(threading.Thread):
         super().__init__(daemon=True)
         self._url, self._megabytes = url, megabytes
         self.shown = url[:200]
-        self.content, self.length = bytearray(), 0
+        self.content, self.length, self.has_end = bytearray(), 0, False
         self.last_heard, self.abandoned = time.monotonic(), False
         self.error: Exception | None = None
 
@@ -124,6 +132,7 @@ class _DownloadThread(threading.Thread):
             finding = NOT_FOUND if status in (403, 404, 410) else _REFUSED
             raise VarioportError(finding(url=self.shown, status=status))
         self.length, chunks = int(response.headers.get("Content-Length", 0)), response.iter_raw()
+        self.has_end = bool(self.length) or "Transfer-Encoding" in response.headers
         while max(self.length, len(self.content)) <= self._megabytes << 20:
             if self.abandoned or (chunk := next(chunks, None)) is None:
                 return

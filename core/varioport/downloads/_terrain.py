@@ -273,7 +273,7 @@ def _download(
         progress(0)
         path = result.folder / f"{name}.hgt.gz"
         try:
-            data = _http.fetch(f"{server}/{name[:3]}/{path.name}", _MOST_MEGABYTES, progress)
+            data, _ = _http.fetch(f"{server}/{name[:3]}/{path.name}", _MOST_MEGABYTES, progress)
         except VarioportError as error:
             if error.finding.type is not _http.NOT_FOUND:
                 raise error.with_hints(*[_GO_ON] if result.saved else []) from None

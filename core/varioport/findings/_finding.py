@@ -88,7 +88,8 @@ class FindingType:
 
     Whether a strict job refuses it follows from `impact`, unless `strict` says otherwise. `invalid`
     marks a breach of the file's format, which fails `varioport check` whatever its impact. A claim
-    of what an upload has achieved names the `forecast` that a dry run makes in its place.
+    of what an upload has achieved names the `forecast` that a dry run makes in its place. With
+    `names_all`, even a short summary has the first column of each.
     """
 
     code: str
@@ -101,6 +102,7 @@ class FindingType:
     strict: bool | None = None
     invalid: bool = False
     forecast: FindingType | None = None
+    names_all: bool = False
 
     def __call__(
         self,

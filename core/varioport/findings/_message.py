@@ -30,6 +30,7 @@ _FUNCTIONS = {
     "restore": "Instrument.restore()",
     "settings": "Instrument.settings()",
     "sync": "varioport.sync()",
+    "update": "varioport.update()",
 }
 
 

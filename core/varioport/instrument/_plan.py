@@ -9,7 +9,7 @@ from varioport._report import Report
 from varioport.errors import CapacityError, InstrumentError
 from varioport.findings import Finding, FindingType, Impact, Message, Text, Wording, count_of
 from varioport.instrument._link import Identity
-from varioport.model import Coverage, Dataset, Item, Kind, Position
+from varioport.model import Airspace, Coverage, Dataset, Item, Kind, Position
 
 _ROUNDS = 4
 _NOT_READ_BACK = FindingType(
@@ -51,6 +51,9 @@ class Request:
     nearest. `restoring` asks for the items just as they are given, and `backup_identity` is the
     unit that they were backed up from. `ground` has the terrain's height under waypoints without
     an elevation. `capacity` has what an earlier `Full` has shown this unit to hold.
+
+    `superseded` are stored airspaces of earlier uploads, as the driver has read them. The dataset
+    has all of them that are still wanted, so the others are to be removed.
     """
 
     options: Mapping[str, Any]
@@ -62,6 +65,7 @@ class Request:
     backup_identity: Identity | None = None
     ground: Mapping[Position, float] = field(default_factory=dict)
     capacity: Mapping[Kind, int] = field(default_factory=dict)
+    superseded: Collection[Airspace] = ()
 
     @property
     def fit_nearest(self) -> bool:
@@ -149,8 +153,8 @@ class Plan:
     is not written again is `DONE` from the start.
 
     `replaces` has the files that `apply` overwrites, with what they hold now. The core asks first,
-    and keeps a copy of each. `amends` has the files that it changes at the user's express request,
-    such as a profile. The core keeps a copy of these without asking.
+    and keeps a copy of each. `amends` has Varioport's own files, and those that it changes at the
+    user's request, such as a profile. The core keeps a copy of these without asking.
 
     `claims` are findings that hold only once the plan is applied, such as what is then loaded, or
     the next step on the instrument. The core reports them after a success, and not otherwise.

@@ -10,7 +10,18 @@ from varioport.model._airspace import (
     Reference,
     Ring,
 )
-from varioport.model._dataset import Coverage, Dataset, Focus, Item, Kind, Origin, Selection
+from varioport.model._dataset import (
+    Box,
+    Coverage,
+    Dataset,
+    Download,
+    Extract,
+    Focus,
+    Item,
+    Kind,
+    Origin,
+    Selection,
+)
 from varioport.model._route import Facing, OtherRule, Role, Route, RoutePoint, Shape, Zone
 from varioport.model._track import Datum, FlightHeader, Original, Track
 from varioport.model._waypoint import Airfield, Position, Waypoint
@@ -21,10 +32,13 @@ __all__ = [
     "Airfield",
     "Airspace",
     "Arc",
+    "Box",
     "Circle",
     "Coverage",
     "Dataset",
     "Datum",
+    "Download",
+    "Extract",
     "Facing",
     "FlightHeader",
     "Focus",

@@ -1,7 +1,7 @@
 """The Dataset, which holds items of all kinds."""
 
 import datetime
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
 from itertools import chain
@@ -64,13 +64,53 @@ class Coverage:
     scope: str | None = None
 
 
+Box = tuple[float, float, float, float]  # south, west, north and east
+
+
+@dataclass(frozen=True)
+class Extract:
+    """What a file says of the larger files that it was cut from.
+
+    `areas` are all that it covers: in each, only the land of the countries that go with it.
+    """
+
+    description: str
+    files: tuple[str, ...]
+    areas: tuple[tuple[Focus | Box, tuple[str, ...]], ...]
+
+
+@dataclass(frozen=True)
+class Download:
+    """The entry of a catalogue that a file came from, and the country's `others` there.
+
+    `was_old` says that the file was over a year old even then.
+    """
+
+    catalogue: str
+    country: str
+    name: str
+    others: tuple[str, ...] = ()
+    was_old: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """A file that airspace was read from, the date that it states, and all that it held."""
+    """A file that airspace was read from, the date that it states, and all that it held.
+
+    With `content`, `format` and `options`, it can be read again. `path` is where it lies, if it is
+    on this computer.
+    """
 
     name: str
     date: datetime.date | None = None
     airspaces: tuple[Airspace, ...] = field(default=(), repr=False)
+    _: KW_ONLY
+    extract: Extract | None = None
+    download: Download | None = None
+    path: str | None = None
+    content: bytes = field(default=b"", repr=False)
+    format: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,6 +124,10 @@ class Selection:
 
     `below` is the altitude above which airspace was dropped, and `by_class` says that classes were
     chosen. `terrain` stands in for an elevation that a sink needs, unless `fill_elevation` is off.
+
+    `filters` are the filters as text, and `day` is the first day that airspace was selected for.
+    `extract` is what a file of these items should say of itself. If not all airspace fits, that in
+    `required` goes first.
     """
 
     origins: tuple[Origin, ...] = ()
@@ -95,6 +139,11 @@ class Selection:
     by_class: bool = False
     terrain: "Terrain | None" = None
     fill_elevation: bool = True
+    box: Box | None = None
+    day: datetime.date | None = None
+    filters: Mapping[str, str] = field(default_factory=dict)
+    extract: Extract | None = None
+    required: tuple[Airspace, ...] = ()
 
     def __add__(self, other: "Selection") -> "Selection":
         heights = [each.below for each in (self, other) if each.below is not None]
@@ -107,6 +156,9 @@ class Selection:
             by_class=self.by_class or other.by_class,
             terrain=other.terrain if self.terrain is None else self.terrain,
             fill_elevation=self.fill_elevation and other.fill_elevation,
+            box=self.box or other.box,
+            day=self.day or other.day,
+            filters=self.filters or other.filters,
         )
 
 

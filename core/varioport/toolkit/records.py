@@ -5,7 +5,7 @@ import math
 import types
 import typing
 from collections.abc import Mapping
-from datetime import datetime, time
+from datetime import date, datetime, time
 from enum import Enum
 from functools import cache
 from typing import Any, Literal, TypeVar
@@ -35,7 +35,7 @@ def to_json(value: Any) -> Any:
         return dict(value)
     if isinstance(value, tuple):
         return [to_json(item) for item in value]
-    if isinstance(value, datetime | time):
+    if isinstance(value, date | time):
         return value.isoformat()
     return value.value if isinstance(value, Enum) else value
 
@@ -82,7 +82,7 @@ def _build(wanted: Any, value: Any) -> Any:
         given = _expect(dict, value)
         fields = {name.rstrip("_"): (name, hint) for name, hint in field_types(wanted).items()}
         return wanted(**{fields[key][0]: _build(fields[key][1], given[key]) for key in given})
-    if wanted in (datetime, time):
+    if wanted in (date, datetime, time):
         return wanted.fromisoformat(value)
     if wanted is float:
         if not math.isfinite(_expect(int | float, value)):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 
 from varioport.findings import Message
 from varioport.plugin import Filter, Option, hookimpl, lazy, yes_or_no
@@ -44,6 +44,22 @@ def _or_time_of_day(moment: Callable[[str], datetime]) -> Callable[[str], dateti
         return clock.replace(tzinfo=clock.tzinfo or UTC)
 
     return parse
+
+
+def _days(text: str) -> tuple[date, date]:
+    """One day, or the first and the last."""
+    words = re.split(r"\s*(?:\.\.|/|,|\sto\s)\s*", text.strip().lower())
+    ahead = {"today": 0, "tomorrow": 1}
+    try:
+        days = [
+            date.today() + timedelta(ahead[word]) if word in ahead else date.fromisoformat(word)
+            for word in words
+        ]
+    except ValueError:
+        days = []
+    if len(days) not in (1, 2) or days[0] > days[-1]:
+        raise ValueError(Message("expected a day such as today, or 2026-07-19..2026-07-25"))
+    return days[0], days[-1]
 
 
 def _switch(name: str, help: str) -> tuple[Option]:
@@ -110,6 +126,18 @@ def varioport_filters() -> Iterator[Filter]:
             ),
         ),
         lazy(f"{__name__}.airspace:below"),
+    )
+    yield Filter(
+        "on",
+        (
+            Option(
+                "on",
+                "Keep airspace that may be active on this day, or in FIRST..LAST.",
+                _days,
+                metavar="DATE",
+            ),
+        ),
+        lazy(f"{__name__}.airspace:active_on"),
     )
     yield Filter(
         "covers",

@@ -14,6 +14,7 @@ from varioport.toolkit.classes import (
     type_in_name,
     words_of,
 )
+from varioport.toolkit.schedule import may_be_active
 
 _ABSENT = FindingType("class-absent", Impact.NOTICE, "no airspace has this class or type", "{word}")
 _KEPT_UNKNOWN = FindingType(
@@ -84,3 +85,10 @@ def below(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Datas
             w for w in dataset.waypoints if w.elevation is None or w.elevation <= height
         ),
     )
+
+
+def active_on(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
+    """Keep the airspace that is or may be active on any of these days."""
+    first, last = options["on"]
+    active = (each for each in dataset.airspaces if may_be_active(each, first, last))
+    return replace(dataset.noting(day=first), airspaces=tuple(active))

@@ -233,4 +233,4 @@ def within_box(dataset: Dataset, options: Mapping[str, Any], report: Report) -> 
 
     for kind in Kind:
         dataset = dataset.with_items(kind, filter(reaches, dataset.items(kind)))
-    return dataset
+    return dataset.noting(box=options["bbox"])

@@ -107,7 +107,7 @@ def test_what_stays_and_what_is_overwritten_are_counted():
     send([circle("A"), circle("B")], f"{SIM},max_ctrs=3")
     with pytest.raises(varioport.CapacityError, match="room for 1 CTR "):
         send([circle("C"), circle("D")])
-    plan = send([circle("B", 48), circle("C")])
+    plan = send([replace(circle("B"), floor=GND), circle("C")])
     assert [str(gauge) for gauge in plan.memory] == ["3 of 3 CTRs", "12 of 39 elements"]
     with pytest.raises(varioport.VarioportError, check=coded("consent-needed")):
         send([circle("D")], replace=True)
@@ -149,10 +149,11 @@ def test_when_memory_fills_midway_the_account_is_exact():
     assert {each.data.get("name") for each in verdict.findings} >= {"C", "D"}
 
 
-def test_overwriting_with_other_limits_is_warned_of(report, told):
+def test_airspace_from_no_file_is_updated_one_by_one_and_the_change_is_told(report, told):
     send([circle("A", floor=GND)])
     send([replace(circle("A"), floor=Limit(Reference.MSL, 5000, "ft"))], report=report)
-    assert told("ctr-overwritten", "GND-?", "5000ft-?")
+    assert told("update-changed", "5000ft")
+    assert len(memory("c.json")["ctrs"]) == 1
 
 
 def test_a_made_up_name_never_overwrites_the_sector_next_to_it():
@@ -162,14 +163,6 @@ def test_a_made_up_name_never_overwrites_the_sector_next_to_it():
     for airspace in (north, south, north, south):
         send([airspace])
     assert len(labels()) == 2
-
-
-def test_an_update_that_covers_less_is_told(report, told):
-    send([star("A", [5000] * 4)])
-    send([star("A", [6000] * 4)], report=report)
-    assert not told("ctr-updated")
-    send([star("A", [5000] * 4)], report=report)
-    assert told("ctr-updated")
 
 
 def test_an_airspace_that_lost_a_corner_is_named(load, report, told):

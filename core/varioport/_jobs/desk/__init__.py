@@ -9,7 +9,7 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from threading import Event
 
-from varioport._arguments import Address, is_simulator, required_address
+from varioport._arguments import Address, Delivery, is_simulator, required_address
 from varioport._files import disk
 from varioport._files.disk import TerrainSource
 from varioport._jobs.desk import findings as desk_findings
@@ -224,7 +224,7 @@ def desk(
     task or the waypoints first. Findings that `report` holds already count as those of the load.
     """
     address = required_address(device)
-    delivery = sinks.Delivery(
+    delivery = Delivery(
         options=sink_options or {}, replace=replace, yes=yes, tolerance=tolerance, fit=fit
     )
     with running(report) as (report, _):
@@ -242,7 +242,7 @@ def desk(
     return _visits(InstrumentWatcher(address, settings, report, stop or Event()), log)
 
 
-def _check(delivery: sinks.Delivery) -> None:
+def _check(delivery: Delivery) -> None:
     """Wrong usage shows before the first pilot is served."""
     sinks.check_delivery(delivery)
     declared = [option for each in registry().devices.values() for option in each.write_options]

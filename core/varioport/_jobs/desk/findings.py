@@ -1,6 +1,6 @@
 """The findings and errors that the desk adds to those of the instrument and the files."""
 
-from varioport.findings import CommandRef, FindingType, Hint, Impact
+from varioport.findings import CommandRef, FindingType, Hint, Impact, OptionRef
 
 TRY_AGAIN = Hint("To try again, unplug the instrument and plug it in again.")
 
@@ -72,6 +72,12 @@ NO_PLACE_FOR_TASK = FindingType(
 )
 NEVER_HELD = FindingType("desk-never-held", Impact.CHOSEN, "{items} not loaded ({reason})")
 
+TASK_BEYOND_RADIUS = FindingType(
+    "desk-task-beyond-radius",
+    Impact.CAUTION,
+    "the task reaches {distance} from the site, but airspace is selected only within {radius}",
+    hints=[Hint("Give a larger {option}.", option=OptionRef("radius", scope="filter"))],
+)
 NO_LOGGER = FindingType("desk-no-logger", Impact.NOTICE, "{instrument} sends no flights")
 NO_FLIGHT = FindingType("desk-no-flight", Impact.NOTICE, "no flight of {day}")
 ONLY_OTHER_DAYS = FindingType(

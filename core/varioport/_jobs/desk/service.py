@@ -9,14 +9,15 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
+from varioport._arguments import Delivery
 from varioport._files import formats
 from varioport._jobs.desk import findings
 from varioport._jobs.desk.visit import Visit
-from varioport._pipeline import api, sinks
-from varioport._pipeline.sinks import Delivery
+from varioport._pipeline import api
 from varioport._pipeline.sources import Sources, listed
+from varioport._pipeline.uploads import Upload, plan_upload
 from varioport._report import Report
-from varioport._sessions import backup, flights, journal, upload
+from varioport._sessions import backup, flights, journal
 from varioport._sessions.instrument import Instrument, introduce
 from varioport._sessions.session import Session
 from varioport.errors import CapacityError, UsageError, VarioportError
@@ -25,13 +26,14 @@ from varioport.findings import (
     FindingType,
     Impact,
     InstrumentAddress,
+    Length,
     Message,
     SkippedRecord,
     Verdict,
     count_of,
 )
 from varioport.instrument import Action, Busy, FlightEntry, Full, Link, Logger, Plan, State
-from varioport.model import Dataset, Focus, Item, Kind, Position
+from varioport.model import Circle, Dataset, Focus, Item, Kind, Position
 from varioport.toolkit.files import safe_stem
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.names import NameRules
@@ -77,7 +79,24 @@ def read_load(
     dataset = _focused(
         dataset.with_items(Kind.ROUTES, with_task_marked(dataset.routes, None, report))
     )
+    report.extend(_beyond_the_airspace(dataset))
     return DeskLoad(dataset, list(filter(_concerns_the_load, report.verdict().findings)))
+
+
+def _beyond_the_airspace(dataset: Dataset) -> Iterator[Finding]:
+    """An upload checks the site that was given, but the task may lead elsewhere."""
+    course = tuple(w.position for r in dataset.routes if r.competition for w in r.waypoints)
+    focus = dataset.focus
+    if not (course and dataset.airspaces and focus) or focus.course == course:
+        return
+    from varioport.borders import sources_end
+    from varioport.toolkit.geometry import distance_to_course
+
+    if finding := sources_end(dataset.noting(focus=Focus(course[0], corridor=course), box=None)):
+        yield finding
+    farthest = max(distance_to_course(Circle(each, 1), focus.course) for each in course)
+    if focus.radius is not None and farthest > focus.radius:
+        yield findings.TASK_BEYOND_RADIUS(distance=Length(farthest), radius=Length(focus.radius))
 
 
 def _concerns_the_load(finding: Finding) -> bool:
@@ -172,7 +191,7 @@ def _day_of(entry: FlightEntry) -> date:
 class DeskUploader:
     """`loaded` gets the number of items of each kind that has arrived."""
 
-    def __init__(self, session: Session, load: DeskLoad, delivery: sinks.Delivery) -> None:
+    def __init__(self, session: Session, load: DeskLoad, delivery: Delivery) -> None:
         self._session, self._report, self._load = session, session.report, load
         # The organiser's consent does not reach as far as a task file of the pilot's own.
         options = {"overwrite": False, **delivery.options}
@@ -196,19 +215,19 @@ class DeskUploader:
         if dataset.waypoints:
             dataset = replace(dataset, waypoints=points_only.waypoints)
         try:
-            plan = self._plan(dataset)
+            upload = self._plan(dataset)
         except VarioportError as error:
             if not (dataset.routes and dataset.waypoints):
                 raise
             dataset = points_only
-            plan = self._plan(dataset)  # fails too, unless the task was the cause
+            upload = self._plan(dataset)  # fails too, unless the task was the cause
             self._report.add(findings.TASK_FAILED(cause=error.finding.at(None)))
         try:
-            self._carry_out(plan)
+            self._carry_out(upload)
         except Full:  # its capacity is known now
             self._carry_out(self._plan(dataset))
         except CapacityError:
-            self._count_what_fitted(plan)
+            self._count_what_fitted(upload.plan)
 
     def send_airspace(self) -> None:
         dataset = self._load.dataset.only([Kind.AIRSPACES])
@@ -238,20 +257,21 @@ class DeskUploader:
         self.loaded[Kind.WAYPOINTS] = len(sent) - missing
         self._report.add(findings.INSTRUMENT_FULL(missing=count_of(missing, Kind.WAYPOINTS)))
 
-    def _plan(self, dataset: Dataset) -> Plan:
+    def _plan(self, dataset: Dataset) -> Upload:
         """The findings of a plan that fails do not count, since another may be tried."""
         with self._report.withheld() as found:
             try:
-                plan = sinks.plan_upload(self._session, self._delivery, dataset)
+                upload = plan_upload(self._session, self._delivery, dataset)
             except VarioportError:
                 found.clear()
                 raise
         self._report.extend(found)
-        return plan
+        return upload
 
-    def _carry_out(self, plan: Plan) -> None:
-        upload.carry_out(self._session, plan, yes=self._delivery.yes)
-        self.loaded |= {kind: len(plan.result.items(kind)) for kind in plan.result.kinds}
+    def _carry_out(self, upload: Upload) -> None:
+        upload.carry_out()
+        result = upload.plan.result
+        self.loaded |= {kind: len(result.items(kind)) for kind in result.kinds}
 
 
 class DeskSettings(NamedTuple):

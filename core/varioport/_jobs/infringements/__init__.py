@@ -57,7 +57,7 @@ _AHEAD = 16  # flights in RAM at once
 _checkers: list[Checker] = []  # a worker's own, which is handed over only once
 
 # These are about the whole job, and so are reported once and without a flight's file.
-_SHARED_CODES = ("terrain-", NOTHING_SELECTED.code)
+_SHARED_CODES = ("terrain-", "airspace-old", NOTHING_SELECTED.code)
 
 
 class FlightInput(NamedTuple):

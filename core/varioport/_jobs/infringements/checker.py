@@ -6,6 +6,7 @@ from math import ceil, hypot
 
 import numpy as np
 
+from varioport._files.age import too_old
 from varioport._jobs.infringements.altitudes import (
     DATUM_DOUBT,
     Altitudes,
@@ -36,7 +37,7 @@ from varioport.findings import (
     OptionRef,
     SkippedRecord,
 )
-from varioport.model import Airspace, Dataset, Kind, Reference, Track
+from varioport.model import Airspace, Dataset, Kind, Origin, Reference, Track
 from varioport.terrain import Terrain
 from varioport.toolkit import geoid
 from varioport.toolkit.classes import Effect, effect_of
@@ -270,6 +271,7 @@ class Checker:
         self.restricting = sum(self._restricts)
         self.index, self._blind_spots = AirspaceIndex(self._airspaces), blind_spots
         self._covered = CoveredArea(dataset)
+        self._files = [Origin(o.name, o.date, download=o.download) for o in dataset.origins]
 
     def check(self, track: Track) -> FlightCheck:
         """The result for one flight, which must have a fix with a position."""
@@ -303,6 +305,8 @@ class Checker:
                 self._blind_spots.find(path, altitudes, _gap(closest) if closest else None)
             )
             is_covered, told = not unseen, told + unseen
+        if start := path.time_at(0):
+            told += too_old(self._files, start.date())
         told += about_altitudes(altitudes)
         told += about_datum(altitudes, found)
         told += self._about_terrain(track, found, ground)

@@ -76,12 +76,19 @@ class Candidates:
         return [distance_to_course(each.boundary, self.course) for each in self.airspaces]
 
     @cached_property
+    def required(self) -> set[int]:
+        """Those that go before all others."""
+        wanted = self.dataset.selection.required
+        return {index for index, each in enumerate(self.airspaces) if wanted and each in wanted}
+
+    @cached_property
     def by_priority(self) -> list[int]:
         """All that restricts, then open areas, then information areas; each nearest first."""
 
         def priority(index: int) -> tuple[Rank, float]:
             rank, airspace = self.ranks[index], self.airspaces[index]
-            return max(rank, Rank.HIGH), weighted_distance(airspace, rank, self.distances[index])
+            group = Rank.LOW if index in self.required else max(rank, Rank.HIGH)
+            return group, weighted_distance(airspace, rank, self.distances[index])
 
         return sorted(range(len(self.airspaces)), key=priority)
 

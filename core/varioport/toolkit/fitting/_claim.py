@@ -213,7 +213,11 @@ def _left_out(dataset: Dataset, left_out: Sequence[_Located]) -> Iterator[Findin
         hints = []
         if not rank.restricts:
             type_ = OPEN_LEFT_OUT
-        elif asked_for is None and weighted_distance(airspace, rank, distance) >= CLOSE:
+        elif (
+            weighted_distance(airspace, rank, distance) >= CLOSE
+            if asked_for is None
+            else distance > asked_for  # as it was loaded for another site
+        ):
             type_ = LEFT_OUT
         else:
             type_ = LEFT_OUT_NEARBY

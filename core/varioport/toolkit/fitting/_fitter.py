@@ -47,7 +47,8 @@ def nearest_first(
 
 def _fewest(candidates: Candidates, possible: Sequence[int], *, is_all: bool) -> int:
     """How many of those that fit with coarse borders are taken even if borders nearby suffer."""
-    low = [i for i in possible if candidates.ranks[i] is Rank.LOW] or possible
+    by_distance = [index for index in possible if index not in candidates.required]
+    low = [index for index in by_distance if candidates.ranks[index] is Rank.LOW] or possible
     reach = max((candidates.distances[index] for index in low), default=0)
     if is_all and (candidates.radius is not None or reach <= NEAR):
         return len(possible)

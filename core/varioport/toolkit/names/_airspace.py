@@ -21,6 +21,7 @@ from varioport.toolkit.names._rules import (
     shorten,
     split,
 )
+from varioport.toolkit.schedule import days_label
 
 _FREQUENCY = r"(?:[a-z]+:)?1[1-5]\d[.,]\d{1,3}(?:[a-z]\d?)?"
 _HEIGHT = r"\d{2,5} ?(?:m|ft)(?:[ /]?(?:sol|a?sfc|agl|a?msl|gnd))?|FL ?\d+|[OU]gr\. ?\w+"
@@ -216,9 +217,12 @@ def name_airspaces(
     """A name for each, which no different airspace of these or of `among` gets.
 
     Give all that the source holds as `among`, and any selection from it gets the same names.
+    The name of a temporary airspace ends in its days.
     """
     starts = {_start(each) for each in airspaces}
+    copied = {id(each.boundary): each for each in airspaces}  # a filter may have made the copy
     rivals = [each for each in among if _start(each) in starts]
+    rivals = [copied[key] if copied.get(key := id(a.boundary)) == a else a for a in rivals]
     everything = list({id(each): each for each in (*rivals, *airspaces)}.values())
 
     @cache
@@ -233,14 +237,16 @@ def name_airspaces(
         {essence(name): short(name, frozenset(), "") for name in cut}
     )
     keep = defaultdict(frozenset, {name: frozenset(distinguishing[essence(name)]) for name in cut})
+    days = {id(each): f" {days_label(each)}".rstrip() for each in everything}
     namesakes = defaultdict(list)
     for each in everything:
-        namesakes[short(each.name, keep[each.name], "").lower()].append(each)
+        namesakes[short(each.name, keep[each.name], days[id(each)]).lower()].append(each)
     names, taken = {}, set(namesakes)
     for plain, group in sorted(namesakes.items()):
         taken.remove(plain)
         for each, direction in _with_directions(group):
-            forms = (short(each.name, keep[each.name], end) for end in _endings(direction))
+            endings = (end + days[id(each)] for end in _endings(direction))
+            forms = (short(each.name, keep[each.name], end) for end in endings)
             names[id(each)] = next(form for form in forms if form.lower() not in taken)
             taken.add(names[id(each)].lower())
         taken.add(plain)

@@ -24,6 +24,7 @@ from varioport_plugins.devices.drive import findings
 from varioport_plugins.devices.drive.models import Place, ProfileRules
 from varioport_plugins.devices.drive.recognising import RecognisedDrive
 
+OWN_STEMS = ("varioport", "varioprt")
 _LOCAL = "%LOCAL_PATH%"
 _ENCODING = "utf-8", "surrogateescape"  # so that every byte survives an edit
 # A task is known by its file's name, so unlike `safe_stem` these rules keep its spaces.

@@ -153,6 +153,13 @@ NAMESAKE_STAYS = FindingType(
     "{name}",
     hints=[_START_AFRESH],
 )
+STALE = FindingType(
+    "drive-airspace-stale",
+    Impact.CAUTION,
+    "airspace in this area stays although it is in none of the files, so it may be stale",
+    columns={"name": "Airspace"},
+    hints=[_START_AFRESH],
+)
 IN_PROFILE = FindingType(
     "drive-in-profile", Impact.DONE, "{instrument} loads {file} when it starts"
 )

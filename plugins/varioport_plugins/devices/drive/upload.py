@@ -22,7 +22,7 @@ from varioport import (
     Route,
     Waypoint,
 )
-from varioport.findings import Message
+from varioport.findings import Finding, Message
 from varioport.instrument import (
     Action,
     Change,
@@ -38,9 +38,11 @@ from varioport.model import Item, OtherRule, Ring, Role, Shape
 from varioport.plugin import Format
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.names import NameRules
+from varioport.toolkit.schedule import name_with_days
 from varioport.toolkit.tasks import report_lost_rules
 from varioport_plugins.devices.drive import findings
 from varioport_plugins.devices.drive.destinations import (
+    OWN_STEMS,
     Destination,
     DestinationFinder,
     ProfileSet,
@@ -113,17 +115,18 @@ def merge(
     for kind in Kind:
         before, after = old.items(kind), fresh.items(kind)
         unchanged = set(before) & set(after)
-        identifying = _identifying_names(kind, before, after, sent)
+        ours = set(request.superseded) if kind is Kind.AIRSPACES else set(before)
+        identifying = _identifying_names([each for each in before if each in ours], after)
         successors = {item.name: item for item in after if item.name in identifying}
         for item in after:
             action = Action.UPDATE if item.name in identifying else Action.ADD
             changes.append(Change(Action.KEEP if item in unchanged else action, kind, item.name))
         added = {item.name for item in after if item not in unchanged}
         for item in (item for item in before if item not in unchanged):
-            if successor := successors.get(item.name):
+            if item in ours and (successor := successors.get(item.name)):
                 if isinstance(item, Waypoint) and isinstance(successor, Waypoint):
                     report_move(item.name, item.position, successor.position, report)
-            elif kind in request.replace:
+            elif kind in request.replace or (kind is Kind.AIRSPACES and item in ours):
                 changes.append(Change(Action.REMOVE, kind, item.name))
             else:
                 staying.append(item)
@@ -132,20 +135,25 @@ def merge(
     return changes, Dataset.of(staying)
 
 
-def _identifying_names(
-    kind: Kind, before: Sequence[Item], after: Sequence[Item], sent: Dataset
-) -> Collection[str]:
-    """The names that say which item an upload updates. One that a format has cut does not."""
+def _identifying_names(before: Sequence[Item], after: Sequence[Item]) -> Collection[str]:
+    """The names that say which item an upload updates."""
 
     def single(items: Sequence[Item]) -> set[str]:
         return {name for name, uses in _uses(items).items() if uses == 1}
 
-    names = single(before) & single(after)
-    return (
-        names & single(sent.airspaces) - sent.selection.shared_names
-        if kind is Kind.AIRSPACES
-        else names
-    )
+    return single(before) & single(after)
+
+
+def _stale(staying: Dataset, sent: Dataset) -> Iterator[Finding]:
+    """Airspace without a record that lies among the new, and has none of the files' names."""
+    from varioport.toolkit.geometry import BoundingCircles
+
+    names = {each.name for each in sent.whole.airspaces}  # as published, and as a format cuts them
+    if strangers := [each for each in staying.airspaces if each.name not in names]:
+        bounds = BoundingCircles([each.boundary for each in sent.airspaces])
+        for each in strangers:
+            if bounds.least_distances(each.boundary).min() <= 0:
+                yield findings.STALE(name=each.name)
 
 
 def name_rules(place: Place) -> NameRules | None:
@@ -167,7 +175,12 @@ def within_limits(
         renamed = {name: replace(w, name=name) for w, name in names.items() if name in fitting}
         waypoints = list(renamed.values())
     routes = [_loadable(route, model, place, report) for route in sent.routes]
-    pieces = (_pieces(each, place.most_points, request, report) for each in sent.airspaces)
+    airspaces = sent.airspaces
+    if place.format == "openair":  # even the programs that read version 2 show no times
+        airspaces = tuple(
+            replace(a, name=name_with_days(a)) if a.activations else a for a in airspaces
+        )
+    pieces = (_pieces(each, place.most_points, request, report) for each in airspaces)
     sent = sent.with_items(Kind.WAYPOINTS, waypoints).with_items(Kind.ROUTES, routes)
     return sent.with_items(Kind.AIRSPACES, (piece for each in pieces for piece in each))
 
@@ -235,7 +248,9 @@ def round_trip(
     """The content of a file of this name, and what it reads back as."""
     draft = io.BytesIO()
     draft.name = name
-    items = dataset.noting(focus=None)  # where the sources end is told once, for the upload
+    items = dataset.noting(
+        focus=None, box=None
+    )  # where the sources end is told once, for the upload
     varioport.write(items, draft, format=place.format, options=options, report=report)
     draft.seek(0)
     return draft.getvalue(), read_own(draft, place, Report())
@@ -293,6 +308,8 @@ class _FileUpload:
             sent = self._to_send(old, report)
             data, fresh = self._render(sent, report)
             changes, staying = merge(old, fresh, sent, self._request, report, is_alone)
+            if sent.origins and sent.airspaces and staying.airspaces:
+                report.extend(_stale(staying, sent + fresh))
         content = staying + fresh
         self._check_capacity(content)
         data = self._among_settings(self._render_merged(content, sent, old) if staying else data)
@@ -302,14 +319,25 @@ class _FileUpload:
         for change in changes:
             change.facts = {"file": self._label}
         writing = [change for change in changes if change.action is not Action.KEEP]
+        copy = {self._label: self._before} if writing and self._before is not None else {}
+        is_ours = self._is_ours(old) and not self._request.replace
         return Plan(
             changes,
             partial(self._write, data, writing, report),
             result=fresh,
             untouched=staying.only([Kind.AIRSPACES]),
-            replaces={self._label: self._before} if writing and self._before is not None else {},
+            replaces={} if is_ours else copy,
+            amends=copy if is_ours else {},
             verification=Verification.FILE,
         ), content
+
+    def _is_ours(self, old: Dataset) -> bool:
+        """Whether the file has Varioport's name, or nothing but airspace that Varioport loaded."""
+        if self._path.stem.lower() in OWN_STEMS:
+            return True
+        return old.kinds == (Kind.AIRSPACES,) and set(old.airspaces) <= set(
+            self._request.superseded
+        )
 
     def _to_send(self, old: Dataset, report: Report) -> Dataset:
         items, model = self.destination.items, self._unit.model

@@ -11,6 +11,7 @@ from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.model import Item
 from varioport.plugin import Source
 from varioport.toolkit import fixes
+from varioport.toolkit.extracts import origin_of
 from varioport.toolkit.reading.fields import Ledger
 from varioport.toolkit.reading.findings import (
     CHANNEL_MISMATCH,
@@ -47,7 +48,7 @@ from varioport_plugins.protocols.properties import (
 )
 
 _COLLECTION_KEYS = {
-    *("type", "features", "bbox", "crs", "name", "$schema"),
+    *("type", "features", "bbox", "crs", "name", "$schema", "varioport"),
     *("items", "limit", "page", "nextPage", "totalCount", "totalPages"),  # openAIP's pages
 }
 _ONE_PAGE = FindingType(
@@ -114,7 +115,10 @@ def read(source: Source) -> Dataset:
             except (*WRONG_SHAPE, RecursionError) as error:
                 source.report.add(_FEATURE_SKIPPED(number=index, cause=explain(error)))
     unused.tell(source.report)
-    return supply_limits(Dataset.of(items), source)
+    if (dataset := Dataset.of(items)).airspaces:
+        header = source.head.partition('"features"')[0]
+        dataset = dataset.noting(origins=(origin_of(source, header),))
+    return supply_limits(dataset, source)
 
 
 def _items(

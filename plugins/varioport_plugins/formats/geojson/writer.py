@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from varioport import Airspace, Dataset, Route, Track, Waypoint
 from varioport.plugin import Target
 from varioport.toolkit import fixes
+from varioport.toolkit.extracts import header_lines
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.writing import columns
 from varioport_plugins.cartography.colours import airspace_colour
@@ -77,7 +78,10 @@ def write(dataset: Dataset, target: Target) -> None:
         *map(_route, dataset.routes),
         *map(_airspace, dataset.airspaces),
     ]
-    target.stream.write(b'{"type":"FeatureCollection","features":[\n' + b",\n".join(features))
+    target.stream.write(b'{"type":"FeatureCollection",')
+    if header := header_lines(dataset):
+        target.stream.write(b'"varioport":' + _dumps(header) + b",")
+    target.stream.write(b'"features":[\n' + b",\n".join(features))
     tracks = [
         track
         for whole in dataset.tracks

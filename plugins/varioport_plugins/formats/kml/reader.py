@@ -15,6 +15,7 @@ from varioport.findings import FindingType, Impact, Message, count_of
 from varioport.model import Dataset, Item
 from varioport.plugin import Source
 from varioport.toolkit import fixes
+from varioport.toolkit.extracts import origin_of
 from varioport.toolkit.fixes import Columns
 from varioport.toolkit.geometry import EARTH_RADIUS
 from varioport.toolkit.reading import xml
@@ -260,6 +261,8 @@ def read(source: Source) -> Dataset:
         dataset = Dataset.of(items_of(placemarks, stem, context))
     unused.tell(report)
     heights.finish()
+    if dataset.airspaces:
+        dataset = dataset.noting(origins=(origin_of(source, source.head.partition("<Style")[0]),))
     return supply_limits(dataset, source)
 
 

@@ -8,6 +8,7 @@ from typing import BinaryIO, NamedTuple, cast
 
 from varioport.model import Airspace, Dataset, Limit, Reference, Waypoint
 from varioport.plugin import Target
+from varioport.toolkit.extracts import header_lines
 from varioport.toolkit.geometry import outline
 from varioport.toolkit.limits import at_sea_level
 from varioport.toolkit.writing.xml import DECLARATION, decimal
@@ -127,7 +128,9 @@ def write_kmz(dataset: Dataset, target: Target) -> None:
 
 
 def write(dataset: Dataset, target: Target) -> None:
-    markup.put(target, _OPENING, markup.STYLES, styles(dataset.airspaces))
+    header = "\n".join(header_lines(dataset))
+    markup.put(target, _OPENING, f"<!--\n{header}\n-->\n" if header else "")
+    markup.put(target, markup.STYLES, styles(dataset.airspaces))
     markup.put(target, flights.styles(dataset.tracks) if dataset.tracks else "")
     for track in dataset.tracks:
         flights.FlightWriter(track, target).write()

@@ -9,11 +9,13 @@ from typing import Any, Literal
 
 from varioport import Level
 from varioport.findings import Finding, Message, SkippedRecord
-from varioport.model import Activation, Airspace, Dataset, Limit, Origin
+from varioport.model import Activation, Airspace, Dataset, Limit
 from varioport.plugin import Source
+from varioport.toolkit.extracts import origin_of
 from varioport.toolkit.limits import parse_limit, read_limit, wider
 from varioport.toolkit.reading.dates import stated_date
 from varioport.toolkit.reading.findings import CLASS_MISSING, NAME_MADE_UP
+from varioport.toolkit.schedule import span
 from varioport.toolkit.text import excerpt
 from varioport.toolkit.units import FOOT
 from varioport_plugins.formats import supply_limits
@@ -28,7 +30,7 @@ from varioport_plugins.formats.openair.blocks import (
     split_blocks,
 )
 from varioport_plugins.formats.openair.boundaries import BoundaryReader
-from varioport_plugins.formats.openair.vocabulary import span, spelled
+from varioport_plugins.formats.openair.vocabulary import spelled
 
 
 def read(source: Source) -> Dataset:
@@ -76,7 +78,8 @@ class OpenAirReader:
                 self._unknown[key].append((record, owner))
             airspaces += made
         self._report_unknown_records()
-        origin = Origin(self._source.name, stated_date(header(self._source)))
+        comments = header(self._source)
+        origin = origin_of(self._source, comments, stated_date(comments))
         return supply_limits(Dataset.of(airspaces).noting(origins=(origin,)), self._source)
 
     def _report_unknown_records(self) -> None:

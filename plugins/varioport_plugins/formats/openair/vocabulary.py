@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from varioport import Report
 from varioport.findings import FindingType, Impact, Text, count_of
-from varioport.model import Activation, Airspace, Limit, Reference
+from varioport.model import Airspace, Limit, Reference
 from varioport.toolkit.classes import Effect, effect_of, words_of
 from varioport.toolkit.limits import UNIT_HINT
 
@@ -229,13 +229,3 @@ def tell_unknown_limits(airspaces: Iterable[Airspace], widest: Text, report: Rep
 
 def _with(limit: Limit, value: float) -> Limit:
     return Limit(limit.reference, value, limit.unit)
-
-
-def span(activations: tuple[Activation, ...]) -> Activation:
-    """One activation from the earliest start to the latest end."""
-    starts = [each.start for each in activations if each.start]
-    ends = [each.end for each in activations if each.end]
-    return Activation(
-        min(starts) if len(starts) == len(activations) else None,
-        max(ends) if len(ends) == len(activations) else None,
-    )

@@ -12,12 +12,14 @@ from varioport import __version__
 from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
 from varioport.model import Activation, Airspace, Dataset, Limit
 from varioport.plugin import Target
+from varioport.toolkit.extracts import header_lines
 from varioport.toolkit.limits import at_sea_level, parse_limit
+from varioport.toolkit.schedule import name_with_days, span
 from varioport.toolkit.text import one_line
 from varioport_plugins.formats.openair import vocabulary
 from varioport_plugins.formats.openair.blocks import CARRIED, EXACT_ACTIVATION, PUBLISHED
 from varioport_plugins.formats.openair.repair import boundary_records
-from varioport_plugins.formats.openair.vocabulary import span, spelled, tell_unknown_limits
+from varioport_plugins.formats.openair.vocabulary import spelled, tell_unknown_limits
 
 _WIDELY_READ = {"AI", "AT", "SP", "SB"}  # but not part of version 2
 _OLD_LINE = 120  # bytes; old instruments read the rest of a longer line as a new one
@@ -85,6 +87,7 @@ def write(dataset: Dataset, target: Target) -> None:
     version = target.options["version"]
     is_version_2 = version == 2 or (version is None and all(map(_is_version_2, dataset.airspaces)))
     target.write_lines([*["*VERSION: 2.1"] * is_version_2, f"*WRITTEN_BY: Varioport {__version__}"])
+    target.write_lines([f"*{line}" for line in header_lines(dataset)])
     writer = _AttributeWriter(target)
     for airspace in dataset.airspaces:
         target.write_lines(["", *writer.records(airspace), *boundary_records(airspace.boundary)])
@@ -116,7 +119,8 @@ class _AttributeWriter:
 
     def records(self, airspace: Airspace) -> Iterator[str]:
         yield from self._class_and_type(airspace)
-        yield from self._record("AN", airspace.name) or ["AN Unnamed"]
+        name = name_with_days(airspace) if self._version == 1 else airspace.name  # 1 has no AA
+        yield from self._record("AN", name) or ["AN Unnamed"]
         if (moved := at_sea_level(airspace)) is not airspace:
             self._report.add(_ABOVE_SEA(item=airspace, floor=moved.floor, ceiling=moved.ceiling))
         yield from self._limits(moved)

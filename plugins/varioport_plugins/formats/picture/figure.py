@@ -11,8 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.dates import DateFormatter, date2num
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch, Polygon
-from matplotlib.path import Path
+from matplotlib.patches import PathPatch, Polygon
 from matplotlib.transforms import Bbox
 
 import varioport
@@ -27,7 +26,7 @@ from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.geodesy import destination
 from varioport.toolkit.units import distance_text
 from varioport_plugins.cartography import colours
-from varioport_plugins.formats.picture import layers
+from varioport_plugins.formats.picture import briefing, layers
 from varioport_plugins.formats.picture.layers import TRACK_COLOURS, by_climb, short
 from varioport_plugins.formats.picture.sheet import FAINT, HALO, INK, Points, ProjectedMap, sheet
 
@@ -71,6 +70,7 @@ _CAPTIONS = {
 _SURROUNDINGS = 1.5  # times the complete radius
 _LEAST_SURROUNDINGS = 25_000.0
 _MOST_FILES = 2
+_LIMITING = ("on", "below", "class", "exclude-class", "name")  # filters that a reader must know of
 _WIDEST = 2_000_000.0  # more means airspace from another part of the world, and no map shows both
 
 
@@ -223,22 +223,34 @@ def write(dataset: Dataset, target: Target, image_format: str) -> None:
     climb = flight.climb if flight else None
     checks = _checks(tracks, dataset, target)
     marked = checks if target.options["infringements"] else []
-    with sheet(subject, dataset.terrain, target, image_format, with_barogram=timed) as page:
-        chart = page.chart
+    is_briefing = image_format == "pdf" and bool(dataset.airspaces)
+    upright = is_briefing and not tracks
+    with sheet(
+        subject, dataset.terrain, target, image_format, with_barogram=timed, upright=upright
+    ) as page:
+        chart, zones, title = page.chart, dataset.airspaces, _title(dataset)
+        selected = layers.selected_area(chart, dataset)
+        if is_briefing and (
+            zones := tuple(briefing.in_order(layers.in_view(chart, zones), dataset))
+        ):
+            page.more_pages = briefing.pages(zones, dataset, title)
         legend = on_map(chart, tracks, marked) + layers.routes(chart, routes)
         if flight and climb is not None:
             legend += layers.flight(chart, tracks[0], flight)
         else:
             legend += layers.tracks(chart, tracks)
         legend += layers.waypoints(chart, dataset.waypoints)
-        legend += layers.airspaces(chart, dataset.airspaces) + layers.uncovered(chart, dataset)
+        legend += layers.airspaces(chart, zones, selected, numbered=is_briefing)
+        legend += layers.uncovered(chart, dataset) + _site(chart, dataset)
+        if selected is not None:
+            legend += layers.veil(chart, selected, "Not selected: more may lie here")
         if timed:
             _barogram(axes := page.barogram(), tracks, climb, checks[0] if flight else None)
             for track, check in zip(tracks, marked, strict=False):
                 on_barogram(axes, track, check)
         if climb is not None:
             page.climb_scale()
-        title, warning = _title(dataset), "Not for navigation" if dataset.airspaces else ""
+        warning = "Not for navigation" if dataset.airspaces else ""
         subtitle = _captions(dataset, flight)
         if marked:
             subtitle = [str(marked[0].summary).capitalize()] * bool(flight) + [
@@ -276,7 +288,12 @@ def _barogram(
 
 def _captions(dataset: Dataset, flight: Flight | None) -> list[str]:
     if not flight:
-        return [str(count_of(len(dataset.items(kind)), kind)) for kind in dataset.kinds]
+        counts = [str(count_of(len(dataset.items(kind)), kind)) for kind in dataset.kinds]
+        typed = dataset.selection.filters
+        limits = [f"{name} {typed[name]}" for name in _LIMITING if name in typed]
+        files = briefing.files_of(dataset)
+        more = [f"{len(files) - _MOST_FILES} more files"] * (len(files) > _MOST_FILES)
+        return [*counts, *map(layers.short, limits), *(f[:60] for f in files[:_MOST_FILES]), *more]
     return [
         _CAPTIONS.get(key, f"{key.lower()} {{}}").format(
             str(value).removesuffix(" along the track")
@@ -289,9 +306,13 @@ def _title(dataset: Dataset) -> str:
     for items in (dataset.tracks, dataset.routes):
         if len(items) == 1:
             return layers.short(items[0].name)
-    return " and ".join(
-        "airspace" if kind is Kind.AIRSPACES else kind for kind in dataset.kinds
-    ).capitalize()
+    kinds = ("airspace" if kind is Kind.AIRSPACES else kind for kind in dataset.kinds)
+    title = " and ".join(kinds).capitalize()
+    if not (focus := dataset.focus):
+        return title
+    place = "the route" if focus.corridor else focus.name or "{:.3f}, {:.3f}".format(*focus.centre)
+    reach = f"within {focus.radius / 1000:.4g} km of" if focus.radius else "around"
+    return f"{title} {reach} {layers.short(place)}"
 
 
 def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> None:
@@ -299,7 +320,8 @@ def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> Non
     taken = [airspace for airspace in sent.airspaces if airspace not in left_out]
     held = plan.result + plan.untouched
     coverage = plan.coverage if plan.coverage and plan.coverage.radius < _WIDEST else None
-    subject = layers.subject_of(held.only([Kind.AIRSPACES]) or held)
+    shown = held.only([Kind.AIRSPACES]) or held
+    subject = layers.subject_of(shown.noting(box=sent.selection.box))
     frame = [_surroundings(coverage)] if coverage else subject
     with sheet(frame, sent.terrain, target, image_format) as page:
         chart = page.chart
@@ -315,7 +337,10 @@ def preview(sent: Dataset, plan: Plan, target: Target, image_format: str) -> Non
         )
         legend += layers.routes(chart, plan.result.routes)
         legend += layers.waypoints(chart, plan.result.waypoints) + _site(chart, sent)
-        originals = layers.airspaces(chart, taken)
+        selected = layers.selected_area(chart, sent)
+        originals = layers.airspaces(chart, taken, selected)
+        if selected is not None and not (coverage and coverage.cut):
+            legend += layers.veil(chart, selected, "Not selected: more may lie here")
         legend += layers.outlines(
             chart,
             held.airspaces,
@@ -365,16 +390,6 @@ def _coverage(chart: ProjectedMap, sent: Dataset, coverage: Coverage) -> list[Ar
         legend.append(chart.axes.add_artist(border))
     if coverage.cut:
         course = shapely.LineString(chart.xy([coverage.course[0], *coverage.course]))
-        veil = _path(chart.view.difference(course.buffer(coverage.radius / 1000, quad_segs=90)))
-        chart.axes.add_artist(
-            PathPatch(veil, facecolor="white", alpha=0.55, linewidth=0, zorder=6.5)
-        )
-        legend.append(
-            Patch(facecolor="white", edgecolor=FAINT, label="Borders beyond are not real")
-        )
+        within = course.buffer(coverage.radius / 1000, quad_segs=90)
+        legend += layers.veil(chart, within, "Borders beyond are not real")
     return legend
-
-
-def _path(area: shapely.Geometry) -> Path:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
-    return Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))

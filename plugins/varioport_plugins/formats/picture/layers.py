@@ -15,8 +15,9 @@ from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
 from varioport import Airspace, Dataset, Route, Track, Waypoint, borders
-from varioport.toolkit.classes import type_in_name
+from varioport.toolkit.classes import Effect, effect_of, type_in_name
 from varioport.toolkit.flight import Flight
+from varioport.toolkit.geodesy import destination
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.units import distance_text
 from varioport.toolkit.zones import shortest_legs, shortest_line, zone_outlines
@@ -24,6 +25,9 @@ from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture.sheet import INK, Points, ProjectedMap
 
 _MOST_FIXES = 20_000
+_FEW = 25  # airspaces, which leave room for labels on those that do not restrict
+_USUAL_REACH, _FARTHEST = 30_000.0, 2_000_000.0  # metres
+_VEIL: dict[str, Any] = {"facecolor": to_rgba("#d4d6d9", 0.82), "edgecolor": INK, "linewidth": 1.4}
 _UNCOVERED: dict[str, Any] = {
     "facecolor": to_rgba("#6c757d", 0.16),
     "edgecolor": to_rgba("#6c757d", 0.45),
@@ -48,13 +52,29 @@ def _visible(chart: ProjectedMap, xy: Points) -> BaseGeometry:
     return shapely.make_valid(shapely.Polygon(xy), method="structure").intersection(chart.view)
 
 
-def airspaces(chart: ProjectedMap, items: Sequence[Airspace]) -> list[Artist]:
+def in_view(chart: ProjectedMap, items: Sequence[Airspace]) -> list[Airspace]:
+    rings = ((each, chart.xy(ring(each))) for each in items)
+    return [each for each, xy in rings if len(xy) > 2 and not _visible(chart, xy).is_empty]
+
+
+def airspaces(
+    chart: ProjectedMap,
+    items: Sequence[Airspace],
+    selected: BaseGeometry | None = None,
+    *,
+    numbered: bool = False,
+) -> list[Artist]:
+    """Labels stand within the `selected` area. With `numbered`, each gets its place in `items`."""
     rings = [(each, chart.xy(ring(each))) for each in items]
     shown = [(each, xy) for each, xy in rings if len(xy) > 2 and not _visible(chart, xy).is_empty]
     shown.sort(key=lambda pair: -np.prod(np.ptp(pair[1], axis=0)))  # small ones on top
     shades = [colours.airspace_colour(each) for each, _ in shown]
     is_crowded = len(shown) > 60
-    fills = [to_rgba(colour, 0.05 if is_crowded else 0.08) for colour in shades]
+    tint = 0.05 if is_crowded else 0.08
+    fills = [  # information areas would tint the whole map
+        to_rgba(colour, tint * (effect_of(each) is not Effect.INFORMATION))
+        for (each, _), colour in zip(shown, shades, strict=True)
+    ]
     shapes = PolyCollection(
         [xy for _, xy in shown],
         facecolors=fills,
@@ -62,22 +82,27 @@ def airspaces(chart: ProjectedMap, items: Sequence[Airspace]) -> list[Artist]:
         linewidths=0.5 if is_crowded else 1,
     )
     chart.axes.add_collection(shapes, autolim=False)
-    for airspace, xy in shown:
-        if not is_crowded and (area := _visible(chart, xy)).area > 0:
+    numbers = {id(each): number for number, each in enumerate(items, 1)}
+    for airspace, xy in reversed(shown):  # small ones have the least choice of a place
+        area = _visible(chart, xy)
+        area = area if selected is None or (area & selected).is_empty else area & selected
+        colour = colours.airspace_colour(airspace)
+        if numbered:
+            chart.number(_places(chart, area), str(numbers[id(airspace)]), colour)
+        restricts = effect_of(airspace) <= Effect.RESTRICTING
+        if area.area and (
+            (restricts and (selected is not None or not is_crowded)) or len(shown) <= _FEW
+        ):
             is_small = area.area < chart.view.area / 150  # a label on it would hide it
-            x, y = shapely.get_coordinates(
-                shapely.maximum_inscribed_circle(
-                    max(shapely.get_parts(area), key=lambda part: part.area)
-                )
-            )[0]
+            x, y = _places(chart, area)[0]
             chart.label(
-                np.array([x, area.bounds[1] if is_small else y]),
+                np.array([x, area.bounds[1] if is_small and not numbered else y]),
                 f"{short(airspace.name)}\n{airspace.floor} - {airspace.ceiling}",
-                color=colours.airspace_colour(airspace),
+                color=colour,
                 fontsize=6.5,
                 ha="center",
-                va="top" if is_small else "center",
-                xytext=(0, -2),
+                va="top" if is_small or numbered else "center",
+                xytext=(0, -9 if numbered else -2),
             )
     words: dict[str, set[str]] = {}
     for (airspace, _), colour in zip(shown, shades, strict=True):
@@ -90,6 +115,55 @@ def airspaces(chart: ProjectedMap, items: Sequence[Airspace]) -> list[Artist]:
         )
         for colour in sorted(words, key=lambda colour: min(words[colour]))
     ]
+
+
+def _places(chart: ProjectedMap, area: BaseGeometry) -> Points:
+    """Places for a label: the widest spot of an area, and then rings around that."""
+    largest = max(shapely.get_parts(area), key=lambda part: part.area)
+    if largest.area and isinstance(largest, shapely.Polygon):
+        middle = shapely.get_coordinates(shapely.maximum_inscribed_circle(largest))[0]
+    else:
+        middle = shapely.get_coordinates(area.representative_point())[0]
+    turns = np.exp(1j * np.linspace(0, 2 * np.pi, 8, endpoint=False))
+    step = (chart.view.bounds[2] - chart.view.bounds[0]) / 40
+    offsets = np.concatenate([[0], *(turns * step * distance for distance in (1, 2, 3))])
+    places: Points = middle + np.column_stack([offsets.real, offsets.imag])
+    is_inside = shapely.contains_xy(area, *places.T)
+    return np.vstack([places[:1], places[is_inside], places[:9]])
+
+
+def selection_edge(dataset: Dataset) -> Points | None:
+    """Points that span the area which was selected, or the surroundings of a bare site."""
+    if (focus := dataset.focus) and (focus.radius or not dataset.selection.box):
+        reach = min(focus.radius or _USUAL_REACH, _FARTHEST)
+        return np.array(
+            [destination(at, side, reach) for at in focus.course for side in (0, 90, 180, 270)]
+        )
+    if box := dataset.selection.box:
+        south, west, north, east = box
+        corners = shapely.box(west, south, east + 360 * (east < west), north).segmentize(0.1)
+        return shapely.get_coordinates(corners)[:, ::-1]
+    return None
+
+
+def selected_area(chart: ProjectedMap, dataset: Dataset) -> BaseGeometry | None:
+    """On the map. None if all that the sources hold is shown."""
+    focus, edge = dataset.focus, selection_edge(dataset.noting(focus=None))
+    areas = [] if edge is None else [shapely.Polygon(chart.xy(edge))]
+    if focus and focus.radius is not None:
+        course = shapely.LineString(chart.xy([focus.centre, *focus.course]))
+        areas.append(course.buffer(focus.radius / 1000, quad_segs=90))
+    return shapely.intersection_all(shapely.make_valid(areas)) if areas else None
+
+
+def veil(chart: ProjectedMap, area: BaseGeometry, label: str) -> list[Artist]:
+    """Grey out all that lies beyond an area."""
+    beyond = shapely.get_parts(shapely.orient_polygons(chart.view.buffer(1).difference(area)))
+    if not len(rings := shapely.get_rings(beyond)):
+        return []
+    paths = (Path(shapely.get_coordinates(each), closed=True) for each in rings)
+    chart.axes.add_artist(PathPatch(Path.make_compound_path(*paths), zorder=2.9, **_VEIL))
+    return [Patch(label=label, **_VEIL)]
 
 
 def uncovered(chart: ProjectedMap, dataset: Dataset) -> list[Artist]:
@@ -232,10 +306,13 @@ def tracks(chart: ProjectedMap, items: Sequence[Track]) -> list[Artist]:
 
 
 def subject_of(dataset: Dataset) -> list[Points]:
-    """What the map frames: a flight or task if there is one, with the rest as its backdrop."""
+    """What the map frames: the area that was selected and any flight or task, or else all."""
     lines = [[waypoint.position for waypoint in route.waypoints] for route in dataset.routes]
     lines += [line for route in dataset.routes for _, line in zone_outlines(route)]
     subject = [np.array(line, float).reshape(-1, 2) for line in lines]
     subject += [np.column_stack([track.lat, track.lon]) for track in dataset.tracks]
+    has_limits = dataset.selection.box or (dataset.focus and dataset.focus.radius)
+    if (edge := selection_edge(dataset)) is not None and (has_limits or not subject):
+        subject.append(edge)
     points = np.array([waypoint.position for waypoint in dataset.waypoints], float).reshape(-1, 2)
     return subject or [points, *map(ring, dataset.airspaces)]

@@ -2,8 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -11,6 +12,7 @@ import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
@@ -41,7 +43,8 @@ _SHADOW, _SHADOW_OPACITY, _LIGHT_OPACITY = "#4a4a48", 0.38, 1.2
 _PIXELS = 800
 
 # In inches.
-_WIDTH, _LEFT, _RIGHT, _TOP, _LEGEND, _BAROGRAM = 10.0, 0.75, 0.3, 0.9, 1.1, 2.3
+WIDTH, LEFT, _RIGHT, _TOP, _LEGEND, _BAROGRAM = 10.0, 0.75, 0.3, 0.9, 1.1, 2.3
+A4 = WIDTH * 297 / 210  # the height of a page that is printed upright
 # Without a date, equal data give equal files.
 _METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _STYLE = {
@@ -52,6 +55,7 @@ _STYLE = {
     "xtick.color": FAINT,
     "ytick.color": FAINT,
     "svg.hashsalt": "varioport",
+    "pdf.fonttype": 42,  # so that the text can be searched
 }
 _MISSING_LETTERS = FindingType(
     "picture-letters-missing",
@@ -84,6 +88,8 @@ class ProjectedMap:
             proj="aeqd", lat_0=centre.lat, lon_0=centre.lon, ellps="WGS84", units="km"
         )
         self._labels: list[_Label] = []
+        self._numbers: Points = np.empty((0, 2))
+        self._taken: list[Bbox] = []
         xy = self.xy(subject)
         middle, (width, height) = (xy.min(axis=0) + xy.max(axis=0)) / 2, np.ptp(xy, axis=0)
         height = max(height, width / aspect, _SMALLEST_SPAN) * 1.16
@@ -147,8 +153,19 @@ class ProjectedMap:
         if not any(text == old.text and math.dist(at, old.at) < nearby for old in self._labels):
             self._labels.append(_Label(at, text, dot, style))
 
+    def number(self, places: Points, text: str, colour: str) -> None:
+        """Draw a number at the first place that is free. It is never left out."""
+        room = self._size[0] / 42
+        gaps = np.linalg.norm(places[:, None] - self._numbers, axis=2).min(axis=1, initial=room)
+        at = places[gaps.argmax()]
+        self._numbers = np.vstack([self._numbers, at])
+        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour, "lw": 0.8}
+        style: dict[str, Any] = {"fontsize": 7, "fontweight": "bold", "bbox": box, "zorder": 9.5}
+        drawn = self.axes.text(at[0], at[1], text, ha="center", va="center", **style)
+        self._taken.append(drawn.get_window_extent().padded(2))
+
     def finish(self) -> None:
-        taken: list[Bbox] = []
+        taken = self._taken
         frame = self.axes.get_window_extent()
         for at, text, dot, style in self._labels:
             looks: dict[str, Any] = {"fontsize": 7.5, "color": INK, "path_effects": HALO} | style
@@ -241,6 +258,8 @@ def draw(chart: ProjectedMap) -> str:
 
     def projected(line: Points) -> Points:
         """A shape that is cut off along a parallel must bend with it."""
+        if not np.ptp(line, axis=0).any():  # an island that is a dot at this scale
+            return chart.xy(line)
         return chart.xy(shapely.get_coordinates(shapely.LineString(line).segmentize(step)))
 
     def add(collection: Any, shapes: list[Points], **style: Any) -> None:
@@ -261,25 +280,28 @@ def draw(chart: ProjectedMap) -> str:
 class Sheet:
     """A figure with a map that frames `subject`, which has rows of latitude and longitude."""
 
-    def __init__(self, subject: list[Points], *, with_barogram: bool) -> None:
+    def __init__(self, subject: list[Points], *, with_barogram: bool, upright: bool) -> None:
         points = np.vstack([np.empty((0, 2)), *subject])
         if not len(points):
             raise FormatError(Message("there is nothing with a position to draw"))
         tall = np.ptp(points[:, 0]) / max(
             np.ptp(points[:, 1]) * np.cos(np.radians(points[:, 0].mean())), 1e-6
         )
-        self._width = _WIDTH - _LEFT - _RIGHT
+        self._width = WIDTH - LEFT - _RIGHT
         height = self._width * float(np.clip(tall, 0.55, 0.9))
         bottom = _LEGEND + _BAROGRAM * with_barogram
-        self.figure = Figure((_WIDTH, bottom + height + _TOP), dpi=150)
+        height = A4 - bottom - _TOP if upright else height
+        self.more_pages: Iterable[Figure] = ()
+        self.figure = Figure((WIDTH, bottom + height + _TOP), dpi=150)
+        FigureCanvasAgg(self.figure)  # or a new renderer is made to measure each label
         self.chart = ProjectedMap(self._strip(bottom, height), points, self._width / height)
 
     def _strip(self, bottom: float, height: float, left: float = 0, share: float = 1) -> Axes:
         tall = self.figure.get_figheight()
         box = (
-            (_LEFT + left * self._width) / _WIDTH,
+            (LEFT + left * self._width) / WIDTH,
             bottom / tall,
-            share * self._width / _WIDTH,
+            share * self._width / WIDTH,
             height / tall,
         )
         return self.figure.add_axes(box)
@@ -299,13 +321,13 @@ class Sheet:
         self, title: str, subtitle: str, legend: Sequence[Artist], warning: str, columns: int = 6
     ) -> None:
         figure, tall = self.figure, self.figure.get_figheight()
-        figure.text(_LEFT / _WIDTH, 1 - 0.42 / tall, title, fontsize=16, fontweight="bold")
+        figure.text(LEFT / WIDTH, 1 - 0.42 / tall, title, fontsize=16, fontweight="bold")
         figure.text(
-            _LEFT / _WIDTH, 1 - 0.69 / tall, subtitle, fontsize=9, color="#55616c", va="center"
+            LEFT / WIDTH, 1 - 0.69 / tall, subtitle, fontsize=9, color="#55616c", va="center"
         )
-        figure.text(1 - _RIGHT / _WIDTH, 1 - 0.42 / tall, warning, ha="right", color=FAINT)
+        figure.text(1 - _RIGHT / WIDTH, 1 - 0.42 / tall, warning, ha="right", color=FAINT)
         if legend:
-            corner = (_LEFT / _WIDTH - 0.008, (_LEGEND - 0.25) / tall)
+            corner = (LEFT / WIDTH - 0.008, (_LEGEND - 0.25) / tall)
             figure.legend(
                 handles=legend,
                 loc="upper left",
@@ -315,7 +337,7 @@ class Sheet:
                 fontsize=8,
             )
         credit = draw(self.chart)  # last, so that towns take no other label's room
-        figure.text(1 - _RIGHT / _WIDTH, 0.07 / tall, credit, ha="right", color=FAINT, fontsize=6)
+        figure.text(1 - _RIGHT / WIDTH, 0.07 / tall, credit, ha="right", color=FAINT, fontsize=6)
         self.chart.finish()
 
 
@@ -327,17 +349,24 @@ def sheet(
     image_format: str,
     *,
     with_barogram: bool = False,
+    upright: bool = False,
 ) -> Iterator[Sheet]:
     """Yields a Sheet to draw on, and then writes it to the target."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
         warnings.simplefilter("always")
-        page = Sheet(subject, with_barogram=with_barogram)
+        page = Sheet(subject, with_barogram=with_barogram, upright=upright)
         if terrain is not None:
             target.report.extend(_shade_hills(page.chart, terrain))
         yield page
-        page.figure.savefig(
-            target.stream, format=image_format, metadata=_METADATA.get(image_format)
-        )
+        if image_format == "pdf":
+            from matplotlib.backends.backend_pdf import PdfPages
+
+            with PdfPages(target.stream, metadata=_METADATA["pdf"]) as pdf:
+                for figure in chain([page.figure], page.more_pages):
+                    pdf.savefig(figure)
+        else:
+            metadata = _METADATA.get(image_format)
+            page.figure.savefig(target.stream, format=image_format, metadata=metadata)
     if any("Glyph" in str(each.message) for each in caught):
         target.report.add(_MISSING_LETTERS())
 

@@ -242,6 +242,14 @@ class UploadRequest:
         return dataset, result.plan
 
 
+def _with_site(stem: str, dataset: Dataset) -> str:
+    """An extract must not pass for the file that it was cut from."""
+    if not (focus := dataset.focus) or focus.radius is None or dataset.tracks:
+        return stem
+    place = focus.name or "{:.2f} {:.2f}".format(*focus.centre)
+    return f"{stem} {place} {focus.radius / 1000:.0f}km"
+
+
 @dataclass(frozen=True)
 class SaveRequest:
     """Without a `folder`, the result is a download: one file, or with `separately` one for each."""
@@ -256,9 +264,11 @@ class SaveRequest:
         selection, sources = self.selection, self.selection.sources
         if self.folder is None and not self.separately:
             stem = sources[0].stem if len(sources) == 1 else "merged"
-            self.saver.as_one(stem, selection.required(report), scratch, report)
+            dataset = selection.required(report)
+            self.saver.as_one(_with_site(stem, dataset), dataset, scratch, report)
             return
-        parts = [(each.stem, part) for each in sources if (part := selection.read(report, [each]))]
+        read = ((each.stem, selection.read(report, [each])) for each in sources)
+        parts = [(_with_site(stem, part), part) for stem, part in read if part]
         if not parts:
             raise VarioportError(_NOTHING_LEFT)
         if self.folder is None:

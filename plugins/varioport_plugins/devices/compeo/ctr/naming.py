@@ -150,14 +150,9 @@ class CtrNamer:
                 yield _Wish(each, part, NAMES.fit(name, suffix=ending))
 
     def _namesake(self, wish: _Wish, stored: Mapping[str, Ctr]) -> Ctr | None:
-        """Only an airspace's very own name needs no proof that the two are the same."""
+        """A name alone proves nothing: the CTR may be from another source or program."""
         key = wish.name.lower()
-        if key not in stored:
-            return None
-        is_its_own = wish.name == wish.fitted.airspace.name and key not in self._shared
-        if is_its_own and wish.fitted.is_true:
-            return stored[key]
-        return self._earlier_upload(wish, {key: stored[key]})
+        return self._earlier_upload(wish, {key: stored[key]}) if key in stored else None
 
     def _earlier_upload(self, wish: _Wish, stored: Mapping[str, Ctr]) -> Ctr | None:
         """The stored CTR that has its limits, a name that it could have had, and its shape."""

@@ -247,8 +247,9 @@ class CtrSelection:
         except CapacityError as error:
             hint = Hint(
                 (
-                    "To remove the stored CTR, use {option}.",
-                    "To remove the {count} stored CTRs, use {option}.",
+                    "Varioport did not load the stored CTR. To remove it, use {option}.",
+                    "Varioport has no record of the {count} stored CTRs. Send their files together "
+                    "with this one, with your site, and with {option}, which removes all others.",
                 ),
                 count=len(self._staying),
                 option=REPLACE,

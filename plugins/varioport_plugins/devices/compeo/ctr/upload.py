@@ -87,9 +87,11 @@ class CtrPlanner:
         """What is to be stored, and the stored CTRs that are not to be removed."""
         request, staying = self._request, self._old
         restored = list(self._verbatim()) if request.restoring else []
-        if Kind.AIRSPACES in request.replace:
+        superseded = {each.name for each in request.superseded}
+        if Kind.AIRSPACES in request.replace or superseded:
             kept = {each.ctr.name for each in restored}
-            going = self._unit.deletable(Kind.AIRSPACES, [n for n in self._old if n not in kept])
+            names = [n for n in self._old if n in superseded or not (superseded or n in kept)]
+            going = self._unit.deletable(Kind.AIRSPACES, names)
             staying = {n: ctr for n, ctr in self._old.items() if n not in going and n not in kept}
         if request.restoring:
             return restored, Choice(()), staying
