@@ -86,11 +86,11 @@ def test_an_extract_is_no_edition_of_the_whole_file(address):
 @pytest.mark.parametrize("damage", ["lost", "text", "copy", "shape"])
 def test_a_record_that_is_lost_or_damaged_removes_and_overwrites_nothing(address, damage):
     send(save("a.txt", *row(4)), address)
-    [record] = Path("data/airspace").glob("*.json")
+    [record] = Path("data/loaded").glob("*.json")
     if damage == "lost":
-        shutil.rmtree("data/airspace")
+        shutil.rmtree("data/loaded")
     elif damage == "copy":
-        next(Path("data/airspace/sources").iterdir()).write_bytes(b"x")
+        next(Path("data/loaded/sources").iterdir()).write_bytes(b"x")
     else:
         wrong = json.loads(record.read_text()) | {"record": {"files": 3}}
         record.write_text("{" if damage == "text" else json.dumps(wrong))

@@ -146,7 +146,7 @@ def unit_of(session: Session) -> str | None:
 
 
 def _folder() -> Path:
-    return disk.data_folder() / "airspace"
+    return disk.data_folder() / "loaded"
 
 
 def _path(record: Record) -> Path:
