@@ -333,6 +333,9 @@ class Report:
     def identified(self, address: str, model: str, serial: str) -> None:
         """Called when an instrument has said who it is."""
 
+    def unplugged(self, address: str) -> None:
+        """Called when an instrument that the desk has served is gone."""
+
     def progress(self, label: str, done: float, total: float) -> None:
         """Called as a long step goes on."""
 
@@ -406,6 +409,9 @@ class Branch(Report):
 
     def identified(self, address: str, model: str, serial: str) -> None:
         self.trunk.identified(address, model, serial)
+
+    def unplugged(self, address: str) -> None:
+        self.trunk.unplugged(address)
 
     def tell(self, message: Text) -> None:
         self.trunk.tell(message)

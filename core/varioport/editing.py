@@ -15,6 +15,8 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
+from anyascii import anyascii
+
 from varioport.errors import UsageError
 from varioport.findings import Finding, FindingType, Hint, Impact, Length, Message, Verdict
 from varioport.model import Dataset, Position, Role, Route, RoutePoint, Shape, Waypoint, Zone
@@ -32,7 +34,8 @@ Points = list[RoutePoint]
 # These roles come from a point's place in the task. The others move with their point.
 _BY_PLACE = (Role.TAKEOFF, Role.GOAL, Role.LANDING)
 
-_LONGEST_RACE = timedelta(hours=18)  # a later deadline is really an earlier one
+_SMALL_RADIUS = 20.0  # metres; below this, kilometres were probably meant
+_LONGEST_RACE = timedelta(hours=14)  # a later deadline is really an earlier one
 _ORDER = (Role.TAKEOFF, Role.START, Role.END_OF_SPEED, Role.GOAL, Role.LANDING)
 _TOO_SHORT = FindingType(
     "task-too-short",
@@ -71,6 +74,16 @@ _REPEATED = FindingType(
     "a point follows itself with the same radius",
     "{number:d}. {name}",
     hints=[Hint("Change its radius, or remove it.")],
+)
+_TINY = FindingType(
+    "task-radius-small",
+    Impact.CAUTION,
+    "a radius is too small to fly into",
+    "{number:d}. {name}: {radius}",
+    hints=[Hint("A radius is in metres. For kilometres, write 3km.")],
+)
+_NO_SUCH_POINT = FindingType(
+    "task-point-unknown", Impact.FAILURE, "the task has no point {index:d}"
 )
 _NO_GATE = FindingType("task-gate-missing", Impact.NOTICE, "the task has no start time")
 
@@ -135,6 +148,15 @@ def appended(points: Sequence[RoutePoint], point: RoutePoint) -> Points:
     return [*course, with_role(point, Role.GOAL), *landing]
 
 
+def place_for_a_point(points: Sequence[RoutePoint]) -> int:
+    """The end, unless the goal is a line or has a speed section before it, and so is settled."""
+    roles = [each.role for each in points]
+    if Role.GOAL in roles and Role.END_OF_SPEED in roles:
+        return roles.index(Role.END_OF_SPEED)
+    lines = (i for i, each in enumerate(points) if each.zone and each.zone.shape is Shape.LINE)
+    return next((index for index in lines if roles[index] is Role.GOAL), len(points))
+
+
 def assigned(points: Sequence[RoutePoint], index: int, role: Role) -> Points:
     """A task has many turn points, but only one point of each other role."""
     others = [with_role(p, Role.TURN) if p.role is role is not Role.TURN else p for p in points]
@@ -179,6 +201,9 @@ def check_task(route: Route) -> Iterator[Finding]:
         duration = (_on_a_day(route.deadline) - _on_a_day(route.gates[-1])) % timedelta(days=1)
         if not timedelta(0) < duration < _LONGEST_RACE:
             yield _EARLY_DEADLINE()
+    for number, point in enumerate(points, 1):
+        if point.radius and point.radius < _SMALL_RADIUS:
+            yield _TINY(number=number, name=point.waypoint.name, radius=Length(point.radius))
     for number, (before, point) in enumerate(pairwise(points), 2):
         is_same = (before.waypoint.position, before.zone) == (point.waypoint.position, point.zone)
         if is_same and Role.TURN in (before.role, point.role):
@@ -246,14 +271,14 @@ class TaskEditor:
 
     def find(self, text: str) -> list[Waypoint]:
         """The waypoints that match: by whole name or code first, then by the start, then inside."""
-        wanted = text.strip().casefold()
+        wanted = _plain(text.strip())
 
         def rank(waypoint: Waypoint) -> int:
-            names = [name.casefold() for name in (waypoint.name, waypoint.code) if name]
+            names = [_plain(name) for name in (waypoint.name, waypoint.code) if name]
             tests = (
                 wanted in names,
                 any(name.startswith(wanted) for name in names),
-                any(wanted in name for name in (*names, (waypoint.description or "").casefold())),
+                any(wanted in name for name in (*names, _plain(waypoint.description or ""))),
             )
             return tests.index(True) if any(tests) else -1
 
@@ -308,29 +333,39 @@ class TaskEditor:
         """Name the task."""
         self._change(name=_checked_name(name))
 
-    def add_point(self, waypoint: Waypoint) -> None:
-        """Add a point at the end. The first is the take-off, then the start, and last the goal."""
-        if len(self.task.points) >= _MOST_POINTS:
+    def add_point(self, waypoint: Waypoint, index: int | None = None) -> None:
+        """Add a point at the end. The first is the take-off, then the start, and last the goal.
+
+        A goal line, or an end of the speed section with its goal, stays at the end. With `index`,
+        the point becomes a turn point at that place.
+        """
+        points = list(self.task.points)
+        if len(points) >= _MOST_POINTS:
             raise UsageError(Message("a task can have at most {count} points", count=_MOST_POINTS))
-        points = appended(self.task.points, RoutePoint(waypoint))
+        index = place_for_a_point(points) if index is None else index
+        if index == len(points):
+            points = appended(points, RoutePoint(waypoint))
+        else:
+            zone = Zone(waypoint.radius or USUAL_RADIUS)
+            points.insert(self._checked(index), RoutePoint(waypoint, role=Role.TURN, zone=zone))
         self.open(replace(self.task, points=tuple(points)))
 
     def remove_point(self, index: int) -> None:
         """Take a point out of the task. Its waypoint stays."""
-        self._change(points=removed(self.task.points, index % len(self.task.points)))
+        self._change(points=removed(self.task.points, self._checked(index)))
 
     def move_point(self, index: int, to: int) -> None:
         """Give a point another place in the order."""
         to = min(max(to, 0), len(self.task.points) - 1)
-        self._change(points=moved(self.task.points, index, to))
+        self._change(points=moved(self.task.points, self._checked(index), to))
 
     def set_role(self, index: int, role: Role) -> None:
         """Give a point a role. The point that had it becomes a turn point."""
-        self._change(points=assigned(self.task.points, index, Role(role)))
+        self._change(points=assigned(self.task.points, self._checked(index), Role(role)))
 
     def set_radius(self, index: int, metres: float) -> None:
         """Size a point's zone. A line reaches this far to each side."""
-        zone = self.task.points[index].zone
+        zone = self.task.points[self._checked(index)].zone
         least = max(_LEAST_RADIUS, (zone and zone.inner_radius) or 0)
         if not least <= metres <= _GREATEST_RADIUS:
             raise UsageError(_BAD_RADIUS(least=Length(least), greatest=Length(_GREATEST_RADIUS)))
@@ -338,7 +373,7 @@ class TaskEditor:
 
     def set_line(self, index: int, is_line: bool) -> None:
         """Make the start or the goal a line, or make any point a cylinder."""
-        point = self.task.points[index]
+        point = self.task.points[self._checked(index)]
         if is_line and point.role not in (Role.START, Role.GOAL):
             raise UsageError(_NO_LINE())
         shape = Shape.LINE if is_line else Shape.CYLINDER
@@ -386,6 +421,11 @@ class TaskEditor:
             raise UsageError(_IN_USE(name=waypoint.name))
         self._commit(self.task, tuple(w for w in self.waypoints if not _is_same(w, waypoint)))
 
+    def _checked(self, index: int) -> int:
+        if not -(count := len(self.task.points)) <= index < count:
+            raise UsageError(_NO_SUCH_POINT(index=index))
+        return index % count
+
     def _free(self, name: str, owner: Waypoint | None = None) -> str:
         name = _checked_name(name)
         if any(
@@ -406,6 +446,10 @@ class TaskEditor:
         if (task, waypoints) != self._now:
             self._past = [*self._past[1 - _UNDO_STEPS :], self._now]
             self._now, self._future = _Snapshot(task, waypoints), []
+
+
+def _plain(text: str) -> str:
+    return (text if text.isascii() else anyascii(text)).casefold()
 
 
 def _is_same(a: Waypoint, b: Waypoint) -> bool:

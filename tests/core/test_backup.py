@@ -214,3 +214,14 @@ def test_a_direction_in_a_backup_of_version_1_is_restored(run):
     Path("b.json").write_text(json.dumps(content))
     run("restore", "b.json", "compeo:sim=m.json,model=6030", "--keep")
     assert varioport.read("compeo:sim=m.json").routes[-1].points[1].direction == "exit"
+
+
+@pytest.mark.parametrize("consent", [(), ("--yes",)])
+def test_a_backup_of_settings_changes_the_stored_task_only_with_consent(run, consent):
+    run("settings", f"{COMPEO},protocol=2005", "pilot=Someone")
+    [backup] = Path("data/backups").iterdir()
+    run("convert", SAMPLES / "task.xctsk", COMPEO)
+    before = varioport.read(COMPEO, only="routes")
+    told = run("restore", backup, COMPEO, *consent).stderr.codes
+    is_kept = varioport.read(COMPEO, only="routes") == before
+    assert is_kept == ("settings-of-task-kept" in told) == (not consent)

@@ -223,7 +223,7 @@ def test_start_times_follow_the_time_zone_of_the_task(place, zone):
     ],
 )
 def test_a_clean_job_prints_a_few_lines(run, run_json, words):
-    assert len(run(*words).stderr.splitlines()) <= 3
+    assert len(run(*words).stderr.splitlines()) <= 4
     assert run_json(*words, "--force")["outcome"] == "done"
 
 

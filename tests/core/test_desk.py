@@ -235,7 +235,7 @@ def test_a_step_that_remains_is_told_on_every_visit_until_it_is_taken(run):
     words = "desk", "drive:sim=d", *ONCE, "--load", AIRSPACE
     lines = [run(*words, "-O", "activate=no").stdout for _ in range(2)]
     for told in (*lines, *(row["notes"] for row in log())):
-        assert "add varioport.openair under Config > System > Site Files" in told
+        assert "add varioport.openair under Config > Configuration > Site Files" in told
     assert run(*words, "-O", "activate=yes").stdout.startswith("OK")
     assert run(*words).stdout.startswith("OK")
     assert [row["outcome"] for row in log()] == ["partial", "partial", "ok", "ok"]

@@ -78,7 +78,7 @@ def test_an_unticked_ctr_is_removed_only_with_consent(pilot):
     pilot.press("Upload to")
     expect(pilot.dialog).to_contain_text("TMZ Overpass")
     pilot.escape()
-    pilot.is_told("needs your consent", "bad")
+    pilot.is_told("Left as it was", "plain")
     pilot.press("Upload to")
     pilot.press("Yes, go ahead")
     pilot.is_told("removed 1 airspace", "trial")
@@ -149,7 +149,11 @@ def test_each_conflict_of_a_sync_is_on_the_map_and_has_its_own_choice(pilot):
     for label in ("A: mine.csv", "B: simulated Flytec 6015", "1.1 km apart"):
         expect(pilot.map.get_by_text(label)).to_be_visible()
     conflict.get_by_text("Keep B").click()
+    pilot.sees("made up, and would go into mine.csv", ".computed:not(.outdated) .forecast")
+    pilot.sees("Changed on A")
+    expect(pilot.map.get_by_text("1.1 km apart")).to_have_count(0)
     pilot.press("Sync now")
+    pilot.press("Yes, go ahead")
     pilot.is_told("left alone", "caution")
     now = {each.name: each.position.lat for each in varioport.read("mine.csv").waypoints}
     assert [round(now[w.name] - w.position.lat, 3) for w in stored] == [0, 0.01]

@@ -12,7 +12,7 @@ import pytest
 from support.page import request, server
 from support.places import ROOT
 from varioport_plugins.ui.command import make_shortcut
-from varioport_plugins.ui.state.sources import Preferences
+from varioport_plugins.ui.state.preferences import Preferences
 
 
 def test_only_the_token_and_our_own_origin_get_in(url, tmp_path):

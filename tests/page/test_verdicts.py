@@ -1,7 +1,9 @@
 """The verdicts of the page's jobs, and which files each job takes. No browser is needed."""
 
+import re
 import threading
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -10,7 +12,8 @@ import varioport
 from support.places import SAMPLES
 from support.serving import served
 from varioport import Kind, Position
-from varioport_plugins.ui.state.sources import Site
+from varioport_plugins.ui.state.airspace import find_sites
+from varioport_plugins.ui.state.preferences import Site
 from varioport_plugins.ui.state.workspace import Workspace
 from varioport_plugins.ui.widgets.plan import plan_scene
 
@@ -162,7 +165,7 @@ def test_the_desk_loads_the_chosen_airspace_and_tells_of_what_could_not_be_read(
     work.desk.address, work.preferences.folder = "compeo:sim=a.json", str(tmp_path / "flights")
     work.desk.airspace.below = 2000
     work.desk.open()
-    [(visit, _)] = until(lambda: work.desk.visits or work.jobs.result)
+    [(visit, *_)] = until(lambda: work.desk.visits or work.jobs.result)
     work.desk.report.cancel()
     finish(work.jobs.cable)
     assert (visit.outcome, codes(work.jobs.result)) == ("partial", {"page-desk-unfinished"})
@@ -222,3 +225,27 @@ def test_on_one_cable_the_sync_asks_for_the_swap(work, tmp_path):
         report.reply(None)
         finish(work.jobs.cable)
     assert codes(work.jobs.result) == {"sync-not-swapped"}
+
+
+def test_the_desks_day_follows_the_clock_unless_one_is_chosen(work, clock):
+    work.desk.day = work.desk.day
+    clock.move_to(datetime(2026, 8, 2, 12, tzinfo=UTC))
+    assert work.desk.day == "2026-08-02"
+    work.desk.day = "2026-07-19"
+    clock.move_to(datetime(2026, 8, 3, 12, tzinfo=UTC))
+    assert work.desk.day == "2026-07-19"
+
+
+@pytest.mark.parametrize(
+    ("typed", "found"),
+    [
+        ("Annecy, France", "Annecy, FR"),
+        ("St Hilaire", "Saint-Hilaire"),
+        ("mannlichen", "Männlichen"),
+        ("München", "Munich|München"),
+    ],
+)
+def test_a_site_is_found_as_people_type_it(work, typed, found):
+    Path("w.csv").write_text("name,lat,lon\nMännlichen,46.61,7.94\n", "utf-8")
+    open_files(work, "airspace", Path("w.csv"), SAMPLES / "airspace.openair")
+    assert re.match(f"({found})(?!stein)", find_sites(typed, work.open_sources.all)[0].name)

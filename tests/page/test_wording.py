@@ -46,7 +46,7 @@ def test_a_name_is_never_changed(name):
 
 
 def test_instruments_have_names_and_scratch_folders_are_hidden(tmp_path):
-    wording = PageWording(scratch=tmp_path).naming({"compeo:COM3": "6030 no. 7"})
+    wording = PageWording(hidden=[tmp_path]).naming({"compeo:COM3": "6030 no. 7"})
     elsewhere = Path("home", "b.cup")
     facts = [InstrumentAddress("compeo:COM3"), tmp_path / "1f" / "a.cup", elsewhere]
     assert wording.render(facts) == f"6030 no. 7, a.cup, {elsewhere}"

@@ -8,8 +8,8 @@ from varioport._sessions.backup import Backup
 from varioport._sessions.session import Session, known_capacity
 from varioport._sessions.upload import UNCHANGED
 from varioport.errors import UsageError
-from varioport.findings import FindingType, Impact
-from varioport.instrument import Action, Plan, Request, Uploader, Value
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
+from varioport.instrument import Action, Plan, Request, SettingGroup, Uploader, Value
 from varioport.model import Kind
 
 _OTHER_DEVICE = FindingType(
@@ -23,6 +23,12 @@ _MOVED_BACK = FindingType(
     strict=True,
 )
 _SETTINGS_PLANNED = FindingType("settings-planned", Impact.DONE, "Settings to change: {changes}")
+_TASK_SPARED = FindingType(
+    "settings-of-task-kept",
+    Impact.CHOSEN,
+    "the radii and start times of the stored task were left as they are",
+    hints=[Hint("To restore them too, give {option}.", option=OptionRef("yes", True))],
+)
 _SETTINGS_MATCH = FindingType("settings-unchanged", Impact.DONE, "No setting had to be changed")
 
 
@@ -34,6 +40,8 @@ def restore(
     if saved.device != device:
         raise UsageError(_OTHER_DEVICE(path=path, saved=saved.device, device=device))
     values = settings.restorable(session, saved) if saved.settings else {}
+    if not (yes or saved.items.get(Kind.ROUTES)):
+        values = _sparing_the_task(session, values, may_ask=not dry_run)
     plan = _plan(session, saved, keep=keep) if saved.items else None
     if plan:
         with session.report.withheld() as account:
@@ -41,7 +49,7 @@ def restore(
         # With settings to restore, there is something to write after all.
         session.report.extend(f for f in account if not (values and f.type is UNCHANGED))
     if values and dry_run:
-        changes = [f"{name}={value}" for name, value in values.items()]
+        changes = [settings.name_of(session, name, value) for name, value in values.items()]
         session.report.add(_SETTINGS_PLANNED(changes=changes))
     elif values:
         settings.store(session, values)
@@ -49,6 +57,23 @@ def restore(
     elif saved.settings:
         session.report.add(_SETTINGS_MATCH())
     return plan, values
+
+
+def _sparing_the_task(
+    session: Session, values: dict[str, Value], *, may_ask: bool
+) -> dict[str, Value]:
+    """Some instruments keep a task's rules among their settings. A backup may have another's."""
+    chosen = settings.named(session, list(values)) if values else []
+    rules = {each.name for each in chosen if each.group == SettingGroup.TASK}
+    if not rules or not any(each.competition for each in session.read([Kind.ROUTES]).routes):
+        return values
+    question = Message(
+        "The backup has other radii or start times than the stored task. Overwrite the task's too?"
+    )
+    if may_ask and session.report.ask(question):
+        return values
+    session.report.add(_TASK_SPARED())
+    return {name: value for name, value in values.items() if name not in rules}
 
 
 def _plan(session: Session, saved: Backup, *, keep: bool) -> Plan:

@@ -7,7 +7,7 @@ from pathlib import Path
 from varioport._sessions import backup
 from varioport._sessions.session import Session
 from varioport.errors import InstrumentError, VarioportError
-from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, count_of
+from varioport.findings import CommandRef, FindingType, Hint, Impact, Message, Text, count_of
 from varioport.instrument import Configurable, Setting, Value
 
 _CHECK_SKIPPED = Hint("Check the settings that were skipped, and set any that you need.")
@@ -44,6 +44,22 @@ _NOT_RESTORABLE = FindingType(
 )
 
 
+class _Name(str):
+    """A setting's name, or `name=value`. A front end that shows no such names takes its `label`."""
+
+    label: Text
+
+
+def name_of(session: Session, name: str, value: Value | None = None) -> str:
+    titles = {setting.name: setting.help for setting in _driver(session).settings()}
+    title = Message.declared(titles.get(name, name.replace("_", " ")))
+    text = _Name(name if value is None else f"{name}={value}")
+    text.label = (
+        title if value is None else Message("{name}: {value}", name=title, value=str(value))
+    )
+    return text
+
+
 def _driver(session: Session) -> Configurable:
     driver: Configurable = session.able_to(Configurable)
     return driver
@@ -76,7 +92,7 @@ def change(session: Session, wanted: Mapping[str, object]) -> dict[str, Value]:
             values[setting.name] = setting.parse(str(text))
         except ValueError as error:
             raise VarioportError(
-                _INVALID(name=setting.name, value=str(text), cause=error)
+                _INVALID(name=name_of(session, setting.name), value=str(text), cause=error)
             ) from None
     return store(session, values)
 
@@ -108,10 +124,12 @@ def _write(session: Session, values: Mapping[str, Value], before: Path) -> None:
         undo = CommandRef("restore", (before, session.address.fact))
         hint = Hint("To get the old settings back, use {command}.", command=undo)
         raise InstrumentError(
-            _UNCONFIRMED(cause=cause, names=list(missing), hints=[hint])
+            _UNCONFIRMED(
+                cause=cause, names=[name_of(session, each) for each in missing], hints=[hint]
+            )
         ) from None
     finally:
-        if done := [f"{name}={value}" for name, value in values.items() if name not in missing]:
+        if done := [name_of(session, name, values[name]) for name in values if name not in missing]:
             session.report.add(_CHANGED(settings=count_of(len(done), "settings"), changes=done))
 
 
@@ -120,15 +138,17 @@ def restorable(session: Session, source: backup.Backup) -> dict[str, Value]:
     saved, serial = source.settings, source.identity and source.identity.serial
     table = {setting.name: setting for setting in named(session, []) if setting.writable}
     for name in sorted(saved.keys() - table.keys()):
-        session.report.add(_NOT_IN_MODEL(name=name))
+        session.report.add(_NOT_IN_MODEL(name=name_of(session, name)))
     values = {}
     for name, value in _differing(session, {n: saved[n] for n in saved if n in table}).items():
         if table[name].per_unit and serial != session.identity.serial:
-            session.report.add(_OF_OTHER_UNIT(serial=serial, name=name, value=str(value)))
+            skipped = _OF_OTHER_UNIT(serial=serial, name=name_of(session, name), value=str(value))
+            session.report.add(skipped)
             continue
         try:
             is_verbatim = isinstance(value, str) and table[name].takes_back(value)
             values[name] = value if is_verbatim else table[name].parse(str(value))
         except ValueError as error:
-            session.report.add(_NOT_RESTORABLE(name=name, value=str(value), cause=error))
+            skipped = _NOT_RESTORABLE(name=name_of(session, name), value=str(value), cause=error)
+            session.report.add(skipped)
     return values

@@ -1,6 +1,6 @@
 """Carries out a plan: consent, backup, journal, and a true account of what was done."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import reduce
 from pathlib import Path, PurePath
 
@@ -19,7 +19,7 @@ from varioport.findings import (
     count_of,
 )
 from varioport.instrument import Action, Change, Eraser, Full, Plan, Refused, State, Verification
-from varioport.model import Kind, Route
+from varioport.model import Kind, Route, Shape
 
 WRITING = (Action.ADD, Action.UPDATE, Action.REMOVE)
 _UPLOADED = {
@@ -49,6 +49,7 @@ _TASK_REPLACED = FindingType(
         "the stored competition task would be replaced by {item!r}, after a backup",
     ),
 )
+_TASK_HELD = FindingType("task-stored", Impact.DONE, "The task {name!r} has its {rules}")
 _ALREADY_THERE = FindingType("already-there", Impact.DONE, "Already there: {items}")
 _MEMORY_USED = FindingType("memory-used", Impact.DONE, "Memory: {gauges}")
 _MEMORY_PLANNED = FindingType("memory-planned", Impact.DONE, "Memory afterwards: {gauges}")
@@ -116,10 +117,26 @@ def report_success(plan: Plan, address: str, report: Report, *, dry_run: bool) -
             replaced = _TASK_REPLACED(item=change.sources[0])
             report.add(replaced.as_forecast if dry_run else replaced)
     report.extend(claim.as_forecast if dry_run else claim for claim in plan.claims)
+    tasks = [each for each in plan.result.routes if each.is_task]
+    if len(tasks) == 1 and not dry_run and (rules := list(_rules_of(tasks[0]))):
+        report.add(_TASK_HELD(name=tasks[0].name, rules=rules))
     if kept := plan.doing(Action.KEEP):
         report.add(_ALREADY_THERE(items=tally(kept)))
     if plan.memory:
         report.add((_MEMORY_PLANNED if dry_run else _MEMORY_USED)(gauges=list(plan.memory)))
+
+
+def _rules_of(task: Route) -> Iterator[Message]:
+    """Those that it has as the instrument holds it."""
+    zones = [point.zone for point in task.points if point.zone]
+    if zones:
+        yield Message("radii")
+    if task.gates:
+        yield Message(("{count} start time", "{count} start times"), count=len(task.gates))
+    if zones and zones[-1].shape is Shape.LINE:
+        yield Message("goal line")
+    if task.deadline:
+        yield Message("deadline")
 
 
 def report_failure(plan: Plan, attempted: Sequence[Change], address: str, report: Report) -> None:

@@ -11,12 +11,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from varioport.findings import translatable
 from varioport_plugins.cartography.gazetteer import Town, find_towns, towns_in
 from varioport_plugins.cartography.packing import unpack
 
 __all__ = ["CREDIT", "Basemap", "Town", "basemap", "find_towns"]
 
-CREDIT = "Coasts and borders: GSHHG (LGPL). Towns: GeoNames (CC BY 4.0)"
+CREDIT = translatable("Coasts and borders: GSHHG (LGPL). Towns: GeoNames (CC BY 4.0)")
 FILE = Path(__file__).with_name("basemap.zip")
 PER_DEGREE = 500
 _LAND, _LAKE, _ISLAND_IN_LAKE, _ANTARCTICA = 1, 2, 3, 5

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from anyascii import anyascii
 from numpy.typing import NDArray
 
+from varioport.errors import UsageError
 from varioport.model import Position
 from varioport.toolkit.geodesy import distance
 from varioport_plugins.cartography.packing import unpack
@@ -126,8 +128,8 @@ def towns_named(text: str) -> list[Town]:
     Rome is for `Roma`. If no town has the name, `Koessen` finds Kössen, `St Hilaire` finds
     Saint-Hilaire, and `Chamonix` finds Chamonix-Mont-Blanc.
     """
-    name, _, country = (part.strip() for part in text.partition(","))
-    found = next(filter(None, _candidates(fold(name), country.upper())), []) if fold(name) else []
+    name, country = name_and_country(text)
+    found = next(filter(None, _candidates(fold(name), country)), []) if fold(name) else []
     towns: list[Town] = []
     for town in sorted(found, key=lambda town: -town.population):
         if all(distance(town.position, larger.position) > _ONE_TOWN for larger in towns):
@@ -135,13 +137,31 @@ def towns_named(text: str) -> list[Town]:
     return towns
 
 
+def name_and_country(text: str) -> tuple[str, str]:
+    """`Annecy, France` as `Annecy` and `FR`. A country that is not known stays as it is."""
+    name, _, country = (part.strip() for part in text.partition(","))
+    if len(country) > 2:
+        from varioport.borders import country_codes
+
+        with suppress(UsageError):
+            [country] = country_codes([country])
+    return name, country.upper()
+
+
+def nearest_town(position: Position, within: float) -> Town | None:
+    table = _table()
+    north, east = (table.places - position).T
+    index = int(np.argmin(np.hypot(north, east * np.cos(np.radians(position.lat)))))
+    return town if distance((town := table.town(index)).position, position) <= within else None
+
+
 def _candidates(wanted: str, country: str) -> Iterator[list[Town]]:
     """The towns for ever looser readings of a name."""
     yield _named(wanted, country)
     yield _named(re.sub("(?<=[aou])e", "", wanted), country)
-    if wanted.startswith("st "):
-        yield [town for word in ("saint", "sankt") for town in _named(word + wanted[2:], country)]
-    start = f"{wanted} "
+    forms = [word + wanted[2:] for word in ("saint", "sankt") if wanted.startswith("st ")]
+    yield [town for form in forms for town in _named(form, country)]
+    start = tuple(f"{form} " for form in (wanted, *forms))
     yield _towns_of(
         (n for n, name in enumerate(_folded_names()) if name.startswith(start)), country
     )

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from varioport.plugin import Command, hookimpl, lazy
 
+OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+
 
 @hookimpl
 def varioport_commands() -> Iterator[Command]:

@@ -13,8 +13,7 @@ import platformdirs
 from varioport import Report, VarioportError
 from varioport.toolkit.extras import require
 from varioport.toolkit.terminal import job, say
-
-_OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+from varioport_plugins.ui import OPEN_STREET_MAP
 
 
 def make_shortcut(system: str = sys.platform) -> Path:
@@ -89,7 +88,7 @@ def ui_command() -> click.Command:
     )
     @click.option(
         "--tiles",
-        default=_OPEN_STREET_MAP,
+        default=OPEN_STREET_MAP,
         metavar="URL|none",
         help="The background map.  [default: OpenStreetMap]",
     )

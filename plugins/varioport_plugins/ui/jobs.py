@@ -34,7 +34,8 @@ class JobResult:
     """The core's verdict, and what the page needs in order to show it.
 
     `instruments` has the name of the instrument that the job found at each address. `download`
-    is a file that the job made for the browser.
+    is a file that the job made for the browser. A job `was_declined` if it ended because the user
+    said no, and one that `is_minor` only prepares another.
     """
 
     title: Text
@@ -43,6 +44,8 @@ class JobResult:
     was_cancelled: bool = False
     download: Path | None = None
     trace: Path | None = None
+    was_declined: bool = False
+    is_minor: bool = False
 
     @property
     def is_simulated(self) -> bool:
@@ -63,7 +66,7 @@ class PageReport(Report):
 
     If `expected` has names, any other instrument is refused before it is read or written. If
     `answers` is set, `ask_which` takes them or its default, and only lists the question in `asked`.
-    A job sets `download` to the file that it made for the browser.
+    A job sets `download` to the file that it made for the browser. Its result is for `screens`.
     """
 
     def __init__(self, title: Text = "") -> None:
@@ -79,6 +82,10 @@ class PageReport(Report):
         self.stops_at_once = True
         self.download: Path | None = None
         self.result: JobResult | None = None
+        self.screens: set[str] = set()
+        self.is_minor = False
+        self.unplugged_at: dict[str, float] = {}
+        self._was_declined = False
         self._replies: SimpleQueue[int | None] = SimpleQueue()
 
     def tell(self, message: Text) -> None:
@@ -89,6 +96,9 @@ class PageReport(Report):
         if self.expected and name not in self.expected:
             raise InstrumentError(_OTHER_INSTRUMENT())
         self.check_cancelled()
+
+    def unplugged(self, address: str) -> None:
+        self.unplugged_at[address] = time.monotonic()
 
     def show_progress(self, label: Text, done: float, total: float) -> None:
         self.step = (label, done / total if total else None)
@@ -101,7 +111,8 @@ class PageReport(Report):
             raise KeyboardInterrupt
 
     def ask(self, question: Text) -> bool:
-        return self._ask(Question(question, [Message("Yes, go ahead")])) is not None
+        self._was_declined = self._ask(Question(question, [Message("Yes, go ahead")])) is None
+        return not self._was_declined
 
     def ask_which(self, question: Text, choices: Sequence[Text], default: int = 0) -> int | None:
         asked = Question(question, choices, default)
@@ -136,8 +147,16 @@ class PageReport(Report):
         """Set `result`. `error` is what ended the job, if it failed."""
         trace = Path(self.trace) if self.trace and Path(self.trace).exists() else None
         was_cancelled = error is not None and self.cancelled.is_set()
+        is_refusal = isinstance(error, VarioportError) and "consent" in error.code
         self.result = JobResult(
-            self.title, self.verdict(error), self.instruments, was_cancelled, self.download, trace
+            self.title,
+            self.verdict(error),
+            self.instruments,
+            was_cancelled,
+            self.download,
+            trace,
+            self._was_declined and is_refusal,
+            self.is_minor,
         )
         return self.result
 
@@ -184,7 +203,9 @@ class WorkerQueue:
 
 
 class JobRunner:
-    """Starts jobs, and keeps the `result` of the last one.
+    """Starts jobs, and keeps the last `result` of each screen.
+
+    `screen` gives the screen of the tab that is asking, so that one tab leaves another's alone.
 
     Instruments and downloads have queues of their own, so that neither holds up a file.
     """
@@ -193,8 +214,9 @@ class JobRunner:
         self.scratch = scratch
         self.cable, self.local, self.network = WorkerQueue(), WorkerQueue(), WorkerQueue()
         self._queues = (self.cable, self.local, self.network)
-        self.result: JobResult | None = None
-        self._is_minor = False
+        self.screen: Callable[[], str] = str
+        self._results: dict[str, JobResult] = {}
+        self._choices: dict[str, object] = {}
         self.is_tracing = False
         self.revision = 0  # rises whenever an instrument may have changed
         self.terrain_revision = 0  # rises whenever tiles may have been added
@@ -204,12 +226,30 @@ class JobRunner:
         return [report for queue in self._queues for report in queue.jobs[:1]]
 
     @property
+    def result(self) -> JobResult | None:
+        return self._results.get(self.screen())
+
+    @property
     def main_result(self) -> JobResult | None:
         """The result, unless its job only prepared another, whose outlook then stays in view."""
-        return None if self._is_minor else self.result
+        return None if self.result and self.result.is_minor else self.result
 
     def dismiss(self) -> None:
-        self.result = None
+        self._results.pop(self.screen(), None)
+
+    def follow(self, choices: object) -> bool:
+        """A result goes once the screen's choices are others. Returns whether they are."""
+        earlier, self._choices[self.screen()] = self._choices.get(self.screen(), choices), choices
+        if (has_changed := earlier != choices and not self.running) and self.main_result:
+            self.dismiss()
+        return has_changed
+
+    def go_to(self, screen: str) -> None:
+        """A tab takes its running jobs along. A failure stays behind until it is dismissed."""
+        for report in self.running:
+            report.screens |= {screen} if self.screen() in report.screens else set()
+        if self.result and self.result.verdict.outcome is not Outcome.FAILED:
+            self.dismiss()
 
     def new_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.scratch))
@@ -224,16 +264,17 @@ class JobRunner:
     ) -> PageReport:
         """A job that records no finding leaves no result. One that `is_minor` prepares another."""
         report = PageReport(title)
+        report.screens, report.is_minor = {self.screen()}, is_minor
         if self.is_tracing and queue is self.cable:
             report.trace = self.new_folder() / "varioport.trace"
 
         def run() -> None:
             _, result = attempt(work, report)
             if result.verdict.done or result.verdict.findings:
-                self.result, self._is_minor = result, is_minor
+                self._results |= dict.fromkeys(report.screens, result)
             queue.jobs.remove(report)
 
-        self.result = None
+        self.dismiss()
         queue.jobs.append(report)
         if task := queue.background_task:
             task.cancel()

@@ -49,6 +49,7 @@ _CONTROLS = {
     "model": Message("Model"),
     "name": Message("Name"),
     "near": Message("Site"),
+    "on": Message("Active on"),
     "only": Message("What"),
     "overwrite": Message("Overwrite"),
     "qnh": Message("QNH"),
@@ -143,6 +144,7 @@ COMMANDS = {
     "restore": CommandTarget(Message("Instrument > Backups"), "/instrument"),
     "settings": CommandTarget(Message("Instrument > Settings"), "/instrument"),
     "sync": CommandTarget(Message("Sync"), "/sync"),
+    "update": CommandTarget(Message("Airspace"), "/airspace"),
 }
 
 

@@ -1,6 +1,5 @@
 """The web server of the page, and the files that it serves."""
 
-import hashlib
 import secrets
 import socket
 import tempfile
@@ -17,12 +16,12 @@ from nicegui import Client, app, ui
 
 import varioport
 from varioport import VarioportError
-from varioport.toolkit.files import safe_stem
 from varioport.toolkit.terminal import say, tell
 from varioport_plugins.cartography import basemap
 from varioport_plugins.ui.guard import AccessGuard
 from varioport_plugins.ui.screens import frame
 from varioport_plugins.ui.serializers import MapLayer, hill_shading
+from varioport_plugins.ui.state.sources import keep_copy
 from varioport_plugins.ui.state.workspace import Workspace
 
 STATIC = Path(__file__).with_name("static")
@@ -30,6 +29,7 @@ _LARGE_TOWN = 100_000
 _Latitude = Annotated[float, Query(ge=-90, le=90)]
 _Longitude = Annotated[float, Query(ge=-3600, le=3600)]
 
+_Word = Annotated[str, Query(max_length=20)]
 _LOOPBACK = "127.0.0.1"
 
 
@@ -39,26 +39,16 @@ def add_routes(work: Workspace) -> None:
     app.get("/hills")(_hills)
 
     @app.post("/open", status_code=204)
-    def receive(files: list[UploadFile], job: Annotated[str, Query(max_length=20)] = "") -> None:
-        work.open_sources.open_files([_keep(each, work.jobs.scratch) for each in files], job)
+    def receive(files: list[UploadFile], job: _Word = "", screen: _Word = "/") -> None:
+        paths = [keep_copy(each.filename or "", each.file.read()) for each in files]
+        with frame.asking_from(screen):
+            work.open_sources.open_files(paths, job)
 
     @app.get("/layers/{key}")
     def layer(key: str, accept_language: Annotated[str, Header()] = "") -> Response:
         if not (found := MapLayer.served.get(key)):
             raise HTTPException(410)
         return Response(found.to_json(work.wording(accept_language)), media_type="application/json")
-
-
-def _keep(upload: UploadFile, scratch: Path) -> Path:
-    """In a folder named for its content, so that a file that is dropped twice is open once."""
-    content = upload.file.read()
-    stem, dot, suffix = (upload.filename or "").rpartition(".")
-    name = f"{safe_stem(stem)}.{safe_stem(suffix)}" if dot else safe_stem(suffix)
-    path = scratch / hashlib.sha256(content).hexdigest()[:24] / name
-    if not path.exists():
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(content)
-    return path
 
 
 def _basemap(
@@ -100,6 +90,9 @@ def serve(port: int, browser: bool, tiles: str | None, quit_after: float | None)
     with tempfile.TemporaryDirectory(prefix="varioport-") as folder, suppress(KeyboardInterrupt):
         app.add_middleware(AccessGuard, port=port, token=token)
         work = Workspace(Path(folder))
+        work.jobs.screen = frame.current_screen
+        with frame.asking_from("/"):
+            work.open_sources.reopen(work.preferences.files)
         add_routes(work)
         app.on_shutdown(work.close)
         if quit_after is not None:

@@ -1,7 +1,7 @@
 """How the page turns messages into text: its language, units, clock and names for controls."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
@@ -33,15 +33,18 @@ def preferred_language(accept_language: str) -> str:
 class PageWording(Wording):
     """Names options as controls, commands as screens, and instruments by model and number.
 
-    `scratch` is the folder for dropped files, whose path means nothing to the user.
+    `hidden` are Varioport's own folders, whose paths mean nothing to the user. `controls` names
+    the options that the screen has, and a wording `for_pilots` at the desk offers none at all.
     `instruments` has the name of the instrument that a job found at each address.
     """
 
     language: str = "en"
     feet: bool = False
     utc: bool = False
-    scratch: Path | None = None
+    hidden: Sequence[Path] = ()
     instruments: Mapping[str, Text] = field(default_factory=dict, compare=False)
+    controls: Collection[str] | None = field(default=None, compare=False)
+    for_pilots: bool = False
 
     def naming(self, instruments: Mapping[str, Text]) -> Self:
         """A copy for the messages of one job."""
@@ -50,6 +53,8 @@ class PageWording(Wording):
     def render(self, value: object) -> str:
         if type(value) is str:  # a plugin may pass an address or a path as plain text
             return self.address(value) if value in self.instruments else self.path(value)
+        if isinstance(value, str) and hasattr(value, "label"):  # such as the name of a setting
+            return self.render(value.label)
         if isinstance(value, timedelta):
             hours, minutes = divmod(round(value.total_seconds() / 60), 60)
             return f"{hours}:{minutes:02d}{_NBSP}h"
@@ -138,8 +143,8 @@ class PageWording(Wording):
         return self.render(self.instruments.get(address) or labels.place_of(address))
 
     def path(self, path: str) -> str:
-        is_scratch = self.scratch and path.startswith(f"{self.scratch}{os.sep}")
-        return Path(path).name if is_scratch else path
+        is_hidden = any(path.startswith(f"{each}{os.sep}") for each in self.hidden)
+        return Path(path).name if is_hidden else path
 
     def option(self, option: OptionRef) -> str:
         """The control's label, with where it is if that is not on the screen itself."""
@@ -162,9 +167,18 @@ class PageWording(Wording):
         return self.quote(self.render(labels.COMMANDS[command.name].label))
 
     def offers(self, reference: OptionRef | CommandRef) -> bool:
+        if self.for_pilots:
+            return False
         if isinstance(reference, CommandRef):
             return reference.name in labels.COMMANDS
-        return reference.scope != "job" or labels.has_control(reference.name)
+        if reference.scope == "job" and not labels.has_control(reference.name):
+            return False
+        is_on_the_screen = (
+            reference.scope in ("job", "filter", "sink") and self.controls is not None
+        )
+        return not is_on_the_screen or not {reference.name, reference.scope}.isdisjoint(
+            self.controls or ()
+        )
 
 
 def zone_name(offset: timedelta) -> str:

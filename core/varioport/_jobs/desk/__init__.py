@@ -168,6 +168,7 @@ class InstrumentWatcher:
             last.is_silent = True
             if time.monotonic() >= last.excused_until:
                 del self._served[place]
+                self._report.unplugged(str(last.address))
 
 
 def _guard_against_swap(session: Session) -> None:

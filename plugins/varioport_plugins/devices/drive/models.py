@@ -23,15 +23,19 @@ def restart(file: str) -> Hint:
 
 
 def xcsoar_waypoints(file: str) -> Hint:
-    return Hint("In XCSoar, add {file} under Config > System > Site Files > Waypoints.", file=file)
+    return Hint(
+        "In XCSoar, add {file} under Config > Configuration > Site Files > Waypoints.", file=file
+    )
 
 
 def xcsoar_airspace(file: str) -> Hint:
-    return Hint("In XCSoar, add {file} under Config > System > Site Files > Airspace.", file=file)
+    return Hint(
+        "In XCSoar, add {file} under Config > Configuration > Site Files > Airspace.", file=file
+    )
 
 
 def xcsoar_task(file: str) -> Hint:
-    return Hint("In XCSoar, load {file} under Nav > Task > Manage > Browse.", file=file)
+    return Hint("In XCSoar, load {file} under Nav > Task Manager > Manage > Browse.", file=file)
 
 
 def lk8000_site_file(file: str) -> Hint:

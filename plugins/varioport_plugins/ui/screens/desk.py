@@ -1,12 +1,14 @@
 """The Desk screen, and the board that fills the window while the desk is open."""
 
+from dataclasses import replace
+from datetime import date
 from functools import partial
 
 from nicegui import ui
 
 import varioport
 from varioport import Kind
-from varioport.findings import Message, Outcome
+from varioport.findings import Message, Outcome, Verdict
 from varioport_plugins.ui.jobs import PageReport
 from varioport_plugins.ui.labels import contents_of, control, place_of
 from varioport_plugins.ui.state.desk import JOB, NAVIGATION, DeskState, ServedVisit
@@ -21,6 +23,7 @@ from varioport_plugins.ui.widgets.picker import folder_field, pick_instrument
 from varioport_plugins.ui.widgets.plan import task_view
 from varioport_plugins.ui.widgets.primitives import (
     action,
+    bind,
     bind_attribute,
     bind_text,
     box,
@@ -29,15 +32,16 @@ from varioport_plugins.ui.widgets.primitives import (
     checkbox,
     choice,
     controls,
+    date_field,
     enabled_if,
     heading,
     hint,
     live,
     on_refresh,
+    select,
     strong,
     tab_wording,
     text,
-    text_field,
 )
 from varioport_plugins.ui.widgets.results import forecast, forecast_details, results
 from varioport_plugins.ui.widgets.sources import open_buttons, source_list
@@ -70,8 +74,7 @@ def draw(work: Workspace) -> None:
                     choice("usb", place_of(desk.address), Message("Where pilots plug in"), pick)
 
             folder_field(work.preferences, Message("Save in"))
-            day = text_field(Message("Of the day")).props("type=date stack-label")
-            bind_attribute(day, desk, "day")
+            bind_attribute(date_field(Message("Of the day")), desk, "day")
         with card(Message("Load"), 2) as head:
             with head:
                 open_buttons(work, JOB, instruments=False)
@@ -79,6 +82,7 @@ def draw(work: Workspace) -> None:
                 "Open the task, waypoints or airspace. Without any, only flights are saved."
             )
             source_list(work.open_sources, JOB, _LOADED, empty)
+            live(lambda: desk.tasks)(partial(_task_field, desk))
             bind_attribute(checkbox(control("replace")), desk, "replace")
             bind_attribute(checkbox(control("activate")), desk, "activate")
 
@@ -101,11 +105,22 @@ def draw(work: Workspace) -> None:
     with results(work.jobs, partial(_outlook, desk)):
         forecast_details(work.jobs, desk.airspace.selected)
 
-        @live(lambda: desk.navigation_sources)
+        @live(lambda: (desk.navigation_sources, desk.task))
         def _() -> None:
             routes = [each for source in desk.navigation_sources for each in source.dataset.routes]
+            routes = [each for each in routes if each == desk.task or not each.is_task]
             for route in routes[:_MOST_TASKS]:
                 task_view(route, is_open=len(routes) == 1)
+
+
+def _task_field(desk: DeskState) -> None:
+    if len(tasks := desk.tasks) > 1:
+        field = select(dict(enumerate(each.name for each in tasks)), Message("Task of the day"))
+        bind(
+            field,
+            lambda: tasks.index(desk.task) if desk.task in tasks else None,
+            lambda index: setattr(desk, "chosen_task", tasks[index]),
+        )
 
 
 def _outlook(desk: DeskState) -> None:
@@ -143,14 +158,21 @@ def board(work: Workspace) -> None:
                 is_simulated = varioport.is_simulator(desk.address)
                 title = Message("Desk with a SIMULATOR") if is_simulated else Message("Desk")
                 heading(title).classes("grow").props("id=board-title")
+                bind_text(text(""), partial(_day, desk))
                 button(Message("Full screen"), None).on("click", js_handler=_FULL_SCREEN)
                 close = button(Message("Close the desk"), None, report.cancel)
                 enabled_if(close, lambda: not report.cancelled.is_set())
-            live(lambda: (desk.visits, desk.is_serving))(partial(_call, desk, report))
+            live(lambda: (desk.visits, desk.is_serving, desk.on_the_board))(
+                partial(_call, desk, report)
+            )
+
+
+def _day(desk: DeskState) -> Message:
+    return Message("Flights of {day}", day=date.fromisoformat(desk.day))
 
 
 def _call(desk: DeskState, report: PageReport) -> None:
-    last = desk.visits[0] if desk.visits and not desk.is_serving else None
+    last = desk.on_the_board
     with box(f"call {_tone(last) if last else 'plain'}").props("role=status tabindex=0"):
         if last:
             _verdict(last)
@@ -161,7 +183,7 @@ def _call(desk: DeskState, report: PageReport) -> None:
         bind_text(text("", "large"), partial(_step, report))
     if desk.visits:
         with box("visits").props("tabindex=0"):
-            for visit, instruments in desk.visits:
+            for visit, instruments, _ in desk.visits:
                 wording = tab_wording().naming(instruments)
                 parts = (_CALLS[visit.verdict.outcome], visit.who, visit.message)
                 ui.label(
@@ -180,7 +202,8 @@ def _verdict(served: ServedVisit) -> None:
     ui.icon(ICONS[_tone(served)])
     text(Message("{name}: {value}", name=_CALLS[verdict.outcome], value=visit.who), "huge")
     with box("told"):
-        for step in verdict.next_steps(wording):
+        own = Verdict(each for each in verdict.findings if each.code not in served.for_the_scorer)
+        for step in own.next_steps(replace(wording, for_pilots=True)):
             ui.label(step).classes("large strong step-to-take")
         for group in verdict.missing:
             if group.findings[0].needs_attention:

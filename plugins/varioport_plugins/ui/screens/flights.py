@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from varioport import Dataset, Kind
+from varioport import Dataset, Kind, UsageError
 from varioport.findings import Message
 from varioport_plugins.ui.labels import COMMANDS, control
-from varioport_plugins.ui.state.flights import FlightDetails, FlightsState
+from varioport_plugins.ui.state.flights import FlightDetails, FlightsState, day_of, pressure
 from varioport_plugins.ui.state.requests import format_titles, writers
+from varioport_plugins.ui.state.sources import OpenSource
 from varioport_plugins.ui.state.workspace import Workspace
 from varioport_plugins.ui.widgets.findings import offer_dialog, verdict_box, verdict_parts
 from varioport_plugins.ui.widgets.flights import (
@@ -23,6 +24,7 @@ from varioport_plugins.ui.widgets.picker import instrument_field
 from varioport_plugins.ui.widgets.primitives import (
     action,
     bind_attribute,
+    bind_key,
     box,
     button,
     card,
@@ -33,12 +35,13 @@ from varioport_plugins.ui.widgets.primitives import (
     icon_button,
     live,
     main_button,
-    number_field,
     select,
     tab_wording,
+    text_field,
+    tr,
 )
 from varioport_plugins.ui.widgets.results import details_of, results, when_computed
-from varioport_plugins.ui.widgets.sources import open_buttons
+from varioport_plugins.ui.widgets.sources import NO_USE, open_buttons, stray_files
 
 
 def draw(work: Workspace) -> None:
@@ -58,10 +61,17 @@ def draw(work: Workspace) -> None:
             flight_list(work)
             _export(work)
             button(Message("Options of the check"), "rule", partial(_check_options, flights))
+            stray_files(work.open_sources, "flights", _use_of, Kind.AIRSPACES)
     offer_dialog(partial(_check_options, flights), "qnh", "covers")
     live(lambda: bool(connection.place))(partial(_action, work))
     with results(work.jobs, connections=lambda: [connection], always=partial(_verdict, flights)):
         when_computed(flights.details, "", bare=True)(partial(_details, work))
+
+
+def _use_of(source: OpenSource) -> object:
+    if source.dataset.tracks:
+        return ""
+    return Message("Flights are checked against it") if source.dataset.airspaces else NO_USE
 
 
 def _details(work: Workspace, details: FlightDetails | None) -> None:
@@ -84,10 +94,20 @@ def _details(work: Workspace, details: FlightDetails | None) -> None:
 
 
 def _check_options(flights: FlightsState) -> None:
+    def fault(typed: str) -> str | None:
+        try:
+            pressure(typed or "")
+        except UsageError as error:
+            return tr(error)
+        return None
+
     with dialog(Message("Options of the check")) as opened:
-        qnh = number_field(control("qnh"), min=850, max=1100, suffix="hPa")
-        bind_attribute(qnh, flights, "qnh")
-        hint(Message("With the day's QNH, heights are judged by pressure."))
+        if flight := flights.shown:
+            qnh = text_field(control("qnh"), validation=fault).props("debounce=400")
+            bind_key(qnh.props(remove="hide-bottom-space"), flights.qnh, day_of(flight), "")
+            hint(Message("With it, the flights of this day are judged by pressure."))
+        else:
+            hint(Message("Click a flight to give the QNH of its day."))
         option_fields(filter_options("covers"), flights.filters)
         main_button(Message("Close"), None, opened.close)
 

@@ -1,7 +1,10 @@
 """What surrounds every screen: the header with its menu, the map, and the dialogs of jobs."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,7 +12,7 @@ from nicegui import app, context, ui
 
 from varioport.findings import CommandRef, Message
 from varioport.translations import LANGUAGES
-from varioport_plugins.ui import labels
+from varioport_plugins.ui import OPEN_STREET_MAP, labels
 from varioport_plugins.ui.screens import (
     airspace,
     desk,
@@ -25,8 +28,10 @@ from varioport_plugins.ui.widgets.findings import forget_options, offer_commands
 from varioport_plugins.ui.widgets.map_view import MapView, Scene, highlight
 from varioport_plugins.ui.widgets.notices import questions
 from varioport_plugins.ui.widgets.primitives import (
+    bind,
     box,
     button,
+    checkbox,
     dialog,
     heading,
     hint,
@@ -54,24 +59,58 @@ _HEAD = "".join(
 
 
 class Screen(NamedTuple):
-    """An entry of the menu. While `scene` gives None, the screen has the map's room too."""
+    """An entry of the menu. While `scene` gives None, the screen has the map's room too.
+
+    `controls` has the names of the options that it can set, or their scope if it has them all.
+    """
 
     title: Message
     icon: str
     draw: Callable[[Workspace], None]
     scene: Callable[[Workspace], Scene | None]
+    controls: str = ""
 
 
+_AIRSPACE = "near radius below on class exclude-class covers fit tolerance replace"
+_SENDING = "sink replace force to"
 _SCREENS = {
     "/": Screen(Message("Home"), "home", home.draw, home.scene),
-    "/airspace": Screen(Message("Airspace"), "layers", airspace.draw, airspace.scene),
-    "/flights": Screen(Message("Flights"), "paragliding", flights.draw, flights.scene),
-    "/task": Screen(Message("Task"), "flag", task.draw, task.scene),
-    "/transfer": Screen(Message("Transfer"), "east", transfer.draw, transfer.scene),
-    "/sync": Screen(Message("Sync"), "sync_alt", sync.draw, sync.scene),
-    "/instrument": Screen(Message("Instrument"), "speed", instrument.draw, instrument.scene),
-    "/desk": Screen(Message("Desk"), "groups", desk.draw, desk.scene),
+    "/airspace": Screen(
+        Message("Airspace"), "layers", airspace.draw, airspace.scene, f"{_AIRSPACE} {_SENDING}"
+    ),
+    "/flights": Screen(
+        Message("Flights"), "paragliding", flights.draw, flights.scene, "sink to qnh covers verify"
+    ),
+    "/task": Screen(Message("Task"), "flag", task.draw, task.scene, _SENDING),
+    "/transfer": Screen(
+        Message("Transfer"),
+        "east",
+        transfer.draw,
+        transfer.scene,
+        f"filter only as fit tolerance {_SENDING}",
+    ),
+    "/sync": Screen(Message("Sync"), "sync_alt", sync.draw, sync.scene, "route track-changes"),
+    "/instrument": Screen(
+        Message("Instrument"), "speed", instrument.draw, instrument.scene, "keep trace"
+    ),
+    "/desk": Screen(Message("Desk"), "groups", desk.draw, desk.scene, f"{_AIRSPACE} activate"),
 }
+_asking: ContextVar[str] = ContextVar("screen", default="")
+
+
+def current_screen() -> str:
+    """That of the tab for which this code runs."""
+    return _asking.get() or str(context.client.storage.get("screen", "/"))
+
+
+@contextmanager
+def asking_from(screen: str) -> Iterator[None]:
+    """For what runs outside a tab."""
+    token = _asking.set(screen)
+    try:
+        yield
+    finally:
+        _asking.reset(token)
 
 
 def build(work: Workspace, tiles: str | None) -> None:
@@ -83,12 +122,11 @@ def build(work: Workspace, tiles: str | None) -> None:
     offer_commands(partial(_command, work))
     refused = Message("That could not be opened. A folder has a button of its own.")
     ui.on("files-refused", lambda: ui.notify(tr(refused)))
-    on_refresh(work.preferences.save)
-    links = _header(work)
+    on_refresh(work.poll)
+    links = _header(work, tiles)
     with box("workspace") as workspace:
         screens = box("live")
-        site = work.preferences.site
-        map_view = MapView(tiles, site and site.position, work.jobs)
+        map_view = MapView(tiles, work.preferences, work.jobs)
 
     def opener(path: str) -> Callable[[], None]:
         def open_screen() -> None:
@@ -96,8 +134,9 @@ def build(work: Workspace, tiles: str | None) -> None:
             for other, link in links.items():
                 link.props["aria-current"] = "page" if other == path else "false"
             if workspace.props.get("data-screen", path) != path:  # a reload keeps the result
-                work.jobs.dismiss()
-            workspace.props["data-screen"] = path
+                work.jobs.go_to(path)
+            workspace.props["data-screen"] = context.client.storage["screen"] = path
+            use_wording(replace(tab_wording(), controls=screen.controls.split()))
             heading(screen.title, 1).classes("unseen").props("tabindex=-1")
             highlight(None)
             forget_options()
@@ -145,7 +184,7 @@ def _command(work: Workspace, command: CommandRef) -> Callable[[], Any] | None:
     return partial(ui.navigate.to, path) if is_elsewhere else None
 
 
-def _header(work: Workspace) -> dict[str, ui.link]:
+def _header(work: Workspace, tiles: str | None) -> dict[str, ui.link]:
     links = {}
     with box("header", "header"):
         ui.label("Varioport").classes("brand")
@@ -154,12 +193,13 @@ def _header(work: Workspace) -> dict[str, ui.link]:
                 with ui.link(target=path) as links[path]:
                     ui.icon(screen.icon)
                     text(screen.title)
-        icon_button(Message("Language and units"), "translate", partial(_language_and_units, work))
+        settings = partial(_language_and_units, work, tiles)
+        icon_button(Message("Language and units"), "translate", settings)
         icon_button(Message("Quit"), "power_settings_new", partial(_quit, work))
     return links
 
 
-def _language_and_units(work: Workspace) -> None:
+def _language_and_units(work: Workspace, tiles: str | None) -> None:
     preferences = work.preferences
 
     def apply() -> None:
@@ -174,6 +214,9 @@ def _language_and_units(work: Workspace) -> None:
         utc = switcher({False: Message("Local time"), True: "UTC"})
         language.value = preferences.language if preferences.language in LANGUAGES else ""
         feet.value, utc.value = tab_wording().feet, tab_wording().utc
+        if tiles == OPEN_STREET_MAP:
+            shown = checkbox(Message("Show OpenStreetMap, which then learns where you look"))
+            bind(shown, lambda: bool(preferences.tiles), partial(setattr, preferences, "tiles"))
         main_button(Message("Apply"), None, apply)
 
 
@@ -185,7 +228,7 @@ def _quit(work: Workspace) -> None:
             ui.timer(0.5, app.shutdown, once=True)
 
     with dialog(Message("Quit Varioport?")) as opened:
-        closed = Message("The open files are closed.")
+        closed = Message("A task that is not saved is lost.")
         hint(Message("The running job is cancelled.") if work.jobs.running else closed)
         with box("pair"):
             button(Message("Stay"), None, opened.close)

@@ -20,6 +20,7 @@ from varioport_plugins.ui.widgets.picker import browse, instrument_field
 from varioport_plugins.ui.widgets.plan import gauges
 from varioport_plugins.ui.widgets.primitives import (
     action,
+    bind,
     bind_attribute,
     box,
     button,
@@ -32,6 +33,7 @@ from varioport_plugins.ui.widgets.primitives import (
     hint,
     live,
     named,
+    on_refresh,
     paged_list,
     plain_button,
     select,
@@ -105,13 +107,25 @@ def settings_form(maintenance: InstrumentMaintenance, values: dict[Setting, Valu
         groups[setting.group or Message("Other settings")].append(setting)
     for rank, group in enumerate(sorted(groups, key=lambda each: _RANKS.get(each, len(_RANKS)))):
         title = Message("{name} ({number})", name=group, number=len(groups[group]))
-        with box("card"), folded(title, is_open=rank == 0), box("settings"):
+        is_edited = any(each.name in maintenance.edits for each in groups[group])
+        with box("card"), folded(title, is_open=rank == 0 or is_edited), box("settings"):
             for setting in groups[group]:
-                _setting(setting, values[setting], maintenance.edits)
+                _setting(setting, values[setting], maintenance)
 
 
-def _setting(setting: Setting, value: Value, edits: dict[str, str]) -> None:
-    stored = _as_typed(setting, value)
+def _to_save(maintenance: InstrumentMaintenance) -> None:
+    """Another tab may have changed a setting that is folded away in this one."""
+    titles = {each.name: Message.declared(each.help) for each in maintenance.settings.latest or ()}
+    for name, typed in maintenance.edits.items():
+        text(
+            Message(
+                "{name}: {value}", name=titles.get(name, name), value=labels.choice(name, typed)
+            )
+        )
+
+
+def _setting(setting: Setting, value: Value, maintenance: InstrumentMaintenance) -> None:
+    stored, edits = _as_typed(setting, value), maintenance.edits
 
     def fault(typed: str) -> str | None:
         try:
@@ -121,9 +135,10 @@ def _setting(setting: Setting, value: Value, edits: dict[str, str]) -> None:
             return tr(error)
         return None
 
-    def edit() -> None:
+    def edit(typed: str) -> None:
+        maintenance.changes += 1
         edits.pop(setting.name, None)
-        edits.update({} if field.value == stored else {setting.name: field.value})
+        edits.update({} if typed == stored else {setting.name: typed})
 
     field: ui.select | ui.input
     with box("setting"):
@@ -143,8 +158,8 @@ def _setting(setting: Setting, value: Value, edits: dict[str, str]) -> None:
                 field.props["hint"] = tr(Message("{low} to {high}", low=low, high=high))
         field.props(remove="hide-bottom-space").props("bottom-slots")
         named(field, label.text)
-        field.value, field.enabled = edits.get(setting.name, stored), setting.writable
-        field.on_value_change(edit)
+        field.enabled = setting.writable
+        bind(field, lambda: edits.get(setting.name, stored), edit)
 
 
 def _as_typed(setting: Setting, value: Value) -> str:
@@ -155,6 +170,7 @@ def _as_typed(setting: Setting, value: Value) -> str:
 
 def draw(work: Workspace) -> None:
     connection, maintenance = work.connection, work.maintenance
+    on_refresh(lambda: work.jobs.follow((connection.address, maintenance.changes)))
     with controls():
         with card(Message("Instrument")):
             instrument_field(work, connection)
@@ -197,8 +213,11 @@ def _outlook(work: Workspace) -> None:
         else:
             headline = Message("Choose an instrument first.")
             caption = Message("Then see what it holds, set the pilot's name, or make a backup.")
-        with verdict_box("plain", headline, caption):
-            pass
+        with verdict_box("plain", headline, caption), box("stack tight to-save"):
+            maintenance = work.maintenance
+            if maintenance.tab == "settings":
+                edits = live(lambda: (dict(maintenance.edits), bool(maintenance.settings.latest)))
+                edits(partial(_to_save, maintenance))
 
 
 def _tab(work: Workspace) -> None:
@@ -244,8 +263,8 @@ def _contents(work: Workspace, contents: InstrumentContents) -> None:
 
 
 def _items(work: Workspace, kind: Kind, items: tuple[Item, ...], can_delete: bool) -> None:
-    ticked: set[str] = set()
-    names = {item.name for item in items}
+    ticked, names = work.maintenance.ticked(kind), {item.name for item in items}
+    ticked.intersection_update(names)
 
     def remove() -> None:
         work.maintenance.delete(kind, None if ticked == names else sorted(ticked))
@@ -257,7 +276,7 @@ def _items(work: Workspace, kind: Kind, items: tuple[Item, ...], can_delete: boo
             with plain_button("selector grow mono", partial(highlight_items, [item])):
                 ui.label(item.name)
 
-    with box("card"), folded(count_of_kind(len(items), kind)):
+    with box("card"), folded(count_of_kind(len(items), kind), is_open=bool(ticked)):
         if can_delete:
             with box("line"):
                 tick(Message("All"), ticked, names).classes("grow").set_text(tr(Message("All")))

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from varioport import Dataset, Difference, Waypoint
+from varioport import Dataset, Difference, Kind, Waypoint
 from varioport.findings import Length, Message, Outcome, Text
 from varioport_plugins.ui.labels import control
 from varioport_plugins.ui.serializers import layer_of
@@ -14,8 +14,8 @@ from varioport_plugins.ui.widgets.map_view import Highlight, Scene, StyledLayer,
 from varioport_plugins.ui.widgets.picker import browse, instrument_field
 from varioport_plugins.ui.widgets.primitives import (
     action,
+    bind,
     bind_attribute,
-    bind_key,
     box,
     button,
     card,
@@ -24,6 +24,8 @@ from varioport_plugins.ui.widgets.primitives import (
     heading,
     hint,
     live,
+    on_change,
+    on_refresh,
     paged_list,
     plain_button,
     strong,
@@ -33,6 +35,7 @@ from varioport_plugins.ui.widgets.primitives import (
     titled,
 )
 from varioport_plugins.ui.widgets.results import forecast, results, when_computed
+from varioport_plugins.ui.widgets.sources import stray_files, takes_files_for
 
 _TONES = {"add": "good", "update": "caution", "remove": "bad"}
 _HEADLINES = {
@@ -44,6 +47,8 @@ _HEADLINES = {
 
 def draw(work: Workspace) -> None:
     sync = work.sync
+    on_refresh(sync.poll)
+    on_change(lambda: sync.comparison.current, lambda: highlight(None))
     with controls():
         _side(work, "a", Message("Side A"))
         _side(work, "b", Message("Side B"))
@@ -55,6 +60,9 @@ def draw(work: Workspace) -> None:
             bind_attribute(checkbox(control("track-changes")), sync, "track_changes")
             bind_attribute(text_field(control("route")).props("debounce=600"), sync, "route")
             hint(Message("If one side holds a single route, name the other side's route here."))
+        takes_files_for("sync")
+        is_a_copy = Message("A dropped file is only a copy. Choose it with “Use a file”.")
+        stray_files(work.open_sources, "sync", lambda _: is_a_copy)
     action(
         lambda: Message("Sync now"),
         "sync_alt",
@@ -133,10 +141,15 @@ def _differences(sync: SyncState, comparison: SyncComparison) -> None:
             if row.side:
                 tag(_action_on(row.action, row.side.upper()), _TONES[row.action])
             else:
-                bind_key(switcher(choices), sync.choices, (row.kind, row.name), "")
+                decide = partial(sync.decide, row)
+                bind(switcher(choices), lambda: sync.decided.get(row, ""), decide)
 
-    for title, is_conflict in ((Message("Conflicts"), True), (Message("Changes"), False)):
-        if rows := [row for row in comparison.differences if (not row.side) == is_conflict]:
+    conflicts = [*comparison.settled, *(row for row in comparison.differences if not row.side)]
+    conflicts = list({(row.kind, row.name): row for row in conflicts}.values())
+    conflicts.sort(key=lambda row: (row.kind is Kind.ROUTES, row.name))
+    changes = [row for row in comparison.differences if row.side]
+    for title, rows in ((Message("Conflicts"), conflicts), (Message("Changes"), changes)):
+        if rows:
             heading(title)
             with box("rows differences"):
                 paged_list(rows.copy, draw)

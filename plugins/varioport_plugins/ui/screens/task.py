@@ -8,12 +8,11 @@ from typing import Any
 from nicegui import ui
 
 from varioport import Kind, Position, Route, UsageError, VarioportError, Waypoint
-from varioport.editing import format_local_time, parse_local_times
+from varioport.editing import format_local_time
 from varioport.findings import Height, Length, Message, Text
 from varioport.model import Role, RoutePoint, Shape
 from varioport.toolkit.coordinates import parse_position
 from varioport.toolkit.units import length
-from varioport.toolkit.zones import implied_direction
 from varioport_plugins.ui.labels import count_of_kind
 from varioport_plugins.ui.state.sources import OpenSource
 from varioport_plugins.ui.state.task import JOB, KINDS, TaskState
@@ -37,6 +36,7 @@ from varioport_plugins.ui.widgets.primitives import (
     dialog,
     enabled_if,
     hint,
+    hold_action,
     icon_button,
     live,
     main_button,
@@ -73,6 +73,7 @@ def apply_edit(edit: Callable[[], object]) -> bool:
     try:
         edit()
     except (VarioportError, ValueError) as error:
+        hold_action()
         wording = tab_wording()
         hints = wording.hints(error.finding.hints if isinstance(error, VarioportError) else ())
         ui.notify(
@@ -113,7 +114,20 @@ def point_search(state: TaskState) -> None:
     def add(waypoint: Waypoint) -> None:
         field.set_value("")
         field.run_method("focus")
-        apply_edit(partial(state.editor.add_point, waypoint))
+        apply_edit(partial(state.add_point, waypoint))
+
+    def label() -> Message:
+        if state.insert_at is None:
+            return Message("Add a point by its name")
+        return Message("Insert before point {number:d}", number=state.insert_at + 1)
+
+    def show_place() -> None:
+        field.label = tr(label())
+        if state.insert_at is not None:
+            field.run_method("focus")
+
+    def forget() -> None:
+        field.value, state.insert_at = "", None
 
     def add_best() -> None:
         if found := matches():
@@ -122,7 +136,8 @@ def point_search(state: TaskState) -> None:
     with box("search"):
         field = text_field(Message("Add a point by its name")).props("autocomplete=off")
         field.on("keydown.enter", add_best, [])
-        field.on("keydown.escape", lambda: field.set_value(""), [])
+        field.on("keydown.escape", forget, [])
+        on_change(label, show_place)
 
         @live(lambda: (field.value, id(state.editor.waypoints)))
         def _() -> None:
@@ -169,6 +184,8 @@ def _row(state: TaskState, arrows: dict[tuple[int, int], ui.button], index: int)
                 strong("").classes("grow one-line"), lambda: f"{number}. {point().waypoint.name}"
             )
             bind_text(hint(""), leg)
+            insert = Message("Insert before point {number:d}", number=number)
+            icon_button(insert, "playlist_add", partial(setattr, state, "insert_at", index))
             for step, icon, label in (
                 (-1, "arrow_upward", Message("Move point {number:d} up", number=number)),
                 (1, "arrow_downward", Message("Move point {number:d} down", number=number)),
@@ -261,11 +278,13 @@ def waypoint_form(
         else:
             added = editor.add_waypoint(name.value or "", at, height)
             if to_task:
-                editor.add_point(added)
+                state.add_point(added)
         opened.close()
 
     with dialog(Message("Change the waypoint") if waypoint else Message("New waypoint")) as opened:
-        known = waypoint and waypoint.elevation
+        opened.on_value_change(lambda: setattr(state, "dragged_to", None))
+        # The elevation of the old place would be wrong at a new one.
+        known = waypoint.elevation if waypoint and waypoint.position == position else None
         name = text_field(Message("Name"), value=waypoint.name if waypoint else "").props(
             "autofocus"
         )
@@ -276,21 +295,20 @@ def waypoint_form(
         keep = partial(apply_edit, partial(save, to_task=False))
         use = partial(apply_edit, partial(save, to_task=True))
         for field in (name, place, elevation):
-            field.on("keydown.enter", lambda: use(), [])
+            field.on("keydown.enter", lambda: keep(), [])
         with box("pair"):
             if waypoint:
                 button(Message("Cancel"), None, opened.close)
             else:
-                button(Message("Only add the waypoint"), None, lambda: keep())
-            label = Message("Save") if waypoint else Message("Add it to the task")
-            main_button(label, None, lambda: use())
+                button(Message("Add it to the task"), None, lambda: use())
+            label = Message("Save") if waypoint else Message("Only add the waypoint")
+            main_button(label, None, lambda: keep())
 
 
 def dragged(state: TaskState, position: Position) -> None:
-    """The elevation of the old place would be wrong at the new one, so it becomes unknown."""
-    if waypoint := state.moving:
-        change = partial(state.editor.change_waypoint, waypoint, name=waypoint.name)
-        state.moving = change(position=position, elevation=None)
+    """Nothing is changed until the form is saved."""
+    if state.moving:
+        state.dragged_to = position
         waypoint_form(state, position, state.moving)
 
 
@@ -369,7 +387,7 @@ def _times_card(state: TaskState) -> None:
         return ", ".join(format_local_time(each, offset) for each in times if each)
 
     def set_deadline(text: str) -> None:
-        if len(times := parse_local_times(text, state.utc_offset)) > 1:
+        if len(times := state.typed_times(text)) > 1:
             raise UsageError(Message("a task has only one deadline"))
         editor.set_deadline(times[0] if times else None)
 
@@ -393,24 +411,16 @@ def _times_card(state: TaskState) -> None:
             edited_field(
                 Message("Start gates"),
                 lambda: written(*editor.task.gates),
-                lambda text: editor.set_gates(parse_local_times(text, state.utc_offset)),
+                lambda text: editor.set_gates(state.typed_times(text)),
             ).props('placeholder="13:00, 13:15"')
             edited_field(Message("Deadline"), lambda: written(editor.task.deadline), set_deadline)
         bind_text(hint("").classes("remark-lines"), remark)
 
 
 def _direction_field(state: TaskState) -> None:
-    """It shows the direction that the course implies, until the user states one."""
-    editor = state.editor
-
-    def direction() -> str:
-        roles = [point.role for point in editor.task.points]
-        if editor.task.start_direction or Role.START not in roles:
-            return editor.task.start_direction or "exit"
-        return implied_direction(editor.task, roles.index(Role.START))
-
     choices = {"exit": Message("On exit"), "enter": Message("On entry")}
-    bind(select(choices, Message("The start counts")), direction, editor.set_start_direction)
+    field = select(choices, Message("The start counts"))
+    bind(field, lambda: state.start_direction, state.editor.set_start_direction)
 
 
 def scene(work: Workspace) -> Scene:
@@ -420,7 +430,9 @@ def scene(work: Workspace) -> Scene:
     markers = []
     if state.moving and state.moving in state.editor.waypoints:
         label = Message("Drag {name} to its place", name=state.moving.name)
-        markers = [MapMarker(state.moving.position, label, partial(dragged, state))]
+        markers = [
+            MapMarker(state.dragged_to or state.moving.position, label, partial(dragged, state))
+        ]
     return Scene(
         [
             *(StyledLayer(layer, "faint", framed=False) for layer in airspace),
@@ -428,7 +440,7 @@ def scene(work: Workspace) -> Scene:
             StyledLayer(state.layer(Kind.WAYPOINTS), framed=not has_task),
         ],
         markers=markers,
-        on_waypoint=lambda waypoint: apply_edit(partial(state.editor.add_point, waypoint)),
+        on_waypoint=lambda waypoint: apply_edit(partial(state.add_point, waypoint)),
         on_ground=partial(waypoint_form, state),
         subject=f"task {state.view}",
     )

@@ -30,6 +30,7 @@ from varioport_plugins.ui.widgets.primitives import (
     enabled_if,
     hint,
     icon_button,
+    live,
     main_button,
     on_refresh,
     paged_list,
@@ -46,6 +47,10 @@ _MOST_TASKS = 5
 
 
 def draw(work: Workspace) -> None:
+    live(lambda: work.transfer)(partial(_draw, work))  # another tab can switch the job
+
+
+def _draw(work: Workspace) -> None:
     transfer = work.transfer
     is_sending = transfer.job == "send"
     work.open_sources.claim(transfer.job, [Kind.WAYPOINTS, Kind.ROUTES] if is_sending else [*Kind])

@@ -1,62 +1,83 @@
 """The transfer of airspace around a site or along a task."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from varioport import Airspace, Kind, Position, Route
+import varioport
+from varioport import Airspace, Kind, LoadedAirspace, Position, Route
 from varioport.findings import Message, OptionRef
 from varioport.toolkit.coordinates import parse_position
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.geometry import outline
 from varioport.toolkit.units import length
 from varioport_plugins.cartography.basemap import Town, find_towns
+from varioport_plugins.cartography.gazetteer import (
+    fold,
+    name_and_country,
+    nearest_town,
+    towns_named,
+)
+from varioport_plugins.ui.jobs import AsyncComputed, PageReport
 from varioport_plugins.ui.serializers import AirspaceGroup
+from varioport_plugins.ui.state.instruments import DetectedInstrument
+from varioport_plugins.ui.state.preferences import Site
 from varioport_plugins.ui.state.requests import filled_in
-from varioport_plugins.ui.state.sources import OpenSource, Site
+from varioport_plugins.ui.state.sources import OpenSource
 from varioport_plugins.ui.state.transfer import SharedState, Transfer
 
 _MOST_WAYPOINTS, _MOST_TOWNS, _CANDIDATES = 4, 6, 40
-_NEAR = 100_000.0
+_NEAR, _NEXT_TO = 100_000.0, 15_000.0
 _MOST_SAMPLES = 200
 
 
 def site_at(position: Position) -> Site:
-    """A site that is named by its coordinates."""
-    return Site(f"{position.lat:.4f}, {position.lon:.4f}", position)
+    """A site that is named after the nearest town, or else by its coordinates."""
+    town = nearest_town(position, _NEXT_TO)
+    return Site(f"≈ {town.name}" if town else f"{position.lat:.4f}, {position.lon:.4f}", position)
 
 
 def find_sites(text: str, sources: Sequence[OpenSource]) -> list[Site]:
     """The sites for coordinates, for the name of an open waypoint, or for that of a town."""
     with suppress(ValueError):
         return [site_at(parse_position(text))]
+    wanted = fold(text)
     waypoints = (each for source in sources for each in source.dataset.waypoints)
-    named = [each for each in waypoints if text.strip().casefold() in each.name.casefold()]
+    named = [each for each in waypoints if wanted and wanted in fold(each.name)]
+    named.sort(key=lambda each: fold(each.name) != wanted)
     towns = _towns(text, [each for source in sources for each in source.dataset.airspaces])
     return [
-        *(
-            Site(Message("{name} (waypoint)", name=each.name), each.position)
-            for each in named[:_MOST_WAYPOINTS]
-        ),
+        *(Site(each.name, each.position) for each in named[:_MOST_WAYPOINTS]),
         *(Site(f"{town.name}, {town.country}", town.position) for town in towns[:_MOST_TOWNS]),
     ]
 
 
 def _towns(text: str, airspaces: Sequence[Airspace]) -> list[Town]:
-    """Those near the open airspace come first, as a town of that name abroad is seldom meant."""
-    name, _, country = (part.strip() for part in text.partition(","))
-    towns = find_towns(name, _CANDIDATES) or find_towns(
-        re.sub("(?i)(?<=[aou])e", "", name), _CANDIDATES
-    )
+    """Those of this very name, and then those that begin so. In each group, the ones near the open
+    airspace come first, as a town abroad is seldom meant.
+    """
     samples = airspaces[:: len(airspaces) // _MOST_SAMPLES + 1]
     places = [Position(*outline(each.boundary)[0]) for each in samples]
-    return sorted(
-        (town for town in towns if town.country.startswith(country.upper())),
-        key=lambda town: not any(distance(town.position, place) < _NEAR for place in places),
-    )
+
+    def is_far(town: Town) -> bool:
+        return not any(distance(town.position, place) < _NEAR for place in places)
+
+    name, country = name_and_country(text)
+    begun = (town for town in find_towns(name, _CANDIDATES) if town.country.startswith(country))
+    return list(dict.fromkeys([*sorted(towns_named(text), key=is_far), *sorted(begun, key=is_far)]))
+
+
+def _loaded_on(instrument: DetectedInstrument, _: PageReport) -> LoadedAirspace | None:
+    """A cable may have had another instrument on it, and all simulators have one number."""
+    identity, address = instrument.identity, instrument.address.partition(",")[0]
+    for each in varioport.loaded_airspace():
+        is_alike = (each.model, each.serial) == (str(identity.model), identity.serial)
+        has_number = identity.serial and not varioport.is_simulator(each.address)
+        if is_alike and (each.address == address or (has_number and not instrument.is_simulated)):
+            return each
+    return None
 
 
 class AirspaceTransfer(Transfer):
@@ -66,8 +87,9 @@ class AirspaceTransfer(Transfer):
         super().__init__(shared, job)
         self.unticked_kinds = set(Kind) - {Kind.AIRSPACES}
         self.scope = "site"
-        self.route = ""
-        self.below = 0
+        self._route = ""
+        self.below = 0.0
+        self.loaded = AsyncComputed(self.jobs.local, lambda: self.connection.instrument, _loaded_on)
         self.group_ticks: dict[AirspaceGroup, bool] = {}
         self.format_name = "openair"
 
@@ -79,8 +101,36 @@ class AirspaceTransfer(Transfer):
         return (*ticked, source) if source and source not in ticked else ticked
 
     @property
+    def route_sources(self) -> Sequence[OpenSource]:
+        return self.open_sources.all
+
+    @property
     def routes(self) -> list[Route]:
-        return [route for source in self.open_sources.all for route in source.dataset.routes]
+        return [route for source in self.route_sources for route in source.dataset.routes]
+
+    @property
+    def route(self) -> str:
+        """The one that was chosen while it is open, and else the latest."""
+        names = [each.name for each in self.routes]
+        return self._route if self._route in names else next(reversed(names), "")
+
+    @route.setter
+    def route(self, name: str) -> None:
+        self._route = self._route if name == self.route else name
+
+    @property
+    def site_name(self) -> str:
+        site = self.preferences.site
+        return site.name if site and self.scope == "site" else ""
+
+    def update(self) -> None:
+        """Load the instrument's airspace again, from today's files."""
+
+        def work(instrument: DetectedInstrument, report: PageReport) -> None:
+            report.expected = [instrument.name]
+            varioport.update(instrument.address, download=True, report=report)
+
+        self.connection.start_writing(Message("Update of the airspace"), work)
 
     @property
     def groups(self) -> Counter[AirspaceGroup]:
@@ -99,14 +149,9 @@ class AirspaceTransfer(Transfer):
         self.preferences.site = site
         self.unticked.clear()
 
-    def poll(self) -> None:
-        if self.scope == "route" and not self._source_of_route() and self.routes:
-            self.route = self.routes[-1].name
-        super().poll()
-
     def setter(self, option: OptionRef) -> Callable[[], object] | None:
         if option.name == "below" and option.value:
-            return partial(setattr, self, "below", round(length(str(option.value))))
+            return partial(setattr, self, "below", length(str(option.value)))
         if option.name == "radius" and option.value:
             kilometres = max(int(length(str(option.value)) / 1000), 1)
             return partial(setattr, self.preferences, "radius", kilometres)
@@ -125,7 +170,7 @@ class AirspaceTransfer(Transfer):
 
     def _source_of_route(self) -> OpenSource | None:
         """The one that was opened last, if several have a route of that name."""
-        for source in reversed(self.open_sources.all):
+        for source in reversed(self.route_sources):
             if any(each.name == self.route for each in source.dataset.routes):
                 return source
         return None

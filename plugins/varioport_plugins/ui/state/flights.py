@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 import varioport
-from varioport import Dataset, FlightCheck, Kind, Position, Report
+from varioport import Dataset, FlightCheck, Kind, Position, Report, UsageError
 from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import FlightEntry, ScreenLogger
 from varioport.model import Focus
 from varioport.toolkit.geodesy import distance
+from varioport.toolkit.units import number
 from varioport_plugins.ui.jobs import AsyncComputed, PageReport
 from varioport_plugins.ui.serializers import MapLayer, layer_of, profile_of, uncovered_in
 from varioport_plugins.ui.state.instruments import DetectedInstrument
@@ -19,11 +21,30 @@ from varioport_plugins.ui.state.transfer import SharedState
 
 _MARGIN = 1.0  # degrees around a flight that are shaded where the files end
 _NEAR = 5000.0  # metres from a flight within which an unreadable airspace record counts
+_HPA_PER_INCH = 33.8639
 _NOT_SAVED = FindingType(
     "page-simulated-flights",
     Impact.NOTICE,
     "a simulator's flights are open here, but are not saved among yours",
 )
+
+
+def day_of(flight: OpenFlight) -> date | None:
+    return flight.figures.start.date() if flight.figures.start else None
+
+
+def pressure(text: str) -> float | None:
+    """A QNH in hPa, which may be typed in inches of mercury. Raises UsageError."""
+    if not text.strip():
+        return None
+    try:
+        value = number(text.replace(",", "."))
+    except ValueError:
+        value = 0
+    value = round(value * _HPA_PER_INCH, 1) if value < 35 else value
+    if not 850 <= value <= 1100:
+        raise UsageError(Message("{text!r} is no QNH such as 1013 or 29.92", text=text))
+    return value
 
 
 class FlightBook(NamedTuple):
@@ -37,6 +58,7 @@ class FlightDetails(NamedTuple):
     """One flight's check against the airspace of `sources`, and its layers."""
 
     check: FlightCheck
+    qnh: float | None
     sources: Sequence[OpenSource]
     profile: MapLayer | None
     task: MapLayer
@@ -46,7 +68,7 @@ class FlightDetails(NamedTuple):
 class _CheckInputs(NamedTuple):
     flights: Sequence[OpenFlight]
     sources: Sequence[OpenSource]
-    qnh: float | None
+    qnh: Mapping[date | None, str]
     filters: Mapping[str, object]
     terrain_revision: int
 
@@ -61,7 +83,7 @@ class FlightsState:
         self.wanted: set[FlightEntry] = set()
         self.verify = True
         self.unticked: set[OpenFlight] = set()
-        self.qnh: float | None = None
+        self.qnh: dict[date | None, str] = {}  # as typed, for each day
         self._filters: dict[tuple[OpenSource, ...], dict[str, Any]] = {}
         self.format_name = "kml"
         self.options: defaultdict[str, dict[str, Any]] = defaultdict(dict)
@@ -111,7 +133,7 @@ class FlightsState:
         return _CheckInputs(
             flights,
             self.airspace_sources,
-            self.qnh,
+            {day: self.qnh.get(day, "") for day in map(day_of, flights)},
             filled_in(self.filters),
             self._jobs.terrain_revision,
         )
@@ -158,14 +180,19 @@ class FlightsState:
 def _check(inputs: _CheckInputs, report: PageReport, *, barogram: bool) -> list[FlightCheck]:
     for source in inputs.sources:  # a record that was skipped may have been in the flight's way
         report.extend(each for each in source.verdict.findings if each.impact is Impact.SKIPPED)
-    return varioport.infringements(
-        [flight.track for flight in inputs.flights],
-        [source.dataset for source in inputs.sources],
-        qnh=inputs.qnh,
-        filters=inputs.filters,
-        barogram=barogram,
-        report=report,
-    )
+    checks: dict[OpenFlight, FlightCheck] = {}
+    for typed in set(inputs.qnh.values()):
+        flights = [each for each in inputs.flights if inputs.qnh[day_of(each)] == typed]
+        found = varioport.infringements(
+            [flight.track for flight in flights],
+            [source.dataset for source in inputs.sources],
+            qnh=pressure(typed),
+            filters=inputs.filters,
+            barogram=barogram,
+            report=report,
+        )
+        checks.update(zip(flights, found, strict=True))
+    return [checks[each] for each in inputs.flights]
 
 
 def _details(inputs: _CheckInputs, report: PageReport) -> FlightDetails:
@@ -183,7 +210,8 @@ def _details(inputs: _CheckInputs, report: PageReport) -> FlightDetails:
         report.deselect(airspace, airspace.noting(focus=reach))
     profile = profile_of(flight.name, flight.track, check)
     task = layer_of(Dataset.of(filter(None, [flight.track.task])))
-    return FlightDetails(check, inputs.sources, profile, task, uncovered)
+    qnh = pressure(inputs.qnh[day_of(flight)])
+    return FlightDetails(check, qnh, inputs.sources, profile, task, uncovered)
 
 
 def _checks(inputs: _CheckInputs, report: PageReport) -> dict[OpenFlight, FlightCheck]:

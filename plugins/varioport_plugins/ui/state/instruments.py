@@ -1,6 +1,7 @@
 """The instrument that is connected, and its backups and settings."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -154,16 +155,31 @@ class InstrumentContents(NamedTuple):
 
 
 class InstrumentMaintenance:
-    """`edits` are the settings that were changed on the page, and are not yet saved."""
+    """What is typed or ticked belongs to one instrument, and waits while that is unplugged."""
 
     def __init__(self, jobs: JobRunner, connection: ConnectionMonitor) -> None:
         self._connection = connection
         self.tab = "contents"
-        self.edits: dict[str, str] = {}
+        self._edits: defaultdict[object, dict[str, str]] = defaultdict(dict)
+        self._ticked: defaultdict[object, set[str]] = defaultdict(set)
+        self.changes = 0  # counts what the user types, which outdates a result
         self.keep = False
         self.contents = AsyncComputed(jobs.cable, lambda: connection.instrument, _contents)
         self.settings = AsyncComputed(jobs.cable, lambda: connection.instrument, self._settings)
         self.backups = AsyncComputed(jobs.local, lambda: connection.instrument, _backups)
+
+    @property
+    def _unit(self) -> object:
+        return self._connection.instrument and self._connection.instrument.name
+
+    @property
+    def edits(self) -> dict[str, str]:
+        """The settings that were changed on the page, and are not yet saved."""
+        return self._edits[self._unit]
+
+    def ticked(self, kind: Kind) -> set[str]:
+        """The names of the items that are to be removed."""
+        return self._ticked[self._unit, kind]
 
     def delete(self, kind: Kind, names: list[str] | None) -> None:
         def work(detected: DetectedInstrument, report: PageReport) -> None:
@@ -173,11 +189,13 @@ class InstrumentMaintenance:
         self._connection.start_writing(Message("Removal"), work)
 
     def save_settings(self) -> None:
-        values = dict(self.edits)
+        edits, values = self.edits, dict(self.edits)
 
         def work(detected: DetectedInstrument, report: PageReport) -> None:
             with detected.connected(report) as instrument:
                 instrument.configure(values)
+            for name, _ in values.items() & edits.items():
+                del edits[name]
 
         self._connection.start_writing(Message("Change of settings"), work)
 
@@ -197,8 +215,8 @@ class InstrumentMaintenance:
 
         self._connection.start_writing(Message("Restoring a backup"), work)
 
-    def _settings(self, detected: DetectedInstrument, report: PageReport) -> dict[Setting, Value]:
-        self.edits.clear()  # they were made to other values, and perhaps on another instrument
+    @staticmethod
+    def _settings(detected: DetectedInstrument, report: PageReport) -> dict[Setting, Value]:
         with detected.connected(report) as instrument:
             return instrument.settings() if isinstance(instrument.driver, Configurable) else {}
 

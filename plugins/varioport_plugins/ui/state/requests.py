@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import varioport
-from varioport import Airspace, Dataset, Kind, Report, UsageError, VarioportError
-from varioport.findings import FindingType, Impact, Message, Text, count_of
+from varioport import Airspace, Dataset, Kind, Position, Report, UsageError, VarioportError, borders
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, Text, count_of
 from varioport.instrument import Plan
 from varioport.model import Item
 from varioport.plugin import Format
 from varioport.toolkit.classes import Effect
 from varioport.toolkit.files import safe_stem
+from varioport.toolkit.geometry import distance_to, outline
 from varioport_plugins.ui.jobs import PageReport, Question
 from varioport_plugins.ui.serializers import (
     AirspaceGroup,
@@ -29,13 +30,22 @@ from varioport_plugins.ui.state.sources import OpenSource
 NamedDataset = tuple[str, Dataset]  # the stem of a file's name, and its content
 _ZIPPED = FindingType("page-zipped", Impact.DONE, "saved {files} as {archive}")
 
+_ROUNDING = 10.0  # metres
 _PLACE_FILTERS = ("near", "radius", "bbox")
+_CLAIMS = ("airspace-coverage", "airspace-coverage-planned")
 _NOTHING_LEFT = Message("nothing is left by these choices")
 _PASSED_OVER = FindingType(
     "page-airspace-not-chosen",
     Impact.CHOSEN,
     "your choices leave out airspace that restricts",
     columns={"item": "Airspace", "limits": "Limits"},
+)
+_STAYS = FindingType(
+    "page-unticked-stays",
+    Impact.CAUTION,
+    "airspace that you unticked stays on the instrument from an earlier upload",
+    columns={"item": "Airspace"},
+    hints=[Hint("To remove it, tick {option}.", option=OptionRef("replace", True))],
 )
 _GROUPS_LEFT_OUT = FindingType("page-kinds-not-chosen", Impact.CHOSEN, "not chosen: {kinds}")
 
@@ -123,14 +133,16 @@ class MappedDataset:
 class UploadPreview:
     """What an instrument would hold, and would lack, after an upload.
 
-    `unticked` is the airspace that the user took out one by one, and `questions` are those that
-    planning asked. There is no `ring` of complete coverage once something was unticked.
+    `unticked` is the airspace that the user took out one by one, of which the instrument keeps
+    that in `staying`. `questions` are those that planning asked. There is no `ring` of complete
+    coverage once something was unticked.
     """
 
     plan: Plan
     held: MappedDataset
     missing: MappedDataset
     unticked: Dataset
+    staying: Sequence[Airspace]
     questions: Sequence[Question]
     ring: MapLayer | None
     uncovered: MapLayer | None
@@ -139,17 +151,33 @@ class UploadPreview:
     def of(
         cls, selected: Dataset, plan: Plan, unticked: Dataset, questions: Sequence[Question]
     ) -> "UploadPreview":
-        held, missing = plan.result + plan.untouched, plan.left_out + unticked
+        staying = [each for each in unticked.airspaces if _stays(each, plan)]
+        gone = Dataset.of(each for each in unticked.airspaces if each not in staying)
+        held, missing = plan.result + plan.untouched, plan.left_out + gone
         ring = ring_of(selected, plan.coverage) if plan.coverage and not unticked else None
         return cls(
             plan,
             MappedDataset(held, layer_of(held)),
             MappedDataset(missing, layer_of(missing)),
             unticked,
+            staying,
             questions,
             ring,
             uncovered_around(selected),
         )
+
+
+def _stays(airspace: Airspace, plan: Plan) -> bool:
+    """Whether the instrument will hold it, or one with its limits around it, all the same."""
+    if airspace in plan.result.airspaces or any(airspace in c.sources for c in plan.changes):
+        return True
+    ring, heights = outline(airspace.boundary), (airspace.floor.metres, airspace.ceiling.metres)
+    corners = [Position(*each) for each in ring[:: len(ring) // 8 + 1].tolist()]
+    return any(
+        (each.floor.metres, each.ceiling.metres) == heights
+        and all(distance_to(each.boundary, corner) < _ROUNDING for corner in corners)
+        for each in plan.untouched.airspaces
+    )
 
 
 @dataclass(frozen=True)
@@ -165,6 +193,7 @@ class TransferSelection:
     unticked_groups: frozenset[AirspaceGroup]
     filters: Mapping[str, object]
     as_kind: str
+    site_name: str = ""
 
     def read(self, report: Report, sources: Iterable[OpenSource] = ()) -> Dataset:
         """Select from the given sources, or else from all. Their readers' findings come along."""
@@ -184,13 +213,17 @@ class TransferSelection:
         )
         if Kind.AIRSPACES in self.kinds and not self.as_kind:
             self._report_left_out(datasets, selected, report)
+        if self.site_name and selected.focus:
+            return selected.noting(focus=selected.focus._replace(name=self.site_name))
         return selected
 
     def required(self, report: Report) -> Dataset:
         """As `read`, but an empty selection is an error."""
         if dataset := self.read(report):
             return dataset
-        raise VarioportError(_NOTHING_LEFT)
+        if beyond := borders.sources_end(dataset):
+            report.add(beyond)
+        raise VarioportError(_NOTHING_LEFT, hints=beyond.hints if beyond else ())
 
     def _is_ticked(self, item: Item) -> bool:
         if isinstance(item, Airspace) and self.unticked_groups:
@@ -227,26 +260,41 @@ class UploadRequest:
     def run(self, report: PageReport, *, dry_run: bool) -> tuple[Dataset, Plan]:
         """Returns what was selected, and the plan for it."""
         report.answers = self.answers
-        dataset = self.selection.required(report)
-        result = varioport.convert(
-            dataset,
-            self.address,
-            sink_options=self.options,
-            replace=self.replace,
-            tolerance=self.tolerance,
-            dry_run=dry_run,
-            report=report,
-            fit=self.fit if dataset.focus and dataset.airspaces else None,
-        )
+        with report.withheld() as of_the_selection:
+            dataset = self.selection.required(report)
+        of_unticked = [each for each in of_the_selection if each.type is _PASSED_OVER]
+        report.extend(each for each in of_the_selection if each.type is not _PASSED_OVER)
+        with report.withheld() as found:
+            result = varioport.convert(
+                dataset,
+                self.address,
+                sink_options=self.options,
+                replace=self.replace,
+                tolerance=self.tolerance,
+                dry_run=dry_run,
+                report=report,
+                fit=fit_for(self.fit, dataset),
+            )
         assert result.plan
+        unticked = self.selection.unticked
+        # Once a zone is taken out by hand, no radius is complete.
+        report.extend(f for f in found if not (unticked and f.code in _CLAIMS))
+        for each in of_unticked:
+            is_kept = id(each.item) in unticked and _stays(each.item, result.plan)
+            report.add(_STAYS(item=each.item) if is_kept else each)
         return dataset, result.plan
+
+
+def fit_for(fit: str, dataset: Dataset) -> str | None:
+    """The default keeps all if it can, and only otherwise the nearest."""
+    return fit if fit != "nearest" and dataset.focus and dataset.airspaces else None
 
 
 def _with_site(stem: str, dataset: Dataset) -> str:
     """An extract must not pass for the file that it was cut from."""
     if not (focus := dataset.focus) or focus.radius is None or dataset.tracks:
         return stem
-    place = focus.name or "{:.2f} {:.2f}".format(*focus.centre)
+    place = focus.name.strip("≈ ").partition(",")[0] or "{:.2f} {:.2f}".format(*focus.centre)
     return f"{stem} {place} {focus.radius / 1000:.0f}km"
 
 

@@ -1,25 +1,27 @@
-"""The open sources, and the preferences that are kept between runs."""
+"""The open sources: files, and what was read from instruments."""
 
-import json
+import hashlib
+import shutil
+import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import varioport
-from varioport import Dataset, Kind, Position, Report, Track, VarioportError
-from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, Outcome, Text, Verdict
-from varioport.toolkit.files import atomic_write
+from varioport import Dataset, Kind, Report, Track, VarioportError
+from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, Outcome, Verdict
+from varioport.toolkit.files import atomic_write, safe_stem
 from varioport.toolkit.flight import Flight, analyse
 from varioport_plugins.ui.jobs import JobRunner, PageReport, attempt
 from varioport_plugins.ui.serializers import AirspaceGroup, MapLayer, group_of, layer_of
+from varioport_plugins.ui.state.preferences import KeptFile
 
-_LAYOUT = {"format": "varioport-page", "version": 1}
-
+HANDED_TASK = "the task of the Task screen"  # the key of its source
+_MOST_KEPT = 300
+_UNUSED_COPY = 7 * 86_400  # seconds; another page may be running, and have it open
 _SIMULATED = FindingType(
     "page-simulated-source",
     Impact.CAUTION,
@@ -30,57 +32,6 @@ _READ_ANOTHER_WAY = Hint(
     "Click the red sign beside the file, and choose its format under {option}.",
     option=OptionRef("from"),
 )
-
-
-class Site(NamedTuple):
-    """A flying site."""
-
-    name: Text
-    position: Position
-
-
-class Preferences:
-    """They are only a convenience, so a file that cannot be read or written is no error.
-
-    An empty `language` stands for the browser's.
-    """
-
-    def __init__(self, path: Path) -> None:
-        self.site: Site | None = None
-        self.radius = 50
-        self.instrument = ""
-        self.folder = str(Path.home() / "Flights")
-        self.language = ""
-        self.feet = self.utc = False
-        self._path, self._is_ours = path, True
-        with suppress(OSError, ValueError, TypeError, KeyError):
-            self._take(json.loads(path.read_bytes()))
-        self._saved = self._content()
-
-    def _take(self, content: dict[str, Any]) -> None:
-        self._is_ours = all(content[key] == value for key, value in _LAYOUT.items())
-        if self._is_ours:  # else a later release wrote it, and will want it back
-            self.instrument, self.folder = str(content["instrument"]), str(content["folder"])
-            self.radius = int(content["radius"])
-            # Release 0.2.0 has none of these three, and can still read a file that has them.
-            self.language = str(content.get("language", ""))
-            self.feet, self.utc = bool(content.get("feet")), bool(content.get("utc"))
-            if site := content["site"]:
-                self.site = Site(str(site["name"]), Position.checked(site["lat"], site["lon"]))
-
-    def _content(self) -> dict[str, Any]:
-        site = self.site and {"name": self.site.name, **self.site.position._asdict()}
-        plain = ("radius", "instrument", "folder", "language", "feet", "utc")
-        return _LAYOUT | {"site": site} | {name: getattr(self, name) for name in plain}
-
-    def save(self) -> None:
-        """Write the file, if anything has changed."""
-        if self._is_ours and (content := self._content()) != self._saved:
-            self._saved = content
-            with suppress(OSError):
-                varioport.data_folder(create=True)
-                with atomic_write(self._path, private=True) as stream:
-                    stream.write(json.dumps(content, indent=1).encode() + b"\n")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,11 +59,12 @@ class OpenSource:
     path: Path | None = None
     format: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
+    fixed_key: str = ""
 
     @property
     def key(self) -> object:
         """What stays the same when it is read again. Each flight of an instrument stays open."""
-        return self.path or (self if self.dataset.tracks else self.name)
+        return self.fixed_key or self.path or (self if self.dataset.tracks else self.name)
 
     @property
     def has_failed(self) -> bool:
@@ -175,8 +127,12 @@ class OpenSources:
         return tuple(each for each in self.holding(*kinds) if each.key in self.ticks[job])
 
     def listed(self, job: str, *kinds: Kind) -> list[OpenSource]:
-        """Those that a job could use or that could not be read: its own, newest first, on top."""
+        """Those that a job could use, that were opened for it, or that could not be read.
+
+        Its own are on top, with the newest first.
+        """
         usable = set(self.holding(*kinds))
+        usable.update(each for each in self.all if self._opened_for.get(each.key) == job)
         found = [each for each in self.all if each in usable or not each.dataset]
         return sorted(
             found,
@@ -187,10 +143,14 @@ class OpenSources:
         )
 
     def claim(self, job: str, kinds: Collection[Kind]) -> None:
-        """If sources of these kinds were opened for no job yet, start this job with just those."""
+        """If sources of these kinds were opened for no job yet, start this job with just those.
+
+        Airspace files add up, as each covers only its own country.
+        """
         if keys := {each.key for each in self.ticked("", *kinds)}:
             self.ticks[""] -= keys
-            self.start_with(job, keys)
+            staying = self.ticked(job, Kind.AIRSPACES) if job in ("airspace", "desk") else ()
+            self.start_with(job, keys | {each.key for each in staying})
 
     def start_with(self, job: str, keys: Collection[object]) -> None:
         """Tick just these sources for a job."""
@@ -220,6 +180,38 @@ class OpenSources:
     def _tell_closed(self, closed: Sequence[OpenSource]) -> None:
         for source, listener in product(closed, self.on_close):
             listener(source)
+
+    @property
+    def to_keep(self) -> list[KeptFile]:
+        """The files that the next run opens again."""
+        files = (s for s in self.all if s.path and self._jobs.scratch not in s.path.parents)
+        return [
+            KeptFile(
+                str(each.path),
+                each.format,
+                dict(each.options),
+                sorted(job for job, keys in self.ticks.items() if each.key in keys),
+            )
+            for each in files
+        ][-_MOST_KEPT:]
+
+    def reopen(self, files: Sequence[KeptFile]) -> None:
+        """Open those of the last run that are still there, and delete the copies of old ones."""
+
+        def work(report: PageReport) -> None:
+            for done, each in enumerate(files):
+                report.show_progress((path := Path(each.path)).name, done, len(files))
+                if path.is_file():
+                    self.add(source := _read(path, each.format, each.options), None)
+                    for job in each.jobs:
+                        self.add(source, job)
+
+        needed = {Path(each.path).parent for each in files}
+        for folder in set(copies_folder().glob("*")) - needed:
+            if folder.stat().st_mtime < time.time() - _UNUSED_COPY:
+                shutil.rmtree(folder, ignore_errors=True)
+        if files:
+            self._jobs.start(self._jobs.local, Message("Opening files"), work, is_minor=True)
 
     def open_files(self, paths: Sequence[Path], job: str = "") -> None:
         work = partial(self.read_files, paths, job)
@@ -262,11 +254,30 @@ class OpenSources:
                     report.add(each.with_hints(_READ_ANOTHER_WAY))
 
 
+def copies_folder() -> Path:
+    """A browser does not tell where a file lies, so one that is handed over is kept here."""
+    return varioport.data_folder() / "opened"
+
+
+def keep_copy(filename: str, content: bytes) -> Path:
+    """In a folder named for its content, so that a file that is dropped twice is open once."""
+    stem, dot, suffix = filename.rpartition(".")
+    name = f"{safe_stem(stem)}.{safe_stem(suffix)}" if dot else safe_stem(suffix)
+    path = copies_folder() / hashlib.sha256(content).hexdigest()[:24] / name
+    varioport.data_folder(create=True)
+    path.parent.mkdir(0o700, parents=True, exist_ok=True)
+    with atomic_write(path, private=True) as stream:
+        stream.write(content)
+    return path
+
+
 def _read(path: Path, format: str | None, options: Mapping[str, str]) -> OpenSource:
     empty = OpenSource(path.name, path.stem, Dataset(), Verdict(), path, format, options)
 
     def read(report: Report) -> OpenSource:
         dataset = varioport.read(path, format=format, options=options, report=report)
+        if copies_folder() in path.parents:  # an update must not take the copy for today's file
+            dataset = dataset.noting(origins=tuple(replace(o, path=None) for o in dataset.origins))
         return replace(empty, dataset=dataset, verdict=report.verdict(everything=True)).prepared()
 
     source, result = attempt(read, PageReport())

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import varioport
-from varioport import Dataset, InstrumentError, Kind, borders
-from varioport.findings import Message, OptionRef, Outcome, Text
+from varioport import Dataset, InstrumentError, Kind, VarioportError, borders
+from varioport.findings import Finding, Message, OptionRef, Outcome, Text
 from varioport.plugin import Format
 from varioport.toolkit.units import length
 from varioport_plugins.ui.jobs import AsyncComputed, JobRunner, PageReport
 from varioport_plugins.ui.serializers import AirspaceGroup
 from varioport_plugins.ui.state.instruments import ConnectionMonitor, DetectedInstrument
+from varioport_plugins.ui.state.preferences import Preferences
 from varioport_plugins.ui.state.requests import (
     FileSaver,
     MappedDataset,
@@ -25,7 +26,7 @@ from varioport_plugins.ui.state.requests import (
     filled_in,
     writers,
 )
-from varioport_plugins.ui.state.sources import OpenSource, OpenSources, Preferences
+from varioport_plugins.ui.state.sources import OpenSource, OpenSources
 
 QR_FORMAT = "xctsk-qr"
 _DEBOUNCE = 0.35
@@ -65,9 +66,8 @@ class Transfer:
         self.selected = AsyncComputed(self.jobs.local, self.selection, _mapped, _DEBOUNCE)
         self.preview = AsyncComputed(self.jobs.cable, self._planned, self._preview, _DEBOUNCE)
         self.code = AsyncComputed(self.jobs.local, self._coded, self._code, _DEBOUNCE)
-        self._covered: tuple[OpenSource, ...] = ()
+        self._covered: object = ()
         self._last_upload: PageReport | None = None
-        self._seen_choices: object = None
         self._seen_instrument: Text | None = None
         self.open_sources.on_close.append(self._forget)
 
@@ -123,6 +123,12 @@ class Transfer:
             return Message("Choose an instrument first.")
         if self.target in ("file", "folder") and not self.format:
             return Message("Choose a format first.")
+        if self.target == "instrument" and self.preview.current.is_pending:
+            return Message("Wait until the plan is shown.")
+        return ""
+
+    @property
+    def site_name(self) -> str:
         return ""
 
     def all_filters(self) -> dict[str, Any] | None:
@@ -139,6 +145,7 @@ class Transfer:
             self.unticked_groups,
             filters,
             self.as_kind,
+            self.site_name,
         )
 
     def setter(self, option: OptionRef) -> Callable[[], object] | None:
@@ -160,22 +167,19 @@ class Transfer:
         return partial(self.options[endpoint.name].update, {name: text})
 
     def poll(self) -> None:
-        """Drop what is outdated: the countries that other files cover, and an earlier result."""
-        if self._covered != self.sources:
-            self._covered = self.sources
+        """Drop what is outdated: the countries stated for other files or places, and a result."""
+        if self._covered != (now := (self.sources, (self.all_filters() or {}).get("near"))):
+            self._covered = now
             self.filters.pop("covers", None)
-        choices, name = (
-            self._choices(),
-            self.connection.instrument and self.connection.instrument.name,
-        )
+        name = self.connection.instrument and self.connection.instrument.name
         result = self.jobs.main_result
         named = result.instruments.values() if result else ()
-        is_swapped = name not in (None, self._seen_instrument, *named)
-        if not self.jobs.running and (is_swapped or choices != self._seen_choices):
+        is_swapped = name not in (None, self._seen_instrument, *named) and not self.jobs.running
+        if is_swapped and result:
+            self.jobs.dismiss()
+        if self.jobs.follow(self._choices()) or is_swapped:
             self._last_upload = None
-            if result:
-                self.jobs.dismiss()
-        self._seen_choices, self._seen_instrument = choices, name or self._seen_instrument
+        self._seen_instrument = name or self._seen_instrument
 
     def _choices(self) -> object:
         options = {
@@ -228,7 +232,12 @@ class Transfer:
         dataset = selection.required(report)
         task = dataset.only([Kind.ROUTES]) or dataset
         path = self.jobs.new_folder() / "task.png"
-        varioport.write(task, path, format=QR_FORMAT, options=options, report=report)
+        with report.withheld() as found:
+            try:
+                varioport.write(task, path, format=QR_FORMAT, options=options, report=report)
+            except VarioportError as error:
+                raise VarioportError(_without(path, error.finding)) from None
+        report.extend(_without(path, each) for each in found)
         return path
 
     def upload(self) -> None:
@@ -249,14 +258,16 @@ class Transfer:
         self.poll()  # so that a choice made just now does not outdate the result
         self._last_upload = self.connection.start_writing(Message("Upload"), work)
 
-    def save(self) -> PageReport | None:
-        if not (selection := self.selection()) or not self.format:
+    def save(self, format: Format | None = None) -> PageReport | None:
+        """With a `format` of its own, it is one file to download, whatever the target."""
+        is_own, format = bool(format), format or self.format
+        if not (selection := self.selection()) or not format:
             return None
         request = SaveRequest(
             selection,
-            FileSaver(self.format, filled_in(self.options[self.format.name])),
-            self.preferences.folder if self.target == "folder" else None,
-            self.separately,
+            FileSaver(format, filled_in(self.options[format.name])),
+            self.preferences.folder if self.target == "folder" and not is_own else None,
+            self.separately and not is_own,
             self.force,
         )
         self.poll()
@@ -302,3 +313,8 @@ def _mapped(selection: TransferSelection, report: PageReport) -> MappedDataset:
     if Kind.AIRSPACES in selection.kinds:
         report.extend(filter(None, [borders.sources_end(dataset)]))
     return MappedDataset.of(dataset)
+
+
+def _without(path: Path, finding: Finding) -> Finding:
+    """The user knows nothing of the file that holds a QR code's picture."""
+    return finding.at(None) if finding.source == str(path) else finding

@@ -12,7 +12,8 @@ from varioport_plugins.ui.state.airspace import AirspaceTransfer
 from varioport_plugins.ui.state.desk import DeskState
 from varioport_plugins.ui.state.flights import FlightsState
 from varioport_plugins.ui.state.instruments import ConnectionMonitor, InstrumentMaintenance
-from varioport_plugins.ui.state.sources import OpenSources, Preferences
+from varioport_plugins.ui.state.preferences import Preferences
+from varioport_plugins.ui.state.sources import OpenSources, copies_folder
 from varioport_plugins.ui.state.sync import SyncState
 from varioport_plugins.ui.state.task import TaskState
 from varioport_plugins.ui.state.transfer import SharedState, Transfer
@@ -74,6 +75,13 @@ class Workspace:
         self.sync = SyncState(self.jobs, self.connection)
         self.desk = DeskState(self.shared)
 
+    def poll(self) -> None:
+        """What must be kept up whichever screen is shown."""
+        self.task.update_desk()
+        if not self.jobs.local.jobs:  # or they may still be opening
+            self.preferences.files = self.open_sources.to_keep
+        self.preferences.save()
+
     def switch_transfer(self, job: str, target: str) -> None:
         """Sending a task and converting files share a screen, and each keeps its own choices."""
         self.transfer = self._transfers[job]
@@ -83,8 +91,9 @@ class Workspace:
         """How to word things for a browser that sent this header."""
         preferences = self.preferences
         language = preferred_language(f"{preferences.language},{accept_language}")
-        return PageWording(language, preferences.feet, preferences.utc, self.jobs.scratch)
+        hidden = (self.jobs.scratch, copies_folder())
+        return PageWording(language, preferences.feet, preferences.utc, hidden)
 
     def close(self) -> None:
+        self.poll()
         self.jobs.close()
-        self.preferences.save()

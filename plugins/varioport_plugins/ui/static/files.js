@@ -5,7 +5,7 @@ async function send(files) {
   const body = new FormData();
   for (const file of files) body.append("files", file, file.name);
   const job = document.querySelector("[data-job]")?.dataset.job ?? "";
-  const answer = await fetch(`/open?${new URLSearchParams({ job })}`, { method: "POST", body }).catch(() => null);
+  const answer = await fetch(`/open?${new URLSearchParams({ job, screen: location.pathname })}`, { method: "POST", body }).catch(() => null);
   if (!answer?.ok) emitEvent("files-refused");
 }
 

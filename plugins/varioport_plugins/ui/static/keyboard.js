@@ -6,8 +6,19 @@ addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey) && !topmost()) {
     event.preventDefault();
     event.stopPropagation();
-    document.querySelector("[aria-keyshortcuts]:enabled")?.click();
+    // A field hands over its text when it is left, and that must reach the server first.
+    const field = document.activeElement;
+    field.blur();
+    setTimeout(() => {
+      document.querySelector("[aria-keyshortcuts]:enabled")?.click();
+      field.focus({ preventScroll: true });
+    }, 50);
   }
+}, true);
+
+// The second half of a double click would start a job again.
+addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest(".main, .second, .choice")) event.stopPropagation();
 }, true);
 
 // A new screen takes the focus, so that the next Tab reaches its first control and not the menu.

@@ -24,7 +24,8 @@ new MutationObserver(() => {
   const outcome = document.querySelector(".outcome");
   if (outcome && outcome !== shown) showVerdict();
   shown = outcome;
-  const [gist, verdict] = [".gist", ".status .verdict:not(.outdated *)"].map((each) => document.querySelector(each));
+  // That a download is done must not stand in for the verdict on the job itself.
+  const [gist, verdict] = [".gist", ".status .verdict:not(.outdated *, .minor.good *)"].map((each) => document.querySelector(each));
   const parts = [".heading", ".steps li, .finding:not(.good, .plain) .grow > :first-child"].map((each) => verdict?.querySelector(each)?.textContent);
   const words = parts.filter((each) => each && each !== document.querySelector(".why")?.textContent).join(" · ");
   if (gist && gist.textContent !== words) gist.textContent = words;

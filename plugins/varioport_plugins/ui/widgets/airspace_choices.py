@@ -7,10 +7,12 @@ from nicegui import run, ui
 
 from varioport import Kind
 from varioport.findings import Height, Length, Message
+from varioport.toolkit.units import FOOT
 from varioport_plugins.ui.labels import control
 from varioport_plugins.ui.serializers import EFFECTS
 from varioport_plugins.ui.state.airspace import AirspaceTransfer, find_sites
-from varioport_plugins.ui.state.sources import Site
+from varioport_plugins.ui.state.preferences import Site
+from varioport_plugins.ui.state.requests import filled_in
 from varioport_plugins.ui.widgets.findings import offer_dialog, offer_options
 from varioport_plugins.ui.widgets.map_view import MapMarker, Scene, StyledLayer, overview
 from varioport_plugins.ui.widgets.options import filter_options, option_fields
@@ -23,6 +25,7 @@ from varioport_plugins.ui.widgets.primitives import (
     button,
     changing_select,
     checkbox,
+    date_field,
     dialog,
     enabled_if,
     heading,
@@ -33,6 +36,7 @@ from varioport_plugins.ui.widgets.primitives import (
     plain_button,
     strong,
     switcher,
+    tab_wording,
     text,
     text_field,
 )
@@ -42,7 +46,7 @@ _SCOPES = {
     "route": Message("Along a task"),
     "all": Message("Everywhere"),
 }
-_HEIGHTS = range(1500, 6001, 500)
+_METRES, _FEET = range(1500, 6001, 500), range(5000, 20_001, 1000)
 
 
 def place_fields(transfer: AirspaceTransfer) -> None:
@@ -75,6 +79,11 @@ def _task(transfer: AirspaceTransfer) -> None:
     bind_text(hint("").classes("one-line"), lambda: "" if transfer.routes else none_open)
 
 
+def _position(site: Site | None) -> str:
+    text = "{:.4f}, {:.4f}".format(*site.position) if site else ""
+    return "" if site and site.name == text else text
+
+
 def _site(transfer: AirspaceTransfer) -> None:
     preferences = transfer.preferences
 
@@ -98,7 +107,7 @@ def _site(transfer: AirspaceTransfer) -> None:
             for site in sites or ():
                 with plain_button("entry opens", partial(choose, site)):
                     text(site.name, "grow")
-                    hint("{:.2f}, {:.2f}".format(*site.position))
+                    hint(_position(site))
             if not sites:
                 nothing = Message("Nothing was found. Try a larger town nearby, or 46.8, 8.2")
                 hint(nothing).classes("entry")
@@ -115,21 +124,35 @@ def _site(transfer: AirspaceTransfer) -> None:
         no_site = Message("Search for your site, or click it on the map.")
         name = strong("").classes("one-line")
         bind_text(name, lambda: preferences.site.name if preferences.site else no_site)
+        bind_text(hint("").classes("one-line"), lambda: _position(preferences.site))
 
 
 def kind_fields(transfer: AirspaceTransfer) -> None:
     """The height below which airspace counts, and a button for its kinds."""
 
-    def heights() -> dict[int, object]:
-        offered = sorted({*_HEIGHTS, transfer.below} - {0})  # a hint can set one in between
+    usual = [each * FOOT for each in _FEET] if tab_wording().feet else _METRES
+
+    def stated() -> Message:
+        """What is set in the dialog must not go unseen."""
+        typed = filled_in(transfer.filters).items()
+        facts = [
+            Message("{name}: {value}", name=control(n), value=v) for n, v in typed if n != "on"
+        ]
+        return Message("{items}", items=facts)
+
+    def heights() -> dict[float, object]:
+        offered = sorted({*usual, transfer.below} - {0})  # a hint can set one in between
         return {0: Message("Any height")} | {metres: Height(metres) for metres in offered}
 
     offer_options(transfer.setter)
     offer_dialog(partial(_kinds, transfer), "class", "exclude-class", "covers")
     with box("pair"):
         changing_select(heights, control("below"), transfer, "below")
+        bind_key(date_field(control("on")), transfer.filters, "on", "")
+    with box("line"):
         kinds = button(control("class"), None, partial(_kinds, transfer))
         enabled_if(kinds, lambda: transfer.sources)
+        bind_text(hint("").classes("grow stated"), stated)
 
 
 def _kinds(transfer: AirspaceTransfer) -> None:

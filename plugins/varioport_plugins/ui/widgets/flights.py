@@ -49,6 +49,7 @@ _HEADLINES: dict[FlightOutcome, tuple[Tone, Message]] = {
 }
 
 _FLAGS = {
+    FlightOutcome.CLEAR: (Message("Clear"), "good"),
     FlightOutcome.INFRINGED: (Message("Infringed"), "bad"),
     FlightOutcome.POSSIBLE: (Message("Possible"), "caution"),
     FlightOutcome.UNCHECKED: (Message("Not checked"), ""),
@@ -72,6 +73,8 @@ def flight_verdict(flight: OpenFlight, details: FlightDetails, verdict: Verdict)
             text(Message("{value}", value=check.closest))
         files = [_dated(each.name, each.dataset) for each in details.sources]
         text(Message("Checked against: {files}", files=files))
+        if details.qnh:
+            text(Message("Heights are judged by pressure, with QNH {qnh:g} hPa", qnh=details.qnh))
         verdict_parts(verdict, tab_wording(), with_done=False)
         hint(check.caution)
 

@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from nicegui import context, events, ui
@@ -11,13 +12,17 @@ from varioport import Dataset, Kind, Position, Waypoint
 from varioport.findings import Message, Text
 from varioport.model import Item
 from varioport_plugins.cartography import basemap
+from varioport_plugins.ui import OPEN_STREET_MAP
 from varioport_plugins.ui.jobs import JobRunner
 from varioport_plugins.ui.serializers import MapLayer, layer_of
+from varioport_plugins.ui.state.preferences import Preferences
 from varioport_plugins.ui.state.sources import OpenSource
 from varioport_plugins.ui.widgets.primitives import (
     box,
+    button,
     live,
     named,
+    on_change,
     on_refresh,
     tab_wording,
     text,
@@ -115,7 +120,8 @@ def highlight_items(items: Sequence[Item]) -> None:
 class MapView:
     """One tab's map. While `scene` gives None, it is hidden and the screen takes its room."""
 
-    def __init__(self, tiles: str | None, centre: Position | None, jobs: JobRunner) -> None:
+    def __init__(self, tiles: str | None, preferences: Preferences, jobs: JobRunner) -> None:
+        centre = preferences.site.position if preferences.site else None
         self._jobs, self._next_draw = jobs, 0.0
         self._sent: object = None
         self._shown: Scene | None = None
@@ -129,10 +135,18 @@ class MapView:
             self._map = ui.leaflet((lat, lon), zoom, options=options | {"zoomControl": False})
             self._map.classes("map").clear_layers()
             live(self._keys)(self._legend)
+            if tiles == OPEN_STREET_MAP:
+                live(lambda: preferences.tiles)(partial(_ask_for_tiles, preferences))
         box("barogram")
-        if tiles:
-            credit = _TILE_CREDIT if "openstreetmap" in tiles else ""
-            self._map.tile_layer(url_template=tiles, options={"attribution": credit})
+
+        def show_tiles() -> None:
+            for layer in list(self._map.layers):
+                self._map.remove_layer(layer)
+            if tiles and (preferences.tiles or tiles != OPEN_STREET_MAP):
+                credit = _TILE_CREDIT if "openstreetmap" in tiles else ""
+                self._map.tile_layer(url_template=tiles, options={"attribution": credit})
+
+        on_change(lambda: bool(preferences.tiles), show_tiles)
         self._map.on("init", self._start)
         ui.on("map-used", self._used)
         on_refresh(self.update)
@@ -151,7 +165,7 @@ class MapView:
     def _start(self) -> None:
         wording = tab_wording()
         settings = {
-            "credit": basemap.CREDIT,
+            "credit": wording.render(Message.declared(basemap.CREDIT)),
             "words": {name: wording.render(each) for name, each in _SCRIPT_WORDS.items()},
             "language": wording.language,
             "feet": wording.feet,
@@ -195,6 +209,15 @@ class MapView:
                     scene.on_waypoint(each.layer.waypoints[told["waypoint"]])
         elif scene.on_ground:
             scene.on_ground(position)
+
+
+def _ask_for_tiles(preferences: Preferences) -> None:
+    if preferences.tiles is None:
+        with box("map-question"):
+            text(Message("Show OpenStreetMap? Its server then learns which places you look at."))
+            with box("line"):
+                button(Message("Show the map"), None, partial(setattr, preferences, "tiles", True))
+                button(Message("Stay offline"), None, partial(setattr, preferences, "tiles", False))
 
 
 def _described(scene: Scene, selected: Highlight | None, terrain: int) -> dict[str, Any]:

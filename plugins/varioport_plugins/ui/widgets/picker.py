@@ -10,10 +10,11 @@ from nicegui import run, ui
 
 import varioport
 from varioport.findings import Message, Text
-from varioport.plugin import Candidate, Option
-from varioport_plugins.ui.labels import device_at, place_of
+from varioport.plugin import Candidate, Device, Option
+from varioport.toolkit.files import safe_stem
+from varioport_plugins.ui.labels import control, device_at, place_of
 from varioport_plugins.ui.state.instruments import ConnectionMonitor
-from varioport_plugins.ui.state.sources import Preferences
+from varioport_plugins.ui.state.preferences import Preferences
 from varioport_plugins.ui.state.workspace import Workspace
 from varioport_plugins.ui.widgets.notices import notice
 from varioport_plugins.ui.widgets.options import option_fields
@@ -138,8 +139,20 @@ def pick_instrument(work: Workspace, take: Callable[[str], object]) -> None:
             )
             for device in varioport.devices():
                 if device.can_simulate:
-                    address = f"{device.name}:sim={work.jobs.scratch / device.name}"
-                    choice("science", place_of(address), "", partial(choose, address))
+                    _simulator(device, work.jobs.scratch, choose)
+
+
+def _simulator(device: Device, folder: Path, choose: Callable[[str], None]) -> None:
+    """The usual model, and a list of all. Each has a memory of its own."""
+    address = f"{device.name}:sim={folder / device.name}"
+    options = (*device.simulator_options, *(device.medium.options if device.medium else ()))
+    with box("line simulator"):
+        choice("science", place_of(address), "", partial(choose, address)).classes("grow")
+        for option in (each for each in options if each.name == "model" and each.choices):
+            models = select({each: each for each in option.choices}, control("model"))
+            models.on_value_change(
+                lambda e: choose(f"{address}-{safe_stem(e.value)},model={e.value}")
+            )
 
 
 def _by_hand(choose: Callable[[str], None]) -> None:

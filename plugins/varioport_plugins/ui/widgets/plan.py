@@ -51,6 +51,7 @@ ACTION_TAGS = {
     Action.KEEP: (Message("Already there"), ""),
 }
 _UNTICKED = (Message("Unticked"), "caution")
+_STAYS = (Message("Unticked, but stays"), "caution")
 _NEARLY_FULL = 0.9
 _ROWS = 60
 
@@ -123,9 +124,14 @@ def plan_details(transfer: Transfer, preview: UploadPreview) -> None:
                 tick(row.name, transfer.unticked, ids, if_absent=True)
             with _selector(items or held.get(row.name, ())):
                 _change(row) if isinstance(row, Change) else titled(row.name, limits(row))
-            tag(*ACTION_TAGS[row.action] if isinstance(row, Change) else _UNTICKED)
+            if isinstance(row, Change):
+                tag(*ACTION_TAGS[row.action])
+            else:
+                tag(*_STAYS if row in preview.staying else _UNTICKED)
 
-    rows: list[Change | Airspace] = [*preview.plan.changes, *preview.unticked.airspaces]
+    planned = {id(each) for change in preview.plan.changes for each in change.sources}
+    unticked = (each for each in preview.unticked.airspaces if id(each) not in planned)
+    rows: list[Change | Airspace] = [*preview.plan.changes, *unticked]
     rows.sort(key=_place_in_list)
     heading(Message("What it will hold"))
     gauges(preview.plan.memory)

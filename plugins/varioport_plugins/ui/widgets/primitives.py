@@ -1,5 +1,6 @@
 """The plain parts of every screen: text, controls, their binding to the state, and the layout."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from varioport_plugins.ui.wording import PageWording
 _Input = TypeVar("_Input", bound=ValueElement[Any])
 _Item = TypeVar("_Item")
 _INTERVAL = 0.1  # seconds
+_DOUBLE_CLICK = 0.4  # seconds
 _NEVER = object()
 _watchers: dict[str, list[tuple[ui.element, Callable[[], object]]]] = {}  # by tab
 
@@ -246,6 +248,10 @@ def text_field(label: object, **more: Any) -> ui.input:
     return ui.input(tr(label) or None, **more).props(FIELD)
 
 
+def date_field(label: object) -> ui.input:
+    return text_field(label).props("type=date stack-label")
+
+
 def number_field(label: object, **more: Any) -> ui.number:
     return ui.number(tr(label), **more).props(f"{FIELD} stack-label debounce=400")
 
@@ -335,6 +341,11 @@ def controls() -> Iterator[None]:
         yield
 
 
+def hold_action() -> None:
+    """Pass over a press of the main button that comes now, as what was just typed is refused."""
+    context.client.storage["held"] = time.monotonic() + _DOUBLE_CLICK
+
+
 def action(
     label: Callable[[], object],
     icon: str,
@@ -347,10 +358,17 @@ def action(
 
     `missing` gives the message that says why it cannot be pressed yet.
     """
+
+    def press() -> None:
+        refresh()  # the browser may not know yet that the button is off
+        is_held = time.monotonic() < context.client.storage.get("held", 0)
+        if not (is_held or missing() or is_busy()):
+            act()
+
     with box("actions"):
         # On a narrow screen the verdict can be out of view, so a script repeats its gist here.
         named(box("bare gist", "button").props("type=button"), Message("Results"))
         bind_text(hint("").classes("why"), lambda: missing() or Message("Keyboard: Ctrl+Enter"))
-        go = main_button("", icon, act).props("aria-keyshortcuts=Control+Enter")
+        go = main_button("", icon, press).props("aria-keyshortcuts=Control+Enter")
         bind_text(go, label)
         return enabled_if(go, lambda: not missing() and not is_busy())

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from nicegui import ui
 
-from varioport.findings import Message, Outcome
+from varioport.findings import Message, Outcome, Verdict
 from varioport_plugins.ui.jobs import AsyncComputed, JobResult, JobRunner, PageReport
 from varioport_plugins.ui.state.instruments import ConnectionMonitor
 from varioport_plugins.ui.widgets.findings import (
@@ -62,7 +62,7 @@ def results(
             @live(lambda: (jobs.running, jobs.result, failures()))
             def _() -> None:
                 for report in jobs.running:
-                    _running(report)
+                    _running(jobs, report)
                 if result := jobs.result:
                     _result(jobs, result)
                 if not jobs.running and not jobs.main_result:
@@ -93,25 +93,33 @@ def details_of(result: JobResult) -> None:
     notes([*filter(is_routine, missing), *result.verdict.notes], wording)
 
 
-def _running(report: PageReport) -> None:
+def _cancel(jobs: JobRunner, report: PageReport) -> None:
+    report.screens |= {jobs.screen()}  # whoever cancels must see what was done
+    report.cancel()
+
+
+def _running(jobs: JobRunner, report: PageReport) -> None:
     with verdict_box("plain", report.title) as line:
         line.classes("running")
         with line:
-            cancel = button(Message("Cancel"), None, report.cancel)
+            cancel = button(Message("Cancel"), None, partial(_cancel, jobs, report))
         enabled_if(cancel, lambda: not report.cancelled.is_set())
         progress(Message("Working"), lambda: report)
 
 
 def _result(jobs: JobRunner, result: JobResult) -> None:
-    outcome = result.verdict.outcome
+    verdict, outcome = result.verdict, result.verdict.outcome
     tone: Tone = "trial" if result.is_simulated and outcome is Outcome.DONE else TONES[outcome]
     headline = Message("Cancelled") if result.was_cancelled else HEADLINES[outcome]
-    with box(f"outcome {tone}"), verdict_box(tone, headline, result.title) as line:
+    if result.was_declined:
+        tone, headline, verdict = "plain", Message("Left as it was"), Verdict(verdict.done)
+    classes = f"outcome {tone}{' minor' * result.is_minor}"
+    with box(classes), verdict_box(tone, headline, result.title) as line:
         with line:
             icon_button(Message("Dismiss"), "close", jobs.dismiss)
         if result.is_simulated:
             strong(Message("This was a simulator, not your instrument."))
-        verdict_parts(result.verdict, tab_wording().naming(result.instruments))
+        verdict_parts(verdict, tab_wording().naming(result.instruments))
         files = {
             Message("Download a copy"): result.download,
             Message("Get the trace"): result.trace,

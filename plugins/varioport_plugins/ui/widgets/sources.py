@@ -1,6 +1,6 @@
 """Widgets for opening files, folders and instruments, and the list of what is open."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from nicegui import context
 import varioport
 from varioport import Kind
 from varioport.borders import country_name
-from varioport.findings import Message, Outcome
+from varioport.findings import Message, Outcome, translatable
 from varioport.plugin import Option
 from varioport_plugins.ui.labels import COMMANDS, contents_of, control
 from varioport_plugins.ui.state.requests import filled_in
@@ -41,7 +41,10 @@ from varioport_plugins.ui.widgets.primitives import (
 
 DOWNLOADS = {"get airspace": Kind.AIRSPACES, "get waypoints": Kind.WAYPOINTS}
 
-_ENCODING = Option("encoding", "how the text is encoded, such as cp1250, if names look wrong")
+NO_USE = Message("Not for this screen")
+_ENCODING = Option(
+    "encoding", translatable("how the text is encoded, such as cp1250, if names look wrong")
+)
 
 
 def download_dialog(work: Workspace, command: str, job: str, country: str = "") -> None:
@@ -75,6 +78,11 @@ def current_job() -> str:
     return str(context.client.storage.get("job", ""))
 
 
+def takes_files_for(job: str) -> None:
+    """Files that are dropped on this screen are opened for `job`."""
+    context.client.storage["job"] = box("hidden").props["data-job"] = job
+
+
 def open_buttons(
     work: Workspace, job: str, *, instruments: bool = True, download: str = ""
 ) -> None:
@@ -83,14 +91,13 @@ def open_buttons(
     `download` is the command for which there is a button too, such as `get airspace`.
     """
     sources = work.open_sources
-    context.client.storage["job"] = job
+    takes_files_for(job)
 
     def open_folder() -> None:
         take = partial(sources.open_folder, job=job)
         browse(Message("Open a folder"), work.preferences.folder, take)
 
-    files = button(Message("Open files"), None).on("click", js_handler="() => chooseFiles()")
-    files.props["data-job"] = job  # also tells the script whom dropped files are for
+    button(Message("Open files"), None).on("click", js_handler="() => chooseFiles()")
     icon_button(Message("Open a folder"), "folder_open", open_folder)
     if instruments:
         read = partial(pick_instrument, work, partial(sources.open_instrument, job=job))
@@ -108,12 +115,10 @@ def source_list(sources: OpenSources, job: str, kinds: Collection[Kind], empty: 
 
     def draw(source: OpenSource) -> None:
         with box("entry source"):
-            if job and source.dataset:
+            is_usable = any(map(source.dataset.items, kinds))
+            if job and is_usable:
                 tick(source.name, sources.ticks[job], [source.key])
-            held = (
-                Message("Could not be read") if source.has_failed else contents_of(source.dataset)
-            )
-            titled(source.name, held)
+            titled(source.name, _held(source), "" if is_usable or not source.dataset else NO_USE)
             source_buttons(sources, source)
 
     with box("rows sources"):
@@ -123,6 +128,24 @@ def source_list(sources: OpenSources, job: str, kinds: Collection[Kind], empty: 
         def _() -> None:
             if not listed():
                 hint(empty).classes("empty")
+
+
+def _held(source: OpenSource) -> Message:
+    return Message("Could not be read") if source.has_failed else contents_of(source.dataset)
+
+
+def stray_files(
+    sources: OpenSources, job: str, why: Callable[[OpenSource], object], *kinds: Kind
+) -> None:
+    """For a screen without a list of sources: those for which `why` has a remark."""
+
+    def draw(source: OpenSource) -> None:
+        with box("entry source"):
+            titled(source.name, _held(source), why(source) if source.dataset else "")
+            source_buttons(sources, source)
+
+    with box("stack tight strays"):
+        paged_list(lambda: [each for each in sources.listed(job, *kinds) if why(each)], draw)
 
 
 def source_buttons(sources: OpenSources, source: OpenSource) -> None:
