@@ -128,7 +128,7 @@ def test_ticked_flights_are_downloaded_and_a_job_outlives_its_tab(pilot, plug, c
         plug(slow)
         pilot.sees(serial, ".instrument")
         pilot.press("Download 1 flight")
-        pilot.page.reload()
+        pilot.reload()
         pilot.sees("Download of flights", ".running")
         second = Pilot(context, url)
         second.press("Cancel")

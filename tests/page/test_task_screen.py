@@ -45,7 +45,7 @@ def test_a_task_is_copied_from_the_board_and_survives_a_reload(pilot, tmp_path):
     enter(page.get_by_label("Deadline"), "18:00")
     pilot.sees("In UTC: 11:00, 11:15, 16:00")
 
-    page.reload()
+    pilot.reload()
     expect(rows).to_have_count(4)
     pilot.press("File", exact=True)
     task = json.loads(pilot.downloads("Save").read_text())

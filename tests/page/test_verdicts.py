@@ -249,3 +249,11 @@ def test_a_site_is_found_as_people_type_it(work, typed, found):
     Path("w.csv").write_text("name,lat,lon\nMännlichen,46.61,7.94\n", "utf-8")
     open_files(work, "airspace", Path("w.csv"), SAMPLES / "airspace.openair")
     assert re.match(f"({found})(?!stein)", find_sites(typed, work.open_sources.all)[0].name)
+
+
+def test_a_national_file_is_planned_with_its_many_kinds(work, corpus):
+    open_files(work, "airspace", corpus / "openair" / "fr_openaip_v2.txt")
+    work.airspace.go_to(Site("Annecy", Position(45.9, 6.13)))
+    work.connection.choose("compeo:sim")
+    until(lambda: work.connection.poll() or work.connection.instrument)
+    assert computed(work.airspace.preview).plan.coverage.radius == 50_000

@@ -47,7 +47,7 @@ class Wanderer:
             settle(self.pilot)
             match self.random.randrange(4):
                 case 0:
-                    self.pilot.page.reload()
+                    self.pilot.reload()
                     expect(self.pilot.page.locator(".actions")).to_be_visible()
                 case 1:
                     self.pilot = self.random.choice(self.tabs)
@@ -198,7 +198,7 @@ def test_settings_and_a_failure_are_the_same_in_a_second_tab(pilot, context, url
     pilot.is_told("Glider ID", "bad")
     second.go("Airspace")
     Pilot(context, url).go("Transfer")
-    pilot.page.reload()
+    pilot.reload()
     pilot.is_told("Glider ID", "bad")
     expect(pilot.page.get_by_label("Glider ID", exact=True)).to_have_value(
         "far too long for the instrument"

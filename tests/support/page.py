@@ -83,7 +83,15 @@ class Pilot:
         self.map = self.page.locator(".map")
         self.outcome = self.page.locator(".outcome")
         self.dialog = self.page.get_by_role("dialog")
-        expect(self.map).to_have_attribute("data-picking", "false")
+        self._wait_until_connected()
+
+    def _wait_until_connected(self):
+        expect(self.map).to_have_attribute("data-picking", re.compile("."))
+        expect(self.page.locator("body")).to_have_js_property("inert", False)
+
+    def reload(self):
+        self.page.reload()
+        self._wait_until_connected()
 
     def go(self, screen):
         link = self.page.locator("nav").get_by_role("link", name=screen)

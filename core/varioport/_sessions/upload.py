@@ -49,7 +49,7 @@ _TASK_REPLACED = FindingType(
         "the stored competition task would be replaced by {item!r}, after a backup",
     ),
 )
-_TASK_HELD = FindingType("task-stored", Impact.DONE, "The task {name!r} has its {rules}")
+_TASK_HELD = FindingType("task-stored", Impact.DONE, "The task has arrived with: {rules}")
 _ALREADY_THERE = FindingType("already-there", Impact.DONE, "Already there: {items}")
 _MEMORY_USED = FindingType("memory-used", Impact.DONE, "Memory: {gauges}")
 _MEMORY_PLANNED = FindingType("memory-planned", Impact.DONE, "Memory afterwards: {gauges}")

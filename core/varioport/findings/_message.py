@@ -250,6 +250,12 @@ class Message:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Message) and self._english == other._english
 
+    def __lt__(self, other: Text) -> bool:
+        return str(self) < str(other)
+
+    def __gt__(self, other: Text) -> bool:
+        return str(self) > str(other)
+
     def __hash__(self) -> int:
         return hash(self._english)
 

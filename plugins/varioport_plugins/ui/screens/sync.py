@@ -134,6 +134,8 @@ def _differences(sync: SyncState, comparison: SyncComparison) -> None:
     keep = {side: Message("Keep {side}", side=side.upper()) for side in names}
     choices = {"a": keep["a"], "": Message("Leave both"), "b": keep["b"]}
 
+    written = {(row.kind, row.name) for row in comparison.differences if row.side}
+
     def draw(row: Difference) -> None:
         with box("entry selects" if row.side else "entry selects conflict"):
             with plain_button("selector grow", partial(_show, row, names)):
@@ -142,7 +144,10 @@ def _differences(sync: SyncState, comparison: SyncComparison) -> None:
                 tag(_action_on(row.action, row.side.upper()), _TONES[row.action])
             else:
                 decide = partial(sync.decide, row)
-                bind(switcher(choices), lambda: sync.decided.get(row, ""), decide)
+                # A route cannot stay behind when one of its waypoints moves.
+                is_written = row not in comparison.settled and (row.kind, row.name) in written
+                ways = choices | ({"": Message("Only follow its waypoints")} if is_written else {})
+                bind(switcher(ways), lambda: sync.decided.get(row, ""), decide)
 
     conflicts = [*comparison.settled, *(row for row in comparison.differences if not row.side)]
     conflicts = list({(row.kind, row.name): row for row in conflicts}.values())

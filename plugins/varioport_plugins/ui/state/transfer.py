@@ -125,6 +125,8 @@ class Transfer:
             return Message("Choose a format first.")
         if self.target == "instrument" and self.preview.current.is_pending:
             return Message("Wait until the plan is shown.")
+        if self.target == "instrument" and self.preview.current.has_failed:
+            return Message("This cannot be uploaded")
         return ""
 
     @property

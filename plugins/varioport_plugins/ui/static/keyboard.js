@@ -34,3 +34,10 @@ new MutationObserver(() => {
   const isCovered = Boolean(document.querySelector(".board"));
   for (const part of document.querySelectorAll(".header, .workspace")) part.inert = isCovered;
 }).observe(document.body, { childList: true, subtree: true });
+
+// Until the server has answered, a click could reach it before the text that was typed first.
+document.body.inert = true;
+const connecting = setInterval(() => {
+  document.body.inert = !window.did_handshake;
+  if (window.did_handshake) clearInterval(connecting);
+}, 10);
