@@ -1,8 +1,10 @@
 """Runs the three main jobs and the page from a built application, with no Python on the PATH.
 
-`python app/smoke_test.py dist/Varioport`
+`python app/smoke_test.py dist/Varioport`. With --drive and --port, it also writes to a drive and to
+a Compeo. Never give it real ones.
 """
 
+import argparse
 import json
 import os
 import re
@@ -14,9 +16,12 @@ import tempfile
 import threading
 import time
 import urllib.request
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from http.cookiejar import CookieJar
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 _PATIENCE = 180  # seconds for one step
@@ -30,23 +35,41 @@ _JOBS = (
     "convert samples/task.cup task.png --to xctsk-qr",
     "convert samples/flight.igc " + "samples/flight.igc " * 8 + "batch/ --to kmz",
 )
+_Run = Callable[[str], dict[str, Any]]
 
 
-def check_jobs(program: Path, folder: Path, environment: dict[str, str]) -> None:
-    """Each job must end with a verdict that is not `failed`, and leave its file."""
+def run_job(program: Path, folder: Path, environment: dict[str, str], job: str) -> dict[str, Any]:
+    """The job must end with a verdict that is not `failed`. Returns its JSON."""
+    result = subprocess.run(
+        [program, *job.split(), "--json"],
+        cwd=folder,
+        env=environment,
+        stdout=subprocess.PIPE,
+        timeout=_PATIENCE,
+        check=False,
+    )
+    assert result.returncode == 0, f"varioport {job}: {result.stdout!r}"
+    answer: dict[str, Any] = json.loads(result.stdout)
+    print(f"{answer['outcome']}: varioport {job}", flush=True)
+    return answer
+
+
+def check_jobs(run: _Run, folder: Path) -> None:
     for job in _JOBS:
-        result = subprocess.run(
-            [program, *job.split(), "--json"],
-            cwd=folder,
-            env=environment,
-            stdout=subprocess.PIPE,
-            timeout=_PATIENCE,
-            check=True,
-        )
-        print(f"{json.loads(result.stdout)['outcome']}: varioport {job}", flush=True)
+        run(job)
     assert "<trkpt" in (folder / "flight.gpx").read_text("utf-8")
     assert "<coordinates" in (folder / "flight.kml").read_text("utf-8")
     assert len(list((folder / "batch").iterdir())) == 9
+
+
+def check_instrument(run: _Run, address: str, folder: Path) -> None:
+    """Airspace that is uploaded must read back, and a flight must come down."""
+    scratch = Path(tempfile.mkdtemp(dir=folder)).name
+    run(f"convert samples/airspace.openair {address} --near 46.8,8.2 --yes")
+    run(f"convert {address} {scratch}/zones.openair")
+    assert "\nAN " in (folder / scratch / "zones.openair").read_text("utf-8")
+    run(f"flights {address} {scratch}/")
+    assert list((folder / scratch).rglob("*.igc"))
 
 
 def check_page(program: Path, folder: Path, environment: dict[str, str]) -> None:
@@ -88,7 +111,7 @@ def _check_languages(address: str) -> None:
     print(f"The page answers in three languages, with {len(files)} files.")
 
 
-def main(application: Path) -> None:
+def main(application: Path, drive: str | None, port: str | None) -> None:
     """Run all checks in a scratch folder."""
     name = "varioport.exe" if sys.platform == "win32" else "varioport"
     program = next(path for path in application.rglob(name) if path.is_file())
@@ -99,9 +122,21 @@ def main(application: Path) -> None:
         for key in ("PATH", "HOME", "USERPROFILE", "VARIOPORT_DATA", "VARIOPORT_VOLUMES"):
             environment[key] = str(folder / key.lower())
             (folder / key.lower()).mkdir()
-        check_jobs(program, folder, environment)
+        run = partial(run_job, program, folder, environment)
+        check_jobs(run, folder)
+        if drive:
+            (logs := Path(drive + os.sep, "XCSoarData", "logs")).mkdir(parents=True)
+            shutil.copy(folder / "samples" / "flight.igc", logs)
+            check_instrument(run, f"drive:{drive}", folder)
+        if port:
+            check_instrument(run, f"compeo:{port}", folder)
         check_page(program, folder, environment)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("application", type=Path)
+    parser.add_argument("--drive", help="an empty folder, or the letter of one")
+    parser.add_argument("--port", help="the port of `varioport simulate compeo`")
+    arguments = parser.parse_args()
+    main(arguments.application.resolve(), arguments.drive, arguments.port)

@@ -56,6 +56,9 @@ def require_memory(estimate: float) -> None:
         raise FormatError(_TOO_LARGE(needed=estimate / 2**30, limit=MAX_BYTES / 2**30))
 
 
+_CHUNK = 1 << 20
+
+
 class Content(NamedTuple):
     """What a file object held."""
 
@@ -73,8 +76,13 @@ def read_all(stream: IO[Any], most: int) -> Content:
     is_unread_text = (
         isinstance(stream, io.TextIOWrapper) and stream.seekable() and not stream.tell()
     )
-    data = (stream.buffer if is_unread_text else stream).read(most)  # type: ignore[attr-defined]
-    return Content(name_of(stream), data.encode() if isinstance(data, str) else bytes(data))
+    read = (stream.buffer if is_unread_text else stream).read  # type: ignore[attr-defined]
+    chunks: list[bytes] = []
+    # One large read would first allocate all that it may get.
+    while most > 0 and (chunk := read(min(most, _CHUNK))):
+        chunks.append(chunk.encode() if isinstance(chunk, str) else chunk)
+        most -= len(chunk)
+    return Content(name_of(stream), b"".join(chunks))
 
 
 def write_all(stream: IO[Any], data: bytes) -> None:

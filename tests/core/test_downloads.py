@@ -5,12 +5,14 @@ import gzip
 import hashlib
 import shutil
 import socket
+import ssl
 import time
 from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 
 import pytest
+import trustme
 
 import varioport
 from support.codes import coded
@@ -337,3 +339,11 @@ def test_nothing_is_fetched_for_a_vague_or_huge_area(server):
     with pytest.raises(VarioportError, check=coded("terrain-many-tiles")):
         get_terrain("t", near="46,8", radius="900km")
     assert server.requests == []
+
+
+def test_a_certificate_that_the_system_does_not_trust_is_named():
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    trustme.CA().issue_cert("127.0.0.1").configure_cert(tls)
+    with serving(tls) as server, pytest.raises(VarioportError, check=coded("download-certificate")):
+        _http.fetch(f"{server.url}/zones.txt", 1)
+    assert not server.requests

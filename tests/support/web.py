@@ -29,13 +29,16 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving():
+def serving(tls=None):
     """Yields a server with its `url`, its `files` by path, and the paths of the `requests` so far.
 
     A file is bytes, or a function that answers the request itself.
     """
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.url, server.files, server.requests = f"http://127.0.0.1:{server.server_port}", {}, []
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+            server.url = server.url.replace("http", "https")
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

@@ -17,7 +17,7 @@ from varioport._streams import Content, read_all, write_all
 from varioport.errors import FormatError, VarioportError
 from varioport.findings import FindingType, Hint, Impact, OptionRef
 from varioport.model import Dataset
-from varioport.toolkit.files import atomic_write, safe_stem
+from varioport.toolkit.files import atomic_write, in_use, safe_stem
 
 if TYPE_CHECKING:
     from varioport.terrain import Terrain
@@ -57,14 +57,15 @@ def load(name: str) -> bytes:
     too_large = FormatError(TOO_LARGE(path=Path(name), megabytes=MAX_FILE_BYTES >> 20))
     try:
         if name == STANDARD_STREAM:
-            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+            data = read_all(sys.stdin.buffer, MAX_FILE_BYTES + 1).data
         elif os.stat(name).st_size > MAX_FILE_BYTES:
             raise too_large
         else:
             with open(name, "rb") as stream:
-                data = stream.read(MAX_FILE_BYTES + 1)
+                data = read_all(stream, MAX_FILE_BYTES + 1).data
     except OSError as error:
-        raise FormatError(_UNREADABLE(path=Path(name), cause=error.strerror)) from None
+        finding = in_use(error) or _UNREADABLE(path=Path(name), cause=error.strerror)
+        raise FormatError(finding) from None
     if len(data) > MAX_FILE_BYTES:
         raise too_large
     return data
@@ -110,7 +111,8 @@ def saving(
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise VarioportError(_UNWRITABLE(path=Path(name), cause=error.strerror)) from None
+        finding = in_use(error) or _UNWRITABLE(path=Path(name), cause=error.strerror)
+        raise VarioportError(finding) from None
 
 
 def _write_directly(data: bytes, name: str) -> None:

@@ -1,6 +1,7 @@
 """Serial ports, and the network ports that pyserial opens by a URL."""
 
 import errno
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -55,6 +56,20 @@ _NO_SUCH_PORT = FindingType(
         Hint("To list the ports, use {command}.", command=CommandRef("devices")),
     ],
 )
+_BAD_DRIVER = FindingType(
+    "port-driver-fails",
+    Impact.FAILURE,
+    "the driver of the USB cable does not work",
+    hints=[Hint("Unplug the cable and plug it in again. If that fails, install its driver anew.")],
+)
+_BY_ERRNO = {
+    errno.ENOENT: _NO_SUCH_PORT,
+    errno.EBUSY: _IN_USE,
+    errno.EAGAIN: _IN_USE,
+    errno.EACCES: _NO_PERMISSION,
+    errno.EPERM: _NO_PERMISSION,
+}
+_BY_WINDOWS_ERROR = {2: _NO_SUCH_PORT, 3: _NO_SUCH_PORT, 5: _IN_USE, 31: _BAD_DRIVER, 32: _IN_USE}
 
 
 class PortInfo(NamedTuple):
@@ -164,12 +179,9 @@ def _noticing_loss() -> Iterator[None]:
 
 
 def _why_not_open(error: Exception) -> Finding | Message:
-    code = getattr(error, "errno", None)
-    # Windows reports a port that another program holds as a permission error.
-    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
-        return _IN_USE()
-    if code in (errno.EACCES, errno.EPERM):
-        return _NO_PERMISSION()
-    if code == errno.ENOENT or "FileNotFoundError" in str(error):
-        return _NO_SUCH_PORT()
-    return Message("the port cannot be opened: {cause}", cause=error)
+    # Windows' own code survives only in pyserial's text. Many of them become PermissionError.
+    if on_windows := re.search(r"Error\(\d+, .*, None, (\d+)\)", str(error)):
+        known = _BY_WINDOWS_ERROR.get(int(on_windows[1]))
+    else:
+        known = _BY_ERRNO.get(getattr(error, "errno", 0))
+    return known() if known else Message("the port cannot be opened: {cause}", cause=error)

@@ -141,6 +141,6 @@ def main() -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     words = sys.argv[1:]
-    if sys.platform == "win32":  # its shells do not expand these either
-        words = [os.path.expandvars(os.path.expanduser(word)) for word in words]
+    if sys.platform == "win32":  # its shells leave the home folder to the program
+        words = [os.path.expanduser(w) if w[:2] in ("~", "~/", "~\\") else w for w in words]
     cli(words, prog_name="varioport", windows_expand_args=False)

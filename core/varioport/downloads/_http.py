@@ -27,6 +27,16 @@ _UNREACHABLE = FindingType(
     "{url} cannot be reached: {cause}",
     hints=[Hint("Check your connection to the internet, and try again.")],
 )
+_UNTRUSTED = FindingType(
+    "download-certificate",
+    Impact.FAILURE,
+    "the certificate of {url} is not trusted by this computer",
+    "{cause}",
+    hints=[
+        Hint("Check the computer's date, and install its updates."),
+        Hint("In a hotel's or a company's network, log in first, or use another network."),
+    ],
+)
 _TOO_SLOW = FindingType(
     "download-too-slow",
     Impact.FAILURE,
@@ -145,7 +155,10 @@ class _DownloadThread(threading.Thread):
             return _TOO_SLOW(url=self.shown)
         if self.content or self.length:
             return _CUT_OFF(url=self.shown)
-        return _UNREACHABLE(url=self.shown, cause=str(error))
+        cause: BaseException | None = error
+        while cause and not isinstance(cause, ssl.SSLCertVerificationError):
+            cause = cause.__cause__ or cause.__context__
+        return (_UNTRUSTED if cause else _UNREACHABLE)(url=self.shown, cause=str(error))
 
 
 def _client() -> httpx.Client:

@@ -3,16 +3,33 @@
 import os
 import re
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-__all__ = ["atomic_write", "numbered", "safe_stem", "unique_stem", "unused_path"]
+from varioport.findings import Finding, FindingType, Hint, Impact
+
+__all__ = [
+    "atomic_write",
+    "discard",
+    "in_use",
+    "numbered",
+    "safe_stem",
+    "unique_stem",
+    "unused_path",
+]
 
 _LONGEST_STEM = 80
 _WINDOWS_DEVICES = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
+_IN_USE = FindingType(
+    "file-in-use",
+    Impact.FAILURE,
+    "{path} seems to be open in another program",
+    hints=[Hint("Close it there, and try again.")],
+)
 
 
 def safe_stem(text: str) -> str:
@@ -63,4 +80,20 @@ def atomic_write(path: Path, *, durable: bool = False, private: bool = False) ->
             draft.chmod(stat.S_IMODE(path.stat().st_mode))
         draft.replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        discard(draft)
+
+
+def discard(draft: Path) -> None:
+    """Delete a file if it is there. Windows refuses that while the file is read-only."""
+    if sys.platform == "win32" and draft.is_file():
+        draft.chmod(stat.S_IWRITE)
+    draft.unlink(missing_ok=True)
+
+
+def in_use(error: OSError) -> Finding | None:
+    """The finding for a file that another program holds, which Windows calls access denied."""
+    if sys.platform == "win32" and isinstance(error, PermissionError):
+        path = error.filename2 or error.filename or ""
+        if os.path.isfile(path) and os.access(path, os.W_OK):
+            return _IN_USE(path=Path(path))
+    return None

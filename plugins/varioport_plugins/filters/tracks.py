@@ -8,7 +8,7 @@ import re
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 from functools import partial
 from typing import Any
 
@@ -112,9 +112,14 @@ def _timestamp(moment: datetime | time, seconds: Seconds) -> float:
     if isinstance(moment, datetime):
         return moment.timestamp()
     first, middle, last = np.quantile(seconds, [0, 0.5, 1]).tolist()
-    days = (datetime.fromtimestamp(each, moment.tzinfo) for each in (first, last))
+    days = (_utc(each).astimezone(moment.tzinfo) for each in (first, last))
     candidates = (datetime.combine(day, moment).timestamp() for day in days)
     return min(candidates, key=lambda each: abs(each - middle))
+
+
+def _utc(seconds: float) -> datetime:
+    """On Windows, `fromtimestamp` refuses a time before 1970, which a recorder without GPS has."""
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
 
 
 def every(dataset: Dataset, options: Mapping[str, Any], report: Report) -> Dataset:
@@ -153,9 +158,7 @@ def _in_the_air(report: Report, track: Track, seconds: Seconds) -> Mask:
     while last + 1 < len(stretches) and motion.is_same_flight(stretches[last], stretches[last + 1]):
         last += 1
     for ride in stretches[:first] + stretches[last + 1 :]:
-        start, end = (
-            datetime.fromtimestamp(each, UTC) for each in seconds[motion.fixes(ride)][[0, -1]]
-        )
+        start, end = map(_utc, seconds[motion.fixes(ride)][[0, -1]])
         report.add(_RIDE(item=track, start=start, end=end))
     return motion.fixes(slice(stretches[first].start, stretches[last].stop))
 

@@ -1,5 +1,6 @@
 """Parses untrusted XML: no entities, no network and bounded depth. Damage is read past."""
 
+import codecs
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -30,7 +31,7 @@ _CHUNK = 1 << 20
 _COSTS = {b"<": 280, b"=": 130, b",": 100}
 _HARVESTED_COSTS = {b"<": 12, b"=": 24}  # the same, where only columns of numbers are kept
 _HARVEST_COST = 2000  # bytes for each harvested element, however little it holds
-_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*<\?xml[^>]*>", re.IGNORECASE)
+_DECLARATION = re.compile(rb"\s*<\?xml[^>]*>", re.IGNORECASE)
 _CODE_PAGE = re.compile(r"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _DOCTYPE = re.compile(
     rb"(?:[^<]|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE[^>]*(\[|SYSTEM|PUBLIC)", re.DOTALL
@@ -180,7 +181,7 @@ def _as_utf8(source: Source) -> bytes:
     if code_page := _declared_code_page(source):
         return source.data.decode(code_page).encode()
     if not source.options.get("encoding") and source.encoding.startswith("utf-8"):
-        return source.data
+        return source.data.removeprefix(codecs.BOM_UTF8)  # an older libxml2 stumbles over it
     return source.text.encode("utf-8", "replace")
 
 

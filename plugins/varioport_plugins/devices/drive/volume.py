@@ -12,6 +12,7 @@ from typing import Any
 
 from varioport import InstrumentError
 from varioport.findings import Message
+from varioport.toolkit.files import discard, in_use
 from varioport_plugins.devices.drive import findings
 
 _DRAFT = "VARIOPRT.TMP"  # 8.3, with an ending that no instrument reads
@@ -130,7 +131,7 @@ class Volume:
         finally:
             with suppress(OSError):
                 self._touch()
-                draft.unlink()
+                discard(draft)
         if self.read(path) != data:
             raise InstrumentError(
                 Message("{file} does not read back as it was written", file=self.label(path))
@@ -139,7 +140,7 @@ class Volume:
     def _draft(self, draft: Path, data: bytes) -> None:
         for _ in range(_TRIES):
             self._touch()
-            draft.unlink(missing_ok=True)  # one is left behind when a drive is pulled out
+            discard(draft)  # one is left behind when a drive is pulled out
             self._store(draft, data)
             if self.read(draft) == data:
                 return
@@ -175,7 +176,7 @@ class Volume:
             if isinstance(error, PermissionError) or self._is_there():
                 name, cause = self.label(path), error.strerror
                 raise Unreadable(
-                    Message("cannot read {file}: {cause}", file=name, cause=cause)
+                    in_use(error) or Message("cannot read {file}: {cause}", file=name, cause=cause)
                 ) from None
             raise _gone() from None
 
@@ -183,7 +184,10 @@ class Volume:
         name = self.label(path)
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             return InstrumentError(findings.FULL(file=name, size=size))
-        if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
+        if finding := in_use(error):
+            return InstrumentError(finding)
+        # Where only the renaming failed, the drive has taken the draft.
+        if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM) and not error.filename2:
             return InstrumentError(
                 Message("cannot write {file}: the drive is write-protected", file=name)
             )

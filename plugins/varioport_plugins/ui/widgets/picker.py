@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import varioport
 from varioport.findings import Message, Text
 from varioport.plugin import Candidate, Device, Option
 from varioport.toolkit.files import safe_stem
+from varioport_plugins.ui.folders import entries_of
 from varioport_plugins.ui.labels import control, device_at, place_of
 from varioport_plugins.ui.state.instruments import ConnectionMonitor
 from varioport_plugins.ui.state.preferences import Preferences
@@ -53,12 +53,12 @@ def browse(title: Text, start: str, take: Callable[[Path], object], *, files: bo
 
     def show() -> None:
         with rows.clear():
-            entries = _entries(typed(), files)
+            entries = entries_of(typed(), files)
             for path, is_folder in entries[:_MOST]:
                 act = partial(field.set_value, str(path)) if is_folder else partial(choose, path)
                 with plain_button("entry opens", act):
                     ui.icon("folder" if is_folder else "description")
-                    ui.label(path.name)
+                    ui.label(path.name or path.drive)
             if not entries:
                 hint(Message("There is nothing to choose in here.")).classes("entry")
             elif len(entries) > _MOST:
@@ -75,14 +75,6 @@ def browse(title: Text, start: str, take: Callable[[Path], object], *, files: bo
         label = Message("Use this file") if files else Message("Use this folder")
         main_button(label, None, lambda: choose(typed()))
         show()
-
-
-def _entries(folder: Path, files: bool) -> list[tuple[Path, bool]]:
-    with suppress(OSError, ValueError):
-        found = [(each, os.path.isdir(each)) for each in folder.iterdir() if each.name[0] != "."]
-        found.sort(key=lambda entry: (not entry[1], entry[0].name.lower()))
-        return [entry for entry in found if files or entry[1]]
-    return []
 
 
 def folder_field(preferences: Preferences, label: Text) -> None:
