@@ -94,9 +94,12 @@ def _description(name: str, target: Any) -> list[str]:
     if (init := members.get("__init__")) and init.lineno and init.is_function:
         head = [_signature(name, init).partition(" -> ")[0]]
     else:
-        head += [
-            f"    {_field(v)}" for v in shown.values() if v.is_attribute and not _is_property(v)
-        ]
+        fields = [v for v in shown.values() if v.is_attribute and not _is_property(v)]
+        parameters = init.parameters if init and init.is_function else ()
+        by_keyword = {each.name for each in parameters if each.kind.value == "keyword-only"}
+        head += [f"    {_field(each)}" for each in fields if each.name not in by_keyword]
+        head += ["    # Only by keyword:"] if by_keyword else []
+        head += [f"    {_field(each)}" for each in fields if each.name in by_keyword]
     lines = ["```text", *head, "```", "", _docstring(target)]
     callables = [(k, v) for k, v in shown.items() if v.is_function or _is_property(v)]
     for key, member in callables:

@@ -4,7 +4,7 @@ import io
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any, BinaryIO, NamedTuple
@@ -14,6 +14,7 @@ from varioport.errors import FormatError, UsageError
 from varioport.findings import FindingType, Hint, Impact, Message, OptionRef
 
 if TYPE_CHECKING:
+    from varioport.model import Waypoint
     from varioport.terrain import Terrain
 
 MAX_BYTES = 2 * 2**30
@@ -27,6 +28,7 @@ _TOO_LARGE = FindingType(
 _NAMELESS = "the file object"
 
 _HEAD_BYTES = 65_536  # national airspace files open with pages of comments
+_CHUNK = 1 << 20
 _PADDING = "\x1a\x00"  # DOS and memory cards end files with these
 _ENCODINGS = (
     *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
@@ -54,9 +56,6 @@ def require_memory(estimate: float) -> None:
     """Raise FormatError if `estimate` bytes are over the limit."""
     if estimate > MAX_BYTES:
         raise FormatError(_TOO_LARGE(needed=estimate / 2**30, limit=MAX_BYTES / 2**30))
-
-
-_CHUNK = 1 << 20
 
 
 class Content(NamedTuple):
@@ -168,6 +167,7 @@ class Source:
     """A file being read. `checking` asks for faults of style too, as `varioport check` does.
 
     Where a format's keywords look like a language, `prose` has the rest, to guess the encoding by.
+    `known_waypoints` are those of the job's other sources, which a task may name.
     """
 
     name: str
@@ -180,6 +180,7 @@ class Source:
     )
 
     prose: bytes | None = field(default=None, repr=False)
+    known_waypoints: "Sequence[Waypoint]" = field(default=(), repr=False)
 
     @cached_property
     def terrain(self) -> "Terrain | None":

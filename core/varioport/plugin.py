@@ -83,6 +83,7 @@ class _Endpoint:
 
     `reads` and `writes` name kinds, and `single` those of which it holds only one. `keeps` names
     the optional details that it holds (see docs/plugins.md); the core reports the others.
+    With `one_kind`, it is given only the first kind of `writes` that the source has.
     """
 
     name: str
@@ -91,6 +92,7 @@ class _Endpoint:
     reads: Collection[str] = ()
     writes: Collection[str] = ()
     single: Collection[str] = ()
+    one_kind: bool = False
     keeps: Collection[str] = ()
     write_options: Sequence[Option] = ()
 

@@ -376,6 +376,8 @@ def _check_extensions(format: Format) -> None:
 def _check_writing(format: Format) -> bytes:
     """Returns the sample as this format writes it."""
     sent = sample().only([Kind(kind) for kind in format.writes])
+    if format.one_kind:
+        sent = sent.only(sent.kinds[:1])
     if format.single and len(sent.kinds) > 1:
         sent = sent.only(sent.kinds[-1:])
     written, hostile = _write(sent, format), _write(renamed(sent, HOSTILE), format)

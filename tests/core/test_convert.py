@@ -40,7 +40,8 @@ def test_every_pair_carries_data_or_says_why_not(run, run_json, source):
             evidence = ("confirmed by the instrument", "were read back", "accepted each command")
             assert any(words in result.stderr for words in (*evidence, "Already there"))
         else:
-            assert sink == "png" or any(run_json("info", target[0])["counts"].values())
+            is_for_people = sink == "png" or "csv-airspace-list" in result.stderr.codes
+            assert is_for_people or any(run_json("info", target[0])["counts"].values())
 
 
 def test_a_file_sink_derives_by_itself_but_an_instrument_needs_asking(run):
@@ -83,7 +84,7 @@ def test_what_a_sink_cannot_hold_is_counted_and_fails_strict(run):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.igc", None, "No such file"),
+        ("a.igc", None, "cannot read"),
         ("a.gpx", b" \n", "is empty"),
         ("a.dat", b"hello", "unknown format"),
         ("a.txt", b"hello\nworld", "unknown format"),

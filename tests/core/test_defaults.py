@@ -158,9 +158,9 @@ def test_a_week_rollover_is_corrected_but_not_in_the_signed_file(run, run_json, 
 
 
 def test_only_one_step_between_kinds_is_automatic(run, run_json):
-    verdict = run_json("convert", SAMPLES / "flight.igc", "a.csv", code=1)
+    verdict = run_json("convert", SAMPLES / "flight.igc", "a.dat", code=1)
     assert verdict["findings"][0]["code"] == "kind-not-derived"
-    run("convert", SAMPLES / "flight.igc", "a.csv", "--as", "waypoints")
+    run("convert", SAMPLES / "flight.igc", "a.dat", "--as", "waypoints")
 
 
 @pytest.mark.parametrize("sink", ["compeo:sim=m.json", "drive:sim=d,model=skydrop"])

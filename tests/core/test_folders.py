@@ -19,7 +19,7 @@ def _folder(_sandbox):
 
 
 def stamps(folder):
-    return {str(f): f.stat().st_mtime_ns for f in Path(folder).rglob("*") if f.is_file()}
+    return {f.as_posix(): f.stat().st_mtime_ns for f in Path(folder).rglob("*") if f.is_file()}
 
 
 def test_a_folder_stands_for_the_files_that_can_be_read(report, told):

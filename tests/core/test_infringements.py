@@ -383,7 +383,7 @@ def test_nothing_passes_as_clear_that_was_not_checked(run):
     Path("flights/through.gpx").write_text("nonsense")
     shutil.copy(SAMPLES / "task.cup", "flights")
     result = run("infringements", "flights", "--airspace", "a.openair", code=1)
-    assert "not checked: flights/through.gpx" in result.stderr
+    assert f"not checked: {Path('flights/through.gpx')}" in result.stderr
     assert result.stderr.endswith("1 with none found, 1 not checked.\n")
     flight = SAMPLES / "flight.igc"
     assert (
@@ -489,3 +489,13 @@ def test_a_log_without_fixes_is_listed_as_unchecked(run_json):
     Path("flights/empty.igc").write_text("AXXX001\nHFDTE190726\n")
     checks = run_json("infringements", "flights", "--airspace", "a.openair", code=1)
     assert {each["flight"]: each["outcome"] for each in checks}["empty"] == "unchecked"
+
+
+@pytest.mark.parametrize(
+    ("class_", "type_", "outcome"),
+    [("RMZ", None, "possible"), ("E", "TMZ", "possible"), ("D", "TMZ", "infringed")],
+)
+def test_a_radio_or_transponder_zone_is_only_possibly_infringed(class_, type_, outcome):
+    result = check(track(ACROSS), zone(class_=class_, type=type_))
+    assert result.outcome == outcome
+    assert result.infringements[0].needs_only_contact == (outcome == "possible")

@@ -91,7 +91,7 @@ def test_broken_plugins_are_reported_and_the_rest_work(run):
         assert words in result.stderr
     assert (
         "made waypoints from airspaces: one each"
-        in run("convert", SAMPLES / "airspace.openair", "a.csv").stderr
+        in run("convert", SAMPLES / "airspace.openair", "a.dat").stderr
     )
 
 

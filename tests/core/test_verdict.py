@@ -2,6 +2,8 @@
 
 import copy
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,6 +24,7 @@ from varioport.findings import (
     Verdict,
     Wording,
 )
+from varioport.instrument import Change
 from varioport.model import Circle, Focus, Limit, Position
 from varioport.toolkit.terminal import WORDING
 
@@ -189,3 +192,23 @@ def test_a_sync_makes_xcsoar_use_its_file(run_json):
     for _ in range(2):
         assert run_json("sync", "drive:kobo", "club.csv")["outcome"] == "done"
         assert "varioport.cup" in Path("kobo/XCSoarData/default.prf").read_text()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_json_on_a_full_disk_is_a_plain_error():
+    command = [
+        sys.executable,
+        "-m",
+        "varioport",
+        "convert",
+        SAMPLES / "task.cup",
+        "t.gpx",
+        "--json",
+    ]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, "Traceback" in done.stderr, "JSON" in done.stderr) == (1, False, True)
+
+
+def test_a_driver_may_name_a_change_s_kind_as_text():
+    assert Change("add", "waypoints", "Peak").kind is varioport.Kind.WAYPOINTS

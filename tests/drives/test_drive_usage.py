@@ -247,3 +247,8 @@ def test_a_turn_point_that_lk8000_would_load_otherwise_is_told(zone, is_misread)
     course[1] = replace(course[1], zone=zone)
     result = send(Dataset(routes=(Route("Race", tuple(course)),)), drive(LK8000))
     assert ("drive-task-misread" in codes(result)) == is_misread
+
+
+def test_a_drive_without_a_place_for_airspace_names_the_file_to_save(run):
+    drive("Flights/ Settings/ Waypoints/")
+    assert "airspace.cub" in run("convert", SAMPLES / "airspace.openair", "drive:d", code=1).stderr

@@ -17,6 +17,7 @@ import varioport
 from support.fit import record, recording
 from support.oracle import Measure
 from support.places import SAMPLES
+from support.workbooks import workbook
 from varioport import model
 from varioport._files import disk
 from varioport.testing import check_format, damaged, sample
@@ -27,9 +28,12 @@ EXAMPLES = {
     "cupx": "task.cupx",
     "openaip": "site.aip",
     "pcx5": "waypoints_pcx5.wpt",
+    "sua": "site.sua",
+    "tcx": "watch.tcx",
 }
 FORMATS = {format.name: format for format in varioport.formats()}
-NOT_PROBED = ("fit", "kmz", "cupx", "nmea")  # binary files and a log take no made-up field
+# Binary files and logs take no made-up field.
+NOT_PROBED = ("fit", "kmz", "cupx", "cub", "spreadsheet", "nmea", "tcx")
 FILES = sorted(path for path in SAMPLES.iterdir() if path.is_file() and path.suffix != ".md")
 TEXTS = [path for path in FILES if path.suffix not in (".kmz", ".cupx")]
 
@@ -38,6 +42,8 @@ TEXTS = [path for path in FILES if path.suffix not in (".kmz", ".cupx")]
 def test_contract(name):
     example = (SAMPLES / EXAMPLES[name]).read_bytes() if name in EXAMPLES else None
     example = recording(*map(record, range(20))) if name == "fit" else example
+    if name == "spreadsheet":
+        example = workbook(Points=[["name", "lat", "lon"], ["Peak", 46.5, 8.25]])
     is_probed = FORMATS[name].read is not None and name not in NOT_PROBED
     check_format(name, example, unknown_fields=is_probed)
 
@@ -166,6 +172,9 @@ fixes = st.tuples(
 @given(rows=st.lists(fixes, min_size=1, max_size=6))
 def test_tracks_survive(dump, format, rows):
     lat, lon, steps, gnss, pressure, valid = np.array(rows, float).T
+    # It must be a flight that can be true.
+    lat, lon = (each[0] - np.sign(each[0]) * (steps % 100) / 60_000 for each in (lat, lon))
+    pressure, gnss = pressure + gnss[0] * (gnss[0] > 400), gnss[0] + gnss % 90
     times = np.datetime64("2026-12-31T22:00", "ms") + (steps.cumsum() * 1000).astype("m8[ms]")
     old = model.Track(
         "T", lat, lon, time=times, gnss_altitude=gnss, pressure_altitude=pressure, valid=valid > 0

@@ -144,7 +144,7 @@ def test_without_a_header_the_columns_are_guessed(load, report, row):
 
 
 def test_one_stray_row_does_not_swap_the_coordinates(load, told):
-    text = "Aa,50.25,1.25 / Bb,51.25,1.25 / Total,101.50,2.50"
+    text = "Aa,50.25,101.25 / Bb,51.25,101.25 / Total,101.50,2.50"
     assert [w.position.lat for w in load("a.csv", text).waypoints] == [50.25, 51.25]
     assert told("waypoint-unreadable") == [3]
 

@@ -160,7 +160,7 @@ def test_an_unchanged_flight_keeps_its_bytes_whatever_comes_with_it(run):
 
 
 def test_a_changed_flight_has_no_signature_and_says_so(flight, dump, told):
-    track = flight(DATE, fix(), fix("120001"), "GABC")
+    track = flight(DATE, fix(), fix("180001"), "GABC")
     with pytest.raises(ValueError, match="read-only"):
         track.lat[0] = 1
     text = dump(varioport.Dataset.of([replace(track, lat=np.array([46.99999999, -1.5]))]), "g.igc")

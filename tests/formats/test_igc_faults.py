@@ -31,7 +31,8 @@ def test_a_leap_is_reported_and_left_out_of_the_figures(load, run, report, wrong
     figures = analyse(track)
     assert figures.distance == pytest.approx(legs * 0.03 * 1853.25, rel=1e-3)
     assert figures.highest == 1050
-    assert [each.code for each in report.entries] == ["track-position-leaps"]
+    assert report.entries[0].code == "track-position-leaps"
+    assert not any(each.needs_attention for each in report.entries)
     assert "leap" in run("check", "a.igc").stdout
     varioport.write(dataset, "b.igc", report=varioport.Report(strict=True))
     assert Path("b.igc").read_bytes() == flight(wrong)

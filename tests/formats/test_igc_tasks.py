@@ -85,8 +85,9 @@ def test_the_start_is_where_the_words_say(task):
         (1, "TAKEOFF|A|B|C", False),
     ],
 )
-def test_a_wrong_count_of_turn_points(task, report, turns, texts, is_guess):
-    assert course(task(*declaration(turns, *texts.split("|")))) == ["A", "B", "C"]
+def test_a_wrong_count_of_turn_points(load, report, turns, texts, is_guess):
+    [task] = load("task.igc", " / ".join(declaration(turns, *texts.split("|")))).routes
+    assert course(task) == ["A", "B", "C"]
     assert any(entry.level == "warning" for entry in report.entries) == is_guess
 
 

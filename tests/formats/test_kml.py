@@ -163,8 +163,8 @@ def test_regular_coordinates_read_as_ragged_ones_do(rows, separator):
     tuples = [(separator or "\n ").join(row) for row in rows]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lines, "_regular", lambda *_: None)
-        expected = lines._columns(tuples, separator)
-    np.testing.assert_equal(lines._columns(tuples, separator), expected)
+        expected = lines._columns(tuples, separator, varioport.Report())
+    np.testing.assert_equal(lines._columns(tuples, separator, varioport.Report()), expected)
 
 
 def test_limits_can_be_supplied(load):

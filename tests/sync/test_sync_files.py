@@ -128,7 +128,7 @@ def test_sync_takes_options_for_reading(run):
     run("sync", "c.csv", "b.gpx", "-I", "columns=name,lon,lat", "-I", "encoding=iso8859-2")
     assert held("b.gpx") == {"Hut": 45, "Čáslav": 47.25}
     assert Path("c.csv").read_text("iso8859-2") == 'Čáslav,8.5,47.25\n"Hut",8,45\n'
-    run("sync", "c.csv", "b.gpx", "-I", "colums=name", code=2)
+    run("sync", "c.csv", "b.gpx", "-I", "columns=name,lon,lat", "-I", "colums=name", code=2)
 
 
 @pytest.mark.parametrize("other", ["b.cup", "b.gpx", "b.csv"])

@@ -1,6 +1,7 @@
 """Fits a Dataset to what a sink declares that it can hold, and reports what it cannot."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from varioport._arguments import describe
@@ -44,6 +45,9 @@ _TOO_FAR = FindingType(
     "this format holds {targets}, which could only be made up from {items}",
 )
 NOTHING_TO_WRITE = FindingType("nothing-to-write", Impact.FAILURE, "there is nothing to write")
+_EMPTY_ROUTE = FindingType(
+    "route-without-points", Impact.SKIPPED, "a route without points is left out", "{item}"
+)
 _WRONG_KIND = FindingType(
     "kind-not-taken", Impact.FAILURE, "{sink} takes only {kinds}, and the source has {items}"
 )
@@ -252,8 +256,15 @@ def _paths(sources: list[Kind], targets: list[Kind]) -> Iterator[tuple[Conversio
 
 def adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
     held = [kind for kind in Kind if kind in sink.writes]
+    if empty := [route for route in dataset.routes if not route.points]:
+        report.extend(_EMPTY_ROUTE(item=route) for route in empty)
+        dataset = dataset.with_items(Kind.ROUTES, (each for each in dataset.routes if each.points))
     if not dataset:
         raise VarioportError(NOTHING_TO_WRITE())
+    if dataset.tracks:
+        from varioport.toolkit.altitudes import believable
+
+        dataset = replace(dataset, tracks=tuple(map(believable, dataset.tracks)))
     if not dataset.only(held):
         if isinstance(sink, Device):
             hint = _derive_hint(Kind.ROUTES if Kind.ROUTES in held else held[-1])
@@ -265,13 +276,11 @@ def adapt(dataset: Dataset, sink: Format | Device, report: Report) -> Dataset:
             )
         dataset = derive(dataset, held, report, is_asked=False)
     dataset = _keep_single(dataset, sink, report)
-    others = [kind for kind in dataset.kinds if kind not in held]
-    _report_left_out(
-        dataset,
-        others,
-        Message("{sink} cannot hold them", sink=Message.declared(sink.title)),
-        report,
-    )
+    reason = Message("{sink} cannot hold them", sink=Message.declared(sink.title))
+    if sink.one_kind:
+        held = [Kind(kind) for kind in sink.writes if kind in dataset.kinds][:1]
+        reason = Message("{sink} holds one kind of item", sink=Message.declared(sink.title))
+    _report_left_out(dataset, [kind for kind in dataset.kinds if kind not in held], reason, report)
     report.deselect(dataset, dataset := dataset.only(held))
     report_lost_details(dataset, sink, report)
     if dataset.airspaces and "curves" not in sink.keeps:

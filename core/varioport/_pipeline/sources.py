@@ -210,7 +210,8 @@ def merge(sources: Sequence[OneSource], selection: ReadOptions, report: Report) 
     merged = Dataset()
     declared = [ENCODING]
     instruments = 0
-    for done, source in enumerate(sources, 1):
+    queue = list(sources)
+    for done, source in enumerate(queue, 1):
         if isinstance(source, Dataset):
             merged += source
         elif not isinstance(source, Content) and (address := address_of(os.fspath(source))):
@@ -218,14 +219,21 @@ def merge(sources: Sequence[OneSource], selection: ReadOptions, report: Report) 
             merged += _from_instrument(address, selection, report)
         else:
             name, data = source if isinstance(source, Content) else (os.fspath(source), None)
-            format, dataset = parse(
-                name,
-                disk.load(name) if data is None else data,
-                report,
-                selection.format,
-                selection.options,
-                terrain=selection.terrain,
-            )
+            try:
+                format, dataset = parse(
+                    name,
+                    disk.load(name) if data is None else data,
+                    report,
+                    selection.format,
+                    selection.options,
+                    terrain=selection.terrain,
+                    known_waypoints=merged.waypoints,
+                )
+            except FormatError as error:
+                if error.code != "task-waypoints-missing" or done >= len(sources):
+                    raise
+                queue.append(source)  # a later source may hold them
+                continue
             if not dataset:
                 report.add(_EMPTY(file=Path(name)))
             path = os.path.abspath(name) if data is None and os.path.isfile(name) else None
@@ -233,7 +241,7 @@ def merge(sources: Sequence[OneSource], selection: ReadOptions, report: Report) 
                 dataset = dataset.noting(origins=(_located(dataset.origins[0], path),))
             declared += format.read_options
             merged += dataset
-            report.show_progress(Message("Reading"), done, len(sources))
+            report.show_progress(Message("Reading"), done, len(queue))
     refuse_unknown(declared, selection.options, Message("the source"))
     if selection.flight and not instruments:
         raise UsageError(

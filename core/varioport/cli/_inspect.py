@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, time
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
@@ -158,17 +158,21 @@ def _airspace(airspace: Airspace) -> dict[str, object]:
 
 
 def _track(track: Track) -> dict[str, object]:
-    figures = track_figures(track)
+    figures = track_figures(track, with_xc=False)
     columns = ("Pilot", "Date", "Duration", "Distance", "Highest point")
     return {"Track": track.name, "Fixes": len(track)} | {key: figures.get(key) for key in columns}
 
 
-def track_figures(track: Track) -> dict[str, str]:
+def track_figures(track: Track, *, with_xc: bool = True) -> dict[str, str]:
     from varioport.toolkit.flight import analyse
+    from varioport.toolkit.xc import cross_country
 
     header = track.header
     figures = {"Pilot": header.pilot, "Glider": header.glider_type, "Recorder": header.recorder}
-    figures |= {name: str(value) for name, value in analyse(track).figures().items()}
+    flight = analyse(track)
+    figures |= {name: str(value) for name, value in flight.figures().items()}
+    if with_xc and (xc := cross_country(track, flight)):
+        figures["Cross-country"] = str(xc.summary)
     if track.task:
         figures["Declared task"] = " > ".join(waypoint.name for waypoint in track.task.waypoints)
     if track.original:
@@ -191,8 +195,10 @@ def item_json(item: Item) -> Any:
     if not isinstance(item, Track):
         return to_json(item)
     from varioport.toolkit.flight import analyse
+    from varioport.toolkit.xc import cross_country
 
     flight = analyse(item)
+    xc = cross_country(item, flight)
     return {
         "name": item.name,
         "fixes": len(item),
@@ -202,6 +208,7 @@ def item_json(item: Item) -> Any:
         "start": to_json(flight.start),
         "duration": None if flight.duration is None else flight.duration.total_seconds(),
         "distance": round(flight.distance),
+        "xc": xc and xc.to_json(),
         "highest": flight.highest,
         "best_climb": None if flight.best_climb is None else round(flight.best_climb, 2),
         "thermals": [
@@ -247,7 +254,7 @@ def flight_rows(flights: Sequence[FlightEntry]) -> tuple[list[str], list[list[ob
 
 def info_command() -> click.Command:
     @click.command("info")
-    @click.argument("source", type=click.Path())
+    @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=click.Path())
     @flags.source_flags
     @flags.terrain_flag
     @flags.json_flag
@@ -255,27 +262,25 @@ def info_command() -> click.Command:
     @job
     def command(
         report: Report,
-        source: str,
+        sources: Sequence[str],
         source_format: str | None,
         source_options: dict[str, str],
         terrain: str | None,
         as_json: bool,
     ) -> None:
-        """Show what a file, folder or instrument is, and what it holds."""
-        if address_of(source):
-            dataset, content, rows = _instrument_info(source, report)
+        """Show what a file, folder or instrument is, and what it holds. Several are merged."""
+        if len(sources) == 1 and address_of(sources[0]):
+            dataset, content, rows = _instrument_info(sources[0], report)
         else:
-            name, title, dataset = _read(source, source_format, source_options, terrain, report)
+            name, title, dataset = _read(sources, source_format, source_options, terrain, report)
             clearances = _clearances(dataset.tracks, terrain, report)
             content = {"format": name, "counts": dataset.counts}
-            content["tracks"] = [
-                item_json(track) | clearance_json(clearance)
-                for track, clearance in zip(dataset.tracks, clearances, strict=True)
-            ]
+            tracks = list(zip(dataset.tracks, clearances, strict=True))
             rows = [("Format", title), ("Holds", str(describe(dataset)))]
-            for track, clearance in zip(dataset.tracks[:_MOST_TRACKS], clearances, strict=False):
-                rows += [("", ""), ("Track", track.name), *track_figures(track).items()]
-                rows += [("Lowest above ground", str(clearance))] if clearance else []
+            if as_json:
+                content["tracks"] = [item_json(t) | clearance_json(lowest) for t, lowest in tracks]
+            else:
+                rows += _track_rows(tracks)
         routes = [*dataset.routes, *(track.task for track in dataset.tracks if track.task)]
         if as_json:
             print_json(content | {"routes": list(map(route_json, routes))})
@@ -286,19 +291,29 @@ def info_command() -> click.Command:
     return command
 
 
+def _track_rows(tracks: Sequence[tuple[Track, Clearance | None]]) -> Iterator[tuple[str, str]]:
+    for track, clearance in tracks[:_MOST_TRACKS]:
+        yield from [("", ""), ("Track", track.name), *track_figures(track).items()]
+        if clearance:
+            yield "Lowest above ground", str(clearance)
+    if more := len(tracks[_MOST_TRACKS:]):
+        yield from [("", ""), ("", f"and {counted(more, 'more track')} (--json has all)")]
+
+
 def _read(
-    source: str,
+    sources: Sequence[str],
     format_name: str | None,
     options: dict[str, str],
     terrain: str | None,
     report: Report,
 ) -> tuple[str, str, Dataset]:
     """The format's name and title, and the content."""
-    if os.path.isdir(source):
+    source, *others = sources
+    if others or os.path.isdir(source):
         dataset = varioport.read(
-            source, format=format_name, options=options, terrain=terrain, report=report
+            sources, format=format_name, options=options, terrain=terrain, report=report
         )
-        return "folder", "Folder", dataset
+        return ("several", "Several sources", dataset) if others else ("folder", "Folder", dataset)
     format, dataset = formats.parse(
         source, disk.load(source), report, format_name, options, terrain=terrain
     )
@@ -348,7 +363,7 @@ def _instrument_info(
 
 def list_command() -> click.Command:
     @click.command("list")
-    @click.argument("source", type=click.Path())
+    @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=click.Path())
     @flags.source_flags
     @click.option("--only", metavar="KINDS", help="Any of waypoints,routes,airspaces,tracks.")
     @flags.filter_flags
@@ -356,17 +371,20 @@ def list_command() -> click.Command:
     @flags.json_flag
     @trace_flag
     @job
-    def command(report: Report, source: str, only: str | None, as_json: bool, **rest: Any) -> None:
-        """List the items of a file or instrument, and an instrument's flight book."""
+    def command(
+        report: Report, sources: Sequence[str], only: str | None, as_json: bool, **rest: Any
+    ) -> None:
+        """List the items of files or instruments, and an instrument's flight book."""
         from varioport._arguments import kinds_named
 
         kinds = kinds_named(only) or tuple(Kind)
-        flights: Sequence[FlightEntry] = ()
-        content: str | Dataset = source
-        if address_of(source):
-            with varioport.connect(source, report=report) as instrument:
-                content = instrument.read(kinds)
-                flights = instrument.flights() if Kind.TRACKS in kinds else ()
+        flights: list[FlightEntry] = []
+        content: list[str | Dataset] = list(sources)
+        for at, source in enumerate(sources):
+            if address_of(source):
+                with varioport.connect(source, report=report) as instrument:
+                    content[at] = instrument.read(kinds)
+                    flights += instrument.flights() if Kind.TRACKS in kinds else ()
         dataset = varioport.read(
             content,
             filters=flags.take_filters(rest),

@@ -120,6 +120,10 @@ class Change:
     sources: tuple[Item, ...] = ()
     needs_consent: bool = False
 
+    def __post_init__(self) -> None:
+        # A driver may give these as text, and the core tells them by identity.
+        self.action, self.kind, self.state = Action(self.action), Kind(self.kind), State(self.state)
+
 
 class Gauge(NamedTuple):
     """How much of one store is used. `capacity` is None where no document gives it."""

@@ -13,6 +13,7 @@ __all__ = [
     "is_excluded",
     "is_part_time_by_name",
     "may_reach_below",
+    "needs_only_contact",
     "type_in_name",
     "words_of",
 ]
@@ -187,6 +188,14 @@ def type_in_name(airspace: Airspace) -> str | None:
 def is_part_time_by_name(airspace: Airspace) -> bool:
     """Whether its name says that it is not always active: NOTAM, HX, weekdays, months or hours."""
     return bool(_PART_TIME.search(airspace.name))
+
+
+def needs_only_contact(airspace: Airspace) -> bool:
+    """Whether it restricts only as a radio or transponder zone, and needs no clearance."""
+    words = words_of(airspace.class_, airspace.type, type_in_name(airspace))
+    words -= _LEFT_TO_THE_CLASS if words & {"E", "F"} else set()
+    restricting = {word for word in words if _EFFECTS.get(word) is Effect.RESTRICTING}
+    return bool(restricting) and restricting <= {"RMZ", "TMZ", "TIZ", "TIA"}
 
 
 def in_words(word: str) -> Text:

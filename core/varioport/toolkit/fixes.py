@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -15,6 +16,7 @@ from varioport._report import Report
 from varioport.findings import FindingType, Hint, Impact, Length, OptionRef, Text
 from varioport.model import Track
 from varioport.toolkit import geoid
+from varioport.toolkit.units import length
 
 __all__ = [
     "STAND_IN_DATE",
@@ -27,6 +29,7 @@ __all__ = [
     "for_map",
     "gapless_heights",
     "gapless_times",
+    "heights",
     "numbers",
     "on_earth",
     "side_columns",
@@ -57,13 +60,19 @@ OVER_A_DAY = FindingType(
 POSITION_LEAPS = FindingType(
     "track-position-leaps",
     Impact.MINOR,
-    "the position leaps farther than any aircraft flies; the fixes are kept, "
-    "but the flight's figures leave the leaps out",
+    "the position leaps farther than any aircraft flies; no figure counts the leaps, "
+    "and no other format takes the stray fixes",
     (
         "{item}: {count} leap of {distance} at {time}",
         "{item}: {count} leaps, the longest of {distance} at {time}",
     ),
     strict=False,
+)
+MANY_STRAYS = FindingType(
+    "track-many-strays",
+    Impact.CAUTION,
+    "{count} of {total} fixes are in the wrong place, so a part of the flight is missing",
+    "{item}",
 )
 NO_POSITION = FindingType(
     "fixes-without-position",
@@ -112,7 +121,8 @@ Floats = NDArray[np.float64]
 _EARTH_RADIUS = 6_371_000.0  # the FAI sphere
 _FASTEST = 400.0  # m/s over the ground; more than an airliner in a jet stream
 _LEAST_LEAP = 1000.0  # metres; a receiver that finds itself often moves less than this
-_LONGEST_STRAY = 100  # fixes
+_LONGEST_STRAY, _FEW_STRAYS = 100, 10  # fixes
+_LONGEST_SILENCE = np.timedelta64(4, "h")
 
 Column = NDArray[np.float64]
 Columns = dict[str, NDArray[Any]]
@@ -151,11 +161,12 @@ def leg_lengths(track: Track, fixes: Indices) -> Floats:
 
 
 def find_leaps(track: Track, fixes: Indices) -> Indices:
-    """The legs between these fixes that no aircraft could fly, other than those between segments.
+    """The legs between these fixes that no aircraft could fly, other than between segments."""
+    return rare(_is_too_fast(track, fixes) & ~between_segments(track, fixes))
 
-    If most legs are so fast, then the times are made up, and say nothing about the positions.
-    """
-    is_leap = _is_too_fast(track, fixes) & ~between_segments(track, fixes)
+
+def rare(is_leap: NDArray[np.bool_]) -> Indices:
+    """The leaps among the legs. If most legs are so, the times are made up and prove nothing."""
     return np.flatnonzero(is_leap & (is_leap.sum() <= max(len(is_leap) / 2, 2)))
 
 
@@ -164,20 +175,39 @@ def between_segments(track: Track, fixes: Indices) -> NDArray[np.bool_]:
     return np.asarray(np.diff(np.searchsorted(track.breaks, fixes, "right")) > 0)
 
 
+def between_flights(track: Track, fixes: Indices) -> NDArray[np.bool_]:
+    """For each leg between these fixes: whether it lasts so long that the pilot has landed."""
+    if track.time is None:
+        return np.zeros(max(len(fixes) - 1, 0), bool)
+    return np.asarray(np.diff(track.time[fixes]) > _LONGEST_SILENCE)
+
+
 def without_strays(track: Track, fixes: Indices) -> Indices:
+    return reachable(fixes, find_leaps(track, fixes), partial(_is_too_fast, track))
+
+
+def stray_positions(track: Track) -> NDArray[np.bool_]:
+    """Marks the fixes that a leap has put in the wrong place."""
+    marks = ~np.isnan(track.lat)
+    marks[without_strays(track, np.flatnonzero(marks))] = False
+    return marks
+
+
+def reachable(
+    fixes: Indices, leaps: Indices, is_leap: Callable[[Indices], NDArray[np.bool_]]
+) -> Indices:
     """Leaps cut the fixes into runs. Outward from the longest, a short run is left out if it
     cannot be reached from the last one that was kept.
     """
-    if not len(cuts := find_leaps(track, fixes)):
+    if not len(leaps):
         return fixes
-    runs = np.split(fixes, cuts + 1)
+    runs = np.split(fixes, leaps + 1)
     longest = max(range(len(runs)), key=lambda number: len(runs[number]))
     kept = [runs[longest]]
     for side, near_end, far_end in ((runs[:longest][::-1], -1, 0), (runs[longest + 1 :], 0, -1)):
         last = runs[longest][far_end]
         for run in side:
-            gap = np.array([last, run[near_end]])
-            if len(run) > _LONGEST_STRAY or not _is_too_fast(track, gap)[0]:
+            if len(run) > _LONGEST_STRAY or not is_leap(np.array([last, run[near_end]]))[0]:
                 kept.append(run)
                 last = run[far_end]
     return np.sort(np.concatenate(kept))
@@ -204,6 +234,18 @@ def numbers(texts: Sequence[Any], complain: Complain = lambda index: None) -> Co
             if not abs(values[index]) <= _LARGEST:
                 values[index] = np.nan
                 complain(index)
+    return values
+
+
+def heights(texts: Sequence[Any], complain: Complain) -> Column:
+    """As `numbers`, in metres. A text may name its unit."""
+    doubtful: list[int] = []
+    values = numbers(texts, doubtful.append)
+    for index in doubtful:
+        try:
+            values[index] = length(str(texts[index]))
+        except ValueError:
+            complain(index)
     return values
 
 
@@ -303,6 +345,8 @@ def _report_leaps(track: Track, times: NDArray[np.datetime64], report: Report) -
     usable = valid_in_order(track)
     if not len(leaps := find_leaps(track, usable)):
         return
+    if (strays := int(stray_positions(track).sum())) > max(_FEW_STRAYS, len(track) / 100):
+        report.add(MANY_STRAYS(item=track, count=strays, total=len(track)))
     lengths = leg_lengths(track, usable)[leaps]
     moment = times[usable[leaps[lengths.argmax()] + 1]].astype("datetime64[s]").item()
     report.add(
@@ -352,13 +396,23 @@ def _is_datum_in_doubt(track: Track) -> bool:
 
 
 def gapless_heights(track: Track) -> Column | None:
-    """A height for every fix, with gaps interpolated. None if the track has no heights."""
+    """A height for every fix, or None if the track has none.
+
+    A gap follows the pressure altitude if there is one, and is else a straight line.
+    """
     heights = track.altitude
     if heights is None or (unknown := np.isnan(heights)).all():
         return None
     if not unknown.any():
         return heights
-    return np.interp(np.arange(len(heights)), np.flatnonzero(~unknown), heights[~unknown])
+    if (pressure := track.pressure_altitude) is not None:
+        heights = np.where(unknown, (pressure + _bridged(heights - pressure)).round(1), heights)
+    return np.where(np.isnan(heights), _bridged(heights).round(1), heights)
+
+
+def _bridged(values: Column) -> Column:
+    known = np.flatnonzero(~np.isnan(values))
+    return np.interp(np.arange(len(values)), known, values[known]) if len(known) else values
 
 
 def gapless_times(track: Track, report: Report) -> NDArray[np.datetime64]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from varioport.findings import Message, Text, translatable
 from varioport.model import Track
 from varioport.toolkit import fixes
+from varioport.toolkit.altitudes import believable, is_too_steep
 from varioport.toolkit.geoid import at_sea_level
 from varioport.toolkit.units import distance_text
 
@@ -80,12 +81,15 @@ class Flight(NamedTuple):
 
 def analyse(track: Track) -> Flight:
     """Measure a flight. Only valid fixes in time order count, and no leaps of the position."""
-    track = at_sea_level(track)
+    track = at_sea_level(believable(track))
     usable = fixes.without_strays(track, fixes.valid_in_order(track))
     if not len(usable):
         return Flight(0.0, None, 0, 0)
     legs = fixes.leg_lengths(track, usable)
-    legs[fixes.between_segments(track, usable)] = legs[fixes.find_leaps(track, usable)] = 0
+    is_pause = fixes.between_flights(track, usable)
+    legs[fixes.between_segments(track, usable) | is_pause] = legs[
+        fixes.find_leaps(track, usable)
+    ] = 0
     path = np.concatenate([[0], legs.cumsum()])
     heights = None if track.altitude is None else track.altitude[usable]
     highest = None if heights is None or np.isnan(heights).all() else float(np.nanmax(heights))
@@ -101,11 +105,13 @@ def analyse(track: Track) -> Flight:
         int(usable[first]),
         int(usable[last]),
         start.replace(tzinfo=UTC) if isinstance(start, datetime) else None,
-        timedelta(seconds=round(seconds[last] - seconds[first])),
+        timedelta(seconds=round(np.diff(seconds)[first:last][~is_pause[first:last]].sum())),
     )
     heights = _steady_heights(track, usable, seconds)
     if heights is None:
         return flight
+    leaps = np.diff(heights) * is_too_steep(heights, seconds)  # as where an altimeter is set anew
+    heights = heights - np.concatenate([[0], leaps.cumsum()])
     climb = _rate(seconds, heights)
     thermals = []
     for begin, end in _climbs(seconds, climb):

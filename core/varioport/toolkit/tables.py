@@ -37,6 +37,7 @@ __all__ = [
 
 _FORMULA = ("=", "+", "-", "@")
 _GROUPING = re.compile(r"(?<=\d)[\s'](?=\d{3}(?!\d))")
+_ONE_CELL = re.compile(r'"((?:[^"]|"")++)"')
 
 _TWO_COORDINATES = re.compile(r"\d[.,]\d{3}.{1,20}\d[.,]\d{3}")
 _LONGEST_UNRULY_CELL = 50  # lines
@@ -90,17 +91,25 @@ class Row(NamedTuple):
     """The cells of one row, and the line on which it starts.
 
     `ends_empty` says that a last cell was written as `""`. Unlike a spreadsheet's padding, it was
-    meant.
+    meant. `is_quoted` says that the row begins with a quote, as no comment does.
     """
 
     line: int
     cells: list[str]
     ends_empty: bool = False
+    is_quoted: bool = False
+
+
+def _unwrapped(line: str) -> str:
+    """A spreadsheet that expects another delimiter puts each whole row into one quoted cell."""
+    cell = _ONE_CELL.fullmatch(line)
+    return cell[1].replace('""', '"') if cell and max(map(cell[1].count, ",;\t")) > 1 else line
 
 
 def find_delimiter(source: Source) -> str:
     """The comma, semicolon or tab that separates the cells in most of the first lines."""
-    lines = re.sub(r'"[^"\n]*"', "", source.head).split("\n")[:50]
+    start = "\n".join(map(_unwrapped, source.head.split("\n", 50)[:50]))
+    lines = re.sub(r'"[^"\n]*"', "", start).split("\n")
     # Semicolons win a tie, as they come with decimal commas.
     return max(
         ";\t,", key=lambda mark: [sum(line.count(mark) >= n for line in lines) for n in (2, 1)]
@@ -114,13 +123,15 @@ def rows(source: Source, delimiter: str) -> Iterator[Row]:
         text = text.replace(delimiter + blank, delimiter + " ")
     lines = text.split("\n")
     for first, last, cells in records(lines, delimiter):
+        if len(cells) == 1 and (row := _unwrapped(lines[first])) is not lines[first]:
+            lines[first], cells = row, _cells(row, delimiter)[0]
         if last > first and _holds_a_record(lines[first + 1 : last + 1], delimiter, len(cells)):
             source.report.add(_ROW_IN_QUOTES(text=excerpt(cells[0]), line=first + 1))
         ends_empty = not cells[-1] and lines[last].rstrip().endswith('""') and any(cells[-2:])
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Row(first + 1, cells, ends_empty)
+            yield Row(first + 1, cells, ends_empty, lines[first][0] == '"')
 
 
 def records(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, list[str]]]:
@@ -342,7 +353,8 @@ class TableEditor(LineEditor):
 
     def cells(self, line: int) -> list[str]:
         """The cells of the row, as it was read."""
-        return written_cells("\n".join(self.lines[line - 1 : self.last_line[line]]), self.delimiter)
+        text = "\n".join(self.lines[line - 1 : self.last_line[line]])
+        return written_cells(_unwrapped(text), self.delimiter)
 
     def row(self, keys: Sequence[str], cells: Mapping[str, str]) -> str:
         """A new row, for the columns that have these keys."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import io
 import os
 import re
 import sys
@@ -13,11 +14,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from varioport._report import NOTES, Paragraph, Report, summarise
-from varioport.errors import UsageError
+from varioport.errors import UsageError, VarioportError
 from varioport.findings import (
     CommandRef,
     Finding,
     Impact,
+    Message,
     OptionRef,
     Outcome,
     Text,
@@ -163,7 +165,15 @@ def print_json(value: object) -> None:
     """Print a result as JSON, on stdout."""
     import json
 
-    click.echo(json.dumps(value, indent=2, default=str))
+    try:
+        click.echo(json.dumps(value, indent=2, default=str))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        sys.stdout = io.StringIO()  # or Python would try again as it exits
+        raise VarioportError(
+            Message("cannot print the JSON: {cause}", cause=error.strerror)
+        ) from None
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -247,8 +257,12 @@ class _TerminalReport(Report):
     def conclude(self, summary: str | None, error: BaseException | None, as_json: bool) -> None:
         self._hide_bar()
         verdict = self.verdict(error, everything=self._verbose)
-        if as_json:
-            print_json(verdict.to_json(WORDING))
+        try:
+            if as_json:
+                print_json(verdict.to_json(WORDING))
+        except VarioportError as unprinted:
+            self.conclude(summary, error or unprinted, as_json=False)
+            raise click.exceptions.Exit(1) from None
         # What needs attention is part of the verdict, even if it was shown before a question.
         rest = [f for f in verdict.findings if f.needs_attention or id(f) not in self._shown]
         for line in verdict_lines(Verdict([*verdict.done, *rest]), summary, self._examples):

@@ -30,6 +30,7 @@ CLIMB_COLOURS = (
     "#f0501e",
     "#bd0026",
 )
+CROSS_COUNTRY = "#7b2fbe"
 
 
 def airspace_colour(airspace: Airspace) -> str:

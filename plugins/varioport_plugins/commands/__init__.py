@@ -1,4 +1,4 @@
-"""Registers the `infringements` command."""
+"""Registers the commands `infringements` and `logbook`."""
 
 from collections.abc import Iterator
 
@@ -11,4 +11,9 @@ def varioport_commands() -> Iterator[Command]:
         "infringements",
         "Check flights against airspace.",
         lazy(f"{__name__}.infringements:infringements_command"),
+    )
+    yield Command(
+        "logbook",
+        "List flights by date, with totals by year.",
+        lazy(f"{__name__}.logbook:logbook_command"),
     )

@@ -62,7 +62,8 @@ def _airspace_lines(entries: Sequence[Infringement]) -> Iterator[str]:
     """Doubts that all entries share stand in the heading, and the others beside their entry."""
     shared = [doubt for doubt in entries[0].doubts if all(doubt in each.doubts for each in entries)]
     is_certain = any(entry.certain for entry in entries)
-    heading = f"  {'Inside' if is_certain else 'Possibly in'} {entries[0].title}"
+    how = "Radio or transponder zone:" if entries[0].needs_only_contact else "Possibly in"
+    heading = f"  {'Inside' if is_certain else how} {entries[0].title}"
     yield _with(heading + (f", {len(entries)} entries" if len(entries) > 1 else ""), shared)
     for entry in entries:
         row = _row(entry) + (", possibly" if is_certain and not entry.certain else "")
@@ -106,6 +107,7 @@ def record(check: FlightCheck) -> dict[str, Any]:
 def _entry(entry: Infringement) -> dict[str, Any]:
     return _facts(entry) | {
         "certain": entry.certain,
+        "needs_only_contact": entry.needs_only_contact,
         "doubts": entry.doubts,
         "start": _time(entry.start),
         "end": _time(entry.end),

@@ -24,8 +24,14 @@ from varioport.model import Coverage
 from varioport.toolkit.classes import Effect, effect_of, in_words, type_in_name
 from varioport.toolkit.flight import analyse
 from varioport.toolkit.geometry import along_geodesics, outline
+from varioport.toolkit.xc import CrossCountry
 from varioport.toolkit.zones import shortest_line, zone_outlines
-from varioport_plugins.cartography.colours import CLIMB_COLOURS, CLIMB_STEPS, airspace_colour
+from varioport_plugins.cartography.colours import (
+    CLIMB_COLOURS,
+    CLIMB_STEPS,
+    CROSS_COUNTRY,
+    airspace_colour,
+)
 
 EFFECTS = {
     Effect.UNKNOWN: Message("Not known, so it could be anything"),
@@ -227,7 +233,9 @@ def _png(pixels: NDArray[np.uint8]) -> bytes:
     return b"\x89PNG\r\n\x1a\n" + header + data + chunk(b"IEND", b"")
 
 
-def profile_of(name: str, track: Track, check: FlightCheck) -> MapLayer | None:
+def profile_of(
+    name: str, track: Track, check: FlightCheck, xc: CrossCountry | None = None
+) -> MapLayer | None:
     """`fixes` in it has the index that each drawn fix has in the track."""
     climb = analyse(track).climb
     good = ~np.isnan(track.lat)
@@ -264,6 +272,7 @@ def profile_of(name: str, track: Track, check: FlightCheck) -> MapLayer | None:
             "climbs": None if climbs is None else climbs.round(1),
             "colours": _runs(climbs, len(fixes), set(breaks)),
             "marks": marks,
+            "xc": xc and {"places": line(np.array(xc.line)), "colour": CROSS_COUNTRY},
             "bands": [_band(each, fixes) for each in check.bands],
         }
     )

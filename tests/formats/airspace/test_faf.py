@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -156,4 +157,4 @@ def test_the_card_of_a_6030_gets_the_limits_from_the_terrain(tmp_path, run, tile
     told = run("convert", "park.openair", "drive:card,model=6030", *flags).stderr
     [file] = (tmp_path / "card" / "CTR").glob("*.FAF")
     assert limits_of(file) == [(510, 740)]
-    assert re.search(f"ground heights come from the tiles in .*{tiles}", told)
+    assert re.search(f"ground heights come from the tiles in .*{re.escape(str(Path(tiles)))}", told)

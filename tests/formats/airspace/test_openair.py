@@ -4,6 +4,7 @@ import openair
 import pytest
 
 import varioport
+from support.codes import coded
 from support.oracle import GEOD, Measure
 from varioport.model import Activation, Arc, Circle, Limit, Position, Reference
 from varioport.toolkit.geometry import outline
@@ -230,7 +231,7 @@ def test_a_rejected_block_costs_only_itself_unless_strict(load, run):
     assert "a.txt:8: airspace skipped: it has no usable boundary: Broken" in result.stderr
     assert len(varioport.read("b.txt").airspaces) == 2
     run("convert", "a.txt", "c.txt", "--strict", code=1)
-    with pytest.raises(varioport.FormatError, match="No such file"):
+    with pytest.raises(varioport.FormatError, check=coded("file-unreadable")):
         varioport.read("c.txt")
 
 

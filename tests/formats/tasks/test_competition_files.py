@@ -105,7 +105,7 @@ def test_every_format_that_is_read_has_a_sample(run_json):
         for path in SAMPLES.iterdir()
         if path.is_file() and path.suffix != ".md"
     }
-    made_by_the_tests = {"fit"}
+    made_by_the_tests = {"fit", "cub", "spreadsheet", "winpilot"}
     assert found | made_by_the_tests == {each.name for each in varioport.formats() if each.read}
 
 

@@ -13,13 +13,9 @@ from varioport.findings import Height, Message
 from varioport.model import Airspace, Limit, Reference
 from varioport.terrain import Terrain
 from varioport.toolkit import geoid
+from varioport.toolkit.altitudes import find_faults, weather
 
 _LONGEST_DROPOUT = 10.0  # seconds without a height that a line may bridge, as it does between fixes
-# Pressure altitude differs from the true one by 500 m at a QNH of 955 or 1075 hPa, and by a tenth
-# in air that is 30 K off the standard.
-_WEATHER_OFFSET, _WEATHER_SHARE = 500.0, 0.1
-_STUCK_FIXES, _STUCK_CLIMB = 10, 200.0  # one altitude stays the same while the other moves by this
-_MOST_DISPUTED = 0.25  # of the fixes; a barometer that is wrong more often is not trusted at all
 _GROUND_STEP = 60.0  # metres between looks at the ground along a leg
 _LONGEST_LEG = 100_000.0  # metres; the ground along a longer one is unknown
 Marks = NDArray[np.bool_]
@@ -49,19 +45,14 @@ class Altitudes:
     def __init__(self, path: FlightPath, qnh: float | None, terrain: Terrain) -> None:
         self._path, self.qnh, self._terrain = path, qnh, terrain
         self.is_datum_in_doubt = bool(path.track.original and not path.track.datum)
-        # An invalid fix has no true height, whatever it states.
         gnss = path.column(geoid.at_sea_level(path.track).gnss_altitude)
-        gnss = np.where(path.valid, gnss, np.nan)
         pressure = path.column(path.track.pressure_altitude)
-        self.bad_gnss, is_stuck = _stuck(gnss, pressure), _stuck(pressure, gnss)
-        self.gnss = self._bridged(np.where(self.bad_gnss, np.nan, gnss))
-        disputed = ~self.bad_gnss & (np.abs(pressure - gnss) > _weather(gnss))
-        self.bad_pressure = is_stuck | disputed
-        if disputed.mean() > _MOST_DISPUTED:
-            self.bad_pressure = ~np.isnan(pressure)
+        faults = find_faults(gnss, pressure, path.seconds, path.valid)
+        self.bad_gnss, self.bad_pressure = faults.gnss, faults.pressure
+        # An invalid fix has no true height, whatever it states.
+        self.gnss = self._bridged(np.where(self.bad_gnss | ~path.valid, np.nan, gnss))
         self.pressure = self._bridged(np.where(self.bad_pressure, np.nan, pressure))
-        # Unless the barometer is plainly stuck, the fault may as well be the GNSS receiver's.
-        self._disputed_pressure = np.where(self.bad_pressure & ~is_stuck, pressure, np.nan)
+        self._disputed_pressure = np.where(faults.disputed, pressure, np.nan)
 
     def is_by_pressure(self, reference: Reference) -> bool:
         """Whether limits of this reference are judged by pressure, and not by GNSS."""
@@ -121,7 +112,7 @@ class Altitudes:
     @cached_property
     def _standard(self) -> Estimate:
         """Pressure altitude. Where it is missing, it is as near to GNSS as the weather allows."""
-        is_missing, swing = np.isnan(self.pressure), _weather(self.gnss)
+        is_missing, swing = np.isnan(self.pressure), weather(self.gnss)
         low, high = self.gnss - swing, self.gnss + swing
         other = self._disputed_pressure
         low, high = np.where(other < low, other, low), np.where(other > high, other, high)
@@ -136,25 +127,6 @@ class Altitudes:
             brief = unknown[seconds <= _LONGEST_DROPOUT]
             heights[brief] = np.interp(brief, known, heights[known])
         return heights
-
-
-def _weather(altitudes: Array) -> Array:
-    """The most by which any weather can part pressure altitude from these true ones."""
-    return _WEATHER_OFFSET + _WEATHER_SHARE * np.abs(altitudes)
-
-
-def _stuck(heights: Array, others: Array) -> Marks:
-    """Marks the runs in which one altitude does not change at all, although the other does."""
-    starts = np.flatnonzero(np.diff(heights, prepend=np.nan) != 0)
-    counts = np.diff(starts, append=len(heights))
-    climbs = np.fmax.reduceat(others, starts) - np.fmin.reduceat(others, starts)
-    is_stuck = (counts >= _STUCK_FIXES) & (climbs > _STUCK_CLIMB)
-    for run in np.flatnonzero(is_stuck):  # a few wild values of the other are no climb
-        low, high = np.nanpercentile(
-            others[starts[run] :][: counts[run]], [10, 90], method="nearest"
-        )
-        is_stuck[run] = high - low > _STUCK_CLIMB
-    return np.repeat(is_stuck, counts)
 
 
 def _standard_altitude(hectopascals: float) -> float:

@@ -23,7 +23,7 @@ from varioport._jobs.infringements.flight_path import (
 from varioport._jobs.infringements.results import Approach, Infringement
 from varioport.findings import Message
 from varioport.model import Airspace, Arc, Circle, Position, Ring, Track
-from varioport.toolkit.classes import Effect, effect_of, is_part_time_by_name
+from varioport.toolkit.classes import Effect, effect_of, is_part_time_by_name, needs_only_contact
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.geometry import EARTH_RADIUS, along_geodesics, outline
 
@@ -256,6 +256,8 @@ def _middles(cuts: Array) -> Array:
 def _airspace_doubts(airspace: Airspace, moment: datetime | None) -> Iterator[Message]:
     if effect_of(airspace) is Effect.UNKNOWN:
         yield Message("its class does not say whether it restricts")
+    if needs_only_contact(airspace):
+        yield Message("it may be entered with a radio call or a transponder")
     if airspace.incomplete:
         yield Message("a piece of its border could not be read")
     if moment and _has_old_times(airspace, moment):

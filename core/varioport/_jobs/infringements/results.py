@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from varioport.findings import Finding, Height, Length, Message, Wording
 from varioport.model import Airspace, Position
-from varioport.toolkit.classes import type_in_name
+from varioport.toolkit.classes import needs_only_contact, type_in_name
 
 if TYPE_CHECKING:
     from varioport._jobs.infringements.flight_path import Array
@@ -49,6 +49,11 @@ class Infringement:
     def certain(self) -> bool:
         """Whether the recording proves the entry."""
         return not self.reasons
+
+    @property
+    def needs_only_contact(self) -> bool:
+        """Whether it is a radio or transponder zone. No recording tells if the pilot called."""
+        return needs_only_contact(self.airspace)
 
     @property
     def doubts(self) -> tuple[str, ...]:
@@ -170,11 +175,22 @@ class FlightCheck:
         counts = []
         if certain:
             counts.append(Message(("{count} infringement", "{count} infringements"), count=certain))
-        if possible := len(groups) - certain:
+        by_radio = sum(group[0].needs_only_contact for group in groups)
+        if possible := len(groups) - certain - by_radio:
             counts.append(
                 Message(
                     ("{count} possible infringement", "{count} possible infringements"),
                     count=possible,
+                )
+            )
+        if by_radio:
+            counts.append(
+                Message(
+                    (
+                        "{count} radio or transponder zone entered",
+                        "{count} radio or transponder zones entered",
+                    ),
+                    count=by_radio,
                 )
             )
         return Message("{counts}", counts=counts)
@@ -184,12 +200,18 @@ class FlightCheck:
     ) -> list[list[Infringement]]:
         """The infringements, or else `entries`, as a list for each airspace.
 
-        The airspaces with a certain entry come first.
+        The airspaces with a certain entry come first, and radio and transponder zones last.
         """
         groups: dict[int, list[Infringement]] = {}
         for entry in self.infringements if entries is None else entries:
             groups.setdefault(id(entry.airspace), []).append(entry)
-        return sorted(groups.values(), key=lambda group: not any(each.certain for each in group))
+        return sorted(
+            groups.values(),
+            key=lambda group: (
+                group[0].needs_only_contact,
+                not any(each.certain for each in group),
+            ),
+        )
 
     def __str__(self) -> str:
         return str(self.summary)

@@ -147,6 +147,8 @@ class Drive:
 
     def _hints(self, lacking: Collection[Kind]) -> Iterator[Hint]:
         unit = self._units[0]
+        if Kind.AIRSPACES in lacking and Kind.AIRSPACES not in unit.model.places:
+            yield from filter(None, [unit.model.airspace_file])
         if unit.name == OTHER:
             yield findings.NAME_THE_MODEL
         elif Kind.ROUTES in lacking and not unit.why_no_place(Kind.WAYPOINTS):

@@ -119,6 +119,18 @@ class ProfileRules(NamedTuple):
     may_be_edited: bool = False
 
 
+_SAVE_OPENAIR = Hint(
+    "Save the airspace as an OpenAir file, such as airspace.txt, and import it as the maker says."
+)
+_SAVE_CUB = Hint(
+    "Save the airspace as a CUB file, such as airspace.cub, and import it as the maker says."
+)
+_SAVE_EITHER = Hint(
+    "Save the airspace as a file, and import it as the maker says: airspace.cub for an Oudie or "
+    "LXNAV, and airspace.txt (OpenAir) for most others."
+)
+
+
 class DriveModel(NamedTuple):
     """One model of instrument, and the marks by which its drive is recognised.
 
@@ -136,6 +148,7 @@ class DriveModel(NamedTuple):
     flight_names: str = ""  # a regular expression that tells models with equal marks apart
     own: tuple[str, ...] = ()  # its working files, which are never written
     refusals: Mapping[str, Text] = {}  # why a kind has no place
+    airspace_file: Hint | None = _SAVE_OPENAIR  # what to do if airspace has no place
     profile: ProfileRules | None = None
     active_task: str = ""  # the file in which it keeps the task that is loaded
     short_names: bool = False  # 8.3
@@ -248,7 +261,9 @@ MODELS = {
         homes=("Android/data/org.xcontest.XCTrack/files", "XCTrack"),
         refusals={"routes": Message("its folder for tasks is not known; let it scan a QR code")},
     ),
-    "xctracer": DriveModel("XC Tracer", ("XC_Tracer*.txt",), ("",), refusals=_OWN_AIRSPACE),
+    "xctracer": DriveModel(
+        "XC Tracer", ("XC_Tracer*.txt",), ("",), refusals=_OWN_AIRSPACE, airspace_file=None
+    ),
     "reversale": DriveModel(
         "Reversale",
         ("PARAM.VGP",),
@@ -256,6 +271,7 @@ MODELS = {
         {"waypoints": Place("WPTS", "ozi", ".wpt")},
         flight_suffixes=(".igc", ".gpx"),
         refusals=_OWN_AIRSPACE,
+        airspace_file=None,
     ),
     "strato": DriveModel(
         "Strato",
@@ -276,6 +292,7 @@ MODELS = {
         flight_suffixes=(".igc", ".kml"),
         refusals=_OWN_AIRSPACE
         | {"routes": Message("it reads tasks only in a binary format of its own")},
+        airspace_file=None,
         short_names=True,
     ),
     "skytraxx3": DriveModel("Skytraxx 3", ("flights/", "pilot_profiles/"), ("flights",), _COMPEGPS),
@@ -313,6 +330,7 @@ MODELS = {
         ("Flights/", "Settings/"),
         ("Flights",),
         {"waypoints": Place("Waypoints", "cup", ".cup")},
+        airspace_file=_SAVE_CUB,
     ),
     "element": DriveModel(
         "Flytec Element",
@@ -351,7 +369,8 @@ MODELS = {
             )
         },
         refusals=_NO_WAYPOINTS | {"airspaces": Message("it takes no airspace")},
+        airspace_file=None,
         is_sure=False,
     ),
-    OTHER: DriveModel(Message("unknown drive"), (), ("",)),
+    OTHER: DriveModel(Message("unknown drive"), (), ("",), airspace_file=_SAVE_EITHER),
 }

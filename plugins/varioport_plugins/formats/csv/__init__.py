@@ -1,4 +1,4 @@
-"""Waypoints as a table."""
+"""Waypoints, the fixes of flights, or a list of airspaces, as a table."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,9 @@ from varioport.plugin import Format, Option, Source, hookimpl, lazy
 from varioport.toolkit.details import WAYPOINT
 
 _EXTENSIONS = (".csv", ".tsv")
+COLUMNS_OPTION = Option(
+    "columns", "headings for a table without any, such as name,,lat,lon,elev ft"
+)
 _CELL = r"""(?=.{{0,500}}(^|[,;\t])[ "]*({})\b[^,;\t\n]{{0,20}}([,;\t]|$))"""
 _DEGREES = _CELL.format("lat|latitude") + _CELL.format("lon|long|lng|longitude")
 _GRID = "".join(map(_CELL.format, ("(utm.?)?zon[ea]", "x|easting", "y|northing")))
@@ -28,16 +31,19 @@ def _sniff(source: Source) -> bool:
 def varioport_formats() -> Iterator[Format]:
     yield Format(
         "csv",
-        "CSV waypoints",
+        "CSV table",
         extensions=_EXTENSIONS,
         sniff=_sniff,
-        reads=("waypoints",),
-        writes=("waypoints",),
-        keeps=WAYPOINT,
-        read=lazy(f"{__name__}.reader:read"),
-        read_options=(
-            Option("columns", "headings for a table without any, such as name,,lat,lon,elev ft"),
+        reads=("waypoints", "tracks"),
+        writes=("waypoints", "tracks", "airspaces"),
+        one_kind=True,
+        keeps=(
+            *WAYPOINT,
+            *("track name", "time", "pressure", "channels", "segments"),
+            *("curves", "type", "radio", "activations"),
         ),
+        read=lazy(f"{__name__}.reader:read"),
+        read_options=(COLUMNS_OPTION,),
         write=lazy(f"{__name__}.writer:write"),
         edit=lazy(f"{__name__}.writer:edit"),
     )

@@ -1,7 +1,7 @@
 """Tells which field each column of a header holds, and in which unit, hemisphere or order."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from varioport.toolkit import tables
 
@@ -13,9 +13,11 @@ LON_FIRST, UNKNOWN_REMARK = "lon first", "?"
 _FIELDS = {
     heading: field
     for field, headings in {
-        "name": "name title waypoint waypointname label nom nome nombre naam",
-        "lat": "lat latitude y ypos latitud latitudine breite breitengrad",
-        "lon": "lon long lng longitude x xpos longitud longitudine lnge lngengrad laenge",
+        "name": "name title waypoint waypointname label nom nome nombre naam nazwa nzev nazev nzov",
+        "lat": "lat latitude y ypos latitud latitudine breite breitengrad "
+        "szeroko szerokosc szerokogeograficzna",
+        "lon": "lon long lng longitude x xpos longitud longitudine lnge lngengrad laenge "
+        "dugo dlugosc dugogeograficzna",
         "position": "position coordinates coordinate coords coordonnes koordinaten wkt",
         "north": "ns lathemisphere latdir latituderef latref",
         "east": "ew lonhemisphere londir longituderef lonref",
@@ -23,7 +25,8 @@ _FIELDS = {
         "band": "band utmband utmch",
         "easting": "easting utmeast utmeasting utmx",
         "northing": "northing utmnorth utmnorthing utmy",
-        "elevation": "elevation elev ele altitude alt height z altitud altitudine quota hhe hoehe",
+        "elevation": "elevation elev ele altitude alt height z altitud altitudine quota hhe hoehe "
+        "wysoko wysokosc",
         "code": "code id shortname trigraph",
         "kind": "kind type",
         "description": "description desc comment notes remarks commentaire beschreibung",
@@ -37,7 +40,10 @@ _FIELDS = {
     for heading in headings.split()
 }
 # These may mean something else, so they give way to another heading for the same field.
-_WEAK = re.compile(r"[xyz](pos|m)?|lnge|laenge|breite|nom|nome|nombre|naam|quota|hhe|hoehe|zon[ea]")
+_WEAK = re.compile(
+    r"[xyz](pos|m)?|lnge|laenge|breite|"
+    r"dugo|szeroko|nom|nome|nombre|naam|quota|hhe|hoehe|zon[ea]"
+)
 _UTM = {"zone", "easting", "northing"}
 _GRID_AXES = {"x": "easting", "xm": "easting", "y": "northing", "ym": "northing"}
 _LENGTH = r"(?:in)?(ft|feet|foot|km|nm|miles?|mi|met(?:er|re)s?|m)??(?:a?msl|asl)?"
@@ -67,6 +73,14 @@ _EAST_WORDS = {"longitude", "long", "lng", "lon", "x", "e", "east", "ost", "län
 _NORTH_WORDS = {"latitude", "lat", "y", "n", "north", "nord", "breite"}
 _DATUM = re.compile(r"(?i)^in | ?(a\.?m?\.?s\.?l\.?|msl|s\.?l\.?m\.?|ü\.? ?(m|nn)\.?)$")
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
+_FIX_FIELDS = (
+    ("time", r"(utc|gps)?(time(stamp)?|datetime|zeit|uhrzeit|heure)(utc|iso|m?s)?|utc"),
+    ("date", r"(utc|gps)?(date|datum)(utc)?"),
+    ("gnss_altitude", r"(gnss|gps)(alt|altitude|height)(m|ft|feet)?"),
+    ("pressure_altitude", r"(pressure|baro(metric)?)(alt|altitude|height)(m|ft|feet)?"),
+    *((name, name) for name in ("track", "segment", "valid")),
+)
+_NAMES_OF_FIXES = {"", "TP", "TRKPT", "Point"}  # without their numbers
 
 
 def layout_of(headings: Iterable[str], *, may_be_grid: bool = True) -> Layout:
@@ -105,6 +119,27 @@ def layout_of(headings: Iterable[str], *, may_be_grid: bool = True) -> Layout:
 def has_coordinates(layout: Layout) -> bool:
     """Whether it has columns for a latitude and a longitude, or for UTM."""
     return {"lat", "lon"} <= layout.keys() or layout.keys() >= _UTM
+
+
+def as_fixes(layout: Layout, rows: Sequence[tables.Row]) -> Layout | None:
+    """The layout with the columns of fixes named, if the rows are fixes.
+
+    Waypoints may have times too, but they have names of their own.
+    """
+    renamed: Layout = {}
+    for key, unit in layout.items():
+        heading = tables.heading_key(key.removeprefix("csv."))
+        field = next((name for name, forms in _FIX_FIELDS if re.fullmatch(forms, heading)), key)
+        if field.endswith("_altitude") and heading.endswith(("ft", "feet")):
+            unit = "ft"
+        renamed[key if field in renamed else field] = unit
+    cells = [dict(zip(renamed, row.cells, strict=False)) for row in rows]
+    names = {re.sub(r"[\W\d]", "", each.get("name") or each.get("code", "")) for each in cells}
+    times = [f"{each.get('date', '')} {each.get('time', '')}" for each in cells]
+    timed = [time for time in times if re.search(r"\d:\d\d|\d{9}", time)]
+    is_timed = len(set(timed)) > 1 and 2 * len(timed) > len(times)
+    is_ours = {"track", "segment"} <= renamed.keys()
+    return renamed if is_ours or (is_timed and names <= _NAMES_OF_FIXES) else None
 
 
 def _meaning(heading: str) -> tuple[str, str]:

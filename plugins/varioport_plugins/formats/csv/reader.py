@@ -1,4 +1,4 @@
-"""Reads waypoints from a table, whose columns are found by their headings or else guessed."""
+"""Reads waypoints or fixes from a table. Its columns are found by their headings, or guessed."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -22,6 +22,7 @@ from varioport_plugins.formats.csv.headings import (
     LON_FIRST,
     UNKNOWN_REMARK,
     Layout,
+    as_fixes,
     has_coordinates,
     layout_of,
 )
@@ -67,6 +68,11 @@ _GUESSED = FindingType(
     Impact.ALTERED,
     "there is no header, so the columns were guessed",
     "{columns}",
+)
+_ORDER_OPEN = FindingType(
+    "csv-order-open",
+    Impact.FAILURE,
+    "no header that Varioport knows tells whether the latitude or the longitude comes first",
 )
 _SPLIT_ANGLE = FindingType(
     "csv-angle-split",
@@ -190,6 +196,15 @@ def _position(columns: Sequence[Column]) -> dict[int, str]:
     return {}
 
 
+def _is_order_open(rows: Sequence[Row], headings: list[str]) -> bool:
+    """Whether the positions would be on Earth with their two columns swapped, too."""
+    if "lat" not in headings:
+        return False
+    columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
+    lats, lons = (columns[headings.index(key)] for key in ("lat", "lon"))
+    return _rows_on_earth(lons, lats) >= _rows_on_earth(lats, lons)
+
+
 def _mostly(cells: Column, test: Callable[[str], object]) -> bool:
     return 2 * sum(bool(test(cell[:100])) for cell in cells) >= len(cells)
 
@@ -227,9 +242,22 @@ def starts_with_waypoints(source: Source) -> bool:
 
 
 def read(source: Source) -> Dataset:
-    delimiter, report = tables.find_delimiter(source), source.report
-    _, layout, rows = laid_out(tables.rows(source, delimiter), source.options["columns"], report)
-    parts = tables.Columns.in_parts(rows, list(layout), delimiter, report)
+    delimiter = tables.find_delimiter(source)
+    return read_rows(tables.rows(source, delimiter), delimiter, source)
+
+
+def read_rows(table: Iterator[Row], delimiter: str, source: Source) -> Dataset:
+    report = source.report
+    _, layout, found = laid_out(table, source.options["columns"], report)
+    rows = iter(found)
+    first = list(islice(rows, _SAMPLE))
+    if fix_layout := as_fixes(layout, first):
+        from varioport_plugins.formats.csv.fixes import read_tracks  # it needs NumPy
+
+        parts = tables.Columns.in_parts(chain(first, rows), list(fix_layout), delimiter, report)
+        placed = ((part, positions_of(part, fix_layout, report)) for part in parts)
+        return Dataset(tracks=read_tracks(placed, fix_layout, source))
+    parts = tables.Columns.in_parts(chain(first, rows), list(layout), delimiter, report)
     return Dataset(tuple(each for part in parts for each in _waypoints(part, layout, report)))
 
 
@@ -239,9 +267,12 @@ def laid_out(
     """The header if there is one, the names of the columns, and the rows of the waypoints."""
     if given:
         every = list(rows)
-        return None, _given(given, every), every
+        layout = _given(given, every)
+        return None, layout, every[_has_other_header(every) :]
     first = list(islice(rows, _HEADER_WITHIN))
     if (header := _find_header(first)) is None:
+        if first and first[0].cells[0] == "airspace":
+            raise FormatError(Message("it is a list of airspaces, without their boundaries"))
         every = [*first, *rows]
         return None, _guessed(every, report), every
     for row in first[:header]:
@@ -315,13 +346,21 @@ def _given(headings: str, rows: Sequence[Row]) -> Layout:
     return layout
 
 
-def _guessed(rows: Sequence[Row], report: Report) -> Layout:
+def _has_other_header(rows: Sequence[Row]) -> bool:
+    """Whether the first row is a header, in words that we may not know."""
+    return len(rows) > 1 and not re.search(r"\d[.,:° ]\d", ";".join(rows[0].cells))
 
+
+def _guessed(rows: Sequence[Row], report: Report) -> Layout:
     headings = guess_headings(rows)
     if not headings:
         raise FormatError(_NO_POSITION_COLUMNS())
     guess = ",".join(headings).rstrip(",")
     option = OptionRef("columns", guess, "source")
+    if _is_order_open(rows, headings):
+        other = OptionRef("columns", guess.replace("lat,lon", "lon,lat"), "source")
+        hint = Hint("Name the columns with {option} or {other}.", option=option, other=other)
+        raise FormatError(_ORDER_OPEN(hints=[hint]))
     hint = Hint("If the guess is wrong, name the columns in this form: {option}.", option=option)
     report.add(_GUESSED(columns=guess, hints=[hint]))
     return layout_of(headings)

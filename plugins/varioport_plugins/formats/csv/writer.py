@@ -1,8 +1,9 @@
-"""Writes waypoints as a table, or changes some rows of one in its own columns and units."""
+"""Writes a table, or changes some waypoints of one in its own columns and units."""
 
 from collections.abc import Sequence
 
-from varioport import Dataset, Position, Report, Waypoint
+from varioport import Airspace, Dataset, FormatError, Position, Report, Waypoint
+from varioport.findings import FindingType, Impact, Message
 from varioport.model import Airfield
 from varioport.plugin import Edit, Source, Target
 from varioport.toolkit import tables
@@ -14,10 +15,22 @@ from varioport_plugins.formats.csv.headings import LON_FIRST
 from varioport_plugins.formats.csv.reader import laid_out
 
 _LENGTHS = ("elevation", "radius", "runway_length", "runway_width")
+_LIST_ONLY = FindingType(
+    "csv-airspace-list",
+    Impact.NOTICE,
+    "this is a list to read: it has no boundaries, so no instrument can load it",
+)
 
 
 def write(dataset: Dataset, target: Target) -> None:
-    rows = list(map(fields_of, dataset.waypoints))
+    if dataset.tracks:
+        from varioport_plugins.formats.csv.fixes import write_tracks  # it needs NumPy
+
+        write_tracks(dataset.tracks, target)
+        return
+    if dataset.airspaces:
+        target.report.add(_LIST_ONLY())
+    rows = [*map(fields_of, dataset.waypoints), *map(_airspace_fields, dataset.airspaces)]
     used = {key for row in rows for key, value in row.items() if value is not None}
     keys = [key for key in dict.fromkeys(key for row in rows for key in row) if key in used]
     lines = [[heading(key, target.report) for key in keys]]
@@ -40,6 +53,24 @@ def fields_of(waypoint: Waypoint) -> dict[str, str | float | None]:
     }
 
 
+def _airspace_fields(airspace: Airspace) -> dict[str, str | float | None]:
+    from varioport.toolkit.geometry import outline
+    from varioport.toolkit.schedule import times_text
+
+    points = outline(airspace.boundary).round(5)
+    box = [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()]
+    return {
+        "airspace": airspace.name,
+        "class": airspace.class_,
+        "type": airspace.type,
+        "floor": str(airspace.floor),
+        "ceiling": str(airspace.ceiling),
+        "active": str(times_text(airspace)) or None,
+        **{key: getattr(airspace, key) for key in ("frequency", "station", "transponder")},
+        **dict(zip(("south", "west", "north", "east"), box, strict=True)),
+    }
+
+
 def heading(key: str, report: Report) -> str:
     name = {"lat": "latitude", "lon": "longitude"}.get(key, key.removeprefix("csv."))
     return name if name.isidentifier() else cell(name, report)
@@ -52,6 +83,8 @@ def cell(value: str | float | None, report: Report) -> str:
 
 
 def edit(source: Source, dataset: Dataset, edits: Sequence[Edit]) -> bytes:
+    if dataset.tracks:
+        raise FormatError(Message("the table holds a flight, and has no place for waypoints"))
     editor = _CsvEditor(source)
     for old, new in edits:
         editor.edit(old, new)

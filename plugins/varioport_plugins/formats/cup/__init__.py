@@ -7,7 +7,7 @@ from varioport.plugin import Format, Option, Source, hookimpl, lazy
 _SIGNS = (
     r"""[,;\t][ "]*\d{3,4}[.,]\d+ ?[NS][ "]*[,;\t][ "]*\d{3,5}[.,]\d+ ?[EW]"""
     r"""|^[ "]*(name|title)\W{1,5}code\W{1,5}country\W{1,5}"""
-    r"lat\w*\W{1,5}lon\w*\W{1,5}elev\w*\W{1,5}style"
+    r"lat\w*\W{1,5}lon\w*\W{1,5}elev\w*\W{1,5}style|^\W*-related tasks-"
 )
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import cache
 from itertools import count
 
-from varioport import Report
-from varioport.findings import FindingType, Impact, Message
+from varioport import FormatError, Report
+from varioport.findings import FindingType, Hint, Impact, Message
 from varioport.model import Airfield, Dataset, Position, Waypoint
 from varioport.plugin import Source
 from varioport.toolkit import tables
@@ -43,6 +43,15 @@ _STATION = FindingType(
     Impact.NOTE,
     "a frequency has other text beside it, which is added to the description",
     "{text}",
+)
+_OTHER_STYLE = FindingType(
+    "cup-style-unknown", Impact.NOTE, "a style that SeeYou does not define is read as 0", "{style}"
+)
+_WAYPOINTS_MISSING = FindingType(
+    "task-waypoints-missing",
+    Impact.FAILURE,
+    "it holds only tasks, and their waypoints are missing",
+    hints=[Hint("Give the file with the waypoints as a second source.")],
 )
 Layout = tuple[str, ...]
 _SYNONYMS = {
@@ -107,7 +116,12 @@ def read(source: Source) -> Dataset:
         return Dataset(tuple(waypoints))
     from varioport_plugins.formats.cup.tasks import read_tasks  # most files are spared the imports
 
-    routes = read_tasks(reader.task_rows, waypoints, reader.read_inline, source.report)
+    named = waypoints or source.known_waypoints
+    with source.report.withheld() as findings:
+        routes = read_tasks(reader.task_rows, named, reader.read_inline, source.report)
+    if not (named or routes) and not any(map(_has_position, reader.task_rows)):
+        raise FormatError(_WAYPOINTS_MISSING())
+    source.report.extend(findings)
     return Dataset(tuple(waypoints), tuple(routes))
 
 
@@ -171,9 +185,10 @@ class WaypointReader:
     def _layout(self, row: Row) -> Layout | None:
         """The names of the row's columns, or None if it is no waypoint."""
         first, has_position = row.cells[0], _has_position(row)
-        if _TASKS_HEADING.match(first):
+        is_task = self.tasks_line and row.is_quoted and len(row.cells) > 2  # whatever its name
+        if _TASKS_HEADING.match(first) and not is_task:
             self.tasks_line = self.tasks_line or row.line
-        elif first.startswith("*") and not has_position:
+        elif first.startswith("*") and not (has_position or is_task):
             pass  # a comment
         elif self.tasks_line and not _is_waypoint_or_header(row):  # as where two files were joined
             self.task_rows.append(row)
@@ -212,7 +227,7 @@ class WaypointReader:
             *map(columns.take, ("name", "code", "country")),
             descriptions,
             columns.lengths("elev"),
-            columns.values("style", _kind),
+            columns.values("style", self._kind),
             airfields,
             columns.extras("cup."),
             strict=True,
@@ -256,6 +271,14 @@ class WaypointReader:
         frequencies = {text: found or text or None for text, (found, _) in parts.items()}
         return list(map(frequencies.get, cells)), descriptions
 
+    def _kind(self, text: str) -> str | None:
+        if (style := number(text)) in range(len(KINDS)):
+            return KINDS[int(style)]
+        if style not in range(100):  # more likely a cell in the wrong column
+            raise ValueError(Message("there is no style {style}", style=text))
+        self._report.add(_OTHER_STYLE(style=text))
+        return KINDS[0]
+
     def _position(self, row: Row, lat: str, lon: str) -> Position:
         has_no_minutes = not lat[:3].isdigit()
         degrees = has_no_minutes and _DEGREES.fullmatch(f"{lat}/{lon}".upper().replace(",", "."))
@@ -270,13 +293,6 @@ def usual_layout(row: Row) -> Layout:
     """Without a header, a width shows by its unit, where older files have the frequency."""
     has_width = len(row.cells) > 9 and re.fullmatch(r"(?i)[\d.]+ ?(m|ft)", row.cells[9])
     return COLUMNS if has_width or (len(row.cells) > 11 and not row.cells[9]) else WITHOUT_WIDTH
-
-
-def _kind(text: str) -> str | None:
-    style = number(text)
-    if style not in range(len(KINDS)):
-        raise ValueError(Message("there is no style {style}", style=text))
-    return KINDS[int(style)]
 
 
 def _named(waypoints: list[Waypoint], report: Report) -> list[Waypoint]:

@@ -15,6 +15,7 @@ from varioport_plugins.protocols.properties import as_text
 BEFORE_NAME = ("magvar", "geoidheight")
 AFTER_FIX = ("sat", "hdop", "vdop", "pdop", "ageofdgpsdata", "dgpsid")
 LAST_LONGITUDE = 179.9999999  # the schema stops short of 180
+ESTIMATED = "ele_estimated"  # marks a fix whose height fills a gap
 POINT_FIELDS = (
     *("ele", "time", *BEFORE_NAME, "name", "cmt", "desc", "src", "link", "sym", "type", "fix"),
     *AFTER_FIX,

@@ -10,7 +10,13 @@ from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.writing import columns
 from varioport.toolkit.writing.xml import encode
-from varioport_plugins.formats.gpx.markup import AFTER_FIX, BEFORE_NAME, LAST_LONGITUDE, heading
+from varioport_plugins.formats.gpx.markup import (
+    AFTER_FIX,
+    BEFORE_NAME,
+    ESTIMATED,
+    LAST_LONGITUDE,
+    heading,
+)
 from varioport_plugins.protocols.properties import (
     HEADER_LABELS,
     header_properties,
@@ -29,14 +35,15 @@ def write_track(whole: Track, target: Target) -> None:
     if track.gnss_altitude is None and track.altitude is not None:
         ours["ele"] = "pressure"
     stream.write(encode(f"<trk>{heading(track, ours)}\n", target.report))
+    heights = fixes.gapless_heights(track)
     for segment in track.segments:
         stream.write(b"<trkseg>\n")
-        columns.write_rows(stream, segment, partial(_fixes, track))
+        columns.write_rows(stream, segment, partial(_fixes, track, heights))
         stream.write(b"</trkseg>\n")
     stream.write(b"</trk>\n")
 
 
-def _fixes(track: Track, rows: slice) -> list[columns.Piece]:
+def _fixes(track: Track, heights: fixes.Column | None, rows: slice) -> list[columns.Piece]:
     def tagged(tag: str, values: fixes.Column | None) -> list[columns.Piece]:
         if values is None:
             return []
@@ -48,7 +55,7 @@ def _fixes(track: Track, rows: slice) -> list[columns.Piece]:
     side = dict(fixes.side_columns(track))
     lon = np.minimum(track.lon[rows], LAST_LONGITUDE)
     pieces: list[columns.Piece] = [b'<trkpt lat="', columns.decimal(track.lat[rows], 7), b'" lon="']
-    pieces += [columns.decimal(lon, 7), b'">', *tagged("ele", track.altitude)]
+    pieces += [columns.decimal(lon, 7), b'">', *tagged("ele", heights)]
     if track.time is not None:
         times = track.time[rows]
         pieces += columns.where(~np.isnat(times), b"<time>", *columns.timestamps(times), b"</time>")
@@ -58,6 +65,8 @@ def _fixes(track: Track, rows: slice) -> list[columns.Piece]:
         pieces += columns.where(~track.valid[rows], b"<fix>2d</fix>")
     for tag in AFTER_FIX:
         pieces += tagged(tag, side.pop(tag, None))
+    if heights is not None and track.altitude is not None and heights is not track.altitude:
+        side[ESTIMATED] = np.where(np.isnan(track.altitude), 1, np.nan)
     if side:
         inner = [piece for name, values in side.items() for piece in tagged(f"vp:{name}", values)]
         pieces += [b"<extensions>", *inner, b"</extensions>"]

@@ -21,6 +21,7 @@ from varioport.toolkit import fixes
 from varioport.toolkit.fixes import Columns
 from varioport.toolkit.reading.findings import FIX_FIELD_UNREADABLE, FIX_WITHOUT_POSITION
 from varioport.toolkit.reading.xml import Element, local_name
+from varioport_plugins.formats.gpx.markup import ESTIMATED
 
 _MARK = "varioport-run"
 _SHORTEST = 8
@@ -177,6 +178,8 @@ class TrackPointCollector:
             name = local_name(tag)
             columns.setdefault(_RENAMED.get(name, name), self._column(name, column, line))
         columns |= {key: fixes.numbers(column) for key, column in places.items()}
+        if (estimated := columns.pop(ESTIMATED, None)) is not None and "gnss_altitude" in columns:
+            columns["gnss_altitude"][estimated == 1] = np.nan
         if "fix" in columns:
             columns["valid"] = columns.pop("fix")
         return fixes.on_earth(
@@ -192,7 +195,7 @@ class TrackPointCollector:
         if name == "fix":
             return np.array([(text or "").strip() not in ("none", "2d") for text in texts], float)
         if name == "ele":
-            return fixes.numbers(texts, complain)
+            return fixes.heights(texts, complain)
         is_text = name in ("name", "cmt", "desc", "src", "sym", "type", "text", "url", "urlname")
         values = np.full(len(texts), np.nan) if is_text else fixes.numbers(texts)
         if name == "magvar":  # the schema has no negative ones

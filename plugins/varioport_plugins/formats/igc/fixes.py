@@ -165,6 +165,7 @@ NEAR_ORIGIN = 1.0  # degrees; the nearest land is five away
 _MOST_APART = 500.0  # metres that weather can put between the two altitudes at sea level
 _MOST_SUDDEN = 100.0  # metres between an altitude and what those around it lead one to expect
 BASE_LENGTH = 35
+_ALTITUDES = (25, 30)  # where the two begin in a record
 _LONGEST = 99  # an I record has two digits for a place
 _LONGEST_STRAY = 10  # fixes
 _DAY = 86_400
@@ -226,7 +227,7 @@ class Lines:
     """A text, with where each line starts."""
 
     def __init__(self, data: bytes) -> None:
-        self._data = data + b"\n".ljust(_LONGEST + 1)
+        self._data = data + b"\n".ljust(_LONGEST + 3)
         self.bytes = np.frombuffer(self._data, np.uint8)
         ends = np.flatnonzero(self.bytes == ord("\n"))
         self.starts = np.concatenate([[0], ends[:-1] + 1])
@@ -272,13 +273,26 @@ class _Records:
 
     def __init__(self, lines: Lines, indices: NDArray[np.intp], width: int, report: Report) -> None:
         self._lines, self._report, self.indices = lines, report, indices
-        self.lengths = lines.lengths[indices]
+        self.lengths, self._shifted = lines.lengths[indices], np.zeros(len(indices), int)
         # One row for each place in the record, so that each is contiguous.
-        self.places = sliding_window_view(lines.bytes, width)[lines.starts[indices]].T.copy()
+        self.places = sliding_window_view(lines.bytes, width + 2)[lines.starts[indices]].T.copy()
+        self._close_up_altitudes(width)
+
+    def _close_up_altitudes(self, width: int) -> None:
+        """Some recorders put the minus before five digits, which shifts the rest of the record."""
+        is_negative = (self.places[_ALTITUDES, :] == ord("-")).any(axis=0)
+        if not is_negative.any():
+            return
+        usual = width if is_negative.all() else np.median(self.lengths[~is_negative])
+        for at in _ALTITUDES:
+            shifted = (self.lengths > usual) & self.letter(at, "-") & self.letter(at + 1, "0")
+            self.places[at + 1 : -1, shifted] = self.places[at + 2 :, shifted]
+            self.lengths = self.lengths - shifted
+            self._shifted += shifted
 
     def keep(self, good: NDArray[np.bool_]) -> None:
         self.indices, self.lengths = self.indices[good], self.lengths[good]
-        self.places = self.places[:, good]
+        self.places, self._shifted = self.places[:, good], self._shifted[good]
 
     def letter(self, place: int, letters: str) -> NDArray[np.bool_]:
         return among(self.places[place], letters)
@@ -305,7 +319,7 @@ class _Records:
         """A fault of the I record is reported once, and not for each fix."""
         is_odd = self.lengths != width
         for row in np.flatnonzero(is_odd).tolist():  # spaces at a line's end do not count
-            is_odd[row] = len(self._lines.text(self.indices[row])) != width
+            is_odd[row] = len(self._lines.text(self.indices[row])) != width + self._shifted[row]
         count, is_declared = int(is_odd.sum()), width > BASE_LENGTH
         if is_declared and count <= max(len(is_odd) / 2, 1):
             self.complain(FIX_LENGTH, is_odd)
@@ -333,7 +347,9 @@ def decode(
         records.keep(sound)
         seconds, lat, lon = seconds[sound], lat[sound], lon[sound]
     valid = records.letter(24, "A")
-    pressure, gnss = records.number(25, 30, signed=True), records.number(30, 35, signed=True)
+    pressure, gnss = (records.number(at, at + 5, signed=True) for at in _ALTITUDES)
+    for altitude in (pressure, gnss):  # some recorders write a negative one as 16 unsigned bits
+        altitude[(altitude > 2**16 - 1000) & (altitude < 2**16)] -= 2**16
     damaged = np.isnan(pressure + gnss) | ~records.letter(24, "AV")
     records.complain(FIX_DAMAGED, damaged)
     records.check_lengths(width)
@@ -347,7 +363,7 @@ def decode(
     unsure = np.maximum(np.abs(lat), np.abs(lon)) < NEAR_ORIGIN * 60_000  # and so is its clock
     gnss[(gnss == 0) & ~valid] = np.nan
     return {
-        "time": _in_order(seconds, unsure, records, report),
+        "time": _in_order(seconds, unsure, valid, records, report),
         "lat": np.where(nowhere, np.nan, np.clip(lat / 60_000, -90, 90)),
         "lon": np.where(nowhere, np.nan, np.clip(lon / 60_000, -180, 180)),
         "valid": valid,
@@ -392,18 +408,27 @@ def _strays(seconds: Column) -> NDArray[np.bool_]:
 
 
 def _in_order(
-    seconds: Column, nowhere: NDArray[np.bool_], records: _Records, report: Report
+    seconds: Column,
+    nowhere: NDArray[np.bool_],
+    valid: NDArray[np.bool_],
+    records: _Records,
+    report: Report,
 ) -> Column:
     """Seconds that go on counting past midnight.
 
-    Stray times, and fixes without a position, cannot begin a new day. Nor can a small step back.
+    Stray times, and fixes without a position, cannot begin a new day. Nor can a small step back,
+    or one of whole hours, by which a clock is set to another zone.
     """
     stray = _strays(seconds)
     has_say = ~stray if (stray | nowhere).all() else ~stray & ~nowhere
     steady = seconds[has_say]
     jumps = np.diff(steady, prepend=steady[:1])
+    is_sure = valid[has_say] & np.roll(valid[has_say], 1)
+    is_night = is_sure & (jumps < -3600) & (np.abs((jumps + 1800) % 3600 - 1800) > 60) | (
+        jumps < -_DAY / 2
+    )
     # A long pause is likelier than a leap back, unless that leap is just across midnight.
-    steady += ((jumps < -_DAY / 2).astype(int) - (jumps > _DAY - 3600)).cumsum() * _DAY
+    steady += (is_night.astype(int) - (jumps > _DAY - 3600)).cumsum() * _DAY
     anchors = steady[np.maximum(has_say.cumsum() - 1, 0)]
     seconds = np.where(stray, anchors // _DAY * _DAY + seconds, anchors + _step(seconds, anchors))
     records.complain(STRAY_TIME, stray)

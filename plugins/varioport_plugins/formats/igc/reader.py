@@ -56,7 +56,7 @@ FIELDS = (
     ("FTY", "FRTYPE", "recorder"),
 )
 _FIELD_NAMES = {code: name for code, _, name in FIELDS}
-_UNSET = re.compile(r"(?i)|not[ _-]?set|undefined|unknown|nil|nkn")
+_UNSET = re.compile(r"(?i)|not[ _-]?set|undefined|unknown|nil|nkn|none")
 # Measured against the terrain, these makers' heights are above the ellipsoid, which they do not
 # say: FLARM's, and the Oudie IGC's from this firmware on.
 _ELLIPSOID_SINCE = {"FLA": (0, 0), "XFL": (0, 0), "NAV": (9, 22)}
@@ -93,7 +93,8 @@ class Headers:
             if not _UNSET.fullmatch(value):
                 self._fields.setdefault(_FIELD_NAMES[code], value)
         elif re.fullmatch(r"[A-Z0-9]{3}", code):
-            self.extras.setdefault(f"igc.{code}", rest.strip())
+            if value != "NKN":
+                self.extras.setdefault(f"igc.{code}", rest.strip())
         else:
             self.report.add(HEADER_SKIPPED(record=excerpt(record), line=line))
 
@@ -192,7 +193,8 @@ def _task(lines: Lines, headers: Headers, source: Source) -> Route | None:
     from varioport_plugins.formats.igc.tasks import declared_task, flown_task
     from varioport_plugins.protocols.tasks import with_rules
 
-    task = flown_task(declared_task(declared, source.report), comments, source.report)
+    own = declared_task(declared, source.report, is_flown=bool(len(lines.indices("B"))))
+    task = flown_task(own, comments, source.report)
     if task and task.gates and task.points and headers.dates and not task.gates[0].tzinfo:
         from varioport.toolkit.clocks import time_zone_at
 

@@ -55,6 +55,8 @@ _POINT = re.compile(r"(?i)C(?P<lat>\d{7}[NS])(?P<lon>\d{8}[EW])(?P<text>.*)")
 # Two distances in metres, and two bearings from the point in thousandths of a degree.
 _AREA = re.compile(r"(\d{7})(\d{7})(\d{6})(\d{6})(.*)")
 _ROLE_WORD = re.compile(r"(?i)(TAKE[- ]?OFF|START|TURN|FINISH|LANDING)(?: ?POINT)?( ?AREA)?\b[ :]*")
+_GLUED = re.compile(r"(TAKEOFF|START|TURN|FINISH|LANDING)((?!POINT|AREA)\w)?")
+_ENDLESS = 9_000_000  # metres; an area that reaches so far has no outer edge
 _ROLES = {
     "TAKE": Role.TAKEOFF,
     "STAR": Role.START,
@@ -83,6 +85,7 @@ class _DeclaredPoint:
     position: Position
     text: str
     zone: Zone | None
+    is_exit: bool = False
 
     @property
     def called(self) -> Role | None:
@@ -111,9 +114,10 @@ class _Declaration:
     points: list[_DeclaredPoint] = field(default_factory=list)
 
 
-def declared_task(records: Records, report: Report) -> Route | None:
-    """The last declaration that has a course."""
-    tasks = list(filter(None, (_task(each, report) for each in _declarations(records, report))))
+def declared_task(records: Records, report: Report, *, is_flown: bool = True) -> Route | None:
+    """The last declaration that has a course. Nobody will fly by one that `is_flown` already."""
+    found = (_task(each, report, is_flown) for each in _declarations(records, report))
+    tasks = list(filter(None, found))
     for task in tasks[:-1]:
         if task != tasks[-1]:
             report.add(_EARLIER_DECLARATION(name=task.name, line=task.line))
@@ -125,9 +129,9 @@ def _declarations(records: Records, report: Report) -> Iterator[_Declaration]:
     for line, record in records:
         try:
             if point := _POINT.fullmatch(record):
-                text, zone = _split_area(point["text"].strip())
+                text, zone, is_exit = _split_area(point["text"].strip())
                 position = unpack_pointless(point["lat"], point["lon"])
-                current.points.append(_DeclaredPoint(line, position, text, zone))
+                current.points.append(_DeclaredPoint(line, position, text, zone, is_exit))
             elif header := _HEADER.fullmatch(record):
                 yield current
                 current = _Declaration(line, header["name"].strip(), int(header["turns"]))
@@ -138,17 +142,20 @@ def _declarations(records: Records, report: Report) -> Iterator[_Declaration]:
     yield current
 
 
-def _split_area(text: str) -> tuple[str, Zone | None]:
+def _split_area(text: str) -> tuple[str, Zone | None, bool]:
+    """The name, the zone, and whether the area is all that lies outside that zone."""
     area = _AREA.fullmatch(text)
     if not area:
-        return text, None
+        return text, None, False
     inner, outer, first, last = map(float, area.groups()[:4])
     name, half_angle = area[5].strip(), (last - first) % 360_000 / 2000 or 180
     if not outer:
-        return name, None
+        return name, None, False
+    if half_angle == 180 and outer >= _ENDLESS:
+        return name, Zone(inner) if inner else None, bool(inner)
     if half_angle == 180 and not inner:
-        return name, Zone(outer)
-    return name, Zone(
+        return name, Zone(outer), False
+    sector = Zone(
         outer,
         Shape.SECTOR,
         half_angle=half_angle,
@@ -156,13 +163,28 @@ def _split_area(text: str) -> tuple[str, Zone | None]:
         facing=Facing.FIXED,
         bearing=(first / 1000 + half_angle + 180) % 360,  # a sector opens away from its bearing
     )
+    return name, sector, False
 
 
-def _task(declaration: _Declaration, report: Report) -> Route | None:
+def _unglued(points: list[_DeclaredPoint]) -> list[_DeclaredPoint]:
+    """`TURNAU` is a name, unless all points from `STARTALPHA` to the finish begin so."""
+    words = [_GLUED.match(point.text) for point in points]
+    course = "".join(word[1][0] if word else "-" for word in words)
+    is_glued = any(word and word[1] == "START" and word[2] for word in words)
+    if not (is_glued and re.fullmatch(r"[T-]?ST*F[L-]?", course)):
+        return points
+    return [
+        replace(point, text=f"{word[1]} {point.text[word.end(1) :]}") if word and word[2] else point
+        for point, word in zip(points, words, strict=True)
+    ]
+
+
+def _task(declaration: _Declaration, report: Report, is_flown: bool) -> Route | None:
+    declaration = replace(declaration, points=_unglued(declaration.points))
     points = [point for point in declaration.points if point.position != _NOWHERE]
     if not points:
         return None
-    takeoff, landing = _ends(declaration, report)
+    takeoff, landing = _ends(declaration, report, is_flown)
     course = [point for point in points if point not in (takeoff, landing)]
     if not course:
         return None
@@ -175,15 +197,22 @@ def _task(declaration: _Declaration, report: Report) -> Route | None:
         role = roles.get(point, Role.TURN)
         name = point.bare_name if has_words or point.zone else point.text
         name = name or f"{role.value.capitalize()} {number}"
-        return RoutePoint(Waypoint(name, point.position, line=point.line), role, point.zone)
+        waypoint = Waypoint(name, point.position, line=point.line)
+        is_exit = point.is_exit and point is not start
+        return RoutePoint(waypoint, role, point.zone, direction="exit" if is_exit else None)
 
     numbered = enumerate(declaration.points)
     placed = tuple(route_point(n, point) for n, point in numbered if point.position != _NOWHERE)
-    return Route(declaration.name or "Declared task", placed, line=declaration.line)
+    return Route(
+        declaration.name or "Declared task",
+        placed,
+        start_direction="exit" if start.is_exit else None,
+        line=declaration.line,
+    )
 
 
 def _ends(
-    declaration: _Declaration, report: Report
+    declaration: _Declaration, report: Report, is_flown: bool
 ) -> tuple[_DeclaredPoint | None, _DeclaredPoint | None]:
     """Take-off and landing. The specification wants both, but not all recorders write them."""
     points, stated = declaration.points, declaration.turns
@@ -199,7 +228,9 @@ def _ends(
     if is_bare or (takeoff and landing):
         report.add(_MISCOUNT(count=stated, line=declaration.line))
         return takeoff, landing
-    report.add(_ENDS_GUESSED(count=stated, line=declaration.line))
+    are_repeated = (first.position, last.position) == (points[1].position, points[-2].position)
+    finding = _MISCOUNT if are_repeated or is_flown else _ENDS_GUESSED
+    report.add(finding(count=stated, line=declaration.line))
     return first, last
 
 

@@ -29,6 +29,15 @@ _REDUCED = FindingType(
     "igc-text-reduced", Impact.MINOR, "text is reduced to the characters that IGC allows", "{text}"
 )
 _RULES = NameRules(1000, "$*!\\^~")
+_UNKNOWN = "NKN"  # the specification's word
+_REQUIRED_FIELDS = {"PLT", "CM2", "GTY", "GID", "FTY"}
+_REQUIRED_EXTRAS = {
+    "igc.DTM": "GPSDATUM:WGS84",
+    "igc.RFW": f"FIRMWAREVERSION:{_UNKNOWN}",
+    "igc.RHW": f"HARDWAREVERSION:{_UNKNOWN}",
+    "igc.GPS": f"RECEIVER:{_UNKNOWN}",
+    "igc.PRS": f"PRESSALTSENSOR:{_UNKNOWN}",
+}
 
 _TOO_MANY_POINTS = FindingType(
     "igc-too-many-turn-points",
@@ -153,7 +162,7 @@ def write(dataset: Dataset, target: Target) -> None:
     day: date = times[0].astype("datetime64[D]").item()
     extensions = _extensions(track, report) if track else []
     lines = [f"AXVP000 Varioport {__version__}", f"HFDTE{day:%d%m%y}"]
-    lines += _headers(track, report) if track else []
+    lines += _headers(track or Track("", np.empty(0), np.empty(0)), report)
     if extensions:
         fields = "".join(f"{each.start + 1}{each.stop}{each.code}" for each in extensions)
         lines.append(f"I{len(extensions):02}{fields}")
@@ -189,11 +198,11 @@ def _times(track: Track, report: Report) -> NDArray[np.datetime64]:
 
 def _headers(track: Track, report: Report) -> Iterator[str]:
     for code, long_name, name in FIELDS:
-        if value := getattr(track.header, name):
-            yield f"HF{code}{long_name}:{plain_text(value, report)}"
+        if (value := getattr(track.header, name)) or code in _REQUIRED_FIELDS:
+            yield f"HF{code}{long_name}:{plain_text(value or _UNKNOWN, report)}"
     if track.datum:
         yield f"HFALGALTGPS:{'ELL' if track.datum is Datum.ELLIPSOID else 'GEO'}"
-    for key, value in ({"igc.DTM": "GPSDATUM:WGS84"} | dict(track.extras)).items():
+    for key, value in (_REQUIRED_EXTRAS | dict(track.extras)).items():
         if re.fullmatch(r"igc\.(?!DTE|ALG)[A-Z0-9]{3}", key):
             yield f"HF{key[4:]}{plain_text(value, report)}"
 

@@ -10,6 +10,7 @@ from varioport.plugin import Target
 from varioport.toolkit import fixes
 from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.writing import columns
+from varioport.toolkit.xc import cross_country
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.kml import markup
 from varioport_plugins.formats.kml.markup import points_and_zones
@@ -42,6 +43,7 @@ def styles(tracks: Sequence[Track]) -> str:
             _icon_style("takeoff", "paddle/go", "#ffffff", 1, 0.9),
             _icon_style("landing", "paddle/stop", "#ffffff", 1, 0.9),
             _icon_style("thermal", dot, "#fd9a2b", 0.5, 0.7),
+            f'<Style id="xc">{markup.line_style(colours.CROSS_COUNTRY, 2)}</Style>\n',
             f'<Style id="shadow">{markup.line_style("#000000", 1.5, 0.45)}</Style>\n',
             *(
                 f'<Style id="climb{band}">{markup.line_style(rgb, 3)}</Style>\n'
@@ -74,11 +76,17 @@ class FlightWriter:
             return
         flight = analyse(track)
         figures = people | {name: str(value) for name, value in flight.figures().items()}
+        xc = cross_country(track, flight)
+        figures |= {"Cross-country": str(xc.summary)} if xc else {}
         balloon = markup.balloon(track.description, figures)
         self._put(f"<Folder>{markup.heading(track.name)}<open>1</open>\n")
         self._write_data("plain" if flight.climb is None else "pilot", balloon)
         self._write_lines(flight)
         self._write_marks(flight, balloon)
+        if xc:
+            self._put(markup.decoration_folder("Cross-country"), "<Placemark>")
+            self._put(markup.heading(str(xc.summary), style="xc"), markup.ground_line(xc.line))
+            self._put("</Placemark></Folder>\n")
         if track.task:
             line = markup.ground_line(waypoint.position for waypoint in track.task.waypoints)
             self._put(markup.decoration_folder("Declared task"), "<Placemark>")

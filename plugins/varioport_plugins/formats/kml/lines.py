@@ -116,7 +116,7 @@ class HeightConverter:
 def line_columns(geometry: Element, placemark: Element, report: Report) -> Columns:
     """The points of any element that has `coordinates`, with their heights as they are written."""
     tuples = _tuples(geometry)
-    columns = _columns(tuples, ",")
+    columns = _columns(tuples, ",", report)
     columns |= _gpsdump_times(placemark, len(tuples), report)
     return _located(columns, tuples, geometry, report, _POINT_SKIPPED)
 
@@ -143,7 +143,9 @@ def point_columns(
         report,
         lambda i: report.add(FIX_FIELD_UNREADABLE(field="time", text=whens[i], line=lines[i])),
     )
-    columns = with_height_reference(_columns(tuples, ","), list(map(is_above_ground, points)))
+    columns = with_height_reference(
+        _columns(tuples, ",", report), list(map(is_above_ground, points))
+    )
     return fixes.on_earth(
         columns | {"time": times},
         lambda i: report.add(FIX_WITHOUT_POSITION(text=tuples[i][:60], line=lines[i])),
@@ -161,7 +163,7 @@ def track_columns(track: Element, report: Report) -> Columns:
         for name in ("when", "coord")
     )
     line = track.sourceline
-    columns = _columns([coord.replace(",", " ") for coord in coords], None)
+    columns = _columns([coord.replace(",", " ") for coord in coords], None, report)
     if whens and len(whens) != len(coords):
         report.add(_UNPAIRED(times=len(whens), positions=len(coords), line=line))
     if whens:
@@ -182,7 +184,9 @@ def track_columns(track: Element, report: Report) -> Columns:
 
 def _tuples(element: Element) -> list[str]:
     text = " ".join((element.findtext(".//{*}coordinates") or "").split())
-    return text.replace(" ,", ",").replace(", ", ",").split()
+    return (
+        text.replace(" m", "m").replace(" ft", "ft").replace(" ,", ",").replace(", ", ",").split()
+    )
 
 
 def _regular(tuples: list[str], separator: str | None) -> list[Any] | None:
@@ -200,10 +204,14 @@ def _ragged(tuples: list[str], separator: str | None) -> list[Any]:
     return [column[1:] for column in zip_longest([None] * 3, *rows)][:3]
 
 
-def _columns(tuples: list[str], separator: str | None) -> Columns:
-    lon, lat, heights = map(
-        fixes.numbers, _regular(tuples, separator) or _ragged(tuples, separator)
-    )
+def _columns(tuples: list[str], separator: str | None, report: Report) -> Columns:
+    def complain(index: int) -> None:
+        if not np.isnan(lat[index] + lon[index]):  # or else the whole point is reported
+            report.add(FIX_FIELD_UNREADABLE(field="altitude", text=tuples[index][:60]))
+
+    *angles, texts = _regular(tuples, separator) or _ragged(tuples, separator)
+    lon, lat = map(fixes.numbers, angles)
+    heights = fixes.heights(texts, complain)
     if not np.nan_to_num(heights).any():  # on the ground, KML writes zeros
         heights = np.full(len(tuples), np.nan)
     return {"lon": lon, "lat": lat, "gnss_altitude": heights}

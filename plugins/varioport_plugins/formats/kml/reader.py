@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate, islice
 from pathlib import PurePath
@@ -12,7 +12,7 @@ import numpy as np
 
 from varioport import FormatError, Report
 from varioport.findings import FindingType, Impact, Message, count_of
-from varioport.model import Dataset, Item
+from varioport.model import Dataset, Item, Track
 from varioport.plugin import Source
 from varioport.toolkit import fixes
 from varioport.toolkit.extracts import origin_of
@@ -57,6 +57,13 @@ _LINES_JOINED = FindingType(
     "lines that continue one another are read as one track",
     "{count}",
 )
+_DRAWN_AGAIN = FindingType(
+    "kml-track-drawn-again",
+    Impact.NOTE,
+    "lines that only draw a track again are passed over",
+    "{count}",
+)
+_SHORTEST_FLIGHT, _MOST_COMPARED = 10, 20  # fixes; tracks through one point
 
 _NOT_FOLLOWED = FindingType(
     "kml-link-not-followed", Impact.ALTERED, "links and overlays are not followed", "{element}"
@@ -238,6 +245,36 @@ def _joined(pieces: list[Columns]) -> Columns:
     return {name: np.delete(column, joints) for name, column in columns.items()}
 
 
+def _drawn_once(tracks: Sequence[Track], report: Report) -> tuple[Track, ...]:
+    """Without the tracks that only draw another again, or a part of it, as in other colours."""
+    starts = {complex(track.lat[0], track.lon[0]) for track in tracks}
+    passing: dict[complex, list[Track]] = defaultdict(list)
+    copies = set()
+    for track in sorted(tracks, key=lambda t: (t.time is None, t.altitude is None, -len(t))):
+        places = track.lat + 1j * track.lon
+        if any(_is_part_of(track, whole) for whole in passing[places[0]][:_MOST_COMPARED]):
+            copies.add(track)
+        elif len(track) >= _SHORTEST_FLIGHT:
+            for start in starts.intersection(places.tolist()):
+                passing[start].append(track)
+    if copies:
+        report.add(_DRAWN_AGAIN(count=len(copies)))
+    return tuple(track for track in tracks if track not in copies)
+
+
+def _is_part_of(part: Track, whole: Track) -> bool:
+    """Whether the whole has each of its positions, times and heights."""
+    pairs = [
+        (part.lat + 1j * part.lon, whole.lat + 1j * whole.lon),
+        (part.time, whole.time),
+        (part.altitude, whole.altitude),
+    ]
+    return all(
+        own is None or (other is not None and np.isin(own[own == own], other).all())
+        for own, other in pairs
+    )
+
+
 def read_kmz(source: Source) -> Dataset:
     from varioport.toolkit.reading.archives import unpack
 
@@ -259,6 +296,8 @@ def read(source: Source) -> Dataset:
             for number, element in enumerate(_placemark_elements(root, report), 1)
         ]
         dataset = Dataset.of(items_of(placemarks, stem, context))
+    if len(dataset.tracks) > 1 and not any(placemark.is_ours for placemark in placemarks):
+        dataset = replace(dataset, tracks=_drawn_once(dataset.tracks, report))
     unused.tell(report)
     heights.finish()
     if dataset.airspaces:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
@@ -65,7 +65,7 @@ class OpenAirReader:
 
     def dataset(self) -> Dataset:
         airspaces: list[Airspace] = []
-        for block in split_blocks(self._source, self.more_keys):
+        for block in self._blocks():
             with self._report.withheld() as found:
                 made = self._airspaces(block, found)
                 self._report.extend(block.skipped)
@@ -78,9 +78,15 @@ class OpenAirReader:
                 self._unknown[key].append((record, owner))
             airspaces += made
         self._report_unknown_records()
-        comments = header(self._source)
+        comments = self._header()
         origin = origin_of(self._source, comments, stated_date(comments))
         return supply_limits(Dataset.of(airspaces).noting(origins=(origin,)), self._source)
+
+    def _blocks(self) -> Iterator[Block]:
+        return split_blocks(self._source, self.more_keys)
+
+    def _header(self) -> str:
+        return header(self._source)
 
     def _report_unknown_records(self) -> None:
         """Report each key once, or each line when the file is being checked."""

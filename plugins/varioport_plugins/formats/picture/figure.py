@@ -25,6 +25,7 @@ from varioport.toolkit.fixes import gapless_heights
 from varioport.toolkit.flight import Flight, analyse
 from varioport.toolkit.geodesy import destination
 from varioport.toolkit.units import distance_text
+from varioport.toolkit.xc import cross_country
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture import briefing, layers
 from varioport_plugins.formats.picture.layers import TRACK_COLOURS, by_climb, short
@@ -239,6 +240,8 @@ def write(dataset: Dataset, target: Target, image_format: str) -> None:
             legend += layers.flight(chart, tracks[0], flight)
         else:
             legend += layers.tracks(chart, tracks)
+        if flight and flight.start and (xc := cross_country(tracks[0], flight)):
+            legend += layers.cross_country(chart, xc)
         legend += layers.waypoints(chart, dataset.waypoints)
         legend += layers.airspaces(chart, zones, selected, numbered=is_briefing)
         legend += layers.uncovered(chart, dataset) + _site(chart, dataset)

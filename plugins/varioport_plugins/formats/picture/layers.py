@@ -20,6 +20,7 @@ from varioport.toolkit.flight import Flight
 from varioport.toolkit.geodesy import destination
 from varioport.toolkit.geometry import along_geodesics, outline
 from varioport.toolkit.units import distance_text
+from varioport.toolkit.xc import CrossCountry
 from varioport.toolkit.zones import shortest_legs, shortest_line, zone_outlines
 from varioport_plugins.cartography import colours
 from varioport_plugins.formats.picture.sheet import INK, Points, ProjectedMap
@@ -290,6 +291,12 @@ def flight(chart: ProjectedMap, track: Track, figures: Flight) -> list[Artist]:
             fontweight="bold",
         )
     return legend
+
+
+def cross_country(chart: ProjectedMap, xc: CrossCountry) -> list[Artist]:
+    label = f"{distance_text(xc.distance)} as {xc.title!s} (unofficial)"
+    xy, colour = chart.xy(np.array(xc.line)), colours.CROSS_COUNTRY
+    return [*chart.axes.plot(*xy.T, "--", color=colour, linewidth=1.1, label=label, zorder=7)]
 
 
 def tracks(chart: ProjectedMap, items: Sequence[Track]) -> list[Artist]:

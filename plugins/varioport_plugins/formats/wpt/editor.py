@@ -12,13 +12,15 @@ from varioport.toolkit.tables import LineEditor
 from varioport_plugins.formats.wpt import compegps, gpsdump, ozi
 
 
-def _edit(
+def edit_lines(
     write: Callable[[Dataset, Target], None],
     header_lines: int,
     encoding: str,
     source: Source,
     dataset: Dataset,
     edits: Sequence[Edit],
+    *,
+    is_numbered: bool = False,
 ) -> bytes:
     if encoding == "cp1252" and (source.data.isascii() or not source.encoding.startswith("utf")):
         encoding = "latin-1"  # every byte stays as it is, whichever code page the file has
@@ -30,7 +32,7 @@ def _edit(
         items = Dataset.of(filter(None, waypoints)).noting(terrain=source.terrain)
         write(items, Target(source.name, stream, {}, source.report))
         lines = stream.getvalue().decode(encoding).split("\r\n")[header_lines:-1]
-        if write is not ozi.write_ozi or not first_number.isdecimal():
+        if not (is_numbered and first_number.isdecimal()):
             return lines
         return [re.sub(r"^\d+", str(n), line) for n, line in enumerate(lines, int(first_number))]
 
@@ -46,7 +48,7 @@ def _edit(
     return source.encode(editor.text())
 
 
-edit_geo = partial(_edit, gpsdump.write_geo, 1, "utf-8")
-edit_utm = partial(_edit, gpsdump.write_utm, 1, "utf-8")
-edit_ozi = partial(_edit, ozi.write_ozi, 4, "cp1252")
-edit_compegps = partial(_edit, compegps.write_compegps, 2, "cp1252")
+edit_geo = partial(edit_lines, gpsdump.write_geo, 1, "utf-8")
+edit_utm = partial(edit_lines, gpsdump.write_utm, 1, "utf-8")
+edit_ozi = partial(edit_lines, ozi.write_ozi, 4, "cp1252", is_numbered=True)
+edit_compegps = partial(edit_lines, compegps.write_compegps, 2, "cp1252")

@@ -23,39 +23,46 @@ _OTHER_RECORD = FindingType(
 
 
 def read(source: Source) -> Dataset:
-    in_minutes, points = True, []
+    notation, points = "DM", []
     other_keys: set[str] = set()
     for line, text in common.lines_of(source):
         key, *words = text.upper().split()
         if key == "M":
             common.require_wgs84("".join(words[1:3]))
         elif key == "U":
-            if words[-1:] not in (["DM"], ["DEG"]):
+            if (notation := "".join(words[-1:])) not in ("DM", "DMS", "DEG"):
                 raise FormatError(
                     Message(
-                        "line {line:d}: only the coordinate systems DM and DEG are read", line=line
+                        "line {line:d}: only the coordinate systems DM, DMS and DEG are read",
+                        line=line,
                     )
                 )
-            in_minutes = words[-1] == "DM"
         elif key == "W":
             points.append((line, text))
         elif key not in ("H", "I") and key not in other_keys:
             other_keys.add(key)
             source.report.add(_OTHER_RECORD(key=key[:20], line=line))
-    return common.read_lines(source, points, partial(_decode, in_minutes))
+    return common.read_lines(source, points, partial(_decode, notation))
 
 
-def _decode(in_minutes: bool, text: str, line: int, report: Report) -> Waypoint:
+def _from_seconds(packed: str) -> float:
+    minutes, seconds = divmod(float(packed), 100)
+    degrees, minutes = divmod(minutes, 100)
+    if minutes >= 60 or seconds > 60:
+        raise ValueError(Message("{text!r} has over 60 minutes or seconds", text=packed))
+    return degrees + minutes / 60 + seconds / 3600
+
+
+def _decode(notation: str, text: str, line: int, report: Report) -> Waypoint:
     match = _LINE.fullmatch(text[:300])
     if not match:
         raise ValueError(Message("no position"))
     north, east = "NS"[match["north"] in "-Ss"], "EW"[match["east"] in "-Ww"]
-    if in_minutes:
+    if notation == "DM":
         position = unpack(match["lat"] + north, match["lon"] + east)
     else:
-        position = Position.checked(
-            signed(float(match["lat"]), north), signed(float(match["lon"]), east)
-        )
+        lat, lon = map(_from_seconds if notation == "DMS" else float, match.group("lat", "lon"))
+        position = Position.checked(signed(lat, north), signed(lon, east))
     return Waypoint(
         match["name"],
         position,

@@ -17,6 +17,7 @@ from varioport_plugins.ui.widgets.flights import (
     flight_verdict,
     infringement_list,
 )
+from varioport_plugins.ui.widgets.logbook import logbook
 from varioport_plugins.ui.widgets.map_view import Scene, StyledLayer, overview
 from varioport_plugins.ui.widgets.notices import download_after
 from varioport_plugins.ui.widgets.options import filter_options, option_fields
@@ -66,6 +67,7 @@ def draw(work: Workspace) -> None:
     live(lambda: bool(connection.place))(partial(_action, work))
     with results(work.jobs, connections=lambda: [connection], always=partial(_verdict, flights)):
         when_computed(flights.details, "", bare=True)(partial(_details, work))
+        logbook(work)
 
 
 def _use_of(source: OpenSource) -> object:
@@ -190,6 +192,7 @@ def scene(work: Workspace) -> Scene | None:
     if not details:
         return Scene(layers)
     legend = [("climb", Message("Sink to lift"))] if flight.figures.climb is not None else []
+    legend += [("xc", Message("Cross-country"))] if flight.entry and flight.entry.xc else []
     return Scene(
         [*layers, StyledLayer(details.task, framed=False)],
         uncovered=details.uncovered,

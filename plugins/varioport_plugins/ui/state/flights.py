@@ -10,6 +10,7 @@ from varioport import Dataset, FlightCheck, Kind, Position, Report, UsageError
 from varioport.findings import FindingType, Impact, Message
 from varioport.instrument import FlightEntry, ScreenLogger
 from varioport.model import Focus
+from varioport.toolkit.altitudes import believable
 from varioport.toolkit.geodesy import distance
 from varioport.toolkit.units import number
 from varioport_plugins.ui.jobs import AsyncComputed, PageReport
@@ -208,7 +209,9 @@ def _details(inputs: _CheckInputs, report: PageReport) -> FlightDetails:
         across = distance(corner, Position(located.lat.max(), located.lon.max()))
         reach = Focus(Position(located.lat[0], located.lon[0]), across + _NEAR)
         report.deselect(airspace, airspace.noting(focus=reach))
-    profile = profile_of(flight.name, flight.track, check)
+    profile = profile_of(
+        flight.name, believable(flight.track), check, flight.entry and flight.entry.xc
+    )
     task = layer_of(Dataset.of(filter(None, [flight.track.task])))
     qnh = pressure(inputs.qnh[day_of(flight)])
     return FlightDetails(check, qnh, inputs.sources, profile, task, uncovered)

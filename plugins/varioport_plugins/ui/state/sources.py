@@ -13,8 +13,10 @@ from pathlib import Path
 import varioport
 from varioport import Dataset, Kind, Report, Track, VarioportError
 from varioport.findings import FindingType, Hint, Impact, Message, OptionRef, Outcome, Verdict
+from varioport.toolkit.altitudes import believable
 from varioport.toolkit.files import atomic_write, safe_stem
 from varioport.toolkit.flight import Flight, analyse
+from varioport_plugins.logbook import Entry, entry_of
 from varioport_plugins.ui.jobs import JobRunner, PageReport, attempt
 from varioport_plugins.ui.serializers import AirspaceGroup, MapLayer, group_of, layer_of
 from varioport_plugins.ui.state.preferences import KeptFile
@@ -43,6 +45,7 @@ class OpenFlight:
     track: Track
     figures: Flight
     layer: MapLayer
+    entry: Entry | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +81,9 @@ class OpenSource:
                 self.name if is_alone else f"{self.name}: {track.name}",
                 self.stem if is_alone else f"{self.stem} {track.name}",
                 track,
-                analyse(track),
-                layer_of(Dataset(tracks=(track,))),
+                figures := analyse(track),
+                layer_of(Dataset(tracks=(believable(track),))),
+                entry_of(self.name, track, figures),
             )
             for track in self.dataset.tracks
         )

@@ -55,6 +55,7 @@ export class Barogram {
     this.line = L.layerGroup([
       ...flight.marks.map((mark) => line(stretch(Math.max(mark.first - 1, 0), mark.last + 1), markColour(mark), 16, 0.45)),
       ...flight.colours.map(({ colour, runs }) => line(runs.map((run) => stretch(...run)), colour, 3)),
+      ...(flight.xc ? [line(flight.xc.places, flight.xc.colour, 2).setStyle({ dashArray: "8 6" })] : []),
     ]).addTo(this.map);
     this.readout.textContent = flight.name;
     if (flight.heights) [this.along, this.up] = [range(flight.times), range([...flight.heights, ...(flight.ground ?? [])])];

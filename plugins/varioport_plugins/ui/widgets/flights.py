@@ -111,6 +111,8 @@ def _zone(entries: Sequence[Infringement], *, is_judged: bool) -> None:
                 titled(airspace.name, limits(airspace))
             if is_judged and any(each.certain for each in entries):
                 tag(Message("Infringed"), "bad")
+            elif is_judged and entries[0].needs_only_contact:
+                tag(Message("Radio or transponder zone"))
             elif is_judged:
                 tag(Message("Possible"), "caution")
         rows = [
@@ -136,6 +138,7 @@ def flight_figures(flight: OpenFlight) -> None:
         Message("Date"): known.start,
         Message("Duration"): known.duration,
         Message("Along the track"): Length(known.distance),
+        Message("Cross-country"): flight.entry and flight.entry.xc and flight.entry.xc.summary,
         Message("Highest point"): None if known.highest is None else Height(known.highest),
         Message("Best climb"): known.best_climb
         and Message("{speed:.1f} m/s", speed=known.best_climb),

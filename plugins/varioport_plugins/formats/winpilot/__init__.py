@@ -1,0 +1,22 @@
+"""The waypoint files of WinPilot and of Cambridge's recorders."""
+
+from collections.abc import Iterator
+
+from varioport.plugin import Format, hookimpl, lazy
+
+
+@hookimpl
+def varioport_formats() -> Iterator[Format]:
+    yield Format(
+        "winpilot",
+        "WinPilot waypoints",
+        extensions=(".dat",),
+        sniff=lambda source: source.shows(r"^ *\d* *, *\d+:[\d:.]+ *[NS] *, *\d+:[\d:.]+ *[EW] *,"),
+        reads=("waypoints",),
+        writes=("waypoints",),
+        keeps=("elevation", "description"),
+        read=lazy(f"{__name__}.waypoints:read"),
+        write=lazy(f"{__name__}.waypoints:write"),
+        edit=lazy(f"{__name__}.waypoints:edit"),
+        encoding="cp1252",
+    )
