@@ -100,7 +100,7 @@ def required_address(text: str) -> Address:
     return address
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Delivery:
     """How to write."""
 

@@ -162,7 +162,7 @@ def _tidy(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """A file being read. `checking` asks for faults of style too, as `varioport check` does.
 
@@ -220,7 +220,7 @@ class Source:
         return ((number, line) for number, line in enumerate(stripped, 1) if line)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Target:
     """A file being written. It takes its place only if the writer returns.
 

@@ -77,7 +77,7 @@ class Option(NamedTuple):
     unit: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Endpoint:
     """What formats and devices have in common.
 
@@ -104,7 +104,7 @@ class Edit(NamedTuple):
     new: Any
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Format(_Endpoint):
     """A file format.
 
@@ -141,7 +141,7 @@ class Candidate:
     likely: bool = True
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Medium:
     """How an instrument without a serial line is reached, at `NAME:PLACE,OPTION=VALUE`.
 
@@ -157,7 +157,7 @@ class Medium:
     faults: Sequence[str] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Device(_Endpoint):
     """An instrument, on a serial line at `baud` or else reached through a `medium`.
 

@@ -1,7 +1,10 @@
 """Checking 100 flights: against converting them to GPX, and with terrain against without."""
 
 import gzip
+import itertools
 import json
+import random
+import shutil
 import statistics
 import tempfile
 from pathlib import Path
@@ -86,10 +89,27 @@ def with_terrain(folder):
         row("Peak of the largest process", *(f"{each:.0f} MB" for each in peaks), "", "+300 MB")
 
 
+def over_many_tiles(folder):
+    """A season's flights are in the order of their dates, and so lie all over the tiles."""
+    chance, many = random.Random(1), folder / "many"
+    many.mkdir()
+    fine = sorted((folder / "tiles").iterdir())
+    for number, (lat, lon) in enumerate(itertools.product(range(43, 49), range(8))):
+        shutil.copy(fine[number % len(fine)], many / f"N{lat}E{lon:03}.hgt.gz")
+    launches = [(chance.uniform(43.3, 48.4), chance.uniform(0.2, 7)) for _ in range(100)]
+    flights = write_flights(folder / "season", launches)
+    check = [VARIOPORT, "infringements", flights, "--airspace", FRANCE, "--json"]
+    heading("100 flights over 48 tiles of 3601", "Terrain", "Without", "Ratio", "Target")
+    compare(judged := [*check, "--terrain", many], check, 4)
+    peaks = [peak_megabytes(each, check=False) for each in (judged, check)]
+    row("Peak of the largest process", *(f"{each:.0f} MB" for each in peaks), "", "+300 MB")
+
+
 def main():
     with tempfile.TemporaryDirectory() as name:
         against_conversion(Path(name))
         with_terrain(Path(name))
+        over_many_tiles(Path(name))
 
 
 if __name__ == "__main__":

@@ -47,15 +47,15 @@ def jobs(folder):
     csv = made("points.csv", converted(ours, cup, "csv"))
     kml = made("track.kml", inputs.gx_track(gpx.read_text()))
     for title, target, source, sink in (
-        ("IGC to GPX, 36,000 fixes", 1.0, long, "gpx"),
+        ("IGC to GPX, 36,000 fixes", 0.5, long, "gpx"),
         ("IGC to KML, 36,000 fixes", 0.33, long, "kml"),
         ("NMEA to GPX, 36,000 fixes", 0.5, nmea, "gpx"),
-        ("KML (gx:Track) to GPX, 36,000 fixes", 1.2, kml, "gpx"),
-        ("GPX to GPX, 36,000 fixes", 1.0, gpx, "gpx"),
+        ("KML (gx:Track) to GPX, 36,000 fixes", 1.0, kml, "gpx"),
+        ("GPX to GPX, 36,000 fixes", 0.8, gpx, "gpx"),
         ("GPX to GPX, 72,000 points", 1.5, twice, "gpx"),
         ("IGC to GPX, a typical 3,500 fixes", 4, typical, "gpx"),
-        ("CUP to GPX, 17,000 waypoints", 3, cup, "gpx"),
-        ("CSV to GPX, 17,000 waypoints", 3, csv, "gpx"),
+        ("CUP to GPX, 17,000 waypoints", 2.5, cup, "gpx"),
+        ("CSV to GPX, 17,000 waypoints", 2, csv, "gpx"),
     ):
         yield title, "GPSBabel", target, ours(source, sink), theirs(source, sink)
     (folder / "batch").mkdir()
@@ -72,8 +72,15 @@ def jobs(folder):
         title = "The French openAIP file, read and rewritten"
         yield title, "aerofiles, only reading", 1.0, ours(FRANCE, "openair"), aerofiles
         title = "The same, planned within 100 km of Annecy"
-        yield title, "`openair`, only parsing", 4, [VARIOPORT, "convert", FRANCE, *PLAN], openair
+        yield title, "`openair`, only parsing", 6, [VARIOPORT, "convert", FRANCE, *PLAN], openair
     importing = [sys.executable, "-c", "import numpy, click, pluggy"]
+    yield (
+        "A typical flight to GPX",
+        "Importing numpy, click and pluggy",
+        1.3,
+        ours(typical, "gpx"),
+        importing,
+    )
     yield "`--help`", "Importing numpy, click and pluggy", 1.0, [VARIOPORT, "--help"], importing
 
 

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -171,3 +173,35 @@ def test_limits_can_be_supplied(load):
     text = f"<kml><Placemark><Polygon>{RING}</Polygon></Placemark></kml>"
     [airspace] = load("a.kml", text, floor="GND", ceiling="1500m").airspaces
     assert (airspace.floor.value, airspace.ceiling.metres) == (0, 1500)
+
+
+@given(
+    parts=st.lists(
+        st.sampled_from(
+            [
+                *(
+                    "<when>2026-07-19T08:00:00Z</when>",
+                    "<when></when>",
+                    "<when>x</when>",
+                    "\n",
+                    " ",
+                ),
+                *("<gx:coord>8 46 900</gx:coord>", "<gx:coord>8,47</gx:coord>", "<gx:coord/>"),
+            ]
+        )
+    )
+)
+def test_folding_a_track_changes_no_result(parts):
+    def read():
+        report = varioport.Report()
+        text = (
+            f'<kml xmlns:gx="g"><Placemark><gx:Track>{"".join(parts)}</gx:Track></Placemark></kml>'
+        )
+        with suppress(varioport.FormatError):
+            tracks = varioport.read(text.encode(), format="kml", report=report).tracks
+            return [each.to_dataframe().to_csv() for each in tracks], list(map(str, report.entries))
+
+    folded = read()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("varioport_plugins.formats.kml.reader.can_fold", lambda _: False)
+        assert read() == folded

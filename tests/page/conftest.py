@@ -1,3 +1,4 @@
+import sys
 from urllib.parse import urlsplit
 
 import pytest
@@ -49,6 +50,8 @@ def pilot(context, url, capfd):
 @pytest.fixture
 def plug(tmp_path):
     """Puts a served simulator on the one cable that the page can find."""
+    if sys.platform == "win32":
+        pytest.skip("needs pseudo-terminals")
 
     def plug(address):
         (tmp_path / "next").symlink_to(address.partition(":")[2])

@@ -62,6 +62,13 @@ def test_a_straight_line_scores_its_length():
     assert (xc.shape, xc.distance) == ("free", pytest.approx(110_574, abs=2))
 
 
+def test_a_quick_search_gives_up_rather_than_guess():
+    turn = np.linspace(0, 20, 8000)
+    assert (
+        cross_country(track_of(np.sin(turn) / 9, np.cos(turn) / 9, seconds=2), quick=True) is None
+    )
+
+
 def test_neither_a_walk_nor_a_stray_fix_counts():
     lat = np.concatenate([np.linspace(45.9, 46, 9000), np.linspace(46, 46.1, 1000)])
     lat[9500] = 47

@@ -158,7 +158,7 @@ def _one_source(source: Any) -> OneSource:
     )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ReadOptions:
     """How to read the sources, and what to take from them."""
 

@@ -47,7 +47,7 @@ class GroundRange(NamedTuple):
 class Terrain:
     """The SRTM tiles in some folders, of which the first that has a tile wins.
 
-    A tile is read when it is first needed, and about 200 MB of tiles stay in RAM. Reading a damaged
+    A tile is read when it is first needed, and about 160 MB of tiles stay in RAM. Reading a damaged
     one raises FormatError. The sea floor counts as sea level. The folders are listed only once, so
     make a new Terrain after a download. One that has no tiles is false.
     """

@@ -8,9 +8,10 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
+from isal import igzip, isal_zlib
 from numpy.typing import NDArray
 
 from varioport.errors import FormatError
@@ -20,11 +21,13 @@ from varioport.terrain._names import DAMAGED, terrain_hint, tile_corner
 Grid = NDArray[np.int16]
 VOID = -32768
 _SIDES = {2 * side * side: side for side in (1201, 3601)}  # by the size in bytes
-_CACHE_BYTES = 210_000_000  # eight of the larger tiles
+_CACHE_BYTES = 160_000_000  # six of the larger tiles
 _DEEPEST, _HIGHEST = -11_100, 9_000
 _GIS_VOID = -9999  # some programs write this instead, and it must not pass for sea floor
 _MOST_IMPOSSIBLE = 0.01  # the share of spikes beyond which the bytes are not heights at all
 _CHUNK = 1 << 20
+_GZIP_FILE: type[gzip.GzipFile] = igzip.GzipFile  # twice as quick as Python's
+_ISAL_ERROR: Any = isal_zlib.error  # its stub calls it an instance
 # A tile does not tell the sea floor from land below sea level. These boxes hold no open sea, so
 # heights in them count down to the given level. Other such land lies within the allowance.
 _DEPRESSIONS = (  # south, west, north, east, the lowest ground or water surface
@@ -86,7 +89,14 @@ def read_grid(file: BinaryIO, file_name: str) -> Grid:
             stream = _unpacked(file, file_name.upper(), stack)
             while len(data) <= max(_SIDES) and (chunk := stream.read(_CHUNK)):
                 data += chunk
-    except (gzip.BadGzipFile, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError):
+    except (
+        gzip.BadGzipFile,
+        EOFError,
+        zlib.error,
+        _ISAL_ERROR,
+        zipfile.BadZipFile,
+        RuntimeError,
+    ):
         raise ValueError(Message("it cannot be unpacked")) from None
     if len(data) not in _SIDES:
         raise ValueError(Message("its size is not that of 1201 or 3601 rows of heights"))
@@ -104,7 +114,7 @@ def read_grid(file: BinaryIO, file_name: str) -> Grid:
 
 def _unpacked(file: BinaryIO, file_name: str, stack: ExitStack) -> IO[bytes] | gzip.GzipFile:
     if file_name.endswith(".GZ"):
-        return stack.enter_context(gzip.GzipFile(fileobj=file))
+        return stack.enter_context(_GZIP_FILE(fileobj=file))
     if not file_name.endswith(".ZIP"):
         return file
     archive = stack.enter_context(zipfile.ZipFile(file))

@@ -122,7 +122,7 @@ _MONTH = (
 )
 _UNTIL = r" ?(?:[-\u2013/,&+]|to|and) ?"
 # One short word is not enough, as places are called Sun Valley, Mar del Plata and Cape May.
-_PART_TIME = re.compile(
+_PART_TIME = (  # compiled on first use, as few jobs need it
     "|".join(
         rf"(?<![a-z])(?:{sign})(?![a-z])"
         for sign in (
@@ -134,8 +134,7 @@ _PART_TIME = re.compile(
             r"\d\d?[/.]\d\d\.? ?(?:-|to|au) ?\d\d?[/.]\d\d(?!\d)|\d\d/\d\d/20\d\d",
             r"(?!00:?00-2(?:4:?00|3:?59))\d\d:\d\d ?- ?\d\d:\d\d",
         )
-    ),
-    re.IGNORECASE,
+    )
 )
 
 
@@ -187,7 +186,7 @@ def type_in_name(airspace: Airspace) -> str | None:
 
 def is_part_time_by_name(airspace: Airspace) -> bool:
     """Whether its name says that it is not always active: NOTAM, HX, weekdays, months or hours."""
-    return bool(_PART_TIME.search(airspace.name))
+    return bool(re.search(_PART_TIME, airspace.name, re.IGNORECASE))
 
 
 def needs_only_contact(airspace: Airspace) -> bool:

@@ -214,7 +214,9 @@ def reachable(
 
 
 def _is_too_fast(track: Track, fixes: Indices) -> NDArray[np.bool_]:
-    if track.time is None:
+    degrees = np.abs(np.diff(track.lat[fixes])) + np.abs(np.diff(track.lon[fixes]))
+    is_slow = np.radians(degrees.max(initial=0)) * _EARTH_RADIUS < _LEAST_LEAP  # as nearly always
+    if track.time is None or is_slow:
         return np.zeros(max(len(fixes) - 1, 0), bool)
     seconds = np.abs(np.diff(track.time[fixes]) / np.timedelta64(1, "s"))
     return np.asarray(leg_lengths(track, fixes) > np.maximum(_FASTEST * seconds, _LEAST_LEAP))

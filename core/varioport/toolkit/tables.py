@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import compress, islice, zip_longest
+from itertools import compress, islice, repeat, zip_longest
 from typing import NamedTuple, TypeVar
 
 from varioport._report import Report
@@ -37,6 +37,7 @@ __all__ = [
 
 _FORMULA = ("=", "+", "-", "@")
 _GROUPING = re.compile(r"(?<=\d)[\s'](?=\d{3}(?!\d))")
+_DEGREES = re.compile(r"(?:-?[0-9]{1,3}(?:\.[0-9]{1,20})?\n)++")
 _ONE_CELL = re.compile(r'"((?:[^"]|"")++)"')
 
 _TWO_COORDINATES = re.compile(r"\d[.,]\d{3}.{1,20}\d[.,]\d{3}")
@@ -127,11 +128,11 @@ def rows(source: Source, delimiter: str) -> Iterator[Row]:
             lines[first], cells = row, _cells(row, delimiter)[0]
         if last > first and _holds_a_record(lines[first + 1 : last + 1], delimiter, len(cells)):
             source.report.add(_ROW_IN_QUOTES(text=excerpt(cells[0]), line=first + 1))
-        ends_empty = not cells[-1] and lines[last].rstrip().endswith('""') and any(cells[-2:])
+        ends_empty = not cells[-1] and any(cells[-2:]) and lines[last].rstrip().endswith('""')
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Row(first + 1, cells, ends_empty, lines[first][0] == '"')
+            yield tuple.__new__(Row, (first + 1, cells, ends_empty, lines[first][0] == '"'))
 
 
 def records(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, list[str]]]:
@@ -270,6 +271,22 @@ class Columns:
             self._columns = {k: list(compress(cells, kept)) for k, cells in self._columns.items()}
         self._positions = positions
         return positions
+
+    def decimal_positions(self, width: int) -> list[Position] | None:
+        """The positions, quickly, if `lat` and `lon` are plain degrees in rows of this width."""
+        lats, lons = (self._columns.get(key, ("",)) for key in ("lat", "lon"))
+        is_plain = all(_DEGREES.fullmatch("\n".join([*cells, ""])) for cells in (lats, lons))
+        if not is_plain or max(len(row.cells) for row in self.rows) > width:
+            return None
+        with suppress(ValueError):
+            north, east = list(map(float, lats)), list(map(float, lons))
+            if max(map(abs, north)) <= 90 and max(map(abs, east)) <= 180:
+                del self._columns["lat"], self._columns["lon"]
+                self._positions = list(
+                    map(tuple.__new__, repeat(Position), zip(north, east, strict=True))
+                )
+                return self._positions
+        return None
 
     def values(self, key: str, parse: Callable[[str], _T]) -> list[_T | None]:
         """A column's cells, converted by `parse`. An empty cell gives None, and so does one for

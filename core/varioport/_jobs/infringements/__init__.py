@@ -1,9 +1,11 @@
 """Checks flights against airspace: reads both, checks each flight, and draws it."""
 
 import os
-from collections import deque
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,7 +55,7 @@ _REGION_FILTERS = ("near", "radius", "bbox", "below")
 _FEWEST_FOR_A_POOL = 24  # with fewer, starting the processes costs more than they save
 _MOST_PROCESSES = 4  # more would wait for the reading
 _MOST_WITH_LARGE_TILES, _LARGE_TILE = 2, 3_000_000  # bytes; no tile of three seconds has more
-_AHEAD = 16  # flights in RAM at once
+_BATCH, _BATCH_WITH_LARGE_TILES = 80_000, 500_000  # fixes; two batches are in RAM at once
 _checkers: list[Checker] = []  # a worker's own, which is handed over only once
 
 # These are about the whole job, and so are reported once and without a flight's file.
@@ -176,38 +178,63 @@ def _name_of(source: str | os.PathLike[str] | Content) -> str:
 
 
 def check_each(
-    checker: Checker, flights: FlightReader, processes: int
+    checker: Checker, flights: FlightReader, processes: int, fixes_at_once: int
 ) -> Iterator[tuple[FlightInput, FlightCheck | None]]:
-    """The results in the order of the flights, with None for one that has no track."""
-    if processes < 2 or flights.expected < _FEWEST_FOR_A_POOL:
-        for each in flights:
-            yield each, None if each.track is None else checker.check(each.track)
-        return
-    from concurrent.futures import Future, ProcessPoolExecutor
+    """The results in the order of the flights, with None for one that has no track.
 
-    waiting: deque[tuple[FlightInput, Future[FlightCheck] | None]] = deque()
+    Each process gets flights that lie together, so that it seldom loads a tile of terrain twice.
+    """
+    with ExitStack() as stack:
+        spread: Callable[..., Iterable[list[FlightCheck]]] = map
+        check: Callable[[list[Track]], list[FlightCheck]] = partial(_check_all, checker)
+        if processes > 1 and flights.expected >= _FEWEST_FOR_A_POOL:
+            from concurrent.futures import ProcessPoolExecutor
 
-    def finished(leaving: int) -> Iterator[tuple[FlightInput, FlightCheck | None]]:
-        while len(waiting) > leaving:
-            flight, future = waiting.popleft()
-            yield flight, future.result() if future else None
+            pool = ProcessPoolExecutor(processes, initializer=_adopt, initargs=(checker,))
+            spread, check = stack.enter_context(pool).map, _check_in_worker
+        earlier: Iterable[tuple[FlightInput, FlightCheck | None]] = ()
+        for batch in _batches(flights, fixes_at_once):
+            tracks = {at: _light(each.track) for at, each in enumerate(batch) if each.track}
+            order = sorted(tracks, key=lambda at: _place(tracks[at]))
+            size = len(order) // processes + 1
+            shares = [
+                [tracks[at] for at in order[n : n + size]] for n in range(0, len(order), size)
+            ]
+            begun = _in_their_order(batch, order, spread(check, shares))
+            yield from earlier  # the workers go on meanwhile
+            earlier = begun
+        yield from earlier
 
-    with ProcessPoolExecutor(processes, initializer=_adopt, initargs=(checker,)) as pool:
-        for each in flights:
-            waiting.append(
-                (each, None if each.track is None else pool.submit(_check, _light(each.track)))
-            )
-            yield from finished(_AHEAD)
-        yield from finished(0)
+
+def _batches(flights: Iterable[FlightInput], fixes: int) -> Iterator[list[FlightInput]]:
+    batch, held = [], 0
+    for flight in flights:
+        batch.append(flight)
+        if (held := held + len(flight.track or ())) >= fixes:
+            yield batch
+            batch, held = [], 0
+    yield batch
 
 
-def processes_for(terrain: Terrain, wanted: int) -> int:
-    """Each process holds its own copy of the tiles, and those of one second of arc are large."""
-    if wanted > _MOST_WITH_LARGE_TILES and any(
-        path.stat().st_size > _LARGE_TILE for path in terrain.tiles.values()
-    ):
-        return _MOST_WITH_LARGE_TILES
-    return min(wanted, _MOST_PROCESSES)
+def _place(track: Track) -> tuple[int, float]:
+    """Sorts flights along bands of longitude, north in one and south in the next."""
+    located = track.located()
+    band = int(located.lon.mean() // 1)
+    return band, located.lat.mean() * (-1) ** band
+
+
+def _in_their_order(
+    batch: list[FlightInput], order: list[int], shares: Iterable[list[FlightCheck]]
+) -> Iterator[tuple[FlightInput, FlightCheck | None]]:
+    checks = dict(zip(order, chain.from_iterable(shares), strict=True))
+    yield from ((flight, checks.get(at)) for at, flight in enumerate(batch))
+
+
+def _work_for(terrain: Terrain, processes: int) -> tuple[int, int]:
+    """The processes, and the fixes in a batch. Each process holds its own copy of the tiles."""
+    if any(path.stat().st_size > _LARGE_TILE for path in terrain.tiles.values()):
+        return min(processes, _MOST_WITH_LARGE_TILES), _BATCH_WITH_LARGE_TILES
+    return min(processes, _MOST_PROCESSES), _BATCH
 
 
 def _light(track: Track) -> Track:
@@ -220,8 +247,12 @@ def _adopt(checker: Checker) -> None:
     _checkers.append(checker)
 
 
-def _check(track: Track) -> FlightCheck:
-    return _checkers[0].check(track)
+def _check_all(checker: Checker, tracks: list[Track]) -> list[FlightCheck]:
+    return list(map(checker.check, tracks))
+
+
+def _check_in_worker(tracks: list[Track]) -> list[FlightCheck]:
+    return _check_all(_checkers[0], tracks)
 
 
 class Pictures:
@@ -290,7 +321,7 @@ def infringements(
         checks: list[FlightCheck] = []
         shared: dict[Finding, None] = {}
         near: dict[int, Airspace] = {}
-        for flight, found in check_each(checker, reader, processes_for(tiles, processes)):
+        for flight, found in check_each(checker, reader, *_work_for(tiles, max(processes, 1))):
             check = replace(found or _unchecked(flight), file=flight.file)
             _report(check, shared, report)
             if (track := flight.track) is not None:

@@ -1,6 +1,7 @@
 """Finds which items of two sides are the same, though each side rounds and renames."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -137,6 +138,12 @@ def _may_be_misread(name: str, other: str) -> bool:
     return is_telling and all(letter in letters for letter in plain)
 
 
+def _differ_in_accents(a: Named, b: Named) -> bool:
+    """As one name does in two code pages."""
+    masks = {re.sub(r"[^\0-\x7f]", "?", each.name) for each in (a, b)}
+    return len(masks) == 1 and _may_be_misread(a.name, b.name)
+
+
 def find(waypoint: Waypoint, pool: Iterable[Waypoint]) -> Waypoint | None:
     """The waypoint that a route's point stands for: its namesake, or a numbered one."""
     here = [other for other in pool if same_place(other, waypoint)]
@@ -190,6 +197,9 @@ def pair(
     take(_neighbours(right), renamed)
     take(lambda a: by_name[a.name.lower()], lambda a, b: True)
     take(alike, lambda a, b: True)
+    if any(side.has_code_page for side in sides):
+        accented = [j for j, b in right.items() if not b.name.isascii()]
+        take(lambda a: [] if a.name.isascii() else accented, _differ_in_accents)
     return [*pairs, *((a, None) for a in left.values()), *((None, b) for b in right.values())]
 
 

@@ -1,5 +1,6 @@
 """Sea level above the WGS84 ellipsoid, by the EGM96 geoid. README.md credits the grid."""
 
+import zlib
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,7 @@ from varioport.model import Datum, Track
 
 __all__ = ["at_sea_level", "height"]
 
-_FILE = Path(__file__).with_name("egm96.zip")
+_FILE = Path(__file__).with_name("egm96.bin")
 _PER_DEGREE = 4
 _ROWS, _COLUMNS = 180 * _PER_DEGREE + 1, 360 * _PER_DEGREE
 _UNIT = 0.25  # metres
@@ -53,8 +54,9 @@ def _cell(degrees: ArrayLike, last: int) -> tuple[NDArray[np.intp], NDArray[np.f
 
 @cache
 def _band(number: int) -> NDArray[np.int16]:
-    from zipfile import ZipFile  # slow to import, and most flights need no geoid
-
-    with ZipFile(_FILE) as archive:
-        differences = np.frombuffer(archive.read(str(number)), "<i2")
+    """Each band follows its own size. A zip would take longer to open than a flight to read."""
+    with _FILE.open("rb") as stream:
+        for _ in range(number + 1):
+            packed = stream.read(int.from_bytes(stream.read(4), "little"))
+    differences = np.frombuffer(zlib.decompress(packed), "<i2")
     return differences.cumsum(dtype=np.int16).reshape(-1, _COLUMNS)

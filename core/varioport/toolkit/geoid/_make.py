@@ -1,9 +1,9 @@
-"""Makes egm96.zip: `python -m varioport.toolkit.geoid._make /usr/share/proj/egm96_15.gtx`."""
+"""Makes egm96.bin: `python -m varioport.toolkit.geoid._make /usr/share/proj/egm96_15.gtx`."""
 
 import struct
 import sys
+import zlib
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 
@@ -13,16 +13,16 @@ _HEADER = struct.Struct(">4d2i")  # south, west, the two spacings, rows, columns
 
 
 def make(gtx: bytes) -> None:
-    """Write a zip member for each band of rows, with its nodes delta-encoded."""
+    """Compress each band of rows, with its nodes delta-encoded."""
     spacing = 1 / _PER_DEGREE
     if _HEADER.unpack_from(gtx) != (-90, -180, spacing, spacing, _ROWS, _COLUMNS):
         raise ValueError("this is not a world grid of 15 minutes")
     nodes = np.rint(np.frombuffer(gtx, ">f4", offset=_HEADER.size) / _UNIT)
-    with ZipFile(_FILE, "w") as archive:
-        for number, start in enumerate(range(0, len(nodes), _BAND * _COLUMNS)):
+    with _FILE.open("wb") as stream:
+        for start in range(0, len(nodes), _BAND * _COLUMNS):
             differences = np.diff(nodes[start : start + _BAND * _COLUMNS], prepend=0)
-            member = ZipInfo(str(number))  # with a fixed date, so that the file can be reproduced
-            archive.writestr(member, differences.astype("<i2").tobytes(), ZIP_DEFLATED, 9)
+            packed = zlib.compress(differences.astype("<i2").tobytes(), 9)
+            stream.write(len(packed).to_bytes(4, "little") + packed)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from varioport.findings import Length, Message
 from varioport.model import Position, Track
 from varioport.toolkit import fixes
 from varioport.toolkit.flight import Flight, analyse
-from varioport.toolkit.xc._search import Course, best_course
+from varioport.toolkit.xc._search import Course, TooSlowError, best_course
 
 __all__ = ["CrossCountry", "cross_country"]
 
@@ -75,21 +75,28 @@ class CrossCountry(NamedTuple):
         }
 
 
-def cross_country(track: Track, flight: Flight | None = None) -> CrossCountry | None:
+def cross_country(
+    track: Track, flight: Flight | None = None, *, quick: bool = False
+) -> CrossCountry | None:
     """The best course from take-off to landing, or None if the track goes nowhere.
 
     Give the result of `analyse` as `flight` if you have it. No course spans a leap or a landing.
+    With `quick`, it is also None where so many courses tie that the search would take long.
     """
     flight = flight or analyse(track)
     usable = fixes.without_strays(track, fixes.valid_in_order(track))
     usable = usable[(flight.takeoff <= usable) & (usable <= flight.landing)]
     pauses = np.flatnonzero(fixes.between_flights(track, usable))
     cuts = sorted({*fixes.find_leaps(track, usable) + 1, *pauses + 1})
-    found = [
-        _placed(course, track, part)
-        for part in np.split(usable, cuts)
-        if len(part) > 1 and (course := best_course(track.lat[part], track.lon[part]))
-    ]
+    try:
+        found = [
+            _placed(course, track, part)
+            for part in np.split(usable, cuts)
+            if len(part) > 1
+            and (course := best_course(track.lat[part], track.lon[part], quick=quick))
+        ]
+    except TooSlowError:
+        return None
     return max(found, key=lambda each: each.points, default=None)
 
 

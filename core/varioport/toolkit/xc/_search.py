@@ -22,6 +22,7 @@ _TIE = 0.05  # metres
 _SHRINK = 0.5
 _MOST_BALLS, _MOST_ROWS, _LARGEST_TABLE = 1500, 200_000, 4_000_000
 _SAMPLES = 10_000  # triangles that are tried with real fixes in each round
+_QUICK_LEGS, _QUICK_ROWS = 7_000_000, 50_000  # more than any flight that we have seen needs
 _Merit = Callable[[Nodes, Floats], Floats]
 
 
@@ -35,8 +36,12 @@ class Course(NamedTuple):
     fixes: tuple[int, ...]
 
 
-def best_course(lat: Floats, lon: Floats) -> Course | None:
-    search = _Search(Balls(lat, lon))
+class TooSlowError(Exception):
+    """A search that must be quick has met too many candidates."""
+
+
+def best_course(lat: Floats, lon: Floats, *, quick: bool) -> Course | None:
+    search = _Search(Balls(lat, lon), quick)
     for _ in zip_longest(search.free_distances(), search.triangles()):
         pass  # in step, so that each can drop what the other has beaten
     return search.best if search.best.score else None
@@ -56,8 +61,8 @@ def _highest(merits: Floats, most: int) -> Nodes:
 class _Search:
     """Each search yields once for each size of the balls."""
 
-    def __init__(self, balls: Balls) -> None:
-        self._balls = balls
+    def __init__(self, balls: Balls, quick: bool) -> None:
+        self._balls, self._quick, self._legs = balls, quick, 0
         self.best = Course(0.0, 0.0, "free", False, ())
 
     def _reaches(self) -> Iterator[float]:
@@ -85,6 +90,9 @@ class _Search:
 
     def _promising(self, lists: list[Nodes]) -> list[Nodes]:
         """The lists without the balls that cannot be on a better course; empty if none can."""
+        self._legs += sum(len(these) * len(those) for these, those in pairwise(lists))
+        if self._quick and self._legs > _QUICK_LEGS:
+            raise TooSlowError
         legs = [self._balls.onward(*pair) for pair in pairwise(lists)]
         self._try_free(lists, legs)
         # A turn point can lengthen two legs.
@@ -150,6 +158,8 @@ class _Search:
                 if split := self._balls.split(nodes[place], reach):
                     nodes, carried = nodes.take(split[1], axis=1), carried[split[1]]
                     nodes[place] = split[0]
+                    if self._quick and len(carried) > _QUICK_ROWS:
+                        raise TooSlowError
                     rows = _highest(merit(nodes, carried), _MOST_ROWS)
                     nodes, carried = nodes.take(rows, axis=1), carried[rows]
         return nodes, carried

@@ -117,6 +117,10 @@ def positions_of(columns: tables.Columns, layout: Layout, report: Report) -> lis
         return columns.positions(from_one_cell, "position")
     if "zone" in layout:
         return columns.positions(from_grid, "zone", "band", "easting", "northing")
+    if not (layout["lat"] or layout["lon"] or layout.keys() & {"north", "east"}) and (
+        plain := columns.decimal_positions(width)
+    ):
+        return plain
     latitude, longitude = (
         _angle_parser(columns, layout, key, axis, report)
         for key, axis in (("lat", "NS"), ("lon", "EW"))

@@ -64,7 +64,7 @@ _ELLIPSOID_SINCE = {"FLA": (0, 0), "XFL": (0, 0), "NAV": (9, 22)}
 _ROLLOVER = timedelta(weeks=1024)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Headers:
     """Collects H records. `dates` holds each date with its line, as files can be joined."""
 
@@ -115,7 +115,7 @@ class Headers:
             self.report.add(DATE_SKIPPED(record=excerpt(text), line=line))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Recording:
     """Its `time` column is in seconds from the start of `day`."""
 

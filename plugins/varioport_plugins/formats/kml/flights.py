@@ -76,7 +76,7 @@ class FlightWriter:
             return
         flight = analyse(track)
         figures = people | {name: str(value) for name, value in flight.figures().items()}
-        xc = cross_country(track, flight)
+        xc = cross_country(track, flight, quick=True)
         figures |= {"Cross-country": str(xc.summary)} if xc else {}
         balloon = markup.balloon(track.description, figures)
         self._put(f"<Folder>{markup.heading(track.name)}<open>1</open>\n")

@@ -1,6 +1,7 @@
 """Reads the coordinates of KML's points, lines and tracks as columns."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
@@ -25,6 +26,7 @@ from varioport.toolkit.reading.xml import Element
 Face = tuple[Element, list[Waypoint]]  # a polygon and its corners
 # The column for heights above ground. A track keeps it as a channel without terrain.
 ABOVE_GROUND = "height_above_ground"
+_JOINT = "\x7f"
 _RELATIVE_MODES = ("relativeToGround", "relativeToSeaFloor")
 _UNKNOWN = FindingType(
     "kml-height-above-ground",
@@ -152,18 +154,40 @@ def point_columns(
     )
 
 
+def fold(chunk: bytes) -> bytes:
+    """Join a track's runs of times, positions and values into one element each, to spare the tree.
+
+    The line ends stay, so that later lines keep their numbers.
+    """
+    for tag in (b"when", b"gx:coord", b"gx:value"):
+        if gap := re.search(rb"</%s>(\r?\n[ \t]*|)<%s>" % (tag, tag), chunk):
+            chunk = chunk.replace(gap[0], _JOINT.encode() + gap[1] + _JOINT.encode())
+    return chunk
+
+
+def can_fold(data: bytes) -> bool:
+    """Not if the joint is in use, or if quoted text could hold such a run."""
+    quoted = re.findall(rb"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)", data)
+    is_quoted = any(b"<when>" in each or b"<gx:" in each for each in quoted)
+    return not is_quoted and _JOINT.encode() not in data and b"\0" not in data[:4]
+
+
+def _texts(elements: Iterable[Element]) -> list[str]:
+    texts = [each.text or "" for each in elements]
+    return (_JOINT * 2).join(texts).split(_JOINT)[::2] if texts else []
+
+
 def track_columns(track: Element, report: Report) -> Columns:
     """The fixes of a gx:Track, which has parallel lists of times, positions and other values."""
     whens, coords = (
         # A prefix that was never declared stays in the tag.
-        [
-            each.text or ""
-            for each in track.iterchildren(f"{{*}}{name}", f"gx:{name}", f"kml:{name}")
-        ]
+        _texts(track.iterchildren(f"{{*}}{name}", f"gx:{name}", f"kml:{name}"))
         for name in ("when", "coord")
     )
     line = track.sourceline
-    columns = _columns([coord.replace(",", " ") for coord in coords], None, report)
+    columns = _columns(
+        [c.replace(",", " ") for c in coords] if "," in "".join(coords) else coords, None, report
+    )
     if whens and len(whens) != len(coords):
         report.add(_UNPAIRED(times=len(whens), positions=len(coords), line=line))
     if whens:
@@ -174,7 +198,7 @@ def track_columns(track: Element, report: Report) -> Columns:
             lambda i: report.add(FIX_FIELD_UNREADABLE(field="time", text=whens[i], line=line)),
         )
     for array in track.iter("{*}SimpleArrayData"):
-        name, values = array.get("name") or "data", [value.text for value in array]
+        name, values = array.get("name") or "data", _texts(array)
         if len(values) == len(coords) and name not in ("lat", "lon", "time"):
             columns[name] = fixes.numbers(values)
         else:

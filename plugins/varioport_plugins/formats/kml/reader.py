@@ -23,7 +23,7 @@ from varioport.toolkit.reading.fields import Ledger
 from varioport.toolkit.reading.xml import Element
 from varioport_plugins.formats import supply_limits
 from varioport_plugins.formats.geojson.polygons import UnusedProperties
-from varioport_plugins.formats.kml.lines import HeightConverter, point_columns
+from varioport_plugins.formats.kml.lines import HeightConverter, can_fold, fold, point_columns
 from varioport_plugins.formats.kml.placemarks import (
     CONTAINER_NAMES,
     CONTAINERS,
@@ -282,7 +282,8 @@ def read_kmz(source: Source) -> Dataset:
 
 
 def read(source: Source) -> Dataset:
-    root, report = xml.parse(source), source.report
+    report = source.report
+    root = xml.parse(source, fold=fold) if can_fold(source.data) else xml.parse(source)
     if xml.name_of(root) not in (*CONTAINER_NAMES, "Placemark"):
         raise FormatError(Message("not KML: its root is <{name}>", name=xml.name_of(root)))
     stem = PurePath(source.name).stem
