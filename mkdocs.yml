@@ -10,6 +10,7 @@ nav:
   - Pilot's guide:
       - guide/index.md
       - guide/airspace.md
+      - guide/current.md
       - guide/flights.md
       - guide/task.md
       - guide/sync.md

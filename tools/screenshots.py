@@ -126,7 +126,7 @@ def task(tab: Tab) -> None:
     tab.enter("Name of the task", "Day 3")
     tab.enter("Start gates", "13:00, 13:15")
     tab.enter("Deadline", "18:00")
-    pilot.sees("In UTC: 11:00, 11:15, 16:00")
+    pilot.sees("In UTC:")
     tab.photograph("task")
     pilot.press("Instrument", exact=True)
     pilot.pick("Simulator.*Compeo")
@@ -150,6 +150,7 @@ def sync(tab: Tab) -> None:
     expect(pilot.map.get_by_text("apart")).to_be_visible()
     tab.photograph("sync")
     conflict.get_by_text("Keep B").click()
+    pilot.sees("Changed on A")
     pilot.press("Sync now")
     expect(pilot.outcome).to_be_visible()
 

@@ -20,7 +20,7 @@ body:
     id: computer
     attributes:
       label: Varioport's version, your computer and your cable
-      placeholder: 0.3.0, Windows 11, the original USB cable
+      placeholder: 0.4.0, Windows 11, the original USB cable
     validations:
       required: true
   - type: textarea

@@ -49,3 +49,12 @@ def test_tcx(corpus, name):
     assert track.altitude.tolist() == pytest.approx([each.elevation for each in points], abs=0.01)
     assert track.time.tolist() == [each.time.replace(tzinfo=None) for each in points]
     assert {each.name for each in ours.waypoints} <= {each.name for each in gpx.waypoints}
+
+
+@pytest.mark.parametrize(
+    "line", ["1;46:30.000N;008:00.000E;9M;T;A;x;;", '"1","46:30N","8:00E","9M","T","A","x"']
+)
+def test_winpilot_as_a_spreadsheet_saves_it(load, line):
+    assert load("p.dat", line).waypoints == (
+        varioport.Waypoint("A", (46.5, 8), 9, description="x"),
+    )

@@ -12,6 +12,7 @@ import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
+import varioport
 from support.page import Pilot
 from support.places import SAMPLES
 from support.terrain import tile_bytes
@@ -115,3 +116,14 @@ def test_flights_are_checked_with_what_is_downloaded_and_are_exported(pilot, web
     with zipfile.ZipFile(pilot.downloads("Export 2 flights")) as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
     assert files == {"flight.igc": flight, "second.igc": flight}
+
+
+def test_the_logbook_lists_each_flight_once_and_opens_one(pilot):
+    varioport.convert(SAMPLES / "flight.igc", "copy.gpx")
+    pilot.go("Flights")
+    pilot.open(SAMPLES / "flight.igc", "copy.gpx")
+    pilot.sees("All (2)")
+    day = pilot.page.locator(".logbook").get_by_role("button", name="2026-07-19")
+    expect(day).to_have_count(1)
+    day.click()
+    pilot.sees("points (unofficial)")

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from varioport.plugin import Format, hookimpl, lazy
 
+_SIGNS = r'^[ "]*\d*{0}\d+:[\d:.]+ *[NS]{0}\d+:[\d:.]+ *[EW]{0}'.format(r'[ "]*[,;\t][ "]*')
+
 
 @hookimpl
 def varioport_formats() -> Iterator[Format]:
@@ -11,7 +13,7 @@ def varioport_formats() -> Iterator[Format]:
         "winpilot",
         "WinPilot waypoints",
         extensions=(".dat",),
-        sniff=lambda source: source.shows(r"^ *\d* *, *\d+:[\d:.]+ *[NS] *, *\d+:[\d:.]+ *[EW] *,"),
+        sniff=lambda source: source.shows(_SIGNS),
         reads=("waypoints",),
         writes=("waypoints",),
         keeps=("elevation", "description"),

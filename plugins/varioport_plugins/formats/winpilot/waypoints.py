@@ -1,5 +1,6 @@
 """Reads and writes lines of `number,latitude,longitude,elevation,flags,name,comment`."""
 
+import csv
 from functools import partial
 
 from varioport import Dataset, Position, Report, Waypoint
@@ -20,10 +21,13 @@ def read(source: Source) -> Dataset:
 
 
 def _waypoint(text: str, line: int, report: Report) -> Waypoint:
-    cells = [cell.strip() for cell in text.split(",", 6)]
+    # The format knows no quotes, but a spreadsheet may add them, or save with another delimiter.
+    delimiter = min(",;\t", key=lambda mark: text.find(mark) % (len(text) + 1))
+    is_plain = text[0] != '"' and delimiter == ","
+    cells = text.split(",") if is_plain else next(csv.reader([text], delimiter=delimiter))
     if len(cells) < 6:
         raise ValueError(Message("it has too few fields"))
-    number, lat, lon, height, flags, name, *comment = cells
+    number, lat, lon, height, flags, name = map(str.strip, cells[:6])
     position = Position.checked(parse_angle(lat, "NS"), parse_angle(lon, "EW"))
     try:
         elevation = length(height) if height else None
@@ -39,7 +43,7 @@ def _waypoint(text: str, line: int, report: Report) -> Waypoint:
         position,
         elevation,
         kind=kind,
-        description="".join(comment) or None,
+        description=",".join(cells[6:]).strip(", ") or None,
         extras={} if sorted(flags) in ([], sorted(_flags_of(kind))) else {_FLAGS: flags},
         line=line,
     )

@@ -11,7 +11,7 @@ from varioport_plugins.ui.widgets.primitives import box, card, hint, live, tr
 
 _XC = Message("Cross-country")
 _COLUMNS = (
-    *(Message("Date"), Message("Take-off"), Message("Glider"), Message("Duration")),
+    *(Message("Date"), Message("Take-off and glider"), Message("Duration")),
     *(_XC, Message("Highest point")),
 )
 _TOTALS = (Message("Year"), Message("Flights"), Message("Duration"), _XC)
@@ -44,7 +44,9 @@ def logbook(work: Workspace) -> None:
 
 def _cells(entry: Entry, site: str) -> list[str]:
     return [
-        *(entry.day.isoformat(), site, entry.glider or "", hours(entry.duration)),
+        entry.day.isoformat(),
+        " · ".join(filter(None, [site, entry.glider])),
+        hours(entry.duration),
         _km(entry.xc.distance) if entry.xc else "",
         "" if entry.highest is None else tr(Message("{value}", value=Height(entry.highest))),
     ]
