@@ -152,6 +152,7 @@ def sync(tab: Tab) -> None:
     conflict.get_by_text("Keep B").click()
     pilot.sees("Changed on A")
     pilot.press("Sync now")
+    pilot.press("Yes, go ahead")
     expect(pilot.outcome).to_be_visible()
 
 
