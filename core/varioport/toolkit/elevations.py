@@ -8,7 +8,7 @@ from varioport._report import Report
 from varioport.findings import CommandRef, FindingType, Height, Hint, Impact
 from varioport.model import Dataset, Position, Route, Waypoint
 
-__all__ = ["ground_under", "needed_elevation", "with_elevations"]
+__all__ = ["with_elevations"]
 
 _FROM_TERRAIN = FindingType(
     "elevation-from-terrain",

@@ -31,7 +31,6 @@ __all__ = [
     "distance_to_line",
     "is_clockwise",
     "outline",
-    "points_of_curves",
     "strip",
     "untangled",
 ]

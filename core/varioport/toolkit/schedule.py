@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from varioport.model import Activation, Airspace, Arc, Circle
 from varioport.toolkit.clocks import time_zone_at
 
-__all__ = ["days_label", "is_over", "may_be_active", "name_with_days", "span", "times_text"]
+__all__ = ["may_be_active", "name_with_days", "span", "times_text"]
 
 _TEMPORARY = timedelta(days=31)  # a longer time is a season, which may come again
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")

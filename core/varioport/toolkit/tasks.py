@@ -21,7 +21,7 @@ from varioport.model import Limit, OtherRule, Reference, Role, Route, RoutePoint
 from varioport.toolkit.clocks import in_local_time, in_utc
 from varioport.toolkit.zones import implied_direction, zone_text
 
-__all__ = ["report_lost_rules", "with_task_marked"]
+__all__ = ["report_lost_rules"]
 
 _CHOOSE_ONE = Hint("Choose the task with {option}.", option=OptionRef("route", scope="filter"))
 _NOT_ONE = FindingType(
