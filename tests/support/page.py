@@ -36,6 +36,14 @@ def comports():
 list_ports.comports = comports
 runpy.run_module("varioport_plugins.ui.launcher", run_name="__main__")
 """
+# The server takes events in order, and redraws a tab ten times a second.
+_CATCH_UP = """async () => {
+    const roundTrip = () => window.socket.timeout(30_000).emitWithAck("ack", { client_id: "" });
+    await roundTrip();
+    await new Promise((resume) => setTimeout(resume, 110));
+    await roundTrip();
+    await roundTrip();
+}"""
 expect.set_options(timeout=30_000)
 
 
@@ -93,7 +101,12 @@ class Pilot:
         self.page.reload()
         self._wait_until_connected()
 
+    def _catch_up(self):
+        """Wait until the tab shows what the last step did, as it does before a person acts."""
+        self.page.evaluate(_CATCH_UP)
+
     def go(self, screen):
+        self._catch_up()
         link = self.page.locator("nav").get_by_role("link", name=screen)
         link.click()
         expect(link).to_have_attribute("aria-current", "page")
@@ -102,6 +115,7 @@ class Pilot:
         return self.page.get_by_role("button", name=name, **how)
 
     def press(self, name, **how):
+        self._catch_up()
         self.button(name, **how).first.click()
 
     def click(self, text):
@@ -111,9 +125,11 @@ class Pilot:
         return self.page.get_by_role("checkbox", name=name).first
 
     def tick(self, name):
+        self._catch_up()
         self.checkbox(name).click()
 
     def type(self, label, text):
+        self._catch_up()
         self.page.get_by_label(label, exact=True).fill(str(text))
 
     def unfold(self, label):
