@@ -76,6 +76,8 @@ def test_an_upload_takes_few_keys_and_a_phone_keeps_the_verdict_in_view(pilot, b
     page, keys = pilot.page, pilot.page.keyboard
 
     def tab_to(control):
+        expect(control).to_be_enabled()
+        pilot.catch_up()
         for count in range(1, 30):
             keys.press("Tab")
             if control.evaluate("(it) => it === document.activeElement"):
@@ -98,6 +100,8 @@ def test_an_upload_takes_few_keys_and_a_phone_keeps_the_verdict_in_view(pilot, b
     expect(chooser).to_be_focused()
     pilot.pick("Simulator.*Compeo")
     pilot.sees("What it will hold")
+    # The mouse chose it, and the focus may have come back before its button was drawn anew.
+    page.locator(".controls").get_by_role("button", name="Simulated").first.focus()
     presses += tab_to(pilot.button("Upload to"))
     assert presses <= 25
 

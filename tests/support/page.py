@@ -101,12 +101,12 @@ class Pilot:
         self.page.reload()
         self._wait_until_connected()
 
-    def _catch_up(self):
+    def catch_up(self):
         """Wait until the tab shows what the last step did, as it does before a person acts."""
         self.page.evaluate(_CATCH_UP)
 
     def go(self, screen):
-        self._catch_up()
+        self.catch_up()
         link = self.page.locator("nav").get_by_role("link", name=screen)
         link.click()
         expect(link).to_have_attribute("aria-current", "page")
@@ -115,7 +115,7 @@ class Pilot:
         return self.page.get_by_role("button", name=name, **how)
 
     def press(self, name, **how):
-        self._catch_up()
+        self.catch_up()
         self.button(name, **how).first.click()
 
     def click(self, text):
@@ -125,11 +125,11 @@ class Pilot:
         return self.page.get_by_role("checkbox", name=name).first
 
     def tick(self, name):
-        self._catch_up()
+        self.catch_up()
         self.checkbox(name).click()
 
     def type(self, label, text):
-        self._catch_up()
+        self.catch_up()
         self.page.get_by_label(label, exact=True).fill(str(text))
 
     def unfold(self, label):
